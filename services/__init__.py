@@ -1,0 +1,1 @@
+"""Everything that stands between a user and the library."""

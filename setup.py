@@ -1,0 +1,70 @@
+"""Installs the top-level folders under the one import name `shopsched`, and compiles the kernels.
+
+SHOPSCHED_CHECKED_BUILD=1 compiles them with every array access bounds-checked.
+"""
+
+import os
+import shutil
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_namespace_packages, setup
+
+FOLDERS = ["solver_ext", "services", "worker", "migrations"]
+KERNELS = Path("solver_ext/kernels")
+CHECKED = os.environ.get("SHOPSCHED_CHECKED_BUILD") == "1"
+BUILD = Path("build/checked" if CHECKED else "build/fast")
+
+
+def packages() -> list[str]:
+    names = ["shopsched"]
+    for folder in FOLDERS:
+        inside = find_namespace_packages(folder, exclude=["*__pycache__"])
+        names += [f"shopsched.{folder}", *(f"shopsched.{folder}.{name}" for name in inside)]
+    return names
+
+
+def include_path() -> str:
+    """Cython finds `.pxd` files by import name, which our folders do not have on disk."""
+    root = BUILD / "include"
+    target = root / "shopsched" / KERNELS
+    target.mkdir(parents=True, exist_ok=True)
+    for declarations in KERNELS.glob("*.pxd"):
+        shutil.copy2(declarations, target)
+    return str(root)
+
+
+def extensions() -> list[Extension]:
+    modules = [
+        Extension(
+            f"shopsched.solver_ext.kernels.{source.stem}",
+            [str(source)],
+            # No fused multiply-add: a seed must give the same schedule on every processor.
+            extra_compile_args=["-O1" if CHECKED else "-O3", "-g0", "-ffp-contract=off"],
+        )
+        for source in sorted(KERNELS.glob("*.pyx"))
+    ]
+    return cythonize(
+        modules,
+        build_dir=str(BUILD / "c"),
+        include_path=[include_path()],
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    )
+
+
+setup(
+    packages=packages(),
+    package_dir={"shopsched": "shopsched"} | {f"shopsched.{name}": name for name in FOLDERS},
+    package_data={
+        "": ["*.pyi", "py.typed", "*.html", "*.css", "*.js", "*.svg", "*.json", "*.mako"]
+    },
+    ext_modules=extensions(),
+    options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": os.cpu_count()}},
+)

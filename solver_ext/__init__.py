@@ -1,0 +1,1 @@
+"""The scheduling library. It knows nothing of Flask, SQL or Celery."""

@@ -1,0 +1,1 @@
+"""Requests, schedules, and the translation between them and the kernels' arrays."""

@@ -1,0 +1,36 @@
+"""What `solve` hands to its caller."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from shopsched.solver_ext.model.request import Decoder
+from shopsched.solver_ext.model.schedule import Schedule
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """The state of a search that has a schedule and is still running."""
+
+    objective: float
+    lower_bound: float | None
+    fraction: float  # from 0 to 1
+    seconds: float
+    evaluations: int
+    schedule: Callable[[], Schedule]
+    """Builds and checks the best schedule so far. It may be called later, from any thread."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrialStatistics:
+    seed: int
+    decoder: Decoder | None  # None under `hybrid`
+    objective: float
+    seconds: float
+    evaluations: int
+    history: list[tuple[float, float]]  # seconds and objective, at up to 200 improvements
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    schedule: Schedule  # the best of all trials
+    trials: list[TrialStatistics]

@@ -1,0 +1,74 @@
+"""What one search has found, and whether it should go on."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from shopsched.solver_ext.model.shop import Placement
+
+HISTORY_POINTS = 200
+_TOLERANCE = 1e-12
+
+
+def at_most(cost: float, limit: float) -> bool:
+    """Compare two costs, forgiving the rounding of weighted sums."""
+    return cost <= limit + _TOLERANCE * abs(cost) + 1e-9
+
+
+@dataclass(kw_only=True)
+class Trial:
+    """An algorithm offers its schedules here, and asks here when to stop. Not thread-safe.
+
+    Costs are in the shop's own terms (see `Shop.cost`), and times are from `time.monotonic`.
+    """
+
+    started: float = field(default_factory=time.monotonic)
+    deadline: float = math.inf
+    iterations: int | None = None
+    target: float = -math.inf
+    bound: float = -math.inf
+    cancelled: Callable[[], bool] = lambda: False
+    report: Callable[["Trial"], None] = lambda trial: None
+
+    best: Placement | None = None
+    cost: float = math.inf
+    evaluations: int = 0
+    fraction: float = 0.0
+    history: list[tuple[float, float]] = field(default_factory=list)
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    @property
+    def optimal(self) -> bool:
+        return self.best is not None and at_most(self.cost, self.bound)
+
+    @property
+    def good_enough(self) -> bool:
+        return self.best is not None and at_most(self.cost, max(self.bound, self.target))
+
+    @property
+    def interrupted(self) -> bool:
+        return self.seconds_left <= 0 or self.cancelled()
+
+    def offer(self, cost: float, placement: Placement) -> None:
+        """Keep a schedule unless it costs more than the best. It must not be changed afterwards."""
+        if not at_most(cost, self.cost):
+            return
+        if not at_most(self.cost, cost) or self.best is None:
+            self._record(cost)
+        self.best, self.cost = placement, cost
+        self.report(self)
+
+    def advance(self, evaluations: int, fraction: float) -> None:
+        """Count more work, and say how much of the planned work is done."""
+        self.evaluations += evaluations
+        self.fraction = min(1.0, max(self.fraction, fraction))
+        self.report(self)
+
+    def _record(self, cost: float) -> None:
+        if len(self.history) == HISTORY_POINTS:
+            self.history = self.history[::2]
+        self.history.append((time.monotonic() - self.started, cost))

@@ -10,7 +10,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, find_namespace_packages, setup
 
-FOLDERS = ["solver_ext", "services", "worker", "migrations"]
+FOLDERS = ["solver_ext", "services", "worker", "migrations", "examples"]
 KERNELS = Path("solver_ext/kernels")
 CHECKED = os.environ.get("SHOPSCHED_CHECKED_BUILD") == "1"
 BUILD = Path("build/checked" if CHECKED else "build/fast")

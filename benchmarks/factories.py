@@ -1,0 +1,132 @@
+"""Seeded factories with every shop rule on, in the proportions of tests/cases/factory-60.json.
+
+Like that shop they have work centres of one to three machines, six families with setups, lags,
+two shifts a day, releases and weights. They add quantities, unbroken operations, assembly,
+maintenance, initial families and fixed work.
+"""
+
+import math
+import random
+
+from benchmarks.shops import Document
+
+FAMILIES = "ABCDEF"
+CENTRE_SIZES = [1, 3, 1, 2, 1, 2, 2, 2]
+MODEL_OPERATIONS = 337  # the size of factory-60.json, for which the spans below hold
+RELEASE_SPAN = 1600
+ALLOWANCE = (100, 1200)
+TWO_SHIFTS = {
+    "shifts": [
+        {"days": ["mon", "tue", "wed", "thu", "fri", "sat", "sun"], "from": begin, "to": end}
+        for begin, end in [("06:00", "14:00"), ("14:00", "22:00")]
+    ]
+}
+
+
+def factory_shop(operations: int, seed: int = 0) -> Document:
+    """A shop of exactly this many operations.
+
+    Work centres and the spans of releases and due dates each grow with the square root of the
+    size, so that a machine's load over those spans is the same at every size.
+    """
+    chance = random.Random(seed)
+    count = max(3, round(len(CENTRE_SIZES) * math.sqrt(operations / MODEL_OPERATIONS)))
+    stretch = (operations / count) / (MODEL_OPERATIONS / len(CENTRE_SIZES))
+    centres = [
+        [f"W{centre}-{unit}" for unit in range(CENTRE_SIZES[centre % len(CENTRE_SIZES)])]
+        for centre in range(count)
+    ]
+    jobs: list[Document] = []
+    while operations:
+        length = min(chance.randint(3, 8), count, operations)
+        operations -= length
+        jobs.append(_job(f"J{len(jobs) + 1}", chance.sample(centres, length), stretch, chance))
+    _join_assemblies(jobs)
+    _fix_first_job(jobs)
+    return {
+        "start": "2027-01-04T06:00:00Z",
+        "objective": "total_tardiness",
+        "calendars": {"two-shift": TWO_SHIFTS},
+        "machines": [_machine(name, stretch, chance) for centre in centres for name in centre],
+        "jobs": jobs,
+    }
+
+
+def without_rules(factory: Document) -> Document:
+    """The same jobs, machine choices, working times and due dates, and nothing else."""
+
+    def plain(job: Document) -> Document:
+        operations = [
+            {"alternatives": operation["alternatives"]} for operation in job["operations"]
+        ]
+        kept = {field: job[field] for field in ("id", "quantity", "due", "tardiness_weight")}
+        return kept | {"operations": operations}
+
+    return {"objective": factory["objective"], "jobs": [plain(job) for job in factory["jobs"]]}
+
+
+def _job(name: str, route: list[list[str]], stretch: float, chance: random.Random) -> Document:
+    quantity = chance.randint(1, 5)
+    operations = [_operation(centre, quantity, chance) for centre in route]
+    work = sum(
+        min(choice["duration"] + quantity * choice["unit_duration"] for choice in choices)
+        for choices in (operation["alternatives"] for operation in operations)
+    )
+    release = round(chance.uniform(0, RELEASE_SPAN) * stretch)
+    return {
+        "id": name,
+        "family": chance.choice(FAMILIES),
+        "quantity": quantity,
+        "release": release,
+        "due": release + round(1.5 * work + chance.uniform(*ALLOWANCE) * stretch),
+        "tardiness_weight": chance.choice([1, 2, 4]),
+        "operations": operations,
+    }
+
+
+def _operation(centre: list[str], quantity: int, chance: random.Random) -> Document:
+    """Centres with more machines have longer operations."""
+    typical = chance.uniform(15, 90) * (1 + (len(centre) - 1) / 2)
+
+    def alternative(machine: str) -> Document:
+        each, rest = divmod(round(typical * chance.uniform(0.85, 1.15)), quantity)
+        return {"machine": machine, "duration": rest, "unit_duration": each}
+
+    return {
+        "alternatives": [alternative(machine) for machine in centre],
+        "lag": chance.choice([0, 0, 15]),
+        "pausable": chance.random() >= 0.1,
+    }
+
+
+def _machine(name: str, stretch: float, chance: random.Random) -> Document:
+    maintenance = 240 + round(chance.uniform(0, 2 * RELEASE_SPAN) * stretch)
+    changes = [
+        {"from": before, "to": after, "duration": chance.randint(5, 40)}
+        for before in FAMILIES
+        for after in FAMILIES
+        if before != after
+    ]
+    return {
+        "id": name,
+        "calendar": "two-shift",
+        "downtime": [[maintenance, maintenance + 60]],
+        "setups": {"changes": changes},
+        "initial_family": chance.choice(FAMILIES),
+    }
+
+
+def _join_assemblies(jobs: list[Document]) -> None:
+    """Every tenth job waits for the one before it, and has its own lead time from then on."""
+    for part, assembly in zip(jobs[8::10], jobs[9::10], strict=False):
+        assembly["after"] = [part["id"]]
+        assembly["due"] += max(0, part["due"] - assembly["release"])
+
+
+def _fix_first_job(jobs: list[Document]) -> None:
+    """The first job begins with the second hour, come what may."""
+    job, operation = jobs[0], jobs[0]["operations"][0]
+    job["due"] -= job["release"]
+    job["release"] = 0
+    operation["fixed"] = {"start": 60, "machine": operation["alternatives"][0]["machine"]}
+    operation["pausable"] = True

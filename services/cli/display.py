@@ -1,0 +1,103 @@
+"""What the commands show: progress, warnings, faults and the summary."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from shopsched.solver_ext.model.schedule import Schedule, ScheduledJob
+
+BAD_INPUT = 2
+MOST_LATE_JOBS = 10
+PLACES_IN_A_FILE = ("/rows/", "/sheets/", "/lines/")
+
+ShowProgress = Callable[[float, str], None]
+
+
+def say(line: str, *, err: bool = False) -> None:
+    """Prints a line that may hold a user's text, which must not steer the terminal."""
+    stream = sys.stderr if err else sys.stdout
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    shown = "".join(char if char.isprintable() else " " for char in line)
+    click.echo(shown.encode(encoding, "backslashreplace").decode(encoding), err=err)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", err=True)
+
+
+@contextmanager
+def faults_reported(source: object) -> Iterator[None]:
+    """Lists the faults of bad input, and exits with its status."""
+    from shopsched.solver_ext.model.faults import InvalidRequest
+
+    try:
+        yield
+    except InvalidRequest as error:
+        say(f"Error: cannot use {source}:", err=True)
+        for fault in error.faults:
+            says_where = not fault.pointer or fault.pointer.startswith(PLACES_IN_A_FILE)
+            say(f"  {'' if says_where else fault.pointer + ': '}{fault.detail}", err=True)
+        sys.exit(BAD_INPUT)
+
+
+@contextmanager
+def progress_bar() -> Iterator[ShowProgress]:
+    """A bar on standard error if that is a terminal, else nothing."""
+    if not sys.stderr.isatty():
+        yield lambda fraction, text: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    text_column = TextColumn("{task.description}", markup=False)
+    columns = BarColumn(24), TaskProgressColumn(), TimeElapsedColumn(), text_column
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, refresh_per_second=5) as bar:
+        task = bar.add_task("starting", total=1)
+        yield lambda fraction, text: bar.update(task, completed=fraction, description=text)
+
+
+def number(value: float) -> str:
+    return f"{value:.3f}".rstrip("0").rstrip(".")
+
+
+def standing(objective: float, lower_bound: float | None) -> str:
+    """The best value and how far it can be, at most, from the optimum."""
+    if lower_bound is None:
+        return number(objective)
+    gap = (objective - lower_bound) / objective if objective > 0 else 0
+    return f"{number(objective)} (lower bound {number(lower_bound)}, gap {gap:.1%})"
+
+
+def show_summary(schedule: Schedule, objective: str = "objective") -> None:
+    if schedule.optimal:
+        say(f"{objective}: {number(schedule.objective)} (optimal)")
+    else:
+        say(f"{objective}: {standing(schedule.objective, schedule.lower_bound)}")
+    machines = len({row.machine for row in schedule.operations})
+    last = max(schedule.jobs, key=lambda job: job.completion)
+    say(
+        f"{_count(len(schedule.jobs), 'job')}, {_count(len(schedule.operations), 'operation')}, "
+        f"{_count(machines, 'machine')}; all done at {last.completion_at or number(last.completion)}"
+    )
+    _show_late_jobs([job for job in schedule.jobs if job.tardiness > 0])
+
+
+def _show_late_jobs(late: list[ScheduledJob]) -> None:
+    say(f"{_count(len(late), 'job')} late:" if late else "No job is late.")
+    for job in sorted(late, key=lambda job: -job.tardiness)[:MOST_LATE_JOBS]:
+        reason = f": {job.lateness.explanation}" if job.lateness else ""
+        say(f"  {job.id} by {number(job.tardiness)}{reason}")
+    if len(late) > MOST_LATE_JOBS:
+        say(f"  and {len(late) - MOST_LATE_JOBS} more")
+
+
+def _count(amount: int, noun: str) -> str:
+    return f"{amount} {noun}" if amount == 1 else f"{amount} {noun}s"

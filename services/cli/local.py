@@ -1,0 +1,102 @@
+"""The commands that need no server."""
+
+from __future__ import annotations
+
+import json
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from shopsched.services.cli import display
+from shopsched.services.cli.flags import file_argument, output_flags, reading_flags
+from shopsched.services.cli.outputs import Kind, protect_input, write_outputs
+
+if TYPE_CHECKING:
+    from shopsched.solver_ext.model.request import Request
+    from shopsched.solver_ext.model.schedule import Schedule
+    from shopsched.solver_ext.result import Progress, Result
+
+
+@click.command()
+@file_argument
+@output_flags
+@reading_flags
+def solve(file: Path, outputs: list[Path], as_json: bool, **flags: Any) -> None:
+    """Solve FILE here, with no server.
+
+    FILE is a JSON request, a sheet (CSV, TSV, xlsx) or a benchmark file (OR-Library, Taillard,
+    .fjs); - is standard input. Flags override the file. Ctrl-C stops and keeps the best so far.
+    Bad input exits with status 2.
+    """
+    from shopsched.services.formats.reading import ReadOptions, read_request
+    from shopsched.services.formats.writing import objective_label
+
+    protect_input(file, outputs)
+    with click.open_file(file, "rb") as stream, display.faults_reported(file):
+        name = None if str(file) == "-" else click.format_filename(file.name)
+        request, warnings = read_request(stream.read(), ReadOptions(**flags), default_name=name)
+        display.warn(warnings)
+        schedule = _search(request).schedule
+    if as_json:
+        click.echo(_render(request, schedule, "json"), nl=False)
+    else:
+        display.show_summary(schedule, objective_label(request))
+    write_outputs(outputs, lambda kind: _render(request, schedule, kind))
+
+
+def _search(request: Request) -> Result:
+    """Searches on another thread, so that Ctrl-C interrupts only the waiting."""
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    from shopsched.solver_ext.solve import solve
+
+    cancel = threading.Event()
+    latest: Progress | None = None
+
+    def note(progress: Progress) -> None:
+        nonlocal latest
+        latest = progress
+
+    with ThreadPoolExecutor(1) as pool:
+        search = pool.submit(solve, request, progress=note, cancel=cancel)
+        try:
+            with display.progress_bar() as show:
+                while wait([search], timeout=0.1).not_done:
+                    if latest:
+                        best = display.standing(latest.objective, latest.lower_bound)
+                        show(latest.fraction, f"best {best}")
+        except KeyboardInterrupt:
+            display.say("Stopped: keeping the best schedule so far.", err=True)
+        finally:
+            cancel.set()
+        return search.result()
+
+
+def _render(request: Request, schedule: Schedule, kind: Kind) -> bytes:
+    from shopsched.services.formats.gantt import gantt_svg
+    from shopsched.services.formats.writing import schedule_csv, schedule_xlsx
+
+    if kind == "json":
+        return json.dumps(schedule.document(), ensure_ascii=False).encode() + b"\n"
+    if kind == "svg":
+        return gantt_svg(request, schedule).encode()
+    return schedule_csv(request, schedule) if kind == "csv" else schedule_xlsx(request, schedule)
+
+
+@click.command()
+@click.argument("out", default="shop.xlsx", type=click.Path(dir_okay=False, path_type=Path))
+def template(out: Path) -> None:
+    """Write a workbook to fill in, by default shop.xlsx.
+
+    It holds a small example with machines, shifts, downtime and setups, and a sheet of help. An
+    existing file is never overwritten.
+    """
+    from shopsched.services.formats.template import template_xlsx
+
+    if out.suffix.lower() != ".xlsx":
+        raise click.UsageError(f"{out} must end in .xlsx.")
+    if out.exists():
+        raise click.UsageError(f"{out} exists. Name another file.")
+    write_outputs([out], lambda _: template_xlsx())

@@ -1,0 +1,161 @@
+"""The commands that talk to a server."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urljoin
+
+import click
+
+from shopsched.services.cli import display
+from shopsched.services.cli.flags import file_argument, output_flags, reading_flags, server_flags
+from shopsched.services.cli.outputs import protect_input, write_outputs
+
+if TYPE_CHECKING:
+    from shopsched.services.client import Client, Run
+
+wait_flag = click.option("--wait", is_flag=True, help="Follow the run until it ends.")
+
+
+@click.command()
+@file_argument
+@wait_flag
+@output_flags
+@server_flags
+@reading_flags
+def submit(
+    file: Path,
+    wait: bool,
+    outputs: list[Path],
+    as_json: bool,
+    url: str | None,
+    api_key: str | None,
+    **flags: Any,
+) -> None:
+    """Send FILE to a server, and print the run's id.
+
+    FILE and the flags are those of `solve`. With --wait or -o it follows the run and reports as
+    `solve` does; Ctrl-C then cancels the run and keeps the best so far.
+    """
+    from shopsched.services.formats.options import ReadOptions
+
+    protect_input(file, outputs)
+    with _connection(url, api_key) as client, display.faults_reported(file):
+        source = click.get_binary_stream("stdin").read() if str(file) == "-" else file
+        run = client.submit_file(source, ReadOptions(**flags))
+        display.warn(run.warnings)
+        display.say(f"Submitted: {_page(client, run)}", err=True)
+        if not (wait or outputs):
+            click.echo(run.model_dump_json().encode() if as_json else run.id)
+            return
+        try:
+            run = _follow(client, run)
+        except KeyboardInterrupt:
+            display.say("Stopping: keeping the best schedule so far.", err=True)
+            run = _follow(client, client.cancel(run))
+        _require_schedule(run)
+        if as_json:
+            click.echo(client.download(run, "json").rstrip())
+        else:
+            display.show_summary(client.schedule(run))
+        write_outputs(outputs, lambda kind: client.download(run, kind))
+
+
+@click.command()
+@click.argument("run_id", metavar="RUN")
+@wait_flag
+@output_flags
+@server_flags
+def status(
+    run_id: str,
+    wait: bool,
+    outputs: list[Path],
+    as_json: bool,
+    url: str | None,
+    api_key: str | None,
+) -> None:
+    """Show how a run stands, and with -o fetch its best schedule.
+
+    A failed run exits with status 1. Ctrl-C during --wait leaves the run alone.
+    """
+    with _connection(url, api_key) as client:
+        run = client.status(run_id)
+        if wait:
+            run = _follow(client, run)
+        if as_json:
+            click.echo(run.model_dump_json().encode())
+        else:
+            _show(client, run)
+        if outputs or run.status == "failed":
+            _require_schedule(run)
+        write_outputs(outputs, lambda kind: client.download(run, kind))
+
+
+@click.command()
+@click.argument("run_id", metavar="RUN")
+@server_flags
+def cancel(run_id: str, url: str | None, api_key: str | None) -> None:
+    """Stop a run, keeping its best schedule so far."""
+    with _connection(url, api_key) as client:
+        _show(client, _follow(client, client.cancel(run_id)))
+
+
+@contextmanager
+def _connection(url: str | None, api_key: str | None) -> Iterator[Client]:
+    from shopsched.services.client import Client, ServiceError
+
+    try:
+        yield Client(url, api_key)
+    except ServiceError as error:
+        hint = {
+            None: " Is `shopsched serve` running, and is --url right?",
+            401: " Set SHOPSCHED_API_KEY or --api-key.",
+        }.get(error.status, "")
+        failure = click.ClickException(f"{error}{hint}")
+        if error.status in (400, 413, 415, 422):
+            failure.exit_code = display.BAD_INPUT
+        raise failure from None
+
+
+def _follow(client: Client, run: Run) -> Run:
+    """Waits for the end, passing on warnings as they arise, such as that no worker is alive."""
+    seen = set(run.warnings)
+    with display.progress_bar() as show:
+
+        def note(state: Run) -> None:
+            display.warn(warning for warning in state.warnings if warning not in seen)
+            seen.update(state.warnings)
+            show(state.progress, _best(state) or state.status)
+
+        return client.wait(run, progress=note)
+
+
+def _best(run: Run) -> str | None:
+    if run.objective is None:
+        return None
+    return f"best {display.standing(run.objective, run.lower_bound)}"
+
+
+def _show(client: Client, run: Run) -> None:
+    state = f"running, {run.progress:.0%}" if run.status == "running" else run.status
+    display.say(f"{run.name or run.id}: {state}")
+    display.warn(run.warnings)
+    if run.ended and run.objective is not None:
+        display.show_summary(client.schedule(run))
+    elif best := _best(run):
+        display.say(best)
+    display.say(_page(client, run))
+
+
+def _page(client: Client, run: Run) -> str:
+    return urljoin(client.url, run.links["page"])
+
+
+def _require_schedule(run: Run) -> None:
+    if run.status == "failed":
+        raise click.ClickException(f"The run failed: {run.error}")
+    if run.objective is None:
+        raise click.ClickException(f"The run is {run.status} and has no schedule.")

@@ -1,0 +1,213 @@
+"""A typed client for the HTTP API."""
+
+import json
+import os
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+from urllib.parse import quote
+
+import urllib3
+from pydantic import BaseModel, ValidationError
+from pydantic_core import to_json
+
+from shopsched.services.formats.options import ReadOptions
+from shopsched.solver_ext.model.faults import Fault, InvalidRequest
+from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.model.schedule import Schedule
+
+__all__ = ["Client", "ReadOptions", "Run", "ServiceError"]
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+LONGEST_POLL = 30.0
+POLL_WITH_PROGRESS = 0.5
+Answer = TypeVar("Answer", bound=BaseModel)
+
+
+class Run(BaseModel):
+    id: str
+    name: str | None = None
+    status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
+    progress: float
+    objective: float | None = None
+    lower_bound: float | None = None
+    parent: str | None = None
+    created_at: datetime
+    started_at: datetime | None = None
+    finished_at: datetime | None = None
+    error: str | None = None
+    warnings: list[str] = []
+    links: dict[str, str] = {}
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in ("queued", "running")
+
+
+class ServiceError(Exception):
+    """The service refused, or could not be reached, in which case `status` is None."""
+
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class Client:
+    """Every call is retried when the network or the server falters, and none is done twice.
+
+    `url` and `api_key` default to SHOPSCHED_URL and SHOPSCHED_API_KEY. A refused request raises
+    InvalidRequest, as it does in the library; any other failure raises ServiceError.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        api_key: str | None = None,
+        *,
+        retries: int = 5,
+        timeout: float = 120,
+    ) -> None:
+        url = url or os.environ.get("SHOPSCHED_URL") or DEFAULT_URL
+        self.url = (url if "://" in url else f"http://{url}").rstrip("/")
+        key = (api_key or os.environ.get("SHOPSCHED_API_KEY", "")).strip()
+        if not (key.isascii() and key.isprintable()):
+            raise ServiceError("The API key holds characters that no key has.")
+        self._headers = {"Authorization": f"Bearer {key}"} if key else {}
+        self._pool = urllib3.PoolManager(
+            timeout=urllib3.Timeout(connect=min(timeout, 10), read=timeout),
+            retries=urllib3.Retry(
+                total=retries,
+                allowed_methods=None,  # POST too: it carries an idempotency key
+                status_forcelist=(429, 502, 503, 504),
+                backoff_factor=0.25,
+                backoff_jitter=0.1,
+                retry_after_max=60,
+                raise_on_status=False,
+            ),
+        )
+
+    def submit(
+        self, request: Request | Mapping[str, Any], *, idempotency_key: str | None = None
+    ) -> Run:
+        if isinstance(request, Request):
+            request = request.model_dump(by_alias=True, exclude_unset=True)
+        return self._create("/v1/runs", _json(request), "application/json", idempotency_key)
+
+    def submit_file(
+        self,
+        file: str | os.PathLike[str] | bytes,
+        options: ReadOptions = ReadOptions(),
+        *,
+        idempotency_key: str | None = None,
+    ) -> Run:
+        """Submits a sheet, workbook, benchmark or JSON file, given by its path or its content."""
+        upload = (
+            ("", file) if isinstance(file, bytes) else (Path(file).name, Path(file).read_bytes())
+        )
+        fields = {name: str(value) for name, value in options if value is not None}
+        body, content_type = urllib3.encode_multipart_formdata({**fields, "file": upload})
+        return self._create("/v1/runs", body, content_type, idempotency_key)
+
+    def reschedule(
+        self, run: Run | str, changes: Mapping[str, Any], *, idempotency_key: str | None = None
+    ) -> Run:
+        """Starts a new run from this one's plan. `changes` holds `now`, `add_jobs` and so on."""
+        path = _path(run, "/reschedule")
+        return self._create(path, _json(changes), "application/json", idempotency_key)
+
+    def status(self, run: Run | str) -> Run:
+        return self._read(Run, self._send("GET", _path(run)))
+
+    def wait(
+        self,
+        run: Run | str,
+        *,
+        timeout: float | None = None,
+        progress: Callable[[Run], None] | None = None,
+    ) -> Run:
+        """The run once it has ended, however it ended. TimeoutError leaves it running."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        while True:
+            asked = time.monotonic()
+            span = max(0, min(POLL_WITH_PROGRESS if progress else LONGEST_POLL, deadline - asked))
+            state = self._read(Run, self._send("GET", _path(run, f"?wait={span:.3f}")))
+            if progress:
+                progress(state)
+            if state.ended:
+                return state
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"Run {state.id} is still {state.status} after {timeout} s.")
+            # A busy server answers a long poll early.
+            time.sleep(max(0, asked + min(span, 1) - time.monotonic()))
+
+    def schedule(self, run: Run | str) -> Schedule:
+        """The best schedule so far. While there is none, ServiceError has the status 409."""
+        return self._read(Schedule, self._send("GET", _path(run, "/schedule")))
+
+    def statistics(self, run: Run | str) -> dict[str, Any]:
+        return dict(json.loads(self._send("GET", _path(run, "/statistics"))))
+
+    def download(self, run: Run | str, kind: Literal["json", "csv", "xlsx", "svg"]) -> bytes:
+        name = {"json": "schedule", "svg": "gantt.svg"}.get(kind, f"schedule.{kind}")
+        return self._send("GET", _path(run, f"/{name}"))
+
+    def cancel(self, run: Run | str) -> Run:
+        """Asks the run to stop and keep its best schedule. `wait` tells when it has."""
+        return self._read(Run, self._send("POST", _path(run, "/cancel")))
+
+    def _create(self, path: str, body: bytes, content_type: str, key: str | None) -> Run:
+        headers = {"Content-Type": content_type, "Idempotency-Key": key or str(uuid.uuid4())}
+        return self._read(Run, self._send("POST", path, body, headers))
+
+    def _send(
+        self, method: str, path: str, body: bytes | None = None, headers: Mapping[str, str] = {}
+    ) -> bytes:
+        try:
+            response = self._pool.request(
+                method,
+                self.url + path,
+                body=body,
+                headers={**self._headers, **headers},
+                redirect=False,
+            )
+        except urllib3.exceptions.HTTPError as error:
+            raise ServiceError(f"Cannot reach {self.url}: {_cause(error)}.") from error
+        if response.status >= 300:
+            raise _refusal(response)
+        return response.data
+
+    def _read(self, model: type[Answer], content: bytes) -> Answer:
+        try:
+            return model.model_validate_json(content)
+        except ValidationError as error:
+            raise ServiceError(f"{self.url} does not answer as shopsched does.") from error
+
+
+def _path(run: Run | str, rest: str = "") -> str:
+    return f"/v1/runs/{quote(run if isinstance(run, str) else run.id, safe='')}{rest}"
+
+
+def _json(document: Mapping[str, Any]) -> bytes:
+    return to_json(dict(document))  # unlike json.dumps, it knows dates and date-times
+
+
+def _cause(error: BaseException) -> str:
+    while inner := error.__cause__:
+        error = inner
+    return (getattr(error, "strerror", None) or str(error)).rstrip(".")
+
+
+def _refusal(response: urllib3.BaseHTTPResponse) -> Exception:
+    try:
+        problem = response.json()
+        if response.status in (400, 422) and problem.get("errors"):
+            return InvalidRequest([Fault(e["pointer"], e["detail"]) for e in problem["errors"]])
+        message = problem.get("detail") or problem["title"]
+    except (ValueError, AttributeError, KeyError, TypeError):  # a proxy's page, not the service's
+        message = f"The server answered {response.status} {response.reason}."
+        if location := response.headers.get("Location"):
+            message += f" It points to {location}."
+    return ServiceError(message, response.status)

@@ -1,0 +1,39 @@
+"""What every reader produces, and how it refuses."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+
+from shopsched.solver_ext.model.faults import Fault, InvalidRequest
+
+LONGEST_QUOTE = 60
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A request document that has yet to be validated."""
+
+    document: object
+    warnings: list[str] = field(default_factory=list)
+    locate: Callable[[Fault], Fault] = lambda fault: fault
+    """Moves a fault from its place in the document to its place in the file."""
+
+
+def refusal(detail: str, pointer: str = "") -> InvalidRequest:
+    return InvalidRequest([Fault(pointer, detail)])
+
+
+def escape_pointer(name: str) -> str:
+    return name.replace("~", "~0").replace("/", "~1")
+
+
+def quote(value: object) -> str:
+    """A piece of the user's file, short and printable enough for a message."""
+    text = str(value)
+    shown = "".join(char if char.isprintable() else " " for char in text[:LONGEST_QUOTE])
+    return f'"{shown}…"' if len(text) > LONGEST_QUOTE else f'"{shown}"'
+
+
+def listing(items: Iterable[object], most: int = 20) -> str:
+    shown = [str(item) for item in islice(items, most + 1)]
+    return ", ".join(shown[:most]) + (", …" if len(shown) > most else "")

@@ -1,0 +1,89 @@
+"""Reads JSON, refusing what `json.loads` would let through: deep nesting and repeated keys."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import accumulate, islice
+
+from shopsched.services.formats.draft import escape_pointer, quote, refusal
+from shopsched.services.formats.text import decode_text
+from shopsched.solver_ext.model.faults import Fault, InvalidRequest
+from shopsched.solver_ext.model.limits import Limits
+
+DEPTH_CHANGE = {ord("{"): 1, ord("["): 1, ord("}"): -1, ord("]"): -1}
+NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'{}[]"')
+MOST_REPEATS_LISTED = 100
+
+
+class _WithRepeatedKeys(dict[str, object]):
+    repeated: list[str]
+
+
+def load_json(content: bytes, limits: Limits = Limits()) -> object:
+    """Any JSON body, in any encoding. Raises InvalidRequest."""
+    return parse_json(decode_text(content)[0], limits)
+
+
+def parse_json(text: str, limits: Limits) -> object:
+    if _is_deeper(text, limits.nesting):
+        raise refusal(f"The JSON is nested more than {limits.nesting} levels deep.")
+    has_repeats = False
+
+    def build_object(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        nonlocal has_repeats
+        built = dict(pairs)
+        if len(built) == len(pairs):
+            return built
+        has_repeats = True
+        marked = _WithRepeatedKeys(built)
+        marked.repeated = [key for key, n in Counter(key for key, _ in pairs).items() if n > 1]
+        return marked
+
+    try:
+        document = json.loads(text, object_pairs_hook=build_object)
+    except json.JSONDecodeError as error:
+        raise refusal(_syntax_message(error)) from None
+    except ValueError:
+        raise refusal("The JSON holds a number with thousands of digits.") from None
+    if has_repeats:
+        raise InvalidRequest(list(islice(_repeats(document, ""), MOST_REPEATS_LISTED)))
+    return document
+
+
+def _is_deeper(text: str, limit: int) -> bool:
+    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    structure = unescaped.translate(None, NOT_STRUCTURE).replace(b'""', b"")
+    brackets = re.sub(rb'"[^"]*"?', b"", structure)
+    return limit + 1 in accumulate(map(DEPTH_CHANGE.__getitem__, brackets))
+
+
+def _syntax_message(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not rest.strip():
+        cause = "it ends too early"
+    elif rest.startswith(("//", "/*", "#")):
+        cause = "JSON has no comments"
+    elif before.endswith(",") and rest.startswith(("}", "]")):
+        cause = f"a comma may not come before {rest[0]}"
+    else:
+        found = quote(rest[:20].partition("\n")[0])
+        cause = f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at {found}"
+    return f"The JSON is malformed at line {error.lineno}, column {error.colno}: {cause}."
+
+
+def _repeats(value: object, pointer: str) -> Iterator[Fault]:
+    if isinstance(value, _WithRepeatedKeys):
+        for key in value.repeated:
+            place = f"{pointer}/{_step(key)}"
+            yield Fault(place, f"{quote(key)} is given more than once; keep one.")
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _repeats(inner, f"{pointer}/{_step(key)}")
+    elif isinstance(value, list):
+        for index, inner in enumerate(value):
+            yield from _repeats(inner, f"{pointer}/{index}")
+
+
+def _step(key: str) -> str:
+    return escape_pointer(key.encode(errors="replace").decode())  # a key may be half a surrogate

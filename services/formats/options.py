@@ -1,0 +1,58 @@
+"""What a caller may say about a file: the same names as form fields, query fields and flags."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+TimeUnit = Literal["second", "minute", "hour", "day"]
+
+
+class ReadOptions(BaseModel):
+    """Each option overrides the file, or settles something that the file leaves open."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    name: str | None = Field(None, description="The run's name.")
+    objective: str | None = Field(
+        None, description="A name, or a weighted sum such as total_tardiness=10,makespan=1."
+    )
+    algorithm: Literal["hybrid", "ga"] | None = Field(None, description="The search to run.")
+    time_limit: float | None = Field(None, description="Seconds of wall time per trial.")
+    iterations: int | None = Field(None, description="A repeatable limit on work.")
+    seed: int | None = Field(None, description="The first trial's seed.")
+    threads: int | None = Field(None, description="Threads per trial.")
+
+    start: str | None = Field(None, description="The date-time of time 0, in ISO 8601.")
+    timezone: str | None = Field(None, description="IANA time zone of dates and shifts.")
+    time_unit: TimeUnit | None = Field(
+        None, description="The unit of the schedule, and of times that state none."
+    )
+
+    encoding: str | None = Field(None, description="The code page of a text file, such as cp1250.")
+    columns: str | None = Field(
+        None, description="What a sheet's headers mean, such as job=Auftrag,machine=Anlage."
+    )
+    sheet: str | None = Field(None, description="The workbook's sheet of operations.")
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="The decimal mark, which settles a number such as 1,250."
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="The order of day, month and year, which settles 03/04/2027."
+    )
+    repeated_steps: Literal["alternatives", "sequence"] | None = Field(
+        None, description="What rows with the same job and step are."
+    )
+    conflicts: Literal["first", "last", "min", "max"] | None = Field(
+        None, description="Which value holds when a job's rows differ, as with two due dates."
+    )
+    instance: str | None = Field(
+        None, description="Name or number of the instance, in a benchmark file of several."
+    )
+    layout: Literal["orlib", "fjs"] | None = Field(
+        None, description="The layout of a benchmark file that fits both."
+    )
+
+
+def option(name: str) -> str:
+    """An option as messages spell it, for users of HTTP and of the command line alike."""
+    return f"the option {name} (--{name.replace('_', '-')})"

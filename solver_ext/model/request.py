@@ -1,11 +1,22 @@
-"""The shape of a request."""
+"""The shape of a request. `parsing.parse_request` also checks what it means."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Discriminator, Field, Tag
 
-Point = float | str
-"""A point in time: a number of time units after time 0, or an ISO 8601 date or date-time."""
+from shopsched.solver_ext.model.values import (
+    Count,
+    Flag,
+    Id,
+    Many,
+    Part,
+    Real,
+    Share,
+    Span,
+    Text,
+    Weight,
+)
+from shopsched.solver_ext.model.values import Point as Point
 
 ObjectiveName = Literal[
     "makespan",
@@ -18,104 +29,171 @@ ObjectiveName = Literal[
 ]
 Decoder = Literal["semi_active", "active", "full_active"]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+TimeOfDay = Annotated[
+    str, Field(strict=True, pattern=r"^(([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?|24:00(:00)?)$")
+]
 
 
-class Part(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+def _one_or_several(value: object) -> str:
+    return "several" if isinstance(value, dict | list) else "one"
+
+
+Objective = Annotated[
+    Annotated[ObjectiveName, Tag("one")]
+    | Annotated[dict[ObjectiveName, Weight], Field(min_length=1, fail_fast=True), Tag("several")],
+    Discriminator(_one_or_several),
+]
+Decoders = Annotated[
+    Annotated[Decoder, Tag("one")]
+    | Annotated[list[Decoder], Field(min_length=1, max_length=3), Tag("several")],
+    Discriminator(_one_or_several),
+]
+
+GA_FIELDS = (
+    "decoder",
+    "population_size",
+    "generations",
+    "crossover_rate",
+    "crossover_repeats",
+    "mutation_rate",
+    "tournament_probability",
+    "elites",
+)
 
 
 class Alternative(Part):
-    machine: str
-    duration: float | None = None
-    unit_duration: float | None = None
+    """One machine that can do an operation, and the time that it needs there."""
+
+    machine: Id
+    duration: Span | None = Field(None, description="Time needed whatever the quantity.")
+    unit_duration: Span | None = Field(None, description="Time needed for each of the quantity.")
 
 
 class Fixed(Part):
-    start: Point
-    machine: str | None = None
-    end: Point | None = None
-    remaining: float | None = None
+    """Pins an operation. All that must precede it has to be fixed too."""
+
+    start: Point = Field(description="It may lie before time 0.")
+    machine: Id | None = Field(None, description="Required where there are alternatives.")
+    end: Point | None = Field(None, description="A fact: it overrides duration and calendar.")
+    remaining: Span | None = Field(None, description="It is running, and needs this from `now`.")
+    setup: Span | None = Field(
+        None, description="Its setup is settled too, so no free work goes directly before it."
+    )
+    setup_start: Point | None = Field(
+        None, description="When that setup begins. Give both or none."
+    )
+    provisional: Flag = Field(False, description="A later rescheduling may release it.")
 
 
 class Operation(Part):
-    id: str | None = None
-    name: str | None = None
-    machine: str | None = None
-    duration: float | None = None
-    unit_duration: float | None = None
-    alternatives: list[Alternative] | None = None
-    family: str | None = None
-    lag: float = 0
-    pausable: bool = True
+    """One step of a job: give `machine` and a duration, or `alternatives`."""
+
+    id: Id | None = Field(None, description="By default its position in the job, from 1.")
+    name: Text | None = None
+    machine: Id | None = None
+    duration: Span | None = Field(None, description="Time needed whatever the quantity.")
+    unit_duration: Span | None = Field(None, description="Time needed for each of the quantity.")
+    alternatives: Many[Alternative] | None = Field(None, min_length=1)
+    family: Id | None = Field(None, description="Decides setups. By default the job's.")
+    lag: Span = Field(0, description="Elapsed time after it before the job goes on.")
+    pausable: Flag = Field(True, description="If false, it needs one unbroken stretch.")
     fixed: Fixed | None = None
 
 
 class Job(Part):
-    id: str
-    operations: list[Operation]
-    release: Point = 0
-    due: Point | None = None
-    due_window: tuple[Point, Point] | None = None
-    tardiness_weight: float = 1
-    earliness_weight: float = 1
-    after: list[str] = []
-    quantity: float = 1
-    family: str | None = None
+    """An order: operations that run one after another."""
+
+    id: Id
+    operations: Many[Operation] = Field(min_length=1)
+    release: Point = Field(0, description="No operation starts earlier.")
+    due: Point | None = Field(None, description="A bare date stands for that whole day.")
+    due_window: tuple[Point, Point] | None = Field(
+        None, description="The job is early before the first point, and late after the second."
+    )
+    tardiness_weight: Weight = Field(1, description="The cost of one time unit late.")
+    earliness_weight: Weight = Field(1, description="The cost of one time unit early.")
+    after: Many[Id] = Field(
+        default_factory=list, description="Jobs that must be over, lag included, before it starts."
+    )
+    quantity: Real = Field(1, ge=0, le=1e12, description="Multiplies each `unit_duration`.")
+    family: Id | None = Field(None, description="Decides setups. By default the job's id.")
 
 
 class Change(Part):
-    from_: str = Field(alias="from")
-    to: str
-    duration: float
+    """The setup from one family to another."""
+
+    from_: Id = Field(alias="from")
+    to: Id
+    duration: Span
 
 
 class Setups(Part):
-    default: float = 0
-    changes: list[Change] = []
+    default: Span = Field(0, description="Between different families that `changes` leaves out.")
+    changes: Many[Change] = []
+
+
+class CurrentSetup(Part):
+    """What a machine is set up for at `now`, whatever it did before."""
+
+    family: Id
+    remaining: Span = Field(0, description="Working time until that setup is done.")
 
 
 class Machine(Part):
-    id: str
-    calendar: str | None = None
-    downtime: list[tuple[Point, Point]] = []
+    id: Id
+    calendar: Id | None = Field(None, description="A key of `calendars`. With none it never stops.")
+    downtime: Many[tuple[Point, Point]] = Field([], description="Half-open; they may overlap.")
     setups: Setups | None = None
-    initial_family: str | None = None
+    initial_family: Id | None = Field(None, description="What it is set up for at the outset.")
+    current_setup: CurrentSetup | None = None
 
 
 class Shift(Part):
-    days: list[Weekday]
-    from_: str = Field(alias="from")
-    to: str
+    """A weekly shift. It belongs to the day on which it begins."""
+
+    days: Many[Weekday] = Field(max_length=50)
+    from_: TimeOfDay = Field(alias="from", examples=["22:00"])
+    to: TimeOfDay = Field(description="On the next day unless after `from`.", examples=["06:00"])
 
 
 class Calendar(Part):
-    shifts: list[Shift]
-    holidays: list[str] = []
+    shifts: Many[Shift] = Field(max_length=200)
+    holidays: Many[Text] = Field([], description="Dates on which no shift begins.")
 
 
 class PlannedRow(Part):
-    job: str
-    operation: str
-    machine: str
+    """Where and when an operation was planned. A schedule's rows are accepted as they are."""
+
+    job: Id
+    operation: Id
+    machine: Id
     start: Point
+
+    model_config = ConfigDict(extra="ignore")
 
 
 class Solver(Part):
+    """How to search. `decoder` and the fields after it belong to `ga`."""
+
     algorithm: Literal["hybrid", "ga"] = "hybrid"
-    time_limit: float | None = None
-    iterations: int | None = None
-    target: float | None = None
-    seed: int = 0
-    threads: int | None = None
-    replications: int = 1
-    decoder: Decoder | list[Decoder] = "full_active"
-    population_size: int = 200
-    generations: int = 50
-    crossover_rate: float = 0.8
-    crossover_repeats: int = 20
-    mutation_rate: float = 0.01
-    tournament_probability: float = 0.8
-    elites: int = 2
+    time_limit: Real | None = Field(
+        None, gt=0, description="Seconds for each trial, set-up included; 10 under `hybrid`."
+    )
+    iterations: Count | None = Field(
+        None, ge=1, description="A limit on work in place of time, which makes a run repeatable."
+    )
+    target: Real | None = Field(None, description="Stop at this objective value.")
+    seed: Count = 0
+    threads: Count | None = Field(None, ge=1, description="By default all that a trial is given.")
+    replications: Count = Field(1, ge=1, description="Trials, with seeds counting up from `seed`.")
+    decoder: Decoders = Field("full_active", description="Each one gets all the replications.")
+    population_size: Count = Field(200, ge=2)
+    generations: Count = Field(50, le=10**9)
+    crossover_rate: Share = 0.8
+    crossover_repeats: Count = Field(20, ge=1, le=1000, description="Crossings of each pair.")
+    mutation_rate: Share = 0.01
+    tournament_probability: Share = Field(0.8, description="How often the better of two wins.")
+    elites: Count = Field(2, description="The best that go on unchanged.")
 
     def trials(self) -> list["Solver"]:
         """The settings of each trial: one seed, and under `ga` one decoder."""
@@ -129,15 +207,31 @@ class Solver(Part):
 
 
 class Request(Part):
-    name: str | None = None
-    jobs: list[Job]
-    objective: ObjectiveName | dict[ObjectiveName, float] = "makespan"
-    solver: Solver = Solver()
-    start: str | None = None
-    timezone: str | None = None
+    """A shop to schedule."""
+
+    name: Text | None = None
+    jobs: Many[Job] = Field(min_length=1)
+    objective: Objective = Field("makespan", description="A name, or a weight for each of several.")
+    solver: Solver = Field(default_factory=Solver)
+    start: Text | None = Field(
+        None,
+        description="The date-time of time 0. With it, any point in time may be a date-time.",
+        examples=["2027-03-01T06:00"],
+    )
+    timezone: Text | None = Field(
+        None,
+        description="For shifts and date-times with no offset; by default the offset of `start`.",
+        examples=["Europe/Berlin"],
+    )
     time_unit: Literal["second", "minute", "hour", "day"] = "minute"
-    now: Point = 0
-    machines: list[Machine] | None = None
-    calendars: dict[str, Calendar] = {}
-    initial_schedule: list[PlannedRow] = []
-    minimize_changes: bool = False
+    now: Point = Field(0, description="Nothing that is not fixed starts earlier, nor any setup.")
+    machines: Many[Machine] | None = Field(None, description="If given, it lists every machine.")
+    calendars: dict[Id, Calendar] = Field({}, fail_fast=True)
+    initial_schedule: Many[PlannedRow] = Field([], description="The search starts from this.")
+    minimize_changes: Flag = Field(
+        False, description="Of equally good schedules, prefer the nearest to `initial_schedule`."
+    )
+
+    @property
+    def objective_weights(self) -> dict[ObjectiveName, float]:
+        return {self.objective: 1.0} if isinstance(self.objective, str) else self.objective

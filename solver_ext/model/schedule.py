@@ -1,18 +1,27 @@
-"""The shape of a schedule and of its statistics."""
+"""The shape of a schedule and of its statistics.
 
-from typing import Literal
+The rows are plain dataclasses, which are several times cheaper to make and to hold than models.
+"""
 
-from pydantic import BaseModel
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field
+
+from shopsched.solver_ext.model.values import Number
 
 
-class ScheduledOperation(BaseModel):
+@dataclass(slots=True)
+class ScheduledOperation:
+    """Where and when an operation runs. The `*_at` fields come with a request's `start`."""
+
     job: str
     operation: str
     machine: str
-    start: float
-    end: float
-    setup: float = 0
-    setup_start: float | None = None
+    start: Number
+    end: Number
+    setup: Annotated[Number, Field(description="Working time of the setup before it.")] = 0
+    setup_start: Number | None = None
     start_at: str | None = None
     end_at: str | None = None
     setup_start_at: str | None = None
@@ -20,50 +29,71 @@ class ScheduledOperation(BaseModel):
     fixed: bool | None = None
 
 
-class Wait(BaseModel):
+@dataclass(slots=True)
+class Wait:
+    """How long a job stood ready at a machine, over all its visits."""
+
     machine: str
-    time: float
+    time: Number
 
 
-class Lateness(BaseModel):
+@dataclass(slots=True)
+class Lateness:
+    """Why a job is late."""
+
     cause: Literal["late_in_empty_shop", "waiting"]
-    earliest_completion: float
-    waits: list[Wait]
+    earliest_completion: Annotated[Number, Field(description="With the shop to itself.")]
+    waits: Annotated[list[Wait], Field(description="The three longest, longest first.")]
     explanation: str
+    held_by: Annotated[str | None, Field(description="The job in `after` that it waited for.")] = (
+        None
+    )
 
 
-class ScheduledJob(BaseModel):
+@dataclass(slots=True)
+class ScheduledJob:
+    """How a job ends. Earliness and tardiness are times, with no weight."""
+
     id: str
-    completion: float
-    earliness: float
-    tardiness: float
+    completion: Number
+    earliness: Number
+    tardiness: Number
     completion_at: str | None = None
     lateness: Lateness | None = None
 
 
-class Move(BaseModel):
+@dataclass(slots=True)
+class Move:
+    """An operation that is not where `initial_schedule` had it."""
+
     job: str
     operation: str
     from_machine: str
-    from_start: float
+    from_start: Number
     machine: str
-    start: float
+    start: Number
 
 
 class Schedule(BaseModel):
-    objective: float
-    lower_bound: float | None
-    optimal: bool
-    final: bool
-    metrics: dict[str, float]
+    objective: Number
+    lower_bound: Number | None = Field(description="No schedule has a lower objective.")
+    optimal: bool = Field(description="True only when proved.")
+    final: bool = Field(description="False while the search goes on.")
+    metrics: dict[str, Number] = Field(description="The value of every objective, by name.")
     operations: list[ScheduledOperation]
     jobs: list[ScheduledJob]
-    moved: list[Move] | None = None
+    moved: list[Move] | None = Field(None, description="Present under `minimize_changes`.")
+
+    def document(self) -> dict[str, Any]:
+        """The schedule as JSON-ready data, without the optional fields that are absent."""
+        return {"objective": None, "lower_bound": None} | self.model_dump(exclude_none=True)
 
 
 class MachineUse(BaseModel):
+    """How a machine spends its working time, from `now` to the schedule's end."""
+
     id: str
-    busy: float
-    setup: float
-    idle: float
-    utilisation: float
+    busy: Number
+    setup: Number
+    idle: Number
+    utilisation: float = Field(description="The share of working time that is busy, from 0 to 1.")

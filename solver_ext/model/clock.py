@@ -1,0 +1,127 @@
+"""Times as whole ticks, so that no sum is ever rounded.
+
+A tick divides both a second and a thousandth of the time unit.
+"""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shopsched.solver_ext.model.request import Point, Request
+from shopsched.solver_ext.model.shop import Reals, Ticks
+
+DAY = 86_400
+SECONDS_IN = {"second": 1, "minute": 60, "hour": 3600, "day": DAY}
+MOST_TICKS = 2**50
+"""Up to here, ticks survive the trip to a float of time units and back."""
+
+FIRST_MOMENT, LAST_MOMENT = datetime(1000, 1, 1), datetime(9000, 1, 1)
+"""Work lies between these, well inside what a datetime holds. Due dates need not."""
+
+_EPOCH = datetime(1970, 1, 1)
+_SECOND = timedelta(seconds=1)
+_ISO_8601 = re.compile(r"\d{4}-\d\d-\d\d([Tt ]\d.*)?", re.ASCII)
+_HALF = 0.5 + 1e-7  # a half rounds up, even where binary fractions leave it a little short
+
+
+def read_moment(text: str) -> datetime:
+    """A date or date-time, to the second. Raises ValueError."""
+    if not _ISO_8601.fullmatch(text):
+        raise ValueError(f"not an ISO 8601 date or date-time: {text!r}")
+    return datetime.fromisoformat(text.upper()).replace(microsecond=0)
+
+
+def is_bare_date(point: Point) -> bool:
+    return isinstance(point, str) and len(point) == len("2027-03-01")
+
+
+def _timestamp(moment: datetime, zone: tzinfo) -> int:
+    local = moment.replace(tzinfo=None)
+    offset = moment.utcoffset() if moment.tzinfo else zone.utcoffset(local)
+    return (local - _EPOCH - (offset or timedelta())) // _SECOND
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Converts a request's times to ticks after time 0, and back."""
+
+    per_unit: int
+    per_second: int
+    zone: tzinfo
+    origin: int | None  # time 0 in seconds after 1970, where the request has a `start`
+
+    @classmethod
+    def of(cls, request: Request) -> "Clock":
+        seconds = SECONDS_IN[request.time_unit]
+        per_unit = math.lcm(1000, seconds)
+        start = None if request.start is None else read_moment(request.start)
+        zone = ZoneInfo(request.timezone) if request.timezone else (start and start.tzinfo) or UTC
+        return cls(per_unit, per_unit // seconds, zone, start and _timestamp(start, zone))
+
+    @property
+    def per_day(self) -> int:
+        return DAY * self.per_second
+
+    def ticks(self, units: float) -> int:
+        return round(units * self.per_unit)
+
+    def many_ticks(self, units: ArrayLike) -> Ticks:
+        return np.rint(np.asarray(units, np.float64) * self.per_unit).astype(np.int64)
+
+    def units(self, ticks: int) -> float:
+        return ticks / self.per_unit
+
+    def point(self, point: Point) -> int:
+        """A point in time. A bare date is the beginning of that day."""
+        return self.at(read_moment(point)) if isinstance(point, str) else self.ticks(point)
+
+    def closing(self, point: Point) -> int:
+        """A point that closes a span of time. A bare date is the end of that day."""
+        if not is_bare_date(point):
+            return self.point(point)
+        day = read_moment(str(point))
+        if day.date() == date.max:
+            return self.at(day) + self.per_day
+        return self.at(day + timedelta(days=1))
+
+    def need(self, duration: float | None, unit_duration: float | None, quantity: float) -> int:
+        """The working time that an operation needs."""
+        return int(self.needs(np.array([(duration or 0) + (unit_duration or 0) * quantity]))[0])
+
+    def needs(self, units: Reals) -> Ticks:
+        """Each time to the nearest thousandth of a unit, but never to zero."""
+        thousandths = np.maximum(np.floor(units * 1000 + _HALF), units > 0)
+        return thousandths.astype(np.int64) * (self.per_unit // 1000)
+
+    def at(self, moment: datetime) -> int:
+        """A date-time in ticks.
+
+        One with no offset is on the shop's clock. Where that clock skips or repeats the hour, it
+        is read with the offset that held before the change.
+        """
+        return (_timestamp(moment, self.zone) - self._origin) * self.per_second
+
+    def moment(self, ticks: int) -> datetime:
+        """The date-time on the shop's clock, to the nearest second."""
+        seconds = (2 * ticks + self.per_second) // (2 * self.per_second)
+        return datetime.fromtimestamp(self._origin + seconds, self.zone)
+
+    def iso(self, ticks: int) -> str:
+        return self.moment(ticks).isoformat()
+
+    def many_iso(self, ticks: Ticks) -> list[str]:
+        seconds = (2 * ticks + self.per_second) // (2 * self.per_second) + self._origin
+        distinct, position = np.unique(seconds, return_inverse=True)
+        texts = [datetime.fromtimestamp(each, self.zone).isoformat() for each in distinct.tolist()]
+        return [texts[each] for each in position.tolist()]
+
+    @property
+    def _origin(self) -> int:
+        if self.origin is None:
+            raise ValueError("a date-time needs the request's `start`")
+        return self.origin

@@ -1,0 +1,21 @@
+"""Keeps the garbage collector out of the way of bulk work."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Making 100,000 objects that all stay alive takes twice as long if it keeps visiting them.
+
+    Where threads overlap, the one that paused it resumes it.
+    """
+    was_enabled = gc.isenabled()
+    if was_enabled:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,60 @@
+"""From a request to the arrays that the search works on, and from its answer to a schedule."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from shopsched.solver_ext.model.building import build_schedule
+from shopsched.solver_ext.model.collector import collector_paused
+from shopsched.solver_ext.model.flattening import Flattening, Row
+from shopsched.solver_ext.model.lateness import EmptyShop
+from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.model.routes import Routes, grouped
+from shopsched.solver_ext.model.schedule import Schedule
+from shopsched.solver_ext.model.shop import NONE, Placement
+from shopsched.solver_ext.model.timetable import Timetable
+
+
+class Compiled:
+    """A request's `Shop`, and the way back from it. Threads may share one."""
+
+    def __init__(self, request: Request, horizon_scale: int) -> None:
+        self._routes = Routes(request)
+        self._flat = Flattening(self._routes, horizon_scale)
+        self._empty_shop = EmptyShop(self._flat)
+        self.shop = self._flat.shop()
+
+    def schedule(
+        self, placement: Placement, *, lower_bound: float | None, optimal: bool, final: bool
+    ) -> Schedule:
+        """The whole schedule, fixed work included. `lower_bound` is an objective value."""
+        with collector_paused():
+            timetable = Timetable(self._flat, placement)
+            return build_schedule(timetable, self._empty_shop, lower_bound, optimal, final)
+
+    def placement(self, rows: Iterable[Row]) -> Placement | None:
+        """The rows in the shop's terms, or None unless they place every free operation.
+
+        They are not checked against the rules. A start between two of the shop's ticks moves to
+        the earlier one.
+        """
+        flat, routes = self._flat, self._routes
+        option, start = flat.planned(rows)
+        if (option == NONE).any() or (start < routes.now).any():
+            return None
+        start -= (start - routes.now) % flat.step
+        chosen = flat.options[option]
+        work = routes.option_duration[chosen]
+        end = start + work
+        for machine, positions in grouped(routes.option_machine[chosen]):
+            end[positions] = flat.working[machine].finish(start[positions], work[positions])
+        return Placement(option.astype(np.int32), flat.points(start), flat.points(end))
+
+
+def compile_request(request: Request, horizon_scale: int = 1) -> Compiled:
+    """Compile a request that `parse_request` has accepted.
+
+    Where a schedule would end after `shop.horizon`, compile again with a larger `horizon_scale`.
+    """
+    with collector_paused():
+        return Compiled(request, horizon_scale)

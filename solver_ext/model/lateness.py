@@ -1,0 +1,137 @@
+"""Why a job is late: it had no chance, or it waited."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from shopsched.solver_ext.model.flattening import Flattening
+from shopsched.solver_ext.model.routes import Routes
+from shopsched.solver_ext.model.schedule import Lateness, Wait
+from shopsched.solver_ext.model.shop import FAR
+from shopsched.solver_ext.model.timetable import Timetable
+
+_WAITS_SHOWN = 3
+
+
+class EmptyShop:
+    """The shop with its calendars, but with no setups and no other job in the way."""
+
+    def __init__(self, flat: Flattening) -> None:
+        self._flat = flat
+
+    @cached_property
+    def completions(self) -> list[int]:
+        """The earliest that each job could end, its own fixed work and its `after` considered."""
+        flat, routes = self._flat, self._flat.routes
+        working = [(each.start.tolist(), each.end.tolist()) for each in flat.working]
+        machine, work = routes.option_machine.tolist(), routes.option_duration.tolist()
+        option_first, first = routes.option_first.tolist(), routes.operation_first.tolist()
+        lag, pausable, fixed_end = (
+            column.tolist() for column in (routes.lag, routes.pausable, flat.fixed_end)
+        )
+        release = np.maximum(routes.release, routes.now).tolist()
+        completion, over = [0] * len(release), [0] * len(release)
+        for job in routes.job_order:
+            ready = max([release[job], *(over[other] for other in routes.after.get(job, ()))])
+            for operation in range(first[job], first[job + 1]):
+                end = fixed_end[operation]
+                if end == -FAR:
+                    end = FAR
+                    for option in range(option_first[operation], option_first[operation + 1]):
+                        if ready + work[option] < end:
+                            starts, ends = working[machine[option]]
+                            end = min(
+                                end, _finish(starts, ends, ready, work[option], pausable[operation])
+                            )
+                ready = max(ready, end + lag[operation])
+            completion[job], over[job] = end, end + lag[operation]
+        return completion
+
+
+def _finish(starts: list[int], ends: list[int], ready: int, work: int, pausable: bool) -> int:
+    if not work:
+        return ready
+    stretch = bisect_right(ends, ready)
+    start = max(ready, starts[stretch])
+    while start + work > ends[stretch]:
+        if pausable:
+            work -= ends[stretch] - start
+        stretch += 1
+        start = starts[stretch]
+    return start + work
+
+
+def explain_lateness(timetable: Timetable, empty_shop: EmptyShop) -> dict[int, Lateness]:
+    """The reasons of the late jobs, by job number."""
+    routes = timetable.routes
+    late = np.flatnonzero(timetable.completion > routes.due).tolist()
+    if not late:
+        return {}
+    ready, held_by = _ready_times(timetable)
+    waited = np.maximum(timetable.start - ready, 0).tolist()
+    machine, first = timetable.machine.tolist(), routes.operation_first.tolist()
+    completion, due, units = timetable.completion.tolist(), routes.due.tolist(), routes.clock.units
+    is_done = routes.is_fixed[routes.last_operation].tolist()
+    wording, reasons = _Wording(routes), {}
+    for job in late:
+        by_machine: dict[int, int] = defaultdict(int)
+        for operation in range(first[job], first[job + 1]):
+            if waited[operation]:
+                by_machine[machine[operation]] += waited[operation]
+        longest = sorted(by_machine, key=by_machine.__getitem__, reverse=True)[:_WAITS_SHOWN]
+        waits = [Wait(routes.machine_ids[each], units(by_machine[each])) for each in longest]
+        earliest, holder = empty_shop.completions[job], held_by.get(job)
+        if is_done[job]:
+            why = "all its operations are fixed"
+        elif earliest > due[job]:
+            why = wording.hopeless(units(earliest - due[job]), holder)
+        else:
+            why = wording.waited(waits, holder)
+        reasons[job] = Lateness(
+            "late_in_empty_shop" if earliest > due[job] else "waiting",
+            units(earliest),
+            waits,
+            f"Job {routes.request.jobs[job].id} is "
+            f"{wording.span(units(completion[job] - due[job]))} late: {why}.",
+            holder,
+        )
+    return reasons
+
+
+def _ready_times(timetable: Timetable) -> tuple[np.ndarray, dict[int, str]]:
+    """When each operation's job was ready for it, and which job in its `after` held a job up."""
+    routes = timetable.routes
+    over = timetable.end + routes.lag
+    ready = np.roll(over, 1)
+    ready[routes.operation_first[:-1]] = routes.release
+    earliest = np.maximum(routes.release[routes.operation_job], routes.now)
+    ready = np.where(routes.is_fixed, ready, np.maximum(ready, earliest))
+    job_over, held_by = over[routes.last_operation].tolist(), {}
+    for job, others in routes.after.items():
+        last, operation = max(others, key=job_over.__getitem__), routes.operation_first[job]
+        if job_over[last] > ready[operation]:
+            ready[operation], held_by[job] = job_over[last], routes.request.jobs[last].id
+    return ready, held_by
+
+
+class _Wording:
+    def __init__(self, routes: Routes) -> None:
+        self._unit = routes.request.time_unit
+
+    def span(self, units: float) -> str:
+        number = f"{units:,.3f}".rstrip("0").rstrip(".") if units >= 0.001 else f"{units:.6f}"
+        return f"{number} {self._unit}{'' if number == '1' else 's'}"
+
+    def hopeless(self, tardiness: float, holder: str | None) -> str:
+        behind = "" if holder is None else f"it has to follow job {holder}, and "
+        return f"{behind}even in an empty shop it would be {self.span(tardiness)} late"
+
+    def waited(self, waits: list[Wait], holder: str | None) -> str:
+        parts = [] if holder is None else [f"for job {holder}"]
+        parts += [f"{self.span(wait.time)} at {wait.machine}" for wait in waits]
+        if not parts:
+            return "it never waited, but ran on machines that take longer than others"
+        listed = ", ".join(parts[:-1])
+        return f"it waited {listed} and {parts[-1]}" if listed else f"it waited {parts[0]}"

@@ -1,0 +1,22 @@
+"""How much one request may ask for."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    body_bytes: int = 128 * 2**20  # enforced by whoever reads the bytes
+    unpacked_bytes: int = 256 * 2**20  # of a workbook
+    nesting: int = 16
+    operations: int = 500_000
+    alternatives: int = 2_000_000  # of all operations together
+    machines: int = 20_000
+    setup_entries: int = 10_000_000  # the sum over machines of (families in `changes`) squared
+    time_value: float = 1e12  # in time units
+    calendar_days: int = 36_525  # how far from `now` work on weekly shifts may reach
+    calendar_shifts: int = 10_000_000  # the shifts of all machines over that reach
+    time_limit: float = 3600  # seconds
+    population_size: int = 10_000
+    genes: int = 200_000_000  # population_size times operations
+    replications: int = 100
+    threads: int = 256

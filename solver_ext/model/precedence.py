@@ -1,0 +1,34 @@
+"""The order that `after` puts jobs in. `after[job]` lists the jobs that it waits for."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+
+def in_order(jobs: int, after: dict[int, list[int]]) -> list[int]:
+    """The jobs, each after those that it waits for. Those in or behind a cycle are left out."""
+    followers = defaultdict(list)
+    for job, others in after.items():
+        for other in others:
+            followers[other].append(job)
+    waiting = {job: len(others) for job, others in after.items()}
+    order = [job for job in range(jobs) if not waiting.get(job)]
+    for job in order:
+        for follower in followers.get(job, ()):
+            waiting[follower] -= 1
+            if not waiting[follower]:
+                order.append(follower)
+    return order
+
+
+def cycles(jobs: int, after: dict[int, list[int]]) -> Iterator[list[int]]:
+    """Cycles that share no job, and at least one if there is any. Each job waits for the next."""
+    stuck = after.keys() - in_order(jobs, after)
+    seen: set[int] = set()
+    for job in sorted(stuck):
+        walk = []
+        while job not in seen:
+            seen.add(job)
+            walk.append(job)
+            job = next(other for other in after[job] if other in stuck)
+        if job in walk:
+            yield walk[walk.index(job) :]

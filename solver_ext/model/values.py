@@ -1,0 +1,86 @@
+"""The kinds of value that requests and schedules are made of."""
+
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    GetPydanticSchema,
+    PlainSerializer,
+    WithJsonSchema,
+)
+from pydantic_core import core_schema
+
+LONGEST_ID = 200
+LONGEST_TEXT = 1000
+_WITHOUT_NUL = r"^[^\x00]*$"
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+def plain(value: Any) -> Any:
+    """A whole number as an int, so that JSON shows 29 and not 29.0."""
+    return int(value) if type(value) is float and value.is_integer() else value
+
+
+def _either(kind: str, message: str, *choices: core_schema.CoreSchema) -> GetPydanticSchema:
+    """A union that fails with one error, not with one for each choice."""
+    union = core_schema.union_schema(
+        list(choices), mode="left_to_right", custom_error_type=kind, custom_error_message=message
+    )
+    return GetPydanticSchema(lambda source, handler: {**union})
+
+
+def _text(longest: int) -> core_schema.CoreSchema:
+    return core_schema.str_schema(
+        strict=True, min_length=1, max_length=longest, pattern=_WITHOUT_NUL
+    )
+
+
+Number = Annotated[float, PlainSerializer(plain, return_type=float)]
+Real = Annotated[
+    float, Field(strict=True, allow_inf_nan=False), PlainSerializer(plain, return_type=float)
+]
+Span = Annotated[Real, Field(ge=0)]
+Weight = Annotated[Real, Field(ge=0, le=1e9)]
+Share = Annotated[Real, Field(ge=0, le=1)]
+Count = Annotated[int, Field(strict=True, ge=0, le=2**53)]
+Flag = Annotated[bool, Field(strict=True)]
+Text = Annotated[str, Field(strict=True, max_length=LONGEST_TEXT, pattern=_WITHOUT_NUL)]
+
+Id = Annotated[
+    str,
+    _either(
+        "id",
+        f"must be an integer, or 1 to {LONGEST_ID} characters of valid text with no NUL",
+        _text(LONGEST_ID),
+        core_schema.no_info_after_validator_function(
+            str, core_schema.int_schema(strict=True, gt=-(10**40), lt=10**40)
+        ),
+    ),
+    PlainSerializer(str, return_type=str),
+    WithJsonSchema({"type": ["string", "integer"], "minLength": 1, "maxLength": LONGEST_ID}),
+]
+
+Point = Annotated[
+    float | str,
+    _either(
+        "point",
+        "must be a finite number, or a date or date-time such as 2027-03-01T06:00",
+        core_schema.float_schema(strict=True, allow_inf_nan=False),
+        _text(64),
+    ),
+    PlainSerializer(plain),
+    WithJsonSchema({"type": ["number", "string"], "examples": [480, "2027-03-01T06:00"]}),
+]
+"""A point in time: a number of time units after time 0, or an ISO 8601 date or date-time."""
+
+_Item = TypeVar("_Item")
+Many = Annotated[list[_Item], Field(fail_fast=True)]
+"""A list that stops at its first bad item, so that a huge bad document costs no huge report.
+
+`shape_errors` goes on from there, for as long as more faults are wanted.
+"""

@@ -1,6 +1,22 @@
-"""The planner's pages."""
+"""The planner's pages. They are shells that hold no data: their scripts call the API."""
 
-from flask import Blueprint
+import re
+from importlib.resources import files
+
+from flask import Blueprint, Response, abort, render_template, request, url_for
+
+from shopsched.services.api.access import public
+from shopsched.services.api.lookup import load_plan
+from shopsched.services.formats.gantt.chart import chart_of
+from shopsched.services.formats.gantt.legend import KEYS, swatch_svg
+from shopsched.services.web.form import EXAMPLES, OBJECTIVES, further_options
+from shopsched.solver_ext.model.collector import collector_paused
+
+CONTENT_SECURITY_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'"
+)
 
 pages = Blueprint(
     "pages",
@@ -11,6 +27,47 @@ pages = Blueprint(
 )
 
 
+@pages.after_request
+def restrict(response: Response) -> Response:
+    response.headers["Content-Security-Policy"] = CONTENT_SECURITY_POLICY
+    return response
+
+
 @pages.get("/")
+@public
 def home() -> str:
-    return "shopsched"
+    return render_template(
+        "home.html", examples=EXAMPLES, objectives=OBJECTIVES, options=further_options()
+    )
+
+
+@pages.get("/sign-in")
+@public
+def sign_in() -> str:
+    """Leads on to a run's page or else home, so that no link can send a reader elsewhere."""
+    wanted = request.args.get("next", "")
+    is_run_page = re.fullmatch(r"/runs/[\w-]+", wanted)
+    return render_template("sign-in.html", next_page=wanted if is_run_page else url_for(".home"))
+
+
+@pages.get("/runs/<run_id>")
+@public
+def run(run_id: str) -> str:
+    legend = [(feature, key.label, swatch_svg(key)) for feature, key in KEYS.items()]
+    return render_template("run.html", run_id=run_id, legend=legend)
+
+
+@pages.get("/runs/<run_id>/chart")
+def chart(run_id: str) -> Response:
+    """What the run's page draws. It is no part of the API, and may change with the page."""
+    with collector_paused():
+        return Response(chart_of(*load_plan(run_id)).to_json(), mimetype="application/json")
+
+
+@pages.get("/assets/examples/<name>.json")
+@public
+def example(name: str) -> Response:
+    if name not in EXAMPLES:
+        abort(404)
+    content = (files("shopsched.examples") / f"{name}.json").read_bytes()
+    return Response(content, mimetype="application/json")

@@ -1,21 +1,135 @@
-"""Draws a schedule as an SVG file that stands alone."""
+"""Draws a schedule as an SVG file that stands alone: it has no script, style sheet or link."""
 
-from html import escape
+from collections.abc import Iterator
+from itertools import groupby
 
+from shopsched.services.formats.gantt.axis import number
+from shopsched.services.formats.gantt.chart import Chart, JobRow, chart_of
+from shopsched.services.formats.gantt.legend import KEYS, SWATCH_WIDTH
+from shopsched.services.formats.gantt.markup import rect, shortened, tag, text, text_width, title
+from shopsched.services.formats.gantt.stops import Span
+from shopsched.services.formats.gantt.style import INKS
+from shopsched.services.formats.gantt.svg_bars import draw_bars
+from shopsched.services.formats.gantt.svg_layout import AXIS_LINE, LABEL_SIZE, MARGIN, Layout
+from shopsched.services.formats.writing import objective_label
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.schedule import Schedule
 
+FONTS = "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+KEY_LINE = 24
+MOST_JOBS_IN_LEGEND = 60
+
 
 def gantt_svg(request: Request, schedule: Schedule) -> str:
-    machines = sorted({row.machine for row in schedule.operations})
-    scale = 1000 / max(1, *(row.end for row in schedule.operations))
-    bars = "".join(
-        f'<rect x="{row.start * scale:.1f}" y="{machines.index(row.machine) * 30}" '
-        f'width="{(row.end - row.start) * scale:.1f}" height="24" fill="#69c" stroke="#fff">'
-        f"<title>{escape(row.job)}</title></rect>"
-        for row in schedule.operations
+    chart = chart_of(request, schedule)
+    layout = Layout.of(chart)
+    name = request.name or "Schedule"
+    legend, legend_bottom = _legend(chart, layout)
+    width, height = layout.right + MARGIN, legend_bottom + MARGIN / 2
+    return tag(
+        "svg",
+        title(name),
+        rect(0, 0, width, height, INKS["paper"]),
+        text(shortened(name, 19, width - 2 * MARGIN), MARGIN, 36, font_size=19, font_weight=600),
+        text(_summary(request, schedule, chart), MARGIN, 58, font_size=13, fill=INKS["muted"]),
+        *_non_working_time(chart, layout),
+        *_axis(chart, layout),
+        *_rows(chart, layout),
+        *draw_bars(chart, layout),
+        *_now(chart, layout),
+        *legend,
+        xmlns="http://www.w3.org/2000/svg",
+        width=width,
+        height=height,
+        viewBox=f"0 0 {width:.0f} {height:.0f}",
+        role="img",
+        font_family=FONTS,
+        font_size=12,
+        fill=INKS["text"],
     )
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="1000" height="{len(machines) * 30}">'
-        f"<title>{escape(request.name or 'Schedule')}</title>{bars}</svg>"
-    )
+
+
+def _summary(request: Request, schedule: Schedule, chart: Chart) -> str:
+    objective = objective_label(request).replace("_", " ").capitalize()
+    late = sum(job.tardiness > 0 for job in chart.jobs)
+    facts = [
+        f"{objective}: {number(schedule.objective)}" + (" (optimal)" if schedule.optimal else ""),
+        f"all work done at {chart.axis.point(chart.makespan)}",
+        f"{late:,} of {len(chart.jobs):,} jobs late" if late else None,
+        chart.axis.caption if chart.axis.wall_clocks else f"times in {chart.axis.caption}",
+    ]
+    return " · ".join(filter(None, facts))
+
+
+def _non_working_time(chart: Chart, layout: Layout) -> Iterator[str]:
+    def boxes(row: int, spans: list[Span]) -> str:
+        visible = (span for span in spans if (span[1] - span[0]) * layout.scale >= 0.5)
+        return "".join(
+            f"M{left:.1f} {layout.y(row):.0f}h{width:.1f}v{layout.row_height}H{left:.1f}z"
+            for left, width in map(layout.across, visible)
+        )
+
+    for row, machine in enumerate(chart.machines):
+        if outline := boxes(row, chart.off_shifts[machine.off_shift]):
+            yield tag("path", title(machine.id, "Off shift"), d=outline, fill=INKS["off_shift"])
+        for span in machine.downtime:
+            if outline := boxes(row, [span]):
+                when = "Downtime, {} to {}".format(*map(chart.axis.point, span))
+                yield tag("path", title(machine.id, when), d=outline, fill="url(#downtime)")
+
+
+def _axis(chart: Chart, layout: Layout) -> Iterator[str]:
+    ticks, edge = chart.axis.ticks(layout.scale), layout.right + MARGIN
+    for tick in ticks:
+        x = layout.x(tick.time)
+        yield rect(x, layout.top - 15, 1, layout.bottom - layout.top + 15, INKS["grid"])
+        if x + 4 + text_width(tick.label, 11.5) <= edge:
+            yield text(tick.label, x + 4, layout.top - 5, font_size=11.5, fill=INKS["muted"])
+    headings = [
+        (heading, layout.x(next(group).time) + 4)
+        for heading, group in groupby(ticks, lambda tick: tick.heading)
+        if heading
+    ]
+    for (heading, x), (_, limit) in zip(headings, [*headings[1:], ("", edge)], strict=False):
+        if x + text_width(heading, 12) <= limit:
+            yield text(heading, x, layout.top - 5 - AXIS_LINE, font_weight=600)
+
+
+def _rows(chart: Chart, layout: Layout) -> Iterator[str]:
+    width, room = layout.right - MARGIN, layout.left - MARGIN - 15
+    yield rect(MARGIN, layout.top, width, 1, INKS["rule"])
+    for row, machine in enumerate(chart.machines):
+        label = shortened(machine.id, LABEL_SIZE, room)
+        name = text(label, MARGIN, layout.y(row + 0.5) + 4.5, font_size=LABEL_SIZE, font_weight=600)
+        yield tag("g", title(machine.id), name)
+        yield rect(MARGIN, layout.y(row + 1), width, 1, INKS["grid"])
+
+
+def _now(chart: Chart, layout: Layout) -> Iterator[str]:
+    if chart.now is not None:
+        x = layout.x(chart.now)
+        line = f"M{x:.1f} {layout.top}V{layout.bottom}"
+        yield tag("path", d=line, stroke=INKS["text"], stroke_width=1.5, stroke_dasharray="5 4")
+        yield text("now", x, layout.bottom + 13, font_weight=600, text_anchor="middle")
+
+
+def _legend(chart: Chart, layout: Layout) -> tuple[list[str], float]:
+    """The keys to the features and then to the jobs, in lines, and where the last line ends."""
+    features = [(*KEYS[feature], SWATCH_WIDTH) for feature in chart.features()]
+    listed = chart.jobs if len(chart.jobs) <= MOST_JOBS_IN_LEGEND else []
+    jobs = [(shortened(job.id, 12, 240), _job_swatch(job), 13) for job in listed]
+    parts, y = [], layout.bottom
+    for keys in (features, jobs):
+        x = layout.right
+        for label, swatch, swatch_width in keys:
+            width = swatch_width + 6 + text_width(label, 12)
+            if x + width > layout.right:
+                x, y = layout.left, y + KEY_LINE
+            caption = text(label, swatch_width + 6, 12, fill=INKS["muted"])
+            parts.append(tag("g", swatch, caption, transform=f"translate({x:.0f} {y:.0f})"))
+            x += width + 16
+    return parts, y + KEY_LINE
+
+
+def _job_swatch(job: JobRow) -> str:
+    return rect(0, 1, 13, 13, job.colour) + (rect(0, 1, 13, 4, job.band) if job.band else "")

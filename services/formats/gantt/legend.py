@@ -1,0 +1,70 @@
+"""The chart's patterns and symbols in SVG, and the legend that explains them."""
+
+from typing import NamedTuple
+
+from shopsched.services.formats.gantt.markup import rect, tag
+from shopsched.services.formats.gantt.style import FILLS, INKS, SYMBOLS
+
+SWATCH_WIDTH, SWATCH_HEIGHT = 24, 16
+
+
+def hatching(name: str, ground: str, stripe: str) -> str:
+    stripes = tag("path", d="M-1 1L1 -1M0 6L6 0M5 7l2 -2", stroke=stripe)
+    tile = rect(0, 0, 6, 6, ground)
+    return tag("pattern", tile, stripes, id=name, width=6, height=6, patternUnits="userSpaceOnUse")
+
+
+SETUP_PATTERN = hatching("setup", INKS["setup"], INKS["paper"])
+DOWNTIME_PATTERN = hatching("downtime", INKS["downtime"], INKS["downtime_stripe"])
+
+
+def symbol(name: str, x: float, y: float) -> str:
+    path, colour = SYMBOLS[name]
+    return tag(
+        "path",
+        d=path,
+        transform=f"translate({x:.1f} {y:.1f})",
+        fill=colour,
+        stroke=INKS["paper"],
+        stroke_width=2.5,
+        stroke_linejoin="round",
+        paint_order="stroke",
+    )
+
+
+def pause(left: float, right: float, y: float) -> str:
+    ink = INKS["muted"]
+    return tag(
+        "line", x1=left, x2=right, y1=y, y2=y, stroke=ink, stroke_width=2, stroke_dasharray="2 3"
+    )
+
+
+def fixed_frame(x: float, y: float, width: float, height: float) -> str:
+    inside = max(width - 2, 0.5)
+    return rect(x + 1, y + 1, inside, height - 2, "none", stroke=INKS["text"], stroke_width=2)
+
+
+class Key(NamedTuple):
+    label: str
+    swatch: str
+
+
+_BAR = FILLS[6].colour
+
+KEYS = {
+    "setup": Key("Setup", SETUP_PATTERN + rect(0, 4, 24, 8, "url(#setup)")),
+    "pause": Key("Paused", pause(6, 18, 8) + rect(0, 2, 5, 12, _BAR) + rect(19, 2, 5, 12, _BAR)),
+    "fixed": Key("Fixed", rect(0, 1, 24, 14, _BAR) + fixed_frame(0, 1, 24, 14)),
+    "moved": Key("Moved", rect(2, 3, 22, 12, _BAR) + symbol("moved", 4, 4)),
+    "late": Key(
+        "Late", rect(0, 3, 18, 10, _BAR) + rect(0, 14, 18, 2, INKS["late"]) + symbol("late", 17, 7)
+    ),
+    "off_shift": Key("Off shift", rect(0.5, 1.5, 23, 13, INKS["off_shift"], stroke=INKS["grid"])),
+    "downtime": Key("Downtime", DOWNTIME_PATTERN + rect(0, 1, 24, 14, "url(#downtime)")),
+    "due": Key("Due", symbol("due", 16, 8)),
+}
+"""By feature of the chart. A swatch defines its own pattern, which the chart then uses too."""
+
+
+def swatch_svg(key: Key) -> str:
+    return tag("svg", key.swatch, width=SWATCH_WIDTH, height=SWATCH_HEIGHT, aria_hidden="true")

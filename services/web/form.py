@@ -1,0 +1,50 @@
+"""What the home page's form offers."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from shopsched.services.formats.options import ReadOptions
+from shopsched.solver_ext.model.request import ObjectiveName
+
+
+class Example(NamedTuple):
+    title: str
+    summary: str
+
+
+EXAMPLES = {
+    "machine-shop": Example("A week in a machine shop", "Due dates, shifts and changeovers"),
+    "paper": Example("The paper's shop", "Ten jobs on ten machines"),
+}
+
+OBJECTIVES: dict[ObjectiveName, str] = {
+    "makespan": "Finish early (makespan)",
+    "total_tardiness": "Least lateness in total",
+    "tardy_jobs": "Fewest late jobs",
+    "max_tardiness": "Smallest worst lateness",
+    "earliness_tardiness": "Just in time",
+    "total_flow_time": "Shortest lead times",
+    "total_setup_time": "Least setup time",
+}
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    label: str
+    hint: str
+    choices: list[str]
+
+
+def further_options() -> list[Option]:
+    """Every option of an upload that has no field of its own, since a refusal may ask for any."""
+    return [
+        Option(
+            name=name,
+            label=name.replace("_", " ").capitalize(),
+            hint=schema["description"],
+            choices=[choice for kind in schema.get("anyOf", []) for choice in kind.get("enum", [])],
+        )
+        for name, schema in ReadOptions.model_json_schema()["properties"].items()
+        if name not in ("objective", "time_limit")
+    ]

@@ -1,0 +1,69 @@
+// Calls to the service.
+
+const SIGN_IN = "/sign-in";
+const RETRY_MILLISECONDS = 2000;
+
+/** A refusal by the service, or with status 0, no answer at all. */
+export class Problem extends Error {
+  constructor(status, { title, detail, errors } = {}) {
+    super(
+      detail ??
+        title ??
+        (status ? `The service answered ${status}.` : "The service cannot be reached."),
+    );
+    this.status = status;
+    this.faults = errors ?? [];
+  }
+
+  get isPassing() {
+    return this.status === 0 || this.status === 429 || this.status >= 500;
+  }
+}
+
+export async function call(url, options) {
+  const headers = { Accept: "application/json", ...options?.headers };
+  let response, text;
+  try {
+    response = await fetch(url, { ...options, headers });
+    text = await response.text();
+  } catch {
+    throw new Problem(0);
+  }
+  if (response.status === 401 && location.pathname !== SIGN_IN) return goToSignIn();
+  const isJson = response.headers.get("Content-Type")?.includes("json");
+  const body = isJson && text ? JSON.parse(text) : undefined;
+  if (!response.ok) throw new Problem(response.status, body);
+  return body;
+}
+
+/** Never resolves, since the page is being left. */
+export function goToSignIn() {
+  location.replace(`${SIGN_IN}?${new URLSearchParams({ next: location.pathname })}`);
+  return new Promise(() => {});
+}
+
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** Gets a document, however long the service is away, and says so on the page meanwhile. */
+export async function get(url) {
+  const notice = document.getElementById("offline");
+  for (;;) {
+    try {
+      const body = await call(url);
+      notice.hidden = true;
+      return body;
+    } catch (problem) {
+      notice.hidden = !problem.isPassing;
+      if (!problem.isPassing) throw problem;
+      await pause(RETRY_MILLISECONDS);
+    }
+  }
+}
+
+/** Resolves once the page can be seen, so that a tab in the background asks for nothing. */
+export function whenVisible() {
+  return new Promise((resolve) => {
+    if (document.hidden) document.addEventListener("visibilitychange", resolve, { once: true });
+    else resolve();
+  });
+}

@@ -1,0 +1,108 @@
+// Which part of the chart is on screen. The browser does the scrolling, over an empty element of
+// the chart's full size, so touch, wheel and scroll bars behave as they do everywhere else.
+
+import { element } from "../dom.js";
+
+const MARGIN = 14;
+const WIDEST = 4_000_000; // browsers cannot lay out much wider elements
+const ROW_HEIGHTS = { least: 18, most: 40 };
+
+export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
+
+export class Viewport {
+  left = 0; // the width of the row labels
+  top = 0; // the height of the axis
+  rowCount = 0;
+  rowHeight = ROW_HEIGHTS.most;
+  scale = 1; // pixels a time unit
+  isFitted = true;
+  #start = 0;
+  #end = 1;
+  #scroll = { x: 0, y: 0 };
+
+  constructor(scroller, canvas) {
+    this.scroller = scroller;
+    this.extent = element("div", {}, canvas);
+    scroller.append(this.extent);
+  }
+
+  /** Takes on a new chart or size. A zoomed view keeps its scale and its place. */
+  layOut({ start, end, rowCount, left, top }) {
+    const firstShown = this.timeAt(this.left + MARGIN);
+    Object.assign(this, { rowCount, left, top });
+    [this.#start, this.#end] = [start, end];
+    const room = parseFloat(getComputedStyle(this.scroller).maxHeight) - top - MARGIN;
+    this.rowHeight = clamp(Math.floor(room / rowCount), ROW_HEIGHTS.least, ROW_HEIGHTS.most);
+    this.extent.style.height = `${top + rowCount * this.rowHeight}px`;
+    this.#setScale(this.isFitted ? 0 : this.scale, firstShown, left + MARGIN);
+  }
+
+  /** Reads the browser's geometry once, so that drawing a frame need not ask again. */
+  measure() {
+    const { scrollLeft, scrollTop, clientWidth, clientHeight } = this.scroller;
+    this.#scroll = { x: scrollLeft, y: scrollTop };
+    [this.width, this.height] = [clientWidth, clientHeight];
+  }
+
+  x(time) {
+    return this.left + MARGIN + (time - this.#start) * this.scale - this.#scroll.x;
+  }
+
+  y(rowIndex) {
+    return this.top + rowIndex * this.rowHeight - this.#scroll.y;
+  }
+
+  timeAt(x) {
+    return this.#start + (x + this.#scroll.x - this.left - MARGIN) / this.scale;
+  }
+
+  rowAt(y) {
+    return Math.floor((y + this.#scroll.y - this.top) / this.rowHeight);
+  }
+
+  get times() {
+    return [this.timeAt(this.left), this.timeAt(this.width)];
+  }
+
+  visible(rows) {
+    return rows.slice(Math.max(0, this.rowAt(this.top)), this.rowAt(this.height) + 1);
+  }
+
+  /** Zooms about the point at `x`. */
+  zoom(factor, x = (this.left + this.width) / 2) {
+    this.measure();
+    this.#setScale(this.scale * factor, this.timeAt(x), x);
+  }
+
+  fit() {
+    this.#setScale(0, this.#start, this.left + MARGIN);
+  }
+
+  pan(right, down) {
+    this.scroller.scrollBy(right, down);
+    this.measure();
+  }
+
+  /** Scrolls just far enough to show a stretch of a row, or else its beginning. */
+  reveal(rowIndex, from, to) {
+    this.measure();
+    const shift = (begin, end, least, most) => Math.min(begin - least, Math.max(0, end - most));
+    this.pan(
+      shift(this.x(from), this.x(to), this.left + MARGIN, this.width - MARGIN),
+      shift(this.y(rowIndex), this.y(rowIndex + 1), this.top, this.height),
+    );
+  }
+
+  /** Sets the scale, within its limits, and scrolls so that `time` lies at `x`. */
+  #setScale(scale, time, x) {
+    this.measure();
+    const span = this.#end - this.#start;
+    const frame = this.left + 2 * MARGIN;
+    const fitting = Math.max(1, this.width - frame) / span;
+    this.scale = clamp(scale, fitting, WIDEST / span);
+    this.isFitted = this.scale < fitting * 1.001;
+    this.extent.style.width = this.isFitted ? "100%" : `${frame + span * this.scale}px`;
+    this.measure();
+    this.pan(this.x(time) - x, 0);
+  }
+}

@@ -1,0 +1,9 @@
+// The home page.
+
+import { offerNewRun } from "./home/new-run.js";
+import { followRuns } from "./home/run-list.js";
+import { requireSignIn } from "./session.js";
+
+offerNewRun();
+await requireSignIn();
+followRuns();

@@ -1,0 +1,47 @@
+// Why a file was refused, fault by fault.
+
+import { byId, element, setText } from "../dom.js";
+import { count } from "../format.js";
+import { fillTable } from "../table.js";
+
+// The faults of a sheet or a benchmark file begin with their place: 'Row 5, column "Due": …'.
+const PLACED = /^((?:Sheet|Row|Line) (?:[^":]|"[^"]*")+): (.+)$/s;
+
+const COLUMNS = [
+  { title: "Where", kind: "where", cell: placeOf },
+  {
+    title: "What is wrong",
+    kind: "prose",
+    cell: ({ detail }) => detail.match(PLACED)?.[2] ?? detail,
+  },
+];
+
+export function clearFaults() {
+  byId("faults").hidden = true;
+  for (const field of document.querySelectorAll("[aria-invalid]"))
+    field.removeAttribute("aria-invalid");
+}
+
+export function showFaults({ message, faults = [] }) {
+  const hasFaults = faults.length > 0;
+  const found = `${count(faults.length, "fault")} to correct. Nothing was started.`;
+  setText(byId("faults-title"), hasFaults ? found : message);
+  fillTable(byId("fault-rows"), COLUMNS, faults);
+  byId("fault-rows").hidden = !hasFaults;
+  byId("faults").hidden = false;
+  pointToOptions(faults);
+  byId("faults").focus();
+}
+
+function placeOf({ pointer, detail }) {
+  return detail.match(PLACED)?.[1] ?? (pointer ? element("code", {}, pointer) : "The file");
+}
+
+/** A fault may name the option that settles it. Its field is then brought out and marked. */
+function pointToOptions(faults) {
+  for (const field of byId("options").querySelectorAll("[name]")) {
+    if (!faults.some(({ detail }) => detail.includes(`option ${field.name} `))) continue;
+    field.setAttribute("aria-invalid", "true");
+    byId("options").open = true;
+  }
+}

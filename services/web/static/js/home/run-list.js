@@ -1,0 +1,68 @@
+// The runs, newest first, with their live status.
+
+import { get, pause, whenVisible } from "../api.js";
+import { byId, element, fill } from "../dom.js";
+import { duration, moment, number } from "../format.js";
+import { isActive, nameOf, secondsSearched, statusBadge } from "../status.js";
+import { table } from "../table.js";
+
+const PAGE = 15;
+const POLL_MILLISECONDS = { active: 1000, idle: 3000 };
+
+const COLUMNS = [
+  {
+    title: "Run",
+    kind: "name",
+    cell: (run) => [
+      element("a", { href: run.links.page, "data-key": run.id }, nameOf(run)),
+      run.parent && element("span", { class: "tag" }, "rescheduled"),
+    ],
+  },
+  {
+    title: "Status",
+    kind: "whole",
+    cell: (run) => [
+      statusBadge(run),
+      run.status === "running" &&
+        element("progress", { value: run.progress, "aria-label": "Progress" }),
+    ],
+  },
+  { title: "Best value", kind: "figure", cell: (run) => number(run.objective) },
+  {
+    title: "Took",
+    kind: "figure optional",
+    cell: (run) => (run.started_at && run.finished_at ? duration(secondsSearched(run)) : "–"),
+  },
+  { title: "Created", kind: "figure quiet", cell: (run) => moment(run.created_at) },
+];
+
+export async function followRuns() {
+  const cursors = []; // of the pages that lead to the one shown
+  let shown = null;
+  let turnPage;
+  byId("older").addEventListener("click", () => turnPage(cursors.push(shown.next)));
+  byId("newer").addEventListener("click", () => turnPage(cursors.pop()));
+  for (;;) {
+    const turned = new Promise((resolve) => (turnPage = resolve));
+    const query = new URLSearchParams({
+      limit: PAGE,
+      ...(cursors.length && { cursor: cursors.at(-1) }),
+    });
+    const page = await get(`/v1/runs?${query}`);
+    if (JSON.stringify(page) !== JSON.stringify(shown)) show(page, cursors.length === 0);
+    shown = page;
+    await Promise.race([
+      turned,
+      pause(POLL_MILLISECONDS[page.runs.some(isActive) ? "active" : "idle"]),
+    ]);
+    await whenVisible();
+  }
+}
+
+function show({ runs, next }, isFirstPage) {
+  fill(byId("runs"), runs.length > 0 && table(COLUMNS, runs));
+  byId("no-runs").hidden = runs.length > 0 || !isFirstPage;
+  byId("paging").hidden = isFirstPage && !next;
+  byId("newer").disabled = isFirstPage;
+  byId("older").disabled = !next;
+}

@@ -1,0 +1,25 @@
+// Stopping and deleting the run.
+
+import { call } from "../api.js";
+import { byId, setMessage } from "../dom.js";
+
+export function offerActions(url) {
+  act(byId("stop"), "The run was not stopped.", () => call(`${url}/cancel`, { method: "POST" }));
+  byId("delete").addEventListener("click", () => byId("confirm-delete").showModal());
+  act(byId("delete-for-good"), "The run was not deleted.", async () => {
+    await call(url, { method: "DELETE" });
+    location.assign("/");
+  });
+}
+
+function act(button, failure, action) {
+  button.addEventListener("click", async () => {
+    setMessage(byId("action-failed"), null);
+    try {
+      await action();
+      button.disabled = true;
+    } catch (problem) {
+      setMessage(byId("action-failed"), `${failure} ${problem.message}`);
+    }
+  });
+}

@@ -1,0 +1,88 @@
+// The chart with its controls, its legend and the traced job's route.
+
+import { byId, element, fill } from "../dom.js";
+import { Gantt } from "../gantt/gantt.js";
+import { jobButton, showRoute } from "./route.js";
+
+const OF_MACHINES = ["setup", "off_shift", "downtime"];
+const MOST_JOBS_IN_LEGEND = 40;
+const MOST_SUGGESTIONS = 30;
+
+export class GanttPanel {
+  #gantt = new Gantt(byId("gantt"), byId("details"));
+  #search = byId("job-search");
+
+  constructor() {
+    const gantt = this.#gantt;
+    byId("arrangement").addEventListener("change", () => this.#arrange());
+    byId("only-moved").addEventListener("change", () => this.#arrange());
+    byId("zoom-in").addEventListener("click", () => gantt.zoom(2));
+    byId("zoom-out").addEventListener("click", () => gantt.zoom(1 / 2));
+    byId("zoom-fit").addEventListener("click", () => gantt.fit());
+    byId("untrace").addEventListener("click", () => gantt.trace(null));
+    this.#search.addEventListener("input", () => this.#find(this.#search.value));
+    gantt.addEventListener("trace", () => this.#showTraced());
+    gantt.addEventListener("draw", () => byId("gantt").setAttribute("aria-busy", false), {
+      once: true,
+    });
+  }
+
+  show(chart) {
+    byId("schedule").hidden = false;
+    byId("moved-option").hidden = !chart.legend.includes("moved");
+    this.#gantt.show(chart);
+    this.#showLegend();
+    this.#suggest(this.#search.value);
+  }
+
+  /** Traces the bar's job, and brings the bar into view. */
+  goTo(bar) {
+    this.#gantt.trace(bar.job);
+    this.#gantt.reveal(bar);
+    byId("gantt").scrollIntoView({ block: "nearest" });
+  }
+
+  #arrange() {
+    const byJob = byId("arrangement").querySelector(":checked").value === "job";
+    this.#gantt.arrange({ byJob, onlyMoved: byId("only-moved").checked });
+    this.#showLegend();
+  }
+
+  #showLegend() {
+    const { chart, byJob } = this.#gantt;
+    const hasDueDates = chart.jobs.some((job) => job.due !== undefined);
+    const features = byJob
+      ? [...chart.legend.filter((feature) => !OF_MACHINES.includes(feature)), hasDueDates && "due"]
+      : chart.legend;
+    for (const key of byId("legend").children) key.hidden = !features.includes(key.dataset.feature);
+  }
+
+  #find(text) {
+    const { jobs } = this.#gantt.chart;
+    const wanted = text.trim().toLowerCase();
+    const job =
+      jobs.find(({ id }) => id === text) ?? jobs.find(({ id }) => id.toLowerCase() === wanted);
+    this.#gantt.trace(job ?? null);
+    if (job) this.#gantt.reveal(job.bars[0]);
+    this.#suggest(text);
+  }
+
+  #suggest(text) {
+    const wanted = text.trim().toLowerCase();
+    const matches = this.#gantt.chart.jobs.filter(({ id }) => id.toLowerCase().includes(wanted));
+    fill(
+      byId("job-ids"),
+      matches.slice(0, MOST_SUGGESTIONS).map(({ id }) => element("option", { value: id })),
+    );
+  }
+
+  #showTraced() {
+    const gantt = this.#gantt;
+    const { chart, traced } = gantt;
+    if (document.activeElement !== this.#search) this.#search.value = traced?.id ?? "";
+    const key = (job) =>
+      jobButton(job, () => gantt.toggleTrace(job), { "aria-pressed": `${job === traced}` });
+    fill(byId("job-keys"), chart.jobs.length <= MOST_JOBS_IN_LEGEND ? chart.jobs.map(key) : []);
+    showRoute(traced, chart.axis);
+  }
+}

@@ -1,0 +1,112 @@
+// The run's heading, its figures, and what the page says while it has no chart.
+
+import { byId, element, fill, setText } from "../dom.js";
+import { count, duration, moment, number, percent, words } from "../format.js";
+import { isActive, nameOf, secondsSearched, statusLabel } from "../status.js";
+
+export function showRun(run, chart) {
+  showHeading(run, chart);
+  showFigures(run, chart);
+  showWarnings(run.warnings);
+  showState(chart ? null : stateOf(run));
+  setText(byId("error"), run.error ?? "");
+  byId("failure").hidden = run.status !== "failed";
+}
+
+export function showMissing() {
+  for (const part of document.querySelectorAll("main > *")) part.hidden = true;
+  document.title = "No such run · shopsched";
+  showState("missing");
+}
+
+function stateOf(run) {
+  if (run.objective !== null) return "drawing";
+  return run.status === "succeeded" ? "drawing" : run.status;
+}
+
+function showState(name) {
+  byId("states").hidden = !name || name === "failed";
+  for (const state of byId("states").children) state.hidden = state.dataset.state !== name;
+}
+
+function showHeading(run, chart) {
+  document.title = `${nameOf(run)} · shopsched`;
+  byId("heading").hidden = false;
+  setText(byId("name"), nameOf(run));
+  setText(byId("status"), statusLabel(run));
+  byId("status").className = `status ${run.status}`;
+  const sizes = chart
+    ? [
+        count(chart.jobs.length, "job"),
+        count(chart.machines.length, "machine"),
+        count(chart.bars.length, "operation"),
+      ]
+    : [];
+  setText(byId("facts"), [...sizes, `created ${moment(run.created_at)}`].join(" · "));
+  byId("parent").hidden = !run.parent;
+  if (run.parent) byId("parent").href = encodeURIComponent(run.parent);
+  byId("stop").hidden = !isActive(run);
+  setText(byId("stop"), run.objective === null ? "Stop" : "Stop and keep");
+  byId("delete").hidden = isActive(run);
+  byId("downloads").hidden = run.objective === null;
+  for (const link of document.querySelectorAll("[data-link]"))
+    link.href = run.links[link.dataset.link];
+}
+
+function setFigure(id, value, note) {
+  setText(byId(id).querySelector(".value"), value);
+  setText(byId(id).querySelector(".note"), note);
+}
+
+function showFigures(run, chart) {
+  byId("figures").hidden = !isActive(run) && run.objective === null;
+  setFigure("best", number(run.objective), words(run.objective_name));
+  setFigure("bound", number(run.lower_bound), gap(run, chart));
+  byId("progress").hidden = !isActive(run);
+  byId("progress").value = run.progress;
+  if (isActive(run)) setFigure("search", `${Math.floor(100 * run.progress)}%`, "");
+  else if (run.started_at) setFigure("search", duration(secondsSearched(run)), ending(run));
+}
+
+const ending = (run) =>
+  `${run.status === "succeeded" ? "Ended" : statusLabel(run)} ${moment(run.finished_at)}`;
+
+function gap({ objective, lower_bound: bound }, chart) {
+  if (objective === null) return "";
+  if (chart?.optimal) return "Proved optimal";
+  if (bound === null || !objective) return "No bound is known";
+  if (bound <= 0) return "No schedule can score less";
+  return `At most ${percent((objective - bound) / objective)} left to gain`;
+}
+
+/** The figures that only the schedule can tell. */
+export function showOutcome({ jobs, axis, makespan }) {
+  const hasDates = axis.wall_clocks.length > 0;
+  setFigure(
+    "finish",
+    axis.point(makespan),
+    hasDates ? axis.caption : `${words(axis.caption)} after the start`,
+  );
+  const dated = jobs.filter((job) => job.due !== undefined);
+  const late = dated.filter((job) => job.tardiness > 0);
+  const worst = late.reduce((most, job) => Math.max(most, job.tardiness), 0);
+  byId("lateness").classList.toggle("late", late.length > 0);
+  if (!dated.length) setFigure("lateness", "–", "No job has a due date");
+  else if (!late.length) setFigure("lateness", "None", "Every due date is met");
+  else
+    setFigure(
+      "lateness",
+      `${number(late.length)} of ${number(dated.length)}`,
+      `By up to ${axis.span(worst)}`,
+    );
+}
+
+function showWarnings(warnings) {
+  const list = byId("warnings").querySelector("ul");
+  byId("warnings").hidden = warnings.length === 0;
+  if (list.textContent === warnings.join("")) return;
+  fill(
+    list,
+    warnings.map((warning) => element("li", {}, warning)),
+  );
+}

@@ -1,0 +1,15 @@
+import { call, get, goToSignIn } from "./api.js";
+import { byId, setText } from "./dom.js";
+
+/** Resolves if the reader may see runs, and otherwise leaves for the sign-in page. */
+export async function requireSignIn() {
+  const { keys_required, client } = await get("/session");
+  if (!keys_required) return;
+  if (!client) await goToSignIn();
+  setText(byId("client"), client);
+  byId("account").hidden = false;
+  byId("sign-out").addEventListener("click", async () => {
+    await call("/session", { method: "DELETE" });
+    goToSignIn();
+  });
+}

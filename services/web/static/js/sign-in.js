@@ -1,0 +1,31 @@
+// The sign-in page: trades the key for a cookie that scripts cannot read.
+
+import { call, get } from "./api.js";
+import { byId, setMessage } from "./dom.js";
+
+const form = byId("sign-in");
+const goOn = () => location.replace(form.dataset.next);
+
+form.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  setMessage(byId("refusal"), null);
+  try {
+    const body = JSON.stringify({ key: byId("key").value.trim() });
+    await call("/session", {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body,
+    });
+    goOn();
+  } catch (problem) {
+    const isWrongKey = problem.status === 401;
+    setMessage(
+      byId("refusal"),
+      isWrongKey ? "That is not a key of this service." : problem.message,
+    );
+    byId("key").select();
+  }
+});
+
+const { keys_required } = await get("/session");
+if (!keys_required) goOn();

@@ -6,12 +6,18 @@ from typing import get_args
 import numpy as np
 
 from shopsched.solver_ext.model.clock import DAY, Clock
+from shopsched.solver_ext.model.faults import Fault, InvalidRequest
 from shopsched.solver_ext.model.request import Calendar, Request, Weekday
 from shopsched.solver_ext.model.shop import FAR
 from shopsched.solver_ext.model.stretches import ALWAYS, NEVER, Stretches
 
 WEEK = 7 * DAY
 _DAYS_A_PAGE = 32
+
+
+def out_of_shifts() -> InvalidRequest:
+    detail = "the machines work too seldom for the schedule to end within the reach of a calendar"
+    return InvalidRequest([Fault("/calendars", detail)])
 
 
 def _second_of_day(time: str) -> int:
@@ -97,11 +103,24 @@ class Calendars:
         if machine not in self.weeks:
             return self.stretches(machine, begin, FAR)
         reach = 7 * self._clock.per_day
-        while (found := self.stretches(machine, begin, ready + reach)).within(
-            ready, FAR
-        ).total <= work:
+        while True:
+            found = self.stretches(machine, begin, ready + reach)
+            if found.within(ready, FAR).total >= work:
+                return found
             reach += reach // 2
-        return found
+            if not self._clock.is_datable(ready + reach):
+                raise out_of_shifts()
+
+    def delay(self, machine: str, begin: int, end: float) -> float:
+        """About how much downtime puts off work that would last from `begin` to `end`."""
+        downtime, lost = self.downtime.get(machine, NEVER), 0.0
+        if machine in self.weeks:
+            end += 7 * self._clock.per_day  # the next shift may be that far off
+        for stretch in range(np.searchsorted(downtime.end, begin, "right"), len(downtime)):
+            if downtime.start[stretch] >= end + lost:
+                break
+            lost += int(downtime.end[stretch]) - max(int(downtime.start[stretch]), begin)
+        return lost
 
     def open_ended(self, machine: str, begin: int, horizon: int) -> Stretches:
         """Its working time from `begin` on: exact up to `horizon`, and never too little after."""

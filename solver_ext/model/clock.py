@@ -25,6 +25,7 @@ FIRST_MOMENT, LAST_MOMENT = datetime(1000, 1, 1), datetime(9000, 1, 1)
 
 _EPOCH = datetime(1970, 1, 1)
 _SECOND = timedelta(seconds=1)
+_FIRST_SECOND, _LAST_SECOND = (FIRST_MOMENT - _EPOCH) // _SECOND, (LAST_MOMENT - _EPOCH) // _SECOND
 _ISO_8601 = re.compile(r"\d{4}-\d\d-\d\d([Tt ]\d.*)?", re.ASCII)
 _HALF = 0.5 + 1e-7  # a half rounds up, even where binary fractions leave it a little short
 
@@ -34,6 +35,14 @@ def read_moment(text: str) -> datetime:
     if not _ISO_8601.fullmatch(text):
         raise ValueError(f"not an ISO 8601 date or date-time: {text!r}")
     return datetime.fromisoformat(text.upper()).replace(microsecond=0)
+
+
+def is_moment(text: str) -> bool:
+    try:
+        read_moment(text)
+    except ValueError:
+        return False
+    return True
 
 
 def is_bare_date(point: Point) -> bool:
@@ -50,6 +59,7 @@ def _timestamp(moment: datetime, zone: tzinfo) -> int:
 class Clock:
     """Converts a request's times to ticks after time 0, and back."""
 
+    unit: str
     per_unit: int
     per_second: int
     zone: tzinfo
@@ -60,8 +70,10 @@ class Clock:
         seconds = SECONDS_IN[request.time_unit]
         per_unit = math.lcm(1000, seconds)
         start = None if request.start is None else read_moment(request.start)
-        zone = ZoneInfo(request.timezone) if request.timezone else (start and start.tzinfo) or UTC
-        return cls(per_unit, per_unit // seconds, zone, start and _timestamp(start, zone))
+        offset = start.tzinfo if start else None
+        zone = ZoneInfo(request.timezone) if request.timezone else offset or UTC
+        origin = None if start is None else _timestamp(start, zone)
+        return cls(request.time_unit, per_unit, per_unit // seconds, zone, origin)
 
     @property
     def per_day(self) -> int:
@@ -114,11 +126,33 @@ class Clock:
     def iso(self, ticks: int) -> str:
         return self.moment(ticks).isoformat()
 
-    def many_iso(self, ticks: Ticks) -> list[str]:
+    def many_iso(self, ticks: Ticks) -> list[str | None]:
+        """As `iso`, but None for a time too far off to have a date."""
         seconds = (2 * ticks + self.per_second) // (2 * self.per_second) + self._origin
         distinct, position = np.unique(seconds, return_inverse=True)
-        texts = [datetime.fromtimestamp(each, self.zone).isoformat() for each in distinct.tolist()]
+        texts = [
+            datetime.fromtimestamp(each, self.zone).isoformat() if each <= _LAST_SECOND else None
+            for each in distinct.tolist()
+        ]
         return [texts[each] for each in position.tolist()]
+
+    def is_datable(self, ticks: float) -> bool:
+        """Whether work may happen then. With no `start`, it always may."""
+        if self.origin is None:
+            return True
+        return _FIRST_SECOND <= self.origin + ticks / self.per_second <= _LAST_SECOND
+
+    def spell(self, ticks: int) -> str:
+        """A span of time for a sentence."""
+        units = ticks / self.per_unit
+        number = f"{units:,.{6 if 0 < units < 0.001 else 3}f}".rstrip("0").rstrip(".")
+        return f"{number} {self.unit}{'' if number == '1' else 's'}"
+
+    def spell_point(self, ticks: int) -> str:
+        """A point in time for a sentence."""
+        if self.origin is None or not self.is_datable(ticks):
+            return f"{self.units(ticks):.15g}"
+        return self.iso(ticks)
 
     @property
     def _origin(self) -> int:

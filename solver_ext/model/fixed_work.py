@@ -1,7 +1,10 @@
 """Where and when the fixed operations run."""
 
+from functools import cached_property
+
 import numpy as np
 
+from shopsched.solver_ext.model.faults import Path
 from shopsched.solver_ext.model.request import Fixed
 from shopsched.solver_ext.model.routes import Routes, grouped, indices
 from shopsched.solver_ext.model.shop import Ticks
@@ -23,7 +26,12 @@ class FixedWork:
         self.setup_start = np.array([clock.point(pin.setup_start or 0) for pin in self.pins])
         self.has_end = np.array([pin.end is not None for pin in self.pins], bool)
         self.is_running = np.array([pin.remaining is not None for pin in self.pins], bool)
-        self.end = self._ends()
+        remaining = clock.many_ticks([pin.remaining or 0 for pin in self.pins])
+        self.work = np.where(self.is_running, remaining, routes.option_duration[self.option])
+        self.ready = np.where(self.is_running, routes.now, self.start)  # when `work` may begin
+
+    def path(self, row: int, field: str) -> Path:
+        return *self._routes.path(self.operation[row]), "fixed", field
 
     @property
     def is_fact(self) -> np.ndarray:
@@ -39,14 +47,12 @@ class FixedWork:
         chosen = self._routes.option_on(operation, pin.machine)
         return self._routes.option_first[operation] if chosen is None else chosen
 
-    def _ends(self) -> Ticks:
-        routes, clock = self._routes, self._routes.clock
-        remaining = clock.many_ticks([pin.remaining or 0 for pin in self.pins])
-        work = np.where(self.is_running, remaining, routes.option_duration[self.option])
-        ready = np.where(self.is_running, routes.now, self.start)
+    @cached_property
+    def end(self) -> Ticks:
+        routes, clock, ready, work = self._routes, self._routes.clock, self.ready, self.work
         end = ready + work
         end[self.has_end] = [clock.closing(pin.end) for pin in self.pins if pin.end is not None]
-        timed = np.flatnonzero(~self.has_end)
+        timed = np.flatnonzero(~self.has_end & (work > 0))
         for machine, positions in grouped(self.machine[timed]):
             rows, name = timed[positions], routes.machine_ids[machine]
             if not routes.calendars.always_works(name):

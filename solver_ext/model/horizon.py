@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.solver_ext.model.calendars import out_of_shifts
 from shopsched.solver_ext.model.clock import LAST_MOMENT
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest
 from shopsched.solver_ext.model.routes import Routes
 from shopsched.solver_ext.model.setups import longest_setup
 from shopsched.solver_ext.model.shop import FAR, Reals
-from shopsched.solver_ext.model.stretches import NEVER
+
+_MOST_SHIFTS = 40_000_000  # more would take gigabytes
 
 
 class Outlook(NamedTuple):
@@ -31,10 +32,15 @@ def horizon(routes: Routes, fixed_end: int, scale: int) -> int:
     expected, day = outlook(routes, fixed_end), routes.clock.per_day
     days = math.ceil((expected.end + expected.length - routes.now) / day) + 14
     end = routes.now + scale * days * day
-    if end > routes.clock.at(LAST_MOMENT):
-        detail = f"the shifts leave too little time to end the work before {LAST_MOMENT.year}"
-        raise InvalidRequest([Fault("/calendars", detail)])
-    return end
+    if scale > 1 and (not routes.clock.is_datable(end) or shifts_in(routes, end) > _MOST_SHIFTS):
+        raise out_of_shifts()
+    return min(end, routes.clock.at(LAST_MOMENT))
+
+
+def shifts_in(routes: Routes, end: float) -> float:
+    """About how many shifts all machines together work from `now` to `end`."""
+    weeks = (end - routes.now) / (7 * routes.clock.per_day)
+    return weeks * sum(week.shifts_a_week for week in routes.calendars.weeks.values())
 
 
 def outlook(routes: Routes, fixed_end: int) -> Outlook:
@@ -45,7 +51,8 @@ def outlook(routes: Routes, fixed_end: int) -> Outlook:
     elapsed = _least(routes, _elapsed(routes))
     shares = (elapsed / np.diff(routes.option_first))[routes.option_operation]
     length = np.bincount(routes.option_machine, shares).max() + _longest_chain(routes, elapsed)
-    lost = np.array([_downtime(routes, name, settled + length) for name in routes.machine_ids])
+    delay = routes.calendars.delay
+    lost = np.array([delay(name, routes.now, settled + length) for name in routes.machine_ids])
     return Outlook(settled + _least(routes, lost[routes.option_machine]).max(), float(length))
 
 
@@ -72,13 +79,3 @@ def _longest_chain(routes: Routes, elapsed: Reals) -> float:
     for job in routes.job_order if routes.after else ():
         length[job] += max((length[other] for other in routes.after.get(job, ())), default=0)
     return float(max(length))
-
-
-def _downtime(routes: Routes, machine: str, end: float) -> float:
-    """By how much its downtime puts off a machine that would otherwise be done at `end`."""
-    lost = 0.0
-    downtime = routes.calendars.downtime.get(machine, NEVER)
-    for start, stop in zip(downtime.start.tolist(), downtime.end.tolist(), strict=True):
-        if stop > routes.now and start < end + lost:
-            lost += stop - max(start, routes.now)
-    return lost

@@ -2,12 +2,13 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from functools import cached_property
+from functools import cache, cached_property
+from operator import itemgetter
 
 import numpy as np
 
+from shopsched.solver_ext.model.faults import listed
 from shopsched.solver_ext.model.flattening import Flattening
-from shopsched.solver_ext.model.routes import Routes
 from shopsched.solver_ext.model.schedule import Lateness, Wait
 from shopsched.solver_ext.model.shop import FAR
 from shopsched.solver_ext.model.timetable import Timetable
@@ -72,29 +73,27 @@ def explain_lateness(timetable: Timetable, empty_shop: EmptyShop) -> dict[int, L
     ready, held_by = _ready_times(timetable)
     waited = np.maximum(timetable.start - ready, 0).tolist()
     machine, first = timetable.machine.tolist(), routes.operation_first.tolist()
-    completion, due, units = timetable.completion.tolist(), routes.due.tolist(), routes.clock.units
+    completion, due, clock = timetable.completion.tolist(), routes.due.tolist(), routes.clock
     is_done = routes.is_fixed[routes.last_operation].tolist()
-    wording, reasons = _Wording(routes), {}
+    jobs, spell, reasons = routes.request.jobs, cache(clock.spell), {}
     for job in late:
-        by_machine: dict[int, int] = defaultdict(int)
+        by_machine: dict[str, int] = defaultdict(int)
         for operation in range(first[job], first[job + 1]):
             if waited[operation]:
-                by_machine[machine[operation]] += waited[operation]
-        longest = sorted(by_machine, key=by_machine.__getitem__, reverse=True)[:_WAITS_SHOWN]
-        waits = [Wait(routes.machine_ids[each], units(by_machine[each])) for each in longest]
+                by_machine[routes.machine_ids[machine[operation]]] += waited[operation]
+        waits = sorted(by_machine.items(), key=itemgetter(1), reverse=True)[:_WAITS_SHOWN]
         earliest, holder = empty_shop.completions[job], held_by.get(job)
         if is_done[job]:
             why = "all its operations are fixed"
         elif earliest > due[job]:
-            why = wording.hopeless(units(earliest - due[job]), holder)
+            why = f"even in an empty shop it would be {spell(earliest - due[job])} late"
         else:
-            why = wording.waited(waits, holder)
+            why = _account(holder, [f"{spell(time)} at {name}" for name, time in waits])
         reasons[job] = Lateness(
             "late_in_empty_shop" if earliest > due[job] else "waiting",
-            units(earliest),
-            waits,
-            f"Job {routes.request.jobs[job].id} is "
-            f"{wording.span(units(completion[job] - due[job]))} late: {why}.",
+            clock.units(earliest),
+            [Wait(name, clock.units(time)) for name, time in waits],
+            f"Job {jobs[job].id} is {spell(completion[job] - due[job])} late: {why}.",
             holder,
         )
     return reasons
@@ -116,22 +115,8 @@ def _ready_times(timetable: Timetable) -> tuple[np.ndarray, dict[int, str]]:
     return ready, held_by
 
 
-class _Wording:
-    def __init__(self, routes: Routes) -> None:
-        self._unit = routes.request.time_unit
-
-    def span(self, units: float) -> str:
-        number = f"{units:,.3f}".rstrip("0").rstrip(".") if units >= 0.001 else f"{units:.6f}"
-        return f"{number} {self._unit}{'' if number == '1' else 's'}"
-
-    def hopeless(self, tardiness: float, holder: str | None) -> str:
-        behind = "" if holder is None else f"it has to follow job {holder}, and "
-        return f"{behind}even in an empty shop it would be {self.span(tardiness)} late"
-
-    def waited(self, waits: list[Wait], holder: str | None) -> str:
-        parts = [] if holder is None else [f"for job {holder}"]
-        parts += [f"{self.span(wait.time)} at {wait.machine}" for wait in waits]
-        if not parts:
-            return "it never waited, but ran on machines that take longer than others"
-        listed = ", ".join(parts[:-1])
-        return f"it waited {listed} and {parts[-1]}" if listed else f"it waited {parts[0]}"
+def _account(holder: str | None, waits: list[str]) -> str:
+    parts = waits if holder is None else [f"for job {holder}", *waits]
+    if not parts:
+        return "it never waited, but ran on machines that take longer than others"
+    return f"it waited {listed(parts)}"

@@ -14,7 +14,7 @@ class Limits:
     setup_entries: int = 10_000_000  # the sum over machines of (families in `changes`) squared
     time_value: float = 1e12  # in time units
     calendar_days: int = 36_525  # how far from `now` work on weekly shifts may reach
-    calendar_shifts: int = 10_000_000  # the shifts of all machines over that reach
+    calendar_shifts: int = 5_000_000  # the shifts of all machines over that reach
     time_limit: float = 3600  # seconds
     population_size: int = 10_000
     genes: int = 200_000_000  # population_size times operations

@@ -1,9 +1,11 @@
 """The shape of a request. `parsing.parse_request` also checks what it means."""
 
-from typing import Annotated, Literal
+from dataclasses import fields
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Discriminator, Field, Tag
+from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
+from shopsched.solver_ext.model.schedule import ScheduledOperation
 from shopsched.solver_ext.model.values import (
     Count,
     Flag,
@@ -40,7 +42,7 @@ def _one_or_several(value: object) -> str:
 
 Objective = Annotated[
     Annotated[ObjectiveName, Tag("one")]
-    | Annotated[dict[ObjectiveName, Weight], Field(min_length=1, fail_fast=True), Tag("several")],
+    | Annotated[dict[ObjectiveName, Weight], Field(min_length=1), Tag("several")],
     Discriminator(_one_or_several),
 ]
 Decoders = Annotated[
@@ -129,7 +131,7 @@ class Change(Part):
 
 class Setups(Part):
     default: Span = Field(0, description="Between different families that `changes` leaves out.")
-    changes: Many[Change] = []
+    changes: Many[Change] = Field([], description="They need not obey the triangle inequality.")
 
 
 class CurrentSetup(Part):
@@ -161,6 +163,13 @@ class Calendar(Part):
     holidays: Many[Text] = Field([], description="Dates on which no shift begins.")
 
 
+_REST_OF_ROW = {field.name for field in fields(ScheduledOperation)[4:]}
+
+
+def _allow_rest_of_row(schema: dict[str, Any]) -> None:
+    schema["properties"] |= {name: {"description": "Ignored."} for name in sorted(_REST_OF_ROW)}
+
+
 class PlannedRow(Part):
     """Where and when an operation was planned. A schedule's rows are accepted as they are."""
 
@@ -169,7 +178,16 @@ class PlannedRow(Part):
     machine: Id
     start: Point
 
-    model_config = ConfigDict(extra="ignore")
+    model_config = ConfigDict(json_schema_extra=_allow_rest_of_row)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_rest_of_row(cls, row: object) -> object:
+        if isinstance(row, ScheduledOperation):
+            return {name: getattr(row, name) for name in cls.model_fields}
+        if isinstance(row, dict) and len(row) > 4:
+            return {name: value for name, value in row.items() if name not in _REST_OF_ROW}
+        return row
 
 
 class Solver(Part):

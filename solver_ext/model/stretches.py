@@ -59,6 +59,8 @@ class Stretches:
 
     def finish(self, ready: Ticks, work: Ticks) -> Ticks:
         """When work that may begin at `ready` is done. The stretches must have room for it."""
+        if not work.any():
+            return ready
         goal = self.worked(ready) + work
         stretch = np.searchsorted(self._worked_by_end, goal, "left")
         return np.where(work > 0, self._time_of(stretch, goal), ready)

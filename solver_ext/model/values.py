@@ -4,6 +4,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     GetPydanticSchema,
@@ -47,7 +48,7 @@ Real = Annotated[
 Span = Annotated[Real, Field(ge=0)]
 Weight = Annotated[Real, Field(ge=0, le=1e9)]
 Share = Annotated[Real, Field(ge=0, le=1)]
-Count = Annotated[int, Field(strict=True, ge=0, le=2**53)]
+Count = Annotated[int, Field(strict=True, ge=0, le=2**53), BeforeValidator(plain)]
 Flag = Annotated[bool, Field(strict=True)]
 Text = Annotated[str, Field(strict=True, max_length=LONGEST_TEXT, pattern=_WITHOUT_NUL)]
 
@@ -82,5 +83,5 @@ _Item = TypeVar("_Item")
 Many = Annotated[list[_Item], Field(fail_fast=True)]
 """A list that stops at its first bad item, so that a huge bad document costs no huge report.
 
-`shape_errors` goes on from there, for as long as more faults are wanted.
+`shape_faults` goes on from there, for as long as more faults are wanted.
 """

@@ -53,14 +53,17 @@ def factory_shop(operations: int, seed: int = 0) -> Document:
 
 
 def without_rules(factory: Document) -> Document:
-    """The same jobs, machine choices, working times and due dates, and nothing else."""
+    """The same jobs, machine choices, working times and lead times, and nothing else.
+
+    Due dates move up with the releases. Else hardly a job would be late, and no search needed.
+    """
 
     def plain(job: Document) -> Document:
         operations = [
             {"alternatives": operation["alternatives"]} for operation in job["operations"]
         ]
-        kept = {field: job[field] for field in ("id", "quantity", "due", "tardiness_weight")}
-        return kept | {"operations": operations}
+        kept = {field: job[field] for field in ("id", "quantity", "tardiness_weight")}
+        return kept | {"due": job["due"] - job["release"], "operations": operations}
 
     return {"objective": factory["objective"], "jobs": [plain(job) for job in factory["jobs"]]}
 

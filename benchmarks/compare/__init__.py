@@ -1,0 +1,1 @@
+"""Runs shopsched beside its peers, and reports the results against their targets."""

@@ -1,0 +1,175 @@
+"""The command: `python -m benchmarks.compare FOLDER [SUITE]...`."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+import click
+
+from benchmarks.compare.cases import Case, Folder
+from benchmarks.compare.report import fill, plot_name, section, write_plot
+from benchmarks.compare.rows import rows_of
+from benchmarks.compare.runner import missing, run_case
+from benchmarks.compare.runs import Journal, Run, Side
+from benchmarks.compare.suites import OWN, Suite, all_suites
+from benchmarks.compare.tables import number
+
+SIDES: tuple[Side, ...] = get_args(Side)
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("names", metavar="[SUITE]...", nargs=-1)
+@click.option("--only", multiple=True, metavar="INSTANCE", help="Run just this instance.")
+@click.option(
+    "--side", "sides", multiple=True, type=click.Choice(SIDES), help="Run just this side."
+)
+@click.option("--again", is_flag=True, help="First forget the saved runs of what is selected.")
+@click.option("--seeds", type=click.IntRange(1), help="Our runs an instance, if not the suite's.")
+@click.option("--workers", multiple=True, type=click.IntRange(1), help="The peer's workers.")
+@click.option("--time-limit", type=click.FloatRange(0, min_open=True), help="Seconds a run.")
+@click.option("--no-run", is_flag=True, help="Only say what is left to run, and write the report.")
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="build/benchmarks",
+    help="The folder for runs.jsonl, report.md and the plots.",
+)
+@click.option(
+    "--docs",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="A Markdown page whose marked places get the tables.",
+)
+def main(
+    folder: Path,
+    names: tuple[str, ...],
+    only: tuple[str, ...],
+    sides: tuple[Side, ...],
+    again: bool,
+    seeds: int | None,
+    workers: tuple[int, ...],
+    time_limit: float | None,
+    no_run: bool,
+    out: Path,
+    docs: Path | None,
+) -> None:
+    """Run shopsched and its peers, check every schedule, and write tables and plots.
+
+    With no SUITE, all the standard ones run. The suite `own` takes every instance in FOLDER.
+    Each run is saved as it ends, and the same command carries on from there.
+    --only, --side and --workers may be repeated.
+    """
+    standard = _standard_suites(folder, names)
+    suites = {
+        name: _adjusted(suite, seeds, workers, time_limit) for name, suite in standard.items()
+    }
+    chosen = [suites[name] for name in names or suites if names or name != OWN]
+    work = _selected(chosen, only)
+    running = set(sides or SIDES)
+    out.mkdir(parents=True, exist_ok=True)
+    journal = Journal(out / "runs.jsonl")
+    if again:
+        keys = {(suite.name, case.name, suite.seconds) for suite, case in work}
+        journal.forget(
+            lambda run: run.side in running and (run.suite, run.case, run.time_limit) in keys
+        )
+    _announce(work, running, journal)
+    try:
+        for suite, case in [] if no_run else work:
+            _run(suite, case, running, journal)
+    finally:
+        sections = _write_report(suites, standard, journal, out)
+    shown = {suite.name: sections[suite.name] for suite in chosen if suite.name in sections}
+    click.echo(_page(shown))
+    if docs:
+        _fill_page(docs, shown, out)
+
+
+def _standard_suites(folder: Path, names: tuple[str, ...]) -> dict[str, Suite]:
+    try:
+        suites = all_suites(Folder(folder))
+    except ValueError as error:
+        raise click.UsageError(str(error)) from None
+    if unknown := set(names) - set(suites):
+        raise click.UsageError(f"No suite {min(unknown)}. There are: {', '.join(suites)}.")
+    return suites
+
+
+def _adjusted(
+    suite: Suite, seeds: int | None, workers: tuple[int, ...], time_limit: float | None
+) -> Suite:
+    return replace(
+        suite,
+        seeds=suite.seeds if suite.probe else seeds or suite.seeds,
+        workers=suite.workers and (workers or suite.workers),
+        seconds=time_limit or suite.seconds,
+    )
+
+
+def _selected(suites: list[Suite], only: tuple[str, ...]) -> list[tuple[Suite, Case]]:
+    work = [(suite, case) for suite in suites for case in suite.cases]
+    known = list(dict.fromkeys(case.name for _, case in work))
+    if unknown := set(only) - set(known):
+        raise click.UsageError(f"No instance {min(unknown)}. There are: {', '.join(known)}.")
+    return [(suite, case) for suite, case in work if not only or case.name in only]
+
+
+def _announce(work: list[tuple[Suite, Case]], sides: set[Side], journal: Journal) -> None:
+    left: dict[str, list[float]] = {}
+    for suite, case in work:
+        for side, _ in missing(suite, case, journal):
+            if side in sides:
+                left.setdefault(suite.name, []).append(0 if side == "rules" else suite.seconds)
+    for name, limits in left.items():
+        click.echo(f"{name}: {len(limits)} runs left, {sum(limits):.0f} s of limits", err=True)
+
+
+def _run(suite: Suite, case: Case, sides: set[Side], journal: Journal) -> None:
+    try:
+        for run in run_case(suite, case, sides, journal):
+            click.echo(_summary(run), err=True)
+    except (FileNotFoundError, ValueError) as error:
+        click.echo(f"{suite.name} {case.name}: skipped: {error}", err=True)
+
+
+def _summary(run: Run) -> str:
+    result = run.failure or ", ".join(f"{key} {value:.3f}" for key, value in run.figures.items())
+    if run.objective is not None:
+        result = f"{number(run.objective)} in {run.seconds:.2f} s"
+    variant = {"ours": f" seed {run.variant}", "peer": f" {run.variant} workers", "rules": ""}
+    return f"{run.suite} {run.case}: {run.solver or run.side}{variant[run.side]}: {result}"
+
+
+def _write_report(
+    suites: dict[str, Suite], standard: dict[str, Suite], journal: Journal, out: Path
+) -> dict[str, str]:
+    """Report on all that the journal holds, and return the section of each suite."""
+    sections = {}
+    for name, suite in suites.items():
+        rows = rows_of([case.name for case in suite.cases], journal.find(name, suite.seconds))
+        if rows:
+            whole = not any(missing(suite, case, journal) for case in suite.cases)
+            judged = whole and suite.seconds == standard[name].seconds
+            sections[name] = section(suite, rows, judged=judged)
+            write_plot(suite, rows, out)
+    (out / "report.md").write_text(_page(sections), "utf-8")
+    return sections
+
+
+def _page(sections: dict[str, str]) -> str:
+    return "\n".join(f"## {name}\n\n{text}\n" for name, text in sections.items())
+
+
+def _fill_page(docs: Path, sections: dict[str, str], out: Path) -> None:
+    page = docs.read_text("utf-8")
+    for name, text in sections.items():
+        page = fill(page, name, text)
+        plot = out / plot_name(name)
+        if f"({plot.name})" in page and plot.exists():
+            shutil.copy(plot, docs.parent)
+    docs.write_text(page, "utf-8")
+
+
+if __name__ == "__main__":
+    main()

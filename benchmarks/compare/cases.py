@@ -1,0 +1,79 @@
+"""The instances of a suite: files in the user's folder, or generated shops."""
+
+import csv
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.shops import Document, with_tight_due_dates
+from shopsched.services.formats.reading import read_request
+from shopsched.solver_ext.model.parsing import parse_request, request_document
+from shopsched.solver_ext.model.request import Request
+
+BEST_KNOWN = "best_known.csv"
+SUFFIXES = {"", ".txt", ".fjs", ".jsp", ".jss", ".json", ".csv", ".tsv", ".xlsx"}
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    load: Callable[[], Request]
+    best_known: float | None = None
+
+
+def generated(name: str, shop: Callable[[], Document], best_known: float | None = None) -> Case:
+    return Case(name, lambda: parse_request(shop()), best_known)
+
+
+def read_file(path: Path) -> Request:
+    return read_request(path.read_bytes()).request
+
+
+class Folder:
+    """Instance files at any depth, each known by its name without the extension."""
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+        self._paths: dict[str, list[Path]] = {}
+        for path in sorted(root.rglob("*")):
+            hidden = any(part.startswith(".") for part in path.relative_to(root).parts)
+            if path.is_file() and path.suffix.lower() in SUFFIXES and not hidden:
+                self._paths.setdefault(path.stem, []).append(path)
+        self._paths.pop(Path(BEST_KNOWN).stem, None)
+        self._best_known = _read_best_known(root / BEST_KNOWN)
+
+    def cases(self, names: str) -> list[Case]:
+        return [self._case(name) for name in names.split()]
+
+    def every_case(self) -> list[Case]:
+        return [self._case(name) for name in self._paths]
+
+    def tightly_due(self, names: str) -> list[Case]:
+        def case(plain: Case) -> Case:
+            name = f"{plain.name}_f1.3"
+            return generated(
+                name,
+                lambda: with_tight_due_dates(request_document(plain.load())),
+                self._best_known.get(name),
+            )
+
+        return [case(plain) for plain in self.cases(names)]
+
+    def _case(self, name: str) -> Case:
+        def read() -> Request:
+            paths = self._paths.get(name, [])
+            if len(paths) != 1:
+                raise FileNotFoundError(f"{self._root} has {len(paths)} files named {name}")
+            return read_file(paths[0])
+
+        return Case(name, read, self._best_known.get(name))
+
+
+def _read_best_known(path: Path) -> dict[str, float]:
+    if not path.exists():
+        return {}
+    rows = csv.DictReader(path.read_text("utf-8-sig").splitlines())
+    try:
+        return {row["name"]: float(row["upper"]) for row in rows if row["upper"]}
+    except (KeyError, ValueError):
+        raise ValueError(f"{path} needs a column `name` and a column `upper` of numbers") from None

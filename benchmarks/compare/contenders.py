@@ -1,0 +1,108 @@
+"""One run of one solver on one instance, with the checker's word on its schedule."""
+
+import json
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks.compare.isolation import Failure, isolated
+from benchmarks.compare.runs import Run
+from benchmarks.compare.scaling import limited, probe
+from benchmarks.peers import cp_sat, py_job_shop
+from benchmarks.peers.dispatch import dispatch
+from benchmarks.peers.problem import Answer, Problem
+from benchmarks.peers.rules import RULES
+from benchmarks.peers.translation import Unsupported, translate
+from shopsched.solver_ext.model.checker import check
+from shopsched.solver_ext.model.parsing import request_document
+from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.solve import solve
+
+GRACE = 30.0  # seconds past the time limit, for building a model, before a solver is killed
+UNTIMED = 600.0
+
+Outcome = dict[str, Any]
+"""The fields of a `Run` that say how it went."""
+
+
+class Contest:
+    """The runs on one instance."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+
+    def run(self, planned: Run, *, probing: bool = False) -> Run:
+        seconds, variant = planned.time_limit, planned.variant
+        try:
+            if probing:
+                outcome = self._probe(seconds)
+            elif planned.side == "ours":
+                ours = partial(_solve, limited(self._request, seconds, variant))
+                outcome = self._race("shopsched", ours, seconds)
+            elif planned.side == "peer":
+                outcome = self._peer(seconds, variant)
+            else:
+                outcome = self._best_rule()
+        except (Failure, Unsupported) as failure:
+            outcome = {"failure": str(failure)}
+        return planned.model_copy(update=outcome)
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return translate(self._request)
+
+    def _peer(self, seconds: float, workers: int) -> Outcome:
+        for name, peer in [("CP-SAT", cp_sat), ("PyJobShop", py_job_shop)]:
+            if peer.can_model(self._problem):
+                run = partial(peer.solve, self._problem, seconds, workers)
+                return self._race(name, run, seconds)
+        raise Unsupported("this objective with these rules")
+
+    def _race(self, name: str, solver: Callable[[], Answer], seconds: float) -> Outcome:
+        try:
+            return self.checked(isolated(solver, seconds + GRACE)) | {"solver": name}
+        except Failure as failure:
+            return {"solver": name, "failure": str(failure)}
+
+    def _best_rule(self) -> Outcome:
+        """A rule that breaks the shop's rules fails them all: it is a fault of this baseline."""
+        outcomes = []
+        for name, rule in RULES.items():
+            started = time.monotonic()
+            schedule = self._problem.schedule(dispatch(self._problem, rule))
+            answer = Answer(schedule, time.monotonic() - started)
+            outcomes.append(self.checked(answer) | {"solver": name})
+        return min(outcomes, key=lambda outcome: outcome["objective"])
+
+    def _probe(self, seconds: float) -> Outcome:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "request.json")
+            path.write_text(json.dumps(request_document(self._request)), "utf-8")
+            figures = isolated(partial(probe, path, seconds), UNTIMED, fresh=True)
+        return {"solver": "shopsched", "figures": figures}
+
+    def checked(self, answer: Answer) -> Outcome:
+        if answer.schedule is None:
+            raise Failure("no schedule")
+        verdict = check(self._request, answer.schedule)
+        if not verdict.feasible:
+            raise Failure(f"INFEASIBLE: {verdict.violations[0].detail}")
+        return {
+            "objective": verdict.objective,
+            "optimal": answer.optimal,
+            "seconds": answer.seconds,
+            "evaluations": answer.evaluations,
+            "history": answer.history,
+        }
+
+
+def _solve(request: Request) -> Answer:
+    started = time.monotonic()
+    result = solve(request)
+    seconds = time.monotonic() - started
+    [trial] = result.trials
+    schedule = result.schedule
+    return Answer(schedule.document(), seconds, schedule.optimal, trial.evaluations, trial.history)

@@ -1,0 +1,46 @@
+"""Writes the tables and plots of the suites, and fills a manual's page with them."""
+
+import re
+from pathlib import Path
+
+from benchmarks.compare.plot import can_plot, plot_gaps
+from benchmarks.compare.rows import Row
+from benchmarks.compare.suites import Suite
+from benchmarks.compare.tables import results_table, scaling_table, targets_table
+
+
+def section(suite: Suite, rows: list[Row], *, judged: bool) -> str:
+    parts = [(scaling_table if suite.probe else results_table)(rows), _conditions(suite, rows)]
+    if suite.targets:
+        parts.append(targets_table(suite.targets, rows, judged=judged))
+    return "\n\n".join(parts)
+
+
+def _conditions(suite: Suite, rows: list[Row]) -> str:
+    runs = [run for row in rows for run in row.runs]
+    seeds = " or ".join(map(str, sorted({len(row.seeds) for row in rows})))
+    workers = sorted({run.variant for run in runs if run.side == "peer"})
+    conditions = {
+        "Time limit": f"{suite.seconds:g} s",
+        "Seeds": seeds,
+        "Peer's workers": " and ".join(map(str, workers)),
+        "Commit": ", ".join(sorted({run.commit for run in runs if run.side == "ours"})),
+        "Machine": "; ".join(sorted({run.machine for run in runs})),
+    }
+    return " ".join(f"{label}: {value}." for label, value in conditions.items() if value)
+
+
+def plot_name(suite: str) -> str:
+    return f"gap-{suite}.svg"
+
+
+def write_plot(suite: Suite, rows: list[Row], folder: Path) -> None:
+    if can_plot(rows):
+        plot_gaps(rows, suite.seconds, folder / plot_name(suite.name))
+
+
+def fill(page: str, name: str, text: str) -> str:
+    """Put the text between `<!-- name -->` and the next `<!-- end -->`, if the page has them."""
+    opening, closing = f"<!-- {name} -->", "<!-- end -->"
+    place = re.compile(f"{re.escape(opening)}.*?{re.escape(closing)}", re.DOTALL)
+    return place.sub(lambda _: f"{opening}\n{text}\n{closing}", page)

@@ -1,0 +1,1 @@
+"""What shopsched is compared with. None of it uses the search or its kernels."""

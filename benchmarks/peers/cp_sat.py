@@ -1,0 +1,169 @@
+"""The usual CP-SAT model of a job shop: an interval an operation, and no overlap on a machine."""
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+
+from ortools.sat.python import cp_model
+
+from benchmarks.peers.problem import Answer, Order, Plan, Problem, Slot, Step
+
+Terms = list[tuple[Fraction, cp_model.LinearExprT]]
+
+
+def can_model(problem: Problem) -> bool:
+    """Alternatives, releases, lags, assembly and every objective; no breaks, setups or pins."""
+    plain = not any(
+        station.breaks or station.changes or station.default_setup
+        for station in problem.stations.values()
+    )
+    return plain and all(step.fixed_start is None for step in problem.steps)
+
+
+def solve(problem: Problem, seconds: float, workers: int) -> Answer:
+    shop = _Model(problem)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = workers
+    history = _History(shop.scale)
+    status = solver.solve(shop.model, history)
+    if status == cp_model.UNKNOWN:
+        return Answer(None, solver.wall_time)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        raise ValueError(f"CP-SAT answered {solver.status_name(status)}")
+    schedule = problem.schedule(shop.plan(solver))
+    return Answer(schedule, solver.wall_time, status == cp_model.OPTIMAL, history=history.points)
+
+
+class _History(cp_model.CpSolverSolutionCallback):
+    def __init__(self, scale: int) -> None:
+        super().__init__()
+        self._scale = scale
+        self.points: list[tuple[float, float]] = []
+
+    def on_solution_callback(self) -> None:
+        self.points.append((self.wall_time, self.objective_value / self._scale))
+
+
+class _Model:
+    def __init__(self, problem: Problem) -> None:
+        self.model = cp_model.CpModel()
+        self._problem = problem
+        self._horizon = _horizon(problem)
+        self._starts: dict[Step, cp_model.IntVar] = {}
+        self._ends: dict[Step, cp_model.LinearExprT] = {}
+        self._choices: dict[Step, dict[str, cp_model.IntVar]] = {}
+        self._intervals: dict[str, list[cp_model.IntervalVar]] = defaultdict(list)
+        for step in problem.steps:
+            self._add_step(step)
+        for step in problem.steps:
+            for before in step.predecessors:
+                self.model.add(self._starts[step] >= self._ends[before] + before.lag)
+        for intervals in self._intervals.values():
+            self.model.add_no_overlap(intervals)
+        self.scale = self._minimize()
+
+    def plan(self, solver: cp_model.CpSolver) -> Plan:
+        def slot(step: Step) -> Slot:
+            chosen = [name for name, on in self._choices.get(step, {}).items() if solver.value(on)]
+            [machine] = chosen or step.durations
+            start = solver.value(self._starts[step])
+            return Slot(machine, start, start + step.durations[machine])
+
+        return {step: slot(step) for step in self._problem.steps}
+
+    def _add_step(self, step: Step) -> None:
+        earliest = max(self._problem.now, step.order.release)
+        start = self._starts[step] = self.model.new_int_var(earliest, self._horizon, "")
+        if len(step.durations) > 1:
+            self._add_alternatives(step, start)
+            return
+        [(machine, duration)] = step.durations.items()
+        self._ends[step] = start + duration
+        if duration:
+            self._intervals[machine].append(
+                self.model.new_fixed_size_interval_var(start, duration, "")
+            )
+
+    def _add_alternatives(self, step: Step, start: cp_model.IntVar) -> None:
+        lengths = cp_model.Domain.from_values(list(step.durations.values()))
+        length = self.model.new_int_var_from_domain(lengths, "")
+        end = self._ends[step] = self.model.new_int_var(0, self._horizon, "")
+        self.model.new_interval_var(start, length, end, "")
+        choices = self._choices[step] = {
+            machine: self.model.new_bool_var("") for machine in step.durations
+        }
+        self.model.add_exactly_one(choices.values())
+        for machine, duration in step.durations.items():
+            self.model.add(length == duration).only_enforce_if(choices[machine])
+            if duration:
+                self._intervals[machine].append(
+                    self.model.new_optional_fixed_size_interval_var(
+                        start, duration, choices[machine], ""
+                    )
+                )
+
+    def _minimize(self) -> int:
+        """Set the objective in whole numbers, and return the factor that made them whole."""
+        terms = [
+            (weight * factor, value)
+            for name, weight in self._problem.objective.items()
+            for factor, value in self._measure(name)
+        ]
+        scale = math.lcm(*(factor.denominator for factor, _ in terms))
+        self.model.minimize(sum(int(factor * scale) * value for factor, value in terms))
+        return scale
+
+    def _measure(self, name: str) -> Terms:
+        unit, orders = self._problem.unit, self._problem.orders
+        dated = [(order, *order.window) for order in orders if order.window]
+        match name:
+            case "makespan":
+                return [(unit, self._largest([self._end(order) for order in orders]))]
+            case "total_flow_time":
+                return [(unit, self._end(order) - order.release) for order in orders]
+            case "total_tardiness":
+                return [
+                    (unit * order.tardiness_weight, self._largest([0, self._end(order) - close]))
+                    for order, _, close in dated
+                ]
+            case "earliness_tardiness":
+                return self._measure("total_tardiness") + [
+                    (unit * order.earliness_weight, self._largest([0, opening - self._end(order)]))
+                    for order, opening, _ in dated
+                ]
+            case "max_tardiness":
+                scale = math.lcm(*(order.tardiness_weight.denominator for order in orders))
+                costs = [
+                    int(order.tardiness_weight * scale) * (self._end(order) - close)
+                    for order, _, close in dated
+                ]
+                return [(unit / scale, self._largest([0, *costs]))]
+            case "tardy_jobs":
+                return [
+                    (order.tardiness_weight, self._is_late(order, close))
+                    for order, _, close in dated
+                ]
+        return []  # a shop without setups has no setup time
+
+    def _end(self, order: Order) -> cp_model.LinearExprT:
+        return self._ends[order.steps[-1]]
+
+    def _largest(self, values: list[cp_model.LinearExprT]) -> cp_model.IntVar:
+        largest = self.model.new_int_var(0, 2**42, "")  # presolve narrows it
+        self.model.add_max_equality(largest, values)
+        return largest
+
+    def _is_late(self, order: Order, close: int) -> cp_model.IntVar:
+        late = self.model.new_bool_var("")
+        self.model.add(self._end(order) > close).only_enforce_if(late)
+        self.model.add(self._end(order) <= close).only_enforce_if(~late)
+        return late
+
+
+def _horizon(problem: Problem) -> int:
+    """Room for all the work, one operation at a time, after the last reason to wait."""
+    waits = [problem.now, *(order.release for order in problem.orders)]
+    if "earliness_tardiness" in problem.objective:
+        waits += [order.window[0] for order in problem.orders if order.window]
+    return max(waits) + sum(max(step.durations.values()) + step.lag for step in problem.steps)

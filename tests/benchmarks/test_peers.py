@@ -1,0 +1,95 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from benchmarks.peers import cp_sat, py_job_shop
+from benchmarks.peers.dispatch import dispatch
+from benchmarks.peers.floor import retimed
+from benchmarks.peers.rules import RULES
+from benchmarks.peers.translation import Unsupported, translate
+from shopsched.solver_ext.model.checker import check
+from shopsched.solver_ext.model.parsing import parse_request
+from tests.enumeration import optimum
+from tests.random_shops import random_shop, tiny_shop
+
+CASES = Path(__file__).parents[1] / "cases"
+PLAIN_RULES = ["alternatives", "halves", "no_time", "quantities", "releases", "lags", "after"]
+
+
+def objective_of(request, schedule):
+    verdict = check(request, schedule)
+    assert verdict.violations == []
+    return verdict.objective
+
+
+def dispatched(request, rule):
+    problem = translate(request)
+    return objective_of(request, problem.schedule(dispatch(problem, RULES[rule])))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_cp_sat_proves_the_enumerated_optimum(seed):
+    shop = tiny_shop(seed, rules=PLAIN_RULES)
+    request, least = parse_request(shop), pytest.approx(optimum(shop))
+    answer = cp_sat.solve(translate(request), 60, 1)
+    assert answer.optimal
+    assert objective_of(request, answer.schedule) == least
+    assert answer.history[-1][1] == least
+
+
+@pytest.mark.parametrize("rules", [["setups"], ["shifts", "downtime", "unbroken"]])
+@pytest.mark.parametrize("seed", range(6))
+def test_pyjobshop_reaches_the_enumerated_optimum_where_its_model_is_exact(seed, rules):
+    rules = [*rules, "alternatives", "releases", "lags", "after"]
+    shop = tiny_shop(seed, rules=rules, objectives=sorted(py_job_shop.OBJECTIVES))
+    for machine in shop.get("machines", []):
+        machine.pop("initial_family", None)
+    request = parse_request(shop)
+    answer = py_job_shop.solve(translate(request), 60, 1)
+    assert objective_of(request, answer.schedule) == pytest.approx(optimum(shop))
+
+
+def test_every_rule_honours_any_mix_of_shop_rules():
+    modelled = 0
+    for seed in range(160):
+        request = parse_request(random_shop(seed))
+        try:
+            problem = translate(request)
+        except Unsupported:
+            continue
+        plan = dispatch(problem, list(RULES.values())[seed % len(RULES)])
+        objective_of(request, problem.schedule(plan))
+        objective_of(request, problem.schedule(retimed(problem, plan)))
+        modelled += 1
+    assert modelled > 50
+
+
+@pytest.mark.parametrize(("rule", "tardiness"), [("FIFO", 9), ("SPT", 12), ("EDD", 3)])
+def test_rules_order_one_machine_as_on_paper(rule, tardiness):
+    jobs = [
+        {"id": "A", "due": 9, "operations": [{"machine": "M", "duration": 2}]},
+        {"id": "B", "due": 3, "operations": [{"machine": "M", "duration": 4}]},
+        {"id": "C", "due": 6, "operations": [{"machine": "M", "duration": 3}]},
+    ]
+    jobs[1]["tardiness_weight"] = 2
+    request = parse_request({"jobs": jobs, "objective": "total_tardiness"})
+    assert dispatched(request, rule) == tardiness
+
+
+@pytest.mark.parametrize(("duration", "makespan"), [(7, 12), (8, 23)])
+def test_work_goes_before_fixed_work_only_with_room_for_its_setup(duration, makespan):
+    jobs = [
+        {"id": "A", "operations": [{"machine": "M", "duration": 2, "fixed": {"start": 10}}]},
+        {"id": "B", "operations": [{"machine": "M", "duration": duration}]},
+    ]
+    request = parse_request({"jobs": jobs, "machines": [{"id": "M", "setups": {"default": 3}}]})
+    assert dispatched(request, "FIFO") == makespan
+    assert objective_of(request, py_job_shop.solve(translate(request), 60, 1).schedule) == makespan
+
+
+def test_the_best_rule_is_no_straw_man():
+    request = parse_request(json.loads((CASES / "factory-60.json").read_text()))
+    assert (
+        min(dispatched(request, rule) for rule in RULES) < 1.02 * 47_327
+    )  # known from other rules

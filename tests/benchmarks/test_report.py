@@ -1,0 +1,102 @@
+import math
+
+import pytest
+
+from benchmarks.compare import targets
+from benchmarks.compare.plot import mean_gap_at
+from benchmarks.compare.report import fill
+from benchmarks.compare.rows import Row
+from benchmarks.compare.runs import Run
+from benchmarks.compare.tables import results_table, targets_table
+
+
+def row(name, ours, peer=(), rules=(), best_known=None, operations=300, **fields):
+    """None stands for a run that found no schedule."""
+    sides = [("ours", "shopsched", ours), ("peer", "CP-SAT", peer), ("rules", "EDD", rules)]
+    runs = [
+        Run(
+            suite="suite",
+            case=name,
+            operations=operations,
+            best_known=best_known,
+            side=side,
+            solver=solver,
+            time_limit=10,
+            objective=value,
+            failure="no schedule" if value is None else None,
+            **{"seconds": 10, "evaluations": 50_000} | fields,
+        )
+        for side, solver, values in sides
+        for value in values
+    ]
+    return Row(name, runs)
+
+
+ROWS = [
+    row("a", [100, 101, 102], peer=[120, 110], best_known=100),
+    row("b|c", [206, 206, 206], peer=[None, 204], best_known=200),
+]
+
+
+def test_the_table_has_our_mean_and_the_peers_best():
+    assert results_table(ROWS).splitlines()[2:] == [
+        "| a | 300 | 100 | 101 | 1 | 2 | 110 | 10 | 10 | 5 |",
+        "| b\\|c | 300 | 200 | 206 | 3 | 0 | 204 | 2 | 10 | 5 |",
+        "| **mean** |  |  |  | 2 |  |  | 6 |  |  |",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("target", "rows", "measured", "met"),
+    [
+        (targets.mean_gap(2.1), ROWS, 2, True),
+        (targets.mean_gap(1.9), ROWS, 2, False),
+        (targets.mean_gap(50), [row("a", [100, None], best_known=100)], math.inf, False),
+        (targets.behind_on_none("CP-SAT"), ROWS, 1, False),
+        (targets.behind_on_none("CP-SAT"), [row("a", [5], [None]), row("b", [0], [0])], 0, True),
+        (targets.behind_on_none("CP-SAT"), [row("a", [None], [None])], 1, False),
+        (targets.ahead_on_all("CP-SAT"), [row("a", [5], [5])], 1, False),
+        (targets.share_of_peer_gap("a"), ROWS, 0.1, True),
+        (targets.share_of_peer_gap("b|c"), ROWS, 1.5, False),
+        (targets.share_of_peer_gap("a"), [row("a", [6], [None], best_known=5)], 0, True),
+        (targets.share_of_peer_gap("a"), [row("a", [6], [5], best_known=5)], math.inf, False),
+        (targets.seeds_at_best_known(90), ROWS[:1], 100 / 3, False),
+        (targets.below_rules(25, up_to=300), [row("a", [70], rules=[100])], 30, True),
+        (targets.LEAD_IN_TIME, [row("a", [80], [100]), row("b", [1], [None])], 20, False),
+        (targets.SEEDS_AGREE, ROWS, 2, True),
+        (targets.steps_a_thread(2500), ROWS, 2500, True),
+        (targets.RULES_ARE_CHEAP, [row("all", [1], seconds=40), row("none", [1])], 0.25, False),
+    ],
+)
+def test_targets(target, rows, measured, met):
+    assert target.measure(rows) == pytest.approx(measured)
+    assert target.is_met(rows) is met
+
+
+def test_growth_is_the_cost_of_an_operation_in_the_largest_shop_over_the_smallest():
+    rows = [
+        row("small", [1], operations=10_000, figures={"megabytes": 100}),
+        row("large", [1], operations=100_000, figures={"megabytes": 2000}),
+    ]
+    assert targets.grows_linearly("memory", "megabytes").measure(rows) == pytest.approx(2)
+
+
+def test_what_was_not_measured_is_not_judged():
+    never_behind, gap = targets.behind_on_none("CP-SAT"), targets.mean_gap(5)
+    assert targets_table([gap], ROWS, judged=True).endswith("| ≤ 5 | 2 | met |")
+    assert targets_table([gap], ROWS, judged=False).endswith("| not judged |")
+    assert targets_table([never_behind], [row("a", [1])], judged=True).endswith("| not judged |")
+
+
+def test_the_plot_waits_until_every_instance_has_a_schedule():
+    rows = [
+        row("a", [100], best_known=100, history=[(1, 120), (3, 100)]),
+        row("b", [110], best_known=100, history=[(2, 110)]),
+    ]
+    gaps = [mean_gap_at(rows, "ours", seconds) for seconds in (1, 2, 3)]
+    assert gaps == pytest.approx([math.inf, 15, 5])
+
+
+def test_only_the_marked_place_of_a_page_is_filled():
+    page = "<!-- a -->\nold\n<!-- end -->\n<!-- b -->\n<!-- end -->\n"
+    assert fill(page, "a", "\\1") == "<!-- a -->\n\\1\n<!-- end -->\n<!-- b -->\n<!-- end -->\n"

@@ -83,9 +83,10 @@ def show_summary(schedule: Schedule, objective: str = "objective") -> None:
         say(f"{objective}: {standing(schedule.objective, schedule.lower_bound)}")
     machines = len({row.machine for row in schedule.operations})
     last = max(schedule.jobs, key=lambda job: job.completion)
+    end = last.completion_at or number(last.completion)
     say(
         f"{_count(len(schedule.jobs), 'job')}, {_count(len(schedule.operations), 'operation')}, "
-        f"{_count(machines, 'machine')}; all done at {last.completion_at or number(last.completion)}"
+        f"{_count(machines, 'machine')}; all done at {end}"
     )
     _show_late_jobs([job for job in schedule.jobs if job.tardiness > 0])
 

@@ -15,8 +15,8 @@ class Draft:
 
     document: object
     warnings: list[str] = field(default_factory=list)
-    locate: Callable[[Fault], Fault] = lambda fault: fault
-    """Moves a fault from its place in the document to its place in the file."""
+    explain: Callable[[list[Fault]], list[Fault]] = list
+    """Turns the document's faults, if any, into all faults of the file, each at its place there."""
 
 
 def refusal(detail: str, pointer: str = "") -> InvalidRequest:

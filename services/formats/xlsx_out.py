@@ -4,7 +4,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
@@ -12,14 +12,13 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-Value = str | float | datetime | None
+Value = str | float | date | None
 
-DATE_FORMAT = "yyyy-mm-dd hh:mm:ss"
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 HEADER_FONT = Font(bold=True, color="FFFFFF")
 HEADER_FILL = PatternFill("solid", fgColor="2F4858")
 ROWS_MEASURED = 200
-WIDEST_COLUMN = 90
+WIDEST_COLUMN = 100
 
 
 class Listing(NamedTuple):
@@ -39,7 +38,8 @@ def workbook_bytes(listings: Mapping[str, Listing]) -> bytes:
 def _write(sheet: Any, listing: Listing) -> None:
     headers, rows = listing
     for index, header in enumerate(headers):
-        widest = max(map(_width, [header, *(row[index] for row in rows[:ROWS_MEASURED])]))
+        sample = [value for row in rows[:ROWS_MEASURED] for value in row[index : index + 1]]
+        widest = max(map(_width, [header, *sample]))
         sheet.column_dimensions[get_column_letter(index + 1)].width = min(widest + 4, WIDEST_COLUMN)
     sheet.freeze_panes = "A2"
     sheet.print_title_rows = "1:1"
@@ -60,10 +60,6 @@ def _header_cell(sheet: Any, header: str) -> object:
 
 
 def _cell(sheet: Any, value: Value) -> object:
-    if isinstance(value, datetime):
-        cell = WriteOnlyCell(sheet, value)
-        cell.number_format = DATE_FORMAT
-        return cell
     if not isinstance(value, str):
         return value
     text = NOT_IN_XML.sub("\ufffd", value)

@@ -1,0 +1,1 @@
+"""Planners' sheets: bytes → grids of cells → tables with known columns → a request document."""

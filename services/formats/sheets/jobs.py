@@ -1,0 +1,223 @@
+"""Builds a request's jobs from a table with one row an operation."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from shopsched.services.formats.draft import quote
+from shopsched.services.formats.options import ReadOptions, option
+from shopsched.services.formats.sheets.cells import Converter, identifier, yes_or_no
+from shopsched.services.formats.sheets.findings import Findings, Origin
+from shopsched.services.formats.sheets.grid import Cell, cell_text
+from shopsched.services.formats.sheets.spelling import Spellings, warn_of_lookalikes
+from shopsched.services.formats.sheets.steps import Router, Step
+from shopsched.services.formats.sheets.table import Table
+from shopsched.solver_ext.model.faults import Path
+
+Document = dict[str, Any]
+Values = dict[str, Sequence[Any]]
+"""The values of each role that the table has, by row."""
+
+
+class JobReader:
+    def __init__(
+        self,
+        table: Table,
+        convert: Converter,
+        spellings: Spellings,
+        options: ReadOptions,
+        findings: Findings,
+    ) -> None:
+        self._table, self._options, self._findings = table, options, findings
+        self._jobs = convert.ids(table, "job")
+        self._steps = convert.column(table, "operation", _step_label)
+        self._machines = spellings.machines(convert.ids(table, "machine"))
+        self._names = convert.column(table, "name", cell_text)
+        self._families = spellings.families(convert.ids(table, "family"))
+        self._of_choice = self._present(
+            machine=self._machines,
+            duration=convert.spans(table, "duration"),
+            unit_duration=convert.spans(table, "unit_duration"),
+        )
+        self._of_step = self._present(
+            family=self._families,
+            lag=convert.spans(table, "lag"),
+            pausable=convert.column(table, "pausable", yes_or_no),
+        )
+        self._of_job = self._present(
+            release=convert.points(table, "release"),
+            due=convert.points(table, "due", closing=True),
+            window=convert.windows(table, "window"),
+            window_start=convert.points(table, "window_start"),
+            window_end=convert.points(table, "window_end", closing=True),
+            tardiness_weight=convert.amounts(table, "tardiness_weight"),
+            earliness_weight=convert.amounts(table, "earliness_weight"),
+            quantity=convert.amounts(table, "quantity"),
+            after=convert.ids(table, "after"),
+        )
+
+    def jobs(self) -> list[Document]:
+        table, repeated = self._table, self._options.repeated_steps
+        rows_of = self._rows_by_job()
+        router = Router(table, self._steps, self._machines, self._names, repeated, self._findings)
+        jobs = []
+        for number, (name, rows) in enumerate(rows_of.items()):
+            job = self._job(("jobs", number), name, rows)
+            if "after" in job:
+                job["after"] = _job_list(job["after"], rows_of)
+            route = router.route(name, [row for row in rows if self._is_operation(row)])
+            job["operations"] = [
+                self._operation(("jobs", number, "operations", position), job, step)
+                for position, step in enumerate(route)
+            ]
+            jobs.append(job)
+        warn_of_lookalikes(rows_of, self._machines, self._findings)
+        self._warn(jobs)
+        return jobs
+
+    def _present(self, **values: Sequence[Any]) -> Values:
+        return {role: cells for role, cells in values.items() if role in self._table.columns}
+
+    def _is_operation(self, row: int) -> bool:
+        """Whether the row is more than a heading with the job's own values."""
+        return bool(self._machines[row] or self._steps[row]) or any(
+            values[row] is not None for values in self._of_choice.values()
+        )
+
+    def _rows_by_job(self) -> dict[str, list[int]]:
+        rows_of: dict[str, list[int]] = {}
+        current = None
+        for row, job in enumerate(self._jobs):
+            current = job or current
+            if job is None and self._findings.is_faulty(self._table, row) and self._has_job(row):
+                current = f"(row {self._table.row_numbers[row]})"
+            if current is not None:
+                rows_of.setdefault(current, []).append(row)
+            elif self._is_operation(row):
+                self._findings.fault(self._table, row, "job", "no job is named here or above.")
+        return rows_of
+
+    def _has_job(self, row: int) -> bool:
+        return self._table.columns["job"].cells[row] != ""
+
+    def _job(self, path: Path, name: str, rows: list[int]) -> Document:
+        self._findings.origins[path] = Origin(self._table, rows[0], "job")
+        job: Document = {"id": name}
+        self._add_shared(job, path, self._of_job, rows, f"job {quote(name)}")
+        if family := next(filter(None, map(self._families.__getitem__, rows)), None):
+            job["family"] = family
+        self._join_window(job, path, rows[0])
+        return job
+
+    def _join_window(self, job: Document, path: Path, row: int) -> None:
+        """A window is one cell, two columns, or an opening beside the due date."""
+        given = [role for role in ("window", "window_start", "window_end") if role in job]
+        if not given:
+            return
+        self._findings.origins[(*path, "due_window")] = self._findings.origins[(*path, given[0])]
+        window, opening, close = (
+            job.pop(r, None) for r in ("window", "window_start", "window_end")
+        )
+        if given == ["window_start"]:
+            close = job.pop("due", None)
+        if given == ["window"]:
+            job["due_window"] = list(window)
+        elif window is None and opening is not None and close is not None:
+            job["due_window"] = [opening, close]
+        elif not self._findings.is_faulty(self._table, row):
+            detail = f"the window of job {quote(job['id'])} needs one opening and one close."
+            self._findings.fault(self._table, row, given[0], detail)
+
+    def _operation(self, path: Path, job: Document, step: Step) -> Document:
+        origins, rows = self._findings.origins, step.rows
+        origins[path] = Origin(self._table, rows[0], None)
+        if len(rows) == 1:
+            operation = self._choice(rows[0])
+        else:
+            operation = {"alternatives": list(map(self._choice, rows))}
+            for number, row in enumerate(rows):
+                origins[(*path, "alternatives", number)] = Origin(self._table, row, None)
+        if step.id is not None:
+            operation["id"] = step.id
+        for row in reversed(rows):
+            if self._names[row] is not None:
+                operation["name"] = self._names[row]
+        if self._of_step:
+            self._add_shared(operation, path, self._of_step, rows, "this step")
+            if operation.get("family") == job.get("family"):
+                operation.pop("family", None)
+        return operation
+
+    def _choice(self, row: int) -> Document:
+        choice = {role: v[row] for role, v in self._of_choice.items() if v[row] is not None}
+        if ("machine" not in choice or len(choice) == 1) and not self._findings.is_faulty(
+            self._table, row
+        ):
+            timed = next(role for role in self._of_choice if role != "machine")
+            role = timed if "machine" in choice else "machine"
+            self._findings.fault(
+                self._table, row, role, f"the {role.replace('_', ' ')} is missing."
+            )
+        return choice
+
+    def _add_shared(
+        self, target: Document, path: Path, values: Values, rows: list[int], owner: str
+    ) -> None:
+        """Adds the values that any of the rows may state, but on which they must agree."""
+        for role, column in values.items():
+            stating = [row for row in rows if column[row] is not None]
+            if stating:
+                row = stating[0]
+                if any(column[other] != column[row] for other in stating):
+                    row = self._settle(role, column, stating, owner)
+                target[role] = column[row]
+                self._findings.origins[(*path, role)] = Origin(self._table, row, role)
+
+    def _settle(self, role: str, column: Sequence[Any], rows: list[int], owner: str) -> int:
+        rule = self._options.conflicts
+        if rule in ("first", "last"):
+            return rows[0] if rule == "first" else rows[-1]
+        if rule and len({type(column[row]) for row in rows}) == 1:
+            return (min if rule == "min" else max)(rows, key=column.__getitem__)
+        other = next(row for row in rows if column[row] != column[rows[0]])
+        here, there = (
+            quote(cell_text(self._table.columns[role].cells[r])) for r in (other, rows[0])
+        )
+        self._findings.fault(
+            self._table,
+            other,
+            role,
+            f"{owner} has {here} here, but {there} in row {self._table.row_numbers[rows[0]]}. "
+            f'Make them agree, or set {option("conflicts")} to "first", "last", "min" or "max".',
+        )
+        return rows[0]
+
+    def _warn(self, jobs: list[Document]) -> None:
+        extra = sum(
+            len(op.get("alternatives", "1")) - 1 for job in jobs for op in job["operations"]
+        )
+        if extra and not self._table.headers_by_row:
+            rows = "1 row repeats" if extra == 1 else f"{extra} rows repeat"
+            read = "was read as an alternative" if extra == 1 else "were read as alternatives"
+            self._findings.warn(f"{rows} a job and step on another machine, and {read}.")
+        per_piece = any(self._of_choice.get("unit_duration", ()))
+        if not per_piece and any(job.get("quantity", 1) != 1 for job in jobs):
+            header = self._table.columns.get("duration", self._table.columns["quantity"]).header
+            self._findings.warn(
+                f"The quantities have no effect, since {quote(header)} is the time for the whole "
+                f"order. If it is per piece, set {option('columns')} to "
+                f"{quote(f'unit_duration={header}')}."
+            )
+
+
+def _step_label(cell: Cell) -> str:
+    """Exports write step 10 as 10.0 or 10,00."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", identifier(cell))
+
+
+def _job_list(text: str, jobs: dict[str, list[int]]) -> list[str]:
+    if text in jobs:
+        return [text]
+    names = [name for part in re.split("[,;|，；、]", text) if (name := part.strip())]
+    spaced = text.split()
+    return spaced if all(name in jobs for name in spaced) else names

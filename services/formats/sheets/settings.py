@@ -1,0 +1,71 @@
+"""A workbook's own settings, and the start of a sheet that states none."""
+
+from contextlib import suppress
+from datetime import UTC, datetime, tzinfo
+from zoneinfo import ZoneInfo
+
+from shopsched.services.formats.draft import listing, quote
+from shopsched.services.formats.options import ReadOptions, option
+from shopsched.services.formats.sheets.dates import Dates
+from shopsched.services.formats.sheets.findings import Findings, Origin
+from shopsched.services.formats.sheets.grid import Cell, CellError, cell_text
+from shopsched.services.formats.sheets.headers import Vocabulary
+from shopsched.services.formats.sheets.jobs import Document
+from shopsched.services.formats.sheets.names import NOTHING, SETTING_NAMES, UNIT_SECONDS
+from shopsched.services.formats.sheets.table import Table
+from shopsched.solver_ext.model.clock import SECONDS_IN
+
+SETTINGS = Vocabulary(SETTING_NAMES)
+UNIT_OF_SECONDS: dict[float | None, str] = {seconds: unit for unit, seconds in SECONDS_IN.items()}
+
+
+def with_settings(table: Table, options: ReadOptions, findings: Findings) -> ReadOptions:
+    """The options, with the Settings sheet filling in what the caller left open."""
+    table.require(["setting"], ["value"])
+    settings: dict[str, str] = {}
+    pairs = zip(table.columns["setting"].cells, table.columns["value"].cells, strict=True)
+    for row, (label, cell) in enumerate(pairs):
+        if cell in NOTHING:
+            continue
+        meaning = SETTINGS.meaning(label)
+        if meaning is None or meaning.role in settings:
+            detail = f"{quote(label)} is repeated, or not one of {listing(SETTING_NAMES)}."
+            findings.fault(table, row, "setting", detail)
+        elif getattr(options, meaning.role) is None:
+            findings.origins[(meaning.role,)] = Origin(table, row, "value")
+            try:
+                settings[meaning.role] = _value(meaning.role, cell, options)
+            except CellError as error:
+                findings.fault(table, row, "value", str(error))
+    return options.model_copy(update=settings)
+
+
+def _value(setting: str, cell: Cell, options: ReadOptions) -> str:
+    if setting == "start":
+        return Dates([], options.date_order).moment(cell).isoformat()
+    text = cell_text(cell)
+    if setting == "time_unit":
+        unit = UNIT_OF_SECONDS.get(UNIT_SECONDS.get(text.lower()))
+        if unit is None:
+            raise CellError(f"{quote(text)} is not second, minute, hour or day.")
+        return unit
+    return text
+
+
+def default_start(jobs: list[Document], timezone: str | None, findings: Findings) -> str:
+    releases = [job.get("release") for job in jobs]
+    if releases and all(isinstance(release, str) for release in releases):
+        start, reason = min(map(str, releases))[:10], "the day of the first release"
+    else:
+        start, reason = datetime.now(_zone(timezone)).date().isoformat(), "today"
+    findings.warn(
+        f"No start was given, so the plan starts at {start} 00:00 {timezone or 'UTC'} ({reason}). "
+        f"Set {option('start')} to change that."
+    )
+    return f"{start}T00:00:00"
+
+
+def _zone(name: str | None) -> tzinfo:
+    with suppress(LookupError, ValueError, OSError):  # validation words the refusal
+        return ZoneInfo(name or "UTC")
+    return UTC

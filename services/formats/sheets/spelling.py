@@ -1,0 +1,59 @@
+"""Names that differ only as a hurried typist makes them differ."""
+
+import re
+from collections.abc import Iterable
+
+from shopsched.services.formats.draft import listing, quote
+from shopsched.services.formats.sheets.findings import Findings
+
+
+class Spellings:
+    """Takes "saw" and "Mill1" for "Saw" and "Mill 1", which would otherwise be more machines."""
+
+    def __init__(self) -> None:
+        self._machines: dict[str, str] = {}
+        self._families: dict[str, str] = {}
+        self._changed: dict[str, str] = {}
+
+    def machines(self, names: list[str | None]) -> list[str | None]:
+        return self._unified(names, self._machines)
+
+    def families(self, names: list[str | None]) -> list[str | None]:
+        return self._unified(names, self._families)
+
+    def warnings(self) -> list[str]:
+        pairs = listing(f"{quote(name)} as {quote(first)}" for name, first in self._changed.items())
+        return [f"Read {pairs}: they differ only in case or spacing."] if pairs else []
+
+    def _unified(self, names: list[str | None], known: dict[str, str]) -> list[str | None]:
+        first = {
+            name: known.setdefault(_loose(name), name) for name in dict.fromkeys(names) if name
+        }
+        self._changed |= {name: same for name, same in first.items() if name != same}
+        return [name and first[name] for name in names]
+
+
+def _loose(name: str) -> str:
+    return name.casefold().replace(" ", "")
+
+
+def warn_of_lookalikes(
+    jobs: Iterable[str], machines: Iterable[str | None], findings: Findings
+) -> None:
+    """Joining two jobs would mix their routes, so they stay apart, with a warning."""
+    first: dict[str, str] = {}
+    twins = [job for job in jobs if first.setdefault(_loose(job), job) != job]
+    if twins:
+        pairs = listing(f"{quote(first[_loose(job)])} and {quote(job)}" for job in twins)
+        findings.warn(
+            f"Read as different jobs, though they differ only in case or spacing: {pairs}."
+        )
+    known = dict.fromkeys(filter(None, machines))
+    for name in known:
+        parts = re.split(r" ?[/,;|、，] ?| or ", name)
+        if len(parts) > 1 and any(part in known for part in parts):
+            findings.warn(
+                f"{quote(name)} was read as one machine. For alternatives, give each machine a "
+                "row with the same job and step."
+            )
+            return

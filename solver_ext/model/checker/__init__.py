@@ -1,0 +1,43 @@
+"""Checks anyone's schedule against a request, and scores it.
+
+It reads the request for itself. With the code that makes schedules it shares only the clock and
+the calendars, so a mistake there does not repeat here.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from shopsched.solver_ext.model.checker import job_rules, machine_rules, scores
+from shopsched.solver_ext.model.checker.claims import read_claims
+from shopsched.solver_ext.model.checker.plan import Plan
+from shopsched.solver_ext.model.checker.verdict import Verdict, Violation, capped
+from shopsched.solver_ext.model.collector import collector_paused
+from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.model.schedule import Schedule
+
+__all__ = ["Verdict", "Violation", "check"]
+
+
+def check(
+    request: Request, schedule: Schedule | Mapping[str, Any], limits: Limits = Limits()
+) -> Verdict:
+    """Every rule that a schedule breaks, and its objective.
+
+    A row needs only `job`, `operation`, `machine` and `start`. Whatever else the schedule states
+    is verified. Raises InvalidRequest, with pointers into the schedule, if it cannot be read.
+    """
+    with collector_paused():
+        claims = (
+            schedule if isinstance(schedule, Schedule) else read_claims(request, schedule, limits)
+        )
+        plan = Plan(request, claims.operations)
+        sequence = machine_rules.Sequence(plan)
+        found = [*plan.unplaced, *job_rules.broken(plan), *sequence.broken()]
+        if not plan.is_whole:
+            return Verdict(feasible=False, violations=found, objective=None, metrics={})
+        score = scores.Score(plan, sequence.setup)
+        found += capped(score.misstated(claims))
+    return Verdict(
+        feasible=not found, violations=found, objective=score.objective, metrics=score.metrics
+    )

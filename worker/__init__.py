@@ -1,1 +1,1 @@
-"""The Celery worker."""
+"""The Celery worker: it runs trials, and sweeps up after workers that died."""

@@ -1,1 +1,1 @@
-"""The tables, and every change to the state of a run."""
+"""The store of runs: its tables, every change of state, and the queue that wakes the workers."""

@@ -1,0 +1,36 @@
+"""The Flask application."""
+
+from flask import Flask, Response
+
+from shopsched.services.api import health, metrics, results, runs, session, viewer
+from shopsched.services.api.access import check_access
+from shopsched.services.api.context import Service
+from shopsched.services.api.problems import register_problems
+from shopsched.services.settings import Settings
+from shopsched.services.web.pages import pages
+
+_DEFAULT_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+
+def create_app(settings: Settings) -> Flask:
+    app = Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = settings.limit.body_bytes
+    app.url_map.merge_slashes = False
+    app.extensions["shopsched"] = Service(settings)
+    for part in (metrics, runs, results, session, health, viewer):
+        app.register_blueprint(part.routes)
+    app.register_blueprint(pages)
+    register_problems(app)
+    app.before_request(check_access)
+    app.after_request(_add_default_headers)
+    return app
+
+
+def _add_default_headers(response: Response) -> Response:
+    for name, value in _DEFAULT_HEADERS.items():
+        response.headers.setdefault(name, value)
+    return response

@@ -1,0 +1,131 @@
+"""The API's own queries, bodies and answers. The request and the schedule are the solver's."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from shopsched.services.runs.tables import Status
+from shopsched.solver_ext.model.request import Decoder
+from shopsched.solver_ext.model.schedule import MachineUse
+
+RUN_ID = "[0-9a-f]{32}"
+MAX_WAIT_SECONDS = 60
+
+
+class Input(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class WaitQuery(Input):
+    wait: float = Field(
+        0, ge=0, description=f"Seconds to wait for the run's end; at most {MAX_WAIT_SECONDS} count."
+    )
+
+
+class ListQuery(Input):
+    status: Status | None = None
+    limit: int = Field(50, ge=1, le=500)
+    cursor: str | None = Field(None, pattern=f"^{RUN_ID}$", description="The last page's `next`.")
+
+
+class Check(Input):
+    request: dict[str, Any] = Field(description="A request, as posted to /v1/runs.")
+    schedule: dict[str, Any] = Field(description="A schedule; only `operations` is required.")
+
+
+class SignIn(Input):
+    key: str
+
+
+class Session(BaseModel):
+    keys_required: bool
+    client: str | None
+
+
+class Links(BaseModel):
+    self: str
+    page: str
+    request: str
+    schedule: str
+    statistics: str
+    gantt: str
+    csv: str
+    xlsx: str
+    cancel: str
+    reschedule: str
+
+
+class Run(BaseModel):
+    id: str
+    name: str | None
+    status: Status
+    progress: float = Field(ge=0, le=1)
+    objective_name: str
+    objective: float | None = Field(description="Of the best schedule so far.")
+    lower_bound: float | None
+    parent: str | None = Field(description="The run that this one reschedules.")
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    error: str | None
+    warnings: list[str]
+    links: Links
+
+
+class RunList(BaseModel):
+    runs: list[Run]
+    next: str | None
+
+
+class Summary(BaseModel):
+    """Over the trials of one decoder that have ended with a schedule."""
+
+    decoder: Decoder | None
+    trials: int
+    best: float | None = None
+    mean: float | None = None
+    worst: float | None = None
+    stdev: float | None = None
+    mean_seconds: float | None = None
+
+
+class Trial(BaseModel):
+    seed: int
+    decoder: Decoder | None
+    status: Status
+    deaths: int = Field(description="How often it crashed or lost its worker.")
+    objective: float | None
+    seconds: float
+    evaluations: int
+    history: list[tuple[float, float]] = Field(description="Seconds and objective, as it improved.")
+
+
+class Statistics(BaseModel):
+    summary: list[Summary]
+    trials: list[Trial]
+    machines: list[MachineUse] = []
+    bottleneck: str | None = None
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+class Readiness(BaseModel):
+    database: Literal["up", "down"]
+    broker: Literal["up", "down"]
+    workers: int | None = Field(description="Live workers; null when the database is down.")
+
+
+class FaultDocument(BaseModel):
+    pointer: str = Field(description="A JSON pointer into the body; empty for the whole of it.")
+    detail: str
+
+
+class ProblemDocument(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[FaultDocument] | None = None

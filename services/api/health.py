@@ -1,0 +1,43 @@
+"""Liveness and readiness."""
+
+from contextlib import suppress
+
+from flask import Blueprint, Response
+
+from shopsched.services.api.access import public
+from shopsched.services.api.context import service
+from shopsched.services.api.documents import Health, Readiness
+from shopsched.services.api.openapi import describe
+from shopsched.services.api.outputs import answer
+from shopsched.services.runs import queries
+from shopsched.services.runs.broker import BrokerDown
+from shopsched.services.runs.database import DatabaseDown
+
+routes = Blueprint("health", __name__)
+
+
+@routes.get("/healthz")
+@public
+@describe({200: Health})
+def get_health() -> Response:
+    """Say that the API is alive."""
+    return answer(Health())
+
+
+@routes.get("/readyz")
+@public
+@describe({200: Readiness, 503: Readiness})
+def get_readiness() -> Response:
+    """Say which parts are up: 503 if the database or the broker is not."""
+    parts = Readiness(database="down", broker="down", workers=None)
+    with suppress(DatabaseDown), service().database.reading() as db:
+        parts.workers = queries.count_live_workers(db)
+        parts.database = "up"
+    with suppress(BrokerDown):
+        service().broker.waiting_messages()
+        parts.broker = "up"
+    if parts.database == parts.broker == "up":
+        return answer(parts)
+    response = answer(parts, 503)
+    response.retry_after = 2
+    return response

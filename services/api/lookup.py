@@ -1,0 +1,70 @@
+"""The caller's run and its bodies, or else the right refusal."""
+
+import re
+import time
+from typing import Any
+
+from werkzeug.exceptions import Conflict, NotFound
+
+from shopsched.services.api.access import current_client
+from shopsched.services.api.context import service
+from shopsched.services.api.documents import RUN_ID
+from shopsched.services.runs import queries
+from shopsched.services.runs.queries import Row
+from shopsched.services.runs.tables import UNFINISHED, unpack
+from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.model.schedule import Schedule
+
+_NO_RUN = "There is no such run."
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.02, 0.2
+
+
+def find_run(run_id: str) -> Row:
+    if re.fullmatch(RUN_ID, run_id):
+        with service().database.reading() as db:
+            if run := queries.find_run(db, current_client(), run_id):
+                return run
+    raise NotFound(_NO_RUN)
+
+
+def wait_for_end(run: Row, seconds: float) -> Row | None:
+    """The run once it has ended or the time is up; None if too many are waiting already."""
+    if run.status not in UNFINISHED or not seconds:
+        return run
+    if not service().waiters.acquire(blocking=False):
+        return None
+    try:
+        deadline, pause = time.monotonic() + seconds, _FIRST_PAUSE
+        while run.status in UNFINISHED and (left := deadline - time.monotonic()) > 0:
+            time.sleep(min(pause, left))
+            pause = min(pause * 1.25, _LONGEST_PAUSE)
+            run = find_run(run.id)
+        return run
+    finally:
+        service().waiters.release()
+
+
+def request_of(run: Row) -> dict[str, Any]:
+    with service().database.reading() as db:
+        body = queries.request_body(db, run.id)
+    if body is None:
+        raise NotFound(_NO_RUN)
+    return dict(unpack(body))
+
+
+def schedule_of(run: Row) -> dict[str, Any]:
+    with service().database.reading() as db:
+        body = queries.schedule_body(db, run.id)
+    ended = run.status not in UNFINISHED
+    if body is None and ended:
+        raise Conflict(f"The run ended as {run.status} before it had a schedule.")
+    if body is None:
+        raise Conflict(f"The run is {run.status} and has no schedule yet.")
+    # Only the run knows whether another trial may yet do better.
+    return dict(unpack(body), final=ended)
+
+
+def load_plan(run_id: str) -> tuple[Request, Schedule]:
+    run = find_run(run_id)
+    schedule = Schedule.model_validate(schedule_of(run))
+    return Request.model_validate(request_of(run)), schedule

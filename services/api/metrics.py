@@ -1,0 +1,79 @@
+"""Prometheus metrics. Those of runs come from the database, so every API process agrees."""
+
+import os
+import time
+from collections.abc import Iterator
+
+from flask import Blueprint, Response, g, request
+from prometheus_client import CollectorRegistry, Histogram, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.multiprocess import MultiProcessCollector
+from prometheus_client.registry import Collector
+
+from shopsched.services.api.context import service
+from shopsched.services.api.openapi import describe
+from shopsched.services.runs.census import take_census
+
+routes = Blueprint("metrics", __name__)
+
+_QUANTILES = (0.5, 0.9, 0.99)
+_LATENCY = Histogram(
+    "shopsched_http_request_seconds",
+    "Time taken to answer; long polls are left out.",
+    ["endpoint", "status"],
+    registry=None,
+)
+
+
+@routes.before_app_request
+def start_timer() -> None:
+    g.started = time.perf_counter()
+
+
+@routes.after_app_request
+def record_latency(response: Response) -> Response:
+    if "wait" not in request.args:
+        seconds = time.perf_counter() - g.started
+        _LATENCY.labels(request.endpoint or "none", response.status_code).observe(seconds)
+    return response
+
+
+@routes.get("/metrics")
+@describe({200: "text/plain"})
+def get_metrics() -> Response:
+    """Get the metrics, in Prometheus's text format."""
+    registry = CollectorRegistry()
+    registry.register(RunsCollector())
+    if "PROMETHEUS_MULTIPROC_DIR" in os.environ:
+        MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
+    else:
+        registry.register(_LATENCY)
+    return Response(generate_latest(registry), content_type="text/plain; version=0.0.4")
+
+
+class RunsCollector(Collector):
+    def collect(self) -> Iterator[Metric]:
+        with service().database.reading() as db:
+            census = take_census(db)
+        yield GaugeMetricFamily("shopsched_queue_depth", "Queued trials.", census.queued_trials)
+        yield GaugeMetricFamily(
+            "shopsched_queue_age_seconds", "Age of the oldest queued trial.", census.queue_age
+        )
+        yield GaugeMetricFamily("shopsched_live_workers", "Live workers.", census.live_workers)
+        yield CounterMetricFamily(
+            "shopsched_lost_leases", "Trials whose worker died or froze.", census.lost_leases
+        )
+        runs = GaugeMetricFamily("shopsched_runs", "Stored runs.", labels=["status"])
+        for status, count in census.runs.items():
+            runs.add_metric([status], count)
+        yield runs
+        yield _quantiles("shopsched_run_wait_seconds", "From accepted to started", census.waits)
+        yield _quantiles("shopsched_run_seconds", "From accepted to ended", census.durations)
+
+
+def _quantiles(name: str, meaning: str, seconds: list[float]) -> Metric:
+    family = GaugeMetricFamily(name, f"{meaning}, over the latest runs.", labels=["quantile"])
+    ordered = sorted(seconds)
+    for quantile in _QUANTILES if ordered else ():
+        family.add_metric([str(quantile)], ordered[int(quantile * len(ordered))])
+    return family

@@ -1,0 +1,80 @@
+"""Every error as an RFC 9457 problem document."""
+
+import logging
+from http import HTTPStatus
+
+from flask import Flask, Response, request
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from shopsched.services.api.context import service
+from shopsched.services.api.documents import FaultDocument, ProblemDocument
+from shopsched.services.runs.database import DatabaseDown
+from shopsched.services.runs.submitting import KeyReused, QueueFull
+from shopsched.solver_ext.model.faults import Fault, InvalidRequest
+
+log = logging.getLogger(__name__)
+
+PROBLEM_JSON = "application/problem+json"
+
+
+def problem(
+    status: int, detail: str, faults: list[Fault] | None = None, retry_after: int | None = None
+) -> Response:
+    document = ProblemDocument(
+        title=HTTPStatus(status).phrase,
+        status=status,
+        detail=detail,
+        errors=faults and [FaultDocument(pointer=f.pointer, detail=f.detail) for f in faults],
+    )
+    response = Response(document.model_dump_json(exclude_none=True), status, mimetype=PROBLEM_JSON)
+    response.retry_after = retry_after
+    return response
+
+
+def register_problems(app: Flask) -> None:
+    app.register_error_handler(HTTPException, _http_error)
+    app.register_error_handler(RequestEntityTooLarge, _too_large)
+    app.register_error_handler(InvalidRequest, _invalid)
+    app.register_error_handler(KeyReused, _key_reused)
+    app.register_error_handler(QueueFull, _queue_full)
+    app.register_error_handler(DatabaseDown, _database_down)
+    app.register_error_handler(Exception, _bug)
+
+
+def _http_error(error: HTTPException) -> Response:
+    response = problem(error.code or 500, error.description or error.name)
+    response.headers.extend(pair for pair in error.get_headers() if pair[0] != "Content-Type")
+    return response
+
+
+def _too_large(_error: RequestEntityTooLarge) -> Response:
+    limit = request.max_content_length
+    return problem(413, f"The body is over the limit of {limit:,} bytes, or a form field is huge.")
+
+
+def _invalid(error: InvalidRequest) -> Response:
+    faults = list(error.faults)
+    more = f" And {len(faults) - 1} more: see errors." if len(faults) > 1 else ""
+    return problem(422, faults[0].detail + more, faults)
+
+
+def _key_reused(_error: KeyReused) -> Response:
+    detail = "This Idempotency-Key was first sent with another body. Use a new key."
+    return _invalid(InvalidRequest([Fault("", detail)]))
+
+
+def _queue_full(_error: QueueFull) -> Response:
+    limit = service().settings.max_queued_runs
+    detail = f"You have {limit} unfinished runs, which is the limit. Wait for one, or cancel one."
+    return problem(429, detail, retry_after=5)
+
+
+def _database_down(error: DatabaseDown) -> Response:
+    log.warning("the database is down: %s", error)
+    return problem(503, "The database cannot be reached. Try again shortly.", retry_after=2)
+
+
+def _bug(error: Exception) -> Response:
+    run = {"run": run_id} if (run_id := (request.view_args or {}).get("run_id")) else {}
+    log.error("%s %s failed", request.method, request.url_rule, exc_info=error, extra=run)
+    return problem(500, "The server failed. Its log has the details.")

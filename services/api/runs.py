@@ -1,0 +1,125 @@
+"""Routes that make, follow and end runs."""
+
+import logging
+from collections.abc import Callable
+
+from flask import Blueprint, Response
+
+from shopsched.services.api import inputs
+from shopsched.services.api.access import current_client
+from shopsched.services.api.context import service
+from shopsched.services.api.documents import MAX_WAIT_SECONDS, ListQuery, Run, RunList, WaitQuery
+from shopsched.services.api.lookup import find_run, load_plan, wait_for_end
+from shopsched.services.api.openapi import describe
+from shopsched.services.api.outputs import answer, no_content, run_document, run_documents
+from shopsched.services.formats.reading import ReadOptions, read_request
+from shopsched.services.runs import lifecycle, queries, submitting
+from shopsched.services.runs.submitting import Idempotency, Submission
+from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.model.rescheduling import Changes, reschedule
+
+log = logging.getLogger(__name__)
+routes = Blueprint("runs", __name__, url_prefix="/v1/runs")
+
+_CANCEL_WAIT_SECONDS = 2
+
+
+@routes.post("")
+@describe({202: Run}, query=ReadOptions, body=Request, upload=True)
+def submit_run() -> Response:
+    """Ask for a schedule.
+
+    The body is a JSON request, or a sheet or benchmark file: raw, or in the form field `file`.
+    Options go in the query or the form.
+    """
+    upload = inputs.read_upload()
+
+    def prepare() -> Submission:
+        limits = service().settings.limit
+        with inputs.telling_malformed_json(upload.content):
+            reading = read_request(upload.content, upload.options, limits, default_name=upload.name)
+        return Submission(reading.request, reading.warnings)
+
+    return _queue(prepare, inputs.idempotency(upload.content, upload.options))
+
+
+@routes.post("/<run_id>/reschedule")
+@describe({202: Run}, body=Changes, problems=[409])
+def reschedule_run(run_id: str) -> Response:
+    """Plan again from this run's schedule, after the shop has changed."""
+    changes = inputs.parse_body(Changes)
+
+    def prepare() -> Submission:
+        request, warnings = reschedule(*load_plan(run_id), changes, service().settings.limit)
+        return Submission(request, warnings, parent=run_id)
+
+    return _queue(prepare, inputs.idempotency(run_id.encode(), changes))
+
+
+@routes.get("")
+@describe({200: RunList}, query=ListQuery)
+def list_runs() -> Response:
+    """List your runs, newest first."""
+    query = inputs.parse_query(ListQuery)
+    with service().database.reading() as db:
+        rows = queries.list_runs(db, current_client(), query.status, query.cursor, query.limit + 1)
+    page = run_documents(rows[: query.limit])
+    return answer(RunList(runs=page, next=page[-1].id if len(rows) > len(page) else None))
+
+
+@routes.get("/<run_id>")
+@describe({200: Run}, query=WaitQuery)
+def get_run(run_id: str) -> Response:
+    """Get a run's status.
+
+    With `wait`, the answer comes as soon as the run ends. A server with too many waiting
+    answers at once, with `Retry-After`.
+    """
+    seconds = min(inputs.parse_query(WaitQuery).wait, MAX_WAIT_SECONDS)
+    run = find_run(run_id)
+    waited = wait_for_end(run, seconds)
+    response = answer(run_document(waited or run))
+    if waited is None:
+        response.retry_after = 1
+    return response
+
+
+@routes.post("/<run_id>/cancel")
+@describe({200: Run})
+def cancel_run(run_id: str) -> Response:
+    """Stop a run and keep its best schedule. A run that has ended stays as it is."""
+    find_run(run_id)
+    with service().database.writing() as db:
+        lifecycle.cancel(db, run_id)
+    log.info("cancel requested", extra={"run": run_id, "client": current_client()})
+    run = find_run(run_id)
+    return answer(run_document(wait_for_end(run, _CANCEL_WAIT_SECONDS) or run))
+
+
+@routes.delete("/<run_id>")
+@describe({204: None})
+def delete_run(run_id: str) -> Response:
+    """Delete a run, with its request and schedule. This stops it if it is running."""
+    find_run(run_id)
+    with service().database.writing() as db:
+        lifecycle.delete(db, run_id)
+    log.info("run deleted", extra={"run": run_id, "client": current_client()})
+    return no_content()
+
+
+def _queue(prepare: Callable[[], Submission], idempotency: Idempotency | None) -> Response:
+    client, database = current_client(), service().database
+    room = service().settings.max_queued_runs
+    # Asking first spares a repeat or a refusal the work of reading the body.
+    with database.reading() as db:
+        run_id = submitting.admit(db, client, idempotency, room)
+    if run_id is None:
+        submission = prepare()
+        with database.writing() as db:
+            run_id = submitting.submit(db, client, submission, idempotency, room)
+        service().wake_workers()
+        log.info("run accepted", extra={"run": run_id, "client": client})
+    run = run_document(find_run(run_id))
+    response = answer(run, 202)
+    response.location = run.links.self
+    return response

@@ -1,0 +1,79 @@
+"""What a server command does before it runs, with a plain message for each thing that can fail."""
+
+import errno
+import os
+import socket
+from contextlib import closing, suppress
+
+import click
+from pydantic import ValidationError
+from pydantic_settings import SettingsError
+
+from shopsched.migrations import runner
+from shopsched.services.api.hosts import is_loopback
+from shopsched.services.logs import configure_logging, redact
+from shopsched.services.runs.database import Database, DatabaseDown
+from shopsched.services.settings import Settings
+
+
+class BadSettings(click.ClickException):
+    exit_code = 2
+
+
+def load_settings() -> Settings:
+    """Also sets up the log and the data folder."""
+    try:
+        settings = Settings()
+    except SettingsError as error:
+        raise BadSettings(str(error)) from None
+    except ValidationError as error:
+        lines = [
+            f"SHOPSCHED_{'_'.join(map(str, fault['loc'])).upper()}:"
+            f" {fault['msg'].removeprefix('Value error, ')}"
+            for fault in error.errors()
+        ]
+        raise BadSettings("\n".join(lines)) from None
+    configure_logging(settings)
+    # Celery would prefer these, left by some other application, to our settings.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+    if not (settings.database_url and settings.broker_url):
+        try:
+            settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError as error:
+            raise BadSettings(f"Cannot use {settings.data_dir}: {error.strerror}.") from None
+    return settings
+
+
+def listen(settings: Settings, host: str, port: int) -> socket.socket:
+    if not (is_loopback(host) or settings.api_keys or settings.allow_anonymous):
+        raise BadSettings(
+            f"With no keys, anyone who can reach {host or 'this machine'} could read and delete"
+            " every run. Set SHOPSCHED_API_KEYS=name:key, or SHOPSCHED_ALLOW_ANONYMOUS=true"
+            " to allow that."
+        )
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            message = f"Port {port} is already in use. Stop what uses it, or pick one with --port."
+        else:
+            message = f"Cannot listen on {host}, port {port}: {error.strerror}."
+        raise click.ClickException(message) from None
+
+
+def migrate(settings: Settings) -> None:
+    try:
+        with closing(Database(settings)) as database, database.writing() as db:
+            runner.upgrade(db)
+    except DatabaseDown as error:
+        reason = redact(str(error), settings.secrets())
+        raise click.ClickException(f"Cannot use the database: {reason}") from None
+
+
+def require_schema(settings: Settings) -> None:
+    """A database that is down is no reason not to start: the service waits for it."""
+    with suppress(DatabaseDown), closing(Database(settings)) as database, database.reading() as db:
+        if runner.is_behind(db):
+            raise click.ClickException("The database is not up to date. Run: shopsched migrate")

@@ -1,0 +1,43 @@
+"""The log: one JSON object a line on standard error, with no secret in it."""
+
+import json
+import logging
+from datetime import UTC, datetime
+
+from shopsched.services.settings import Settings
+
+_FIELDS = ("run", "trial", "client")
+
+
+class JsonFormatter(logging.Formatter):
+    def __init__(self, secrets: list[str]) -> None:
+        super().__init__()
+        self._secrets = secrets
+
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname,
+            "logger": record.name,
+            "process": record.process,
+            "message": redact(record.getMessage(), self._secrets),
+        }
+        entry |= {name: getattr(record, name) for name in _FIELDS if hasattr(record, name)}
+        if record.exc_info:
+            entry["exception"] = redact(self.formatException(record.exc_info), self._secrets)
+        return json.dumps(entry)
+
+
+def redact(text: str, secrets: list[str]) -> str:
+    for secret in sorted(secrets, key=len, reverse=True):  # one may contain another
+        text = text.replace(secret, "***")
+    return text
+
+
+def configure_logging(settings: Settings) -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(JsonFormatter(settings.secrets()))
+    libraries = "DEBUG" if settings.log_level == "DEBUG" else "WARNING"
+    logging.basicConfig(handlers=[handler], level=libraries, force=True)
+    logging.getLogger("shopsched").setLevel(settings.log_level)
+    logging.captureWarnings(True)

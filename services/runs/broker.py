@@ -1,0 +1,86 @@
+"""The queue. A message only wakes a worker, which then asks the database whose turn it is.
+
+So a message that is lost, late or doubled does no harm, and the queue needs no backup.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from celery import Celery
+from kombu import Connection
+
+from shopsched.services.runs import embedded_broker, queries
+from shopsched.services.runs.database import Database
+from shopsched.services.runs.tables import Status
+from shopsched.services.settings import Settings
+
+TASK = "shopsched.run_trial"
+QUEUE = "shopsched"
+MAX_MESSAGES = 200
+
+_TIMEOUTS = {"socket_timeout": 2, "socket_connect_timeout": 2}
+
+
+class BrokerDown(Exception):
+    pass
+
+
+def create_celery(settings: Settings) -> Celery:
+    celery = Celery("shopsched", set_as_current=False)
+    celery.conf.update(
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        task_publish_retry=False,
+        broker_connection_max_retries=None,
+        broker_connection_retry_on_startup=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+    )
+    if settings.broker_url:
+        # Acknowledged early, because late acknowledgement crashes a worker when Redis goes away.
+        celery.conf.update(
+            broker_url=settings.broker_url.get_secret_value(),
+            broker_transport_options=_TIMEOUTS | {"interval_max": 2},
+            worker_disable_prefetch=True,
+        )
+    else:
+        # Acknowledged late, which is the one way to stop prefetching on this transport.
+        celery.conf.update(
+            broker_transport=f"{embedded_broker.__name__}:Transport",
+            broker_transport_options={"path": str(settings.data_dir / "queue.db")},
+            task_acks_late=True,
+        )
+    return celery
+
+
+class Broker:
+    def __init__(self, settings: Settings) -> None:
+        self._celery = create_celery(settings)
+        self._celery.conf.broker_transport_options["max_retries"] = 0
+
+    def waiting_messages(self) -> int:
+        with self._connection() as connection:
+            return _length(connection)
+
+    def top_up(self, database: Database) -> None:
+        """Publish until there is a message for each queued trial, but never a flood of them."""
+        with database.reading() as db:
+            wanted = min(queries.count_trials(db, Status.QUEUED), MAX_MESSAGES)
+        if wanted:
+            with self._connection() as connection:
+                for _ in range(wanted - _length(connection)):
+                    self._celery.send_task(TASK, connection=connection, ignore_result=True)
+
+    @contextmanager
+    def _connection(self) -> Iterator[Any]:
+        connection = self._celery.connection_for_write()
+        try:
+            with connection:
+                yield connection
+        except Exception as error:  # kombu lets each transport's own errors through
+            raise BrokerDown(str(error)) from error
+
+
+def _length(connection: Connection) -> int:
+    return int(connection.default_channel.queue_declare(QUEUE).message_count)

@@ -1,0 +1,103 @@
+"""How a run's status follows from its trials, and how it ends.
+
+Whoever changes a trial first locks its run's row, and calls `settle` afterwards. That one lock
+orders all changes to a run, so that it ends exactly once and no two transactions deadlock.
+"""
+
+import sqlalchemy as sa
+
+from shopsched.services.runs.database import now
+from shopsched.services.runs.queries import best_position
+from shopsched.services.runs.tables import UNFINISHED, Status, runs, schedules, trials
+
+MAX_DEATHS = 3
+NO_LEASE = {"token": None, "lease_expires_at": None}
+
+
+def lock_unfinished(db: sa.Connection, run_id: str, *, wait: bool = True) -> bool:
+    """Lock a run until the transaction ends. False if it has ended or is gone."""
+    query = sa.select(runs.c.id).where(runs.c.id == run_id, runs.c.status.in_(UNFINISHED))
+    return db.execute(query.with_for_update(skip_locked=not wait)).first() is not None
+
+
+def settle(db: sa.Connection, run_id: str) -> bool:
+    """Bring a locked run up to date with its trials. Returns whether it is to be cancelled."""
+    run = db.execute(
+        sa.select(runs.c.cancel_requested, runs.c.error).where(runs.c.id == run_id)
+    ).one()
+    of_run = trials.c.run_id == run_id
+    if run.cancel_requested or run.error:
+        dropped = UNFINISHED if run.error else [Status.QUEUED]
+        db.execute(
+            trials.update()
+            .where(of_run, trials.c.status.in_(dropped))
+            .values(status=Status.CANCELLED, **NO_LEASE)
+        )
+    totals = db.execute(
+        sa.select(
+            sa.func.avg(trials.c.progress).label("progress"),
+            sa.func.min(trials.c.objective).label("objective"),
+            sa.func.max(trials.c.lower_bound).label("lower_bound"),
+            sa.func.count().filter(trials.c.status.in_(UNFINISHED)).label("unfinished"),
+        ).where(of_run)
+    ).one()
+    update = (
+        runs.update()
+        .where(runs.c.id == run_id)
+        .values(
+            progress=totals.progress, objective=totals.objective, lower_bound=totals.lower_bound
+        )
+    )
+    if not totals.unfinished:
+        stopped = Status.CANCELLED if run.cancel_requested else Status.SUCCEEDED
+        update = update.values(status=Status.FAILED if run.error else stopped, finished_at=now())
+        _keep_only_the_best_schedule(db, run_id)
+    db.execute(update)
+    return bool(run.cancel_requested)
+
+
+def fail(db: sa.Connection, run_id: str, position: int, reason: str) -> None:
+    """Fail a trial, and with it the run: its other trials would go the same way."""
+    db.execute(
+        trials.update().where(trial_is(run_id, position)).values(status=Status.FAILED, **NO_LEASE)
+    )
+    db.execute(runs.update().where(runs.c.id == run_id).values(error=reason))
+    settle(db, run_id)
+
+
+def count_death(db: sa.Connection, run_id: str, position: int, cause: str) -> None:
+    """Queue a running trial again, or fail it if it has died too often."""
+    deaths = db.execute(
+        trials.update()
+        .where(trial_is(run_id, position))
+        .values(status=Status.QUEUED, deaths=trials.c.deaths + 1, **NO_LEASE)
+        .returning(trials.c.deaths)
+    ).scalar_one()
+    if deaths < MAX_DEATHS:
+        settle(db, run_id)
+    else:
+        fail(db, run_id, position, f"The search was given up after {deaths} tries: {cause}.")
+
+
+def cancel(db: sa.Connection, run_id: str) -> None:
+    """Drop the queued trials. Running ones see the request at their next beat, save and stop."""
+    if lock_unfinished(db, run_id):
+        db.execute(runs.update().where(runs.c.id == run_id).values(cancel_requested=True))
+        settle(db, run_id)
+
+
+def delete(db: sa.Connection, run_id: str) -> None:
+    """Remove a run. A worker that is on it finds its lease gone, and stops."""
+    db.execute(runs.delete().where(runs.c.id == run_id))
+
+
+def trial_is(run_id: str, position: int) -> sa.ColumnElement[bool]:
+    return sa.and_(trials.c.run_id == run_id, trials.c.position == position)
+
+
+def _keep_only_the_best_schedule(db: sa.Connection, run_id: str) -> None:
+    db.execute(
+        schedules.delete().where(
+            schedules.c.run_id == run_id, schedules.c.position != best_position(run_id)
+        )
+    )

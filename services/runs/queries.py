@@ -1,0 +1,70 @@
+"""Reading runs. Only the functions named `…_body` touch a request or a schedule."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sqlalchemy as sa
+
+from shopsched.services.runs.database import now
+from shopsched.services.runs.tables import Status, requests, runs, schedules, trials, workers
+
+Row = sa.Row[*tuple[Any, ...]]
+
+# Built once: every status poll runs it.
+_FIND_RUN = sa.select(runs).where(
+    runs.c.id == sa.bindparam("id"), runs.c.client == sa.bindparam("client")
+)
+_LIVE_WORKERS = sa.select(sa.func.count()).where(workers.c.alive_until > now())
+
+
+def find_run(db: sa.Connection, client: str, run_id: str) -> Row | None:
+    return db.execute(_FIND_RUN, {"id": run_id, "client": client}).first()
+
+
+def list_runs(
+    db: sa.Connection, client: str, status: Status | None, before: str | None, limit: int
+) -> Sequence[Row]:
+    query = sa.select(runs).where(runs.c.client == client)
+    if status:
+        query = query.where(runs.c.status == status)
+    if before:
+        query = query.where(runs.c.id < before)
+    return db.execute(query.order_by(runs.c.id.desc()).limit(limit)).all()
+
+
+def list_trials(db: sa.Connection, run_id: str) -> Sequence[Row]:
+    return db.execute(sa.select(trials).filter_by(run_id=run_id).order_by(trials.c.position)).all()
+
+
+def best_position(run_id: str) -> sa.ScalarSelect[int]:
+    return (
+        sa.select(trials.c.position)
+        .where(trials.c.run_id == run_id, trials.c.objective.is_not(None))
+        .order_by(trials.c.objective, trials.c.position)
+        .limit(1)
+        .scalar_subquery()
+    )
+
+
+def request_body(db: sa.Connection, run_id: str) -> bytes | None:
+    return db.execute(sa.select(requests.c.body).filter_by(run_id=run_id)).scalar()
+
+
+def schedule_body(db: sa.Connection, run_id: str, position: int | None = None) -> bytes | None:
+    """The saved schedule of one trial, or else the best of the run."""
+    wanted = best_position(run_id) if position is None else position
+    query = sa.select(schedules.c.body).filter_by(run_id=run_id, position=wanted)
+    return db.execute(query).scalar()
+
+
+def machine_use(db: sa.Connection, run_id: str) -> bytes | None:
+    query = sa.select(schedules.c.machine_use).filter_by(run_id=run_id)
+    return db.execute(query.filter_by(position=best_position(run_id))).scalar()
+
+
+def count_trials(db: sa.Connection, status: Status) -> int:
+    return db.execute(sa.select(sa.func.count()).where(trials.c.status == status)).scalar_one()
+
+
+def count_live_workers(db: sa.Connection) -> int:
+    return db.execute(_LIVE_WORKERS).scalar_one()

@@ -1,0 +1,111 @@
+"""How a run comes to be."""
+
+import secrets
+import time
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from shopsched.services.runs.database import now
+from shopsched.services.runs.tables import UNFINISHED, Status, pack, requests, runs, trials
+from shopsched.solver_ext.model.parsing import request_document
+from shopsched.solver_ext.model.request import Request
+
+
+class KeyReused(Exception):
+    """The idempotency key was first sent with something else."""
+
+
+class QueueFull(Exception):
+    """The client has as many unfinished runs as it may."""
+
+
+@dataclass(frozen=True)
+class Idempotency:
+    key: str
+    fingerprint: str  # of all that was sent with the key
+
+
+class Submission:
+    """A valid request, made ready so that storing it is quick."""
+
+    def __init__(self, request: Request, warnings: list[str], parent: str | None = None) -> None:
+        self.body = pack(request_document(request))
+        self.run = {
+            "name": request.name,
+            "objective_name": _objective_name(request),
+            "warnings": warnings,
+            "parent": parent,
+        }
+        self.trials = [
+            {
+                "position": position,
+                "seed": solver.seed,
+                "decoder": solver.decoder if solver.algorithm == "ga" else None,
+            }
+            for position, solver in enumerate(request.solver.trials())
+        ]
+
+
+def earlier_run(db: sa.Connection, client: str, idempotency: Idempotency) -> str | None:
+    query = sa.select(runs.c.id, runs.c.fingerprint)
+    earlier = db.execute(query.filter_by(client=client, idempotency_key=idempotency.key)).first()
+    if earlier and earlier.fingerprint != idempotency.fingerprint:
+        raise KeyReused
+    return earlier.id if earlier else None
+
+
+def admit(
+    db: sa.Connection, client: str, idempotency: Idempotency | None, max_unfinished: int
+) -> str | None:
+    """The id of the run that this post has made before, or None if a new one may be made."""
+    if idempotency and (earlier := earlier_run(db, client, idempotency)):
+        return earlier
+    unfinished = sa.select(sa.func.count()).where(
+        runs.c.client == client, runs.c.status.in_(UNFINISHED)
+    )
+    if db.execute(unfinished).scalar_one() >= max_unfinished:
+        raise QueueFull
+    return None
+
+
+def submit(
+    db: sa.Connection,
+    client: str,
+    submission: Submission,
+    idempotency: Idempotency | None,
+    max_unfinished: int,
+) -> str:
+    """Queue a run, unless this post has made one before, and return its id."""
+    if db.dialect.name == "postgresql":
+        # One client's posts take turns, so that two of them cannot both be admitted to one place.
+        db.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(client))))
+    if earlier := admit(db, client, idempotency, max_unfinished):
+        return earlier
+    run_id = new_run_id()
+    db.execute(
+        runs.insert().values(
+            id=run_id,
+            client=client,
+            status=Status.QUEUED,
+            created_at=now(),
+            idempotency_key=idempotency and idempotency.key,
+            fingerprint=idempotency and idempotency.fingerprint,
+            **submission.run,
+        )
+    )
+    db.execute(requests.insert().values(run_id=run_id, body=submission.body))
+    db.execute(trials.insert().values(run_id=run_id, status=Status.QUEUED), submission.trials)
+    return run_id
+
+
+def new_run_id() -> str:
+    """Microseconds and then chance, so that ids sort by age and serve as the list's cursor."""
+    return f"{time.time_ns() // 1000:013x}{secrets.token_hex(10)}"[:32]
+
+
+def _objective_name(request: Request) -> str:
+    if isinstance(request.objective, str):
+        return request.objective
+    terms = request.objective.items()
+    return " + ".join(name if weight == 1 else f"{weight:g} × {name}" for name, weight in terms)

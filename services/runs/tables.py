@@ -1,0 +1,135 @@
+"""The tables. Bodies stand apart from the rows that are polled, listed and swept."""
+
+import json
+import zlib
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import Any
+
+import sqlalchemy as sa
+
+
+class Status(StrEnum):
+    """Of a run, and of a trial."""
+
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (Status.QUEUED, Status.RUNNING)
+
+
+class Moment(sa.TypeDecorator[datetime]):
+    """A time in UTC. SQLite forgets the zone, and PostgreSQL answers in the session's."""
+
+    impl = sa.DateTime(timezone=True)
+    cache_ok = True
+
+    def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+def pack(document: object) -> bytes:
+    """A body as it is stored. This is slow for a large shop: do it before the transaction."""
+    text = json.dumps(document, separators=(",", ":"), allow_nan=False)
+    return zlib.compress(text.encode(), level=1)
+
+
+def unpack(body: bytes) -> Any:
+    return json.loads(zlib.decompress(body))
+
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "%(table_name)s_pk",
+        "fk": "%(table_name)s_%(column_0_name)s_fk",
+        "uq": "%(table_name)s_%(column_0_N_name)s_key",
+        "ix": "%(table_name)s_%(column_0_N_name)s_index",
+    }
+)
+
+runs = sa.Table(
+    "runs",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),  # sorts by age
+    sa.Column("client", sa.Text, nullable=False),
+    sa.Column("name", sa.Text),
+    sa.Column("parent", sa.String(32)),  # no foreign key: a run outlives its parent
+    sa.Column("objective_name", sa.Text, nullable=False),
+    sa.Column("warnings", sa.JSON, nullable=False),
+    sa.Column("idempotency_key", sa.Text),
+    sa.Column("fingerprint", sa.String(64)),
+    sa.Column("status", sa.String(16), nullable=False),
+    sa.Column("cancel_requested", sa.Boolean, nullable=False, default=False),
+    sa.Column("progress", sa.Double, nullable=False, default=0.0),
+    sa.Column("objective", sa.Double),
+    sa.Column("lower_bound", sa.Double),
+    sa.Column("error", sa.Text),
+    sa.Column("created_at", Moment, nullable=False),
+    sa.Column("started_at", Moment),
+    sa.Column("served_at", Moment),  # when a worker last took one of its trials
+    sa.Column("finished_at", Moment),
+    sa.UniqueConstraint("client", "idempotency_key"),
+    sa.Index(None, "client", "id"),
+    sa.Index(None, "status", "client", "id"),
+    sa.Index(None, "client", "served_at"),
+    sa.Index(None, "finished_at"),
+)
+
+requests = sa.Table(
+    "requests",
+    metadata,
+    sa.Column("run_id", sa.ForeignKey(runs.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+)
+
+trials = sa.Table(
+    "trials",
+    metadata,
+    sa.Column("run_id", sa.ForeignKey(runs.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),  # in `request.solver.trials()`
+    sa.Column("seed", sa.BigInteger, nullable=False),
+    sa.Column("decoder", sa.String(16)),
+    sa.Column("status", sa.String(16), nullable=False),
+    sa.Column("token", sa.String(32)),  # set while running, and new at every claim
+    sa.Column("lease_expires_at", Moment),
+    sa.Column("deaths", sa.Integer, nullable=False, default=0),
+    sa.Column("progress", sa.Double, nullable=False, default=0.0),
+    sa.Column("objective", sa.Double),  # of its saved schedule
+    sa.Column("lower_bound", sa.Double),
+    sa.Column("seconds", sa.Double, nullable=False, default=0.0),
+    sa.Column("evaluations", sa.BigInteger, nullable=False, default=0),
+    sa.Column("history", sa.JSON, nullable=False, default=list),
+    sa.Index(None, "status", "run_id", "position"),
+)
+
+schedules = sa.Table(
+    "schedules",
+    metadata,
+    sa.Column("run_id", sa.String(32), primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("machine_use", sa.LargeBinary, nullable=False),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+    sa.ForeignKeyConstraint(
+        ["run_id", "position"], [trials.c.run_id, trials.c.position], ondelete="CASCADE"
+    ),
+)
+
+workers = sa.Table(
+    "workers",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("alive_until", Moment, nullable=False),
+)
+
+counters = sa.Table(
+    "counters",
+    metadata,
+    sa.Column("name", sa.String(32), primary_key=True),
+    sa.Column("value", sa.BigInteger, nullable=False),
+)

@@ -1,0 +1,45 @@
+"""The sweeper's chores. Each is safe for any number of workers to do at once."""
+
+import sqlalchemy as sa
+
+from shopsched.services.runs import lifecycle
+from shopsched.services.runs.database import now
+from shopsched.services.runs.tables import Status, counters, runs, trials, workers
+
+LOST_LEASES = "lost_leases"
+_DELETE_AT_ONCE = 200
+
+
+def reap_expired_leases(db: sa.Connection) -> list[tuple[str, int]]:
+    """Count a death for each trial whose worker fell silent, and return their keys."""
+    expired = sa.select(trials.c.run_id, trials.c.position).where(
+        trials.c.status == Status.RUNNING, trials.c.lease_expires_at < now()
+    )
+    reaped = []
+    for run_id, position in db.execute(expired).all():
+        still_expired = expired.where(lifecycle.trial_is(run_id, position))
+        if lifecycle.lock_unfinished(db, run_id, wait=False) and db.execute(still_expired).first():
+            cause = "its worker died or fell silent (a crash, or too little memory?)"
+            lifecycle.count_death(db, run_id, position, cause)
+            reaped.append((run_id, position))
+    if reaped:
+        lost = counters.update().where(counters.c.name == LOST_LEASES)
+        db.execute(lost.values(value=counters.c.value + len(reaped)))
+    return reaped
+
+
+def delete_old_runs(db: sa.Connection, days: float) -> int:
+    old = sa.select(runs.c.id).where(runs.c.finished_at < now(-days * 86400))
+    batch = old.limit(_DELETE_AT_ONCE).with_for_update(skip_locked=True)
+    return db.execute(runs.delete().where(runs.c.id.in_(batch))).rowcount
+
+
+def mark_alive(db: sa.Connection, worker: str, seconds: float) -> None:
+    renewal = workers.update().where(workers.c.name == worker).values(alive_until=now(seconds))
+    if not db.execute(renewal).rowcount:
+        db.execute(workers.insert().values(name=worker, alive_until=now(seconds)))
+        db.execute(workers.delete().where(workers.c.alive_until < now(-3600)))
+
+
+def mark_gone(db: sa.Connection, worker: str) -> None:
+    db.execute(workers.delete().where(workers.c.name == worker))

@@ -1,0 +1,93 @@
+"""The service's settings, read from `SHOPSCHED_*` environment variables."""
+
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Literal
+from urllib.parse import unquote
+
+from pydantic import Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from shopsched.solver_ext.model.limits import Limits
+
+_KEY_ENTRY = re.compile(r"([\w.@-]{1,64}):([!-~]+)")
+_URL_PASSWORD = re.compile(r"://[^:/@]*:(.+)@|[?&]password=([^&]+)")
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="SHOPSCHED_",
+        env_nested_delimiter="_",
+        env_nested_max_split=1,
+        env_ignore_empty=True,
+        hide_input_in_errors=True,
+        allow_inf_nan=False,
+        frozen=True,
+    )
+
+    data_dir: Path = Path("shopsched-data")
+    database_url: SecretStr | None = None
+    broker_url: SecretStr | None = None
+    lease_seconds: float = Field(20, ge=1)
+    retention_days: float | None = Field(None, gt=0)
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+
+    api_keys: Annotated[dict[str, SecretStr], NoDecode] = {}
+    allow_anonymous: bool = False
+    allowed_hosts: Annotated[frozenset[str], NoDecode] = frozenset()
+
+    max_queued_runs: int = Field(1000, gt=0)
+    limit: Limits = Limits()
+
+    @field_validator("api_keys", mode="before")
+    @classmethod
+    def _split_keys(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        keys: dict[str, str] = {}
+        for position, entry in enumerate(value.split(","), start=1):
+            match = _KEY_ENTRY.fullmatch(entry.strip())
+            if not match:
+                raise ValueError(f"entry {position} is not of the form name:key")
+            if match[1] in keys or match[2] in keys.values():
+                raise ValueError(f"entry {position} repeats a name or a key")
+            keys[match[1]] = match[2]
+        return keys
+
+    @field_validator("allowed_hosts", mode="before")
+    @classmethod
+    def _split_hosts(cls, value: object) -> object:
+        return value.lower().replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("limit")
+    @classmethod
+    def _positive_limits(cls, limits: Limits) -> Limits:
+        if names := [name.upper() for name, value in asdict(limits).items() if not value > 0]:
+            raise ValueError(f"{', '.join(names)} must be above 0")
+        return limits
+
+    @field_validator("database_url")
+    @classmethod
+    def _known_database(cls, url: SecretStr | None) -> SecretStr | None:
+        return _with_scheme(url, "postgresql", "postgresql+psycopg", "postgres", "sqlite")
+
+    @field_validator("broker_url")
+    @classmethod
+    def _known_broker(cls, url: SecretStr | None) -> SecretStr | None:
+        return _with_scheme(url, "redis", "rediss")
+
+    def secrets(self) -> list[str]:
+        """Every key and password, for the log to leave out."""
+        found = [key.get_secret_value() for key in self.api_keys.values()]
+        for url in filter(None, [self.database_url, self.broker_url]):
+            for match in _URL_PASSWORD.finditer(url.get_secret_value()):
+                password = match[1] or match[2]
+                found += [password, unquote(password)]
+        return found
+
+
+def _with_scheme(url: SecretStr | None, *schemes: str) -> SecretStr | None:
+    if url and url.get_secret_value().partition("://")[0] not in schemes:
+        raise ValueError(f"it must begin with {' or '.join(f'{name}://' for name in schemes)}")
+    return url

@@ -1,0 +1,117 @@
+"""Throwaway PostgreSQL and Redis servers on loopback."""
+
+import itertools
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+import psycopg
+import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from tests.support.processes import Process, free_port, wait_until
+
+
+class NotInstalled(Exception):
+    pass
+
+
+def find_program(name):
+    debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
+    if found := shutil.which(name) or (debian and debian[-1]):
+        return found
+    raise NotInstalled(f"{name} is not installed")
+
+
+class Postgres:
+    PASSWORD = "postgres-secret-password"
+
+    def __init__(self, *, durable=False):
+        initdb, postgres = find_program("initdb"), find_program("postgres")
+        self.port = free_port()
+        self._names = (f"db{number}" for number in itertools.count())
+        # Not under pytest's folder, which only its owner may enter: PostgreSQL will not be root.
+        self._folder = Path(tempfile.mkdtemp(prefix="shopsched-postgres-"))
+        options = {"cwd": self._folder}
+        if os.geteuid() == 0:
+            shutil.chown(self._folder, "nobody")
+            options["user"] = "nobody"
+        data = self._folder / "data"
+        subprocess.run(
+            [initdb, data, "--username=shopsched", "--auth=trust", "--no-sync", "--encoding=UTF8"],
+            check=True,
+            capture_output=True,
+            **options,
+        )
+        command = [postgres, "-D", data, "-h", "127.0.0.1", "-p", self.port, "-k", self._folder]
+        command += ["-c", f"fsync={'on' if durable else 'off'}"]
+        self.process = Process(command, self._folder / "log", **options)
+        wait_until(self._answers)
+
+    def create_database(self, name=None):
+        name = name or next(self._names)
+        with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return self._url(name)
+
+    def crash(self):
+        """An immediate shutdown, from which it recovers as from a power cut."""
+        self.process.stop(signal.SIGQUIT)
+
+    def start(self):
+        if self.process.popen.poll() is not None:
+            self.process.start()
+        wait_until(self._answers)
+
+    def close(self):
+        self.process.thaw()
+        self.crash()
+        shutil.rmtree(self._folder)
+
+    def _url(self, name):
+        return f"postgresql://shopsched:{self.PASSWORD}@127.0.0.1:{self.port}/{name}"
+
+    def _answers(self):
+        try:
+            psycopg.connect(self._url("postgres")).close()
+        except psycopg.OperationalError:
+            return False
+        return True
+
+
+class Redis:
+    """It keeps nothing on disk, so it always starts empty."""
+
+    PASSWORD = "redis-secret-password"
+
+    def __init__(self, folder):
+        self.port = free_port()
+        self.url = f"redis://:{self.PASSWORD}@127.0.0.1:{self.port}/0"
+        self.client = redis.Redis.from_url(self.url, retry=Retry(NoBackoff(), 1))
+        command = [find_program("redis-server"), "--bind", "127.0.0.1", "--port", self.port]
+        command += ["--save", "", "--requirepass", self.PASSWORD]
+        self.process = Process(command, folder / "redis.log", cwd=folder)
+        wait_until(self._answers)
+
+    def crash(self):
+        self.process.kill()
+
+    def start(self):
+        if self.process.popen.poll() is not None:
+            self.process.start()
+        self.process.thaw()
+        wait_until(self._answers)
+
+    def close(self):
+        self.client.close()
+        self.crash()
+
+    def _answers(self):
+        try:
+            return self.client.ping()
+        except redis.ConnectionError:
+            return False

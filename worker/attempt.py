@@ -1,0 +1,149 @@
+"""One attempt at a trial: keeps the lease, saves the best so far, and records how it ended."""
+
+import faulthandler
+import logging
+import math
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TypeVar
+
+import sqlalchemy as sa
+
+from shopsched.services.runs import queries
+from shopsched.services.runs.database import Database, DatabaseDown
+from shopsched.services.runs.leases import Best, Lease, LeaseLost
+from shopsched.services.runs.tables import Status
+from shopsched.solver_ext.model.faults import InvalidRequest
+from shopsched.worker.search import Search
+
+BEAT_SECONDS = 0.25
+_SNAPSHOT_SHARE = 0.05  # of the time, at most, goes into building schedules to save
+_HAND_BACK_SECONDS = 3  # to wait for the search's last schedule when the worker shuts down
+_STUCK_SECONDS = 120
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Slot:
+    """What a worker gives each of its trials."""
+
+    database: Database
+    threads: int
+    max_seconds: float
+    shutting_down: Callable[[], bool]
+
+
+class Attempt:
+    """The calling thread only talks to the database, so no slow step can cost it the lease."""
+
+    def __init__(self, slot: Slot, lease: Lease) -> None:
+        self._slot = slot
+        self._lease = lease
+        self._search = Search(lease.position, slot.threads, lease.earlier)
+        self._pool = ThreadPoolExecutor(max_workers=2)  # the search, and a snapshot of it
+        self._snapshot: Future[tuple[Best, float]] | None = None
+        self._snapshot_objective = math.inf
+        self._next_snapshot = 0.0
+        self._unsaved: Best | None = None
+        context = {"run": lease.run_id, "trial": lease.position}
+        self._log = logging.LoggerAdapter(logging.getLogger(__name__), context)
+
+    def run(self) -> None:
+        self._log.info("trial started")
+        try:
+            self._search_and_record()
+        except LeaseLost:
+            self._log.warning("trial dropped: its lease was lost, or its run has ended")
+        except DatabaseDown:
+            self._log.warning("trial left to its lease: shutting down with no database")
+        finally:
+            self._stop_search()
+            self._pool.shutdown()
+            faulthandler.cancel_dump_traceback_later()
+
+    def _search_and_record(self) -> None:
+        outcome = self._pool.submit(self._search.run, *self._patiently(self._load))
+        try:
+            status = self._watch(outcome)
+            best = outcome.result() if outcome.done() else self._unsaved
+        except LeaseLost:
+            raise
+        except InvalidRequest as error:
+            reason = " ".join(fault.detail for fault in error.faults)
+            self._patiently(lambda db: self._lease.fail(db, reason))
+            self._log.warning("trial failed: %s", reason)
+        except Exception as error:
+            self._log.exception("trial crashed")
+            cause = f"the solver raised {type(error).__name__} (the worker's log has more)"
+            self._patiently(lambda db: self._lease.crash(db, cause))
+        else:
+            self._patiently(lambda db: self._lease.release(db, status, self._search.effort, best))
+            self._log.info("trial %s", "handed back" if status == Status.QUEUED else status)
+
+    def _load(self, db: sa.Connection) -> tuple[bytes, bytes | None]:
+        request = queries.request_body(db, self._lease.run_id)
+        if request is None:
+            raise LeaseLost
+        return request, queries.schedule_body(db, self._lease.run_id, self._lease.position)
+
+    def _watch(self, outcome: Future[Best]) -> Status:
+        """Beat until the search ends, and return the status that the trial is to have."""
+        deadline = time.monotonic() + self._slot.max_seconds
+        status = Status.SUCCEEDED
+        while not wait([outcome], BEAT_SECONDS).done:
+            if self._slot.shutting_down():
+                self._stop_search()
+                wait([outcome], _HAND_BACK_SECONDS)
+                return Status.QUEUED
+            self._tend_snapshot()
+            if self._beat():
+                status = Status.CANCELLED
+            if status == Status.CANCELLED or time.monotonic() > deadline:
+                self._stop_search()
+        return status
+
+    def _beat(self) -> bool:
+        """Renew the lease. The search goes on through an outage, and a later beat catches up."""
+        with suppress(DatabaseDown):
+            with self._slot.database.writing() as db:
+                cancelled = self._lease.renew(db, self._search.effort, self._unsaved)
+            self._unsaved = None
+            return cancelled
+        return False
+
+    def _tend_snapshot(self) -> None:
+        latest = self._search.latest
+        if (
+            self._snapshot is None
+            and latest
+            and latest.objective < self._snapshot_objective
+            and time.monotonic() >= self._next_snapshot
+        ):
+            self._snapshot = self._pool.submit(self._search.snapshot, latest)
+            self._snapshot_objective = latest.objective
+        if self._snapshot and wait([self._snapshot], BEAT_SECONDS / 2).done:
+            self._unsaved, seconds = self._snapshot.result()
+            self._next_snapshot = time.monotonic() + seconds / _SNAPSHOT_SHARE
+            self._snapshot = None
+
+    def _stop_search(self) -> None:
+        if not self._search.cancel.is_set():
+            self._search.cancel.set()
+            # A search that will not stop ends this process, which counts as one of its deaths.
+            faulthandler.dump_traceback_later(_STUCK_SECONDS, exit=True, file=sys.__stderr__ or 2)
+
+    def _patiently(self, work: Callable[[sa.Connection], T]) -> T:
+        """Do a transaction, waiting out an outage of the database unless the worker must stop."""
+        while True:
+            try:
+                with self._slot.database.writing() as db:
+                    return work(db)
+            except DatabaseDown:
+                if self._slot.shutting_down():
+                    raise
+                time.sleep(BEAT_SECONDS)

@@ -1,0 +1,91 @@
+"""One trial's search, which runs on threads of its own and touches no database."""
+
+import threading
+import time
+
+from shopsched.services.runs.leases import Best, Effort
+from shopsched.services.runs.tables import pack, unpack
+from shopsched.solver_ext.model.request import Request, Solver
+from shopsched.solver_ext.model.schedule import Schedule
+from shopsched.solver_ext.model.statistics import bottleneck, machine_use
+from shopsched.solver_ext.result import Progress
+from shopsched.solver_ext.search.trial import HISTORY_POINTS
+from shopsched.solver_ext.solve import DEFAULT_TIME_LIMIT, solve
+
+_LEAST_SHARE_ON_RESUMING = 0.1
+
+
+class Search:
+    def __init__(self, position: int, threads: int, earlier: Effort) -> None:
+        self.cancel = threading.Event()
+        self.effort = earlier
+        self.latest: Progress | None = None
+        self._position = position
+        self._threads = threads
+        self._earlier = earlier
+
+    def run(self, request_body: bytes, saved_body: bytes | None) -> Best:
+        whole = Request.model_validate(unpack(request_body))
+        solver = whole.solver.trials()[self._position]
+        solver = solver.model_copy(update={"threads": solver.threads or self._threads})
+        saved = None
+        if saved_body and _resumable(solver):
+            saved = Schedule.model_validate(unpack(saved_body))
+            solver = _with_time_left(solver, self._earlier.seconds)
+        else:
+            self.effort = self._earlier = Effort()
+        self._request = whole.model_copy(update={"solver": solver})
+        result = solve(self._request, progress=self._note, cancel=self.cancel, resume_from=saved)
+
+        trial, earlier = result.trials[0], self._earlier
+        history = [(earlier.seconds + at, objective) for at, objective in trial.history]
+        self.effort = Effort(
+            self.effort.progress if self.cancel.is_set() else 1.0,
+            earlier.seconds + trial.seconds,
+            earlier.evaluations + trial.evaluations,
+            _bounded(earlier.history + history),
+        )
+        return self._packed(result.schedule)
+
+    def snapshot(self, progress: Progress) -> tuple[Best, float]:
+        """The best schedule at the time of a report, and the seconds that it took to build."""
+        started = time.monotonic()
+        return self._packed(progress.schedule()), time.monotonic() - started
+
+    def _note(self, progress: Progress) -> None:
+        earlier, history = self._earlier, self.effort.history
+        seconds = earlier.seconds + progress.seconds
+        if not history or progress.objective < history[-1][1]:
+            history = _bounded([*history, (seconds, progress.objective)])
+        self.latest = progress
+        self.effort = Effort(
+            earlier.progress + (1 - earlier.progress) * progress.fraction,
+            seconds,
+            earlier.evaluations + progress.evaluations,
+            history,
+        )
+
+    def _packed(self, schedule: Schedule) -> Best:
+        machines = machine_use(self._request, schedule)
+        use = {
+            "machines": [machine.model_dump() for machine in machines],
+            "bottleneck": bottleneck(machines),
+        }
+        return Best(schedule.objective, schedule.lower_bound, pack(schedule.document()), pack(use))
+
+
+def _resumable(solver: Solver) -> bool:
+    """A search that is limited by work starts afresh, since it promises a repeatable result."""
+    return solver.algorithm == "hybrid" and solver.iterations is None
+
+
+def _with_time_left(solver: Solver, spent: float) -> Solver:
+    limit = solver.time_limit or DEFAULT_TIME_LIMIT
+    left = max(limit - spent, limit * _LEAST_SHARE_ON_RESUMING)
+    return solver.model_copy(update={"time_limit": left})
+
+
+def _bounded(history: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    while len(history) > HISTORY_POINTS:
+        history = [*history[:-1:2], history[-1]]
+    return history

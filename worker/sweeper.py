@@ -1,0 +1,85 @@
+"""A thread in every worker that repairs what deaths and outages leave behind."""
+
+import logging
+import os
+import secrets
+import socket
+import threading
+import time
+from contextlib import suppress
+
+from shopsched.services.runs import upkeep
+from shopsched.services.runs.broker import Broker, BrokerDown
+from shopsched.services.runs.database import Database, DatabaseDown
+from shopsched.services.settings import Settings
+
+log = logging.getLogger(__name__)
+
+_PERIOD_SECONDS = 1
+_ALIVE_SECONDS = 5  # at least; one slow sweep must not make a worker seem dead
+_GRACE_SECONDS = 2  # after an outage, for living workers to renew their leases first
+
+
+class Sweeper(threading.Thread):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(name="sweeper", daemon=True)
+        self._settings = settings
+        self._database = Database(settings)
+        self._broker = Broker(settings)
+        self._worker = f"{socket.gethostname()}-{secrets.token_hex(4)}"
+        self._stopping = threading.Event()
+        self._reap_from = 0.0
+        self._complaint: type[Exception] | None = None
+        self._sweeping = threading.Lock()
+        os.register_at_fork(
+            before=self._prepare_for_fork,
+            after_in_parent=self._sweeping.release,
+            after_in_child=self._sweeping.release,
+        )
+
+    def run(self) -> None:
+        while True:
+            with self._sweeping:
+                self._sweep_and_log()
+            if self._stopping.wait(_PERIOD_SECONDS):
+                break
+        with self._sweeping, suppress(DatabaseDown), self._database.writing() as db:
+            upkeep.mark_gone(db, self._worker)
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self.join(_ALIVE_SECONDS)
+
+    def _sweep_and_log(self) -> None:
+        try:
+            self._sweep()
+        except (DatabaseDown, BrokerDown) as error:
+            part = "database" if isinstance(error, DatabaseDown) else "broker"
+            if part == "database":
+                self._reap_from = time.monotonic() + _PERIOD_SECONDS + _GRACE_SECONDS
+            if self._complaint is not type(error):
+                log.warning("the %s is down: %s", part, error)
+            self._complaint = type(error)
+        except Exception:
+            log.exception("the sweep failed")
+        else:
+            self._complaint = None
+
+    def _sweep(self) -> None:
+        settings = self._settings
+        with self._database.writing() as db:
+            upkeep.mark_alive(db, self._worker, max(settings.lease_seconds, _ALIVE_SECONDS))
+            reaped = upkeep.reap_expired_leases(db) if time.monotonic() >= self._reap_from else []
+        for run_id, position in reaped:
+            log.warning("lease expired", extra={"run": run_id, "trial": position})
+        if settings.retention_days:
+            with self._database.writing() as db:
+                deleted = upkeep.delete_old_runs(db, settings.retention_days)
+            if deleted:
+                log.info("deleted %d runs that were past retention", deleted)
+        self._broker.top_up(self._database)
+
+    def _prepare_for_fork(self) -> None:
+        """A child must inherit no connection of ours, and no lock that this thread holds."""
+        self._sweeping.acquire()
+        self._database.close()

@@ -161,7 +161,10 @@ cdef inline int _root(int[::1] parent, int node) noexcept:
 
 @cython.final
 cdef class _Queue:
-    """A binary heap of tasks, least key first. Only the first task's key may change: downwards."""
+    """A binary heap of tasks, least key first. Only the first task's key may change: downwards.
+
+    Its keys are whole ticks, since a rounded key could make a bound untrue.
+    """
 
     cdef const Time[::1] key
     cdef Py_ssize_t[::1] heap

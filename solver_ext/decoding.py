@@ -1,0 +1,74 @@
+"""The genetic algorithm's decoders, for a chromosome of one's own."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, get_args
+
+import numpy as np
+
+from shopsched.solver_ext.kernels.decoder import ChromosomeDecoder, mirror_of
+from shopsched.solver_ext.kernels.shop import ShopView
+from shopsched.solver_ext.model.checker import check
+from shopsched.solver_ext.model.compiling import compile_request
+from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.model.request import Decoder, Request
+from shopsched.solver_ext.model.schedule import Schedule
+from shopsched.solver_ext.model.shop import Indices
+
+
+class Decoded(NamedTuple):
+    schedule: Schedule
+    chromosome: list[str]
+    """In order of start. The semi-active decoder keeps the order, but for `after` links."""
+
+
+def decode(
+    request: Request | Mapping[str, Any],
+    chromosome: Iterable[str | int],
+    decoder: Decoder = "full_active",
+) -> Decoded:
+    """The checked schedule that a chromosome stands for, and the chromosome as rewritten.
+
+    A chromosome names each job once for each of its operations that is not fixed: its k-th gene
+    is its k-th such operation. Raises InvalidRequest for a bad request, and ValueError for a
+    chromosome that does not fit it.
+    """
+    if decoder not in get_args(Decoder):
+        raise ValueError(f"the decoder must be one of {', '.join(get_args(Decoder))}")
+    request = parse_request(request)
+    job_ids, given = _number_genes(request, [str(gene) for gene in chromosome])
+
+    horizon_scale = 1
+    while True:
+        compiled = compile_request(request, horizon_scale)
+        shop, genes = compiled.shop, given.copy()
+        kernel = ChromosomeDecoder(ShopView(shop), decoder, mirror_of(shop))
+        kernel.decode(genes)
+        placement = kernel.placement()
+        if placement.end.max(initial=0) <= shop.horizon:
+            break
+        horizon_scale *= 4
+
+    schedule = compiled.schedule(placement, lower_bound=None, optimal=False, final=True)
+    verdict = check(request, schedule)
+    if not verdict.feasible:
+        raise RuntimeError(f"a decoded schedule breaks a rule: {verdict.violations[0]}")
+    return Decoded(schedule, [job_ids[gene] for gene in genes.tolist()])
+
+
+def _number_genes(request: Request, genes: list[str]) -> tuple[list[str], Indices]:
+    """The ids of the shop's jobs, and the genes as places in that list."""
+    wanted = {job.id: sum(each.fixed is None for each in job.operations) for job in request.jobs}
+    found = Counter(genes)
+    for job in wanted | found:
+        if job not in wanted:
+            raise ValueError(f"the chromosome names {quoted(job)}, which is not a job")
+        if found[job] != wanted[job]:
+            raise ValueError(
+                f"job {quoted(job)} needs one gene for each operation that is not fixed: "
+                f"{wanted[job]}, not {found[job]}"
+            )
+    job_ids = [job for job, count in wanted.items() if count]
+    number = {job: place for place, job in enumerate(job_ids)}
+    return job_ids, np.array([number[gene] for gene in genes], np.int32)

@@ -1,0 +1,177 @@
+"""Spreads the decodings of each generation over threads, and reports them to the trial.
+
+A generation is cut into batches. Their results are read in order, and within a batch record by
+record, so the trial sees what a single thread would have shown it, however many there are.
+"""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import pairwise
+from queue import SimpleQueue
+
+import numpy as np
+
+from shopsched.solver_ext.kernels.breeder import Breeder
+from shopsched.solver_ext.kernels.decoder import ChromosomeDecoder, mirror_of
+from shopsched.solver_ext.kernels.relaxations import times_alone
+from shopsched.solver_ext.kernels.shop import ShopView
+from shopsched.solver_ext.model.request import Solver
+from shopsched.solver_ext.model.shop import NONE, Indices, Placement, Shop
+from shopsched.solver_ext.search.generation import Counts, Matings, Population, Seeds
+from shopsched.solver_ext.search.trial import Trial, at_most
+
+BATCH_GENES = 500_000  # decoded in some tens of milliseconds
+POLL_SECONDS = 0.02
+LARGE_SHOP = 10_000  # operations; from here on, one decoding that fills gaps can be slow
+_NO_LIMIT = 2**62
+
+Work = Callable[[Breeder, slice], None]
+Outcome = tuple[int, list[tuple[int, float, Placement]]]  # a breeder's decodings and records
+
+
+class Nursery:
+    def __init__(
+        self, shop: Shop, view: ShopView, settings: Solver, threads: int, trial: Trial
+    ) -> None:
+        self._shop, self._view, self._trial = shop, view, trial
+        self._generations, self._generation = settings.generations + 1, 0
+        self._decodings, self._halted = 0, False
+        self._allowance = _NO_LIMIT if trial.iterations is None else trial.iterations
+        mirror = mirror_of(shop) if settings.decoder == "full_active" else None
+        self._breeders = [
+            Breeder(ChromosomeDecoder(view, settings.decoder, mirror)) for _ in range(threads)
+        ]
+        self._idle: SimpleQueue[Breeder] = SimpleQueue()
+        for breeder in self._breeders:
+            self._idle.put(breeder)
+        self._pool = ThreadPoolExecutor(threads, thread_name_prefix="shopsched-ga")
+
+    def __enter__(self) -> "Nursery":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._halt()
+        self._pool.shutdown(cancel_futures=True)
+
+    @property
+    def finished(self) -> bool:
+        """Once it is, the generation last returned may be incomplete."""
+        if self._trial.interrupted:
+            self._halt()
+        return self._halted or self._decodings >= self._allowance or self._trial.good_enough
+
+    def first_generation(self, seeds: Seeds) -> Population:
+        """Random chromosomes. With an initial schedule, the first follows that instead."""
+        shop = self._shop
+        planned = shop.planned_option != NONE
+        head, _, _ = times_alone(self._view)
+        in_order = shop.operation_job[
+            np.where(planned, shop.planned_start, head).argsort(stable=True)
+        ]
+        if planned.any() or shop.operations >= LARGE_SHOP:
+            self._offer_at_once(in_order)
+
+        population = Population.empty(len(seeds), shop.operations)
+        shuffled = np.arange(len(seeds)) >= planned.any()
+
+        def populate(breeder: Breeder, places: slice) -> None:
+            population.genes[places] = in_order
+            breeder.populate(population.part(places), shuffled[places], seeds[places])
+
+        self._spread(populate, np.ones(len(seeds), np.int64))
+        if self._trial.best is None:
+            self._offer_at_once(in_order)
+        return population
+
+    def next_generation(
+        self, population: Population, elites: Population, matings: Matings
+    ) -> Population:
+        size, kept = len(population.costs), len(elites.costs)
+        following = Population.empty(kept + 2 * len(matings.seeds), self._shop.operations)
+        following.genes[:kept], following.costs[:kept] = elites
+
+        def breed(breeder: Breeder, pairs: slice) -> None:
+            places = slice(kept + 2 * pairs.start, kept + 2 * pairs.stop)
+            breeder.breed(population, matings.part(pairs), following.part(places))
+
+        self._spread(breed, matings.decodings)
+        return following.part(slice(size))  # the last pair may have one place only
+
+    def _offer_at_once(self, chromosome: Indices) -> None:
+        """A semi-active decoding, on the planned machines, takes linear time."""
+        decoder = ChromosomeDecoder(self._view, "semi_active", options=self._shop.planned_option)
+        cost = decoder.decode(chromosome.copy())
+        self._report((1, [(1, cost, decoder.placement())]), 0)
+
+    def _spread(self, work: Work, decodings: Counts) -> None:
+        """Do one generation's work, of which item i takes `decodings[i]`."""
+        if self.finished:
+            return
+        before = np.concatenate(([0], decodings.cumsum()))
+        cuts = self._cuts(before)
+        allowance = self._allowance - self._decodings
+        batches = deque(
+            self._pool.submit(self._run, work, slice(first, stop), allowance - int(before[first]))
+            for first, stop in pairwise(cuts)
+            if before[first] < allowance
+        )
+        done = 0
+        while batches and not self._trial.good_enough:
+            outcome = self._await(batches.popleft())
+            done += outcome[0]
+            self._report(outcome, done / max(1, int(before[-1])))
+        self._generation += 1
+
+    def _cuts(self, before: Counts) -> list[int]:
+        """Batches of about equal work, as many for one thread as for another."""
+        threads, total = len(self._breeders), int(before[-1])
+        rounds = 1 + total * self._shop.operations // (threads * BATCH_GENES)
+        count = min(threads * rounds, len(before) - 1)
+        inner = before.searchsorted(np.arange(1, count) * (total / count))
+        return sorted({0, *inner.tolist(), len(before) - 1})
+
+    def _run(self, work: Work, items: slice, allowance: int) -> Outcome:
+        breeder = self._idle.get()
+        try:
+            # The trial's cost may be stale. That only adds records that `_report` passes over.
+            breeder.begin(min(allowance, _NO_LIMIT), self._trial.cost)
+            if not self._halted:
+                work(breeder, items)
+            return breeder.decodings, breeder.records
+        finally:
+            self._idle.put(breeder)
+
+    def _await(self, batch: Future[Outcome]) -> Outcome:
+        while True:
+            if self._trial.interrupted:
+                self._halt()
+                return batch.result()
+            if wait([batch], POLL_SECONDS).done:
+                return batch.result()
+            self._trial.advance(0, self._time_used())
+
+    def _report(self, outcome: Outcome, share_of_generation: float) -> None:
+        trial = self._trial
+        decodings, records = outcome
+        for found_after, cost, placement in records:
+            if trial.best is None or not at_most(trial.cost, cost):
+                trial.offer(cost, placement)
+            if trial.good_enough:
+                decodings = found_after
+                break
+        self._decodings += decodings
+        generations = (self._generation + share_of_generation) / self._generations
+        trial.advance(
+            decodings, max(generations, self._decodings / self._allowance, self._time_used())
+        )
+
+    def _time_used(self) -> float:
+        trial = self._trial
+        return (time.monotonic() - trial.started) / max(trial.deadline - trial.started, 1e-9)
+
+    def _halt(self) -> None:
+        self._halted = True
+        for breeder in self._breeders:
+            breeder.halt()

@@ -83,10 +83,9 @@ def _waits(
 ) -> Iterator[Violation]:
     """Each operation in `after` waits for its partner in `before`, and then for its lag."""
     start, end = plan.start[after], plan.end[before]
-    # Work that has begun is a fact, even where the floor did not wait out a lag.
-    has_begun = ~plan.obeys_calendar | (~plan.is_free & (plan.start < plan.now))
     early = start < end
-    hasty = ~early & ~has_begun[after] & (start < end + lag[before])
+    # A fact stands even where the floor did not wait out a lag.
+    hasty = ~early & ~plan.is_fact[after] & (start < end + lag[before])
     awaited = np.full(len(plan.start), -1)
     awaited[after[early]] = before[early]
     yield from plan.where(
@@ -112,7 +111,7 @@ def _waits(
 def _calendar(plan: Plan) -> Iterator[Violation]:
     if not plan.calendars:
         return
-    is_bound = plan.obeys_calendar & (plan.work > 0)
+    is_bound = ~plan.is_fact & (plan.work > 0)
     in_a_break = plan.worked(plan.start + 1) == plan.worked(plan.start)
     pausable = np.array([operation.pausable for operation in plan.operations], bool)
     yield from plan.where(

@@ -22,19 +22,20 @@ class Sequence:
         self._free_from = np.where(
             self._has_previous, np.maximum(plan.end[self._previous], plan.now), plan.now
         )
-        self._settled = np.zeros_like(plan.start)
-        self._settled[list(plan.pins)] = plan.ticks([pin.setup for pin in plan.pins.values()])
+        settled = np.full_like(plan.start, UNSTATED)
+        settled[list(plan.pins)] = plan.ticks([pin.setup for pin in plan.pins.values()])
+        self._is_settled = settled != UNSTATED
         self._demanded = np.zeros_like(plan.start)
         self._under_way = np.zeros_like(plan.start)  # the rest of a machine's `current_setup`
         self._find_setups()
-        self.setup = np.where(self._settled > 0, self._settled, self._demanded)
+        self.setup = np.where(self._is_settled, settled, self._demanded)
 
     def broken(self) -> Iterator[Violation]:
         plan = self._plan
         overlaps = self._has_previous & (plan.start < plan.end[self._previous])
         yield from plan.where(overlaps, "overlap", self._overlap)
         yield from plan.where(
-            (self._settled > 0) & self._follows_free,
+            self._is_settled & self._follows_free,
             "setup",
             lambda n: (
                 f"has a settled setup, so {plan.label(self._previous[n])} cannot go before it"
@@ -112,9 +113,7 @@ class Sequence:
                 plan.operations, map(plan.request.jobs.__getitem__, plan.job.tolist()), strict=True
             )
         ]
-        is_due = (
-            (plan.is_free | self._follows_free) & (plan.end > plan.start) & (self._settled == 0)
-        )
+        is_due = (plan.is_free | self._follows_free) & (plan.end > plan.start) & ~self._is_settled
         is_next = ~self._has_previous | (plan.end[self._previous] <= plan.now)
         numbers = np.flatnonzero(is_due)
         setups = []

@@ -36,7 +36,7 @@ class Plan:
         self.pins = {n: each.fixed for n, each in enumerate(self.operations) if each.fixed}
         self.is_free = self._all_but(list(self.pins))
         facts = [n for n, pin in self.pins.items() if (pin.end, pin.remaining) != (None, None)]
-        self.obeys_calendar = self._all_but(facts)
+        self.is_fact = ~self._all_but(facts)
         self._measure_work()
         self._follow_calendars()
 

@@ -39,7 +39,7 @@ class Score:
             "max_tardiness": _rounded(float(late_cost.max()) / per_unit),
             "tardy_jobs": _rounded(math.fsum(late_weight[late > 0])),
             "total_flow_time": sum((completion - release).tolist()) / per_unit,
-            "total_setup_time": sum(setup[setup > 0].tolist()) / per_unit,
+            "total_setup_time": sum(setup.tolist()) / per_unit,
         }
         weights = plan.request.objective_weights
         total = math.fsum(weight * self.metrics[name] for name, weight in weights.items())

@@ -254,3 +254,17 @@ def damaged(shop, plan, chance):
     machine = chance.choice(sorted(step.needs))
     start = plan[step][1] + chance.choice([-1, -1, 1, chance.randint(-40, 40)])
     return plan | {step: (machine, start, shop.end(step, machine, start))}
+
+
+@pytest.mark.parametrize(("start", "expected"), [(17, []), (18, [("setup", "S")])])
+def test_free_work_leaves_room_for_the_setup_of_fixed_work(start, expected):
+    jobs = [
+        {"id": "P", "operations": [{"machine": "B", "duration": 1}]},
+        {"id": "S", "operations": [{"machine": "B", "duration": 4, "fixed": {"start": 20}}]},
+    ]
+    shop = {"jobs": jobs, "machines": [{"id": "B", "setups": {"default": 2}}]}
+
+    verdict = verdict_on(shop, [GOOD["P1"] | {"machine": "B", "start": start}, GOOD["S1"]])
+
+    assert broken(verdict) == expected
+    assert verdict.metrics["total_setup_time"] == 2

@@ -13,7 +13,7 @@ _TOLERANCE = 1e-12
 
 def at_most(cost: float, limit: float) -> bool:
     """Compare two costs, forgiving the rounding of weighted sums."""
-    return cost <= limit + _TOLERANCE * abs(cost) + 1e-9
+    return cost <= limit or math.isclose(cost, limit, rel_tol=_TOLERANCE, abs_tol=1e-9)
 
 
 @dataclass(kw_only=True)
@@ -57,7 +57,7 @@ class Trial:
         """Keep a schedule unless it costs more than the best. It must not be changed afterwards."""
         if not at_most(cost, self.cost):
             return
-        if not at_most(self.cost, cost) or self.best is None:
+        if not at_most(self.cost, cost):
             self._record(cost)
         self.best, self.cost = placement, cost
         self.report(self)

@@ -1,0 +1,147 @@
+"""Simulated annealing with exact evaluation: the search for every objective and every rule."""
+
+import numpy as np
+
+from shopsched.solver_ext.kernels.plan import Plan
+
+cimport cython
+from libc.math cimport INFINITY, log, pow
+from libc.stdint cimport int64_t, uint64_t
+
+from shopsched.solver_ext.kernels.chance cimport random_bits, random_fraction
+from shopsched.solver_ext.kernels.graph cimport Graph, Span
+from shopsched.solver_ext.kernels.ledger cimport Ledger
+from shopsched.solver_ext.kernels.proposals cimport Proposer
+from shopsched.solver_ext.kernels.scoring cimport Scoring, guide_value, price, under_ceilings
+from shopsched.solver_ext.kernels.shop cimport Time
+from shopsched.solver_ext.kernels.stint cimport Stint, begin_stint, monotonic_seconds, take_step
+
+cdef enum:
+    PROPOSALS_PER_STEP = 16  # a step ends with the first that can be made
+    STEPS_PER_TEMPERATURE = 64
+
+
+@cython.final
+cdef class Annealer:
+    cdef Graph graph
+    cdef Scoring scoring
+    cdef readonly Ledger ledger
+    cdef Proposer proposer
+    cdef uint64_t chance
+    cdef readonly double value, best_cost
+    cdef int[::1] best_order, best_option
+    cdef Time[::1] best_hold
+    cdef Span unsaved  # outside these positions the best plan equals the current one
+    cdef int commits_until_sort
+    cdef readonly object stats
+    cdef double[:, ::1] st
+
+    def __init__(self, Graph graph):
+        self.graph = graph
+        self.scoring = Scoring(graph.shop)
+        self.ledger = Ledger(graph, self.scoring)
+        self.proposer = Proposer(self.ledger)
+        self.best_order, self.best_option = np.zeros((2, graph.operations), np.int32)
+        self.best_hold = np.zeros(graph.operations, np.int64)
+        self.stats = np.zeros((32, 6))
+        self.st = self.stats
+
+    def restart(self, plan, goal, uint64_t seed):
+        """Forget everything and go on from `plan`. Its cost is infinite above a ceiling."""
+        self.graph.load(plan)
+        self.scoring.aim(goal)
+        self.chance = seed
+        self.proposer.restart(random_bits(&self.chance))
+        self.refresh()
+        self.keep_as_best()
+
+    def run(self, int64_t steps, double seconds, double enough, double hot, double cold, bint timed):
+        """Cool from `hot` to `cold` over the steps, or if `timed` over the seconds.
+
+        Stops early at a cost of `enough`. Returns the steps taken.
+        """
+        cdef Stint stint = begin_stint(steps, seconds, self.graph.operations)
+        cdef double temperature = hot, left
+        with nogil:
+            while self.best_cost > enough and take_step(&stint):
+                if stint.steps % STEPS_PER_TEMPERATURE == 0:
+                    if timed:
+                        left = (stint.deadline - monotonic_seconds()) / seconds
+                    else:
+                        left = 1 - <double>stint.steps / steps
+                    temperature = cold * pow(hot / cold, left)
+                self.step(temperature)
+        return stint.steps
+
+    def sample_rises(self, int count):
+        """By how much each of `count` random moves would raise the guide. None is made."""
+        cdef double[::1] rises = np.zeros(count)
+        cdef int index
+        with nogil:
+            for index in range(count):
+                if self.propose():
+                    self.ledger.settle(INFINITY)
+                    rises[index] = guide_value(self.scoring, &self.ledger.measures) - self.value
+                    self.ledger.undo()
+        return np.asarray(rises)
+
+    def best_plan(self):
+        return Plan(np.array(self.best_order), np.array(self.best_option), np.array(self.best_hold))
+
+    cdef bint propose(self) noexcept nogil:
+        cdef int _
+        for _ in range(PROPOSALS_PER_STEP):
+            if self.proposer.propose() and self.ledger.decision_count:
+                return True
+            if self.ledger.decision_count:
+                self.ledger.undo()
+        return False
+
+    cdef void step(self, double temperature) noexcept nogil:
+        # Drawing the threshold first lets the ledger give up on a bad move half way.
+        cdef double limit = self.value - temperature * log(1 - random_fraction(&self.chance))
+        cdef double v
+        if not self.propose():
+            return
+        self.st[self.proposer.kind, 0] += 1
+        if not self.ledger.settle(limit):
+            self.st[self.proposer.kind, 1] += self.ledger.timing_count
+            self.ledger.undo()
+            return
+        self.st[self.proposer.kind, 1] += self.ledger.timing_count
+        self.unsaved.low = min(self.unsaved.low, self.ledger.span.low)
+        self.unsaved.high = max(self.unsaved.high, self.ledger.span.high)
+        self.ledger.commit()
+        v = self.value
+        self.value = guide_value(self.scoring, &self.ledger.measures)
+        self.st[self.proposer.kind, 2] += self.value == v
+        self.st[self.proposer.kind, 3] += self.value < v
+        self.st[self.proposer.kind, 4] += self.value > v
+        self.st[self.proposer.kind, 5] += max(0, v - self.value)
+        if self.cost() < self.best_cost:
+            self.keep_as_best()
+        self.commits_until_sort -= 1
+        if self.commits_until_sort == 0:
+            self.refresh()
+
+    cdef void refresh(self) noexcept nogil:
+        """Sort the order by time again, and clear the rounding that sums of weights gather."""
+        self.graph.sort_by_start()
+        self.ledger.reset()
+        self.value = guide_value(self.scoring, &self.ledger.measures)
+        self.unsaved = Span(0, self.graph.operations - 1)
+        self.commits_until_sort = 100 + self.graph.operations // 20
+
+    cdef inline double cost(self) noexcept nogil:
+        if not under_ceilings(self.scoring, &self.ledger.measures):
+            return INFINITY
+        return price(&self.scoring.costs, &self.ledger.measures)
+
+    cdef void keep_as_best(self) noexcept nogil:
+        cdef int place, operation
+        self.best_cost = self.cost()
+        for place in range(self.unsaved.low, self.unsaved.high + 1):
+            operation = self.best_order[place] = self.graph.order[place]
+            self.best_option[operation] = self.graph.option[operation]
+            self.best_hold[operation] = self.graph.hold[operation]
+        self.unsaved = Span(self.graph.operations, -1)

@@ -1,0 +1,59 @@
+"""Good plans that are kept apart from each other."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.solver_ext.kernels.plan import Plan
+from shopsched.solver_ext.kernels.relinking import distance, relink
+from shopsched.solver_ext.kernels.shop import ShopView
+
+
+class Candidate(NamedTuple):
+    cost: float
+    plan: Plan
+
+
+class Population:
+    """Selection follows Constantino and Segura (2022): the best survive, but one that is closer
+    than a given spacing to a better survivor is the last to be taken."""
+
+    def __init__(self, view: ShopView, size: int, chance: np.random.Generator) -> None:
+        self.members: list[Candidate] = []
+        self._view = view
+        self._size = size
+        self._chance = chance
+        self._distances = np.zeros((0, 0))
+
+    @property
+    def mean_distance(self) -> float:
+        count = len(self.members)
+        return float(self._distances.sum()) / max(1, count * (count - 1))
+
+    def admit(self, newcomers: list[Candidate], spacing: float) -> None:
+        for newcomer in newcomers:
+            row = [distance(self._view, newcomer.plan, member.plan) for member in self.members]
+            distances = np.zeros((len(row) + 1, len(row) + 1))
+            distances[1:, 1:] = self._distances
+            distances[0, 1:] = distances[1:, 0] = row
+            # In front, so that among equals the new displaces the old and the search drifts on.
+            self.members.insert(0, newcomer)
+            self._distances = distances
+        survivors = self._survivors(max(1.0, spacing))
+        self.members = [self.members[index] for index in survivors]
+        self._distances = self._distances[np.ix_(survivors, survivors)]
+
+    def child(self) -> Plan:
+        """A plan between two members."""
+        first, second = self._chance.permutation(len(self.members))[:2]
+        source, target = self.members[first].plan, self.members[second].plan
+        return relink(self._view, source, target, 0.5, int(self._chance.integers(2**63)))
+
+    def _survivors(self, spacing: float) -> list[int]:
+        waiting = sorted(range(len(self.members)), key=lambda index: self.members[index].cost)
+        room = np.full(len(self.members), spacing)
+        chosen: list[int] = []
+        while waiting and len(chosen) < self._size:
+            chosen.append(waiting.pop(int(room[waiting].argmax())))
+            room = np.minimum(room, self._distances[chosen[-1]])
+        return chosen

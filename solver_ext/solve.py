@@ -1,0 +1,56 @@
+"""The library's front door: a request in, a checked schedule out."""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.model.schedule import Schedule
+from shopsched.solver_ext.result import Progress, Result, TrialStatistics
+from shopsched.solver_ext.trial_run import run_trial
+
+
+def solve(
+    request: Request | Mapping[str, Any],
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    resume_from: Schedule | None = None,
+) -> Result:
+    """Schedule a request: a JSON document, or what `parse_request` has made of one.
+
+    `progress` is called on this thread, at each improvement and many times a second in between.
+    The search waits for it. Setting `cancel` ends the search with the best schedule so far.
+    `resume_from` is a schedule of the same request to go on from. Replications run one after
+    another. Raises `InvalidRequest` for a document with faults.
+    """
+    if not isinstance(request, Request):
+        request = parse_request(request)
+    cancel = cancel or threading.Event()
+    plans = request.solver.trials()
+    best: Schedule | None = None
+    trials: list[TrialStatistics] = []
+
+    def report(state: Progress) -> None:
+        if progress is None:
+            return
+        state = replace(state, fraction=(len(trials) + state.fraction) / len(plans))
+        if (earlier := best) and earlier.objective <= state.objective:
+            state = replace(
+                state,
+                objective=earlier.objective,
+                schedule=lambda: earlier.model_copy(update={"final": False}),
+            )
+        progress(state)
+
+    for settings in plans:
+        schedule, statistics = run_trial(request, settings, report, cancel, resume_from)
+        trials.append(statistics)
+        if best is None or schedule.objective < best.objective:
+            best = schedule
+        if cancel.is_set():
+            break
+    assert best is not None
+    return Result(schedule=best, trials=trials)

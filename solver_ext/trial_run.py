@@ -1,0 +1,156 @@
+"""One trial from end to end: compile, search, build the schedule, check it."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from shopsched.solver_ext.kernels.shop import ShopView
+from shopsched.solver_ext.model.checker import check
+from shopsched.solver_ext.model.compiling import Compiled, compile_request
+from shopsched.solver_ext.model.flattening import Row
+from shopsched.solver_ext.model.request import Request, Solver
+from shopsched.solver_ext.model.schedule import Schedule
+from shopsched.solver_ext.model.shop import Placement
+from shopsched.solver_ext.result import Progress, TrialStatistics
+from shopsched.solver_ext.search.bounds import lower_bound
+from shopsched.solver_ext.search.ga import run_ga
+from shopsched.solver_ext.search.hybrid import run_hybrid
+from shopsched.solver_ext.search.threads import usable_cores
+from shopsched.solver_ext.search.trial import Trial, at_most
+
+DEFAULT_SECONDS = 10.0
+_FINISHING_SECONDS_PER_OPERATION = 6e-6  # to build and check the schedule
+
+
+class BrokenScheduleError(RuntimeError):
+    """The checker has refused a schedule of ours. That is a bug, never the request's fault."""
+
+
+class _PastHorizon(Exception):
+    """The best schedule runs past the shifts that have been laid out."""
+
+
+def run_trial(
+    request: Request,
+    settings: Solver,
+    progress: Callable[[Progress], None],
+    cancel: threading.Event,
+    resume_from: Schedule | None,
+) -> tuple[Schedule, TrialStatistics]:
+    started = time.monotonic()
+    known: list[Sequence[Row]] = [request.initial_schedule]
+    known += [resume_from.operations] if resume_from else []
+    horizon_scale = 1
+    while True:
+        attempt = _Attempt(request, compile_request(request, horizon_scale), settings, started)
+        try:
+            return attempt.run(known, progress, cancel)
+        except _PastHorizon:
+            horizon_scale *= 4
+            known += [attempt.latest.schedule().operations] if attempt.latest else []
+
+
+class _Attempt:
+    """A trial on one compilation of the request."""
+
+    def __init__(
+        self, request: Request, compiled: Compiled, settings: Solver, started: float
+    ) -> None:
+        self.latest: Progress | None = None
+        self._request = request
+        self._compiled = compiled
+        self._shop = shop = compiled.shop
+        self._view = ShopView(shop)
+        self._settings = settings
+        self._reported: Placement | None = None
+        finishing = _FINISHING_SECONDS_PER_OPERATION * shop.operations
+        self._trial = Trial(
+            started=started,
+            deadline=started + _time_limit(settings) - finishing,
+            iterations=settings.iterations,
+            target=-math.inf if settings.target is None else shop.cost(settings.target),
+            bound=lower_bound(shop, self._view),
+        )
+
+    def run(
+        self,
+        known: list[Sequence[Row]],
+        progress: Callable[[Progress], None],
+        cancel: threading.Event,
+    ) -> tuple[Schedule, TrialStatistics]:
+        trial, settings = self._trial, self._settings
+        trial.cancelled = cancel.is_set
+        trial.report = lambda _: self._report(progress)
+        for rows in filter(None, known):
+            self._offer_if_feasible(rows)
+        if self._shop.operations:
+            search = run_ga if settings.algorithm == "ga" else run_hybrid
+            search(self._shop, self._view, settings, settings.threads or usable_cores(), trial)
+        else:
+            ticks = np.empty(0, np.int64)
+            trial.offer(trial.bound, Placement(np.empty(0, np.int32), ticks, ticks))
+        assert trial.best is not None
+        schedule = self._checked(trial.best, trial.cost, final=True)
+        return schedule, TrialStatistics(
+            seed=settings.seed,
+            decoder=settings.decoder if settings.algorithm == "ga" else None,
+            objective=schedule.objective,
+            seconds=time.monotonic() - trial.started,
+            evaluations=trial.evaluations,
+            history=[(round(when, 4), self._objective(cost)) for when, cost in trial.history],
+        )
+
+    def _offer_if_feasible(self, rows: Sequence[Row]) -> None:
+        placement = self._compiled.placement(rows)
+        if placement is None:
+            return
+        self._stay_within_horizon(placement)
+        schedule = self._compiled.schedule(placement, lower_bound=None, optimal=False, final=False)
+        if check(self._request, schedule).feasible:
+            self._trial.offer(self._shop.cost(schedule.objective), placement)
+
+    def _report(self, progress: Callable[[Progress], None]) -> None:
+        trial = self._trial
+        if trial.best is None:
+            return
+        if trial.best is not self._reported:
+            self._stay_within_horizon(trial.best)
+            self._reported = trial.best
+        self.latest = Progress(
+            objective=self._objective(trial.cost),
+            lower_bound=self._objective(min(trial.bound, trial.cost)),
+            fraction=trial.fraction,
+            seconds=time.monotonic() - trial.started,
+            evaluations=trial.evaluations,
+            schedule=partial(self._checked, trial.best, trial.cost, final=False),
+        )
+        progress(self.latest)
+
+    def _stay_within_horizon(self, placement: Placement) -> None:
+        if placement.end.max(initial=0) > self._shop.horizon:
+            raise _PastHorizon
+
+    def _checked(self, placement: Placement, cost: float, *, final: bool) -> Schedule:
+        optimal = at_most(cost, self._trial.bound)
+        schedule = self._compiled.schedule(
+            placement, lower_bound=self._objective(self._trial.bound), optimal=optimal, final=final
+        )
+        if optimal:
+            schedule = schedule.model_copy(update={"lower_bound": schedule.objective})
+        if violations := check(self._request, schedule).violations:
+            raise BrokenScheduleError(violations[0].detail)
+        return schedule
+
+    def _objective(self, cost: float) -> float:
+        return float(f"{round(self._shop.objective(cost), 9):.15g}")  # without the ticks' dust
+
+
+def _time_limit(settings: Solver) -> float:
+    if settings.time_limit is not None:
+        return settings.time_limit
+    by_default = settings.algorithm == "hybrid" and settings.iterations is None
+    return DEFAULT_SECONDS if by_default else math.inf

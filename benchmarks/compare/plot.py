@@ -14,7 +14,6 @@ from benchmarks.compare.rows import Row, excess
 from benchmarks.compare.runs import Run, Side
 
 EARLIEST = 0.01
-_SVG_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "gap"}
 
 
 def cost_at(run: Run, seconds: float) -> float:
@@ -60,5 +59,5 @@ def plot_gaps(rows: list[Row], time_limit: float, path: Path) -> None:
     axes.grid(alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, title=f"at {time_limit:g} s")
-    with rc_context(_SVG_STYLE):
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "gap"}):
         figure.savefig(path, metadata={"Date": None, "Creator": None})

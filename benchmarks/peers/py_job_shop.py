@@ -2,6 +2,7 @@
 
 Its setups run on through breaks, and it knows no initial family. So it solves a slightly easier
 shop, and its machines and order of work are then given times that follow every rule.
+Left to itself it seldom finds any schedule of a factory, so it starts from a dispatch rule's.
 """
 
 import math
@@ -13,11 +14,12 @@ from pyjobshop.constants import MAX_VALUE
 
 from benchmarks.peers.dispatch import dispatch
 from benchmarks.peers.floor import retimed
-from benchmarks.peers.problem import Answer, Order, Problem, Slot, Step
+from benchmarks.peers.problem import Answer, Order, Plan, Problem, Slot, Step
 from benchmarks.peers.rules import RULES
 
 OBJECTIVES = {"makespan", "total_tardiness", "max_tardiness", "tardy_jobs", "total_setup_time"}
-HORIZON_MARGIN = 1.5
+STARTING_RULE = RULES["ATCS 6/1"]
+HORIZON_MARGIN = 1.5  # over the start's makespan: every break up to there enlarges the model
 
 
 def can_model(problem: Problem) -> bool:
@@ -26,7 +28,15 @@ def can_model(problem: Problem) -> bool:
 
 
 def solve(problem: Problem, seconds: float, workers: int) -> Answer:
-    result = _model(problem).solve(time_limit=seconds, num_workers=workers, display=False)
+    start = dispatch(problem, STARTING_RULE)
+    horizon = round(HORIZON_MARGIN * max(slot.end for slot in start.values()))
+    data = _model(problem, horizon).data()
+    result = pyjobshop.solve(
+        data,
+        time_limit=seconds,
+        num_workers=workers,
+        initial_solution=_solution(data, problem, start),
+    )
     if result.status == pyjobshop.SolveStatus.INFEASIBLE:
         raise ValueError("PyJobShop found its model infeasible")
     if math.isinf(result.objective):
@@ -39,9 +49,19 @@ def solve(problem: Problem, seconds: float, workers: int) -> Answer:
     return Answer(problem.schedule(retimed(problem, plan)), result.runtime)
 
 
-def _model(problem: Problem) -> pyjobshop.Model:
+def _solution(data: pyjobshop.ProblemData, problem: Problem, plan: Plan) -> pyjobshop.Solution:
+    tasks = []
+    for index, step in enumerate(problem.steps):
+        machine, start, end = plan[step]
+        mode = data.task2modes(index)[list(step.durations).index(machine)]
+        paused = end - start - step.durations[machine]
+        resources = data.modes[mode].resources
+        tasks.append(pyjobshop.ScheduledTask(mode, resources, start, end, breaks=paused))
+    return pyjobshop.Solution(data, tasks)
+
+
+def _model(problem: Problem, horizon: int) -> pyjobshop.Model:
     model = pyjobshop.Model()
-    horizon = _horizon(problem)
     machines = {
         name: model.add_machine([pause for pause in station.breaks if pause[0] < horizon])
         for name, station in problem.stations.items()
@@ -67,13 +87,6 @@ def _model(problem: Problem) -> pyjobshop.Model:
         weights.pop("weight_total_setup_time", None)  # which it would refuse
     model.set_objective(**weights)
     return model
-
-
-def _horizon(problem: Problem) -> int:
-    """Every break enlarges the model, so it ends a margin after first come, first served would."""
-    return round(
-        HORIZON_MARGIN * max(slot.end for slot in dispatch(problem, RULES["FIFO"]).values())
-    )
 
 
 def _add_job(model: pyjobshop.Model, order: Order, scale: int, horizon: int) -> pyjobshop.Job:

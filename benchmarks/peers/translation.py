@@ -1,13 +1,14 @@
 """Turns a request into the peers' problem."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 
 from benchmarks.peers.problem import Order, Problem, Station, Step
 from shopsched.solver_ext.model.calendars import Calendars
 from shopsched.solver_ext.model.clock import Clock
-from shopsched.solver_ext.model.request import Job, Machine, Operation, Request
+from shopsched.solver_ext.model.request import Alternative, Job, Machine, Operation, Request
 
 
 class Unsupported(Exception):
@@ -80,9 +81,10 @@ class _Translator:
         fixed = operation.fixed
         if fixed and (fixed.end, fixed.remaining, fixed.setup) != (None, None, None):
             raise Unsupported("work that has begun")
+        ways: Sequence[Alternative | Operation] = operation.alternatives or [operation]
         durations = {
             str(way.machine): self._time(self._need(way.duration, way.unit_duration, job.quantity))
-            for way in operation.alternatives or [operation]
+            for way in ways
             if not fixed or fixed.machine in (None, way.machine)
         }
         return Step(

@@ -54,3 +54,13 @@ def stack(tmp_path):
     with closing(Stack(tmp_path)) as empty:
         yield empty
         print(empty.output())
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database(request, tmp_path):
+    """A migrated, empty store of each kind."""
+    on_postgres = request.param == "postgresql"
+    stack = Stack(tmp_path, request.getfixturevalue("postgres") if on_postgres else None)
+    stack.migrate()
+    with closing(stack):
+        yield stack.database

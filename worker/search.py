@@ -2,6 +2,7 @@
 
 import threading
 import time
+from dataclasses import replace
 
 from shopsched.services.runs.leases import Best, Effort
 from shopsched.services.runs.tables import pack, unpack
@@ -10,7 +11,8 @@ from shopsched.solver_ext.model.schedule import Schedule
 from shopsched.solver_ext.model.statistics import bottleneck, machine_use
 from shopsched.solver_ext.result import Progress
 from shopsched.solver_ext.search.trial import HISTORY_POINTS
-from shopsched.solver_ext.solve import DEFAULT_TIME_LIMIT, solve
+from shopsched.solver_ext.solve import solve
+from shopsched.solver_ext.trial_run import DEFAULT_SECONDS
 
 _LEAST_SHARE_ON_RESUMING = 0.1
 
@@ -32,6 +34,8 @@ class Search:
         if saved_body and _resumable(solver):
             saved = Schedule.model_validate(unpack(saved_body))
             solver = _with_time_left(solver, self._earlier.seconds)
+            kept = [point for point in self._earlier.history if point[1] >= saved.objective]
+            self.effort = self._earlier = replace(self._earlier, history=kept)
         else:
             self.effort = self._earlier = Effort()
         self._request = whole.model_copy(update={"solver": solver})
@@ -80,7 +84,7 @@ def _resumable(solver: Solver) -> bool:
 
 
 def _with_time_left(solver: Solver, spent: float) -> Solver:
-    limit = solver.time_limit or DEFAULT_TIME_LIMIT
+    limit = solver.time_limit or DEFAULT_SECONDS
     left = max(limit - spent, limit * _LEAST_SHARE_ON_RESUMING)
     return solver.model_copy(update={"time_limit": left})
 

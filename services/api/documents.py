@@ -1,12 +1,13 @@
 """The API's own queries, bodies and answers. The request and the schedule are the solver's."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator
 
 from shopsched.services.runs.tables import Status
-from shopsched.solver_ext.model.request import Decoder
+from shopsched.solver_ext.model.checker.claims import ClaimedSchedule
+from shopsched.solver_ext.model.request import Decoder, Request
 from shopsched.solver_ext.model.schedule import MachineUse
 
 RUN_ID = "[0-9a-f]{32}"
@@ -30,8 +31,10 @@ class ListQuery(Input):
 
 
 class Check(Input):
-    request: dict[str, Any] = Field(description="A request, as posted to /v1/runs.")
-    schedule: dict[str, Any] = Field(description="A schedule; only `operations` is required.")
+    """Each half is parsed later, by the code that words its faults."""
+
+    request: Annotated[Any, PlainValidator(lambda posted: posted, Request)]
+    schedule: Annotated[Any, PlainValidator(lambda posted: posted, ClaimedSchedule)]
 
 
 class SignIn(Input):

@@ -69,12 +69,15 @@ def describe(
 
 def build_document(app: Flask) -> Json:
     described = list(_described_rules(app))
-    models = {ProblemDocument, *(m for _, _, about in described for m in about.models())}
+    models: set[Model] = {
+        ProblemDocument,
+        *(m for _, _, about in described for m in about.models()),
+    }
     keys, schemas = models_json_schema(
         [(model, "validation") for model in sorted(models, key=lambda model: model.__name__)],
         ref_template="#/components/schemas/{model}",
     )
-    references = {model: schema for (model, _), schema in keys.items()}
+    references = {model: keys[model, "validation"] for model in models}
     paths: dict[str, Json] = {}
     for rule, view, about in described:
         (method,) = (rule.methods or set()) - {"HEAD", "OPTIONS"}

@@ -83,7 +83,7 @@ def check_schedule() -> Response:
     with inputs.faults_under("/request"):
         request = parse_request(body.request, service().settings.limit)
     with inputs.faults_under("/schedule"):
-        return answer(check(request, body.schedule))
+        return answer(check(request, body.schedule, service().settings.limit))
 
 
 def _download(content: bytes, mimetype: str, name: str) -> Response:

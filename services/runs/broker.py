@@ -5,7 +5,6 @@ So a message that is lost, late or doubled does no harm, and the queue needs no 
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from celery import Celery
 from kombu import Connection
@@ -73,7 +72,7 @@ class Broker:
                     self._celery.send_task(TASK, connection=connection, ignore_result=True)
 
     @contextmanager
-    def _connection(self) -> Iterator[Any]:
+    def _connection(self) -> Iterator[Connection]:
         connection = self._celery.connection_for_write()
         try:
             with connection:

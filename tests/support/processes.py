@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-PATIENCE_SECONDS = 90
+PATIENCE_SECONDS = 60
 
 
 def wait_until(condition, seconds=PATIENCE_SECONDS):

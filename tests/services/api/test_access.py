@@ -1,0 +1,104 @@
+import pytest
+
+from shopsched.services.api.access import COOKIE
+from tests.support.shops import tiny
+
+KEYS = "alice:alice-secret-key,bob:bob-secret-key"
+ALICE = {"Authorization": "Bearer alice-secret-key"}
+BOB = {"Authorization": "Bearer bob-secret-key"}
+CROSS_SITE = [
+    {"Origin": "https://elsewhere.example"},
+    {"Origin": "http://localhost:9999"},
+    {"Origin": "null"},
+    {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"},
+    {"Sec-Fetch-Site": "same-site"},
+]
+
+
+def calls(client, run_id):
+    for rule in client.application.url_map.iter_rules():
+        for method in rule.methods - {"HEAD", "OPTIONS"}:
+            yield rule, method, rule.rule.replace("<run_id>", run_id)
+
+
+def test_only_these_routes_answer_without_a_key(app_client):
+    client = app_client(api_keys=KEYS)
+    open_routes = {
+        rule.rule
+        for rule, method, path in calls(client, "0" * 32)
+        if client.open(path, method=method).status_code != 401
+    }
+    pages = {"/", "/sign-in", "/session", "/runs/<run_id>"}  # shells, with no data
+    assert {rule for rule in open_routes if "/assets/" not in rule} == pages | {
+        *("/healthz", "/readyz", "/openapi.json", "/docs", "/docs/start.js")
+    }
+
+
+@pytest.mark.parametrize(
+    "header", ["Bearer wrong", "Bearer ", "Basic alice-secret-key", "Bearer é"]
+)
+def test_a_wrong_key(app_client, header):
+    response = app_client(api_keys=KEYS).get("/v1/runs", headers={"Authorization": header})
+    assert response.status_code == 401
+    assert response.headers["WWW-Authenticate"].startswith("Bearer")
+
+
+def test_another_clients_run_does_not_exist(app_client):
+    client = app_client(api_keys=KEYS)
+    run = client.post("/v1/runs", json=tiny(), headers=ALICE).json
+    for rule, method, path in calls(client, run["id"]):
+        if "run_id" in rule.arguments and rule.endpoint != "pages.run":
+            response = client.open(path, method=method, headers=BOB, json={"now": 0})
+            assert response.status_code == 404, path
+    assert client.get("/v1/runs", headers=BOB).json["runs"] == []
+    assert client.get("/v1/runs", headers=ALICE).json["runs"] == [run]
+
+
+def test_signing_in_and_out(app_client):
+    client = app_client(api_keys=KEYS)
+    assert client.post("/session", json={"key": "wrong"}).status_code == 401
+    assert client.post("/session", json={"key": "bob-secret-key"}).status_code == 204
+    cookie = client.get_cookie(COOKIE)
+    assert cookie.http_only and cookie.same_site == "Lax" and "secret" not in cookie.value
+    assert client.get("/session").json == {"keys_required": True, "client": "bob"}
+    run = client.post("/v1/runs", json=tiny(), headers={"Origin": "http://localhost"}).json
+    assert client.get(run["links"]["self"], headers=BOB).status_code == 200
+    client.delete("/session")
+    assert client.get("/v1/runs").status_code == 401
+
+
+def test_a_cookie_ends_with_its_key_and_cannot_be_altered(app_client):
+    client = app_client(api_keys=KEYS)
+    client.post("/session", json={"key": "bob-secret-key"})
+    cookie = client.get_cookie(COOKIE).value
+    for keys, value in [("bob:another-key", cookie), (KEYS, "A" + cookie[1:])]:
+        other = app_client(api_keys=keys)
+        other.set_cookie(COOKIE, value)
+        assert other.get("/v1/runs").status_code == 401
+
+
+@pytest.mark.parametrize("keys", [KEYS, {}])
+def test_cross_site_posts_are_refused_but_links_may_be_followed(app_client, keys):
+    client = app_client(api_keys=keys)
+    client.post("/session", json={"key": "bob-secret-key"})
+    for headers in CROSS_SITE:
+        assert client.post("/v1/runs", json=tiny(), headers=headers).status_code == 403
+    link = {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"}
+    assert client.get("/v1/runs", headers=link).json["runs"] == []
+    assert client.get("/v1/runs", headers=link | {"Sec-Fetch-Dest": "script"}).status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("host", "status"),
+    [
+        ("127.0.0.1:8000", 200),
+        ("[::1]:8000", 200),
+        ("LOCALHOST", 200),
+        ("planner.example:8000", 200),
+        ("elsewhere.example", 403),
+        ("localhost.elsewhere.example", 403),
+    ],
+)
+def test_with_no_keys_a_foreign_host_is_refused(app_client, host, status):
+    client = app_client(allowed_hosts="planner.example")
+    assert client.get("/v1/runs", headers={"Host": host}).status_code == status

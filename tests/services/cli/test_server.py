@@ -1,0 +1,73 @@
+"""`serve`, `api`, `worker` and `migrate`."""
+
+import re
+import signal
+import socket
+
+import pytest
+
+from tests.support.processes import free_port, is_alive, wait_until
+from tests.support.shops import tiny
+from tests.support.store import Store
+
+
+def part(serve, name):
+    return next((p for p in serve.children(recursive=False) if name in p.cmdline()), None)
+
+
+def refusal(stack, *arguments, **settings):
+    process = stack.start(*arguments, settings=settings)
+    assert process.popen.wait(60) != 0
+    assert "Traceback" not in process.output
+    return process.output
+
+
+def test_the_demo_is_solved_dead_parts_come_back_and_ctrl_c_stops_all(stack):
+    serve = stack.serve("--demo")
+    link = wait_until(lambda: re.search(r"(/runs/(\w+))\n.*/schedule\n", serve.output))
+    assert stack.api.get(link[1]).status_code == 200
+    assert f"makespan  {stack.api.run(link[2])['objective']:g}" in serve.output
+
+    for name in ("api", "worker"):
+        part(serve, name).kill()
+    wait_until(lambda: len(serve.logged("restarting")) == 2)
+    wait_until(stack.api.answers)
+    stack.api.solve(tiny())
+
+    everything = serve.children()
+    assert serve.stop(signal.SIGINT) == 0
+    wait_until(lambda: not any(map(is_alive, everything)))
+
+
+def test_a_store_in_use_gets_no_demo_and_no_part_outlives_a_killed_supervisor(stack):
+    stack.migrate()
+    run_id = Store(stack.database).submit()
+    serve = stack.serve("--demo")
+    assert stack.api.ended(run_id)["status"] == "succeeded"
+    assert len(stack.api.json("/v1/runs")["runs"]) == 1
+    everything = serve.children()
+    serve.stop(signal.SIGKILL)
+    wait_until(lambda: not any(map(is_alive, everything)))
+
+
+def test_a_port_in_use(stack):
+    with socket.create_server(("127.0.0.1", stack.port)):
+        output = refusal(stack, "serve", "--port", stack.port)
+    assert f"Port {stack.port} is already in use" in output
+
+
+@pytest.mark.parametrize("command", ["serve", "api"])
+def test_with_no_keys_it_will_not_listen_beyond_loopback(stack, command):
+    assert "SHOPSCHED_API_KEYS" in refusal(stack, command, "--host", "0.0.0.0")
+
+
+def test_a_database_that_was_never_migrated(stack):
+    assert "shopsched migrate" in refusal(stack, "worker")
+
+
+def test_a_message_about_settings_shows_no_secret(stack):
+    output = refusal(stack, "migrate", api_keys="hunter2", database_url="mysql://a:hunter2@b/c")
+    assert "SHOPSCHED_API_KEYS" in output and "SHOPSCHED_DATABASE_URL" in output
+    unreachable = f"postgresql://a:hunter2@127.0.0.1:{free_port()}/c"
+    output += refusal(stack, "migrate", database_url=unreachable)
+    assert "Cannot use the database" in output and "hunter2" not in output

@@ -1,7 +1,6 @@
 """Turns a timetable into the schedule that a user reads."""
 
-from collections.abc import Iterable
-from itertools import repeat
+from typing import Any
 
 import numpy as np
 
@@ -42,36 +41,36 @@ def _units(clock: Clock, ticks: Ticks) -> list[float]:
     return list((ticks / clock.per_unit).tolist())
 
 
-def _dates(clock: Clock, ticks: Ticks) -> Iterable[str | None]:
-    return repeat(None) if clock.origin is None else clock.many_iso(ticks)
+def _dates(clock: Clock, ticks: Ticks) -> list[str | None]:
+    return [None] * len(ticks) if clock.origin is None else clock.many_iso(ticks)
 
 
 def _operations(timetable: Timetable) -> list[ScheduledOperation]:
     routes, clock = timetable.routes, timetable.routes.clock
-    rows = list(
-        map(
-            ScheduledOperation,
-            [job.id for job in routes.request.jobs for _ in job.operations],
-            [operation.id or "" for operation in routes.operations],
-            map(routes.machine_ids.__getitem__, timetable.machine.tolist()),
-            _units(clock, timetable.start),
-            _units(clock, timetable.end),
-            _units(clock, timetable.setup),
-        )
+    has_setup = timetable.setup > 0
+    setup_start = timetable.setup_start[has_setup]
+    columns = (  # in the order of a row's fields
+        routes.operation_job_ids,
+        routes.operation_ids,
+        map(routes.machine_ids.__getitem__, timetable.machine.tolist()),
+        _units(clock, timetable.start),
+        _units(clock, timetable.end),
+        _units(clock, timetable.setup),
+        _spread(_units(clock, setup_start), has_setup),
+        _dates(clock, timetable.start),
+        _dates(clock, timetable.end),
+        _spread(_dates(clock, setup_start), has_setup),
+        routes.operation_names,
+        _spread(True, routes.is_fixed),
     )
-    for row, operation in zip(rows, routes.operations, strict=True):
-        row.name, row.fixed = operation.name, operation.fixed is not None or None
-    with_setup = np.flatnonzero(timetable.setup)
-    setup_start = timetable.setup_start[with_setup]
-    for number, start in zip(with_setup.tolist(), _units(clock, setup_start), strict=True):
-        rows[number].setup_start = start
-    if clock.origin is not None:
-        times = np.stack([timetable.start, timetable.end, timetable.setup_start], axis=1)
-        dates = iter(clock.many_iso(times.ravel()))
-        for row, start_at, end_at, setup_start_at in zip(rows, dates, dates, dates, strict=True):
-            row.start_at, row.end_at = start_at, end_at
-            row.setup_start_at = setup_start_at if row.setup else None
-    return rows
+    return list(map(ScheduledOperation, *columns))
+
+
+def _spread(values: object, where: np.ndarray) -> list[Any]:
+    """A column with the values at the marked places, and None elsewhere."""
+    column = np.full(len(where), None)
+    column[where] = values
+    return list(column)
 
 
 def _jobs(timetable: Timetable, empty_shop: EmptyShop) -> list[ScheduledJob]:

@@ -6,7 +6,8 @@ A tick divides both a second and a thousandth of the time unit.
 import math
 import re
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from operator import add
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -53,6 +54,11 @@ def _timestamp(moment: datetime, zone: tzinfo) -> int:
     local = moment.replace(tzinfo=None)
     offset = moment.utcoffset() if moment.tzinfo else zone.utcoffset(local)
     return (local - _EPOCH - (offset or timedelta())) // _SECOND
+
+
+def _offset_text(seconds: int) -> str:
+    moment = _EPOCH.replace(tzinfo=timezone(timedelta(seconds=seconds)))
+    return moment.isoformat().removeprefix(_EPOCH.isoformat())
 
 
 @dataclass(frozen=True)
@@ -129,12 +135,25 @@ class Clock:
     def many_iso(self, ticks: Ticks) -> list[str | None]:
         """As `iso`, but None for a time too far off to have a date."""
         seconds = (2 * ticks + self.per_second) // (2 * self.per_second) + self._origin
-        distinct, position = np.unique(seconds, return_inverse=True)
-        texts = [
-            datetime.fromtimestamp(each, self.zone).isoformat() if each <= _LAST_SECOND else None
-            for each in distinct.tolist()
-        ]
-        return [texts[each] for each in position.tolist()]
+        has_date = seconds <= _LAST_SECOND
+        distinct, position = np.unique(np.minimum(seconds, _LAST_SECOND), return_inverse=True)
+        offset = self._offsets(distinct)
+        local = np.datetime_as_string((distinct + offset).astype("datetime64[s]")).tolist()
+        suffix = {each: _offset_text(each) for each in set(offset.tolist())}
+        texts = map(add, local, map(suffix.__getitem__, offset.tolist()))
+        return list(np.where(has_date, np.fromiter(texts, object)[position], np.array(None)))
+
+    def _offsets(self, seconds: Ticks) -> Ticks:
+        """The zone's offset at each time: asked by the day, but on days when the clocks change."""
+        days, day = np.unique(seconds // DAY, return_inverse=True)
+        opening, closing = (self._asked_offsets(each * DAY)[day] for each in (days, days + 1))
+        changing = opening != closing
+        opening[changing] = self._asked_offsets(seconds[changing])
+        return opening
+
+    def _asked_offsets(self, seconds: Ticks) -> Ticks:
+        offsets = (datetime.fromtimestamp(each, self.zone).utcoffset() for each in seconds.tolist())
+        return np.array([(offset or timedelta()) // _SECOND for offset in offsets], np.int64)
 
     def is_datable(self, ticks: float) -> bool:
         """Whether work may happen then. With no `start`, it always may."""

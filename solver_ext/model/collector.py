@@ -4,6 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_BULK = 100_000
+
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
@@ -18,4 +20,8 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            if gc.get_count()[0] > _BULK and not gc.get_freeze_count():
+                # This makes them all old at a stroke, where aging would visit each twice.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

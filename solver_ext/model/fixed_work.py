@@ -17,12 +17,12 @@ class FixedWork:
         self._routes = routes
         clock = routes.clock
         self.operation = np.flatnonzero(routes.is_fixed)
-        self.pins = [each.fixed for each in routes.operations if each.fixed is not None]
+        self.pins = routes.pins
         self.option = indices(map(self._option, self.operation.tolist(), self.pins))
         self.machine = routes.option_machine[self.option]
         self.start = np.array([clock.point(pin.start) for pin in self.pins], np.int64)
         self.setup = clock.many_ticks([pin.setup or 0 for pin in self.pins])
-        self.is_settled = np.array([pin.setup is not None for pin in self.pins], bool)
+        self.is_settled = self.setup > 0
         self.setup_start = np.array([clock.point(pin.setup_start or 0) for pin in self.pins])
         self.has_end = np.array([pin.end is not None for pin in self.pins], bool)
         self.is_running = np.array([pin.remaining is not None for pin in self.pins], bool)

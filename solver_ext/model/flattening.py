@@ -66,12 +66,12 @@ class Flattening:
         completion = self.fixed_end[routes.last_operation]
         lateness = (completion - routes.due)[done] * routes.tardiness_weight[done]
         tick = routes.clock.units(self.step)
-        scaled: dict[str, Any] = {
-            **{name: self.points(columns[name]) for name in _POINTS},
-            **{name: columns[name] // self.step for name in _SPANS},
-        }
+        scaled = dict(columns)
+        scaled |= {name: self.points(columns[name]) for name in _POINTS}
+        scaled |= {name: columns[name] // self.step for name in _SPANS}
+        scaled["makespan_floor"] = scaled["makespan_floor"].item()
         return Shop(
-            **(columns | scaled | {"makespan_floor": int(scaled["makespan_floor"][0])}),
+            **scaled,
             horizon=int(self.points(np.array([self._horizon]))[0]),
             weights=kernel_weights(routes.request, tick),
             tick=tick,

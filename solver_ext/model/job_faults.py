@@ -1,12 +1,16 @@
 """Checks what the jobs of a well-shaped request mean."""
 
 from collections.abc import Iterator
+from operator import itemgetter
+from typing import Any
 
 from shopsched.solver_ext.model.faults import Finding, Names, Path, listed, quoted, repeats
 from shopsched.solver_ext.model.precedence import cycles
 from shopsched.solver_ext.model.request import Alternative, Fixed, Job, Operation, Request
 from shopsched.solver_ext.model.routes import options_of
 from shopsched.solver_ext.model.time_faults import TimeChecks
+
+_OPTION = itemgetter("machine", "duration", "unit_duration")
 
 
 class JobChecks:
@@ -44,33 +48,33 @@ class JobChecks:
             detail = f"the job's operation number {first + 1} has the same id"
             yield (*path, "operations", position, "id"), detail
         for position, operation in enumerate(job.operations):
-            if not self._is_plainly_sound(job, operation):
-                yield from self._operation((*path, "operations", position), job, operation)
+            if self._is_plainly_sound(vars(operation), job.quantity):
+                continue
+            yield from self._operation((*path, "operations", position), job, operation)
             if operation.fixed is not None and (free := self._free_predecessor(job, position)):
                 detail = f"it is fixed, so {free}, which comes before it, has to be fixed too"
                 yield (*path, "operations", position, "fixed"), detail
 
-    def _is_plainly_sound(self, job: Job, operation: Operation) -> bool:
-        """A quick test that most operations pass, which spares them `_operation`."""
-        if operation.fixed or operation.lag > self._times.largest:
-            return False
-        options = operation.alternatives
-        if options is None:
-            return self._is_sound_option(job, operation)
-        return (
-            operation.machine is operation.duration is operation.unit_duration is None
-            and all(self._is_sound_option(job, option) for option in options)
-            and len({option.machine for option in options}) == len(options)
-        )
+    def _is_plainly_sound(self, operation: dict[str, Any], quantity: float) -> bool:
+        """A quick test that most operations pass, which spares them `_operation`.
 
-    def _is_sound_option(self, job: Job, option: Operation | Alternative) -> bool:
-        machine, once, each = option.machine, option.duration, option.unit_duration
-        return (
-            machine is not None
-            and (machine in self._machines.known or not self._machines.known)
-            and (once is not None or each is not None)
-            and (once or 0) + (each or 0) * job.quantity <= self._times.largest
-        )
+        It reads `vars` of the models, as that is much faster than their attributes.
+        """
+        largest, known = self._times.largest, self._machines.known
+        alternatives = operation["alternatives"]
+        if operation["fixed"] or operation["lag"] > largest:
+            return False
+        if alternatives and _OPTION(operation) != (None, None, None):
+            return False
+        seen = {None}
+        for option in map(vars, alternatives) if alternatives else (operation,):
+            machine, once, each = _OPTION(option)
+            if machine in seen or (known and machine not in known) or once is each is None:
+                return False
+            if (once or 0) + (each or 0) * quantity > largest:
+                return False
+            seen.add(machine)
+        return True
 
     def _operation(self, path: Path, job: Job, operation: Operation) -> Iterator[Finding]:
         yield from self._times.span((*path, "lag"), operation.lag)

@@ -1,16 +1,19 @@
 """A request's jobs and operations as numbered columns, with times in ticks after time 0."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
 
 from shopsched.solver_ext.model.calendars import Calendars
 from shopsched.solver_ext.model.clock import Clock
 from shopsched.solver_ext.model.faults import Path
 from shopsched.solver_ext.model.precedence import in_order
-from shopsched.solver_ext.model.request import Alternative, Job, Machine, Operation, Request
+from shopsched.solver_ext.model.request import Alternative, Fixed, Job, Machine, Operation, Request
 from shopsched.solver_ext.model.shop import FAR, Indices
 
 
@@ -38,6 +41,12 @@ def grouped(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
 
 def options_of(operation: Operation) -> Iterable[Operation | Alternative]:
     return operation.alternatives or (operation,)
+
+
+def _columns(parts: Sequence[BaseModel], *fields: str) -> list[list[Any]]:
+    """Reads fields several times as fast as attribute access on models does."""
+    values = list(map(vars, parts))
+    return [list(map(itemgetter(field), values)) for field in fields]
 
 
 class Routes:
@@ -78,24 +87,29 @@ class Routes:
         self.operation_first = firsts(len(job.operations) for job in jobs)
         self.last_operation = self.operation_first[1:] - 1
         self.operation_job = owners(self.operation_first)
-        self.lag = self.clock.many_ticks([operation.lag for operation in self.operations])
-        self.pausable = np.array([operation.pausable for operation in self.operations])
-        self.is_fixed = np.array([operation.fixed is not None for operation in self.operations])
+        read = _columns(self.operations, "id", "name", "family", "lag", "pausable", "fixed")
+        self.operation_ids, self.operation_names, self.operation_families = read[:3]
+        lags, pausable, pins = read[3:]
+        self.lag = self.clock.many_ticks(lags)
+        self.pausable = np.array(pausable)
+        self.pins: list[Fixed] = list(filter(None, pins))
+        self.is_fixed = np.fromiter(map(bool, pins), bool)
 
     def _number_options(self) -> None:
-        options = list(chain.from_iterable(map(options_of, self.operations)))
-        self.option_first = firsts(len(each.alternatives or "1") for each in self.operations)
+        groups = [operation.alternatives or (operation,) for operation in self.operations]
+        self.option_first = firsts(map(len, groups))
         self.option_operation = owners(self.option_first)
+        options = list(chain.from_iterable(groups))
+        names, durations, unit_durations = _columns(options, "machine", "duration", "unit_duration")
 
-        names = [option.machine or "" for option in options]
         self.machines = self.request.machines or [Machine(id=name) for name in dict.fromkeys(names)]
         self.machine_ids = [machine.id for machine in self.machines]
         self.machine_number = {name: number for number, name in enumerate(self.machine_ids)}
         self.option_machine = indices(map(self.machine_number.__getitem__, names))
 
         quantity = np.array([job.quantity for job in self.request.jobs], np.float64)
-        once = np.array([option.duration or 0.0 for option in options], np.float64)
-        each = np.array([option.unit_duration or 0.0 for option in options], np.float64)
+        once = np.array([value or 0.0 for value in durations])
+        each = np.array([value or 0.0 for value in unit_durations])
         job = self.operation_job[self.option_operation]
         self.option_duration = self.clock.needs(once + each * quantity[job])
 
@@ -113,8 +127,14 @@ class Routes:
         return in_order(len(self.release), self.after)
 
     @cached_property
+    def operation_job_ids(self) -> list[str]:
+        return list(
+            map([job.id for job in self.request.jobs].__getitem__, self.operation_job.tolist())
+        )
+
+    @cached_property
     def operation_number(self) -> dict[tuple[str, str | None], int]:
-        keys = ((job.id, each.id) for job in self.request.jobs for each in job.operations)
+        keys = zip(self.operation_job_ids, self.operation_ids, strict=True)
         return {key: number for number, key in enumerate(keys)}
 
     def option_on(self, operation: int, machine: str | None) -> int | None:

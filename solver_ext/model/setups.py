@@ -3,7 +3,7 @@
 import numpy as np
 
 from shopsched.solver_ext.model.request import Setups
-from shopsched.solver_ext.model.routes import Routes, firsts, indices
+from shopsched.solver_ext.model.routes import Routes, firsts, grouped, indices
 from shopsched.solver_ext.model.shop import NONE, Indices, Ticks
 
 
@@ -47,16 +47,16 @@ class SetupTables:
 
     @staticmethod
     def _option_families(routes: Routes, numbers: list[dict[str, int]]) -> Indices:
-        families = [
-            operation.family or job.family or job.id
-            for job in routes.request.jobs
-            for operation in job.operations
-        ]
-        options = zip(routes.option_machine.tolist(), routes.option_operation.tolist(), strict=True)
-        return indices(
-            numbers[machine].setdefault(families[operation], len(numbers[machine]))
-            for machine, operation in options
-        )
+        of_job = [job.family or job.id for job in routes.request.jobs]
+        pairs = zip(routes.operation_families, routes.operation_job.tolist(), strict=True)
+        families = np.array([family or of_job[job] for family, job in pairs], object)
+        option_family = np.zeros(len(routes.option_machine), np.int32)
+        for machine, options in grouped(routes.option_machine):
+            number, names = numbers[machine], families[routes.option_operation[options]].tolist()
+            for name in dict.fromkeys(names):
+                number.setdefault(name, len(number))
+            option_family[options] = indices(map(number.__getitem__, names))
+        return option_family
 
     def between(self, machine: Indices, before: Indices, after: Indices) -> Ticks:
         setup = np.where((before == after) | (before == NONE), 0, self.default[machine])

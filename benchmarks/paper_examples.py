@@ -1,5 +1,7 @@
 """Small shops that show how the decoders differ. A route is a list of (machine, duration)."""
 
+import random
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 Routes = list[list[tuple[int, float]]]
@@ -18,6 +20,14 @@ def request_of(routes: Routes) -> dict[str, Any]:
             for job, route in enumerate(routes, 1)
         ]
     }
+
+
+def random_chromosomes(request: dict[str, Any], count: int, seed: int = 0) -> Iterator[list[str]]:
+    chance = random.Random(seed)
+    genes = [
+        job["id"] for job in request["jobs"] for step in job["operations"] if "fixed" not in step
+    ]
+    return (chance.sample(genes, len(genes)) for _ in range(count))
 
 
 # From Zhang, Guan, Liu, Shao and Li (2008).

@@ -15,6 +15,7 @@ from shopsched.solver_ext.model.parsing import parse_request
 from shopsched.solver_ext.model.request import Decoder, Request
 from shopsched.solver_ext.model.schedule import Schedule
 from shopsched.solver_ext.model.shop import Indices
+from shopsched.solver_ext.trial_run import BrokenScheduleError
 
 
 class Decoded(NamedTuple):
@@ -51,9 +52,8 @@ def decode(
         horizon_scale *= 4
 
     schedule = compiled.schedule(placement, lower_bound=None, optimal=False, final=True)
-    verdict = check(request, schedule)
-    if not verdict.feasible:
-        raise RuntimeError(f"a decoded schedule breaks a rule: {verdict.violations[0]}")
+    if violations := check(request, schedule).violations:
+        raise BrokenScheduleError(violations[0].detail)
     return Decoded(schedule, [job_ids[gene] for gene in genes.tolist()])
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from shopsched.solver_ext.model.shop import FAR, Indices, Shop, Ticks
 
+_ZERO = np.zeros(1, np.int64)
+
 
 class Capacity(NamedTuple):
     """From `times[i]` on, `rate[i]` machines are at work, and `done[i]` was possible before.
@@ -29,14 +31,16 @@ class Capacity(NamedTuple):
 
 
 def capacity_of(shop: Shop, machines: Indices) -> Capacity:
-    if not (len(shop.stretch_start) or len(shop.block_start)):
-        times = np.sort(shop.machine_ready[machines])
-        steps = np.ones(len(times), np.int64)
-    else:
+    ready = shop.machine_ready[machines]
+    if len(shop.stretch_start) or len(shop.block_start):
         switches = [_switches(shop, machine) for machine in machines.tolist()]
         times, steps = map(np.concatenate, zip(*switches, strict=True))
         order = times.argsort(kind="stable")
         times, steps = times[order], steps[order]
+    elif np.count_nonzero(ready):
+        times, steps = np.sort(ready), np.ones_like(ready)
+    else:
+        return Capacity(_ZERO, np.array([len(machines)], np.int64), _ZERO)
     times = np.concatenate(([0], times))
     rate = np.concatenate(([0], steps.cumsum()))
     done = np.concatenate(([0], (rate[:-1] * (times[1:] - times[:-1])).cumsum()))
@@ -54,6 +58,5 @@ def _switches(shop: Shop, machine: int) -> tuple[Ticks, Ticks]:
     times = np.concatenate((hindered, relieved))
     order = times.argsort(kind="stable")
     change = np.where(order < len(hindered), 1, -1)
-    hindrances = change.cumsum() - change.sum()  # none is left in the end
-    free = (hindrances == 0).astype(np.int64)
-    return np.maximum(times[order], 0), np.diff(free, prepend=0)
+    hindrances = change.cumsum() + (len(relieved) - len(hindered))  # none is left in the end
+    return np.maximum(times[order], 0), -change * ((hindrances == 0) | (hindrances == change))

@@ -40,9 +40,9 @@ class Changeovers:
         """For operations that run on these machines only. `first_free` spares each machine one."""
         states = self._operation_state[operations]
         if len(machines) == 1:
-            entries = self._entry[np.unique(states)]
+            entries = self._entry[np.bincount(states).nonzero()]
         else:
-            entries = self._kind_entry[np.unique(self._kind[states])]
+            entries = self._kind_entry[np.bincount(self._kind[states]).nonzero()]
         spared = np.count_nonzero((self._shop.machine_family[machines] == NONE) | first_free)
         return int(np.sort(entries)[::-1][spared:].sum())
 

@@ -108,11 +108,12 @@ class Clock:
         return self.at(day + timedelta(days=1))
 
     def need(self, duration: float | None, unit_duration: float | None, quantity: float) -> int:
-        """The working time that an operation needs."""
-        return int(self.needs(np.array([(duration or 0) + (unit_duration or 0) * quantity]))[0])
+        """The working time that an operation needs: to a thousandth of a unit, never to zero."""
+        units = (duration or 0) + (unit_duration or 0) * quantity
+        return max(math.floor(units * 1000 + _HALF), units > 0) * (self.per_unit // 1000)
 
     def needs(self, units: Reals) -> Ticks:
-        """Each time to the nearest thousandth of a unit, but never to zero."""
+        """As `need`, for many times that are already multiplied out."""
         thousandths = np.maximum(np.floor(units * 1000 + _HALF), units > 0)
         return thousandths.astype(np.int64) * (self.per_unit // 1000)
 

@@ -11,10 +11,13 @@ from shopsched.solver_ext.model.reach import fixed_reach_faults, reach_faults
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.routes import Routes, grouped
 from shopsched.solver_ext.model.shop import FAR
+from shopsched.solver_ext.model.sizes import over_limit
 
 
 def feasibility_faults(request: Request, limits: Limits) -> Iterator[Finding]:
     routes = Routes(request)
+    if len(routes.machines) > limits.machines:
+        yield ("jobs",), over_limit(len(routes.machines), "machines", limits.machines)
     yield from _unbroken_faults(routes)
     fixed = FixedWork(routes)
     too_far = list(fixed_reach_faults(routes, fixed, limits))

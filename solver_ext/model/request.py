@@ -7,7 +7,6 @@ from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from shopsched.solver_ext.model.schedule import ScheduledOperation
 from shopsched.solver_ext.model.values import (
-    Count,
     Flag,
     Id,
     Many,
@@ -17,6 +16,7 @@ from shopsched.solver_ext.model.values import (
     Span,
     Text,
     Weight,
+    whole,
 )
 from shopsched.solver_ext.model.values import Point as Point
 
@@ -197,21 +197,27 @@ class Solver(Part):
     time_limit: Real | None = Field(
         None, gt=0, description="Seconds for each trial, set-up included; 10 under `hybrid`."
     )
-    iterations: Count | None = Field(
-        None, ge=1, description="A limit on work in place of time, which makes a run repeatable."
+    iterations: Annotated[int, whole(1)] | None = Field(
+        None, description="A limit on work in place of time, which makes a run repeatable."
     )
     target: Real | None = Field(None, description="Stop at this objective value.")
-    seed: Count = 0
-    threads: Count | None = Field(None, ge=1, description="By default all that a trial is given.")
-    replications: Count = Field(1, ge=1, description="Trials, with seeds counting up from `seed`.")
+    seed: Annotated[int, whole(0)] = 0
+    threads: Annotated[int, whole(1)] | None = Field(
+        None, description="By default all that a trial is given."
+    )
+    replications: Annotated[int, whole(1)] = Field(
+        1, description="Trials, with seeds counting up from `seed`."
+    )
     decoder: Decoders = Field("full_active", description="Each one gets all the replications.")
-    population_size: Count = Field(200, ge=2)
-    generations: Count = Field(50, le=10**9)
+    population_size: Annotated[int, whole(2)] = 200
+    generations: Annotated[int, whole(0, 10**9)] = 50
     crossover_rate: Share = 0.8
-    crossover_repeats: Count = Field(20, ge=1, le=1000, description="Crossings of each pair.")
+    crossover_repeats: Annotated[int, whole(1, 1000)] = Field(
+        20, description="Crossings of each pair."
+    )
     mutation_rate: Share = 0.01
     tournament_probability: Share = Field(0.8, description="How often the better of two wins.")
-    elites: Count = Field(2, description="The best that go on unchanged.")
+    elites: Annotated[int, whole(0)] = Field(2, description="The best that go on unchanged.")
 
     def trials(self) -> list["Solver"]:
         """The settings of each trial: one seed, and under `ga` one decoder."""

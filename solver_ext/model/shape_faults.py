@@ -20,7 +20,7 @@ _MUST = {
     "greater_than": "be above {gt:g}",
     "greater_than_equal": "be at least {ge:g}",
     "int_type": "be a whole number",
-    "less_than_equal": "be at most {le:g}",
+    "less_than_equal": "be at most {le:,.0f}",
     "list_type": "be a list",
     "model_type": "be an object",
     "string_too_long": "have at most {max_length} characters",

@@ -4,7 +4,6 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     GetPydanticSchema,
@@ -41,14 +40,21 @@ def _text(longest: int) -> core_schema.CoreSchema:
     )
 
 
+def whole(least: int, most: int = 2**53) -> GetPydanticSchema:
+    """Annotates an int in a range. It takes 1e6 too, which JSON does not tell from 1000000."""
+    number = core_schema.int_schema(strict=True, ge=least, le=most)
+    return GetPydanticSchema(
+        lambda source, handler: core_schema.no_info_before_validator_function(plain, number)
+    )
+
+
 Number = Annotated[float, PlainSerializer(plain, return_type=float)]
 Real = Annotated[
-    float, Field(strict=True, allow_inf_nan=False), PlainSerializer(plain, return_type=float)
+    float, Field(strict=True, allow_inf_nan=False), PlainSerializer(plain, return_type=int | float)
 ]
 Span = Annotated[Real, Field(ge=0)]
 Weight = Annotated[Real, Field(ge=0, le=1e9)]
 Share = Annotated[Real, Field(ge=0, le=1)]
-Count = Annotated[int, Field(strict=True, ge=0, le=2**53), BeforeValidator(plain)]
 Flag = Annotated[bool, Field(strict=True)]
 Text = Annotated[str, Field(strict=True, max_length=LONGEST_TEXT, pattern=_WITHOUT_NUL)]
 

@@ -1,14 +1,16 @@
 """The planner's pages. They are shells that hold no data: their scripts call the API."""
 
+import io
 import re
 from importlib.resources import files
 
-from flask import Blueprint, Response, abort, render_template, request, url_for
+from flask import Blueprint, Response, abort, render_template, request, send_file, url_for
 
 from shopsched.services.api.access import public
 from shopsched.services.api.lookup import load_plan
 from shopsched.services.formats.gantt.chart import chart_of
 from shopsched.services.formats.gantt.legend import KEYS, swatch_svg
+from shopsched.services.formats.template import template_xlsx
 from shopsched.services.web.form import EXAMPLES, OBJECTIVES, further_options
 from shopsched.solver_ext.model.collector import collector_paused
 
@@ -62,6 +64,12 @@ def chart(run_id: str) -> Response:
     """What the run's page draws. It is no part of the API, and may change with the page."""
     with collector_paused():
         return Response(chart_of(*load_plan(run_id)).to_json(), mimetype="application/json")
+
+
+@pages.get("/assets/template.xlsx")
+@public
+def template() -> Response:
+    return send_file(io.BytesIO(template_xlsx()), as_attachment=True, download_name="shop.xlsx")
 
 
 @pages.get("/assets/examples/<name>.json")

@@ -42,6 +42,7 @@ class Axis:
     start: float
     end: float
     caption: str
+    year: int | None  # at the start; dates name their year only where it is another
     symbol: str
     unit_seconds: int
     tick_gap: int  # the least room for a tick's label, in pixels
@@ -55,6 +56,7 @@ class Axis:
             start=start,
             end=end,
             caption=f"{clock.zone} time" if dated else f"{request.time_unit}s",
+            year=clock.moment(clock.ticks(start)).year if dated else None,
             symbol=UNIT_SYMBOLS[request.time_unit],
             unit_seconds=SECONDS_IN[request.time_unit],
             tick_gap=48 if dated else max(64, 7 * len(number(float(round(end)))) + 36),
@@ -67,7 +69,8 @@ class Axis:
             return number(time)
         clock = next((each for each in self.wall_clocks if time < each.until), self.wall_clocks[-1])
         shown = _shown(clock.at_zero + time * self.unit_seconds)
-        return f"{shown:%a} {shown.day} {shown:%b} {_hours(shown)}"
+        year = "" if shown.year == self.year else f" {shown.year}"
+        return f"{shown:%a} {shown.day} {shown:%b}{year} {_hours(shown)}"
 
     def span(self, length: float) -> str:
         return f"{number(length)} {self.symbol}"

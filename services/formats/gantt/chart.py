@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from dataclasses import dataclass
+from statistics import median
 
 from shopsched.services.formats.gantt.axis import Axis
 from shopsched.services.formats.gantt.stops import Span, Stops
@@ -61,6 +62,7 @@ class Chart:
     axis: Axis
     now: float | None
     makespan: float
+    typical_work: float  # the median length of a bar
     optimal: bool
     is_rescheduled: bool
     machines: list[MachineRow]
@@ -69,13 +71,16 @@ class Chart:
     off_shifts: list[list[Span]]
 
     def features(self) -> list[str]:
-        """What the legend has to explain."""
+        """What a legend may have to explain. Each view leaves out those that it does not draw."""
         shown = {
             "setup": any(bar.setup for bar in self.bars),
             "pause": any(bar.pieces for bar in self.bars),
             "fixed": any(bar.fixed for bar in self.bars),
             "moved": any(bar.moved_from for bar in self.bars),
             "late": any(job.tardiness for job in self.jobs),
+            "work": True,
+            "overdue": any(job.tardiness for job in self.jobs),
+            "due": any(job.due is not None for job in self.jobs),
             "off_shift": any(self.off_shifts),
             "downtime": any(machine.downtime for machine in self.machines),
         }
@@ -110,6 +115,7 @@ def chart_of(request: Request, schedule: Schedule) -> Chart:
         axis=Axis.of(request, clock, start, end),
         now=now if start < now <= end else None,
         makespan=makespan,
+        typical_work=median([row.end - row.start for row in rows if row.end > row.start] or [1]),
         optimal=schedule.optimal,
         is_rescheduled=schedule.moved is not None,
         machines=machines,

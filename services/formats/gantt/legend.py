@@ -40,8 +40,8 @@ def pause(left: float, right: float, y: float) -> str:
 
 
 def fixed_frame(x: float, y: float, width: float, height: float) -> str:
-    inside = max(width - 2, 0.5)
-    return rect(x + 1, y + 1, inside, height - 2, "none", stroke=INKS["text"], stroke_width=2)
+    inside = max(width - 1, 0.5)
+    return rect(x + 0.5, y, inside, height, "none", stroke=INKS["text"], stroke_width=1.5)
 
 
 class Key(NamedTuple):
@@ -59,6 +59,8 @@ KEYS = {
     "late": Key(
         "Late", rect(0, 3, 18, 10, _BAR) + rect(0, 14, 18, 2, INKS["late"]) + symbol("late", 17, 7)
     ),
+    "work": Key("Work", rect(0, 2, 24, 12, INKS["work"])),
+    "overdue": Key("Work past its due date", rect(0, 2, 24, 12, INKS["late"])),
     "off_shift": Key("Off shift", rect(0.5, 1.5, 23, 13, INKS["off_shift"], stroke=INKS["grid"])),
     "downtime": Key("Downtime", DOWNTIME_PATTERN + rect(0, 1, 24, 14, "url(#downtime)")),
     "due": Key("Due", symbol("due", 16, 8)),

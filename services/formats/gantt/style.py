@@ -13,6 +13,7 @@ INKS = {
     "downtime": "#fbeeec",
     "downtime_stripe": "#d9a19b",
     "setup": "#7d8796",
+    "work": "#8fb4dc",
     "late": "#c0262d",
 }
 

@@ -15,7 +15,8 @@ from shopsched.services.formats.writing import objective_label
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.schedule import Schedule
 
-FONTS = "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+FONTS = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+ONLY_ON_THE_PAGE = ("work", "overdue", "due")
 KEY_LINE = 24
 MOST_JOBS_IN_LEGEND = 60
 
@@ -55,7 +56,7 @@ def _summary(request: Request, schedule: Schedule, chart: Chart) -> str:
     facts = [
         f"{objective}: {number(schedule.objective)}" + (" (optimal)" if schedule.optimal else ""),
         f"all work done at {chart.axis.point(chart.makespan)}",
-        f"{late:,} of {len(chart.jobs):,} jobs late" if late else None,
+        f"late jobs: {late:,}" if late else None,
         chart.axis.caption if chart.axis.wall_clocks else f"times in {chart.axis.caption}",
     ]
     return " · ".join(filter(None, facts))
@@ -115,7 +116,11 @@ def _now(chart: Chart, layout: Layout) -> Iterator[str]:
 
 def _legend(chart: Chart, layout: Layout) -> tuple[list[str], float]:
     """The keys to the features and then to the jobs, in lines, and where the last line ends."""
-    features = [(*KEYS[feature], SWATCH_WIDTH) for feature in chart.features()]
+    features = [
+        (*KEYS[feature], SWATCH_WIDTH)
+        for feature in chart.features()
+        if feature not in ONLY_ON_THE_PAGE
+    ]
     listed = chart.jobs if len(chart.jobs) <= MOST_JOBS_IN_LEGEND else []
     jobs = [(shortened(job.id, 12, 240), _job_swatch(job), 13) for job in listed]
     parts, y = [], layout.bottom

@@ -56,7 +56,7 @@ def _pieces(bar: Bar) -> list[Span]:
 def _label(layout: Layout, bar: Bar, job: JobRow) -> str:
     """The longest of the bar's labels that fits its widest piece."""
     left, width = layout.across(max(_pieces(bar), key=lambda piece: piece[1] - piece[0]))
-    baseline = layout.y(bar.machine + 0.5) + (5.5 if job.band else 4)
+    baseline = layout.y(bar.machine + 0.5) + 5
     for label in filter(None, [bar.name and f"{job.id} · {bar.name}", job.id, *job.short_ids]):
         if text_width(label, TEXT_SIZE) <= width - 4:
             return text(label, left + (width - 1) / 2, baseline, fill=job.text)

@@ -1,7 +1,6 @@
 """Where things go in the SVG file."""
 
 from dataclasses import dataclass
-from statistics import median
 
 from shopsched.services.formats.gantt.chart import Chart
 from shopsched.services.formats.gantt.markup import text_width
@@ -12,7 +11,7 @@ LABEL_SIZE = 12.5
 AXIS_LINE = 19
 HEADING = 78
 NARROWEST, WIDEST = 1100, 4000
-TYPICAL_BAR = 36  # the plot widens until the median bar is this wide
+TYPICAL_BAR = 24  # the plot widens until the median bar is this wide
 
 
 @dataclass(frozen=True)
@@ -28,10 +27,7 @@ class Layout:
     @classmethod
     def of(cls, chart: Chart) -> "Layout":
         span = chart.axis.end - chart.axis.start
-        typical = median(
-            [bar.end - bar.start for bar in chart.bars if bar.end > bar.start] or [span]
-        )
-        width = round(min(max(NARROWEST, TYPICAL_BAR * span / typical), WIDEST))
+        width = round(min(max(NARROWEST, TYPICAL_BAR * span / chart.typical_work), WIDEST))
         labels = max(text_width(machine.id, LABEL_SIZE) for machine in chart.machines)
         left = round(MARGIN + min(max(50, labels), 240) + 16)
         top = HEADING + AXIS_LINE * (2 if chart.axis.wall_clocks else 1)

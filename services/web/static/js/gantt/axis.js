@@ -41,8 +41,8 @@ class DateAxis {
     const clock = this.wall_clocks.findLast(({ since }) => since <= time) ?? this.wall_clocks[0];
     const wall = clock.at_zero + time * this.unit_seconds;
     if (Math.abs(wall) > LAST_DATE) return this.span(time);
-    const { weekday, day, month, hours } = read(wall);
-    return `${weekday} ${day} ${month} ${hours}`;
+    const { weekday, day, month, year, hours } = read(wall);
+    return `${weekday} ${day} ${month}${year === this.year ? "" : ` ${year}`} ${hours}`;
   }
 
   span(length) {

@@ -54,3 +54,7 @@ export function nearestBar(row, time) {
 }
 
 export const piecesOf = (bar) => bar.pieces ?? [[bar.start, bar.end]];
+
+export const lengthOf = (pieces) => pieces.reduce((sum, [from, to]) => sum + to - from, 0);
+
+export const workOf = (bar) => lengthOf(piecesOf(bar));

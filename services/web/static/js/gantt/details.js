@@ -1,18 +1,17 @@
 // The box that describes the bar under the pointer or the keyboard's cursor.
 
 import { element, fill } from "../dom.js";
+import { lengthOf, workOf } from "./chart.js";
 import { clamp } from "./viewport.js";
 
 const GAP = 8;
 
 export const stepName = (bar) => (bar.name ? `${bar.operation} · ${bar.name}` : bar.operation);
 
-const length = (pieces) => pieces.reduce((sum, [from, to]) => sum + to - from, 0);
-
 export function describe(box, bar, axis) {
   const { job, machine, pieces, setup, moved_from: before } = bar;
   const elapsed = bar.end - bar.start;
-  const work = pieces ? length(pieces) : elapsed;
+  const work = workOf(bar);
   const facts = [
     ["Step", stepName(bar)],
     ["Machine", machine.id],
@@ -20,7 +19,7 @@ export function describe(box, bar, axis) {
     ["End", axis.point(bar.end)],
     ["Work", axis.span(work)],
     pieces && ["Paused", axis.span(elapsed - work)],
-    setup && ["Setup", axis.span(length(setup))],
+    setup && ["Setup", axis.span(lengthOf(setup))],
     before && ["Was", `${before.machine.id}, ${axis.point(before.start)}`],
     job.due !== undefined && ["Job due", axis.point(job.due)],
     job.tardiness > 0 && ["Job late by", axis.span(job.tardiness), "late"],

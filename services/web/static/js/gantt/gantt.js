@@ -7,7 +7,8 @@ import { listenToGestures } from "./gestures.js";
 import { listenToKeys } from "./keyboard.js";
 import { paintBackground, paintFrame, measureFrame } from "./paint-frame.js";
 import { paintBars } from "./paint-bars.js";
-import { paintMarks } from "./paint-marks.js";
+import { paintMarks, paintMoments } from "./paint-marks.js";
+import { isOverview, paintOverview } from "./paint-overview.js";
 import { Pen } from "./pen.js";
 import { Viewport, clamp } from "./viewport.js";
 
@@ -45,6 +46,14 @@ export class Gantt extends EventTarget {
 
   rowOf(bar) {
     return this.byJob ? bar.job : bar.machine;
+  }
+
+  get hasHighlight() {
+    return Boolean(this.traced) || this.onlyMoved;
+  }
+
+  isHighlighted(bar) {
+    return this.traced ? bar.job === this.traced : Boolean(bar.moved_from);
   }
 
   /** Shows a chart of the same run, keeping the zoom, the traced job and the cursor. */
@@ -159,7 +168,9 @@ export class Gantt extends EventTarget {
   #draw() {
     this.viewport.measure();
     this.pen.clear(this.chart.inks.paper);
-    for (const paint of [paintBackground, paintBars, paintMarks, paintFrame]) paint(this);
+    const paintWork = isOverview(this) ? paintOverview : paintBars;
+    for (const paint of [paintBackground, paintWork, paintMarks, paintFrame, paintMoments])
+      paint(this);
     this.#placeDetails();
     this.dispatchEvent(new Event("draw"));
   }

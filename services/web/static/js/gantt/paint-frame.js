@@ -29,9 +29,10 @@ export function paintBackground(gantt) {
     }
     pen.box(0, viewport.y(row.index + 1) - 1, viewport.width, 1, inks.grid);
   }
-  for (const { time } of chart.axis.ticks(...viewport.times, viewport.scale)) {
-    pen.box(pen.x(time), 0, 1, viewport.height, inks.grid);
-  }
+  chart.axis.ticks(...viewport.times, viewport.scale).forEach(({ time, heading }, index, ticks) => {
+    const opensHeading = index > 0 && heading !== ticks[index - 1].heading;
+    pen.box(pen.x(time), 0, 1, viewport.height, opensHeading ? inks.rule : inks.grid);
+  });
 }
 
 function shade({ pen, viewport }, row, stretches, paint) {

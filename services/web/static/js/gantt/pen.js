@@ -1,6 +1,6 @@
 // Drawing on the canvas in CSS pixels, with edges on the screen's own pixels so that they are sharp.
 
-const FAMILY = 'system-ui, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif';
+const FAMILY = getComputedStyle(document.body).fontFamily;
 const HATCH = 6;
 const OFF_SCREEN = 20;
 
@@ -57,22 +57,15 @@ export class Pen {
   }
 
   outline(x, y, width, height, colour, style) {
-    const corners = [
-      [x, y],
-      [x + width, y],
-      [x + width, y + height],
-      [x, y + height],
-    ];
-    this.line([...corners, ...corners.slice(0, 2)], colour, style);
+    this.line(`M${x} ${y}h${width}v${height}H${x}z`, colour, style);
   }
 
-  line(points, colour, { width = 1, dash = [] } = {}) {
+  /** Strokes SVG path data. */
+  line(path, colour, { width = 1, dash = [] }) {
     const { context } = this;
     Object.assign(context, { strokeStyle: colour, lineWidth: width });
     context.setLineDash(dash);
-    context.beginPath();
-    for (const [x, y] of points) context.lineTo(x, y);
-    context.stroke();
+    context.stroke(new Path2D(path));
   }
 
   /** One of the chart's symbols, {path, colour}, with a rim that sets it off from any bar. */

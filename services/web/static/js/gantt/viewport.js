@@ -5,7 +5,7 @@ import { element } from "../dom.js";
 
 const MARGIN = 14;
 const WIDEST = 4_000_000; // browsers cannot lay out much wider elements
-const ROW_HEIGHTS = { least: 18, most: 40 };
+const ROW_HEIGHTS = { least: 22, most: 48 };
 
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
@@ -50,6 +50,12 @@ export class Viewport {
 
   y(rowIndex) {
     return this.top + rowIndex * this.rowHeight - this.#scroll.y;
+  }
+
+  /** Where a row's bars lie. */
+  lane(row) {
+    const gap = Math.round(this.rowHeight * 0.16);
+    return { top: this.y(row.index) + gap, height: this.rowHeight - 2 * gap - 1 };
   }
 
   timeAt(x) {

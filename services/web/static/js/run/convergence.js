@@ -1,11 +1,10 @@
 // The best value over the search's time, one line a trial.
 
 import { byId, element, fill, svgElement } from "../dom.js";
-import { duration, number } from "../format.js";
+import { number } from "../format.js";
 import { methodOf } from "./reports.js";
 
-const HEIGHT = 260;
-const MARGIN = { top: 14, right: 24, bottom: 28 };
+const MARGIN = { top: 14, right: 24, bottom: 36 };
 const DIGIT_WIDTH = 7;
 const MOST_LINES = 60;
 
@@ -25,7 +24,7 @@ export function showConvergence({ trials }, { lower_bound: bound }) {
   );
   const key = (method, series) => element("li", { class: `series-${series}` }, method);
   fill(byId("plot-legend"), methods.length > 1 ? methods.map(key) : []);
-  redraw = () => fill(byId("plot"), plot(lines, bound, byId("plot").clientWidth));
+  redraw = () => fill(byId("plot"), plot(lines, bound, byId("plot")));
   redraw();
 }
 
@@ -35,56 +34,56 @@ function pointsOf({ history, seconds }) {
   return [...history, [Math.max(lastSeconds, seconds ?? 0), best]];
 }
 
-function plot(lines, bound, width) {
-  const first = Math.max(...lines.map(({ points }) => points[0][1]));
-  const best = Math.min(...lines.map(({ points }) => points.at(-1)[1]));
-  const longest = Math.max(0.001, ...lines.map(({ points }) => points.at(-1)[0]));
-  // A bound far below would flatten the lines.
-  const showsBound = bound !== null && best - bound <= 2 * (first - best);
-  const values = roundSteps(showsBound ? bound : best, first);
+function plot(lines, bound, { clientWidth: width, clientHeight: height }) {
+  const { values, showsBound, summary } = valueRange(lines, bound);
+  const times = timeRange(lines);
   const left = 16 + DIGIT_WIDTH * Math.max(...values.map((value) => number(value).length));
-  const x = linear(0, longest, left, width - MARGIN.right);
-  const y = linear(values[0], values.at(-1), HEIGHT - MARGIN.bottom, MARGIN.top);
-  const level = (value, kind) =>
-    svgElement("path", { class: kind, d: `M${left} ${y(value)}H${x(longest)}` });
-  const text = (kind, across, down, label) =>
-    svgElement("text", { class: kind, x: across, y: down }, label);
-  const label = `The best value fell from ${number(first)} to ${number(best)} in ${duration(longest)}`;
+  const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
+  const across = linear(Math.log(times.least), Math.log(times.most), left, right);
+  const down = linear(values[0], values.at(-1), bottom, MARGIN.top);
+  const x = (seconds) => across(Math.log(Math.max(seconds, times.least)));
+  const y = (value) => Math.max(-2, down(value));
+  const path = (kind, d) => svgElement("path", { class: kind, d });
+  const text = (kind, x, y, label) => svgElement("text", { class: kind, x, y }, label);
+  const level = (kind, value) => path(kind, `M${left} ${y(value)}H${right}`);
+  const stairs = ([[seconds, value], ...later]) =>
+    `M${x(seconds)} ${y(value)}${later.map(([at, best]) => `H${x(at)}V${y(best)}`).join("")}`;
   return svgElement(
     "svg",
-    {
-      width,
-      height: HEIGHT,
-      role: "img",
-      "aria-label": label,
-      class: lines.length > 3 ? "many" : null,
-    },
-    values.flatMap((value) => [
-      level(value, "grid"),
-      text("value", left - 8, y(value), number(value)),
-    ]),
-    roundSteps(0, longest)
-      .filter((seconds) => seconds <= longest * 1.02)
-      .map((seconds) => text("time", x(seconds), HEIGHT - 10, `${number(seconds)} s`)),
-    showsBound && [
-      level(bound, "bound"),
-      text("start", left + 6, y(bound) - 9, `lower bound ${number(bound)}`),
-    ],
-    lines.map(({ series, points }) =>
-      svgElement("path", { class: `line series-${series}`, d: stairs(points, x, y) }),
-    ),
+    { width, height, role: "img", "aria-label": summary, class: lines.length > 3 && "many" },
+    values.map((value) => level("grid", value)),
+    values.map((value) => text("value", left - 8, y(value), number(value))),
+    times.ticks.map((seconds) => text("time", x(seconds), height - 8, `${number(seconds)} s`)),
+    lines.map(({ series, points }) => path(`line series-${series}`, stairs(points))),
+    showsBound && level("bound", bound),
+    showsBound && text("bound-name", left + 4, y(bound) + 10, `lower bound ${number(bound)}`),
   );
+}
+
+/** Leaves out poor first schedules and a weak bound, either of which would flatten the lines. */
+function valueRange(lines, bound) {
+  const first = Math.max(...lines.map(({ points }) => points[0][1]));
+  const lasts = lines.map(({ points }) => points.at(-1)[1]);
+  const best = Math.min(...lasts);
+  const top = best > 0 ? Math.min(first, 1.5 * Math.max(...lasts)) : first;
+  const showsBound = bound !== null && best - bound <= 2 * (top - best);
+  const summary = `The best value went from ${number(first)} to ${number(best)}`;
+  return { values: roundSteps(showsBound ? bound : best, top), showsBound, summary };
+}
+
+/** Time is drawn logarithmically, since most gains come in a search's first moments. */
+function timeRange(lines) {
+  const least = Math.max(0.001, Math.min(...lines.map(({ points }) => points[0][0])) * 0.8);
+  const most = Math.max(4 * least, ...lines.map(({ points }) => points.at(-1)[0]));
+  const digits = most / least > 500 ? [1] : [1, 2, 5];
+  const ticks = [-3, -2, -1, 0, 1, 2, 3, 4, 5]
+    .flatMap((power) => digits.map((digit) => digit * 10 ** power))
+    .filter((seconds) => least <= seconds && seconds <= most);
+  return { least, most, ticks };
 }
 
 const linear = (from, to, begin, end) => (value) =>
   begin + ((value - from) / (to - from)) * (end - begin);
-
-const stairs = (points, x, y) =>
-  points
-    .map(([seconds, value], index) =>
-      index ? `H${x(seconds)}V${y(value)}` : `M${x(seconds)} ${y(value)}`,
-    )
-    .join("");
 
 /** About five round numbers that span `least` to `most`. */
 function roundSteps(least, most) {

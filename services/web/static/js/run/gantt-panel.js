@@ -2,9 +2,12 @@
 
 import { byId, element, fill } from "../dom.js";
 import { Gantt } from "../gantt/gantt.js";
+import { isOverview } from "../gantt/paint-overview.js";
 import { jobButton, showRoute } from "./route.js";
 
 const OF_MACHINES = ["setup", "off_shift", "downtime"];
+const ONLY_NEAR = ["setup", "pause", "fixed", "moved", "late"];
+const ONLY_FAR = ["work", "overdue"];
 const MOST_JOBS_IN_LEGEND = 40;
 const MOST_SUGGESTIONS = 30;
 
@@ -22,16 +25,15 @@ export class GanttPanel {
     byId("untrace").addEventListener("click", () => gantt.trace(null));
     this.#search.addEventListener("input", () => this.#find(this.#search.value));
     gantt.addEventListener("trace", () => this.#showTraced());
-    gantt.addEventListener("draw", () => byId("gantt").setAttribute("aria-busy", false), {
-      once: true,
-    });
+    gantt.addEventListener("draw", () => this.#showLegend());
+    const announce = () => byId("gantt").setAttribute("aria-busy", false);
+    gantt.addEventListener("draw", announce, { once: true });
   }
 
   show(chart) {
     byId("schedule").hidden = false;
     byId("moved-option").hidden = !chart.legend.includes("moved");
     this.#gantt.show(chart);
-    this.#showLegend();
     this.#suggest(this.#search.value);
   }
 
@@ -45,16 +47,17 @@ export class GanttPanel {
   #arrange() {
     const byJob = byId("arrangement").querySelector(":checked").value === "job";
     this.#gantt.arrange({ byJob, onlyMoved: byId("only-moved").checked });
-    this.#showLegend();
   }
 
   #showLegend() {
     const { chart, byJob } = this.#gantt;
-    const hasDueDates = chart.jobs.some((job) => job.due !== undefined);
-    const features = byJob
-      ? [...chart.legend.filter((feature) => !OF_MACHINES.includes(feature)), hasDueDates && "due"]
-      : chart.legend;
-    for (const key of byId("legend").children) key.hidden = !features.includes(key.dataset.feature);
+    const isFar = isOverview(this.#gantt);
+    const unseen = [...(byJob ? OF_MACHINES : ["due"]), ...(isFar ? ONLY_NEAR : ONLY_FAR)];
+    for (const key of byId("legend").children) {
+      const { feature } = key.dataset;
+      key.toggleAttribute("hidden", !chart.legend.includes(feature) || unseen.includes(feature));
+    }
+    byId("zoom-hint").toggleAttribute("hidden", !isFar);
   }
 
   #find(text) {

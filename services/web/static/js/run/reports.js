@@ -60,28 +60,25 @@ export function showMachines({ machines, bottleneck }) {
     id,
     id === bottleneck && element("span", { class: "tag" }, "bottleneck"),
   ];
+  const rounded = (part) => (use) => `${Math.round(100 * share(use, part))}%`;
+  const hasSetups = machines.some(({ setup }) => setup > 0);
   const columns = [
     { title: "Machine", kind: "name", cell: name },
-    { title: "Work, setups and idle time", kind: "wide", cell: meter },
-    {
-      title: "Used",
-      kind: "figure",
-      cell: ({ utilisation }) => `${Math.round(100 * utilisation)}%`,
-    },
+    { title: "Share of working time", kind: "wide", cell: meter },
+    { title: "Work", kind: "figure", cell: rounded("busy") },
+    hasSetups && { title: "Setups", kind: "figure quiet", cell: rounded("setup") },
   ];
-  const busiestFirst = machines.toSorted((one, other) => other.utilisation - one.utilisation);
-  report("machines", "Of working time, the busiest first", columns, busiestFirst);
+  const load = (use) => share(use, "busy") + share(use, "setup");
+  const busiestFirst = machines.toSorted((one, other) => load(other) - load(one));
+  report("machines", "The busiest first", columns.filter(Boolean), busiestFirst);
 }
 
-function meter({ busy, setup, idle }) {
-  const share = (time) => percent(time / (busy + setup + idle || 1));
-  const title = `Work ${share(busy)}, setups ${share(setup)}, idle ${share(idle)}`;
-  return element(
-    "span",
-    { class: "meter", role: "img", title },
-    element("span", { class: "work", style: { width: share(busy) } }),
-    element("span", { class: "setup", style: { width: share(setup) } }),
-  );
+const share = (use, part) => use[part] / (use.busy + use.setup + use.idle || 1);
+
+function meter(use) {
+  const segment = (part) =>
+    element("span", { class: part, style: { width: percent(share(use, part)) } });
+  return element("span", { class: "meter" }, segment("busy"), segment("setup"));
 }
 
 export function showTrials({ summary, trials }) {

@@ -75,7 +75,7 @@ function gap({ objective, lower_bound: bound }, chart) {
   if (objective === null) return "";
   if (chart?.optimal) return "Proved optimal";
   if (bound === null || !objective) return "No bound is known";
-  if (bound <= 0) return "No schedule can score less";
+  if (bound < objective / 2) return "No schedule can score less";
   return `At most ${percent((objective - bound) / objective)} left to gain`;
 }
 
@@ -97,7 +97,7 @@ export function showOutcome({ jobs, axis, makespan }) {
     setFigure(
       "lateness",
       `${number(late.length)} of ${number(dated.length)}`,
-      `By up to ${axis.span(worst)}`,
+      `${late.length > 1 ? "By up to" : "By"} ${axis.span(worst)}`,
     );
 }
 

@@ -187,6 +187,17 @@ def rows_of(plan):
     ]
 
 
+def plan_of(shop, schedule):
+    """The plan in a schedule's rows. The ends are worked out here, and have to agree."""
+    steps, plan = {(step.job, step.id): step for step in shop.steps}, {}
+    for row in schedule.operations:
+        step, start = steps.pop((row.job, row.operation)), slots(row.start)
+        plan[step] = row.machine, start, shop.end(step, row.machine, start)
+        assert (row.start, row.end) == (start * GRAIN, plan[step][2] * GRAIN)
+    assert not steps
+    return plan
+
+
 def _step(job, name, operation, before):
     needs = {
         option["machine"]: slots(

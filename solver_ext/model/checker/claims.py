@@ -1,17 +1,19 @@
 """Reads a schedule that anyone may have written. Fields that it does not know are passed over."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 from pydantic import BaseModel, Field
 
 from shopsched.solver_ext.model.calendars import Calendars
-from shopsched.solver_ext.model.checker.wording import point_fault
 from shopsched.solver_ext.model.clock import Clock
-from shopsched.solver_ext.model.faults import MOST_FAULTS, Fault, InvalidRequest, fault_at
+from shopsched.solver_ext.model.faults import MOST_FAULTS, Finding, refusal
 from shopsched.solver_ext.model.limits import Limits
 from shopsched.solver_ext.model.parsing import parse_part
 from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.model.time_faults import TimeChecks
 from shopsched.solver_ext.model.values import Id, Many, Point, Real, Text
 
 
@@ -49,25 +51,24 @@ class ClaimedSchedule(BaseModel):
 
 def read_claims(request: Request, document: object, limits: Limits) -> ClaimedSchedule:
     claims = parse_part(ClaimedSchedule, document)
-    clock = Clock.of(request)
-    faults = list(islice(_unreadable_times(claims, clock), MOST_FAULTS))
-    if faults or (faults := list(_beyond_the_calendars(claims, request, clock, limits))):
-        raise InvalidRequest(faults)
+    times = TimeChecks(request, replace(limits, time_value=math.inf))  # times here are sums
+    faults = list(islice(_unreadable_times(claims, times), MOST_FAULTS + 1))
+    if faults or (faults := list(_beyond_the_calendars(claims, request, times.clock, limits))):
+        raise refusal(faults, document)
     return claims
 
 
-def _unreadable_times(claims: ClaimedSchedule, clock: Clock) -> Iterator[Fault]:
+def _unreadable_times(claims: ClaimedSchedule, times: TimeChecks) -> Iterator[Finding]:
     fields = ("start", "end", "setup", "setup_start", "start_at", "end_at", "setup_start_at")
     for number, row in enumerate(claims.operations):
         for field in fields:
-            value = getattr(row, field)
-            if value is not None and (detail := point_fault(value, clock)):
-                yield fault_at(("operations", number, field), detail)
+            if (value := getattr(row, field)) is not None:
+                yield from times.point(("operations", number, field), value)
 
 
 def _beyond_the_calendars(
     claims: ClaimedSchedule, request: Request, clock: Clock, limits: Limits
-) -> Iterator[Fault]:
+) -> Iterator[Finding]:
     """Shifts are laid out as far as the rows reach, so they may not reach just anywhere."""
     weeks = Calendars(request, clock).weeks
     shifts_a_week = max(1, sum(week.shifts_a_week for week in weeks.values()))
@@ -78,5 +79,5 @@ def _beyond_the_calendars(
             detail = (
                 f"lies more than {days} days from `now`, which is as far as shifts are followed"
             )
-            yield fault_at(("operations", number, "start"), detail)
+            yield ("operations", number, "start"), detail
             return

@@ -7,7 +7,6 @@ import numpy as np
 
 from shopsched.solver_ext.model.checker.plan import UNSTATED, Plan
 from shopsched.solver_ext.model.checker.verdict import Rule, Violation
-from shopsched.solver_ext.model.faults import quoted
 from shopsched.solver_ext.model.shop import Ticks
 
 
@@ -37,8 +36,7 @@ def _fixed(plan: Plan) -> Iterator[Violation]:
         elsewhere,
         "fixed",
         lambda n: (
-            f"is fixed on machine {quoted(plan.pins[n].machine or '')}, "
-            f"but runs on {plan.machine_label(n)}"
+            f"is fixed on machine {plan.pins[n].machine}, but runs on {plan.machine_label(n)}"
         ),
     )
 

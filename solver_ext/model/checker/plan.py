@@ -9,9 +9,7 @@ import numpy as np
 from shopsched.solver_ext.model.calendars import Calendars
 from shopsched.solver_ext.model.checker.claims import ClaimedRow
 from shopsched.solver_ext.model.checker.verdict import MOST_OF_A_KIND, Rule, Violation, capped
-from shopsched.solver_ext.model.checker.wording import operation_label, point_text, span_text
 from shopsched.solver_ext.model.clock import Clock
-from shopsched.solver_ext.model.faults import quoted
 from shopsched.solver_ext.model.request import Alternative, Operation, Point, Request
 from shopsched.solver_ext.model.schedule import ScheduledOperation
 from shopsched.solver_ext.model.shop import FAR, Ticks
@@ -64,16 +62,16 @@ class Plan:
             yield _violation(rule, self.rows[number], says(number))
 
     def label(self, number: int) -> str:
-        return operation_label(self.rows[number].job, self.rows[number].operation)
+        return f"operation {self.rows[number].operation} of job {self.rows[number].job}"
 
     def machine_label(self, number: int) -> str:
-        return f"machine {quoted(self.rows[number].machine)}"
+        return f"machine {self.rows[number].machine}"
 
     def time(self, ticks: Any) -> str:
-        return point_text(int(ticks), self.clock)
+        return self.clock.spell_point(int(ticks))
 
     def span(self, ticks: Any) -> str:
-        return span_text(int(ticks), self.clock, self.request.time_unit)
+        return self.clock.spell(int(ticks))
 
     def _join(self, rows: Sequence[Row]) -> None:
         jobs = self.request.jobs
@@ -164,7 +162,7 @@ def _option(operation: Operation, row: Row | None) -> Operation | Alternative | 
 
 
 def _violation(rule: Rule, row: Row, says: str) -> Violation:
-    detail = f"{operation_label(row.job, row.operation)} {says}"
+    detail = f"Operation {row.operation} of job {row.job} {says}."
     return Violation(
         rule=rule, job=row.job, operation=row.operation, machine=row.machine, detail=detail
     )
@@ -173,11 +171,11 @@ def _violation(rule: Rule, row: Row, says: str) -> Violation:
 def _missing(keys: list[tuple[str, str | None]], rows: Sequence[Row | None]) -> Iterator[Violation]:
     for (job, operation), row in zip(keys, rows, strict=True):
         if row is None:
-            detail = f"{operation_label(job, operation or '')} has no row"
+            detail = f"Operation {operation} of job {job} has no row."
             yield Violation(rule="missing", job=job, operation=operation, detail=detail)
 
 
 def _misplaced(rows: Sequence[Row | None], options: Sequence[object]) -> Iterator[Violation]:
     for row, option in zip(rows, options, strict=True):
         if row is not None and option is None:
-            yield _violation("machine", row, f"cannot run on machine {quoted(row.machine)}")
+            yield _violation("machine", row, f"cannot run on machine {row.machine}")

@@ -9,7 +9,6 @@ from shopsched.solver_ext.model.checker.claims import ClaimedSchedule
 from shopsched.solver_ext.model.checker.plan import Plan
 from shopsched.solver_ext.model.checker.verdict import Violation
 from shopsched.solver_ext.model.clock import Clock
-from shopsched.solver_ext.model.faults import quoted
 from shopsched.solver_ext.model.request import Job
 from shopsched.solver_ext.model.schedule import Schedule
 from shopsched.solver_ext.model.shop import FAR, Ticks
@@ -47,11 +46,11 @@ class Score:
 
     def misstated(self, claims: Schedule | ClaimedSchedule) -> Iterator[Violation]:
         if _differs(claims.objective, self.objective):
-            yield _misstated("the objective", self.objective, claims.objective)
+            yield _misstated("objective", self.objective, claims.objective)
         bound = claims.lower_bound
         if bound is not None and bound > self.objective and _differs(bound, self.objective):
             detail = (
-                f"the lower bound {plain(bound)} is above the objective {plain(self.objective)}"
+                f"The lower bound {plain(bound)} is above the objective {plain(self.objective)}."
             )
             yield Violation(rule="misstated", detail=detail)
         for name, value in self.metrics.items():
@@ -63,7 +62,7 @@ class Score:
         numbers = {job.id: number for number, job in enumerate(self._jobs)}
         for job in claims.jobs:
             if job.id not in numbers:
-                detail = f"job {quoted(job.id)} is not in the request"
+                detail = f"Job {job.id} is not in the request."
                 yield Violation(rule="unknown", job=job.id, detail=detail)
         known = [job for job in claims.jobs if job.id in numbers]
         for field, column in self._by_job.items():
@@ -71,7 +70,7 @@ class Score:
             for job in known:
                 stated, value = getattr(job, field), values[numbers[job.id]]
                 if stated != value and _differs(stated, value):
-                    yield _misstated(f"the {field} of job {quoted(job.id)}", value, stated, job.id)
+                    yield _misstated(f"{field} of job {job.id}", value, stated, job.id)
 
 
 def _window(job: Job, clock: Clock) -> tuple[int, int]:
@@ -92,5 +91,5 @@ def _differs(stated: float | None, value: float) -> bool:
 
 
 def _misstated(what: str, value: float, stated: float | None, job: str | None = None) -> Violation:
-    detail = f"{what} is {plain(value)}, not {plain(stated)}"
+    detail = f"The {what} is {plain(value)}, not {plain(stated)}."
     return Violation(rule="misstated", job=job, detail=detail)

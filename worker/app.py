@@ -4,10 +4,12 @@ import logging
 import mmap
 import signal
 import socket
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from celery import signals
+from celery.exceptions import SecurityWarning
 
 from shopsched.services.runs.broker import TASK, create_celery
 from shopsched.services.runs.database import Database, DatabaseDown
@@ -71,6 +73,8 @@ def run_worker(settings: Settings, concurrency: int | None) -> int:
     celery = create_celery(settings)
     celery.task(name=TASK)(run_trial)
     sweeper = Sweeper(settings)
+    # Celery warns against root for fear of what a message may hold. Ours are empty JSON.
+    warnings.simplefilter("ignore", SecurityWarning)
     signals.setup_logging.connect(_keep_our_logging)
     signals.worker_shutting_down.connect(shutdown.announce)
     worker = celery.Worker(

@@ -26,7 +26,7 @@ class Sweeper(threading.Thread):
         self._settings = settings
         self._database = Database(settings)
         self._broker = Broker(settings)
-        self._worker = f"{socket.gethostname()}-{secrets.token_hex(4)}"
+        self._worker = f"{socket.gethostname()}/{secrets.token_hex(4)}"
         self._stopping = threading.Event()
         self._reap_from = 0.0
         self._complaint: type[Exception] | None = None

@@ -34,6 +34,7 @@ def create_celery(settings: Settings) -> Celery:
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
         worker_prefetch_multiplier=1,
+        worker_lost_wait=1,  # for a dead child's result, while its place stays taken
         worker_enable_remote_control=False,
     )
     if settings.broker_url:
@@ -46,6 +47,7 @@ def create_celery(settings: Settings) -> Celery:
     else:
         # Acknowledged late, which is the one way to stop prefetching on this transport.
         celery.conf.update(
+            broker_url="embedded",  # unused, but kombu warns when there is none
             broker_transport=f"{embedded_broker.__name__}:Transport",
             broker_transport_options={"path": str(settings.data_dir / "queue.db")},
             task_acks_late=True,

@@ -66,5 +66,8 @@ def count_trials(db: sa.Connection, status: Status) -> int:
     return db.execute(sa.select(sa.func.count()).where(trials.c.status == status)).scalar_one()
 
 
-def count_live_workers(db: sa.Connection) -> int:
-    return db.execute(_LIVE_WORKERS).scalar_one()
+def count_live_workers(db: sa.Connection, host: str | None = None) -> int:
+    query = _LIVE_WORKERS
+    if host:
+        query = query.where(workers.c.name.startswith(f"{host}/", autoescape=True))
+    return db.execute(query).scalar_one()

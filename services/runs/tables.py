@@ -123,7 +123,7 @@ schedules = sa.Table(
 workers = sa.Table(
     "workers",
     metadata,
-    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),  # host/chance
     sa.Column("alive_until", Moment, nullable=False),
 )
 

@@ -1,5 +1,6 @@
 """The service as real processes, started by its own commands."""
 
+import itertools
 import os
 import sys
 from contextlib import closing
@@ -15,7 +16,9 @@ SHOPSCHED = Path(sys.executable).with_name("shopsched")
 
 
 def clean_environment():
-    return {name: value for name, value in os.environ.items() if not name.startswith("SHOPSCHED_")}
+    """With bytecode caching on: compiling every import anew makes each start four times slower."""
+    unwanted = ("SHOPSCHED_", "PYTHONDONTWRITEBYTECODE")
+    return {name: value for name, value in os.environ.items() if not name.startswith(unwanted)}
 
 
 class Stack:
@@ -27,6 +30,7 @@ class Stack:
         self.url = f"http://127.0.0.1:{self.port}"
         self.api = Api(self.url)
         self.processes = []
+        self._numbers = itertools.count()
         stores = {"data_dir": self.folder / "data"}
         if postgres:
             stores["database_url"] = postgres.create_database()
@@ -40,7 +44,7 @@ class Stack:
         environment = clean_environment() | {"TMPDIR": str(self.folder)}
         for name, value in (self._environment | (settings or {})).items():
             environment[f"SHOPSCHED_{name.upper()}"] = str(value)
-        log_path = self.folder / f"{len(self.processes)}-{arguments[0]}.log"
+        log_path = self.folder / f"{next(self._numbers)}-{arguments[0]}.log"
         command = [*program, *arguments]
         self.processes.append(Process(command, log_path, env=environment, **options))
         return self.processes[-1]

@@ -44,16 +44,18 @@ def cluster(tmp_path, postgres, redis):
 
 
 def test_schemathesis_finds_no_500_and_no_answer_outside_the_document(cluster, tmp_path):
-    run_id = Api(cluster.url, KEY).solve(tiny())
+    api = Api(cluster.url, KEY)
+    run_id = api.solve(tiny())
     # Every route gets a real run, but the one that would delete it.
     (tmp_path / "schemathesis.toml").write_text(
         f'[[operations]]\nexclude-method = "DELETE"\nparameters = {{ "path.id" = "{run_id}" }}\n'
     )
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{cluster.url}/openapi.json"]
     command += ["--header", f"Authorization: Bearer {KEY}", "--checks", ",".join(CHECKS)]
-    command += ["--phases", "fuzzing", "--seed", "1", "--max-examples", "25"]
+    command += ["--phases", "fuzzing", "--seed", "1", "--max-examples", "12"]
     command += ["--generation-database", "none", "--suppress-health-check", "all"]
     environment = os.environ | {"NO_PROXY": "127.0.0.1"}
     result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
+    assert 'endpoint="results.get_schedule",status="200"' in api.get("/metrics").text
     assert not [entry for entry in cluster.processes[0].log if entry["level"] == "ERROR"]

@@ -1,0 +1,18 @@
+ARG PYTHON_IMAGE=python:3.11.13-slim-bookworm
+
+FROM ${PYTHON_IMAGE} AS build
+RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev
+RUN python3 -m venv /opt/shopsched
+WORKDIR /source
+COPY . .
+RUN /opt/shopsched/bin/pip install --no-cache-dir --constraint requirements.txt .
+
+FROM ${PYTHON_IMAGE}
+RUN useradd --uid 10001 --create-home shopsched
+COPY --from=build /opt/shopsched /opt/shopsched
+ENV PATH=/opt/shopsched/bin:$PATH
+USER 10001
+WORKDIR /home/shopsched
+EXPOSE 8000
+ENTRYPOINT ["shopsched"]
+CMD ["serve", "--host", "0.0.0.0"]

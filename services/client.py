@@ -33,6 +33,7 @@ class Run(BaseModel):
     status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     progress: float
     objective: float | None = None
+    objective_name: str
     lower_bound: float | None = None
     parent: str | None = None
     created_at: datetime

@@ -76,7 +76,7 @@ def standing(objective: float, lower_bound: float | None) -> str:
     return f"{number(objective)} (lower bound {number(lower_bound)}, gap {gap:.1%})"
 
 
-def show_summary(schedule: Schedule, objective: str = "objective") -> None:
+def show_summary(schedule: Schedule, objective: str) -> None:
     if schedule.optimal:
         say(f"{objective}: {number(schedule.objective)} (optimal)")
     else:
@@ -88,7 +88,10 @@ def show_summary(schedule: Schedule, objective: str = "objective") -> None:
         f"{_count(len(schedule.jobs), 'job')}, {_count(len(schedule.operations), 'operation')}, "
         f"{_count(machines, 'machine')}; all done at {end}"
     )
-    _show_late_jobs([job for job in schedule.jobs if job.tardiness > 0])
+    late = [job for job in schedule.jobs if job.tardiness > 0]
+    _show_late_jobs(late)
+    if late and objective == "makespan":
+        say("The makespan takes no account of due dates; --objective total_tardiness does.")
 
 
 def _show_late_jobs(late: list[ScheduledJob]) -> None:

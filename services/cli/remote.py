@@ -60,7 +60,7 @@ def submit(
         if as_json:
             click.echo(client.download(run, "json").rstrip())
         else:
-            display.show_summary(client.schedule(run))
+            display.show_summary(client.schedule(run), run.objective_name)
         write_outputs(outputs, lambda kind: client.download(run, kind))
 
 
@@ -144,7 +144,7 @@ def _show(client: Client, run: Run) -> None:
     display.say(f"{run.name or run.id}: {state}")
     display.warn(run.warnings)
     if run.ended and run.objective is not None:
-        display.show_summary(client.schedule(run))
+        display.show_summary(client.schedule(run), run.objective_name)
     elif best := _best(run):
         display.say(best)
     display.say(_page(client, run))

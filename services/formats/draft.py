@@ -23,10 +23,6 @@ def refusal(detail: str, pointer: str = "") -> InvalidRequest:
     return InvalidRequest([Fault(pointer, detail)])
 
 
-def escape_pointer(name: str) -> str:
-    return name.replace("~", "~0").replace("/", "~1")
-
-
 def quote(value: object) -> str:
     """A piece of the user's file, short and printable enough for a message."""
     text = str(value)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from shopsched.services.formats.draft import Draft, listing, quote, refusal
 from shopsched.services.formats.options import ReadOptions, option
 from shopsched.solver_ext.model.faults import InvalidRequest
+from shopsched.solver_ext.model.limits import Limits
 
 Route = list[list[tuple[int, int | float]]]
 """For each operation of a job, its machines and their durations."""
@@ -69,7 +70,10 @@ def is_instance_file(text: str) -> bool:
     return not any(line.count("\t") >= 2 and line[0] != "#" for line in above[-1:])
 
 
-def read_instance(text: str, options: ReadOptions) -> Draft:
+def read_instance(text: str, options: ReadOptions, limits: Limits) -> Draft:
+    most = 2 * (limits.operations + limits.alternatives)
+    if len(text) > most and next(islice(re.finditer(r"\S+", text), most, None), None):
+        raise refusal(f"The file has more than {most:,} numbers, more than any request may hold.")
     instance = _choose(list(_instances(text.splitlines())), options.instance)
     routes = _routes(instance, options.layout)
     jobs = [
@@ -111,13 +115,16 @@ def _instances(lines: list[str]) -> Iterator[Instance]:
         at = 0
         while at < len(block):
             header = block[at]
-            if not header.is_header():
-                raise header.refusal(
-                    "this row follows the last job that the header above announces."
-                )
+            if not header.is_header() or (at and len(block) - at <= max(1, int(header.words[0]))):
+                raise header.refusal("this row lies beyond the jobs that a header announces.")
             jobs, machines = int(header.words[0]), int(header.words[1])
             rows = block[at + 1 : at + 1 + 2 * jobs]
             if not _is_taillard(rows, jobs, machines):
+                if len(header.words) == 6:
+                    raise header.refusal(
+                        f"a Taillard instance needs {jobs} rows of times and {jobs} rows of "
+                        f"machines, each with {machines} numbers."
+                    )
                 rows = rows[:jobs]
             if not jobs or len(rows) < jobs:
                 raise header.refusal(f"the header announces {jobs} jobs, but {len(rows)} follow.")
@@ -148,11 +155,6 @@ def _choose(instances: list[Instance], wanted: str | None) -> Instance:
 def _routes(instance: Instance, layout: str | None) -> list[Route]:
     if len(instance.rows) > instance.jobs:
         return _checked(instance, _taillard_routes(instance), instance.rows[instance.jobs :])
-    if len(instance.header.words) == 6:
-        raise instance.header.refusal(
-            f"a Taillard instance needs {instance.jobs} rows of times and {instance.jobs} rows "
-            f"of machines, each with {instance.machines} numbers."
-        )
     if layout is None and len(instance.header.words) == 3:
         layout = "fjs"
     readings, refusals = [], []

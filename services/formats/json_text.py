@@ -6,14 +6,14 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate, islice
 
-from shopsched.services.formats.draft import escape_pointer, quote, refusal
+from shopsched.services.formats.draft import quote, refusal
 from shopsched.services.formats.text import decode_text
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest
+from shopsched.solver_ext.model.faults import MOST_FAULTS, Fault, InvalidRequest, Path, fault_at
 from shopsched.solver_ext.model.limits import Limits
 
 DEPTH_CHANGE = {ord("{"): 1, ord("["): 1, ord("}"): -1, ord("]"): -1}
-NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'{}[]"')
-MOST_REPEATS_LISTED = 100
+NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'{}[]",')
+SMALL_DOCUMENT = 100_000  # objects and lists; below this, validation words the refusal better
 
 
 class _WithRepeatedKeys(dict[str, object]):
@@ -26,8 +26,7 @@ def load_json(content: bytes, limits: Limits = Limits()) -> object:
 
 
 def parse_json(text: str, limits: Limits) -> object:
-    if _is_deeper(text, limits.nesting):
-        raise refusal(f"The JSON is nested more than {limits.nesting} levels deep.")
+    _check_size(text, limits)
     has_repeats = False
 
     def build_object(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -47,15 +46,23 @@ def parse_json(text: str, limits: Limits) -> object:
     except ValueError:
         raise refusal("The JSON holds a number with thousands of digits.") from None
     if has_repeats:
-        raise InvalidRequest(list(islice(_repeats(document, ""), MOST_REPEATS_LISTED)))
+        raise InvalidRequest(list(islice(_repeats(document, ()), MOST_FAULTS)))
     return document
 
 
-def _is_deeper(text: str, limit: int) -> bool:
+def _check_size(text: str, limits: Limits) -> None:
+    """Judges by the punctuation alone, before any memory is spent on values."""
     unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     structure = unescaped.translate(None, NOT_STRUCTURE).replace(b'""', b"")
-    brackets = re.sub(rb'"[^"]*"?', b"", structure)
-    return limit + 1 in accumulate(map(DEPTH_CHANGE.__getitem__, brackets))
+    punctuation = re.sub(rb'"[^"]*"?', b"", structure)
+    brackets = punctuation.replace(b",", b"")
+    most_parts = 6 * limits.operations + limits.alternatives + SMALL_DOCUMENT
+    if len(brackets) > 2 * most_parts or len(punctuation) > 6 * most_parts:
+        raise refusal(
+            f"The JSON holds more values than a request of {limits.operations:,} operations can."
+        )
+    if limits.nesting + 1 in accumulate(map(DEPTH_CHANGE.__getitem__, brackets)):
+        raise refusal(f"The JSON is nested more than {limits.nesting} levels deep.")
 
 
 def _syntax_message(error: json.JSONDecodeError) -> str:
@@ -72,18 +79,13 @@ def _syntax_message(error: json.JSONDecodeError) -> str:
     return f"The JSON is malformed at line {error.lineno}, column {error.colno}: {cause}."
 
 
-def _repeats(value: object, pointer: str) -> Iterator[Fault]:
+def _repeats(value: object, path: Path) -> Iterator[Fault]:
     if isinstance(value, _WithRepeatedKeys):
         for key in value.repeated:
-            place = f"{pointer}/{_step(key)}"
-            yield Fault(place, f"{quote(key)} is given more than once; keep one.")
+            yield fault_at((*path, key), f"{quote(key)} is given more than once; keep one.")
     if isinstance(value, dict):
         for key, inner in value.items():
-            yield from _repeats(inner, f"{pointer}/{_step(key)}")
+            yield from _repeats(inner, (*path, key))
     elif isinstance(value, list):
         for index, inner in enumerate(value):
-            yield from _repeats(inner, f"{pointer}/{index}")
-
-
-def _step(key: str) -> str:
-    return escape_pointer(key.encode(errors="replace").decode())  # a key may be half a surrogate
+            yield from _repeats(inner, (*path, index))

@@ -12,10 +12,11 @@ from shopsched.services.formats.overrides import overridden
 from shopsched.services.formats.sheets.reader import read_csv, read_xlsx
 from shopsched.services.formats.text import decode_text
 from shopsched.solver_ext.model.collector import collector_paused
-from shopsched.solver_ext.model.faults import InvalidRequest
+from shopsched.solver_ext.model.faults import InvalidRequest, storable
 from shopsched.solver_ext.model.limits import Limits
 from shopsched.solver_ext.model.parsing import parse_request
 from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.model.values import LONGEST_ID
 
 __all__ = ["ReadOptions", "Reading", "read_request"]
 
@@ -46,7 +47,7 @@ def read_request(
         if isinstance(document, dict):
             document = overridden(document, options)
             if default_name and document.get("name") is None:
-                document["name"] = default_name
+                document["name"] = storable(default_name)[:LONGEST_ID]
         try:
             request = parse_request(document, limits)
         except InvalidRequest as error:
@@ -60,11 +61,13 @@ def _draft(content: bytes, options: ReadOptions, limits: Limits) -> Draft:
     if content.startswith(ZIP_SIGNATURES):
         return read_xlsx(content, options, limits)
     text, warnings = decode_text(content, options.encoding)
+    if re.match(r"\s*```", text):  # copied from a chat or a README
+        text = re.sub(r"(?m)^```\w*", "", text)
     if not text.strip():
         raise refusal("The file is empty.")
     if JSON_OPENING.match(text):
         return Draft(parse_json(text, limits), warnings)
     if is_instance_file(text):
-        return read_instance(text, options)
+        return read_instance(text, options, limits)
     draft = read_csv(text, options, limits)
     return replace(draft, warnings=warnings + draft.warnings)

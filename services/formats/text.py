@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from charset_normalizer import from_bytes
 
@@ -25,7 +26,8 @@ OTHER_FILES = {
     b"\xff\xd8\xff": "a picture",
 }
 OTHER_CODE_PAGES = ["cp1251", "cp932", "cp950", "cp949", "cp1253", "gb18030"]
-SAMPLE_BYTES = 100_000
+SAMPLE_WORDS = 2000
+FOREIGN_BYTES = re.compile(rb"[A-Za-z]{0,2}(?:[\x80-\xff][ -~]{0,2}){1,1000}")
 FOREIGN_WORD = re.compile(r"\b[A-Za-z]{0,20}[^\x00-\x7f]\w{0,20}|[^\x00-\x7f]")
 
 
@@ -63,7 +65,8 @@ def _decode(content: bytes, encoding: str) -> str:
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")  # DOS ends a file with Ctrl-Z
     if "\x00" in text:
-        raise refusal("The file is not text. Use JSON, CSV, xlsx or a benchmark file.")
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise refusal(f"The file is neither text nor xlsx: line {line} holds a NUL character.")
     return text
 
 
@@ -82,21 +85,40 @@ def _unmarked_unicode(content: bytes) -> str | None:
 
 def _code_page(content: bytes) -> str:
     """Statistical detectors misjudge files as short as a plan, so the usual cases come first."""
-    lines = (line for line in content.splitlines() if not line.isascii())
-    sample = b"\n".join(dict.fromkeys(lines))[:SAMPLE_BYTES]
-    high_bytes = len(re.findall(rb"[\x80-\xff]", sample))
+    sample = b"\n".join(word[0] for word in islice(FOREIGN_BYTES.finditer(content), SAMPLE_WORDS))
+    high_bytes = bytes(byte for byte in sample if byte > 0x7F)
     in_long_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample)))
+    in_words = in_long_runs >= len(high_bytes) / 4
+    if in_words and _is_cyrillic(high_bytes):
+        return "cp1251"
+    if _is_korean(sample):
+        return "cp949"
     if _is_simplified_chinese(sample):
         return "gb18030"
-    if in_long_runs < high_bytes / 4:
+    if not in_words:
         return _latin_code_page(sample)
     best = from_bytes(sample, cp_isolation=OTHER_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 
 
+def _is_cyrillic(high_bytes: bytes) -> bool:
+    """Its letters fill the top quarter of the bytes, with the small ones in the top eighth."""
+    letters = sum(byte >= 0xC0 for byte in high_bytes) / len(high_bytes)
+    return letters > 0.95 and sum(byte >= 0xE0 for byte in high_bytes) > 0.65 * len(high_bytes)
+
+
+def _is_korean(sample: bytes) -> bool:
+    """Hangul lies where half of common Chinese does, so it takes spaces or many signs to tell."""
+    text = sample.decode("cp949", "replace")
+    foreign = set(re.sub(r"[\x00-\x7f]", "", text))
+    if not all("가" <= char <= "힣" and len(char.encode("euc_kr")) == 2 for char in foreign):
+        return False
+    return len(foreign) >= 12 or bool(re.search("[가-힣] [가-힣]", text))
+
+
 def _is_simplified_chinese(sample: bytes) -> bool:
     """Whether nearly all is common Chinese. "Säge" is valid GB18030 too, but as a rare sign."""
-    text = sample.decode("gb18030", "replace")[: SAMPLE_BYTES // 2]
+    text = sample.decode("gb18030", "replace")
     foreign = re.sub(r"[\x00-\x7f]", "", text)
     common = len(foreign.encode("gb2312", "ignore")) // 2
     inside_latin_words = len(re.findall(r"[a-z][^\x00-\x7f](?![^\x00-\x7f])", text))

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
+from functools import partial
 from typing import TypeVar
 
 from shopsched.services.formats.draft import quote
 from shopsched.services.formats.options import ReadOptions, TimeUnit, option
-from shopsched.services.formats.sheets.dates import Dates
+from shopsched.services.formats.sheets.dates import PLAIN_ISO, Dates
 from shopsched.services.formats.sheets.findings import Findings
 from shopsched.services.formats.sheets.grid import (
     UNCALCULATED,
@@ -33,7 +34,9 @@ WINDOW = re.compile(
 )
 BRACKETED_WINDOW = re.compile(r"[(\[]([^,]+),([^,]+)[)\]]")
 COMPACT_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
-EXCEL_DAYS = 42_000, 55_000  # the years 2015 to 2050, in a date cell that has lost its format
+EXCEL_EPOCH = date(1899, 12, 30)
+DAY_NUMBER = re.compile(r"(\d{5})(?:[.,](\d+))?")
+PLAUSIBLE_DAYS = range(42_000, 55_000)  # the years 2015 to 2050
 
 
 class Converter:
@@ -88,22 +91,25 @@ class Converter:
     def amounts(self, table: Table, role: str) -> list[float | None]:
         return self.column(table, role, self._numbers.number)
 
+    def steps(self, table: Table, role: str) -> list[str | None]:
+        return self.column(table, role, self._step)
+
     def spans(self, table: Table, role: str) -> list[float | None]:
         return self.column(table, role, lambda cell: self._span(table.columns[role], cell))
 
     def points(self, table: Table, role: str, *, closing: bool = False) -> list[Point | None]:
         """`closing` marks the end of a span, where a bare date takes in that whole day."""
-        column = table.columns.get(role)
-        if column and not column.meaning.unit_seconds:
-            self._check_for_day_numbers(table, role)
-        points = self.column(table, role, lambda cell: self._point(table.columns[role], cell))
-        if column and closing and _is_all_midnight(column, points):
+        if role not in table.columns:
+            return [None] * len(table.row_numbers)
+        column = table.columns[role]
+        points = self.column(table, role, self._reader_of_points(table, role))
+        if closing and _is_all_midnight(column, points):
             self._findings.warn(
                 f"Every time in {quote(column.header)} is 00:00, so they were read as whole days. "
                 "For midnight itself, write 2027-03-05T00:00."
             )
             points = [point.date() if isinstance(point, datetime) else point for point in points]
-        return [_iso(point) if point is not None else None for point in points]
+        return [None if point is None else _iso(point) for point in points]
 
     def windows(self, table: Table, role: str) -> list[tuple[Point, ...] | None]:
         return self.column(table, role, lambda cell: self._window(table.columns[role], cell))
@@ -122,6 +128,12 @@ class Converter:
                 f"read as {self.time_unit}s. Add one, as in (h), or set {option('time_unit')}."
             )
 
+    def _step(self, cell: Cell) -> str:
+        """Exports write step 10 as 10.0 or 10,00, and step 1000 as 1,000."""
+        if isinstance(cell, str) and re.fullmatch(r"\d+([.,]0+|[.,]\d{3})", cell):
+            return cell_text(self._numbers.number(cell))
+        return identifier(cell)
+
     def _span(self, column: Column, cell: Cell) -> float:
         unit = SECONDS_IN[self.time_unit]
         seconds = self._numbers.seconds(cell, column.meaning.unit_seconds)
@@ -136,9 +148,12 @@ class Converter:
         return number
 
     def _note_unitless(self, column: Column) -> None:
-        if len(self._stated_units) > 1 and not self._options.time_unit:
+        """A unit in the durations' header holds for other columns, but not the other way round."""
+        is_duration = column.meaning.role in ("duration", "unit_duration")
+        possible = self._stated_units | ({60} if is_duration else set())
+        if len(possible) > 1 and not self._options.time_unit:
             raise OpenQuestion(
-                "the header states no unit, and the other headers state different ones. "
+                "the header states no unit, though others do. "
                 f"Add one, as in (h), or set {option('time_unit')}."
             )
         self._unitless.append(column.header)
@@ -155,8 +170,10 @@ class Converter:
                 f"{quote(text)} is a time with no date. Add the date, or give a number of "
                 f"{self.time_unit}s after the start."
             )
-        is_date = isinstance(cell, date) or (
-            COMPACT_DATE.fullmatch(text) and not column.meaning.unit_seconds
+        is_date = (
+            isinstance(cell, date)
+            or PLAIN_ISO.fullmatch(text)
+            or (COMPACT_DATE.fullmatch(text) and not column.meaning.unit_seconds)
         )
         if not is_date:
             try:
@@ -176,24 +193,52 @@ class Converter:
             raise CellError(f"{quote(cell)} is not a window, such as 100 - 160.")
         return tuple(_iso(self._point(column, end.strip())) for end in ends.groups() if end)
 
-    def _check_for_day_numbers(self, table: Table, role: str) -> None:
-        header, cells, _ = table.columns[role]
-        numbers = {
-            c: re.fullmatch(r"(\d{5})([.,]\d+)?", cell_text(c)) for c in set(cells) - NOTHING
-        }
-        days = [int(number[1]) for number in numbers.values() if number]
-        others = [c for c, found in numbers.items() if not found and cell_text(c).isdigit()]
-        if not days or others or min(days) < EXCEL_DAYS[0] or max(days) > EXCEL_DAYS[1]:
-            return
-        index = next(index for index, cell in enumerate(cells) if numbers.get(cell))
-        doubt = (
-            f"{quote(cell_text(cells[index]))} looks like a date that has lost its format in Excel"
-        )
+    def _reader_of_points(self, table: Table, role: str) -> Callable[[Cell], float | date]:
+        """Excel shows a date that has lost its format as a number, such as 46450."""
+        column = table.columns[role]
+        days = [] if column.meaning.unit_seconds else _day_numbers(column)
+        if not days:
+            return partial(self._point, column)
+        doubt = f"{days[0]} looks like Excel's number for {EXCEL_EPOCH + timedelta(days[0])}"
+        start = re.match(r"\d{4}", self._options.start or "")
+        if start and abs(EXCEL_EPOCH.year + days[0] / 365.25 - int(start[0])) < 3:
+            self._findings.warn(
+                f"{quote(column.header)} was read as dates: {doubt}. "
+                "If it holds times, add a unit to the header."
+            )
+            return partial(self._day_number, column)
         if self._options.time_unit:
-            self._findings.warn(f"In {quote(header)}, {doubt}. It was read as {self.time_unit}s.")
-        else:
-            advice = f"Format the column as dates, or set {option('time_unit')} if these are times."
-            self._findings.fault(table, index, role, f"{doubt}. {advice}")
+            self._findings.warn(
+                f"{quote(column.header)} was read as {self.time_unit}s, but {doubt}."
+            )
+            return partial(self._point, column)
+
+        def ask(_: Cell) -> float:
+            raise OpenQuestion(
+                f"{doubt}. To read dates, set {option('start')} to a day near them. "
+                f"To read times, set {option('time_unit')}."
+            )
+
+        return ask
+
+    def _day_number(self, column: Column, cell: Cell) -> float | date:
+        if not (number := DAY_NUMBER.fullmatch(cell_text(cell))):
+            return self._point(column, cell)
+        self.has_dates = True
+        day = EXCEL_EPOCH + timedelta(int(number[1]))
+        minutes = round(float(f"0.{number[2] or 0}") * 1440)
+        return datetime.combine(day, time()) + timedelta(minutes=minutes) if minutes else day
+
+
+def _day_numbers(column: Column) -> list[int]:
+    """The column's numbers, if each of them could be a date."""
+    days = []
+    for text in map(cell_text, dict.fromkeys(column.cells)):
+        if (number := DAY_NUMBER.fullmatch(text)) and int(number[1]) in PLAUSIBLE_DAYS:
+            days.append(int(number[1]))
+        elif re.fullmatch(r"\d+([.,]\d+)?", text):
+            return []
+    return days
 
 
 def identifier(cell: Cell) -> str:

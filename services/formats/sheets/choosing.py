@@ -7,7 +7,7 @@ from shopsched.services.formats.sheets.findings import Findings
 from shopsched.services.formats.sheets.grid import Grid
 from shopsched.services.formats.sheets.headers import Vocabulary, name_key
 from shopsched.services.formats.sheets.table import Table, find_header, read_table
-from shopsched.services.formats.sheets.wide import first_wide_row, read_wide
+from shopsched.services.formats.sheets.wide import first_wide_row, is_step, read_wide
 
 SHEET_KINDS = Vocabulary(names.SHEETS)
 FURTHER_SHEETS = {
@@ -95,7 +95,11 @@ def _header_roles(grid: Grid, vocabulary: Vocabulary) -> set[str]:
 
 def _first_wide(grid: Grid, vocabulary: Vocabulary) -> int | None:
     """Under a header with a column of machines, "Mill (2)" is a machine and not an operation."""
-    return None if "machine" in _header_roles(grid, vocabulary) else first_wide_row(grid)
+    roles, first = _header_roles(grid, vocabulary), first_wide_row(grid)
+    if first is None or "machine" not in roles:
+        return first
+    several_steps = sum(map(is_step, grid.rows[first].cells)) > 1
+    return first if several_steps and not roles & {"duration", "unit_duration"} else None
 
 
 def _has_operations(grid: Grid, vocabulary: Vocabulary) -> bool:

@@ -12,6 +12,7 @@ from shopsched.services.formats.sheets.names import DAY_GROUPS, MONTHS, WEEKDAYS
 from shopsched.services.formats.sheets.numbers import LONGEST_NUMBER, plain
 
 ORDERS = ("dmy", "mdy", "ymd")
+PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")  # has a short cut
 HALF_DAY = r"[ap]\.?m\.?|上午|下午|凌晨|早上|晚上"
 TIME = (
     rf"(?P<lead>{HALF_DAY})? ?(?P<hour>\d\d?)(?:[:时点](?:(?P<minute>\d\d)分?"
@@ -50,6 +51,9 @@ class Dates:
         """A date, or a datetime where the cell has a time of day."""
         if isinstance(cell, date):
             return cell
+        if isinstance(cell, str) and (iso := PLAIN_ISO.fullmatch(cell)):
+            with suppress(ValueError):
+                return (datetime if iso[1] else date).fromisoformat(cell)
         day_text, time = _split(cell_text(cell))
         day = _spelt_out(day_text) or self._by_order(day_text, cell)
         if time is None:

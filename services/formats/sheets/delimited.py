@@ -15,6 +15,7 @@ from shopsched.solver_ext.model.limits import Limits
 DELIMITERS = ",;\t|，；"
 DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(\r\n?|\n)', re.IGNORECASE)
 SAMPLE_CHARACTERS = 100_000
+MOST_COLUMNS = 16_384  # as in Excel
 
 
 def read_delimited(text: str, vocabulary: Vocabulary, limits: Limits) -> Grid:
@@ -24,17 +25,17 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: Limits) -> Grid:
     else:
         delimiter = max(DELIMITERS, key=lambda mark: _fit(text, mark, vocabulary))
     if '"' in text:
-        text = re.sub(rf'" +(?={re.escape(delimiter)}|\r|$)', '"', text, flags=re.MULTILINE)
+        text = re.sub(rf'" ++(?={re.escape(delimiter)}|\r|$)', '"', text, flags=re.MULTILINE)
     grid, budget, tidy = Grid([], delimiter=delimiter), CellBudget(limits), TidyTexts()
     number = 0
     try:
         for number, record in enumerate(_records(text, delimiter, strict=True), start=1):
+            if len(record) > MOST_COLUMNS:
+                raise grid.refusal(number, None, f"it has more than {MOST_COLUMNS:,} cells.")
             cells: list[Cell] = list(map(tidy.__getitem__, record))
             if any(cells):
                 grid.rows.append(Row(number, cells))
-                budget.spend(len(cells), rows=1)
-            else:
-                budget.spend(len(cells) + 1)
+            budget.spend(len(cells), rows=1)
     except csv.Error:
         raise grid.refusal(
             number + 1,

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from shopsched.services.formats.draft import escape_pointer, quote, refusal
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest
+from shopsched.services.formats.draft import quote, refusal
+from shopsched.solver_ext.model.faults import Fault, InvalidRequest, Path, fault_at
 from shopsched.solver_ext.model.limits import Limits
 
 Cell = str | float | date | timedelta
@@ -46,16 +46,13 @@ class Grid:
     hidden_rows: list[int] = field(default_factory=list)
 
     def fault(self, row: int, header: str | None, detail: str) -> Fault:
-        place, pointer = f"row {row}", f"/rows/{row}"
+        place = f"row {row}"
+        path: Path = ("rows", row)
         if self.name is not None:
-            place = f"sheet {quote(self.name)}, {place}"
-            pointer = f"/sheets/{escape_pointer(self.name)}{pointer}"
+            place, path = f"sheet {quote(self.name)}, {place}", ("sheets", self.name, *path)
         if header is not None:
-            place, pointer = (
-                f"{place}, column {quote(header)}",
-                f"{pointer}/{escape_pointer(header)}",
-            )
-        return Fault(pointer, f"{place[0].upper()}{place[1:]}: {detail}")
+            place, path = f"{place}, column {quote(header)}", (*path, header)
+        return fault_at(path, f"{place[0].upper()}{place[1:]}: {detail}")
 
     def refusal(self, row: int, header: str | None, detail: str) -> InvalidRequest:
         return InvalidRequest([self.fault(row, header, detail)])

@@ -22,7 +22,7 @@ PER_PIECE = re.compile(
 )
 ID_ENDING = re.compile(r"(id|no|nr|num|number|code|编号|编码|代码|編號|号|號)$")
 UNIT_ENDING = re.compile(
-    rf"(?:[\s_]in)?(?:[\W_]+|(?<=[^\x00-\x7f])(?=[a-z]))({'|'.join(UNIT_SECONDS)})[\W_]*$"
+    rf"(?:[\s_]in)?(?:[\W_]+|(?<=[^\x00-\x7f])(?=[a-z]|分钟|小时))({'|'.join(UNIT_SECONDS)})[\W_]*$"
 )
 FORMAT_NOTE = re.compile(r"[hms:]+:[ms]+|[ymd]+[-/.][ymd]+[-/.][ymd]+[ hms:]*|optional|required|")
 
@@ -59,9 +59,9 @@ class Vocabulary:
     def meaning(self, header: Cell) -> Meaning | None:
         if not isinstance(header, str) or not 0 < len(header) <= LONGEST_HEADER:
             return None
-        text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", header)  # timeInMins
+        text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header)  # timeInMins
         text, per_piece = PER_PIECE.subn("", unicodedata.normalize("NFKC", text).casefold())
-        name, unit, remark = _without_unit(text)
+        name, unit, remark = without_unit(text)
         if role := self._chosen_roles.get(name_key(header)):
             return Meaning(role, Rank.CHOSEN, unit, remark)
         if role := self._chosen_roles.get(name_key(name)):
@@ -93,7 +93,7 @@ class Vocabulary:
                     yield self._known[form]
 
 
-def _without_unit(text: str) -> tuple[str, float | None, str | None]:
+def without_unit(text: str) -> tuple[str, float | None, str | None]:
     unit, remark = None, None
     for inside in BRACKETS.findall(text):
         note = re.sub(r"^(in |unit:|单位:?)", "", inside.strip()).strip(" .")

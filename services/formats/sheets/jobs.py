@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from shopsched.services.formats.draft import quote
+from shopsched.services.formats.draft import listing, quote
 from shopsched.services.formats.options import ReadOptions, option
-from shopsched.services.formats.sheets.cells import Converter, identifier, yes_or_no
+from shopsched.services.formats.sheets.cells import Converter, yes_or_no
 from shopsched.services.formats.sheets.findings import Findings, Origin
-from shopsched.services.formats.sheets.grid import Cell, cell_text
+from shopsched.services.formats.sheets.grid import cell_text
 from shopsched.services.formats.sheets.spelling import Spellings, warn_of_lookalikes
 from shopsched.services.formats.sheets.steps import Router, Step
 from shopsched.services.formats.sheets.table import Table
@@ -30,7 +30,7 @@ class JobReader:
     ) -> None:
         self._table, self._options, self._findings = table, options, findings
         self._jobs = convert.ids(table, "job")
-        self._steps = convert.column(table, "operation", _step_label)
+        self._steps = convert.steps(table, "operation")
         self._machines = spellings.machines(convert.ids(table, "machine"))
         self._names = convert.column(table, "name", cell_text)
         self._families = spellings.families(convert.ids(table, "family"))
@@ -72,7 +72,8 @@ class JobReader:
             ]
             jobs.append(job)
         warn_of_lookalikes(rows_of, self._machines, self._findings)
-        self._warn(jobs)
+        self._warn_of_alternatives(jobs)
+        self._warn_of_quantities(jobs, rows_of)
         return jobs
 
     def _present(self, **values: Sequence[Any]) -> Values:
@@ -192,7 +193,7 @@ class JobReader:
         )
         return rows[0]
 
-    def _warn(self, jobs: list[Document]) -> None:
+    def _warn_of_alternatives(self, jobs: list[Document]) -> None:
         extra = sum(
             len(op.get("alternatives", "1")) - 1 for job in jobs for op in job["operations"]
         )
@@ -200,19 +201,25 @@ class JobReader:
             rows = "1 row repeats" if extra == 1 else f"{extra} rows repeat"
             read = "was read as an alternative" if extra == 1 else "were read as alternatives"
             self._findings.warn(f"{rows} a job and step on another machine, and {read}.")
-        per_piece = any(self._of_choice.get("unit_duration", ()))
-        if not per_piece and any(job.get("quantity", 1) != 1 for job in jobs):
+
+    def _warn_of_quantities(self, jobs: list[Document], rows_of: dict[str, list[int]]) -> None:
+        per_piece = self._of_choice.get("unit_duration", ())
+        uncounted = [
+            job["id"]
+            for job, rows in zip(jobs, rows_of.values(), strict=True)
+            if per_piece and "quantity" not in job and any(per_piece[row] for row in rows)
+        ]
+        if uncounted:
+            self._findings.warn(
+                f"Jobs with a time per piece and no quantity count as 1: {listing(uncounted)}."
+            )
+        if not any(per_piece) and any(job.get("quantity", 1) != 1 for job in jobs):
             header = self._table.columns.get("duration", self._table.columns["quantity"]).header
             self._findings.warn(
                 f"The quantities have no effect, since {quote(header)} is the time for the whole "
                 f"order. If it is per piece, set {option('columns')} to "
                 f"{quote(f'unit_duration={header}')}."
             )
-
-
-def _step_label(cell: Cell) -> str:
-    """Exports write step 10 as 10.0 or 10,00."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", identifier(cell))
 
 
 def _job_list(text: str, jobs: dict[str, list[int]]) -> list[str]:

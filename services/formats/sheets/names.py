@@ -6,7 +6,7 @@ Names after a `|` are vague: they are used only where no column has a name from 
 
 _JOB = """job, work order, order, wo, production order, manufacturing order, mo, shop order,
     job order, prod order, 工单, 工件, 订单, 作业, 生产订单, 生产工单, 制造订单, 任务单, 派工单,
-    工令, 工單, 訂單 | job name, order name, lot, batch, 工件名称, 工单名称, 订单名称, 批次"""
+    工令, 工單, 訂單 | job name, order name, 工件名称, 工单名称, 订单名称"""
 _MACHINE = """machine, work center, work centre, workstation, resource, equipment, wc, station,
     设备, 机器, 工作中心, 机床, 机台, 工位, 工作站, 资源, 加工设备, 設備, 機器, 機台
     | machine name, work center name, resource name, equipment name, workstation name,
@@ -143,5 +143,6 @@ NOTHING = {
     "nan",
     "无",
 }
+DITTO = {"同上", "〃"}
 EVERY = {"*", "all", "any", "全部", "所有"}
 TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "合计", "总计", "小计"}

@@ -1,7 +1,6 @@
 """Numbers and lengths of time as people write them."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from datetime import date, timedelta
 
@@ -15,19 +14,23 @@ SPELLINGS = {
     ".": re.compile(r"[-+]?(\d+|[1-9]\d{0,2}(,\d{3})+|(?=\.\d))(\.\d*)?([eE][-+]?\d{1,3})?"),
     ",": re.compile(r"[-+]?(\d+|[1-9]\d{0,2}(\.\d{3})+|(?=,\d))(,\d*)?([eE][-+]?\d{1,3})?"),
 }
+SIMPLE = re.compile(r"\d{1,15}(?:([.,])\d\d?)?")  # nearly every number, so it has a short cut
 SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 CLOCK = re.compile(r"(?:(\d+) ?(?:d|days?|天),? ?)?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 AMOUNT = re.compile(r"(\d[\d.,]*) ?个?([^\W\d_]+)\.?,? ?")
 ISO_DURATION = re.compile(r"p(\d[\d.,]*[wd])?(?:t((?:\d[\d.,]*[hms])+))?")
 LONGEST_NUMBER = 40
+# Not NFKC, which would make 102 of 10².
+AS_ASCII = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(
+    map(ord, "−–—"), 0x2D
+)
 
 
 def plain(text: str) -> str:
     """Lower case, with full-width signs and odd dashes in their ASCII form."""
     if len(text) > 2 * LONGEST_NUMBER:
         raise CellError(f"{quote(text)} is too long for this column.")
-    text = unicodedata.normalize("NFKC", text).lower().removeprefix("'")
-    return re.sub("[−–—]", "-", text)
+    return text.translate(AS_ASCII).lower().removeprefix("'")
 
 
 def _readings(text: str) -> dict[str, float]:
@@ -49,7 +52,12 @@ class Numbers:
         self._between_commas = delimiter == ","
         self.warning: str | None = None
         for cell in cells:
-            if isinstance(cell, str) and len(cell) < LONGEST_NUMBER and not cell.isdigit():
+            if not isinstance(cell, str) or len(cell) > LONGEST_NUMBER or ":" in cell:
+                continue
+            if simple := SIMPLE.fullmatch(cell):
+                if simple[1]:
+                    self._shown.setdefault(simple[1], cell)
+            else:
                 readings = _readings(plain(cell))
                 if len(readings) == 1:
                     self._shown.setdefault(next(iter(readings)), cell)
@@ -59,9 +67,9 @@ class Numbers:
             return cell
         if isinstance(cell, date):
             raise CellError(f"expected a number, found the date {cell}. Did Excel convert it?")
+        if not self._chosen and SIMPLE.fullmatch(str(cell)):
+            return float(str(cell).replace(",", "."))
         text = plain(str(cell))
-        if text.isdecimal():
-            return float(text)
         readings = _readings(text)
         if not readings:
             raise CellError(f"{quote(cell)} is not a number.")
@@ -92,7 +100,7 @@ class Numbers:
         """The length of a time that has a unit of its own, as 1:30 and "90 min" do."""
         if isinstance(cell, timedelta):
             return cell.total_seconds()
-        if not isinstance(cell, str) or cell.isdecimal():
+        if not isinstance(cell, str) or SIMPLE.fullmatch(cell):
             return None
         text = plain(cell)
         if clock := CLOCK.fullmatch(text):

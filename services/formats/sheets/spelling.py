@@ -1,6 +1,7 @@
 """Names that differ only as a hurried typist makes them differ."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 from shopsched.services.formats.draft import listing, quote
@@ -23,18 +24,17 @@ class Spellings:
 
     def warnings(self) -> list[str]:
         pairs = listing(f"{quote(name)} as {quote(first)}" for name, first in self._changed.items())
-        return [f"Read {pairs}: they differ only in case or spacing."] if pairs else []
+        return [f"Read {pairs}: they differ only in case, spaces or a full stop."] if pairs else []
 
     def _unified(self, names: list[str | None], known: dict[str, str]) -> list[str | None]:
-        first = {
-            name: known.setdefault(_loose(name), name) for name in dict.fromkeys(names) if name
-        }
+        by_use = [name for name, _ in Counter(names).most_common()]
+        first = {name: known.setdefault(_loose(name), name) for name in by_use if name}
         self._changed |= {name: same for name, same in first.items() if name != same}
         return [name and first[name] for name in names]
 
 
 def _loose(name: str) -> str:
-    return name.casefold().replace(" ", "")
+    return name.casefold().replace(" ", "").removesuffix(".")
 
 
 def warn_of_lookalikes(
@@ -45,9 +45,7 @@ def warn_of_lookalikes(
     twins = [job for job in jobs if first.setdefault(_loose(job), job) != job]
     if twins:
         pairs = listing(f"{quote(first[_loose(job)])} and {quote(job)}" for job in twins)
-        findings.warn(
-            f"Read as different jobs, though they differ only in case or spacing: {pairs}."
-        )
+        findings.warn(f"These look alike, but were read as different jobs: {pairs}.")
     known = dict.fromkeys(filter(None, machines))
     for name in known:
         parts = re.split(r" ?[/,;|、，] ?| or ", name)

@@ -62,8 +62,10 @@ class Router:
             return ordered
         if self._repeated == "sequence":
             return self._one_after_another(rows, ordered)
+        place = {row: index for index, row in enumerate(rows)}
         for step in ordered:
-            self._check_alternatives(job, step, rows)
+            if len(step.rows) > 1:
+                self._check_alternatives(job, step, place)
         return ordered
 
     def _in_order(self, job: str, found: dict[object, Step]) -> list[Step]:
@@ -112,7 +114,7 @@ class Router:
             return [renamed[row] for row in rows if row in renamed]
         return list(renamed.values())
 
-    def _check_alternatives(self, job: str, step: Step, job_rows: list[int]) -> None:
+    def _check_alternatives(self, job: str, step: Step, place: dict[int, int]) -> None:
         first = step.rows[0]
         machines = {self._machines[first]}
         name = next(filter(None, (self._names[row] for row in step.rows)), "")
@@ -125,10 +127,7 @@ class Router:
                 pass
             elif (self._names[row] or name).casefold() != name.casefold():
                 doubt = f"as {quote(self._names[row])} after {quote(name)}. {REPEATS_ADVICE}"
-            elif (
-                not self._number(step.id or "")
-                and job_rows.index(row) != job_rows.index(first) + count
-            ):
+            elif not self._number(step.id or "") and place[row] != place[first] + count:
                 doubt = f"with other steps between. {REPEATS_ADVICE}"
             if doubt:
                 repeat = f"job {quote(job)} repeats step {quote(step.id)}"

@@ -1,0 +1,76 @@
+"""Small files for the readers' tests, and short ways to read them."""
+
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from shopsched.services.formats.reading import ReadOptions, read_request
+from shopsched.solver_ext.model.faults import InvalidRequest
+from shopsched.solver_ext.model.parsing import request_document
+
+CASES = Path(__file__).parent / "cases"
+
+
+def _reading(content, options):
+    content = content.encode() if isinstance(content, str) else content
+    return read_request(content, ReadOptions(**options))
+
+
+def read(content, **options):
+    return json.loads(json.dumps(request_document(_reading(content, options).request)))
+
+
+def warnings(content, **options):
+    return "\n".join(_reading(content, options).warnings)
+
+
+def faults(content, **options):
+    with pytest.raises(InvalidRequest) as refusal:
+        _reading(content, options)
+    return refusal.value.faults
+
+
+def refusal(content, **options):
+    """The one fault that the file has."""
+    [fault] = faults(content, **options)
+    return fault.detail
+
+
+def routes(content, **options):
+    """Each job's operations as (machine, duration), or as a list of such for alternatives."""
+
+    def choices(operation):
+        if "alternatives" in operation:
+            return [choices(choice) for choice in operation["alternatives"]]
+        return operation["machine"], operation.get("duration")
+
+    jobs = read(content, **options)["jobs"]
+    return {job["id"]: [choices(operation) for operation in job["operations"]] for job in jobs}
+
+
+def workbook(edit=None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    if edit:
+        edit(book)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def repacked(content, part, change):
+    """The workbook with one of its XML parts changed."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w") as new:
+        for name in old.namelist():
+            data = change(old.read(name)) if name == part else old.read(name)
+            new.writestr(name, data, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()

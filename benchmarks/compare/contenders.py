@@ -16,6 +16,7 @@ from benchmarks.peers.dispatch import dispatch
 from benchmarks.peers.problem import Answer, Problem
 from benchmarks.peers.rules import RULES
 from benchmarks.peers.translation import Unsupported, translate
+from benchmarks.shops import random_shop
 from shopsched.solver_ext.model.checker import check
 from shopsched.solver_ext.model.parsing import request_document
 from shopsched.solver_ext.model.request import Request
@@ -100,6 +101,8 @@ class Contest:
 
 
 def _solve(request: Request) -> Answer:
+    # A fork pays for each page that it first touches, which is no cost of the solver's.
+    solve(random_shop(5, 5) | {"solver": {"time_limit": 0.01}})
     started = time.monotonic()
     result = solve(request)
     seconds = time.monotonic() - started

@@ -8,7 +8,7 @@ from statistics import fmean
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter
+from matplotlib.ticker import FormatStrFormatter, NullFormatter
 
 from benchmarks.compare.rows import Row, excess
 from benchmarks.compare.runs import Run, Side
@@ -50,14 +50,17 @@ def plot_gaps(rows: list[Row], time_limit: float, path: Path) -> None:
         axes.plot(times, gaps, color=colour, linewidth=2, label=f"{label}: {last}")
     axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=1)
+    lowest, highest = min(0, axes.dataLim.y0), max(1, 1.3 * axes.dataLim.y1)
+    axes.set_yticks([0, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000])
     axes.set_xlim(times[0], time_limit)
-    axes.set_ylim(bottom=min(0, axes.dataLim.y0))
+    axes.set_ylim(lowest, highest)
     axes.set_xlabel("seconds")
     axes.set_ylabel(f"mean gap of {len(rows)} instances, %")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(FormatStrFormatter("%g"))
+        axis.set_minor_formatter(NullFormatter())
     axes.grid(alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, title=f"at {time_limit:g} s")
+    axes.legend(loc="lower left", frameon=False, title=f"at {time_limit:g} s")
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "gap"}):
         figure.savefig(path, metadata={"Date": None, "Creator": None})

@@ -13,6 +13,8 @@ def cost(run: Run) -> float:
 
 def excess(value: float, reference: float) -> float:
     """By how many per cent a value lies above another."""
+    if math.isnan(value) or math.isnan(reference):
+        return math.nan
     if math.isinf(value):
         return math.inf
     if math.isclose(value, reference, rel_tol=1e-9, abs_tol=1e-9):

@@ -74,7 +74,7 @@ def results_table(rows: list[Row]) -> str:
         ("best rule", lambda row: _best(row, "rules", named=True)),
         ("below rule, %", lambda row: _lead(row.below_rule, row.rule)),
         ("longest run, s", _figure(lambda row: row.seconds)),
-        ("1,000 steps a second", _figure(lambda row: row.steps_a_second / 1000, 0)),
+        ("steps a second", _figure(lambda row: row.steps_a_second, 0)),
     ]
     means = {title: number(fmean(map(gap, rows))) for title, gap in gaps.items()}
     return _table(rows, columns, means if len(rows) > 1 else {})

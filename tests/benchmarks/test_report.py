@@ -40,9 +40,17 @@ ROWS = [
 
 def test_the_table_has_our_mean_and_the_peers_best():
     assert results_table(ROWS).splitlines()[2:] == [
-        "| a | 300 | 100 | 101 | 1 | 2 | 110 | 10 | 10 | 5 |",
-        "| b\\|c | 300 | 200 | 206 | 3 | 0 | 204 | 2 | 10 | 5 |",
+        "| a | 300 | 100 | 101 | 1 | 2 | 110 | 10 | 10 | 5,000 |",
+        "| b\\|c | 300 | 200 | 206 | 3 | 0 | 204 | 2 | 10 | 5,000 |",
         "| **mean** |  |  |  | 2 |  |  | 6 |  |  |",
+    ]
+
+
+def test_a_shop_with_no_best_known_value_has_leads_and_no_gaps():
+    rows = [row("a", [60], [80], [100]), row("b", [90], [None], [100])]
+    assert results_table(rows).splitlines()[2:] == [
+        "| a | 300 | 60 | 80 | 25 | 100 (EDD) | 40 | 10 | 5,000 |",
+        "| b | 300 | 90 | no schedule | – | 100 (EDD) | 10 | 10 | 5,000 |",
     ]
 
 

@@ -29,7 +29,7 @@ def picture() -> str:
     return "\n".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" '
-            f'viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" font-size="13" fill="#1f2933">',
+            f'viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" font-size="13">',
             "<title>One chromosome, decoded three ways</title>",
             '<rect width="100%" height="100%" fill="white"/>',
             *panels,

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.paper_tables`: Tables 6 to 8 of Zhang et al. (2008), beside their figures."""
+"""`python -m benchmarks.paper_tables`: Tables 6 to 8 of Zhang et al. (2008), run again."""
 
 from statistics import fmean
 from typing import NamedTuple, get_args
@@ -63,7 +63,6 @@ def lines_of(experiment: Experiment, runs: int) -> list[list[str]]:
     for decoder, printed in zip(DECODERS, experiment.printed, strict=True):
         values = [trial.objective for trial in trials if trial.decoder == decoder]
         excess = fmean(values) / printed[1] - 1
-        allowed = f"{number(100 * experiment.tolerance)} %"
         lines.append(
             [
                 "" if lines else experiment.name,
@@ -71,10 +70,17 @@ def lines_of(experiment: Experiment, runs: int) -> list[list[str]]:
                 _figures(*printed),
                 _figures(min(values), fmean(values), max(values)),
                 f"{100 * excess:+.1f} %",
-                "met" if excess <= experiment.tolerance else f"**over {allowed}**",
+                verdict(excess, experiment.tolerance),
             ]
         )
     return lines
+
+
+def verdict(excess: float, tolerance: float) -> str:
+    allowed = f"{number(100 * tolerance)} %"
+    if excess > tolerance:
+        return f"**worse by over {allowed}**"
+    return f"better by over {allowed}" if excess < -tolerance else f"within {allowed}"
 
 
 def shortened_by_second_decoding(count: int) -> int:

@@ -5,6 +5,8 @@ Every place draws from a seed of its own, so it does not matter which thread fil
 
 import numpy as np
 
+from shopsched.solver_ext.kernels.scratch import scratch
+
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t, uint64_t
@@ -74,7 +76,7 @@ cdef class Breeder:
         cdef const uint64_t[::1] seeds = matings.seeds
         cdef int pair, side
         self.genes, self.costs = offspring
-        self.fingerprints = np.empty(2 * matings.crossings.max(), np.uint64)
+        self.fingerprints = scratch(2 * matings.crossings.max(), np.uint64)
         with nogil:
             for pair in range(seeds.shape[0]):
                 self.operators.chance = seeds[pair]
@@ -108,7 +110,10 @@ cdef class Breeder:
                 self._keep_if_among_best_two(place, self._evaluate())
 
     cdef bint _is_twin(self, int64_t child) noexcept nogil:
-        """Whether the pair has had this child before, as it mostly has once parents are alike."""
+        """Whether the pair has had this child before, to judge by a 64-bit fingerprint.
+
+        Once the parents are alike, most children are twins: about half of all in a run.
+        """
         cdef uint64_t fingerprint = 0
         cdef int64_t position, sibling
         for position in range(self.position_marks.shape[0]):

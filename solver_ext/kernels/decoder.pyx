@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 
+from shopsched.solver_ext.kernels.scratch import scratch
 from shopsched.solver_ext.model.shop import Placement
 
 cimport cython
@@ -54,8 +55,8 @@ cdef class ChromosomeDecoder:
             self.backward = Timeline(
                 <ShopView?>mirror, self.forward.option, fills_gaps=True, backwards=True
             )
-        self.genes = np.empty(shop.operations, np.int32)
-        self.awaited, self.held, self.unseen = np.empty((3, shop.jobs), np.int32)
+        self.genes = scratch(shop.operations, np.int32)
+        self.awaited, self.held, self.unseen = scratch((3, shop.jobs), np.int32)
 
     def decode(self, int[::1] chromosome):
         """Rewrite a chromosome, which must be valid, and return its cost."""

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from shopsched.solver_ext.kernels.scratch import scratch
+
 cimport cython
 
 from shopsched.solver_ext.kernels.chance cimport random_below, random_bits
@@ -14,8 +16,8 @@ cdef class Operators:
     def __init__(self, int jobs, int operations, uint64_t seed=0):
         self.jobs = jobs
         self.chance = seed
-        self.in_first_set = np.empty(jobs, np.int32)
-        self.donated = np.zeros(operations + 1, np.int32)
+        self.in_first_set = scratch(jobs, np.int32)
+        self.donated = scratch(operations + 1, np.int32)
 
     cpdef void shuffle(self, int[::1] genes) noexcept nogil:
         cdef int position, other

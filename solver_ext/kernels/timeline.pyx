@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from shopsched.solver_ext.kernels.scratch import scratch
+
 cimport cython
 
 from shopsched.solver_ext.kernels.shop cimport (
@@ -51,12 +53,12 @@ cdef class Timeline:
         self.awaited_job = shop.follower_job if backwards else shop.after_job
 
         self.lanes, self.gaps = _empty_lanes(shop)
-        self.job_free = np.empty(shop.jobs, np.int64)
-        self.next_operation = np.empty(shop.jobs, np.int32)
-        self.genes = np.empty((2, shop.operations), _GENE)
-        self.buckets = np.empty(1 << WIDEST_DIGIT, np.int32)
-        self.option = np.arange(shop.operations, dtype=np.int32)
-        self.start, self.end = np.empty((2, shop.operations), np.int64)
+        self.job_free = scratch(shop.jobs, np.int64)
+        self.next_operation = scratch(shop.jobs, np.int32)
+        self.genes = scratch((2, shop.operations), _GENE)
+        self.buckets = scratch(1 << WIDEST_DIGIT, np.int32)
+        self.option = np.arange(shop.operations, dtype=np.int32)  # right for good, if not flexible
+        self.start, self.end = scratch((2, shop.operations), np.int64)
 
     cdef void place(self, const int[::1] chromosome) noexcept nogil:
         """No job's gene may come before the last gene of a job that it waits for."""
@@ -87,12 +89,12 @@ cdef tuple _empty_lanes(ShopView shop):
     """Each operation and each block makes at most one gap more."""
     options = np.bincount(shop.option_machine, minlength=shop.machines)
     room = options + np.diff(shop.block_first) + 2
-    lanes = np.empty(shop.machines, _LANE)
+    lanes = scratch(shop.machines, _LANE)
     _, _, shortest, first, _, _ = (lanes[name] for name in _LANE.names)
     first[:] = room.cumsum() - room + 1
     shortest[:] = FAR
     np.minimum.at(shortest, shop.option_machine, shop.option_duration)
-    return lanes, np.empty(room.sum(), _GAP)
+    return lanes, scratch(room.sum(), _GAP)
 
 
 cdef void _place_genes(Timeline line) noexcept nogil:

@@ -4,12 +4,12 @@ A generation is cut into batches. Their results are read in order, and within a 
 record, so the trial sees what a single thread would have shown it, however many there are.
 """
 
+import threading
 import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import pairwise
-from queue import SimpleQueue
 
 import numpy as np
 
@@ -39,13 +39,9 @@ class Nursery:
         self._generations, self._generation = settings.generations + 1, 0
         self._decodings, self._halted = 0, False
         self._allowance = _NO_LIMIT if trial.iterations is None else trial.iterations
-        mirror = mirror_of(shop) if settings.decoder == "full_active" else None
-        self._breeders = [
-            Breeder(ChromosomeDecoder(view, settings.decoder, mirror)) for _ in range(threads)
-        ]
-        self._idle: SimpleQueue[Breeder] = SimpleQueue()
-        for breeder in self._breeders:
-            self._idle.put(breeder)
+        self._decoder, self._threads = settings.decoder, threads
+        self._mirror = mirror_of(shop) if settings.decoder == "full_active" else None
+        self._breeders: dict[int, Breeder] = {}  # by thread
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="shopsched-ga")
 
     def __enter__(self) -> "Nursery":
@@ -126,22 +122,23 @@ class Nursery:
 
     def _cuts(self, before: Counts) -> list[int]:
         """Batches of about equal work, as many for one thread as for another."""
-        threads, total = len(self._breeders), int(before[-1])
+        threads, total = self._threads, int(before[-1])
         rounds = 1 + total * self._shop.operations // (threads * BATCH_GENES)
         count = min(threads * rounds, len(before) - 1)
         inner = before.searchsorted(np.arange(1, count) * (total / count))
         return sorted({0, *inner.tolist(), len(before) - 1})
 
     def _run(self, work: Work, items: slice, allowance: int) -> Outcome:
-        breeder = self._idle.get()
-        try:
-            # The trial's cost may be stale. That only adds records that `_report` passes over.
-            breeder.begin(min(allowance, _NO_LIMIT), self._trial.cost)
-            if not self._halted:
-                work(breeder, items)
-            return breeder.decodings, breeder.records
-        finally:
-            self._idle.put(breeder)
+        thread = threading.get_ident()
+        if thread not in self._breeders:
+            decoder = ChromosomeDecoder(self._view, self._decoder, self._mirror)
+            self._breeders[thread] = Breeder(decoder)
+        breeder = self._breeders[thread]
+        # The trial's cost may be stale. That only adds records that `_report` passes over.
+        breeder.begin(min(allowance, _NO_LIMIT), self._trial.cost)
+        if not self._halted:  # asked only now that `_halt` can find the breeder
+            work(breeder, items)
+        return breeder.decodings, breeder.records
 
     def _await(self, batch: Future[Outcome]) -> Outcome:
         while True:
@@ -156,7 +153,7 @@ class Nursery:
         trial = self._trial
         decodings, records = outcome
         for found_after, cost, placement in records:
-            if trial.best is None or not at_most(trial.cost, cost):
+            if not at_most(trial.cost, cost):
                 trial.offer(cost, placement)
             if trial.good_enough:
                 decodings = found_after
@@ -173,5 +170,5 @@ class Nursery:
 
     def _halt(self) -> None:
         self._halted = True
-        for breeder in self._breeders:
+        for breeder in list(self._breeders.values()):
             breeder.halt()

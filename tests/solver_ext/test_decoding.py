@@ -1,4 +1,5 @@
-from itertools import permutations
+import copy
+from itertools import count, permutations
 
 import pytest
 
@@ -6,7 +7,8 @@ from benchmarks import paper_reference as reference
 from benchmarks.paper_examples import WORKED_EXAMPLES, random_chromosomes, request_of
 from benchmarks.shops import paper_shop
 from shopsched.solver_ext.decoding import decode
-from tests.random_shops import RULES, random_shop
+from tests.random_shops import GRAIN, RULES, random_shop
+from tests.slow_shop import SlowShop
 
 DECODERS = ("semi_active", "active", "full_active")
 PAPER_RULES = ["halves", "no_time", "releases"]
@@ -100,6 +102,30 @@ def test_any_chromosome_passes_the_checker_under_any_rules(rules):
         assert full_active <= active
 
 
+def first_feasible_plan(request, chromosome):
+    """Give each gene in turn the place that ends first, by trying every start."""
+    shop = SlowShop(request)
+    plan = shop.fixed_plan()
+
+    def first_place(step, machine):
+        places = ((machine, t, shop.end(step, machine, t)) for t in count(shop.ready(step, plan)))
+        return next(place for place in places if shop.is_feasible(plan | {step: place}))
+
+    for job in chromosome:
+        step = next(step for step in shop.steps if step.job == job and step not in plan)
+        plan[step] = min((first_place(step, on) for on in step.needs), key=lambda place: place[2])
+    return [plan[step] for step in shop.steps]
+
+
+def test_active_decoding_misses_no_gap_under_any_rules():
+    for seed in range(20):
+        request = random_shop(seed, rules=RULES if seed % 2 else None)
+        chromosome = decode(request, random_chromosome(request, seed), "semi_active").chromosome
+        rows = decode(request, chromosome, "active").schedule.operations
+        places = [(row.machine, row.start / GRAIN, row.end / GRAIN) for row in rows]
+        assert places == first_feasible_plan(request, chromosome), seed
+
+
 @pytest.mark.parametrize(("gap", "start"), [(6, 1), (5.5, 7.5)])
 def test_a_gap_must_hold_the_work_and_both_setups(gap, start):
     request = request_of([[(1, 1)], [(1, 3)]])
@@ -124,14 +150,32 @@ def test_genes_that_come_too_early_wait_for_the_job_before():
     assert decode(request, "12123", "semi_active").chromosome == list("22113")
 
 
-def test_the_backward_pass_turns_setups_round():
-    # A to B is quick and B to A is slow, so A must stay first although B would fit before it.
-    request = request_of([[(1, 1), (2, 1)], [(1, 1), (3, 9)], [(4, 1), (2, 1)]])
-    changes = [{"from": "2", "to": "1", "duration": 50}]
-    request["machines"] = [{"id": "M1", "setups": {"changes": changes}}] + [
-        {"id": f"M{number}"} for number in (2, 3, 4)
-    ]
-    assert decode(request, "112233").schedule.metrics["total_setup_time"] == 0
+def mirrored(request):
+    """Every route, lag, link and setup turned round."""
+    mirror = copy.deepcopy(request)
+    for job in mirror["jobs"]:
+        job["after"] = [
+            each["id"] for each in request["jobs"] if job["id"] in each.get("after", [])
+        ]
+        lags = [0] + [operation.get("lag", 0) for operation in job["operations"]]
+        steps = [step | {"lag": lag} for step, lag in zip(job["operations"], lags, strict=False)]
+        job["operations"] = steps[::-1]
+    for machine in mirror["machines"]:
+        machine.pop("initial_family", None)
+        for change in machine.get("setups", {}).get("changes", []):
+            change["from"], change["to"] = change["to"], change["from"]
+    return mirror
+
+
+def test_the_backward_pass_is_an_active_one_in_the_mirrored_shop():
+    for seed in range(20):
+        request = random_shop(seed, jobs=7, rules=["lags", "after", "setups"])
+        chromosome = random_chromosome(request, seed)
+        first = decode(request, chromosome, "active")
+        back = decode(mirrored(request), first.chromosome[::-1], "active")
+        again = decode(request, back.chromosome[::-1], "active")
+        shorter = min(again, first, key=lambda each: each.schedule.metrics["makespan"])
+        assert decode(request, chromosome) == shorter
 
 
 def test_a_schedule_may_run_far_past_the_usual_horizon():

@@ -47,7 +47,7 @@ def reschedule(
         holds = Holds(situation, past, states)
         write_plan(document, situation, past, holds.slots)
         write_setups(document, situation, states, holds.slots)
-        warnings = [*_removal_warnings(situation, past), *past.warnings, *holds.warnings]
+        warnings = [*_removal_warnings(situation, past), *past.warnings, *holds.warnings()]
         if len(warnings) > MOST_WARNINGS:
             warnings[MOST_WARNINGS:] = [f"And {len(warnings) - MOST_WARNINGS:,} more."]
         return _parsed(document, changes, limits), warnings

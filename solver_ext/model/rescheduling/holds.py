@@ -5,6 +5,7 @@ That is, by rank: what the user fixed, what a machine has begun to set up for, a
 
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
 from shopsched.solver_ext.model.rescheduling.machine_state import MachineState
@@ -35,23 +36,19 @@ class Holds:
         possible = self._hold(self._with_forerunners(self._asked))
         self.slots = self._hold(self._with_forerunners(self._asked & possible.keys()))
 
-    @property
-    def warnings(self) -> list[str]:
-        warnings = []
+    def warnings(self) -> Iterator[str]:
+        now = self._situation.now
         for step in self._waiting:
             slot, planned = self.slots.get(step), step.planned
-            if planned.start < self._situation.now or not (step.own_pin or step in self._asked):
+            was_due = step.own_pin or step in self._asked or planned.opens < now
+            if not was_due or planned.start < now or (slot and slot.start == planned.start):
                 continue
-            name, when = step.label, self._situation.clock.spell_point(planned.start)
-            if slot is None:
-                why = "fixed" if step.own_pin else "set up" if self._is_set_up(step) else "frozen"
-                warnings.append(
-                    f"{name} was {why} to start on {planned.machine} at {when}, "
-                    "which the changes rule out; it is released."
-                )
-            elif slot.start != planned.start:
-                warnings.append(f"{name} is being set up, but downtime delays its start of {when}.")
-        return warnings
+            place = f"on {planned.machine} at {self._situation.clock.spell_point(planned.start)}"
+            if slot:
+                yield f"{step.label} is being set up, but downtime delays its start {place}."
+            else:
+                why = "fixed" if step.own_pin else "set up" if planned.opens < now else "frozen"
+                yield f"{step.label} was {why} to start {place}, but cannot; it is released."
 
     def _is_set_up(self, step: Step) -> bool:
         return step.planned.takes_machine and self._states[step.planned.machine].set_up_for is step

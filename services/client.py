@@ -15,7 +15,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import to_json
 
 from shopsched.services.formats.options import ReadOptions
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest
+from shopsched.solver_ext.model.faults import Fault, InvalidRequest, storable
+from shopsched.solver_ext.model.parsing import request_document
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.schedule import Schedule
 
@@ -94,7 +95,7 @@ class Client:
         self, request: Request | Mapping[str, Any], *, idempotency_key: str | None = None
     ) -> Run:
         if isinstance(request, Request):
-            request = request.model_dump(by_alias=True, exclude_unset=True)
+            request = request_document(request)
         return self._create("/v1/runs", _json(request), "application/json", idempotency_key)
 
     def submit_file(
@@ -105,9 +106,10 @@ class Client:
         idempotency_key: str | None = None,
     ) -> Run:
         """Submits a sheet, workbook, benchmark or JSON file, given by its path or its content."""
-        upload = (
-            ("", file) if isinstance(file, bytes) else (Path(file).name, Path(file).read_bytes())
-        )
+        if isinstance(file, bytes):
+            upload = "", file
+        else:
+            upload = storable(Path(file).name), Path(file).read_bytes()
         fields = {name: str(value) for name, value in options if value is not None}
         body, content_type = urllib3.encode_multipart_formdata({**fields, "file": upload})
         return self._create("/v1/runs", body, content_type, idempotency_key)

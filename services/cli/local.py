@@ -30,8 +30,8 @@ def solve(file: Path, outputs: list[Path], as_json: bool, **flags: Any) -> None:
     .fjs); - is standard input. Flags override the file. Ctrl-C stops and keeps the best so far.
     Bad input exits with status 2.
     """
+    from shopsched.services.formats.labels import objective_label
     from shopsched.services.formats.reading import ReadOptions, read_request
-    from shopsched.services.formats.writing import objective_label
 
     protect_input(file, outputs)
     with click.open_file(file, "rb") as stream, display.faults_reported(file):
@@ -75,11 +75,11 @@ def _search(request: Request) -> Result:
 
 
 def _render(request: Request, schedule: Schedule, kind: Kind) -> bytes:
+    if kind == "json":
+        return json.dumps(schedule.document(), ensure_ascii=False).encode() + b"\n"
     from shopsched.services.formats.gantt import gantt_svg
     from shopsched.services.formats.writing import schedule_csv, schedule_xlsx
 
-    if kind == "json":
-        return json.dumps(schedule.document(), ensure_ascii=False).encode() + b"\n"
     if kind == "svg":
         return gantt_svg(request, schedule).encode()
     return schedule_csv(request, schedule) if kind == "csv" else schedule_xlsx(request, schedule)

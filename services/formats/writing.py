@@ -2,9 +2,9 @@
 
 import csv
 import io
-import re
 from datetime import datetime
 
+from shopsched.services.formats.labels import natural_key, objective_label
 from shopsched.services.formats.xlsx_out import Listing, Value, workbook_bytes
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.schedule import Schedule
@@ -101,18 +101,6 @@ def _statistics(request: Request, schedule: Schedule) -> Listing:
         "Time zone": request.timezone,
     }
     return Listing(["Figure", "Value"], [row for row in figures.items() if row[1] is not None])
-
-
-def objective_label(request: Request) -> str:
-    if isinstance(request.objective, str):
-        return request.objective
-    return " + ".join(f"{weight:g} × {name}" for name, weight in request.objective.items())
-
-
-def natural_key(name: str) -> tuple[list[str | int], str]:
-    """Sorts M2 before M10."""
-    parts = re.split(r"([0-9]{1,18})", name.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
 
 
 def _wall_time(moment: str | None) -> datetime | None:

@@ -1,0 +1,134 @@
+import json
+import subprocess
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+import click
+import openpyxl
+import pytest
+from click.testing import CliRunner
+
+from shopsched.services.cli.main import main
+from shopsched.services.formats.options import ReadOptions
+from tests.sheet_files import CASES
+from tests.support.shops import endless, paper
+
+PLAIN = CASES / "sheet-plain.csv"
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(params=["solve", "submit"])
+def solving(request):
+    """Each of the two ways to a schedule."""
+    if request.param == "solve":
+        return ["solve"]
+    return ["submit", "--wait", "--url", request.getfixturevalue("server").url]
+
+
+def run(*arguments, status=0, **options):
+    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False, **options)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def test_help_loads_nothing_heavy():
+    script = "import sys, shopsched.services.cli.main; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numpy", "pydantic", "rich", "flask", "sqlalchemy", "celery"} & set(loaded)
+
+
+def test_version():
+    assert run("--version").output == f"shopsched {version('shopsched')}\n"
+
+
+@pytest.mark.parametrize("command", ["solve", "submit"])
+def test_every_option_of_a_file_is_a_flag(command):
+    flags = {flag.name: flag for flag in main.commands[command].params}
+    for name, field in ReadOptions.model_json_schema()["properties"].items():
+        choices = flags[name].type.choices if isinstance(flags[name].type, click.Choice) else ()
+        assert list(choices) == field["anyOf"][0].get("enum", [])
+
+
+def test_the_summary_names_the_late_jobs(solving):
+    sheet = "job,machine,duration,due\nA,M,30,100\nB\x1b[2J,M,50,20\n"
+    result = run(*solving, "-", "--objective", "total_tardiness", input=sheet)
+    lines = result.stdout.splitlines()
+    assert lines[:3] == [
+        "total_tardiness: 30 (optimal)",
+        "2 jobs, 2 operations, 1 machine; all done at 80",
+        "1 job late:",
+    ]
+    assert lines[3].startswith("  B [2J by 30: ")
+
+
+def test_json_is_alone_on_standard_output_and_files_go_by_extension(solving):
+    outputs = [word for kind in ("json", "csv", "XLSX", "svg") for word in ("-o", f"plan.{kind}")]
+    result = run(*solving, PLAIN, "--json", *outputs)
+    assert json.loads(result.stdout) == json.loads(Path("plan.json").read_bytes())
+    assert json.loads(result.stdout)["objective"] == 87.5
+    assert "Warning: 1 row repeats" in result.stderr
+    assert "\x1b" not in result.stderr
+    assert len(Path("plan.csv").read_bytes().splitlines()) == 7
+    assert openpyxl.load_workbook("plan.XLSX")["Dispatch list"].max_row == 7
+    assert b"<svg" in Path("plan.svg").read_bytes()
+
+
+def test_solver_flags_reach_the_search():
+    def operations(seed):
+        flags = ["--algorithm", "ga", "--iterations", 1, "--threads", 1, "--seed", seed, "--json"]
+        return json.loads(run("solve", "-", *flags, input=json.dumps(paper())).stdout)["operations"]
+
+    assert operations(1) == operations(1) != operations(2)
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        ("job,machine,duration\nA,M,soon\n", [], '\n  Row 2, column "duration": "soon" is not'),
+        ('{"jobs": [{"id": "A"}]}', [], "/jobs/0/operations: "),
+        ("{", [], "malformed"),
+        (PLAIN.read_text(), ["--objective", "makespam"], 'did you mean "makespan"'),
+        (PLAIN.read_text(), ["--time-limit", "nan"], "time_limit"),
+        (PLAIN.read_text(), ["-o", "plan.pdf"], "must end in"),
+        (PLAIN.read_text(), ["-o", "nowhere/plan.csv"], "does not exist"),
+        (PLAIN.read_text(), ["-o", "shop.csv"], "would overwrite the input"),
+    ],
+    ids=["cell", "request", "syntax", "objective", "limit", "extension", "folder", "input"],
+)
+def test_bad_input_exits_with_2_and_says_why(solving, content, flags, message):
+    Path("shop.csv").write_text(content)
+    result = run(*solving, "shop.csv", *flags, status=2)
+    assert message in result.stderr
+    assert (result.stdout, Path("shop.csv").read_text()) == ("", content)
+
+
+def test_the_template_solves_and_is_never_overwritten():
+    run("template")
+    assert "No job is late." in run("solve", "shop.xlsx").stdout
+    assert "exists" in run("template", status=2).stderr
+    assert "Cannot write" in run("template", "nowhere/shop.xlsx", status=1).stderr
+
+
+def test_submit_status_and_cancel(server):
+    where = {"env": {"SHOPSCHED_URL": server.url}}
+    run_id = run(
+        "submit", "-", "--name", "long", input=json.dumps(endless()), **where
+    ).stdout.strip()
+    try:
+        server.api.saved(run_id)
+        assert run("status", run_id, **where).stdout.startswith("long: running")
+    finally:
+        cancelled = run("cancel", run_id, **where)
+    assert cancelled.stdout.startswith("long: cancelled\nmakespan: ")
+    state = json.loads(run("status", run_id, "--json", "-o", "best.json", **where).stdout)
+    assert state["objective"] == json.loads(Path("best.json").read_bytes())["objective"]
+    assert "Error" in run("status", "unknown", status=1, **where).stderr
+
+
+def test_a_missing_key_says_how_to_give_one(keyed_server):
+    assert "SHOPSCHED_API_KEY" in run("submit", PLAIN, "--url", keyed_server.url, status=1).stderr

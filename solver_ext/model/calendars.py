@@ -5,19 +5,13 @@ from typing import get_args
 
 import numpy as np
 
-from shopsched.solver_ext.model.clock import DAY, Clock
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest
+from shopsched.solver_ext.model.clock import DAY, LAST_MOMENT, Clock
 from shopsched.solver_ext.model.request import Calendar, Request, Weekday
 from shopsched.solver_ext.model.shop import FAR
 from shopsched.solver_ext.model.stretches import ALWAYS, NEVER, Stretches
 
 WEEK = 7 * DAY
 _DAYS_A_PAGE = 32
-
-
-def out_of_shifts() -> InvalidRequest:
-    detail = "the machines work too seldom for the schedule to end within the reach of a calendar"
-    return InvalidRequest([Fault("/calendars", detail)])
 
 
 def _second_of_day(time: str) -> int:
@@ -48,14 +42,13 @@ class Week:
         self.longest_stretch = FAR if self.working_share == 1 else longest
 
     def stretches(self, begin: int, end: int) -> Stretches:
+        """The shifts from `begin` to `end`. Past the last date, all time counts as one."""
+        undated = self._clock.at(LAST_MOMENT)
         # A shift that begins on one day may last through the next.
-        first = (self._clock.moment(begin).toordinal() - 2) // _DAYS_A_PAGE
-        last = (self._clock.moment(end).toordinal() + 1) // _DAYS_A_PAGE
-        pages = [NEVER, *map(self._page, range(first, last + 1))]
-        return Stretches.covering(
-            np.concatenate([page.start for page in pages]),
-            np.concatenate([page.end for page in pages]),
-        ).within(begin, end)
+        first = (self._clock.moment(min(begin, undated)).toordinal() - 2) // _DAYS_A_PAGE
+        last = (self._clock.moment(min(end, undated)).toordinal() + 1) // _DAYS_A_PAGE
+        pages = map(self._page, range(first, last + 1))
+        return Stretches.union([*pages, ALWAYS.within(undated, FAR)]).within(begin, end)
 
     def _page(self, number: int) -> Stretches:
         if number not in self._pages:
@@ -63,7 +56,7 @@ class Week:
             edges = [
                 self._clock.at(datetime.fromordinal(day) + timedelta(seconds=second))
                 for day in days
-                if day not in self._holidays and 0 < day < date.max.toordinal() - 1
+                if day not in self._holidays
                 for shift in self._shifts[(day - 1) % 7]
                 for second in shift
             ]
@@ -92,30 +85,39 @@ class Calendars:
     def always_works(self, machine: str) -> bool:
         return machine not in self.weeks and machine not in self.downtime
 
+    def outages(self, machine: str) -> Stretches:
+        """Its downtime of a year or more, which is how a machine is taken out of service."""
+        down = self.downtime.get(machine, NEVER)
+        is_long = down.end - down.start >= 365 * self._clock.per_day
+        return Stretches(down.start[is_long], down.end[is_long])
+
     def stretches(self, machine: str, begin: int, end: int) -> Stretches:
         """The machine's working time from `begin` to `end`."""
-        week = self.weeks.get(machine)
-        shifts = week.stretches(begin, end) if week else ALWAYS.within(begin, end)
+        shifts = ALWAYS.within(begin, end)
+        if week := self.weeks.get(machine):
+            in_service = shifts.without(self.outages(machine))  # spares laying out centuries
+            spans = in_service.start.tolist(), in_service.end.tolist()
+            shifts = Stretches.union(map(week.stretches, *spans))
         return shifts.without(self.downtime.get(machine, NEVER))
 
     def with_room(self, machine: str, begin: int, ready: int, work: int) -> Stretches:
         """Its working time from `begin` on, for long enough to do `work` after `ready`."""
         if machine not in self.weeks:
             return self.stretches(machine, begin, FAR)
-        reach = 7 * self._clock.per_day
+        end, reach = ready, 7 * self._clock.per_day
+        outages = self.outages(machine)
         while True:
-            found = self.stretches(machine, begin, ready + reach)
+            end = int(ALWAYS.without(outages).finish(np.array([end]), np.array([reach]))[0])
+            found = self.stretches(machine, begin, end)
             if found.within(ready, FAR).total >= work:
                 return found
             reach += reach // 2
-            if not self._clock.is_datable(ready + reach):
-                raise out_of_shifts()
 
     def delay(self, machine: str, begin: int, end: float) -> float:
-        """About how much downtime puts off work that would last from `begin` to `end`."""
+        """At least how much downtime puts off work that would last about from `begin` to `end`."""
         downtime, lost = self.downtime.get(machine, NEVER), 0.0
         if machine in self.weeks:
-            end += 7 * self._clock.per_day  # the next shift may be that far off
+            end = max(begin + 1, end - 7 * self._clock.per_day)
         for stretch in range(np.searchsorted(downtime.end, begin, "right"), len(downtime)):
             if downtime.start[stretch] >= end + lost:
                 break
@@ -131,5 +133,5 @@ class Calendars:
         shifts = week.stretches(begin, horizon + 8 * self._clock.per_day)
         beyond = shifts.start[shifts.end > horizon]
         opening = beyond[0] if len(beyond) else horizon
-        opened = Stretches.covering(np.append(shifts.start, opening), np.append(shifts.end, FAR))
+        opened = Stretches.union([shifts, ALWAYS.within(opening, FAR)])
         return opened.without(self.downtime.get(machine, NEVER))

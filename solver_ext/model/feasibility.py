@@ -27,7 +27,7 @@ def feasibility_faults(request: Request, limits: Limits) -> Iterator[Finding]:
         yield from _order_faults(routes, fixed)
         yield from _overlap_faults(routes, fixed)
         yield from _current_setup_faults(routes, fixed)
-        yield from reach_faults(routes, int(fixed.end.max(initial=routes.now)), limits)
+        yield from reach_faults(routes, fixed, limits)
 
 
 def _unbroken_faults(routes: Routes) -> Iterator[Finding]:

@@ -22,7 +22,7 @@ class FixedWork:
         self.machine = routes.option_machine[self.option]
         self.start = np.array([clock.point(pin.start) for pin in self.pins], np.int64)
         self.setup = clock.many_ticks([pin.setup or 0 for pin in self.pins])
-        self.is_settled = self.setup > 0
+        self.is_settled = np.array([pin.setup is not None for pin in self.pins], bool)
         self.setup_start = np.array([clock.point(pin.setup_start or 0) for pin in self.pins])
         self.has_end = np.array([pin.end is not None for pin in self.pins], bool)
         self.is_running = np.array([pin.remaining is not None for pin in self.pins], bool)

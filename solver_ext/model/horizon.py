@@ -5,24 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.model.calendars import out_of_shifts
-from shopsched.solver_ext.model.clock import LAST_MOMENT
+from shopsched.solver_ext.model.faults import Fault, InvalidRequest
 from shopsched.solver_ext.model.routes import Routes
 from shopsched.solver_ext.model.setups import longest_setup
 from shopsched.solver_ext.model.shop import FAR, Reals
 
 _MOST_SHIFTS = 40_000_000  # more would take gigabytes
+_MOST_DAYS = 100_000  # more would take many seconds
 
 
 class Outlook(NamedTuple):
-    """In ticks after time 0."""
+    """In ticks."""
 
     settled: float  # the last release, fixed work and wanted delay are past
     length: float  # about how long the free work takes
+    outage: float  # how long some of it has to wait for a machine that is out of service
 
     @property
     def end(self) -> float:
-        return self.settled + self.length
+        return self.settled + self.length + self.outage
 
 
 def horizon(routes: Routes, fixed_end: int, scale: int) -> int:
@@ -30,11 +31,12 @@ def horizon(routes: Routes, fixed_end: int, scale: int) -> int:
     if not routes.calendars.weeks:
         return FAR
     expected, day = outlook(routes, fixed_end), routes.clock.per_day
-    days = math.ceil((expected.end + expected.length - routes.now) / day) + 14
-    end = routes.now + scale * days * day
-    if scale > 1 and (not routes.clock.is_datable(end) or shifts_in(routes, end) > _MOST_SHIFTS):
-        raise out_of_shifts()
-    return min(end, routes.clock.at(LAST_MOMENT))
+    days = scale * (math.ceil((expected.end + expected.length - routes.now) / day) + 14)
+    end = routes.now + days * day
+    if scale > 1 and (days > _MOST_DAYS or shifts_in(routes, end) > _MOST_SHIFTS):
+        detail = "the shifts, downtime and setups leave too little time for the work to end"
+        raise InvalidRequest([Fault("/machines", f"{detail} within the reach of a calendar")])
+    return end
 
 
 def shifts_in(routes: Routes, end: float) -> float:
@@ -51,9 +53,26 @@ def outlook(routes: Routes, fixed_end: int) -> Outlook:
     elapsed = _least(routes, _elapsed(routes))
     shares = (elapsed / np.diff(routes.option_first))[routes.option_operation]
     length = np.bincount(routes.option_machine, shares).max() + _longest_chain(routes, elapsed)
-    delay = routes.calendars.delay
-    lost = np.array([delay(name, routes.now, settled + length) for name in routes.machine_ids])
-    return Outlook(settled + _least(routes, lost[routes.option_machine]).max(), float(length))
+    in_reach = settled + length - routes.now < _MOST_DAYS * routes.clock.per_day
+    return Outlook(settled, float(length), _outage(routes) if in_reach else 0)
+
+
+def _outage(routes: Routes) -> float:
+    """The longest wait that no choice of machines avoids, for one operation or a whole load."""
+    waits, longest = np.zeros(len(routes.option_machine)), 0
+    operation = routes.option_operation
+    is_forced = (np.diff(routes.option_first) == 1)[operation] & ~routes.is_fixed[operation]
+    release = np.maximum(routes.release, routes.now)[routes.operation_job[operation]]
+    for name in routes.calendars.downtime:
+        if outages := routes.calendars.outages(name):
+            options = np.flatnonzero(routes.option_machine == routes.machine_number[name])
+            durations = routes.option_duration[options]
+            ready = np.append(release[options], routes.now)
+            work = np.append(durations, durations[is_forced[options]].sum())
+            working = routes.calendars.with_room(name, routes.now, ready.max(), work.max())
+            lost = outages.worked(working.finish(ready, work)) - outages.worked(ready)
+            waits[options], longest = lost[:-1], max(longest, lost[-1])
+    return float(max(longest, _least(routes, waits).max()))
 
 
 def _elapsed(routes: Routes) -> Reals:

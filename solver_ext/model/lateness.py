@@ -2,11 +2,12 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from operator import itemgetter
 
 import numpy as np
 
+from shopsched.solver_ext.model.clock import SECONDS_IN, Clock
 from shopsched.solver_ext.model.faults import listed
 from shopsched.solver_ext.model.flattening import Flattening
 from shopsched.solver_ext.model.schedule import Lateness, Wait
@@ -75,7 +76,7 @@ def explain_lateness(timetable: Timetable, empty_shop: EmptyShop) -> dict[int, L
     machine, first = timetable.machine.tolist(), routes.operation_first.tolist()
     completion, due, clock = timetable.completion.tolist(), routes.due.tolist(), routes.clock
     is_done = routes.is_fixed[routes.last_operation].tolist()
-    jobs, spell, reasons = routes.request.jobs, cache(clock.spell), {}
+    jobs, spell, reasons = routes.request.jobs, cache(partial(_spelt, clock)), {}
     for job in late:
         by_machine: dict[str, int] = defaultdict(int)
         for operation in range(first[job], first[job + 1]):
@@ -113,6 +114,18 @@ def _ready_times(timetable: Timetable) -> tuple[np.ndarray, dict[int, str]]:
         if job_over[last] > ready[operation]:
             ready[operation], held_by[job] = job_over[last], routes.request.jobs[last].id
     return ready, held_by
+
+
+def _spelt(clock: Clock, ticks: int) -> str:
+    """A span as a planner says it: with dates, "2 days 15 hours" and not "3,807 minutes"."""
+    if clock.origin is not None:
+        for large, small in (("day", "hour"), ("hour", "minute")):
+            if ticks >= SECONDS_IN[large] * clock.per_second:
+                count = round(ticks / clock.per_second / SECONDS_IN[small])
+                whole, rest = divmod(count, SECONDS_IN[large] // SECONDS_IN[small])
+                parts = ((whole, large), (rest, small))
+                return " ".join(f"{n:,} {unit}{'s' * (n > 1)}" for n, unit in parts if n)
+    return clock.spell(ticks)
 
 
 def _account(holder: str | None, waits: list[str]) -> str:

@@ -35,21 +35,20 @@ def fixed_reach_faults(routes: Routes, fixed: FixedWork, limits: Limits) -> Iter
         if (setup := machine.current_setup)
     ]
     for path, machine, ready, need in work:
-        name = routes.machine_ids[machine]
-        if week := routes.calendars.weeks.get(name):
+        if week := routes.calendars.weeks.get(routes.machine_ids[machine]):
             end = ready + need / week.working_share
-            end += routes.calendars.delay(name, ready, end) if need else 0
             if detail := _too_far(routes, ready, limits) or _too_far(routes, end, limits):
                 yield path, f"it reaches {detail}"
 
 
-def reach_faults(routes: Routes, fixed_end: int, limits: Limits) -> Iterator[Finding]:
+def reach_faults(routes: Routes, fixed: FixedWork, limits: Limits) -> Iterator[Finding]:
+    fixed_end = int(fixed.end.max(initial=routes.now))
     if overflow := list(_overflow_faults(routes, fixed_end)):
         yield from overflow
     elif routes.clock.origin is not None:
         expected = outlook(routes, fixed_end)
         if detail := _too_far(routes, expected.end, limits):
-            path, cause = _chief_cause(routes, expected)
+            path, cause = _chief_cause(routes, fixed, expected)
             yield path, f"{cause} would take the schedule {detail}"
         elif (shifts := shifts_in(routes, expected.end)) > limits.calendar_shifts:
             what = "shifts on all machines until the work can be done"
@@ -64,8 +63,11 @@ def _too_far(routes: Routes, time: float, limits: Limits) -> str | None:
     return None if routes.clock.is_datable(time) else f"past the year {LAST_MOMENT.year}"
 
 
-def _chief_cause(routes: Routes, expected: Outlook) -> tuple[Path, str]:
-    if expected.length > expected.settled - routes.now:
+def _chief_cause(routes: Routes, fixed: FixedWork, expected: Outlook) -> tuple[Path, str]:
+    if expected.outage > max(expected.length, expected.settled - routes.now):
+        lengths = [routes.calendars.outages(name).total for name in routes.machine_ids]
+        return ("machines", int(np.argmax(lengths)), "downtime"), "waiting out its downtime"
+    if expected.length >= expected.settled - routes.now:
         operation = routes.option_operation[routes.option_duration.argmax()]
         return routes.path(operation), "the work, of which this is the longest,"
     if routes.release.max() >= expected.settled:
@@ -73,7 +75,7 @@ def _chief_cause(routes: Routes, expected: Outlook) -> tuple[Path, str]:
     for job in np.flatnonzero(routes.opens == expected.settled).tolist():
         field = "due" if routes.request.jobs[job].due_window is None else "due_window"
         return ("jobs", job, field), "not being early"
-    return ("jobs",), "waiting for fixed work or for the end of downtime"
+    return fixed.path(int(fixed.end.argmax()), "start"), "this fixed work"
 
 
 def _overflow_faults(routes: Routes, fixed_end: int) -> Iterator[Finding]:

@@ -33,27 +33,29 @@ _MUST = {
 
 def shape_faults(kind: Any, value: object, path: Path = ()) -> Iterator[Finding]:
     """Lazily, every fault. Collections stop at their first bad item, so look at each item."""
-    try:
-        _adapter(kind).validate_python(value)
-        return
-    except ValidationError as failure:
-        if failure.error_count() > 10 * MOST_FAULTS:
-            yield path, f"{_subject(path)} has {failure.error_count():,} faults, too many to list"
-            return
-        errors = failure.errors(include_url=False)
     bare = _bare(kind)
-    inside = any(error["loc"] for error in errors)
-    if get_origin(bare) is list and isinstance(value, list) and inside:
+    if get_origin(bare) is list and isinstance(value, list):
         for position, item in enumerate(value):
             yield from shape_faults(get_args(bare)[0], item, (*path, position))
-    elif get_origin(bare) is dict and isinstance(value, dict) and inside:
+    elif get_origin(bare) is dict and isinstance(value, dict):
         for key, item in value.items():
             yield from shape_faults(get_args(bare)[0], key, (*path, str(key)))
             yield from shape_faults(get_args(bare)[1], item, (*path, str(key)))
-    elif isinstance(value, dict):
-        yield from _object_faults(_fields(bare), errors, value, path)
-    else:
-        yield from (_worded(error, path, {}) for error in errors)
+    elif failure := _failure(kind, value):
+        if failure.error_count() > 10 * MOST_FAULTS:
+            yield path, f"{_subject(path)} has {failure.error_count():,} faults, too many to list"
+        elif isinstance(value, dict):
+            yield from _object_faults(_fields(bare), failure.errors(), value, path)
+        else:
+            yield from (_worded(error, path, {}) for error in failure.errors())
+
+
+def _failure(kind: Any, value: object) -> ValidationError | None:
+    try:
+        _adapter(kind).validate_python(value)
+    except ValidationError as failure:
+        return failure
+    return None
 
 
 def _object_faults(

@@ -1,5 +1,6 @@
 """Arithmetic on working time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -26,6 +27,11 @@ class Stretches:
         apart = start[1:] > reach[:-1]
         return cls(np.append(start[:1], start[1:][apart]), np.append(reach[:-1][apart], reach[-1:]))
 
+    @classmethod
+    def union(cls, parts: Iterable["Stretches"]) -> "Stretches":
+        starts, ends = zip(*((part.start, part.end) for part in (NEVER, *parts)), strict=True)
+        return cls.covering(np.concatenate(starts), np.concatenate(ends))
+
     def __len__(self) -> int:
         return len(self.start)
 
@@ -40,9 +46,7 @@ class Stretches:
     def without(self, other: "Stretches") -> "Stretches":
         if not len(other):
             return self
-        gaps = self._gaps()
-        stopped = self.covering(np.append(gaps.start, other.start), np.append(gaps.end, other.end))
-        return stopped._gaps()
+        return self.union([self._gaps(), other])._gaps()
 
     def holds(self, start: Ticks, end: Ticks) -> np.ndarray:
         """Whether each span lies inside one stretch."""

@@ -248,6 +248,21 @@ def test_an_empty_shop_still_has_its_calendars():
     document = ON_SHIFTS | {"jobs": [job("P", ("A", 5), ("A", 5, {"pausable": False}), due=20)]}
     _, schedule = scheduled(document, [("P", "1", "A", 0), ("P", "2", "A", 24)])
     assert schedule.jobs[0].lateness.earliest_completion == 29
+    assert schedule.jobs[0].lateness.explanation.startswith("Job P is 9 hours late")
+
+
+def test_long_spans_are_spelt_in_days_where_there_are_dates():
+    document = {"start": "2027-01-01", "jobs": [job("P", ("A", 3807), due=0)]}
+    _, schedule = scheduled(document, [("P", "1", "A", 0)])
+    assert schedule.jobs[0].lateness.explanation.startswith("Job P is 2 days 15 hours late")
+
+
+@pytest.mark.parametrize("fields", [{}, {"fixed": {"start": 0}}])
+def test_a_machine_works_until_it_is_taken_out_of_service(fields):
+    machine = {"id": "A", "calendar": "day", "downtime": [[25, "9999-12-31"]]}
+    document = ON_SHIFTS | {"jobs": [job("P", ("A", 8, fields)), job("Q", ("A", 1))]}
+    rows = [("P", "1", "A", 0), ("Q", "1", "A", 24)]
+    assert scheduled(document | {"machines": [machine]}, rows)[1].objective == 25
 
 
 def test_machines_are_measured_against_their_working_time():

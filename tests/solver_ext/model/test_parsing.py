@@ -65,9 +65,13 @@ def test_small_cases_are_refused_by_name(case):
 
 EITHER = {"alternatives": [step("A"), step("B")]}
 ROW = {"job": "WO-7", "operation": "1", "machine": "A", "start": 0}
+OUT_OF_SERVICE = ON_SHIFTS | {
+    "machines": [{"id": "A", "calendar": "day", "downtime": [[24, "9999-12-31"]]}]
+}
 CHANGE = {"from": "x", "to": "y", "duration": 1}
 REFUSALS = [
     ([], "", "must be an object"),
+    (dict.fromkeys(map(str, range(30_000))), "", "30,000 fields in one object"),
     ({}, "/jobs", "jobs is missing"),
     (shop(7), "/jobs/0", "must be an object, not 7"),
     (shop(job(True)), "/jobs/0/id", "not true"),
@@ -179,6 +183,9 @@ REFUSALS = [
     ),
     (one_step(duration=1e6) | ON_SHIFTS, STEP, "the limit with calendars is 36,525 days"),
     (one_step(fixed={"start": "1800-01-06T08:00"}) | ON_SHIFTS, f"{STEP}/fixed/start", "limit"),
+    (one_step(duration=9) | OUT_OF_SERVICE, "/machines/0/downtime", "A: waiting out its downtime"),
+    (shop(*map(job, "PQRST"), **OUT_OF_SERVICE), "/machines/0/downtime", "waiting out"),
+    (one_step(fixed={"start": 7}) | OUT_OF_SERVICE, f"{STEP}/fixed/start", "this fixed work"),
     (shop(job(release="2500-01-01"), **ON_SHIFTS), "/jobs/0/release", "its release"),
     (
         shop(job(due="9999-12-31"), objective="earliness_tardiness", start="2027-01-01"),
@@ -235,7 +242,7 @@ def test_a_cycle_names_its_jobs_and_not_those_behind_it():
 
 
 def test_a_flood_of_faults_is_cut_short():
-    faults = faults_of(shop(job("WO-7", *[step(duration=-1)] * 5000)))
+    faults = faults_of(shop(job("WO-7", *[step(duration=-1)] * 50_000)))
     assert len(faults) == MOST_FAULTS + 1
     assert "more faults" in faults[""]
 
@@ -243,6 +250,7 @@ def test_a_flood_of_faults_is_cut_short():
 @pytest.mark.parametrize(
     ("limit", "allowed", "document"),
     [
+        ("nesting", 5, shop()),
         ("operations", 3, shop(job("P", step(), step()), job("Q"))),
         ("alternatives", 2, shop(job("P", EITHER))),
         ("machines", 2, shop(machines=[{"id": "A"}, {"id": "B"}])),

@@ -7,7 +7,7 @@ x-shopsched: &shopsched
   restart: unless-stopped
   stop_grace_period: 20s
   environment:
-    SHOPSCHED_DATABASE_URL: postgresql://shopsched:${POSTGRES_PASSWORD:-shopsched}@postgres:5432/shopsched
+    SHOPSCHED_DATABASE_URL: postgresql://shopsched:${POSTGRES_PASSWORD:-unpublished}@postgres:5432/shopsched
     SHOPSCHED_BROKER_URL: redis://redis:6379/0
     SHOPSCHED_API_KEYS: ${SHOPSCHED_API_KEYS:-}
     SHOPSCHED_ALLOWED_HOSTS: ${SHOPSCHED_ALLOWED_HOSTS:-}
@@ -35,7 +35,7 @@ services:
     environment:
       POSTGRES_USER: shopsched
       POSTGRES_DB: shopsched
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-shopsched}
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-unpublished}
     volumes:
       - database:/var/lib/postgresql/data
     healthcheck:

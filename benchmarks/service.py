@@ -67,8 +67,8 @@ def fill_store(stack: Stack, count: int) -> None:
             key, *rest = table.columns
             copies = sa.select(new_id, *rest).join_from(table, numbers, sa.true())
             db.execute(table.insert().from_select([key, *rest], copies.where(key == original)))
-        db.exec_driver_sql("ANALYZE")
-        if stack.postgres:
+        if stack.postgres:  # as it would have done by itself while the runs came in
+            db.exec_driver_sql("VACUUM ANALYZE")
             db.exec_driver_sql("CHECKPOINT")
 
 

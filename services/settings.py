@@ -4,7 +4,7 @@ import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
@@ -88,6 +88,15 @@ class Settings(BaseSettings):
 
 
 def _with_scheme(url: SecretStr | None, *schemes: str) -> SecretStr | None:
-    if url and url.get_secret_value().partition("://")[0] not in schemes:
+    if url is None:
+        return None
+    try:
+        parts = urlsplit(url.get_secret_value())
+        _ = parts.port
+    except ValueError:  # whose message may quote a piece of the password
+        raise ValueError("it is no URL; percent-encode any / ? # [ ] in its password") from None
+    if parts.scheme not in schemes:
         raise ValueError(f"it must begin with {' or '.join(f'{name}://' for name in schemes)}")
+    if parts.scheme == "sqlite" and parts.path in ("", "/", "/:memory:"):
+        raise ValueError("it must name a file, since several processes share the database")
     return url

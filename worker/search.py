@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from shopsched.services.runs.leases import Best, Effort
 from shopsched.services.runs.tables import pack, unpack
+from shopsched.solver_ext.model.parsing import parse_part
 from shopsched.solver_ext.model.request import Request, Solver
 from shopsched.solver_ext.model.schedule import Schedule
 from shopsched.solver_ext.model.statistics import bottleneck, machine_use
@@ -27,12 +28,12 @@ class Search:
         self._earlier = earlier
 
     def run(self, request_body: bytes, saved_body: bytes | None) -> Best:
-        whole = Request.model_validate(unpack(request_body))
+        whole = parse_part(Request, unpack(request_body))
         solver = whole.solver.trials()[self._position]
         solver = solver.model_copy(update={"threads": solver.threads or self._threads})
         saved = None
         if saved_body and _resumable(solver):
-            saved = Schedule.model_validate(unpack(saved_body))
+            saved = parse_part(Schedule, unpack(saved_body))
             solver = _with_time_left(solver, self._earlier.seconds)
             kept = [point for point in self._earlier.history if point[1] >= saved.objective]
             self.effort = self._earlier = replace(self._earlier, history=kept)
@@ -44,7 +45,7 @@ class Search:
         trial, earlier = result.trials[0], self._earlier
         history = [(earlier.seconds + at, objective) for at, objective in trial.history]
         self.effort = Effort(
-            self.effort.progress if self.cancel.is_set() else 1.0,
+            self.effort.progress,
             earlier.seconds + trial.seconds,
             earlier.evaluations + trial.evaluations,
             _bounded(earlier.history + history),

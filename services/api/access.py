@@ -38,14 +38,13 @@ def current_client() -> str:
 
 def check_access() -> None:
     """Runs before every request."""
+    scheme, _, key = request.headers.get("Authorization", "").partition(" ")
     if not service().settings.api_keys:
         _refuse_foreign_host()
         _refuse_cross_site()
         g.client = ANONYMOUS
-    elif "Authorization" in request.headers:
-        # No page of another site can make a browser send this header.
-        scheme, _, key = request.headers["Authorization"].partition(" ")
-        g.client = client_for_key(key.strip()) if scheme.lower() == "bearer" else None
+    elif scheme.lower() == "bearer":  # which no page of another site can make a browser send
+        g.client = client_for_key(key.strip())
     else:
         _refuse_cross_site()
         g.client = _client_for_cookie(request.cookies.get(COOKIE, ""))

@@ -12,6 +12,7 @@ from shopsched.services.api.documents import RUN_ID
 from shopsched.services.runs import queries
 from shopsched.services.runs.queries import Row
 from shopsched.services.runs.tables import UNFINISHED, unpack
+from shopsched.solver_ext.model.parsing import parse_part
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.schedule import Schedule
 
@@ -66,5 +67,5 @@ def schedule_of(run: Row) -> dict[str, Any]:
 
 def load_plan(run_id: str) -> tuple[Request, Schedule]:
     run = find_run(run_id)
-    schedule = Schedule.model_validate(schedule_of(run))
-    return Request.model_validate(request_of(run)), schedule
+    schedule = parse_part(Schedule, schedule_of(run))
+    return parse_part(Request, request_of(run)), schedule

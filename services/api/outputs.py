@@ -1,16 +1,13 @@
 """Answers: from models and rows to responses."""
 
 import json
-from collections.abc import Sequence
 
 from flask import Response
 from pydantic import BaseModel
 
-from shopsched.services.api.context import service
 from shopsched.services.api.documents import Links, Run
-from shopsched.services.runs import queries
 from shopsched.services.runs.queries import Row
-from shopsched.services.runs.tables import Status
+from shopsched.services.runs.tables import UNFINISHED
 
 JSON = "application/json"
 NO_WORKER = "No worker is alive, so this run waits. Start one with `shopsched worker`."
@@ -29,18 +26,11 @@ def no_content() -> Response:
     return response
 
 
-def run_documents(rows: Sequence[Row]) -> list[Run]:
-    documents = [Run(**row._mapping, links=_links(row.id)) for row in rows]
-    if queued := [run for run in documents if run.status == Status.QUEUED]:
-        with service().database.reading() as db:
-            if not queries.count_live_workers(db):
-                for run in queued:
-                    run.warnings.append(NO_WORKER)
-    return documents
-
-
 def run_document(row: Row) -> Run:
-    return run_documents([row])[0]
+    run = Run(**row._mapping, links=_links(row.id))
+    if run.status in UNFINISHED and not row.live_workers:
+        run.warnings.append(NO_WORKER)
+    return run
 
 
 def _links(run_id: str) -> Links:

@@ -10,7 +10,7 @@ from shopsched.services.api.context import service
 from shopsched.services.api.documents import FaultDocument, ProblemDocument
 from shopsched.services.runs.database import DatabaseDown
 from shopsched.services.runs.submitting import KeyReused, QueueFull
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest
+from shopsched.solver_ext.model.faults import Fault, InvalidRequest, storable
 
 log = logging.getLogger(__name__)
 
@@ -23,8 +23,8 @@ def problem(
     document = ProblemDocument(
         title=HTTPStatus(status).phrase,
         status=status,
-        detail=detail,
-        errors=faults and [FaultDocument(pointer=f.pointer, detail=f.detail) for f in faults],
+        detail=storable(detail),
+        errors=faults and [_fault_document(fault) for fault in faults],
     )
     response = Response(document.model_dump_json(exclude_none=True), status, mimetype=PROBLEM_JSON)
     response.retry_after = retry_after
@@ -39,6 +39,10 @@ def register_problems(app: Flask) -> None:
     app.register_error_handler(QueueFull, _queue_full)
     app.register_error_handler(DatabaseDown, _database_down)
     app.register_error_handler(Exception, _bug)
+
+
+def _fault_document(fault: Fault) -> FaultDocument:
+    return FaultDocument(pointer=storable(fault.pointer), detail=storable(fault.detail))
 
 
 def _http_error(error: HTTPException) -> Response:

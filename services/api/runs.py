@@ -11,7 +11,7 @@ from shopsched.services.api.context import service
 from shopsched.services.api.documents import MAX_WAIT_SECONDS, ListQuery, Run, RunList, WaitQuery
 from shopsched.services.api.lookup import find_run, load_plan, wait_for_end
 from shopsched.services.api.openapi import describe
-from shopsched.services.api.outputs import answer, no_content, run_document, run_documents
+from shopsched.services.api.outputs import answer, no_content, run_document
 from shopsched.services.formats.reading import ReadOptions, read_request
 from shopsched.services.runs import lifecycle, queries, submitting
 from shopsched.services.runs.submitting import Idempotency, Submission
@@ -63,7 +63,7 @@ def list_runs() -> Response:
     query = inputs.parse_query(ListQuery)
     with service().database.reading() as db:
         rows = queries.list_runs(db, current_client(), query.status, query.cursor, query.limit + 1)
-    page = run_documents(rows[: query.limit])
+    page = [run_document(row) for row in rows[: query.limit]]
     return answer(RunList(runs=page, next=page[-1].id if len(rows) > len(page) else None))
 
 

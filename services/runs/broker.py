@@ -4,7 +4,7 @@ So a message that is lost, late or doubled does no harm, and the queue needs no 
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from celery import Celery
 from kombu import Connection
@@ -35,6 +35,7 @@ def create_celery(settings: Settings) -> Celery:
         broker_connection_retry_on_startup=True,
         worker_prefetch_multiplier=1,
         worker_lost_wait=1,  # for a dead child's result, while its place stays taken
+        worker_max_memory_per_child=2**20,  # KiB; a child that grew so large is replaced when idle
         worker_enable_remote_control=False,
     )
     if settings.broker_url:
@@ -59,28 +60,36 @@ class Broker:
     def __init__(self, settings: Settings) -> None:
         self._celery = create_celery(settings)
         self._celery.conf.broker_transport_options["max_retries"] = 0
+        self._publisher: Connection | None = None
 
     def waiting_messages(self) -> int:
-        with self._connection() as connection:
+        with _as_broker_down(), self._celery.connection_for_write() as connection:
             return _length(connection)
 
     def top_up(self, database: Database) -> None:
-        """Publish until there is a message for each queued trial, but never a flood of them."""
+        """Publish until each queued trial has a message, but never a flood. For one thread only."""
         with database.reading() as db:
             wanted = min(queries.count_trials(db, Status.QUEUED), MAX_MESSAGES)
-        if wanted:
-            with self._connection() as connection:
+        if not wanted:
+            return
+        connection = self._publisher = self._publisher or self._celery.connection_for_write()
+        try:
+            with _as_broker_down():
                 for _ in range(wanted - _length(connection)):
                     self._celery.send_task(TASK, connection=connection, ignore_result=True)
+        except BrokerDown:
+            self._publisher = None
+            with suppress(Exception):
+                connection.release()
+            raise
 
-    @contextmanager
-    def _connection(self) -> Iterator[Connection]:
-        connection = self._celery.connection_for_write()
-        try:
-            with connection:
-                yield connection
-        except Exception as error:  # kombu lets each transport's own errors through
-            raise BrokerDown(str(error)) from error
+
+@contextmanager
+def _as_broker_down() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # kombu lets each transport's own errors through
+        raise BrokerDown(str(error)) from error
 
 
 def _length(connection: Connection) -> int:

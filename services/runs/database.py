@@ -1,6 +1,7 @@
 """Connections to PostgreSQL or SQLite, and the database's own clock."""
 
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -9,6 +10,7 @@ from typing import Any
 import psycopg
 import sqlalchemy as sa
 from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.pool import ConnectionPoolEntry
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
 
@@ -16,6 +18,7 @@ from shopsched.services.runs.tables import Moment
 from shopsched.services.settings import Settings
 
 _WAIT_SECONDS = 10  # for a lock, a pooled connection, or a silent network
+_TRUSTED_SECONDS = 0.1  # PostgreSQL cannot have restarted since a use as recent as this
 
 
 class DatabaseDown(Exception):
@@ -66,7 +69,7 @@ def _engine(url: sa.URL, **connect_args: object) -> sa.Engine:
         url,
         connect_args=connect_args,
         isolation_level="AUTOCOMMIT",
-        pool_pre_ping=True,
+        pool_use_lifo=True,
         pool_size=8,
         max_overflow=0,
         pool_timeout=_WAIT_SECONDS,
@@ -96,6 +99,19 @@ def _postgres_engine(url: sa.URL, settings: Settings) -> sa.Engine:
             " set_config('lock_timeout', %s, false)",
             [f"{round(settings.lease_seconds * 1000)}ms", f"{_WAIT_SECONDS}s"],
         )
+
+    # Like `pool_pre_ping`, which would double the queries of a busy API.
+    @sa.event.listens_for(engine, "checkout")
+    def ping_if_idle(
+        connection: psycopg.Connection[Any], record: ConnectionPoolEntry, _proxy: object
+    ) -> None:
+        moment = time.monotonic()
+        last_used, record.info["used"] = record.info.get("used", moment), moment
+        if moment - last_used > _TRUSTED_SECONDS:
+            try:
+                connection.execute("SELECT 1")
+            except psycopg.Error as error:
+                raise sa.exc.InvalidatePoolError from error
 
     return engine
 

@@ -1,7 +1,7 @@
 """A worker's hold on a trial. Every write checks the token that the claim handed out."""
 
 import secrets
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 import sqlalchemy as sa
 
@@ -50,6 +50,8 @@ class Lease:
 
     def release(self, db: sa.Connection, status: Status, effort: Effort, best: Best | None) -> None:
         """End the trial, or with the status `queued` hand it back at no cost."""
+        if status == Status.SUCCEEDED:
+            effort = replace(effort, progress=1.0)
         self._save(db, best, status=status, **NO_LEASE, **asdict(effort))
         lifecycle.settle(db, self.run_id)
 

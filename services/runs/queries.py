@@ -10,11 +10,10 @@ from shopsched.services.runs.tables import Status, requests, runs, schedules, tr
 
 Row = sa.Row[*tuple[Any, ...]]
 
-# Built once: every status poll runs it.
-_FIND_RUN = sa.select(runs).where(
-    runs.c.id == sa.bindparam("id"), runs.c.client == sa.bindparam("client")
-)
+# Built once, since every status poll runs them.
 _LIVE_WORKERS = sa.select(sa.func.count()).where(workers.c.alive_until > now())
+_RUNS = sa.select(runs, _LIVE_WORKERS.scalar_subquery().label("live_workers"))
+_FIND_RUN = _RUNS.where(runs.c.id == sa.bindparam("id"), runs.c.client == sa.bindparam("client"))
 
 
 def find_run(db: sa.Connection, client: str, run_id: str) -> Row | None:
@@ -24,7 +23,7 @@ def find_run(db: sa.Connection, client: str, run_id: str) -> Row | None:
 def list_runs(
     db: sa.Connection, client: str, status: Status | None, before: str | None, limit: int
 ) -> Sequence[Row]:
-    query = sa.select(runs).where(runs.c.client == client)
+    query = _RUNS.where(runs.c.client == client)
     if status:
         query = query.where(runs.c.status == status)
     if before:

@@ -8,8 +8,15 @@ import sqlalchemy as sa
 
 from shopsched.services.runs.database import now
 from shopsched.services.runs.tables import UNFINISHED, Status, pack, requests, runs, trials
+from shopsched.solver_ext.model.faults import storable
 from shopsched.solver_ext.model.parsing import request_document
 from shopsched.solver_ext.model.request import Request
+
+_COUNT_UNFINISHED = sa.select(sa.func.count()).where(
+    runs.c.client == sa.bindparam("client"), runs.c.status.in_(UNFINISHED)
+)
+_INSERT_RUN = runs.insert().values(status=Status.QUEUED, created_at=now())
+_INSERT_TRIALS = trials.insert().values(status=Status.QUEUED)
 
 
 class KeyReused(Exception):
@@ -34,7 +41,7 @@ class Submission:
         self.run = {
             "name": request.name,
             "objective_name": _objective_name(request),
-            "warnings": warnings,
+            "warnings": list(map(storable, warnings)),
             "parent": parent,
         }
         self.trials = [
@@ -61,10 +68,7 @@ def admit(
     """The id of the run that this post has made before, or None if a new one may be made."""
     if idempotency and (earlier := earlier_run(db, client, idempotency)):
         return earlier
-    unfinished = sa.select(sa.func.count()).where(
-        runs.c.client == client, runs.c.status.in_(UNFINISHED)
-    )
-    if db.execute(unfinished).scalar_one() >= max_unfinished:
+    if db.execute(_COUNT_UNFINISHED, {"client": client}).scalar_one() >= max_unfinished:
         raise QueueFull
     return None
 
@@ -83,19 +87,12 @@ def submit(
     if earlier := admit(db, client, idempotency, max_unfinished):
         return earlier
     run_id = new_run_id()
-    db.execute(
-        runs.insert().values(
-            id=run_id,
-            client=client,
-            status=Status.QUEUED,
-            created_at=now(),
-            idempotency_key=idempotency and idempotency.key,
-            fingerprint=idempotency and idempotency.fingerprint,
-            **submission.run,
-        )
-    )
-    db.execute(requests.insert().values(run_id=run_id, body=submission.body))
-    db.execute(trials.insert().values(run_id=run_id, status=Status.QUEUED), submission.trials)
+    run = submission.run | {"id": run_id, "client": client}
+    if idempotency:
+        run |= {"idempotency_key": idempotency.key, "fingerprint": idempotency.fingerprint}
+    db.execute(_INSERT_RUN, run)
+    db.execute(requests.insert(), {"run_id": run_id, "body": submission.body})
+    db.execute(_INSERT_TRIALS, [trial | {"run_id": run_id} for trial in submission.trials])
     return run_id
 
 

@@ -8,6 +8,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from shopsched.solver_ext.model.collector import collector_paused
+
 
 class Status(StrEnum):
     """Of a run, and of a trial."""
@@ -41,7 +43,8 @@ def pack(document: object) -> bytes:
 
 
 def unpack(body: bytes) -> Any:
-    return json.loads(zlib.decompress(body))
+    with collector_paused():
+        return json.loads(zlib.decompress(body))
 
 
 metadata = sa.MetaData(

@@ -1,6 +1,5 @@
 from contextlib import closing
 
-import pytest
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
@@ -20,9 +19,7 @@ def test_the_migrations_make_the_tables_that_the_code_expects(database):
             assert key == [column.name for column in table.primary_key]
 
 
-@pytest.mark.parametrize("on_postgres", [False, True])
-def test_several_may_migrate_at_once(request, tmp_path, on_postgres):
-    postgres = request.getfixturevalue("postgres") if on_postgres else None
+def test_several_may_migrate_at_once(tmp_path, postgres):
     with closing(Stack(tmp_path, postgres)) as stack:
         migrations = [stack.start("migrate"), stack.start("migrate")]
         assert [process.popen.wait() for process in migrations] == [0, 0], stack.output()

@@ -36,7 +36,7 @@ class Store:
         return leases.claim(self.database, seconds)
 
     def finish(self, lease, objective=7):
-        self.write(lease.release, Status.SUCCEEDED, Effort(1.0), best(objective))
+        self.write(lease.release, Status.SUCCEEDED, Effort(), best(objective))
 
     def reap(self):
         return self.write(upkeep.reap_expired_leases)

@@ -26,6 +26,7 @@ def assert_ends_well(stack, run_id, status="succeeded", no_worse_than=float("inf
     request = stack.api.json(run["links"]["request"])
     verdict = stack.api.post("/v1/checks", json={"request": request, "schedule": schedule}).json()
     assert verdict["feasible"] and schedule["final"]
+    assert run["progress"] == 1 or status != "succeeded"
     assert verdict["objective"] == run["objective"] <= no_worse_than
 
 

@@ -6,6 +6,8 @@ import socket
 
 import pytest
 
+from shopsched.services.runs.database import now
+from shopsched.services.runs.tables import runs
 from tests.support.processes import free_port, is_alive, wait_until
 from tests.support.shops import tiny
 from tests.support.store import Store
@@ -39,10 +41,15 @@ def test_the_demo_is_solved_dead_parts_come_back_and_ctrl_c_stops_all(stack):
     wait_until(lambda: not any(map(is_alive, everything)))
 
 
-def test_a_store_in_use_gets_no_demo_and_no_part_outlives_a_killed_supervisor(stack):
+def test_an_old_store_gets_retention_but_no_demo_and_no_part_outlives_a_killed_serve(stack):
     stack.migrate()
-    run_id = Store(stack.database).submit()
-    serve = stack.serve("--demo")
+    store = Store(stack.database)
+    expired = store.submit()
+    store.finish(store.claim())
+    store.write(lambda db: db.execute(runs.update().values(finished_at=now(-2 * 86400))))
+    run_id = store.submit()
+    serve = stack.serve("--demo", settings={"retention_days": 1})
+    wait_until(lambda: store.run(expired) is None)
     assert stack.api.ended(run_id)["status"] == "succeeded"
     assert len(stack.api.json("/v1/runs")["runs"]) == 1
     everything = serve.children()

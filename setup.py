@@ -12,6 +12,7 @@ from setuptools import Extension, find_namespace_packages, setup
 
 FOLDERS = ["solver_ext", "services", "worker", "migrations", "examples"]
 KERNELS = Path("solver_ext/kernels")
+RUNTIME = "shopsched.solver_ext.kernels.runtime"
 CHECKED = os.environ.get("SHOPSCHED_CHECKED_BUILD") == "1"
 BUILD = Path("build/checked" if CHECKED else "build/fast")
 
@@ -44,8 +45,11 @@ def extensions() -> list[Extension]:
         )
         for source in sorted(KERNELS.glob("*.pyx"))
     ]
+    # Cython's support code, compiled once rather than into each module.
+    modules.append(Extension(RUNTIME, ["runtime.c"], extra_compile_args=["-O1", "-g0"]))
     return cythonize(
         modules,
+        shared_utility_qualified_name=RUNTIME,
         build_dir=str(BUILD / "c"),
         include_path=[include_path()],
         compiler_directives={

@@ -30,6 +30,7 @@ cdef extern from *:
 
 cdef enum:
     MAX_DECISIONS = 1024  # in one edit
+    FEW_MACHINES = 32
 
 DECISION = np.dtype("i4,i4,i4,i8", align=True)
 TIMING = np.dtype("i4,i4,i8,i8,i8", align=True)
@@ -91,9 +92,11 @@ cdef class Ledger:
 
     cdef bint settle(self, double limit) noexcept nogil:
         """Time the edits. Gives up, with False, once the guide's value is set to exceed `limit`."""
-        if self.graph.shop.is_plain and not self.scoring.needs_changes:
+        if not self.graph.shop.is_plain or self.scoring.needs_changes:
+            return propagate(self, limit, <Ruled*>NULL)
+        if self.graph.shop.machines > FEW_MACHINES:
             return propagate(self, limit, <Plain*>NULL)
-        return propagate(self, limit, <Ruled*>NULL)
+        return sweep(self, limit)
 
     cdef void commit(self) noexcept nogil:
         cdef int place
@@ -263,8 +266,53 @@ cdef bint propagate(Ledger ledger, double limit, Rules* rules) noexcept nogil:
                     word += 1
                 return False
         last_dirty = max(last_dirty, reach)
-        last_relief = max(last_relief, reach if end < was else 0)
+        last_relief = max(last_relief, reach & -<int>(end < was))
     return not exceeds(ledger, limit)
+
+
+cdef bint sweep(Ledger ledger, double limit) noexcept nogil:
+    """As `propagate`, for a plain shop on few machines. There a change reaches so many of the
+    operations after it that timing them all is quicker than picking them out."""
+    cdef int last_relief = last_edited(ledger), last_dirty = last_relief
+    cdef int place = ledger.span.low, operation, onward, reach, count = 0
+    cdef Time was, end
+    cdef Slot slot
+    while place <= last_dirty:
+        operation = ledger.graph.order[place]
+        was = ledger.graph.end[operation]
+        slot = current_slot(ledger.graph, operation, <Plain*>NULL)
+        ledger.timings[count].operation = operation
+        ledger.timings[count].start = ledger.graph.start[operation]
+        ledger.timings[count].end = was
+        ledger.graph.start[operation] = slot.start
+        ledger.graph.end[operation] = end = slot.end
+        onward = ledger.graph.job_next[operation]
+        reach = max(
+            ledger.graph.position[onward],
+            ledger.graph.position[ledger.graph.machine_next[operation]],
+        )
+        count += 1
+        last_dirty = max(last_dirty, reach & -<int>(end != was))
+        last_relief = max(last_relief, reach & -<int>(end < was))
+        if not is_operation(ledger.graph, onward) and end != was:
+            book_completion(ledger, onward - ledger.graph.operations, was, end)
+            if end > was and place >= last_relief and exceeds(ledger, limit):
+                ledger.timing_count = count
+                return False
+        place += 1
+    ledger.timing_count = count
+    return not exceeds(ledger, limit)
+
+
+cdef int last_edited(Ledger ledger) noexcept nogil:
+    cdef int index, last = 0
+    cdef Decision decision
+    for index in range(ledger.decision_count):
+        decision = ledger.decisions[index]
+        last = max(last, ledger.graph.position[decision.operation])
+        last = max(last, ledger.graph.position[ledger.graph.machine_next[decision.operation]])
+        last = max(last, ledger.graph.position[ledger.graph.machine_next[decision.after]])
+    return last
 
 
 cdef inline bint exceeds(Ledger ledger, double limit) noexcept nogil:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from shopsched.solver_ext.model.shop import Indices, Ticks
 
 
@@ -11,3 +13,7 @@ class Plan(NamedTuple):
     order: Indices  # all operations, each after those it waits for; gives the machine sequences
     option: Indices  # of each operation
     hold: Ticks  # an operation does not start before this: the one source of deliberate idle time
+
+    @classmethod
+    def empty(cls) -> "Plan":
+        return cls(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))

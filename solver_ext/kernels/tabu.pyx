@@ -46,6 +46,8 @@ cdef class TabuSearch:
     cdef int64_t step
     cdef int tenure, tenure_spread, machine_tenure
     cdef double load_weight
+    cdef public int force, skip, mode
+    cdef Time[::1] load
     cdef Time makespan
     cdef readonly Time best_makespan
     cdef int[::1] best_order, best_option
@@ -149,6 +151,11 @@ cdef class TabuSearch:
         cdef int first = 0, last
         self.allowed.score = FAR
         self.allowed.ties = self.forbidden.ties = 0
+        if self.graph.shop.is_flexible:
+            for last in range(self.path_length):
+                self.weigh_other_machines(self.path[last])
+            if self.allowed.ties and random_below(&self.chance, 1000) < self.force:
+                return
         for last in range(self.path_length):
             if (
                 last + 1 == self.path_length
@@ -157,9 +164,6 @@ cdef class TabuSearch:
                 if last > first:
                     self.weigh_block(first, last)
                 first = last + 1
-        if self.graph.shop.is_flexible:
-            for last in range(self.path_length):
-                self.weigh_other_machines(self.path[last])
 
     cdef inline void weigh_block(self, int first, int last) noexcept nogil:
         """A block that opens or closes its machine's day gains nothing at that end."""
@@ -172,6 +176,9 @@ cdef class TabuSearch:
             self.graph.tail[closer] - self.graph.duration[closer]
             > self.graph.tail[self.graph.first_machine_node + machine_of(self.graph, closer)]
         )
+        cdef Time work = self.graph.end[closer] - self.graph.end[opener] + self.graph.duration[opener]
+        if self.skip and self.allowed.ties and 1000 * work >= self.skip * self.makespan:
+            return
         if front_matters:
             self.weigh_front(first, last)
         if back_matters and not (front_matters and last == first + 1):
@@ -257,6 +264,8 @@ cdef class TabuSearch:
         ):
             duration = self.graph.shop.option_duration[option]
             penalty = <Time>(self.load_weight * (duration - self.graph.duration[operation]))
+            if self.mode and penalty < 0:
+                penalty = 0
             if option == self.graph.option[operation] or head + duration + tail + penalty > self.allowed.score:
                 continue
             after = self.last_done_by(self.graph.shop.option_machine[option], head)

@@ -26,7 +26,6 @@ class Budget:
         """`speed` is in steps a second on one thread; past `useful` seconds nothing is gained."""
         self._trial = trial
         self._threads = threads
-        self._speed = speed
         self._began = time.monotonic()
         self._counted = 0.0
         allowed = trial.seconds_left
@@ -48,12 +47,12 @@ class Budget:
             return 0.0
         return max(0.0, self.seconds - self.spent)
 
-    def stint(self, seconds: float, speedup: float = 1.0) -> Stint:
-        """Limits for each thread, whose steps are `speedup` times as quick as the nominal ones."""
+    def stint(self, seconds: float, speed: float) -> Stint:
+        """The limits for each thread, at a nominal `speed`."""
         steps = self._steps_left // self._threads
         if self.timed:
             return Stint(steps, seconds, True)
-        planned = math.ceil(seconds * self._speed * speedup)
+        planned = math.ceil(seconds * speed)
         return Stint(min(steps, planned), self._trial.seconds_left, False)
 
     def charge(self, seconds: float, steps: int) -> None:

@@ -3,6 +3,8 @@
 import math
 from typing import Protocol
 
+import numpy as np
+
 from shopsched.solver_ext.kernels.annealing import Annealer
 from shopsched.solver_ext.kernels.goal import Goal
 from shopsched.solver_ext.kernels.graph import Graph
@@ -15,6 +17,8 @@ from shopsched.solver_ext.search.tune import T
 
 
 class Searcher(Protocol):
+    speed: float
+
     @property
     def best_cost(self) -> float: ...
 
@@ -26,11 +30,26 @@ class Searcher(Protocol):
         """Do the part of a search from the fraction `begin` to `end`, and return its steps."""
 
 
+def suits_tabu(shop: Shop) -> bool:
+    return shop.is_plain and shop.weights._replace(makespan=0.0) == type(shop.weights)()
+
+
+def tabu_speed(shop: Shop) -> float:
+    """Nominal steps a second on one thread. It need be right only to a factor of two or three."""
+    return 3e8 / (100 + shop.operations + 1.5 * (len(shop.option_machine) - shop.operations))
+
+
+def annealing_speed(shop: Shop) -> float:
+    return (5e7 if shop.is_plain else 1.5e7) / (30 + shop.operations) ** 0.7
+
+
 class TabuSearcher:
-    def __init__(self, shop: Shop, graph: Graph) -> None:
+    def __init__(self, shop: Shop, view: ShopView) -> None:
+        self.speed = tabu_speed(shop)
+        self.graph = Graph(view)
         self._shop = shop
-        tenure = round(T.tenure + T.tenure_ratio * shop.jobs / shop.machines)
-        self._kernel = TabuSearch(graph, tenure, max(1, round(tenure * T.spread)), T.machine_tenure, T.load_weight)
+        tenure = round(T.tenure + T.tenure_ratio * min(20, shop.jobs / shop.machines))
+        self._kernel = TabuSearch(self.graph, tenure, max(1, round(tenure * T.spread)), T.machine_tenure, _load_weight(shop))
 
     @property
     def best_cost(self) -> float:
@@ -48,11 +67,27 @@ class TabuSearcher:
         return self._kernel.run(stint.steps, stint.seconds, makespan)
 
 
+def _load_weight(shop: Shop) -> float:
+    """What a tick of extra work counts for when an operation changes machine.
+
+    The estimate of a move cannot see that wasted capacity is missed later. A typical waste is
+    made to weigh a set share of a typical duration.
+    """
+    fastest = np.minimum.reduceat(shop.option_duration, shop.option_first[:-1])
+    waste = shop.option_duration - np.repeat(fastest, np.diff(shop.option_first))
+    if not waste.any():
+        return 0.0
+    return min(8.0, T.load_weight * float(shop.option_duration.mean() / waste[waste > 0].mean()))
+
+
 class AnnealingSearcher:
-    def __init__(self, graph: Graph, goal: Goal) -> None:
+    """Each search cools geometrically from `hot` to `cold`."""
+
+    def __init__(self, shop: Shop, view: ShopView, goal: Goal) -> None:
+        self.speed = annealing_speed(shop)
         self.goal = goal
         self.hot = self.cold = 1.0
-        self.kernel = Annealer(graph)
+        self.kernel = Annealer(Graph(view))
 
     @property
     def best_cost(self) -> float:

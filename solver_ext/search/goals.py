@@ -1,0 +1,34 @@
+"""What the annealer steers by, and how hot it runs."""
+
+import numpy as np
+
+from shopsched.solver_ext.kernels.goal import Costs
+from shopsched.solver_ext.model.shop import FAR, Shop
+from shopsched.solver_ext.search.tune import T
+
+
+def with_slopes(costs: Costs, shop: Shop) -> Costs:
+    """A maximum or a count is flat under most moves. Related sums show which way is down."""
+    return costs._replace(
+        completion=costs.completion + T.slope * costs.makespan / shop.jobs,
+        tardiness=costs.tardiness + T.slope * costs.max_tardiness / shop.jobs,
+        tardy_jobs=T.sharp * costs.tardy_jobs,
+        near_misses=costs.tardy_jobs,
+    )
+
+
+def typical_change(costs: Costs, shop: Shop) -> float:
+    """What it costs to shift one job by one operation: the unit of temperature."""
+    duration = max(1.0, float(shop.option_duration.mean()))
+    dated = shop.job_due < FAR
+    late = float(shop.job_tardiness_weight[dated].mean()) if dated.any() else 0.0
+    early = float(shop.job_earliness_weight[dated].mean()) if dated.any() else 0.0
+    setups = np.concatenate([shop.setup_default, shop.setup_duration])
+    setup = float(np.median(setups[setups > 0])) if shop.has_setups else 0.0
+    change = (
+        duration * max(costs.tardiness * late, costs.earliness * early)
+        + duration * (costs.completion + T.maxheat * (costs.makespan + costs.max_tardiness * late))
+        + T.countheat * late * (costs.tardy_jobs + costs.near_misses)
+        + 0.2 * (costs.setup * setup + costs.changes)
+    )
+    return change or 1.0

@@ -25,6 +25,7 @@ FIRST_MOMENT, LAST_MOMENT = datetime(1000, 1, 1), datetime(9000, 1, 1)
 """Work lies between these, well inside what a datetime holds. Due dates need not."""
 
 _EPOCH = datetime(1970, 1, 1)
+_EPOCH_IN_UTC = _EPOCH.replace(tzinfo=UTC)
 _SECOND = timedelta(seconds=1)
 _FIRST_SECOND, _LAST_SECOND = (FIRST_MOMENT - _EPOCH) // _SECOND, (LAST_MOMENT - _EPOCH) // _SECOND
 _ISO_8601 = re.compile(r"\d{4}-\d\d-\d\d([Tt ]\d.*)?", re.ASCII)
@@ -35,7 +36,8 @@ def read_moment(text: str) -> datetime:
     """A date or date-time, to the second. Raises ValueError."""
     if not _ISO_8601.fullmatch(text):
         raise ValueError(f"not an ISO 8601 date or date-time: {text!r}")
-    return datetime.fromisoformat(text.upper()).replace(microsecond=0)
+    moment = datetime.fromisoformat(text.upper())
+    return moment.replace(microsecond=0) if moment.microsecond else moment
 
 
 def is_moment(text: str) -> bool:
@@ -51,9 +53,9 @@ def is_bare_date(point: Point) -> bool:
 
 
 def _timestamp(moment: datetime, zone: tzinfo) -> int:
-    local = moment.replace(tzinfo=None)
-    offset = moment.utcoffset() if moment.tzinfo else zone.utcoffset(local)
-    return (local - _EPOCH - (offset or timedelta())) // _SECOND
+    if moment.tzinfo:
+        return (moment - _EPOCH_IN_UTC) // _SECOND
+    return (moment - _EPOCH - (zone.utcoffset(moment) or timedelta())) // _SECOND
 
 
 def _offset_text(seconds: int) -> str:

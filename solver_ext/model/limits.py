@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    body_bytes: int = 128 * 2**20  # enforced by whoever reads the bytes
+    # Whoever reads a document's bytes enforces these three.
+    body_bytes: int = 128 * 2**20
     unpacked_bytes: int = 256 * 2**20  # of a workbook
     nesting: int = 16
+
     operations: int = 500_000
     alternatives: int = 2_000_000  # of all operations together
     machines: int = 20_000

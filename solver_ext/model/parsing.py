@@ -14,7 +14,7 @@ from shopsched.solver_ext.model.meaning import meaning_faults
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.salvage import Salvage, without_faulty_jobs
 from shopsched.solver_ext.model.shape_faults import shape_faults
-from shopsched.solver_ext.model.sizes import size_faults, structure_faults
+from shopsched.solver_ext.model.sizes import size_faults, width_faults
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -45,7 +45,8 @@ def parse_request(document: object, limits: Limits = Limits()) -> Request:
 
 def parse_part(model: type[Model], document: object) -> Model:
     """Read any other body, with faults worded as a request's are."""
-    if oversized := list(structure_faults(document, Limits())):
+    is_strict = model.model_config.get("extra") == "forbid"
+    if is_strict and (oversized := list(width_faults(document, Limits()))):
         raise refusal(oversized, document)
     try:
         with collector_paused():

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from shopsched.solver_ext.model.calendars import Calendars
-from shopsched.solver_ext.model.clock import Clock
+from shopsched.solver_ext.model.clock import Clock, is_bare_date
 from shopsched.solver_ext.model.faults import Path
 from shopsched.solver_ext.model.precedence import in_order
 from shopsched.solver_ext.model.request import Alternative, Fixed, Job, Machine, Operation, Request
@@ -44,9 +44,9 @@ def options_of(operation: Operation) -> Iterable[Operation | Alternative]:
 
 
 def _columns(parts: Sequence[BaseModel], *fields: str) -> list[list[Any]]:
-    """Reads fields several times as fast as attribute access on models does."""
-    values = list(map(vars, parts))
-    return [list(map(itemgetter(field), values)) for field in fields]
+    """Reads several fields in one pass, and much faster than attribute access on models does."""
+    values = list(chain.from_iterable(map(itemgetter(*fields), map(vars, parts))))
+    return [values[offset :: len(fields)] for offset in range(len(fields))]
 
 
 class Routes:
@@ -77,7 +77,9 @@ class Routes:
         }
 
     def _window(self, job: Job) -> tuple[int, int]:
-        window = job.due_window if job.due is None else (job.due, job.due)
+        if (due := job.due) is not None and not is_bare_date(due):
+            return (point := self.clock.point(due)), point
+        window = job.due_window if due is None else (due, due)
         if window is None:
             return -FAR, FAR
         return self.clock.point(window[0]), self.clock.closing(window[1])
@@ -87,16 +89,18 @@ class Routes:
         self.operation_first = firsts(len(job.operations) for job in jobs)
         self.last_operation = self.operation_first[1:] - 1
         self.operation_job = owners(self.operation_first)
-        read = _columns(self.operations, "id", "name", "family", "lag", "pausable", "fixed")
+        fields = "id", "name", "family", "lag", "pausable", "fixed", "alternatives"
+        read = _columns(self.operations, *fields)
         self.operation_ids, self.operation_names, self.operation_families = read[:3]
-        lags, pausable, pins = read[3:]
+        lags, pausable, pins, self._alternatives = read[3:]
         self.lag = self.clock.many_ticks(lags)
         self.pausable = np.array(pausable)
         self.pins: list[Fixed] = list(filter(None, pins))
         self.is_fixed = np.fromiter(map(bool, pins), bool)
 
     def _number_options(self) -> None:
-        groups = [operation.alternatives or (operation,) for operation in self.operations]
+        pairs = zip(self._alternatives, self.operations, strict=True)
+        groups = [alternatives or (operation,) for alternatives, operation in pairs]
         self.option_first = firsts(map(len, groups))
         self.option_operation = owners(self.option_first)
         options = list(chain.from_iterable(groups))

@@ -7,7 +7,7 @@ from typing import Any
 from shopsched.solver_ext.model.faults import MOST_FAULTS, Finding
 from shopsched.solver_ext.model.limits import Limits
 
-_CONTAINERS = frozenset({dict, list})
+_EMPTY: dict[Any, Any] = {}
 
 
 def over_limit(count: float, what: str, limit: float) -> str:
@@ -15,35 +15,44 @@ def over_limit(count: float, what: str, limit: float) -> str:
 
 
 def size_faults(document: object, limits: Limits) -> Iterator[Finding]:
-    yield from structure_faults(document, limits)
+    if not isinstance(document, dict):
+        return
     jobs = _entries([document], "jobs")
     operations = _entries(jobs, "operations")
+    alternatives = _entries(operations, "alternatives")
     for field, what, count, limit in (
         ("jobs", "operations", max(len(jobs), len(operations)), limits.operations),
-        ("jobs", "alternatives", len(_entries(operations, "alternatives")), limits.alternatives),
+        ("jobs", "alternatives", len(alternatives), limits.alternatives),
         ("machines", "machines", len(_entries([document], "machines")), limits.machines),
     ):
         if count > limit:
             yield (field,), over_limit(count, what, limit)
+    # The jobs' objects are at hand, which spares a walk through all their values.
+    pins = [each["fixed"] for each in operations if "fixed" in each]
+    rest = {**document, "jobs": pins}
+    yield from width_faults(rest, limits, chain(jobs, operations, alternatives))
 
 
-def structure_faults(document: object, limits: Limits) -> Iterator[Finding]:
-    """Depth, and objects so wide that a fault for each unknown field would fill the memory."""
+def width_faults(
+    document: object, limits: Limits, others: Iterable[dict[Any, Any]] = ()
+) -> Iterator[Finding]:
+    """An object so wide that a fault for each unknown field would fill the memory."""
     widest = max(limits.machines, MOST_FAULTS)  # each machine may have a calendar of its own
-    values: Iterable[object] = [document]
-    for _ in range(limits.nesting + 1):
-        nested = [value for value in values if type(value) in _CONTAINERS]
-        if not nested:
-            return
-        objects = [each for each in nested if type(each) is dict]
-        if (width := max(map(len, objects), default=0)) > widest:
-            yield (), over_limit(width, "fields in one object", widest)
-            return
-        lists = [each for each in nested if type(each) is list]
-        values = chain.from_iterable(chain(map(dict.values, objects), lists))
-    yield (), f"the document is nested deeper than the limit of {limits.nesting} levels"
+    width = max(map(len, chain(others, _objects(document, limits.nesting))), default=0)
+    if width > widest:
+        yield (), over_limit(width, "fields in one object", widest)
 
 
-def _entries(parents: Iterable[object], field: str) -> list[Any]:
-    lists = [parent.get(field) for parent in parents if isinstance(parent, dict)]
-    return list(chain.from_iterable(each for each in lists if isinstance(each, list)))
+def _objects(document: object, depth: int) -> Iterator[dict[Any, Any]]:
+    values = [document]
+    for _ in range(depth):
+        objects = [value for value in values if type(value) is dict]
+        lists = [value for value in values if type(value) is list]
+        yield from objects
+        values = list(chain.from_iterable(chain(map(dict.values, objects), lists)))
+
+
+def _entries(parents: list[dict[Any, Any]], field: str) -> list[dict[Any, Any]]:
+    """The objects in that field of each parent. What is no object counts as an empty one."""
+    lists = [each for parent in parents if isinstance(each := parent.get(field), list)]
+    return [entry if type(entry) is dict else _EMPTY for entry in chain.from_iterable(lists)]

@@ -71,7 +71,8 @@ OUT_OF_SERVICE = ON_SHIFTS | {
 CHANGE = {"from": "x", "to": "y", "duration": 1}
 REFUSALS = [
     ([], "", "must be an object"),
-    (dict.fromkeys(map(str, range(30_000))), "", "30,000 fields in one object"),
+    (dict.fromkeys(map(str, range(30_000))), "", "fields in one object"),
+    (one_step(fixed=dict.fromkeys(map(str, range(30_000)))), "", "fields in one object"),
     ({}, "/jobs", "jobs is missing"),
     (shop(7), "/jobs/0", "must be an object, not 7"),
     (shop(job(True)), "/jobs/0/id", "not true"),
@@ -250,7 +251,6 @@ def test_a_flood_of_faults_is_cut_short():
 @pytest.mark.parametrize(
     ("limit", "allowed", "document"),
     [
-        ("nesting", 5, shop()),
         ("operations", 3, shop(job("P", step(), step()), job("Q"))),
         ("alternatives", 2, shop(job("P", EITHER))),
         ("machines", 2, shop(machines=[{"id": "A"}, {"id": "B"}])),

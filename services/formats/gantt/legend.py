@@ -35,7 +35,7 @@ def symbol(name: str, x: float, y: float) -> str:
 def pause(left: float, right: float, y: float) -> str:
     ink = INKS["muted"]
     return tag(
-        "line", x1=left, x2=right, y1=y, y2=y, stroke=ink, stroke_width=2, stroke_dasharray="2 3"
+        "line", x1=left, x2=right, y1=y, y2=y, stroke=ink, stroke_width=2, stroke_dasharray="2 4"
     )
 
 
@@ -53,7 +53,7 @@ _BAR = FILLS[6].colour
 
 KEYS = {
     "setup": Key("Setup", SETUP_PATTERN + rect(0, 4, 24, 8, "url(#setup)")),
-    "pause": Key("Paused", pause(6, 18, 8) + rect(0, 2, 5, 12, _BAR) + rect(19, 2, 5, 12, _BAR)),
+    "pause": Key("Paused", pause(8, 18, 8) + rect(0, 2, 5, 12, _BAR) + rect(19, 2, 5, 12, _BAR)),
     "fixed": Key("Fixed", rect(0, 1, 24, 14, _BAR) + fixed_frame(0, 1, 24, 14)),
     "moved": Key("Moved", rect(2, 3, 22, 12, _BAR) + symbol("moved", 4, 4)),
     "late": Key(

@@ -46,16 +46,16 @@ def _bar(chart: Chart, layout: Layout, bar: Bar) -> str:
         parts.append(rect(left, top + height + 1, width, 2, INKS["late"]))
     if bar.moved_from:
         parts.append(symbol("moved", layout.x(bar.start) + 2, top + 1))
-    return tag("g", *parts, _label(layout, bar, job))
+    return tag("g", *parts, *(_label(layout, bar, job, piece) for piece in _pieces(bar)))
 
 
 def _pieces(bar: Bar) -> list[Span]:
     return bar.pieces or [(bar.start, bar.end)]
 
 
-def _label(layout: Layout, bar: Bar, job: JobRow) -> str:
-    """The longest of the bar's labels that fits its widest piece."""
-    left, width = layout.across(max(_pieces(bar), key=lambda piece: piece[1] - piece[0]))
+def _label(layout: Layout, bar: Bar, job: JobRow, piece: Span) -> str:
+    """The longest of the bar's labels that fits the piece."""
+    left, width = layout.across(piece)
     baseline = layout.y(bar.machine + 0.5) + 5
     for label in filter(None, [bar.name and f"{job.id} · {bar.name}", job.id, *job.short_ids]):
         if text_width(label, TEXT_SIZE) <= width - 4:

@@ -1,10 +1,15 @@
 """The chart and the reports on a run's page."""
 
+import base64
 import dataclasses
+import io
 
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
+from benchmarks.factories import factory_shop
 from shopsched.services.formats.gantt.axis import Axis
 from shopsched.services.formats.gantt.style import FILLS
 from shopsched.solver_ext.model.clock import Clock
@@ -35,17 +40,21 @@ def spot(page, across, down):
     return box["x"] + across * box["width"], box["y"] + down * box["height"]
 
 
+def picture(page):
+    """The canvas's pixels after the next frame, by row, column and channel."""
+    address = page.locator("canvas").evaluate(
+        """async (canvas) => {
+          await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+          return canvas.toDataURL();
+        }"""
+    )
+    png = io.BytesIO(base64.b64decode(address.partition(",")[2]))
+    return np.asarray(Image.open(png).convert("RGB"), int)
+
+
 def painted(page, fill):
     """How many of the canvas's pixels have the colour."""
-    return page.locator("canvas").evaluate(
-        """(canvas, colour) => {
-          const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-          copy.drawImage(canvas, 0, 0);
-          const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
-          return new Uint32Array(data.buffer).filter((pixel) => pixel === colour).length;
-        }""",
-        int.from_bytes(bytes.fromhex(f"{fill.colour[1:]}ff"), "little"),
-    )
+    return (picture(page) == list(bytes.fromhex(fill.colour[1:]))).all(axis=2).sum()
 
 
 def zoom_of(page):
@@ -179,3 +188,22 @@ def test_the_page_and_the_file_tick_alike(page, server):
             )
             assert ticks == [tick._asdict() for tick in axis.ticks(1000 / end)] != []
             assert point == axis.point(end)
+
+
+def test_a_large_shop_is_an_overview_until_zoomed_and_pans_without_seams(page, server):
+    shop = factory_shop(3000) | {"solver": {"time_limit": 0.1}}
+    page.set_viewport_size({"width": 800, "height": 700})
+    visit(page, server, server.api.solve(shop))
+    expect(page.get_by_text("Zoom in to see the jobs")).to_be_visible()
+    assert painted(page, FILLS[0]) == 0
+    for _ in range(3):
+        page.get_by_label("Zoom in").click()
+    wait_until(lambda: painted(page, FILLS[0]) > 0)
+    patched = picture(page)
+    for way in [(-130, 0), (-1, 0), (0, 61), (47, -9), (3, 0)]:
+        page.locator("#gantt").evaluate("(box, way) => box.scrollBy(...way)", way)
+        before, patched = patched, picture(page)
+        assert (patched != before).any()
+    page.locator("#gantt").press("Escape")  # paints everything afresh
+    antialiasing = 32
+    assert abs(picture(page) - patched).max() <= antialiasing

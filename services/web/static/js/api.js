@@ -1,7 +1,6 @@
 // Calls to the service.
 
 const SIGN_IN = "/sign-in";
-const RETRY_MILLISECONDS = 2000;
 
 /** A refusal by the service, or with status 0, no answer at all. */
 export class Problem extends Error {
@@ -40,30 +39,4 @@ export async function call(url, options) {
 export function goToSignIn() {
   location.replace(`${SIGN_IN}?${new URLSearchParams({ next: location.pathname })}`);
   return new Promise(() => {});
-}
-
-export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
-
-/** Gets a document, however long the service is away, and says so on the page meanwhile. */
-export async function get(url) {
-  const notice = document.getElementById("offline");
-  for (;;) {
-    try {
-      const body = await call(url);
-      notice.hidden = true;
-      return body;
-    } catch (problem) {
-      notice.hidden = !problem.isPassing;
-      if (!problem.isPassing) throw problem;
-      await pause(RETRY_MILLISECONDS);
-    }
-  }
-}
-
-/** Resolves once the page can be seen, so that a tab in the background asks for nothing. */
-export function whenVisible() {
-  return new Promise((resolve) => {
-    if (document.hidden) document.addEventListener("visibilitychange", resolve, { once: true });
-    else resolve();
-  });
 }

@@ -1,7 +1,8 @@
 // A run's page: follows the run until it ends, and shows each better schedule as it comes.
 
-import { get, pause, whenVisible } from "./api.js";
+import { byId, setMessage } from "./dom.js";
 import { linkChart } from "./gantt/chart.js";
+import { get, pause, whenVisible } from "./polling.js";
 import { offerActions } from "./run/actions.js";
 import { showConvergence } from "./run/convergence.js";
 import { GanttPanel } from "./run/gantt-panel.js";
@@ -19,30 +20,42 @@ const panel = new GanttPanel();
 let run = null;
 let chart = null;
 
+async function loadRun() {
+  run = await get(urls.run);
+  showRun(run, chart);
+}
+
 async function followRun() {
-  do {
-    if (run) await pause(POLL_MILLISECONDS);
+  while (isActive(run)) {
+    await pause(POLL_MILLISECONDS);
     await whenVisible();
-    run = await get(urls.run);
-    showRun(run, chart);
-  } while (isActive(run));
+    await loadRun();
+  }
 }
 
 /** Apart from followRun, so that progress keeps moving while a large chart loads. */
 async function followSchedule() {
-  let shown = null;
-  while (!shown || isActive(shown)) {
-    const [latest, began] = [run, performance.now()];
-    if (latest && latest.objective !== null) {
-      const hasChanged = latest.objective !== shown?.objective || !isActive(latest);
-      await Promise.all([hasChanged && loadChart(), loadStatistics(latest)]);
+  let shownObjective = null;
+  for (;;) {
+    const [{ objective }, isLast, began] = [run, !isActive(run), performance.now()];
+    if (objective !== null) {
+      await Promise.all([
+        (isLast || objective !== shownObjective) && loadChart(),
+        loadStatistics(),
+      ]);
     }
-    shown = latest;
-    const restUntil = performance.now() + (1 + REST_FACTOR) * (performance.now() - began);
-    do await pause(chart ? POLL_MILLISECONDS : 20);
-    while (run && isActive(run) && performance.now() < restUntil);
-    await whenVisible();
+    if (isLast) return;
+    shownObjective = objective;
+    await rest(REST_FACTOR * (performance.now() - began));
   }
+}
+
+/** The run's end cuts a rest short. */
+async function rest(milliseconds) {
+  const until = performance.now() + milliseconds;
+  do await pause(POLL_MILLISECONDS);
+  while (isActive(run) && performance.now() < until);
+  await whenVisible();
 }
 
 async function loadChart() {
@@ -54,8 +67,8 @@ async function loadChart() {
   showMoves(chart, panel);
 }
 
-async function loadStatistics({ links }) {
-  const statistics = await get(links.statistics);
+async function loadStatistics() {
+  const statistics = await get(run.links.statistics);
   showMachines(statistics);
   showTrials(statistics);
   showConvergence(statistics, run);
@@ -63,7 +76,13 @@ async function loadStatistics({ links }) {
 
 await requireSignIn();
 offerActions(urls.run);
-Promise.all([followRun(), followSchedule()]).catch((problem) => {
-  if (problem.status !== 404) throw problem;
-  showMissing();
-});
+try {
+  await loadRun();
+  await Promise.all([followRun(), followSchedule()]);
+} catch (problem) {
+  if (problem.status === 404) showMissing();
+  else {
+    setMessage(byId("trouble"), `This page has stopped updating. ${problem.message}`);
+    throw problem;
+  }
+}

@@ -1,5 +1,6 @@
-import { call, get, goToSignIn } from "./api.js";
+import { call, goToSignIn } from "./api.js";
 import { byId, setText } from "./dom.js";
+import { get } from "./polling.js";
 
 /** Resolves if the reader may see runs, and otherwise leaves for the sign-in page. */
 export async function requireSignIn() {

@@ -1,7 +1,8 @@
 // The sign-in page: trades the key for a cookie that scripts cannot read.
 
-import { call, get } from "./api.js";
+import { call } from "./api.js";
 import { byId, setMessage } from "./dom.js";
+import { get } from "./polling.js";
 
 const form = byId("sign-in");
 const goOn = () => location.replace(form.dataset.next);

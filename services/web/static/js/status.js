@@ -15,11 +15,7 @@ export const statusLabel = (run) => LABELS[run.status];
 export const statusBadge = (run) =>
   element("span", { class: `status ${run.status}` }, statusLabel(run));
 
-export const nameOf = (run) => run.name || `Run ${run.id.slice(0, 8)}`;
+export const nameOf = (run) => run.name || `Run ${run.id.slice(-6)}`;
 
-/** When the run ended, or else now, less when it began. */
 export const secondsSearched = (run) =>
-  Math.max(
-    0,
-    ((run.finished_at ? new Date(run.finished_at) : new Date()) - new Date(run.started_at)) / 1000,
-  );
+  (new Date(run.finished_at) - new Date(run.started_at)) / 1000;

@@ -5,7 +5,9 @@ import { nearestBar } from "./chart.js";
 import { describe, place } from "./details.js";
 import { listenToGestures } from "./gestures.js";
 import { listenToKeys } from "./keyboard.js";
-import { paintBackground, paintFrame, measureFrame } from "./paint-frame.js";
+import { Layer } from "./layer.js";
+import { paintBackground } from "./paint-background.js";
+import { paintFrame, measureFrame } from "./paint-frame.js";
 import { paintBars } from "./paint-bars.js";
 import { paintMarks, paintMoments } from "./paint-marks.js";
 import { isOverview, paintOverview } from "./paint-overview.js";
@@ -23,6 +25,7 @@ export class Gantt extends EventTarget {
   cursor = null; // a bar
   #canvas = element("canvas", { "aria-hidden": "true" });
   #details;
+  #layer;
   #isDrawPending = false;
 
   constructor(scroller, details) {
@@ -30,6 +33,7 @@ export class Gantt extends EventTarget {
     this.#details = details;
     this.viewport = new Viewport(scroller, this.#canvas);
     this.pen = new Pen(this.#canvas, this.viewport);
+    this.#layer = new Layer(this.viewport);
     listenToGestures(this.#canvas, this);
     listenToKeys(scroller, this);
     scroller.addEventListener("scroll", () => this.#redraw());
@@ -46,14 +50,6 @@ export class Gantt extends EventTarget {
 
   rowOf(bar) {
     return this.byJob ? bar.job : bar.machine;
-  }
-
-  get hasHighlight() {
-    return Boolean(this.traced) || this.onlyMoved;
-  }
-
-  isHighlighted(bar) {
-    return this.traced ? bar.job === this.traced : Boolean(bar.moved_from);
   }
 
   /** Shows a chart of the same run, keeping the zoom, the traced job and the cursor. */
@@ -75,12 +71,12 @@ export class Gantt extends EventTarget {
 
   zoom(factor, x) {
     this.viewport.zoom(factor, x);
-    this.#redraw();
+    this.#repaint();
   }
 
   fit() {
     this.viewport.fit();
-    this.#redraw();
+    this.#repaint();
   }
 
   pan(right, down) {
@@ -94,7 +90,7 @@ export class Gantt extends EventTarget {
   trace(job) {
     this.traced = job;
     this.dispatchEvent(new Event("trace"));
-    this.#redraw();
+    this.#repaint();
   }
 
   toggleTrace(job) {
@@ -153,6 +149,12 @@ export class Gantt extends EventTarget {
     if (!this.chart) return;
     const { start, end } = this.chart.axis;
     this.viewport.layOut({ start, end, rowCount: this.rows.length, ...measureFrame(this) });
+    this.#repaint();
+  }
+
+  /** For a change to the bars themselves, not just to the scrolling or the cursor. */
+  #repaint() {
+    this.#layer.discard();
     this.#redraw();
   }
 
@@ -166,12 +168,31 @@ export class Gantt extends EventTarget {
   }
 
   #draw() {
-    this.viewport.measure();
-    this.pen.clear(this.chart.inks.paper);
-    const paintWork = isOverview(this) ? paintOverview : paintBars;
-    for (const paint of [paintBackground, paintWork, paintMarks, paintFrame, paintMoments])
-      paint(this);
+    const { viewport, pen } = this;
+    viewport.measure();
+    if (!viewport.width || !viewport.height) return;
+    this.#layer.update(this.chart.inks.paper, (times, rowRange) => {
+      const part = {
+        ...this.#look(),
+        pen: this.#layer.pen,
+        times,
+        rows: this.rows.slice(...rowRange),
+      };
+      paintBackground(part);
+      (isOverview(part) ? paintOverview : paintBars)(part);
+    });
+    pen.fit();
+    pen.copy(this.#layer.pen, 0, 0);
+    for (const paint of [paintMarks, paintFrame, paintMoments]) paint(this);
     this.#placeDetails();
     this.dispatchEvent(new Event("draw"));
+  }
+
+  /** What the layer's picture depends on. `standsOut` is null when nothing is dimmed. */
+  #look() {
+    const { viewport, chart, byJob, traced, onlyMoved } = this;
+    const isTraced = (bar) => bar.job === traced;
+    const hasMoved = (bar) => Boolean(bar.moved_from);
+    return { viewport, chart, byJob, standsOut: traced ? isTraced : onlyMoved ? hasMoved : null };
   }
 }

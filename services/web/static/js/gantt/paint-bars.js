@@ -5,48 +5,50 @@ import { barsBetween, piecesOf } from "./chart.js";
 const DIMMED = 0.16;
 const DETAILED = 5; // a narrower bar is a plain sliver
 const LABELLED = 14;
-const DOTTED = { width: 2, dash: [2, 3] };
+const LABEL_PERIOD = 500;
 const FRAME = { width: 1.5 };
 
-export function paintBars(gantt) {
-  const { pen, viewport, rows, hasHighlight } = gantt;
-  pen.font(viewport.rowHeight < 24 ? 10 : 11, 500);
-  for (const row of viewport.visible(rows)) {
-    const bars = barsBetween(row, ...viewport.times);
-    const highlighted = hasHighlight ? bars.filter((bar) => gantt.isHighlighted(bar)) : [];
-    pen.opacity = hasHighlight ? DIMMED : 1;
-    paintRow(gantt, viewport.lane(row), bars);
-    pen.opacity = 1;
-    paintRow(gantt, viewport.lane(row), highlighted);
+export function paintBars(part) {
+  const { pen, viewport, rows, times, standsOut } = part;
+  pen.font(viewport.rowHeight < 28 ? 10 : 11, 500);
+  for (const row of rows) {
+    const [lane, bars] = [viewport.lane(row), barsBetween(row, ...times)];
+    if (standsOut) {
+      pen.opacity = DIMMED;
+      paintRow(part, lane, bars, { hasLabels: false });
+      pen.opacity = 1;
+    }
+    paintRow(part, lane, standsOut ? bars.filter(standsOut) : bars, { hasLabels: true });
   }
 }
 
 /** Paints at most one sliver a pixel, so a frame's cost follows the screen and not the shop. */
-function paintRow(gantt, lane, bars) {
-  const { pen, viewport } = gantt;
+function paintRow(part, lane, bars, { hasLabels }) {
+  const { pen, viewport } = part;
   let paintedTo = -Infinity;
   for (const bar of bars) {
     const [left, right] = [pen.x(bar.start), pen.x(bar.end)];
     const isSliver = (bar.end - bar.start) * viewport.scale < DETAILED;
     if (isSliver && right <= paintedTo) continue;
-    paintSetup(gantt, lane, bar);
-    paintOverdue(gantt, lane, bar);
+    paintSetup(part, lane, bar);
+    paintOverdue(part, lane, bar);
     if (isSliver) {
       paintedTo = Math.max(right, left + 1);
       pen.box(left, lane.top, paintedTo - left, lane.height, bar.job.colour);
     } else {
-      paintPieces(gantt, lane, bar);
-      paintLabel(gantt, lane, bar);
+      paintPieces(part, lane, bar);
+      if (hasLabels) for (const piece of piecesOf(bar)) paintLabel(part, lane, bar, piece);
     }
   }
-  paintSymbols(gantt, lane, bars);
+  paintSymbols(part, lane, bars);
 }
 
 function paintPieces({ pen, chart: { inks } }, { top, height }, bar) {
   const { colour, band } = bar.job;
   const middle = Math.round(top + height / 2);
-  if (bar.pieces)
-    pen.line(`M${pen.x(bar.start)} ${middle}H${pen.x(bar.end) - 1}`, inks.muted, DOTTED);
+  bar.pieces?.slice(1).forEach(([resumes], index) => {
+    pen.stretch([bar.pieces[index][1], resumes], middle - 1, 2, pen.dots(inks.muted));
+  });
   for (const [from, to] of piecesOf(bar)) {
     const left = pen.x(from);
     const width = Math.max(1, pen.x(to) - left - 1);
@@ -70,29 +72,28 @@ function paintOverdue({ pen, chart }, { top, height }, bar) {
   pen.stretch([bar.overdue_from, bar.end], top + height + 1, 2, chart.inks.late);
 }
 
-/** The longest of the bar's labels that fits its widest piece on screen. */
-function paintLabel({ pen, viewport, byJob }, { top, height }, bar) {
-  const onScreen = (time) => Math.max(viewport.left, Math.min(viewport.width, pen.x(time)));
-  const [left, right] = piecesOf(bar)
-    .map((piece) => piece.map(onScreen))
-    .reduce((widest, piece) => (piece[1] - piece[0] > widest[1] - widest[0] ? piece : widest));
-  if (right - left < LABELLED) return;
-  const room = right - left - (bar.fixed ? 6 : 3);
+/** The longest label that fits. A long piece repeats it, so that one is always in view. */
+function paintLabel({ pen, viewport, byJob }, { top, height }, bar, [from, to]) {
+  const width = (to - from) * viewport.scale;
+  if (width < LABELLED) return;
+  const period = width / Math.ceil(width / LABEL_PERIOD);
   const { id, short_ids = [] } = byJob ? bar.machine : bar.job;
   const labels = [bar.name && `${id} · ${bar.name}`, id, ...short_ids];
-  const label = labels.find((text) => text && pen.widthOf(text) <= room);
-  if (label)
-    pen.text(label, (left + right - 1) / 2, top + height / 2 + 1.5, bar.job.text, "center");
+  const label = labels.find((text) => text && pen.widthOf(text) <= period - (bar.fixed ? 6 : 3));
+  if (!label) return;
+  const [left, y] = [viewport.x(from), top + height / 2 + 1.5];
+  const skipped = Math.max(0, Math.floor(-left / period));
+  const end = Math.min(left + width, viewport.width + period);
+  for (let x = left + (skipped + 0.5) * period; x < end; x += period) {
+    pen.text(label, viewport.snap(x - 0.5), y, bar.job.text, "center");
+  }
 }
 
-/** Last, so that no neighbour covers them. One that would overlap the one before is left out. */
-function paintSymbols({ pen, chart: { symbols, inks } }, { top }, bars) {
-  const paint = (symbol, xs, y, gap) => {
-    let last = -Infinity;
-    for (const x of xs) if (x >= last + gap) pen.symbol(symbol, (last = x), y, inks.paper);
-  };
-  const moved = bars.filter((bar) => bar.moved_from).map((bar) => pen.x(bar.start) + 2);
-  const late = bars.filter((bar) => bar.ends_late).map((bar) => pen.x(bar.end) - 1);
-  paint(symbols.moved, moved, top + 1, 6);
-  paint(symbols.late, late, top + 2, 12);
+/** Last, so that no neighbour covers them. */
+function paintSymbols({ pen, chart: { symbols, inks } }, { top, height }, bars) {
+  const size = height < 20 ? 0.8 : 1;
+  for (const bar of bars) {
+    if (bar.moved_from) pen.symbol(symbols.moved, pen.x(bar.start) + 2, top + 1, inks.paper, size);
+    if (bar.ends_late) pen.symbol(symbols.late, pen.x(bar.end) - 1, top + 1, inks.paper, size);
+  }
 }

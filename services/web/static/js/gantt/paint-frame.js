@@ -1,6 +1,4 @@
-// What surrounds the bars: non-working time, the grid, the axis and the rows' labels.
-
-import { firstWhere } from "./chart.js";
+// What stays in place while the chart scrolls: the axis and the rows' labels.
 
 const LABEL = { size: 12.5, padding: 14, least: 64, most: 220 };
 const FLAG_WIDTH = 18;
@@ -17,32 +15,6 @@ export function measureFrame({ pen, rows, byJob, chart, viewport }) {
     left: Math.ceil(Math.max(LABEL.least, Math.min(needed, most))),
     top: 8 + LINE * (chart.axis.wall_clocks.length ? 2 : 1),
   };
-}
-
-export function paintBackground(gantt) {
-  const { pen, viewport, rows, byJob, chart } = gantt;
-  const { inks } = chart;
-  for (const row of viewport.visible(rows)) {
-    if (!byJob) {
-      shade(gantt, row, row.off_shift, inks.off_shift);
-      shade(gantt, row, row.downtime, pen.hatching(inks.downtime, inks.downtime_stripe));
-    }
-    pen.box(0, viewport.y(row.index + 1) - 1, viewport.width, 1, inks.grid);
-  }
-  chart.axis.ticks(...viewport.times, viewport.scale).forEach(({ time, heading }, index, ticks) => {
-    const opensHeading = index > 0 && heading !== ticks[index - 1].heading;
-    pen.box(pen.x(time), 0, 1, viewport.height, opensHeading ? inks.rule : inks.grid);
-  });
-}
-
-function shade({ pen, viewport }, row, stretches, paint) {
-  const [from, to] = viewport.times;
-  const first = firstWhere(stretches, ([, end]) => end > from);
-  for (let index = first; stretches[index]?.[0] < to; index++) {
-    const [start, end] = stretches[index];
-    if ((end - start) * viewport.scale < 0.5) continue;
-    pen.stretch([start, end], viewport.y(row.index), viewport.rowHeight, paint);
-  }
 }
 
 export function paintFrame(gantt) {

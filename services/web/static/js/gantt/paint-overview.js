@@ -10,22 +10,21 @@ const DIMMED = 0.35;
 export const isOverview = ({ chart, viewport }) =>
   chart.bars.length >= LEAST_BARS && chart.typical_work * viewport.scale < THIN_BAR;
 
-export function paintOverview(gantt) {
-  const { pen, viewport, rows, chart, hasHighlight } = gantt;
-  for (const row of viewport.visible(rows)) {
-    const bars = barsBetween(row, ...viewport.times);
+export function paintOverview({ pen, viewport, chart, rows, times, standsOut }) {
+  for (const row of rows) {
+    const bars = barsBetween(row, ...times);
     const lane = viewport.lane(row);
     const [work, overdue] = ["work", "late"].map((ink) => new Merger(pen, lane, chart.inks[ink]));
     const dark = new Merger(pen, lane, chart.inks.text, 2);
     for (const bar of bars) {
-      const isHighlighted = hasHighlight && gantt.isHighlighted(bar);
+      const isHighlighted = standsOut?.(bar);
       for (const [from, to] of piecesOf(bar)) {
         work.add(from, to);
         if (to > bar.overdue_from) overdue.add(Math.max(from, bar.overdue_from), to);
         if (isHighlighted) dark.add(from, to);
       }
     }
-    pen.opacity = hasHighlight ? DIMMED : 1;
+    pen.opacity = standsOut ? DIMMED : 1;
     work.paint();
     overdue.paint();
     pen.opacity = 1;

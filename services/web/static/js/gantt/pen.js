@@ -1,14 +1,16 @@
 // Drawing on the canvas in CSS pixels, with edges on the screen's own pixels so that they are sharp.
 
+import { clamp } from "./viewport.js";
+
 const FAMILY = getComputedStyle(document.body).fontFamily;
-const HATCH = 6;
+const TILE = 6;
 const OFF_SCREEN = 20;
 
 export class Pen {
   #widths = new Map();
-  #hatchings = new Map();
+  #patterns = new Map();
+  #origin = {}; // of the patterns, which scroll with the chart
   #font = "";
-  #ratio = 1;
 
   constructor(canvas, viewport) {
     this.canvas = canvas;
@@ -16,29 +18,52 @@ export class Pen {
     this.context = canvas.getContext("2d", { alpha: false });
   }
 
-  /** Fits the canvas to the viewport and wipes it. */
-  clear(colour) {
+  /** Fits the canvas to the viewport. Returns whether that took a new size, which wipes it. */
+  fit() {
     const { canvas, context } = this;
-    const { width, height } = this.viewport;
-    this.#ratio = devicePixelRatio;
-    const [across, down] = [width, height].map((size) => Math.round(size * this.#ratio));
-    if (canvas.width !== across || canvas.height !== down) {
-      Object.assign(canvas, { width: across, height: down });
-      Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
-      this.#font = "";
-    }
-    context.setTransform(this.#ratio, 0, 0, this.#ratio, 0, 0);
+    const { width, height, ratio } = this.viewport;
+    const [across, down] = [width, height].map((size) => Math.round(size * ratio));
+    if (canvas.width === across && canvas.height === down) return false;
+    Object.assign(canvas, { width: across, height: down });
+    Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
+    context.scale(ratio, ratio);
     context.textBaseline = "middle";
-    this.box(0, 0, width, height, colour);
+    this.#font = "";
+    return true;
+  }
+
+  /** Paints a pen's whole picture, moved by some way. */
+  copy({ canvas }, right, down) {
+    const { context, viewport } = this;
+    context.save();
+    context.resetTransform();
+    context.drawImage(
+      canvas,
+      Math.round(right * viewport.ratio),
+      Math.round(down * viewport.ratio),
+    );
+    context.restore();
+  }
+
+  /** Lets `paint` touch nothing outside a box. */
+  within(x, y, width, height, paint) {
+    const { context } = this;
+    const { scroll } = this.viewport;
+    this.#origin = { e: -scroll.x % TILE, f: -scroll.y % TILE };
+    for (const pattern of this.#patterns.values()) pattern.setTransform(this.#origin);
+    context.save();
+    context.beginPath();
+    context.rect(x, y, width, height);
+    context.clip();
+    paint();
+    context.restore();
+    this.#font = "";
   }
 
   /** The x of a time, held near the screen: far beyond it, canvases lose precision. */
   x(time) {
-    const x = Math.max(
-      -OFF_SCREEN,
-      Math.min(this.viewport.width + OFF_SCREEN, this.viewport.x(time)),
-    );
-    return Math.round(x * this.#ratio) / this.#ratio;
+    const { viewport } = this;
+    return viewport.snap(clamp(viewport.x(time), -OFF_SCREEN, viewport.width + OFF_SCREEN));
   }
 
   set opacity(value) {
@@ -69,11 +94,12 @@ export class Pen {
   }
 
   /** One of the chart's symbols, {path, colour}, with a rim that sets it off from any bar. */
-  symbol({ path, colour }, x, y, rim) {
+  symbol({ path, colour }, x, y, rim, size = 1) {
     const { context } = this;
     const shape = new Path2D(path);
     context.save();
     context.translate(x, y);
+    context.scale(size, size);
     context.setLineDash([]);
     Object.assign(context, {
       fillStyle: colour,
@@ -88,16 +114,25 @@ export class Pen {
 
   /** A paint of diagonal stripes. */
   hatching(ground, stripe) {
-    const key = ground + stripe;
-    if (!this.#hatchings.has(key)) {
-      const tile = new OffscreenCanvas(HATCH, HATCH).getContext("2d");
-      tile.fillStyle = ground;
-      tile.fillRect(0, 0, HATCH, HATCH);
-      tile.strokeStyle = stripe;
-      tile.stroke(new Path2D(`M-1 1L1 -1M0 ${HATCH}L${HATCH} 0M${HATCH - 1} ${HATCH + 1}l2 -2`));
-      this.#hatchings.set(key, this.context.createPattern(tile.canvas, "repeat"));
+    return this.#pattern(ground, stripe, "M-1 1L1 -1M0 6L6 0M5 7l2 -2");
+  }
+
+  /** A paint that makes a thin box a dotted line. */
+  dots(colour) {
+    return this.#pattern("transparent", colour, "M.5 0V6M1.5 0V6");
+  }
+
+  #pattern(ground, ink, path) {
+    const key = ground + ink;
+    if (!this.#patterns.has(key)) {
+      const tile = new OffscreenCanvas(TILE, TILE).getContext("2d");
+      Object.assign(tile, { fillStyle: ground, strokeStyle: ink });
+      tile.fillRect(0, 0, TILE, TILE);
+      tile.stroke(new Path2D(path));
+      this.#patterns.set(key, this.context.createPattern(tile.canvas, "repeat"));
+      this.#patterns.get(key).setTransform(this.#origin);
     }
-    return this.#hatchings.get(key);
+    return this.#patterns.get(key);
   }
 
   font(size, weight = 400) {

@@ -5,7 +5,7 @@ import { element } from "../dom.js";
 
 const MARGIN = 14;
 const WIDEST = 4_000_000; // browsers cannot lay out much wider elements
-const ROW_HEIGHTS = { least: 22, most: 48 };
+const ROW_HEIGHTS = { least: 26, most: 48 };
 
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
@@ -16,9 +16,9 @@ export class Viewport {
   rowHeight = ROW_HEIGHTS.most;
   scale = 1; // pixels a time unit
   isFitted = true;
+  scroll = { x: 0, y: 0 };
   #start = 0;
   #end = 1;
-  #scroll = { x: 0, y: 0 };
 
   constructor(scroller, canvas) {
     this.scroller = scroller;
@@ -40,16 +40,22 @@ export class Viewport {
   /** Reads the browser's geometry once, so that drawing a frame need not ask again. */
   measure() {
     const { scrollLeft, scrollTop, clientWidth, clientHeight } = this.scroller;
-    this.#scroll = { x: scrollLeft, y: scrollTop };
-    [this.width, this.height] = [clientWidth, clientHeight];
+    this.ratio = devicePixelRatio;
+    this.scroll = { x: this.snap(scrollLeft), y: this.snap(scrollTop) };
+    [this.width, this.height] = [this.snap(clientWidth), this.snap(clientHeight)];
+  }
+
+  /** Rounds to the screen's own pixels. */
+  snap(length) {
+    return Math.round(length * this.ratio) / this.ratio;
   }
 
   x(time) {
-    return this.left + MARGIN + (time - this.#start) * this.scale - this.#scroll.x;
+    return this.left + MARGIN + (time - this.#start) * this.scale - this.scroll.x;
   }
 
   y(rowIndex) {
-    return this.top + rowIndex * this.rowHeight - this.#scroll.y;
+    return this.top + rowIndex * this.rowHeight - this.scroll.y;
   }
 
   /** Where a row's bars lie. */
@@ -59,19 +65,24 @@ export class Viewport {
   }
 
   timeAt(x) {
-    return this.#start + (x + this.#scroll.x - this.left - MARGIN) / this.scale;
+    return this.#start + (x + this.scroll.x - this.left - MARGIN) / this.scale;
   }
 
   rowAt(y) {
-    return Math.floor((y + this.#scroll.y - this.top) / this.rowHeight);
+    return Math.floor((y + this.scroll.y - this.top) / this.rowHeight);
   }
 
   get times() {
     return [this.timeAt(this.left), this.timeAt(this.width)];
   }
 
+  /** The first row from one height to another, and the first row beyond. */
+  rowsBetween(top, bottom) {
+    return [Math.max(0, this.rowAt(top)), Math.max(0, this.rowAt(bottom) + 1)];
+  }
+
   visible(rows) {
-    return rows.slice(Math.max(0, this.rowAt(this.top)), this.rowAt(this.height) + 1);
+    return rows.slice(...this.rowsBetween(this.top, this.height));
   }
 
   /** Zooms about the point at `x`. */

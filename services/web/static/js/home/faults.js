@@ -37,11 +37,11 @@ function placeOf({ pointer, detail }) {
   return detail.match(PLACED)?.[1] ?? (pointer ? element("code", {}, pointer) : "The file");
 }
 
-/** A fault may name the option that settles it. Its field is then brought out and marked. */
+/** A fault may name the option that settles it. Its field then comes out of "More options". */
 function pointToOptions(faults) {
-  for (const field of byId("options").querySelectorAll("[name]")) {
+  for (const field of byId("new-run").querySelectorAll(".option [name]")) {
     if (!faults.some(({ detail }) => detail.includes(`option ${field.name} `))) continue;
     field.setAttribute("aria-invalid", "true");
-    byId("options").open = true;
+    byId("options").before(field.closest(".option"));
   }
 }

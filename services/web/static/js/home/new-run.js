@@ -7,19 +7,19 @@ import { clearFaults, showFaults } from "./faults.js";
 const form = byId("new-run");
 const picker = byId("file");
 const examples = [...form.querySelectorAll("[name=example]")];
+let chosenFile = null;
 
 export function offerNewRun() {
   picker.addEventListener("click", () => (picker.value = "")); // a corrected file has the same name
   picker.addEventListener("change", () => chooseFile(picker.files[0]));
   for (const example of examples) example.addEventListener("change", () => chooseFile(null));
   acceptDrops();
+  addEventListener("pageshow", () => setBusy(false)); // the Back button may restore a busy page
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     submit();
   });
 }
-
-let chosenFile = null;
 
 function chooseFile(file) {
   chosenFile = file;
@@ -45,17 +45,20 @@ function acceptDrops() {
 }
 
 async function submit() {
-  const button = byId("go");
   clearFaults();
-  button.disabled = true;
+  setBusy(true);
   try {
     const run = await call("/v1/runs", { method: "POST", body: fields(await chosenShop()) });
     location.assign(run.links.page);
   } catch (problem) {
     showFaults(problem);
-  } finally {
-    button.disabled = false;
+    setBusy(false);
   }
+}
+
+function setBusy(isBusy) {
+  byId("go").disabled = isBusy;
+  setText(byId("go"), isBusy ? "Sending…" : "Schedule");
 }
 
 async function chosenShop() {

@@ -1,8 +1,8 @@
 // The runs, newest first, with their live status.
 
-import { get, pause, whenVisible } from "../api.js";
 import { byId, element, fill } from "../dom.js";
-import { duration, moment, number } from "../format.js";
+import { duration, moment, number, words } from "../format.js";
+import { get, pause, whenVisible } from "../polling.js";
 import { isActive, nameOf, secondsSearched, statusBadge } from "../status.js";
 import { table } from "../table.js";
 
@@ -26,6 +26,11 @@ const COLUMNS = [
       run.status === "running" &&
         element("progress", { value: run.progress, "aria-label": "Progress" }),
     ],
+  },
+  {
+    title: "Objective",
+    kind: "objective optional quiet",
+    cell: (run) => words(run.objective_name),
   },
   { title: "Best value", kind: "figure", cell: (run) => number(run.objective) },
   {

@@ -14,12 +14,12 @@ export function offerActions(url) {
 
 function act(button, failure, action) {
   button.addEventListener("click", async () => {
-    setMessage(byId("action-failed"), null);
+    setMessage(byId("trouble"), null);
     try {
       await action();
       button.disabled = true;
     } catch (problem) {
-      setMessage(byId("action-failed"), `${failure} ${problem.message}`);
+      setMessage(byId("trouble"), `${failure} ${problem.message}`);
     }
   });
 }

@@ -24,6 +24,7 @@ export class GanttPanel {
     byId("zoom-fit").addEventListener("click", () => gantt.fit());
     byId("untrace").addEventListener("click", () => gantt.trace(null));
     this.#search.addEventListener("input", () => this.#find(this.#search.value));
+    this.#search.addEventListener("focus", () => this.#suggest(this.#search.value));
     gantt.addEventListener("trace", () => this.#showTraced());
     gantt.addEventListener("draw", () => this.#showLegend());
     const announce = () => byId("gantt").setAttribute("aria-busy", false);
@@ -34,7 +35,6 @@ export class GanttPanel {
     byId("schedule").hidden = false;
     byId("moved-option").hidden = !chart.legend.includes("moved");
     this.#gantt.show(chart);
-    this.#suggest(this.#search.value);
   }
 
   /** Traces the bar's job, and brings the bar into view. */

@@ -20,8 +20,7 @@ export function showMissing() {
 }
 
 function stateOf(run) {
-  if (run.objective !== null) return "drawing";
-  return run.status === "succeeded" ? "drawing" : run.status;
+  return run.objective === null ? run.status : "drawing";
 }
 
 function showState(name) {
@@ -42,7 +41,7 @@ function showHeading(run, chart) {
         count(chart.bars.length, "operation"),
       ]
     : [];
-  setText(byId("facts"), [...sizes, `created ${moment(run.created_at)}`].join(" · "));
+  setText(byId("facts"), [`Created ${moment(run.created_at)}`, ...sizes].join(" · "));
   byId("parent").hidden = !run.parent;
   if (run.parent) byId("parent").href = encodeURIComponent(run.parent);
   byId("stop").hidden = !isActive(run);

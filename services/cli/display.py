@@ -97,8 +97,8 @@ def show_summary(schedule: Schedule, objective: str) -> None:
 def _show_late_jobs(late: list[ScheduledJob]) -> None:
     say(f"{_count(len(late), 'job')} late:" if late else "No job is late.")
     for job in sorted(late, key=lambda job: -job.tardiness)[:MOST_LATE_JOBS]:
-        reason = f": {job.lateness.explanation}" if job.lateness else ""
-        say(f"  {job.id} by {number(job.tardiness)}{reason}")
+        bare = f"Job {job.id} is {number(job.tardiness)} late."
+        say(f"  {job.lateness.explanation if job.lateness else bare}")
     if len(late) > MOST_LATE_JOBS:
         say(f"  and {len(late) - MOST_LATE_JOBS} more")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -44,7 +45,7 @@ def submit(
 
     protect_input(file, outputs)
     with _connection(url, api_key) as client, display.faults_reported(file):
-        source = click.get_binary_stream("stdin").read() if str(file) == "-" else file
+        source = sys.stdin.buffer.read() if str(file) == "-" else file
         run = client.submit_file(source, ReadOptions(**flags))
         display.warn(run.warnings)
         display.say(f"Submitted: {_page(client, run)}", err=True)
@@ -114,10 +115,8 @@ def _connection(url: str | None, api_key: str | None) -> Iterator[Client]:
             None: " Is `shopsched serve` running, and is --url right?",
             401: " Set SHOPSCHED_API_KEY or --api-key.",
         }.get(error.status, "")
-        failure = click.ClickException(f"{error}{hint}")
-        if error.status in (400, 413, 415, 422):
-            failure.exit_code = display.BAD_INPUT
-        raise failure from None
+        display.say(f"Error: {error}{hint}", err=True)
+        sys.exit(display.BAD_INPUT if error.status in (400, 413, 415, 422) else 1)
 
 
 def _follow(client: Client, run: Run) -> Run:

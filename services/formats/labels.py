@@ -4,6 +4,8 @@ import re
 
 from shopsched.solver_ext.model.request import Request
 
+UNIT_SYMBOLS = {"second": "s", "minute": "min", "hour": "h", "day": "days"}
+
 
 def objective_label(request: Request) -> str:
     if isinstance(request.objective, str):

@@ -4,14 +4,13 @@ import csv
 import io
 from datetime import datetime
 
-from shopsched.services.formats.labels import natural_key, objective_label
+from shopsched.services.formats.labels import UNIT_SYMBOLS, natural_key, objective_label
 from shopsched.services.formats.xlsx_out import Listing, Value, workbook_bytes
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.schedule import Schedule
 from shopsched.solver_ext.model.statistics import machine_use
 
 FORMULA_OPENINGS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
-UNIT_SYMBOLS = {"second": "s", "minute": "min", "hour": "h", "day": "days"}
 
 
 def schedule_csv(request: Request, schedule: Schedule) -> bytes:

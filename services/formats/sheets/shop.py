@@ -174,7 +174,7 @@ class ShopReader:
         """Whose each row is; None is everybody's. An empty cell continues the one above."""
         names = self._convert.ids(table, role)
         names = self._spellings.machines(names) if role == "machine" else names
-        continued = accumulate(names, lambda above, name: name or above)
+        continued = accumulate(names, _or_above)
         return [name if name in self._positions else _named(name) for name in continued]
 
     def _targets(self, table: Table, row: int, name: str | None) -> list[tuple[Path, Document]]:
@@ -198,6 +198,10 @@ class ShopReader:
 
     def _note(self, path: Path, table: Table, row: int, role: str | None = None) -> None:
         self._findings.origins[path] = Origin(table, row, role)
+
+
+def _or_above(above: str | None, name: str | None) -> str | None:
+    return name or above
 
 
 def _named(name: str | None) -> str | None:

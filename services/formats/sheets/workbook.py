@@ -17,7 +17,7 @@ from openpyxl.utils.escape import unescape
 
 from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.sheets.grid import UNCALCULATED, Cell, CellBudget, Grid, Row, tidy
-from shopsched.services.formats.sheets.package import Package, open_package
+from shopsched.services.formats.sheets.package import Package, Visitor, open_package
 from shopsched.solver_ext.model.limits import Limits
 
 Attributes = dict[str, str]
@@ -155,7 +155,7 @@ class _SheetReader:
         self._has_formula = False
 
     def read(self, package: Package, path: str) -> None:
-        visitors = {
+        visitors: dict[str, Visitor] = {
             "v": self._note_text,
             "t": self._note_text,
             "rPh": lambda *_: self._runs.pop(),

@@ -63,7 +63,7 @@ def test_the_summary_names_the_late_jobs(solving):
         "2 jobs, 2 operations, 1 machine; all done at 80",
         "1 job late:",
     ]
-    assert lines[3].startswith("  B [2J by 30: ")
+    assert lines[3].startswith("  Job B [2J is 30 minutes late: ")
 
 
 def test_json_is_alone_on_standard_output_and_files_go_by_extension(solving):

@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from datetime import date, datetime, time, timedelta
 
@@ -94,6 +95,26 @@ def test_what_other_programs_write(change):
     changed = repacked(PLAIN, SHEET, change)
     assert changed != repacked(PLAIN, SHEET, bytes)
     assert routes(changed) == ROUTES
+
+
+def test_shared_strings_as_excel_writes_them():
+    strings = (
+        '<sst><si><t xml:space="preserve"> Saw_x000D_</t></si><si><t/></si><si>'
+        "<r><rPr><b/></rPr><t>旋</t></r><r><t>盤</t></r><rPh><t>センバン</t></rPh></si></sst>"
+    )
+    rows = [HEADER, ["A", 1, 0, 5], ["A", 2, 2, 7]]
+
+    def share(xml):
+        return re.sub(rb'(<c r="C[23]") t="n"', rb'\1 t="s"', xml)
+
+    content = repacked(workbook(Plan=rows), SHEET, share)
+    link = b'<Relationship Id="s" Type="x/sharedStrings" Target="sharedStrings.xml"/></Rel'
+    packed = io.BytesIO(
+        repacked(content, "xl/_rels/workbook.xml.rels", lambda xml: xml.replace(b"</Rel", link))
+    )
+    with zipfile.ZipFile(packed, "a") as archive:
+        archive.writestr("xl/sharedStrings.xml", strings)
+    assert routes(packed.getvalue()) == {"A": [("Saw", 5), ("旋盤", 7)]}
 
 
 def test_the_sheet_of_operations_is_found_or_asked_for():

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from shopsched.services.formats.writing import UNIT_SYMBOLS
+from shopsched.services.formats.labels import UNIT_SYMBOLS
 from shopsched.solver_ext.model.clock import DAY, SECONDS_IN, Clock
 from shopsched.solver_ext.model.request import Request
 

@@ -11,7 +11,7 @@ from shopsched.services.formats.gantt.stops import Span
 from shopsched.services.formats.gantt.style import INKS
 from shopsched.services.formats.gantt.svg_bars import draw_bars
 from shopsched.services.formats.gantt.svg_layout import AXIS_LINE, LABEL_SIZE, MARGIN, Layout
-from shopsched.services.formats.writing import objective_label
+from shopsched.services.formats.labels import objective_label
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.schedule import Schedule
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from shopsched.services.formats.gantt.chart import Bar, Chart, JobRow
+from shopsched.services.formats.gantt.chart import Bar, Chart, JobRow, Place
 from shopsched.services.formats.gantt.legend import fixed_frame, pause, symbol
 from shopsched.services.formats.gantt.markup import rect, short, tag, text, text_width, title
 from shopsched.services.formats.gantt.stops import Span
@@ -64,7 +64,7 @@ def _label(layout: Layout, bar: Bar, job: JobRow, piece: Span) -> str:
 
 
 def _details(chart: Chart, bar: Bar) -> list[str | None]:
-    axis, before = chart.axis, bar.moved_from
+    axis = chart.axis
     job_id, *lateness = _job_details(chart, chart.jobs[bar.job])
     work = _length(_pieces(bar))
     return [
@@ -75,9 +75,13 @@ def _details(chart: Chart, bar: Bar) -> list[str | None]:
         f"Work {axis.span(work)}",
         f"Paused {axis.span(bar.end - bar.start - work)}" if bar.pieces else None,
         f"Setup {axis.span(_length(bar.setup))}" if bar.setup else None,
-        before and f"Was on {chart.machines[before.machine].id} at {axis.point(before.start)}",
+        _old_place(chart, bar.moved_from) if bar.moved_from else None,
         *lateness,
     ]
+
+
+def _old_place(chart: Chart, place: Place) -> str:
+    return f"Was on {chart.machines[place.machine].id} at {chart.axis.point(place.start)}"
 
 
 def _job_details(chart: Chart, job: JobRow) -> list[str]:

@@ -49,6 +49,14 @@ def test_from_upload_to_download(page, server):
     expect(page.locator("#machines")).to_contain_text(operations[0]["machine"])
 
 
+def test_the_template_can_be_fetched_and_scheduled(page, server):
+    page.goto(server.url)
+    page.get_by_label("File of jobs").set_input_files(download(page, "Excel template"))
+    page.get_by_label("Seconds to search").fill("0.2")
+    page.get_by_role("button", name="Schedule").click()
+    expect(page.locator("#gantt")).to_have_attribute("aria-busy", "false")
+
+
 def test_an_example_runs_with_the_chosen_objective(page, server):
     page.goto(server.url)
     page.get_by_role("button", name="Schedule").click()

@@ -9,17 +9,18 @@ from typing import TypeVar
 from shopsched.services.formats.draft import quote
 from shopsched.services.formats.options import ReadOptions, TimeUnit, option
 from shopsched.services.formats.sheets.dates import PLAIN_ISO, Dates
+from shopsched.services.formats.sheets.day_numbers import EXCEL_EPOCH, day_numbers, from_day_number
 from shopsched.services.formats.sheets.findings import Findings
 from shopsched.services.formats.sheets.grid import (
-    UNCALCULATED,
     Cell,
     CellError,
     OpenQuestion,
     cell_text,
 )
-from shopsched.services.formats.sheets.names import NOTHING, YES_OR_NO
+from shopsched.services.formats.sheets.names import NOTHING
 from shopsched.services.formats.sheets.numbers import Numbers, plain
 from shopsched.services.formats.sheets.table import Column, Table
+from shopsched.services.formats.sheets.words import identifier, undamaged
 from shopsched.solver_ext.model.clock import SECONDS_IN
 
 Value = TypeVar("Value")
@@ -28,15 +29,11 @@ Point = float | str
 SPANS = {"duration", "unit_duration", "lag", "default_setup"}
 POINTS = {"release", "due", "window", "window_start", "window_end", "from", "to", "date"}
 AMOUNTS = {"quantity", "tardiness_weight", "earliness_weight"}
-EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,8}[!?]|##+)")
 WINDOW = re.compile(
     r"[(\[]?(.+?)(?: ?(?:\.\.|~|;|至|到) ?| to | - |, )(.+?)[)\]]?|([\d.,]+)-([\d.,]+)"
 )
 BRACKETED_WINDOW = re.compile(r"[(\[]([^,]+),([^,]+)[)\]]")
 COMPACT_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
-EXCEL_EPOCH = date(1899, 12, 30)
-DAY_NUMBER = re.compile(r"(\d{5})(?:[.,](\d+))?")
-PLAUSIBLE_DAYS = range(42_000, 55_000)  # the years 2015 to 2050
 
 
 class Converter:
@@ -72,7 +69,7 @@ class Converter:
         for cell in dict.fromkeys(cells):
             try:
                 if cell not in NOTHING:
-                    values[cell] = convert(_checked(cell))
+                    values[cell] = convert(undamaged(cell))
             except CellError as error:
                 errors[cell] = error
         asked = False
@@ -194,9 +191,8 @@ class Converter:
         return tuple(_iso(self._point(column, end.strip())) for end in ends.groups() if end)
 
     def _reader_of_points(self, table: Table, role: str) -> Callable[[Cell], float | date]:
-        """Excel shows a date that has lost its format as a number, such as 46450."""
         column = table.columns[role]
-        days = [] if column.meaning.unit_seconds else _day_numbers(column)
+        days = [] if column.meaning.unit_seconds else day_numbers(column.cells)
         if not days:
             return partial(self._point, column)
         doubt = f"{days[0]} looks like Excel's number for {EXCEL_EPOCH + timedelta(days[0])}"
@@ -222,46 +218,8 @@ class Converter:
         return ask
 
     def _day_number(self, column: Column, cell: Cell) -> float | date:
-        if not (number := DAY_NUMBER.fullmatch(cell_text(cell))):
-            return self._point(column, cell)
         self.has_dates = True
-        day = EXCEL_EPOCH + timedelta(int(number[1]))
-        minutes = round(float(f"0.{number[2] or 0}") * 1440)
-        return datetime.combine(day, time()) + timedelta(minutes=minutes) if minutes else day
-
-
-def _day_numbers(column: Column) -> list[int]:
-    """The column's numbers, if each of them could be a date."""
-    days = []
-    for text in map(cell_text, dict.fromkeys(column.cells)):
-        if (number := DAY_NUMBER.fullmatch(text)) and int(number[1]) in PLAUSIBLE_DAYS:
-            days.append(int(number[1]))
-        elif re.fullmatch(r"\d+([.,]\d+)?", text):
-            return []
-    return days
-
-
-def identifier(cell: Cell) -> str:
-    if isinstance(cell, date | timedelta):
-        raise CellError(f"expected a name, found {cell}. Did Excel convert it? Format it as text.")
-    if isinstance(cell, str) and re.fullmatch(r"\d([.,]\d+)?E\+\d\d", cell):
-        raise CellError(f"Excel has rounded this name to {cell}. Format the column as text.")
-    return cell_text(cell)
-
-
-def yes_or_no(cell: Cell) -> bool:
-    answer = YES_OR_NO.get(cell_text(cell).lower())
-    if answer is None:
-        raise CellError(f"{quote(cell)} is neither yes nor no.")
-    return answer
-
-
-def _checked(cell: Cell) -> Cell:
-    if cell == UNCALCULATED:
-        raise CellError("the formula has no stored result. Open the workbook and save it again.")
-    if isinstance(cell, str) and EXCEL_ERROR.fullmatch(cell):
-        raise CellError(f"the cell shows Excel's error {cell}.")
-    return cell
+        return from_day_number(cell) or self._point(column, cell)
 
 
 def _distinct(tables: list[Table], roles: set[str]) -> Iterator[Cell]:

@@ -1,0 +1,33 @@
+"""Cells that hold names, and what Excel does to them."""
+
+import re
+from datetime import date, timedelta
+
+from shopsched.services.formats.draft import quote
+from shopsched.services.formats.sheets.grid import UNCALCULATED, Cell, CellError, cell_text
+from shopsched.services.formats.sheets.names import YES_OR_NO
+
+EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,8}[!?]|##+)")
+
+
+def identifier(cell: Cell) -> str:
+    if isinstance(cell, date | timedelta):
+        raise CellError(f"expected a name, found {cell}. Did Excel convert it? Format it as text.")
+    if isinstance(cell, str) and re.fullmatch(r"\d([.,]\d+)?E\+\d\d", cell):
+        raise CellError(f"Excel has rounded this name to {cell}. Format the column as text.")
+    return cell_text(cell)
+
+
+def yes_or_no(cell: Cell) -> bool:
+    answer = YES_OR_NO.get(cell_text(cell).lower())
+    if answer is None:
+        raise CellError(f"{quote(cell)} is neither yes nor no.")
+    return answer
+
+
+def undamaged(cell: Cell) -> Cell:
+    if cell == UNCALCULATED:
+        raise CellError("the formula has no stored result. Open the workbook and save it again.")
+    if isinstance(cell, str) and EXCEL_ERROR.fullmatch(cell):
+        raise CellError(f"the cell shows Excel's error {cell}.")
+    return cell

@@ -31,8 +31,9 @@ class ListQuery(Input):
 
 
 class Check(Input):
-    """Each half is parsed later, by the code that words its faults."""
+    """A request, and a schedule for it."""
 
+    # Typed for the description only: each is parsed later, by the code that words its faults.
     request: Annotated[Any, PlainValidator(lambda posted: posted, Request)]
     schedule: Annotated[Any, PlainValidator(lambda posted: posted, ClaimedSchedule)]
 

@@ -39,16 +39,16 @@ def parse_query(model: type[Model]) -> Model:
 def parse_body(model: type[Model]) -> Model:
     if not request.is_json:
         raise UnsupportedMediaType("Send JSON, with the header Content-Type: application/json.")
-    content = _raw_body()
-    with telling_malformed_json(content):
-        document = load_json(content, service().settings.limit)
-    return parse_part(model, document)
+    return parse_part(model, load_json(_raw_body(), service().settings.limit))
 
 
 def read_upload() -> Upload:
-    """Any other body than a multipart form is the file itself, whatever its Content-Type."""
+    """Any other body than a multipart form is the file itself."""
     if request.mimetype != "multipart/form-data":
-        return Upload(_raw_body(), parse_query(ReadOptions))
+        content = _raw_body()
+        if request.is_json and b"{" not in content:
+            load_json(content, service().settings.limit)  # refuses it as JSON, not as a sheet
+        return Upload(content, parse_query(ReadOptions))
     files = request.files.getlist("file")
     if len(files) != 1 or len(request.files) != 1:
         raise BadRequest("A form needs one file, in the field `file` (curl -F file=@orders.csv).")
@@ -67,20 +67,6 @@ def idempotency(content: bytes, details: BaseModel) -> Idempotency | None:
     digest = hashlib.sha256(details.model_dump_json(exclude_defaults=True).encode())
     digest.update(content)
     return Idempotency(key, digest.hexdigest())
-
-
-@contextmanager
-def telling_malformed_json(content: bytes) -> Iterator[None]:
-    """A body that claims to be JSON and is not gets a 400, where a faulty document gets a 422."""
-    try:
-        yield
-    except InvalidRequest as error:
-        if request.is_json and not error.faults[0].pointer:
-            try:
-                load_json(content, service().settings.limit)
-            except InvalidRequest as malformed:
-                raise BadRequest(malformed.faults[0].detail) from None
-        raise
 
 
 @contextmanager

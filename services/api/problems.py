@@ -2,6 +2,7 @@
 
 import logging
 from http import HTTPStatus
+from json import JSONDecodeError
 
 from flask import Flask, Response, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
@@ -52,12 +53,16 @@ def _http_error(error: HTTPException) -> Response:
 
 
 def _too_large(_error: RequestEntityTooLarge) -> Response:
-    limit = request.max_content_length
-    return problem(413, f"The body is over the limit of {limit:,} bytes, or a form field is huge.")
+    limit = request.max_content_length or 0
+    if request.mimetype == "multipart/form-data" and (request.content_length or limit) < limit:
+        return problem(413, "The form has too many fields, or one that is too long.")
+    return problem(413, f"The body is over the limit of {limit:,} bytes.")
 
 
 def _invalid(error: InvalidRequest) -> Response:
-    faults = list(error.faults)
+    faults = error.faults
+    if request.is_json and isinstance(error.__context__, JSONDecodeError):
+        return problem(400, faults[0].detail)
     more = f" And {len(faults) - 1} more: see errors." if len(faults) > 1 else ""
     return problem(422, faults[0].detail + more, faults)
 

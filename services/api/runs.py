@@ -36,8 +36,7 @@ def submit_run() -> Response:
 
     def prepare() -> Submission:
         limits = service().settings.limit
-        with inputs.telling_malformed_json(upload.content):
-            reading = read_request(upload.content, upload.options, limits, default_name=upload.name)
+        reading = read_request(upload.content, upload.options, limits, default_name=upload.name)
         return Submission(reading.request, reading.warnings)
 
     return _queue(prepare, inputs.idempotency(upload.content, upload.options))

@@ -1,6 +1,8 @@
 """What a server command does before it runs, with a plain message for each thing that can fail."""
 
+import atexit
 import errno
+import gc
 import os
 import socket
 from contextlib import closing, suppress
@@ -34,6 +36,7 @@ def load_settings() -> Settings:
         ]
         raise BadSettings("\n".join(lines)) from None
     configure_logging(settings)
+    atexit.register(gc.freeze)  # spares the last collection, which is most of the time to stop
     # Celery would prefer these, left by some other application, to our settings.
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
         del os.environ[name]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
+from shopsched.services.formats.labels import objective_label
 from shopsched.services.runs.database import now
 from shopsched.services.runs.tables import UNFINISHED, Status, pack, requests, runs, trials
 from shopsched.solver_ext.model.faults import storable
@@ -40,7 +41,7 @@ class Submission:
         self.body = pack(request_document(request))
         self.run = {
             "name": request.name,
-            "objective_name": _objective_name(request),
+            "objective_name": objective_label(request),
             "warnings": list(map(storable, warnings)),
             "parent": parent,
         }
@@ -99,10 +100,3 @@ def submit(
 def new_run_id() -> str:
     """Microseconds and then chance, so that ids sort by age and serve as the list's cursor."""
     return f"{time.time_ns() // 1000:013x}{secrets.token_hex(10)}"[:32]
-
-
-def _objective_name(request: Request) -> str:
-    if isinstance(request.objective, str):
-        return request.objective
-    terms = request.objective.items()
-    return " + ".join(name if weight == 1 else f"{weight:g} × {name}" for name, weight in terms)

@@ -59,6 +59,7 @@ def test_options_are_checked_like_the_body(client):
 
 def test_unreadable_bodies(client):
     refusal(client.post("/v1/runs", data='{"jobs": [', content_type=JSON), 400)
+    refusal(client.post("/v1/runs", data="not JSON", content_type=JSON), 400)
     refusal(client.post("/v1/checks", data="{", content_type=JSON), 400)
     refusal(client.post("/v1/checks", data="{}", content_type="text/plain"), 415)
     refusal(client.post("/v1/runs", data="x", headers={"Content-Encoding": "gzip"}), 415)

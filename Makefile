@@ -1,33 +1,52 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --compile --constraint requirements.txt
 KERNELS := $(wildcard solver_ext/kernels/*.pyx solver_ext/kernels/*.pxd)
 
-.PHONY: build run test lint types
+# Without cached bytecode, each server that the tests start takes seconds longer.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: build run test test-checked lint types
 
 build: build/compiled
 
+# Installing compiles the kernels too. After that, only what has changed is compiled again.
 .venv/installed: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint requirements.txt --editable '.[dev]'
+	$(PIP) setuptools Cython
+	$(PIP) --no-build-isolation --editable .
+	touch $@ build/compiled
+
+.venv/tools-installed: .venv/installed
+	$(PIP) --upgrade 'pip>=25.1'
+	$(PIP) --group dev
 	touch $@
 
-build/compiled: .venv/installed setup.py $(KERNELS)
-	$(BIN)/python setup.py --quiet build_ext --inplace
+build/compiled: setup.py $(KERNELS) | .venv/installed
+	[ -z "$$(find $^ -newer $@ 2>&1)" ] || $(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 
 run: build
 	exec $(BIN)/shopsched serve --demo
 
-test: build
+test: build .venv/tools-installed
 	$(BIN)/pytest
 
-lint: .venv/installed
+# The solver's tests on a copy of the package in which every array access is bounds-checked.
+test-checked: .venv/tools-installed
+	SHOPSCHED_CHECKED_BUILD=1 $(BIN)/python setup.py --quiet build --build-lib build/checked/lib
+	$(BIN)/pytest -o pythonpath='build/checked/lib .' tests/solver_ext/kernels tests/solver_ext/search \
+		tests/solver_ext/test_*.py
+
+lint: .venv/tools-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $(KERNELS)
 
 # mypy cannot follow setuptools' package-dir, so it reads the tree through a folder of links.
-types: .venv/installed
+types: .venv/tools-installed
 	mkdir -p build/links/shopsched
-	ln -sf $(abspath shopsched/__init__.py solver_ext services worker migrations) build/links/shopsched
-	cd build/links && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p shopsched
+	ln -sf $(abspath shopsched/__init__.py solver_ext services worker migrations examples) \
+		build/links/shopsched
+	ln -sf $(abspath benchmarks) build/links
+	cd build/links && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p shopsched -p benchmarks

@@ -9,8 +9,10 @@ from functools import partial
 import numpy as np
 
 from shopsched.solver_ext.kernels.shop import ShopView
+from shopsched.solver_ext.model.calendars import out_of_shifts
 from shopsched.solver_ext.model.checker import check
 from shopsched.solver_ext.model.compiling import Compiled, compile_request
+from shopsched.solver_ext.model.faults import InvalidRequest
 from shopsched.solver_ext.model.flattening import Row
 from shopsched.solver_ext.model.request import Request, Solver
 from shopsched.solver_ext.model.schedule import Schedule
@@ -44,21 +46,28 @@ def run_trial(
     started = time.monotonic()
     known: list[Sequence[Row]] = [request.initial_schedule]
     known += [resume_from.operations] if resume_from else []
-    horizon_scale = 1
+    horizon_scale, can_widen = 1, True
+    compiled = compile_request(request)
     while True:
-        attempt = _Attempt(request, compile_request(request, horizon_scale), settings, started)
+        attempt = _Attempt(request, compiled, settings, started, can_widen)
         try:
             return attempt.run(known, progress, cancel)
         except _PastHorizon:
-            horizon_scale *= 4
             known += [attempt.latest.schedule().operations] if attempt.latest else []
+        horizon_scale *= 4
+        try:
+            compiled = compile_request(request, horizon_scale)
+        except InvalidRequest:
+            # A poor first schedule may be absurdly long, say by a changeover that is meant never
+            # to happen. The search can still find a short one.
+            can_widen = False
 
 
 class _Attempt:
     """A trial on one compilation of the request."""
 
     def __init__(
-        self, request: Request, compiled: Compiled, settings: Solver, started: float
+        self, request: Request, compiled: Compiled, settings: Solver, started: float, can_widen: bool
     ) -> None:
         self.latest: Progress | None = None
         self._request = request
@@ -66,7 +75,7 @@ class _Attempt:
         self._shop = shop = compiled.shop
         self._view = ShopView(shop)
         self._settings = settings
-        self._reported: Placement | None = None
+        self._can_widen = can_widen
         finishing = _FINISHING_SECONDS_PER_OPERATION * shop.operations
         self._trial = Trial(
             started=started,
@@ -94,6 +103,8 @@ class _Attempt:
             ticks = np.empty(0, np.int64)
             trial.offer(trial.bound, Placement(np.empty(0, np.int32), ticks, ticks))
         assert trial.best is not None
+        if not self._within_horizon(trial.best):
+            raise out_of_shifts()
         schedule = self._checked(trial.best, trial.cost, final=True)
         return schedule, TrialStatistics(
             seed=settings.seed,
@@ -106,20 +117,16 @@ class _Attempt:
 
     def _offer_if_feasible(self, rows: Sequence[Row]) -> None:
         placement = self._compiled.placement(rows)
-        if placement is None:
+        if placement is None or not self._within_horizon(placement):
             return
-        self._stay_within_horizon(placement)
         schedule = self._compiled.schedule(placement, lower_bound=None, optimal=False, final=False)
         if check(self._request, schedule).feasible:
             self._trial.offer(self._shop.cost(schedule.objective), placement)
 
     def _report(self, progress: Callable[[Progress], None]) -> None:
         trial = self._trial
-        if trial.best is None:
+        if trial.best is None or not self._within_horizon(trial.best):
             return
-        if trial.best is not self._reported:
-            self._stay_within_horizon(trial.best)
-            self._reported = trial.best
         self.latest = Progress(
             objective=self._objective(trial.cost),
             lower_bound=self._objective(min(trial.bound, trial.cost)),
@@ -130,9 +137,12 @@ class _Attempt:
         )
         progress(self.latest)
 
-    def _stay_within_horizon(self, placement: Placement) -> None:
-        if placement.end.max(initial=0) > self._shop.horizon:
+    def _within_horizon(self, placement: Placement) -> bool:
+        """Where it is not, and the horizon can still be widened, this attempt is over."""
+        within = bool(placement.end.max(initial=0) <= self._shop.horizon)
+        if not within and self._can_widen:
             raise _PastHorizon
+        return within
 
     def _checked(self, placement: Placement, cost: float, *, final: bool) -> Schedule:
         optimal = at_most(cost, self._trial.bound)

@@ -44,10 +44,8 @@ cdef class TabuSearch:
     cdef Graph graph
     cdef uint64_t chance
     cdef int64_t step
-    cdef int tenure, tenure_spread, machine_tenure
+    cdef int tenure, machine_tenure
     cdef double load_weight
-    cdef public int force, skip, mode
-    cdef Time[::1] load
     cdef Time makespan
     cdef readonly Time best_makespan
     cdef int[::1] best_order, best_option
@@ -56,10 +54,10 @@ cdef class TabuSearch:
     cdef int64_t[::1] pair_free_at, option_free_at
     cdef Choice allowed, forbidden
 
-    def __init__(self, Graph graph, int tenure, int tenure_spread, int machine_tenure, double load_weight):
+    def __init__(self, Graph graph, int tenure, int machine_tenure, double load_weight):
+        """A reversed pair, or a machine that was left, is tabu for one to two times its tenure."""
         self.graph = graph
         self.tenure = tenure
-        self.tenure_spread = tenure_spread
         self.machine_tenure = machine_tenure
         self.load_weight = load_weight
         self.best_order, self.best_option, self.path = np.zeros((3, graph.operations), np.int32)
@@ -148,14 +146,9 @@ cdef class TabuSearch:
         self.path_length = length
 
     cdef void choose_move(self) noexcept nogil:
-        cdef int first = 0, last
+        cdef int first = 0, last, index
         self.allowed.score = FAR
         self.allowed.ties = self.forbidden.ties = 0
-        if self.graph.shop.is_flexible:
-            for last in range(self.path_length):
-                self.weigh_other_machines(self.path[last])
-            if self.allowed.ties and random_below(&self.chance, 1000) < self.force:
-                return
         for last in range(self.path_length):
             if (
                 last + 1 == self.path_length
@@ -164,6 +157,9 @@ cdef class TabuSearch:
                 if last > first:
                     self.weigh_block(first, last)
                 first = last + 1
+        if self.graph.shop.is_flexible:
+            for index in range(self.path_length):
+                self.weigh_other_machines(self.path[index])
 
     cdef inline void weigh_block(self, int first, int last) noexcept nogil:
         """A block that opens or closes its machine's day gains nothing at that end."""
@@ -176,9 +172,6 @@ cdef class TabuSearch:
             self.graph.tail[closer] - self.graph.duration[closer]
             > self.graph.tail[self.graph.first_machine_node + machine_of(self.graph, closer)]
         )
-        cdef Time work = self.graph.end[closer] - self.graph.end[opener] + self.graph.duration[opener]
-        if self.skip and self.allowed.ties and 1000 * work >= self.skip * self.makespan:
-            return
         if front_matters:
             self.weigh_front(first, last)
         if back_matters and not (front_matters and last == first + 1):
@@ -216,41 +209,34 @@ cdef class TabuSearch:
 
     cdef inline void weigh_forward(self, int first, int last, Time estimate) noexcept nogil:
         """The path's operation at `first` goes behind the one at `last`."""
-        cdef int operation = self.path[first], target = self.path[last], index
-        cdef bint tabu = False
+        cdef int operation = self.path[first], target = self.path[last]
+        cdef bint tabu
         if estimate > self.allowed.score:
             return
-        if may_lead_to(self.graph, self.graph.job_next[operation], target):
-            return
-        for index in range(first + 1, last + 1):
-            if self.pair_free_at[pair_slot(self.path[index], operation)] > self.step:
-                tabu = True
-                break
-        self.consider(
-            Move(operation, self.graph.option[operation], target, first + 1, last), estimate, estimate, tabu
-        )
+        tabu = self.pair_free_at[pair_slot(target, operation)] > self.step
+        if self.counts(estimate, tabu) and not may_lead_to(
+            self.graph, self.graph.job_next[operation], target
+        ):
+            self.consider(
+                Move(operation, self.graph.option[operation], target, first + 1, last),
+                estimate, estimate, tabu,
+            )
 
     cdef inline void weigh_backward(self, int first, int last, Time estimate) noexcept nogil:
         """The path's operation at `last` goes before the one at `first`."""
-        cdef int operation = self.path[last], target = self.path[first], index
-        cdef bint tabu = False
+        cdef int operation = self.path[last], target = self.path[first], after
+        cdef bint tabu
         if estimate > self.allowed.score:
             return
-        if may_lead_to(self.graph, target, self.graph.job_prev[operation]):
-            return
-        for index in range(first, last):
-            if self.pair_free_at[pair_slot(operation, self.path[index])] > self.step:
-                tabu = True
-                break
-        self.consider(
-            Move(
-                operation, self.graph.option[operation], self.graph.machine_prev[target],
-                first, last - 1,
-            ),
-            estimate,
-            estimate,
-            tabu,
-        )
+        tabu = self.pair_free_at[pair_slot(operation, target)] > self.step
+        if self.counts(estimate, tabu) and not may_lead_to(
+            self.graph, target, self.graph.job_prev[operation]
+        ):
+            after = self.graph.machine_prev[target]
+            self.consider(
+                Move(operation, self.graph.option[operation], after, first, last - 1),
+                estimate, estimate, tabu,
+            )
 
     cdef inline void weigh_other_machines(self, int operation) noexcept nogil:
         """Try every place between the last operation that is done by the time the job arrives and
@@ -264,9 +250,9 @@ cdef class TabuSearch:
         ):
             duration = self.graph.shop.option_duration[option]
             penalty = <Time>(self.load_weight * (duration - self.graph.duration[operation]))
-            if self.mode and penalty < 0:
-                penalty = 0
-            if option == self.graph.option[operation] or head + duration + tail + penalty > self.allowed.score:
+            if option == self.graph.option[operation] or (
+                head + duration + tail + penalty > self.allowed.score
+            ):
                 continue
             after = self.last_done_by(self.graph.shop.option_machine[option], head)
             while True:
@@ -302,12 +288,13 @@ cdef class TabuSearch:
         self.cursor[machine] = node
         return node
 
+    cdef inline bint counts(self, Time estimate, bint tabu) noexcept nogil:
+        return not tabu or estimate < self.best_makespan or not self.allowed.ties
+
     cdef inline void consider(self, Move move, Time estimate, Time score, bint tabu) noexcept nogil:
         """A tabu move counts if it promises a new best; else it is a last resort, at random."""
         cdef Choice* choice = &self.allowed
         if tabu and estimate >= self.best_makespan:
-            if self.allowed.ties:
-                return
             choice = &self.forbidden
         elif score < choice.score:
             choice.score = score
@@ -317,7 +304,7 @@ cdef class TabuSearch:
             choice.move = move
 
     cdef void make(self, Move move) noexcept nogil:
-        cdef int64_t free_at = self.step + self.tenure + random_below(&self.chance, self.tenure_spread)
+        cdef int64_t free_at = self.step + self.tenure + random_below(&self.chance, self.tenure)
         cdef int index
         cdef Span changed
         if move.first == NONE:
@@ -337,7 +324,7 @@ cdef class TabuSearch:
 
 cdef inline int pair_slot(int first, int second) noexcept nogil:
     """Where the step stands until which `first` may not be put before `second` again."""
-    return (<unsigned int>first * 2654435761U + <unsigned int>second * 40503U) >> 7 & (PAIR_SLOTS - 1)
+    return ((<unsigned int>first * 2654435761U >> 16) + second) & (PAIR_SLOTS - 1)
 
 
 cdef inline bint may_lead_to(Graph graph, int source, int target) noexcept nogil:

@@ -28,7 +28,7 @@ class Budget:
         self._threads = threads
         self._began = time.monotonic()
         self._counted = 0.0
-        allowed = trial.seconds_left
+        allowed = max(0.0, trial.seconds_left)
         if trial.iterations is None:
             planned, self.timed = useful, allowed < 4 * useful
         else:

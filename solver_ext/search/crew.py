@@ -75,6 +75,7 @@ class Crew:
 
         Each time that they meet, yields the fraction of the time that has passed.
         """
+        seconds = max(seconds, _NEGLIGIBLE)  # so that every call uses up some of the budget
         end, done = self.budget.spent + seconds, 0.0
         while (left := min(end - self.budget.spent, self.budget.left)) > _NEGLIGIBLE / 2:
             length = left / math.ceil(left / STINT_SECONDS)

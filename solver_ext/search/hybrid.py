@@ -10,8 +10,9 @@ from shopsched.solver_ext.model.request import Solver
 from shopsched.solver_ext.model.shop import Shop
 from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.crew import Crew
+from shopsched.solver_ext.search.descent import descend
 from shopsched.solver_ext.search.evolution import evolve
-from shopsched.solver_ext.search.first_plans import first_plans
+from shopsched.solver_ext.search.first_plans import even_pace, first_plans
 from shopsched.solver_ext.search.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.judge import Judge
 from shopsched.solver_ext.search.population import Candidate
@@ -43,21 +44,39 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
             threads=threads,
             reserve=reserve_for_tie_breaks(shop, budget.seconds),
         )
-        starts = first_plans(crew)
-        if crew.seconds_left:
-            search = _search_by_tabu if suits_tabu(shop) else _search_by_annealing
-            search(crew, starts)
+        search = _search_by_tabu if suits_tabu(shop) else _search_by_annealing
+        search(crew, crew.seconds_left * speed / shop.operations)
         break_ties(crew)
 
 
-def _search_by_tabu(crew: Crew, starts: list[Candidate]) -> None:
+def _search_by_tabu(crew: Crew, steps_per_operation: float) -> None:
+    starts = first_plans(crew, T.tfirst * crew.seconds_left)
+    if not crew.seconds_left:
+        return
+    if steps_per_operation < T.starved:
+        descend(crew, _most_promising(crew, [starts[0].plan, even_pace(crew)]))
+    else:
+        searchers = [TabuSearcher(crew.shop, crew.view) for _ in range(crew.threads)]
+        share = min(T.child / steps_per_operation, 1 / T.least)
+        evolve(crew, searchers, starts, share * crew.seconds_left)
+
+
+def _most_promising(crew, plans):
     searchers = [TabuSearcher(crew.shop, crew.view) for _ in range(crew.threads)]
-    child_seconds = min(T.child * crew.shop.operations / searchers[0].speed, crew.seconds_left / T.least)
-    evolve(crew, searchers, starts, child_seconds)
+    plans = plans * crew.threads
+    seconds = T.probe * crew.seconds_left
+    found = crew.improve(searchers, plans[:crew.threads], seconds)
+    if crew.threads == 1:
+        found += crew.improve(searchers, plans[1:], seconds)
+    return min(found, key=lambda c: c.cost)
 
 
-def _search_by_annealing(crew: Crew, starts: list[Candidate]) -> None:
+def _search_by_annealing(crew: Crew, steps_per_operation: float) -> None:
     shop, costs = crew.shop, crew.judge.costs
+    plenty = steps_per_operation / (steps_per_operation + T.half)
+    starts = first_plans(crew, (0.03 + T.afirst * (1 - plenty)) * crew.seconds_left)
+    if not crew.seconds_left:
+        return
     goal = Goal(costs, with_slopes(costs, shop))
     searchers = [AnnealingSearcher(shop, crew.view, goal) for _ in range(crew.threads)]
     unit = typical_change(goal.guide, shop)
@@ -66,5 +85,8 @@ def _search_by_annealing(crew: Crew, starts: list[Candidate]) -> None:
     def hook():
         for searcher in searchers:
             searcher.hot = T.reheat * unit
-    child_seconds = min(T.achild * shop.operations / searchers[0].speed, crew.seconds_left / T.aleast)
-    evolve(crew, searchers, starts, child_seconds, hook)
+    if steps_per_operation < T.astarved:
+        crew.improve(searchers, [starts[0].plan] * crew.threads, crew.seconds_left)
+    else:
+        share = min(T.achild / steps_per_operation, 1 / T.aleast)
+        evolve(crew, searchers, starts, share * crew.seconds_left, hook)

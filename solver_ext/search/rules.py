@@ -1,7 +1,9 @@
-"""Dispatch rules: the first schedules, and the starting points of the search."""
+"""Dispatch rules. Each is a vector of parameters, so that the search can learn one for the shop.
 
-from collections.abc import Iterator
-from typing import NamedTuple
+The zero vector is a sound classic rule, and a step of 1 in a parameter is a sizeable change.
+"""
+
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,65 +17,107 @@ class Rule(NamedTuple):
     """
 
     rank: Reals
-    urgent_at: Reals | None = None
-    slack_rate: float = 0.0
-    wait_rate: float = 0.0
-    notice: int = 0  # an operation joins the queue this long before it arrives
+    urgent_at: Reals
+    slack_rate: float
+    wait_rate: float
+    notice: int  # an operation joins the queue this long before it arrives
 
 
-class RuleBook:
-    """Makes rules for one shop. Arrays are by operation."""
+class Work:
+    """What each operation, and the rest of its job, needs on its fastest machines."""
 
     def __init__(self, shop: Shop) -> None:
-        self._shop = shop
-        self._job = job = shop.operation_job
-        self._duration = np.minimum.reduceat(shop.option_duration, shop.option_first[:-1])
-        self._typical = max(1.0, float(self._duration.mean()))
-        elapsed = (self._duration + shop.lag).astype(float)
-        done = np.cumsum(elapsed)
-        self._work_left = done[shop.operation_first[1:] - 1][job] - done + elapsed
-        self._job_work = self._work_left[shop.operation_first[:-1]][job]
-        undated = float(done[-1] + shop.job_ready.max() + shop.job_due[shop.job_due < FAR].max(initial=0))
-        self._due = np.minimum(shop.job_due, undated)[job].astype(float)
-        self._weight = np.maximum(shop.job_tardiness_weight, 1e-9)[job]
-        self._weight[shop.job_due[job] == FAR] = self._weight.min() / 2
+        self.job = shop.operation_job
+        self._last = (shop.operation_first[1:] - 1)[self.job]
+        counts = np.diff(shop.option_first)
+        self.duration = np.minimum.reduceat(shop.option_duration, shop.option_first[:-1]) * 1.0
+        self.typical = max(1.0, float(self.duration.mean()))
+        self.left = self.rest_of_job(self.duration + shop.lag)
+        self.after = self.left - self.duration
+        self.whole = self.left[shop.operation_first[:-1]][self.job]
+        self.steps_after = self._last - np.arange(shop.operations)
 
-    def rules(self, chance: np.random.Generator) -> Iterator[Rule]:
-        """Endless, the most promising first."""
-        weights = self._shop.weights
-        dated = weights.tardiness or weights.max_tardiness or weights.tardy_jobs
-        yield self.due_dates(1.5) if dated else self.most_work_left(0.0)
-        while True:
-            if dated:
-                yield self.tardiness_cost(
-                    reach=np.exp(chance.uniform(-0.5, 4)),
-                    allowance=chance.uniform(1, 3),
-                    horizon=chance.uniform(0, 1),
-                    chance=chance,
-                )
-                yield self.due_dates(chance.uniform(0, 4))
-            if weights.completion:
-                yield self.tardiness_cost(np.inf, 0, chance.uniform(0, 1), chance)
-            if weights.makespan or not (dated or weights.completion):
-                rule = self.most_work_left(chance.uniform(0, 3))
-                noise = chance.normal(0, self._typical * chance.uniform(0, 2), len(rule.rank))
-                yield rule._replace(rank=rule.rank + noise)
+        load = np.bincount(shop.option_machine, shop.option_duration / np.repeat(counts, counts))
+        load = np.add.reduceat(load[shop.option_machine], shop.option_first[:-1]) / counts
+        self.crowding = np.clip((load - load.mean()) / (load.std() + 1), -3, 3)
 
-    def most_work_left(self, haste: float) -> Rule:
-        return Rule(haste * self._duration - self._work_left, wait_rate=10.0 * self._shop.has_setups)
+    def rest_of_job(self, values: Reals) -> Reals:
+        """The sum over each operation and those after it."""
+        running = np.cumsum(values)
+        return np.asarray(running[self._last] - running + values)
 
-    def due_dates(self, allowance: float) -> Rule:
-        """Earliest operation due date, where each later step takes `allowance` times its work."""
-        due = self._due - allowance * (self._work_left - self._duration)
-        return Rule(due, wait_rate=10.0 * self._shop.has_setups)
+    def left_by_crowding(self, emphasis: float) -> Reals:
+        """The work left, where that on busy machines counts for more."""
+        return self.rest_of_job(self.duration * np.exp(0.3 * emphasis * self.crowding))
 
-    def tardiness_cost(self, reach, allowance, horizon, chance) -> Rule:
-        """Apparent tardiness cost (Vepsalainen and Morton), as a logarithm, with setups."""
-        work = self._duration + horizon * (self._work_left - self._duration) + 1e-3
-        return Rule(
-            np.log(work / self._weight),
-            self._due - self._duration - allowance * (self._work_left - self._duration),
-            slack_rate=1 / (reach * self._typical),
-            wait_rate=np.exp(chance.uniform(0.5, 3)) / self._typical,
-            notice=int(self._typical * chance.uniform(0, 0.7)),
+
+class RuleFamily(Protocol):
+    parameters: int
+
+    def rule(self, x: Reals) -> Rule: ...
+
+
+class MostWorkLeft:
+    """For makespan."""
+
+    parameters = 6
+
+    def __init__(self, shop: Shop, work: Work) -> None:
+        self._work = work
+        self._has_setups = shop.has_setups
+
+    def rule(self, x: Reals) -> Rule:
+        haste, crowding, steps, length, impatience, notice = x
+        work = self._work
+        rank = (
+            (1 + haste) * work.duration
+            - work.left_by_crowding(crowding)
+            - 0.3 * steps * work.typical * work.steps_after
+            + 0.2 * length * work.whole
         )
+        ticks = int(work.typical * max(0, 0.3 * notice))
+        wait_rate = np.exp(2 + impatience) if ticks or self._has_setups else 0.0
+        return Rule(rank, rank, 0.0, wait_rate, ticks)
+
+
+class TardinessCost:
+    """For everything else: the logarithm of Vepsäläinen and Morton's apparent tardiness cost."""
+
+    parameters = 10
+
+    def __init__(self, shop: Shop, work: Work) -> None:
+        weights, dated = shop.weights, shop.job_due < FAR
+        late = weights.tardiness + weights.max_tardiness + weights.tardy_jobs / work.typical
+        weight = late * shop.job_tardiness_weight * dated + weights.completion
+        least = weight[weight > 0].min() / 4 if weight.any() else 1.0
+        never = shop.job_due[dated].max(initial=0) + work.duration.sum()
+        self._work = work
+        self._log_weight = np.log(np.maximum(weight, least))[work.job]
+        self._log_whole = np.log(work.whole + 1)
+        self._due = np.minimum(shop.job_due, never)[work.job] - work.duration
+        self._minds_slack = late > 0
+
+    def rule(self, x: Reals) -> Rule:
+        haste, rest, length, weight, crowding, allowance, steps, reach, impatience, notice = x
+        work = self._work
+        rank = (
+            (1 + 0.3 * haste) * np.log(work.duration + 0.1 * work.typical)
+            + (0.6 + 0.5 * rest) * np.log(work.left_by_crowding(0.7 + crowding) + 0.5 * work.typical)
+            + (0.2 + 0.4 * length) * self._log_whole
+            - (1.2 + 0.4 * weight) * self._log_weight
+        )
+        lead = (1.5 + 0.5 * allowance) * work.after + 0.5 * steps * work.typical * work.steps_after
+        return Rule(
+            rank,
+            self._due - lead,
+            slack_rate=self._minds_slack / (work.typical * np.exp(2 + reach)),
+            wait_rate=np.exp(1.8 + 0.7 * impatience) / work.typical,
+            notice=int(work.typical * max(0, 0.3 + 0.3 * notice)),
+        )
+
+
+def rule_family(shop: Shop, work: Work) -> RuleFamily:
+    """The family for what weighs most in the objective."""
+    weights = shop.weights
+    by_job = weights.tardiness + weights.max_tardiness + weights.tardy_jobs + weights.completion
+    return (TardinessCost if by_job * shop.jobs > weights.makespan else MostWorkLeft)(shop, work)

@@ -34,9 +34,10 @@ def suits_tabu(shop: Shop) -> bool:
     return shop.is_plain and shop.weights._replace(makespan=0.0) == type(shop.weights)()
 
 
-def tabu_speed(shop: Shop) -> float:
+def tabu_speed(shop: Shop, part: float = 1.0) -> float:
     """Nominal steps a second on one thread. It need be right only to a factor of two or three."""
-    return 3e8 / (100 + shop.operations + 1.5 * (len(shop.option_machine) - shop.operations))
+    size = shop.operations + 1.5 * (len(shop.option_machine) - shop.operations)
+    return 3e8 / (150 + part * size)
 
 
 def annealing_speed(shop: Shop) -> float:
@@ -49,7 +50,7 @@ class TabuSearcher:
         self.graph = Graph(view)
         self._shop = shop
         tenure = round(T.tenure + T.tenure_ratio * min(20, shop.jobs / shop.machines))
-        self._kernel = TabuSearch(self.graph, tenure, max(1, round(tenure * T.spread)), T.machine_tenure, _load_weight(shop))
+        self._kernel = TabuSearch(self.graph, tenure, T.machine_tenure, _load_weight(shop))
 
     @property
     def best_cost(self) -> float:

@@ -6,7 +6,7 @@ from shopsched.solver_ext.kernels.plan import Plan
 from shopsched.solver_ext.kernels.shifting import shift_left, shift_right
 from shopsched.solver_ext.model.shop import FAR, Flags, Placement, Shop, Ticks
 from shopsched.solver_ext.search.crew import Crew
-from shopsched.solver_ext.search.first_plans import plan_of
+from shopsched.solver_ext.search.plans import plan_of
 
 
 def to_the_left(crew: Crew, plan: Plan) -> Plan:

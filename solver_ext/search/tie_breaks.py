@@ -11,7 +11,7 @@ from shopsched.solver_ext.kernels.plan import Plan
 from shopsched.solver_ext.model.shop import NONE, Shop
 from shopsched.solver_ext.search import shifts
 from shopsched.solver_ext.search.crew import Crew
-from shopsched.solver_ext.search.first_plans import initial_plan
+from shopsched.solver_ext.search.plans import initial_plan
 from shopsched.solver_ext.search.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.judge import price
 from shopsched.solver_ext.search.searchers import AnnealingSearcher
@@ -32,7 +32,7 @@ def break_ties(crew: Crew) -> None:
     ties.keep(shifts.to_the_left(crew, ties.plan))
     if _minds_changes(shop):
         ties.keep(shifts.back_to_plan(crew, ties.plan))
-        old = initial_plan(crew, ties.plan)
+        old = initial_plan(shop, crew.view, crew.judge.placement(ties.plan))
         ties.keep(old)
         ties.anneal(CHANGES, 0.45 * seconds, start=old)
         ties.anneal(CHANGES, 0.45 * seconds)

@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.model.calendars import out_of_shifts
 from shopsched.solver_ext.model.checker import check
 from shopsched.solver_ext.model.compiling import Compiled, compile_request
 from shopsched.solver_ext.model.faults import InvalidRequest
@@ -46,10 +45,11 @@ def run_trial(
     started = time.monotonic()
     known: list[Sequence[Row]] = [request.initial_schedule]
     known += [resume_from.operations] if resume_from else []
-    horizon_scale, can_widen = 1, True
+    horizon_scale = 1
+    too_far: InvalidRequest | None = None
     compiled = compile_request(request)
     while True:
-        attempt = _Attempt(request, compiled, settings, started, can_widen)
+        attempt = _Attempt(request, compiled, settings, started, too_far)
         try:
             return attempt.run(known, progress, cancel)
         except _PastHorizon:
@@ -57,17 +57,17 @@ def run_trial(
         horizon_scale *= 4
         try:
             compiled = compile_request(request, horizon_scale)
-        except InvalidRequest:
+        except InvalidRequest as refusal:
             # A poor first schedule may be absurdly long, say by a changeover that is meant never
             # to happen. The search can still find a short one.
-            can_widen = False
+            too_far = refusal
 
 
 class _Attempt:
     """A trial on one compilation of the request."""
 
     def __init__(
-        self, request: Request, compiled: Compiled, settings: Solver, started: float, can_widen: bool
+        self, request: Request, compiled: Compiled, settings: Solver, started: float, too_far: InvalidRequest | None
     ) -> None:
         self.latest: Progress | None = None
         self._request = request
@@ -75,7 +75,7 @@ class _Attempt:
         self._shop = shop = compiled.shop
         self._view = ShopView(shop)
         self._settings = settings
-        self._can_widen = can_widen
+        self._too_far = too_far  # set if the horizon cannot be widened any more
         finishing = _FINISHING_SECONDS_PER_OPERATION * shop.operations
         self._trial = Trial(
             started=started,
@@ -103,8 +103,8 @@ class _Attempt:
             ticks = np.empty(0, np.int64)
             trial.offer(trial.bound, Placement(np.empty(0, np.int32), ticks, ticks))
         assert trial.best is not None
-        if not self._within_horizon(trial.best):
-            raise out_of_shifts()
+        if self._too_far and not self._within_horizon(trial.best):
+            raise self._too_far
         schedule = self._checked(trial.best, trial.cost, final=True)
         return schedule, TrialStatistics(
             seed=settings.seed,
@@ -140,7 +140,7 @@ class _Attempt:
     def _within_horizon(self, placement: Placement) -> bool:
         """Where it is not, and the horizon can still be widened, this attempt is over."""
         within = bool(placement.end.max(initial=0) <= self._shop.horizon)
-        if not within and self._can_widen:
+        if not within and not self._too_far:
             raise _PastHorizon
         return within
 

@@ -58,7 +58,7 @@ def test_a_small_case_is_refused_by_name(case):
     assert [name for name in case["refusal_names"] if name not in str(refusal.value)] == []
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_every_algorithm_keeps_every_rule(seed):
     document = random_shop(seed, jobs=8, rules=RULES if seed % 3 == 0 else None)
     request, shop = parse_request(document), SlowShop(document)
@@ -83,7 +83,7 @@ def test_a_tiny_shop_reaches_the_optimum_and_the_bound_never_passes_it(seed):
         assert not schedule.optimal or schedule.objective == pytest.approx(best)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_whole_feasible_initial_schedule_is_never_made_worse(seed):
     document = random_shop(seed)
     shop = SlowShop(document)

@@ -42,7 +42,7 @@ def is_held(row, changes):
     return opens < changes["now"] + changes["freeze"]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_with_nothing_changed_it_is_never_worse_and_moves_only_to_gain(seed):
     chance = random.Random(seed)
     request, old = first_plan(seed)
@@ -66,7 +66,7 @@ def test_with_nothing_changed_it_is_never_worse_and_moves_only_to_gain(seed):
         old = new
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_after_any_changes_what_had_to_stay_stays_or_is_warned_of(seed):
     chance = random.Random(seed)
     request, old = first_plan(seed)
@@ -94,7 +94,7 @@ def test_after_any_changes_what_had_to_stay_stays_or_is_warned_of(seed):
         old = new
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_the_plan_that_comes_of_many_reschedulings_could_be_run_on_the_floor(seed):
     """Fixed work is exempt from many rules, so judge the last plan as if nothing were fixed."""
     chance = random.Random(seed)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from operator import attrgetter
 
 import numpy as np
 
@@ -138,19 +139,15 @@ def _ends(plan: Plan) -> Iterator[Violation]:
 
 def _dates(plan: Plan, field: str, truth: Ticks) -> Iterator[Violation]:
     """A date-time is its number, to the nearest second."""
-    texts = [getattr(row, field) for row in plan.rows]
-    stated = np.array([UNSTATED if text is None else _read_date(plan, text) for text in texts], int)
-    differs = np.abs(stated - truth) >= plan.clock.per_second
+    clock, texts = plan.clock, list(map(attrgetter(field), plan.rows))
+    is_given = np.array(list(map(bool, texts)), bool)
+    # Several times quicker than `Clock.point`, which every schedule would have to wait for.
+    moments = map(datetime.fromisoformat, map(str.upper, filter(None, texts)))
+    seconds = [(m if m.tzinfo else m.replace(tzinfo=clock.zone)).timestamp() for m in moments]
+    stated = truth.copy()
+    stated[is_given] = (np.floor(seconds).astype(np.int64) - (clock.origin or 0)) * clock.per_second
     yield from plan.where(
-        (stated != UNSTATED) & (truth != UNSTATED) & differs,
+        (truth != UNSTATED) & (np.abs(stated - truth) >= clock.per_second),
         "misstated",
         lambda n: f"has `{field}` {plan.time(stated[n])}, which should be {plan.time(truth[n])}",
     )
-
-
-def _read_date(plan: Plan, text: str) -> int:
-    """As `Clock.point`, but several times quicker for a date-time with an offset."""
-    moment = datetime.fromisoformat(text.upper())
-    if moment.tzinfo is None:
-        return plan.clock.at(moment)
-    return (int(moment.timestamp()) - (plan.clock.origin or 0)) * plan.clock.per_second

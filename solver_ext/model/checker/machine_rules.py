@@ -100,50 +100,30 @@ class Sequence:
 
     def _find_setups(self) -> None:
         plan = self._plan
-        machines = {
-            machine.id: _Changeovers(machine)
-            for machine in plan.request.machines or []
-            if machine.setups or machine.current_setup
-        }
+        machines = [m for m in plan.request.machines or [] if m.setups or m.current_setup]
         if not machines:
             return
-        families = [
-            operation.family or job.family or job.id
-            for operation, job in zip(
-                plan.operations, map(plan.request.jobs.__getitem__, plan.job.tolist()), strict=True
-            )
-        ]
+        of_job = np.array([job.family or job.id for job in plan.request.jobs], object)[plan.job]
+        pairs = zip(plan.operations, of_job.tolist(), strict=True)
+        family = np.array([operation.family or other for operation, other in pairs], object)
         is_due = (plan.is_free | self._follows_free) & (plan.end > plan.start) & ~self._is_settled
-        is_next = ~self._has_previous | (plan.end[self._previous] <= plan.now)
-        numbers = np.flatnonzero(is_due)
-        setups = []
-        for number, previous, next_up in zip(
-            numbers.tolist(),
-            self._previous[numbers].tolist(),
-            is_next[numbers].tolist(),
-            strict=True,
-        ):
-            table = machines.get(plan.rows[number].machine)
-            if table is None:
-                setups.append(0.0)
-                continue
-            family = table.initial_family if previous == NOBODY else families[previous]
-            if next_up and table.current:
-                family = table.current.family
-                self._under_way[number] = plan.clock.ticks(table.current.remaining)
-            setups.append(table.between(family, families[number]))
-        self._demanded[numbers] = plan.clock.many_ticks(setups)
+        for machine in machines:
+            if (numbers := plan.on_machine.get(machine.id)) is not None:
+                self._find_setups_on(machine, numbers[is_due[numbers]], family)
 
-
-class _Changeovers:
-    def __init__(self, machine: Machine) -> None:
-        changes = machine.setups.changes if machine.setups else []
-        self._listed = {(change.from_, change.to): change.duration for change in changes}
-        self._default = machine.setups.default if machine.setups else 0.0
-        self.initial_family = machine.initial_family
-        self.current = machine.current_setup
-
-    def between(self, before: str | None, after: str) -> float:
-        if before is None:
-            return 0.0
-        return self._listed.get((before, after), 0.0 if before == after else self._default)
+    def _find_setups_on(self, machine: Machine, numbers: np.ndarray, family: np.ndarray) -> None:
+        plan, previous = self._plan, self._previous[numbers]
+        before = family[previous]
+        before[previous == NOBODY] = machine.initial_family
+        if machine.current_setup:
+            is_next = (previous == NOBODY) | (plan.end[previous] <= plan.now)
+            before[is_next] = machine.current_setup.family
+            self._under_way[numbers[is_next]] = plan.clock.ticks(machine.current_setup.remaining)
+        if machine.setups:
+            listed = {(each.from_, each.to): each.duration for each in machine.setups.changes}
+            default = machine.setups.default
+            setups = [
+                listed.get((one, other), 0 if one is None or one == other else default)
+                for one, other in zip(before.tolist(), family[numbers].tolist(), strict=True)
+            ]
+            self._demanded[numbers] = plan.clock.many_ticks(setups)

@@ -35,6 +35,7 @@ class Plan:
         self.is_free = self._all_but(list(self.pins))
         facts = [n for n, pin in self.pins.items() if (pin.end, pin.remaining) != (None, None)]
         self.is_fact = ~self._all_but(facts)
+        self._group_by_machine()
         self._measure_work()
         self._follow_calendars()
 
@@ -131,16 +132,19 @@ class Plan:
                 self._works_from[number] = self.now
                 self.work[number] = self.clock.ticks(pin.remaining)
 
-    def _follow_calendars(self) -> None:
-        """Find each machine's working time, and with it the ends."""
+    def _group_by_machine(self) -> None:
         names = [row.machine for row in self.rows]
         machines = {name: number for number, name in enumerate(dict.fromkeys(names))}
         self.machine = np.array(list(map(machines.__getitem__, names)), np.int64)
+        groups = np.split(np.argsort(self.machine), np.cumsum(np.bincount(self.machine)))
+        self.on_machine = dict(zip(machines, groups, strict=False))
+
+    def _follow_calendars(self) -> None:
+        """Find each machine's working time, and with it the ends."""
         self.end = self._works_from + self.work
         self.calendars: list[tuple[np.ndarray, Stretches]] = []
         calendars = Calendars(self.request, self.clock)
-        groups = np.split(np.argsort(self.machine), np.cumsum(np.bincount(self.machine)))
-        for name, numbers in zip(machines, groups, strict=False):
+        for name, numbers in self.on_machine.items():
             if calendars.always_works(name):
                 continue
             timed = numbers[self.work[numbers] > 0]

@@ -6,7 +6,6 @@ That is, by rank: what the user fixed, what a machine has begun to set up for, a
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 from shopsched.solver_ext.model.rescheduling.machine_state import MachineState
 from shopsched.solver_ext.model.rescheduling.past import Past
@@ -33,8 +32,9 @@ class Holds:
             if (situation.now < thaw and step.planned.opens < thaw) or self._is_set_up(step)
         }
         # What is held only for a later step's sake is let go if that step cannot stay.
-        possible = self._hold(self._with_forerunners(self._asked))
-        self.slots = self._hold(self._with_forerunners(self._asked & possible.keys()))
+        self.slots = self._hold(self._with_forerunners(self._asked))
+        if not self._asked <= self.slots.keys():
+            self.slots = self._hold(self._with_forerunners(self._asked & self.slots.keys()))
 
     def warnings(self) -> Iterator[str]:
         now = self._situation.now
@@ -135,9 +135,7 @@ class Holds:
                 if slot and self._situation.is_ready(step, slot.start, slots):
                     slots[step] = slot
             if step in slots and slots[step].takes_machine:
-                states[machine] = replace(
-                    states[machine], free_at=slots[step].end, family=step.family, set_up_for=None
-                )
+                states[machine] = MachineState(slots[step].end, slots[step].end, step.family)
         return slots
 
     def _booked_with_setup(self, step: Step, state: MachineState) -> Slot:
@@ -178,5 +176,8 @@ class Holds:
             fits = state.free_at <= slot.start
             return Slot(*slot[:3], planned.setup, planned.setup_start) if fits else None
         setup = situation.setup(slot.machine, state.family, step.family)
+        is_clear = not situation.time.is_hit(slot.machine, planned.opens, slot.start)
+        if setup == planned.setup and state.free_at <= planned.opens and is_clear:
+            return planned._replace(end=slot.end)
         begins = situation.time.last_start(slot.machine, state.free_at, slot.start, setup)
         return None if begins is None else Slot(*slot[:3], setup, begins if setup else None)

@@ -124,7 +124,8 @@ class Past:
         if slot.takes_machine:
             start, free_until = self._gap(slot.machine, start)
             end = min(end, free_until)
-        if start > end or (start == end and slot.takes_machine):
+        latest = slot.start if self.is_known_to_have_begun(step) else self._situation.now
+        if start > min(end, latest) or (start == end and slot.takes_machine):
             detail = f"{step.label} must have run, but cannot have run as planned; report it too"
             self.faults.append((("actuals",), detail))
             return None

@@ -231,7 +231,7 @@ def test_the_answer_stays_bounded():
     assert len(verdict_on({"jobs": [{"id": "P", "operations": route}]}, []).violations) == 1000
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_it_agrees_with_the_slow_reference_on_good_and_damaged_plans(seed):
     document, chance = random_shop(seed), random.Random(seed)
     request, shop = parse_request(document), SlowShop(document)

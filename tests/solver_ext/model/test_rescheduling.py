@@ -175,6 +175,13 @@ def test_a_report_outlives_later_reschedulings(line):
     assert corrected.span("R1") == (11, 13)
 
 
+def test_a_reported_start_is_never_moved_to_fit_a_later_report(line):
+    new = line.then(now=5, actuals=[actual("P1", 2, remaining=20)])
+
+    with pytest.raises(InvalidRequest, match="Job P, operation 1 must have run"):
+        new.then(now=6, actuals=[actual("R1", 1, remaining=2)])
+
+
 def test_frozen_work_stays_and_is_free_again_later(line):
     rush = {"add_jobs": [job("X", ("A", 3), due=23)], "objective": "total_tardiness"}
 

@@ -231,10 +231,10 @@ cdef bint _fits_by_the_rules(
 
 cdef inline bint _is_useful(Rules* rules, Timeline line, int machine, Gap gap) noexcept nogil:
     cdef Time shortest = line.lanes[machine].shortest
-    if Rules is Plain:
-        return gap.start + shortest <= gap.end
-    else:
-        return finish_time(line.shop, machine, gap.start, shortest) <= gap.end
+    cdef bint useful = gap.start + shortest <= gap.end
+    if Rules is Ruled and useful:  # so `shortest` is not FAR, as it is where no free work can run
+        useful = finish_time(line.shop, machine, gap.start, shortest) <= gap.end
+    return useful
 
 
 cdef inline void _append(

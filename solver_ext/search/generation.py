@@ -40,14 +40,15 @@ class Matings(NamedTuple):
         return 2 * self.crossings + self.mutates[:, 0] + self.mutates[:, 1]
 
     def part(self, pairs: slice) -> "Matings":
-        return Matings(*(column[pairs] for column in self))
+        return self._make(column[pairs] for column in self)
 
 
 def tournament_winners(chance: RandomState, costs: Reals, pairs: int, probability: float) -> Counts:
     """Each parent is the better of two drawn with replacement, with `probability`."""
     one, other = chance.randint(len(costs), size=(2, pairs, 2), dtype=np.int64)
     better_wins = chance.random_sample((pairs, 2)) < probability
-    return np.where((costs[one] <= costs[other]) == better_wins, one, other)
+    winners: Counts = np.where((costs[one] <= costs[other]) == better_wins, one, other)
+    return winners
 
 
 def draw_seeds(chance: RandomState, count: int) -> Seeds:

@@ -39,6 +39,7 @@ class Nursery:
         self._generations, self._generation = settings.generations + 1, 0
         self._decodings, self._halted = 0, False
         self._allowance = _NO_LIMIT if trial.iterations is None else trial.iterations
+        assert isinstance(settings.decoder, str), "a trial has one decoder"
         self._decoder, self._threads = settings.decoder, threads
         self._mirror = mirror_of(shop) if settings.decoder == "full_active" else None
         self._breeders: dict[int, Breeder] = {}  # by thread

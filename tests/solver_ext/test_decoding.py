@@ -144,6 +144,13 @@ def test_work_goes_before_fixed_work_where_it_fits(duration, start):
     assert [starts(request, "2", name)["2", "1"] for name in DECODERS] == [start] * 3
 
 
+def test_a_machine_may_have_breaks_and_fixed_work_but_no_other():
+    request = request_of([[(1, 2)], [(2, 3)]])
+    request["jobs"][0]["operations"][0]["fixed"] = {"start": 4}
+    request["machines"] = [{"id": "M1", "downtime": [[1, 2]]}, {"id": "M2"}]
+    assert makespans(request, "2") == [6, 6, 6]
+
+
 def test_genes_that_come_too_early_wait_for_the_job_before():
     request = request_of([[(1, 1), (1, 1)], [(2, 1), (2, 1)], [(3, 1)]])
     request["jobs"][0]["after"] = ["2"]

@@ -9,7 +9,7 @@ from shopsched.solver_ext.kernels.relaxations import components, times_alone
 from shopsched.solver_ext.kernels.shop import ShopView
 from shopsched.solver_ext.model.shop import FAR, Indices, Shop
 from shopsched.solver_ext.search.bounds.capacity import Capacity, capacity_of
-from shopsched.solver_ext.search.bounds.setups import Changeovers
+from shopsched.solver_ext.search.bounds.setups import Changeovers, Selection
 
 # Any choice of groups gives a true bound. These keep the effort linear in the shop's size.
 MOST_GROUPS = 128
@@ -22,7 +22,7 @@ class Group:
 
     shop: Shop
     machines: Indices
-    operations: Indices
+    operations: Selection
     load: float  # work per machine
 
     @cached_property
@@ -76,7 +76,7 @@ class RelaxedShop:
         )
         return self._partition(cell, np.flatnonzero(self.work))
 
-    def _partition(self, label: Indices, operations: Indices) -> list[Group]:
+    def _partition(self, label: Indices, operations: Selection) -> list[Group]:
         """The most loaded groups of machines with one label, which `operations` must not leave."""
         operation_label = label[self.first_machine[operations]]
         work = np.bincount(operation_label, self.work[operations], len(label))

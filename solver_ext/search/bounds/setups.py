@@ -1,9 +1,12 @@
 """The setups that no order of the work can avoid."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shopsched.solver_ext.kernels.relaxations import components
 from shopsched.solver_ext.model.shop import FAR, NONE, Indices, Shop, Ticks
+
+Selection = NDArray[np.intp]
 
 
 class Changeovers:
@@ -35,7 +38,7 @@ class Changeovers:
         np.minimum.at(self._kind_entry, self._kind[option_state], self._entry[option_state])
 
     def least_time(
-        self, machines: Indices, operations: Indices, *, first_free: bool = False
+        self, machines: Indices, operations: Selection, *, first_free: bool = False
     ) -> int:
         """For operations that run on these machines only. `first_free` spares each machine one."""
         states = self._operation_state[operations]

@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -133,6 +136,14 @@ def test_the_bound_never_exceeds_the_enumerated_optimum():
         assert bound <= best + 1e-9, seed
         met += bound == pytest.approx(best)
     assert met > 40
+
+
+def test_the_bound_never_exceeds_the_optimum_of_a_known_case():
+    lines = (Path(__file__).parents[2] / "cases" / "small.jsonl").read_text("utf-8").splitlines()
+    cases = [case for case in map(json.loads, lines) if "optimum" in case]
+    assert cases
+    for case in cases:
+        assert bound_of(case["request"]) <= case["optimum"] + 1e-9, case["name"]
 
 
 def test_crowded_windows_never_cost_less_than_the_bound():

@@ -191,7 +191,8 @@ def test_the_page_and_the_file_tick_alike(page, server):
 
 
 def test_a_large_shop_is_an_overview_until_zoomed_and_pans_without_seams(page, server):
-    shop = factory_shop(3000) | {"solver": {"time_limit": 0.1}}
+    solver = {"algorithm": "ga", "generations": 1, "population_size": 4, "crossover_repeats": 1}
+    shop = factory_shop(3000) | {"solver": solver}
     page.set_viewport_size({"width": 800, "height": 700})
     visit(page, server, server.api.solve(shop))
     expect(page.get_by_text("Zoom in to see the jobs")).to_be_visible()

@@ -1,5 +1,6 @@
 """Processes that a test starts, and waiting on conditions."""
 
+import ctypes
 import json
 import os
 import random
@@ -8,11 +9,17 @@ import socket
 import subprocess
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
 
 PATIENCE_SECONDS = 60
+
+# On Linux, so that a test run which is itself killed leaves no server behind.
+_PR_SET_PDEATHSIG = 1
+_prctl = getattr(ctypes.CDLL(None), "prctl", None)
+_die_with_parent = _prctl and partial(_prctl, _PR_SET_PDEATHSIG, int(signal.SIGKILL))
 
 
 def wait_until(condition, seconds=PATIENCE_SECONDS):
@@ -49,6 +56,7 @@ class Process:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
+                preexec_fn=_die_with_parent,
                 **self._options,
             )
 

@@ -40,7 +40,8 @@ class Matings(NamedTuple):
         return 2 * self.crossings + self.mutates[:, 0] + self.mutates[:, 1]
 
     def part(self, pairs: slice) -> "Matings":
-        return self._make(column[pairs] for column in self)
+        parents, crossings, mutates, seeds = self
+        return Matings(parents[pairs], crossings[pairs], mutates[pairs], seeds[pairs])
 
 
 def tournament_winners(chance: RandomState, costs: Reals, pairs: int, probability: float) -> Counts:

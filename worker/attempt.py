@@ -21,9 +21,10 @@ from shopsched.solver_ext.model.faults import InvalidRequest
 from shopsched.worker.search import Search
 
 BEAT_SECONDS = 0.25
+OVERDUE_SECONDS = 10  # from the end of a search's own time limit until it is told to stop
 _SNAPSHOT_SHARE = 0.05  # of the time, at most, goes into building schedules to save
 _HAND_BACK_SECONDS = 3  # to wait for the search's last schedule when the worker shuts down
-_STUCK_SECONDS = 120
+STUCK_SECONDS = 120  # from being told to stop until it is taken for hung
 
 T = TypeVar("T")
 
@@ -103,7 +104,8 @@ class Attempt:
             self._tend_snapshot()
             if self._beat():
                 status = Status.CANCELLED
-            if status == Status.CANCELLED or time.monotonic() > deadline:
+            overdue = time.monotonic() > min(deadline, self._search.due + OVERDUE_SECONDS)
+            if overdue or status == Status.CANCELLED:
                 self._stop_search()
         return status
 
@@ -135,7 +137,7 @@ class Attempt:
         if not self._search.cancel.is_set():
             self._search.cancel.set()
             # A search that will not stop ends this process, which counts as one of its deaths.
-            faulthandler.dump_traceback_later(_STUCK_SECONDS, exit=True, file=sys.__stderr__ or 2)
+            faulthandler.dump_traceback_later(STUCK_SECONDS, exit=True, file=sys.__stderr__ or 2)
 
     def _patiently(self, work: Callable[[sa.Connection], T]) -> T:
         """Do a transaction, waiting out an outage of the database unless the worker must stop."""

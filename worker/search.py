@@ -1,5 +1,6 @@
 """One trial's search, which runs on threads of its own and touches no database."""
 
+import math
 import threading
 import time
 from dataclasses import replace
@@ -23,6 +24,7 @@ class Search:
         self.cancel = threading.Event()
         self.effort = earlier
         self.latest: Progress | None = None
+        self.due = math.inf  # by `time.monotonic`, once the request has been read
         self._position = position
         self._threads = threads
         self._earlier = earlier
@@ -39,6 +41,7 @@ class Search:
             self.effort = self._earlier = replace(self._earlier, history=kept)
         else:
             self.effort = self._earlier = Effort()
+        self.due = time.monotonic() + (_time_limit(solver) or math.inf)
         self._request = whole.model_copy(update={"solver": solver})
         result = solve(self._request, progress=self._note, cancel=self.cancel, resume_from=saved)
 
@@ -82,6 +85,10 @@ class Search:
 def _resumable(solver: Solver) -> bool:
     """A search that is limited by work starts afresh, since it promises a repeatable result."""
     return solver.algorithm == "hybrid" and solver.iterations is None
+
+
+def _time_limit(solver: Solver) -> float | None:
+    return solver.time_limit or (DEFAULT_SECONDS if _resumable(solver) else None)
 
 
 def _with_time_left(solver: Solver, spent: float) -> Solver:

@@ -1,11 +1,12 @@
-"""The `shopsched` command with a solver that crashes on requests of certain names."""
+"""The `shopsched` command with a solver that crashes or hangs on requests of certain names."""
 
 import os
 import resource
 import signal
+import threading
 
 from shopsched.services.cli.main import main
-from shopsched.worker import search
+from shopsched.worker import attempt, search
 
 solve = search.solve
 
@@ -13,6 +14,9 @@ solve = search.solve
 def poisoned_solve(request, **options):
     if request.name == "segfault":
         os.kill(os.getpid(), signal.SIGSEGV)
+    if request.name == "hang":
+        attempt.OVERDUE_SECONDS, attempt.STUCK_SECONDS = 0, 0.1  # in this child, which will die
+        threading.Event().wait()
     if request.name == "exception":
         raise RuntimeError(f"with the secret {os.environ.get('SHOPSCHED_BROKER_URL')}")
     return solve(request, **options)

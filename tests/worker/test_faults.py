@@ -183,9 +183,10 @@ def test_a_request_that_crashes_the_solver_fails_after_three_tries_and_harms_no_
     program = [sys.executable, poisoned_worker.__file__]
     worker = either.start_worker(concurrency=2, program=program)
     bystander, _ = under_way(either)
-    poisons = [either.api.submit(tiny(name=name)) for name in ("segfault", "exception")]
+    causes = {"segfault": "its worker died", "hang": "its worker died", "exception": "RuntimeError"}
+    poisons = [either.api.submit(tiny(name=name, solver={"time_limit": 0.1})) for name in causes]
     later = either.api.submit(tiny())
-    for run_id, cause in zip(poisons, ["its worker died", "RuntimeError"], strict=True):
+    for run_id, cause in zip(poisons, causes.values(), strict=True):
         run = either.api.ended(run_id)
         assert run["status"] == "failed"
         assert "after 3 tries" in run["error"] and cause in run["error"]

@@ -19,6 +19,7 @@ from shopsched.solver_ext.kernels.stint cimport Stint, begin_stint, monotonic_se
 cdef enum:
     PROPOSALS_PER_STEP = 16  # a step ends with the first that can be made
     STEPS_PER_TEMPERATURE = 64
+    THOROUGH_EVERY = 16  # such a step times its move to the end, so that no good move is ever lost
 
 
 @cython.final
@@ -33,8 +34,6 @@ cdef class Annealer:
     cdef Time[::1] best_hold
     cdef Span unsaved  # outside these positions the best plan equals the current one
     cdef int commits_until_sort
-    cdef readonly object stats
-    cdef double[:, ::1] st
 
     def __init__(self, Graph graph):
         self.graph = graph
@@ -43,8 +42,6 @@ cdef class Annealer:
         self.proposer = Proposer(self.ledger)
         self.best_order, self.best_option = np.zeros((2, graph.operations), np.int32)
         self.best_hold = np.zeros(graph.operations, np.int64)
-        self.stats = np.zeros((32, 6))
-        self.st = self.stats
 
     def restart(self, plan, goal, uint64_t seed):
         """Forget everything and go on from `plan`. Its cost is infinite above a ceiling."""
@@ -55,7 +52,9 @@ cdef class Annealer:
         self.refresh()
         self.keep_as_best()
 
-    def run(self, int64_t steps, double seconds, double enough, double hot, double cold, bint timed):
+    def run(
+        self, int64_t steps, double seconds, double enough, double hot, double cold, bint timed
+    ):
         """Cool from `hot` to `cold` over the steps, or if `timed` over the seconds.
 
         Stops early at a cost of `enough`. Returns the steps taken.
@@ -70,20 +69,8 @@ cdef class Annealer:
                     else:
                         left = 1 - <double>stint.steps / steps
                     temperature = cold * pow(hot / cold, left)
-                self.step(temperature)
+                self.step(temperature, stint.steps % THOROUGH_EVERY == 0)
         return stint.steps
-
-    def sample_rises(self, int count):
-        """By how much each of `count` random moves would raise the guide. None is made."""
-        cdef double[::1] rises = np.zeros(count)
-        cdef int index
-        with nogil:
-            for index in range(count):
-                if self.propose():
-                    self.ledger.settle(INFINITY)
-                    rises[index] = guide_value(self.scoring, &self.ledger.measures) - self.value
-                    self.ledger.undo()
-        return np.asarray(rises)
 
     def best_plan(self):
         return Plan(np.array(self.best_order), np.array(self.best_option), np.array(self.best_hold))
@@ -97,27 +84,20 @@ cdef class Annealer:
                 self.ledger.undo()
         return False
 
-    cdef void step(self, double temperature) noexcept nogil:
+    cdef void step(self, double temperature, bint thorough) noexcept nogil:
         # Drawing the threshold first lets the ledger give up on a bad move half way.
         cdef double limit = self.value - temperature * log(1 - random_fraction(&self.chance))
-        cdef double v
+        cdef double value
         if not self.propose():
             return
-        self.st[self.proposer.kind, 0] += 1
-        if not self.ledger.settle(limit):
-            self.st[self.proposer.kind, 1] += self.ledger.timing_count
+        value = self.ledger.settle(INFINITY if thorough else limit)
+        if value > limit:
             self.ledger.undo()
             return
-        self.st[self.proposer.kind, 1] += self.ledger.timing_count
         self.unsaved.low = min(self.unsaved.low, self.ledger.span.low)
         self.unsaved.high = max(self.unsaved.high, self.ledger.span.high)
         self.ledger.commit()
-        v = self.value
-        self.value = guide_value(self.scoring, &self.ledger.measures)
-        self.st[self.proposer.kind, 2] += self.value == v
-        self.st[self.proposer.kind, 3] += self.value < v
-        self.st[self.proposer.kind, 4] += self.value > v
-        self.st[self.proposer.kind, 5] += max(0, v - self.value)
+        self.value = value
         if self.cost() < self.best_cost:
             self.keep_as_best()
         self.commits_until_sort -= 1

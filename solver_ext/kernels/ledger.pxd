@@ -29,6 +29,8 @@ cdef class Ledger:
     cdef Decision[::1] decisions
     cdef Timing[::1] timings
     cdef int decision_count, timing_count
+    cdef Time[::1] old_end  # by position, from `span.low` up to `swept`
+    cdef int swept
     cdef int[::1] committed_order
     cdef Span span
 
@@ -37,6 +39,6 @@ cdef class Ledger:
     cdef void reset(self) noexcept nogil
     cdef bint move(self, int operation, int option, int after) noexcept nogil
     cdef void hold(self, int operation, Time time) noexcept nogil
-    cdef bint settle(self, double limit) noexcept nogil
+    cdef double settle(self, double give_up) noexcept nogil
     cdef void commit(self) noexcept nogil
     cdef void undo(self) noexcept nogil

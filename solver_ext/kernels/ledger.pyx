@@ -1,7 +1,6 @@
 """Edits to a graph that are timed exactly, priced, and then kept or taken back.
 
-Make any number of `move` and `hold` calls, `settle` them, and then `commit` or `undo`. Settling
-visits only operations that follow one whose end has changed.
+Make any number of `move` and `hold` calls, `settle` them, and then `commit` or `undo`.
 """
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from shopsched.solver_ext.kernels.goal import Costs
 
 cimport cython
+from libc.math cimport INFINITY
 
 from shopsched.solver_ext.kernels.graph cimport current_slot, is_operation, last_operation
 from shopsched.solver_ext.kernels.scoring cimport (
@@ -30,7 +30,7 @@ cdef extern from *:
 
 cdef enum:
     MAX_DECISIONS = 1024  # in one edit
-    FEW_MACHINES = 32
+    CHUNK = 16
 
 DECISION = np.dtype("i4,i4,i4,i8", align=True)
 TIMING = np.dtype("i4,i4,i8,i8,i8", align=True)
@@ -44,6 +44,7 @@ cdef class Ledger:
         self.changed = np.zeros(graph.operations, np.uint8)
         self.decisions = np.zeros(MAX_DECISIONS, DECISION)
         self.timings = np.zeros(graph.operations, TIMING)
+        self.old_end = np.zeros(graph.operations, np.int64)
         self.committed_order = np.zeros(graph.operations, np.int32)
         self.dirty = np.zeros(graph.operations // 64 + 2, np.uint64)
 
@@ -90,16 +91,26 @@ cdef class Ledger:
             self.graph.hold[operation] = time
             widen(self, Span(self.graph.position[operation], self.graph.position[operation]))
 
-    cdef bint settle(self, double limit) noexcept nogil:
-        """Time the edits. Gives up, with False, once the guide's value is set to exceed `limit`."""
+    cdef double settle(self, double give_up) noexcept nogil:
+        """Time the edits, and return the guide's value.
+
+        If the jobs timed so far take that above `give_up`, the rest are not timed and the value is
+        infinite. They might have made up for it, but seldom do.
+        """
+        cdef bint finished
         if not self.graph.shop.is_plain or self.scoring.needs_changes:
-            return propagate(self, limit, <Ruled*>NULL)
-        if self.graph.shop.machines > FEW_MACHINES:
-            return propagate(self, limit, <Plain*>NULL)
-        return sweep(self, limit)
+            finished = propagate(self, give_up, <Ruled*>NULL)
+        elif self.graph.shop.machines > 32 or self.graph.operations > 20_000:
+            finished = propagate(self, give_up, <Plain*>NULL)
+        else:
+            finished = sweep(self, give_up)
+        return value(self) if finished else INFINITY
 
     cdef void commit(self) noexcept nogil:
-        cdef int place
+        cdef int place, operation
+        for place in range(self.span.low, self.swept):
+            operation = self.graph.order[place]
+            self.graph.start[operation] = self.graph.end[operation] - self.graph.duration[operation]
         for place in range(self.span.low, self.span.high + 1):
             self.committed_order[place] = self.graph.order[place]
         self.committed_measures = self.measures
@@ -109,6 +120,8 @@ cdef class Ledger:
         cdef int index, place
         cdef Decision decision
         cdef Timing timing
+        for place in range(self.span.low, self.swept):
+            self.graph.end[self.graph.order[place]] = self.old_end[place]
         for index in range(self.timing_count):
             timing = self.timings[index]
             self.graph.start[timing.operation] = timing.start
@@ -159,7 +172,7 @@ cdef inline void widen(Ledger ledger, Span span) noexcept nogil:
 
 
 cdef inline void forget_edits(Ledger ledger) noexcept nogil:
-    ledger.decision_count = ledger.timing_count = 0
+    ledger.decision_count = ledger.timing_count = ledger.swept = 0
     ledger.span = Span(ledger.graph.operations, -1)
     ledger.maxima_stale = False
 
@@ -237,9 +250,9 @@ cdef inline Time retime(Ledger ledger, int operation, Rules* rules) noexcept nog
     return timing.end
 
 
-cdef bint propagate(Ledger ledger, double limit, Rules* rules) noexcept nogil:
-    # Past `last_relief` no operation gets earlier, so a value above the limit will stay there.
-    cdef int last_relief = mark_edited(ledger), last_dirty = last_relief
+cdef bint propagate(Ledger ledger, double give_up, Rules* rules) noexcept nogil:
+    """Time anew the operations that follow one whose end has changed, in order."""
+    cdef int last_dirty = mark_edited(ledger)
     cdef int word = (ledger.span.low >> 6) + 1, place, operation, onward, reach
     cdef Time was, end
     while word <= (last_dirty >> 6) + 1:
@@ -260,62 +273,42 @@ cdef bint propagate(Ledger ledger, double limit, Rules* rules) noexcept nogil:
             book_completion(ledger, onward - ledger.graph.operations, was, end)
             if Rules is Ruled:
                 reach = max(reach, mark_followers(ledger, onward - ledger.graph.operations))
-            if end > was and place >= last_relief and exceeds(ledger, limit):
+            if end > was and place > ledger.span.high and value(ledger) > give_up:
                 while word <= (max(last_dirty, reach) >> 6) + 1:
                     ledger.dirty[word] = 0
                     word += 1
                 return False
         last_dirty = max(last_dirty, reach)
-        last_relief = max(last_relief, reach & -<int>(end < was))
-    return not exceeds(ledger, limit)
+    return True
 
 
-cdef bint sweep(Ledger ledger, double limit) noexcept nogil:
+cdef bint sweep(Ledger ledger, double give_up) noexcept nogil:
     """As `propagate`, for a plain shop on few machines. There a change reaches so many of the
-    operations after it that timing them all is quicker than picking them out."""
-    cdef int last_relief = last_edited(ledger), last_dirty = last_relief
-    cdef int place = ledger.span.low, operation, onward, reach, count = 0
-    cdef Time was, end
-    cdef Slot slot
-    while place <= last_dirty:
-        operation = ledger.graph.order[place]
-        was = ledger.graph.end[operation]
-        slot = current_slot(ledger.graph, operation, <Plain*>NULL)
-        ledger.timings[count].operation = operation
-        ledger.timings[count].start = ledger.graph.start[operation]
-        ledger.timings[count].end = was
-        ledger.graph.start[operation] = slot.start
-        ledger.graph.end[operation] = end = slot.end
-        onward = ledger.graph.job_next[operation]
-        reach = max(
-            ledger.graph.position[onward],
-            ledger.graph.position[ledger.graph.machine_next[operation]],
-        )
-        count += 1
-        last_dirty = max(last_dirty, reach & -<int>(end != was))
-        last_relief = max(last_relief, reach & -<int>(end < was))
-        if not is_operation(ledger.graph, onward) and end != was:
-            book_completion(ledger, onward - ledger.graph.operations, was, end)
-            if end > was and place >= last_relief and exceeds(ledger, limit):
-                ledger.timing_count = count
-                return False
-        place += 1
-    ledger.timing_count = count
-    return not exceeds(ledger, limit)
+    operations after it that timing them all, with no branch, is quicker than picking them out."""
+    cdef int low = ledger.span.low, index, place, operation, count
+    cdef int closing[<int>CHUNK]  # the positions of operations that end a job
+    while low < ledger.graph.operations:
+        ledger.swept = min(low + CHUNK, ledger.graph.operations)
+        count = 0
+        for place in range(low, ledger.swept):
+            operation = ledger.graph.order[place]
+            ledger.old_end[place] = ledger.graph.end[operation]
+            ledger.graph.end[operation] = current_slot(ledger.graph, operation, <Plain*>NULL).end
+            closing[count] = place
+            count += not is_operation(ledger.graph, ledger.graph.job_next[operation])
+        for index in range(count):
+            operation = ledger.graph.order[closing[index]]
+            book_completion(
+                ledger, ledger.graph.shop.operation_job[operation],
+                ledger.old_end[closing[index]], ledger.graph.end[operation],
+            )
+        low = ledger.swept
+        if count and low > ledger.span.high and value(ledger) > give_up:
+            return False
+    return True
 
 
-cdef int last_edited(Ledger ledger) noexcept nogil:
-    cdef int index, last = 0
-    cdef Decision decision
-    for index in range(ledger.decision_count):
-        decision = ledger.decisions[index]
-        last = max(last, ledger.graph.position[decision.operation])
-        last = max(last, ledger.graph.position[ledger.graph.machine_next[decision.operation]])
-        last = max(last, ledger.graph.position[ledger.graph.machine_next[decision.after]])
-    return last
-
-
-cdef inline bint exceeds(Ledger ledger, double limit) noexcept nogil:
+cdef inline double value(Ledger ledger) noexcept nogil:
     if ledger.maxima_stale:
         recount_maxima(ledger)
-    return guide_value(ledger.scoring, &ledger.measures) > limit
+    return guide_value(ledger.scoring, &ledger.measures)

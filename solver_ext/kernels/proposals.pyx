@@ -199,28 +199,22 @@ cdef bint shorten_path(Proposer self, int index) noexcept nogil:
     if has_alternatives(self, operation) and happens(self, self.knobs[5]):
         return change_machine(self, operation)
     if index + 1 == self.path_length:
-        self.kind = 1
         return self.graph.hold[operation] > 0 and ease_holds(self, self.job)
     if self.path[index + 1] != ahead:
         return False
     if self.shop.has_setups and happens(self, self.knobs[6]):
         return regroup(self, operation if coin(self) else ahead)
     if happens(self, self.knobs[7]):
-        self.kind = 2
-        if coin(self):
+        if happens(self, self.knobs[18]):
             return pull_job(self.ledger, operation, self.graph.start[ahead] - some_time(self, -2, self.knobs[8]) + 1)
-        self.kind = 3
         return push_job(self.ledger, ahead, self.graph.start[operation] + some_time(self, -2, self.knobs[8]))
-    if coin(self):
-        self.kind = 4
+    if happens(self, self.knobs[19]):
         return advance(self.ledger, operation, some_places(self)) and make_way(self, operation)
-    self.kind = 5
     return postpone(self.ledger, ahead, some_places(self)) and hold_for_window(self, ahead)
 
 
 cdef bint wander(Proposer self, int operation) noexcept nogil:
     """A move anywhere. It makes room for others, and serves costs that no job's path explains."""
-    self.kind = 6
     if self.ledger.scoring.needs_changes and self.ledger.changed[operation] and coin(self):
         return restore(self, operation)
     if has_alternatives(self, operation) and happens(self, 0.4):
@@ -240,19 +234,15 @@ cdef bint wander(Proposer self, int operation) noexcept nogil:
 
 
 cdef bint move_job(Proposer self, int job) noexcept nogil:
-    cdef int last = last_operation(self.graph, job), other, place
-    cdef Time shift = some_time(self, 0, self.knobs[10])
-    cdef int kind = random_below(&self.chance, 4)
-    self.kind = 7 + kind
-    if kind == 0:
-        return pull_job(self.ledger, last, self.graph.start[last] - shift)
-    if kind == 1:
-        return slide_job(self.ledger, job, shift)
-    if kind == 2:
-        return slide_job(self.ledger, job, -shift)
-    other = self.shop.operation_job[self.path[random_below(&self.chance, self.path_length)]]
-    shift = completion(self, job) - completion(self, other)
-    return shift > 0 and slide_job(self.ledger, other, shift) and slide_job(self.ledger, job, -shift)
+    cdef int last = last_operation(self.graph, job), other
+    cdef Time shift = some_time(self, self.knobs[16], self.knobs[10])
+    if happens(self, self.knobs[15]):
+        other = self.shop.operation_job[self.path[random_below(&self.chance, self.path_length)]]
+        shift = completion(self, job) - completion(self, other)
+        return shift > 0 and slide_job(self.ledger, other, shift) and slide_job(self.ledger, job, -shift)
+    if happens(self, self.knobs[17]):
+        last -= random_below(&self.chance, last + 1 - self.shop.operation_first[job])
+    return pull_job(self.ledger, last, self.graph.start[last] - shift)
 
 
 cdef inline bint has_alternatives(Proposer self, int operation) noexcept nogil:
@@ -270,9 +260,7 @@ cdef bint change_machine(Proposer self, int operation) noexcept nogil:
     while option == self.graph.option[operation]:
         option = any_option(self, operation)
     if happens(self, self.knobs[11]):
-        self.kind = 11
         return trade_machines(self.ledger, operation, option)
-    self.kind = 12
     ready = later(ready, self.graph.hold[operation]) - self.typical_duration // 2
     time = ready + <Time>(random_fraction(&self.chance) * (self.graph.end[operation] + 1 - ready))
     return place_at(self.ledger, operation, option, time) and hold_for_window(self, operation)
@@ -280,9 +268,7 @@ cdef bint change_machine(Proposer self, int operation) noexcept nogil:
 
 cdef bint regroup(Proposer self, int operation) noexcept nogil:
     if happens(self, self.knobs[12]):
-        self.kind = 13
         return swap_batches(self.ledger, operation, coin(self))
-    self.kind = 14
     return join_family(self.ledger, operation, any_option(self, operation), coin(self))
 
 
@@ -331,7 +317,6 @@ cdef bint delay_completion(Proposer self, int job) noexcept nogil:
     cdef int last = last_operation(self.graph, job), following = self.graph.machine_next[last]
     cdef Time start = start_to_end_at(self.ledger, last, self.shop.job_opens[job])
     cdef int kind = random_below(&self.chance, 5)
-    self.kind = 15 + kind
     if kind == 0:
         self.ledger.hold(last, start)
         return place_at(self.ledger, last, any_option(self, last), start + coin(self) * self.typical_duration // 2)

@@ -15,7 +15,7 @@ def evolve(
 ) -> None:
     """Spend the crew's time. The population grows with the number of children that it allows."""
     children = crew.threads * crew.seconds_left / child_seconds
-    size = max(2, min(40, round(T.size * math.sqrt(children) / 2)))
+    size = max(2, min(40, round((T.asize if hook else T.size) * math.sqrt(children) / 2)))
     population = Population(crew.view, size, crew.chance)
 
     founders = cycle(start.plan for start in starts)

@@ -12,9 +12,11 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 import requests
@@ -25,6 +27,8 @@ from tests.support.processes import Process, wait_until
 from tests.support.servers import Postgres, Redis
 from tests.support.shops import square
 from tests.support.stack import Stack
+
+Document = dict[str, Any]
 
 WORKERS = 3
 LEASE_SECONDS = 2
@@ -57,7 +61,7 @@ class Saboteur:
 
     def strike(self) -> None:
         stack, worker = self._stack, self._chance.choice(self._workers)
-        faults = {
+        faults: dict[str, tuple[int, Callable[[], object]]] = {
             "kill -9 of a worker's child": (4, lambda: _kill_children(worker)),
             "kill -9 of a worker": (3, lambda: _restart(worker)),
             "SIGTERM to a worker": (1, lambda: (worker.stop(), worker.start())),
@@ -88,7 +92,7 @@ def _freeze(worker: Process) -> None:
     worker.thaw()
 
 
-def post_all(stack: Stack, documents: list[dict]) -> list[str]:
+def post_all(stack: Stack, documents: list[Document]) -> list[str]:
     """As a careful client does: it posts again, with the same key, until it has its 202."""
 
     def post(number: int) -> str | None:
@@ -105,16 +109,16 @@ def post_all(stack: Stack, documents: list[dict]) -> list[str]:
     return ids
 
 
-def ask(stack: Stack, query: str) -> list[tuple]:
+def ask(stack: Stack, query: str) -> list[Any]:
     with stack.database.reading() as db:
-        return db.exec_driver_sql(query).all()
+        return list(db.exec_driver_sql(query))
 
 
-def is_over(stack: Stack, posting: Future) -> bool:
+def is_over(stack: Stack, posting: Future[list[str]]) -> bool:
     return posting.done() and not ask(stack, "SELECT 1 FROM runs WHERE finished_at IS NULL LIMIT 1")
 
 
-def is_valid(stack: Stack, run: dict, document: dict) -> bool:
+def is_valid(stack: Stack, run: Document, document: Document) -> bool:
     if run["status"] == "failed":
         return "after 3 tries" in run["error"]  # killed three times, and told so
     response = stack.api.get(run["links"]["schedule"])
@@ -122,7 +126,9 @@ def is_valid(stack: Stack, run: dict, document: dict) -> bool:
     return bool(verdict) and verdict.feasible and verdict.objective == run["objective"]
 
 
-def audit(stack: Stack, ids: list[str], documents: list[dict]) -> tuple[Counter, dict[str, int]]:
+def audit(
+    stack: Stack, ids: list[str], documents: list[Document]
+) -> tuple[Counter[str], dict[str, int]]:
     wait_until(stack.api.answers)
     runs = [stack.api.get(f"/v1/runs/{run_id}").json() for run_id in ids]
     ended = [pair for pair in zip(runs, documents, strict=True) if pair[0].get("finished_at")]

@@ -41,7 +41,7 @@ test-checked: .venv/tools-installed
 lint: .venv/tools-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(KERNELS)
+	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
 
 # mypy cannot follow setuptools' package-dir, so it reads the tree through a folder of links.
 types: .venv/tools-installed

@@ -24,7 +24,6 @@ from shopsched.solver_ext.search.threads import usable_cores
 from shopsched.solver_ext.search.trial import Trial, at_most
 
 DEFAULT_SECONDS = 10.0
-_FINISHING_SECONDS_PER_OPERATION = 6e-6  # to build and check the schedule
 
 
 class BrokenScheduleError(RuntimeError):
@@ -67,7 +66,12 @@ class _Attempt:
     """A trial on one compilation of the request."""
 
     def __init__(
-        self, request: Request, compiled: Compiled, settings: Solver, started: float, too_far: InvalidRequest | None
+        self,
+        request: Request,
+        compiled: Compiled,
+        settings: Solver,
+        started: float,
+        too_far: InvalidRequest | None,
     ) -> None:
         self.latest: Progress | None = None
         self._request = request
@@ -76,7 +80,8 @@ class _Attempt:
         self._view = ShopView(shop)
         self._settings = settings
         self._too_far = too_far  # set if the horizon cannot be widened any more
-        finishing = _FINISHING_SECONDS_PER_OPERATION * shop.operations
+        # Building and checking the schedule take about three times as long as compiling did.
+        finishing = min(3 * (time.monotonic() - started), 3e-5 * shop.operations)
         self._trial = Trial(
             started=started,
             deadline=started + _time_limit(settings) - finishing,

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.plan import Plan
+from shopsched.solver_ext.kernels.values import Plan
 
 cimport cython
 from libc.math cimport INFINITY, log, pow
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.kernels.chance cimport random_bits, random_fraction
 from shopsched.solver_ext.kernels.graph cimport Graph, Span
@@ -21,6 +21,8 @@ cdef enum:
     STEPS_PER_TEMPERATURE = 64
     THOROUGH_EVERY = 16  # such a step times its move to the end, so that no good move is ever lost
 
+cdef double QUENCH = 0.15
+
 
 @cython.final
 cdef class Annealer:
@@ -29,7 +31,9 @@ cdef class Annealer:
     cdef readonly Ledger ledger
     cdef Proposer proposer
     cdef uint64_t chance
-    cdef readonly double value, best_cost
+    cdef double hot, cold
+    cdef readonly double value  # of the current plan, by the guide
+    cdef readonly double best_cost
     cdef int[::1] best_order, best_option
     cdef Time[::1] best_hold
     cdef Span unsaved  # outside these positions the best plan equals the current one
@@ -43,37 +47,43 @@ cdef class Annealer:
         self.best_order, self.best_option = np.zeros((2, graph.operations), np.int32)
         self.best_hold = np.zeros(graph.operations, np.int64)
 
-    def restart(self, plan, goal, uint64_t seed):
+    def restart(self, plan, goal, double hot, double cold, uint64_t seed):
         """Forget everything and go on from `plan`. Its cost is infinite above a ceiling."""
         self.graph.load(plan)
         self.scoring.aim(goal)
-        self.chance = seed
+        self.hot, self.cold, self.chance = hot, cold, seed
         self.proposer.restart(random_bits(&self.chance))
         self.refresh()
         self.keep_as_best()
 
-    def run(
-        self, int64_t steps, double seconds, double enough, double hot, double cold, bint timed
-    ):
-        """Cool from `hot` to `cold` over the steps, or if `timed` over the seconds.
+    def run(self, allowance, double begin, double end, double enough):
+        """Go through the cooling from the fraction `begin` to `end`, in one stint.
 
         Stops early at a cost of `enough`. Returns the steps taken.
         """
-        cdef Stint stint = begin_stint(steps, seconds, self.graph.operations)
-        cdef double temperature = hot, left
+        cdef double seconds = allowance.seconds, temperature = self.temperature(begin), done
+        cdef bint timed = allowance.timed
+        cdef Stint stint = begin_stint(allowance.steps, seconds, self.graph.operations)
         with nogil:
             while self.best_cost > enough and take_step(&stint):
                 if stint.steps % STEPS_PER_TEMPERATURE == 0:
                     if timed:
-                        left = (stint.deadline - monotonic_seconds()) / seconds
+                        done = 1 - (stint.deadline - monotonic_seconds()) / seconds
                     else:
-                        left = 1 - <double>stint.steps / steps
-                    temperature = cold * pow(hot / cold, left)
+                        done = <double>stint.steps / stint.step_limit
+                    temperature = self.temperature(begin + done * (end - begin))
                 self.step(temperature, stint.steps % THOROUGH_EVERY == 0)
         return stint.steps
 
+    def current_plan(self):
+        return self.graph.plan()
+
     def best_plan(self):
         return Plan(np.array(self.best_order), np.array(self.best_option), np.array(self.best_hold))
+
+    cdef double temperature(self, double done) noexcept nogil:
+        """Geometric from `hot` to `cold`, and in the last part on down to nothing."""
+        return self.hot * pow(self.cold / self.hot, done) * min(1, max(0, (1 - done) / QUENCH))
 
     cdef bint propose(self) noexcept nogil:
         cdef int _

@@ -19,3 +19,11 @@ cdef inline int random_below(uint64_t* state, int limit) noexcept nogil:
 cdef inline double random_fraction(uint64_t* state) noexcept nogil:
     """At least 0 and below 1."""
     return (random_bits(state) >> 11) * (1.0 / 9007199254740992.0)
+
+
+cdef inline bint happens(uint64_t* state, double probability) noexcept nogil:
+    return random_fraction(state) < probability
+
+
+cdef inline bint coin(uint64_t* state) noexcept nogil:
+    return random_bits(state) & 1

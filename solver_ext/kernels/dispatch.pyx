@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.plan import Plan
+from shopsched.solver_ext.kernels.values import Plan
 
 cimport cython
 
@@ -44,7 +44,7 @@ cdef class Dispatcher:
         self.will_choose = np.zeros(shop.machines, np.uint8)
 
     def dispatch(self, rule, hold):
-        """The plan that a `search.rules.Rule` gives."""
+        """The plan that a `Rule` gives."""
         self.rank = rule.rank
         self.urgent_at = rule.rank if rule.urgent_at is None else rule.urgent_at
         self.slack_rate = rule.slack_rate

@@ -13,4 +13,3 @@ cdef bint slide_job(Ledger ledger, int job, Time shift) noexcept nogil
 cdef bint trade_machines(Ledger ledger, int operation, int option) noexcept nogil
 cdef bint join_family(Ledger ledger, int operation, int option, bint backwards) noexcept nogil
 cdef bint swap_batches(Ledger ledger, int operation, bint backwards) noexcept nogil
-cdef Time start_to_end_at(Ledger ledger, int operation, Time end) noexcept nogil

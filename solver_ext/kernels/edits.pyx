@@ -1,7 +1,7 @@
 """Edits of the machine sequences. They read the times as they were before the edit."""
 
 from shopsched.solver_ext.kernels.graph cimport Graph, is_operation, last_operation, machine_of
-from shopsched.solver_ext.kernels.shop cimport NONE, always_works, earlier, later, stretch_at
+from shopsched.solver_ext.kernels.shop cimport NONE, later
 
 cdef enum:
     NEARBY = 64  # how far to look along `order` for an operation on another machine
@@ -133,22 +133,6 @@ cdef bint swap_batches(Ledger ledger, int operation, bint backwards) noexcept no
         if node == last:
             return True
         after, node = node, following
-
-
-cdef Time start_to_end_at(Ledger ledger, int operation, Time end) noexcept nogil:
-    """The latest start from which the operation, with pauses, is done by `end`; at least 0."""
-    cdef int machine = machine_of(ledger.graph, operation), stretch
-    cdef Time work = ledger.graph.duration[operation]
-    if end <= 0 or always_works(ledger.graph.shop, machine):
-        return later(0, end - work)
-    stretch = stretch_at(ledger.graph.shop, machine, end)
-    while stretch >= ledger.graph.shop.stretch_first[machine]:
-        end = earlier(end, ledger.graph.shop.stretch_end[stretch])
-        if end - work >= ledger.graph.shop.stretch_start[stretch]:
-            return later(0, end - work)
-        work -= later(0, end - ledger.graph.shop.stretch_start[stretch])
-        stretch -= 1
-    return 0
 
 
 cdef inline int neighbour(Graph graph, int node, bint backwards) noexcept nogil:

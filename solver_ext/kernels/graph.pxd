@@ -38,7 +38,6 @@ cdef class Graph:
 
     cdef void relink(self, int operation, int option, int after) noexcept nogil
     cdef bint move(self, int operation, int option, int after, Span* changed) noexcept nogil
-    cdef void recompute_times(self) noexcept nogil
     cdef void sort_by_start(self) noexcept nogil
 
 
@@ -52,6 +51,10 @@ cdef inline int machine_of(Graph graph, int operation) noexcept nogil:
 
 cdef inline int last_operation(Graph graph, int job) noexcept nogil:
     return graph.job_prev[graph.operations + job]
+
+
+cdef inline Time completion(Graph graph, int job) noexcept nogil:
+    return graph.end[last_operation(graph, job)]
 
 
 cdef inline Time job_ready(Graph graph, int operation, Rules* rules) noexcept nogil:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.plan import Plan
+from shopsched.solver_ext.kernels.values import Plan
 from shopsched.solver_ext.model.shop import Placement
 
 cimport cython
@@ -23,7 +23,8 @@ cdef class Graph:
         )
         self.position, self.family = np.full((2, nodes), NONE, np.int32)
         self.order, self.option, self.carried = np.zeros((3, shop.operations), np.int32)
-        self.duration, self.start, self.end, self.tail, self.setup = np.zeros((5, nodes), np.int64)
+        self.start, self.end, self.tail = np.zeros((3, nodes), np.int64)
+        self.duration, self.setup = np.zeros((2, nodes), np.int64)
         self.hold = np.zeros(shop.operations, np.int64)
         self.marked = np.zeros(nodes, np.uint8)
         np.asarray(self.end)[self.operations:self.first_machine_node] = shop.job_ready
@@ -38,7 +39,7 @@ cdef class Graph:
         np.asarray(self.hold)[:] = plan.hold
         with nogil:
             link_machines(self)
-            self.recompute_times()
+            recompute_times(self)
 
     def plan(self):
         return Plan(np.array(self.order), np.array(self.option), np.array(self.hold))
@@ -87,19 +88,6 @@ cdef class Graph:
             self.relink(operation, old_option, old_after)
         return acyclic
 
-    cdef void recompute_times(self) noexcept nogil:
-        cdef int place, operation
-        cdef Slot slot
-        for place in range(self.operations):
-            operation = self.order[place]
-            if self.shop.is_plain:
-                slot = current_slot(self, operation, <Plain*>NULL)
-            else:
-                slot = current_slot(self, operation, <Ruled*>NULL)
-            self.start[operation] = slot.start
-            self.end[operation] = slot.end
-            self.setup[operation] = slot.setup
-
     cdef void sort_by_start(self) noexcept nogil:
         """Neighbours in time become neighbours in `order`, which keeps the spans of moves short.
 
@@ -145,6 +133,20 @@ cdef void link_machines(Graph graph) noexcept nogil:
         link_behind(graph, operation, graph.option[operation], graph.machine_prev[sentinel])
 
 
+cdef void recompute_times(Graph graph) noexcept nogil:
+    cdef int place, operation
+    cdef Slot slot
+    for place in range(graph.operations):
+        operation = graph.order[place]
+        if graph.shop.is_plain:
+            slot = current_slot(graph, operation, <Plain*>NULL)
+        else:
+            slot = current_slot(graph, operation, <Ruled*>NULL)
+        graph.start[operation] = slot.start
+        graph.end[operation] = slot.end
+        graph.setup[operation] = slot.setup
+
+
 cdef inline void link_behind(Graph graph, int operation, int option, int after) noexcept nogil:
     cdef int before = graph.machine_next[after]
     graph.machine_prev[operation] = after
@@ -163,7 +165,9 @@ cdef bint carry_forward(Graph graph, Span span) noexcept nogil:
     graph.marked[graph.carried[0]] = True
     for place in range(span.low + 1, span.high + 1):
         operation = graph.order[place]
-        waits = graph.marked[graph.job_prev[operation]] | graph.marked[graph.machine_prev[operation]]
+        waits = (
+            graph.marked[graph.job_prev[operation]] | graph.marked[graph.machine_prev[operation]]
+        )
         if graph.has_links and not is_operation(graph, graph.job_prev[operation]):
             waits |= waits_for_marked_job(graph, graph.shop.operation_job[operation])
         # Written both ways and counted one way: a branch here would be mispredicted half the time.

@@ -5,19 +5,19 @@ Make any number of `move` and `hold` calls, `settle` them, and then `commit` or 
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.goal import Costs
+from shopsched.solver_ext.kernels.values import Costs
 
 cimport cython
 from libc.math cimport INFINITY
 
-from shopsched.solver_ext.kernels.graph cimport current_slot, is_operation, last_operation
+from shopsched.solver_ext.kernels.graph cimport completion, current_slot, is_operation
 from shopsched.solver_ext.kernels.scoring cimport (
     CHANGES,
+    COMPLETION,
     MAKESPAN,
     MAX_TARDINESS,
     MEASURES,
     SETUP,
-    COMPLETION,
     add_to_maxima,
     add_to_sums,
     guide_value,
@@ -30,7 +30,7 @@ cdef extern from *:
 
 cdef enum:
     MAX_DECISIONS = 1024  # in one edit
-    CHUNK = 16
+    CHUNK = 16  # operations that a sweep times before it looks at the cost
 
 DECISION = np.dtype("i4,i4,i4,i8", align=True)
 TIMING = np.dtype("i4,i4,i8,i8,i8", align=True)
@@ -66,7 +66,7 @@ cdef class Ledger:
         for job in range(self.graph.shop.jobs):
             on_time = min(max(0, self.graph.shop.job_opens[job]), self.graph.shop.job_due[job])
             self.measures.of[<int>COMPLETION] += on_time
-            add_to_sums(self.scoring, &self.measures, job, on_time, completion(self, job))
+            add_to_sums(self.scoring, &self.measures, job, on_time, completion(self.graph, job))
         recount_maxima(self)
         for operation in range(self.graph.operations):
             self.changed[operation] = is_changed(self.graph, operation)
@@ -142,10 +142,6 @@ cdef class Ledger:
         forget_edits(self)
 
 
-cdef inline Time completion(Ledger ledger, int job) noexcept nogil:
-    return ledger.graph.end[last_operation(ledger.graph, job)]
-
-
 cdef inline bint is_changed(Graph graph, int operation) noexcept nogil:
     cdef int planned = graph.shop.planned_option[operation]
     return planned != NONE and (
@@ -182,7 +178,7 @@ cdef void recount_maxima(Ledger ledger) noexcept nogil:
     ledger.measures.of[<int>MAKESPAN] = max(0, ledger.graph.shop.makespan_floor)
     ledger.measures.of[<int>MAX_TARDINESS] = ledger.graph.shop.max_tardiness_floor
     for job in range(ledger.graph.shop.jobs):
-        add_to_maxima(ledger.graph.shop, &ledger.measures, job, completion(ledger, job))
+        add_to_maxima(ledger.graph.shop, &ledger.measures, job, completion(ledger.graph, job))
     ledger.maxima_stale = False
 
 
@@ -246,7 +242,7 @@ cdef inline Time retime(Ledger ledger, int operation, Rules* rules) noexcept nog
         ledger.measures.of[<int>SETUP] += slot.setup - timing.setup
         if ledger.scoring.needs_changes:
             ledger.changed[operation] = is_changed(ledger.graph, operation)
-            ledger.measures.of[<int>CHANGES] += <int>ledger.changed[operation] - <int>timing.changed
+            ledger.measures.of[<int>CHANGES] += ledger.changed[operation] - timing.changed
     return timing.end
 
 

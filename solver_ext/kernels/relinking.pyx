@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.plan import Plan
+from shopsched.solver_ext.kernels.values import Plan
 
 from libc.stdint cimport int64_t, uint64_t
 
@@ -52,9 +52,9 @@ def relink(ShopView shop, source, target, double share, uint64_t seed):
     plan.hold[adopted] = target.hold[adopted]
     cdef const int[::1] machine = np.asarray(shop.option_machine)[plan.option]
     cdef int64_t pairs = round(share * distance(shop, plan, plan._replace(order=target.order)))
-    cdef int[::1] pending = np.flatnonzero(np.diff(np.asarray(rank)[plan.order]) < 0).astype(np.int32)
-    cdef int count = pending.shape[0], index, place, ahead, behind
-    pending = np.concatenate([pending, np.zeros(shop.operations, np.int32)])
+    descents = np.flatnonzero(np.diff(np.asarray(rank)[plan.order]) < 0)
+    cdef int[::1] pending = np.resize(descents, shop.operations).astype(np.int32)
+    cdef int count = len(descents), index, place, ahead, behind
     with nogil:
         # Invariant: `pending` lists each place whose operation outranks the next one, once.
         while pairs > 0:

@@ -23,7 +23,7 @@ cdef class Scoring:
     cdef double ceiling_limit[<int>MAX_CEILINGS]
     cdef double ceiling_penalty[<int>MAX_CEILINGS]
     cdef int ceilings
-    cdef bint needs_maxima, needs_changes
+    cdef bint needs_maxima, needs_changes, needs_earliness
     cdef double near_miss_scale  # a job that is this many ticks late counts as half a miss
 
 

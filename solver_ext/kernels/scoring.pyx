@@ -23,4 +23,5 @@ cdef class Scoring:
             self.ceiling_penalty[index] = ceiling.penalty
         in_use = [goal.costs, goal.guide, *[ceiling.costs for ceiling in goal.ceilings]]
         self.needs_maxima = any([costs.makespan or costs.max_tardiness for costs in in_use])
+        self.needs_earliness = any([costs.earliness for costs in in_use])
         self.needs_changes = any([costs.changes for costs in in_use])

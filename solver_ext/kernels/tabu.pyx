@@ -6,7 +6,7 @@ machine (Mastrolilli and Gambardella), and makes the best that is not tabu.
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.plan import Plan
+from shopsched.solver_ext.kernels.values import Plan
 
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
@@ -76,9 +76,9 @@ cdef class TabuSearch:
         self.trace_critical_path()
         self.keep_as_best()
 
-    def run(self, int64_t steps, double seconds, Time enough):
-        """Search on until a limit is reached or the makespan is `enough`. Returns the steps."""
-        cdef Stint stint = begin_stint(steps, seconds, self.graph.operations)
+    def run(self, allowance, Time enough):
+        """Search on for one stint, or to a makespan of `enough`. Returns the steps."""
+        cdef Stint stint = begin_stint(allowance.steps, allowance.seconds, self.graph.operations)
         with nogil:
             while self.best_makespan > enough and take_step(&stint):
                 self.step += 1
@@ -303,13 +303,16 @@ cdef class TabuSearch:
         if choice.ties == 1 or random_below(&self.chance, choice.ties) == 0:
             choice.move = move
 
+    cdef inline int some_steps(self, int tenure) noexcept nogil:
+        return tenure + random_below(&self.chance, tenure)
+
     cdef void make(self, Move move) noexcept nogil:
-        cdef int64_t free_at = self.step + self.tenure + random_below(&self.chance, self.tenure)
+        cdef int64_t free_at = self.step + self.some_steps(self.tenure)
         cdef int index
         cdef Span changed
         if move.first == NONE:
             self.option_free_at[self.graph.option[move.operation]] = (
-                self.step + self.machine_tenure + random_below(&self.chance, self.machine_tenure)
+                self.step + self.some_steps(self.machine_tenure)
             )
         elif move.after == self.path[move.last]:
             for index in range(move.first, move.last + 1):

@@ -127,6 +127,15 @@ class Shop:
     def operation_job(self) -> Indices:
         return np.repeat(np.arange(self.jobs, dtype=np.int32), np.diff(self.operation_first))
 
+    @property
+    def last_operation(self) -> Indices:
+        return self.operation_first[1:] - 1
+
+    @property
+    def least_duration(self) -> Ticks:
+        """Of each operation, on its fastest machine."""
+        return np.minimum.reduceat(self.option_duration, self.option_first[:-1])
+
     def objective(self, cost: float) -> float:
         return self.objective_offset + self.tick * cost
 

@@ -6,19 +6,11 @@ them into steps at a nominal speed, so that the search does not depend on the ma
 
 import math
 import time
-from typing import NamedTuple
 
+from shopsched.solver_ext.kernels.values import Allowance
 from shopsched.solver_ext.search.trial import Trial
 
 ENDLESS = 2**62
-
-
-class Stint(NamedTuple):
-    """The limits of one call into a kernel."""
-
-    steps: int
-    seconds: float
-    timed: bool  # whether the seconds are the plan, or only an emergency stop
 
 
 class Budget:
@@ -47,13 +39,13 @@ class Budget:
             return 0.0
         return max(0.0, self.seconds - self.spent)
 
-    def stint(self, seconds: float, speed: float) -> Stint:
-        """The limits for each thread, at a nominal `speed`."""
+    def allowance(self, seconds: float, speed: float) -> Allowance:
+        """For one stint of each thread, at a nominal `speed`."""
         steps = self._steps_left // self._threads
         if self.timed:
-            return Stint(steps, seconds, True)
+            return Allowance(steps, seconds, True)
         planned = math.ceil(seconds * speed)
-        return Stint(min(steps, planned), self._trial.seconds_left, False)
+        return Allowance(min(steps, planned), self._trial.seconds_left, False)
 
     def charge(self, seconds: float, steps: int) -> None:
         self._counted += seconds

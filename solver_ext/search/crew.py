@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.plan import Plan
 from shopsched.solver_ext.kernels.shop import ShopView
+from shopsched.solver_ext.kernels.values import Plan
 from shopsched.solver_ext.model.shop import Shop
 from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.judge import Judge
@@ -22,6 +22,7 @@ STINT_SECONDS = 0.025
 """How often the threads meet. They share nothing in between, so no race can change a result."""
 
 _NEGLIGIBLE = 1e-6
+_NO_PLAN = Candidate(math.inf, Plan.empty())
 
 
 @dataclass(kw_only=True)
@@ -35,7 +36,7 @@ class Crew:
     pool: ThreadPoolExecutor
     threads: int
     reserve: float  # seconds of the budget that are kept back for the tie-breaks
-    best: Candidate = Candidate(math.inf, Plan.empty())
+    best: Candidate = _NO_PLAN
 
     @property
     def seconds_left(self) -> float:
@@ -61,12 +62,18 @@ class Crew:
         """Let each searcher lower the cost of its plan for so long."""
         for searcher, plan in zip(searchers, plans, strict=True):
             searcher.restart(plan, self.seed())
+        for _ in self.improving(searchers, seconds):
+            pass
+        return [Candidate(searcher.best_cost, searcher.best_plan()) for searcher in searchers]
+
+    def improving(self, searchers: Sequence[Searcher], seconds: float) -> Iterator[float]:
+        """As `stints`, for searchers that work on the objective: each new best is offered."""
         enough = max(self.trial.bound, self.trial.target)
-        for _ in self.stints(searchers, min(seconds, self.seconds_left), enough):
+        for done in self.stints(searchers, min(seconds, self.seconds_left), enough):
             leader = min(searchers, key=lambda searcher: searcher.best_cost)
             if not at_most(self.best.cost, leader.best_cost):
                 self.offer(leader.best_plan())
-        return [Candidate(searcher.best_cost, searcher.best_plan()) for searcher in searchers]
+            yield done
 
     def stints(
         self, searchers: Sequence[Searcher], seconds: float, enough: float
@@ -81,7 +88,7 @@ class Crew:
             length = left / math.ceil(left / STINT_SECONDS)
             reached = 1 - (left - length) / seconds
             tasks = [
-                partial(s.run, self.budget.stint(length, s.speed), done, reached, enough)
+                partial(s.run, self.budget.allowance(length, s.speed), done, reached, enough)
                 for s in searchers
             ]
             self.budget.charge(length, sum(side_by_side(self.pool, tasks)))

@@ -1,6 +1,7 @@
 """Tabu search when time is too short for a population: all threads work on the one best plan."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,22 +10,20 @@ from shopsched.solver_ext.search.crew import Crew
 from shopsched.solver_ext.search.population import Candidate
 from shopsched.solver_ext.search.searchers import TabuSearcher, tabu_speed
 from shopsched.solver_ext.search.windows import Window
-from shopsched.solver_ext.search.tune import T
 
 _SMALLEST_WINDOW = 1000
 _MEMORY = 0.7  # of a window size's earlier gains
 _EXPLORATION = 0.15
 
 
-def descend(crew: Crew, start: Candidate) -> Candidate:
-    """Search windows of the size that has lately gained most, for longer and longer when none does.
+def descend(crew: Crew, whole: Sequence[TabuSearcher], start: Candidate) -> None:
+    """Search windows of the size that has lately gained most, and for longer when none gains.
 
     A small window takes quick steps. A large one sees more, and the whole shop is the only one
     that no critical path can bypass.
     """
     sizes = _window_sizes(crew.shop.operations, crew.threads)
     gains = np.full(len(sizes), math.inf)
-    whole = [TabuSearcher(crew.shop, crew.view) for _ in range(crew.threads)]
     current, steps_per_operation = start, 1.0
     while crew.seconds_left:
         explores = crew.chance.random() < _EXPLORATION or not gains.any()
@@ -40,7 +39,6 @@ def descend(crew: Crew, start: Candidate) -> Candidate:
         gains[choice] = gain if gains[choice] == math.inf else _MEMORY * gains[choice] + gain
         steps_per_operation = max(1.0, steps_per_operation * (0.9 if gain else 1.1))
         current = min(found, current, key=_cost)
-    return current
 
 
 def _cost(candidate: Candidate) -> float:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from shopsched.solver_ext.kernels.dispatch import Dispatcher, order_by
-from shopsched.solver_ext.kernels.plan import Plan
+from shopsched.solver_ext.kernels.values import Plan
 from shopsched.solver_ext.model.shop import NONE, Reals
 from shopsched.solver_ext.search.crew import Crew
 from shopsched.solver_ext.search.judge import Judge

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.goal import Costs
+from shopsched.solver_ext.kernels.values import Costs
 from shopsched.solver_ext.model.shop import FAR, Shop
-from shopsched.solver_ext.search.tune import T
+
+_SLOPE = 0.3
 
 
 def with_slopes(costs: Costs, shop: Shop) -> Costs:
     """A maximum or a count is flat under most moves. Related sums show which way is down."""
     return costs._replace(
-        completion=costs.completion + T.slope * costs.makespan / shop.jobs,
-        tardiness=costs.tardiness + T.slope * costs.max_tardiness / shop.jobs,
-        tardy_jobs=T.sharp * costs.tardy_jobs,
+        completion=costs.completion + _SLOPE * costs.makespan / shop.jobs,
+        tardiness=costs.tardiness + _SLOPE * costs.max_tardiness / shop.jobs,
+        tardy_jobs=0.3 * costs.tardy_jobs,
         near_misses=costs.tardy_jobs,
     )
 
@@ -27,8 +28,8 @@ def typical_change(costs: Costs, shop: Shop) -> float:
     setup = float(np.median(setups[setups > 0])) if shop.has_setups else 0.0
     change = (
         duration * max(costs.tardiness * late, costs.earliness * early)
-        + duration * (costs.completion + T.maxheat * (costs.makespan + costs.max_tardiness * late))
-        + T.countheat * late * (costs.tardy_jobs + costs.near_misses)
+        + duration * (costs.completion + 0.1 * (costs.makespan + costs.max_tardiness * late))
+        + 0.1 * late * (costs.tardy_jobs + costs.near_misses)
         + 0.2 * (costs.setup * setup + costs.changes)
     )
     return change or 1.0

@@ -2,12 +2,11 @@
 
 import math
 
-from shopsched.solver_ext.kernels.goal import Costs
 from shopsched.solver_ext.kernels.graph import Graph
 from shopsched.solver_ext.kernels.ledger import Ledger
-from shopsched.solver_ext.kernels.plan import Plan
 from shopsched.solver_ext.kernels.scoring import Scoring
 from shopsched.solver_ext.kernels.shop import ShopView
+from shopsched.solver_ext.kernels.values import Costs, Plan
 from shopsched.solver_ext.model.shop import Placement, Shop
 from shopsched.solver_ext.search.population import Candidate
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from shopsched.solver_ext.kernels.dispatch import order_by
-from shopsched.solver_ext.kernels.plan import Plan
 from shopsched.solver_ext.kernels.shop import ShopView
+from shopsched.solver_ext.kernels.values import Plan
 from shopsched.solver_ext.model.shop import NONE, Placement, Shop, Ticks
 
 
@@ -26,8 +26,8 @@ def initial_plan(shop: Shop, view: ShopView, other: Placement) -> Plan:
 def window_holds(shop: Shop) -> Ticks:
     """Holds under which no job ends before its window, where that would cost anything."""
     hold = np.zeros(shop.operations, np.int64)
-    last = shop.operation_first[1:] - 1
-    duration = np.minimum.reduceat(shop.option_duration, shop.option_first[:-1])[last]
+    last = shop.last_operation
+    duration = shop.least_duration[last]
     worth_it = shop.weights.earliness * shop.job_earliness_weight > shop.weights.completion
     hold[last] = np.maximum(0, shop.job_opens - duration) * worth_it
     return hold

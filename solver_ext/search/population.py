@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.plan import Plan
 from shopsched.solver_ext.kernels.relinking import distance, relink
 from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.search.tune import T
+from shopsched.solver_ext.kernels.values import Plan
+
+_SHARE = 0.35  # of the way from one parent to the other
 
 
 class Candidate(NamedTuple):
@@ -48,7 +49,7 @@ class Population:
         """A plan between two members."""
         first, second = self._chance.permutation(len(self.members))[:2]
         source, target = self.members[first].plan, self.members[second].plan
-        return relink(self._view, source, target, T.share, int(self._chance.integers(2**63)))
+        return relink(self._view, source, target, _SHARE, int(self._chance.integers(2**63)))
 
     def _survivors(self, spacing: float) -> list[int]:
         waiting = sorted(range(len(self.members)), key=lambda index: self.members[index].cost)

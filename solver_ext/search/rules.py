@@ -3,24 +3,12 @@
 The zero vector is a sound classic rule, and a step of 1 in a parameter is a sizeable change.
 """
 
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
+from shopsched.solver_ext.kernels.values import Rule
 from shopsched.solver_ext.model.shop import FAR, Reals, Shop
-
-
-class Rule(NamedTuple):
-    """A free machine takes the waiting operation with the least
-
-    rank + slack_rate * (time until urgent_at) + wait_rate * (time until it could start).
-    """
-
-    rank: Reals
-    urgent_at: Reals
-    slack_rate: float
-    wait_rate: float
-    notice: int  # an operation joins the queue this long before it arrives
 
 
 class Work:
@@ -28,9 +16,9 @@ class Work:
 
     def __init__(self, shop: Shop) -> None:
         self.job = shop.operation_job
-        self._last = (shop.operation_first[1:] - 1)[self.job]
+        self._last = shop.last_operation[self.job]
         counts = np.diff(shop.option_first)
-        self.duration = np.minimum.reduceat(shop.option_duration, shop.option_first[:-1]) * 1.0
+        self.duration = shop.least_duration.astype(float)
         self.typical = max(1.0, float(self.duration.mean()))
         self.left = self.rest_of_job(self.duration + shop.lag)
         self.after = self.left - self.duration
@@ -100,9 +88,10 @@ class TardinessCost:
     def rule(self, x: Reals) -> Rule:
         haste, rest, length, weight, crowding, allowance, steps, reach, impatience, notice = x
         work = self._work
+        left = work.left_by_crowding(0.7 + crowding)
         rank = (
             (1 + 0.3 * haste) * np.log(work.duration + 0.1 * work.typical)
-            + (0.6 + 0.5 * rest) * np.log(work.left_by_crowding(0.7 + crowding) + 0.5 * work.typical)
+            + (0.6 + 0.5 * rest) * np.log(left + 0.5 * work.typical)
             + (0.2 + 0.4 * length) * self._log_whole
             - (1.2 + 0.4 * weight) * self._log_weight
         )

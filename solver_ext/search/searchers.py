@@ -6,18 +6,17 @@ from typing import Protocol
 import numpy as np
 
 from shopsched.solver_ext.kernels.annealing import Annealer
-from shopsched.solver_ext.kernels.goal import Goal
 from shopsched.solver_ext.kernels.graph import Graph
-from shopsched.solver_ext.kernels.plan import Plan
 from shopsched.solver_ext.kernels.shop import ShopView
 from shopsched.solver_ext.kernels.tabu import TabuSearch
+from shopsched.solver_ext.kernels.values import Allowance, Goal, Plan
 from shopsched.solver_ext.model.shop import FAR, Shop
-from shopsched.solver_ext.search.budget import Stint
-from shopsched.solver_ext.search.tune import T
+
+_MACHINE_TENURE = 7
 
 
 class Searcher(Protocol):
-    speed: float
+    speed: float  # nominal steps a second; it need be right only to a factor of two or three
 
     @property
     def best_cost(self) -> float: ...
@@ -26,22 +25,22 @@ class Searcher(Protocol):
 
     def restart(self, plan: Plan, seed: int) -> None: ...
 
-    def run(self, stint: Stint, begin: float, end: float, enough: float) -> int:
+    def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
         """Do the part of a search from the fraction `begin` to `end`, and return its steps."""
 
 
 def suits_tabu(shop: Shop) -> bool:
-    return shop.is_plain and shop.weights._replace(makespan=0.0) == type(shop.weights)()
+    return shop.is_plain and not any(shop.weights._replace(makespan=0.0))
 
 
 def tabu_speed(shop: Shop, part: float = 1.0) -> float:
-    """Nominal steps a second on one thread. It need be right only to a factor of two or three."""
+    """On a `part` of the shop's operations."""
     size = shop.operations + 1.5 * (len(shop.option_machine) - shop.operations)
     return 3e8 / (150 + part * size)
 
 
 def annealing_speed(shop: Shop) -> float:
-    return (5e7 if shop.is_plain else 1.5e7) / (30 + shop.operations) ** 0.7
+    return float((5e7 if shop.is_plain else 2e7) / (50 + shop.operations) ** 0.7)
 
 
 class TabuSearcher:
@@ -49,8 +48,8 @@ class TabuSearcher:
         self.speed = tabu_speed(shop)
         self.graph = Graph(view)
         self._shop = shop
-        tenure = round(T.tenure + T.tenure_ratio * min(20, shop.jobs / shop.machines))
-        self._kernel = TabuSearch(self.graph, tenure, T.machine_tenure, _load_weight(shop))
+        tenure = round(6 + min(10, shop.jobs / shop.machines / 2))
+        self._kernel = TabuSearch(self.graph, tenure, _MACHINE_TENURE, _load_weight(shop))
 
     @property
     def best_cost(self) -> float:
@@ -63,31 +62,29 @@ class TabuSearcher:
     def restart(self, plan: Plan, seed: int) -> None:
         self._kernel.restart(plan, seed)
 
-    def run(self, stint: Stint, begin: float, end: float, enough: float) -> int:
+    def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
         makespan = math.floor(max(0, min(FAR, enough / self._shop.weights.makespan + 1e-6)))
-        return self._kernel.run(stint.steps, stint.seconds, makespan)
+        return self._kernel.run(allowance, makespan)
 
 
 def _load_weight(shop: Shop) -> float:
     """What a tick of extra work counts for when an operation changes machine.
 
-    The estimate of a move cannot see that wasted capacity is missed later. A typical waste is
+    The estimate of a move cannot see that wasted capacity is missed later. So a typical waste is
     made to weigh a set share of a typical duration.
     """
-    fastest = np.minimum.reduceat(shop.option_duration, shop.option_first[:-1])
-    waste = shop.option_duration - np.repeat(fastest, np.diff(shop.option_first))
+    waste = shop.option_duration - np.repeat(shop.least_duration, np.diff(shop.option_first))
     if not waste.any():
         return 0.0
-    return min(8.0, T.load_weight * float(shop.option_duration.mean() / waste[waste > 0].mean()))
+    return min(8.0, 0.18 * float(shop.option_duration.mean() / waste[waste > 0].mean()))
 
 
 class AnnealingSearcher:
-    """Each search cools geometrically from `hot` to `cold`."""
+    """A change to `goal`, `hot` or `cold` takes effect at the next restart."""
 
-    def __init__(self, shop: Shop, view: ShopView, goal: Goal) -> None:
+    def __init__(self, shop: Shop, view: ShopView, goal: Goal, hot: float, cold: float) -> None:
         self.speed = annealing_speed(shop)
-        self.goal = goal
-        self.hot = self.cold = 1.0
+        self.goal, self.hot, self.cold = goal, hot, cold
         self.kernel = Annealer(Graph(view))
 
     @property
@@ -98,8 +95,7 @@ class AnnealingSearcher:
         return self.kernel.best_plan()
 
     def restart(self, plan: Plan, seed: int) -> None:
-        self.kernel.restart(plan, self.goal, seed)
+        self.kernel.restart(plan, self.goal, self.hot, self.cold, seed)
 
-    def run(self, stint: Stint, begin: float, end: float, enough: float) -> int:
-        hot, cold = (self.hot * (self.cold / self.hot) ** part for part in (begin, end))
-        return self.kernel.run(stint.steps, stint.seconds, enough + 1e-9, hot, cold, stint.timed)
+    def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
+        return self.kernel.run(allowance, begin, end, enough + 1e-9)

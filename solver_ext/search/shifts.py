@@ -1,10 +1,11 @@
 """Passes that move operations into gaps, for the tie-breaks. No job gets any dearer by them."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from shopsched.solver_ext.kernels.plan import Plan
 from shopsched.solver_ext.kernels.shifting import shift_left, shift_right
-from shopsched.solver_ext.model.shop import FAR, Flags, Placement, Shop, Ticks
+from shopsched.solver_ext.kernels.values import Plan
+from shopsched.solver_ext.model.shop import FAR, Placement, Shop, Ticks
 from shopsched.solver_ext.search.crew import Crew
 from shopsched.solver_ext.search.plans import plan_of
 
@@ -13,7 +14,7 @@ def to_the_left(crew: Crew, plan: Plan) -> Plan:
     """Everything starts as early as a gap allows, but no job ends too early for its window."""
     shop, now = crew.shop, crew.judge.placement(plan)
     not_before = np.where(_unchanged(shop, now), now.start, 0)
-    last = _last_operations(shop)[_minds_earliness(shop)]
+    last = shop.last_operation[_minds_earliness(shop)]
     to_spare = np.maximum(0, now.end[last] - shop.job_opens[_minds_earliness(shop)])
     not_before[last] = np.maximum(not_before[last], now.start[last] - to_spare)
     shift_left(crew.judge.graph, not_before)
@@ -27,14 +28,14 @@ def just_in_time(crew: Crew, plan: Plan) -> Plan:
     """A job that may not end early starts as late as it can, rather than lie around half done."""
     shop, now = crew.shop, crew.judge.placement(plan)
     waits = _minds_earliness(shop)[shop.operation_job] & ~_unchanged(shop, now)
-    return _to_the_right(crew, np.where(waits, FAR, now.start), now.end[_last_operations(shop)])
+    return _to_the_right(crew, np.where(waits, FAR, now.start), now.end[shop.last_operation])
 
 
 def back_to_plan(crew: Crew, plan: Plan) -> Plan:
     """What runs earlier than in the initial schedule goes back there, where that is free."""
     shop, weights = crew.shop, crew.shop.weights
     now = crew.judge.placement(plan)
-    completion = now.end[_last_operations(shop)]
+    completion = now.end[shop.last_operation]
     latest = np.full(shop.jobs, FAR)
     if weights.tardiness or weights.max_tardiness or weights.tardy_jobs:
         latest = np.where(shop.job_tardiness_weight > 0, shop.job_due, FAR)
@@ -50,14 +51,10 @@ def _to_the_right(crew: Crew, not_after: Ticks, latest_completion: Ticks) -> Pla
     return plan_of(crew.view, crew.judge.graph.placement())
 
 
-def _last_operations(shop: Shop) -> Ticks:
-    return shop.operation_first[1:].astype(np.int64) - 1
-
-
-def _minds_earliness(shop: Shop) -> Flags:
+def _minds_earliness(shop: Shop) -> NDArray[np.bool_]:
     return (shop.weights.earliness * shop.job_earliness_weight > 0) & (shop.job_opens > -FAR)
 
 
-def _unchanged(shop: Shop, now: Placement) -> Flags:
+def _unchanged(shop: Shop, now: Placement) -> NDArray[np.bool_]:
     in_place = (now.option == shop.planned_option) & (now.start == shop.planned_start)
     return in_place & shop.minimize_changes

@@ -5,15 +5,15 @@ makespan, the least flow time, and under earliness costs the least work in progr
 """
 
 from collections.abc import Iterator
+from itertools import cycle, islice
 
-from shopsched.solver_ext.kernels.goal import Ceiling, Costs, Goal
-from shopsched.solver_ext.kernels.plan import Plan
+from shopsched.solver_ext.kernels.values import Ceiling, Costs, Goal, Plan
 from shopsched.solver_ext.model.shop import NONE, Shop
 from shopsched.solver_ext.search import shifts
 from shopsched.solver_ext.search.crew import Crew
-from shopsched.solver_ext.search.plans import initial_plan
 from shopsched.solver_ext.search.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.judge import price
+from shopsched.solver_ext.search.plans import initial_plan
 from shopsched.solver_ext.search.searchers import AnnealingSearcher
 from shopsched.solver_ext.search.trial import at_most
 
@@ -65,7 +65,6 @@ class _Ties:
         self.criteria += [costs for costs in (MAKESPAN, FLOW) if not _same_aim(costs, objective)]
         self.plan = crew.best.plan
         self.rank = self._rank(self.plan)
-        self._searchers: list[AnnealingSearcher] = []
 
     def keep(self, plan: Plan) -> None:
         """Take the plan unless it is worse."""
@@ -84,17 +83,17 @@ class _Ties:
             return
         unit = typical_change(costs, crew.shop)
         goal = Goal(costs, with_slopes(costs, crew.shop), tuple(self._ceilings(level, unit)))
-        self._searchers = self._searchers or [
-            AnnealingSearcher(crew.shop, crew.view, goal) for _ in range(crew.threads)
+        # Every other one runs cold, to be sure of some gain where the time is short for the shop.
+        heats = islice(cycle([3.0 if crew.shop.operations < 200 else 0.5, 0.1]), crew.threads)
+        searchers = [
+            AnnealingSearcher(crew.shop, crew.view, goal, heat * unit, 0.05 * unit)
+            for heat in heats
         ]
-        for index, searcher in enumerate(self._searchers):
-            # One runs cold, to be sure of some gain even if the time is short for the shop's size.
-            searcher.goal, searcher.cold = goal, 0.05 * unit
-            searcher.hot = unit * (0.2 if index % 2 or crew.shop.operations > 500 else 3.0)
+        for searcher in searchers:
             searcher.restart(start or self.plan, crew.seed())
-        for _ in crew.stints(self._searchers, seconds, 0.0):
+        for _ in crew.stints(searchers, seconds, 0.0):
             pass
-        for searcher in self._searchers:
+        for searcher in searchers:
             self.keep(searcher.best_plan())
 
     def _ceilings(self, level: int, unit: float) -> Iterator[Ceiling]:

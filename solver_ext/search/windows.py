@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.plan import Plan
-from shopsched.solver_ext.model.shop import Indices, Shop, Ticks
+from shopsched.solver_ext.kernels.values import Plan
+from shopsched.solver_ext.model.shop import Shop, Ticks
 
 
 class Window:
@@ -23,8 +23,14 @@ class Window:
         job = np.searchsorted(shop.operation_first, operations, "right") - 1
         opens_piece = np.flatnonzero(np.diff(job, prepend=-1))
         operation_first = np.append(opens_piece, len(operations)).astype(np.int32)
-        jobs, first, last = job[opens_piece], operations[opens_piece], operations[operation_first[1:] - 1]
-        job_ready = np.where(first == shop.operation_first[jobs], shop.job_ready[jobs], end[first - 1])
+        jobs, first, last = (
+            job[opens_piece],
+            operations[opens_piece],
+            operations[operation_first[1:] - 1],
+        )
+        job_ready = np.where(
+            first == shop.operation_first[jobs], shop.job_ready[jobs], end[first - 1]
+        )
         self.job_tails = np.where(
             last + 1 == shop.operation_first[jobs + 1], 0, tail[(last + 1) % shop.operations]
         )

@@ -1,0 +1,27 @@
+"""The search for the makespan of a plain shop."""
+
+from shopsched.solver_ext.search.crew import Crew
+from shopsched.solver_ext.search.descent import descend
+from shopsched.solver_ext.search.evolution import evolve, found, population_size
+from shopsched.solver_ext.search.first_plans import even_pace, first_plans
+from shopsched.solver_ext.search.searchers import TabuSearcher, tabu_speed
+
+_CHILD_STEPS = 50  # for each operation
+
+
+def search_by_tabu(crew: Crew) -> None:
+    shop = crew.shop
+    starts = [start.plan for start in first_plans(crew, 0.02 * crew.seconds_left)]
+    if not crew.seconds_left:
+        return
+    starts.insert(1, even_pace(crew))
+    searchers = [TabuSearcher(shop, crew.view) for _ in range(crew.threads)]
+    steps = crew.seconds_left * tabu_speed(shop) / shop.operations  # for each operation
+
+    if shop.operations > 2000 and steps < 20 * _CHILD_STEPS:
+        probed = found(crew, searchers, starts, size=2, seconds=0.04 * crew.seconds_left)
+        descend(crew, searchers, probed.members[0])
+    else:
+        seconds = crew.seconds_left * min(_CHILD_STEPS / steps, 1 / 6)
+        size = population_size(crew, seconds, breadth=0.3)
+        evolve(crew, searchers, found(crew, searchers, starts, size, seconds), seconds)

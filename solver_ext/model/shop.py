@@ -124,6 +124,10 @@ class Shop:
         )
 
     @property
+    def minds_makespan_only(self) -> bool:
+        return not any(self.weights._replace(makespan=0.0))
+
+    @property
     def operation_job(self) -> Indices:
         return np.repeat(np.arange(self.jobs, dtype=np.int32), np.diff(self.operation_first))
 

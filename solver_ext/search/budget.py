@@ -20,11 +20,12 @@ class Budget:
         self._threads = threads
         self._began = time.monotonic()
         self._counted = 0.0
+        self._done_before = trial.fraction
         allowed = max(0.0, trial.seconds_left)
         if trial.iterations is None:
             planned, self.timed = useful, allowed < 4 * useful
         else:
-            planned = min(useful, trial.iterations / (speed * threads))
+            planned = min(useful, self._steps_left / (speed * threads))
             # Pacing by a count that is far out of reach would leave the search just begun.
             self.timed = allowed < planned / 10
         self.seconds = min(planned, allowed) if self.timed else planned
@@ -49,7 +50,8 @@ class Budget:
 
     def charge(self, seconds: float, steps: int) -> None:
         self._counted += seconds
-        self._trial.advance(steps, self.spent / self.seconds if self.seconds > 0 else 1.0)
+        done = self.spent / self.seconds if self.seconds > 0 else 1.0
+        self._trial.advance(steps, self._done_before + (1 - self._done_before) * done)
 
     @property
     def _steps_left(self) -> int:

@@ -8,6 +8,7 @@ from shopsched.solver_ext.search.evolution import evolve, found, population_size
 from shopsched.solver_ext.search.first_plans import first_plans
 from shopsched.solver_ext.search.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.searchers import AnnealingSearcher, annealing_speed
+from shopsched.solver_ext.search.stand_in import has_stand_in
 
 # Temperatures, in typical changes.
 _HOT, _REHEAT, _COLD = 5.0, 1.5, 0.4
@@ -20,6 +21,8 @@ def search_by_annealing(crew: Crew) -> None:
     # The fewer the steps, the more the result owes to the start, and the less it may be melted.
     learning = 0.03 + 0.4 * 300 / (300 + steps)
     heat = max(0.06, min(1.0, steps / 2000))
+    if has_stand_in(shop):  # the start comes from tabu search, and needs only fitting to the rules
+        heat = min(heat, 0.15)
 
     starts = [start.plan for start in first_plans(crew, learning * crew.seconds_left)]
     if not crew.seconds_left:
@@ -39,7 +42,7 @@ def search_by_annealing(crew: Crew) -> None:
     size = population_size(crew, seconds, breadth=0.45)
     population = found(crew, searchers, starts, size, 2 * seconds)
     for searcher in searchers:
-        searcher.hot = _REHEAT * unit
+        searcher.hot = heat * _REHEAT * unit
     evolve(crew, searchers, population, seconds)
 
 

@@ -28,7 +28,7 @@ def typical_change(costs: Costs, shop: Shop) -> float:
     setup = float(np.median(setups[setups > 0])) if shop.has_setups else 0.0
     change = (
         duration * max(costs.tardiness * late, costs.earliness * early)
-        + duration * (costs.completion + 0.1 * (costs.makespan + costs.max_tardiness * late))
+        + duration * (costs.completion + 0.15 * costs.makespan + 0.1 * costs.max_tardiness * late)
         + 0.1 * late * (costs.tardy_jobs + costs.near_misses)
         + 0.2 * (costs.setup * setup + costs.changes)
     )

@@ -12,13 +12,18 @@ from shopsched.solver_ext.search.by_annealing import search_by_annealing
 from shopsched.solver_ext.search.by_tabu import search_by_tabu
 from shopsched.solver_ext.search.crew import Crew
 from shopsched.solver_ext.search.judge import Judge
-from shopsched.solver_ext.search.searchers import annealing_speed, suits_tabu, tabu_speed
+from shopsched.solver_ext.search.searchers import annealing_speed, tabu_speed
+from shopsched.solver_ext.search.stand_in import StandIn, has_stand_in
 from shopsched.solver_ext.search.tie_breaks import break_ties, reserve_for_tie_breaks
 from shopsched.solver_ext.search.trial import Trial
 
 
 def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial: Trial) -> None:
-    if suits_tabu(shop):
+    if has_stand_in(shop):
+        stand_in = StandIn(shop, view, trial)
+        run_hybrid(stand_in.shop, stand_in.view, settings, threads, stand_in.trial)
+
+    if shop.is_plain and shop.minds_makespan_only:
         search, speed = search_by_tabu, tabu_speed(shop)
     else:
         search, speed = search_by_annealing, annealing_speed(shop)

@@ -29,10 +29,6 @@ class Searcher(Protocol):
         """Do the part of a search from the fraction `begin` to `end`, and return its steps."""
 
 
-def suits_tabu(shop: Shop) -> bool:
-    return shop.is_plain and not any(shop.weights._replace(makespan=0.0))
-
-
 def tabu_speed(shop: Shop, part: float = 1.0) -> float:
     """On a `part` of the shop's operations."""
     size = shop.operations + 1.5 * (len(shop.option_machine) - shop.operations)

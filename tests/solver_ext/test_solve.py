@@ -10,12 +10,18 @@ from benchmarks.shops import just_in_time_shop, paper_shop, random_shop, tardine
 from shopsched import check, parse_request, solve
 from shopsched.solver_ext.search.threads import usable_cores
 
+
+def with_a_break(machines):
+    return [{"id": f"M{number}", "downtime": [[300, 400]]} for number in range(machines)]
+
+
 SHOPS = {
     "tabu": paper_shop,
     "windows": lambda: random_shop(70, 70),
-    "annealing": lambda: just_in_time_shop(6, 5),
+    "annealing": lambda: just_in_time_shop(8, 6),
     "one cooling": lambda: tardiness_shop(40, 10),
     "rules": lambda: factory_shop(90),
+    "stand-in": lambda: paper_shop() | {"machines": with_a_break(10)},
 }
 ENDLESS = {"time_limit": 3600}
 
@@ -125,6 +131,13 @@ def test_multiplying_every_time_changes_nothing_for_the_search():
     )
 
     assert [1440 * row.start for row in small.operations] == [row.start for row in large.operations]
+
+
+def test_a_break_that_all_machines_share_only_adds_its_length():
+    plain = solve(with_solver(paper_shop(), iterations=30_000, threads=1)).schedule
+    broken = solve(with_solver(SHOPS["stand-in"](), iterations=200_000, threads=1)).schedule
+
+    assert 934 + 100 <= broken.objective <= plain.objective + 100
 
 
 def on_weekdays(jobs, **machine):

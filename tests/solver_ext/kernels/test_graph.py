@@ -109,7 +109,9 @@ EVERYTHING = Costs(1, 1, 2, 0.5, 3, 0.1, 1, 0.5, 0)
 @pytest.mark.parametrize("seed", range(45))
 def test_the_annealers_times_and_measures_equal_a_full_recomputation(seed):
     # Few machines, many machines and rules each take their own way through the ledger.
-    case = [plain_shop(seed), plain_shop(seed, 60), CompiledShop(random_shop(seed, jobs=8))][seed % 3]
+    case = [plain_shop(seed), plain_shop(seed, 60), CompiledShop(random_shop(seed, jobs=8))][
+        seed % 3
+    ]
     graph, judge = Graph(case.view), Judge(case.shop, case.view)
     costs = EVERYTHING._replace(near_misses=0, changes=seed % 2)
     annealer = Annealer(graph)
@@ -124,7 +126,10 @@ def test_the_annealers_times_and_measures_equal_a_full_recomputation(seed):
         seen.add(tuple(kept.start))
 
         assert follows_routes(case.shop, plan)
-        assert (kept.start.tolist(), kept.end.tolist()) == (fresh.start.tolist(), fresh.end.tolist())
+        assert (kept.start.tolist(), kept.end.tolist()) == (
+            fresh.start.tolist(),
+            fresh.end.tolist(),
+        )
         assert annealer.ledger.tally()[:7] == pytest.approx(measures[:7])
         assert not case.shop.is_plain or kept.end.tolist() == ends(case.shop, plan)
     assert len(seen) > 1

@@ -1,0 +1,80 @@
+"""A plain shop that stands in for one with calendars or lags, so that tabu search can work on it.
+
+For makespan tabu search is far stronger than annealing, and the order that it finds carries over
+well: exactly, if all machines keep the same shifts and all work may pause.
+"""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from shopsched.solver_ext.kernels.shop import ShopView
+from shopsched.solver_ext.kernels.values import Plan
+from shopsched.solver_ext.model.shop import FAR, Reals, Shop
+from shopsched.solver_ext.search.bounds import lower_bound
+from shopsched.solver_ext.search.judge import Judge
+from shopsched.solver_ext.search.plans import plan_of
+from shopsched.solver_ext.search.trial import Trial, at_most
+
+_SHARE = 0.6  # of the time, or of the iterations
+
+
+def has_stand_in(shop: Shop) -> bool:
+    """Setups and assembly change which orders are good, and so does an earlier plan."""
+    if shop.has_setups or len(shop.after_job) or shop.minimize_changes:
+        return False
+    return shop.minds_makespan_only and not shop.is_plain and shop.operations > 50
+
+
+class StandIn:
+    """Each improvement in its `trial` is timed under the true rules and offered to the real one."""
+
+    def __init__(self, shop: Shop, view: ShopView, real: Trial) -> None:
+        self._real, self._judge = real, Judge(shop, view)
+        self._judged: object = None
+        self._counted = 0
+        self.shop = _without_rules(shop, span=max(1.0, real.bound / shop.weights.makespan))
+        self.view = ShopView(self.shop)
+        self.trial = Trial(
+            deadline=time.monotonic() + _SHARE * real.seconds_left,
+            iterations=real.iterations and max(1, int(_SHARE * real.iterations)),
+            bound=lower_bound(self.shop, self.view),
+            cancelled=lambda: real.good_enough or real.cancelled(),
+            report=self._pass_on,
+        )
+
+    def _pass_on(self, trial: Trial) -> None:
+        if trial.best is not None and trial.best is not self._judged:
+            self._judged = trial.best
+            order, option, hold = plan_of(self.view, trial.best)
+            cost = self._judge.candidate(Plan(order, option, np.zeros_like(hold))).cost
+            if not at_most(self._real.cost, cost):
+                self._real.offer(cost, self._judge.graph.placement())
+        self._real.advance(trial.evaluations - self._counted, _SHARE * trial.fraction)
+        self._counted = trial.evaluations
+
+
+def _without_rules(shop: Shop, span: float) -> Shop:
+    """Each machine always works, but at its mean pace over the first `span` ticks."""
+    slowness = 1 / np.maximum(0.05, _working_share(shop, span))
+    none = np.zeros(shop.machines + 1, np.int32)
+    return replace(
+        shop,
+        option_duration=np.rint(shop.option_duration * slowness[shop.option_machine]).astype(int),
+        lag=np.zeros_like(shop.lag),
+        horizon=FAR,
+        stretch_first=none,
+        block_first=none,
+        **{name: getattr(shop, name)[:0] for name in _BY_STRETCH_OR_BLOCK},
+    )
+
+
+_BY_STRETCH_OR_BLOCK = ("stretch_start", "stretch_end", "block_start", "block_end", "block_family")
+
+
+def _working_share(shop: Shop, span: float) -> Reals:
+    counts = np.diff(shop.stretch_first)
+    worked = np.clip(shop.stretch_end, 0, span) - np.clip(shop.stretch_start, 0, span)
+    totals = np.bincount(np.repeat(np.arange(shop.machines), counts), worked, shop.machines)
+    return np.where(counts > 0, totals / span, 1.0)

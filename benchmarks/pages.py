@@ -5,14 +5,14 @@ import statistics
 import tempfile
 from contextlib import closing
 
-from playwright.sync_api import Browser
+from playwright.sync_api import Browser, ViewportSize
 
 from benchmarks.factories import factory_shop
 from benchmarks.shops import Document, random_shop
 from tests.support.browser import chromium
 from tests.support.stack import Stack
 
-SCREEN = {"width": 1920, "height": 1080}
+SCREEN: ViewportSize = {"width": 1920, "height": 1080}
 PAN_FRAMES = 120
 
 # Runs before the page's own scripts. The second frame after the first drawing has it on screen.

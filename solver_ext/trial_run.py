@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from shopsched.solver_ext.model.checker import check
 from shopsched.solver_ext.model.compiling import Compiled, compile_request
 from shopsched.solver_ext.model.faults import InvalidRequest
 from shopsched.solver_ext.model.flattening import Row
-from shopsched.solver_ext.model.request import Request, Solver
+from shopsched.solver_ext.model.request import Decoder, Request, Solver
 from shopsched.solver_ext.model.schedule import Schedule
 from shopsched.solver_ext.model.shop import Placement
 from shopsched.solver_ext.result import Progress, TrialStatistics
@@ -113,7 +114,7 @@ class _Attempt:
         schedule = self._checked(trial.best, trial.cost, final=True)
         return schedule, TrialStatistics(
             seed=settings.seed,
-            decoder=settings.decoder if settings.algorithm == "ga" else None,
+            decoder=cast(Decoder, settings.decoder) if settings.algorithm == "ga" else None,
             objective=schedule.objective,
             seconds=time.monotonic() - trial.started,
             evaluations=trial.evaluations,

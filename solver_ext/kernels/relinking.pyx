@@ -4,77 +4,105 @@ import numpy as np
 
 from shopsched.solver_ext.kernels.values import Plan
 
+cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
-from shopsched.solver_ext.kernels.chance cimport random_below
-from shopsched.solver_ext.kernels.shop cimport ShopView
+from shopsched.solver_ext.kernels.chance cimport happens, random_below
+from shopsched.solver_ext.kernels.shop cimport ShopView, Time
 
 
-def distance(ShopView shop, first, second):
-    """The operations on different machines, plus the pairs on one machine in different orders."""
-    cdef const int[::1] order = first.order, option = first.option, other_option = second.option
-    cdef const int[::1] rank = _ranks(second.order)
-    cdef int[::1] seen = np.zeros(shop.option_machine.shape[0], np.int32)
-    cdef int[::1] count = np.zeros(shop.machines, np.int32)
-    capacity = np.bincount(shop.option_machine, minlength=shop.machines)
-    cdef const int[::1] base = (np.cumsum(capacity) - capacity).astype(np.int32)
-    cdef int place, operation, machine, index
-    cdef int64_t total = 0
-    with nogil:
-        for place in range(shop.operations):
+@cython.final
+cdef class Relinker:
+    """Its calls are short and many, so they keep the GIL rather than queue for it again."""
+
+    cdef ShopView shop
+    cdef int[::1] rank  # each operation's position in the other plan
+    cdef int[::1] seen, seen_first, seen_stop  # for each machine, a sorted list of ranks
+    cdef int[::1] pending
+
+    def __init__(self, ShopView shop):
+        capacity = np.bincount(shop.option_machine, minlength=shop.machines)
+        self.shop = shop
+        self.rank, self.pending = np.zeros((2, shop.operations + 1), np.int32)
+        self.seen = np.zeros(capacity.sum(), np.int32)
+        self.seen_first = (np.cumsum(capacity) - capacity).astype(np.int32)
+        self.seen_stop = np.zeros(shop.machines, np.int32)
+
+    def distance(self, first, second):
+        """The operations on different machines, plus the pairs on one in different orders."""
+        self.rank_by(second.order)
+        return self.differences(first.order, first.option, second.option)
+
+    def relink(self, source, target, double share, uint64_t seed):
+        """A random plan on a shortest path from `source` to `target`, `share` of the way along."""
+        plan = Plan(source.order.copy(), source.option.copy(), source.hold.copy())
+        cdef int[::1] order = plan.order, option = plan.option
+        cdef Time[::1] hold = plan.hold
+        cdef const int[::1] target_option = target.option
+        cdef const Time[::1] target_hold = target.hold
+        cdef int operation
+        for operation in range(self.shop.operations):
+            if happens(&seed, share):
+                option[operation] = target_option[operation]
+                hold[operation] = target_hold[operation]
+        self.rank_by(target.order)
+        self.turn_pairs(order, option, round(share * self.differences(order, option, option)), seed)
+        return plan
+
+    cdef void rank_by(self, const int[::1] order) noexcept nogil:
+        cdef int place
+        for place in range(self.shop.operations):
+            self.rank[order[place]] = place
+
+    cdef int64_t differences(
+        self, const int[::1] order, const int[::1] option, const int[::1] other_option
+    ) noexcept nogil:
+        cdef int place, operation, machine, index
+        cdef int64_t total = 0
+        for machine in range(self.shop.machines):
+            self.seen_stop[machine] = self.seen_first[machine]
+        for place in range(self.shop.operations):
             operation = order[place]
             if option[operation] != other_option[operation]:
                 total += 1
                 continue
-            # Insert into the machine's sorted ranks: each entry that gives way is one pair.
-            machine = shop.option_machine[option[operation]]
-            index = base[machine] + count[machine]
-            count[machine] += 1
-            while index > base[machine] and seen[index - 1] > rank[operation]:
-                seen[index] = seen[index - 1]
+            # An insertion sort: each entry that gives way is one pair.
+            machine = self.shop.option_machine[option[operation]]
+            index = self.seen_stop[machine]
+            self.seen_stop[machine] += 1
+            while index > self.seen_first[machine] and self.seen[index - 1] > self.rank[operation]:
+                self.seen[index] = self.seen[index - 1]
                 index -= 1
                 total += 1
-            seen[index] = rank[operation]
-    return total
+            self.seen[index] = self.rank[operation]
+        return total
 
-
-def relink(ShopView shop, source, target, double share, uint64_t seed):
-    """A random plan on a shortest path from `source` to `target`, `share` of the way along.
-
-    Neighbours in the order change places only if the target has them that way, so no arc that
-    both plans have is ever turned round.
-    """
-    plan = Plan(np.array(source.order), np.array(source.option), np.array(source.hold))
-    cdef int[::1] order = plan.order
-    cdef const int[::1] rank = _ranks(target.order)
-    adopted = np.random.default_rng(seed).random(shop.operations) < share
-    plan.option[adopted] = target.option[adopted]
-    plan.hold[adopted] = target.hold[adopted]
-    cdef const int[::1] machine = np.asarray(shop.option_machine)[plan.option]
-    cdef int64_t pairs = round(share * distance(shop, plan, plan._replace(order=target.order)))
-    descents = np.flatnonzero(np.diff(np.asarray(rank)[plan.order]) < 0)
-    cdef int[::1] pending = np.resize(descents, shop.operations).astype(np.int32)
-    cdef int count = len(descents), index, place, ahead, behind
-    with nogil:
-        # Invariant: `pending` lists each place whose operation outranks the next one, once.
+    cdef void turn_pairs(
+        self, int[::1] order, const int[::1] option, int64_t pairs, uint64_t chance
+    ) noexcept nogil:
+        """Swap random neighbours that `rank` has the other way round, until so many pairs on one
+        machine are turned. No arc that both plans have can be turned by that."""
+        cdef int count = 0, index, place, ahead, behind
+        # Invariant: `pending` lists, once each, the places whose operation outranks the next.
+        for place in range(self.shop.operations - 1):
+            self.pending[count] = place
+            count += self.rank[order[place]] > self.rank[order[place + 1]]
         while pairs > 0:
-            index = random_below(&seed, count)
-            place = pending[index]
+            index = random_below(&chance, count)
+            place = self.pending[index]
             count -= 1
-            pending[index] = pending[count]
+            self.pending[index] = self.pending[count]
             ahead, behind = order[place], order[place + 1]
             order[place], order[place + 1] = behind, ahead
-            pairs -= machine[ahead] == machine[behind]
+            pairs -= (
+                self.shop.option_machine[option[ahead]] == self.shop.option_machine[option[behind]]
+            )
             if place > 0:
-                pending[count] = place - 1
-                count += rank[behind] < rank[order[place - 1]] < rank[ahead]
-            if place + 2 < shop.operations:
-                pending[count] = place + 1
-                count += rank[behind] < rank[order[place + 2]] < rank[ahead]
-    return plan
+                self.pending[count] = place - 1
+                count += self.ranks_between(order[place - 1], behind, ahead)
+            if place + 2 < self.shop.operations:
+                self.pending[count] = place + 1
+                count += self.ranks_between(order[place + 2], behind, ahead)
 
-
-def _ranks(order):
-    rank = np.empty_like(order)
-    rank[order] = np.arange(len(order), dtype=np.int32)
-    return rank
+    cdef inline bint ranks_between(self, int operation, int low, int high) noexcept nogil:
+        return (self.rank[low] < self.rank[operation]) & (self.rank[operation] < self.rank[high])

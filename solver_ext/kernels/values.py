@@ -39,6 +39,10 @@ class Allowance(NamedTuple):
     seconds: float
     timed: bool  # whether the seconds are the plan, or only an emergency stop
 
+    def split(self, parts: int) -> "Allowance":
+        seconds = self.seconds / parts if self.timed else self.seconds
+        return Allowance(self.steps // parts, seconds, self.timed)
+
 
 class Costs(NamedTuple):
     """A price for each measure of a schedule. It extends `Weights`, in the order of `Measure`."""

@@ -12,6 +12,7 @@ from shopsched.solver_ext.search.stand_in import has_stand_in
 
 # Temperatures, in typical changes.
 _HOT, _REHEAT, _COLD = 5.0, 1.5, 0.4
+_LEAST_ROUNDS = 50  # with fewer, one long cooling does better than a population
 _SELECTIONS = 12
 
 
@@ -34,12 +35,13 @@ def search_by_annealing(crew: Crew) -> None:
         for _ in range(crew.threads)
     ]
 
-    child_steps = max(50, shop.operations)  # for each operation
-    if steps < 50 * child_steps and shop.operations > 50:
+    rounds = steps / max(50, shop.operations)  # a child gets as many steps as there are pairs
+    if rounds < _LEAST_ROUNDS and shop.operations > 50:
         _cool_together(crew, searchers, starts[0])
         return
-    seconds = crew.seconds_left * min(child_steps / steps, 1 / 50)
-    size = population_size(crew, seconds, breadth=0.45)
+    rounds = max(_LEAST_ROUNDS, rounds)
+    seconds = crew.seconds_left / rounds
+    size = population_size(rounds * crew.threads, breadth=0.45)
     population = found(crew, searchers, starts, size, 2 * seconds)
     for searcher in searchers:
         searcher.hot = heat * _REHEAT * unit

@@ -6,7 +6,7 @@ from shopsched.solver_ext.search.evolution import evolve, found, population_size
 from shopsched.solver_ext.search.first_plans import even_pace, first_plans
 from shopsched.solver_ext.search.searchers import TabuSearcher, tabu_speed
 
-_CHILD_STEPS = 50  # for each operation
+_BREADTH = 0.3
 
 
 def search_by_tabu(crew: Crew) -> None:
@@ -18,10 +18,12 @@ def search_by_tabu(crew: Crew) -> None:
     searchers = [TabuSearcher(shop, crew.view) for _ in range(crew.threads)]
     steps = crew.seconds_left * tabu_speed(shop) / shop.operations  # for each operation
 
-    if shop.operations > 2000 and steps < 20 * _CHILD_STEPS:
+    if shop.operations > 2000 and steps < 1000:
         probed = found(crew, searchers, starts, size=2, seconds=0.04 * crew.seconds_left)
         descend(crew, searchers, probed.members[0])
     else:
-        seconds = crew.seconds_left * min(_CHILD_STEPS / steps, 1 / 6)
-        size = population_size(crew, seconds, breadth=0.3)
+        child_steps = min(60, max(10, 0.14 * shop.operations))  # likewise
+        rounds = max(6, steps / child_steps)
+        seconds = crew.seconds_left / rounds
+        size = population_size(rounds * crew.threads, breadth=_BREADTH)
         evolve(crew, searchers, found(crew, searchers, starts, size, seconds), seconds)

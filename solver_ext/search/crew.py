@@ -23,6 +23,7 @@ STINT_SECONDS = 0.025
 
 _NEGLIGIBLE = 1e-6
 _NO_PLAN = Candidate(math.inf, Plan.empty())
+_Outcome = tuple[int, Candidate]  # the steps taken, and what they found
 
 
 @dataclass(kw_only=True)
@@ -65,6 +66,31 @@ class Crew:
         for _ in self.improving(searchers, seconds):
             pass
         return [Candidate(searcher.best_cost, searcher.best_plan()) for searcher in searchers]
+
+    def improve_in_turn(
+        self, searchers: Sequence[Searcher], queues: Sequence[Sequence[Plan]], seconds: float
+    ) -> list[Candidate]:
+        """For very short searches: each searcher gets through a queue of plans in one stint."""
+        seconds = max(min(seconds, self.seconds_left), _NEGLIGIBLE)
+        enough = max(self.trial.bound, self.trial.target)
+
+        def work(searcher: Searcher, plans: Sequence[Plan], seed: int) -> list[_Outcome]:
+            allowance = self.budget.allowance(seconds, searcher.speed).split(len(plans))
+            outcomes = []
+            for index, plan in enumerate(plans):
+                searcher.restart(plan, seed + index)
+                steps = searcher.run(allowance, 0.0, 1.0, enough)
+                outcomes.append((steps, Candidate(searcher.best_cost, searcher.best_plan())))
+            return outcomes
+
+        tasks = [partial(work, *job, self.seed()) for job in zip(searchers, queues, strict=True)]
+        outcomes = [outcome for queue in side_by_side(self.pool, tasks) for outcome in queue]
+        self.budget.charge(seconds, sum(steps for steps, _ in outcomes))
+        found = [candidate for _, candidate in outcomes]
+        leader = min(found, key=lambda candidate: candidate.cost)
+        if not at_most(self.best.cost, leader.cost):
+            self.offer(leader.plan)
+        return found
 
     def improving(self, searchers: Sequence[Searcher], seconds: float) -> Iterator[float]:
         """As `stints`, for searchers that work on the objective: each new best is offered."""

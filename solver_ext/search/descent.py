@@ -30,7 +30,7 @@ def descend(crew: Crew, whole: Sequence[TabuSearcher], start: Candidate) -> None
         choice = int(crew.chance.integers(len(sizes)) if explores else gains.argmax())
         size = sizes[choice]
         speed = tabu_speed(crew.shop, size / crew.shop.operations)
-        seconds = min(steps_per_operation * min(size, 3000) / speed, crew.seconds_left)
+        seconds = steps_per_operation * min(size, 3000) / speed
         if size == crew.shop.operations:
             found = min(crew.improve(whole, [current.plan] * crew.threads, seconds), key=_cost)
         else:
@@ -66,7 +66,7 @@ def _search_windows(crew: Crew, current: Candidate, size: int, seconds: float) -
     for window, searcher in zip(windows, searchers, strict=True):
         searcher.graph.set_final_tails(window.job_tails, window.machine_tails)
         searcher.restart(window.plan, crew.seed())
-    for _ in crew.stints(searchers, seconds, 0.0):
+    for _ in crew.stints(searchers, min(seconds, crew.seconds_left), 0.0):
         pass
 
     best = Candidate(current.cost, plan)

@@ -9,10 +9,12 @@ from shopsched.solver_ext.search.crew import Crew
 from shopsched.solver_ext.search.population import Population
 from shopsched.solver_ext.search.searchers import Searcher
 
+_SPACING = 0.45  # at first, as a share of the founders' mean distance
+_MEETING_SECONDS = 0.015  # threads that meet much more often than this mostly wait for each other
 
-def population_size(crew: Crew, child_seconds: float, breadth: float) -> int:
+
+def population_size(children: float, breadth: float) -> int:
     """Size and number of generations both grow with the square root of the children to come."""
-    children = crew.threads * crew.seconds_left / child_seconds
     return max(2, min(40, round(breadth * math.sqrt(children))))
 
 
@@ -31,8 +33,13 @@ def evolve(
     crew: Crew, searchers: Sequence[Searcher], population: Population, child_seconds: float
 ) -> None:
     """Use up the time. Members may lie ever closer together, so they converge as it runs out."""
-    spacing, seconds = 0.45 * population.mean_distance, crew.seconds_left
+    spacing, seconds = _SPACING * population.mean_distance, crew.seconds_left
+    litter = min(int(_MEETING_SECONDS / max(child_seconds, 1e-4)), len(population.members) // 2)
     while crew.seconds_left:
-        children = [population.child() for _ in searchers]
-        improved = crew.improve(searchers, children, child_seconds)
+        if litter > 1:
+            litters = [[population.child() for _ in range(litter)] for _ in searchers]
+            improved = crew.improve_in_turn(searchers, litters, litter * child_seconds)
+        else:
+            children = [population.child() for _ in searchers]
+            improved = crew.improve(searchers, children, child_seconds)
         population.admit(improved, spacing * crew.seconds_left / seconds)

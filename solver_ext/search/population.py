@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.relinking import distance, relink
+from shopsched.solver_ext.kernels.relinking import Relinker
 from shopsched.solver_ext.kernels.shop import ShopView
 from shopsched.solver_ext.kernels.values import Plan
 
@@ -22,7 +22,7 @@ class Population:
 
     def __init__(self, view: ShopView, size: int, chance: np.random.Generator) -> None:
         self.members: list[Candidate] = []
-        self._view = view
+        self._relinker = Relinker(view)
         self._size = size
         self._chance = chance
         self._distances = np.zeros((0, 0))
@@ -34,7 +34,7 @@ class Population:
 
     def admit(self, newcomers: list[Candidate], spacing: float) -> None:
         for newcomer in newcomers:
-            row = [distance(self._view, newcomer.plan, member.plan) for member in self.members]
+            row = [self._relinker.distance(newcomer.plan, other.plan) for other in self.members]
             distances = np.zeros((len(row) + 1, len(row) + 1))
             distances[1:, 1:] = self._distances
             distances[0, 1:] = distances[1:, 0] = row
@@ -49,7 +49,7 @@ class Population:
         """A plan between two members."""
         first, second = self._chance.permutation(len(self.members))[:2]
         source, target = self.members[first].plan, self.members[second].plan
-        return relink(self._view, source, target, _SHARE, int(self._chance.integers(2**63)))
+        return self._relinker.relink(source, target, _SHARE, int(self._chance.integers(2**63)))
 
     def _survivors(self, spacing: float) -> list[int]:
         waiting = sorted(range(len(self.members)), key=lambda index: self.members[index].cost)

@@ -26,8 +26,8 @@ class Work:
         self.steps_after = self._last - np.arange(shop.operations)
 
         load = np.bincount(shop.option_machine, shop.option_duration / np.repeat(counts, counts))
-        load = np.add.reduceat(load[shop.option_machine], shop.option_first[:-1]) / counts
-        self.crowding = np.clip((load - load.mean()) / (load.std() + 1), -3, 3)
+        met = np.add.reduceat(load[shop.option_machine], shop.option_first[:-1]) / counts
+        self.crowding = np.clip((met - met.mean()) / (met.std() + 1), -3, 3)
 
     def rest_of_job(self, values: Reals) -> Reals:
         """The sum over each operation and those after it."""

@@ -57,4 +57,4 @@ def _minds_earliness(shop: Shop) -> NDArray[np.bool_]:
 
 def _unchanged(shop: Shop, now: Placement) -> NDArray[np.bool_]:
     in_place = (now.option == shop.planned_option) & (now.start == shop.planned_start)
-    return in_place & shop.minimize_changes
+    return np.asarray(in_place & shop.minimize_changes)

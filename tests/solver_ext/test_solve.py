@@ -66,6 +66,24 @@ def test_any_time_limit_gives_a_feasible_schedule(name, seconds):
     assert check(request, solve(request).schedule).feasible
 
 
+class SetAtLook(threading.Event):
+    def __init__(self, look):
+        super().__init__()
+        self.looks_left = look
+
+    def is_set(self):
+        self.looks_left -= 1
+        return self.looks_left <= 0
+
+
+@pytest.mark.parametrize("name", SHOPS)
+def test_a_search_can_be_stopped_at_any_point(name):
+    request = parse_request(with_solver(SHOPS[name](), iterations=600, threads=2))
+
+    for look in range(1, 24):
+        assert solve(request, cancel=SetAtLook(look)).schedule.final
+
+
 @pytest.mark.parametrize("name", ["tabu", "annealing", "rules"])
 def test_a_target_ends_the_search(name):
     hasty = solve(with_solver(SHOPS[name](), iterations=1)).schedule.objective

@@ -9,7 +9,7 @@ import pytest
 from shopsched.solver_ext.kernels.annealing import Annealer
 from shopsched.solver_ext.kernels.dispatch import order_by
 from shopsched.solver_ext.kernels.graph import Graph
-from shopsched.solver_ext.kernels.relinking import distance, relink
+from shopsched.solver_ext.kernels.relinking import Relinker
 from shopsched.solver_ext.kernels.shop import ShopView
 from shopsched.solver_ext.kernels.tabu import TabuSearch
 from shopsched.solver_ext.kernels.values import Allowance, Costs, Goal, Plan
@@ -162,13 +162,14 @@ def test_a_child_lies_on_a_shortest_path_between_its_parents(seed):
     case = plain_shop(seed)
     source, other = random_plan(case, seed), random_plan(case, seed + 100)
     target = other._replace(option=source.option)
-    whole = distance(case.view, source, target)
+    relinker = Relinker(case.view)
+    whole = relinker.distance(source, target)
 
-    child = relink(case.view, source, target, 0.4, seed)
+    child = relinker.relink(source, target, 0.4, seed)
 
-    assert distance(case.view, source, other) == slow_distance(case.shop, source, other)
+    assert relinker.distance(source, other) == slow_distance(case.shop, source, other)
     assert follows_routes(case.shop, child)
-    assert follows_routes(case.shop, relink(case.view, source, other, 0.4, seed))
+    assert follows_routes(case.shop, relinker.relink(source, other, 0.4, seed))
     assert slow_distance(case.shop, source, child) == round(0.4 * whole)
     assert slow_distance(case.shop, child, target) == whole - round(0.4 * whole)
 

@@ -6,7 +6,7 @@ KERNELS := $(wildcard solver_ext/kernels/*.pyx solver_ext/kernels/*.pxd)
 # Without cached bytecode, each server that the tests start takes seconds longer.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: build run test test-checked lint types
+.PHONY: build run test test-checked test-wheel lint types
 
 build: build/compiled
 
@@ -37,6 +37,13 @@ test-checked: .venv/tools-installed
 	SHOPSCHED_CHECKED_BUILD=1 $(BIN)/python setup.py --quiet build --build-lib build/checked/lib
 	$(BIN)/pytest -o pythonpath='build/checked/lib .' tests/solver_ext/kernels tests/solver_ext/search \
 		tests/solver_ext/test_*.py
+
+# `build` makes the sdist, and the wheel from that.
+test-wheel: .venv/tools-installed
+	rm -rf build/dist
+	$(BIN)/python -m build --no-isolation --outdir build/dist >build/dist.log 2>&1 || \
+		{ cat build/dist.log; false; }
+	.ci/check-package build/dist/*.whl
 
 lint: .venv/tools-installed
 	$(BIN)/ruff check .

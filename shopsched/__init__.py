@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from shopsched.solver_ext.decoding import decode
     from shopsched.solver_ext.model.checker import Verdict, check
     from shopsched.solver_ext.model.faults import InvalidRequest
+    from shopsched.solver_ext.model.limits import Limits
     from shopsched.solver_ext.model.parsing import parse_request
     from shopsched.solver_ext.model.request import Request
     from shopsched.solver_ext.model.schedule import Schedule
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Client",
     "InvalidRequest",
+    "Limits",
     "Progress",
     "Request",
     "Result",
@@ -34,6 +36,7 @@ __all__ = [
 _MODULES = {
     "Client": "services.client",
     "InvalidRequest": "solver_ext.model.faults",
+    "Limits": "solver_ext.model.limits",
     "Progress": "solver_ext.result",
     "Request": "solver_ext.model.request",
     "Result": "solver_ext.result",

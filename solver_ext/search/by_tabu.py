@@ -6,8 +6,6 @@ from shopsched.solver_ext.search.evolution import evolve, found, population_size
 from shopsched.solver_ext.search.first_plans import even_pace, first_plans
 from shopsched.solver_ext.search.searchers import TabuSearcher, tabu_speed
 
-_BREADTH = 0.3
-
 
 def search_by_tabu(crew: Crew) -> None:
     shop = crew.shop
@@ -20,10 +18,11 @@ def search_by_tabu(crew: Crew) -> None:
 
     if shop.operations > 2000 and steps < 1000:
         probed = found(crew, searchers, starts, size=2, seconds=0.04 * crew.seconds_left)
-        descend(crew, searchers, probed.members[0])
+        if crew.seconds_left:
+            descend(crew, searchers, probed.members[0])
     else:
         child_steps = min(60, max(10, 0.14 * shop.operations))  # likewise
         rounds = max(6, steps / child_steps)
         seconds = crew.seconds_left / rounds
-        size = population_size(rounds * crew.threads, breadth=_BREADTH)
+        size = population_size(rounds * crew.threads, breadth=0.3)
         evolve(crew, searchers, found(crew, searchers, starts, size, seconds), seconds)

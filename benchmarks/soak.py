@@ -120,7 +120,7 @@ def is_over(stack: Stack, posting: Future[list[str]]) -> bool:
 
 def is_valid(stack: Stack, run: Document, document: Document) -> bool:
     if run["status"] == "failed":
-        return "after 3 tries" in run["error"]  # killed three times, and told so
+        return "after 3 tries: its worker died" in run["error"]  # killed three times, and told so
     response = stack.api.get(run["links"]["schedule"])
     verdict = response.ok and check(parse_request(document), response.json())
     return bool(verdict) and verdict.feasible and verdict.objective == run["objective"]

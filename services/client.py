@@ -131,12 +131,20 @@ class Client:
         timeout: float | None = None,
         progress: Callable[[Run], None] | None = None,
     ) -> Run:
-        """The run once it has ended, however it ended. TimeoutError leaves it running."""
+        """The run once it has ended, however it ended. TimeoutError leaves it running.
+
+        A run outlives an outage of the server, so once it has been seen, so does the wait.
+        """
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        state: Run | None = None
         while True:
             asked = time.monotonic()
             span = max(0, min(POLL_WITH_PROGRESS if progress else LONGEST_POLL, deadline - asked))
-            state = self._read(Run, self._send("GET", _path(run, f"?wait={span:.3f}")))
+            try:
+                state = self._read(Run, self._send("GET", _path(run, f"?wait={span:.3f}")))
+            except ServiceError as error:
+                if state is None or error.status not in (None, 502, 503, 504):
+                    raise
             if progress:
                 progress(state)
             if state.ended:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from shopsched.services.client import Client, Run, ServiceError
+    from shopsched.services.formats.options import ReadOptions
     from shopsched.solver_ext.decoding import decode
     from shopsched.solver_ext.model.checker import Verdict, check
     from shopsched.solver_ext.model.faults import InvalidRequest
@@ -20,6 +21,7 @@ __all__ = [
     "InvalidRequest",
     "Limits",
     "Progress",
+    "ReadOptions",
     "Request",
     "Result",
     "Run",
@@ -38,6 +40,7 @@ _MODULES = {
     "InvalidRequest": "solver_ext.model.faults",
     "Limits": "solver_ext.model.limits",
     "Progress": "solver_ext.result",
+    "ReadOptions": "services.formats.options",
     "Request": "solver_ext.model.request",
     "Result": "solver_ext.result",
     "Run": "services.client",

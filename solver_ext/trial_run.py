@@ -24,8 +24,6 @@ from shopsched.solver_ext.search.hybrid import run_hybrid
 from shopsched.solver_ext.search.threads import usable_cores
 from shopsched.solver_ext.search.trial import Trial, at_most
 
-DEFAULT_SECONDS = 10.0
-
 
 class BrokenScheduleError(RuntimeError):
     """The checker has refused a schedule of ours. That is a bug, never the request's fault."""
@@ -48,12 +46,14 @@ def run_trial(
     horizon_scale = 1
     too_far: InvalidRequest | None = None
     compiled = compile_request(request)
+    evaluations = 0
     while True:
         attempt = _Attempt(request, compiled, settings, started, too_far)
         try:
-            return attempt.run(known, progress, cancel)
+            return attempt.run(known, evaluations, progress, cancel)
         except _PastHorizon:
             known += [attempt.latest.schedule().operations] if attempt.latest else []
+            evaluations = attempt.latest.evaluations if attempt.latest else evaluations
         horizon_scale *= 4
         try:
             compiled = compile_request(request, horizon_scale)
@@ -85,7 +85,7 @@ class _Attempt:
         finishing = min(3 * (time.monotonic() - started), 3e-5 * shop.operations)
         self._trial = Trial(
             started=started,
-            deadline=started + _time_limit(settings) - finishing,
+            deadline=started + (settings.seconds or math.inf) - finishing,
             iterations=settings.iterations,
             target=-math.inf if settings.target is None else shop.cost(settings.target),
             bound=lower_bound(shop, self._view),
@@ -94,10 +94,12 @@ class _Attempt:
     def run(
         self,
         known: list[Sequence[Row]],
+        evaluations: int,
         progress: Callable[[Progress], None],
         cancel: threading.Event,
     ) -> tuple[Schedule, TrialStatistics]:
         trial, settings = self._trial, self._settings
+        trial.evaluations = evaluations
         trial.cancelled = cancel.is_set
         trial.report = lambda _: self._report(progress)
         for rows in filter(None, known):
@@ -151,7 +153,10 @@ class _Attempt:
         return within
 
     def _checked(self, placement: Placement, cost: float, *, final: bool) -> Schedule:
-        optimal = at_most(cost, self._trial.bound)
+        # Compared in both units: a tolerance that is tiny in ticks need not be so in the other.
+        optimal = at_most(cost, self._trial.bound) and at_most(
+            self._shop.objective(cost), self._shop.objective(self._trial.bound)
+        )
         schedule = self._compiled.schedule(
             placement, lower_bound=self._objective(self._trial.bound), optimal=optimal, final=final
         )
@@ -163,10 +168,3 @@ class _Attempt:
 
     def _objective(self, cost: float) -> float:
         return float(f"{round(self._shop.objective(cost), 9):.15g}")  # without the ticks' dust
-
-
-def _time_limit(settings: Solver) -> float:
-    if settings.time_limit is not None:
-        return settings.time_limit
-    by_default = settings.algorithm == "hybrid" and settings.iterations is None
-    return DEFAULT_SECONDS if by_default else math.inf

@@ -71,7 +71,7 @@ class Attempt:
         outcome = self._pool.submit(self._search.run, *self._patiently(self._load))
         try:
             status = self._watch(outcome)
-            best = outcome.result() if outcome.done() else self._unsaved
+            best = self._last_best(outcome, status)
         except LeaseLost:
             raise
         except InvalidRequest as error:
@@ -85,6 +85,14 @@ class Attempt:
         else:
             self._patiently(lambda db: self._lease.release(db, status, self._search.effort, best))
             self._log.info("trial %s", "handed back" if status == Status.QUEUED else status)
+
+    def _last_best(self, outcome: Future[Best], status: Status) -> Best | None:
+        if not outcome.done():
+            return self._unsaved
+        # A search that we cut short may just not have reached a schedule that fits the calendars.
+        if status != Status.SUCCEEDED and isinstance(outcome.exception(), InvalidRequest):
+            return self._unsaved
+        return outcome.result()
 
     def _load(self, db: sa.Connection) -> tuple[bytes, bytes | None]:
         request = queries.request_body(db, self._lease.run_id)

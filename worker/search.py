@@ -7,14 +7,13 @@ from dataclasses import replace
 
 from shopsched.services.runs.leases import Best, Effort
 from shopsched.services.runs.tables import pack, unpack
-from shopsched.solver_ext.model.parsing import parse_part
+from shopsched.solver_ext.model.parsing import read_back
 from shopsched.solver_ext.model.request import Request, Solver
 from shopsched.solver_ext.model.schedule import Schedule
 from shopsched.solver_ext.model.statistics import bottleneck, machine_use
 from shopsched.solver_ext.result import Progress
 from shopsched.solver_ext.search.trial import HISTORY_POINTS
 from shopsched.solver_ext.solve import solve
-from shopsched.solver_ext.trial_run import DEFAULT_SECONDS
 
 _LEAST_SHARE_ON_RESUMING = 0.1
 
@@ -30,18 +29,18 @@ class Search:
         self._earlier = earlier
 
     def run(self, request_body: bytes, saved_body: bytes | None) -> Best:
-        whole = parse_part(Request, unpack(request_body))
+        whole = read_back(Request, unpack(request_body))
         solver = whole.solver.trials()[self._position]
         solver = solver.model_copy(update={"threads": solver.threads or self._threads})
         saved = None
         if saved_body and _resumable(solver):
-            saved = parse_part(Schedule, unpack(saved_body))
+            saved = read_back(Schedule, unpack(saved_body))
             solver = _with_time_left(solver, self._earlier.seconds)
             kept = [point for point in self._earlier.history if point[1] >= saved.objective]
             self.effort = self._earlier = replace(self._earlier, history=kept)
         else:
             self.effort = self._earlier = Effort()
-        self.due = time.monotonic() + (_time_limit(solver) or math.inf)
+        self.due = time.monotonic() + (solver.seconds or math.inf)
         self._request = whole.model_copy(update={"solver": solver})
         result = solve(self._request, progress=self._note, cancel=self.cancel, resume_from=saved)
 
@@ -87,12 +86,8 @@ def _resumable(solver: Solver) -> bool:
     return solver.algorithm == "hybrid" and solver.iterations is None
 
 
-def _time_limit(solver: Solver) -> float | None:
-    return solver.time_limit or (DEFAULT_SECONDS if _resumable(solver) else None)
-
-
 def _with_time_left(solver: Solver, spent: float) -> Solver:
-    limit = solver.time_limit or DEFAULT_SECONDS
+    limit = solver.seconds or math.inf
     left = max(limit - spent, limit * _LEAST_SHARE_ON_RESUMING)
     return solver.model_copy(update={"time_limit": left})
 

@@ -72,12 +72,12 @@ class Sweeper(threading.Thread):
             reaped = upkeep.reap_expired_leases(db) if time.monotonic() >= self._reap_from else []
         for run_id, position in reaped:
             log.warning("lease expired", extra={"run": run_id, "trial": position})
+        self._broker.top_up(self._database)
         if settings.retention_days:
             with self._database.writing() as db:
                 deleted = upkeep.delete_old_runs(db, settings.retention_days)
             if deleted:
                 log.info("deleted %d runs that were past retention", deleted)
-        self._broker.top_up(self._database)
 
     def _prepare_for_fork(self) -> None:
         """A child must inherit no connection of ours, and no lock that this thread holds."""

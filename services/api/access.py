@@ -40,7 +40,8 @@ def check_access() -> None:
     """Runs before every request."""
     scheme, _, key = request.headers.get("Authorization", "").partition(" ")
     if not service().settings.api_keys:
-        _refuse_foreign_host()
+        if request.blueprint != "health":  # a load balancer asks by the machine's address
+            _refuse_foreign_host()
         _refuse_cross_site()
         g.client = ANONYMOUS
     elif scheme.lower() == "bearer":  # which no page of another site can make a browser send

@@ -35,6 +35,8 @@ class Service:
                 self.broker.top_up(self.database)
             except (BrokerDown, DatabaseDown) as error:
                 log.warning("could not wake a worker, so a sweeper will: %s", error)
+            except Exception:  # this thread has to outlive whatever it meets
+                log.exception("could not wake a worker")
 
 
 def service() -> Service:

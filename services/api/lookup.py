@@ -4,6 +4,7 @@ import re
 import time
 from typing import Any
 
+import sqlalchemy as sa
 from werkzeug.exceptions import Conflict, NotFound
 
 from shopsched.services.api.access import current_client
@@ -12,7 +13,7 @@ from shopsched.services.api.documents import RUN_ID
 from shopsched.services.runs import queries
 from shopsched.services.runs.queries import Row
 from shopsched.services.runs.tables import UNFINISHED, unpack
-from shopsched.solver_ext.model.parsing import parse_part
+from shopsched.solver_ext.model.parsing import read_back
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.schedule import Schedule
 
@@ -21,10 +22,13 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 0.02, 0.2
 
 
 def find_run(run_id: str) -> Row:
-    if re.fullmatch(RUN_ID, run_id):
-        with service().database.reading() as db:
-            if run := queries.find_run(db, current_client(), run_id):
-                return run
+    with service().database.reading() as db:
+        return find_run_in(db, run_id)
+
+
+def find_run_in(db: sa.Connection, run_id: str) -> Row:
+    if re.fullmatch(RUN_ID, run_id) and (run := queries.find_run(db, current_client(), run_id)):
+        return run
     raise NotFound(_NO_RUN)
 
 
@@ -67,5 +71,5 @@ def schedule_of(run: Row) -> dict[str, Any]:
 
 def load_plan(run_id: str) -> tuple[Request, Schedule]:
     run = find_run(run_id)
-    schedule = parse_part(Schedule, schedule_of(run))
-    return parse_part(Request, request_of(run)), schedule
+    schedule = read_back(Schedule, schedule_of(run))
+    return read_back(Request, request_of(run)), schedule

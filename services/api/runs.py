@@ -9,7 +9,7 @@ from shopsched.services.api import inputs
 from shopsched.services.api.access import current_client
 from shopsched.services.api.context import service
 from shopsched.services.api.documents import MAX_WAIT_SECONDS, ListQuery, Run, RunList, WaitQuery
-from shopsched.services.api.lookup import find_run, load_plan, wait_for_end
+from shopsched.services.api.lookup import find_run, find_run_in, load_plan, wait_for_end
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer, no_content, run_document
 from shopsched.services.formats.reading import ReadOptions, read_request
@@ -111,14 +111,18 @@ def _queue(prepare: Callable[[], Submission], idempotency: Idempotency | None) -
     room = service().settings.max_queued_runs
     # Asking first spares a repeat or a refusal the work of reading the body.
     with database.reading() as db:
-        run_id = submitting.admit(db, client, idempotency, room)
-    if run_id is None:
+        earlier = submitting.admit(db, client, idempotency, room)
+    if earlier:
+        row = find_run(earlier)
+    else:
         submission = prepare()
         with database.writing() as db:
             run_id = submitting.submit(db, client, submission, idempotency, room)
+            # Read before the commit, so that no outage after it turns a stored run into a 503.
+            row = find_run_in(db, run_id)
         service().wake_workers()
         log.info("run accepted", extra={"run": run_id, "client": client})
-    run = run_document(find_run(run_id))
+    run = run_document(row)
     response = answer(run, 202)
     response.location = run.links.self
     return response

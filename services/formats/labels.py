@@ -5,6 +5,7 @@ import re
 from shopsched.solver_ext.model.request import Request
 
 UNIT_SYMBOLS = {"second": "s", "minute": "min", "hour": "h", "day": "days"}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def objective_label(request: Request) -> str:
@@ -18,3 +19,8 @@ def natural_key(name: str) -> tuple[list[str | int], str]:
     """Sorts M2 before M10."""
     parts = re.split(r"([0-9]{1,18})", name.casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
+
+
+def fit_for_xml(text: str) -> str:
+    """Replaces the characters that XML cannot hold even when escaped."""
+    return _NOT_IN_XML.sub("\ufffd", text)

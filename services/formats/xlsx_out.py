@@ -1,7 +1,6 @@
 """Writes plain tables as a workbook in which text is always text."""
 
 import io
-import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -12,9 +11,10 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from shopsched.services.formats.labels import fit_for_xml
+
 Value = str | float | date | None
 
-NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 HEADER_FONT = Font(bold=True, color="FFFFFF")
 HEADER_FILL = PatternFill("solid", fgColor="2F4858")
 ROWS_MEASURED = 200
@@ -62,7 +62,7 @@ def _header_cell(sheet: Any, header: str) -> object:
 def _cell(sheet: Any, value: Value) -> object:
     if not isinstance(value, str):
         return value
-    text = NOT_IN_XML.sub("\ufffd", value)
+    text = fit_for_xml(value)
     if not text.startswith(("=", "+", "-", "@", "#")):
         return text
     cell = WriteOnlyCell(sheet, text)

@@ -83,6 +83,9 @@ def cancel(db: sa.Connection, run_id: str) -> None:
     """Drop the queued trials. Running ones see the request at their next beat, save and stop."""
     if lock_unfinished(db, run_id):
         db.execute(runs.update().where(runs.c.id == run_id).values(cancel_requested=True))
+        # Only workers reap leases, and there may be none left.
+        abandoned = sa.and_(trials.c.run_id == run_id, trials.c.lease_expires_at < now())
+        db.execute(trials.update().where(abandoned).values(status=Status.QUEUED, **NO_LEASE))
         settle(db, run_id)
 
 

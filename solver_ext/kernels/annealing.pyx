@@ -50,6 +50,7 @@ cdef class Annealer:
     def restart(self, plan, goal, double hot, double cold, uint64_t seed):
         """Forget everything and go on from `plan`. Its cost is infinite above a ceiling."""
         self.graph.load(plan)
+        self.graph.sort_afresh()
         self.scoring.aim(goal)
         self.hot, self.cold, self.chance = hot, cold, seed
         self.proposer.restart(random_bits(&self.chance))

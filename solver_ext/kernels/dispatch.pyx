@@ -46,7 +46,7 @@ cdef class Dispatcher:
     def dispatch(self, rule, hold):
         """The plan that a `Rule` gives."""
         self.rank = rule.rank
-        self.urgent_at = rule.rank if rule.urgent_at is None else rule.urgent_at
+        self.urgent_at = rule.urgent_at
         self.slack_rate = rule.slack_rate
         self.wait_rate = rule.wait_rate
         self.notice = rule.notice

@@ -140,11 +140,13 @@ cdef inline int neighbour(Graph graph, int node, bint backwards) noexcept nogil:
 
 
 cdef int batch_edge(Graph graph, int operation, bint backwards) noexcept nogil:
-    """The first or last operation of the unbroken run of this one's family."""
-    cdef int node = neighbour(graph, operation, backwards)
-    while is_operation(graph, node) and graph.family[node] == graph.family[operation]:
+    """The first or last operation of the unbroken run of this one's family, within reach."""
+    cdef int node, _
+    for _ in range(FAMILY_REACH):
+        node = neighbour(graph, operation, backwards)
+        if not is_operation(graph, node) or graph.family[node] != graph.family[operation]:
+            break
         operation = node
-        node = neighbour(graph, node, backwards)
     return operation
 
 

@@ -51,6 +51,12 @@ cdef class Graph:
             np.array(self.end[:self.operations]),
         )
 
+    def sort_afresh(self):
+        """As `sort_by_start`, for an order that may be far from sorted."""
+        order = np.asarray(self.order)
+        order[:] = order[np.argsort(np.asarray(self.start)[order], kind="stable")]
+        np.asarray(self.position)[order] = np.arange(self.operations)
+
     def tails(self):
         """For each operation of a plain shop, the longest path from its start to the end."""
         recompute_tails(self, self.operations - 1)

@@ -24,8 +24,8 @@ from shopsched.solver_ext.kernels.shop cimport (
 def shift_left(Graph graph, const Time[::1] not_before):
     """From first to last, each operation takes its earliest gap from `not_before` on."""
     cdef int place, operation, reach = _reach(graph)
+    graph.sort_afresh()
     with nogil:
-        graph.sort_by_start()
         for place in range(graph.operations):
             operation = graph.order[place]
             take_earliest_gap(graph, operation, not_before[operation], reach)
@@ -35,8 +35,8 @@ def shift_right(Graph graph, const Time[::1] not_after, const Time[::1] latest_c
     """From last to first, each operation takes its latest gap up to a start of `not_after`."""
     cdef int place, operation, reach = _reach(graph)
     cdef Time due
+    graph.sort_afresh()
     with nogil:
-        graph.sort_by_start()
         for place in range(graph.operations - 1, -1, -1):
             operation = graph.order[place]
             due = latest_end(graph, operation)

@@ -158,15 +158,24 @@ cdef inline Slot slot_among_blocks(
     ShopView shop, int operation, int option, Time ready, Time machine_free, int family
 ) noexcept nogil:
     cdef int machine = shop.option_machine[option]
-    cdef int block = block_at(shop, machine, machine_free)
+    cdef int nearest = block_at(shop, machine, machine_free), stop = shop.block_first[machine + 1]
+    cdef int block = block_at(shop, machine, later(ready, machine_free))
     cdef Time exit_setup, replaced = 0
     cdef Slot slot
-    if block < shop.block_first[machine + 1] and machine_free > shop.machine_ready[machine]:
+    if nearest < stop and machine_free > shop.machine_ready[machine]:
         # The operation before was charged for the setup to this block, as its neighbour.
-        replaced = setup_time(shop, machine, family, shop.block_family[block])
+        replaced = setup_time(shop, machine, family, shop.block_family[nearest])
     while True:
+        if block > nearest:
+            while block < stop and (
+                shop.block_end[block - 1] + shop.option_duration[option] > shop.block_start[block]
+            ):
+                block += 1
+            machine_free = shop.block_end[block - 1]
+            family = shop.block_family[block - 1]
+            replaced = 0
         slot = slot_in_working_time(shop, operation, option, ready, machine_free, family)
-        if block == shop.block_first[machine + 1]:
+        if block == stop:
             return slot
         exit_setup = setup_time(
             shop, machine, shop.option_family[option], shop.block_family[block]
@@ -174,9 +183,6 @@ cdef inline Slot slot_among_blocks(
         if finish_time(shop, machine, slot.end, exit_setup) <= shop.block_start[block]:
             slot.setup += exit_setup - replaced
             return slot
-        machine_free = shop.block_end[block]
-        family = shop.block_family[block]
-        replaced = 0
         block += 1
 
 

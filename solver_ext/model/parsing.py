@@ -55,6 +55,12 @@ def parse_part(model: type[Model], document: object) -> Model:
         raise refusal(_enough(shape_faults(model, document)), document) from None
 
 
+def read_back(model: type[Model], document: object) -> Model:
+    """Read what we stored ourselves. It was judged by the limits of its day, and is not again."""
+    with collector_paused():
+        return model.model_validate(document)
+
+
 def request_document(request: Request) -> dict[str, Any]:
     """The request as understood, as JSON-ready data that can be posted again."""
     with collector_paused():

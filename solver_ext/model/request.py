@@ -219,6 +219,12 @@ class Solver(Part):
     tournament_probability: Share = Field(0.8, description="How often the better of two wins.")
     elites: Annotated[int, whole(0)] = Field(2, description="The best that go on unchanged.")
 
+    @property
+    def seconds(self) -> float | None:
+        """A trial's time limit, as given or by default."""
+        by_default = self.algorithm == "hybrid" and self.iterations is None
+        return self.time_limit or (10.0 if by_default else None)
+
     def trials(self) -> list["Solver"]:
         """The settings of each trial: one seed, and under `ga` one decoder."""
         decoders = self.decoder if isinstance(self.decoder, list) else [self.decoder]

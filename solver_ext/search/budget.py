@@ -27,7 +27,7 @@ class Budget:
         else:
             planned = min(useful, self._steps_left / (speed * threads))
             # Pacing by a count that is far out of reach would leave the search just begun.
-            self.timed = allowed < planned / 10
+            self.timed = allowed < planned / 3
         self.seconds = min(planned, allowed) if self.timed else planned
 
     @property

@@ -1,9 +1,13 @@
 """The search for the makespan of a plain shop."""
 
+from itertools import cycle, islice
+
+from shopsched.solver_ext.kernels.values import Plan
 from shopsched.solver_ext.search.crew import Crew
 from shopsched.solver_ext.search.descent import descend
 from shopsched.solver_ext.search.evolution import evolve, found, population_size
 from shopsched.solver_ext.search.first_plans import even_pace, first_plans
+from shopsched.solver_ext.search.population import Candidate
 from shopsched.solver_ext.search.searchers import TabuSearcher, tabu_speed
 
 
@@ -17,12 +21,18 @@ def search_by_tabu(crew: Crew) -> None:
     steps = crew.seconds_left * tabu_speed(shop) / shop.operations  # for each operation
 
     if shop.operations > 2000 and steps < 1000:
-        probed = found(crew, searchers, starts, size=2, seconds=0.04 * crew.seconds_left)
-        if crew.seconds_left:
-            descend(crew, searchers, probed.members[0])
+        descend(crew, searchers, _most_promising(crew, searchers, starts))
     else:
         child_steps = min(60, max(10, 0.14 * shop.operations))  # likewise
         rounds = max(6, steps / child_steps)
         seconds = crew.seconds_left / rounds
         size = population_size(rounds * crew.threads, breadth=0.3)
         evolve(crew, searchers, found(crew, searchers, starts, size, seconds), seconds)
+
+
+def _most_promising(crew: Crew, searchers: list[TabuSearcher], starts: list[Plan]) -> Candidate:
+    """Of the first few starts, the best after a short search."""
+    plans, seconds, probed = cycle(starts), 0.04 * crew.seconds_left, list[Candidate]()
+    while len(probed) < 2:
+        probed += crew.improve(searchers, list(islice(plans, len(searchers))), seconds)
+    return min(probed, key=lambda candidate: candidate.cost)

@@ -17,8 +17,11 @@ from shopsched.solver_ext.search.stand_in import StandIn, has_stand_in
 from shopsched.solver_ext.search.tie_breaks import break_ties, reserve_for_tie_breaks
 from shopsched.solver_ext.search.trial import Trial
 
+_MOST_OPERATIONS_IN_ALL = 2_000_000  # each thread has graphs of its own, so this bounds memory
+
 
 def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial: Trial) -> None:
+    threads = min(threads, max(2, _MOST_OPERATIONS_IN_ALL // shop.operations))
     if has_stand_in(shop):
         stand_in = StandIn(shop, view, trial)
         run_hybrid(stand_in.shop, stand_in.view, settings, threads, stand_in.trial)

@@ -33,6 +33,8 @@ class Population:
         return float(self._distances.sum()) / max(1, count * (count - 1))
 
     def admit(self, newcomers: list[Candidate], spacing: float) -> None:
+        if len(newcomers) > 2 * self._size:  # from very many threads: too many to compare
+            newcomers = sorted(newcomers, key=lambda newcomer: newcomer.cost)[: 2 * self._size]
         for newcomer in newcomers:
             row = [self._relinker.distance(newcomer.plan, other.plan) for other in self.members]
             distances = np.zeros((len(row) + 1, len(row) + 1))

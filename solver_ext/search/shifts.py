@@ -10,8 +10,12 @@ from shopsched.solver_ext.search.crew import Crew
 from shopsched.solver_ext.search.plans import plan_of
 
 
-def to_the_left(crew: Crew, plan: Plan) -> Plan:
-    """Everything starts as early as a gap allows, but no job ends too early for its window."""
+def to_the_left(crew: Crew, plan: Plan) -> tuple[Plan, Plan]:
+    """Everything starts as early as a gap allows, but no job ends too early for its window.
+
+    The first plan holds it all in place. The second has only the holds that seem to be needed,
+    which leaves a search more room, but under rules it may time differently.
+    """
     shop, now = crew.shop, crew.judge.placement(plan)
     not_before = np.where(_unchanged(shop, now), now.start, 0)
     last = shop.last_operation[_minds_earliness(shop)]
@@ -19,9 +23,7 @@ def to_the_left(crew: Crew, plan: Plan) -> Plan:
     not_before[last] = np.maximum(not_before[last], now.start[last] - to_spare)
     shift_left(crew.judge.graph, not_before)
     shifted = plan_of(crew.view, crew.judge.graph.placement())
-    if shop.is_plain:  # then nothing needs a hold but what the limits above have stopped
-        return shifted._replace(hold=np.minimum(shifted.hold, not_before))
-    return shifted
+    return shifted, shifted._replace(hold=np.minimum(shifted.hold, not_before))
 
 
 def just_in_time(crew: Crew, plan: Plan) -> Plan:

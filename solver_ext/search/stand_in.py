@@ -36,8 +36,9 @@ class StandIn:
         self._counted = 0
         self.shop = _without_rules(shop, span=max(1.0, real.bound / shop.weights.makespan))
         self.view = ShopView(self.shop)
+        seconds = _SHARE * real.seconds_left
         self.trial = Trial(
-            deadline=time.monotonic() + _SHARE * real.seconds_left,
+            deadline=real.deadline if real.iterations else time.monotonic() + seconds,
             iterations=real.iterations and max(1, int(_SHARE * real.iterations)),
             bound=lower_bound(self.shop, self.view),
             cancelled=lambda: real.good_enough or real.cancelled(),

@@ -28,8 +28,8 @@ def reserve_for_tie_breaks(shop: Shop, seconds: float) -> float:
 def break_ties(crew: Crew) -> None:
     """Hand the trial its final schedule."""
     shop, ties = crew.shop, _Ties(crew)
-    seconds = min(crew.budget.left, max(crew.reserve, _short_pass(shop)))
-    ties.keep(shifts.to_the_left(crew, ties.plan))
+    seconds = min(crew.budget.left, _wanted_seconds(crew))
+    ties.shift_left()
     if _minds_changes(shop):
         ties.keep(shifts.back_to_plan(crew, ties.plan))
         old = initial_plan(shop, crew.view, crew.judge.placement(ties.plan))
@@ -41,10 +41,18 @@ def break_ties(crew: Crew) -> None:
     measures = [measure for measure in ties.criteria[1:] if measure != CHANGES]
     for measure in measures:
         ties.anneal(measure, seconds / len(measures))
-    ties.keep(shifts.to_the_left(crew, ties.plan))
+    ties.shift_left()
     if shop.weights.earliness:
         ties.keep(shifts.just_in_time(crew, ties.plan))
     crew.trial.offer(ties.rank[0], crew.judge.placement(ties.plan))
+
+
+def _wanted_seconds(crew: Crew) -> float:
+    if crew.trial.optimal:
+        return _short_pass(crew.shop)
+    if crew.trial.good_enough:  # whoever sets a target is waiting for it
+        return min(0.1, _short_pass(crew.shop))
+    return max(crew.reserve, _short_pass(crew.shop))
 
 
 def _minds_changes(shop: Shop) -> bool:
@@ -76,6 +84,10 @@ class _Ties:
                 break
         self.plan, self.rank = plan, rank
 
+    def shift_left(self) -> None:
+        for plan in shifts.to_the_left(self._crew, self.plan):
+            self.keep(plan)
+
     def anneal(self, costs: Costs, seconds: float, start: Plan | None = None) -> None:
         """Lower one of the criteria, under the ceilings of those before it."""
         crew, level = self._crew, self.criteria.index(costs)
@@ -100,7 +112,7 @@ class _Ties:
         """They are soft for the guide, so that the search can pass through worse plans."""
         for costs, limit in zip(self.criteria[:level], self.rank, strict=False):
             penalty = 20 * unit / typical_change(costs, self._crew.shop)
-            yield Ceiling(costs, limit + 1e-12 * abs(limit) + 1e-9, penalty)
+            yield Ceiling(costs, limit + 1e-13 * abs(limit) + 1e-9, penalty)
 
     def _rank(self, plan: Plan) -> list[float]:
         measures = self._crew.judge.measures(plan)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from shopsched.solver_ext.model.shop import Placement
 
 HISTORY_POINTS = 200
-_TOLERANCE = 1e-12
+_TOLERANCE = 1e-13
 
 
 def at_most(cost: float, limit: float) -> bool:

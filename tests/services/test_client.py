@@ -4,8 +4,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from shopsched import Client, InvalidRequest, parse_request
-from shopsched.services.client import ReadOptions, ServiceError
+from shopsched import Client, InvalidRequest, ReadOptions, ServiceError, parse_request
 from tests.sheet_files import CASES
 from tests.support.processes import free_port
 from tests.support.shops import endless, tiny
@@ -111,3 +110,20 @@ def test_the_key_comes_from_the_environment(keyed_server, monkeypatch):
     with pytest.raises(ServiceError) as failure:
         Client(api_key="bob-secret-key").status(run)
     assert failure.value.status == 404
+
+
+def test_a_wait_outlasts_an_outage(stack):
+    servers, seen = [stack.serve()], []
+    client = Client(stack.url, retries=0)
+
+    def interfere(run):
+        seen.append(run)
+        if len(seen) == 1:
+            servers[0].kill()
+        elif len(servers) == 1:
+            servers.append(stack.serve())
+            client.cancel(run)
+
+    run = client.wait(client.submit(endless()), progress=interfere, timeout=120)
+    assert run.status == "cancelled"
+    assert seen[1] is seen[0]  # nothing could be heard in between

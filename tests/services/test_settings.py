@@ -11,7 +11,7 @@ from shopsched.services.logs import JsonFormatter
 from shopsched.services.settings import Settings
 from shopsched.solver_ext.model.limits import Limits
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "operations.md").read_text()
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 def test_settings_come_from_the_environment(monkeypatch):
@@ -36,6 +36,7 @@ def test_settings_come_from_the_environment(monkeypatch):
         ("BROKER_URL", "amqp://a:hunter2@host"),
         ("LIMIT_OPERATIONS", "0"),
         ("LEASE_SECONDS", "inf"),
+        ("RETENTION_DAYS", "9999999"),
     ],
 )
 def test_a_bad_setting_is_refused_without_being_quoted(monkeypatch, name, value):
@@ -56,9 +57,12 @@ def test_the_log_leaves_secrets_out():
     assert (entry["message"], entry["run"]) == ("*** *** *** ***", "1f")
 
 
-def test_the_manual_has_every_setting_and_the_right_limits():
-    stated = dict(re.findall(r"^\| `([A-Z_]+)` \| (.+?) \|", MANUAL, re.M))
-    limits = {name.upper(): f"{value:,.0f}" for name, value in asdict(Limits()).items()}
-    names = {name.upper() for name in Settings.model_fields} - {"LIMIT"}
-    assert stated.keys() == names | limits.keys()
-    assert {name: stated[name] for name in limits} == limits
+def test_the_manual_has_every_setting():
+    stated = re.findall(r"^\| `([A-Z_]+)` \|", (DOCS / "operations.md").read_text("utf-8"), re.M)
+    assert set(stated) == {name.upper() for name in Settings.model_fields} - {"LIMIT"}
+
+
+def test_the_manual_has_the_right_limits():
+    table = (DOCS / "request.md").read_text("utf-8").partition("\n## Limits\n")[2]
+    stated = dict(re.findall(r"^\| `([a-z_]+)` \| (.+?) \|", table, re.M))
+    assert stated == {name: f"{value:,.0f}" for name, value in asdict(Limits()).items()}

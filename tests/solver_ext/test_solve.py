@@ -205,3 +205,16 @@ def test_threads_follow_the_containers_quota(tmp_path, monkeypatch, files, cores
 
 def test_every_public_name_can_be_imported():
     assert [getattr(shopsched, name).__name__ for name in shopsched.__all__] == shopsched.__all__
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total_flow_time", "earliness_tardiness"])
+@pytest.mark.parametrize(
+    ("jobs", "steps", "duration"), [(1, 1, 3), (1, 60, 3), (60, 1, 0), (3, 2, 0)]
+)
+def test_shops_that_leave_no_choice(objective, jobs, steps, duration):
+    route = [{"machine": "A", "duration": duration}] * steps
+    shop = {"jobs": [{"id": job, "due": 0, "operations": route} for job in range(jobs)]}
+
+    schedule = solve(with_solver(shop | {"objective": objective}, threads=7, **ENDLESS)).schedule
+
+    assert (schedule.objective, schedule.optimal) == (steps * duration, True)

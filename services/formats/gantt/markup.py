@@ -1,10 +1,9 @@
 """Writes SVG elements in which users' text stays text."""
 
-import re
 from html import escape
 from unicodedata import east_asian_width
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+from shopsched.services.formats.labels import fit_for_xml
 
 
 def tag(name: str, *children: str, **attributes: str | float | None) -> str:
@@ -18,7 +17,7 @@ def tag(name: str, *children: str, **attributes: str | float | None) -> str:
 
 
 def plain(content: str) -> str:
-    return escape(_NOT_IN_XML.sub("\ufffd", content), quote=False)
+    return escape(fit_for_xml(content), quote=False)
 
 
 def text(content: str, x: float, y: float, **attributes: str | float) -> str:

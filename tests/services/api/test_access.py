@@ -102,3 +102,4 @@ def test_cross_site_posts_are_refused_but_links_may_be_followed(app_client, keys
 def test_with_no_keys_a_foreign_host_is_refused(app_client, host, status):
     client = app_client(allowed_hosts="planner.example")
     assert client.get("/v1/runs", headers={"Host": host}).status_code == status
+    assert client.get("/healthz", headers={"Host": host}).status_code == 200

@@ -141,3 +141,10 @@ def test_clients_take_turns_and_so_do_one_clients_runs(store):
         store.finish(lease)
     assert served[0:6:2] == [single, pair, pair]
     assert served[1:6:2] + served[6:] == [other, big, other, big, other]
+
+
+def test_cancel_ends_a_run_whose_worker_is_dead_with_no_sweeper(store):
+    run_id = store.submit()
+    store.claim(LAPSED)
+    store.write(lifecycle.cancel, run_id)
+    assert store.run(run_id).status == Status.CANCELLED

@@ -15,16 +15,16 @@ build: build/compiled
 	$(PYTHON) -m venv .venv
 	$(PIP) setuptools Cython
 	$(PIP) --no-build-isolation --editable .
-	touch $@ build/compiled
+	@touch $@ build/compiled
 
 .venv/tools-installed: .venv/installed
 	$(PIP) --upgrade 'pip>=25.1'
 	$(PIP) --group dev
-	touch $@
+	@touch $@
 
 build/compiled: setup.py $(KERNELS) | .venv/installed
-	[ -z "$$(find $^ -newer $@ 2>&1)" ] || $(BIN)/python setup.py --quiet build_ext --inplace
-	touch $@
+	@[ -z "$$(find $^ -newer $@ 2>&1)" ] || $(BIN)/python setup.py --quiet build_ext --inplace
+	@touch $@
 
 run: build
 	exec $(BIN)/shopsched serve --demo
@@ -48,7 +48,7 @@ test-wheel: .venv/tools-installed
 lint: .venv/tools-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
+	PATH="$(BIN):$$PATH" cython-lint solver_ext/kernels/*.pyx solver_ext/kernels/*.pxd
 
 # mypy cannot follow setuptools' package-dir, so it reads the tree through a folder of links.
 types: .venv/tools-installed

@@ -59,7 +59,7 @@ EXPERIMENTS = [
 def lines_of(experiment: Experiment, runs: int) -> list[list[str]]:
     solver = {"algorithm": "ga", "decoder": list(DECODERS), "replications": runs}
     trials = solve(experiment.request | {"solver": solver}).trials
-    lines: list[str] = []
+    lines: list[list[str]] = []
     for decoder, printed in zip(DECODERS, experiment.printed, strict=True):
         values = [trial.objective for trial in trials if trial.decoder == decoder]
         excess = fmean(values) / printed[1] - 1

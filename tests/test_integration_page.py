@@ -49,4 +49,9 @@ def test_the_walk_through_does_what_it_says(server, tmp_path):
         if after["machine"] == "5-axis mill":
             assert not BREAKDOWN <= after["start"] < REPAIRED
     assert ("WO-4121 Spare shaft", "3") in rows
-    assert new["moved"]
+    before = json.loads((tmp_path / "request.json").read_bytes())["initial_schedule"]
+    places = {(row["job"], row["operation"]): (row["machine"], row["start"]) for row in before}
+    assert places
+    assert {(move["job"], move["operation"]) for move in new["moved"]} == {
+        key for key, place in places.items() if place != (rows[key]["machine"], rows[key]["start"])
+    }

@@ -2,8 +2,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopsched.solver_ext.kernels.decoder import ChromosomeDecoder
+from shopsched.solver_ext.kernels.generation import Generation, Matings, Seeds
 from shopsched.solver_ext.model.shop import Placement
-from shopsched.solver_ext.search.generation import Matings, Population, Seeds
 
 class Breeder:
     decodings: int
@@ -12,6 +12,6 @@ class Breeder:
     def begin(self, allowance: int, record: float) -> None: ...
     def halt(self) -> None: ...
     def populate(
-        self, population: Population, shuffled: NDArray[np.bool], seeds: Seeds
+        self, population: Generation, shuffled: NDArray[np.bool], seeds: Seeds
     ) -> None: ...
-    def breed(self, population: Population, matings: Matings, offspring: Population) -> None: ...
+    def breed(self, population: Generation, matings: Matings, offspring: Generation) -> None: ...

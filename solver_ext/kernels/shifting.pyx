@@ -155,7 +155,7 @@ cdef bint try_gap(Graph graph, int operation, int after, Time ready) noexcept no
     """Move the operation behind `after`, if that delays nothing and adds no setup time."""
     cdef int before = successor(graph, operation, after)
     cdef int old_after = graph.machine_prev[operation], old_before = graph.machine_next[operation]
-    cdef Slot slot, following, closed
+    cdef Slot slot, following, closed = Slot(0, 0, 0)
     cdef Time added
     if is_operation(graph, before) and (
         later(ready, graph.end[after]) + graph.duration[operation] > graph.start[before]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from shopsched.solver_ext.kernels.generation import Matings, draw_seeds, tournament_winners
 from shopsched.solver_ext.kernels.shop import ShopView
 from shopsched.solver_ext.model.request import Solver
 from shopsched.solver_ext.model.shop import Shop
-from shopsched.solver_ext.search.generation import Matings, draw_seeds, tournament_winners
 from shopsched.solver_ext.search.nursery import Nursery
 from shopsched.solver_ext.search.trial import Trial
 

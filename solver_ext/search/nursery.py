@@ -15,11 +15,11 @@ import numpy as np
 
 from shopsched.solver_ext.kernels.breeder import Breeder
 from shopsched.solver_ext.kernels.decoder import ChromosomeDecoder, mirror_of
+from shopsched.solver_ext.kernels.generation import Counts, Generation, Matings, Seeds
 from shopsched.solver_ext.kernels.relaxations import times_alone
 from shopsched.solver_ext.kernels.shop import ShopView
 from shopsched.solver_ext.model.request import Solver
 from shopsched.solver_ext.model.shop import NONE, Indices, Placement, Shop
-from shopsched.solver_ext.search.generation import Counts, Matings, Population, Seeds
 from shopsched.solver_ext.search.trial import Trial, at_most
 
 BATCH_GENES = 500_000  # decoded in some tens of milliseconds
@@ -59,7 +59,7 @@ class Nursery:
             self._halt()
         return self._halted or self._decodings >= self._allowance or self._trial.good_enough
 
-    def first_generation(self, seeds: Seeds) -> Population:
+    def first_generation(self, seeds: Seeds) -> Generation:
         """Random chromosomes. With an initial schedule, the first follows that instead."""
         shop = self._shop
         planned = shop.planned_option != NONE
@@ -70,7 +70,7 @@ class Nursery:
         if planned.any() or shop.operations >= LARGE_SHOP:
             self._offer_at_once(in_order)
 
-        population = Population.empty(len(seeds), shop.operations)
+        population = Generation.empty(len(seeds), shop.operations)
         shuffled = np.arange(len(seeds)) >= planned.any()
 
         def populate(breeder: Breeder, places: slice) -> None:
@@ -83,10 +83,10 @@ class Nursery:
         return population
 
     def next_generation(
-        self, population: Population, elites: Population, matings: Matings
-    ) -> Population:
+        self, population: Generation, elites: Generation, matings: Matings
+    ) -> Generation:
         size, kept = len(population.costs), len(elites.costs)
-        following = Population.empty(kept + 2 * len(matings.seeds), self._shop.operations)
+        following = Generation.empty(kept + 2 * len(matings.seeds), self._shop.operations)
         following.genes[:kept], following.costs[:kept] = elites
 
         def breed(breeder: Breeder, pairs: slice) -> None:

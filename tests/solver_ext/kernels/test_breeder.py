@@ -7,8 +7,8 @@ from benchmarks.paper_examples import WORKED_EXAMPLES, request_of
 from benchmarks.shops import paper_shop
 from shopsched.solver_ext.kernels.breeder import Breeder
 from shopsched.solver_ext.kernels.decoder import ChromosomeDecoder, mirror_of
+from shopsched.solver_ext.kernels.generation import Generation, Matings
 from shopsched.solver_ext.kernels.operators import Operators
-from shopsched.solver_ext.search.generation import Matings, Population
 from tests.compiled_shops import CompiledShop
 from tests.random_shops import RULES, random_shop
 
@@ -20,7 +20,7 @@ def decoder_for(case, kind):
 
 
 def parents_for(case, kind, seed):
-    parents = Population(np.tile(case.shop.operation_job, (2, 1)), np.empty(2))
+    parents = Generation(np.tile(case.shop.operation_job, (2, 1)), np.empty(2))
     operators = Operators(case.shop.jobs, case.shop.operations, seed)
     for place, genes in enumerate(parents.genes):
         operators.shuffle(genes)
@@ -31,7 +31,7 @@ def parents_for(case, kind, seed):
 def breed(breeder, parents, seed, crossings, mutates=(False, False), places=(0, 1)):
     seeds = np.array([seed], np.uint64)
     matings = Matings(np.array([places]), np.array([crossings]), np.array([mutates]), seeds)
-    offspring = Population.empty(2, parents.genes.shape[1])
+    offspring = Generation.empty(2, parents.genes.shape[1])
     breeder.begin(10**6, math.inf)
     breeder.breed(parents, matings, offspring)
     return list(zip(offspring.costs.tolist(), offspring.genes.tolist(), strict=True))

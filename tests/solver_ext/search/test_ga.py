@@ -6,9 +6,9 @@ import pytest
 
 from benchmarks.paper_examples import WORKED_EXAMPLES, request_of
 from benchmarks.shops import paper_shop, paper_shop_window
+from shopsched.solver_ext.kernels.generation import tournament_winners
 from shopsched.solver_ext.model.request import Solver
 from shopsched.solver_ext.search import ga, nursery
-from shopsched.solver_ext.search.generation import tournament_winners
 from shopsched.solver_ext.search.trial import Trial
 from tests.compiled_shops import CompiledShop
 from tests.random_shops import RULES, random_shop

@@ -12,18 +12,18 @@ Counts = NDArray[np.int64]
 Seeds = NDArray[np.uint64]
 
 
-class Population(NamedTuple):
+class Generation(NamedTuple):
     genes: Indices  # one chromosome a row
     costs: Reals
 
     @classmethod
-    def empty(cls, size: int, operations: int) -> "Population":
+    def empty(cls, size: int, operations: int) -> "Generation":
         return cls(np.empty((size, operations), np.int32), np.empty(size))
 
-    def part(self, places: slice | Counts) -> "Population":
-        return Population(self.genes[places], self.costs[places])
+    def part(self, places: slice | Counts) -> "Generation":
+        return Generation(self.genes[places], self.costs[places])
 
-    def best(self, count: int) -> "Population":
+    def best(self, count: int) -> "Generation":
         return self.part(self.costs.argsort(kind="stable")[:count])
 
 

@@ -43,8 +43,10 @@ def search_by_annealing(crew: Crew) -> None:
     seconds = crew.seconds_left / rounds
     size = population_size(rounds * crew.threads, breadth=0.45)
     population = found(crew, searchers, starts, size, 2 * seconds)
+    if shop.weights.earliness:  # nearly all jobs may be on time, and the rest by a hair
+        unit = min(unit, 3.5 * crew.best.cost / shop.jobs) or unit
     for searcher in searchers:
-        searcher.hot = heat * _REHEAT * unit
+        searcher.hot, searcher.cold = heat * _REHEAT * unit, heat * _COLD * unit
     evolve(crew, searchers, population, seconds)
 
 

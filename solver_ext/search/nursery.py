@@ -9,7 +9,6 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -110,18 +109,11 @@ class Nursery:
         before = np.concatenate(([0], decodings.cumsum()))
         cuts = self._cuts(before)
         allowance = self._allowance - self._decodings
-        tasks = [
-            partial(self._run, work, slice(first, stop), allowance - int(before[first]))
+        batches = deque(
+            self._pool.submit(self._run, work, slice(first, stop), allowance - int(before[first]))
             for first, stop in pairwise(cuts)
             if before[first] < allowance
-        ]
-        # Where a generation is over in a moment, waking this thread would be a large part of it.
-        genes = int(before[-1]) * self._shop.operations
-        lends_a_hand = genes < self._threads * BATCH_GENES and self._shop.operations < LARGE_SHOP
-        batches = deque(map(self._pool.submit, tasks[lends_a_hand:]))
-        if lends_a_hand:
-            batches.appendleft(Future())
-            batches[0].set_result(tasks[0]())
+        )
         done = 0
         while batches and not self._trial.good_enough:
             outcome = self._await(batches.popleft())

@@ -14,6 +14,8 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from shopsched.solver_ext.kernels.chance cimport random_bits
 from shopsched.solver_ext.kernels.decoder cimport ChromosomeDecoder
 from shopsched.solver_ext.kernels.operators cimport Operators
+from shopsched.solver_ext.kernels.shop cimport NONE
+from shopsched.solver_ext.kernels.worklist cimport Worklist
 
 
 @cython.final
@@ -23,79 +25,97 @@ cdef class Breeder:
     cdef volatile bint halted
     cdef uint64_t[::1] position_marks, fingerprints  # see `_is_twin`
 
-    # The batch at hand.
-    cdef int[:, ::1] genes
-    cdef double[::1] costs
-    cdef int64_t allowance
-    cdef double record
-    cdef readonly int64_t decodings
-    cdef readonly list records
+    cdef Worklist worklist
+    cdef double record  # the least cost that this thread knows of
 
-    def __init__(self, ChromosomeDecoder decoder):
+    # The item at hand: a place of the first generation, or a pair of parents.
+    cdef int item
+    cdef int64_t decodings, allowance
+
+    # The two that a pair leaves. They are kept apart until they are settled, since the places
+    # next to theirs are being filled by other threads.
+    cdef int[:, ::1] kept
+    cdef double[::1] kept_cost
+
+    def __init__(self, ChromosomeDecoder decoder, int most_crossings):
         self.decoder = decoder
         self.operators = Operators(decoder.shop.jobs, decoder.shop.operations)
+        self.kept = scratch((2, decoder.shop.operations), np.int32)
+        self.kept_cost = scratch(2, np.float64)
+        self.fingerprints = scratch(2 * most_crossings, np.uint64)
         self.position_marks = np.empty(decoder.shop.operations, np.uint64)
         cdef uint64_t chance = 0
         for position in range(decoder.shop.operations):
             self.position_marks[position] = random_bits(&chance)
 
-    def begin(self, int64_t allowance, double record):
-        """Start a batch of at most `allowance` decodings. Past that, places are left unfilled.
-
-        `records` gets (decodings so far, cost, placement) for each schedule that costs less than
-        `record` and than all before it.
-        """
-        self.allowance, self.record, self.decodings, self.records = allowance, record, 0, []
-
     def halt(self):
-        """End this batch and all later ones. Any thread may call it."""
+        """End the work at hand and all later work. Any thread may call it."""
         self.halted = True
         self.decoder.hurry()
 
-    def populate(self, population, const uint8_t[::1] shuffled, const uint64_t[::1] seeds):
-        """Decode each chromosome, some after shuffling them."""
-        cdef int place
-        self.genes, self.costs = population
+    def populate(
+        self,
+        Worklist places,
+        const int[::1] chromosome,
+        const uint8_t[::1] shuffled,
+        const uint64_t[::1] seeds,
+        population,
+    ):
+        """Fill each place that it takes with `chromosome`, as it is or shuffled."""
+        cdef int[:, ::1] genes = population.genes
+        cdef double[::1] costs = population.costs
+        self.worklist, self.record = places, places.record
         with nogil:
-            for place in range(seeds.shape[0]):
-                if not self._may_go_on():
-                    break
-                self.operators.chance = seeds[place]
-                self._load(place)
-                if shuffled[place]:
+            while self._take_item():
+                self.operators.chance = seeds[self.item]
+                self.decoder.genes[:] = chromosome
+                if shuffled[self.item]:
                     self.operators.shuffle(self.decoder.genes)
-                self._store(place, self._evaluate())
+                costs[self.item] = self._evaluate()
+                self.decoder.rewrite()
+                genes[self.item, :] = self.decoder.genes
+                places.finish(self.item, self.decodings)
 
-    def breed(self, population, matings, offspring):
-        """Fill two places of `offspring` for each mating in `population`."""
+    def breed(self, Worklist pairs, population, matings, offspring):
+        """Fill two places of `offspring` for each mating in `population` that it takes."""
         cdef const int[:, ::1] genes = population.genes
         cdef const double[::1] costs = population.costs
         cdef const int64_t[:, ::1] parents = matings.parents
         cdef const int64_t[::1] crossings = matings.crossings
         cdef const uint8_t[:, ::1] mutates = matings.mutates
         cdef const uint64_t[::1] seeds = matings.seeds
+        cdef int[:, ::1] offspring_genes = offspring.genes
+        cdef double[::1] offspring_costs = offspring.costs
         cdef int pair, side
-        self.genes, self.costs = offspring
-        self.fingerprints = scratch(2 * matings.crossings.max(), np.uint64)
+        self.worklist, self.record = pairs, pairs.record
         with nogil:
-            for pair in range(seeds.shape[0]):
+            while self._take_item():
+                pair = self.item
                 self.operators.chance = seeds[pair]
                 if crossings[pair]:
-                    self._cross(
-                        genes[parents[pair, 0]], genes[parents[pair, 1]], crossings[pair], 2 * pair
-                    )
+                    self._cross(genes[parents[pair, 0]], genes[parents[pair, 1]], crossings[pair])
                 for side in range(2):
                     if not crossings[pair]:
-                        self.genes[2 * pair + side, :] = genes[parents[pair, side]]
-                        self.costs[2 * pair + side] = costs[parents[pair, side]]
+                        self.kept[side, :] = genes[parents[pair, side]]
+                        self.kept_cost[side] = costs[parents[pair, side]]
                     if mutates[pair, side] and self._may_go_on():
-                        self._mutate(2 * pair + side)
+                        self._mutate(side)
+                    offspring_genes[2 * pair + side, :] = self.kept[side]
+                    offspring_costs[2 * pair + side] = self.kept_cost[side]
+                pairs.finish(pair, self.decodings)
+
+    cdef bint _take_item(self) noexcept nogil:
+        self.item = NONE if self.halted else self.worklist.take()
+        if self.item == NONE:
+            return False
+        self.decodings, self.allowance = 0, self.worklist.allowed[self.item]
+        return True
 
     cdef void _cross(
-        self, const int[::1] mother, const int[::1] father, int64_t crossings, int place
+        self, const int[::1] mother, const int[::1] father, int64_t crossings
     ) noexcept nogil:
         cdef int64_t child
-        self.costs[place] = self.costs[place + 1] = INFINITY
+        self.kept_cost[0] = self.kept_cost[1] = INFINITY
         for child in range(2 * crossings):
             if not self._may_go_on():
                 return
@@ -107,7 +127,7 @@ cdef class Breeder:
             if self._is_twin(child) and child > 1:
                 self.decodings += 1  # its result is known, and cannot change the best two
             else:
-                self._keep_if_among_best_two(place, self._evaluate())
+                self._keep_if_among_best_two(self._evaluate())
 
     cdef bint _is_twin(self, int64_t child) noexcept nogil:
         """Whether the pair has had this child before, to judge by a 64-bit fingerprint.
@@ -124,22 +144,22 @@ cdef class Breeder:
                 return True
         return False
 
-    cdef void _keep_if_among_best_two(self, int place, double cost) noexcept nogil:
-        """The best goes to `place`, and to the next the best that costs more, or else a tie."""
-        cdef double best = self.costs[place], second = self.costs[place + 1]
+    cdef void _keep_if_among_best_two(self, double cost) noexcept nogil:
+        """First comes the best, and then the best that costs more, or else a tie."""
+        cdef double best = self.kept_cost[0], second = self.kept_cost[1]
         cdef int position
         if cost < best:
-            for position in range(self.genes.shape[1]):
-                self.genes[place + 1, position] = self.genes[place, position]
-            self.costs[place + 1] = best
-            self._store(place, cost)
+            for position in range(self.kept.shape[1]):
+                self.kept[1, position] = self.kept[0, position]
+            self.kept_cost[1] = best
+            self._keep(0, cost)
         elif second == INFINITY or (cost > best and (cost < second or second == best)):
-            self._store(place + 1, cost)
+            self._keep(1, cost)
 
-    cdef void _mutate(self, int place) noexcept nogil:
-        self._load(place)
+    cdef void _mutate(self, int side) noexcept nogil:
+        self.decoder.genes[:] = self.kept[side]
         self.operators.mutate(self.decoder.genes)
-        self._store(place, self._evaluate())
+        self._keep(side, self._evaluate())
 
     cdef inline bint _may_go_on(self) noexcept nogil:
         return self.decodings < self.allowance and not self.halted
@@ -150,18 +170,13 @@ cdef class Breeder:
         if cost < self.record:
             self.record = cost
             with gil:
-                self.records.append((self.decodings, cost, self.decoder.placement()))
+                self.worklist.note(self.item, self.decodings, cost, self.decoder.placement())
         return cost
 
-    cdef void _load(self, int place) noexcept nogil:
-        cdef int position
-        for position in range(self.genes.shape[1]):
-            self.decoder.genes[position] = self.genes[place, position]
-
-    cdef void _store(self, int place, double cost) noexcept nogil:
-        """Most children are dropped, so only those that are stored get rewritten."""
+    cdef void _keep(self, int side, double cost) noexcept nogil:
+        """Most children are dropped, so only those that are kept get rewritten."""
         cdef int position
         self.decoder.rewrite()
-        self.costs[place] = cost
-        for position in range(self.genes.shape[1]):
-            self.genes[place, position] = self.decoder.genes[position]
+        self.kept_cost[side] = cost
+        for position in range(self.kept.shape[1]):
+            self.kept[side, position] = self.decoder.genes[position]

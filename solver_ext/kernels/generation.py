@@ -39,10 +39,6 @@ class Matings(NamedTuple):
     def decodings(self) -> Counts:
         return 2 * self.crossings + self.mutates[:, 0] + self.mutates[:, 1]
 
-    def part(self, pairs: slice) -> "Matings":
-        parents, crossings, mutates, seeds = self
-        return Matings(parents[pairs], crossings[pairs], mutates[pairs], seeds[pairs])
-
 
 def tournament_winners(chance: RandomState, costs: Reals, pairs: int, probability: float) -> Counts:
     """Each parent is the better of two drawn with replacement, with `probability`."""

@@ -1,15 +1,12 @@
 """Spreads the decodings of each generation over threads, and reports them to the trial.
 
-A generation is cut into batches. Their results are read in order, and within a batch record by
-record, so the trial sees what a single thread would have shown it, however many there are.
+The trial sees what a single thread would have shown it, however many there are.
 """
 
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from itertools import pairwise
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
@@ -18,17 +15,17 @@ from shopsched.solver_ext.kernels.decoder import ChromosomeDecoder, mirror_of
 from shopsched.solver_ext.kernels.generation import Counts, Generation, Matings, Seeds
 from shopsched.solver_ext.kernels.relaxations import times_alone
 from shopsched.solver_ext.kernels.shop import ShopView
+from shopsched.solver_ext.kernels.worklist import Worklist
 from shopsched.solver_ext.model.request import Solver
 from shopsched.solver_ext.model.shop import NONE, Indices, Placement, Shop
 from shopsched.solver_ext.search.trial import Trial, at_most
 
-BATCH_GENES = 500_000  # decoded in some tens of milliseconds
 POLL_SECONDS = 0.02
 LARGE_SHOP = 10_000  # operations; from here on, one decoding that fills gaps can be slow
 _NO_LIMIT = 2**62
 
-Work = Callable[[Breeder, slice], None]
-Outcome = tuple[int, list[tuple[int, float, Placement]]]  # a breeder's decodings and records
+Work = Callable[[Breeder, Worklist], None]
+Records = list[tuple[int, float, Placement]]  # see `Worklist.collect`
 
 
 class Nursery:
@@ -41,6 +38,7 @@ class Nursery:
         self._allowance = _NO_LIMIT if trial.iterations is None else trial.iterations
         assert isinstance(settings.decoder, str), "a trial has one decoder"
         self._decoder, self._threads = settings.decoder, threads
+        self._most_crossings = settings.crossover_repeats
         self._mirror = mirror_of(shop) if settings.decoder == "full_active" else None
         self._breeders: dict[int, Breeder] = {}  # by thread
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="shopsched-ga")
@@ -73,9 +71,8 @@ class Nursery:
         population = Generation.empty(len(seeds), shop.operations)
         shuffled = np.arange(len(seeds)) >= planned.any()
 
-        def populate(breeder: Breeder, places: slice) -> None:
-            population.genes[places] = in_order
-            breeder.populate(population.part(places), shuffled[places], seeds[places])
+        def populate(breeder: Breeder, places: Worklist) -> None:
+            breeder.populate(places, in_order, shuffled, seeds, population)
 
         self._spread(populate, np.ones(len(seeds), np.int64))
         if self._trial.best is None:
@@ -88,10 +85,10 @@ class Nursery:
         size, kept = len(population.costs), len(elites.costs)
         following = Generation.empty(kept + 2 * len(matings.seeds), self._shop.operations)
         following.genes[:kept], following.costs[:kept] = elites
+        offspring = following.part(slice(kept, None))
 
-        def breed(breeder: Breeder, pairs: slice) -> None:
-            places = slice(kept + 2 * pairs.start, kept + 2 * pairs.stop)
-            breeder.breed(population, matings.part(pairs), following.part(places))
+        def breed(breeder: Breeder, pairs: Worklist) -> None:
+            breeder.breed(pairs, population, matings, offspring)
 
         self._spread(breed, matings.decodings)
         return following.part(slice(size))  # the last pair may have one place only
@@ -100,59 +97,37 @@ class Nursery:
         """A semi-active decoding, on the planned machines, takes linear time."""
         decoder = ChromosomeDecoder(self._view, "semi_active", options=self._shop.planned_option)
         cost = decoder.decode(chromosome.copy())
-        self._report((1, [(1, cost, decoder.placement())]), 0)
+        self._report(1, [(1, cost, decoder.placement())], 0)
 
     def _spread(self, work: Work, decodings: Counts) -> None:
         """Do one generation's work, of which item i takes `decodings[i]`."""
         if self.finished:
             return
-        before = np.concatenate(([0], decodings.cumsum()))
-        cuts = self._cuts(before)
-        allowance = self._allowance - self._decodings
-        batches = deque(
-            self._pool.submit(self._run, work, slice(first, stop), allowance - int(before[first]))
-            for first, stop in pairwise(cuts)
-            if before[first] < allowance
-        )
-        done = 0
-        while batches and not self._trial.good_enough:
-            outcome = self._await(batches.popleft())
-            done += outcome[0]
-            self._report(outcome, done / max(1, int(before[-1])))
+        trial, total, done = self._trial, max(1, int(decodings.sum())), 0
+        worklist = Worklist(decodings, self._allowance - self._decodings, trial.cost)
+        threads = min(self._threads, len(decodings))
+        running = {self._pool.submit(self._run, work, worklist) for _ in range(threads)}
+        while running and not trial.good_enough:
+            ended, running = wait(running, POLL_SECONDS)
+            for task in ended:
+                task.result()  # raises what the thread raised
+            count, records = worklist.collect()
+            done += count
+            self._report(count, records, done / total)
+            if trial.interrupted:
+                self._halt()
         self._generation += 1
 
-    def _cuts(self, before: Counts) -> list[int]:
-        """Batches of about equal work, as many for one thread as for another."""
-        threads, total = self._threads, int(before[-1])
-        rounds = 1 + total * self._shop.operations // (threads * BATCH_GENES)
-        count = min(threads * rounds, len(before) - 1)
-        inner = before.searchsorted(np.arange(1, count) * (total / count))
-        return sorted({0, *inner.tolist(), len(before) - 1})
-
-    def _run(self, work: Work, items: slice, allowance: int) -> Outcome:
+    def _run(self, work: Work, worklist: Worklist) -> None:
         thread = threading.get_ident()
         if thread not in self._breeders:
             decoder = ChromosomeDecoder(self._view, self._decoder, self._mirror)
-            self._breeders[thread] = Breeder(decoder)
-        breeder = self._breeders[thread]
-        # The trial's cost may be stale. That only adds records that `_report` passes over.
-        breeder.begin(min(allowance, _NO_LIMIT), self._trial.cost)
+            self._breeders[thread] = Breeder(decoder, self._most_crossings)
         if not self._halted:  # asked only now that `_halt` can find the breeder
-            work(breeder, items)
-        return breeder.decodings, breeder.records
+            work(self._breeders[thread], worklist)
 
-    def _await(self, batch: Future[Outcome]) -> Outcome:
-        while True:
-            if self._trial.interrupted:
-                self._halt()
-                return batch.result()
-            if wait([batch], POLL_SECONDS).done:
-                return batch.result()
-            self._trial.advance(0, self._time_used())
-
-    def _report(self, outcome: Outcome, share_of_generation: float) -> None:
+    def _report(self, decodings: int, records: Records, share_of_generation: float) -> None:
         trial = self._trial
-        decodings, records = outcome
         for found_after, cost, placement in records:
             if not at_most(trial.cost, cost):
                 trial.offer(cost, placement)

@@ -9,6 +9,7 @@ from shopsched.solver_ext.kernels.breeder import Breeder
 from shopsched.solver_ext.kernels.decoder import ChromosomeDecoder, mirror_of
 from shopsched.solver_ext.kernels.generation import Generation, Matings
 from shopsched.solver_ext.kernels.operators import Operators
+from shopsched.solver_ext.kernels.worklist import Worklist
 from tests.compiled_shops import CompiledShop
 from tests.random_shops import RULES, random_shop
 
@@ -32,8 +33,9 @@ def breed(breeder, parents, seed, crossings, mutates=(False, False), places=(0, 
     seeds = np.array([seed], np.uint64)
     matings = Matings(np.array([places]), np.array([crossings]), np.array([mutates]), seeds)
     offspring = Generation.empty(2, parents.genes.shape[1])
-    breeder.begin(10**6, math.inf)
-    breeder.breed(parents, matings, offspring)
+    pairs = Worklist(matings.decodings, 10**6, math.inf)
+    breeder.breed(pairs, parents, matings, offspring)
+    assert pairs.collect()[0] == 2 * crossings + sum(mutates)
     return list(zip(offspring.costs.tolist(), offspring.genes.tolist(), strict=True))
 
 
@@ -54,14 +56,13 @@ def all_children(case, kind, mother, father, seed, crossings):
 )
 def test_the_best_two_children_that_differ_in_cost_go_on(document, places, kind):
     case = CompiledShop(document)
-    breeder = Breeder(decoder_for(case, kind))
+    breeder = Breeder(decoder_for(case, kind), 10)
     for seed in range(8):
         parents = parents_for(case, kind, seed)
         children = all_children(case, kind, *parents.genes[list(places)], seed, 10)
         best, *others = sorted(children, key=lambda child: child[0])
         second = next((child for child in others if child[0] > best[0]), others[0])
         assert breed(breeder, parents, seed, 10, places=places) == [best, second]
-        assert breeder.decodings == 20
 
 
 def test_parents_that_are_not_crossed_go_on_unless_they_mutate():
@@ -71,7 +72,7 @@ def test_parents_that_are_not_crossed_go_on_unless_they_mutate():
     mutant = parents.genes[1].copy()
     Operators(case.shop.jobs, case.shop.operations, 5).mutate(mutant)
 
-    offspring = breed(Breeder(decoder), parents, 5, 0, mutates=(False, True))
+    offspring = breed(Breeder(decoder, 0), parents, 5, 0, mutates=(False, True))
 
     assert offspring[0] == (parents.costs[0], parents.genes[0].tolist())
     assert offspring[1] == (decoder.decode(mutant), mutant.tolist())
@@ -94,7 +95,7 @@ def test_a_halted_decoder_skips_the_gaps_but_keeps_the_rules():
     for seed in range(20):
         case = CompiledShop(random_shop(seed, jobs=8, rules=RULES))
         decoder = decoder_for(case, "full_active")
-        Breeder(decoder).halt()
+        Breeder(decoder, 0).halt()
         cost = decoder.decode(case.shop.operation_job)
         objective = case.checked_schedule(decoder.placement()).objective
         assert case.shop.objective(cost) == pytest.approx(objective)

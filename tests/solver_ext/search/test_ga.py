@@ -51,7 +51,7 @@ def test_the_number_of_threads_changes_nothing(paper, decoder, limit, monkeypatc
 
     expected = with_threads(1)
     assert with_threads(2) == with_threads(5) == expected
-    monkeypatch.setattr(nursery, "BATCH_GENES", 1)
+    monkeypatch.setattr(nursery, "POLL_SECONDS", 0)  # so results are collected half way
     assert with_threads(3) == expected
 
 

@@ -83,13 +83,13 @@ cdef class ChromosomeDecoder:
         return _cost(self.shop, self.forward)
 
     cdef void rewrite(self) noexcept nogil:
-        if self.forward.fills_gaps:
+        if self.forward.lanes.fills_gaps:
             self.forward.write_by_start(self.genes)
 
     cdef void hurry(self) noexcept:
-        self.forward.hurried = True
+        self.forward.lanes.hurried = True
         if self.backward is not None:
-            self.backward.hurried = True
+            self.backward.lanes.hurried = True
 
 
 cdef void _go_back_and_forth(ChromosomeDecoder decoder) noexcept nogil:
@@ -155,5 +155,5 @@ cdef double _cost(ShopView shop, Timeline line) noexcept nogil:
         )
     return (
         cost + weights.makespan * makespan + weights.max_tardiness * worst
-        + weights.setup * line.setup
+        + weights.setup * line.lanes.setup
     )

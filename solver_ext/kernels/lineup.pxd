@@ -1,0 +1,18 @@
+cimport cython
+
+from shopsched.solver_ext.kernels.shop cimport Time
+
+
+cdef struct Gene:
+    Time start
+    int job, operation
+
+
+@cython.final
+cdef class Lineup:
+    cdef int size
+    cdef Gene[:, ::1] genes  # they are placed from row 0; sorting goes to and fro between the two
+    cdef int[::1] buckets
+
+    cdef void take_reversed(self, Lineup other, Time latest) noexcept nogil
+    cdef void write_by_start(self, int[::1] chromosome, Time latest) noexcept nogil

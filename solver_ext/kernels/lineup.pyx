@@ -1,0 +1,65 @@
+"""The operations in the order in which a pass places them, and then in order of start."""
+
+import numpy as np
+
+from shopsched.solver_ext.kernels.scratch import scratch
+
+cimport cython
+
+_GENE = np.dtype("i8,i4,i4", align=True)
+
+cdef enum:
+    WIDEST_DIGIT = 11  # bits
+
+
+@cython.final
+cdef class Lineup:
+    """A lineup can be read by start only once after each pass. No start lies after `latest`."""
+
+    def __init__(self, int operations):
+        self.size = operations
+        self.genes = scratch((2, operations), _GENE)
+        self.buckets = scratch(1 << WIDEST_DIGIT, np.int32)
+
+    cdef void take_reversed(self, Lineup other, Time latest) noexcept nogil:
+        """Line up the other's operations, last start first."""
+        cdef int size = self.size, row = _sort_by_start(other, latest), position
+        for position in range(size):
+            self.genes[0, size - 1 - position] = other.genes[row, position]
+
+    cdef void write_by_start(self, int[::1] chromosome, Time latest) noexcept nogil:
+        cdef int row = _sort_by_start(self, latest), position
+        for position in range(self.size):
+            chromosome[position] = self.genes[row, position].job
+
+
+cdef int _sort_by_start(Lineup lineup, Time latest) noexcept nogil:
+    """A radix sort, which hardly branches and keeps ties in order. Returns the sorted row."""
+    cdef int bits = _bit_length(latest)
+    cdef int widest = min(WIDEST_DIGIT, _bit_length(lineup.size) + 1)
+    cdef int digits = (bits + widest - 1) // widest, digit
+    cdef int width = (bits + digits - 1) // max(1, digits)
+    for digit in range(digits):
+        _sort_by_digit(lineup, digit & 1, digit * width, 1 << width)
+    return digits & 1
+
+
+cdef inline void _sort_by_digit(Lineup lineup, int row, int shift, int base) noexcept nogil:
+    cdef int size = lineup.size, position, value, total = 0
+    for value in range(base):
+        lineup.buckets[value] = 0
+    for position in range(size):
+        lineup.buckets[(lineup.genes[row, position].start >> shift) & (base - 1)] += 1
+    for value in range(base):
+        lineup.buckets[value], total = total, total + lineup.buckets[value]
+    for position in range(size):
+        value = (lineup.genes[row, position].start >> shift) & (base - 1)
+        lineup.genes[1 - row, lineup.buckets[value]] = lineup.genes[row, position]
+        lineup.buckets[value] += 1
+
+
+cdef inline int _bit_length(Time value) noexcept nogil:
+    cdef int bits = 0
+    while value >> bits:
+        bits += 1
+    return bits

@@ -8,14 +8,13 @@ import numpy as np
 
 from shopsched.solver_ext.kernels.decoder import ChromosomeDecoder, mirror_of
 from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.model.checker import check
-from shopsched.solver_ext.model.compiling import compile_request
+from shopsched.solver_ext.model.checker import vouched_for
+from shopsched.solver_ext.model.compiling import Compiled, compile_request
 from shopsched.solver_ext.model.faults import quoted
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.model.parsing import as_request
 from shopsched.solver_ext.model.request import Decoder, Request
 from shopsched.solver_ext.model.schedule import Schedule
-from shopsched.solver_ext.model.shop import Indices
-from shopsched.solver_ext.trial_run import BrokenScheduleError
+from shopsched.solver_ext.model.shop import Indices, Placement
 
 
 class Decoded(NamedTuple):
@@ -37,24 +36,24 @@ def decode(
     """
     if decoder not in get_args(Decoder):
         raise ValueError(f"the decoder must be one of {', '.join(get_args(Decoder))}")
-    request = parse_request(request)
+    request = as_request(request)
     job_ids, given = _number_genes(request, [str(gene) for gene in chromosome])
 
-    horizon_scale = 1
-    while True:
-        compiled = compile_request(request, horizon_scale)
-        shop, genes = compiled.shop, given.copy()
-        kernel = ChromosomeDecoder(ShopView(shop), decoder, mirror_of(shop))
-        kernel.decode(genes)
-        placement = kernel.placement()
-        if placement.end.max(initial=0) <= shop.horizon:
-            break
-        horizon_scale *= 4
+    compiled = compile_request(request)
+    placement, genes = _decoded(compiled, given, decoder)
+    while not compiled.covers(placement):
+        compiled = compiled.widened()
+        placement, genes = _decoded(compiled, given, decoder)
 
     schedule = compiled.schedule(placement, lower_bound=None, optimal=False, final=True)
-    if violations := check(request, schedule).violations:
-        raise BrokenScheduleError(violations[0].detail)
-    return Decoded(schedule, [job_ids[gene] for gene in genes.tolist()])
+    return Decoded(vouched_for(request, schedule), [job_ids[gene] for gene in genes.tolist()])
+
+
+def _decoded(compiled: Compiled, given: Indices, decoder: Decoder) -> tuple[Placement, Indices]:
+    kernel = ChromosomeDecoder(ShopView(compiled.shop), decoder, mirror_of(compiled.shop))
+    genes = given.copy()
+    kernel.decode(genes)
+    return kernel.placement(), genes
 
 
 def _number_genes(request: Request, genes: list[str]) -> tuple[list[str], Indices]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.model.parsing import as_request
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.schedule import Schedule
 from shopsched.solver_ext.result import Progress, Result, TrialStatistics
@@ -26,8 +26,7 @@ def solve(
     `resume_from` is a schedule of the same request to go on from. Replications run one after
     another. Raises `InvalidRequest` for a document with faults.
     """
-    if not isinstance(request, Request):
-        request = parse_request(request)
+    request = as_request(request)
     cancel = cancel or threading.Event()
     plans = request.solver.trials()
     best: Schedule | None = None

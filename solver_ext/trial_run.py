@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 
 from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.model.checker import check
+from shopsched.solver_ext.model.checker import check, vouched_for
 from shopsched.solver_ext.model.compiling import Compiled, compile_request
 from shopsched.solver_ext.model.faults import InvalidRequest
 from shopsched.solver_ext.model.flattening import Row
@@ -23,10 +23,6 @@ from shopsched.solver_ext.search.ga import run_ga
 from shopsched.solver_ext.search.hybrid import run_hybrid
 from shopsched.solver_ext.search.threads import usable_cores
 from shopsched.solver_ext.search.trial import Trial, at_most
-
-
-class BrokenScheduleError(RuntimeError):
-    """The checker has refused a schedule of ours. That is a bug, never the request's fault."""
 
 
 class _PastHorizon(Exception):
@@ -43,7 +39,6 @@ def run_trial(
     started = time.monotonic()
     known: list[Sequence[Row]] = [request.initial_schedule]
     known += [resume_from.operations] if resume_from else []
-    horizon_scale = 1
     too_far: InvalidRequest | None = None
     compiled = compile_request(request)
     evaluations = 0
@@ -52,11 +47,11 @@ def run_trial(
         try:
             return attempt.run(known, evaluations, progress, cancel)
         except _PastHorizon:
-            known += [attempt.latest.schedule().operations] if attempt.latest else []
-            evaluations = attempt.latest.evaluations if attempt.latest else evaluations
-        horizon_scale *= 4
+            if attempt.latest:
+                known.append(attempt.latest.schedule().operations)
+                evaluations = attempt.latest.evaluations
         try:
-            compiled = compile_request(request, horizon_scale)
+            compiled = compiled.widened()
         except InvalidRequest as refusal:
             # A poor first schedule may be absurdly long, say by a changeover that is meant never
             # to happen. The search can still find a short one.
@@ -147,7 +142,7 @@ class _Attempt:
 
     def _within_horizon(self, placement: Placement) -> bool:
         """Where it is not, and the horizon can still be widened, this attempt is over."""
-        within = bool(placement.end.max(initial=0) <= self._shop.horizon)
+        within = self._compiled.covers(placement)
         if not within and not self._too_far:
             raise _PastHorizon
         return within
@@ -162,9 +157,7 @@ class _Attempt:
         )
         if optimal:
             schedule = schedule.model_copy(update={"lower_bound": schedule.objective})
-        if violations := check(self._request, schedule).violations:
-            raise BrokenScheduleError(violations[0].detail)
-        return schedule
+        return vouched_for(self._request, schedule)
 
     def _objective(self, cost: float) -> float:
         return float(f"{round(self._shop.objective(cost), 9):.15g}")  # without the ticks' dust

@@ -18,11 +18,20 @@ from shopsched.solver_ext.model.timetable import Timetable
 class Compiled:
     """A request's `Shop`, and the way back from it. Threads may share one."""
 
-    def __init__(self, request: Request, horizon_scale: int) -> None:
-        self._routes = Routes(request)
-        self._flat = Flattening(self._routes, horizon_scale)
+    def __init__(self, routes: Routes, horizon_scale: int) -> None:
+        self._routes, self._horizon_scale = routes, horizon_scale
+        self._flat = Flattening(routes, horizon_scale)
         self._empty_shop = EmptyShop(self._flat)
         self.shop = self._flat.shop()
+
+    def covers(self, placement: Placement) -> bool:
+        """Whether shifts are laid out as far as it reaches. If not, its times may be wrong."""
+        return bool(placement.end.max(initial=0) <= self.shop.horizon)
+
+    def widened(self) -> "Compiled":
+        """The same with shifts laid out further. Raises InvalidRequest if that is too far."""
+        with collector_paused():
+            return Compiled(self._routes, 4 * self._horizon_scale)
 
     def schedule(
         self, placement: Placement, *, lower_bound: float | None, optimal: bool, final: bool
@@ -51,10 +60,7 @@ class Compiled:
         return Placement(option.astype(np.int32), flat.points(start), flat.points(end))
 
 
-def compile_request(request: Request, horizon_scale: int = 1) -> Compiled:
-    """Compile a request that `parse_request` has accepted.
-
-    Where a schedule would end after `shop.horizon`, compile again with a larger `horizon_scale`.
-    """
+def compile_request(request: Request) -> Compiled:
+    """Compile a request that `parse_request` has accepted."""
     with collector_paused():
-        return Compiled(request, horizon_scale)
+        return Compiled(Routes(request), horizon_scale=1)

@@ -43,6 +43,11 @@ def parse_request(document: object, limits: Limits = Limits()) -> Request:
     return request
 
 
+def as_request(request: Request | Mapping[str, Any], limits: Limits = Limits()) -> Request:
+    """A `Request` stands as it is: it has been judged already, perhaps by wider limits."""
+    return request if isinstance(request, Request) else parse_request(request, limits)
+
+
 def parse_part(model: type[Model], document: object) -> Model:
     """Read any other body, with faults worded as a request's are."""
     is_strict = model.model_config.get("extra") == "forbid"

@@ -6,7 +6,7 @@ import pytest
 from benchmarks import paper_reference as reference
 from benchmarks.paper_examples import WORKED_EXAMPLES, random_chromosomes, request_of
 from benchmarks.shops import paper_shop
-from shopsched.solver_ext.decoding import decode
+from shopsched import Limits, decode, parse_request
 from tests.random_shops import GRAIN, RULES, random_shop
 from tests.slow_shop import SlowShop
 
@@ -195,6 +195,12 @@ def test_a_schedule_may_run_far_past_the_usual_horizon():
         "machines": [{"id": "M1", "calendar": "mondays", "setups": {"default": 201}}],
     }
     assert starts(request, "12")["2", "1"] == 101 * 168
+
+
+def test_a_request_accepted_under_wider_limits_is_not_judged_again():
+    document = request_of([[(1, 2)]]) | {"solver": {"time_limit": 7200}}
+    request = parse_request(document, Limits(time_limit=7200))
+    assert decode(request, [1]).schedule.objective == 2
 
 
 def test_a_shop_of_fixed_work_has_an_empty_chromosome():

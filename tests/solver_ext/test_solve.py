@@ -204,7 +204,7 @@ def test_threads_follow_the_containers_quota(tmp_path, monkeypatch, files, cores
 
 
 def test_every_public_name_can_be_imported():
-    assert [getattr(shopsched, name).__name__ for name in shopsched.__all__] == shopsched.__all__
+    assert [getattr(shopsched, name).__name__ for name in dir(shopsched)] == shopsched.__all__
 
 
 @pytest.mark.parametrize("objective", ["makespan", "total_flow_time", "earliness_tardiness"])

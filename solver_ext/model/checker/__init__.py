@@ -13,20 +13,28 @@ from shopsched.solver_ext.model.checker.plan import Plan
 from shopsched.solver_ext.model.checker.verdict import Verdict, Violation, capped
 from shopsched.solver_ext.model.collector import collector_paused
 from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.model.parsing import as_request
 from shopsched.solver_ext.model.request import Request
 from shopsched.solver_ext.model.schedule import Schedule
 
-__all__ = ["Verdict", "Violation", "check"]
+__all__ = ["Verdict", "Violation", "check", "vouched_for"]
+
+
+class BrokenScheduleError(RuntimeError):
+    """The checker has refused a schedule of ours. That is a bug, never the request's fault."""
 
 
 def check(
-    request: Request, schedule: Schedule | Mapping[str, Any], limits: Limits = Limits()
+    request: Request | Mapping[str, Any],
+    schedule: Schedule | Mapping[str, Any],
+    limits: Limits = Limits(),
 ) -> Verdict:
     """Every rule that a schedule breaks, and its objective.
 
     A row needs only `job`, `operation`, `machine` and `start`. Whatever else the schedule states
     is verified. Raises InvalidRequest, with pointers into the schedule, if it cannot be read.
     """
+    request = as_request(request, limits)
     with collector_paused():
         claims = (
             schedule if isinstance(schedule, Schedule) else read_claims(request, schedule, limits)
@@ -41,3 +49,10 @@ def check(
     return Verdict(
         feasible=not found, violations=found, objective=score.objective, metrics=score.metrics
     )
+
+
+def vouched_for(request: Request, schedule: Schedule) -> Schedule:
+    """Every schedule of our own making passes through here on its way out."""
+    if violations := check(request, schedule).violations:
+        raise BrokenScheduleError(violations[0].detail)
+    return schedule

@@ -32,8 +32,8 @@ def job(name, *steps, **fields):
     return {"id": name, "operations": operations, **fields}
 
 
-def shop_of(*jobs, scale=1, **fields):
-    return compile_request(parse_request({"jobs": list(jobs), **fields}), scale).shop
+def shop_of(*jobs, **fields):
+    return compile_request(parse_request({"jobs": list(jobs), **fields})).shop
 
 
 def scheduled(document, rows):
@@ -170,7 +170,7 @@ def test_unbroken_work_loses_the_alternatives_that_it_cannot_fit():
     assert shop.option_machine.tolist() == [1]
 
 
-def test_the_horizon_follows_the_work_and_the_scale():
+def test_the_horizon_follows_the_work():
     def days(*jobs, **fields):
         shop = shop_of(*jobs, **ON_SHIFTS | fields)
         assert shop.stretch_end[-1] == FAR
@@ -179,8 +179,12 @@ def test_the_horizon_follows_the_work_and_the_scale():
     far_due = job("P", ("A", 8), due="2099-01-01")
     assert days(far_due, objective="total_tardiness") < 30
     assert days(far_due, objective="earliness_tardiness") > 71 * 365
-    assert days(far_due, scale=4) == 4 * days(far_due)
     assert days(job("P", ("A", 4000))) > 100 * 7
+
+
+def test_widening_lays_out_shifts_four_times_as_far():
+    compiled = compile_request(parse_request(ON_SHIFTS | {"jobs": [job("P", ("A", 8))]}))
+    assert compiled.widened().widened().shop.horizon == 16 * compiled.shop.horizon
 
 
 def test_a_machine_that_is_down_for_good_does_not_stretch_the_horizon():

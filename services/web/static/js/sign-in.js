@@ -27,6 +27,7 @@ form.addEventListener("submit", async (event) => {
     byId("key").select();
   }
 });
+if (window.takeEarlyInput().isSubmitted) form.requestSubmit();
 
 const { keys_required } = await get("/session");
 if (!keys_required) goOn();

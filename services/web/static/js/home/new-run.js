@@ -14,11 +14,15 @@ export function offerNewRun() {
   picker.addEventListener("change", () => chooseFile(picker.files[0]));
   for (const example of examples) example.addEventListener("change", () => chooseFile(null));
   acceptDrops();
-  addEventListener("pageshow", () => setBusy(false)); // the Back button may restore a busy page
+  // The Back button may restore a busy page.
+  addEventListener("pageshow", ({ persisted }) => persisted && setBusy(false));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     submit();
   });
+  const { file, isSubmitted } = window.takeEarlyInput();
+  if (file) chooseFile(file);
+  if (isSubmitted) form.requestSubmit();
 }
 
 function chooseFile(file) {

@@ -8,7 +8,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 SERVER_LIBRARIES = ["flask", "sqlalchemy", "celery", "kombu", "alembic"]
 OUTSIDE_THE_LIBRARY = ["shopsched.services", "shopsched.worker", "shopsched.migrations"]
-FRONT_ENDS = ["shopsched.services.api", "shopsched.services.web", "shopsched.services.cli"]
+ABOVE_THE_PAGES = ["shopsched.services.app", "shopsched.services.server", "shopsched.services.cli"]
+FRONT_ENDS = ["shopsched.services.api", "shopsched.services.web", *ABOVE_THE_PAGES]
 DEVELOPMENT_ONLY = ["tests", "benchmarks", "ortools", "pyjobshop"]
 
 FORBIDDEN = {
@@ -20,11 +21,12 @@ FORBIDDEN = {
         f"shopsched.solver_ext.model.{name}"
         for name in ("building", "compiling", "flattening", "routes", "setups", "timetable")
     ],
+    "migrations": [*FRONT_ENDS, "shopsched.worker"],
     "services": DEVELOPMENT_ONLY,
-    "services/api": ["shopsched.worker", "shopsched.services.cli"],
+    "services/api": ["shopsched.worker", "shopsched.services.web", *ABOVE_THE_PAGES],
     "services/formats": [*FRONT_ENDS, "shopsched.services.runs", *SERVER_LIBRARIES],
-    "services/runs": [*FRONT_ENDS, "shopsched.worker", "flask"],
-    "services/web": ["shopsched.worker", "shopsched.services.cli"],
+    "services/runs": [*FRONT_ENDS, "shopsched.worker", "shopsched.migrations", "flask"],
+    "services/web": ["shopsched.worker", *ABOVE_THE_PAGES],
     "worker": [*FRONT_ENDS, "flask", *DEVELOPMENT_ONLY],
 }
 

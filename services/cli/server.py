@@ -47,8 +47,8 @@ def serve(host: str, port: int, data_dir: Path | None, demo: bool) -> None:
 @_port
 def api(host: str, port: int) -> None:
     """Run the HTTP API and the planner's pages alone."""
-    from shopsched.services.api.server import run_api
     from shopsched.services.cli import startup
+    from shopsched.services.server import run_api
 
     settings = startup.load_settings()
     listener = startup.listen(settings, host, port)

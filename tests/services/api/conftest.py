@@ -1,6 +1,6 @@
 import pytest
 
-from shopsched.services.api.app import create_app
+from shopsched.services.app import create_app
 from shopsched.services.settings import Settings
 
 

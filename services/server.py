@@ -40,7 +40,7 @@ class _Gunicorn(BaseApplication):  # type: ignore[misc]
 def run_api(settings: Settings, listener: socket.socket) -> None:
     # prometheus_client reads this as it is imported, and then sums over the processes.
     metrics = os.environ["PROMETHEUS_MULTIPROC_DIR"] = tempfile.mkdtemp(prefix="shopsched-metrics-")
-    from shopsched.services.api.app import create_app
+    from shopsched.services.app import create_app
 
     options = {
         "bind": f"fd://{listener.detach()}",

@@ -1,4 +1,4 @@
-"""The Flask application."""
+"""The Flask application: the API and the planner's pages together."""
 
 from flask import Flask, Response
 

@@ -12,7 +12,8 @@ from shopsched.services.api.documents import MAX_WAIT_SECONDS, ListQuery, Run, R
 from shopsched.services.api.lookup import find_run, find_run_in, load_plan, wait_for_end
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer, no_content, run_document
-from shopsched.services.formats.reading import ReadOptions, read_request
+from shopsched.services.formats.options import ReadOptions
+from shopsched.services.formats.reading import read_request
 from shopsched.services.runs import lifecycle, queries, submitting
 from shopsched.services.runs.submitting import Idempotency, Submission
 from shopsched.solver_ext.model.request import Request

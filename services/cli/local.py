@@ -31,7 +31,8 @@ def solve(file: Path, outputs: list[Path], as_json: bool, **flags: Any) -> None:
     Bad input exits with status 2.
     """
     from shopsched.services.formats.labels import objective_label
-    from shopsched.services.formats.reading import ReadOptions, read_request
+    from shopsched.services.formats.options import ReadOptions
+    from shopsched.services.formats.reading import read_request
 
     protect_input(file, outputs)
     with click.open_file(file, "rb") as stream, display.faults_reported(file):

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urljoin
@@ -21,20 +21,35 @@ if TYPE_CHECKING:
 wait_flag = click.option("--wait", is_flag=True, help="Follow the run until it ends.")
 
 
+def with_client(command: Callable[..., None]) -> Callable[..., None]:
+    """Turns the server's flags into a client, and the client's errors into an exit status."""
+
+    @server_flags
+    @wraps(command)
+    def connected(url: str | None, api_key: str | None, **arguments: Any) -> None:
+        from shopsched.services.client import Client, ServiceError
+
+        try:
+            command(Client(url, api_key), **arguments)
+        except ServiceError as error:
+            hint = {
+                None: " Is `shopsched serve` running, and is --url right?",
+                401: " Set SHOPSCHED_API_KEY or --api-key.",
+            }.get(error.status, "")
+            display.say(f"Error: {error}{hint}", err=True)
+            sys.exit(display.BAD_INPUT if error.status in (400, 413, 415, 422) else 1)
+
+    return connected
+
+
 @click.command()
 @file_argument
 @wait_flag
 @output_flags
-@server_flags
+@with_client
 @reading_flags
 def submit(
-    file: Path,
-    wait: bool,
-    outputs: list[Path],
-    as_json: bool,
-    url: str | None,
-    api_key: str | None,
-    **flags: Any,
+    client: Client, file: Path, wait: bool, outputs: list[Path], as_json: bool, **flags: Any
 ) -> None:
     """Send FILE to a server, and print the run's id.
 
@@ -44,7 +59,7 @@ def submit(
     from shopsched.services.formats.options import ReadOptions
 
     protect_input(file, outputs)
-    with _connection(url, api_key) as client, display.faults_reported(file):
+    with display.faults_reported(file):
         source = sys.stdin.buffer.read() if str(file) == "-" else file
         run = client.submit_file(source, ReadOptions(**flags))
         display.warn(run.warnings)
@@ -69,54 +84,30 @@ def submit(
 @click.argument("run_id", metavar="RUN")
 @wait_flag
 @output_flags
-@server_flags
-def status(
-    run_id: str,
-    wait: bool,
-    outputs: list[Path],
-    as_json: bool,
-    url: str | None,
-    api_key: str | None,
-) -> None:
+@with_client
+def status(client: Client, run_id: str, wait: bool, outputs: list[Path], as_json: bool) -> None:
     """Show how a run stands, and with -o fetch its best schedule.
 
     A failed run exits with status 1. Ctrl-C during --wait leaves the run alone.
     """
-    with _connection(url, api_key) as client:
-        run = client.status(run_id)
-        if wait:
-            run = _follow(client, run)
-        if as_json:
-            click.echo(run.model_dump_json().encode())
-        else:
-            _show(client, run)
-        if outputs or run.status == "failed":
-            _require_schedule(run)
-        write_outputs(outputs, lambda kind: client.download(run, kind))
+    run = client.status(run_id)
+    if wait:
+        run = _follow(client, run)
+    if as_json:
+        click.echo(run.model_dump_json().encode())
+    else:
+        _show(client, run)
+    if outputs or run.status == "failed":
+        _require_schedule(run)
+    write_outputs(outputs, lambda kind: client.download(run, kind))
 
 
 @click.command()
 @click.argument("run_id", metavar="RUN")
-@server_flags
-def cancel(run_id: str, url: str | None, api_key: str | None) -> None:
+@with_client
+def cancel(client: Client, run_id: str) -> None:
     """Stop a run, keeping its best schedule so far."""
-    with _connection(url, api_key) as client:
-        _show(client, _follow(client, client.cancel(run_id)))
-
-
-@contextmanager
-def _connection(url: str | None, api_key: str | None) -> Iterator[Client]:
-    from shopsched.services.client import Client, ServiceError
-
-    try:
-        yield Client(url, api_key)
-    except ServiceError as error:
-        hint = {
-            None: " Is `shopsched serve` running, and is --url right?",
-            401: " Set SHOPSCHED_API_KEY or --api-key.",
-        }.get(error.status, "")
-        display.say(f"Error: {error}{hint}", err=True)
-        sys.exit(display.BAD_INPUT if error.status in (400, 413, 415, 422) else 1)
+    _show(client, _follow(client, client.cancel(run_id)))
 
 
 def _follow(client: Client, run: Run) -> Run:

@@ -12,9 +12,9 @@ x-shopsched: &shopsched
     SHOPSCHED_API_KEYS: ${SHOPSCHED_API_KEYS:-}
     SHOPSCHED_ALLOWED_HOSTS: ${SHOPSCHED_ALLOWED_HOSTS:-}
     SHOPSCHED_RETENTION_DAYS: ${SHOPSCHED_RETENTION_DAYS:-}
-    # In its container the API listens on every address, and `ports` keeps it to loopback.
-    # Set SHOPSCHED_API_KEYS before you publish it any further.
-    SHOPSCHED_ALLOW_ANONYMOUS: "true"
+    SHOPSCHED_ALLOW_ANONYMOUS: ${SHOPSCHED_ALLOW_ANONYMOUS:-}
+    # The same as in `ports`: with no keys, the API starts only if this is on loopback.
+    SHOPSCHED_PUBLISHED_ON: "${PUBLISH_ON:-127.0.0.1:8000}"
   depends_on:
     migrate:
       condition: service_completed_successfully
@@ -64,7 +64,7 @@ services:
     <<: *shopsched
     command: [api, --host, 0.0.0.0, --port, "8000"]
     ports:
-      - ${PUBLISH_ON:-127.0.0.1:8000}:8000
+      - "${PUBLISH_ON:-127.0.0.1:8000}:8000"
     healthcheck:
       <<: *often
       test:

@@ -35,6 +35,7 @@ class Settings(BaseSettings):
 
     api_keys: Annotated[dict[str, SecretStr], NoDecode] = {}
     allow_anonymous: bool = False
+    published_on: str | None = None
     allowed_hosts: Annotated[frozenset[str], NoDecode] = frozenset()
 
     max_queued_runs: int = Field(1000, gt=0)

@@ -5,13 +5,15 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 import yaml
 
+from shopsched.services.cli.startup import BadSettings, require_keys_beyond_loopback
+from shopsched.services.settings import Settings
 from tests.conftest import skipping_if_not_installed
 from tests.support.api import Api
 from tests.support.processes import Process, free_port, wait_until
@@ -27,8 +29,11 @@ ENTRYPOINT = yaml.safe_load(
 )
 
 
-def with_no_env_file():
-    return re.sub(r"\$\{\w+:-([^}]*)\}", r"\1", FILE.read_text())
+def interpolated(**env_file):
+    def value(variable):
+        return env_file.get(variable[1], variable[2])
+
+    return re.sub(r"\$\{(\w+):-([^}]*)\}", value, FILE.read_text())
 
 
 def test_the_file_fits_the_compose_schema():
@@ -46,9 +51,30 @@ def test_compose_accepts_the_file_with_no_env_file(tmp_path):
 
 
 def test_only_the_api_is_published_and_only_on_loopback():
-    services = yaml.safe_load(with_no_env_file())["services"]
+    services = yaml.safe_load(interpolated())["services"]
     published = {name: service["ports"] for name, service in services.items() if "ports" in service}
     assert published == {"api": ["127.0.0.1:8000:8000"]}
+
+
+@pytest.mark.parametrize(
+    ("env_file", "is_refused"),
+    [
+        ({}, False),
+        ({"PUBLISH_ON": "127.0.0.1:9000"}, False),
+        ({"PUBLISH_ON": "[::1]:9000"}, False),
+        ({"PUBLISH_ON": "9000"}, True),
+        ({"PUBLISH_ON": "0.0.0.0:8000"}, True),
+        ({"PUBLISH_ON": "0.0.0.0:8000", "SHOPSCHED_API_KEYS": "mes:key"}, False),
+        ({"PUBLISH_ON": "0.0.0.0:8000", "SHOPSCHED_ALLOW_ANONYMOUS": "true"}, False),
+    ],
+)
+def test_publishing_beyond_loopback_needs_keys(monkeypatch, env_file, is_refused):
+    api = yaml.safe_load(interpolated(**env_file))["services"]["api"]
+    for name, value in api["environment"].items():
+        monkeypatch.setenv(name, str(value or ""))
+    host = api["command"][api["command"].index("--host") + 1]
+    with pytest.raises(BadSettings, match="SHOPSCHED_API_KEYS") if is_refused else nullcontext():
+        require_keys_beyond_loopback(Settings(), host)
 
 
 @pytest.fixture
@@ -56,7 +82,7 @@ def local_services(postgres):
     """The file's services, with its hosts and ports turned into free ones on loopback."""
     postgres.create_database("shopsched")
     ports = {"5432": postgres.port, "6379": free_port(), "8000": free_port()}
-    text = re.sub(r"\b(5432|6379|8000)\b", lambda port: str(ports[port[0]]), with_no_env_file())
+    text = re.sub(r"\b(5432|6379|8000)\b", lambda port: str(ports[port[0]]), interpolated())
     text = re.sub(r"(?<=@)postgres(?=:)|(?<=//)redis(?=:)|0\.0\.0\.0", "127.0.0.1", text)
     services = yaml.safe_load(text)["services"]
     services["redis"]["command"] += ["--bind", "127.0.0.1"]

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 from flask import current_app
 
@@ -21,6 +22,7 @@ class Service:
         self.database = Database(settings)
         self.broker = Broker(settings)
         self.waiters = threading.BoundedSemaphore(MAX_WAITERS)
+        self.prober = ThreadPoolExecutor(1, "prober")  # so a frozen database holds only one thread
         self._work_queued = threading.Event()
         threading.Thread(target=self._publish, name="publisher", daemon=True).start()
 

@@ -11,9 +11,11 @@ from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer
 from shopsched.services.runs import queries
 from shopsched.services.runs.broker import BrokerDown
-from shopsched.services.runs.database import DatabaseDown
+from shopsched.services.runs.database import Database, DatabaseDown
 
 routes = Blueprint("health", __name__)
+
+_PROBE_SECONDS = 3
 
 
 @routes.get("/healthz")
@@ -30,9 +32,12 @@ def get_health() -> Response:
 def get_readiness() -> Response:
     """Say which parts are up: 503 if the database or the broker is not."""
     parts = Readiness(database="down", broker="down", workers=None)
-    with suppress(DatabaseDown), service().database.reading() as db:
-        parts.workers = queries.count_live_workers(db)
+    # A frozen PostgreSQL keeps its connections open, so a query to it never fails by itself.
+    probe = service().prober.submit(_count_workers, service().database)
+    with suppress(DatabaseDown, TimeoutError):
+        parts.workers = probe.result(_PROBE_SECONDS)
         parts.database = "up"
+    probe.cancel()
     with suppress(BrokerDown):
         service().broker.waiting_messages()
         parts.broker = "up"
@@ -41,3 +46,8 @@ def get_readiness() -> Response:
     response = answer(parts, 503)
     response.retry_after = 2
     return response
+
+
+def _count_workers(database: Database) -> int:
+    with database.reading() as db:
+        return queries.count_live_workers(db)

@@ -48,13 +48,19 @@ def load_settings() -> Settings:
     return settings
 
 
-def listen(settings: Settings, host: str, port: int) -> socket.socket:
+def require_keys_beyond_loopback(settings: Settings, host: str) -> None:
+    if settings.published_on:  # a container's own address says nothing of who can reach it
+        host = settings.published_on.rpartition(":")[0].strip("[]")
     if not (is_loopback(host) or settings.api_keys or settings.allow_anonymous):
         raise BadSettings(
             f"With no keys, anyone who can reach {host or 'this machine'} could read and delete"
             " every run. Set SHOPSCHED_API_KEYS=name:key, or SHOPSCHED_ALLOW_ANONYMOUS=true"
             " to allow that."
         )
+
+
+def listen(settings: Settings, host: str, port: int) -> socket.socket:
+    require_keys_beyond_loopback(settings, host)
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)

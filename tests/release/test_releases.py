@@ -46,6 +46,9 @@ def test_the_releases_runs_can_be_read_finished_and_rescheduled(release, stack):
     stack.settings.data_dir.mkdir()
     with closing(sqlite3.connect(stack.settings.data_dir / "shopsched.db")) as db:
         db.executescript((release / "database.sql").read_text("utf-8"))
+        # Or the stored lease would hold on a machine whose clock is behind the recording's.
+        db.execute("UPDATE trials SET lease_expires_at = '2000-01-01' WHERE status = 'running'")
+        db.commit()
         stored = dict(db.execute("SELECT id, status FROM runs"))
     stack.serve(settings={"limit_time_limit": 0.5})
     api = stack.api

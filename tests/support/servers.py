@@ -65,6 +65,7 @@ class Postgres:
     def start(self):
         if self.process.popen.poll() is not None:
             self.process.start()
+        self.process.thaw()
         wait_until(self._answers)
 
     def close(self):

@@ -9,7 +9,7 @@ from tests.support.stack import Stack
 
 
 def started(folder, *servers):
-    with closing(Stack(folder, *servers, lease_seconds=2)) as stack:
+    with closing(Stack(folder, *servers, lease_seconds=600)) as stack:
         stack.migrate()
         stack.api_process = stack.start_api()
         yield stack

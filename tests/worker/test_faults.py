@@ -1,22 +1,27 @@
 """A run that got its 202 ends exactly once, whatever dies meanwhile.
 
 No test races the clock: a search runs until it is stopped, and the worker that is to finish one
-has a short limit on every trial's time.
+has a short limit on every trial's time. Leases are long, so that no stall passes for a death, and a
+test ends that of a dead process itself. Only the tests of a lease's timing use a short one.
 """
 
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 
 from shopsched.services.runs.broker import QUEUE
+from shopsched.services.runs.database import now
+from shopsched.services.runs.tables import trials
 from tests.support import poisoned_worker
-from tests.support.processes import wait_until
+from tests.support.processes import PATIENCE_SECONDS, wait_until
 from tests.support.shops import endless, paper, tiny
+from tests.support.store import LAPSED
 
-FINISHER = {"limit_time_limit": 1, "lease_seconds": 60}
-PATIENT = {"lease_seconds": 60}
+FINISHER = {"limit_time_limit": 1}
+SHORT_LEASE = {"lease_seconds": 2}
 
 
 def assert_ends_well(stack, run_id, status="succeeded", no_worse_than=float("inf")):
@@ -45,15 +50,33 @@ def under_way(stack):
     return run_id, stack.api.trials(run_id)[0]
 
 
+def expire_lease(stack, run_id):
+    with stack.database.writing() as db:
+        held = trials.update().filter_by(run_id=run_id, status="running")
+        assert db.execute(held.values(lease_expires_at=now(LAPSED))).rowcount == 1
+
+
+def await_start(worker, run_id, attempt):
+    """The id of the process that makes this attempt at the run, counted from 0."""
+    return wait_until(lambda: worker.logged("trial started", run=run_id)[attempt:])[0]["process"]
+
+
+def await_death(pid):
+    wait_until(lambda: not psutil.pid_exists(pid))
+
+
 def test_kill_of_a_workers_child_then_of_the_whole_worker(either):
     first = either.start_worker()
     run_id, before = under_way(either)
     (child,) = first.children()
     child.kill()
-    wait_until(lambda: len(first.logged("trial started", run=run_id)) > 1)
-    assert first.logged("lease expired", run=run_id)
+    await_death(child.pid)
+    expire_lease(either, run_id)
+    await_start(first, run_id, attempt=1)
+    wait_until(lambda: first.logged("lease expired", run=run_id))
 
     first.kill()
+    expire_lease(either, run_id)
     either.start_worker(settings=FINISHER)
     assert_ends_well(either, run_id, no_worse_than=before["objective"])
     (trial,) = either.api.trials(run_id)
@@ -74,6 +97,7 @@ def test_kill_of_the_api_then_of_everything(either):
     for server in filter(None, [either.redis, either.postgres]):
         server.crash()
         server.start()
+    expire_lease(either, run_id)
     either.start_worker(settings=FINISHER)
     either.api_process = either.start_api()
     assert_ends_well(either, run_id, no_worse_than=before["objective"])
@@ -82,10 +106,10 @@ def test_kill_of_the_api_then_of_everything(either):
 
 
 def test_a_worker_frozen_past_its_lease_has_its_writes_refused(cluster):
-    frozen = cluster.start_worker()
+    frozen = cluster.start_worker(settings=SHORT_LEASE)
     run_id, _ = under_way(cluster)
     frozen.freeze()
-    successor = cluster.start_worker(settings=PATIENT)
+    successor = cluster.start_worker()
     wait_until(lambda: successor.logged("trial started", run=run_id))
 
     frozen.thaw()
@@ -97,7 +121,7 @@ def test_a_worker_frozen_past_its_lease_has_its_writes_refused(cluster):
 
 
 def test_redis_down_frozen_and_restarted_empty(cluster):
-    worker = cluster.start_worker(settings=PATIENT)
+    worker = cluster.start_worker()
     cluster.api.solve(tiny())
     for outage in (cluster.redis.crash, cluster.redis.process.freeze):
         outage()
@@ -119,7 +143,7 @@ def test_redis_down_frozen_and_restarted_empty(cluster):
 
 
 def test_postgres_restarted_mid_search(cluster):
-    worker = cluster.start_worker()
+    worker = cluster.start_worker(settings=SHORT_LEASE)
     run_id, before = under_way(cluster)
     cluster.postgres.crash()
     for response in (cluster.api.get(f"/v1/runs/{run_id}"), cluster.api.post("/v1/runs", json={})):
@@ -141,18 +165,29 @@ def test_postgres_restarted_mid_search(cluster):
     assert cluster.postgres.PASSWORD not in cluster.output()
 
 
+def test_readiness_reports_a_frozen_postgres_and_its_return(cluster):
+    for _ in range(10):  # so that the API's processes have open connections, which never time out
+        assert cluster.api.answers("/readyz")
+    cluster.postgres.process.freeze()
+    for _ in range(2):
+        readiness = cluster.api.get("/readyz")
+        assert (readiness.status_code, readiness.json()["database"]) == (503, "down")
+    cluster.postgres.start()
+    wait_until(lambda: cluster.api.answers("/readyz"))
+
+
 def test_a_message_delivered_twice_runs_the_trial_once(cluster):
     run_id = cluster.api.submit(endless())
     queue = cluster.redis.client
     queue.lpush(QUEUE, wait_until(lambda: queue.lindex(QUEUE, 0)))
     worker = cluster.start_worker(concurrency=2, settings=FINISHER)
     assert_ends_well(cluster, run_id)
-    assert queue.llen(QUEUE) == 0
+    wait_until(lambda: queue.llen(QUEUE) == 0)
     assert len(worker.logged("trial started")) == 1
 
 
 def test_cancel_and_delete_racing_with_completion(either):
-    worker = either.start_worker(settings=PATIENT)
+    worker = either.start_worker()
     for attempt in range(12):
         run_id = either.api.submit(paper(time_limit=0.02 + attempt / 200, threads=1))
         wait_until(lambda run_id=run_id: either.api.run(run_id)["started_at"])
@@ -186,6 +221,10 @@ def test_a_request_that_crashes_the_solver_fails_after_three_tries_and_harms_no_
     causes = {"segfault": "its worker died", "hang": "its worker died", "exception": "RuntimeError"}
     poisons = [either.api.submit(tiny(name=name, solver={"time_limit": 0.1})) for name in causes]
     later = either.api.submit(tiny())
+    for attempt in range(3):
+        for run_id in poisons[:2]:
+            await_death(await_start(worker, run_id, attempt))
+            expire_lease(either, run_id)
     for run_id, cause in zip(poisons, causes.values(), strict=True):
         run = either.api.ended(run_id)
         assert run["status"] == "failed"
@@ -200,11 +239,10 @@ def test_a_request_that_crashes_the_solver_fails_after_three_tries_and_harms_no_
 
 @pytest.mark.parametrize("whole_group", [False, True])
 def test_sigterm_hands_the_trial_back_at_no_cost(either, whole_group):
-    worker = either.start_worker(settings={"lease_seconds": 600})
+    worker = either.start_worker()
     run_id, before = under_way(either)
-    if whole_group:
-        worker.signal_all(signal.SIGTERM)
-    assert worker.stop() == 0
+    (worker.signal_all if whole_group else worker.popen.send_signal)(signal.SIGTERM)
+    assert worker.popen.wait(PATIENCE_SECONDS) == 0
     (trial,) = either.api.trials(run_id)
     assert (trial["status"], trial["deaths"]) == ("queued", 0)
     assert trial["objective"] <= before["objective"]

@@ -8,6 +8,7 @@ import pytest
 import schemathesis
 
 from tests.support.api import Api
+from tests.support.processes import PATIENCE_SECONDS
 from tests.support.shops import tiny
 from tests.support.stack import Stack
 
@@ -54,6 +55,7 @@ def test_schemathesis_finds_no_500_and_no_answer_outside_the_document(cluster, t
     command += ["--header", f"Authorization: Bearer {KEY}", "--checks", ",".join(CHECKS)]
     command += ["--phases", "fuzzing", "--seed", "1", "--max-examples", "12"]
     command += ["--generation-database", "none", "--suppress-health-check", "all"]
+    command += ["--request-timeout", str(PATIENCE_SECONDS)]
     environment = os.environ | {"NO_PROXY": "127.0.0.1"}
     result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr

@@ -30,8 +30,10 @@ def test_the_demo_is_solved_dead_parts_come_back_and_ctrl_c_stops_all(stack):
     assert stack.api.get(link[1]).status_code == 200
     assert f"makespan  {stack.api.run(link[2])['objective']:g}" in serve.output
 
+    before = serve.children()
     for name in ("api", "worker"):
         part(serve, name).kill()
+    wait_until(lambda: not any(map(is_alive, before)))  # till then, the old API's children answer
     wait_until(lambda: len(serve.logged("restarting")) == 2)
     wait_until(stack.api.answers)
     stack.api.solve(tiny())

@@ -24,14 +24,22 @@ def test_a_bar_shows_the_gap_and_ctrl_c_keeps_the_best(command, request, tmp_pat
     screen, terminal = pty.openpty()
     shown = bytearray()
 
-    def shows_the_best():
+    def read_screen():
         if select.select([screen], [], [], 0)[0]:
             shown.extend(os.read(screen, 65_536))
+
+    def has_ended():
+        read_screen()  # or a slow stop would fill the terminal, and block on it
+        return process.poll() is not None
+
+    def shows_the_best():
+        read_screen()
         return re.search(rb"best (\d+) \(lower bound \d+, gap \d+\.\d%\)", bytes(shown))
 
+    printed = (tmp_path / "schedule.json").open("wb")
     process = subprocess.Popen(
         [SHOPSCHED, command, shop, "--json", *flags],
-        stdout=subprocess.PIPE,
+        stdout=printed,
         stderr=terminal,
         env=clean_environment() | {"TERM": "xterm", "COLUMNS": "100"},
         # A test run that was started in the background would hand down an ignored SIGINT.
@@ -40,11 +48,13 @@ def test_a_bar_shows_the_gap_and_ctrl_c_keeps_the_best(command, request, tmp_pat
     try:
         best_shown = int(wait_until(shows_the_best)[1])
         process.send_signal(signal.SIGINT)
-        schedule = json.loads(process.communicate(timeout=60)[0])
+        wait_until(has_ended)
     finally:
         process.kill()
+        printed.close()
         os.close(screen)
         os.close(terminal)
     assert process.returncode == 0
+    schedule = json.loads((tmp_path / "schedule.json").read_bytes())
     assert check(parse_request(endless()), schedule).feasible
     assert schedule["objective"] <= best_shown

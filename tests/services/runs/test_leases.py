@@ -1,5 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 
@@ -62,6 +63,13 @@ def test_no_write_gets_through_once_the_trial_has_gone_to_another(store):
 def test_a_live_lease_is_not_reaped(store):
     store.submit()
     store.claim()
+    assert store.reap() == []
+
+
+def test_renewing_extends_a_lease(store):
+    store.submit()
+    lease = replace(store.claim(LAPSED), seconds=60)
+    store.write(lease.renew, Effort(), None)
     assert store.reap() == []
 
 

@@ -25,8 +25,10 @@ def refusals():
 
 
 @pytest.fixture
-def page(browser, refusals):
+def page(browser, refusals, request):
     """A page that fails its test on any console error, dialog or request to another host."""
+    if "stack" in request.fixturenames:
+        request.getfixturevalue("stack")  # first up, so last down: the page polls it to the end
     context = browser.new_context(viewport={"width": 1280, "height": 900}, has_touch=True)
     context.set_default_timeout(PATIENCE_MILLISECONDS)
     page = context.new_page()

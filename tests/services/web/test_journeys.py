@@ -31,7 +31,7 @@ def download(page, label):
 def test_from_upload_to_download(page, server):
     page.goto(server.url)
     page.get_by_label("File of jobs").set_input_files(CASES / "sheet-chinese.csv")
-    page.get_by_label("Seconds to search").fill("0.5")
+    page.get_by_label("Seconds to search").fill("20")  # it ends at once, proved optimal
     page.get_by_role("button", name="Schedule").click()
     expect(page.locator("#status")).to_have_text("Done")
     expect(page.locator("#best .value")).to_have_text("87.5")

@@ -147,7 +147,7 @@ def test_on_a_tablet_a_tap_traces_and_a_pinch_zooms(page, server, late_run):
 
 
 def test_a_rescheduled_run_shows_what_moved(page, server, late_run):
-    changes = {"now": 1, "downtime": {"saw": [[4, 6]]}, "solver": {"time_limit": 0.3}}
+    changes = {"now": 1, "downtime": {"saw": [[4, 6]]}, "solver": {"iterations": 200_000}}
     run_id = server.api.post(f"/v1/runs/{late_run}/reschedule", json=changes).json()["id"]
     server.api.ended(run_id)
     visit(page, server, run_id)

@@ -6,8 +6,6 @@ from itertools import islice
 
 from shopsched.solver_ext.model.faults import Fault, InvalidRequest
 
-LONGEST_QUOTE = 60
-
 
 @dataclass(frozen=True)
 class Draft:
@@ -21,13 +19,6 @@ class Draft:
 
 def refusal(detail: str, pointer: str = "") -> InvalidRequest:
     return InvalidRequest([Fault(pointer, detail)])
-
-
-def quote(value: object) -> str:
-    """A piece of the user's file, short and printable enough for a message."""
-    text = str(value)
-    shown = "".join(char if char.isprintable() else " " for char in text[:LONGEST_QUOTE])
-    return f'"{shown}…"' if len(text) > LONGEST_QUOTE else f'"{shown}"'
 
 
 def listing(items: Iterable[object], most: int = 20) -> str:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from shopsched.services.formats.draft import Draft, listing, quote, refusal
+from shopsched.services.formats.draft import Draft, listing, refusal
 from shopsched.services.formats.options import ReadOptions, option
-from shopsched.solver_ext.model.faults import InvalidRequest
+from shopsched.solver_ext.model.faults import InvalidRequest, quoted
 from shopsched.solver_ext.model.limits import Limits
 
 Route = list[list[tuple[int, int | float]]]
@@ -40,7 +40,7 @@ class Line(NamedTuple):
         except ValueError:
             for word in self.words:
                 if not NUMBER.fullmatch(word) or "," in word:
-                    raise self.refusal(f"{quote(word)} is not a number.") from None
+                    raise self.refusal(f"{quoted(word)} is not a number.") from None
             return [float(word) if "." in word else int(word) for word in self.words]
 
 
@@ -148,7 +148,7 @@ def _choose(instances: list[Instance], wanted: str | None) -> Instance:
         (f"{label} ({i.jobs}×{i.machines})" for label, i in zip(labels, instances, strict=True)),
         most=200,
     )
-    cause = f"no instance {quote(wanted)}" if wanted else f"{len(instances)} instances"
+    cause = f"no instance {quoted(wanted)}" if wanted else f"{len(instances)} instances"
     raise refusal(f"The file has {cause}. Pick one with {option('instance')}: {choices}.")
 
 

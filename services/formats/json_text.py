@@ -6,9 +6,16 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate, islice
 
-from shopsched.services.formats.draft import quote, refusal
+from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.text import decode_text
-from shopsched.solver_ext.model.faults import MOST_FAULTS, Fault, InvalidRequest, Path, fault_at
+from shopsched.solver_ext.model.faults import (
+    MOST_FAULTS,
+    Fault,
+    InvalidRequest,
+    Path,
+    fault_at,
+    quoted,
+)
 from shopsched.solver_ext.model.limits import Limits
 
 DEPTH_CHANGE = {ord("{"): 1, ord("["): 1, ord("}"): -1, ord("]"): -1}
@@ -74,7 +81,7 @@ def _syntax_message(error: json.JSONDecodeError) -> str:
     elif before.endswith(",") and rest.startswith(("}", "]")):
         cause = f"a comma may not come before {rest[0]}"
     else:
-        found = quote(rest[:20].partition("\n")[0])
+        found = quoted(rest[:20].partition("\n")[0])
         cause = f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at {found}"
     return f"The JSON is malformed at line {error.lineno}, column {error.colno}: {cause}."
 
@@ -82,7 +89,7 @@ def _syntax_message(error: json.JSONDecodeError) -> str:
 def _repeats(value: object, path: Path) -> Iterator[Fault]:
     if isinstance(value, _WithRepeatedKeys):
         for key in value.repeated:
-            yield fault_at((*path, key), f"{quote(key)} is given more than once; keep one.")
+            yield fault_at((*path, key), f"{quoted(key)} is given more than once; keep one.")
     if isinstance(value, dict):
         for key, inner in value.items():
             yield from _repeats(inner, (*path, key))

@@ -2,9 +2,10 @@
 
 from contextlib import suppress
 
-from shopsched.services.formats.draft import quote, refusal
+from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.json_text import parse_json
 from shopsched.services.formats.options import ReadOptions
+from shopsched.solver_ext.model.faults import quoted
 from shopsched.solver_ext.model.limits import Limits
 
 REQUEST_OPTIONS = {"name", "start", "timezone", "time_unit"}
@@ -33,5 +34,5 @@ def _objective(text: str) -> object:
         if len(weights) == len(terms):
             return weights
     raise refusal(
-        f"{quote(text)} is not a weighted sum such as total_tardiness=10,makespan=1.", "/objective"
+        f"{quoted(text)} is not a weighted sum such as total_tardiness=10,makespan=1.", "/objective"
     )

@@ -6,8 +6,9 @@ from itertools import islice
 
 from charset_normalizer import from_bytes
 
-from shopsched.services.formats.draft import quote, refusal
+from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.options import option
+from shopsched.solver_ext.model.faults import quoted
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 BYTE_ORDER_MARKS = {
@@ -46,7 +47,7 @@ def decode_text(content: bytes, encoding: str | None = None) -> tuple[str, list[
     example = FOREIGN_WORD.search(text)
     return text, [
         f"The file is not UTF-8 and was read as {inferred}. "
-        f"If {quote(example[0] if example else text)} looks wrong, set {option('encoding')}."
+        f"If {quoted(example[0] if example else text)} looks wrong, set {option('encoding')}."
     ]
 
 
@@ -61,7 +62,8 @@ def _decode(content: bytes, encoding: str) -> str:
         ) from None
     except (LookupError, ValueError):
         raise refusal(
-            f"{quote(encoding)} is not a known encoding; try utf-8, gb18030 or cp1252.", "/encoding"
+            f"{quoted(encoding)} is not a known encoding; try utf-8, gb18030 or cp1252.",
+            "/encoding",
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")  # DOS ends a file with Ctrl-Z
     if "\x00" in text:

@@ -6,7 +6,6 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import TypeVar
 
-from shopsched.services.formats.draft import quote
 from shopsched.services.formats.options import ReadOptions, TimeUnit, option
 from shopsched.services.formats.sheets.dates import PLAIN_ISO, Dates
 from shopsched.services.formats.sheets.day_numbers import EXCEL_EPOCH, day_numbers, from_day_number
@@ -22,6 +21,7 @@ from shopsched.services.formats.sheets.numbers import Numbers, plain
 from shopsched.services.formats.sheets.table import Column, Table
 from shopsched.services.formats.sheets.words import identifier, undamaged
 from shopsched.solver_ext.model.clock import SECONDS_IN
+from shopsched.solver_ext.model.faults import quoted
 
 Value = TypeVar("Value")
 Point = float | str
@@ -102,7 +102,7 @@ class Converter:
         points = self.column(table, role, self._reader_of_points(table, role))
         if closing and _is_all_midnight(column, points):
             self._findings.warn(
-                f"Every time in {quote(column.header)} is 00:00, so they were read as whole days. "
+                f"Every time in {quoted(column.header)} is 00:00, so they were read as whole days. "
                 "For midnight itself, write 2027-03-05T00:00."
             )
             points = [point.date() if isinstance(point, datetime) else point for point in points]
@@ -121,7 +121,7 @@ class Converter:
         matters = self.has_dates or self._has_lengths or self._stated_units or self._options.start
         if self._unitless and matters and not self._options.time_unit:
             yield (
-                f"Numbers under {', '.join(map(quote, self._unitless))} state no unit and were "
+                f"Numbers under {', '.join(map(quoted, self._unitless))} state no unit and were "
                 f"read as {self.time_unit}s. Add one, as in (h), or set {option('time_unit')}."
             )
 
@@ -156,7 +156,7 @@ class Converter:
         self._unitless.append(column.header)
         if remark := column.meaning.remark:
             self._findings.warn(
-                f"In {quote(column.header)}, {quote(remark)} is not a known unit. "
+                f"In {quoted(column.header)}, {quoted(remark)} is not a known unit. "
                 f"The numbers were read as {self.time_unit}s."
             )
 
@@ -164,7 +164,7 @@ class Converter:
         text = cell_text(cell)
         if isinstance(cell, timedelta) or re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text):
             raise OpenQuestion(
-                f"{quote(text)} is a time with no date. Add the date, or give a number of "
+                f"{quoted(text)} is a time with no date. Add the date, or give a number of "
                 f"{self.time_unit}s after the start."
             )
         is_date = (
@@ -187,7 +187,7 @@ class Converter:
         text = plain(cell_text(cell))
         ends = BRACKETED_WINDOW.fullmatch(text) or WINDOW.fullmatch(text)
         if not ends:
-            raise CellError(f"{quote(cell)} is not a window, such as 100 - 160.")
+            raise CellError(f"{quoted(cell_text(cell))} is not a window, such as 100 - 160.")
         return tuple(_iso(self._point(column, end.strip())) for end in ends.groups() if end)
 
     def _reader_of_points(self, table: Table, role: str) -> Callable[[Cell], float | date]:
@@ -199,13 +199,13 @@ class Converter:
         start = re.match(r"\d{4}", self._options.start or "")
         if start and abs(EXCEL_EPOCH.year + days[0] / 365.25 - int(start[0])) < 3:
             self._findings.warn(
-                f"{quote(column.header)} was read as dates: {doubt}. "
+                f"{quoted(column.header)} was read as dates: {doubt}. "
                 "If it holds times, add a unit to the header."
             )
             return partial(self._day_number, column)
         if self._options.time_unit:
             self._findings.warn(
-                f"{quote(column.header)} was read as {self.time_unit}s, but {doubt}."
+                f"{quoted(column.header)} was read as {self.time_unit}s, but {doubt}."
             )
             return partial(self._point, column)
 

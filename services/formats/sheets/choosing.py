@@ -1,6 +1,6 @@
 """Tells which sheet holds the operations, and what the others are for."""
 
-from shopsched.services.formats.draft import listing, quote, refusal
+from shopsched.services.formats.draft import listing, refusal
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets import names
 from shopsched.services.formats.sheets.findings import Findings
@@ -8,6 +8,7 @@ from shopsched.services.formats.sheets.grid import Grid
 from shopsched.services.formats.sheets.headers import Vocabulary, name_key
 from shopsched.services.formats.sheets.table import Table, find_header, read_table
 from shopsched.services.formats.sheets.wide import first_wide_row, is_step, read_wide
+from shopsched.solver_ext.model.faults import quoted
 
 SHEET_KINDS = Vocabulary(names.SHEETS)
 FURTHER_SHEETS = {
@@ -24,17 +25,17 @@ def operations_grid(grids: list[Grid], vocabulary: Vocabulary, wanted: str | Non
     filled = [grid for grid in grids if grid.rows]
     if not filled:
         raise refusal("The file is empty.")
-    if wanted is not None and filled[0].name is not None:
+    if wanted is not None and filled[0].name:
         for grid in filled:
-            if name_key(grid.name or "") == name_key(wanted):
+            if name_key(grid.name) == name_key(wanted):
                 return grid
-        sheets = listing(quote(grid.name) for grid in filled)
-        raise refusal(f"There is no sheet {quote(wanted)} with rows, only {sheets}.", "/sheet")
+        sheets = listing(quoted(grid.name) for grid in filled)
+        raise refusal(f"There is no sheet {quoted(wanted)} with rows, only {sheets}.", "/sheet")
     shown = [grid for grid in filled if not grid.hidden] or filled
     possible = [grid for grid in shown if not _kind(grid)] or shown
     likely = [grid for grid in possible if _has_operations(grid, vocabulary)]
     if len(likely) > 1:
-        sheets = listing(quote(grid.name) for grid in likely)
+        sheets = listing(quoted(grid.name) for grid in likely)
         raise refusal(f"The sheets {sheets} each hold operations. Pick one with {option('sheet')}.")
     return likely[0] if likely else max(possible, key=lambda grid: len(grid.rows))
 
@@ -44,12 +45,12 @@ def operations_table(grid: Grid, vocabulary: Vocabulary) -> Table:
     if first_wide is not None:
         table = read_wide(grid, vocabulary, first_wide)
     else:
-        if all(len(row.cells) == 1 for row in grid.rows) and grid.name is None:
+        if all(len(row.cells) == 1 for row in grid.rows) and not grid.name:
             raise refusal("The file is not JSON, a sheet with columns, or a benchmark file.")
         table = read_table(grid, vocabulary, find_header(grid, vocabulary))
     for role, header in vocabulary.chosen.items():
         if header and role not in table.columns:
-            detail = f"there is no column {quote(header)}, which {option('columns')} names."
+            detail = f"there is no column {quoted(header)}, which {option('columns')} names."
             raise grid.refusal(table.header_row, None, detail)
     hint = f'Name them with {option("columns")}, as in "job=Auftrag,machine=Anlage,duration=Zeit".'
     table.require(["job"], ["machine"], ["duration", "unit_duration"], hint=hint)
@@ -66,9 +67,9 @@ def further_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
         if not grid.rows or kind == "help":
             continue
         if kind is None or grid.hidden:
-            ignored.append(quote(grid.name) + (" (hidden)" if grid.hidden else ""))
+            ignored.append(quoted(grid.name) + (" (hidden)" if grid.hidden else ""))
         elif kind in tables:
-            both = f"{quote(tables[kind].grid.name)} and {quote(grid.name)}"
+            both = f"{quoted(tables[kind].grid.name)} and {quoted(grid.name)}"
             raise refusal(f"The sheets {both} both give the {kind}. Rename or remove one.")
         else:
             vocabulary = FURTHER_SHEETS[kind]
@@ -76,7 +77,7 @@ def further_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
             if table.row_numbers:
                 tables[kind] = table
             elif not table.columns:
-                ignored.append(f"{quote(grid.name)} (no header)")
+                ignored.append(f"{quoted(grid.name)} (no header)")
     if ignored:
         known = ", ".join(kind.capitalize() for kind in FURTHER_SHEETS)
         findings.warn(f"Ignored sheets: {listing(ignored)}. The sheets that are read: {known}.")
@@ -84,7 +85,7 @@ def further_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
 
 
 def _kind(grid: Grid) -> str | None:
-    meaning = SHEET_KINDS.meaning(grid.name or "")
+    meaning = SHEET_KINDS.meaning(grid.name)
     return meaning.role if meaning else None
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
-from shopsched.services.formats.draft import quote
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.grid import Cell, CellError, OpenQuestion, cell_text
 from shopsched.services.formats.sheets.names import DAY_GROUPS, MONTHS, WEEKDAYS
 from shopsched.services.formats.sheets.numbers import LONGEST_NUMBER, plain
+from shopsched.solver_ext.model.faults import quoted
 
 ORDERS = ("dmy", "mdy", "ymd")
 PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")  # has a short cut
@@ -38,7 +38,7 @@ class Dates:
     def __init__(self, cells: Iterable[Cell], order: str | None) -> None:
         self._chosen = order
         self._orders = {order} if order else set(ORDERS)
-        self._example: Cell | None = None
+        self._example = ""
         self.warning: str | None = None
         for cell in () if order else cells:
             if isinstance(cell, str) and len(cell) < LONGEST_NUMBER and cell[4:5] != "-":
@@ -54,41 +54,42 @@ class Dates:
         if isinstance(cell, str) and (iso := PLAIN_ISO.fullmatch(cell)):
             with suppress(ValueError):
                 return (datetime if iso[1] else date).fromisoformat(cell)
-        day_text, time = _split(cell_text(cell))
-        day = _spelt_out(day_text) or self._by_order(day_text, cell)
+        written = cell_text(cell)
+        day_text, time = _split(written)
+        day = _spelt_out(day_text) or self._by_order(day_text, written)
         if time is None:
             return day
         offset = re.sub("z|utc|gmt", "", time["offset"] or "") or ("+00" if time["offset"] else "")
         try:
             return datetime.fromisoformat(f"{day}T00:00{offset}") + _since_midnight(time)
         except (ValueError, OverflowError):
-            raise CellError(f"{quote(cell)} is not a date-time.") from None
+            raise CellError(f"{quoted(written)} is not a date-time.") from None
 
-    def _by_order(self, text: str, cell: Cell) -> date:
+    def _by_order(self, text: str, cell: str) -> date:
         readings = _readings(text)
         if not readings:
             raise CellError(
-                f"{quote(cell_text(cell))} is neither a number nor a whole date, "
+                f"{quoted(cell)} is neither a number nor a whole date, "
                 "such as 2027-03-05 or 2027-03-05 14:00."
             )
         if len(set(readings.values())) == 1 and not self._chosen:
             return readings.popitem()[1]
         possible = {order: day for order, day in readings.items() if order in self._orders}
         if self._chosen and not possible:
-            raise CellError(f"{quote(cell)} does not agree with {option('date_order')}.")
+            raise CellError(f"{quoted(cell)} does not agree with {option('date_order')}.")
         if len(set(possible.values())) == 1:
             return self._inferred(
-                cell, possible.popitem()[1], f"the file has {quote(self._example)}"
+                cell, possible.popitem()[1], f"the file has {quoted(self._example)}"
             )
         if "." in text and "dmy" in possible and "ymd" not in possible:
             return self._inferred(cell, possible["dmy"], "dates with points begin with the day")
         choices = " or ".join(f'"{o}" for {day}' for o, day in (possible or readings).items())
-        raise OpenQuestion(f"{quote(cell)} is ambiguous. Set {option('date_order')} to {choices}.")
+        raise OpenQuestion(f"{quoted(cell)} is ambiguous. Set {option('date_order')} to {choices}.")
 
-    def _inferred(self, cell: Cell, day: date, reason: str) -> date:
+    def _inferred(self, cell: str, day: date, reason: str) -> date:
         if not (self._chosen or self.warning):
             self.warning = (
-                f"{quote(cell)} was read as {day}, since {reason}. "
+                f"{quoted(cell)} was read as {day}, since {reason}. "
                 f"If that is wrong, set {option('date_order')}."
             )
         return day
@@ -135,7 +136,7 @@ def _since_midnight(time: re.Match[str]) -> timedelta:
         hour = hour % 12 + (12 if half[0] in "p下晚" else 0)
     span = timedelta(hours=hour, minutes=minute, seconds=second)
     if minute > 59 or second > 59 or span > timedelta(days=1):
-        raise CellError(f"{quote(time[0].strip())} is not a time of day.")
+        raise CellError(f"{quoted(time[0].strip())} is not a time of day.")
     return span
 
 
@@ -147,7 +148,7 @@ def time_of_day(cell: Cell) -> str:
         text = plain(cell_text(cell))
         time = TIME_OF_DAY.fullmatch(f"{text}:00" if text.isdigit() else text)
         if not time:
-            raise CellError(f"{quote(cell_text(cell))} is not a time of day, such as 06:00.")
+            raise CellError(f"{quoted(cell_text(cell))} is not a time of day, such as 06:00.")
         span = _since_midnight(time)
     minutes, seconds = divmod(round(span.total_seconds()), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
@@ -164,6 +165,8 @@ def weekdays(cell: Cell) -> list[str]:
     for part in re.split(r"(?:[,;/、&+ ]|\band\b)+", re.sub("星期|周", "", text)):
         ends = [index.get(end, -1) for end in part.split("-")]
         if -1 in ends or len(ends) > 2:
-            raise CellError(f"{quote(cell)} is not a list of days, such as Mon-Fri or Sat, Sun.")
+            raise CellError(
+                f"{quoted(cell_text(cell))} is not a list of days, such as Mon-Fri or Sat, Sun."
+            )
         days += [week[(ends[0] + step) % 7] for step in range((ends[-1] - ends[0]) % 7 + 1)]
     return list(dict.fromkeys(days))

@@ -57,7 +57,7 @@ class Findings:
 
 
 def _row(table: Table, index: int) -> tuple[str, int]:
-    return table.grid.name or "", table.row_numbers[index]
+    return table.grid.name, table.row_numbers[index]
 
 
 def _trace(pointer: str, origins: dict[str, Origin]) -> Origin | None:

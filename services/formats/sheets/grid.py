@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from shopsched.services.formats.draft import quote, refusal
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest, Path, fault_at
+from shopsched.services.formats.draft import refusal
+from shopsched.solver_ext.model.faults import Fault, InvalidRequest, Path, fault_at, quoted
 from shopsched.solver_ext.model.limits import Limits
 
 Cell = str | float | date | timedelta
@@ -40,25 +40,25 @@ class Row(NamedTuple):
 @dataclass(frozen=True)
 class Grid:
     rows: list[Row]  # without the empty ones
-    name: str | None = None  # in a workbook
-    delimiter: str | None = None  # in a text file
+    name: str = ""  # in a workbook
+    delimiter: str = ""  # in a text file
     hidden: bool = False
     hidden_rows: list[int] = field(default_factory=list)
 
     def fault(self, row: int, header: str | None, detail: str) -> Fault:
         place = f"row {row}"
         path: Path = ("rows", row)
-        if self.name is not None:
-            place, path = f"sheet {quote(self.name)}, {place}", ("sheets", self.name, *path)
+        if self.name:
+            place, path = f"sheet {quoted(self.name)}, {place}", ("sheets", self.name, *path)
         if header is not None:
-            place, path = f"{place}, column {quote(header)}", (*path, header)
+            place, path = f"{place}, column {quoted(header)}", (*path, header)
         return fault_at(path, f"{place[0].upper()}{place[1:]}: {detail}")
 
     def refusal(self, row: int, header: str | None, detail: str) -> InvalidRequest:
         return InvalidRequest([self.fault(row, header, detail)])
 
     def within(self) -> str:
-        return "" if self.name is None else f" in sheet {quote(self.name)}"
+        return f" in sheet {quoted(self.name)}" if self.name else ""
 
 
 class CellBudget:

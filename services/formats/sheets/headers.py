@@ -7,9 +7,10 @@ from enum import IntEnum
 from itertools import islice
 from typing import NamedTuple
 
-from shopsched.services.formats.draft import listing, quote, refusal
+from shopsched.services.formats.draft import listing, refusal
 from shopsched.services.formats.sheets.grid import Cell
 from shopsched.services.formats.sheets.names import UNIT_SECONDS
+from shopsched.solver_ext.model.faults import quoted
 
 HEADER_SEARCH_ROWS = 50
 LONGEST_HEADER = 80
@@ -115,7 +116,7 @@ def _parse_choices(text: str, names: Mapping[str, str]) -> dict[str, str]:
         role = left.strip().lower().replace(" ", "_")
         if not equals or role not in roles or role in choices:
             raise refusal(
-                f"{quote(pair)} is not of the form column=header, each column named once. "
+                f"{quoted(pair)} is not of the form column=header, each column named once. "
                 f"The columns are {listing(roles)}.",
                 "/columns",
             )

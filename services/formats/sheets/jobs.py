@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from shopsched.services.formats.draft import listing, quote
+from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import ReadOptions, option
 from shopsched.services.formats.sheets.cells import Converter
 from shopsched.services.formats.sheets.findings import Findings, Origin
@@ -13,7 +13,7 @@ from shopsched.services.formats.sheets.spelling import Spellings, warn_of_lookal
 from shopsched.services.formats.sheets.steps import Router, Step
 from shopsched.services.formats.sheets.table import Table
 from shopsched.services.formats.sheets.words import yes_or_no
-from shopsched.solver_ext.model.faults import Path
+from shopsched.solver_ext.model.faults import Path, quoted
 
 Document = dict[str, Any]
 Values = dict[str, Sequence[Any]]
@@ -105,7 +105,7 @@ class JobReader:
     def _job(self, path: Path, name: str, rows: list[int]) -> Document:
         self._findings.origins[path] = Origin(self._table, rows[0], "job")
         job: Document = {"id": name}
-        self._add_shared(job, path, self._of_job, rows, f"job {quote(name)}")
+        self._add_shared(job, path, self._of_job, rows, f"job {quoted(name)}")
         if family := next(filter(None, map(self._families.__getitem__, rows)), None):
             job["family"] = family
         self._join_window(job, path, rows[0])
@@ -127,7 +127,7 @@ class JobReader:
         elif window is None and opening is not None and close is not None:
             job["due_window"] = [opening, close]
         elif not self._findings.is_faulty(self._table, row):
-            detail = f"the window of job {quote(job['id'])} needs one opening and one close."
+            detail = f"the window of job {quoted(job['id'])} needs one opening and one close."
             self._findings.fault(self._table, row, given[0], detail)
 
     def _operation(self, path: Path, job: Document, step: Step) -> Document:
@@ -183,7 +183,7 @@ class JobReader:
             return (min if rule == "min" else max)(rows, key=column.__getitem__)
         other = next(row for row in rows if column[row] != column[rows[0]])
         here, there = (
-            quote(cell_text(self._table.columns[role].cells[r])) for r in (other, rows[0])
+            quoted(cell_text(self._table.columns[role].cells[r])) for r in (other, rows[0])
         )
         self._findings.fault(
             self._table,
@@ -217,9 +217,9 @@ class JobReader:
         if not any(per_piece) and any(job.get("quantity", 1) != 1 for job in jobs):
             header = self._table.columns.get("duration", self._table.columns["quantity"]).header
             self._findings.warn(
-                f"The quantities have no effect, since {quote(header)} is the time for the whole "
+                f"The quantities have no effect, since {quoted(header)} is the time for the whole "
                 f"order. If it is per piece, set {option('columns')} to "
-                f"{quote(f'unit_duration={header}')}."
+                f"{quoted(f'unit_duration={header}')}."
             )
 
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from shopsched.services.formats.draft import quote
 from shopsched.services.formats.options import option
-from shopsched.services.formats.sheets.grid import Cell, CellError, OpenQuestion
+from shopsched.services.formats.sheets.grid import Cell, CellError, OpenQuestion, cell_text
 from shopsched.services.formats.sheets.names import UNIT_SECONDS
+from shopsched.solver_ext.model.faults import quoted
 
 MARKS = {"point": ".", "comma": ","}
 SPELLINGS = {
@@ -29,7 +29,7 @@ AS_ASCII = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(
 def plain(text: str) -> str:
     """Lower case, with full-width signs and odd dashes in their ASCII form."""
     if len(text) > 2 * LONGEST_NUMBER:
-        raise CellError(f"{quote(text)} is too long for this column.")
+        raise CellError(f"{quoted(text)} is too long for this column.")
     return text.translate(AS_ASCII).lower().removeprefix("'")
 
 
@@ -46,7 +46,7 @@ def _readings(text: str) -> dict[str, float]:
 class Numbers:
     """Reads the numbers of one file, whose plain cases settle 1,250 and 1.250."""
 
-    def __init__(self, cells: Iterable[Cell], decimal: str | None, delimiter: str | None) -> None:
+    def __init__(self, cells: Iterable[Cell], decimal: str | None, delimiter: str) -> None:
         self._chosen = MARKS.get(decimal or "")
         self._shown: dict[str, str] = {}
         self._between_commas = delimiter == ","
@@ -72,10 +72,12 @@ class Numbers:
         text = plain(str(cell))
         readings = _readings(text)
         if not readings:
-            raise CellError(f"{quote(cell)} is not a number.")
+            raise CellError(f"{quoted(cell_text(cell))} is not a number.")
         if self._chosen:
             if self._chosen not in readings:
-                raise CellError(f"{quote(cell)} does not agree with {option('decimal')}.")
+                raise CellError(
+                    f"{quoted(cell_text(cell))} does not agree with {option('decimal')}."
+                )
             return readings[self._chosen]
         values = set(readings.values())
         return values.pop() if len(values) == 1 else self._settle(text, readings)
@@ -85,14 +87,14 @@ class Numbers:
             [(mark, example)] = self._shown.items()
             if mark not in text:
                 self.warning = self.warning or (
-                    f"{quote(text)} was read as {readings[mark]:g}, since the file also has "
-                    f"{quote(example)}. If that is wrong, set {option('decimal')}."
+                    f"{quoted(text)} was read as {readings[mark]:g}, since the file also has "
+                    f"{quoted(example)}. If that is wrong, set {option('decimal')}."
                 )
             return readings[mark]
         if self._between_commas and "." in text and not self._shown:
             return readings["."]  # where commas part the cells, the point is the decimal mark
         raise OpenQuestion(
-            f'{quote(text)} is ambiguous. Set {option("decimal")} to "point" to read '
+            f'{quoted(text)} is ambiguous. Set {option("decimal")} to "point" to read '
             f'{readings["."]:g}, or to "comma" to read {readings[","]:g}.'
         )
 
@@ -107,7 +109,7 @@ class Numbers:
             days, hours, minutes, seconds = clock.groups("")
             if not (days or seconds) and column_unit is not None and column_unit <= 60:
                 raise OpenQuestion(
-                    f"{quote(cell)} may be hours and minutes, or minutes and seconds. "
+                    f"{quoted(cell)} may be hours and minutes, or minutes and seconds. "
                     "Write it as h:mm:ss, or as a number."
                 )
             whole_minutes = (int(days or 0) * 24 + int(hours)) * 60 + int(minutes)

@@ -1,6 +1,6 @@
 """From a CSV file or a workbook to the draft of a request."""
 
-from shopsched.services.formats.draft import Draft, listing, quote
+from shopsched.services.formats.draft import Draft, listing
 from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.overrides import overridden
 from shopsched.services.formats.sheets.cells import Converter
@@ -19,6 +19,7 @@ from shopsched.services.formats.sheets.settings import default_start, with_setti
 from shopsched.services.formats.sheets.shop import ShopReader
 from shopsched.services.formats.sheets.spelling import Spellings
 from shopsched.services.formats.sheets.table import Table
+from shopsched.solver_ext.model.faults import quoted
 from shopsched.solver_ext.model.limits import Limits
 
 
@@ -61,7 +62,7 @@ def _draft(grids: list[Grid], options: ReadOptions, limits: Limits) -> Draft:
 def _warn_of_what_is_ignored(table: Table, findings: Findings) -> None:
     grid = table.grid
     if table.unknown:
-        headers = listing((quote(header) for header, _ in table.unknown), most=100)
+        headers = listing((quoted(header) for header, _ in table.unknown), most=100)
         findings.warn(f"Ignored columns{grid.within()}: {headers}.")
     findings.warnings += table.warnings
     if grid.hidden_rows:

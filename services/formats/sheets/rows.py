@@ -2,10 +2,11 @@
 
 import re
 
-from shopsched.services.formats.draft import listing, quote
+from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.grid import Cell, Grid, Row, cell_text
 from shopsched.services.formats.sheets.headers import MOST_HEADERS, name_key
 from shopsched.services.formats.sheets.names import DITTO, NOTHING, TOTALS, UNIT_SECONDS
+from shopsched.solver_ext.model.faults import quoted
 
 
 def unit_row(header: Row, row: Row) -> dict[int, str] | None:
@@ -33,7 +34,7 @@ def without_asides(grid: Grid, header: Row, rows: list[Row]) -> tuple[list[Row],
         elif row.cells != header.cells and not NOTHING.issuperset(row.cells):
             kept.append(row)
     asides += rows[last:]
-    skipped = listing(f"{row.number} ({quote(row.cells[0])})" for row in asides)
+    skipped = listing(f"{row.number} ({quoted(cell_text(row.cells[0]))})" for row in asides)
     return kept, [f"Ignored rows{grid.within()}: {skipped}."] if asides else []
 
 
@@ -63,7 +64,7 @@ def check_lengths(grid: Grid, header: Row, rows: list[Row]) -> list[str]:
                 row.number,
                 None,
                 f"it has {len(row.cells)} cells, but the header has {width}. A cell that holds "
-                f"{quote(grid.delimiter)} must stand in quotes.",
+                f"{quoted(grid.delimiter)} must stand in quotes.",
             )
     named = max((index for index, cell in enumerate(header.cells, start=1) if cell), default=0)
     short = listing(row.number for row in odd if len(row.cells) < named)

@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, tzinfo
 from zoneinfo import ZoneInfo
 
-from shopsched.services.formats.draft import listing, quote
+from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import ReadOptions, option
 from shopsched.services.formats.sheets.dates import Dates
 from shopsched.services.formats.sheets.findings import Findings, Origin
@@ -14,6 +14,7 @@ from shopsched.services.formats.sheets.jobs import Document
 from shopsched.services.formats.sheets.names import NOTHING, SETTING_NAMES, UNIT_SECONDS
 from shopsched.services.formats.sheets.table import Table
 from shopsched.solver_ext.model.clock import SECONDS_IN
+from shopsched.solver_ext.model.faults import quoted
 
 SETTINGS = Vocabulary(SETTING_NAMES)
 UNIT_OF_SECONDS: dict[float | None, str] = {seconds: unit for unit, seconds in SECONDS_IN.items()}
@@ -29,7 +30,9 @@ def with_settings(table: Table, options: ReadOptions, findings: Findings) -> Rea
             continue
         meaning = SETTINGS.meaning(label)
         if meaning is None or meaning.role in settings:
-            detail = f"{quote(label)} is repeated, or not one of {listing(SETTING_NAMES)}."
+            detail = (
+                f"{quoted(cell_text(label))} is repeated, or not one of {listing(SETTING_NAMES)}."
+            )
             findings.fault(table, row, "setting", detail)
         elif getattr(options, meaning.role) is None:
             findings.origins[(meaning.role,)] = Origin(table, row, "value")
@@ -47,7 +50,7 @@ def _value(setting: str, cell: Cell, options: ReadOptions) -> str:
     if setting == "time_unit":
         unit = UNIT_OF_SECONDS.get(UNIT_SECONDS.get(text.lower()))
         if unit is None:
-            raise CellError(f"{quote(text)} is not second, minute, hour or day.")
+            raise CellError(f"{quoted(text)} is not second, minute, hour or day.")
         return unit
     return text
 

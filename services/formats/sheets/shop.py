@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
-from shopsched.services.formats.draft import listing, quote
+from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.cells import Converter
 from shopsched.services.formats.sheets.dates import time_of_day, weekdays
 from shopsched.services.formats.sheets.findings import Findings, Origin
@@ -13,7 +13,7 @@ from shopsched.services.formats.sheets.jobs import Document
 from shopsched.services.formats.sheets.names import EVERY
 from shopsched.services.formats.sheets.spelling import Spellings
 from shopsched.services.formats.sheets.table import Table
-from shopsched.solver_ext.model.faults import Path, suggestion
+from shopsched.solver_ext.model.faults import Path, quoted, suggestion
 
 SHOP_CALENDAR = "shop"
 """The calendar of shifts that name none. It holds for each machine without one of its own."""
@@ -95,11 +95,11 @@ class ShopReader:
         for machine in self._machines if SHOP_CALENDAR in self._calendars else ():
             machine.setdefault("calendar", SHOP_CALENDAR)
         used = {machine.get("calendar") for machine in self._machines}
-        if unused := listing(quote(name) for name in self._calendars if name not in used):
+        if unused := listing(quoted(name) for name in self._calendars if name not in used):
             self._findings.warn(
                 f"No machine works the shifts of {unused}. Name the calendar in a Machines sheet."
             )
-        if always := listing(quote(m["id"]) for m in self._machines if "calendar" not in m):
+        if always := listing(quoted(m["id"]) for m in self._machines if "calendar" not in m):
             self._findings.warn(f"These machines have no shifts, and so always work: {always}.")
 
     def _read_holidays(self, table: Table) -> None:
@@ -110,7 +110,7 @@ class ShopReader:
             owner = owners[row]
             names = [name for name in self._calendars if owner in (None, name)]
             if not names:
-                known = f"calendar {quote(owner)}" if owner else "calendar for this holiday"
+                known = f"calendar {quoted(owner)}" if owner else "calendar for this holiday"
                 self._findings.fault(table, row, "calendar", f"the Shifts sheet has no {known}.")
             for name in names:
                 self._budget.spend(1, rows=1)
@@ -150,7 +150,7 @@ class ShopReader:
                     change = {"from": old, "to": new, **setup}
                     self._add_setup((*path, "setups"), machine, change, table, row, owners[row])
         named = dict.fromkeys(family for pair in pairs for family in pair if family)
-        if unused := listing(quote(family) for family in named if family not in self._families):
+        if unused := listing(quoted(family) for family in named if family not in self._families):
             self._findings.warn(f"The setups name families that no operation has: {unused}.")
 
     def _add_setup(
@@ -167,7 +167,7 @@ class ShopReader:
         elif setups["default"] != change["duration"]:
             earlier = self._findings.origins[(*path, "default")].table
             if owner or earlier is table:
-                detail = f"machine {quote(machine['id'])} already has another default setup."
+                detail = f"machine {quoted(machine['id'])} already has another default setup."
                 self._findings.fault(table, row, "duration", detail)
 
     def _owners(self, table: Table, role: str) -> list[str | None]:
@@ -180,7 +180,7 @@ class ShopReader:
     def _targets(self, table: Table, row: int, name: str | None) -> list[tuple[Path, Document]]:
         if name is not None and name not in self._positions:
             hint = suggestion(name, self._positions) or "."
-            self._findings.fault(table, row, "machine", f"there is no machine {quote(name)}{hint}")
+            self._findings.fault(table, row, "machine", f"there is no machine {quoted(name)}{hint}")
             return []
         positions = range(len(self._machines)) if name is None else [self._positions[name]]
         self._budget.spend(len(positions), rows=len(positions))

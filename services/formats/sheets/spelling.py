@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from shopsched.services.formats.draft import listing, quote
+from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.findings import Findings
+from shopsched.solver_ext.model.faults import quoted
 
 
 class Spellings:
@@ -23,7 +24,9 @@ class Spellings:
         return self._unified(names, self._families)
 
     def warnings(self) -> list[str]:
-        pairs = listing(f"{quote(name)} as {quote(first)}" for name, first in self._changed.items())
+        pairs = listing(
+            f"{quoted(name)} as {quoted(first)}" for name, first in self._changed.items()
+        )
         return [f"Read {pairs}: they differ only in case, spaces or a full stop."] if pairs else []
 
     def _unified(self, names: list[str | None], known: dict[str, str]) -> list[str | None]:
@@ -44,14 +47,14 @@ def warn_of_lookalikes(
     first: dict[str, str] = {}
     twins = [job for job in jobs if first.setdefault(_loose(job), job) != job]
     if twins:
-        pairs = listing(f"{quote(first[_loose(job)])} and {quote(job)}" for job in twins)
+        pairs = listing(f"{quoted(first[_loose(job)])} and {quoted(job)}" for job in twins)
         findings.warn(f"These look alike, but were read as different jobs: {pairs}.")
     known = dict.fromkeys(filter(None, machines))
     for name in known:
         parts = re.split(r" ?[/,;|、，] ?| or ", name)
         if len(parts) > 1 and any(part in known for part in parts):
             findings.warn(
-                f"{quote(name)} was read as one machine. For alternatives, give each machine a "
+                f"{quoted(name)} was read as one machine. For alternatives, give each machine a "
                 "row with the same job and step."
             )
             return

@@ -4,10 +4,10 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from shopsched.services.formats.draft import quote
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.findings import Findings
 from shopsched.services.formats.sheets.table import STEP_NUMBER, Table
+from shopsched.solver_ext.model.faults import quoted
 
 REPEATS_ADVICE = (
     f'Set {option("repeated_steps")} to "sequence" if one follows the other, or to '
@@ -49,7 +49,7 @@ class Router:
         for row in rows:
             if self._steps[row] is None and not (label and self._repeated):
                 advice = f" Fill it in. {REPEATS_ADVICE}" if label else ""
-                self._fault(row, f"job {quote(job)} has no step here.{advice}")
+                self._fault(row, f"job {quoted(job)} has no step here.{advice}")
                 continue
             label = self._steps[row] or label or ""
             key = self._number(label) or label
@@ -81,7 +81,7 @@ class Router:
             if as_outline != as_decimals != numbers:
                 self._fault(
                     found[numbers[0]].rows[0],
-                    f"the steps of job {quote(job)} sort in two ways, as 1.10 and 1.9 do. "
+                    f"the steps of job {quoted(job)} sort in two ways, as 1.10 and 1.9 do. "
                     "Put the rows in order, or use whole numbers.",
                 )
         return [found[number] for number in as_decimals]
@@ -98,10 +98,8 @@ class Router:
             return [steps[index] for index in sorted(range(len(steps)), key=keys.__getitem__)]
         if numbers != sorted(numbers):
             odd = next(step for key, step in found.items() if not isinstance(key, StepNumber))
-            self._fault(
-                odd.rows[0],
-                f"{quote(odd.id)} is no step number, so job {quote(job)} cannot be put in order.",
-            )
+            cause = f"{quoted(odd.id or '')} is no step number"
+            self._fault(odd.rows[0], f"{cause}, so job {quoted(job)} cannot be put in order.")
         return steps
 
     def _one_after_another(self, rows: list[int], ordered: list[Step]) -> list[Step]:
@@ -126,11 +124,13 @@ class Router:
             elif self._repeated:
                 pass
             elif (self._names[row] or name).casefold() != name.casefold():
-                doubt = f"as {quote(self._names[row])} after {quote(name)}. {REPEATS_ADVICE}"
+                doubt = (
+                    f"as {quoted(self._names[row] or name)} after {quoted(name)}. {REPEATS_ADVICE}"
+                )
             elif not self._number(step.id or "") and place[row] != place[first] + count:
                 doubt = f"with other steps between. {REPEATS_ADVICE}"
             if doubt:
-                repeat = f"job {quote(job)} repeats step {quote(step.id)}"
+                repeat = f"job {quoted(job)} repeats step {quoted(step.id or '')}"
                 self._fault(row, f"{repeat} of row {self._table.row_numbers[first]} {doubt}")
             machines.add(machine)
 

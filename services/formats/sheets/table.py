@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from shopsched.services.formats.draft import listing, quote
+from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.grid import Cell, Grid, cell_text, column_letters
 from shopsched.services.formats.sheets.headers import (
@@ -23,7 +23,7 @@ from shopsched.services.formats.sheets.rows import (
     unit_row,
     without_asides,
 )
-from shopsched.solver_ext.model.faults import Fault
+from shopsched.solver_ext.model.faults import Fault, quoted
 
 STEP_NUMBER = re.compile(
     r"((?:op|o|s|step|工序|工步|第|#)\W*)?(\d{1,15})([.,]\d{1,15})?([a-z道序]?)", re.I
@@ -59,8 +59,8 @@ class Table:
         """Refuses the table unless it has one of each group of roles."""
         missing = [roles[0] for roles in alternatives if not any(r in self.columns for r in roles)]
         if missing:
-            others = listing(quote(header) for header, _ in self.unknown)
-            detail = f"the header has no column for {' or '.join(map(quote, missing))}."
+            others = listing(quoted(header) for header, _ in self.unknown)
+            detail = f"the header has no column for {' or '.join(map(quoted, missing))}."
             detail += f" Not recognised: {others}." if others else ""
             raise self.grid.refusal(self.header_row, None, f"{detail} {hint}".rstrip())
 
@@ -126,12 +126,12 @@ def _assign(table: Table, role: str, rivals: list[Column]) -> None:
     best = max(in_use, key=lambda column: column.meaning.rank)
     tied = [c for c in in_use if c.meaning.rank == best.meaning.rank and c[1:] != best[1:]]
     if tied and role != "name":  # which of two descriptions is shown changes no schedule
-        headers = " and ".join(quote(column.header) for column in [best, *tied])
+        headers = " and ".join(quoted(column.header) for column in [best, *tied])
         raise table.grid.refusal(
             table.header_row,
             None,
             f"the columns {headers} could each be the {role.replace('_', ' ')}. Rename one, or "
-            f"choose with {option('columns')}, as in {quote(f'{role}={best.header}')}.",
+            f"choose with {option('columns')}, as in {quoted(f'{role}={best.header}')}.",
         )
     table.columns[role] = best
     table.unknown.extend((column.header, column.cells) for column in in_use if column is not best)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from shopsched.services.formats.draft import quote
 from shopsched.services.formats.sheets.grid import Cell, Grid, Row, cell_text
 from shopsched.services.formats.sheets.headers import (
     HEADER_SEARCH_ROWS,
@@ -18,6 +17,7 @@ from shopsched.services.formats.sheets.headers import (
 )
 from shopsched.services.formats.sheets.names import NOTHING
 from shopsched.services.formats.sheets.table import Column, Table, read_table
+from shopsched.solver_ext.model.faults import quoted
 
 CHOICE = re.compile(r"([^()（）/|]{1,100})[(（]( ?-?\d[^()（）]{0,40})[)）]")
 STEP = re.compile(rf"{CHOICE.pattern}(?: ?[/|]{CHOICE.pattern})*+")
@@ -85,7 +85,7 @@ def _choices(table: Table, step_columns: list[Unnamed], row: int) -> Iterator[Ch
         raise table.grid.refusal(number, None, "the job has no operations such as 2(14).")
     for position, (header, cell) in enumerate(steps, start=1):
         if not is_step(cell):
-            detail = f"{quote(cell_text(cell))} is not of the form machine(duration), as 2(14) is."
+            detail = f"{quoted(cell_text(cell))} is not of the form machine(duration), as 2(14) is."
             raise table.grid.refusal(number, header, detail)
         for machine, duration in CHOICE.findall(cell_text(cell)):
             yield Choice(row, header, str(position), machine.strip(), duration.strip())
@@ -147,5 +147,5 @@ def _check_jobs(table: Table) -> None:
         if cell in NOTHING:
             raise table.grid.refusal(number, header, "the job has no name.")
         if seen.setdefault(cell, number) != number:
-            detail = f"job {quote(cell_text(cell))} already has row {seen[cell]}."
+            detail = f"job {quoted(cell_text(cell))} already has row {seen[cell]}."
             raise table.grid.refusal(number, header, detail)

@@ -3,9 +3,9 @@
 import re
 from datetime import date, timedelta
 
-from shopsched.services.formats.draft import quote
 from shopsched.services.formats.sheets.grid import UNCALCULATED, Cell, CellError, cell_text
 from shopsched.services.formats.sheets.names import YES_OR_NO
+from shopsched.solver_ext.model.faults import quoted
 
 EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,8}[!?]|##+)")
 
@@ -21,7 +21,7 @@ def identifier(cell: Cell) -> str:
 def yes_or_no(cell: Cell) -> bool:
     answer = YES_OR_NO.get(cell_text(cell).lower())
     if answer is None:
-        raise CellError(f"{quote(cell)} is neither yes nor no.")
+        raise CellError(f"{quoted(cell_text(cell))} is neither yes nor no.")
     return answer
 
 

@@ -3,10 +3,11 @@
 The trial sees what a single thread would have shown it, however many there are.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from shopsched.solver_ext.model.shop import NONE, Indices, Placement, Shop
 from shopsched.solver_ext.search.trial import Trial, at_most
 
 POLL_SECONDS = 0.02
+SHORT_SECONDS = 0.05  # the clock, a cancel and reports can wait this long for a generation
 LARGE_SHOP = 10_000  # operations; from here on, one decoding that fills gaps can be slow
 _NO_LIMIT = 2**62
 
@@ -35,6 +37,7 @@ class Nursery:
         self._shop, self._view, self._trial = shop, view, trial
         self._generations, self._generation = settings.generations + 1, 0
         self._decodings, self._halted = 0, False
+        self._seconds_a_decoding = math.inf  # in the last generation
         self._allowance = _NO_LIMIT if trial.iterations is None else trial.iterations
         assert isinstance(settings.decoder, str), "a trial has one decoder"
         self._decoder, self._threads = settings.decoder, threads
@@ -103,20 +106,32 @@ class Nursery:
         """Do one generation's work, of which item i takes `decodings[i]`."""
         if self.finished:
             return
-        trial, total, done = self._trial, max(1, int(decodings.sum())), 0
-        worklist = Worklist(decodings, self._allowance - self._decodings, trial.cost)
-        threads = min(self._threads, len(decodings))
-        running = {self._pool.submit(self._run, work, worklist) for _ in range(threads)}
-        while running and not trial.good_enough:
+        started, total = time.monotonic(), max(1, int(decodings.sum()))
+        worklist = Worklist(decodings, self._allowance - self._decodings, self._trial.cost)
+        # Sleeping through a short generation and being woken would add about a tenth to it.
+        joins_in = total * self._seconds_a_decoding < SHORT_SECONDS
+        others = min(self._threads, len(decodings)) - joins_in
+        running = {self._pool.submit(self._run, work, worklist) for _ in range(others)}
+        if joins_in:
+            self._run(work, worklist)
+        self._watch(running, worklist, total)
+        self._seconds_a_decoding = (time.monotonic() - started) / total
+        self._generation += 1
+
+    def _watch(self, running: set[Future[None]], worklist: Worklist, total: int) -> None:
+        """Report the results as they come, until the threads are done or no more are wanted."""
+        done = 0
+        while True:
             ended, running = wait(running, POLL_SECONDS)
             for task in ended:
                 task.result()  # raises what the thread raised
-            count, records = worklist.collect()
-            done += count
-            self._report(count, records, done / total)
-            if trial.interrupted:
+            decodings, records = worklist.collect()
+            done += decodings
+            self._report(decodings, records, done / total)
+            if not running or self._trial.good_enough:
+                return
+            if self._trial.interrupted:
                 self._halt()
-        self._generation += 1
 
     def _run(self, work: Work, worklist: Worklist) -> None:
         thread = threading.get_ident()

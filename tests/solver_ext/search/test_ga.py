@@ -1,3 +1,4 @@
+import math
 import threading
 import time
 
@@ -52,7 +53,9 @@ def test_the_number_of_threads_changes_nothing(paper, decoder, limit, monkeypatc
     expected = with_threads(1)
     assert with_threads(2) == with_threads(5) == expected
     monkeypatch.setattr(nursery, "POLL_SECONDS", 0)  # so results are collected half way
-    assert with_threads(3) == expected
+    for short in 0, math.inf:  # without the calling thread, and with it
+        monkeypatch.setattr(nursery, "SHORT_SECONDS", short)
+        assert with_threads(3) == expected
 
 
 def test_another_seed_gives_another_search(paper):

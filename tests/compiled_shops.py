@@ -1,6 +1,10 @@
 """A request as the search sees it, and the checker's word on what the search makes of it."""
 
+import numpy as np
+
+from shopsched.solver_ext.kernels.dispatch import order_by
 from shopsched.solver_ext.kernels.shop import ShopView
+from shopsched.solver_ext.kernels.values import Plan
 from shopsched.solver_ext.model.checker import check
 from shopsched.solver_ext.model.compiling import compile_request
 from shopsched.solver_ext.model.parsing import parse_request
@@ -17,3 +21,36 @@ class CompiledShop:
         schedule = self.compiled.schedule(placement, lower_bound=None, optimal=False, final=True)
         assert check(self.request, schedule).violations == []
         return schedule
+
+
+def plain_shop(seed, machines=4, durations=(0, 1, 2, 5, 9, 14)):
+    """With revisits, steps of no length, alternatives, releases and windows."""
+    chance = np.random.default_rng(seed)
+
+    def operation():
+        choices = chance.choice(machines, chance.integers(1, 3), replace=False)
+        lengths = chance.choice(durations, len(choices)).tolist()
+        return {
+            "alternatives": [
+                {"machine": f"M{machine}", "duration": duration}
+                for machine, duration in zip(choices, lengths, strict=True)
+            ]
+        }
+
+    def job(number):
+        opens = int(chance.integers(10, 50))
+        return {
+            "id": number,
+            "release": int(chance.integers(8)),
+            "due_window": [opens, opens + 3],
+            "operations": [operation() for _ in range(chance.integers(1, 9))],
+        }
+
+    return CompiledShop({"jobs": [job(number) for number in range(7)]})
+
+
+def random_plan(case, seed):
+    chance, shop = np.random.default_rng(seed), case.shop
+    option = chance.integers(shop.option_first[:-1], shop.option_first[1:]).astype(np.int32)
+    order = order_by(case.view, chance.random(shop.operations))
+    return Plan(order, option, np.zeros(shop.operations, np.int64))

@@ -10,6 +10,7 @@ from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.kernels.chance cimport random_bits, random_fraction
 from shopsched.solver_ext.kernels.graph cimport Graph, Span
+from shopsched.solver_ext.kernels.justification cimport Justifier
 from shopsched.solver_ext.kernels.ledger cimport Ledger
 from shopsched.solver_ext.kernels.proposals cimport Proposer
 from shopsched.solver_ext.kernels.scoring cimport Scoring, guide_value, price, under_ceilings
@@ -30,6 +31,7 @@ cdef class Annealer:
     cdef Scoring scoring
     cdef readonly Ledger ledger
     cdef Proposer proposer
+    cdef Justifier justifier
     cdef uint64_t chance
     cdef double hot, cold
     cdef readonly double value  # of the current plan, by the guide
@@ -37,23 +39,26 @@ cdef class Annealer:
     cdef int[::1] best_order, best_option
     cdef Time[::1] best_hold
     cdef Span unsaved  # outside these positions the best plan equals the current one
-    cdef int commits_until_sort
+    cdef int commits_until_sort, steps_until_justified, steps_between_justifications
 
     def __init__(self, Graph graph):
         self.graph = graph
         self.scoring = Scoring(graph.shop)
         self.ledger = Ledger(graph, self.scoring)
         self.proposer = Proposer(self.ledger)
+        self.justifier = Justifier(graph, self.scoring)
+        # So that it takes about a tenth of the time.
+        self.steps_between_justifications = 250 + graph.operations // 20
         self.best_order, self.best_option = np.zeros((2, graph.operations), np.int32)
         self.best_hold = np.zeros(graph.operations, np.int64)
 
     def restart(self, plan, goal, double hot, double cold, uint64_t seed):
         """Forget everything and go on from `plan`. Its cost is infinite above a ceiling."""
         self.graph.load(plan)
-        self.graph.sort_afresh()
         self.scoring.aim(goal)
         self.hot, self.cold, self.chance = hot, cold, seed
         self.proposer.restart(random_bits(&self.chance))
+        self.steps_until_justified = self.steps_between_justifications
         self.refresh()
         self.keep_as_best()
 
@@ -74,6 +79,7 @@ cdef class Annealer:
                         done = <double>stint.steps / stint.step_limit
                     temperature = self.temperature(begin + done * (end - begin))
                 self.step(temperature, stint.steps % THOROUGH_EVERY == 0)
+                self.justify_when_due()
         return stint.steps
 
     def current_plan(self):
@@ -115,9 +121,23 @@ cdef class Annealer:
         if self.commits_until_sort == 0:
             self.refresh()
 
+    cdef inline void justify_when_due(self) noexcept nogil:
+        self.steps_until_justified -= 1
+        if self.steps_until_justified > 0:
+            return
+        self.steps_until_justified = self.steps_between_justifications
+        if self.scoring.needs_changes:  # it would move nearly everything
+            return
+        self.justifier.justify()
+        self.refresh()
+        self.proposer.focus.forget()
+        if self.cost() < self.best_cost:
+            self.keep_as_best()
+
     cdef void refresh(self) noexcept nogil:
-        """Sort the order by time again, and clear the rounding that sums of weights gather."""
-        self.graph.sort_by_start()
+        """Sort the order by time again, which keeps the spans of moves short, and clear the
+        rounding that sums of weights gather."""
+        self.graph.sort_by(self.graph.start)
         self.ledger.reset()
         self.value = guide_value(self.scoring, &self.ledger.measures)
         self.unsaved = Span(0, self.graph.operations - 1)

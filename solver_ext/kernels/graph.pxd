@@ -10,6 +10,7 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
+from shopsched.solver_ext.kernels.lineup cimport Lineup
 from shopsched.solver_ext.kernels.shop cimport (
     Plain,
     Rules,
@@ -35,10 +36,12 @@ cdef class Graph:
     cdef Time[::1] duration, hold, start, end, tail, setup
     cdef uint8_t[::1] marked
     cdef int[::1] carried
+    cdef Lineup lineup
 
     cdef void relink(self, int operation, int option, int after) noexcept nogil
     cdef bint move(self, int operation, int option, int after, Span* changed) noexcept nogil
-    cdef void sort_by_start(self) noexcept nogil
+    cdef void sort_by(self, const Time[::1] time) noexcept nogil
+    cdef void follow_order(self) noexcept nogil
 
 
 cdef inline bint is_operation(Graph graph, int node) noexcept nogil:

@@ -27,6 +27,7 @@ cdef class Graph:
         self.duration, self.setup = np.zeros((2, nodes), np.int64)
         self.hold = np.zeros(shop.operations, np.int64)
         self.marked = np.zeros(nodes, np.uint8)
+        self.lineup = Lineup(shop.operations)
         np.asarray(self.end)[self.operations:self.first_machine_node] = shop.job_ready
         np.asarray(self.end)[self.first_machine_node:] = shop.machine_ready
         np.asarray(self.family)[self.first_machine_node:] = shop.machine_family
@@ -38,8 +39,7 @@ cdef class Graph:
         np.asarray(self.option)[:] = plan.option
         np.asarray(self.hold)[:] = plan.hold
         with nogil:
-            link_machines(self)
-            recompute_times(self)
+            self.follow_order()
 
     def plan(self):
         return Plan(np.array(self.order), np.array(self.option), np.array(self.hold))
@@ -50,12 +50,6 @@ cdef class Graph:
             np.array(self.start[:self.operations]),
             np.array(self.end[:self.operations]),
         )
-
-    def sort_afresh(self):
-        """As `sort_by_start`, for an order that may be far from sorted."""
-        order = np.asarray(self.order)
-        order[:] = order[np.argsort(np.asarray(self.start)[order], kind="stable")]
-        np.asarray(self.position)[order] = np.arange(self.operations)
 
     def tails(self):
         """For each operation of a plain shop, the longest path from its start to the end."""
@@ -94,19 +88,22 @@ cdef class Graph:
             self.relink(operation, old_option, old_after)
         return acyclic
 
-    cdef void sort_by_start(self) noexcept nogil:
-        """Neighbours in time become neighbours in `order`, which keeps the spans of moves short.
+    cdef void sort_by(self, const Time[::1] time) noexcept nogil:
+        """Sort `order` by `start` or by `end`. Ties stay as they are, so it stays topological."""
+        cdef int place, row
+        cdef Time latest = 0
+        for place in range(self.operations):
+            self.lineup.genes[0, place].operation = self.order[place]
+            self.lineup.genes[0, place].time = time[self.order[place]]
+            latest = later(latest, time[self.order[place]])
+        row = self.lineup.sort(latest)
+        for place in range(self.operations):
+            put(self, self.lineup.genes[row, place].operation, place)
 
-        An insertion sort: `order` is nearly sorted, and ties must stay as they are.
-        """
-        cdef int unsorted, place, operation
-        for unsorted in range(1, self.operations):
-            operation = self.order[unsorted]
-            place = unsorted
-            while place > 0 and self.start[self.order[place - 1]] > self.start[operation]:
-                put(self, self.order[place - 1], place)
-                place -= 1
-            put(self, operation, place)
+    cdef void follow_order(self) noexcept nogil:
+        """Take the machine sequences from `order`, and work out all times."""
+        link_machines(self)
+        recompute_times(self)
 
 
 cdef inline void put(Graph graph, int operation, int place) noexcept nogil:

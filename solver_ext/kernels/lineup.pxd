@@ -4,7 +4,7 @@ from shopsched.solver_ext.kernels.shop cimport Time
 
 
 cdef struct Gene:
-    Time start
+    Time time  # by which it is sorted
     int job, operation
 
 
@@ -14,5 +14,6 @@ cdef class Lineup:
     cdef Gene[:, ::1] genes  # they are placed from row 0; sorting goes to and fro between the two
     cdef int[::1] buckets
 
+    cdef int sort(self, Time latest) noexcept nogil
     cdef void take_reversed(self, Lineup other, Time latest) noexcept nogil
     cdef void write_by_start(self, int[::1] chromosome, Time latest) noexcept nogil

@@ -1,4 +1,4 @@
-"""The operations in the order in which a pass places them, and then in order of start."""
+"""The operations in the order in which a pass places them, and then in order of time."""
 
 import numpy as np
 
@@ -14,34 +14,33 @@ cdef enum:
 
 @cython.final
 cdef class Lineup:
-    """A lineup can be read by start only once after each pass. No start lies after `latest`."""
+    """A lineup can be sorted only once after it is filled. Times lie from 0 up to `latest`."""
 
     def __init__(self, int operations):
         self.size = operations
         self.genes = scratch((2, operations), _GENE)
         self.buckets = scratch(1 << WIDEST_DIGIT, np.int32)
 
+    cdef int sort(self, Time latest) noexcept nogil:
+        """A radix sort, which hardly branches and keeps ties in order. Returns the sorted row."""
+        cdef int bits = _bit_length(latest)
+        cdef int widest = min(WIDEST_DIGIT, _bit_length(self.size) + 1)
+        cdef int digits = (bits + widest - 1) // widest, digit
+        cdef int width = (bits + digits - 1) // max(1, digits)
+        for digit in range(digits):
+            _sort_by_digit(self, digit & 1, digit * width, 1 << width)
+        return digits & 1
+
     cdef void take_reversed(self, Lineup other, Time latest) noexcept nogil:
         """Line up the other's operations, last start first."""
-        cdef int size = self.size, row = _sort_by_start(other, latest), position
+        cdef int size = self.size, row = other.sort(latest), position
         for position in range(size):
             self.genes[0, size - 1 - position] = other.genes[row, position]
 
     cdef void write_by_start(self, int[::1] chromosome, Time latest) noexcept nogil:
-        cdef int row = _sort_by_start(self, latest), position
+        cdef int row = self.sort(latest), position
         for position in range(self.size):
             chromosome[position] = self.genes[row, position].job
-
-
-cdef int _sort_by_start(Lineup lineup, Time latest) noexcept nogil:
-    """A radix sort, which hardly branches and keeps ties in order. Returns the sorted row."""
-    cdef int bits = _bit_length(latest)
-    cdef int widest = min(WIDEST_DIGIT, _bit_length(lineup.size) + 1)
-    cdef int digits = (bits + widest - 1) // widest, digit
-    cdef int width = (bits + digits - 1) // max(1, digits)
-    for digit in range(digits):
-        _sort_by_digit(lineup, digit & 1, digit * width, 1 << width)
-    return digits & 1
 
 
 cdef inline void _sort_by_digit(Lineup lineup, int row, int shift, int base) noexcept nogil:
@@ -49,11 +48,11 @@ cdef inline void _sort_by_digit(Lineup lineup, int row, int shift, int base) noe
     for value in range(base):
         lineup.buckets[value] = 0
     for position in range(size):
-        lineup.buckets[(lineup.genes[row, position].start >> shift) & (base - 1)] += 1
+        lineup.buckets[(lineup.genes[row, position].time >> shift) & (base - 1)] += 1
     for value in range(base):
         lineup.buckets[value], total = total, total + lineup.buckets[value]
     for position in range(size):
-        value = (lineup.genes[row, position].start >> shift) & (base - 1)
+        value = (lineup.genes[row, position].time >> shift) & (base - 1)
         lineup.genes[1 - row, lineup.buckets[value]] = lineup.genes[row, position]
         lineup.buckets[value] += 1
 

@@ -21,7 +21,7 @@ from shopsched.solver_ext.kernels.edits cimport (
     swap_batches,
     trade_machines,
 )
-from shopsched.solver_ext.kernels.graph cimport completion, job_ready, last_operation
+from shopsched.solver_ext.kernels.graph cimport completion, is_operation, job_ready, last_operation
 from shopsched.solver_ext.kernels.holds cimport hold_for_window, make_way, skip_block
 from shopsched.solver_ext.kernels.scoring cimport CHANGES, SETUP, ticks_early, ticks_late
 from shopsched.solver_ext.kernels.shop cimport NONE, Ruled, earlier, later
@@ -42,10 +42,8 @@ cdef class Proposer:
         self.focus.forget()
         if self.ledger.scoring.guide.of[<int>SETUP] or self.ledger.scoring.guide.of[<int>CHANGES]:
             self.wander_share = 0.5
-        elif self.ledger.scoring.needs_earliness or self.graph.operations < 50:
-            self.wander_share = 0.06
         else:
-            self.wander_share = 0.01
+            self.wander_share = 0.06 if self.graph.operations < 50 else 0.015
 
     cdef bint propose(self) noexcept nogil:
         """Make the edits of one random move. After False the ledger may hold a part of them."""
@@ -56,7 +54,7 @@ cdef class Proposer:
             return wander(self, random_below(&self.chance, self.graph.operations))
         if is_too_early(self, job) and happens(&self.chance, 0.5):
             return delay_completion(self, job)
-        if happens(&self.chance, 0.15):
+        if happens(&self.chance, 0.22):
             return hasten_job(self, job)
         return shorten_path(self, random_below(&self.chance, self.focus.path_length))
 
@@ -72,9 +70,11 @@ cdef bint shorten_path(Proposer self, int index) noexcept nogil:
         return False
     if self.shop.has_setups and happens(&self.chance, 0.3):
         return regroup(self, operation if coin(&self.chance) else ahead)
-    if happens(&self.chance, 0.1):
+    if happens(&self.chance, 0.3):
+        return pass_job(self, operation, ahead)
+    if happens(&self.chance, 0.35):
         return pull_job(self.ledger, operation, self.graph.start[ahead] - some_time(self, -2, 1))
-    if happens(&self.chance, 0.1):
+    if happens(&self.chance, 0.15):
         return push_job(self.ledger, ahead, self.graph.start[operation] + some_time(self, -2, 1))
     return overtake(self, operation) if coin(&self.chance) else fall_back(self, ahead)
 
@@ -105,6 +105,18 @@ cdef bint overtake(Proposer self, int operation) noexcept nogil:
     return True
 
 
+cdef bint pass_job(Proposer self, int operation, int ahead) noexcept nogil:
+    """One job passes another: its earlier steps come along, and the other's later ones give way."""
+    cdef int onward = self.graph.job_next[ahead]
+    cdef Time start = self.graph.start[ahead] - coin(&self.chance) * some_time(self, -2, 0.5)
+    cdef Time both_done = start + self.graph.duration[operation] + self.graph.duration[ahead]
+    if not pull_job(self.ledger, operation, start):
+        return False
+    if is_operation(self.graph, onward) and self.graph.start[onward] < both_done:
+        return push_job(self.ledger, onward, both_done)
+    return True
+
+
 cdef bint fall_back(Proposer self, int operation) noexcept nogil:
     return postpone(self.ledger, operation, some_places(self)) and refit(self, operation)
 
@@ -121,7 +133,7 @@ cdef bint hasten_job(Proposer self, int job) noexcept nogil:
     cdef int last = last_operation(self.graph, job), other
     cdef Time lead
     if happens(&self.chance, 0.9):
-        return pull_job(self.ledger, last, self.graph.start[last] - some_time(self, 0, 3))
+        return pull_job(self.ledger, last, self.graph.start[last] - some_time(self, 0, 2.5))
     other = self.focus.path[random_below(&self.chance, self.focus.path_length)]
     other = self.shop.operation_job[other]
     lead = completion(self.graph, job) - completion(self.graph, other)

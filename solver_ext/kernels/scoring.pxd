@@ -23,7 +23,7 @@ cdef class Scoring:
     cdef double ceiling_limit[<int>MAX_CEILINGS]
     cdef double ceiling_penalty[<int>MAX_CEILINGS]
     cdef int ceilings
-    cdef bint needs_maxima, needs_changes, needs_earliness
+    cdef bint needs_maxima, needs_changes, needs_earliness, needs_flow
     cdef double near_miss_scale  # a job that is this many ticks late counts as half a miss
 
 
@@ -33,7 +33,9 @@ cdef inline double price(const Measures* costs, const Measures* measures) noexce
     for measure in range(0, MEASURES - 1, 2):
         even += costs.of[measure] * measures.of[measure]
         odd += costs.of[measure + 1] * measures.of[measure + 1]
-    return even + odd + costs.of[MEASURES - 1] * measures.of[MEASURES - 1]
+    if <int>MEASURES % 2:
+        even += costs.of[MEASURES - 1] * measures.of[MEASURES - 1]
+    return even + odd
 
 
 cdef inline double excess(Scoring scoring, int ceiling, const Measures* measures) noexcept nogil:

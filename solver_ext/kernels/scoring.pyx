@@ -21,7 +21,9 @@ cdef class Scoring:
             self.ceiling_costs[index].of = ceiling.costs
             self.ceiling_limit[index] = ceiling.limit
             self.ceiling_penalty[index] = ceiling.penalty
-        in_use = [goal.costs, goal.guide, *[ceiling.costs for ceiling in goal.ceilings]]
+        binding = [goal.costs, *[ceiling.costs for ceiling in goal.ceilings]]
+        in_use = [*binding, goal.guide]
+        self.needs_flow = any([costs.completion for costs in binding])
         self.needs_maxima = any([costs.makespan or costs.max_tardiness for costs in in_use])
         self.needs_earliness = any([costs.earliness for costs in in_use])
         self.needs_changes = any([costs.changes for costs in in_use])

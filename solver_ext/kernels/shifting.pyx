@@ -21,31 +21,31 @@ from shopsched.solver_ext.kernels.shop cimport (
 )
 
 
-def shift_left(Graph graph, const Time[::1] not_before):
+cpdef void shift_left(Graph graph, const Time[::1] not_before) noexcept nogil:
     """From first to last, each operation takes its earliest gap from `not_before` on."""
-    cdef int place, operation, reach = _reach(graph)
-    graph.sort_afresh()
-    with nogil:
-        for place in range(graph.operations):
-            operation = graph.order[place]
-            take_earliest_gap(graph, operation, not_before[operation], reach)
+    cdef int place, operation, reach = reach_in(graph)
+    graph.sort_by(graph.start)
+    for place in range(graph.operations):
+        operation = graph.order[place]
+        take_earliest_gap(graph, operation, not_before[operation], reach)
 
 
-def shift_right(Graph graph, const Time[::1] not_after, const Time[::1] latest_completion):
+cpdef void shift_right(
+    Graph graph, const Time[::1] not_after, const Time[::1] latest_completion
+) noexcept nogil:
     """From last to first, each operation takes its latest gap up to a start of `not_after`."""
-    cdef int place, operation, reach = _reach(graph)
+    cdef int place, operation, reach = reach_in(graph)
     cdef Time due
-    graph.sort_afresh()
-    with nogil:
-        for place in range(graph.operations - 1, -1, -1):
-            operation = graph.order[place]
-            due = latest_end(graph, operation)
-            if not is_operation(graph, graph.job_next[operation]):
-                due = earlier(due, latest_completion[graph.shop.operation_job[operation]])
-            take_latest_gap(graph, operation, earlier(not_after[operation], due), due, reach)
+    graph.sort_by(graph.end)
+    for place in range(graph.operations - 1, -1, -1):
+        operation = graph.order[place]
+        due = latest_end(graph, operation)
+        if not is_operation(graph, graph.job_next[operation]):
+            due = earlier(due, latest_completion[graph.shop.operation_job[operation]])
+        take_latest_gap(graph, operation, earlier(not_after[operation], due), due, reach)
 
 
-def _reach(Graph graph):
+cdef inline int reach_in(Graph graph) noexcept nogil:
     """How many neighbours an operation may pass. It keeps a pass linear in the shop's size."""
     return max(32, 4_000_000 // graph.operations)
 
@@ -86,7 +86,9 @@ cdef void take_latest_gap(
         node = graph.machine_prev[node]
 
 
-cdef Time latest_start(Graph graph, int operation, int after, Time limit, Time due) noexcept nogil:
+cdef inline Time latest_start(
+    Graph graph, int operation, int after, Time limit, Time due
+) noexcept nogil:
     """The latest start in the gap behind `after`, or -1. It bisects the forward timing, so that
     the rules need not be written a second time, backwards."""
     cdef int before = successor(graph, operation, after)
@@ -94,7 +96,11 @@ cdef Time latest_start(Graph graph, int operation, int after, Time limit, Time d
     if is_operation(graph, before):
         due = earlier(due, graph.start[before])
     high = earlier(limit, due - graph.duration[operation])
-    if high < low or not fits(graph, operation, after, low, limit, due):
+    if high < low:
+        return -1
+    if graph.shop.is_plain:
+        return high
+    if not fits(graph, operation, after, low, limit, due):
         return -1
     middle = high
     while low < high:
@@ -151,16 +157,25 @@ cdef bint fits(
     )
 
 
-cdef bint try_gap(Graph graph, int operation, int after, Time ready) noexcept nogil:
+cdef inline bint try_gap(Graph graph, int operation, int after, Time ready) noexcept nogil:
     """Move the operation behind `after`, if that delays nothing and adds no setup time."""
+    cdef int before = successor(graph, operation, after)
+    cdef Time start = later(ready, graph.end[after])
+    if is_operation(graph, before) and start + graph.duration[operation] > graph.start[before]:
+        return False
+    if not graph.shop.is_plain:
+        return try_gap_by_the_rules(graph, operation, after, ready)
+    if after != graph.machine_prev[operation]:
+        graph.relink(operation, graph.option[operation], after)
+    graph.start[operation], graph.end[operation] = start, start + graph.duration[operation]
+    return True
+
+
+cdef bint try_gap_by_the_rules(Graph graph, int operation, int after, Time ready) noexcept nogil:
     cdef int before = successor(graph, operation, after)
     cdef int old_after = graph.machine_prev[operation], old_before = graph.machine_next[operation]
     cdef Slot slot, following, closed = Slot(0, 0, 0)
     cdef Time added
-    if is_operation(graph, before) and (
-        later(ready, graph.end[after]) + graph.duration[operation] > graph.start[before]
-    ):
-        return False
     slot = slot_behind(graph, operation, after, ready)
     following = kept_slot(graph, before, slot.end, graph.family[operation])
     added = slot.setup - graph.setup[operation] + following.setup - graph.setup[before]

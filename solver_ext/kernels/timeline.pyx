@@ -91,7 +91,7 @@ cdef void _place_all(Rules* rules, Timeline line, Lineup lineup, Lanes lanes) no
         else:
             insert(rules, lanes, machine, fit, lanes.shop.option_family[option])
 
-        gene.start = line.start[operation] = fit.slot.start
+        gene.time = line.start[operation] = fit.slot.start
         line.job_free[job] = line.end[operation] = fit.slot.end
         if Rules is Ruled:
             line.job_free[job] += line.shop.lag[operation]

@@ -1,0 +1,6 @@
+from shopsched.solver_ext.kernels.graph import Graph
+from shopsched.solver_ext.kernels.scoring import Scoring
+
+class Justifier:
+    def __init__(self, graph: Graph, scoring: Scoring) -> None: ...
+    def justify(self) -> None: ...

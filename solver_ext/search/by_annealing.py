@@ -1,5 +1,6 @@
 """The search for every objective and rule that tabu search does not cover."""
 
+import math
 from collections.abc import Sequence
 
 from shopsched.solver_ext.kernels.values import Goal, Plan
@@ -11,8 +12,10 @@ from shopsched.solver_ext.search.searchers import AnnealingSearcher, annealing_s
 from shopsched.solver_ext.search.stand_in import has_stand_in
 
 # Temperatures, in typical changes.
-_HOT, _REHEAT, _COLD = 5.0, 1.5, 0.4
-_LEAST_ROUNDS = 50  # with fewer, one long cooling does better than a population
+_HOT, _REHEAT, _COLD = 5.0, 0.8, 0.35
+_CHILD_STEPS = 30  # for each operation
+_LEAST_ROUNDS = 50
+_FOUNDERS_SHARE = 0.3  # of the time
 _SELECTIONS = 12
 
 
@@ -21,7 +24,7 @@ def search_by_annealing(crew: Crew) -> None:
     steps = crew.seconds_left * annealing_speed(shop) / shop.operations  # for each operation
     # The fewer the steps, the more the result owes to the start, and the less it may be melted.
     learning = 0.03 + 0.4 * 300 / (300 + steps)
-    heat = max(0.06, min(1.0, steps / 2000))
+    heat = max(0.06, min(1.0, steps / 500))
     if has_stand_in(shop):  # the start comes from tabu search, and needs only fitting to the rules
         heat = min(heat, 0.15)
 
@@ -35,19 +38,17 @@ def search_by_annealing(crew: Crew) -> None:
         for _ in range(crew.threads)
     ]
 
-    rounds = steps / max(50, shop.operations)  # a child gets as many steps as there are pairs
-    if rounds < _LEAST_ROUNDS and shop.operations > 50:
-        _cool_together(crew, searchers, starts[0])
+    if shop.operations > 50 and steps * crew.threads < 10 * shop.operations:
+        _cool_together(crew, searchers, starts[0])  # too few steps to share among a population
         return
-    rounds = max(_LEAST_ROUNDS, rounds)
-    seconds = crew.seconds_left / rounds
-    size = population_size(rounds * crew.threads, breadth=0.45)
-    population = found(crew, searchers, starts, size, 2 * seconds)
-    if shop.weights.earliness:  # nearly all jobs may be on time, and the rest by a hair
-        unit = min(unit, 3.5 * crew.best.cost / shop.jobs) or unit
+    rounds = max(_LEAST_ROUNDS, steps / _CHILD_STEPS)
+    child_seconds = crew.seconds_left / rounds
+    size = population_size(rounds * crew.threads, breadth=0.4)
+    founder_seconds = _FOUNDERS_SHARE * crew.seconds_left / math.ceil(size / crew.threads)
+    population = found(crew, searchers, starts, size, founder_seconds)
     for searcher in searchers:
-        searcher.hot, searcher.cold = heat * _REHEAT * unit, heat * _COLD * unit
-    evolve(crew, searchers, population, seconds)
+        searcher.hot = heat * _REHEAT * unit
+    evolve(crew, searchers, population, child_seconds, by_jobs=0.6)
 
 
 def _cool_together(crew: Crew, searchers: Sequence[AnnealingSearcher], start: Plan) -> None:

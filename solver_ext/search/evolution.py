@@ -22,7 +22,7 @@ def found(
     crew: Crew, searchers: Sequence[Searcher], starts: Iterable[Plan], size: int, seconds: float
 ) -> Population:
     """The first population: each start is improved for so many seconds."""
-    population, founders = Population(crew.view, size, crew.chance), cycle(starts)
+    population, founders = Population(crew.shop, crew.view, size, crew.chance), cycle(starts)
     while crew.seconds_left and len(population.members) < size:
         plans = list(islice(founders, len(searchers)))
         population.admit(crew.improve(searchers, plans, seconds), spacing=0)
@@ -30,16 +30,20 @@ def found(
 
 
 def evolve(
-    crew: Crew, searchers: Sequence[Searcher], population: Population, child_seconds: float
+    crew: Crew,
+    searchers: Sequence[Searcher],
+    population: Population,
+    child_seconds: float,
+    by_jobs: float = 0.0,
 ) -> None:
     """Use up the time. Members may lie ever closer together, so they converge as it runs out."""
     spacing, seconds = _SPACING * population.mean_distance, crew.seconds_left
     litter = min(int(_MEETING_SECONDS / max(child_seconds, 1e-4)), len(population.members) // 2)
     while crew.seconds_left:
         if litter > 1:
-            litters = [[population.child() for _ in range(litter)] for _ in searchers]
+            litters = [[population.child(by_jobs) for _ in range(litter)] for _ in searchers]
             improved = crew.improve_in_turn(searchers, litters, litter * child_seconds)
         else:
-            children = [population.child() for _ in searchers]
+            children = [population.child(by_jobs) for _ in searchers]
             improved = crew.improve(searchers, children, child_seconds)
         population.admit(improved, spacing * crew.seconds_left / seconds)

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.solver_ext.kernels.dispatch import order_by
 from shopsched.solver_ext.kernels.relinking import Relinker
 from shopsched.solver_ext.kernels.shop import ShopView
 from shopsched.solver_ext.kernels.values import Plan
+from shopsched.solver_ext.model.shop import Shop
 
 _SHARE = 0.35  # of the way from one parent to the other
+_JOB_SHARE = 0.2  # of the jobs, which follow the other parent
 
 
 class Candidate(NamedTuple):
@@ -20,8 +23,9 @@ class Population:
     """Selection follows Constantino and Segura (2022): the best survive, but one that is closer
     than a given spacing to a better survivor is the last to be taken."""
 
-    def __init__(self, view: ShopView, size: int, chance: np.random.Generator) -> None:
+    def __init__(self, shop: Shop, view: ShopView, size: int, chance: np.random.Generator) -> None:
         self.members: list[Candidate] = []
+        self._shop, self._view = shop, view
         self._relinker = Relinker(view)
         self._size = size
         self._chance = chance
@@ -47,11 +51,23 @@ class Population:
         self.members = [self.members[index] for index in survivors]
         self._distances = self._distances[np.ix_(survivors, survivors)]
 
-    def child(self) -> Plan:
-        """A plan between two members."""
+    def child(self, by_jobs: float) -> Plan:
+        """A plan between two members: by whole jobs with this probability, or else by relinking."""
         first, second = self._chance.permutation(len(self.members))[:2]
         source, target = self.members[first].plan, self.members[second].plan
+        if self._chance.random() < by_jobs:
+            return self._with_jobs_of(source, target)
         return self._relinker.relink(source, target, _SHARE, int(self._chance.integers(2**63)))
+
+    def _with_jobs_of(self, source: Plan, target: Plan) -> Plan:
+        """Take some jobs out of `source`, and put them back where `target` has them."""
+        taken = (self._chance.random(self._shop.jobs) < _JOB_SHARE)[self._shop.operation_job]
+        position = np.where(taken, np.argsort(target.order), np.argsort(source.order))
+        return Plan(
+            order_by(self._view, position.astype(float)),
+            np.where(taken, target.option, source.option),
+            np.where(taken, target.hold, source.hold),
+        )
 
     def _survivors(self, spacing: float) -> list[int]:
         waiting = sorted(range(len(self.members)), key=lambda index: self.members[index].cost)

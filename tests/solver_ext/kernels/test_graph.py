@@ -7,53 +7,20 @@ import numpy as np
 import pytest
 
 from shopsched.solver_ext.kernels.annealing import Annealer
-from shopsched.solver_ext.kernels.dispatch import order_by
 from shopsched.solver_ext.kernels.graph import Graph
 from shopsched.solver_ext.kernels.relinking import Relinker
 from shopsched.solver_ext.kernels.shop import ShopView
 from shopsched.solver_ext.kernels.tabu import TabuSearch
-from shopsched.solver_ext.kernels.values import Allowance, Costs, Goal, Plan
+from shopsched.solver_ext.kernels.values import Allowance, Costs, Goal
 from shopsched.solver_ext.search.judge import Judge, price
+from shopsched.solver_ext.search.population import Candidate, Population
 from shopsched.solver_ext.search.windows import Window
-from tests.compiled_shops import CompiledShop
+from tests.compiled_shops import CompiledShop, plain_shop, random_plan
 from tests.random_shops import random_shop
 
 
 def steps(count):
     return Allowance(count, math.inf, timed=False)
-
-
-def plain_shop(seed, machines=4):
-    """With revisits, steps of no length, alternatives, releases and windows."""
-    chance = np.random.default_rng(seed)
-
-    def operation():
-        choices = chance.choice(machines, chance.integers(1, 3), replace=False)
-        durations = chance.choice([0, 1, 2, 5, 9, 14], len(choices)).tolist()
-        return {
-            "alternatives": [
-                {"machine": f"M{machine}", "duration": duration}
-                for machine, duration in zip(choices, durations, strict=True)
-            ]
-        }
-
-    def job(number):
-        opens = int(chance.integers(10, 50))
-        return {
-            "id": number,
-            "release": int(chance.integers(8)),
-            "due_window": [opens, opens + 3],
-            "operations": [operation() for _ in range(chance.integers(1, 9))],
-        }
-
-    return CompiledShop({"jobs": [job(number) for number in range(7)]})
-
-
-def random_plan(case, seed):
-    chance, shop = np.random.default_rng(seed), case.shop
-    option = chance.integers(shop.option_first[:-1], shop.option_first[1:]).astype(np.int32)
-    order = order_by(case.view, chance.random(shop.operations))
-    return Plan(order, option, np.zeros(shop.operations, np.int64))
 
 
 def longest_paths(shop, plan, order, at_job, at_machine):
@@ -172,6 +139,26 @@ def test_a_child_lies_on_a_shortest_path_between_its_parents(seed):
     assert follows_routes(case.shop, relinker.relink(source, other, 0.4, seed))
     assert slow_distance(case.shop, source, child) == round(0.4 * whole)
     assert slow_distance(case.shop, child, target) == whole - round(0.4 * whole)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_child_by_jobs_takes_each_job_whole_from_one_parent(seed):
+    case = plain_shop(seed)
+    shop, parents = case.shop, [random_plan(case, seed), random_plan(case, seed + 100)]
+    parents[1].hold[:] = 1  # tells whose an operation is
+    population = Population(shop, case.view, 2, np.random.default_rng(seed))
+    population.admit([Candidate(0, parent) for parent in parents], spacing=0)
+
+    children = [population.child(by_jobs=1) for _ in range(10)]
+
+    assert any(0 < child.hold.mean() < 1 for child in children)
+    for child in children:
+        assert follows_routes(shop, child)
+        assert (child.hold == child.hold[shop.last_operation][shop.operation_job]).all()
+        for mark, parent in enumerate(parents):
+            own = child.hold == mark
+            assert (child.option[own] == parent.option[own]).all()
+            assert (child.order[own[child.order]] == parent.order[own[parent.order]]).all()
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -23,7 +23,7 @@ class CompiledShop:
         return schedule
 
 
-def plain_shop(seed, machines=4, durations=(0, 1, 2, 5, 9, 14)):
+def plain_shop(seed, machines=4, durations=(0, 1, 2, 5, 9, 14), **fields):
     """With revisits, steps of no length, alternatives, releases and windows."""
     chance = np.random.default_rng(seed)
 
@@ -46,7 +46,7 @@ def plain_shop(seed, machines=4, durations=(0, 1, 2, 5, 9, 14)):
             "operations": [operation() for _ in range(chance.integers(1, 9))],
         }
 
-    return CompiledShop({"jobs": [job(number) for number in range(7)]})
+    return CompiledShop({"jobs": [job(number) for number in range(7)]} | fields)
 
 
 def random_plan(case, seed):

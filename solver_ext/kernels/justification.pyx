@@ -11,9 +11,11 @@ cimport cython
 
 from shopsched.solver_ext.kernels.graph cimport completion, last_operation
 from shopsched.solver_ext.kernels.holds cimport start_to_end_at
-from shopsched.solver_ext.kernels.scoring cimport COMPLETION, EARLINESS
 from shopsched.solver_ext.kernels.shifting cimport shift_left, shift_right
-from shopsched.solver_ext.kernels.shop cimport FAR, earlier, later
+from shopsched.solver_ext.kernels.shop cimport FAR, Weights, earlier, later
+
+cdef enum:
+    REACH = 48
 
 
 @cython.final
@@ -27,10 +29,10 @@ cdef class Justifier:
     cpdef void justify(self) noexcept nogil:
         """Leaves the graph with a new plan, timed and sorted by start."""
         limit_completions(self)
-        shift_right(self.graph, self.no_limit, self.latest_completion)
+        shift_right(self.graph, self.no_limit, self.latest_completion, REACH)
         if self.scoring.needs_earliness:
-            raise_holds(self.graph, self.scoring)
-        shift_left(self.graph, self.graph.hold)
+            raise_holds(self.graph)
+        shift_left(self.graph, self.graph.hold, REACH)
         self.graph.sort_by(self.graph.start)
         self.graph.follow_order()
 
@@ -47,13 +49,13 @@ cdef void limit_completions(Justifier self) noexcept nogil:
             self.latest_completion[job] = later(free_until, completion(self.graph, job))
 
 
-cdef void raise_holds(Graph graph, Scoring scoring) noexcept nogil:
+cdef void raise_holds(Graph graph) noexcept nogil:
     """No job is to fall back out of its window, nor lose the way that it has made towards it."""
     cdef int job, last
-    cdef double earliness = scoring.guide.of[<int>EARLINESS]
+    cdef Weights weights = graph.shop.weights
     cdef Time for_window
     for job in range(graph.shop.jobs):
-        if earliness * graph.shop.job_earliness_weight[job] > scoring.guide.of[<int>COMPLETION]:
+        if weights.earliness * graph.shop.job_earliness_weight[job] > weights.completion:
             last = last_operation(graph, job)
             for_window = start_to_end_at(graph, last, graph.shop.job_opens[job])
             graph.hold[last] = later(graph.hold[last], earlier(graph.start[last], for_window))

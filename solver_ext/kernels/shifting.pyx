@@ -1,7 +1,7 @@
 """Moving single operations into gaps, earlier or later, while all others keep their times.
 
 A pass never adds setup time. It leaves the graph's `order` out of date: what counts afterwards is
-its placement.
+its placement. An operation passes at most `reach` neighbours, which keeps a pass linear.
 """
 
 from shopsched.solver_ext.kernels.graph cimport (
@@ -21,9 +21,9 @@ from shopsched.solver_ext.kernels.shop cimport (
 )
 
 
-cpdef void shift_left(Graph graph, const Time[::1] not_before) noexcept nogil:
+cpdef void shift_left(Graph graph, const Time[::1] not_before, int reach) noexcept nogil:
     """From first to last, each operation takes its earliest gap from `not_before` on."""
-    cdef int place, operation, reach = reach_in(graph)
+    cdef int place, operation
     graph.sort_by(graph.start)
     for place in range(graph.operations):
         operation = graph.order[place]
@@ -31,10 +31,10 @@ cpdef void shift_left(Graph graph, const Time[::1] not_before) noexcept nogil:
 
 
 cpdef void shift_right(
-    Graph graph, const Time[::1] not_after, const Time[::1] latest_completion
+    Graph graph, const Time[::1] not_after, const Time[::1] latest_completion, int reach
 ) noexcept nogil:
     """From last to first, each operation takes its latest gap up to a start of `not_after`."""
-    cdef int place, operation, reach = reach_in(graph)
+    cdef int place, operation
     cdef Time due
     graph.sort_by(graph.end)
     for place in range(graph.operations - 1, -1, -1):
@@ -43,11 +43,6 @@ cpdef void shift_right(
         if not is_operation(graph, graph.job_next[operation]):
             due = earlier(due, latest_completion[graph.shop.operation_job[operation]])
         take_latest_gap(graph, operation, earlier(not_after[operation], due), due, reach)
-
-
-cdef inline int reach_in(Graph graph) noexcept nogil:
-    """How many neighbours an operation may pass. It keeps a pass linear in the shop's size."""
-    return max(32, 4_000_000 // graph.operations)
 
 
 cdef void take_earliest_gap(Graph graph, int operation, Time ready, int reach) noexcept nogil:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from shopsched.solver_ext.kernels.values import Goal, Plan
 from shopsched.solver_ext.search.crew import Crew
-from shopsched.solver_ext.search.evolution import evolve, found, population_size
+from shopsched.solver_ext.search.evolution import Breeding, evolve, found, population_size
 from shopsched.solver_ext.search.first_plans import first_plans
 from shopsched.solver_ext.search.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.searchers import AnnealingSearcher, annealing_speed
@@ -48,7 +48,7 @@ def search_by_annealing(crew: Crew) -> None:
     population = found(crew, searchers, starts, size, founder_seconds)
     for searcher in searchers:
         searcher.hot = heat * _REHEAT * unit
-    evolve(crew, searchers, population, child_seconds, by_jobs=0.6)
+    evolve(crew, searchers, population, child_seconds, Breeding(spacing=0.65, by_jobs=0.6))
 
 
 def _cool_together(crew: Crew, searchers: Sequence[AnnealingSearcher], start: Plan) -> None:

@@ -5,7 +5,7 @@ from itertools import cycle, islice
 from shopsched.solver_ext.kernels.values import Plan
 from shopsched.solver_ext.search.crew import Crew
 from shopsched.solver_ext.search.descent import descend
-from shopsched.solver_ext.search.evolution import evolve, found, population_size
+from shopsched.solver_ext.search.evolution import Breeding, evolve, found, population_size
 from shopsched.solver_ext.search.first_plans import even_pace, first_plans
 from shopsched.solver_ext.search.population import Candidate
 from shopsched.solver_ext.search.searchers import TabuSearcher, tabu_speed
@@ -27,7 +27,8 @@ def search_by_tabu(crew: Crew) -> None:
         rounds = max(6, steps / child_steps)
         seconds = crew.seconds_left / rounds
         size = population_size(rounds * crew.threads, breadth=0.3)
-        evolve(crew, searchers, found(crew, searchers, starts, size, seconds), seconds)
+        population = found(crew, searchers, starts, size, seconds)
+        evolve(crew, searchers, population, seconds, Breeding(spacing=0.45, by_jobs=0.0))
 
 
 def _most_promising(crew: Crew, searchers: list[TabuSearcher], starts: list[Plan]) -> Candidate:

@@ -3,14 +3,19 @@
 import math
 from collections.abc import Iterable, Sequence
 from itertools import cycle, islice
+from typing import NamedTuple
 
 from shopsched.solver_ext.kernels.values import Plan
 from shopsched.solver_ext.search.crew import Crew
 from shopsched.solver_ext.search.population import Population
 from shopsched.solver_ext.search.searchers import Searcher
 
-_SPACING = 0.45  # at first, as a share of the founders' mean distance
 _MEETING_SECONDS = 0.015  # threads that meet much more often than this mostly wait for each other
+
+
+class Breeding(NamedTuple):
+    spacing: float  # between members at first, as a share of the founders' mean distance
+    by_jobs: float  # the share of children that are made of whole jobs
 
 
 def population_size(children: float, breadth: float) -> int:
@@ -34,16 +39,16 @@ def evolve(
     searchers: Sequence[Searcher],
     population: Population,
     child_seconds: float,
-    by_jobs: float = 0.0,
+    breeding: Breeding,
 ) -> None:
     """Use up the time. Members may lie ever closer together, so they converge as it runs out."""
-    spacing, seconds = _SPACING * population.mean_distance, crew.seconds_left
+    spacing, seconds = breeding.spacing * population.mean_distance, crew.seconds_left
     litter = min(int(_MEETING_SECONDS / max(child_seconds, 1e-4)), len(population.members) // 2)
     while crew.seconds_left:
         if litter > 1:
-            litters = [[population.child(by_jobs) for _ in range(litter)] for _ in searchers]
+            litters = [[population.child(breeding.by_jobs) for _ in range(litter)] for _ in searchers]
             improved = crew.improve_in_turn(searchers, litters, litter * child_seconds)
         else:
-            children = [population.child(by_jobs) for _ in searchers]
+            children = [population.child(breeding.by_jobs) for _ in searchers]
             improved = crew.improve(searchers, children, child_seconds)
         population.admit(improved, spacing * crew.seconds_left / seconds)

@@ -115,7 +115,8 @@ class Nursery:
         if joins_in:
             self._run(work, worklist)
         self._watch(running, worklist, total)
-        self._seconds_a_decoding = (time.monotonic() - started) / total
+        if decodings.any():  # a generation of copies says nothing of the pace
+            self._seconds_a_decoding = (time.monotonic() - started) / total
         self._generation += 1
 
     def _watch(self, running: set[Future[None]], worklist: Worklist, total: int) -> None:

@@ -21,7 +21,7 @@ def to_the_left(crew: Crew, plan: Plan) -> tuple[Plan, Plan]:
     last = shop.last_operation[_minds_earliness(shop)]
     to_spare = np.maximum(0, now.end[last] - shop.job_opens[_minds_earliness(shop)])
     not_before[last] = np.maximum(not_before[last], now.start[last] - to_spare)
-    shift_left(crew.judge.graph, not_before)
+    shift_left(crew.judge.graph, not_before, _reach(shop))
     shifted = plan_of(crew.view, crew.judge.graph.placement())
     return shifted, shifted._replace(hold=np.minimum(shifted.hold, not_before))
 
@@ -49,8 +49,13 @@ def back_to_plan(crew: Crew, plan: Plan) -> Plan:
 
 
 def _to_the_right(crew: Crew, not_after: Ticks, latest_completion: Ticks) -> Plan:
-    shift_right(crew.judge.graph, not_after, latest_completion)
+    shift_right(crew.judge.graph, not_after, latest_completion, _reach(crew.shop))
     return plan_of(crew.view, crew.judge.graph.placement())
+
+
+def _reach(shop: Shop) -> int:
+    """These passes run only a few times, so up to 2,000 operations they look at every gap."""
+    return max(32, 4_000_000 // shop.operations)
 
 
 def _minds_earliness(shop: Shop) -> NDArray[np.bool_]:

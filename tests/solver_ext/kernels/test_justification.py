@@ -5,17 +5,17 @@ import pytest
 
 from shopsched.solver_ext.kernels.justification import Justifier
 from shopsched.solver_ext.kernels.scoring import Scoring
-from shopsched.solver_ext.kernels.values import Costs, Goal, Plan
+from shopsched.solver_ext.kernels.values import Ceiling, Costs, Goal, Plan
 from shopsched.solver_ext.search.judge import Judge
 from tests.compiled_shops import CompiledShop, plain_shop, random_plan
 from tests.random_shops import random_shop
 
 
-def justified(case, plan, costs):
+def justified(case, plan, costs, ceilings=()):
     """The new plan, and the times that the graph was left with."""
     graph, scoring = Judge(case.shop, case.view).graph, Scoring(case.view)
     graph.load(plan)
-    scoring.aim(Goal(costs, costs))
+    scoring.aim(Goal(costs, costs, ceilings))
     Justifier(graph, scoring).justify()
     return graph.plan(), graph.placement()
 
@@ -38,13 +38,15 @@ def test_urgent_work_gets_the_gap_that_relaxed_work_leaves():
     assert completions(case, justified(case, plan, Costs(tardiness=1))[0]).tolist() == [5, 3, 9]
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_no_job_gets_later_or_earlier_for_its_window(seed):
-    case = plain_shop(seed, durations=(1, 2, 5, 9, 14))
-    shop, plan = case.shop, random_plan(case, seed)
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("as_tie_break", [False, True])
+def test_no_job_gets_later_or_earlier_for_its_window(seed, as_tie_break):
+    case = plain_shop(seed, durations=(1, 2, 5, 9, 14), objective="earliness_tardiness")
+    shop, plan, costs = case.shop, random_plan(case, seed), Costs(tardiness=1, earliness=1)
+    goal = (Costs(makespan=1), (Ceiling(costs, 0, 1),)) if as_tie_break else (costs,)
 
     before = completions(case, plan)
-    after = completions(case, justified(case, plan, Costs(tardiness=1, earliness=1))[0])
+    after = completions(case, justified(case, plan, *goal)[0])
 
     assert (after <= np.maximum(before, shop.job_due)).all()
     assert (after >= np.minimum(before, shop.job_opens)).all()

@@ -4,7 +4,7 @@ from shopsched.solver_ext.kernels.values import Allowance, Goal, Plan
 
 class Annealer:
     ledger: Ledger
-    value: float
+    mean_value: float
     best_cost: float
     def __init__(self, graph: Graph) -> None: ...
     def restart(self, plan: Plan, goal: Goal, hot: float, cold: float, seed: int) -> None: ...

@@ -34,7 +34,8 @@ cdef class Annealer:
     cdef Justifier justifier
     cdef uint64_t chance
     cdef double hot, cold
-    cdef readonly double value  # of the current plan, by the guide
+    cdef double value  # of the current plan, by the guide
+    cdef readonly double mean_value  # over the last stint
     cdef readonly double best_cost
     cdef int[::1] best_order, best_option
     cdef Time[::1] best_hold
@@ -68,6 +69,7 @@ cdef class Annealer:
         Stops early at a cost of `enough`. Returns the steps taken.
         """
         cdef double seconds = allowance.seconds, temperature = self.temperature(begin), done
+        cdef double total = self.value
         cdef bint timed = allowance.timed
         cdef Stint stint = begin_stint(allowance.steps, seconds, self.graph.operations)
         with nogil:
@@ -80,6 +82,8 @@ cdef class Annealer:
                     temperature = self.temperature(begin + done * (end - begin))
                 self.step(temperature, stint.steps % THOROUGH_EVERY == 0)
                 self.justify_when_due()
+                total += self.value
+        self.mean_value = total / (stint.steps + 1)
         return stint.steps
 
     def current_plan(self):

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from shopsched.solver_ext.kernels.values import Goal, Plan
 from shopsched.solver_ext.search.crew import Crew
 from shopsched.solver_ext.search.evolution import Breeding, evolve, found, population_size
@@ -16,7 +18,8 @@ _HOT, _REHEAT, _COLD = 5.0, 0.8, 0.35
 _CHILD_STEPS = 30  # for each operation
 _LEAST_ROUNDS = 50
 _FOUNDERS_SHARE = 0.3  # of the time
-_SELECTIONS = 12
+_SELECTIONS = 8
+_MEMORY = 0.9  # what a stint counts for, against the next
 
 
 def search_by_annealing(crew: Crew) -> None:
@@ -52,14 +55,18 @@ def search_by_annealing(crew: Crew) -> None:
 
 
 def _cool_together(crew: Crew, searchers: Sequence[AnnealingSearcher], start: Plan) -> None:
-    """One long cooling. Now and then all threads go on from the one that stands lowest."""
+    """One long cooling. Now and then all threads go on from the one that has lately stood lowest.
+
+    Where a thread stands at one moment would say little: that is mostly heat.
+    """
     for searcher in searchers:
         searcher.restart(start, crew.seed())
-    selections = 1
+    selections, standing = 1, np.zeros(len(searchers))
     for done in crew.improving(searchers, crew.seconds_left):
+        standing = _MEMORY * standing + [searcher.kernel.mean_value for searcher in searchers]
         if done * _SELECTIONS >= selections and done < 1:
-            selections = int(done * _SELECTIONS) + 1
-            leader = min(searchers, key=lambda searcher: searcher.kernel.value)
+            leader = searchers[standing.argmin()]
+            selections, standing = int(done * _SELECTIONS) + 1, np.zeros(len(searchers))
             for searcher in searchers:
                 if searcher is not leader:
                     searcher.restart(leader.kernel.current_plan(), crew.seed())

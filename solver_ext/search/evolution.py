@@ -46,7 +46,9 @@ def evolve(
     litter = min(int(_MEETING_SECONDS / max(child_seconds, 1e-4)), len(population.members) // 2)
     while crew.seconds_left:
         if litter > 1:
-            litters = [[population.child(breeding.by_jobs) for _ in range(litter)] for _ in searchers]
+            litters = [
+                [population.child(breeding.by_jobs) for _ in range(litter)] for _ in searchers
+            ]
             improved = crew.improve_in_turn(searchers, litters, litter * child_seconds)
         else:
             children = [population.child(breeding.by_jobs) for _ in searchers]

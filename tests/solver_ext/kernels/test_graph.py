@@ -100,6 +100,7 @@ def test_the_annealers_times_and_measures_equal_a_full_recomputation(seed):
         assert annealer.ledger.tally()[:7] == pytest.approx(measures[:7])
         assert not case.shop.is_plain or kept.end.tolist() == ends(case.shop, plan)
     assert len(seen) > 1
+    assert annealer.mean_value >= annealer.best_cost - 1e-6
     assert annealer.best_cost == pytest.approx(price(costs, judge.measures(annealer.best_plan())))
 
 

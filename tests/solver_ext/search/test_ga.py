@@ -117,6 +117,21 @@ def test_reports_come_on_the_calling_thread(paper):
     assert callers == {threading.current_thread()}
 
 
+def test_a_generation_of_copies_does_not_make_the_next_look_short(paper):
+    # The calling thread watches the clock, so it may take no work of unknown length.
+    workers = []
+
+    def note_thread(breeder, worklist):
+        workers.append(threading.current_thread())
+
+    with nursery.Nursery(paper.shop, paper.view, Solver(algorithm="ga"), 1, Trial()) as breeding:
+        for decodings in (0, 1):
+            breeding._spread(note_thread, np.array([decodings]))
+
+    assert len(workers) == 2
+    assert threading.current_thread() not in workers
+
+
 def test_an_exception_in_a_report_ends_the_threads(paper):
     def leave(trial):
         if trial.evaluations > 100:

@@ -65,7 +65,7 @@ def _cool_together(crew: Crew, searchers: Sequence[AnnealingSearcher], start: Pl
     for done in crew.improving(searchers, crew.seconds_left):
         standing = _MEMORY * standing + [searcher.kernel.mean_value for searcher in searchers]
         if done * _SELECTIONS >= selections and done < 1:
-            leader = searchers[standing.argmin()]
+            leader = searchers[int(standing.argmin())]
             selections, standing = int(done * _SELECTIONS) + 1, np.zeros(len(searchers))
             for searcher in searchers:
                 if searcher is not leader:

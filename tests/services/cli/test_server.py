@@ -13,10 +13,6 @@ from tests.support.shops import tiny
 from tests.support.store import Store
 
 
-def part(serve, name):
-    return next((p for p in serve.children(recursive=False) if name in p.cmdline()), None)
-
-
 def refusal(stack, *arguments, **settings):
     process = stack.start(*arguments, settings=settings)
     assert process.popen.wait(60) != 0
@@ -31,8 +27,9 @@ def test_the_demo_is_solved_dead_parts_come_back_and_ctrl_c_stops_all(stack):
     assert f"makespan  {stack.api.run(link[2])['objective']:g}" in serve.output
 
     before = serve.children()
-    for name in ("api", "worker"):
-        part(serve, name).kill()
+    api, worker = serve.children(recursive=False)
+    api.kill()
+    worker.kill()
     wait_until(lambda: not any(map(is_alive, before)))  # till then, the old API's children answer
     wait_until(lambda: len(serve.logged("restarting")) == 2)
     wait_until(stack.api.answers)

@@ -49,8 +49,10 @@ def search_by_annealing(crew: Crew) -> None:
     size = population_size(rounds * crew.threads, breadth=0.4)
     founder_seconds = _FOUNDERS_SHARE * crew.seconds_left / math.ceil(size / crew.threads)
     population = found(crew, searchers, starts, size, founder_seconds)
+    if shop.weights.earliness:  # nearly all jobs may be on time, and the rest by a hair
+        unit = min(unit, 5 * crew.best.cost / shop.jobs) or unit
     for searcher in searchers:
-        searcher.hot = heat * _REHEAT * unit
+        searcher.hot, searcher.cold = heat * _REHEAT * unit, heat * _COLD * unit
     evolve(crew, searchers, population, child_seconds, Breeding(spacing=0.65, by_jobs=0.6))
 
 

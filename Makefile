@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --compile --constraint requirements.txt
-KERNELS := $(wildcard solver_ext/kernels/*.pyx solver_ext/kernels/*.pxd)
+KERNELS := $(shell find solver_ext -name '*.pyx' -o -name '*.pxd')
 
 # Without cached bytecode, each server that the tests start takes seconds longer.
 unexport PYTHONDONTWRITEBYTECODE
@@ -35,8 +35,8 @@ test: build .venv/tools-installed
 # The solver's tests on a copy of the package in which every array access is bounds-checked.
 test-checked: .venv/tools-installed
 	SHOPSCHED_CHECKED_BUILD=1 $(BIN)/python setup.py --quiet build --build-lib build/checked/lib
-	$(BIN)/pytest -o pythonpath='build/checked/lib .' tests/solver_ext/kernels tests/solver_ext/search \
-		tests/solver_ext/test_*.py
+	$(BIN)/pytest -o pythonpath='build/checked/lib .' tests/solver_ext/plan tests/solver_ext/search \
+		tests/solver_ext/objectives tests/solver_ext/test_*.py
 
 # `build` makes the sdist, and the wheel from that.
 test-wheel: .venv/tools-installed
@@ -48,7 +48,7 @@ test-wheel: .venv/tools-installed
 lint: .venv/tools-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint solver_ext/kernels/*.pyx solver_ext/kernels/*.pxd
+	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
 
 # mypy cannot follow setuptools' package-dir, so it reads the tree through a folder of links.
 types: .venv/tools-installed

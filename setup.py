@@ -11,8 +11,8 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_namespace_packages, setup
 
 FOLDERS = ["solver_ext", "services", "worker", "migrations", "examples"]
-KERNELS = Path("solver_ext/kernels")
-RUNTIME = "shopsched.solver_ext.kernels.runtime"
+KERNELS = Path("solver_ext")
+RUNTIME = "shopsched.solver_ext.tools.runtime"
 CHECKED = os.environ.get("SHOPSCHED_CHECKED_BUILD") == "1"
 BUILD = Path("build/checked" if CHECKED else "build/fast")
 
@@ -28,9 +28,9 @@ def packages() -> list[str]:
 def include_path() -> str:
     """Cython finds `.pxd` files by import name, which our folders do not have on disk."""
     root = BUILD / "include"
-    target = root / "shopsched" / KERNELS
-    target.mkdir(parents=True, exist_ok=True)
-    for declarations in KERNELS.glob("*.pxd"):
+    for declarations in KERNELS.rglob("*.pxd"):
+        target = root / "shopsched" / declarations.parent
+        target.mkdir(parents=True, exist_ok=True)
         shutil.copy2(declarations, target)
     return str(root)
 
@@ -38,12 +38,12 @@ def include_path() -> str:
 def extensions() -> list[Extension]:
     modules = [
         Extension(
-            f"shopsched.solver_ext.kernels.{source.stem}",
+            ".".join(["shopsched", *source.with_suffix("").parts]),
             [str(source)],
             # No fused multiply-add: a seed must give the same schedule on every processor.
             extra_compile_args=["-O1" if CHECKED else "-O3", "-g0", "-ffp-contract=off"],
         )
-        for source in sorted(KERNELS.glob("*.pyx"))
+        for source in sorted(KERNELS.rglob("*.pyx"))
     ]
     # Cython's support code, compiled once rather than into each module.
     modules.append(Extension(RUNTIME, ["runtime.c"], extra_compile_args=["-O1", "-g0"]))

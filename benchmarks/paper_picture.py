@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from benchmarks.paper_examples import WORKED_EXAMPLES, request_of
 from shopsched import decode
-from shopsched.solver_ext.model.request import Decoder
+from shopsched.solver_ext.schema.request import Decoder
 
 COLOURS = {"1": "#56b4e9", "2": "#e69f00", "3": "#8fd9b6"}
 CAPTIONS: dict[Decoder, str] = {

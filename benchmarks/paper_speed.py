@@ -13,11 +13,11 @@ from benchmarks.paper_examples import random_chromosomes
 from benchmarks.paper_tables import DECODERS
 from benchmarks.shops import paper_shop
 from shopsched import parse_request, solve
-from shopsched.solver_ext.kernels.decoder import ChromosomeDecoder, mirror_of
-from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.model.compiling import compile_request
-from shopsched.solver_ext.model.request import Decoder
+from shopsched.solver_ext.compiling import compile_request
 from shopsched.solver_ext.result import TrialStatistics
+from shopsched.solver_ext.schema.request import Decoder
+from shopsched.solver_ext.search.genetic.decoder import ChromosomeDecoder, mirror_of
+from shopsched.solver_ext.shop.view import ShopView
 
 
 def decoder_line(name: Decoder, count: int, rounds: int) -> list[str]:

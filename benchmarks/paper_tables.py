@@ -9,7 +9,7 @@ from benchmarks.compare.tables import markdown, number
 from benchmarks.paper_examples import random_chromosomes
 from benchmarks.shops import Document, paper_shop, paper_shop_due, paper_shop_window
 from shopsched import decode, solve
-from shopsched.solver_ext.model.request import Decoder
+from shopsched.solver_ext.schema.request import Decoder
 
 DECODERS: tuple[Decoder, ...] = get_args(Decoder)
 HEADER = ["objective", "decoder", "paper", "shopsched", "mean against the paper's", "verdict"]

@@ -22,7 +22,7 @@ import numpy as np
 import sqlalchemy as sa
 
 from shopsched.services.runs.tables import requests, runs, schedules, trials
-from shopsched.solver_ext.search.threads import usable_cores
+from shopsched.solver_ext.tools.threads import usable_cores
 from tests.support.servers import Postgres, Redis
 from tests.support.shops import endless, paper, square
 from tests.support.stack import Stack

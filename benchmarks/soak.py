@@ -21,8 +21,8 @@ from typing import Any
 import psutil
 import requests
 
-from shopsched.solver_ext.model.checker import check
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.checker import check
+from shopsched.solver_ext.validation.parsing import parse_request
 from tests.support.processes import Process, wait_until
 from tests.support.servers import Postgres, Redis
 from tests.support.shops import square

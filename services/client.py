@@ -15,10 +15,10 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import to_json
 
 from shopsched.services.formats.options import ReadOptions
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest, storable
-from shopsched.solver_ext.model.parsing import request_document
-from shopsched.solver_ext.model.request import Request
-from shopsched.solver_ext.model.schedule import Schedule
+from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, storable
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.validation.parsing import request_document
 
 __all__ = ["Client", "ReadOptions", "Run", "ServiceError"]
 

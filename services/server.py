@@ -13,7 +13,7 @@ from gunicorn.glogging import Logger
 
 from shopsched.services.api.context import THREADS
 from shopsched.services.settings import Settings
-from shopsched.solver_ext.search.threads import usable_cores
+from shopsched.solver_ext.tools.threads import usable_cores
 
 _MOST_PROCESSES = 4
 

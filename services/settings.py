@@ -9,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.limits import Limits
 
 _KEY_ENTRY = re.compile(r"([\w.@-]{1,64}):([!-~]+)")
 _URL_PASSWORD = re.compile(r"://[^:/@]*:(.+)@|[?&]password=([^&]+)")

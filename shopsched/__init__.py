@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from shopsched.services.client import Client, Run, ServiceError
     from shopsched.services.formats.options import ReadOptions
+    from shopsched.solver_ext.checker import Verdict, check
     from shopsched.solver_ext.decoding import decode
-    from shopsched.solver_ext.model.checker import Verdict, check
-    from shopsched.solver_ext.model.faults import InvalidRequest
-    from shopsched.solver_ext.model.limits import Limits
-    from shopsched.solver_ext.model.parsing import parse_request
-    from shopsched.solver_ext.model.request import Request
-    from shopsched.solver_ext.model.schedule import Schedule
     from shopsched.solver_ext.result import Progress, Result
+    from shopsched.solver_ext.schema.faults import InvalidRequest
+    from shopsched.solver_ext.schema.limits import Limits
+    from shopsched.solver_ext.schema.request import Request
+    from shopsched.solver_ext.schema.schedule import Schedule
     from shopsched.solver_ext.solve import solve
+    from shopsched.solver_ext.validation.parsing import parse_request
 
 __all__ = [
     "Client",
@@ -37,19 +37,19 @@ __all__ = [
 # Imported on first use, so that the command line starts without NumPy and pydantic.
 _MODULES = {
     "Client": "services.client",
-    "InvalidRequest": "solver_ext.model.faults",
-    "Limits": "solver_ext.model.limits",
+    "InvalidRequest": "solver_ext.schema.faults",
+    "Limits": "solver_ext.schema.limits",
     "Progress": "solver_ext.result",
     "ReadOptions": "services.formats.options",
-    "Request": "solver_ext.model.request",
+    "Request": "solver_ext.schema.request",
     "Result": "solver_ext.result",
     "Run": "services.client",
-    "Schedule": "solver_ext.model.schedule",
+    "Schedule": "solver_ext.schema.schedule",
     "ServiceError": "services.client",
-    "Verdict": "solver_ext.model.checker",
-    "check": "solver_ext.model.checker",
+    "Verdict": "solver_ext.checker",
+    "check": "solver_ext.checker",
     "decode": "solver_ext.decoding",
-    "parse_request": "solver_ext.model.parsing",
+    "parse_request": "solver_ext.validation.parsing",
     "solve": "solver_ext.solve",
 }
 

@@ -6,15 +6,16 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.decoder import ChromosomeDecoder, mirror_of
-from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.model.checker import vouched_for
-from shopsched.solver_ext.model.compiling import Compiled, compile_request
-from shopsched.solver_ext.model.faults import quoted
-from shopsched.solver_ext.model.parsing import as_request
-from shopsched.solver_ext.model.request import Decoder, Request
-from shopsched.solver_ext.model.schedule import Schedule
-from shopsched.solver_ext.model.shop import Indices, Placement
+from shopsched.solver_ext.checker import vouched_for
+from shopsched.solver_ext.compiling import Compiled, compile_request
+from shopsched.solver_ext.schema.faults import quoted
+from shopsched.solver_ext.schema.request import Decoder, Request
+from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.search.genetic.decoder import ChromosomeDecoder, mirror_of
+from shopsched.solver_ext.shop.shop import Placement
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import Indices
+from shopsched.solver_ext.validation.parsing import as_request
 
 
 class Decoded(NamedTuple):

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from shopsched.solver_ext.model.request import Decoder
-from shopsched.solver_ext.model.schedule import Schedule
+from shopsched.solver_ext.schema.request import Decoder
+from shopsched.solver_ext.schema.schedule import Schedule
 
 
 @dataclass(frozen=True, kw_only=True)

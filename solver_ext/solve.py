@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from shopsched.solver_ext.model.parsing import as_request
-from shopsched.solver_ext.model.request import Request
-from shopsched.solver_ext.model.schedule import Schedule
 from shopsched.solver_ext.result import Progress, Result, TrialStatistics
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.trial_run import run_trial
+from shopsched.solver_ext.validation.parsing import as_request
 
 
 def solve(

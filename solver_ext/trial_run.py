@@ -9,20 +9,20 @@ from typing import cast
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.model.checker import check, vouched_for
-from shopsched.solver_ext.model.compiling import Compiled, compile_request
-from shopsched.solver_ext.model.faults import InvalidRequest
-from shopsched.solver_ext.model.flattening import Row
-from shopsched.solver_ext.model.request import Decoder, Request, Solver
-from shopsched.solver_ext.model.schedule import Schedule
-from shopsched.solver_ext.model.shop import Placement
+from shopsched.solver_ext.checker import check, vouched_for
+from shopsched.solver_ext.compiling import Compiled, compile_request
+from shopsched.solver_ext.objectives.bounds import lower_bound
 from shopsched.solver_ext.result import Progress, TrialStatistics
-from shopsched.solver_ext.search.bounds import lower_bound
-from shopsched.solver_ext.search.ga import run_ga
+from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.schema.request import Decoder, Request, Solver
+from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.search.genetic.ga import run_ga
 from shopsched.solver_ext.search.hybrid import run_hybrid
-from shopsched.solver_ext.search.threads import usable_cores
 from shopsched.solver_ext.search.trial import Trial, at_most
+from shopsched.solver_ext.shop.flattening import Row
+from shopsched.solver_ext.shop.shop import Placement
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.threads import usable_cores
 
 
 class _PastHorizon(Exception):

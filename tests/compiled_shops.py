@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.dispatch import order_by
-from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.kernels.values import Plan
-from shopsched.solver_ext.model.checker import check
-from shopsched.solver_ext.model.compiling import compile_request
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.checker import check
+from shopsched.solver_ext.compiling import compile_request
+from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.dispatch.dispatcher import order_by
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.validation.parsing import parse_request
 
 
 class CompiledShop:
@@ -25,11 +25,11 @@ class CompiledShop:
 
 def plain_shop(seed, machines=4, durations=(0, 1, 2, 5, 9, 14), **fields):
     """With revisits, steps of no length, alternatives, releases and windows."""
-    chance = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
 
     def operation():
-        choices = chance.choice(machines, chance.integers(1, 3), replace=False)
-        lengths = chance.choice(durations, len(choices)).tolist()
+        choices = rng.choice(machines, rng.integers(1, 3), replace=False)
+        lengths = rng.choice(durations, len(choices)).tolist()
         return {
             "alternatives": [
                 {"machine": f"M{machine}", "duration": duration}
@@ -38,19 +38,19 @@ def plain_shop(seed, machines=4, durations=(0, 1, 2, 5, 9, 14), **fields):
         }
 
     def job(number):
-        opens = int(chance.integers(10, 50))
+        opens = int(rng.integers(10, 50))
         return {
             "id": number,
-            "release": int(chance.integers(8)),
+            "release": int(rng.integers(8)),
             "due_window": [opens, opens + 3],
-            "operations": [operation() for _ in range(chance.integers(1, 9))],
+            "operations": [operation() for _ in range(rng.integers(1, 9))],
         }
 
     return CompiledShop({"jobs": [job(number) for number in range(7)]} | fields)
 
 
 def random_plan(case, seed):
-    chance, shop = np.random.default_rng(seed), case.shop
-    option = chance.integers(shop.option_first[:-1], shop.option_first[1:]).astype(np.int32)
-    order = order_by(case.view, chance.random(shop.operations))
+    rng, shop = np.random.default_rng(seed), case.shop
+    option = rng.integers(shop.option_first[:-1], shop.option_first[1:]).astype(np.int32)
+    order = order_by(case.view, rng.random(shop.operations))
     return Plan(order, option, np.zeros(shop.operations, np.int64))

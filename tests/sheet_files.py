@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from shopsched.services.formats.reading import ReadOptions, read_request
-from shopsched.solver_ext.model.faults import InvalidRequest
-from shopsched.solver_ext.model.parsing import request_document
+from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.validation.parsing import request_document
 
 CASES = Path(__file__).parent / "cases"
 

@@ -1,26 +1,34 @@
 """Imports point one way."""
 
-import ast
+import re
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
+SOURCE_SUFFIXES = (".py", ".pyi", ".pyx", ".pxd")
 SERVER_LIBRARIES = ["flask", "sqlalchemy", "celery", "kombu", "alembic"]
 OUTSIDE_THE_LIBRARY = ["shopsched.services", "shopsched.worker", "shopsched.migrations"]
 ABOVE_THE_PAGES = ["shopsched.services.app", "shopsched.services.server", "shopsched.services.cli"]
 FRONT_ENDS = ["shopsched.services.api", "shopsched.services.web", *ABOVE_THE_PAGES]
 DEVELOPMENT_ONLY = ["tests", "benchmarks", "ortools", "pyjobshop"]
 
+# The solver's parts from the bottom up. Each may import only those before it.
+SOLVER = [
+    *("tools", "schema", "worktime", "columns", "validation", "checker"),
+    *("shop", "objectives", "plan", "search", "report", "replanning"),
+]
+
+
+def solver_parts(*names):
+    return [f"shopsched.solver_ext.{name}" for name in names]
+
+
 FORBIDDEN = {
-    "solver_ext": OUTSIDE_THE_LIBRARY + SERVER_LIBRARIES + DEVELOPMENT_ONLY,
-    "solver_ext/kernels": ["shopsched.solver_ext.search"],
-    "solver_ext/model": ["shopsched.solver_ext.kernels", "shopsched.solver_ext.search"],
+    **{f"solver_ext/{name}": solver_parts(*SOLVER[at + 1 :]) for at, name in enumerate(SOLVER)},
     # The checker is worth having only while it shares no logic with what it checks.
-    "solver_ext/model/checker": [
-        f"shopsched.solver_ext.model.{name}"
-        for name in ("building", "compiling", "flattening", "routes", "setups", "timetable")
-    ],
+    "solver_ext/checker": solver_parts("columns", *SOLVER[SOLVER.index("shop") :]),
+    "solver_ext": OUTSIDE_THE_LIBRARY + SERVER_LIBRARIES + DEVELOPMENT_ONLY,
     "migrations": [*FRONT_ENDS, "shopsched.worker"],
     "services": DEVELOPMENT_ONLY,
     "services/api": ["shopsched.worker", "shopsched.services.web", *ABOVE_THE_PAGES],
@@ -32,16 +40,26 @@ FORBIDDEN = {
 
 
 def imports(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    """Cython's `cimport` counts too."""
+    text = path.read_text("utf-8")
+    yield from re.findall(r"^\s*c?import ([\w.]+)", text, re.MULTILINE)
+    for module, names in re.findall(r"^\s*from ([\w.]+) c?import (\([^)]*|.*)", text, re.MULTILINE):
+        yield from (f"{module}.{name}" for name in re.findall(r"\w+", names))
+
+
+def sources(folder):
+    return [path for path in folder.rglob("*.p*") if path.suffix in SOURCE_SUFFIXES]
+
+
+def test_every_folder_of_the_solver_has_its_place():
+    folders = {path.parent.name for path in (ROOT / "solver_ext").glob("*/__init__.py")}
+
+    assert folders == set(SOLVER)
 
 
 @pytest.mark.parametrize("folder", FORBIDDEN)
 def test_a_folder_imports_nothing_from_above(folder):
-    files = [*(ROOT / folder).rglob("*.py"), *(ROOT / folder).rglob("*.pyi")]
+    files = sources(ROOT / folder)
     banned = tuple(f"{name}." for name in FORBIDDEN[folder])
 
     upward = [

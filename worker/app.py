@@ -15,7 +15,7 @@ from shopsched.services.runs.broker import TASK, create_celery
 from shopsched.services.runs.database import Database, DatabaseDown
 from shopsched.services.runs.leases import claim
 from shopsched.services.settings import Settings
-from shopsched.solver_ext.search.threads import usable_cores
+from shopsched.solver_ext.tools.threads import usable_cores
 from shopsched.worker.attempt import Attempt, Slot
 from shopsched.worker.sweeper import Sweeper
 

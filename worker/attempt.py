@@ -17,7 +17,7 @@ from shopsched.services.runs import queries
 from shopsched.services.runs.database import Database, DatabaseDown
 from shopsched.services.runs.leases import Best, Lease, LeaseLost
 from shopsched.services.runs.tables import Status
-from shopsched.solver_ext.model.faults import InvalidRequest
+from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.worker.search import Search
 
 BEAT_SECONDS = 0.25

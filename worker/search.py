@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from shopsched.services.runs.leases import Best, Effort
 from shopsched.services.runs.tables import pack, unpack
-from shopsched.solver_ext.model.parsing import read_back
-from shopsched.solver_ext.model.request import Request, Solver
-from shopsched.solver_ext.model.schedule import Schedule
-from shopsched.solver_ext.model.statistics import bottleneck, machine_use
+from shopsched.solver_ext.report.statistics import bottleneck, machine_use
 from shopsched.solver_ext.result import Progress
+from shopsched.solver_ext.schema.request import Request, Solver
+from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.search.trial import HISTORY_POINTS
 from shopsched.solver_ext.solve import solve
+from shopsched.solver_ext.validation.parsing import read_back
 
 _LEAST_SHARE_ON_RESUMING = 0.1
 

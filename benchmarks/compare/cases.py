@@ -7,8 +7,8 @@ from pathlib import Path
 
 from benchmarks.shops import Document, with_tight_due_dates
 from shopsched.services.formats.reading import read_request
-from shopsched.solver_ext.model.parsing import parse_request, request_document
-from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.validation.parsing import parse_request, request_document
 
 BEST_KNOWN = "best_known.csv"
 SUFFIXES = {"", ".txt", ".fjs", ".jsp", ".jss", ".json", ".csv", ".tsv", ".xlsx"}

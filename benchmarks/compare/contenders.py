@@ -17,10 +17,10 @@ from benchmarks.peers.problem import Answer, Problem
 from benchmarks.peers.rules import RULES
 from benchmarks.peers.translation import Unsupported, translate
 from benchmarks.shops import random_shop
-from shopsched.solver_ext.model.checker import check
-from shopsched.solver_ext.model.parsing import request_document
-from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.checker import check
+from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.solve import solve
+from shopsched.solver_ext.validation.parsing import request_document
 
 GRACE = 30.0  # seconds past the time limit, for building a model, before a solver is killed
 UNTIMED = 600.0

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from benchmarks.compare.cases import read_file
 from benchmarks.compare.targets import THREADS
-from shopsched.solver_ext.model.request import Request, Solver
 from shopsched.solver_ext.result import Progress
+from shopsched.solver_ext.schema.request import Request, Solver
 from shopsched.solver_ext.solve import solve
 
 SEARCH_BEFORE_CANCEL = 1.0

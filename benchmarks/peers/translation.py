@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import cache
 
 from benchmarks.peers.problem import Order, Problem, Station, Step
-from shopsched.solver_ext.model.calendars import Calendars
-from shopsched.solver_ext.model.clock import Clock
-from shopsched.solver_ext.model.request import Alternative, Job, Machine, Operation, Request
+from shopsched.solver_ext.schema.request import Alternative, Job, Machine, Operation, Request
+from shopsched.solver_ext.worktime.calendars import Calendars
+from shopsched.solver_ext.worktime.clock import Clock
 
 
 class Unsupported(Exception):

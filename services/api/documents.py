@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator
 
 from shopsched.services.runs.tables import Status
-from shopsched.solver_ext.model.checker.claims import ClaimedSchedule
-from shopsched.solver_ext.model.request import Decoder, Request
-from shopsched.solver_ext.model.schedule import MachineUse
+from shopsched.solver_ext.checker.claims import ClaimedSchedule
+from shopsched.solver_ext.schema.request import Decoder, Request
+from shopsched.solver_ext.schema.schedule import MachineUse
 
 RUN_ID = "[0-9a-f]{32}"
 MAX_WAIT_SECONDS = 60

@@ -16,8 +16,8 @@ from shopsched.services.api.context import service
 from shopsched.services.formats.json_text import load_json
 from shopsched.services.formats.options import ReadOptions
 from shopsched.services.runs.submitting import Idempotency
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest, fault_at, storable
-from shopsched.solver_ext.model.parsing import parse_part
+from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, fault_at, storable
+from shopsched.solver_ext.validation.parsing import parse_part
 
 IDEMPOTENCY_KEY = "[ -~]{1,255}"
 _LONGEST_FILE_NAME = 200

@@ -13,9 +13,9 @@ from shopsched.services.api.documents import RUN_ID
 from shopsched.services.runs import queries
 from shopsched.services.runs.queries import Row
 from shopsched.services.runs.tables import UNFINISHED, unpack
-from shopsched.solver_ext.model.parsing import read_back
-from shopsched.solver_ext.model.request import Request
-from shopsched.solver_ext.model.schedule import Schedule
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.validation.parsing import read_back
 
 _NO_RUN = "There is no such run."
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.02, 0.2

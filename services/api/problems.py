@@ -11,7 +11,7 @@ from shopsched.services.api.context import service
 from shopsched.services.api.documents import FaultDocument, ProblemDocument
 from shopsched.services.runs.database import DatabaseDown
 from shopsched.services.runs.submitting import KeyReused, QueueFull
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest, storable
+from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, storable
 
 log = logging.getLogger(__name__)
 

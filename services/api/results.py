@@ -15,10 +15,10 @@ from shopsched.services.formats.gantt import gantt_svg
 from shopsched.services.formats.writing import schedule_csv, schedule_xlsx
 from shopsched.services.runs import queries
 from shopsched.services.runs.tables import UNFINISHED, unpack
-from shopsched.solver_ext.model.checker import Verdict, check
-from shopsched.solver_ext.model.parsing import parse_request
-from shopsched.solver_ext.model.request import Decoder, Request
-from shopsched.solver_ext.model.schedule import Schedule
+from shopsched.solver_ext.checker import Verdict, check
+from shopsched.solver_ext.schema.request import Decoder, Request
+from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.validation.parsing import parse_request
 
 routes = Blueprint("results", __name__, url_prefix="/v1")
 

@@ -16,8 +16,8 @@ from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.reading import read_request
 from shopsched.services.runs import lifecycle, queries, submitting
 from shopsched.services.runs.submitting import Idempotency, Submission
-from shopsched.solver_ext.model.request import Request
-from shopsched.solver_ext.model.rescheduling import Changes, reschedule
+from shopsched.solver_ext.replanning import Changes, reschedule
+from shopsched.solver_ext.schema.request import Request
 
 log = logging.getLogger(__name__)
 routes = Blueprint("runs", __name__, url_prefix="/v1/runs")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from shopsched.solver_ext.model.schedule import Schedule, ScheduledJob
+    from shopsched.solver_ext.schema.schedule import Schedule, ScheduledJob
 
 BAD_INPUT = 2
 MOST_LATE_JOBS = 10
@@ -35,7 +35,7 @@ def warn(warnings: Iterable[str]) -> None:
 @contextmanager
 def faults_reported(source: object) -> Iterator[None]:
     """Lists the faults of bad input, and exits with its status."""
-    from shopsched.solver_ext.model.faults import InvalidRequest
+    from shopsched.solver_ext.schema.faults import InvalidRequest
 
     try:
         yield

@@ -18,7 +18,7 @@ from shopsched.services.runs.queries import Row
 from shopsched.services.runs.submitting import Idempotency, Submission
 from shopsched.services.runs.tables import UNFINISHED, Status, runs
 from shopsched.services.settings import Settings
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.validation.parsing import parse_request
 
 _DEMO = Idempotency("shopsched serve --demo", fingerprint="demo")
 _DEMO_SECONDS = 3

@@ -14,9 +14,9 @@ from shopsched.services.cli.flags import file_argument, output_flags, reading_fl
 from shopsched.services.cli.outputs import Kind, protect_input, write_outputs
 
 if TYPE_CHECKING:
-    from shopsched.solver_ext.model.request import Request
-    from shopsched.solver_ext.model.schedule import Schedule
     from shopsched.solver_ext.result import Progress, Result
+    from shopsched.solver_ext.schema.request import Request
+    from shopsched.solver_ext.schema.schedule import Schedule
 
 
 @click.command()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest
+from shopsched.solver_ext.schema.faults import Fault, InvalidRequest
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from shopsched.services.formats.draft import Draft, listing, refusal
 from shopsched.services.formats.options import ReadOptions, option
-from shopsched.solver_ext.model.faults import InvalidRequest, quoted
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.faults import InvalidRequest, quoted
+from shopsched.solver_ext.schema.limits import Limits
 
 Route = list[list[tuple[int, int | float]]]
 """For each operation of a job, its machines and their durations."""

@@ -8,7 +8,7 @@ from itertools import accumulate, islice
 
 from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.text import decode_text
-from shopsched.solver_ext.model.faults import (
+from shopsched.solver_ext.schema.faults import (
     MOST_FAULTS,
     Fault,
     InvalidRequest,
@@ -16,7 +16,7 @@ from shopsched.solver_ext.model.faults import (
     fault_at,
     quoted,
 )
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.limits import Limits
 
 DEPTH_CHANGE = {ord("{"): 1, ord("["): 1, ord("}"): -1, ord("]"): -1}
 NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'{}[]",')

@@ -2,7 +2,7 @@
 
 import re
 
-from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.schema.request import Request
 
 UNIT_SYMBOLS = {"second": "s", "minute": "min", "hour": "h", "day": "days"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

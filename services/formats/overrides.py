@@ -5,8 +5,8 @@ from contextlib import suppress
 from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.json_text import parse_json
 from shopsched.services.formats.options import ReadOptions
-from shopsched.solver_ext.model.faults import quoted
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.faults import quoted
+from shopsched.solver_ext.schema.limits import Limits
 
 REQUEST_OPTIONS = {"name", "start", "timezone", "time_unit"}
 SOLVER_OPTIONS = {"algorithm", "time_limit", "iterations", "seed", "threads"}

@@ -11,12 +11,12 @@ from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.overrides import overridden
 from shopsched.services.formats.sheets.reader import read_csv, read_xlsx
 from shopsched.services.formats.text import decode_text
-from shopsched.solver_ext.model.collector import collector_paused
-from shopsched.solver_ext.model.faults import InvalidRequest, storable
-from shopsched.solver_ext.model.limits import Limits
-from shopsched.solver_ext.model.parsing import parse_request
-from shopsched.solver_ext.model.request import Request
-from shopsched.solver_ext.model.values import LONGEST_ID
+from shopsched.solver_ext.schema.faults import InvalidRequest, storable
+from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.values import LONGEST_ID
+from shopsched.solver_ext.tools.collector import collector_paused
+from shopsched.solver_ext.validation.parsing import parse_request
 
 __all__ = ["ReadOptions", "Reading", "read_request"]
 

@@ -8,7 +8,7 @@ from charset_normalizer import from_bytes
 
 from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.options import option
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 BYTE_ORDER_MARKS = {

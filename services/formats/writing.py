@@ -6,9 +6,9 @@ from datetime import datetime
 
 from shopsched.services.formats.labels import UNIT_SYMBOLS, natural_key, objective_label
 from shopsched.services.formats.xlsx_out import Listing, Value, workbook_bytes
-from shopsched.solver_ext.model.request import Request
-from shopsched.solver_ext.model.schedule import Schedule
-from shopsched.solver_ext.model.statistics import machine_use
+from shopsched.solver_ext.report.statistics import machine_use
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.schedule import Schedule
 
 FORMULA_OPENINGS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 

@@ -9,9 +9,9 @@ import sqlalchemy as sa
 from shopsched.services.formats.labels import objective_label
 from shopsched.services.runs.database import now
 from shopsched.services.runs.tables import UNFINISHED, Status, pack, requests, runs, trials
-from shopsched.solver_ext.model.faults import storable
-from shopsched.solver_ext.model.parsing import request_document
-from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.schema.faults import storable
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.validation.parsing import request_document
 
 _COUNT_UNFINISHED = sa.select(sa.func.count()).where(
     runs.c.client == sa.bindparam("client"), runs.c.status.in_(UNFINISHED)

@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from shopsched.solver_ext.model.collector import collector_paused
+from shopsched.solver_ext.tools.collector import collector_paused
 
 
 class Status(StrEnum):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from shopsched.services.formats.options import ReadOptions
-from shopsched.solver_ext.model.request import ObjectiveName
+from shopsched.solver_ext.schema.request import ObjectiveName
 
 
 class Example(NamedTuple):

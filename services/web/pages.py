@@ -12,7 +12,7 @@ from shopsched.services.formats.gantt.chart import chart_of
 from shopsched.services.formats.gantt.legend import KEYS, swatch_svg
 from shopsched.services.formats.template import template_xlsx
 from shopsched.services.web.form import EXAMPLES, OBJECTIVES, further_options
-from shopsched.solver_ext.model.collector import collector_paused
+from shopsched.solver_ext.tools.collector import collector_paused
 
 CONTENT_SECURITY_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "

@@ -1,1 +1,1 @@
-"""The policies that drive the kernels."""
+"""The algorithms. `hybrid.py` chooses among them."""

@@ -7,7 +7,7 @@ them into steps at a nominal speed, so that the search does not depend on the ma
 import math
 import time
 
-from shopsched.solver_ext.kernels.values import Allowance
+from shopsched.solver_ext.plan.values import Allowance
 from shopsched.solver_ext.search.trial import Trial
 
 ENDLESS = 2**62
@@ -41,7 +41,7 @@ class Budget:
         return max(0.0, self.seconds - self.spent)
 
     def allowance(self, seconds: float, speed: float) -> Allowance:
-        """For one stint of each thread, at a nominal `speed`."""
+        """For one time slice of each thread, at a nominal `speed`."""
         steps = self._steps_left // self._threads
         if self.timed:
             return Allowance(steps, seconds, True)

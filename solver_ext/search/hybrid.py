@@ -4,18 +4,18 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.model.request import Solver
-from shopsched.solver_ext.model.shop import Shop
+from shopsched.solver_ext.plan.evaluator import Evaluator
+from shopsched.solver_ext.schema.request import Solver
+from shopsched.solver_ext.search.annealing.policy import search_by_annealing
 from shopsched.solver_ext.search.budget import Budget
-from shopsched.solver_ext.search.by_annealing import search_by_annealing
-from shopsched.solver_ext.search.by_tabu import search_by_tabu
-from shopsched.solver_ext.search.crew import Crew
-from shopsched.solver_ext.search.judge import Judge
+from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import annealing_speed, tabu_speed
 from shopsched.solver_ext.search.stand_in import StandIn, has_stand_in
+from shopsched.solver_ext.search.tabu.policy import search_by_tabu
 from shopsched.solver_ext.search.tie_breaks import break_ties, reserve_for_tie_breaks
 from shopsched.solver_ext.search.trial import Trial
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
 
 _MOST_OPERATIONS_IN_ALL = 2_000_000  # each thread has graphs of its own, so this bounds memory
 
@@ -27,23 +27,23 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         run_hybrid(stand_in.shop, stand_in.view, settings, threads, stand_in.trial)
 
     if shop.is_plain and shop.minds_makespan_only:
-        search, speed = search_by_tabu, tabu_speed(shop)
+        policy, speed = search_by_tabu, tabu_speed(shop)
     else:
-        search, speed = search_by_annealing, annealing_speed(shop)
+        policy, speed = search_by_annealing, annealing_speed(shop)
     useful = 0.05 + (shop.operations / 30) ** 4  # seconds: a small shop is soon searched through
     budget = Budget(trial, speed=speed, threads=threads, useful=useful)
 
     with ThreadPoolExecutor(threads) as pool:
-        crew = Crew(
+        search = ParallelSearch(
             shop=shop,
             view=view,
             trial=trial,
             budget=budget,
-            judge=Judge(shop, view),
-            chance=np.random.default_rng(settings.seed % 2**64),
+            evaluator=Evaluator(shop, view),
+            rng=np.random.default_rng(settings.seed % 2**64),
             pool=pool,
             threads=threads,
             reserve=reserve_for_tie_breaks(shop, budget.seconds),
         )
-        search(crew)
-        break_ties(crew)
+        policy(search)
+        break_ties(search)

@@ -5,12 +5,13 @@ from typing import Protocol
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.annealing import Annealer
-from shopsched.solver_ext.kernels.graph import Graph
-from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.kernels.tabu import TabuSearch
-from shopsched.solver_ext.kernels.values import Allowance, Goal, Plan
-from shopsched.solver_ext.model.shop import FAR, Shop
+from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.plan.values import Allowance, Goal, Plan
+from shopsched.solver_ext.search.annealing.annealer import Annealer
+from shopsched.solver_ext.search.tabu.tabu_search import TabuSearch
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import FAR
 
 _MACHINE_TENURE = 7
 

@@ -9,13 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.kernels.values import Plan
-from shopsched.solver_ext.model.shop import FAR, Reals, Shop
-from shopsched.solver_ext.search.bounds import lower_bound
-from shopsched.solver_ext.search.judge import Judge
-from shopsched.solver_ext.search.plans import plan_of
+from shopsched.solver_ext.objectives.bounds import lower_bound
+from shopsched.solver_ext.plan.evaluator import Evaluator
+from shopsched.solver_ext.plan.starts import plan_of
+from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.trial import Trial, at_most
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import FAR, Reals
 
 _SHARE = 0.6  # of the time, or of the iterations
 
@@ -31,8 +32,8 @@ class StandIn:
     """Each improvement in its `trial` is timed under the true rules and offered to the real one."""
 
     def __init__(self, shop: Shop, view: ShopView, real: Trial) -> None:
-        self._real, self._judge = real, Judge(shop, view)
-        self._judged: object = None
+        self._real, self._evaluator = real, Evaluator(shop, view)
+        self._evaluated: object = None
         self._counted = 0
         self.shop = _without_rules(shop, span=max(1.0, real.bound / shop.weights.makespan))
         self.view = ShopView(self.shop)
@@ -46,12 +47,12 @@ class StandIn:
         )
 
     def _pass_on(self, trial: Trial) -> None:
-        if trial.best is not None and trial.best is not self._judged:
-            self._judged = trial.best
+        if trial.best is not None and trial.best is not self._evaluated:
+            self._evaluated = trial.best
             order, option, hold = plan_of(self.view, trial.best)
-            cost = self._judge.candidate(Plan(order, option, np.zeros_like(hold))).cost
+            cost = self._evaluator.candidate(Plan(order, option, np.zeros_like(hold))).cost
             if not at_most(self._real.cost, cost):
-                self._real.offer(cost, self._judge.graph.placement())
+                self._real.offer(cost, self._evaluator.graph.placement())
         self._real.advance(trial.evaluations - self._counted, _SHARE * trial.fraction)
         self._counted = trial.evaluations
 

@@ -7,15 +7,16 @@ makespan, the least flow time, and under earliness costs the least work in progr
 from collections.abc import Iterator
 from itertools import cycle, islice
 
-from shopsched.solver_ext.kernels.values import Ceiling, Costs, Goal, Plan
-from shopsched.solver_ext.model.shop import NONE, Shop
-from shopsched.solver_ext.search import shifts
-from shopsched.solver_ext.search.crew import Crew
-from shopsched.solver_ext.search.goals import typical_change, with_slopes
-from shopsched.solver_ext.search.judge import price
-from shopsched.solver_ext.search.plans import initial_plan
+from shopsched.solver_ext.plan.evaluator import price
+from shopsched.solver_ext.plan.starts import initial_plan
+from shopsched.solver_ext.plan.values import Ceiling, Costs, Goal, Plan
+from shopsched.solver_ext.search import compaction
+from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
+from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import AnnealingSearcher
 from shopsched.solver_ext.search.trial import at_most
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.tools.arrays import NONE
 
 CHANGES, MAKESPAN, FLOW = Costs(changes=1), Costs(makespan=1), Costs(completion=1)
 
@@ -25,34 +26,34 @@ def reserve_for_tie_breaks(shop: Shop, seconds: float) -> float:
     return 0.3 * seconds if _minds_changes(shop) else min(0.025 * seconds, _short_pass(shop))
 
 
-def break_ties(crew: Crew) -> None:
+def break_ties(search: ParallelSearch) -> None:
     """Hand the trial its final schedule."""
-    shop, ties = crew.shop, _Ties(crew)
-    seconds = min(crew.budget.left, _wanted_seconds(crew))
+    shop, ties = search.shop, _Ties(search)
+    seconds = min(search.budget.left, _wanted_seconds(search))
     ties.shift_left()
     if _minds_changes(shop):
-        ties.keep(shifts.back_to_plan(crew, ties.plan))
-        old = initial_plan(shop, crew.view, crew.judge.placement(ties.plan))
+        ties.keep(compaction.back_to_plan(search, ties.plan))
+        old = initial_plan(shop, search.view, search.evaluator.placement(ties.plan))
         ties.keep(old)
         ties.anneal(CHANGES, 0.45 * seconds, start=old)
         ties.anneal(CHANGES, 0.45 * seconds)
-        ties.keep(shifts.back_to_plan(crew, ties.plan))
+        ties.keep(compaction.back_to_plan(search, ties.plan))
         seconds *= 0.1
     measures = [measure for measure in ties.criteria[1:] if measure != CHANGES]
     for measure in measures:
         ties.anneal(measure, seconds / len(measures))
     ties.shift_left()
     if shop.weights.earliness:
-        ties.keep(shifts.just_in_time(crew, ties.plan))
-    crew.trial.offer(ties.rank[0], crew.judge.placement(ties.plan))
+        ties.keep(compaction.just_in_time(search, ties.plan))
+    search.trial.offer(ties.rank[0], search.evaluator.placement(ties.plan))
 
 
-def _wanted_seconds(crew: Crew) -> float:
-    if crew.trial.optimal:
-        return _short_pass(crew.shop)
-    if crew.trial.good_enough:  # whoever sets a target is waiting for it
-        return min(0.1, _short_pass(crew.shop))
-    return max(crew.reserve, _short_pass(crew.shop))
+def _wanted_seconds(search: ParallelSearch) -> float:
+    if search.trial.optimal:
+        return _short_pass(search.shop)
+    if search.trial.good_enough:  # whoever sets a target is waiting for it
+        return min(0.1, _short_pass(search.shop))
+    return max(search.reserve, _short_pass(search.shop))
 
 
 def _minds_changes(shop: Shop) -> bool:
@@ -66,12 +67,12 @@ def _short_pass(shop: Shop) -> float:
 class _Ties:
     """The best plan by a list of criteria, of which each decides only where those before tie."""
 
-    def __init__(self, crew: Crew) -> None:
-        self._crew = crew
-        objective = crew.judge.costs
-        self.criteria = [objective, *([CHANGES] if _minds_changes(crew.shop) else [])]
+    def __init__(self, search: ParallelSearch) -> None:
+        self._search = search
+        objective = search.evaluator.costs
+        self.criteria = [objective, *([CHANGES] if _minds_changes(search.shop) else [])]
         self.criteria += [costs for costs in (MAKESPAN, FLOW) if not _same_aim(costs, objective)]
-        self.plan = crew.best.plan
+        self.plan = search.best.plan
         self.rank = self._rank(self.plan)
 
     def keep(self, plan: Plan) -> None:
@@ -85,25 +86,25 @@ class _Ties:
         self.plan, self.rank = plan, rank
 
     def shift_left(self) -> None:
-        for plan in shifts.to_the_left(self._crew, self.plan):
+        for plan in compaction.to_the_left(self._search, self.plan):
             self.keep(plan)
 
     def anneal(self, costs: Costs, seconds: float, start: Plan | None = None) -> None:
         """Lower one of the criteria, under the ceilings of those before it."""
-        crew, level = self._crew, self.criteria.index(costs)
-        if min(seconds, crew.budget.left) <= 0 or self.rank[level] == 0:
+        search, level = self._search, self.criteria.index(costs)
+        if min(seconds, search.budget.left) <= 0 or self.rank[level] == 0:
             return
-        unit = typical_change(costs, crew.shop)
-        goal = Goal(costs, with_slopes(costs, crew.shop), tuple(self._ceilings(level, unit)))
+        unit = typical_change(costs, search.shop)
+        goal = Goal(costs, with_slopes(costs, search.shop), tuple(self._ceilings(level, unit)))
         # Every other one runs cold, to be sure of some gain where the time is short for the shop.
-        heats = islice(cycle([3.0 if crew.shop.operations < 200 else 0.5, 0.1]), crew.threads)
+        heats = islice(cycle([3.0 if search.shop.operations < 200 else 0.5, 0.1]), search.threads)
         searchers = [
-            AnnealingSearcher(crew.shop, crew.view, goal, heat * unit, 0.05 * unit)
+            AnnealingSearcher(search.shop, search.view, goal, heat * unit, 0.05 * unit)
             for heat in heats
         ]
         for searcher in searchers:
-            searcher.restart(start or self.plan, crew.seed())
-        for _ in crew.stints(searchers, seconds, 0.0):
+            searcher.restart(start or self.plan, search.seed())
+        for _ in search.time_slices(searchers, seconds, 0.0):
             pass
         for searcher in searchers:
             self.keep(searcher.best_plan())
@@ -111,11 +112,11 @@ class _Ties:
     def _ceilings(self, level: int, unit: float) -> Iterator[Ceiling]:
         """They are soft for the guide, so that the search can pass through worse plans."""
         for costs, limit in zip(self.criteria[:level], self.rank, strict=False):
-            penalty = 20 * unit / typical_change(costs, self._crew.shop)
+            penalty = 20 * unit / typical_change(costs, self._search.shop)
             yield Ceiling(costs, limit + 1e-13 * abs(limit) + 1e-9, penalty)
 
     def _rank(self, plan: Plan) -> list[float]:
-        measures = self._crew.judge.measures(plan)
+        measures = self._search.evaluator.measures(plan)
         return [price(costs, measures) for costs in self.criteria]
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from shopsched.solver_ext.model.shop import Placement
+from shopsched.solver_ext.shop.shop import Placement
 
 HISTORY_POINTS = 200
 _TOLERANCE = 1e-13

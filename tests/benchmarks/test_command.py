@@ -10,7 +10,7 @@ from benchmarks.compare.contenders import Contest
 from benchmarks.compare.isolation import MEMORY_CAP, Failure, isolated
 from benchmarks.compare.runs import Journal
 from benchmarks.peers.problem import Answer
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.validation.parsing import parse_request
 
 TWO_JOBS = "2 2\n1 2 0 3\n1 4 0 2\n"  # the optimum is 8
 

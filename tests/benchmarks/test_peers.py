@@ -8,8 +8,8 @@ from benchmarks.peers.dispatch import dispatch
 from benchmarks.peers.floor import retimed
 from benchmarks.peers.rules import RULES
 from benchmarks.peers.translation import Unsupported, translate
-from shopsched.solver_ext.model.checker import check
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.checker import check
+from shopsched.solver_ext.validation.parsing import parse_request
 from tests.enumeration import optimum
 from tests.random_shops import random_shop, tiny_shop
 

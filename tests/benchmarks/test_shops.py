@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks import shops
 from benchmarks.factories import factory_shop, without_rules
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.validation.parsing import parse_request
 
 
 def test_tight_due_dates_follow_the_literature():

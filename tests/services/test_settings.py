@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from shopsched.services.logs import JsonFormatter
 from shopsched.services.settings import Settings
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.limits import Limits
 
 DOCS = Path(__file__).parents[2] / "docs"
 

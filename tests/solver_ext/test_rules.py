@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from shopsched.solver_ext.model.checker import check
-from shopsched.solver_ext.model.faults import InvalidRequest
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.checker import check
+from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.solve import solve
+from shopsched.solver_ext.validation.parsing import parse_request
 from tests.enumeration import optimum
 from tests.random_shops import GRAIN, RULES, random_shop, tiny_shop
 from tests.slow_shop import SlowShop, plan_of, rows_of
@@ -97,11 +97,11 @@ def test_a_whole_feasible_initial_schedule_is_never_made_worse(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_partial_or_impossible_initial_schedule_is_only_a_hint(seed):
-    document, chance = random_shop(seed), random.Random(seed)
+    document, rng = random_shop(seed), random.Random(seed)
     shop = SlowShop(document)
-    rows = [row | {"start": chance.randint(0, 9)} for row in rows_of(shop.random_plan(chance))]
+    rows = [row | {"start": rng.randint(0, 9)} for row in rows_of(shop.random_plan(rng))]
 
-    for hint in (rows, chance.sample(rows, len(rows) // 2)):
+    for hint in (rows, rng.sample(rows, len(rows) // 2)):
         for solver in (HASTY["hybrid"], HASTY["full_active"]):
             schedule = solved(document | {"initial_schedule": hint}, solver)
             assert shop.is_feasible(plan_of(shop, schedule))
@@ -116,9 +116,9 @@ def test_a_corrupted_schedule_is_always_caught(seed):
         assert not check(request, corrupted).feasible, name
 
 
-def corruptions(schedule, chance):
+def corruptions(schedule, rng):
     rows = list(schedule.operations)
-    row = rows.pop(chance.randrange(len(rows)))
+    row = rows.pop(rng.randrange(len(rows)))
     wrong_rows = {
         "lost": [],
         "doubled": [row, row],

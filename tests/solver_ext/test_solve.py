@@ -8,7 +8,7 @@ import shopsched
 from benchmarks.factories import factory_shop
 from benchmarks.shops import just_in_time_shop, paper_shop, random_shop, tardiness_shop
 from shopsched import check, parse_request, solve
-from shopsched.solver_ext.search.threads import usable_cores
+from shopsched.solver_ext.tools.threads import usable_cores
 
 
 def with_a_break(machines):

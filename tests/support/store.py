@@ -6,7 +6,7 @@ from shopsched.services.runs import leases, submitting, upkeep
 from shopsched.services.runs.leases import Best, Effort
 from shopsched.services.runs.submitting import Submission
 from shopsched.services.runs.tables import Status, pack, runs
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.validation.parsing import parse_request
 from tests.support.shops import tiny
 
 LAPSED = -1  # a lease of this many seconds has expired as soon as it is taken

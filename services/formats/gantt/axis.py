@@ -9,8 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from shopsched.services.formats.labels import UNIT_SYMBOLS
-from shopsched.solver_ext.model.clock import DAY, SECONDS_IN, Clock
-from shopsched.solver_ext.model.request import Request
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.worktime.clock import DAY, SECONDS_IN, Clock
 
 NUMBER_STEPS = [digit * 10.0**power for power in range(-3, 15) for digit in (1, 2, 5)]
 SECOND_STEPS = [

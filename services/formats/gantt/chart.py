@@ -10,9 +10,9 @@ from shopsched.services.formats.gantt.axis import Axis
 from shopsched.services.formats.gantt.stops import Span, Stops
 from shopsched.services.formats.gantt.style import INKS, SYMBOLS, job_colours
 from shopsched.services.formats.labels import natural_key
-from shopsched.solver_ext.model.clock import Clock
-from shopsched.solver_ext.model.request import Job, Request
-from shopsched.solver_ext.model.schedule import Schedule, ScheduledOperation
+from shopsched.solver_ext.schema.request import Job, Request
+from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
+from shopsched.solver_ext.worktime.clock import Clock
 
 
 @dataclass(kw_only=True)

@@ -4,10 +4,10 @@ from bisect import bisect_right
 
 import numpy as np
 
-from shopsched.solver_ext.model.calendars import Calendars
-from shopsched.solver_ext.model.clock import Clock
-from shopsched.solver_ext.model.request import Request
-from shopsched.solver_ext.model.stretches import ALWAYS, NEVER, Stretches
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.worktime.calendars import Calendars
+from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.stretches import ALWAYS, NEVER, Stretches
 
 Span = tuple[float, float]
 

@@ -12,8 +12,8 @@ from shopsched.services.formats.gantt.style import INKS
 from shopsched.services.formats.gantt.svg_bars import draw_bars
 from shopsched.services.formats.gantt.svg_layout import AXIS_LINE, LABEL_SIZE, MARGIN, Layout
 from shopsched.services.formats.labels import objective_label
-from shopsched.solver_ext.model.request import Request
-from shopsched.solver_ext.model.schedule import Schedule
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.schedule import Schedule
 
 FONTS = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 ONLY_ON_THE_PAGE = ("work", "overdue", "due")

@@ -20,8 +20,8 @@ from shopsched.services.formats.sheets.names import NOTHING
 from shopsched.services.formats.sheets.numbers import Numbers, plain
 from shopsched.services.formats.sheets.table import Column, Table
 from shopsched.services.formats.sheets.words import identifier, undamaged
-from shopsched.solver_ext.model.clock import SECONDS_IN
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
+from shopsched.solver_ext.worktime.clock import SECONDS_IN
 
 Value = TypeVar("Value")
 Point = float | str

@@ -8,7 +8,7 @@ from shopsched.services.formats.sheets.grid import Grid
 from shopsched.services.formats.sheets.headers import Vocabulary, name_key
 from shopsched.services.formats.sheets.table import Table, find_header, read_table
 from shopsched.services.formats.sheets.wide import first_wide_row, is_step, read_wide
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
 
 SHEET_KINDS = Vocabulary(names.SHEETS)
 FURTHER_SHEETS = {

@@ -9,7 +9,7 @@ from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.grid import Cell, CellError, OpenQuestion, cell_text
 from shopsched.services.formats.sheets.names import DAY_GROUPS, MONTHS, WEEKDAYS
 from shopsched.services.formats.sheets.numbers import LONGEST_NUMBER, plain
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
 
 ORDERS = ("dmy", "mdy", "ymd")
 PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")  # has a short cut

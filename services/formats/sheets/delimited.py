@@ -10,7 +10,7 @@ from itertools import islice
 
 from shopsched.services.formats.sheets.grid import Cell, CellBudget, Grid, Row, TidyTexts
 from shopsched.services.formats.sheets.headers import HEADER_SEARCH_ROWS, Vocabulary
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.limits import Limits
 
 DELIMITERS = ",;\t|，；"
 DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(\r\n?|\n)', re.IGNORECASE)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from shopsched.services.formats.sheets.table import Table
-from shopsched.solver_ext.model.faults import MOST_FAULTS, Fault, Path, fault_at
+from shopsched.solver_ext.schema.faults import MOST_FAULTS, Fault, Path, fault_at
 
 
 class Origin(NamedTuple):

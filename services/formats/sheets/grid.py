@@ -7,8 +7,8 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from shopsched.services.formats.draft import refusal
-from shopsched.solver_ext.model.faults import Fault, InvalidRequest, Path, fault_at, quoted
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Path, fault_at, quoted
+from shopsched.solver_ext.schema.limits import Limits
 
 Cell = str | float | date | timedelta
 """An empty cell is the empty text. Only a workbook has other types than text."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from shopsched.services.formats.draft import listing, refusal
 from shopsched.services.formats.sheets.grid import Cell
 from shopsched.services.formats.sheets.names import UNIT_SECONDS
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
 
 HEADER_SEARCH_ROWS = 50
 LONGEST_HEADER = 80

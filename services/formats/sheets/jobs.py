@@ -13,7 +13,7 @@ from shopsched.services.formats.sheets.spelling import Spellings, warn_of_lookal
 from shopsched.services.formats.sheets.steps import Router, Step
 from shopsched.services.formats.sheets.table import Table
 from shopsched.services.formats.sheets.words import yes_or_no
-from shopsched.solver_ext.model.faults import Path, quoted
+from shopsched.solver_ext.schema.faults import Path, quoted
 
 Document = dict[str, Any]
 Values = dict[str, Sequence[Any]]

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from xml.parsers import expat
 
 from shopsched.services.formats.draft import refusal
-from shopsched.solver_ext.model.faults import InvalidRequest
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.schema.limits import Limits
 
 Visitor = Callable[[dict[str, str], str], object]
 """Gets an element's attributes and text when the element closes, so children come first."""

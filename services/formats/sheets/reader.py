@@ -19,8 +19,8 @@ from shopsched.services.formats.sheets.settings import default_start, with_setti
 from shopsched.services.formats.sheets.shop import ShopReader
 from shopsched.services.formats.sheets.spelling import Spellings
 from shopsched.services.formats.sheets.table import Table
-from shopsched.solver_ext.model.faults import quoted
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.faults import quoted
+from shopsched.solver_ext.schema.limits import Limits
 
 
 def read_csv(text: str, options: ReadOptions, limits: Limits) -> Draft:

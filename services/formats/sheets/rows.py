@@ -6,7 +6,7 @@ from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.grid import Cell, Grid, Row, cell_text
 from shopsched.services.formats.sheets.headers import MOST_HEADERS, name_key
 from shopsched.services.formats.sheets.names import DITTO, NOTHING, TOTALS, UNIT_SECONDS
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
 
 
 def unit_row(header: Row, row: Row) -> dict[int, str] | None:

@@ -13,8 +13,8 @@ from shopsched.services.formats.sheets.headers import Vocabulary
 from shopsched.services.formats.sheets.jobs import Document
 from shopsched.services.formats.sheets.names import NOTHING, SETTING_NAMES, UNIT_SECONDS
 from shopsched.services.formats.sheets.table import Table
-from shopsched.solver_ext.model.clock import SECONDS_IN
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
+from shopsched.solver_ext.worktime.clock import SECONDS_IN
 
 SETTINGS = Vocabulary(SETTING_NAMES)
 UNIT_OF_SECONDS: dict[float | None, str] = {seconds: unit for unit, seconds in SECONDS_IN.items()}

@@ -13,7 +13,7 @@ from shopsched.services.formats.sheets.jobs import Document
 from shopsched.services.formats.sheets.names import EVERY
 from shopsched.services.formats.sheets.spelling import Spellings
 from shopsched.services.formats.sheets.table import Table
-from shopsched.solver_ext.model.faults import Path, quoted, suggestion
+from shopsched.solver_ext.schema.faults import Path, quoted, suggestion
 
 SHOP_CALENDAR = "shop"
 """The calendar of shifts that name none. It holds for each machine without one of its own."""

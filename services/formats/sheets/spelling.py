@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.findings import Findings
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
 
 
 class Spellings:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.findings import Findings
 from shopsched.services.formats.sheets.table import STEP_NUMBER, Table
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
 
 REPEATS_ADVICE = (
     f'Set {option("repeated_steps")} to "sequence" if one follows the other, or to '

@@ -23,7 +23,7 @@ from shopsched.services.formats.sheets.rows import (
     unit_row,
     without_asides,
 )
-from shopsched.solver_ext.model.faults import Fault, quoted
+from shopsched.solver_ext.schema.faults import Fault, quoted
 
 STEP_NUMBER = re.compile(
     r"((?:op|o|s|step|工序|工步|第|#)\W*)?(\d{1,15})([.,]\d{1,15})?([a-z道序]?)", re.I

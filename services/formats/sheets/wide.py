@@ -17,7 +17,7 @@ from shopsched.services.formats.sheets.headers import (
 )
 from shopsched.services.formats.sheets.names import NOTHING
 from shopsched.services.formats.sheets.table import Column, Table, read_table
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
 
 CHOICE = re.compile(r"([^()（）/|]{1,100})[(（]( ?-?\d[^()（）]{0,40})[)）]")
 STEP = re.compile(rf"{CHOICE.pattern}(?: ?[/|]{CHOICE.pattern})*+")

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from shopsched.services.formats.sheets.grid import UNCALCULATED, Cell, CellError, cell_text
 from shopsched.services.formats.sheets.names import YES_OR_NO
-from shopsched.solver_ext.model.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted
 
 EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,8}[!?]|##+)")
 

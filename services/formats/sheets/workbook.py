@@ -18,7 +18,7 @@ from openpyxl.utils.escape import unescape
 from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.sheets.grid import UNCALCULATED, Cell, CellBudget, Grid, Row, tidy
 from shopsched.services.formats.sheets.package import Package, Visitor, open_package
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.limits import Limits
 
 Attributes = dict[str, str]
 NumberStyle = Callable[[float], Cell]

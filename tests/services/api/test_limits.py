@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from shopsched.services.api.context import MAX_WAITERS, THREADS
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.limits import Limits
 from tests.support.processes import wait_until
 from tests.support.shops import square, tiny
 from tests.support.stack import Stack

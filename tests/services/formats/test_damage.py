@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from shopsched.services.formats.reading import ReadOptions, read_request
 from shopsched.services.formats.template import template_xlsx
-from shopsched.solver_ext.model.faults import InvalidRequest
+from shopsched.solver_ext.schema.faults import InvalidRequest
 from tests.sheet_files import CASES, repacked
 
 TEMPLATE = template_xlsx()

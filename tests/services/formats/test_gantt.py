@@ -11,8 +11,8 @@ from shopsched.services.formats.gantt.axis import Axis
 from shopsched.services.formats.gantt.chart import chart_of
 from shopsched.services.formats.gantt.style import FILLS, job_colours
 from shopsched.solver_ext.decoding import decode
-from shopsched.solver_ext.model.clock import Clock
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.validation.parsing import parse_request
+from shopsched.solver_ext.worktime.clock import Clock
 from tests.random_shops import random_shop
 
 SVG = "{http://www.w3.org/2000/svg}"

@@ -4,8 +4,8 @@ import pytest
 
 from shopsched.services.formats.json_text import load_json
 from shopsched.services.formats.reading import ReadOptions, read_request
-from shopsched.solver_ext.model.faults import InvalidRequest
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.schema.limits import Limits
 from tests.sheet_files import faults, read, refusal, routes
 
 REQUEST = {"jobs": [{"id": "工单", "due": 1, "operations": [{"machine": "车床", "duration": 5}]}]}

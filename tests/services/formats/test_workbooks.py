@@ -9,8 +9,8 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from shopsched import solve
 from shopsched.services.formats.reading import read_request
 from shopsched.services.formats.template import template_xlsx
-from shopsched.solver_ext.model.faults import InvalidRequest
-from shopsched.solver_ext.model.limits import Limits
+from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.schema.limits import Limits
 from tests.sheet_files import faults, read, refusal, repacked, routes, warnings, workbook
 
 START = "2027-03-01T06:00"

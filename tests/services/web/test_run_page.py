@@ -12,8 +12,8 @@ from playwright.sync_api import expect
 from benchmarks.factories import factory_shop
 from shopsched.services.formats.gantt.axis import Axis
 from shopsched.services.formats.gantt.style import FILLS
-from shopsched.solver_ext.model.clock import Clock
-from shopsched.solver_ext.model.parsing import parse_request
+from shopsched.solver_ext.validation.parsing import parse_request
+from shopsched.solver_ext.worktime.clock import Clock
 from tests.support import shops
 from tests.support.processes import wait_until
 

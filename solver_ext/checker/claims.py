@@ -1,0 +1,83 @@
+"""Reads a schedule that anyone may have written. Fields that it does not know are passed over."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from pydantic import BaseModel, Field
+
+from shopsched.solver_ext.schema.faults import MOST_FAULTS, Finding, refusal
+from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.values import Id, Many, Point, Real, Text
+from shopsched.solver_ext.validation.parsing import parse_part
+from shopsched.solver_ext.validation.times import TimeChecks
+from shopsched.solver_ext.worktime.calendars import Calendars
+from shopsched.solver_ext.worktime.clock import Clock
+
+
+class ClaimedRow(BaseModel):
+    """Where and when an operation runs. The optional fields are verified where they are given."""
+
+    job: Id
+    operation: Id
+    machine: Id
+    start: Point
+    end: Point | None = None
+    setup: Real | None = None
+    setup_start: Point | None = None
+    start_at: Text | None = None
+    end_at: Text | None = None
+    setup_start_at: Text | None = None
+
+
+class ClaimedJob(BaseModel):
+    id: Id
+    completion: Real | None = None
+    earliness: Real | None = None
+    tardiness: Real | None = None
+
+
+class ClaimedSchedule(BaseModel):
+    """A schedule to check. Only `operations` is required, and all else is verified."""
+
+    operations: Many[ClaimedRow]
+    jobs: Many[ClaimedJob] = []
+    objective: Real | None = None
+    lower_bound: Real | None = None
+    metrics: dict[Text, Real | None] = Field({}, fail_fast=True)
+
+
+def read_claims(request: Request, document: object, limits: Limits) -> ClaimedSchedule:
+    claims = parse_part(ClaimedSchedule, document)
+    times = TimeChecks(request, replace(limits, time_value=math.inf))  # times here are sums
+    faults = list(islice(_unreadable_times(claims, times), MOST_FAULTS + 1))
+    if faults or (faults := list(_beyond_the_calendars(claims, request, times.clock, limits))):
+        raise refusal(faults, document)
+    return claims
+
+
+def _unreadable_times(claims: ClaimedSchedule, times: TimeChecks) -> Iterator[Finding]:
+    fields = ("start", "end", "setup", "setup_start", "start_at", "end_at", "setup_start_at")
+    for number, row in enumerate(claims.operations):
+        for field in fields:
+            if (value := getattr(row, field)) is not None:
+                yield from times.point(("operations", number, field), value)
+
+
+def _beyond_the_calendars(
+    claims: ClaimedSchedule, request: Request, clock: Clock, limits: Limits
+) -> Iterator[Finding]:
+    """Shifts are laid out as far as the rows reach, so they may not reach just anywhere."""
+    weeks = Calendars(request, clock).weeks
+    shifts_a_week = max(1, sum(week.shifts_a_week for week in weeks.values()))
+    days = min(limits.calendar_days, 7 * limits.calendar_shifts // shifts_a_week)
+    now = clock.point(request.now)
+    for number, row in enumerate(claims.operations):
+        if row.machine in weeks and abs(clock.point(row.start) - now) > days * clock.per_day:
+            detail = (
+                f"lies more than {days} days from `now`, which is as far as shifts are followed"
+            )
+            yield ("operations", number, "start"), detail
+            return

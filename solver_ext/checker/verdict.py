@@ -1,0 +1,51 @@
+"""What the checker answers."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from shopsched.solver_ext.schema.values import Number
+
+MOST_OF_A_KIND = 1000
+
+Rule = Literal[
+    "unknown",
+    "doubled",
+    "missing",
+    "machine",
+    "fixed",
+    "now",
+    "release",
+    "order",
+    "after",
+    "lag",
+    "working_time",
+    "unbroken",
+    "duration",
+    "overlap",
+    "setup",
+    "misstated",
+]
+
+
+class Violation(BaseModel):
+    """A broken rule."""
+
+    rule: Rule
+    job: str | None = None
+    operation: str | None = None
+    machine: str | None = None
+    detail: str
+
+
+class Verdict(BaseModel):
+    feasible: bool = Field(description="True when there are no violations.")
+    violations: list[Violation] = Field(description=f"Up to {MOST_OF_A_KIND} of each kind.")
+    objective: Number | None = Field(description="Null while an operation has no usable row.")
+    metrics: dict[str, Number] = Field(description="The value of every objective, by name.")
+
+
+def capped(violations: Iterable[Violation]) -> list[Violation]:
+    return list(islice(violations, MOST_OF_A_KIND))

@@ -1,0 +1,1 @@
+"""A request as numbered columns, which validation, compiling and reporting all read."""

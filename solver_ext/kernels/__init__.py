@@ -1,1 +1,0 @@
-"""Cython loops that run without the GIL."""

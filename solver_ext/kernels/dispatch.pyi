@@ -1,9 +1,0 @@
-from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.kernels.values import Plan, Rule
-from shopsched.solver_ext.model.shop import Indices, Reals, Ticks
-
-class Dispatcher:
-    def __init__(self, shop: ShopView) -> None: ...
-    def dispatch(self, rule: Rule, hold: Ticks) -> Plan: ...
-
-def order_by(shop: ShopView, key: Reals) -> Indices: ...

@@ -1,6 +1,0 @@
-from shopsched.solver_ext.kernels.graph import Graph
-from shopsched.solver_ext.kernels.scoring import Scoring
-
-class Justifier:
-    def __init__(self, graph: Graph, scoring: Scoring) -> None: ...
-    def justify(self) -> None: ...

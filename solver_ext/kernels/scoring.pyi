@@ -1,6 +1,0 @@
-from shopsched.solver_ext.kernels.shop import ShopView
-from shopsched.solver_ext.kernels.values import Goal
-
-class Scoring:
-    def __init__(self, shop: ShopView) -> None: ...
-    def aim(self, goal: Goal) -> None: ...

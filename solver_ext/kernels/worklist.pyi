@@ -1,6 +1,0 @@
-from shopsched.solver_ext.kernels.generation import Counts
-from shopsched.solver_ext.model.shop import Placement
-
-class Worklist:
-    def __init__(self, decodings: Counts, allowance: int, record: float) -> None: ...
-    def collect(self) -> tuple[int, list[tuple[int, float, Placement]]]: ...

@@ -1,1 +1,0 @@
-"""Requests, schedules, and the translation between them and the kernels' arrays."""

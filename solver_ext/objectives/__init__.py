@@ -1,0 +1,1 @@
+"""What a schedule costs, and the least that it could."""

@@ -1,0 +1,189 @@
+"""Easier problems than the shop, each solved exactly. The lower bounds are made of them."""
+
+import numpy as np
+
+cimport cython
+
+from shopsched.solver_ext.shop.view cimport ShopView, Slot, block_at, slot_in_working_time
+from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
+
+
+def times_alone(ShopView shop):
+    """Each operation's head, end and tail if no job had to share a machine or wait for a setup.
+
+    The tail is the least time from an operation's end to the end of all that must follow it.
+    """
+    head, end, tail = np.empty((3, shop.operations), np.int64)
+    order = _jobs_in_order(shop)
+    _fill_heads(shop, order, head, end)
+    _fill_tails(shop, order, tail)
+    return head, end, tail
+
+
+cdef _jobs_in_order(ShopView shop):
+    """Every job after the jobs that it waits for."""
+    cdef int[::1] awaited = np.diff(shop.after_first)
+    cdef int[::1] order = np.argsort(np.asarray(awaited) > 0, kind="stable").astype(np.int32)
+    cdef int listed = shop.jobs - np.count_nonzero(awaited), position, link, job, follower
+    for position in range(shop.jobs):
+        job = order[position]
+        for link in range(shop.follower_first[job], shop.follower_first[job + 1]):
+            follower = shop.follower_job[link]
+            awaited[follower] -= 1
+            if awaited[follower] == 0:
+                order[listed] = follower
+                listed += 1
+    return order
+
+
+cdef _fill_heads(ShopView shop, const int[::1] order, Time[::1] head, Time[::1] end):
+    cdef int job, link, last, operation, option
+    cdef Time ready
+    cdef Slot slot
+    for job in order:
+        ready = shop.job_ready[job]
+        for link in range(shop.after_first[job], shop.after_first[job + 1]):
+            last = shop.operation_first[shop.after_job[link] + 1] - 1
+            ready = later(ready, end[last] + shop.lag[last])
+        for operation in range(shop.operation_first[job], shop.operation_first[job + 1]):
+            head[operation] = end[operation] = FAR
+            for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
+                slot = _slot_without_setups(shop, operation, option, ready)
+                head[operation] = earlier(head[operation], slot.start)
+                end[operation] = earlier(end[operation], slot.end)
+            ready = end[operation] + shop.lag[operation]
+
+
+cdef Slot _slot_without_setups(ShopView shop, int operation, int option, Time ready) noexcept:
+    # No setup is certain, not even next to fixed work: a detour through a third family may be free.
+    cdef int machine = shop.option_machine[option]
+    cdef int block = max(shop.block_first[machine], block_at(shop, machine, ready) - 1)
+    cdef Time machine_free = shop.machine_ready[machine]
+    cdef Slot slot
+    while True:
+        slot = slot_in_working_time(shop, operation, option, ready, machine_free, NONE)
+        if block == shop.block_first[machine + 1] or slot.end <= shop.block_start[block]:
+            return slot
+        machine_free = shop.block_end[block]
+        block += 1
+
+
+cdef _fill_tails(ShopView shop, const int[::1] order, Time[::1] tail):
+    cdef int position, job, link, first, operation
+    cdef Time rest  # from the start of the next operation; negative if there is none
+    for position in reversed(range(shop.jobs)):
+        job = order[position]
+        rest = -FAR
+        for link in range(shop.follower_first[job], shop.follower_first[job + 1]):
+            first = shop.operation_first[shop.follower_job[link]]
+            rest = later(rest, _least_duration(shop, first) + tail[first])
+        for operation in reversed(range(shop.operation_first[job], shop.operation_first[job + 1])):
+            tail[operation] = later(0, shop.lag[operation] + rest)
+            rest = _least_duration(shop, operation) + tail[operation]
+
+
+cdef Time _least_duration(ShopView shop, int operation) noexcept:
+    cdef Time least = FAR
+    cdef int option
+    for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
+        least = earlier(least, shop.option_duration[option])
+    return least
+
+
+def preemptive_ends(const Time[::1] release, const Time[::1] work, const Time[::1] due=None):
+    """When each task ends on one machine that may break off a task for a more urgent one.
+
+    The earliest `due` goes first, which minimises the greatest lateness (Jackson). With none, the
+    least remaining work does, which makes the k-th end as early as it can be, for every k.
+    """
+    cdef const Py_ssize_t[::1] arrivals = np.argsort(release)
+    cdef Time[::1] left = np.array(work), end = np.empty(len(work), np.int64)
+    cdef _Queue waiting = _Queue(left if due is None else due)
+    cdef Py_ssize_t tasks = len(work), arrived, task
+    cdef Time now, until, step
+    for arrived in range(tasks):
+        waiting.push(arrivals[arrived])
+        now = release[arrivals[arrived]]
+        until = release[arrivals[arrived + 1]] if arrived + 1 < tasks else 2 * FAR
+        while waiting.size and now < until:
+            task = waiting.first()
+            step = earlier(left[task], until - now)
+            left[task] -= step
+            now += step
+            if left[task] == 0:
+                end[task] = now
+                waiting.pop()
+    return np.asarray(end)
+
+
+def fewest_late(const Time[::1] work, const Time[::1] due):
+    """The least number of tasks that end late on one machine, from time 0 (Moore and Hodgson)."""
+    cdef const Py_ssize_t[::1] by_due = np.argsort(due)
+    cdef _Queue longest = _Queue(np.negative(work))
+    cdef Py_ssize_t task
+    cdef Time now = 0
+    for task in by_due:
+        longest.push(task)
+        now += work[task]
+        if now > due[task]:
+            now -= work[longest.first()]
+            longest.pop()
+    return len(work) - longest.size
+
+
+def components(int nodes, const int[::1] left, const int[::1] right):
+    """For each node, the least node that the edges (left[i], right[i]) connect it with."""
+    cdef int[::1] parent = np.arange(nodes, dtype=np.int32)
+    cdef int edge, node, one, other
+    for edge in range(len(left)):
+        one, other = _root(parent, left[edge]), _root(parent, right[edge])
+        parent[max(one, other)] = min(one, other)
+    for node in range(nodes):
+        parent[node] = parent[parent[node]]  # a parent is never above its child, so it is done
+    return np.asarray(parent)
+
+
+cdef inline int _root(int[::1] parent, int node) noexcept:
+    while parent[node] != node:
+        parent[node] = parent[parent[node]]
+        node = parent[node]
+    return node
+
+
+@cython.final
+cdef class _Queue:
+    """A binary heap of tasks, least key first. Only the first task's key may change: downwards.
+
+    Its keys are whole ticks, since a rounded key could make a bound untrue.
+    """
+
+    cdef const Time[::1] key
+    cdef Py_ssize_t[::1] heap
+    cdef Py_ssize_t size
+
+    def __init__(self, key):
+        self.key = key
+        self.heap = np.empty(len(key), np.intp)
+
+    cdef Py_ssize_t first(self) noexcept:
+        return self.heap[0]
+
+    cdef void push(self, Py_ssize_t task) noexcept:
+        cdef Py_ssize_t hole = self.size
+        self.size += 1
+        while hole and self.key[task] < self.key[self.heap[(hole - 1) // 2]]:
+            self.heap[hole] = self.heap[(hole - 1) // 2]
+            hole = (hole - 1) // 2
+        self.heap[hole] = task
+
+    cdef void pop(self) noexcept:
+        self.size -= 1
+        cdef Py_ssize_t task = self.heap[self.size], hole = 0, child = 1
+        while child < self.size:
+            if child + 1 < self.size:
+                child += self.key[self.heap[child + 1]] < self.key[self.heap[child]]
+            if self.key[task] <= self.key[self.heap[child]]:
+                break
+            self.heap[hole] = self.heap[child]
+            hole, child = child, 2 * child + 1
+        self.heap[hole] = task

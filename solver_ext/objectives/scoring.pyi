@@ -1,0 +1,6 @@
+from shopsched.solver_ext.plan.values import Goal
+from shopsched.solver_ext.shop.view import ShopView
+
+class Scoring:
+    def __init__(self, shop: ShopView) -> None: ...
+    def aim(self, goal: Goal) -> None: ...

@@ -1,0 +1,33 @@
+"""Times and prices whole plans."""
+
+import math
+
+from shopsched.solver_ext.objectives.scoring import Scoring
+from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.plan.transaction import Transaction
+from shopsched.solver_ext.plan.values import Costs, Plan
+from shopsched.solver_ext.search.population.selection import Candidate
+from shopsched.solver_ext.shop.shop import Placement, Shop
+from shopsched.solver_ext.shop.view import ShopView
+
+
+def price(costs: Costs, measures: Costs) -> float:
+    return math.fsum(cost * measure for cost, measure in zip(costs, measures, strict=True))
+
+
+class Evaluator:
+    def __init__(self, shop: Shop, view: ShopView) -> None:
+        self.costs = Costs(*shop.weights)
+        self.graph = Graph(view)  # holds the plan that was judged last
+        self._transaction = Transaction(self.graph, Scoring(view))
+
+    def measures(self, plan: Plan) -> Costs:
+        self.graph.load(plan)
+        return self._transaction.recount()
+
+    def candidate(self, plan: Plan) -> Candidate:
+        return Candidate(price(self.costs, self.measures(plan)), plan)
+
+    def placement(self, plan: Plan) -> Placement:
+        self.graph.load(plan)
+        return self.graph.placement()

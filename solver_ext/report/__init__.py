@@ -1,0 +1,1 @@
+"""From a placement to the rows, reasons and statistics that a user reads."""

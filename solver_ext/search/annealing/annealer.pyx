@@ -1,0 +1,167 @@
+"""Simulated annealing with exact evaluation: the search for every objective and every rule."""
+
+import numpy as np
+
+from shopsched.solver_ext.plan.values import Plan
+
+cimport cython
+from libc.math cimport INFINITY, log, pow
+from libc.stdint cimport uint64_t
+
+from shopsched.solver_ext.objectives.scoring cimport Scoring, guide_value, price, under_ceilings
+from shopsched.solver_ext.plan.graph cimport Graph, Span
+from shopsched.solver_ext.plan.transaction cimport Transaction
+from shopsched.solver_ext.search.annealing.justification cimport Justifier
+from shopsched.solver_ext.search.annealing.proposals cimport Proposer
+from shopsched.solver_ext.tools.rng cimport random_bits, random_fraction
+from shopsched.solver_ext.tools.ticks cimport Time
+from shopsched.solver_ext.tools.time_slice cimport (
+    TimeSlice,
+    begin_slice,
+    monotonic_seconds,
+    take_step,
+)
+
+cdef enum:
+    PROPOSALS_PER_STEP = 16  # a step ends with the first that can be made
+    STEPS_PER_TEMPERATURE = 64
+    THOROUGH_EVERY = 16  # such a step times its move to the end, so that no good move is ever lost
+
+cdef double QUENCH = 0.15
+
+
+@cython.final
+cdef class Annealer:
+    cdef Graph graph
+    cdef Scoring scoring
+    cdef readonly Transaction transaction
+    cdef Proposer proposer
+    cdef Justifier justifier
+    cdef uint64_t rng
+    cdef double hot, cold
+    cdef double value  # of the current plan, by the guide
+    cdef readonly double mean_value  # over the last time slice
+    cdef readonly double best_cost
+    cdef int[::1] best_order, best_option
+    cdef Time[::1] best_hold
+    cdef Span unsaved  # outside these positions the best plan equals the current one
+    cdef int commits_until_sort, steps_until_justified, steps_between_justifications
+
+    def __init__(self, Graph graph):
+        self.graph = graph
+        self.scoring = Scoring(graph.shop)
+        self.transaction = Transaction(graph, self.scoring)
+        self.proposer = Proposer(self.transaction)
+        self.justifier = Justifier(graph, self.scoring)
+        # So that it takes about a tenth of the time.
+        self.steps_between_justifications = 250 + graph.operations // 20
+        self.best_order, self.best_option = np.zeros((2, graph.operations), np.int32)
+        self.best_hold = np.zeros(graph.operations, np.int64)
+
+    def restart(self, plan, goal, double hot, double cold, uint64_t seed):
+        """Forget everything and go on from `plan`. Its cost is infinite above a ceiling."""
+        self.graph.load(plan)
+        self.scoring.aim(goal)
+        self.hot, self.cold, self.rng = hot, cold, seed
+        self.proposer.restart(random_bits(&self.rng))
+        self.steps_until_justified = self.steps_between_justifications
+        self.refresh()
+        self.keep_as_best()
+
+    def run(self, allowance, double begin, double end, double enough):
+        """Go through the cooling from the fraction `begin` to `end`, in one time slice.
+
+        Stops early at a cost of `enough`. Returns the steps taken.
+        """
+        cdef double seconds = allowance.seconds, temperature = self.temperature(begin), done
+        cdef double total = self.value
+        cdef bint timed = allowance.timed
+        cdef TimeSlice time_slice = begin_slice(allowance.steps, seconds, self.graph.operations)
+        with nogil:
+            while self.best_cost > enough and take_step(&time_slice):
+                if time_slice.steps % STEPS_PER_TEMPERATURE == 0:
+                    if timed:
+                        done = 1 - (time_slice.deadline - monotonic_seconds()) / seconds
+                    else:
+                        done = <double>time_slice.steps / time_slice.step_limit
+                    temperature = self.temperature(begin + done * (end - begin))
+                self.step(temperature, time_slice.steps % THOROUGH_EVERY == 0)
+                self.justify_when_due()
+                total += self.value
+        self.mean_value = total / (time_slice.steps + 1)
+        return time_slice.steps
+
+    def current_plan(self):
+        return self.graph.plan()
+
+    def best_plan(self):
+        return Plan(np.array(self.best_order), np.array(self.best_option), np.array(self.best_hold))
+
+    cdef double temperature(self, double done) noexcept nogil:
+        """Geometric from `hot` to `cold`, and in the last part on down to nothing."""
+        return self.hot * pow(self.cold / self.hot, done) * min(1, max(0, (1 - done) / QUENCH))
+
+    cdef bint propose(self) noexcept nogil:
+        cdef int _
+        for _ in range(PROPOSALS_PER_STEP):
+            if self.proposer.propose() and self.transaction.decision_count:
+                return True
+            if self.transaction.decision_count:
+                self.transaction.undo()
+        return False
+
+    cdef void step(self, double temperature, bint thorough) noexcept nogil:
+        # Drawing the threshold first lets the transaction give up on a bad move half way.
+        cdef double limit = self.value - temperature * log(1 - random_fraction(&self.rng))
+        cdef double value
+        if not self.propose():
+            return
+        value = self.transaction.settle(INFINITY if thorough else limit)
+        if value > limit:
+            self.transaction.undo()
+            return
+        self.unsaved.low = min(self.unsaved.low, self.transaction.span.low)
+        self.unsaved.high = max(self.unsaved.high, self.transaction.span.high)
+        self.transaction.commit()
+        self.value = value
+        if self.cost() < self.best_cost:
+            self.keep_as_best()
+        self.commits_until_sort -= 1
+        if self.commits_until_sort == 0:
+            self.refresh()
+
+    cdef inline void justify_when_due(self) noexcept nogil:
+        self.steps_until_justified -= 1
+        if self.steps_until_justified > 0:
+            return
+        self.steps_until_justified = self.steps_between_justifications
+        if self.scoring.needs_changes:  # it would move nearly everything
+            return
+        self.justifier.justify()
+        self.refresh()
+        self.proposer.critical.forget()
+        if self.cost() < self.best_cost:
+            self.keep_as_best()
+
+    cdef void refresh(self) noexcept nogil:
+        """Sort the order by time again, which keeps the spans of moves short, and clear the
+        rounding that sums of weights gather."""
+        self.graph.sort_by(self.graph.start)
+        self.transaction.reset()
+        self.value = guide_value(self.scoring, &self.transaction.measures)
+        self.unsaved = Span(0, self.graph.operations - 1)
+        self.commits_until_sort = 100 + self.graph.operations // 20
+
+    cdef inline double cost(self) noexcept nogil:
+        if not under_ceilings(self.scoring, &self.transaction.measures):
+            return INFINITY
+        return price(&self.scoring.costs, &self.transaction.measures)
+
+    cdef void keep_as_best(self) noexcept nogil:
+        cdef int place, operation
+        self.best_cost = self.cost()
+        for place in range(self.unsaved.low, self.unsaved.high + 1):
+            operation = self.best_order[place] = self.graph.order[place]
+            self.best_option[operation] = self.graph.option[operation]
+            self.best_hold[operation] = self.graph.hold[operation]
+        self.unsaved = Span(self.graph.operations, -1)

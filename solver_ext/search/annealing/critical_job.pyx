@@ -1,0 +1,145 @@
+"""The job on which the annealer works next, and its critical path.
+
+Both are used for several steps, and so may be stale. That wastes a step now and then, but every
+move is still timed exactly.
+"""
+
+import numpy as np
+
+cimport cython
+
+from shopsched.solver_ext.objectives.scoring cimport (
+    COMPLETION,
+    EARLINESS,
+    MAKESPAN,
+    MAX_TARDINESS,
+    NEAR_MISSES,
+    TARDINESS,
+    TARDY_JOBS,
+    Measures,
+    excess,
+    ticks_early,
+    ticks_late,
+)
+from shopsched.solver_ext.plan.graph cimport (
+    completion,
+    is_operation,
+    job_ready,
+    last_operation,
+    machine_of,
+)
+from shopsched.solver_ext.shop.view cimport Ruled, finish_time
+from shopsched.solver_ext.tools.rng cimport coin, random_fraction
+from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
+
+
+@cython.final
+cdef class CriticalJob:
+    def __init__(self, Transaction transaction):
+        self.transaction = transaction
+        self.graph = transaction.graph
+        self.pressure_sum = np.zeros(self.graph.shop.jobs)
+        self.path = np.zeros(self.graph.operations, np.int32)
+
+    cdef void forget(self) noexcept nogil:
+        self.draws_left = self.uses_left = 0
+
+    cdef void update(self, uint64_t* rng) noexcept nogil:
+        """Call before each use."""
+        if self.uses_left == 0:
+            self.job = draw_job(self, rng)
+            self.uses_left = 16
+            if self.job != NONE:
+                trace_path(self, rng)
+                self.uses_left = 1 + self.path_length // 3
+        self.uses_left -= 1
+
+
+cdef int draw_job(CriticalJob critical, uint64_t* rng) noexcept nogil:
+    """Each job is as likely as the pressure on it."""
+    cdef int low = 0, high = critical.graph.shop.jobs - 1, middle
+    cdef double mark
+    if critical.draws_left == 0:
+        weigh_jobs(critical)
+        critical.draws_left = 1 + critical.graph.shop.jobs // 8
+    critical.draws_left -= 1
+    if critical.pressure_sum[high] == 0:
+        return NONE
+    mark = random_fraction(rng) * critical.pressure_sum[high]
+    while low < high:
+        middle = (low + high) >> 1
+        if critical.pressure_sum[middle] <= mark:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+cdef void weigh_jobs(CriticalJob critical) noexcept nogil:
+    cdef int job, ceiling, measure
+    cdef Measures costs = critical.transaction.scoring.guide
+    cdef double total = 0
+    for ceiling in range(critical.transaction.scoring.ceilings):
+        if excess(critical.transaction.scoring, ceiling, &critical.transaction.measures) > 0:
+            for measure in range(<int>NEAR_MISSES):
+                costs.of[measure] += (
+                    critical.transaction.scoring.ceiling_penalty[ceiling]
+                    * critical.transaction.scoring.ceiling_costs[ceiling].of[measure]
+                )
+    for job in range(critical.graph.shop.jobs):
+        total += pressure(critical, &costs, job)
+        critical.pressure_sum[job] = total
+
+
+cdef inline double pressure(CriticalJob critical, Measures* costs, int job) noexcept nogil:
+    """Roughly what it gains to move the job's completion by one tick."""
+    cdef Time end = completion(critical.graph, job), late = ticks_late(critical.graph.shop, job, end)
+    cdef double weight = critical.graph.shop.job_tardiness_weight[job]
+    cdef double total = costs.of[<int>COMPLETION]
+    if end >= critical.transaction.measures.of[<int>MAKESPAN]:
+        total += costs.of[<int>MAKESPAN]
+    if late > 0:
+        total += weight * costs.of[<int>TARDINESS]
+        total += weight * (costs.of[<int>TARDY_JOBS] + costs.of[<int>NEAR_MISSES]) / (
+            late + critical.transaction.scoring.near_miss_scale
+        )
+        if weight * late >= critical.transaction.measures.of[<int>MAX_TARDINESS]:
+            total += weight * costs.of[<int>MAX_TARDINESS]
+    elif ticks_early(critical.graph.shop, job, end) > 0:
+        total += critical.graph.shop.job_earliness_weight[job] * costs.of[<int>EARLINESS]
+    return total
+
+
+cdef void trace_path(CriticalJob critical, uint64_t* rng) noexcept nogil:
+    cdef int node = last_operation(critical.graph, critical.job)
+    critical.path_length = 0
+    while node != NONE and is_operation(critical.graph, node):
+        critical.path[critical.path_length] = node
+        critical.path_length += 1
+        node = blocker(critical.graph, node, rng)
+
+
+cdef inline int blocker(Graph graph, int operation, uint64_t* rng) noexcept nogil:
+    """The node that keeps the operation from starting sooner; NONE if that is its own hold."""
+    cdef int on_machine = graph.machine_prev[operation], in_job = graph.job_prev[operation]
+    cdef Time machine_time = graph.end[on_machine], job_time = graph.end[in_job]
+    if not graph.shop.is_plain:
+        job_time = job_ready(graph, operation, <Ruled*>NULL)
+        machine_time = finish_time(
+            graph.shop, machine_of(graph, operation), machine_time, later(0, graph.setup[operation])
+        )
+    if graph.hold[operation] > later(machine_time, job_time):
+        return NONE
+    if machine_time + coin(rng) > job_time:
+        return on_machine
+    return in_job if is_operation(graph, in_job) else awaited(graph, operation, job_time)
+
+
+cdef int awaited(Graph graph, int operation, Time ready) noexcept nogil:
+    """The last operation of the job for which this one waits until `ready`, or its sentinel."""
+    cdef int job = graph.shop.operation_job[operation], link, last
+    for link in range(graph.shop.after_first[job], graph.shop.after_first[job + 1]):
+        last = last_operation(graph, graph.shop.after_job[link])
+        if graph.end[last] + graph.shop.lag[last] == ready:
+            return last
+    return graph.job_prev[operation]

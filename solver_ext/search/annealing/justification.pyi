@@ -1,0 +1,6 @@
+from shopsched.solver_ext.objectives.scoring import Scoring
+from shopsched.solver_ext.plan.graph import Graph
+
+class Justifier:
+    def __init__(self, graph: Graph, scoring: Scoring) -> None: ...
+    def justify(self) -> None: ...

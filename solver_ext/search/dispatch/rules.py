@@ -1,0 +1,113 @@
+"""Dispatch rules. Each is a vector of parameters, so that the search can learn one for the shop.
+
+The zero vector is a sound classic rule, and a step of 1 in a parameter is a sizeable change.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from shopsched.solver_ext.plan.values import Rule
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.tools.arrays import FAR, Reals
+
+
+class Work:
+    """What each operation, and the rest of its job, needs on its fastest machines."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.job = shop.operation_job
+        self._last = shop.last_operation[self.job]
+        counts = np.diff(shop.option_first)
+        self.duration = shop.least_duration.astype(float)
+        self.typical = max(1.0, float(self.duration.mean()))
+        self.left = self.rest_of_job(self.duration + shop.lag)
+        self.after = self.left - self.duration
+        self.whole = self.left[shop.operation_first[:-1]][self.job]
+        self.steps_after = self._last - np.arange(shop.operations)
+
+        load = np.bincount(shop.option_machine, shop.option_duration / np.repeat(counts, counts))
+        met = np.add.reduceat(load[shop.option_machine], shop.option_first[:-1]) / counts
+        self.crowding = np.clip((met - met.mean()) / (met.std() + 1), -3, 3)
+
+    def rest_of_job(self, values: Reals) -> Reals:
+        """The sum over each operation and those after it."""
+        running = np.cumsum(values)
+        return np.asarray(running[self._last] - running + values)
+
+    def left_by_crowding(self, emphasis: float) -> Reals:
+        """The work left, where that on busy machines counts for more."""
+        return self.rest_of_job(self.duration * np.exp(0.3 * emphasis * self.crowding))
+
+
+class RuleFamily(Protocol):
+    parameters: int
+
+    def rule(self, x: Reals) -> Rule: ...
+
+
+class MostWorkLeft:
+    """For makespan."""
+
+    parameters = 6
+
+    def __init__(self, shop: Shop, work: Work) -> None:
+        self._work = work
+        self._has_setups = shop.has_setups
+
+    def rule(self, x: Reals) -> Rule:
+        haste, crowding, steps, length, impatience, notice = x
+        work = self._work
+        rank = (
+            (1 + haste) * work.duration
+            - work.left_by_crowding(crowding)
+            - 0.3 * steps * work.typical * work.steps_after
+            + 0.2 * length * work.whole
+        )
+        ticks = int(work.typical * max(0, 0.3 * notice))
+        wait_rate = np.exp(2 + impatience) if ticks or self._has_setups else 0.0
+        return Rule(rank, rank, 0.0, wait_rate, ticks)
+
+
+class TardinessCost:
+    """For everything else: the logarithm of Vepsäläinen and Morton's apparent tardiness cost."""
+
+    parameters = 10
+
+    def __init__(self, shop: Shop, work: Work) -> None:
+        weights, dated = shop.weights, shop.job_due < FAR
+        late = weights.tardiness + weights.max_tardiness + weights.tardy_jobs / work.typical
+        weight = late * shop.job_tardiness_weight * dated + weights.completion
+        least = weight[weight > 0].min() / 4 if weight.any() else 1.0
+        never = shop.job_due[dated].max(initial=0) + work.duration.sum()
+        self._work = work
+        self._log_weight = np.log(np.maximum(weight, least))[work.job]
+        self._log_whole = np.log(work.whole + 1)
+        self._due = np.minimum(shop.job_due, never)[work.job] - work.duration
+        self._minds_slack = late > 0
+
+    def rule(self, x: Reals) -> Rule:
+        haste, rest, length, weight, crowding, allowance, steps, reach, impatience, notice = x
+        work = self._work
+        left = work.left_by_crowding(0.7 + crowding)
+        rank = (
+            (1 + 0.3 * haste) * np.log(work.duration + 0.1 * work.typical)
+            + (0.6 + 0.5 * rest) * np.log(left + 0.5 * work.typical)
+            + (0.2 + 0.4 * length) * self._log_whole
+            - (1.2 + 0.4 * weight) * self._log_weight
+        )
+        lead = (1.5 + 0.5 * allowance) * work.after + 0.5 * steps * work.typical * work.steps_after
+        return Rule(
+            rank,
+            self._due - lead,
+            slack_rate=self._minds_slack / (work.typical * np.exp(2 + reach)),
+            wait_rate=np.exp(1.8 + 0.7 * impatience) / work.typical,
+            notice=int(work.typical * max(0, 0.3 + 0.3 * notice)),
+        )
+
+
+def rule_family(shop: Shop, work: Work) -> RuleFamily:
+    """The family for what weighs most in the objective."""
+    weights = shop.weights
+    by_job = weights.tardiness + weights.max_tardiness + weights.tardy_jobs + weights.completion
+    return (TardinessCost if by_job * shop.jobs > weights.makespan else MostWorkLeft)(shop, work)

@@ -1,0 +1,1 @@
+"""The paper's genetic algorithm: its decoders, POX and the generation loop."""

@@ -1,0 +1,6 @@
+from shopsched.solver_ext.search.genetic.generation import Counts
+from shopsched.solver_ext.shop.shop import Placement
+
+class Worklist:
+    def __init__(self, decodings: Counts, allowance: int, record: float) -> None: ...
+    def collect(self) -> tuple[int, list[tuple[int, float, Placement]]]: ...

@@ -1,0 +1,1 @@
+"""The population that surrounds a local search."""

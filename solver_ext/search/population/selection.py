@@ -1,0 +1,79 @@
+"""Good plans that are kept apart from each other."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.dispatch.dispatcher import order_by
+from shopsched.solver_ext.search.population.relinking import Relinker
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
+
+_SHARE = 0.35  # of the way from one parent to the other
+_JOB_SHARE = 0.2  # of the jobs, which follow the other parent
+
+
+class Candidate(NamedTuple):
+    cost: float
+    plan: Plan
+
+
+class Population:
+    """Selection follows Constantino and Segura (2022): the best survive, but one that is closer
+    than a given spacing to a better survivor is the last to be taken."""
+
+    def __init__(self, shop: Shop, view: ShopView, size: int, rng: np.random.Generator) -> None:
+        self.members: list[Candidate] = []
+        self._shop, self._view = shop, view
+        self._relinker = Relinker(view)
+        self._size = size
+        self._rng = rng
+        self._distances = np.zeros((0, 0))
+
+    @property
+    def mean_distance(self) -> float:
+        count = len(self.members)
+        return float(self._distances.sum()) / max(1, count * (count - 1))
+
+    def admit(self, newcomers: list[Candidate], spacing: float) -> None:
+        if len(newcomers) > 2 * self._size:  # from very many threads: too many to compare
+            newcomers = sorted(newcomers, key=lambda newcomer: newcomer.cost)[: 2 * self._size]
+        for newcomer in newcomers:
+            row = [self._relinker.distance(newcomer.plan, other.plan) for other in self.members]
+            distances = np.zeros((len(row) + 1, len(row) + 1))
+            distances[1:, 1:] = self._distances
+            distances[0, 1:] = distances[1:, 0] = row
+            # In front, so that among equals the new displaces the old and the search drifts on.
+            self.members.insert(0, newcomer)
+            self._distances = distances
+        survivors = self._survivors(max(1.0, spacing))
+        self.members = [self.members[index] for index in survivors]
+        self._distances = self._distances[np.ix_(survivors, survivors)]
+
+    def child(self, by_jobs: float) -> Plan:
+        """A plan between two members: by whole jobs with this probability, or else by relinking."""
+        first, second = self._rng.permutation(len(self.members))[:2]
+        source, target = self.members[first].plan, self.members[second].plan
+        if self._rng.random() < by_jobs:
+            return self._with_jobs_of(source, target)
+        return self._relinker.relink(source, target, _SHARE, int(self._rng.integers(2**63)))
+
+    def _with_jobs_of(self, source: Plan, target: Plan) -> Plan:
+        """Take some jobs out of `source`, and put them back where `target` has them."""
+        taken = (self._rng.random(self._shop.jobs) < _JOB_SHARE)[self._shop.operation_job]
+        position = np.where(taken, np.argsort(target.order), np.argsort(source.order))
+        return Plan(
+            order_by(self._view, position.astype(float)),
+            np.where(taken, target.option, source.option),
+            np.where(taken, target.hold, source.hold),
+        )
+
+    def _survivors(self, spacing: float) -> list[int]:
+        waiting = sorted(range(len(self.members)), key=lambda index: self.members[index].cost)
+        room = np.full(len(self.members), spacing)
+        chosen: list[int] = []
+        while waiting and len(chosen) < self._size:
+            chosen.append(waiting.pop(int(room[waiting].argmax())))
+            room = np.minimum(room, self._distances[chosen[-1]])
+        return chosen

@@ -1,0 +1,1 @@
+"""A request's free work as flat arrays, and when an operation can run there."""

@@ -1,0 +1,97 @@
+"""Refuses work that would reach too far: for exact sums, for dates, or for laying out shifts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from shopsched.solver_ext.columns.fixed_work import FixedWork
+from shopsched.solver_ext.columns.horizon import Outlook, outlook, shifts_in
+from shopsched.solver_ext.columns.routes import Routes
+from shopsched.solver_ext.columns.setups import longest_setup
+from shopsched.solver_ext.schema.faults import Finding, Path
+from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.validation.sizes import over_limit
+from shopsched.solver_ext.worktime.clock import LAST_MOMENT, MOST_TICKS
+
+_MOST_IN_A_SUM = 2**62
+
+
+def fixed_time_range_faults(routes: Routes, fixed: FixedWork, limits: Limits) -> Iterator[Finding]:
+    """The work whose end cannot even be worked out, as the shifts would have to go too far."""
+    if not routes.calendars.weeks:
+        return
+    work = [
+        (fixed.path(row, "start"), fixed.machine[row], int(fixed.ready[row]), int(fixed.work[row]))
+        for row in np.flatnonzero(~fixed.has_end).tolist()
+    ]
+    work += [
+        (
+            ("machines", number, "current_setup"),
+            number,
+            routes.now,
+            routes.clock.ticks(setup.remaining),
+        )
+        for number, machine in enumerate(routes.machines)
+        if (setup := machine.current_setup)
+    ]
+    for path, machine, ready, need in work:
+        if week := routes.calendars.weeks.get(routes.machine_ids[machine]):
+            end = ready + need / week.working_share
+            if detail := _too_far(routes, ready, limits) or _too_far(routes, end, limits):
+                yield path, f"it reaches {detail}"
+
+
+def time_range_faults(routes: Routes, fixed: FixedWork, limits: Limits) -> Iterator[Finding]:
+    fixed_end = int(fixed.end.max(initial=routes.now))
+    if overflow := list(_overflow_faults(routes, fixed_end)):
+        yield from overflow
+    elif routes.clock.origin is not None:
+        expected = outlook(routes, fixed_end)
+        if detail := _too_far(routes, expected.end, limits):
+            path, cause = _chief_cause(routes, fixed, expected)
+            yield path, f"{cause} would take the schedule {detail}"
+        elif (shifts := shifts_in(routes, expected.end)) > limits.calendar_shifts:
+            what = "shifts on all machines until the work can be done"
+            yield ("machines",), over_limit(shifts, what, limits.calendar_shifts)
+
+
+def _too_far(routes: Routes, time: float, limits: Limits) -> str | None:
+    days = abs(time - routes.now) / routes.clock.per_day
+    if routes.calendars.weeks and days > limits.calendar_days:
+        limit = f"the limit with calendars is {limits.calendar_days:,} days"
+        return f"about {days:,.0f} days from now, and {limit}"
+    return None if routes.clock.is_datable(time) else f"past the year {LAST_MOMENT.year}"
+
+
+def _chief_cause(routes: Routes, fixed: FixedWork, expected: Outlook) -> tuple[Path, str]:
+    if expected.outage > max(expected.length, expected.settled - routes.now):
+        lengths = [routes.calendars.outages(name).total for name in routes.machine_ids]
+        return ("machines", int(np.argmax(lengths)), "downtime"), "waiting out its downtime"
+    if expected.length >= expected.settled - routes.now:
+        operation = routes.option_operation[routes.option_duration.argmax()]
+        return routes.path(operation), "the work, of which this is the longest,"
+    if routes.release.max() >= expected.settled:
+        return ("jobs", int(routes.release.argmax()), "release"), "its release"
+    for job in np.flatnonzero(routes.opens == expected.settled).tolist():
+        field = "due" if routes.request.jobs[job].due_window is None else "due_window"
+        return ("jobs", job, field), "not being early"
+    return fixed.path(int(fixed.end.argmax()), "start"), "this fixed work"
+
+
+def _overflow_faults(routes: Routes, fixed_end: int) -> Iterator[Finding]:
+    """Suppose the worst: one operation at a time, each at its slowest, after every wait."""
+    setup = routes.clock.many_ticks([longest_setup(machine.setups) for machine in routes.machines])
+    slowest = np.maximum.reduceat(
+        routes.option_duration + setup[routes.option_machine], routes.option_first[:-1]
+    )
+    waits = [int(each.end.max(initial=0)) for each in routes.calendars.downtime.values()]
+    settled = max(routes.now, fixed_end, int(routes.release.max()), *waits)
+    needs = np.where(routes.is_fixed, 0, slowest) + routes.lag
+    end = settled + float(needs.sum(dtype=np.float64))
+    if routes.request.objective_weights.get("earliness_tardiness"):
+        end += max(0, int(routes.opens.max()) - settled)
+    most = min(MOST_TICKS, _MOST_IN_A_SUM // len(routes.release) + min(routes.now, 0))
+    if end > most:
+        total, limit = routes.clock.spell(int(end)), routes.clock.spell(max(most, 0))
+        detail = f"all times may add up to {total}, and sums are exact only up to {limit}"
+        yield routes.path(int(needs.argmax())), f"{detail}; this operation is the longest"

@@ -1,0 +1,1 @@
+"""Dates, ticks, calendars and working time."""

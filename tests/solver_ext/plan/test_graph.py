@@ -1,0 +1,183 @@
+"""What the searches keep up move by move equals what a plain recomputation gives."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from shopsched.solver_ext.plan.evaluator import Evaluator, price
+from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.plan.values import Allowance, Costs, Goal
+from shopsched.solver_ext.search.annealing.annealer import Annealer
+from shopsched.solver_ext.search.population.relinking import Relinker
+from shopsched.solver_ext.search.population.selection import Candidate, Population
+from shopsched.solver_ext.search.tabu.tabu_search import TabuSearch
+from shopsched.solver_ext.search.tabu.windows import Window
+from shopsched.solver_ext.shop.view import ShopView
+from tests.compiled_shops import CompiledShop, plain_shop, random_plan
+from tests.random_shops import random_shop
+
+
+def steps(count):
+    return Allowance(count, math.inf, timed=False)
+
+
+def longest_paths(shop, plan, order, at_job, at_machine):
+    """The obvious way to time a plain shop."""
+    at_job, at_machine, reached = list(at_job), list(at_machine), [0] * shop.operations
+    for operation in order:
+        job, option = shop.operation_job[operation], plan.option[operation]
+        machine = shop.option_machine[option]
+        start = max(at_job[job], at_machine[machine], plan.hold[operation])
+        at_job[job] = at_machine[machine] = start + shop.option_duration[option]
+        reached[operation] = at_job[job]
+    return reached
+
+
+def ends(shop, plan):
+    return longest_paths(shop, plan, plan.order, shop.job_ready, shop.machine_ready)
+
+
+def tails(shop, plan):
+    return longest_paths(shop, plan, plan.order[::-1], [0] * shop.jobs, [0] * shop.machines)
+
+
+def follows_routes(shop, plan):
+    position, job = np.argsort(plan.order), shop.operation_job
+    whole = sorted(plan.order) == list(range(shop.operations))
+    return whole and bool(((np.diff(position) > 0) | (np.diff(job) > 0)).all())
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_heads_and_tails_equal_a_full_recomputation_after_each_move(seed):
+    case = plain_shop(seed)
+    graph = Graph(case.view)
+    search = TabuSearch(graph, 3, 3, 0.2)
+    search.restart(random_plan(case, seed), seed)
+    seen = set()
+
+    for _ in range(60):
+        search.run(steps(1), 0)
+        plan = graph.plan()
+        kept_ends, kept_tails = search.heads_and_tails()
+        seen.add(tuple(kept_ends))
+
+        assert follows_routes(case.shop, plan)
+        assert kept_ends.tolist() == ends(case.shop, plan)
+        assert kept_tails.tolist() == tails(case.shop, plan)
+    assert len(seen) > 1
+    assert max(ends(case.shop, search.best_plan())) == search.best_makespan
+
+
+EVERYTHING = Costs(1, 1, 2, 0.5, 3, 0.1, 1, 0.5, 0)
+
+
+@pytest.mark.parametrize("seed", range(45))
+def test_the_annealers_times_and_measures_equal_a_full_recomputation(seed):
+    # Few machines, many machines and rules each take their own way through the transaction.
+    case = [plain_shop(seed), plain_shop(seed, 60), CompiledShop(random_shop(seed, jobs=8))][
+        seed % 3
+    ]
+    graph, evaluator = Graph(case.view), Evaluator(case.shop, case.view)
+    costs = EVERYTHING._replace(near_misses=0, changes=seed % 2)
+    annealer = Annealer(graph)
+    heat = 20.0 * case.shop.option_duration.mean()
+    annealer.restart(random_plan(case, seed), Goal(costs, costs), heat, heat, seed)
+    seen = set()
+
+    for _ in range(40):
+        annealer.run(steps(25), 0, 0.1, -math.inf)
+        plan, kept = annealer.current_plan(), graph.placement()
+        measures, fresh = evaluator.measures(plan), evaluator.graph.placement()
+        seen.add(tuple(kept.start))
+
+        assert follows_routes(case.shop, plan)
+        assert (kept.start.tolist(), kept.end.tolist()) == (
+            fresh.start.tolist(),
+            fresh.end.tolist(),
+        )
+        assert annealer.transaction.tally()[:7] == pytest.approx(measures[:7])
+        assert not case.shop.is_plain or kept.end.tolist() == ends(case.shop, plan)
+    assert len(seen) > 1
+    assert annealer.mean_value >= annealer.best_cost - 1e-6
+    assert annealer.best_cost == pytest.approx(
+        price(costs, evaluator.measures(annealer.best_plan()))
+    )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_plans_cost_is_the_checked_schedules_objective(seed):
+    case = CompiledShop(random_shop(seed))
+    evaluator, plan = Evaluator(case.shop, case.view), random_plan(case, seed)
+
+    schedule = case.checked_schedule(evaluator.placement(plan))
+
+    assert case.shop.objective(evaluator.candidate(plan).cost) == pytest.approx(schedule.objective)
+
+
+def slow_distance(shop, first, second):
+    same = np.flatnonzero(first.option == second.option)
+    machine, here, there = shop.option_machine[first.option], first.order, second.order
+    here, there = np.argsort(here), np.argsort(there)
+    turned = sum(
+        machine[a] == machine[b] and (here[a] < here[b]) != (there[a] < there[b])
+        for a, b in combinations(same, 2)
+    )
+    return shop.operations - len(same) + turned
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_child_lies_on_a_shortest_path_between_its_parents(seed):
+    case = plain_shop(seed)
+    source, other = random_plan(case, seed), random_plan(case, seed + 100)
+    target = other._replace(option=source.option)
+    relinker = Relinker(case.view)
+    whole = relinker.distance(source, target)
+
+    child = relinker.relink(source, target, 0.4, seed)
+
+    assert relinker.distance(source, other) == slow_distance(case.shop, source, other)
+    assert follows_routes(case.shop, child)
+    assert follows_routes(case.shop, relinker.relink(source, other, 0.4, seed))
+    assert slow_distance(case.shop, source, child) == round(0.4 * whole)
+    assert slow_distance(case.shop, child, target) == whole - round(0.4 * whole)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_child_by_jobs_takes_each_job_whole_from_one_parent(seed):
+    case = plain_shop(seed)
+    shop, parents = case.shop, [random_plan(case, seed), random_plan(case, seed + 100)]
+    parents[1].hold[:] = 1  # tells whose an operation is
+    population = Population(shop, case.view, 2, np.random.default_rng(seed))
+    population.admit([Candidate(0, parent) for parent in parents], spacing=0)
+
+    children = [population.child(by_jobs=1) for _ in range(10)]
+
+    assert any(0 < child.hold.mean() < 1 for child in children)
+    for child in children:
+        assert follows_routes(shop, child)
+        assert (child.hold == child.hold[shop.last_operation][shop.operation_job]).all()
+        for mark, parent in enumerate(parents):
+            own = child.hold == mark
+            assert (child.option[own] == parent.option[own]).all()
+            assert (child.order[own[child.order]] == parent.order[own[parent.order]]).all()
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_windows_makespan_is_the_longest_path_through_it(seed):
+    case = plain_shop(seed)
+    shop, plan = case.shop, random_plan(case, seed)
+    low, high = shop.operations // 4, 3 * shop.operations // 4
+    window = Window(shop, plan, np.array(ends(shop, plan)), np.array(tails(shop, plan)), low, high)
+    graph = Graph(ShopView(window.shop))
+    graph.set_final_tails(window.job_tails, window.machine_tails)
+    search = TabuSearch(graph, 3, 3, 0.2)
+    search.restart(window.plan, seed)
+    search.run(steps(50), 0)
+
+    merged = window.merged(plan, search.best_plan())
+
+    through = np.add(ends(shop, merged), tails(shop, merged)) - shop.option_duration[merged.option]
+    assert follows_routes(shop, merged)
+    assert through[merged.order[low:high]].max() <= search.best_makespan <= through.max()

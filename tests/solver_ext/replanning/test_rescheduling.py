@@ -1,0 +1,374 @@
+"""Each rule of rescheduling, on plans that can be followed on paper."""
+
+import pytest
+
+from shopsched.solver_ext.checker import check
+from shopsched.solver_ext.compiling import compile_request
+from shopsched.solver_ext.replanning import Changes, reschedule
+from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.solve import solve
+from shopsched.solver_ext.validation.parsing import parse_part, parse_request
+
+
+class Plan:
+    """A request with its schedule. Operations go by job and position, as in "P1"."""
+
+    def __init__(self, request, schedule=None, warnings=()):
+        self.request, self.warnings = request, list(warnings)
+        self.schedule = schedule or solve(request).schedule
+        self.rows = {row.job + row.operation: row for row in self.schedule.operations}
+        self.pins = {
+            job.id + each.id: each.fixed
+            for job in request.jobs
+            for each in job.operations
+            if each.fixed
+        }
+
+    @classmethod
+    def of(cls, jobs, starts, **fields):
+        document = {"jobs": jobs, "solver": {"iterations": 300, "threads": 1}} | fields
+        steps = [
+            {"job": job["id"], "operation": number, "machine": each.get("machine", "A")}
+            for job in jobs
+            for number, each in enumerate(job["operations"], 1)
+        ]
+        rows = [step | {"start": start} for step, start in zip(steps, starts, strict=True)]
+        request = parse_request(document | {"initial_schedule": rows})
+        compiled = compile_request(request)
+        schedule = compiled.schedule(
+            compiled.placement(request.initial_schedule),
+            lower_bound=None,
+            optimal=False,
+            final=True,
+        )
+        assert check(request, schedule).violations == []
+        assert [row.start for row in schedule.operations] == starts
+        return cls(request, schedule)
+
+    def then(self, **changes):
+        request, warnings = reschedule(self.request, self.schedule, parse_part(Changes, changes))
+        return Plan(request, warnings=warnings)
+
+    def span(self, name):
+        return self.rows[name].start, self.rows[name].end
+
+    def setup(self, name):
+        return self.rows[name].setup_start, self.rows[name].setup
+
+    @property
+    def warned(self):
+        """The operations that the warnings begin with."""
+        words = [each.replace(",", "").split() for each in self.warnings]
+        return [each[1] + each[3] for each in words if each[2] == "operation"]
+
+
+def job(name, *steps, **fields):
+    operations = [
+        {"machine": machine, "duration": duration} | dict(*more)
+        for machine, duration, *more in steps
+    ]
+    return {"id": name, "operations": operations} | fields
+
+
+def actual(name, start, **fields):
+    return {"job": name[0], "operation": name[1], "start": start} | fields
+
+
+@pytest.fixture
+def line():
+    """A: P1 0-10, Q1 10-20, R1 20-30. B: P2 10-20, Q2 20-30. C: S1 15-20."""
+    jobs = [
+        job("P", ("A", 10), ("B", 10)),
+        job("Q", ("A", 10), ("B", 10)),
+        job("R", ("A", 10)),
+        job("S", ("C", 5)),
+    ]
+    return Plan.of(jobs, [0, 10, 10, 20, 20, 15])
+
+
+@pytest.fixture
+def changeover():
+    """A: P1 0-10, a setup 10-16, Q2 16-20, a setup 20-26, R1 26-30. B: Q1 0-12."""
+    jobs = [job("P", ("A", 10)), job("Q", ("B", 12), ("A", 4)), job("R", ("A", 4))]
+    machines = [{"id": "A", "setups": {"default": 6}}, {"id": "B"}]
+    return Plan.of(jobs, [0, 0, 16, 26], machines=machines)
+
+
+def test_finished_and_running_work_stays_and_the_rest_is_free(line):
+    new = line.then(now=14)
+
+    assert {name: (pin.end, pin.remaining) for name, pin in new.pins.items()} == {
+        "P1": (10, None),
+        "P2": (None, 6),
+        "Q1": (None, 6),
+    }
+    assert [machine.id for machine in new.request.machines] == ["A", "B", "C"]
+    assert (new.schedule.objective, new.schedule.moved, new.warnings) == (30, [], [])
+
+
+def test_a_rush_order_moves_only_what_it_must(line):
+    rush = job("X", ("A", 3), due=23)
+
+    new = line.then(now=14, add_jobs=[rush], objective={"total_tardiness": 9, "makespan": 1})
+
+    assert new.span("X1") == (20, 23)
+    assert [(move.job, move.from_start, move.start) for move in new.schedule.moved] == [
+        ("R", 20, 23)
+    ]
+
+
+def test_running_work_pauses_over_new_downtime(line):
+    new = line.then(now=14, downtime={"A": [[16, 21]]})
+
+    assert (new.span("Q1"), new.span("Q2"), new.warnings) == ((10, 25), (25, 35), [])
+
+
+def test_running_work_that_may_not_pause_does_so_with_a_warning():
+    plan = Plan.of([job("P", ("A", 10, {"pausable": False}))], [0])
+
+    new = plan.then(now=4, downtime={"A": [[4, 9]]})
+
+    assert (new.span("P1"), new.warned) == ((0, 15), ["P1"])
+    assert new.then(now=10).span("P1") == (0, 15)
+
+
+def test_a_breakdown_that_is_reported_late_undoes_what_cannot_have_happened(line):
+    new = line.then(now=12, downtime={"A": [[8, 13]]})
+
+    assert (new.span("P1"), new.pins["P1"].remaining) == ((0, 15), 2)
+    assert (list(new.pins), sorted(new.warned)) == (["P1"], ["P2", "Q1"])
+
+
+def test_an_actual_overrides_the_plan_and_frees_what_it_contradicts(line):
+    new = line.then(now=17, actuals=[actual("P1", 1, remaining=2)])
+
+    assert new.span("P1") == (1, 19)
+    assert (sorted(new.pins), sorted(new.warned)) == (["P1", "S1"], ["P2", "Q1"])
+
+
+def test_an_actual_with_only_a_start_takes_its_usual_time(line):
+    assert line.then(now=5, actuals=[actual("P1", 3)]).span("P1") == (3, 13)
+
+
+def test_an_early_start_shows_that_the_step_before_was_over(line):
+    new = line.then(now=9, actuals=[actual("P2", 8, remaining=9)])
+
+    assert (new.span("P1"), new.span("P2"), new.warned) == ((0, 8), (8, 18), ["P1"])
+
+
+def test_an_actual_may_name_the_other_machine_and_ignore_lag_and_release():
+    either = {"alternatives": [{"machine": name, "duration": 5} for name in "AB"]}
+    jobs = [{"id": "P", "release": 2, "operations": [either | {"lag": 4}, either]}]
+    actuals = [actual("P1", 0, end=5, machine="B"), actual("P2", 6, remaining=1)]
+
+    new = Plan.of(jobs, [2, 11]).then(now=7, actuals=actuals)
+
+    assert [(row.machine, row.end) for row in new.rows.values()] == [("B", 5), ("A", 8)]
+
+
+def test_a_report_outlives_later_reschedulings(line):
+    new = line.then(now=12, actuals=[actual("P1", 0, end=12)]).then(now=13)
+
+    with pytest.raises(InvalidRequest, match="overlaps"):
+        new.then(now=14, actuals=[actual("R1", 11, end=13)])
+    corrected = new.then(now=14, actuals=[actual("P1", 0, end=11), actual("R1", 11, end=13)])
+    assert corrected.span("R1") == (11, 13)
+
+
+def test_a_reported_start_is_never_moved_to_fit_a_later_report(line):
+    new = line.then(now=5, actuals=[actual("P1", 2, remaining=20)])
+
+    with pytest.raises(InvalidRequest, match="Job P, operation 1 must have run"):
+        new.then(now=6, actuals=[actual("R1", 1, remaining=2)])
+
+
+def test_frozen_work_stays_and_is_free_again_later(line):
+    rush = {"add_jobs": [job("X", ("A", 3), due=23)], "objective": "total_tardiness"}
+
+    frozen = line.then(now=14, freeze=7, **rush)
+
+    assert (frozen.span("R1"), frozen.span("X1"), frozen.warnings) == ((20, 30), (30, 33), [])
+    assert frozen.then(now=15).span("X1") == (20, 23)
+
+
+def test_the_freeze_is_half_open(line):
+    assert "R1" not in line.then(now=14, freeze=6).pins
+
+
+def test_frozen_work_that_cannot_stay_is_released_with_what_follows_it(line):
+    new = line.then(now=5, freeze=100, downtime={"A": [[10, 12]]})
+
+    assert sorted(new.pins) == ["P1", "P2", "S1"]
+    assert sorted(new.warned) == ["Q1", "Q2", "R1"]
+
+
+def test_frozen_work_gives_way_to_new_fixed_work(line):
+    new = line.then(now=5, freeze=100, add_jobs=[job("X", ("A", 1, {"fixed": {"start": 25}}))])
+
+    assert (new.span("X1"), new.warned) == ((25, 26), ["R1"])
+
+
+def test_the_users_fixed_work_stays_through_a_freeze_unless_it_cannot():
+    plan = Plan.of([job("P", ("A", 10)), job("U", ("A", 5, {"fixed": {"start": 20}}))], [5, 20])
+
+    thawed = plan.then(now=1, freeze=50).then(now=2)
+    assert list(thawed.pins) == ["U1"]
+    assert not thawed.pins["U1"].provisional
+
+    pushed = plan.then(now=1, freeze=50, downtime={"A": [[6, 14]]})
+    assert (list(pushed.pins), pushed.warned) == (["U1"], ["P1"])
+
+    down = plan.then(now=1, downtime={"A": [[18, 22]]})
+    assert (down.pins, down.warned) == ({}, ["U1"])
+
+
+def test_a_begun_setup_counts_as_running_and_is_paid_once(changeover):
+    rush = job("X", ("A", 1), family="P", due=14)
+
+    new = changeover.then(now=13, add_jobs=[rush], objective="total_tardiness")
+
+    assert (new.setup("Q2"), new.span("Q2"), new.span("X1")) == ((10, 6), (16, 20), (26, 27))
+    assert new.then(now=15).setup("Q2") == (10, 6)
+
+
+def test_a_begun_setup_pauses_over_downtime(changeover):
+    new = changeover.then(now=13, downtime={"A": [[14, 19]]})
+
+    assert (new.setup("Q2"), new.span("Q2")) == ((10, 6), (21, 25))
+    assert new.then(now=17, downtime={"A": [[19, 20]]}).span("Q2") == (22, 26)
+
+
+@pytest.mark.parametrize(("now", "left"), [(13, 3), (17, 0)])
+def test_a_setup_is_not_paid_again_when_the_job_is_held_up(changeover, now, left):
+    new = changeover.then(now=now, actuals=[actual("Q1", 0, remaining=18 - now)])
+
+    assert (new.span("Q2"), new.rows["Q2"].setup, new.warned) == ((18, 22), 0, ["Q2"])
+    assert new.request.machines[0].current_setup.remaining == left
+    assert new.then(now=now + 0.5).span("Q2") == (18, 22)
+
+
+def test_a_setup_has_not_begun_while_the_work_before_it_runs_on(changeover):
+    new = changeover.then(now=13, actuals=[actual("P1", 0, remaining=1)])
+
+    assert (new.request.machines[0].current_setup, new.schedule.objective) == (None, 34)
+
+
+def test_a_setup_ahead_of_its_job_holds_the_steps_that_lead_to_it():
+    machines = [{"id": "A", "initial_family": "x", "setups": {"default": 9}}, {"id": "B"}]
+    plan = Plan.of([job("P", ("B", 2), ("A", 1))], [7, 9], machines=machines)
+
+    new = plan.then(now=3)
+
+    assert (new.span("P1"), new.setup("P2"), new.span("P2")) == ((7, 9), (0, 9), (9, 10))
+
+
+def test_past_and_frozen_setups_stay_in_the_plan_and_its_cost(changeover):
+    new = changeover.then(now=18, freeze=20)
+
+    assert (new.setup("Q2"), new.setup("R1")) == ((10, 6), (20, 6))
+    assert new.schedule.metrics == changeover.schedule.metrics
+
+
+def test_a_removed_job_leaves_its_machine_free_and_set_up_for_it(changeover):
+    new = changeover.then(now=18, remove_jobs=["Q"], add_jobs=[job("X", ("A", 1), family="Q")])
+
+    assert (new.span("X1"), new.span("R1"), new.warned) == ((18, 19), (25, 29), ["Q2"])
+
+
+def test_a_frozen_operation_gets_the_setup_that_a_removal_calls_for():
+    jobs = [job("P", ("A", 5)), job("Q", ("A", 5), family="y"), job("R", ("A", 5), family="y")]
+    plan = Plan.of(jobs, [0, 8, 13], machines=[{"id": "A", "setups": {"default": 3}}])
+
+    new = plan.then(now=1, freeze=50, remove_jobs=["Q"])
+
+    assert (new.setup("R1"), new.span("R1")) == ((10, 3), (13, 18))
+
+
+def test_jobs_stop_waiting_for_a_removed_job_but_not_for_a_replaced_one():
+    plan = Plan.of([job("P", ("A", 5)), job("Q", ("B", 5), after=["P"])], [2, 7])
+
+    removed = plan.then(now=1, remove_jobs=["P"])
+    assert removed.span("Q1") == (1, 6)
+    assert removed.warnings == ["Job Q no longer waits for job P, which is removed."]
+
+    replaced = plan.then(now=1, freeze=50, remove_jobs=["P"], add_jobs=[job("P", ("A", 9))])
+    assert (replaced.span("Q1"), replaced.warned) == ((10, 15), ["Q1"])
+
+
+def test_a_new_objective_drops_the_old_target():
+    solver = {"iterations": 10, "target": 5}
+    plan = Plan.of([job("P", ("A", 5))], [0], solver=solver)
+
+    assert plan.then(now=0).request.solver.target == 5
+    assert plan.then(now=0, objective="total_flow_time").request.solver.target is None
+    assert (
+        plan.then(now=0, solver={"algorithm": "ga", "generations": 1}).request.solver.generations
+        == 1
+    )
+
+
+def test_times_may_be_dates_to_the_second():
+    plan = Plan.of(
+        [job("P", ("A", 1), ("A", 1))], [0, 1], start="2027-03-01T06:00Z", time_unit="hour"
+    )
+
+    new = plan.then(
+        now="2027-03-01T06:20:07", downtime={"A": [["2027-03-01T06:30", "2027-03-01T06:30:01"]]}
+    ).then(now="2027-03-01T07:00:02")
+
+    assert new.rows["P2"].end_at == "2027-03-01T08:00:01+00:00"
+
+
+@pytest.mark.parametrize(
+    ("changes", "pointer", "words"),
+    [
+        ({"now": -1}, "/now", "before the `now` of the plan"),
+        ({"now": "2027-03-01"}, "/now", "needs a `start`"),
+        ({"remove_jobs": ["p"]}, "/remove_jobs/0", 'did you mean "P"'),
+        ({"remove_jobs": list("PQRS")}, "/remove_jobs", "no job would be left"),
+        ({"add_jobs": [job("P", ("A", 1))]}, "/add_jobs/0/id", "has this job already"),
+        ({"add_jobs": [job("X", ("A", 1), after=["Y"])]}, "/add_jobs/0/after/0", "Y"),
+        ({"add_jobs": [job("X", ("A", None))]}, "/add_jobs/0/operations/0", "duration"),
+        ({"downtime": {"a": [[1, 2]]}}, "/downtime/a", 'did you mean "A"'),
+        ({"downtime": {"A": [[2, 1]]}}, "/downtime/A/0", "ends before it begins"),
+        ({"actuals": [actual("Z1", 0)]}, "/actuals/0/job", "unknown job"),
+        ({"actuals": [actual("P3", 0)]}, "/actuals/0/operation", "it has 1 and 2"),
+        ({"actuals": [actual("P1", 0, machine="B")]}, "/actuals/0/machine", "runs only on A"),
+        ({"actuals": [actual("P1", 6)]}, "/actuals/0/start", "after `now`"),
+        ({"actuals": [actual("P1", 3, end=2)]}, "/actuals/0/end", "ends before it starts"),
+        ({"actuals": [actual("P1", 0, end=2, remaining=1)]}, "/actuals/0/remaining", "not both"),
+        ({"actuals": [actual("P1", 0)] * 2}, "/actuals/1", "/actuals/0"),
+        ({"actuals": [actual("P1", 0), actual("R1", 4)]}, "/actuals/1", "overlaps"),
+        ({"actuals": [actual("Q2", 4)]}, "/actuals", "Job Q, operation 1 must have run"),
+        ({"objective": "total_tardiness"}, "/objective", "due"),
+        ({"solver": {"elites": 3}}, "/solver/elites", "ga"),
+    ],
+)
+def test_bad_changes_are_refused_by_place(line, changes, pointer, words):
+    with pytest.raises(InvalidRequest) as refusal:
+        line.then(**{"now": 5} | changes)
+
+    [fault] = refusal.value.faults
+    assert fault.pointer.startswith(pointer)
+    assert words in fault.detail
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"downtime": {"A": [[2, 2e9]]}},
+        {"actuals": [actual("P1", 0, remaining=2e9)]},
+        {"actuals": [actual("P1", -2e8)]},
+    ],
+)
+def test_changes_cannot_make_shifts_be_laid_out_without_end(changes):
+    plan = Plan.of(
+        [job("P", ("A", 5))],
+        [0],
+        start="2027-03-01T06:00",
+        calendars={"day": {"shifts": [{"days": ["mon"], "from": "06:00", "to": "14:00"}]}},
+        machines=[{"id": "A", "calendar": "day"}],
+    )
+
+    with pytest.raises(InvalidRequest, match="limit with calendars"):
+        plan.then(now=1, **changes)

@@ -49,6 +49,7 @@ lint: .venv/tools-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
+	$(BIN)/oxlint services/web/static/js
 
 # mypy cannot follow setuptools' package-dir, so it reads the tree through a folder of links.
 types: .venv/tools-installed

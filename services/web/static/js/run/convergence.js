@@ -44,7 +44,8 @@ function plot(lines, bound, { clientWidth: width, clientHeight: height }) {
   const x = (seconds) => across(Math.log(Math.max(seconds, times.least)));
   const y = (value) => Math.max(-2, down(value));
   const path = (kind, d) => svgElement("path", { class: kind, d });
-  const text = (kind, x, y, label) => svgElement("text", { class: kind, x, y }, label);
+  const text = (kind, atX, atY, label) =>
+    svgElement("text", { class: kind, x: atX, y: atY }, label);
   const level = (kind, value) => path(kind, `M${left} ${y(value)}H${right}`);
   const stairs = ([[seconds, value], ...later]) =>
     `M${x(seconds)} ${y(value)}${later.map(([at, best]) => `H${x(at)}V${y(best)}`).join("")}`;

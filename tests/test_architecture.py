@@ -18,13 +18,23 @@ SOLVER = [
     *("tools", "schema", "worktime", "columns", "validation", "checker"),
     *("shop", "objectives", "plan", "search", "report", "replanning"),
 ]
+# The same for the reader of sheets.
+SHEETS = ["vocabulary", "grids", "tables", "layouts", "values", "building"]
 
 
 def solver_parts(*names):
     return [f"shopsched.solver_ext.{name}" for name in names]
 
 
+def sheet_parts(*names):
+    return [f"shopsched.services.formats.sheets.{name}" for name in names]
+
+
 FORBIDDEN = {
+    **{
+        f"services/formats/sheets/{name}": sheet_parts(*SHEETS[at + 1 :], "reader")
+        for at, name in enumerate(SHEETS)
+    },
     **{f"solver_ext/{name}": solver_parts(*SOLVER[at + 1 :]) for at, name in enumerate(SOLVER)},
     # The checker is worth having only while it shares no logic with what it checks.
     "solver_ext/checker": solver_parts("columns", *SOLVER[SOLVER.index("shop") :]),
@@ -51,10 +61,13 @@ def sources(folder):
     return [path for path in folder.rglob("*.p*") if path.suffix in SOURCE_SUFFIXES]
 
 
-def test_every_folder_of_the_solver_has_its_place():
-    folders = {path.parent.name for path in (ROOT / "solver_ext").glob("*/__init__.py")}
+@pytest.mark.parametrize(
+    ("package", "order"), [("solver_ext", SOLVER), ("services/formats/sheets", SHEETS)]
+)
+def test_every_folder_has_its_place(package, order):
+    folders = {path.parent.name for path in (ROOT / package).glob("*/__init__.py")}
 
-    assert folders == set(SOLVER)
+    assert folders == set(order)
 
 
 @pytest.mark.parametrize("folder", FORBIDDEN)

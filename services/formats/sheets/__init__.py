@@ -1,1 +1,1 @@
-"""Planners' sheets: bytes → grids of cells → tables with known columns → a request document."""
+"""Planners' sheets. A file passes once through grids, tables, layouts, values and building."""

@@ -3,22 +3,22 @@
 from shopsched.services.formats.draft import Draft, listing
 from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.overrides import overridden
-from shopsched.services.formats.sheets.cells import Converter
-from shopsched.services.formats.sheets.choosing import (
+from shopsched.services.formats.sheets.building.jobs import Document, JobReader
+from shopsched.services.formats.sheets.building.settings import default_start, with_settings
+from shopsched.services.formats.sheets.building.shop import ShopReader
+from shopsched.services.formats.sheets.grids.delimited import read_delimited
+from shopsched.services.formats.sheets.grids.grid import CellBudget, Grid
+from shopsched.services.formats.sheets.layouts.choosing import (
     further_tables,
     operations_grid,
     operations_table,
 )
-from shopsched.services.formats.sheets.delimited import read_delimited
-from shopsched.services.formats.sheets.findings import Findings
-from shopsched.services.formats.sheets.grid import CellBudget, Grid
-from shopsched.services.formats.sheets.headers import STEP_OR_NAME_ROLE, Vocabulary
-from shopsched.services.formats.sheets.jobs import Document, JobReader
-from shopsched.services.formats.sheets.names import OPERATIONS, STEP_OR_NAME
-from shopsched.services.formats.sheets.settings import default_start, with_settings
-from shopsched.services.formats.sheets.shop import ShopReader
-from shopsched.services.formats.sheets.spelling import Spellings
-from shopsched.services.formats.sheets.table import Table
+from shopsched.services.formats.sheets.tables.findings import Findings
+from shopsched.services.formats.sheets.tables.table import Table
+from shopsched.services.formats.sheets.values.converter import Converter
+from shopsched.services.formats.sheets.values.spelling import Spellings
+from shopsched.services.formats.sheets.vocabulary.headers import STEP_OR_NAME_ROLE, Vocabulary
+from shopsched.services.formats.sheets.vocabulary.names import OPERATIONS, STEP_OR_NAME
 from shopsched.solver_ext.schema.faults import quoted
 from shopsched.solver_ext.schema.limits import Limits
 
@@ -28,7 +28,7 @@ def read_csv(text: str, options: ReadOptions, limits: Limits) -> Draft:
 
 
 def read_xlsx(content: bytes, options: ReadOptions, limits: Limits) -> Draft:
-    from shopsched.services.formats.sheets.workbook import read_workbook  # openpyxl loads slowly
+    from shopsched.services.formats.sheets.grids.xlsx import read_workbook  # openpyxl loads slowly
 
     return _draft(read_workbook(content, limits), options, limits)
 

@@ -8,8 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from shopsched.services.formats.draft import listing, refusal
-from shopsched.services.formats.sheets.grid import Cell
-from shopsched.services.formats.sheets.names import UNIT_SECONDS
+from shopsched.services.formats.sheets.vocabulary.names import UNIT_SECONDS
 from shopsched.solver_ext.schema.faults import quoted
 
 HEADER_SEARCH_ROWS = 50
@@ -57,7 +56,7 @@ class Vocabulary:
                 keys = filter(None, map(name_key, group.split(",")))
                 self._known |= dict.fromkeys(keys, Meaning(role, rank))
 
-    def meaning(self, header: Cell) -> Meaning | None:
+    def meaning(self, header: object) -> Meaning | None:
         if not isinstance(header, str) or not 0 < len(header) <= LONGEST_HEADER:
             return None
         text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header)  # timeInMins
@@ -75,7 +74,7 @@ class Vocabulary:
         role = "unit_duration" if per_piece and known.role == "duration" else known.role
         return None if role in self.chosen else Meaning(role, known.rank, unit, remark)
 
-    def recognised(self, cells: Iterable[Cell]) -> int:
+    def recognised(self, cells: Iterable[object]) -> int:
         """How many different roles these cells would name if they were headers."""
         meanings = map(self.meaning, islice(cells, MOST_HEADERS))
         return len({meaning.role for meaning in meanings if meaning})

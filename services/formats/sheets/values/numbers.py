@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 
 from shopsched.services.formats.options import option
-from shopsched.services.formats.sheets.grid import Cell, CellError, OpenQuestion, cell_text
-from shopsched.services.formats.sheets.names import UNIT_SECONDS
+from shopsched.services.formats.sheets.grids.grid import Cell, CellError, OpenQuestion, cell_text
+from shopsched.services.formats.sheets.vocabulary.names import UNIT_SECONDS
 from shopsched.solver_ext.schema.faults import quoted
 
 MARKS = {"point": ".", "comma": ","}

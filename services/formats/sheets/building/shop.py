@@ -5,14 +5,14 @@ from itertools import accumulate
 from typing import Any
 
 from shopsched.services.formats.draft import listing
-from shopsched.services.formats.sheets.cells import Converter
-from shopsched.services.formats.sheets.dates import time_of_day, weekdays
-from shopsched.services.formats.sheets.findings import Findings, Origin
-from shopsched.services.formats.sheets.grid import CellBudget
-from shopsched.services.formats.sheets.jobs import Document
-from shopsched.services.formats.sheets.names import EVERY
-from shopsched.services.formats.sheets.spelling import Spellings
-from shopsched.services.formats.sheets.table import Table
+from shopsched.services.formats.sheets.building.jobs import Document
+from shopsched.services.formats.sheets.grids.grid import CellBudget
+from shopsched.services.formats.sheets.tables.findings import Findings, Origin
+from shopsched.services.formats.sheets.tables.table import Table
+from shopsched.services.formats.sheets.values.converter import Converter
+from shopsched.services.formats.sheets.values.dates import time_of_day, weekdays
+from shopsched.services.formats.sheets.values.spelling import Spellings
+from shopsched.services.formats.sheets.vocabulary.names import EVERY
 from shopsched.solver_ext.schema.faults import Path, quoted, suggestion
 
 SHOP_CALENDAR = "shop"

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from shopsched.services.formats.draft import listing
-from shopsched.services.formats.sheets.findings import Findings
+from shopsched.services.formats.sheets.tables.findings import Findings
 from shopsched.solver_ext.schema.faults import quoted
 
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from shopsched.services.formats.sheets.grid import Cell, CellBudget, Grid, Row, TidyTexts
-from shopsched.services.formats.sheets.headers import HEADER_SEARCH_ROWS, Vocabulary
+from shopsched.services.formats.sheets.grids.grid import Cell, CellBudget, Grid, Row, TidyTexts
+from shopsched.services.formats.sheets.vocabulary.headers import HEADER_SEARCH_ROWS, Vocabulary
 from shopsched.solver_ext.schema.limits import Limits
 
 DELIMITERS = ",;\t|，；"

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from shopsched.services.formats.sheets.grid import Cell, Grid, Row, cell_text
-from shopsched.services.formats.sheets.headers import (
+from shopsched.services.formats.sheets.grids.grid import Cell, Grid, Row, cell_text
+from shopsched.services.formats.sheets.tables.table import Column, Table, read_table
+from shopsched.services.formats.sheets.vocabulary.headers import (
     HEADER_SEARCH_ROWS,
     STEP_OR_NAME_ROLE,
     Meaning,
@@ -15,8 +16,7 @@ from shopsched.services.formats.sheets.headers import (
     name_key,
     without_unit,
 )
-from shopsched.services.formats.sheets.names import NOTHING
-from shopsched.services.formats.sheets.table import Column, Table, read_table
+from shopsched.services.formats.sheets.vocabulary.names import NOTHING
 from shopsched.solver_ext.schema.faults import quoted
 
 CHOICE = re.compile(r"([^()（）/|]{1,100})[(（]( ?-?\d[^()（）]{0,40})[)）]")

@@ -5,8 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 from shopsched.services.formats.options import option
-from shopsched.services.formats.sheets.findings import Findings
-from shopsched.services.formats.sheets.table import STEP_NUMBER, Table
+from shopsched.services.formats.sheets.tables.findings import Findings
+from shopsched.services.formats.sheets.tables.table import STEP_NUMBER, Table
 from shopsched.solver_ext.schema.faults import quoted
 
 REPEATS_ADVICE = (

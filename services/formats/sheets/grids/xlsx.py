@@ -16,8 +16,15 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
 
 from shopsched.services.formats.draft import refusal
-from shopsched.services.formats.sheets.grid import UNCALCULATED, Cell, CellBudget, Grid, Row, tidy
-from shopsched.services.formats.sheets.package import Package, Visitor, open_package
+from shopsched.services.formats.sheets.grids.grid import (
+    UNCALCULATED,
+    Cell,
+    CellBudget,
+    Grid,
+    Row,
+    tidy,
+)
+from shopsched.services.formats.sheets.grids.package import Package, Visitor, open_package
 from shopsched.solver_ext.schema.limits import Limits
 
 Attributes = dict[str, str]

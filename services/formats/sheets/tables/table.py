@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import option
-from shopsched.services.formats.sheets.grid import Cell, Grid, cell_text, column_letters
-from shopsched.services.formats.sheets.headers import (
+from shopsched.services.formats.sheets.grids.grid import Cell, Grid, cell_text, column_letters
+from shopsched.services.formats.sheets.tables.rows import (
+    by_column,
+    check_lengths,
+    unit_row,
+    without_asides,
+)
+from shopsched.services.formats.sheets.vocabulary.headers import (
     HEADER_SEARCH_ROWS,
     STEP_OR_NAME_ROLE,
     Meaning,
     Rank,
     Vocabulary,
 )
-from shopsched.services.formats.sheets.names import NOTHING
-from shopsched.services.formats.sheets.rows import (
-    by_column,
-    check_lengths,
-    unit_row,
-    without_asides,
-)
+from shopsched.services.formats.sheets.vocabulary.names import NOTHING
 from shopsched.solver_ext.schema.faults import Fault, quoted
 
 STEP_NUMBER = re.compile(

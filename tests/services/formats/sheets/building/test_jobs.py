@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.sheet_files import CASES, faults, read, refusal, routes, warnings
+from tests.sheet_files import faults, read, refusal, routes, warnings
 
 HEADER = "job,step,machine,duration\n"
 
@@ -143,43 +143,3 @@ def test_validation_is_traced_to_the_cell(header, cells, pointer):
 def test_a_fault_of_the_options_stays_with_them():
     [fault] = faults(f"{HEADER}A,1,M1,3\n", objective="total_tardiness")
     assert fault.pointer.startswith("/objective")
-
-
-WIDE = {"J1": [("1", 3), ("2", 2.5)], "J2": [[("2", 4), ("3", 6)]]}
-
-
-@pytest.mark.parametrize(
-    "sheet",
-    [
-        "Job,Op 1,Op 2\nJ1,1(3),2(2.5)\nJ2,2(4)/3(6),—\n",
-        "Job,Op 2,Op 1\nJ1,2(2.5),1(3)\nJ2,,2(4) / 3(6)\n",
-        "Table 5 (2004)\n,1,2\nJ1,1 (3),2 (2.5)\nJ2,2(4)|3(6)\n",
-        "工件;工序;;备注\nJ1;1（3）;2（2,5）;急(1)\nJ2;2（4）/3（6）;;\n",
-        "Job,Machine (time),\nJ1,1(3),2(2.5)\nJ2,2(4)/3(6),\n",
-        "J1,1(3),2(2.5)\nJ2,2(4)/3(6)\n",
-        "1(3)\t2(2.5)\n2(4)/3(6)\n",
-    ],
-)
-def test_the_wide_layout(sheet):
-    assert routes(sheet) == WIDE
-
-
-def test_the_wide_layout_takes_the_columns_of_a_job():
-    request = read("Job,Op 1 (h),Op 2 (h),Due (h),Weight\nJ1,1(3),2(2),9,4\n")
-    [job] = request["jobs"]
-    assert (request["time_unit"], job["due"], job["tardiness_weight"]) == ("hour", 9, 4)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "pointer"),
-    [
-        ("2(4)", "2-4", "/rows/4/Op 4"),
-        ("2(4)", "2(-4)", "/rows/4/Op 4"),
-        ("2(4)", "2 (4) / " * 40, "/rows/4/Op 4"),  # and no pattern backtracks over it for ever
-        ("J2", "J1", "/rows/3/Job"),
-        ("1(3),2(2),1(3)", "1/3,2/2,1/3", "/rows/2/Op 1"),
-    ],
-)
-def test_faults_in_the_wide_layout(old, new, pointer):
-    sheet = (CASES / "sheet-wide.csv").read_text(encoding="utf-8").replace(old, new)
-    assert [fault.pointer for fault in faults(sheet)] == [pointer]

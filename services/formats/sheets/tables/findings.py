@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from shopsched.services.formats.sheets.table import Table
+from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.solver_ext.schema.faults import MOST_FAULTS, Fault, Path, fault_at
 
 

@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime, time, timedelta
 
-from shopsched.services.formats.sheets.grid import Cell, cell_text
+from shopsched.services.formats.sheets.grids.grid import Cell, cell_text
 
 EXCEL_EPOCH = date(1899, 12, 30)
 DAY_NUMBER = re.compile(r"(\d{5})(?:[.,](\d+))?")

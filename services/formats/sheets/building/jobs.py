@@ -6,13 +6,13 @@ from typing import Any
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import ReadOptions, option
-from shopsched.services.formats.sheets.cells import Converter
-from shopsched.services.formats.sheets.findings import Findings, Origin
-from shopsched.services.formats.sheets.grid import cell_text
-from shopsched.services.formats.sheets.spelling import Spellings, warn_of_lookalikes
-from shopsched.services.formats.sheets.steps import Router, Step
-from shopsched.services.formats.sheets.table import Table
-from shopsched.services.formats.sheets.words import yes_or_no
+from shopsched.services.formats.sheets.building.steps import Router, Step
+from shopsched.services.formats.sheets.grids.grid import cell_text
+from shopsched.services.formats.sheets.tables.findings import Findings, Origin
+from shopsched.services.formats.sheets.tables.table import Table
+from shopsched.services.formats.sheets.values.converter import Converter
+from shopsched.services.formats.sheets.values.spelling import Spellings, warn_of_lookalikes
+from shopsched.services.formats.sheets.values.words import yes_or_no
 from shopsched.solver_ext.schema.faults import Path, quoted
 
 Document = dict[str, Any]

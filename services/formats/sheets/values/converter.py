@@ -7,19 +7,23 @@ from functools import partial
 from typing import TypeVar
 
 from shopsched.services.formats.options import ReadOptions, TimeUnit, option
-from shopsched.services.formats.sheets.dates import PLAIN_ISO, Dates
-from shopsched.services.formats.sheets.day_numbers import EXCEL_EPOCH, day_numbers, from_day_number
-from shopsched.services.formats.sheets.findings import Findings
-from shopsched.services.formats.sheets.grid import (
+from shopsched.services.formats.sheets.grids.grid import (
     Cell,
     CellError,
     OpenQuestion,
     cell_text,
 )
-from shopsched.services.formats.sheets.names import NOTHING
-from shopsched.services.formats.sheets.numbers import Numbers, plain
-from shopsched.services.formats.sheets.table import Column, Table
-from shopsched.services.formats.sheets.words import identifier, undamaged
+from shopsched.services.formats.sheets.tables.findings import Findings
+from shopsched.services.formats.sheets.tables.table import Column, Table
+from shopsched.services.formats.sheets.values.dates import PLAIN_ISO, Dates
+from shopsched.services.formats.sheets.values.day_numbers import (
+    EXCEL_EPOCH,
+    day_numbers,
+    from_day_number,
+)
+from shopsched.services.formats.sheets.values.numbers import Numbers, plain
+from shopsched.services.formats.sheets.values.words import identifier, undamaged
+from shopsched.services.formats.sheets.vocabulary.names import NOTHING
 from shopsched.solver_ext.schema.faults import quoted
 from shopsched.solver_ext.worktime.clock import SECONDS_IN
 

@@ -2,12 +2,12 @@
 
 from shopsched.services.formats.draft import listing, refusal
 from shopsched.services.formats.options import option
-from shopsched.services.formats.sheets import names
-from shopsched.services.formats.sheets.findings import Findings
-from shopsched.services.formats.sheets.grid import Grid
-from shopsched.services.formats.sheets.headers import Vocabulary, name_key
-from shopsched.services.formats.sheets.table import Table, find_header, read_table
-from shopsched.services.formats.sheets.wide import first_wide_row, is_step, read_wide
+from shopsched.services.formats.sheets.grids.grid import Grid
+from shopsched.services.formats.sheets.layouts.wide import first_wide_row, is_step, read_wide
+from shopsched.services.formats.sheets.tables.findings import Findings
+from shopsched.services.formats.sheets.tables.table import Table, find_header, read_table
+from shopsched.services.formats.sheets.vocabulary import names
+from shopsched.services.formats.sheets.vocabulary.headers import Vocabulary, name_key
 from shopsched.solver_ext.schema.faults import quoted
 
 SHEET_KINDS = Vocabulary(names.SHEETS)

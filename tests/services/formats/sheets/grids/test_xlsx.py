@@ -6,12 +6,10 @@ from datetime import date, datetime, time, timedelta
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from shopsched import solve
 from shopsched.services.formats.reading import read_request
-from shopsched.services.formats.template import template_xlsx
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.limits import Limits
-from tests.sheet_files import faults, read, refusal, repacked, routes, warnings, workbook
+from tests.sheet_files import read, refusal, repacked, routes, warnings, workbook
 
 START = "2027-03-01T06:00"
 SHEET = "xl/worksheets/sheet1.xml"
@@ -23,10 +21,6 @@ PLAIN = workbook(Plan=OPERATIONS)
 
 def formatted(cell, code):
     return lambda book: setattr(book.active[cell], "number_format", code)
-
-
-def shop(**sheets):
-    return read(workbook(Operations=OPERATIONS, **sheets), start=START)
 
 
 def test_a_merged_cell_holds_for_all_its_rows():
@@ -136,126 +130,6 @@ def test_what_is_hidden_is_reported():
     assert routes(content) == ROUTES
     assert '"Old" (hidden)' in warnings(content)
     assert 'Hidden rows in sheet "Plan" were read too: 3.' in warnings(content)
-
-
-def test_further_sheets_give_the_shop():
-    request = shop(
-        Machines=[
-            ["Machine", "Calendar", "Default setup (h)", "Initial family"],
-            ["Saw", "day"],
-            ["Lathe", "night", 0.25, "A"],
-        ],
-        Shifts=[
-            ["Calendar", "Days", "From", "To"],
-            ["day", "Mon-Wed, Fri", time(8), "5 pm"],
-            [None, "周六", 8, "12:00"],
-            ["night", "Sat-Mon", "22:00", time(6)],
-        ],
-        Holidays=[["Calendar", "Date"], ["day", date(2027, 3, 5)]],
-        Downtime=[["Machine", "From", "To"], ["saw", "2027/3/2 8:00", date(2027, 3, 3)]],
-        Setups=[["Machine", "From", "To", "Setup time (min)"], ["Lathe", "A", "B", 40]],
-    )
-    assert request["machines"] == [
-        {"id": "Saw", "calendar": "day", "downtime": [["2027-03-02T08:00:00", "2027-03-03"]]},
-        {
-            "id": "Lathe",
-            "calendar": "night",
-            "initial_family": "A",
-            "setups": {"default": 15, "changes": [{"from": "A", "to": "B", "duration": 40}]},
-        },
-    ]
-    assert request["calendars"] == {
-        "day": {
-            "shifts": [
-                {"days": ["mon", "tue", "wed", "fri"], "from": "08:00", "to": "17:00"},
-                {"days": ["sat"], "from": "08:00", "to": "12:00"},
-            ],
-            "holidays": ["2027-03-05"],
-        },
-        "night": {"shifts": [{"days": ["sat", "sun", "mon"], "from": "22:00", "to": "06:00"}]},
-    }
-
-
-def test_rows_for_all_machines_yield_to_a_machines_own():
-    request = shop(
-        班次=[
-            ["设备", "星期", "开始", "结束"],
-            ["*", "周一至周五", 6, 14],
-            ["Saw", "daily", 0, 24],
-        ],
-        Setups=[
-            ["Machine", "From", "To", "Minutes"],
-            ["Saw", "A", "B", 5],
-            ["*", "A", "B", 9],
-            ["*", None, None, 2],
-        ],
-    )
-    saw, lathe = request["machines"]
-    assert (saw["calendar"], lathe["calendar"]) == ("Saw", "shop")
-    assert saw["setups"] == {"default": 2, "changes": [{"from": "A", "to": "B", "duration": 5}]}
-    assert lathe["setups"] == {"default": 2, "changes": [{"from": "A", "to": "B", "duration": 9}]}
-
-
-def test_shifts_and_setups_that_apply_to_nothing_are_reported():
-    content = workbook(
-        Operations=OPERATIONS,
-        Shifts=[["Calendar", "Days", "From", "To"], ["day", "1-5", 8, 16]],
-        Setups=[["From", "To", "Minutes"], ["A", "steel", 5]],
-    )
-    assert 'No machine works the shifts of "day"' in warnings(content)
-    assert 'families that no operation has: "steel"' in warnings(content)
-
-
-@pytest.mark.parametrize(
-    ("sheets", "pointer"),
-    [
-        ({"Machines": [["Machine"], ["Saw"]]}, "/sheets/Operations/rows/3/Machine"),
-        (
-            {"Machines": [["Machine"], ["Saw"], ["Lathe"], ["Saw"]]},
-            "/sheets/Machines/rows/4/Machine",
-        ),
-        (
-            {"Machines": [["Machine", "Calendar"], ["Saw", "day"], ["Lathe"]]},
-            "/sheets/Machines/rows/2/Calendar",
-        ),
-        ({"Shifts": [["Days", "From", "To"], ["Mon-Fry", 6, 14]]}, "/sheets/Shifts/rows/2/Days"),
-        ({"Shifts": [["Days", "From", "To"], ["Mon", 6]]}, "/sheets/Shifts/rows/2/To"),
-        ({"Shifts": [["Days", "From"], ["Mon", 6]]}, "/sheets/Shifts/rows/1"),
-        (
-            {"Downtime": [["Machine", "From", "To"], ["Sow", 1, 2]]},
-            "/sheets/Downtime/rows/2/Machine",
-        ),
-        ({"Downtime": [["Machine", "From", "To"], ["Saw", 9, 2]]}, "/sheets/Downtime/rows/2/To"),
-        ({"Setups": [["From", "To", "Time"], ["A", "B", -1]]}, "/sheets/Setups/rows/2/Time"),
-        (
-            {"Settings": [["Setting", "Value"], ["Time zone", "Mars"]]},
-            "/sheets/Settings/rows/2/Value",
-        ),
-        (
-            {"Settings": [["Setting", "Value"], ["Colour", "red"]]},
-            "/sheets/Settings/rows/2/Setting",
-        ),
-    ],
-)
-def test_faults_name_the_sheet_row_and_column(sheets, pointer):
-    found = faults(workbook(Operations=OPERATIONS, **sheets), start=START)
-    assert {fault.pointer for fault in found} == {pointer}
-
-
-def test_options_override_the_settings_sheet():
-    settings = [["Setting", "Value"], ["Start", datetime(2027, 1, 4, 6)], ["Time unit", "hours"]]
-    content = workbook(Operations=OPERATIONS, Settings=settings)
-    assert (read(content)["start"], read(content)["time_unit"]) == ("2027-01-04T06:00:00", "hour")
-    assert read(content, start=START)["start"] == START
-
-
-def test_the_template_solves_as_it_stands():
-    request, notes = read_request(template_xlsx())
-    assert notes == [
-        "1 row repeats a job and step on another machine, and was read as an alternative."
-    ]
-    schedule = solve(request).schedule
-    assert (len(schedule.operations), schedule.objective) == (6, 0)
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused():

@@ -1,0 +1,1 @@
+"""From the long table, and the tables beside it, to a request."""

@@ -1,0 +1,1 @@
+"""From tables in any layout to the one long table, with a row for each operation."""

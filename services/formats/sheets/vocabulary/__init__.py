@@ -1,0 +1,1 @@
+"""What people call columns, sheets and units."""

@@ -1,6 +1,7 @@
 """What has happened since a plan was made, and what is wrong with such a report."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 from pydantic import Field
 
@@ -14,19 +15,52 @@ from shopsched.solver_ext.schema.request import (
     Request,
     Solver,
 )
-from shopsched.solver_ext.schema.values import Id, Many, Part, Point, Span
+from shopsched.solver_ext.schema.values import Id, Many, Part, Point, Real, Span, Weight
 from shopsched.solver_ext.validation.times import TimeChecks
 
 
-class Actual(Part):
-    """A report from the floor. With neither `end` nor `remaining` it takes its usual time."""
+class Named(Part):
+    """An operation of the plan."""
 
     job: Id
     operation: Id
+
+
+class Actual(Named):
+    """A report from the floor. With neither `end` nor `remaining` it takes its usual time."""
+
     machine: Id | None = Field(None, description="By default the planned one.")
     start: Point
     end: Point | None = None
     remaining: Span | None = Field(None, description="It is running, and needs this from `now`.")
+
+
+class Interruption(Named):
+    """Running work stops at `now`, and its rest is planned anew."""
+
+    remaining: Span | None = Field(
+        None, description="Working time left on its machine; by default what the plan says."
+    )
+
+
+class Pin(Named):
+    """Books an operation, as its `fixed` would."""
+
+    machine: Id | None = Field(None, description="By default the planned one.")
+    start: Point
+
+
+class JobUpdate(Part):
+    """New values for a job. A field that is left out stays, and null takes a date away."""
+
+    id: Id
+    due: Point | None = None
+    due_window: tuple[Point, Point] | None = None
+    deadline: Point | None = None
+    release: Point | None = None
+    tardiness_weight: Weight | None = None
+    earliness_weight: Weight | None = None
+    quantity: Real | None = Field(None, ge=0, le=1e12)
 
 
 class Changes(Part):
@@ -35,11 +69,21 @@ class Changes(Part):
     now: Point = Field(description="What the plan has finished or running by then stays.")
     add_jobs: Many[Job] = Field([], description="They may wait for jobs of the plan.")
     remove_jobs: Many[Id] = Field([], description="Remove and add the same id to replace a job.")
+    update_jobs: Many[JobUpdate] = Field([], description="What is done or running stays so.")
     downtime: dict[Id, Many[tuple[Point, Point]]] = Field(
-        {}, fail_fast=True, description="By machine, in addition to what it has."
+        {}, fail_fast=True, description="By machine or resource, in addition to what it has."
+    )
+    uptime: dict[Id, Many[tuple[Point, Point]]] = Field(
+        {}, fail_fast=True, description="It works then, whatever its calendar and downtime said."
     )
     actuals: Many[Actual] = Field([], description="They override the plan.")
+    interrupt: Many[Interruption] = Field([], description="Running work that stops at `now`.")
+    pin: Many[Pin] = Field([], description="Operations to book.")
+    unpin: Many[Named] = Field([], description="Booked operations to set free.")
     freeze: Span = Field(0, description="Work that is planned to begin this soon does not move.")
+    keep: Literal["order", "most", "nothing"] = Field(
+        "most", description="How much of the old plan to keep."
+    )
     objective: Objective | None = Field(None, description="Replaces the request's.")
     solver: Solver | None = Field(None, description="Replaces the request's.")
 

@@ -154,6 +154,10 @@ class Client:
             # A busy server answers a long poll early.
             time.sleep(max(0, asked + min(span, 1) - time.monotonic()))
 
+    def request(self, run: Run | str) -> Request:
+        """The run's request as the server understood it, or as rescheduling wrote it."""
+        return self._read(Request, self._send("GET", _path(run, "/request")))
+
     def schedule(self, run: Run | str) -> Schedule:
         """The best schedule so far. While there is none, ServiceError has the status 409."""
         return self._read(Schedule, self._send("GET", _path(run, "/schedule")))

@@ -42,7 +42,7 @@ output_flags = _together(
     click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else."),
 )
 
-reading_flags = _together(
+run_flags = _together(
     click.option(
         "--objective",
         metavar="NAME",
@@ -57,6 +57,10 @@ reading_flags = _together(
     click.option("--seed", type=int, metavar="N", help="Default: 0."),
     click.option("--threads", type=int, metavar="N", help="Default: every core."),
     click.option("--name", help="The run's name. Default: the file's."),
+)
+
+reading_flags = _together(
+    run_flags,
     click.option("--start", metavar="DATETIME", help="Time 0, such as 2027-03-01T06:00."),
     click.option("--timezone", metavar="ZONE", help="Such as Asia/Shanghai. Default: UTC."),
     _choice("--time-unit", "second minute hour day", "Of times whose header states no unit."),

@@ -6,12 +6,12 @@ Commands import what they need only when they run, so that `--help` comes up at 
 import click
 
 from shopsched.services.cli.local import solve, template
-from shopsched.services.cli.remote import cancel, status, submit
+from shopsched.services.cli.remote import cancel, reschedule, status, submit
 from shopsched.services.cli.server import api, migrate, serve, worker
 
 
 @click.group(
-    commands=[solve, template, submit, status, cancel, serve, api, worker, migrate],
+    commands=[solve, template, submit, reschedule, status, cancel, serve, api, worker, migrate],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="shopsched", message="%(package)s %(version)s")

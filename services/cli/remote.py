@@ -12,7 +12,13 @@ from urllib.parse import urljoin
 import click
 
 from shopsched.services.cli import display
-from shopsched.services.cli.flags import file_argument, output_flags, reading_flags, server_flags
+from shopsched.services.cli.flags import (
+    file_argument,
+    output_flags,
+    reading_flags,
+    run_flags,
+    server_flags,
+)
 from shopsched.services.cli.outputs import protect_input, write_outputs
 
 if TYPE_CHECKING:
@@ -61,23 +67,49 @@ def submit(
     protect_input(file, outputs)
     with display.faults_reported(file):
         source = sys.stdin.buffer.read() if str(file) == "-" else file
-        run = client.submit_file(source, ReadOptions(**flags))
-        display.warn(run.warnings)
-        display.say(f"Submitted: {_page(client, run)}", err=True)
-        if not (wait or outputs):
-            click.echo(run.model_dump_json().encode() if as_json else run.id)
-            return
-        try:
-            run = _follow(client, run)
-        except KeyboardInterrupt:
-            display.say("Stopping: keeping the best schedule so far.", err=True)
-            run = _follow(client, client.cancel(run))
-        _require_schedule(run)
-        if as_json:
-            click.echo(client.download(run, "json").rstrip())
-        else:
-            display.show_summary(client.schedule(run), run.objective_name)
-        write_outputs(outputs, lambda kind: client.download(run, kind))
+        _see_through(
+            client, client.submit_file(source, ReadOptions(**flags)), wait, outputs, as_json
+        )
+
+
+@click.command()
+@click.argument("run_id", metavar="RUN")
+@click.argument(
+    "changes", type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+)
+@wait_flag
+@output_flags
+@with_client
+@run_flags
+def reschedule(
+    client: Client,
+    run_id: str,
+    changes: Path,
+    wait: bool,
+    outputs: list[Path],
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Plan again from RUN's schedule, and print the new run's id.
+
+    CHANGES is a JSON file that says what has happened, such as
+    {"now": 120, "downtime": {"Lathe": [[120, 300]]}}. The flags are those of `submit`; what
+    neither they nor the file set stays as in RUN.
+    """
+    from shopsched.services.formats.draft import refusal
+    from shopsched.services.formats.json_text import load_json
+    from shopsched.services.formats.options import ReadOptions
+    from shopsched.services.formats.overrides import SOLVER_OPTIONS, overridden
+
+    protect_input(changes, outputs)
+    with display.faults_reported(changes):
+        body = load_json(sys.stdin.buffer.read() if str(changes) == "-" else changes.read_bytes())
+        if not isinstance(body, dict):
+            raise refusal('The changes must be a JSON object, such as {"now": 120}.')
+        if not body.get("solver") and any(flags[name] is not None for name in SOLVER_OPTIONS):
+            body["solver"] = _solver_of(client, run_id, flags)
+        run = client.reschedule(run_id, overridden(body, ReadOptions(**flags)))
+        _see_through(client, run, wait, outputs, as_json)
 
 
 @click.command()
@@ -108,6 +140,37 @@ def status(client: Client, run_id: str, wait: bool, outputs: list[Path], as_json
 def cancel(client: Client, run_id: str) -> None:
     """Stop a run, keeping its best schedule so far."""
     _show(client, _follow(client, client.cancel(run_id)))
+
+
+def _solver_of(client: Client, run_id: str, flags: dict[str, Any]) -> dict[str, Any]:
+    """The run's settings, for the flags to override. A new limit or algorithm drops the old."""
+    solver = client.request(run_id).solver
+    if flags["algorithm"] not in (None, solver.algorithm):
+        return {}
+    dropped = {"target"} if flags["objective"] else set()
+    if flags["time_limit"] is not None or flags["iterations"] is not None:
+        dropped |= {"time_limit", "iterations"}
+    return solver.model_dump(exclude_defaults=True, exclude=dropped)
+
+
+def _see_through(client: Client, run: Run, wait: bool, outputs: list[Path], as_json: bool) -> None:
+    """Reports a new run: by its id, or by its result."""
+    display.warn(run.warnings)
+    display.say(f"Submitted: {_page(client, run)}", err=True)
+    if not (wait or outputs):
+        click.echo(run.model_dump_json().encode() if as_json else run.id)
+        return
+    try:
+        run = _follow(client, run)
+    except KeyboardInterrupt:
+        display.say("Stopping: keeping the best schedule so far.", err=True)
+        run = _follow(client, client.cancel(run))
+    _require_schedule(run)
+    if as_json:
+        click.echo(client.download(run, "json").rstrip())
+    else:
+        display.show_summary(client.schedule(run), run.objective_name)
+    write_outputs(outputs, lambda kind: client.download(run, kind))
 
 
 def _follow(client: Client, run: Run) -> Run:

@@ -15,7 +15,7 @@ from shopsched.solver_ext.schema.request import (
     Request,
     Solver,
 )
-from shopsched.solver_ext.schema.values import Id, Many, Part, Point, Real, Span, Weight
+from shopsched.solver_ext.schema.values import Id, Many, Part, Point, Real, Span, Text, Weight
 from shopsched.solver_ext.validation.times import TimeChecks
 
 
@@ -76,6 +76,9 @@ class Changes(Part):
     uptime: dict[Id, Many[tuple[Point, Point]]] = Field(
         {}, fail_fast=True, description="It works then, whatever its calendar and downtime said."
     )
+    repaired: dict[Id, Point] = Field(
+        {}, fail_fast=True, description="Its downtime ends then, and its calendar holds again."
+    )
     actuals: Many[Actual] = Field([], description="They override the plan.")
     interrupt: Many[Interruption] = Field([], description="Running work that stops at `now`.")
     pin: Many[Pin] = Field([], description="Operations to book.")
@@ -84,6 +87,7 @@ class Changes(Part):
     keep: Literal["order", "most", "nothing"] = Field(
         "most", description="How much of the old plan to keep."
     )
+    name: Text | None = Field(None, description="Replaces the request's.")
     objective: Objective | None = Field(None, description="Replaces the request's.")
     solver: Solver | None = Field(None, description="Replaces the request's.")
 

@@ -32,6 +32,8 @@ def changed_document(request: Request, changes: Changes) -> Document:
             machine["downtime"] = [*machine.get("downtime", []), *windows]
         machine.pop("current_setup", None)
 
+    if changes.name is not None:
+        document["name"] = changes.name
     if changes.objective not in (None, request.objective):
         document["objective"] = changes.objective
         document["solver"].pop("target", None)  # it was a value of the old objective

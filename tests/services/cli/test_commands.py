@@ -10,6 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 from shopsched.services.cli.main import main
+from shopsched.services.client import Client
 from shopsched.services.formats.options import ReadOptions
 from tests.sheet_files import CASES
 from tests.support.shops import endless, paper
@@ -128,6 +129,26 @@ def test_submit_status_and_cancel(server):
     state = json.loads(run("status", run_id, "--json", "-o", "best.json", **where).stdout)
     assert state["objective"] == json.loads(Path("best.json").read_bytes())["objective"]
     assert "Error" in run("status", "unknown", status=1, **where).stderr
+
+
+def test_reschedule_takes_a_file_of_changes_and_the_flags_of_submit(server):
+    where = {"env": {"SHOPSCHED_URL": server.url}}
+    sheet = "job,machine,duration\nA,M,30\n"
+    first = run("submit", "-", "--seed", 7, "--time-limit", 1, input=sheet, **where).stdout.strip()
+    run("status", first, "--wait", **where)
+    Path("news.json").write_text('{"now": 10, "downtime": {"M": [[10, 15]]}}')
+
+    result = run("reschedule", first, "news.json", "-o", "new.json", **where)
+    flags = ["--iterations", 50, "--name", "again"]
+    second = run("reschedule", first, "-", *flags, input='{"now": 1}', **where).stdout.strip()
+
+    assert result.stdout.startswith("makespan: 35")
+    assert json.loads(Path("new.json").read_bytes())["objective"] == 35
+    request = Client(server.url).request(second)
+    assert request.name == "again"
+    assert request.solver.model_dump(exclude_defaults=True) == {"iterations": 50, "seed": 7}
+    for body, message in [("[]", "JSON object"), ('{"now": -1}', "/now: "), ("{", "malformed")]:
+        assert message in run("reschedule", first, "-", input=body, status=2, **where).stderr
 
 
 def test_a_missing_key_says_how_to_give_one(keyed_server):

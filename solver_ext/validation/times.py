@@ -1,7 +1,6 @@
 """Checks single times: that they can be read, and are small enough to stay exact."""
 
 from collections.abc import Iterator
-from zoneinfo import ZoneInfo, available_timezones
 
 from shopsched.solver_ext.schema.faults import Finding, Path, quoted, suggestion
 from shopsched.solver_ext.schema.limits import Limits
@@ -14,6 +13,7 @@ from shopsched.solver_ext.worktime.clock import (
     is_moment,
     read_moment,
 )
+from shopsched.solver_ext.worktime.zones import is_zone, zone_names
 
 _YEARS = f"between the years {FIRST_MOMENT.year} and {LAST_MOMENT.year}"
 _NOT_A_DATE = "is not a date or date-time such as 2027-03-01 or 2027-03-01T06:00"
@@ -70,10 +70,6 @@ def _start_faults(start: str | None) -> Iterator[Finding]:
 
 
 def _zone_faults(name: str | None) -> Iterator[Finding]:
-    if name is None:
-        return
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError, ImportError, TypeError, RecursionError):
-        hint = suggestion(name, available_timezones()) or "; use a name such as Europe/Berlin"
+    if name is not None and not is_zone(name):
+        hint = suggestion(name, zone_names()) or "; use a name such as Europe/Berlin"
         yield ("timezone",), f"unknown timezone {quoted(name)}{hint}"

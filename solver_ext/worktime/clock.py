@@ -8,13 +8,13 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from operator import add
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from shopsched.solver_ext.schema.request import Point, Request
 from shopsched.solver_ext.tools.arrays import Reals, Ticks
+from shopsched.solver_ext.worktime.zones import zone_named
 
 DAY = 86_400
 SECONDS_IN = {"second": 1, "minute": 60, "hour": 3600, "day": DAY}
@@ -79,7 +79,7 @@ class Clock:
         per_unit = math.lcm(1000, seconds)
         start = None if request.start is None else read_moment(request.start)
         offset = start.tzinfo if start else None
-        zone = ZoneInfo(request.timezone) if request.timezone else offset or UTC
+        zone = zone_named(request.timezone) if request.timezone else offset or UTC
         origin = None if start is None else _timestamp(start, zone)
         return cls(request.time_unit, per_unit, per_unit // seconds, zone, origin)
 

@@ -1,8 +1,6 @@
 """A workbook's own settings, and the start of a sheet that states none."""
 
-from contextlib import suppress
 from datetime import UTC, datetime, tzinfo
-from zoneinfo import ZoneInfo
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import ReadOptions, option
@@ -15,6 +13,7 @@ from shopsched.services.formats.sheets.vocabulary.headers import Vocabulary
 from shopsched.services.formats.sheets.vocabulary.names import NOTHING, SETTING_NAMES, UNIT_SECONDS
 from shopsched.solver_ext.schema.faults import quoted
 from shopsched.solver_ext.worktime.clock import SECONDS_IN
+from shopsched.solver_ext.worktime.zones import is_zone, zone_named
 
 SETTINGS = Vocabulary(SETTING_NAMES)
 UNIT_OF_SECONDS: dict[float | None, str] = {seconds: unit for unit, seconds in SECONDS_IN.items()}
@@ -69,6 +68,4 @@ def default_start(jobs: list[Document], timezone: str | None, findings: Findings
 
 
 def _zone(name: str | None) -> tzinfo:
-    with suppress(LookupError, ValueError, OSError):  # validation words the refusal
-        return ZoneInfo(name or "UTC")
-    return UTC
+    return zone_named(name) if name and is_zone(name) else UTC  # validation words the refusal

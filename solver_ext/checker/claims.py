@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 from shopsched.solver_ext.schema.faults import MOST_FAULTS, Finding, refusal
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.schema.values import Id, Many, Point, Real, Text
+from shopsched.solver_ext.schema.values import Id, Many, Point, Real, Sent, Text
 from shopsched.solver_ext.validation.parsing import parse_part
 from shopsched.solver_ext.validation.times import TimeChecks
 from shopsched.solver_ext.worktime.calendars import Calendars
@@ -39,11 +39,11 @@ class ClaimedJob(BaseModel):
     tardiness: Real | None = None
 
 
-class ClaimedSchedule(BaseModel):
+class ClaimedSchedule(Sent):
     """A schedule to check. Only `operations` is required, and all else is verified."""
 
     operations: Many[ClaimedRow]
-    jobs: Many[ClaimedJob] = []
+    jobs: Many[ClaimedJob] = Field([])
     objective: Real | None = None
     lower_bound: Real | None = None
     metrics: dict[Text, Real | None] = Field({}, fail_fast=True)

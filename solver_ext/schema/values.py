@@ -6,18 +6,47 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    GetCoreSchemaHandler,
     GetPydanticSchema,
     PlainSerializer,
     WithJsonSchema,
 )
-from pydantic_core import core_schema
+from pydantic_core import PydanticUseDefault, core_schema
 
 LONGEST_ID = 200
 LONGEST_TEXT = 1000
 _WITHOUT_NUL = r"^[^\x00]*$"
 
 
-class Part(BaseModel):
+def _default_for_null(value: object) -> object:
+    if value is None:
+        raise PydanticUseDefault
+    return value
+
+
+class Sent(BaseModel):
+    """What a client sends. `null` for an optional field is as leaving it out."""
+
+    @classmethod
+    def __get_pydantic_core_schema__(
+        cls, source: type[BaseModel], handler: GetCoreSchemaHandler
+    ) -> core_schema.CoreSchema:
+        # Field by field, so that one which is absent, or may be None anyway, costs no call.
+        model = handler(source)
+        inner: Any = model
+        while "schema" in inner:
+            inner = inner["schema"]
+        for field in inner.get("fields", {}).values():
+            slot = field["schema"]
+            needs_it = slot["type"] == "default" and slot.get("default", ...) is not None
+            if needs_it and _default_for_null not in slot["schema"].get("function", {}).values():
+                slot["schema"] = core_schema.no_info_before_validator_function(
+                    _default_for_null, slot["schema"]
+                )
+        return model
+
+
+class Part(Sent):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 

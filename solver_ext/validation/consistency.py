@@ -7,7 +7,7 @@ from shopsched.solver_ext.columns.setups import named_families
 from shopsched.solver_ext.objectives.metrics import DUE_DATE_OBJECTIVES
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.request import GA_FIELDS, Machine, Request, Setups
+from shopsched.solver_ext.schema.request import GA_FIELDS, Machine, Request, Setups, Solver
 from shopsched.solver_ext.validation.jobs import JobChecks
 from shopsched.solver_ext.validation.sizes import over_limit
 from shopsched.solver_ext.validation.times import TimeChecks
@@ -42,7 +42,7 @@ def _solver_faults(request: Request, limits: Limits) -> Iterator[Finding]:
             yield ("solver", field), f"{field} is above the limit of {limit:,g}"
     if solver.algorithm != "ga":
         for field in GA_FIELDS:
-            if field in solver.model_fields_set:
+            if getattr(solver, field) != Solver.model_fields[field].default:
                 hint = 'set "algorithm": "ga", or leave it out, as hybrid tunes itself'
                 yield ("solver", field), f"{field} belongs to the algorithm ga: {hint}"
         return

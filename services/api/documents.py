@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator
 from shopsched.services.runs.tables import Status
 from shopsched.solver_ext.checker.claims import ClaimedSchedule
 from shopsched.solver_ext.schema.request import Decoder, Request
-from shopsched.solver_ext.schema.schedule import MachineUse
+from shopsched.solver_ext.schema.schedule import MachineUse, ResourceUse
 
 RUN_ID = "[0-9a-f]{32}"
 MAX_WAIT_SECONDS = 60
@@ -109,7 +109,8 @@ class Statistics(BaseModel):
     summary: list[Summary]
     trials: list[Trial]
     machines: list[MachineUse] = []
-    bottleneck: str | None = None
+    resources: list[ResourceUse] = []
+    bottleneck: str | None = Field(None, description="A machine or a resource.")
 
 
 class Health(BaseModel):

@@ -2,42 +2,14 @@
 
 from collections.abc import Iterable
 from itertools import islice
-from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from shopsched.solver_ext.schema.schedule import Rule as Rule
+from shopsched.solver_ext.schema.schedule import Violation as Violation
 from shopsched.solver_ext.schema.values import Number
 
 MOST_OF_A_KIND = 1000
-
-Rule = Literal[
-    "unknown",
-    "doubled",
-    "missing",
-    "machine",
-    "fixed",
-    "now",
-    "release",
-    "order",
-    "after",
-    "lag",
-    "working_time",
-    "unbroken",
-    "duration",
-    "overlap",
-    "setup",
-    "misstated",
-]
-
-
-class Violation(BaseModel):
-    """A broken rule."""
-
-    rule: Rule
-    job: str | None = None
-    operation: str | None = None
-    machine: str | None = None
-    detail: str
 
 
 class Verdict(BaseModel):

@@ -3,22 +3,38 @@
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import ConfigDict, Field, Tag, model_validator
 
+from shopsched.solver_ext.schema.jobs import Alternative, Fixed, Job, Operation
+from shopsched.solver_ext.schema.plant import Calendar, Machine, Resource, Setups
 from shopsched.solver_ext.schema.schedule import ScheduledOperation
+from shopsched.solver_ext.schema.uses import Assignment
 from shopsched.solver_ext.schema.values import (
+    ONE_OR_SEVERAL,
     Flag,
     Id,
     Many,
     Part,
+    Point,
     Real,
     Share,
-    Span,
+    Station,
     Text,
     Weight,
     whole,
 )
-from shopsched.solver_ext.schema.values import Point as Point
+
+__all__ = [
+    "Alternative",
+    "Calendar",
+    "Fixed",
+    "Job",
+    "Machine",
+    "Operation",
+    "Point",
+    "Resource",
+    "Setups",
+]
 
 ObjectiveName = Literal[
     "makespan",
@@ -29,26 +45,19 @@ ObjectiveName = Literal[
     "total_flow_time",
     "total_setup_time",
 ]
+Keep = Literal["order", "most", "nothing"]
 Decoder = Literal["semi_active", "active", "full_active"]
-Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-TimeOfDay = Annotated[
-    str, Field(strict=True, pattern=r"^(([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?|24:00(:00)?)$")
-]
-
-
-def _one_or_several(value: object) -> str:
-    return "several" if isinstance(value, dict | list) else "one"
 
 
 Objective = Annotated[
     Annotated[ObjectiveName, Tag("one")]
     | Annotated[dict[ObjectiveName, Weight], Field(min_length=1), Tag("several")],
-    Discriminator(_one_or_several),
+    ONE_OR_SEVERAL,
 ]
 Decoders = Annotated[
     Annotated[Decoder, Tag("one")]
     | Annotated[list[Decoder], Field(min_length=1, max_length=3), Tag("several")],
-    Discriminator(_one_or_several),
+    ONE_OR_SEVERAL,
 ]
 
 GA_FIELDS = (
@@ -63,107 +72,8 @@ GA_FIELDS = (
 )
 
 
-class Alternative(Part):
-    """One machine that can do an operation, and the time that it needs there."""
-
-    machine: Id
-    duration: Span | None = Field(None, description="Time needed whatever the quantity.")
-    unit_duration: Span | None = Field(None, description="Time needed for each of the quantity.")
-
-
-class Fixed(Part):
-    """Pins an operation. All that must precede it has to be fixed too."""
-
-    start: Point = Field(description="It may lie before time 0.")
-    machine: Id | None = Field(None, description="Required where there are alternatives.")
-    end: Point | None = Field(None, description="A fact: it overrides duration and calendar.")
-    remaining: Span | None = Field(None, description="It is running, and needs this from `now`.")
-    setup: Span | None = Field(
-        None, description="Its setup is settled too, so no free work goes directly before it."
-    )
-    setup_start: Point | None = Field(
-        None, description="When that setup begins. Give both or none."
-    )
-    provisional: Flag = Field(False, description="A later rescheduling may release it.")
-
-
-class Operation(Part):
-    """One step of a job: give `machine` and a duration, or `alternatives`."""
-
-    id: Id | None = Field(None, description="By default its position in the job, from 1.")
-    name: Text | None = None
-    machine: Id | None = None
-    duration: Span | None = Field(None, description="Time needed whatever the quantity.")
-    unit_duration: Span | None = Field(None, description="Time needed for each of the quantity.")
-    alternatives: Many[Alternative] | None = Field(None, min_length=1)
-    family: Id | None = Field(None, description="Decides setups. By default the job's.")
-    lag: Span = Field(0, description="Elapsed time after it before the job goes on.")
-    pausable: Flag = Field(True, description="If false, it needs one unbroken stretch.")
-    fixed: Fixed | None = None
-
-
-class Job(Part):
-    """An order: operations that run one after another."""
-
-    id: Id
-    operations: Many[Operation] = Field(min_length=1)
-    release: Point = Field(0, description="No operation starts earlier.")
-    due: Point | None = Field(None, description="A bare date stands for that whole day.")
-    due_window: tuple[Point, Point] | None = Field(
-        None, description="The job is early before the first point, and late after the second."
-    )
-    tardiness_weight: Weight = Field(1, description="The cost of one time unit late.")
-    earliness_weight: Weight = Field(1, description="The cost of one time unit early.")
-    after: Many[Id] = Field(
-        default_factory=list, description="Jobs that must be over, lag included, before it starts."
-    )
-    quantity: Real = Field(1, ge=0, le=1e12, description="Multiplies each `unit_duration`.")
-    family: Id | None = Field(None, description="Decides setups. By default the job's id.")
-
-
-class Change(Part):
-    """The setup from one family to another."""
-
-    from_: Id = Field(alias="from")
-    to: Id
-    duration: Span
-
-
-class Setups(Part):
-    default: Span = Field(0, description="Between different families that `changes` leaves out.")
-    changes: Many[Change] = Field([], description="They need not obey the triangle inequality.")
-
-
-class CurrentSetup(Part):
-    """What a machine is set up for at `now`, whatever it did before."""
-
-    family: Id
-    remaining: Span = Field(0, description="Working time until that setup is done.")
-
-
-class Machine(Part):
-    id: Id
-    calendar: Id | None = Field(None, description="A key of `calendars`. With none it never stops.")
-    downtime: Many[tuple[Point, Point]] = Field([], description="Half-open; they may overlap.")
-    setups: Setups | None = None
-    initial_family: Id | None = Field(None, description="What it is set up for at the outset.")
-    current_setup: CurrentSetup | None = None
-
-
-class Shift(Part):
-    """A weekly shift. It belongs to the day on which it begins."""
-
-    days: Many[Weekday] = Field(max_length=50)
-    from_: TimeOfDay = Field(alias="from", examples=["22:00"])
-    to: TimeOfDay = Field(description="On the next day unless after `from`.", examples=["06:00"])
-
-
-class Calendar(Part):
-    shifts: Many[Shift] = Field(max_length=200)
-    holidays: Many[Text] = Field([], description="Dates on which no shift begins.")
-
-
-_REST_OF_ROW = {field.name for field in fields(ScheduledOperation)[4:]}
+_PLANNED = ("job", "operation", "machine", "start", "end", "station", "resources")
+_REST_OF_ROW = {field.name for field in fields(ScheduledOperation)} - set(_PLANNED)
 
 
 def _allow_rest_of_row(schema: dict[str, Any]) -> None:
@@ -177,6 +87,9 @@ class PlannedRow(Part):
     operation: Id
     machine: Id
     start: Point
+    end: Point | None = Field(None, description="Delays are measured from it.")
+    station: Station | None = None
+    resources: Many[Assignment] | None = None
 
     model_config = ConfigDict(json_schema_extra=_allow_rest_of_row)
 
@@ -184,7 +97,7 @@ class PlannedRow(Part):
     @classmethod
     def _without_rest_of_row(cls, row: object) -> object:
         if isinstance(row, ScheduledOperation):
-            return {name: getattr(row, name) for name in cls.model_fields}
+            return {name: getattr(row, name) for name in _PLANNED}
         if isinstance(row, dict) and len(row) > 4:
             return {name: value for name, value in row.items() if name not in _REST_OF_ROW}
         return row
@@ -256,10 +169,14 @@ class Request(Part):
     time_unit: Literal["second", "minute", "hour", "day"] = "minute"
     now: Point = Field(0, description="Nothing that is not fixed starts earlier, nor any setup.")
     machines: Many[Machine] | None = Field(None, description="If given, it lists every machine.")
+    resources: Many[Resource] = Field([], description="The people and tools that `uses` name.")
     calendars: dict[Id, Calendar] = Field({}, fail_fast=True)
     initial_schedule: Many[PlannedRow] = Field([], description="The search starts from this.")
     minimize_changes: Flag = Field(
         False, description="Of equally good schedules, prefer the nearest to `initial_schedule`."
+    )
+    keep: Keep | None = Field(
+        None, description="How much of `initial_schedule` to keep. It overrides `minimize_changes`."
     )
 
     @property

@@ -3,13 +3,79 @@
 The rows are plain dataclasses, which are several times cheaper to make and to hold than models.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
 from shopsched.solver_ext.schema.values import Number, plain
 from shopsched.solver_ext.tools.collector import collector_paused
+
+Rule = Literal[
+    "unknown",
+    "doubled",
+    "missing",
+    "machine",
+    "fixed",
+    "now",
+    "release",
+    "order",
+    "after",
+    "lag",
+    "working_time",
+    "unbroken",
+    "duration",
+    "overlap",
+    "setup",
+    "misstated",
+    "resource",
+    "capacity",
+    "batch",
+    "max_lag",
+    "forbidden_changeover",
+    "deadline",
+]
+CauseName = Literal[
+    "work",
+    "queue",
+    "setup",
+    "off_shift",
+    "downtime",
+    "lag",
+    "release",
+    "component",
+    "resource",
+    "held",
+]
+
+
+class Violation(BaseModel):
+    """A broken rule."""
+
+    rule: Rule
+    job: str | None = None
+    operation: str | None = None
+    machine: str | None = None
+    resource: str | None = None
+    amount: Number | None = Field(None, description="The time by which it is missed.")
+    detail: str
+
+
+@dataclass(slots=True)
+class Taken:
+    """How much of a resource an operation, or its setup, takes."""
+
+    id: str
+    amount: Number
+
+
+@dataclass(slots=True)
+class ScheduledPart:
+    """What was done of an operation before it was interrupted."""
+
+    machine: str
+    start: Number
+    end: Number
 
 
 @dataclass(slots=True)
@@ -28,6 +94,13 @@ class ScheduledOperation:
     setup_start_at: str | None = None
     name: str | None = None
     fixed: bool | None = None
+    station: Annotated[int | None, Field(description="From 1, where there are several.")] = None
+    load: Annotated[int | None, Field(description="From 1 on each machine with loads.")] = None
+    resources: list[Taken] | None = None
+    setup_resources: list[Taken] | None = None
+    setup_end: Annotated[Number | None, Field(description="Where the setup uses any.")] = None
+    setup_end_at: str | None = None
+    parts: list[ScheduledPart] | None = None
 
 
 @dataclass(slots=True)
@@ -36,6 +109,17 @@ class Wait:
 
     machine: str
     time: Number
+
+
+@dataclass(slots=True)
+class Cause:
+    """A share of the time until a job's completion."""
+
+    cause: CauseName
+    time: Number
+    machine: str | None = None
+    resource: str | None = None
+    job: Annotated[str | None, Field(description="The component that was waited for.")] = None
 
 
 @dataclass(slots=True)
@@ -49,6 +133,9 @@ class Lateness:
     held_by: Annotated[str | None, Field(description="The job in `after` that it waited for.")] = (
         None
     )
+    causes: Annotated[
+        list[Cause], Field(description="Largest first. They add up to the completion.")
+    ] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -75,23 +162,39 @@ class Move:
     start: Number
 
 
+@dataclass(slots=True)
+class Disturbance:
+    """How far the open operations are from `initial_schedule`."""
+
+    reassigned: Annotated[int, Field(description="To another machine, station or resource.")]
+    resequenced: Annotated[int, Field(description="Taken out of their place in a queue.")]
+    shifted: Annotated[int, Field(description="Undisturbed, but with another start.")]
+    max_delay: Annotated[Number, Field(description="Of any job's completion.")]
+
+
 class Schedule(BaseModel):
     objective: Number
     lower_bound: Number | None = Field(description="No schedule has a lower objective.")
     optimal: bool = Field(description="True only when proved.")
     final: bool = Field(description="False while the search goes on.")
+    feasible: bool = Field(True, description="False if it misses something: see `violations`.")
+    violations: list[Violation] = Field([], description="What this nearest plan misses.")
+    warnings: list[str] = []
     metrics: dict[str, Number] = Field(description="The value of every objective, by name.")
     operations: list[ScheduledOperation]
     jobs: list[ScheduledJob]
-    moved: list[Move] | None = Field(None, description="Present under `minimize_changes`.")
+    moved: list[Move] | None = Field(None, description="With `keep` or `minimize_changes`.")
+    changes: Disturbance | None = Field(None, description="With an `initial_schedule`.")
 
     def document(self) -> dict[str, Any]:
         """The schedule as JSON-ready data, without the optional fields that are absent."""
         with collector_paused():
             rest = self.model_dump(exclude_none=True, exclude={"operations"})
             operations = list(map(_row_document, self.operations))
-        order = dict.fromkeys(name for name in type(self).model_fields if name != "moved")
-        return order | rest | {"operations": operations}
+        violations = [violation.model_dump() for violation in self.violations]
+        order = dict.fromkeys(type(self).model_fields)
+        del order["moved"], order["changes"]
+        return order | rest | {"violations": violations, "operations": operations}
 
 
 def _row_document(row: ScheduledOperation) -> dict[str, Any]:
@@ -106,10 +209,27 @@ def _row_document(row: ScheduledOperation) -> dict[str, Any]:
     }
     if row.setup_start is not None:
         document["setup_start"] = plain(row.setup_start)
-    for name in ("start_at", "end_at", "setup_start_at", "name", "fixed"):
+    for name in ("start_at", "end_at", "setup_start_at", "name", "fixed", "station", "load"):
         if (value := getattr(row, name)) is not None:
             document[name] = value
+    if row.resources is not None:
+        document["resources"] = _taken_document(row.resources)
+    if row.setup_resources is not None:
+        document["setup_resources"] = _taken_document(row.setup_resources)
+    if row.setup_end is not None:
+        document["setup_end"] = plain(row.setup_end)
+    if row.setup_end_at is not None:
+        document["setup_end_at"] = row.setup_end_at
+    if row.parts is not None:
+        document["parts"] = [
+            {"machine": part.machine, "start": plain(part.start), "end": plain(part.end)}
+            for part in row.parts
+        ]
     return document
+
+
+def _taken_document(taken: list[Taken]) -> list[dict[str, Any]]:
+    return [{"id": each.id, "amount": plain(each.amount)} for each in taken]
 
 
 class MachineUse(BaseModel):
@@ -120,3 +240,9 @@ class MachineUse(BaseModel):
     setup: Number
     idle: Number
     utilisation: float = Field(description="The share of working time that is busy, from 0 to 1.")
+
+
+class ResourceUse(MachineUse):
+    """The same for a resource. Each time is multiplied by the amount that is there, or taken."""
+
+    kind: Literal["tool", "worker"]

@@ -1,10 +1,11 @@
 """The kinds of value that requests and schedules are made of."""
 
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
     BaseModel,
     ConfigDict,
+    Discriminator,
     Field,
     GetCoreSchemaHandler,
     GetPydanticSchema,
@@ -15,6 +16,7 @@ from pydantic_core import PydanticUseDefault, core_schema
 
 LONGEST_ID = 200
 LONGEST_TEXT = 1000
+MILLION = 10**6
 _WITHOUT_NUL = r"^[^\x00]*$"
 
 
@@ -55,6 +57,19 @@ def plain(value: Any) -> Any:
     return int(value) if type(value) is float and value.is_integer() else value
 
 
+def millionths(amount: float) -> int:
+    """An amount, capacity or size as it counts: rounded down, so that six sixths fit into one."""
+    nearest = round(amount * MILLION)
+    return max(nearest - (nearest / MILLION > amount * (1 + 1e-12)), amount > 0)
+
+
+def _one_or_several(value: object) -> str:
+    return "several" if isinstance(value, dict | list) else "one"
+
+
+ONE_OR_SEVERAL = Discriminator(_one_or_several)
+
+
 def _either(kind: str, message: str, *choices: core_schema.CoreSchema) -> GetPydanticSchema:
     """A union that fails with one error, not with one for each choice."""
     union = core_schema.union_schema(
@@ -84,6 +99,9 @@ Real = Annotated[
 Span = Annotated[Real, Field(ge=0)]
 Weight = Annotated[Real, Field(ge=0, le=1e9)]
 Share = Annotated[Real, Field(ge=0, le=1)]
+Amount = Annotated[Real, Field(gt=0, le=1e6)]
+Size = Annotated[Real, Field(ge=0, le=1e9)]
+Station = Annotated[int, whole(1, MILLION)]
 Flag = Annotated[bool, Field(strict=True)]
 Text = Annotated[str, Field(strict=True, max_length=LONGEST_TEXT, pattern=_WITHOUT_NUL)]
 
@@ -113,6 +131,18 @@ Point = Annotated[
     WithJsonSchema({"type": ["number", "string"], "examples": [480, "2027-03-01T06:00"]}),
 ]
 """A point in time: a number of time units after time 0, or an ISO 8601 date or date-time."""
+
+Stations = Annotated[
+    int | Literal["unlimited"],
+    _either(
+        "stations",
+        'must be a whole number from 1 to 1,000,000, or "unlimited"',
+        core_schema.no_info_before_validator_function(
+            plain, core_schema.int_schema(strict=True, ge=1, le=MILLION)
+        ),
+        core_schema.literal_schema(["unlimited"]),
+    ),
+]
 
 _Item = TypeVar("_Item")
 Many = Annotated[list[_Item], Field(fail_fast=True)]

@@ -115,7 +115,9 @@ def _one_machine(
 def _setup_faults(path: Path, setups: Setups, times: TimeChecks) -> Iterator[Finding]:
     yield from times.span((*path, "default"), setups.default)
     for position, change in enumerate(setups.changes):
-        if change.duration > times.largest:
+        if change.forbidden and change.duration:
+            yield (*path, "changes", position, "duration"), "a forbidden change has no duration"
+        elif change.duration > times.largest:
             yield from times.span((*path, "changes", position, "duration"), change.duration)
     for position, first in repeats([(change.from_, change.to) for change in setups.changes]):
         change = setups.changes[position]

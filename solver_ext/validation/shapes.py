@@ -121,7 +121,7 @@ def _worded(error: ErrorDetails, path: Path, fields: dict[str, Any]) -> Finding:
         rule = "not contain NUL" if "x00" in context["pattern"] else "be a time such as 06:00"
     elif kind in _MUST:
         rule = _MUST[kind].format(**context)
-    elif kind in ("id", "point"):
+    elif kind in ("id", "point", "stations"):
         rule = error["msg"].removeprefix("must ")
     else:
         return path, f"{subject}: {error['msg'].removeprefix('Value error, ')}"

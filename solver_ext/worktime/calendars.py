@@ -5,7 +5,8 @@ from typing import get_args
 
 import numpy as np
 
-from shopsched.solver_ext.schema.request import Calendar, Request, Weekday
+from shopsched.solver_ext.schema.plant import Calendar, Weekday
+from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.clock import DAY, LAST_MOMENT, Clock
 from shopsched.solver_ext.worktime.stretches import ALWAYS, NEVER, Stretches

@@ -41,7 +41,7 @@ def scheduled(document, rows):
     """The request and its checked schedule, given as (job, operation, machine, start)."""
     request = parse_request(document)
     compiled = compile_request(request)
-    planned = [PlannedRow(**dict(zip(PlannedRow.model_fields, row, strict=True))) for row in rows]
+    planned = [PlannedRow(**dict(zip(PlannedRow.model_fields, row, strict=False))) for row in rows]
     placement = compiled.placement(planned)
     schedule = compiled.schedule(placement, lower_bound=None, optimal=False, final=True)
     assert check(request, schedule).violations == []

@@ -1,0 +1,43 @@
+"""How a request names people and tools. A bare name stands for one unit."""
+
+from dataclasses import asdict
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, WrapSerializer
+
+from shopsched.solver_ext.schema.schedule import Taken
+from shopsched.solver_ext.schema.values import Amount, Id, Many, Part
+
+
+class Use(Part):
+    """A need for a resource."""
+
+    resource: Id = Field(description="Its id, or a skill: the search then picks one that has it.")
+    amount: Amount = 1
+
+
+class Assigned(Part):
+    """A resource that an operation was given, as in a schedule's row."""
+
+    id: Id
+    amount: Amount = 1
+
+
+def _use(entry: object) -> object:
+    return {"resource": entry} if type(entry) in (str, int) else entry
+
+
+def _assigned(entry: object) -> object:
+    if isinstance(entry, Taken):
+        return asdict(entry)
+    return {"id": entry} if type(entry) in (str, int) else entry
+
+
+def _briefly(use: Use, in_full: SerializerFunctionWrapHandler) -> Any:
+    return use.resource if use.amount == 1 else in_full(use)
+
+
+Uses = Many[
+    Annotated[Use, BeforeValidator(_use, json_schema_input_type=Id | Use), WrapSerializer(_briefly)]
+]
+Assignment = Annotated[Assigned, BeforeValidator(_assigned, json_schema_input_type=Id | Assigned)]

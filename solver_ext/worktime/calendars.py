@@ -1,118 +1,96 @@
-"""When each machine works: weekly shifts, less holidays and downtime."""
+"""When each machine and resource works: shifts and overtime, less holidays and downtime."""
 
-from datetime import date, datetime, timedelta
-from typing import get_args
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from shopsched.solver_ext.schema.plant import Calendar, Weekday
-from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.tools.arrays import FAR
-from shopsched.solver_ext.worktime.clock import DAY, LAST_MOMENT, Clock
-from shopsched.solver_ext.worktime.stretches import ALWAYS, NEVER, Stretches
+from shopsched.solver_ext.schema.plant import Resource, Worktime
+from shopsched.solver_ext.schema.request import Point, Request
+from shopsched.solver_ext.schema.values import millionths
+from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.hours import Hours, Roster
+from shopsched.solver_ext.worktime.profile import Profile
+from shopsched.solver_ext.worktime.stretches import NEVER, Stretches
+from shopsched.solver_ext.worktime.weeks import Week
 
-WEEK = 7 * DAY
-_DAYS_A_PAGE = 32
-
-
-def _second_of_day(time: str) -> int:
-    hours, minutes, *seconds = map(int, time.split(":"))
-    return hours * 3600 + minutes * 60 + sum(seconds)
+Need = tuple[str, int]
+"""The id of a machine or resource, and the millionths of it that have to be there."""
 
 
-class Week:
-    """One calendar's shifts. They are laid out on dates a page at a time, as they are asked for."""
-
-    def __init__(self, calendar: Calendar, clock: Clock) -> None:
-        self._clock = clock
-        self._holidays = {date.fromisoformat(day).toordinal() for day in calendar.holidays}
-        self._pages: dict[int, Stretches] = {}
-        self._shifts: list[set[tuple[int, int]]] = [set() for _ in range(7)]
-        for shift in calendar.shifts:
-            begin, end = _second_of_day(shift.from_), _second_of_day(shift.to)
-            for day in shift.days:
-                weekday = get_args(Weekday).index(day)
-                self._shifts[weekday].add((begin, end if end > begin else end + DAY))
-
-        # Three weeks, so that the middle one shows the stretches that cross Sunday midnight.
-        spans = [np.add(span, day * DAY) for day in range(21) for span in self._shifts[day % 7]]
-        ordinary = Stretches.covering(*np.reshape(spans, (-1, 2)).T)
-        self.shifts_a_week = sum(map(len, self._shifts))
-        self.working_share = ordinary.within(WEEK, 2 * WEEK).total / WEEK
-        longest = int(np.max(ordinary.end - ordinary.start, initial=0)) * clock.per_second
-        self.longest_stretch = FAR if self.working_share == 1 else longest
-
-    def stretches(self, begin: int, end: int) -> Stretches:
-        """The shifts from `begin` to `end`. Past the last date, all time counts as one."""
-        undated = self._clock.at(LAST_MOMENT)
-        # A shift that begins on one day may last through the next.
-        first = (self._clock.moment(min(begin, undated)).toordinal() - 2) // _DAYS_A_PAGE
-        last = (self._clock.moment(min(end, undated)).toordinal() + 1) // _DAYS_A_PAGE
-        pages = map(self._page, range(first, last + 1))
-        return Stretches.union([*pages, ALWAYS.within(undated, FAR)]).within(begin, end)
-
-    def _page(self, number: int) -> Stretches:
-        if number not in self._pages:
-            days = range(number * _DAYS_A_PAGE, (number + 1) * _DAYS_A_PAGE)
-            edges = [
-                self._clock.at(datetime.fromordinal(day) + timedelta(seconds=second))
-                for day in days
-                if day not in self._holidays
-                for shift in self._shifts[(day - 1) % 7]
-                for second in shift
-            ]
-            self._pages[number] = Stretches.covering(edges[::2], edges[1::2])
-        return self._pages[number]
+def teams_of(part: Worktime | None) -> dict[str | None, int]:
+    """Its capacity by calendar, in millionths. None stands for all the time."""
+    capacity = part.capacity if isinstance(part, Resource) else 1
+    if isinstance(capacity, dict):
+        return {name: millionths(level) for name, level in capacity.items()}
+    return {None: millionths(capacity)}
 
 
 class Calendars:
-    """The working time of a request's machines, by id, in ticks after time 0."""
+    """The working time of a request's machines and resources, by id, in ticks after time 0."""
 
     def __init__(self, request: Request, clock: Clock) -> None:
         self._clock = clock
-        machines = request.machines or []
-        used = {machine.calendar for machine in machines if machine.calendar is not None}
-        weeks = {name: Week(request.calendars[name], clock) for name in used}
-        self.weeks = {m.id: weeks[m.calendar] for m in machines if m.calendar is not None}
-        self.downtime = {
-            machine.id: Stretches.covering(
-                [clock.point(begin) for begin, _ in machine.downtime],
-                [clock.closing(end) for _, end in machine.downtime],
-            )
-            for machine in machines
-            if machine.downtime
+        parts: list[Worktime] = [*(request.machines or ()), *request.resources]
+        self._parts = {part.id: part for part in parts}
+        used = {name for part in parts for name in (part.calendar, *teams_of(part)) if name}
+        self._weeks: dict[str | None, Week] = {
+            name: Week(request.calendars[name], clock) for name in used
         }
+        self.weeks = {part.id: self._weeks[part.calendar] for part in parts if part.calendar}
+        self.downtime = {part.id: self._covering(part.downtime) for part in parts if part.downtime}
+        self.overtime = {part.id: self._covering(part.overtime) for part in parts if part.overtime}
+        self.shifts_a_week = sum(
+            self._weeks[name].shifts_a_week
+            for part in parts
+            for name in (part.calendar, *teams_of(part))
+            if name
+        )
+        self._rosters: dict[str, Roster] = {}
+        self._alike: dict[Hashable, Roster] = {}
+        self._hours: dict[Hashable, Hours] = {}
 
-    def always_works(self, machine: str) -> bool:
-        return machine not in self.weeks and machine not in self.downtime
+    def roster(self, name: str) -> Roster:
+        """Those that work alike share one."""
+        if name not in self._rosters:
+            teams = teams_of(self._parts.get(name))
+            by_week = tuple((self._weeks.get(week), level) for week, level in teams.items())
+            down, extra = self.downtime.get(name, NEVER), self.overtime.get(name, NEVER)
+            roster = Roster(self._clock, by_week, self.weeks.get(name), down, extra)
+            spans = (edge.tobytes() for each in (down, extra) for edge in (each.start, each.end))
+            self._rosters[name] = self._alike.setdefault((by_week, roster.week, *spans), roster)
+        return self._rosters[name]
 
-    def outages(self, machine: str) -> Stretches:
-        """Its downtime of a year or more, which is how a machine is taken out of service."""
-        down = self.downtime.get(machine, NEVER)
-        is_long = down.end - down.start >= 365 * self._clock.per_day
-        return Stretches(down.start[is_long], down.end[is_long])
+    def hours(self, machine: str, needs: Iterable[Need] = ()) -> Hours:
+        """When the machine works and each need is met. Those that work alike share one."""
+        binding: dict[Roster, int] = {}
+        for name, amount in ((machine, 1), *needs):
+            roster = self.roster(name)
+            if roster.weeks or roster.downtime or amount > roster.peak:
+                same = len(roster.teams) == 1 and amount <= roster.peak  # all or nothing is there
+                binding[roster] = max(binding.get(roster, 0), 1 if same else amount)
+        key = frozenset(binding.items())
+        if key not in self._hours:
+            self._hours[key] = Hours(self._clock, list(binding.items()))
+        return self._hours[key]
 
-    def stretches(self, machine: str, begin: int, end: int) -> Stretches:
-        """The machine's working time from `begin` to `end`."""
-        shifts = ALWAYS.within(begin, end)
-        if week := self.weeks.get(machine):
-            in_service = shifts.without(self.outages(machine))  # spares laying out centuries
-            spans = in_service.start.tolist(), in_service.end.tolist()
-            shifts = Stretches.union(map(week.stretches, *spans))
-        return shifts.without(self.downtime.get(machine, NEVER))
+    def capacity(self, name: str, begin: int, end: int) -> Profile:
+        """In millionths."""
+        return self.roster(name).capacity(begin, end)
 
-    def with_room(self, machine: str, begin: int, ready: int, work: int) -> Stretches:
-        """Its working time from `begin` on, for long enough to do `work` after `ready`."""
-        if machine not in self.weeks:
-            return self.stretches(machine, begin, FAR)
-        end, reach = ready, 7 * self._clock.per_day
-        outages = self.outages(machine)
-        while True:
-            end = int(ALWAYS.without(outages).finish(np.array([end]), np.array([reach]))[0])
-            found = self.stretches(machine, begin, end)
-            if found.within(ready, FAR).total >= work:
-                return found
-            reach += reach // 2
+    def always_works(self, name: str, amount: int = 1) -> bool:
+        return self.hours(name, [(name, amount)]).never_stops
+
+    def outages(self, name: str) -> Stretches:
+        return self.roster(name).outages
+
+    def stretches(self, name: str, begin: int, end: int, amount: int = 1) -> Stretches:
+        return self.roster(name).stretches(begin, end, amount)
+
+    def with_room(self, name: str, begin: int, ready: int, work: int, amount: int = 1) -> Stretches:
+        return self.hours(name, [(name, amount)]).with_room(begin, ready, work)
+
+    def open_ended(self, name: str, begin: int, horizon: int) -> Stretches:
+        return self.hours(name).open_ended(begin, horizon)
 
     def delay(self, machine: str, begin: int, end: float) -> float:
         """At least how much downtime puts off work that would last about from `begin` to `end`."""
@@ -125,14 +103,6 @@ class Calendars:
             lost += int(downtime.end[stretch]) - max(int(downtime.start[stretch]), begin)
         return lost
 
-    def open_ended(self, machine: str, begin: int, horizon: int) -> Stretches:
-        """Its working time from `begin` on: exact up to `horizon`, and never too little after."""
-        week = self.weeks.get(machine)
-        if week is None:
-            return self.stretches(machine, begin, FAR)
-        # Open at a shift's own beginning where one is near, to bring in no odd time.
-        shifts = week.stretches(begin, horizon + 8 * self._clock.per_day)
-        beyond = shifts.start[shifts.end > horizon]
-        opening = beyond[0] if len(beyond) else horizon
-        opened = Stretches.union([shifts, ALWAYS.within(opening, FAR)])
-        return opened.without(self.downtime.get(machine, NEVER))
+    def _covering(self, windows: list[tuple[Point, Point]]) -> Stretches:
+        starts = [self._clock.point(begin) for begin, _ in windows]
+        return Stretches.covering(starts, [self._clock.closing(end) for _, end in windows])

@@ -48,6 +48,11 @@ class Stretches:
             return self
         return self.union([self._gaps(), other])._gaps()
 
+    def shared_with(self, other: "Stretches") -> "Stretches":
+        if self is ALWAYS or other is ALWAYS:
+            return other if self is ALWAYS else self
+        return self.without(other._gaps())
+
     def contains(self, start: Ticks, end: Ticks) -> np.ndarray:
         """Whether each span lies inside one stretch."""
         stretch = np.searchsorted(self.start, start, "right")

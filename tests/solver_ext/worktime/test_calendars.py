@@ -98,10 +98,59 @@ def test_adjoining_shifts_are_one_stretch_across_the_weeks_end():
     shifts += [{"days": ["mon"], "from": "00:00", "to": "00:00"}]
     calendars, hour = calendars_of("2027-01-03", shifts)
     assert hours(calendars.stretches("A", 0, 100 * hour), hour) == [(12, 48)]
-    assert calendars.weeks["A"].longest_stretch == 36 * hour
+    assert calendars.hours("A").longest_stretch == 36 * hour
 
 
 def test_the_open_end_is_exact_up_to_the_horizon_and_keeps_later_downtime():
     calendars, hour = calendars_of("2027-01-01", NIGHTS, downtime=[[1000, 2000]])
     expected = [(0, 6), (22, 30), (46, 1000), (2000, FAR / hour)]
     assert hours(calendars.open_ended("A", 0, 40 * hour), hour) == expected
+
+
+def daily(begin, end):
+    return {"shifts": [{"days": WEEK, "from": f"{begin}:00", "to": f"{end}:00"}]}
+
+
+def staffed(machine, pool):
+    request = parse_request(
+        {
+            "jobs": [{"id": "P", "operations": [{"machine": "A", "duration": 1}]}],
+            "start": "2027-03-01",
+            "time_unit": "hour",
+            "calendars": {"early": daily(6, 14), "late": daily(12, 20), "day": daily(8, 16)},
+            "machines": [{"id": "A", **machine}],
+            "resources": [{"id": "W", "kind": "worker", **pool}],
+        }
+    )
+    clock = Clock.of(request)
+    return Calendars(request, clock), clock.per_unit
+
+
+def test_overtime_adds_to_the_shifts_and_downtime_beats_both():
+    machine = {"calendar": "early", "overtime": [[13, 18], [22, 23]], "downtime": [[10, 15]]}
+    calendars, hour = staffed(machine, {})
+    assert hours(calendars.stretches("A", 0, 24 * hour), hour) == [(6, 10), (15, 18), (22, 23)]
+
+
+@pytest.mark.parametrize(
+    ("more", "levels"),
+    [
+        ({}, {6: 3, 12: 5, 14: 2, 20: 0}),
+        ({"calendar": "day"}, {8: 3, 12: 5, 14: 2, 16: 0}),
+        ({"downtime": [[11, 13]]}, {6: 3, 11: 0, 13: 5, 14: 2, 20: 0}),
+        ({"overtime": [[18, 22]]}, {6: 3, 12: 5, 14: 2, 20: 3, 22: 0}),
+    ],
+)
+def test_a_pools_shifts_add_up(more, levels):
+    calendars, hour = staffed({}, {"capacity": {"early": 3, "late": 2}, **more})
+    capacity = calendars.capacity("W", 0, 24 * hour)
+    assert dict(zip(capacity.time / hour, capacity.level / 10**6, strict=True)) == levels
+
+
+@pytest.mark.parametrize(("people", "span"), [(2, (8, 16)), (3, (8, 14)), (4, (12, 14))])
+def test_work_goes_on_while_the_machine_works_and_enough_people_are_there(people, span):
+    calendars, hour = staffed({"calendar": "day"}, {"capacity": {"early": 3, "late": 2}})
+    together = calendars.hours("A", [("W", people * 10**6)])
+    assert hours(together.stretches(0, 24 * hour), hour) == [span]
+    assert together.longest_stretch == (span[1] - span[0]) * hour
+    assert together.with_room(0, 0, 100 * hour).total >= 100 * hour

@@ -1,0 +1,69 @@
+"""Weekly shifts, and the dates that they fall on."""
+
+from datetime import date, datetime, timedelta
+from typing import get_args
+
+import numpy as np
+
+from shopsched.solver_ext.schema.plant import Calendar, Weekday
+from shopsched.solver_ext.tools.arrays import FAR
+from shopsched.solver_ext.worktime.clock import DAY, LAST_MOMENT, Clock
+from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
+
+WEEK = 7 * DAY
+_DAYS_A_PAGE = 32
+
+
+def _second_of_day(time: str) -> int:
+    hours, minutes, *seconds = map(int, time.split(":"))
+    return hours * 3600 + minutes * 60 + sum(seconds)
+
+
+def working_share(ordinary: Stretches) -> float:
+    """Of three ordinary weeks, in seconds: with no holiday, downtime or overtime."""
+    return ordinary.within(WEEK, 2 * WEEK).total / WEEK
+
+
+class Week:
+    """One calendar's shifts. They are laid out on dates a page at a time, as they are asked for."""
+
+    def __init__(self, calendar: Calendar, clock: Clock) -> None:
+        self._clock = clock
+        self._holidays = {date.fromisoformat(day).toordinal() for day in calendar.holidays}
+        self._pages: dict[int, Stretches] = {}
+        self._shifts: list[set[tuple[int, int]]] = [set() for _ in range(7)]
+        for shift in calendar.shifts:
+            begin, end = _second_of_day(shift.from_), _second_of_day(shift.to)
+            for day in shift.days:
+                weekday = get_args(Weekday).index(day)
+                self._shifts[weekday].add((begin, end if end > begin else end + DAY))
+
+        # Three weeks, so that the middle one shows the stretches that cross Sunday midnight.
+        spans = [np.add(span, day * DAY) for day in range(21) for span in self._shifts[day % 7]]
+        self.ordinary = Stretches.covering(*np.reshape(spans, (-1, 2)).T)
+        self.shifts_a_week = sum(map(len, self._shifts))
+        self.working_share = working_share(self.ordinary)
+        longest = int(np.max(self.ordinary.end - self.ordinary.start, initial=0)) * clock.per_second
+        self.longest_stretch = FAR if self.working_share == 1 else longest
+
+    def stretches(self, begin: int, end: int) -> Stretches:
+        """The shifts from `begin` to `end`. Past the last date, all time counts as one."""
+        undated = self._clock.at(LAST_MOMENT)
+        # A shift that begins on one day may last through the next.
+        first = (self._clock.moment(min(begin, undated)).toordinal() - 2) // _DAYS_A_PAGE
+        last = (self._clock.moment(min(end, undated)).toordinal() + 1) // _DAYS_A_PAGE
+        pages = map(self._page, range(first, last + 1))
+        return Stretches.union([*pages, ALWAYS.within(undated, FAR)]).within(begin, end)
+
+    def _page(self, number: int) -> Stretches:
+        if number not in self._pages:
+            days = range(number * _DAYS_A_PAGE, (number + 1) * _DAYS_A_PAGE)
+            edges = [
+                self._clock.at(datetime.fromordinal(day) + timedelta(seconds=second))
+                for day in days
+                if day not in self._holidays
+                for shift in self._shifts[(day - 1) % 7]
+                for second in shift
+            ]
+            self._pages[number] = Stretches.covering(edges[::2], edges[1::2])
+        return self._pages[number]

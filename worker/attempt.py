@@ -131,7 +131,7 @@ class Attempt:
         if (
             self._snapshot is None
             and latest
-            and latest.objective < self._snapshot_objective
+            and latest.objective != self._snapshot_objective  # fewer misses may cost more
             and time.monotonic() >= self._next_snapshot
         ):
             self._snapshot = self._pool.submit(self._search.snapshot, latest)

@@ -6,9 +6,10 @@ import time
 from dataclasses import replace
 
 from shopsched.services.runs.leases import Best, Effort
-from shopsched.services.runs.tables import pack, unpack
+from shopsched.services.runs.tables import Misses, pack, unpack
 from shopsched.solver_ext.report.statistics import bottleneck, machine_use
 from shopsched.solver_ext.result import Progress
+from shopsched.solver_ext.schema.faults import storable
 from shopsched.solver_ext.schema.request import Request, Solver
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.search.trial import HISTORY_POINTS
@@ -78,7 +79,14 @@ class Search:
             "machines": [machine.model_dump() for machine in machines],
             "bottleneck": bottleneck(machines),
         }
-        return Best(schedule.objective, schedule.lower_bound, pack(schedule.document()), pack(use))
+        return Best(
+            schedule.objective,
+            schedule.lower_bound,
+            pack(schedule.document()),
+            pack(use),
+            Misses.of(schedule.violations),
+            list(map(storable, schedule.warnings)),
+        )
 
 
 def _resumable(solver: Solver) -> bool:

@@ -26,6 +26,7 @@ class WaitQuery(Input):
 
 class ListQuery(Input):
     status: Status | None = None
+    parent: str | None = Field(None, pattern=f"^{RUN_ID}$", description="Only this run's replans.")
     limit: int = Field(50, ge=1, le=500)
     cursor: str | None = Field(None, pattern=f"^{RUN_ID}$", description="The last page's `next`.")
 
@@ -68,6 +69,9 @@ class Run(BaseModel):
     objective_name: str
     objective: float | None = Field(description="Of the best schedule so far.")
     lower_bound: float | None
+    feasible: bool | None = Field(
+        None, description="False if that schedule misses something; null while there is none."
+    )
     parent: str | None = Field(description="The run that this one reschedules.")
     created_at: datetime
     started_at: datetime | None

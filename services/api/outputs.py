@@ -27,7 +27,9 @@ def no_content() -> Response:
 
 
 def run_document(row: Row) -> Run:
-    run = Run(**row._mapping, links=_links(row.id))
+    feasible = None if row.objective is None else not row.has_misses
+    run = Run(**row._mapping, feasible=feasible, links=_links(row.id))
+    run.warnings += [each for each in row.schedule_warnings or [] if each not in run.warnings]
     if run.status in UNFINISHED and not row.live_workers:
         run.warnings.append(NO_WORKER)
     return run

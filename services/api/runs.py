@@ -62,7 +62,9 @@ def list_runs() -> Response:
     """List your runs, newest first."""
     query = inputs.parse_query(ListQuery)
     with service().database.reading() as db:
-        rows = queries.list_runs(db, current_client(), query.status, query.cursor, query.limit + 1)
+        rows = queries.list_runs(
+            db, current_client(), query.status, query.cursor, query.limit + 1, query.parent
+        )
     page = [run_document(row) for row in rows[: query.limit]]
     return answer(RunList(runs=page, next=page[-1].id if len(rows) > len(page) else None))
 

@@ -8,7 +8,8 @@ import sqlalchemy as sa
 from shopsched.services.runs import lifecycle
 from shopsched.services.runs.database import Database, now
 from shopsched.services.runs.lifecycle import NO_LEASE, trial_is
-from shopsched.services.runs.tables import Status, runs, schedules, trials
+from shopsched.services.runs.queries import RANK, Row
+from shopsched.services.runs.tables import Misses, Status, runs, schedules, trials
 
 
 class LeaseLost(Exception):
@@ -33,6 +34,8 @@ class Best:
     lower_bound: float | None
     body: bytes
     machine_use: bytes
+    misses: Misses = field(default_factory=Misses)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -63,21 +66,21 @@ class Lease:
         self._hold(db)
         lifecycle.fail(db, self.run_id, self.position, reason)
 
-    def _hold(self, db: sa.Connection) -> float | None:
-        """Lock the run, make sure that the trial is still ours, and return its saved objective."""
-        ours = sa.select(trials.c.objective).where(
+    def _hold(self, db: sa.Connection) -> Row:
+        """Lock the run, make sure that the trial is still ours, and return its schedule's rank."""
+        ours = sa.select(*RANK).where(
             trial_is(self.run_id, self.position), trials.c.token == self.token
         )
         if not lifecycle.lock_unfinished(db, self.run_id) or not (row := db.execute(ours).first()):
             raise LeaseLost
-        saved: float | None = row.objective
-        return saved
+        return row
 
     def _save(self, db: sa.Connection, best: Best | None, **columns: object) -> None:
         saved = self._hold(db)
         # An attempt that starts afresh may be behind what an earlier one saved.
-        if best and (saved is None or best.objective <= saved):
+        if best and (saved.objective is None or (*best.misses, best.objective) <= tuple(saved)):
             columns |= {"objective": best.objective, "lower_bound": best.lower_bound}
+            columns |= {"warnings": best.warnings, **best.misses._asdict()}
             key = {"run_id": self.run_id, "position": self.position}
             db.execute(schedules.delete().filter_by(**key))
             db.execute(

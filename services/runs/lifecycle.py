@@ -7,7 +7,7 @@ orders all changes to a run, so that it ends exactly once and no two transaction
 import sqlalchemy as sa
 
 from shopsched.services.runs.database import now
-from shopsched.services.runs.queries import best_position
+from shopsched.services.runs.queries import MISSES, best_position
 from shopsched.services.runs.tables import UNFINISHED, Status, runs, schedules, trials
 
 MAX_DEATHS = 3
@@ -36,7 +36,6 @@ def settle(db: sa.Connection, run_id: str) -> bool:
     totals = db.execute(
         sa.select(
             sa.func.avg(trials.c.progress).label("progress"),
-            sa.func.min(trials.c.objective).label("objective"),
             sa.func.max(trials.c.lower_bound).label("lower_bound"),
             sa.func.count().filter(trials.c.status.in_(UNFINISHED)).label("unfinished"),
         ).where(of_run)
@@ -44,10 +43,14 @@ def settle(db: sa.Connection, run_id: str) -> bool:
     update = (
         runs.update()
         .where(runs.c.id == run_id)
-        .values(
-            progress=totals.progress, objective=totals.objective, lower_bound=totals.lower_bound
-        )
+        .values(progress=totals.progress, lower_bound=totals.lower_bound)
     )
+    saved = sa.select(trials.c.objective, trials.c.warnings, *MISSES)
+    if best := db.execute(saved.where(of_run, trials.c.position == best_position(run_id))).first():
+        objective, warnings, *misses = best
+        update = update.values(
+            objective=objective, schedule_warnings=warnings, has_misses=any(misses)
+        )
     if not totals.unfinished:
         stopped = Status.CANCELLED if run.cancel_requested else Status.SUCCEEDED
         update = update.values(status=Status.FAILED if run.error else stopped, finished_at=now())

@@ -6,9 +6,21 @@ from typing import Any
 import sqlalchemy as sa
 
 from shopsched.services.runs.database import now
-from shopsched.services.runs.tables import Status, requests, runs, schedules, trials, workers
+from shopsched.services.runs.tables import (
+    Misses,
+    Status,
+    requests,
+    runs,
+    schedules,
+    trials,
+    workers,
+)
 
 Row = sa.Row[*tuple[Any, ...]]
+
+MISSES = [trials.c[name] for name in Misses._fields]
+RANK = [*MISSES, trials.c.objective]
+"""Of two saved schedules, the one that sorts first by these is the better."""
 
 # Built once, since every status poll runs them.
 _LIVE_WORKERS = sa.select(sa.func.count()).where(workers.c.alive_until > now())
@@ -21,11 +33,18 @@ def find_run(db: sa.Connection, client: str, run_id: str) -> Row | None:
 
 
 def list_runs(
-    db: sa.Connection, client: str, status: Status | None, before: str | None, limit: int
+    db: sa.Connection,
+    client: str,
+    status: Status | None,
+    before: str | None,
+    limit: int,
+    parent: str | None = None,
 ) -> Sequence[Row]:
     query = _RUNS.where(runs.c.client == client)
     if status:
         query = query.where(runs.c.status == status)
+    if parent:
+        query = query.where(runs.c.parent == parent)
     if before:
         query = query.where(runs.c.id < before)
     return db.execute(query.order_by(runs.c.id.desc()).limit(limit)).all()
@@ -39,7 +58,7 @@ def best_position(run_id: str) -> sa.ScalarSelect[int]:
     return (
         sa.select(trials.c.position)
         .where(trials.c.run_id == run_id, trials.c.objective.is_not(None))
-        .order_by(trials.c.objective, trials.c.position)
+        .order_by(*RANK, trials.c.position)
         .limit(1)
         .scalar_subquery()
     )

@@ -4,10 +4,11 @@ import json
 import zlib
 from datetime import UTC, datetime
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from shopsched.solver_ext.schema.schedule import Violation
 from shopsched.solver_ext.tools.collector import collector_paused
 
 
@@ -22,6 +23,22 @@ class Status(StrEnum):
 
 
 UNFINISHED = (Status.QUEUED, Status.RUNNING)
+
+
+class Misses(NamedTuple):
+    """What a schedule misses, the gravest first. This outranks its objective."""
+
+    forbidden: float = 0  # changeovers
+    time_missed: float = 0  # on longest waits and bookings
+    time_overdue: float = 0  # on deadlines
+
+    @classmethod
+    def of(cls, violations: list[Violation]) -> "Misses":
+        return cls(
+            sum(each.rule == "forbidden_changeover" for each in violations),
+            sum(each.amount or 0 for each in violations if each.rule != "deadline"),
+            sum(each.amount or 0 for each in violations if each.rule == "deadline"),
+        )
 
 
 class Moment(sa.TypeDecorator[datetime]):
@@ -72,6 +89,8 @@ runs = sa.Table(
     sa.Column("progress", sa.Double, nullable=False, default=0.0),
     sa.Column("objective", sa.Double),
     sa.Column("lower_bound", sa.Double),
+    sa.Column("has_misses", sa.Boolean),  # these two are of its best schedule
+    sa.Column("schedule_warnings", sa.JSON),
     sa.Column("error", sa.Text),
     sa.Column("created_at", Moment, nullable=False),
     sa.Column("started_at", Moment),
@@ -82,6 +101,7 @@ runs = sa.Table(
     sa.Index(None, "status", "client", "id"),
     sa.Index(None, "client", "served_at"),
     sa.Index(None, "finished_at"),
+    sa.Index(None, "parent"),
 )
 
 requests = sa.Table(
@@ -105,6 +125,8 @@ trials = sa.Table(
     sa.Column("progress", sa.Double, nullable=False, default=0.0),
     sa.Column("objective", sa.Double),  # of its saved schedule
     sa.Column("lower_bound", sa.Double),
+    *(sa.Column(name, sa.Double, nullable=False, server_default="0") for name in Misses._fields),
+    sa.Column("warnings", sa.JSON),
     sa.Column("seconds", sa.Double, nullable=False, default=0.0),
     sa.Column("evaluations", sa.BigInteger, nullable=False, default=0),
     sa.Column("history", sa.JSON, nullable=False, default=list),

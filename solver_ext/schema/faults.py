@@ -1,16 +1,23 @@
 """What is wrong with a request, and where."""
 
-import difflib
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
+
+from shopsched.solver_ext.schema.spelling import nearest
 
 MOST_FAULTS = 1000
 _LONGEST_QUOTE = 60
 _LONGEST_STEP = 200
 _MOST_LISTED = 12
 _MOST_COMPARED = 20_000
-_OWNERS = {"jobs": "job", "add_jobs": "job", "operations": "operation", "machines": "machine"}
+_OWNERS = {
+    "jobs": "job",
+    "add_jobs": "job",
+    "operations": "operation",
+    "machines": "machine",
+    "resources": "resource",
+}
 
 Path = tuple[str | int, ...]
 Finding = tuple[Path, str]
@@ -66,7 +73,7 @@ def _owners(path: Path, part: Any) -> Iterator[str]:
         elif isinstance(step, int) and isinstance(part, dict):
             if job := _id(part.get("job")):
                 yield f"job {job}"
-            elif field in _OWNERS:
+            elif field in _OWNERS and (field != "resources" or path[0] == field):
                 position = str(step + 1) if field == "operations" else f"number {step + 1}"
                 yield f"{_OWNERS[str(field)]} {_id(part.get('id')) or position}"
 
@@ -104,9 +111,8 @@ def repeats(keys: Sequence[Hashable]) -> list[tuple[int, int]]:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a sentence that offers the known name that `name` is likeliest a slip for."""
-    by_folded = {other.casefold(): other for other in known}
-    matches = difflib.get_close_matches(name[:_LONGEST_QUOTE].casefold(), by_folded, 1, 0.5)
-    return f"; did you mean {quoted(by_folded[matches[0]])}?" if matches else ""
+    match = nearest(name[:_LONGEST_QUOTE], known)
+    return "" if match is None else f"; did you mean {quoted(match)}?"
 
 
 class Names:

@@ -10,6 +10,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from shopsched.solver_ext.schema.faults import MOST_FAULTS, Finding, Path, quoted, suggestion
+from shopsched.solver_ext.schema.spelling import synonym
 
 _UNION_TAGS = ("one", "several")
 _MUST = {
@@ -106,7 +107,8 @@ def _worded(error: ErrorDetails, path: Path, fields: dict[str, Any]) -> Finding:
     subject, kind, context = _subject(path), error["type"], error.get("ctx", {})
     if kind in ("extra_forbidden", "invalid_key"):
         name = str(path[-1])
-        hint = suggestion(name, fields) or f"; the fields here are {', '.join(fields)}"
+        hint = suggestion(synonym(name, fields) or name, fields)
+        hint = hint or f"; the fields here are {', '.join(fields)}"
         return path, f"unknown field {quoted(name)}{hint}"
     if kind == "missing":
         return path, f"{subject} is missing"

@@ -1,52 +1,146 @@
-"""How the machines spend their time in a schedule."""
+"""How the machines and resources spend their time in a schedule."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.schema.schedule import MachineUse, Schedule, ScheduledOperation
-from shopsched.solver_ext.worktime.calendars import Calendars
+from shopsched.solver_ext.schema.schedule import (
+    MachineUse,
+    ResourceUse,
+    Schedule,
+    ScheduledOperation,
+    Taken,
+)
+from shopsched.solver_ext.schema.values import MILLION, millionths
+from shopsched.solver_ext.tools.arrays import Ticks
+from shopsched.solver_ext.worktime.calendars import Calendars, Need
 from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.stretches import Stretches
+
+_Spans = dict[tuple[str, tuple[Need, ...]], list[tuple[float, float, float]]]
+"""By machine and crew: the start and end of each piece of work, and the most that it worked."""
+
+
+class Statistics(NamedTuple):
+    machines: list[MachineUse]
+    resources: list[ResourceUse]
+    bottleneck: str | None
+
+    def document(self) -> dict[str, object]:
+        return {
+            "machines": [use.model_dump() for use in self.machines],
+            "resources": [use.model_dump() for use in self.resources],
+            "bottleneck": self.bottleneck,
+        }
+
+
+def statistics(request: Request, schedule: Schedule) -> Statistics:
+    """The working time from `now` to the end of the schedule, split by its use."""
+    tally = _Tally(request, schedule)
+    stations = {machine.id: machine.stations for machine in request.machines or ()}
+    machines = [tally.machine(name, stations.get(name, 1)) for name in _machine_ids(request)]
+    resources = [
+        ResourceUse(**dict(tally.resource(resource.id)), kind=resource.kind)
+        for resource in request.resources
+    ]
+    queued = [use for use in machines if stations.get(use.id, 1)]
+    return Statistics(machines, resources, bottleneck([*queued, *resources]))
 
 
 def machine_use(request: Request, schedule: Schedule) -> list[MachineUse]:
-    """Each machine's working time from `now` to the end of the schedule, split by its use."""
-    clock = Clock.of(request)
-    calendars = Calendars(request, clock)
-    now = clock.point(request.now)
-    end = max(now, clock.ticks(max(row.end for row in schedule.operations)))
-    rows: dict[str, list[ScheduledOperation]] = {name: [] for name in _machine_ids(request)}
-    for row in schedule.operations:
-        rows[row.machine].append(row)
-    uses = []
-    for name, its_rows in rows.items():
-        working = calendars.stretches(name, now, end)
-        times = [
-            (row.start if row.setup_start is None else row.setup_start, row.start, row.end)
-            for row in its_rows
-        ]
-        worked = working.worked(clock.many_ticks(times).reshape(-1, 3))
-        setups = clock.many_ticks([row.setup for row in its_rows])
-        setup = int(np.minimum(worked[:, 1] - worked[:, 0], setups).sum())
-        busy = int((worked[:, 2] - worked[:, 1]).sum())
-        uses.append(
-            MachineUse(
-                id=name,
-                busy=clock.units(busy),
-                setup=clock.units(setup),
-                idle=clock.units(max(0, working.total - busy - setup)),
-                utilisation=round(busy / working.total, 4) if working.total else 0,
-            )
-        )
-    return uses
+    return statistics(request, schedule).machines
 
 
-def bottleneck(machines: list[MachineUse]) -> str | None:
-    """The machine with the least share of its working time to spare. None if none has work."""
-    used = [machine for machine in machines if machine.busy]
+def bottleneck(uses: list[MachineUse]) -> str | None:
+    """What has the least share of its working time to spare. None if nothing has work."""
+    used = [use for use in uses if use.busy + use.setup]
     if not used:
         return None
     return min(used, key=lambda use: (use.idle / (use.busy + use.setup + use.idle), -use.busy)).id
+
+
+class _Tally:
+    def __init__(self, request: Request, schedule: Schedule) -> None:
+        self._clock = clock = Clock.of(request)
+        self._calendars = Calendars(request, clock)
+        now = clock.point(request.now)
+        self._span = now, max(now, clock.ticks(max(row.end for row in schedule.operations)))
+        self._tools = {each.id for each in request.resources if each.kind == "tool"}
+        self._busy: dict[str, float] = defaultdict(float)
+        self._setup: dict[str, float] = defaultdict(float)
+        self._spans: dict[str, list[Stretches]] = defaultdict(list)
+        work: _Spans = defaultdict(list)
+        setups: _Spans = defaultdict(list)
+        mounting: _Spans = defaultdict(list)
+        for row in _once_a_load(schedule.operations):
+            crew = _crew(row.resources)
+            work[row.machine, crew].append((row.start, row.end, row.end - row.start))
+            if row.setup_start is not None:
+                end = row.start if row.setup_end is None else row.setup_end
+                setters = _crew(row.setup_resources)
+                setups[row.machine, setters].append((row.setup_start, end, row.setup))
+                if crew:
+                    mounting[row.machine, crew].append((row.setup_start, row.start, 0))
+        self._add(work, self._busy)
+        self._add(setups, self._setup)
+        self._add(mounting, self._setup)
+        for (machine, _), spans in work.items():
+            self._spans[machine].append(Stretches.covering(*clock.many_ticks(spans).T[:2]))
+
+    def machine(self, name: str, stations: int) -> MachineUse:
+        working = self._calendars.stretches(name, *self._span)
+        if not stations:  # an unlimited one is busy while it has any work
+            self._busy[name] = Stretches.union(self._spans[name]).shared_with(working).total
+        return self._use(name, working.total * max(stations, 1))
+
+    def resource(self, name: str) -> MachineUse:
+        return self._use(name, self._calendars.capacity(name, *self._span).total / MILLION)
+
+    def _add(self, spans: _Spans, sums: dict[str, float]) -> None:
+        for (machine, crew), times in spans.items():
+            start, end, most = self._clock.many_ticks(times).T
+            together = self._calendars.hours(machine, crew).stretches(*self._span)
+            worked = int(np.minimum(_worked(together, start, end), most).sum())
+            sums[machine] += worked
+            for name, amount in crew:
+                taken = worked
+                if name in self._tools:  # it stays taken while the work pauses
+                    own = self._calendars.stretches(name, *self._span)
+                    taken = int(_worked(own, start, end).sum())
+                sums[name] += taken * amount / MILLION
+
+    def _use(self, name: str, available: float) -> MachineUse:
+        busy, setup = round(self._busy[name]), round(self._setup[name])
+        return MachineUse(
+            id=name,
+            busy=self._clock.units(busy),
+            setup=self._clock.units(setup),
+            idle=self._clock.units(max(0, round(available) - busy - setup)),
+            utilisation=round(min(busy / available, 1), 4) if available else 0,
+        )
+
+
+def _worked(working: Stretches, start: Ticks, end: Ticks) -> Ticks:
+    return working.worked(end) - working.worked(start)
+
+
+def _crew(taken: list[Taken] | None) -> tuple[Need, ...]:
+    return tuple((each.id, millionths(each.amount)) for each in taken) if taken else ()
+
+
+def _once_a_load(rows: list[ScheduledOperation]) -> Iterator[ScheduledOperation]:
+    """A load is told by the row that has its setup."""
+    loads: dict[tuple[str, int], ScheduledOperation] = {}
+    for row in rows:
+        if row.load is None:
+            yield row
+        elif row.setup or (row.machine, row.load) not in loads:
+            loads[row.machine, row.load] = row
+    yield from loads.values()
 
 
 def _machine_ids(request: Request) -> list[str]:

@@ -1,7 +1,7 @@
 """When a machine or a resource works, and when several of them all do."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.clock import Clock
 from shopsched.solver_ext.worktime.profile import Profile
-from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
+from shopsched.solver_ext.worktime.stretches import ALWAYS, NEVER, Stretches
 from shopsched.solver_ext.worktime.weeks import Week, working_share
 
 
@@ -22,6 +22,8 @@ class Roster:
     week: Week | None  # nobody works outside it
     downtime: Stretches
     overtime: Stretches
+    _latest: dict[int, tuple[tuple[int, ...], Stretches]] = field(default_factory=dict)
+    """By amount, the last answer of `stretches`, which each crew that it is in asks for."""
 
     @cached_property
     def weeks(self) -> list[Week]:
@@ -48,10 +50,13 @@ class Roster:
         return Profile.of(self._dated_layers(begin, end, opening))
 
     def stretches(self, begin: int, end: int, amount: int, opening: int = FAR) -> Stretches:
-        layers = self._dated_layers(begin, end, opening)
-        if len(layers) == 1 and amount <= layers[0][1]:
-            return layers[0][0]
-        return Profile.of(layers).at_least(amount)
+        asked, found = self._latest.get(amount, ((), NEVER))
+        if asked != (begin, end, opening):
+            layers = self._dated_layers(begin, end, opening)
+            is_simple = len(layers) == 1 and amount <= layers[0][1]
+            found = layers[0][0] if is_simple else Profile.of(layers).at_least(amount)
+            self._latest[amount] = (begin, end, opening), found
+        return found
 
     def opening(self, begin: int, horizon: int) -> int:
         """Where to stop laying out shifts: where one begins if one is near, for no odd time."""

@@ -46,12 +46,18 @@ class Stretches:
     def without(self, other: "Stretches") -> "Stretches":
         if not len(other):
             return self
-        return self.union([self._gaps(), other])._gaps()
+        return self.shared_with(other._gaps())
 
     def shared_with(self, other: "Stretches") -> "Stretches":
         if self is ALWAYS or other is ALWAYS:
             return other if self is ALWAYS else self
-        return self.without(other._gaps())
+        first = np.searchsorted(other.end, self.start, "right")
+        count = np.maximum(np.searchsorted(other.start, self.end, "left") - first, 0)
+        own = np.repeat(np.arange(len(self)), count)
+        its = np.arange(len(own)) + (first + count - np.cumsum(count))[own]
+        return Stretches(
+            np.maximum(self.start[own], other.start[its]), np.minimum(self.end[own], other.end[its])
+        )
 
     def contains(self, start: Ticks, end: Ticks) -> np.ndarray:
         """Whether each span lies inside one stretch."""

@@ -30,6 +30,7 @@ def test_stretches_equal_sets_of_ticks(seed):
     (shifts, shift_ticks), (stops, stop_ticks) = random_stretches(rng), random_stretches(rng)
     working, ticks = shifts.without(stops), sorted(shift_ticks - stop_ticks)
     assert ticks_in(working) == ticks
+    assert ticks_in(shifts.shared_with(stops)) == sorted(shift_ticks & stop_ticks)
     assert (working.start[1:] > working.end[:-1]).all()
     for time in range(-1, 70):
         before, after = [t for t in ticks if t < time], [t for t in ticks if t >= time]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from shopsched.services.runs.leases import Best, Effort
 from shopsched.services.runs.tables import Misses, pack, unpack
-from shopsched.solver_ext.report.statistics import bottleneck, machine_use
+from shopsched.solver_ext.report.statistics import statistics
 from shopsched.solver_ext.result import Progress
 from shopsched.solver_ext.schema.faults import storable
 from shopsched.solver_ext.schema.request import Request, Solver
@@ -74,16 +74,11 @@ class Search:
         )
 
     def _packed(self, schedule: Schedule) -> Best:
-        machines = machine_use(self._request, schedule)
-        use = {
-            "machines": [machine.model_dump() for machine in machines],
-            "bottleneck": bottleneck(machines),
-        }
         return Best(
             schedule.objective,
             schedule.lower_bound,
             pack(schedule.document()),
-            pack(use),
+            pack(statistics(self._request, schedule).document()),
             Misses.of(schedule.violations),
             list(map(storable, schedule.warnings)),
         )

@@ -2,7 +2,7 @@
 
 from flask import Flask, Response
 
-from shopsched.services.api import health, metrics, results, runs, session, viewer
+from shopsched.services.api import comparing, health, metrics, results, runs, session, viewer
 from shopsched.services.api.access import check_access
 from shopsched.services.api.context import Service
 from shopsched.services.api.problems import register_problems
@@ -21,7 +21,7 @@ def create_app(settings: Settings) -> Flask:
     app.config["MAX_CONTENT_LENGTH"] = settings.limit.body_bytes
     app.url_map.merge_slashes = False
     app.extensions["shopsched"] = Service(settings)
-    for part in (metrics, runs, results, session, health, viewer):
+    for part in (metrics, runs, results, comparing, session, health, viewer):
         app.register_blueprint(part.routes)
     app.register_blueprint(pages)
     register_problems(app)

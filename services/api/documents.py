@@ -59,6 +59,7 @@ class Links(BaseModel):
     xlsx: str
     cancel: str
     reschedule: str
+    comparison: str
 
 
 class Run(BaseModel):

@@ -48,4 +48,5 @@ def _links(run_id: str) -> Links:
         xlsx=f"{run}/schedule.xlsx",
         cancel=f"{run}/cancel",
         reschedule=f"{run}/reschedule",
+        comparison=f"{run}/comparison",
     )

@@ -1,4 +1,4 @@
-"""What the home page's form offers."""
+"""What the pages' forms offer."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,14 +7,20 @@ from shopsched.services.formats.options import ReadOptions
 from shopsched.solver_ext.schema.request import ObjectiveName
 
 
-class Example(NamedTuple):
+class Choice(NamedTuple):
     title: str
     summary: str
 
 
 EXAMPLES = {
-    "machine-shop": Example("A week in a machine shop", "Due dates, shifts and changeovers"),
-    "paper": Example("The paper's shop", "Ten jobs on ten machines"),
+    "machine-shop": Choice("A week in a machine shop", "Due dates, shifts and changeovers"),
+    "paper": Choice("The paper's shop", "Ten jobs on ten machines"),
+}
+
+KEEPING = {
+    "order": Choice("Keep the order of work", "Only times shift, where possible."),
+    "most": Choice("Keep most of the plan", "Work moves where it clearly pays."),
+    "nothing": Choice("Plan afresh", "The best plan, whatever moves."),
 }
 
 OBJECTIVES: dict[ObjectiveName, str] = {

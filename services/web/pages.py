@@ -7,11 +7,13 @@ from importlib.resources import files
 from flask import Blueprint, Response, abort, render_template, request, send_file, url_for
 
 from shopsched.services.api.access import public
+from shopsched.services.api.documents import Input
+from shopsched.services.api.inputs import parse_query
 from shopsched.services.api.lookup import load_plan
 from shopsched.services.formats.gantt.chart import chart_of
 from shopsched.services.formats.gantt.legend import KEYS, swatch_svg
 from shopsched.services.formats.template import template_xlsx
-from shopsched.services.web.form import EXAMPLES, OBJECTIVES, further_options
+from shopsched.services.web.form import EXAMPLES, KEEPING, OBJECTIVES, further_options
 from shopsched.solver_ext.tools.collector import collector_paused
 
 CONTENT_SECURITY_POLICY = (
@@ -48,7 +50,7 @@ def home() -> str:
 def sign_in() -> str:
     """Leads on to a run's page or else home, so that no link can send a reader elsewhere."""
     wanted = request.args.get("next", "")
-    is_run_page = re.fullmatch(r"/runs/[\w-]+", wanted)
+    is_run_page = re.fullmatch(r"/runs/[\w-]+(/work-list)?(\?[\w%&=+.*-]*)?", wanted)
     return render_template("sign-in.html", next_page=wanted if is_run_page else url_for(".home"))
 
 
@@ -56,14 +58,31 @@ def sign_in() -> str:
 @public
 def run(run_id: str) -> str:
     legend = [(feature, key.label, swatch_svg(key)) for feature, key in KEYS.items()]
-    return render_template("run.html", run_id=run_id, legend=legend)
+    return render_template(
+        "run.html", run_id=run_id, legend=legend, keeping=KEEPING, objectives=OBJECTIVES
+    )
+
+
+@pages.get("/runs/<run_id>/work-list")
+@public
+def work_list(run_id: str) -> str:
+    return render_template("work-list.html", run_id=run_id)
+
+
+class ChartQuery(Input):
+    until: float | None = None
 
 
 @pages.get("/runs/<run_id>/chart")
 def chart(run_id: str) -> Response:
     """What the run's page draws. It is no part of the API, and may change with the page."""
+    until = parse_query(ChartQuery).until
     with collector_paused():
-        return Response(chart_of(*load_plan(run_id)).to_json(), mimetype="application/json")
+        shop, schedule = load_plan(run_id)
+        if until is not None:  # a run that ends far later would squeeze this one to nothing
+            starts, ends = zip(*((row.start, row.end) for row in schedule.operations), strict=True)
+            until = min(until, max(ends) + 2 * (max(ends) - min(starts)))
+        return Response(chart_of(shop, schedule, until).to_json(), mimetype="application/json")
 
 
 @pages.get("/assets/template.xlsx")

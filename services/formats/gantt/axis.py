@@ -20,11 +20,12 @@ SECOND_STEPS = [
 ]
 FIRST_MONDAY = 4 * DAY  # after 1970; steps of whole weeks count from it
 MOST_OFFSET_PROBES = 2000
+DAYS_BEYOND = 400  # due dates and what a planner types lie off the axis, but on the same clock
 
 
 @dataclass(frozen=True)
 class WallClock:
-    """A span of the axis over which the shop's clocks are not changed."""
+    """A span of time over which the shop's clocks are not changed."""
 
     since: float
     until: float
@@ -43,6 +44,7 @@ class Axis:
     end: float
     caption: str
     year: int | None  # at the start; dates name their year only where it is another
+    origin: int | None  # time 0, in seconds after 1970
     symbol: str
     unit_seconds: int
     tick_gap: int  # the least room for a tick's label, in pixels
@@ -57,6 +59,7 @@ class Axis:
             end=end,
             caption=f"{clock.zone} time" if dated else f"{request.time_unit}s",
             year=clock.moment(clock.ticks(start)).year if dated else None,
+            origin=clock.origin,
             symbol=UNIT_SYMBOLS[request.time_unit],
             unit_seconds=SECONDS_IN[request.time_unit],
             tick_gap=48 if dated else max(64, 7 * len(number(float(round(end)))) + 36),
@@ -85,7 +88,8 @@ class Axis:
 
     def _dated_ticks(self, clock: WallClock, step: float) -> Iterator[Tick]:
         zero = clock.at_zero - FIRST_MONDAY
-        since, until = (zero + time * self.unit_seconds for time in (clock.since, clock.until))
+        shown_part = max(clock.since, self.start), min(clock.until, self.end)
+        since, until = (zero + time * self.unit_seconds for time in shown_part)
         for seconds in _multiples(step, since, until):
             time, shown = (seconds - zero) / self.unit_seconds, _shown(seconds + FIRST_MONDAY)
             if step < DAY:
@@ -113,7 +117,7 @@ def _hours(shown: datetime) -> str:
 
 
 def _wall_clocks(clock: Clock, start: float, end: float) -> list[WallClock]:
-    """Cuts the axis where the clocks change, so that a browser needs no time zone rules."""
+    """Cuts time where the clocks change, so that a browser needs no time zone rules."""
 
     def at_zero(second: int) -> int:
         shown = clock.moment(second * clock.per_second).replace(tzinfo=None)
@@ -123,6 +127,8 @@ def _wall_clocks(clock: Clock, start: float, end: float) -> list[WallClock]:
         before = at_zero(seconds[0])
         return seconds[bisect_left(seconds, True, key=lambda second: at_zero(second) != before)]
 
+    beyond = clock.units(DAYS_BEYOND * clock.per_day)
+    start, end = start - beyond, end + beyond
     first, last = (clock.ticks(time) // clock.per_second for time in (start, end))
     probes = [*range(first, last, max(7 * DAY, (last - first) // MOST_OFFSET_PROBES)), last]
     changes = [change_in(range(a, b + 1)) for a, b in pairwise(probes) if at_zero(a) != at_zero(b)]

@@ -3,71 +3,37 @@
 import json
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from statistics import median
+from typing import Any
 
 from shopsched.services.formats.gantt.axis import Axis
-from shopsched.services.formats.gantt.stops import Span, Stops
+from shopsched.services.formats.gantt.bars import BarMaker
+from shopsched.services.formats.gantt.rows import Rows, share_rows
+from shopsched.services.formats.gantt.shapes import Bar, JobRow, Miss, Row, Span, Stint
+from shopsched.services.formats.gantt.stops import Stops
 from shopsched.services.formats.gantt.style import INKS, SYMBOLS, job_colours
 from shopsched.services.formats.labels import natural_key
-from shopsched.solver_ext.schema.request import Job, Request
-from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
+from shopsched.solver_ext.schema.request import Point, Request
+from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.worktime.clock import Clock
-
-
-@dataclass(kw_only=True)
-class MachineRow:
-    id: str
-    off_shift: int  # a place in Chart.off_shifts
-    downtime: list[Span]
-
-
-@dataclass(kw_only=True)
-class JobRow:
-    id: str
-    short_ids: list[str]  # ever shorter labels, for narrow bars
-    colour: str
-    band: str | None
-    text: str  # the colour of its labels
-    due: float | None
-    completion: float
-    tardiness: float
-    reason: str | None
-
-
-@dataclass
-class Place:
-    machine: int
-    start: float
-
-
-@dataclass(kw_only=True)
-class Bar:
-    job: int  # a place in Chart.jobs
-    machine: int  # a place in Chart.machines
-    operation: str
-    name: str | None
-    start: float
-    end: float
-    pieces: list[Span] | None  # of work that pauses
-    setup: list[Span] | None
-    fixed: bool
-    overdue_from: float | None  # from here on it runs past its job's due date
-    ends_late: bool  # it is the last step of a late job
-    moved_from: Place | None
 
 
 @dataclass(kw_only=True)
 class Chart:
     axis: Axis
-    now: float | None
+    now: float
+    shows_now: bool
     makespan: float
     typical_work: float  # the median length of a bar
     optimal: bool
+    feasible: bool
     is_rescheduled: bool
-    machines: list[MachineRow]
+    rows: list[Row]
     jobs: list[JobRow]
-    bars: list[Bar]  # by start, and in route order within a job
+    bars: list[Bar]  # by start
+    stints: list[Stint]  # by start
+    misses: list[Miss]
     off_shifts: list[list[Span]]
 
     def features(self) -> list[str]:
@@ -75,66 +41,111 @@ class Chart:
         shown = {
             "setup": any(bar.setup for bar in self.bars),
             "pause": any(bar.pieces for bar in self.bars),
+            "load": any(bar.load for bar in self.bars),
             "fixed": any(bar.fixed for bar in self.bars),
+            "pin": any(bar.pinned for bar in self.bars),
+            "part": any(stint.kind == "part" for stint in self.stints),
             "moved": any(bar.moved_from for bar in self.bars),
             "late": any(job.tardiness for job in self.jobs),
+            "miss": bool(self.misses),
             "work": True,
-            "overdue": any(job.tardiness for job in self.jobs),
+            "overdue": any(bar.overdue_from is not None for bar in self.bars),
             "due": any(job.due is not None for job in self.jobs),
+            "deadline": any(job.deadline is not None for job in self.jobs),
+            "pool": any(row.pool for row in self.rows),
             "off_shift": any(self.off_shifts),
-            "downtime": any(machine.downtime for machine in self.machines),
+            "downtime": any(row.downtime for row in self.rows),
         }
         return [feature for feature, is_shown in shown.items() if is_shown]
 
     def to_json(self) -> str:
         """The chart for the run's page. Fields that are None or False are left out."""
 
-        def fields(part: object) -> dict[str, object]:
-            return {k: v for k, v in vars(part).items() if v is not None and v is not False}
+        def fields(part: Any) -> dict[str, object]:
+            values = vars(part) if hasattr(part, "__dict__") else asdict(part)
+            return {k: v for k, v in values.items() if v is not None and v is not False}
 
         symbols = {name: symbol._asdict() for name, symbol in SYMBOLS.items()}
         document = fields(self) | {"legend": self.features(), "inks": INKS, "symbols": symbols}
         return json.dumps(document, default=fields, separators=(",", ":"), check_circular=False)
 
 
-def chart_of(request: Request, schedule: Schedule) -> Chart:
+def chart_of(request: Request, schedule: Schedule, until: float | None = None) -> Chart:
+    """With `until`, the axis goes on to that time."""
     clock = Clock.of(request)
-    rows = schedule.operations
+    # A load's setup stands on its first bar.
+    operations = sorted(schedule.operations, key=lambda row: (row.start, row.end, not row.setup))
     now = clock.units(clock.point(request.now))
-    start = min(now, *(row.start if row.setup_start is None else row.setup_start for row in rows))
-    makespan = max(row.end for row in rows)
-    end = makespan if makespan > start else start + 1
+    start = min(
+        now,
+        *(row.start if row.setup_start is None else row.setup_start for row in operations),
+        *(part.start for row in operations for part in row.parts or ()),
+    )
+    makespan = max(row.end for row in operations)
+    end = max(makespan if makespan > start else start + 1, start if until is None else until)
     stops = Stops(request, clock, start, end)
-    machines = [
-        MachineRow(id=name, off_shift=stops.calendar_of(name), downtime=stops.downtime(name))
-        for name in _machine_ids(request, schedule)
-    ]
+    rows = Rows(request, schedule, operations, stops)
     jobs = _job_rows(request, schedule, clock)
-    maker = _BarMaker(request, schedule, machines, jobs, stops)
+    bars = BarMaker(request, schedule, rows, jobs, stops).bars(operations)
+    stints = rows.stints(operations, bars)
+    share_rows(bars, stints)
+    last = last_bars(bars)
+    for job, index in last.items():
+        bars[index].ends_late = jobs[job].tardiness > 0
     return Chart(
         axis=Axis.of(request, clock, start, end),
-        now=now if start < now <= end else None,
+        now=now,
+        shows_now=start < now <= end,
         makespan=makespan,
-        typical_work=median([row.end - row.start for row in rows if row.end > row.start] or [1]),
+        typical_work=median([bar.end - bar.start for bar in bars if bar.end > bar.start] or [1]),
         optimal=schedule.optimal,
+        feasible=schedule.feasible,
         is_rescheduled=schedule.moved is not None,
-        machines=machines,
+        rows=rows.rows,
         jobs=jobs,
-        bars=[maker.bar(row) for row in sorted(rows, key=lambda row: (row.start, row.end))],
+        bars=bars,
+        stints=stints,
+        misses=_misses(schedule, jobs, bars, last),
         off_shifts=stops.off_shifts,
     )
 
 
-def _machine_ids(request: Request, schedule: Schedule) -> list[str]:
-    names = {machine.id for machine in request.machines or []}
-    names |= {row.machine for row in schedule.operations}
-    names |= {move.from_machine for move in schedule.moved or []}
-    return sorted(names, key=natural_key)
+def last_bars(bars: list[Bar]) -> dict[int, int]:
+    """By job, the bar that completes it."""
+    last: dict[int, int] = {}
+    for index, bar in enumerate(bars):
+        if bar.end >= bars[last.setdefault(bar.job, index)].end:
+            last[bar.job] = index
+    return last
+
+
+def _misses(
+    schedule: Schedule, jobs: list[JobRow], bars: list[Bar], last: dict[int, int]
+) -> list[Miss]:
+    """Notes each on its bar too. One that names no operation falls to its job's last."""
+    if not schedule.violations:
+        return []
+    places: dict[tuple[str | None, str | None], int] = {
+        **{(jobs[bar.job].id, bar.operation): index for index, bar in enumerate(bars)},
+        **{(jobs[job].id, None): index for job, index in last.items()},
+    }
+    misses = [
+        Miss(each.rule, each.amount, each.detail, places[each.job, each.operation])
+        for each in schedule.violations
+    ]
+    for miss in misses:
+        bars[miss.bar].misses = [*(bars[miss.bar].misses or ()), miss.detail]
+    return misses
 
 
 def _job_rows(request: Request, schedule: Schedule, clock: Clock) -> list[JobRow]:
     """In natural order. Colours follow the request's order, so an added job changes no other's."""
+
+    def closing(point: Point | None) -> float | None:
+        return None if point is None else clock.units(clock.closing(point))
+
     outcomes = {job.id: job for job in schedule.jobs}
+    missing = {violation.job for violation in schedule.violations}
     short_ids = _short_ids([job.id for job in request.jobs])
     rows = []
     for index, job in enumerate(request.jobs):
@@ -146,18 +157,18 @@ def _job_rows(request: Request, schedule: Schedule, clock: Clock) -> list[JobRow
                 colour=fill.colour,
                 band=band,
                 text=fill.text,
-                due=_due(job, clock),
+                quantity=job.quantity,
+                tardiness_weight=job.tardiness_weight,
+                due=closing(job.due_window[1] if job.due_window else job.due),
+                deadline=closing(job.deadline),
                 completion=outcome.completion,
                 tardiness=outcome.tardiness,
                 reason=outcome.lateness.explanation if outcome.lateness else None,
+                causes=outcome.lateness.causes if outcome.lateness else None,
+                misses=job.id in missing,
             )
         )
     return sorted(rows, key=lambda row: natural_key(row.id))
-
-
-def _due(job: Job, clock: Clock) -> float | None:
-    due = job.due_window[1] if job.due_window else job.due
-    return None if due is None else clock.units(clock.closing(due))
 
 
 def _short_ids(ids: list[str]) -> list[list[str]]:
@@ -169,66 +180,3 @@ def _short_ids(ids: list[str]) -> list[list[str]]:
         [short for short in dict.fromkeys(pair) if short not in ("", name) and uses[short] == 1]
         for name, pair in zip(ids, shortenings, strict=True)
     ]
-
-
-class _BarMaker:
-    def __init__(
-        self,
-        request: Request,
-        schedule: Schedule,
-        machines: list[MachineRow],
-        jobs: list[JobRow],
-        stops: Stops,
-    ) -> None:
-        self._jobs, self._stops = jobs, stops
-        self._job_places = {job.id: place for place, job in enumerate(jobs)}
-        self._machine_places = {machine.id: place for place, machine in enumerate(machines)}
-        self._last_steps = {job.id: job.operations[-1].id for job in request.jobs}
-        self._pins = {
-            (job.id, step.id): step.fixed
-            for job in request.jobs
-            for step in job.operations
-            if step.fixed
-        }
-        self._old_places = {
-            (move.job, move.operation): Place(
-                self._machine_places[move.from_machine], move.from_start
-            )
-            for move in schedule.moved or []
-        }
-
-    def bar(self, row: ScheduledOperation) -> Bar:
-        place, step = self._job_places[row.job], (row.job, row.operation)
-        job, pin = self._jobs[place], self._pins.get(step)
-        due = job.due if job.tardiness else None
-        return Bar(
-            job=place,
-            machine=self._machine_places[row.machine],
-            operation=row.operation,
-            name=row.name,
-            start=row.start,
-            end=row.end,
-            pieces=self._pieces(row),
-            setup=self._setup(row),
-            fixed=pin is not None,
-            overdue_from=max(due, row.start) if due is not None and row.end > due else None,
-            ends_late=due is not None and row.operation == self._last_steps[row.job],
-            moved_from=self._old_places.get(step),
-        )
-
-    def _pieces(self, row: ScheduledOperation) -> list[Span] | None:
-        pieces = self._stops.pieces(row.machine, row.start, row.end)
-        # Work reported from the floor may begin or end in non-working time: it did not pause.
-        is_paused = len(pieces) > 1 and (pieces[0][0], pieces[-1][1]) == (row.start, row.end)
-        return pieces if is_paused else None
-
-    def _setup(self, row: ScheduledOperation) -> list[Span] | None:
-        """The first `setup` of working time after `setup_start`."""
-        if row.setup_start is None or not row.setup:
-            return None
-        pieces, left = [], row.setup
-        for since, until in self._stops.pieces(row.machine, row.setup_start, row.start):
-            if left > 1e-9:
-                pieces.append((since, min(until, since + left)))
-            left -= until - since
-        return pieces or None

@@ -44,6 +44,10 @@ def fixed_frame(x: float, y: float, width: float, height: float) -> str:
     return rect(x + 0.5, y, inside, height, "none", stroke=INKS["text"], stroke_width=1.5)
 
 
+def load_frame(x: float, y: float, width: float, height: float) -> str:
+    return rect(x - 0.5, y - 1.5, width, height + 3, "none", stroke=INKS["muted"])
+
+
 class Key(NamedTuple):
     label: str
     swatch: str
@@ -54,16 +58,34 @@ _BAR = FILLS[6].colour
 KEYS = {
     "setup": Key("Setup", SETUP_PATTERN + rect(0, 4, 24, 8, "url(#setup)")),
     "pause": Key("Paused", pause(8, 18, 8) + rect(0, 2, 5, 12, _BAR) + rect(19, 2, 5, 12, _BAR)),
+    "load": Key(
+        "One load",
+        rect(2, 3, 20, 5, _BAR) + rect(2, 9, 20, 5, FILLS[1].colour) + load_frame(2, 3, 21, 11),
+    ),
     "fixed": Key("Fixed", rect(0, 1, 24, 14, _BAR) + fixed_frame(0, 1, 24, 14)),
+    "pin": Key("Pinned", symbol("pin", 16, 8)),
+    "part": Key("Interrupted", rect(0, 3, 18, 12, _BAR) + symbol("part", 18, 6)),
+    "outline": Key(
+        "In the other run",
+        rect(6, 0, 18, 9, _BAR) + rect(0.5, 11.5, 17, 4, "none", stroke=INKS["muted"]),
+    ),
     "moved": Key("Moved", rect(2, 3, 22, 12, _BAR) + symbol("moved", 4, 4)),
     "late": Key(
         "Late", rect(0, 3, 18, 10, _BAR) + rect(0, 14, 18, 2, INKS["late"]) + symbol("late", 17, 7)
     ),
+    "miss": Key("Misses a rule", symbol("miss", 16, 8)),
     "work": Key("Work", rect(0, 2, 24, 12, INKS["work"])),
     "overdue": Key("Work past its due date", rect(0, 2, 24, 12, INKS["late"])),
+    "pool": Key(
+        "In use; dark at capacity",
+        rect(0, 9, 12, 6, INKS["work"])
+        + rect(12, 3, 12, 12, INKS["full"])
+        + rect(0, 2, 24, 1, INKS["text"]),
+    ),
     "off_shift": Key("Off shift", rect(0.5, 1.5, 23, 13, INKS["off_shift"], stroke=INKS["grid"])),
     "downtime": Key("Downtime", DOWNTIME_PATTERN + rect(0, 1, 24, 14, "url(#downtime)")),
     "due": Key("Due", symbol("due", 16, 8)),
+    "deadline": Key("Deadline", symbol("deadline", 19, 8)),
 }
 """By feature of the chart. A swatch defines its own pattern, which the chart then uses too."""
 

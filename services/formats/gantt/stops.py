@@ -1,66 +1,80 @@
-"""When machines stand still, and how that cuts work into pieces."""
+"""When machines and resources stand still, and how that cuts work into pieces."""
 
 from bisect import bisect_right
+from collections.abc import Hashable
+from dataclasses import replace
 
-import numpy as np
-
+from shopsched.services.formats.gantt.shapes import Span
 from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.schedule import Taken
+from shopsched.solver_ext.schema.values import millionths
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.hours import Hours
+from shopsched.solver_ext.worktime.profile import Profile
 from shopsched.solver_ext.worktime.stretches import ALWAYS, NEVER, Stretches
-
-Span = tuple[float, float]
 
 MOST_DAYS_OF_SHIFTS = 3660
 
 
 class Stops:
-    """The non-working time of a request's machines between two times."""
+    """The non-working time of a request's machines and resources between two times."""
 
     def __init__(self, request: Request, clock: Clock, start: float, end: float) -> None:
-        self._clock = clock
-        calendars = Calendars(request, clock)
-        begin, close = clock.ticks(start), clock.ticks(end)
-        shifts_begin = max(begin, close - MOST_DAYS_OF_SHIFTS * clock.per_day)
-        whole = ALWAYS.within(shifts_begin, close)
-        weeks = list(dict.fromkeys(calendars.weeks.values()))
-        closed = [NEVER, *(whole.without(week.stretches(shifts_begin, close)) for week in weeks)]
-        numbers = {week: number for number, week in enumerate(weeks, 1)}
+        self.clock, self._calendars = clock, Calendars(request, clock)
+        self._whole = begin, close = clock.ticks(start), clock.ticks(end)
+        self._with_shifts = max(begin, close - MOST_DAYS_OF_SHIFTS * clock.per_day), close
+        self.off_shifts: list[list[Span]] = []
+        """One list for all that have the same shifts and overtime."""
+        self._places: dict[Hashable, int] = {}
+        self._hours: dict[Hashable, Hours] = {}
+        self._stopped: dict[Hours, tuple[list[int], list[int]]] = {}
 
-        self.off_shifts = [self._spans(stretches) for stretches in closed]
-        """One list for each calendar, which machines share. The first is for no calendar."""
-        self._calendar = {machine: numbers[week] for machine, week in calendars.weeks.items()}
-        self._downtime = {m: down.within(begin, close) for m, down in calendars.downtime.items()}
-        self._stopped = {m: closed[number] for m, number in self._calendar.items()}
-        for machine, down in self._downtime.items():
-            off = closed[self.calendar_of(machine)]
-            self._stopped[machine] = Stretches.covering(
-                np.append(off.start, down.start), np.append(off.end, down.end)
-            )
+    def off_shift(self, name: str) -> int:
+        """Its place in `off_shifts`."""
+        roster = self._calendars.roster(name)
+        key = roster.teams, roster.week, roster.overtime
+        if key not in self._places:
+            shifts = replace(roster, downtime=NEVER, _latest={}).stretches(*self._with_shifts, 1)
+            self._places[key] = len(self.off_shifts)
+            self.off_shifts.append(self._spans(ALWAYS.within(*self._with_shifts).without(shifts)))
+        return self._places[key]
 
-    def calendar_of(self, machine: str) -> int:
-        """The machine's place in `off_shifts`."""
-        return self._calendar.get(machine, 0)
+    def downtime(self, name: str) -> list[Span]:
+        return self._spans(self._calendars.roster(name).downtime.within(*self._whole))
 
-    def downtime(self, machine: str) -> list[Span]:
-        return self._spans(self._downtime.get(machine, NEVER))
+    def capacity(self, name: str) -> Profile:
+        return self._calendars.capacity(name, *self._with_shifts)
 
-    def pieces(self, machine: str, start: float, end: float) -> list[Span]:
-        """The parts of the time from `start` to `end` in which the machine works."""
-        stopped = self._stopped.get(machine)
-        if stopped is None:
+    def pieces(
+        self, machine: str, uses: list[Taken] | None, start: float, end: float
+    ) -> list[Span]:
+        """The parts of the time from `start` to `end` in which the machine and resources work."""
+        stops, resumptions = self._stops(machine, uses or [])
+        if not stops:
             return [(start, end)]
-        begin, close = self._clock.ticks(start), self._clock.ticks(end)
+        begin, close = self.clock.ticks(start), self.clock.ticks(end)
         pieces = []
-        index = bisect_right(stopped.end, begin)
-        while index < len(stopped) and stopped.start[index] < close:
-            pieces.append((begin, int(stopped.start[index])))
-            begin = int(stopped.end[index])
+        index = bisect_right(resumptions, begin)
+        while index < len(stops) and stops[index] < close:
+            pieces.append((begin, stops[index]))
+            begin = resumptions[index]
             index += 1
         pieces.append((begin, close))
-        units = self._clock.units
+        units = self.clock.units
         return [(units(since), units(until)) for since, until in pieces if since < until]
 
+    def _stops(self, machine: str, uses: list[Taken]) -> tuple[list[int], list[int]]:
+        key = machine, *((use.id, use.amount) for use in uses)
+        if key not in self._hours:
+            needs = [(use.id, millionths(use.amount)) for use in uses]
+            self._hours[key] = hours = self._calendars.hours(machine, needs)
+            if hours not in self._stopped:
+                reach = self._with_shifts if hours.has_shifts else self._whole
+                stopped = ALWAYS.within(*reach).without(hours.stretches(*reach))
+                self._stopped[hours] = stopped.start.tolist(), stopped.end.tolist()
+        return self._stopped[self._hours[key]]
+
     def _spans(self, stretches: Stretches) -> list[Span]:
-        edges = (ticks / self._clock.per_unit for ticks in (stretches.start, stretches.end))
+        edges = (ticks / self.clock.per_unit for ticks in (stretches.start, stretches.end))
         return list(zip(*(times.tolist() for times in edges), strict=True))

@@ -1,16 +1,26 @@
 """Draws a schedule as an SVG file that stands alone: it has no script, style sheet or link."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from shopsched.services.formats.gantt.axis import number
-from shopsched.services.formats.gantt.chart import Chart, JobRow, chart_of
-from shopsched.services.formats.gantt.legend import KEYS, SWATCH_WIDTH
+from shopsched.services.formats.gantt.chart import Chart, chart_of
+from shopsched.services.formats.gantt.legend import KEYS, SWATCH_WIDTH, symbol
 from shopsched.services.formats.gantt.markup import rect, shortened, tag, text, text_width, title
-from shopsched.services.formats.gantt.stops import Span
+from shopsched.services.formats.gantt.shapes import JobRow, Span
 from shopsched.services.formats.gantt.style import INKS
 from shopsched.services.formats.gantt.svg_bars import draw_bars
-from shopsched.services.formats.gantt.svg_layout import AXIS_LINE, LABEL_SIZE, MARGIN, Layout
+from shopsched.services.formats.gantt.svg_layout import (
+    AXIS_LINE,
+    FLAG_WIDTH,
+    HEADING,
+    LABEL_SIZE,
+    MARGIN,
+    MISS_LINE,
+    MOST_MISSES,
+    Layout,
+    banner_height,
+)
 from shopsched.services.formats.labels import objective_label
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
@@ -33,9 +43,11 @@ def gantt_svg(request: Request, schedule: Schedule) -> str:
         rect(0, 0, width, height, INKS["paper"]),
         text(shortened(name, 19, width - 2 * MARGIN), MARGIN, 36, font_size=19, font_weight=600),
         text(_summary(request, schedule, chart), MARGIN, 58, font_size=13, fill=INKS["muted"]),
+        *_misses(chart, layout),
         *_non_working_time(chart, layout),
         *_axis(chart, layout),
         *_rows(chart, layout),
+        *_pools(chart, layout),
         *draw_bars(chart, layout),
         *_now(chart, layout),
         *legend,
@@ -62,6 +74,21 @@ def _summary(request: Request, schedule: Schedule, chart: Chart) -> str:
     return " · ".join(filter(None, facts))
 
 
+def _misses(chart: Chart, layout: Layout) -> Iterator[str]:
+    if chart.feasible:
+        return
+    count, top, width = len(chart.misses), HEADING - 8, layout.right - MARGIN
+    yield rect(MARGIN, top, width, banner_height(chart) - 6, INKS["late_wash"])
+    yield symbol("miss", MARGIN + 16, top + 16)
+    heading = f"This plan misses {count:,} rule{'s' * (count != 1)}. Do not run it as it is."
+    yield text(heading, MARGIN + 30, top + 21, font_size=14, font_weight=600, fill=INKS["late"])
+    lines = [miss.detail for miss in chart.misses[:MOST_MISSES]]
+    if count > MOST_MISSES:
+        lines[-1] = f"And {count - MOST_MISSES + 1:,} more."
+    for place, line in enumerate(lines, 1):
+        yield text(shortened(line, 12, width - 40), MARGIN + 30, top + 21 + place * MISS_LINE)
+
+
 def _non_working_time(chart: Chart, layout: Layout) -> Iterator[str]:
     def boxes(row: int, spans: list[Span]) -> str:
         visible = (span for span in spans if (span[1] - span[0]) * layout.scale >= 0.5)
@@ -70,7 +97,7 @@ def _non_working_time(chart: Chart, layout: Layout) -> Iterator[str]:
             for left, width in map(layout.across, visible)
         )
 
-    for row, machine in enumerate(chart.machines):
+    for row, machine in enumerate(chart.rows):
         if outline := boxes(row, chart.off_shifts[machine.off_shift]):
             yield tag("path", title(machine.id, "Off shift"), d=outline, fill=INKS["off_shift"])
         for span in machine.downtime:
@@ -99,15 +126,40 @@ def _axis(chart: Chart, layout: Layout) -> Iterator[str]:
 def _rows(chart: Chart, layout: Layout) -> Iterator[str]:
     width, room = layout.right - MARGIN, layout.left - MARGIN - 15
     yield rect(MARGIN, layout.top, width, 1, INKS["rule"])
-    for row, machine in enumerate(chart.machines):
-        label = shortened(machine.id, LABEL_SIZE, room)
-        name = text(label, MARGIN, layout.y(row + 0.5) + 4.5, font_size=LABEL_SIZE, font_weight=600)
-        yield tag("g", title(machine.id), name)
-        yield rect(MARGIN, layout.y(row + 1), width, 1, INKS["grid"])
+    for place, (row, below) in enumerate(pairwise([*chart.rows, chart.rows[-1]])):
+        middle = layout.y(place + 0.5)
+        if row.label:
+            flag = "" if row.kind == "machine" else symbol(row.kind, layout.left - 13, middle)
+            label = shortened(row.label, LABEL_SIZE, room - FLAG_WIDTH * bool(flag))
+            name = text(label, MARGIN, middle + 4.5, font_size=LABEL_SIZE, font_weight=600)
+            yield tag("g", title(row.label), name, flag)
+        if below.label or below is row:
+            ink = INKS["grid" if below.kind == row.kind else "faint"]
+            yield rect(MARGIN, layout.y(place + 1), width, 1, ink)
+
+
+def _pools(chart: Chart, layout: Layout) -> Iterator[str]:
+    """How much of each pool is in use, under the line of its capacity."""
+    for place, row in enumerate(chart.rows):
+        if row.pool is None:
+            continue
+        floor, unit = layout.y(place + 1) - 1, (layout.row_height - 7) / row.pool.most
+        boxes: dict[str, list[str]] = {"work": [], "full": [], "text": []}
+        for (since, used, capacity), (until, _, _) in pairwise(row.pool.levels):
+            left, width = layout.across((since, until))
+            if used:
+                box = f"M{left:.1f} {floor - used * unit:.1f}h{width:.1f}V{floor}H{left:.1f}z"
+                boxes["work" if used < capacity else "full"].append(box)
+            if capacity:
+                line = f"M{left:.1f} {floor - capacity * unit:.1f}h{width:.1f}v-1H{left:.1f}z"
+                boxes["text"].append(line)
+        peak = max((used for _, used, _ in row.pool.levels), default=0)
+        shapes = (tag("path", d="".join(d), fill=INKS[ink]) for ink, d in boxes.items() if d)
+        yield tag("g", title(row.id, f"At most {number(peak)} in use"), *shapes)
 
 
 def _now(chart: Chart, layout: Layout) -> Iterator[str]:
-    if chart.now is not None:
+    if chart.shows_now:
         x = layout.x(chart.now)
         line = f"M{x:.1f} {layout.top}V{layout.bottom}"
         yield tag("path", d=line, stroke=INKS["text"], stroke_width=1.5, stroke_dasharray="5 4")

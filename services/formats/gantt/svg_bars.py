@@ -3,15 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from shopsched.services.formats.gantt.chart import Bar, Chart, JobRow, Place
-from shopsched.services.formats.gantt.legend import fixed_frame, pause, symbol
+from shopsched.services.formats.gantt.axis import number
+from shopsched.services.formats.gantt.chart import Chart, last_bars
+from shopsched.services.formats.gantt.legend import fixed_frame, load_frame, pause, symbol
 from shopsched.services.formats.gantt.markup import rect, short, tag, text, text_width, title
-from shopsched.services.formats.gantt.stops import Span
+from shopsched.services.formats.gantt.shapes import Bar, JobRow, Place, Row, Span, Stint
 from shopsched.services.formats.gantt.style import INKS
 from shopsched.services.formats.gantt.svg_layout import Layout
+from shopsched.solver_ext.schema.schedule import Taken
 
 MOST_DETAILED_BARS = 20_000  # viewers crawl on more elements than these make
 TEXT_SIZE = 11
+
+Lane = tuple[float, float]
 
 
 def draw_bars(chart: Chart, layout: Layout) -> Iterator[str]:
@@ -19,69 +23,121 @@ def draw_bars(chart: Chart, layout: Layout) -> Iterator[str]:
         yield from _jobs_as_paths(chart, layout)
     else:
         bars = (_bar(chart, layout, bar) for bar in chart.bars)
-        yield tag("g", *bars, font_size=TEXT_SIZE, text_anchor="middle")
+        stints = (_stint(chart, layout, stint) for stint in chart.stints)
+        yield tag("g", *bars, *stints, font_size=TEXT_SIZE, text_anchor="middle")
+        yield from _deadlines(chart, layout)
     for bar in chart.bars:
-        if bar.ends_late:
-            flag = symbol("late", layout.x(bar.end) - 1, layout.lane(bar.machine)[0] + 2)
-            yield tag("g", title(*_job_details(chart, chart.jobs[bar.job])), flag)
+        if bar.misses or bar.ends_late:
+            name = "miss" if bar.misses else "late"
+            flag = symbol(name, layout.x(bar.end) - 1, layout.lane(bar.row)[0] + 2)
+            details = *_job_details(chart, chart.jobs[bar.job]), *(bar.misses or ())
+            yield tag("g", title(*details), flag)
 
 
 def _bar(chart: Chart, layout: Layout, bar: Bar) -> str:
-    job = chart.jobs[bar.job]
-    top, height = layout.lane(bar.machine)
+    whole, own = layout.lane(bar.row), layout.lane(bar.row, bar.share)
+    top, height = whole
     parts = [title(*_details(chart, bar))]
-    for left, width in map(layout.across, bar.setup or []):
-        parts.append(rect(left, top + height / 4, width, height / 2, "url(#setup)"))
+    parts += (_setup(layout, piece, whole) for piece in bar.setup or [])
     if bar.pieces:
-        parts.append(pause(layout.x(bar.start), layout.x(bar.end), top + height / 2))
-    for left, whole in map(layout.across, _pieces(bar)):
-        width = whole - 1 if whole >= 5 else whole
-        parts.append(rect(left, top, width, height, job.colour))
-        if job.band and whole >= 5:
-            parts.append(rect(left, top, width, height / 6, job.band))
-        if bar.fixed:
-            parts.append(fixed_frame(left, top, width, height))
+        parts.append(pause(layout.x(bar.start), layout.x(bar.end), own[0] + own[1] / 2))
+    for piece in bar.work:
+        parts += _piece(layout, chart.jobs[bar.job], bar.name, piece, own, is_fixed=bar.fixed)
+    if bar.opens_load:
+        left, width = layout.across((bar.start, bar.end))
+        parts.append(load_frame(left, top, width, height))
     if bar.overdue_from is not None:
         left, width = layout.across((bar.overdue_from, bar.end))
         parts.append(rect(left, top + height + 1, width, 2, INKS["late"]))
-    if bar.moved_from:
-        parts.append(symbol("moved", layout.x(bar.start) + 2, top + 1))
-    return tag("g", *parts, *(_label(layout, bar, job, piece) for piece in _pieces(bar)))
+    if bar.pinned or bar.moved_from:
+        parts.append(symbol("pin" if bar.pinned else "moved", layout.x(bar.start) + 2, top + 1))
+    return tag("g", *parts)
 
 
-def _pieces(bar: Bar) -> list[Span]:
-    return bar.pieces or [(bar.start, bar.end)]
+def _stint(chart: Chart, layout: Layout, stint: Stint) -> str:
+    bar, span = chart.bars[stint.bar], (stint.start, stint.end)
+    job, lane = chart.jobs[bar.job], layout.lane(stint.row, stint.share)
+    machine = chart.rows[stint.row if stint.kind == "part" else bar.row].id
+    what = {"work": "On", "setup": "Setup on", "part": "Interrupted on"}[stint.kind]
+    details = title(job.id, _step(bar), f"{what} {machine}", _when(chart, span))
+    if stint.kind == "setup":
+        return tag("g", details, _setup(layout, span, lane))
+    flag = symbol("part", layout.x(stint.end) - 1, lane[0] + 1) if stint.kind == "part" else ""
+    return tag("g", details, *_piece(layout, job, bar.name, span, lane), flag)
 
 
-def _label(layout: Layout, bar: Bar, job: JobRow, piece: Span) -> str:
-    """The longest of the bar's labels that fits the piece."""
-    left, width = layout.across(piece)
-    baseline = layout.y(bar.machine + 0.5) + 5
-    for label in filter(None, [bar.name and f"{job.id} · {bar.name}", job.id, *job.short_ids]):
-        if text_width(label, TEXT_SIZE) <= width - 4:
-            return text(label, left + (width - 1) / 2, baseline, fill=job.text)
-    return ""
+def _setup(layout: Layout, span: Span, lane: Lane) -> str:
+    (left, width), (top, height) = layout.across(span), lane
+    return rect(left, top + height / 4, width, height / 2, "url(#setup)")
+
+
+def _piece(
+    layout: Layout, job: JobRow, name: str | None, span: Span, lane: Lane, *, is_fixed: bool = False
+) -> Iterator[str]:
+    """An unbroken stretch of work, with the longest of its labels that fits."""
+    (left, whole), (top, height) = layout.across(span), lane
+    width = whole - 1 if whole >= 5 else whole
+    yield rect(left, top, width, height, job.colour)
+    if job.band and whole >= 5:
+        yield rect(left, top, width, height / 6, job.band)
+    if is_fixed:
+        yield fixed_frame(left, top, width, height)
+    labels = [name and f"{job.id} · {name}", job.id, *job.short_ids] if height >= TEXT_SIZE else []
+    for label in filter(None, labels):
+        if text_width(label, TEXT_SIZE) <= whole - 4:
+            yield text(label, left + (whole - 1) / 2, top + height / 2 + 4.5, fill=job.text)
+            return
+
+
+def _deadlines(chart: Chart, layout: Layout) -> Iterator[str]:
+    """Each on the row where its job ends."""
+    for place, index in last_bars(chart.bars).items():
+        job = chart.jobs[place]
+        if job.deadline is not None and chart.axis.start <= job.deadline <= chart.axis.end:
+            flag = symbol("deadline", layout.x(job.deadline), layout.y(chart.bars[index].row) + 8)
+            yield tag("g", title(job.id, f"Deadline {chart.axis.point(job.deadline)}"), flag)
 
 
 def _details(chart: Chart, bar: Bar) -> list[str | None]:
-    axis = chart.axis
-    job_id, *lateness = _job_details(chart, chart.jobs[bar.job])
-    work = _length(_pieces(bar))
+    axis, job, load = chart.axis, chart.jobs[bar.job], bar.load
+    job_id, *lateness = _job_details(chart, job)
+    work = _length(bar.work)
     return [
         job_id,
-        f"Step {bar.operation}" + (f" · {bar.name}" if bar.name else ""),
-        f"On {chart.machines[bar.machine].id}",
-        f"{axis.point(bar.start)} to {axis.point(bar.end)}" + (" (fixed)" if bar.fixed else ""),
+        _step(bar),
+        f"On {_place(chart.rows[bar.row])}",
+        _when(chart, (bar.start, bar.end)) + (" (fixed)" if bar.fixed else ""),
         f"Work {axis.span(work)}",
         f"Paused {axis.span(bar.end - bar.start - work)}" if bar.pieces else None,
+        f"With {_uses(bar.uses)}" if bar.uses else None,
+        load and f"Load {load.number}, filled to {number(load.size)} of {number(load.room)}",
         f"Setup {axis.span(_length(bar.setup))}" if bar.setup else None,
+        f"Set up by {_uses(bar.setup_uses)}" if bar.setup_uses else None,
         _old_place(chart, bar.moved_from) if bar.moved_from else None,
+        None if job.deadline is None else f"Deadline {axis.point(job.deadline)}",
         *lateness,
+        *(bar.misses or ()),
     ]
 
 
+def _step(bar: Bar) -> str:
+    return f"Step {bar.operation}" + (f" · {bar.name}" if bar.name else "")
+
+
+def _place(row: Row) -> str:
+    return row.label if row.station else row.id
+
+
+def _when(chart: Chart, span: Span) -> str:
+    return "{} to {}".format(*map(chart.axis.point, span))
+
+
+def _uses(uses: list[Taken]) -> str:
+    return ", ".join(use.id + f" × {number(use.amount)}" * (use.amount != 1) for use in uses)
+
+
 def _old_place(chart: Chart, place: Place) -> str:
-    return f"Was on {chart.machines[place.machine].id} at {chart.axis.point(place.start)}"
+    return f"Was on {chart.rows[place.row].id} at {chart.axis.point(place.start)}"
 
 
 def _job_details(chart: Chart, job: JobRow) -> list[str]:
@@ -97,10 +153,11 @@ def _length(pieces: list[Span]) -> float:
 def _jobs_as_paths(chart: Chart, layout: Layout) -> Iterator[str]:
     """One element a job, for shops whose bars are too many and too thin for any detail."""
     outlines = defaultdict(list)
-    for bar in chart.bars:
-        top, height = map(short, layout.lane(bar.machine))
-        for left, width in map(layout.across, _pieces(bar)):
-            outlines[bar.job].append(f"M{short(left)} {top}h{short(width)}v{height}H{short(left)}z")
+    stints = [(chart.bars[s.bar].job, s.row, [(s.start, s.end)]) for s in chart.stints]
+    for place, row, spans in [*((bar.job, bar.row, bar.work) for bar in chart.bars), *stints]:
+        top, height = map(short, layout.lane(row))
+        for left, width in map(layout.across, spans):
+            outlines[place].append(f"M{short(left)} {top}h{short(width)}v{height}H{short(left)}z")
     for place, boxes in outlines.items():
         job = chart.jobs[place]
         yield tag("path", title(*_job_details(chart, job)), d="".join(boxes), fill=job.colour)

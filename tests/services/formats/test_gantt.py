@@ -60,7 +60,7 @@ WORKSHOP = {
 
 def test_machines_and_jobs_are_in_natural_order():
     chart = chart_of(*planned({"jobs": [job("J10", "M10"), job("J2", "m2"), job("J1", "M1")]}))
-    assert [machine.id for machine in chart.machines] == ["M1", "m2", "M10"]
+    assert [machine.id for machine in chart.rows] == ["M1", "m2", "M10"]
     assert [job.id for job in chart.jobs] == ["J1", "J2", "J10"]
 
 
@@ -71,7 +71,7 @@ def test_pauses_setups_fixed_work_and_lateness_are_described():
     assert b.setup == [(25, 26), (29, 30)]
     assert (b.overdue_from, b.ends_late, a.ends_late) == (30.5, True, False)
     assert (c.fixed, c.pieces, a.fixed) == (True, None, False)
-    machine, oven = chart.machines
+    machine, oven = chart.rows
     assert (chart.off_shifts[machine.off_shift], machine.downtime) == ([(8, 24)], [(26, 29)])
     assert (chart.off_shifts[oven.off_shift], oven.downtime) == ([], [])
 
@@ -163,7 +163,7 @@ def test_pieces_hold_the_working_time_and_avoid_every_stop(seed):
     jobs = {job.id: job for job in request.jobs}
     rows = {(row.job, row.operation): row for row in schedule.operations}
     for bar in (bar for bar in chart.bars if not bar.fixed and bar.end > bar.start):
-        order, machine = jobs[chart.jobs[bar.job].id], chart.machines[bar.machine]
+        order, machine = jobs[chart.jobs[bar.job].id], chart.rows[bar.row]
         step = next(step for step in order.operations if step.id == bar.operation)
         way = next(way for way in step.alternatives or [step] if way.machine == machine.id)
         need = (way.duration or 0) + (way.unit_duration or 0) * order.quantity

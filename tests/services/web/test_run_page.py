@@ -1,12 +1,8 @@
 """The chart and the reports on a run's page."""
 
-import base64
 import dataclasses
-import io
 
-import numpy as np
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks.factories import factory_shop
@@ -15,6 +11,7 @@ from shopsched.services.formats.gantt.style import FILLS
 from shopsched.solver_ext.validation.parsing import parse_request
 from shopsched.solver_ext.worktime.clock import Clock
 from tests.support import shops
+from tests.support.pages import painted, picture, visit
 from tests.support.processes import wait_until
 
 MARKUP, CHINESE = "<img src=x onerror=alert(1)>", "齿轮箱"
@@ -29,32 +26,11 @@ def late_run(server):
     return server.api.solve(shop)
 
 
-def visit(page, server, run_id):
-    page.goto(f"{server.url}/runs/{run_id}")
-    expect(page.locator("#gantt")).to_have_attribute("aria-busy", "false")
-
-
 def spot(page, across, down):
     """A place on the canvas, given as shares of its size."""
+    page.locator("canvas").scroll_into_view_if_needed()
     box = page.locator("canvas").bounding_box()
     return box["x"] + across * box["width"], box["y"] + down * box["height"]
-
-
-def picture(page):
-    """The canvas's pixels after the next frame, by row, column and channel."""
-    address = page.locator("canvas").evaluate(
-        """async (canvas) => {
-          await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-          return canvas.toDataURL();
-        }"""
-    )
-    png = io.BytesIO(base64.b64decode(address.partition(",")[2]))
-    return np.asarray(Image.open(png).convert("RGB"), int)
-
-
-def painted(page, fill):
-    """How many of the canvas's pixels have the colour."""
-    return (picture(page) == list(bytes.fromhex(fill.colour[1:]))).all(axis=2).sum()
 
 
 def zoom_of(page):
@@ -117,6 +93,7 @@ def test_zoom_and_pan(page, server, late_run):
     assert zoom_of(page) == 1
     page.get_by_label("Zoom in").click()
     assert zoom_of(page) == pytest.approx(2, rel=0.15)
+    page.locator("#tools").get_by_text("Pan").click()
     before, (x, y) = scroll_of(page), spot(page, 0.6, 0.5)
     page.mouse.move(x, y)
     page.mouse.down()

@@ -37,6 +37,8 @@ export async function call(url, options) {
 
 /** Never resolves, since the page is being left. */
 export function goToSignIn() {
-  location.replace(`${SIGN_IN}?${new URLSearchParams({ next: location.pathname })}`);
+  location.replace(
+    `${SIGN_IN}?${new URLSearchParams({ next: location.pathname + location.search })}`,
+  );
   return new Promise(() => {});
 }

@@ -1,12 +1,15 @@
 // A run's page: follows the run until it ends, and shows each better schedule as it comes.
 
 import { byId, setMessage } from "./dom.js";
-import { linkChart } from "./gantt/chart.js";
+import { layBeside, linkChart } from "./gantt/chart.js";
 import { get, pause, whenVisible } from "./polling.js";
+import { offerReplanning } from "./replan/panel.js";
 import { offerActions } from "./run/actions.js";
+import { showComparison } from "./run/comparison.js";
 import { showConvergence } from "./run/convergence.js";
+import { loadFamily, offerRivals, showFamily } from "./run/family.js";
 import { GanttPanel } from "./run/gantt-panel.js";
-import { showLateJobs, showMachines, showMoves, showTrials } from "./run/reports.js";
+import { showLateJobs, showMachines, showMisses, showMoves, showTrials } from "./run/reports.js";
 import { showMissing, showOutcome, showRun } from "./run/summary.js";
 import { requireSignIn } from "./session.js";
 import { isActive } from "./status.js";
@@ -19,10 +22,14 @@ const urls = document.querySelector("main").dataset;
 const panel = new GanttPanel();
 let run = null;
 let chart = null;
+let family = null;
+let rival = null; // the id of the run that this one is compared with
+let until = null; // where that run ends, if it is later than this one
 
 async function loadRun() {
   run = await get(urls.run);
   showRun(run, chart);
+  if (family) showFamily(run, family);
 }
 
 async function followRun() {
@@ -40,7 +47,7 @@ async function followSchedule() {
     const [{ objective }, isLast, began] = [run, !isActive(run), performance.now()];
     if (objective !== null) {
       await Promise.all([
-        (isLast || objective !== shownObjective) && loadChart(),
+        (isLast || objective !== shownObjective) && loadChart({ isLast }),
         loadStatistics(),
       ]);
     }
@@ -52,19 +59,32 @@ async function followSchedule() {
 
 /** The run's end cuts a rest short. */
 async function rest(milliseconds) {
-  const until = performance.now() + milliseconds;
+  const end = performance.now() + milliseconds;
   do await pause(POLL_MILLISECONDS);
-  while (isActive(run) && performance.now() < until);
+  while (isActive(run) && performance.now() < end);
   await whenVisible();
 }
 
-async function loadChart() {
-  chart = linkChart(await get(urls.chart));
+async function loadChart({ isLast }) {
+  const getChart = () => get(until === null ? urls.chart : `${urls.chart}?until=${until}`);
+  const query = new URLSearchParams({ base: rival });
+  const compared = rival && get(`${run.links.comparison}?${query}`).catch((refusal) => refusal);
+  let description = await getChart();
+  const comparison = await compared;
+  if (comparison?.before?.makespan > description.axis.end) {
+    until = comparison.before.makespan;
+    description = await getChart();
+  }
+  chart = linkChart(description);
+  if (comparison?.operations) layBeside(chart, comparison);
   showRun(run, chart);
   showOutcome(chart);
+  showMisses(chart, panel);
+  showComparison(comparison, chart, panel);
   panel.show(chart);
   showLateJobs(chart, panel);
   showMoves(chart, panel);
+  if (isLast) offerReplanning(run, panel.offerTools());
 }
 
 async function loadStatistics() {
@@ -74,11 +94,27 @@ async function loadStatistics() {
   showConvergence(statistics, run);
 }
 
+/** The address names the run to compare with. By default it is the parent. */
+async function meetFamily() {
+  const loading = loadFamily(run);
+  const named = new URLSearchParams(location.search).get("beside");
+  rival = named ?? (run.parent && (await loading).parent?.id);
+  byId("rival").addEventListener("change", ({ target }) => {
+    location.search = new URLSearchParams({ beside: target.value });
+  });
+  const show = async () => {
+    family = await loading;
+    showFamily(run, family);
+    await offerRivals(run, family, rival);
+  };
+  await Promise.all([show(), followSchedule()]);
+}
+
 await requireSignIn();
-offerActions(urls.run);
 try {
   await loadRun();
-  await Promise.all([followRun(), followSchedule()]);
+  offerActions(run);
+  await Promise.all([followRun(), meetFamily()]);
 } catch (problem) {
   if (problem.status === 404) showMissing();
   else {

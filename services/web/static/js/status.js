@@ -10,12 +10,23 @@ const LABELS = {
 
 export const isActive = (run) => run.status === "queued" || run.status === "running";
 
-export const statusLabel = (run) => LABELS[run.status];
+export const statusLabel = (run) => LABELS[run.status] + (isMissing(run) ? ", with misses" : "");
 
-export const statusBadge = (run) =>
-  element("span", { class: `status ${run.status}` }, statusLabel(run));
+export const statusClass = (run) => `status ${isMissing(run) ? "failed" : run.status}`;
+
+const isMissing = (run) => run.feasible === false && !isActive(run);
+
+export const statusBadge = (run) => element("span", { class: statusClass(run) }, statusLabel(run));
 
 export const nameOf = (run) => run.name || `Run ${run.id.slice(-6)}`;
+
+/** Parts a replan's name: the shop's own, and what the page has added about the changes. */
+export const REPLAN_NOTE = " — replan: ";
+
+export function splitName(run) {
+  const [title, ...note] = nameOf(run).split(REPLAN_NOTE);
+  return { title, note: note.length ? note.join(REPLAN_NOTE) : null };
+}
 
 export const secondsSearched = (run) =>
   (new Date(run.finished_at) - new Date(run.started_at)) / 1000;

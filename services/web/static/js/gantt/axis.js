@@ -5,6 +5,8 @@ import { duration, number } from "../format.js";
 const DAY = 86400;
 const FIRST_MONDAY = 4 * DAY;
 const LAST_DATE = 8e12; // a due date may lie beyond what a Date holds
+const LAST_FIELD = Date.UTC(9999, 11, 31) / 1000;
+const ROUNDING_PIXELS = 3;
 const WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
@@ -13,6 +15,8 @@ export function axisOf(description) {
 }
 
 class NumberAxis {
+  isDated = false;
+
   constructor(description) {
     Object.assign(this, description);
   }
@@ -25,6 +29,35 @@ class NumberAxis {
     return `${number(length)} ${this.symbol}`;
   }
 
+  range(from, to) {
+    return `${this.point(from)} to ${this.point(to)}`;
+  }
+
+  /** The shortest round length of time that is at least so many pixels long. */
+  step(scale, pixels) {
+    return stepAtLeast(this.steps, pixels / scale);
+  }
+
+  /** The round time nearest to a pointer's. */
+  round(time, scale) {
+    const step = this.step(scale, ROUNDING_PIXELS);
+    return Number((Math.round(time / step) * step).toFixed(3));
+  }
+
+  /** A time as a form's field holds it. */
+  toField(time) {
+    return `${Number(time.toFixed(6))}`;
+  }
+
+  fromField(text) {
+    return Number(text);
+  }
+
+  /** A time as the API takes it. */
+  written(time) {
+    return time;
+  }
+
   /** The ticks from one time to another at `scale` pixels a time unit. */
   ticks(from, to, scale) {
     const step = stepAtLeast(this.steps, this.tick_gap / scale);
@@ -33,16 +66,69 @@ class NumberAxis {
 }
 
 class DateAxis {
+  isDated = true;
+
   constructor(description) {
     Object.assign(this, description);
   }
 
-  point(time) {
+  #wall(time) {
     const clock = this.wall_clocks.findLast(({ since }) => since <= time) ?? this.wall_clocks[0];
-    const wall = clock.at_zero + time * this.unit_seconds;
-    if (Math.abs(wall) > LAST_DATE) return this.span(time);
-    const { weekday, day, month, year, hours } = read(wall);
-    return `${weekday} ${day} ${month}${year === this.year ? "" : ` ${year}`} ${hours}`;
+    return clock.at_zero + time * this.unit_seconds;
+  }
+
+  point(time) {
+    if (Math.abs(this.#wall(time)) > LAST_DATE) return this.span(time);
+    return `${this.day(time)} ${this.hours(time)}`;
+  }
+
+  day(time) {
+    const { weekday, day, month, year } = read(this.#wall(time));
+    return `${weekday} ${day} ${month}${year === this.year ? "" : ` ${year}`}`;
+  }
+
+  hours(time) {
+    return read(this.#wall(time)).hours;
+  }
+
+  range(from, to) {
+    const isOneDay = this.day(from) === this.day(to);
+    return `${this.point(from)} to ${isOneDay ? this.hours(to) : this.point(to)}`;
+  }
+
+  step(scale, pixels) {
+    const finest = Math.min(60, this.unit_seconds);
+    const seconds = Math.max(finest, (pixels / scale) * this.unit_seconds);
+    return stepAtLeast(this.steps, seconds) / this.unit_seconds;
+  }
+
+  round(time, scale) {
+    const step = this.step(scale, ROUNDING_PIXELS) * this.unit_seconds;
+    const wall = this.#wall(time);
+    const seconds = time * this.unit_seconds + Math.round(wall / step) * step - wall;
+    return Math.round(seconds) / this.unit_seconds;
+  }
+
+  toField(time) {
+    const wall = Math.min(Math.round(this.#wall(time)), LAST_FIELD);
+    return new Date(wall * 1000).toISOString().slice(0, wall % 60 ? 19 : 16);
+  }
+
+  /** An hour that a clock change repeats is read as its first passing, as the API does. */
+  fromField(text) {
+    const on = ({ at_zero }) => (Date.parse(`${text}Z`) / 1000 - at_zero) / this.unit_seconds;
+    return on(this.wall_clocks.find((clock) => on(clock) < clock.until) ?? this.wall_clocks.at(-1));
+  }
+
+  /** As a date-time, unless that would be another time. */
+  written(time) {
+    const text = this.toField(time);
+    return Math.abs(this.fromField(text) - time) < 1e-9 ? text : time;
+  }
+
+  /** The time by the reader's own clock, to the minute. */
+  get present() {
+    return (Math.floor(Date.now() / 60_000) * 60 - this.origin) / this.unit_seconds;
   }
 
   span(length) {

@@ -1,34 +1,68 @@
-// The box that describes the bar under the pointer or the keyboard's cursor.
+// The box that describes what is under the pointer or the keyboard's cursor.
 
 import { element, fill } from "../dom.js";
-import { lengthOf, workOf } from "./chart.js";
+import { number } from "../format.js";
+import { firstWhere, lengthOf, placeName, workOf } from "./chart.js";
 import { clamp } from "./viewport.js";
 
 const GAP = 8;
 
 export const stepName = (bar) => (bar.name ? `${bar.operation} · ${bar.name}` : bar.operation);
 
-export function describe(box, bar, axis) {
-  const { job, machine, pieces, setup, moved_from: before } = bar;
-  const elapsed = bar.end - bar.start;
+export const usesText = (uses) =>
+  uses.map(({ id, amount }) => (amount === 1 ? id : `${id} × ${number(amount)}`)).join(", ");
+
+export function describe(box, shown, axis) {
+  const bar = shown.of ?? shown;
+  const { job, row, pieces, setup, load, moved_from: before } = bar;
   const work = workOf(bar);
-  const facts = [
+  const hold = bar.pinned ? " (pinned)" : bar.fixed ? " (fixed)" : "";
+  list(box, job.id, [
     ["Step", stepName(bar)],
-    ["Machine", machine.id],
-    ["Start", axis.point(bar.start) + (bar.fixed ? " (fixed)" : "")],
+    shown.kind === "part" && [
+      "Interrupted",
+      `${shown.row.id}, ${axis.range(shown.start, shown.end)}`,
+    ],
+    ["Machine", placeName(row)],
+    ["Start", axis.point(bar.start) + hold],
     ["End", axis.point(bar.end)],
     ["Work", axis.span(work)],
-    pieces && ["Paused", axis.span(elapsed - work)],
+    pieces && ["Paused", axis.span(bar.end - bar.start - work)],
+    bar.uses && ["With", usesText(bar.uses)],
+    load && ["Load", `${load.number}, filled to ${number(load.size)} of ${number(load.room)}`],
     setup && ["Setup", axis.span(lengthOf(setup))],
-    before && ["Was", `${before.machine.id}, ${axis.point(before.start)}`],
+    bar.setup_uses && ["Set up by", usesText(bar.setup_uses)],
+    before && ["Was", `${placeName(before.row)}, ${axis.point(before.start)}`],
     job.due !== undefined && ["Job due", axis.point(job.due)],
+    job.deadline !== undefined && ["Deadline", axis.point(job.deadline)],
     job.tardiness > 0 && ["Job late by", axis.span(job.tardiness), "late"],
-  ];
+    ...(bar.misses ?? []).map((miss) => ["Missed", miss, "late"]),
+  ]);
+}
+
+/** Returns whether there is anything to say about the pool at that time. */
+export function describePool(box, { id, pool: { levels } }, time) {
+  const next = firstWhere(levels, ([since]) => since > time);
+  if (next === 0 || next === levels.length) return false;
+  const [, used, capacity] = levels[next - 1];
+  list(box, id, [["In use", `${number(used)} of ${number(capacity)}`]]);
+  return true;
+}
+
+export function describeDrag(box, { caption }) {
+  if (box.textContent !== caption) fill(box, element("strong", {}, caption));
+}
+
+function list(box, heading, facts) {
   const entry = ([term, value, kind]) => [
     element("dt", {}, term),
     element("dd", { class: kind }, value),
   ];
-  fill(box, element("strong", {}, job.id), element("dl", {}, facts.filter(Boolean).flatMap(entry)));
+  fill(
+    box,
+    element("strong", {}, heading),
+    element("dl", {}, facts.filter(Boolean).flatMap(entry)),
+  );
 }
 
 /** Puts the box below the bar's row, or above it where the window ends. */

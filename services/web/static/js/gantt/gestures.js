@@ -1,6 +1,9 @@
-// Mouse and touch on the chart: hover, pick, drag to pan, and pinch or Ctrl+wheel to zoom.
+// Mouse and touch on the chart: hover, pick, drag, and pinch or Ctrl+wheel to zoom.
+
+import { dragAt } from "./dragging.js";
 
 const DRAG_THRESHOLD = 4;
+const EDGE_PIXELS = 24; // a drag this near to an edge scrolls the chart
 const WHEEL_PIXELS_TO_DOUBLE = 120;
 
 export function listenToGestures(canvas, gantt) {
@@ -26,33 +29,65 @@ function listenToPointer(canvas, gantt, within) {
   let press = null;
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
-    press = { ...within(event), isDrag: false };
+    const point = within(event);
+    press = { ...point, isDrag: false, drag: dragAt(gantt, point, event) };
     canvas.setPointerCapture(event.pointerId);
   });
   canvas.addEventListener("pointermove", (event) => {
-    if (event.pointerType === "touch") return; // the browser pans for a finger
+    if (event.pointerType === "touch" && !press?.drag) return; // the browser pans for a finger
     const point = within(event);
-    if (!press) return gantt.hover(point);
-    if (!press.isDrag && Math.hypot(point.x - press.x, point.y - press.y) < DRAG_THRESHOLD) return;
+    if (!press) {
+      gantt.hover(point);
+      canvas.dataset.drag = dragAt(gantt, point, event)?.kind ?? (gantt.cursor ? "pick" : "pan");
+      return;
+    }
+    const { drag, isDrag } = press;
+    if (!isDrag && Math.hypot(point.x - press.x, point.y - press.y) < DRAG_THRESHOLD) return;
+    if (drag && isDrag && !gantt.drag) return; // Escape has called it off
     gantt.hover(null);
-    gantt.pan(press.x - point.x, press.y - point.y);
-    press = { ...point, isDrag: true };
+    if (drag) gantt.dragOn(drag, point);
+    else gantt.pan(press.x - point.x, press.y - point.y);
+    if (drag && !isDrag) requestAnimationFrame(scrollAtEdges);
+    press = { ...point, isDrag: true, drag };
   });
+  const scrollAtEdges = () => {
+    if (!press || !gantt.drag) return;
+    const { left, top, width, height } = gantt.viewport;
+    const right = beyond(press.x, left, width);
+    const down = press.drag.kind === "move" ? beyond(press.y, top, height) : 0;
+    if (right || down) {
+      gantt.pan(right, down);
+      gantt.dragOn(press.drag, { x: press.x, y: press.y });
+    }
+    requestAnimationFrame(scrollAtEdges);
+  };
+  const release = (isDropped) => {
+    press = null;
+    gantt.endDrag({ isDropped });
+  };
   canvas.addEventListener("pointerup", (event) => {
     if (press && !press.isDrag) gantt.pick(within(event));
-    press = null;
+    release(true);
   });
   canvas.addEventListener("pointercancel", () => {
-    press = null;
+    release(false);
     gantt.hover(null);
+  });
+  // A finger that has hold of something must not scroll the page.
+  canvas.addEventListener("touchmove", (event) => press?.drag && event.preventDefault(), {
+    passive: false,
   });
   canvas.addEventListener("pointerleave", (event) => {
     if (event.pointerType !== "touch") gantt.hover(null);
   });
-  canvas.addEventListener("touchstart", (event) => event.touches.length > 1 && (press = null), {
+  canvas.addEventListener("touchstart", (event) => event.touches.length > 1 && release(false), {
     passive: true,
   });
 }
+
+/** How far to scroll in a frame, for a pointer near or past the ends of a range. */
+const beyond = (at, least, most) =>
+  Math.round((Math.min(0, at - least) + Math.max(0, at - most + EDGE_PIXELS)) / 2);
 
 function listenToPinch(canvas, gantt, within) {
   let lastSpread = null;

@@ -6,6 +6,7 @@ import { element } from "../dom.js";
 const MARGIN = 14;
 const WIDEST = 4_000_000; // browsers cannot lay out much wider elements
 const ROW_HEIGHTS = { least: 26, most: 48 };
+const OUTLINE_ROOM = 10; // under the bars, for their places in another run
 
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
@@ -27,12 +28,13 @@ export class Viewport {
   }
 
   /** Takes on a new chart or size. A zoomed view keeps its scale and its place. */
-  layOut({ start, end, rowCount, left, top }) {
+  layOut({ start, end, rowCount, left, top, hasOutlines }) {
     const firstShown = this.timeAt(this.left + MARGIN);
-    Object.assign(this, { rowCount, left, top });
+    Object.assign(this, { rowCount, left, top, hasOutlines });
     [this.#start, this.#end] = [start, end];
     const room = parseFloat(getComputedStyle(this.scroller).maxHeight) - top - MARGIN;
-    this.rowHeight = clamp(Math.floor(room / rowCount), ROW_HEIGHTS.least, ROW_HEIGHTS.most);
+    const least = ROW_HEIGHTS.least + (hasOutlines ? OUTLINE_ROOM / 2 : 0);
+    this.rowHeight = clamp(Math.floor(room / rowCount), least, ROW_HEIGHTS.most);
     this.extent.style.height = `${top + rowCount * this.rowHeight}px`;
     this.#setScale(this.isFitted ? 0 : this.scale, firstShown, left + MARGIN);
   }
@@ -58,10 +60,16 @@ export class Viewport {
     return this.top + rowIndex * this.rowHeight - this.scroll.y;
   }
 
-  /** Where a row's bars lie. */
-  lane(row) {
-    const gap = Math.round(this.rowHeight * 0.16);
-    return { top: this.y(row.index) + gap, height: this.rowHeight - 2 * gap - 1 };
+  /** Where a row's bars lie. Bars that overlap share it: `share` is [which, of how many]. */
+  lane(row, share) {
+    const gap = Math.round(this.rowHeight * (this.hasOutlines ? 0.1 : 0.16));
+    const below = this.hasOutlines ? OUTLINE_ROOM : gap;
+    const [top, height] = [this.y(row.index) + gap, this.rowHeight - gap - below - 1];
+    if (!share) return { top, height };
+    const [from, to] = [0, 1].map((edge) =>
+      Math.round(((share[0] + edge) * (height + 1)) / share[1]),
+    );
+    return { top: top + from, height: Math.max(1, to - from - 1) };
   }
 
   timeAt(x) {

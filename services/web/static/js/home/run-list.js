@@ -3,7 +3,7 @@
 import { byId, element, fill } from "../dom.js";
 import { duration, moment, number, words } from "../format.js";
 import { get, pause, whenVisible } from "../polling.js";
-import { isActive, nameOf, secondsSearched, statusBadge } from "../status.js";
+import { isActive, secondsSearched, splitName, statusBadge } from "../status.js";
 import { table } from "../table.js";
 
 const PAGE = 15;
@@ -14,8 +14,9 @@ const COLUMNS = [
     title: "Run",
     kind: "name",
     cell: (run) => [
-      element("a", { href: run.links.page, "data-key": run.id }, nameOf(run)),
+      element("a", { href: run.links.page, "data-key": run.id }, splitName(run).title),
       run.parent && element("span", { class: "tag" }, "rescheduled"),
+      splitName(run).note && element("p", { class: "note" }, splitName(run).note),
     ],
   },
   {

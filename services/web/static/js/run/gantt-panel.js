@@ -2,12 +2,24 @@
 
 import { byId, element, fill } from "../dom.js";
 import { Gantt } from "../gantt/gantt.js";
-import { isOverview } from "../gantt/paint-overview.js";
+import { isOverview } from "../gantt/paint/overview.js";
 import { jobButton, showRoute } from "./route.js";
 
-const OF_MACHINES = ["setup", "off_shift", "downtime"];
-const ONLY_NEAR = ["setup", "pause", "fixed", "moved", "late"];
+const OF_MACHINES = ["setup", "off_shift", "downtime", "load", "pool", "part"];
+const ONLY_NEAR = [
+  "setup",
+  "pause",
+  "fixed",
+  "pin",
+  "moved",
+  "outline",
+  "late",
+  "miss",
+  "load",
+  "part",
+];
 const ONLY_FAR = ["work", "overdue"];
+const LEAST_BARS_TO_PAN = 1000; // in a large shop, a drag is most often meant to look around
 const MOST_JOBS_IN_LEGEND = 40;
 const MOST_SUGGESTIONS = 30;
 
@@ -33,13 +45,26 @@ export class GanttPanel {
 
   show(chart) {
     byId("schedule").hidden = false;
-    byId("moved-option").hidden = !chart.legend.includes("moved");
+    byId("moved-option").hidden = !chart.bars.some((bar) => bar.moved_from);
     this.#gantt.show(chart);
+  }
+
+  /** Lets drags change the plan, and returns the chart that tells of them. */
+  offerTools() {
+    const gantt = this.#gantt;
+    const tools = byId("tools");
+    const isPanning =
+      gantt.chart.bars.length >= LEAST_BARS_TO_PAN || matchMedia("(hover: none)").matches;
+    gantt.tool = isPanning ? "pan" : "move";
+    tools.querySelector(`[value=${gantt.tool}]`).checked = true;
+    tools.addEventListener("change", ({ target }) => (gantt.tool = target.value));
+    tools.hidden = byId("editing-help").hidden = false;
+    return gantt;
   }
 
   /** Traces the bar's job, and brings the bar into view. */
   goTo(bar) {
-    this.#gantt.trace(bar.job);
+    this.#gantt.trace(bar.job, bar);
     this.#gantt.reveal(bar);
     byId("gantt").scrollIntoView({ block: "nearest" });
   }
@@ -52,7 +77,10 @@ export class GanttPanel {
   #showLegend() {
     const { chart, byJob } = this.#gantt;
     const isFar = isOverview(this.#gantt);
-    const unseen = [...(byJob ? OF_MACHINES : ["due"]), ...(isFar ? ONLY_NEAR : ONLY_FAR)];
+    const unseen = [
+      ...(byJob ? OF_MACHINES : ["due", "deadline"]),
+      ...(isFar ? ONLY_NEAR : ONLY_FAR),
+    ];
     for (const key of byId("legend").children) {
       const { feature } = key.dataset;
       key.toggleAttribute("hidden", !chart.legend.includes(feature) || unseen.includes(feature));

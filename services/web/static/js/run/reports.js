@@ -1,9 +1,11 @@
 // The tables under the chart.
 
-import { byId, element, setText } from "../dom.js";
+import { byId, element, fill, setText } from "../dom.js";
 import { count, duration, number, percent, roughly, words } from "../format.js";
+import { isDisturbed, lastBar, placeName } from "../gantt/chart.js";
 import { stepName } from "../gantt/details.js";
 import { fillTable } from "../table.js";
+import { causeKeys, causeMeter } from "./causes.js";
 import { jobButton } from "./route.js";
 
 function report(id, note, columns, items) {
@@ -18,17 +20,49 @@ export function showLateJobs({ jobs, axis }, panel) {
     .filter((job) => job.tardiness > 0)
     .sort((one, other) => other.tardiness - one.tardiness);
   const columns = [
-    { title: "Job", cell: (job) => jobButton(job, () => panel.goTo(job.bars.at(-1))) },
+    { title: "Job", cell: (job) => jobButton(job, () => panel.goTo(lastBar(job))) },
     { title: "Due", kind: "figure", cell: (job) => axis.point(job.due) },
     { title: "Late by", kind: "figure late", cell: (job) => axis.span(job.tardiness) },
-    { title: "Why", kind: "prose", cell: (job) => job.reason },
+    {
+      title: "Why",
+      kind: "prose",
+      cell: (job) => [job.reason, causeMeter(job.causes ?? [], axis)],
+    },
   ];
   report("late-jobs", "The latest first", columns, late);
+  fill(byId("cause-keys"), causeKeys(late));
 }
 
-export function showMoves({ bars, axis, is_rescheduled }, panel) {
-  const moved = bars.filter((bar) => bar.moved_from);
-  const place = ({ machine, start }) => `${machine.id}, ${axis.point(start)}`;
+const RULES = {
+  deadline: "Deadline",
+  max_lag: "Longest wait",
+  order: "Booking",
+  forbidden_changeover: "Forbidden changeover",
+};
+
+export function showMisses({ misses, bars, axis }, panel) {
+  const job = ({ bar }, index) =>
+    jobButton(bars[bar].job, () => panel.goTo(bars[bar]), { "data-key": `miss ${index}` });
+  const columns = [
+    { title: "Job", cell: (miss) => job(miss, misses.indexOf(miss)) },
+    { title: "Rule", kind: "whole", cell: ({ rule }) => RULES[rule] ?? words(rule) },
+    {
+      title: "Missed by",
+      kind: "figure late",
+      cell: ({ amount }) => (amount ? axis.span(amount) : "–"),
+    },
+    { title: "What happens", kind: "prose", cell: ({ detail }) => detail },
+  ];
+  report("misses", "It is the nearest that was found. Do not run it as it is.", columns, misses);
+  setText(byId("misses-title"), `This plan misses ${count(misses.length, "rule")}`);
+}
+
+export function showMoves({ bars, axis, is_rescheduled, hasOutlines }, panel) {
+  const moved = [
+    ...bars.filter(isDisturbed),
+    ...bars.filter((bar) => bar.moved_from && !isDisturbed(bar)),
+  ];
+  const place = ({ row, start }) => `${placeName(row)}, ${axis.point(start)}`;
   const job = (bar) =>
     jobButton(bar.job, () => panel.goTo(bar), { "data-key": `${bar.job.index} ${bar.operation}` });
   const columns = [
@@ -42,35 +76,47 @@ export function showMoves({ bars, axis, is_rescheduled }, panel) {
     ? `${number(moved.length)} of ${count(bars.length, "operation")}`
     : "Nothing had to move";
   report("moves", note, columns, moved);
-  byId("moves").hidden = !is_rescheduled;
+  byId("moves").hidden = !is_rescheduled && !hasOutlines;
   byId("moves").querySelector(".rows").hidden = moved.length === 0;
 }
 
-function change({ start, machine, moved_from: before }, axis) {
-  const shift = start - before.start;
+const CHANGES = { reassigned: "other person or tool", resequenced: "out of turn" };
+
+function change({ start, end, row, moved_from: before }, axis) {
+  const shift = start - before.start || end - (before.end ?? end);
+  const ends = start === before.start ? "ends " : "";
   const parts = [
-    machine !== before.machine && "other machine",
-    shift !== 0 && `${axis.span(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}`,
+    row.id !== before.row.id
+      ? "other machine"
+      : row.station !== before.row.station
+        ? "other station"
+        : CHANGES[before.change],
+    shift !== 0 && `${ends}${axis.span(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}`,
   ];
   return parts.filter(Boolean).join(", ");
 }
 
-export function showMachines({ machines, bottleneck }) {
+export function showMachines({ machines, resources, bottleneck }) {
+  showUse("machines", "Machine", machines, bottleneck);
+  showUse("resources", "Person or tool", resources, bottleneck);
+}
+
+function showUse(card, title, uses, bottleneck) {
   const name = ({ id }) => [
     id,
     id === bottleneck && element("span", { class: "tag" }, "bottleneck"),
   ];
   const rounded = (part) => (use) => `${Math.round(100 * share(use, part))}%`;
-  const hasSetups = machines.some(({ setup }) => setup > 0);
+  const hasSetups = uses.some(({ setup }) => setup > 0);
   const columns = [
-    { title: "Machine", kind: "name", cell: name },
+    { title, kind: "name", cell: name },
     { title: "Share of working time", kind: "wide", cell: meter },
     { title: "Work", kind: "figure", cell: rounded("busy") },
     hasSetups && { title: "Setups", kind: "figure quiet", cell: rounded("setup") },
   ];
   const load = (use) => share(use, "busy") + share(use, "setup");
-  const busiestFirst = machines.toSorted((one, other) => load(other) - load(one));
-  report("machines", "The busiest first", columns.filter(Boolean), busiestFirst);
+  const busiestFirst = uses.toSorted((one, other) => load(other) - load(one));
+  report(card, "The busiest first", columns.filter(Boolean), busiestFirst);
 }
 
 const share = (use, part) => use[part] / (use.busy + use.setup + use.idle || 1);

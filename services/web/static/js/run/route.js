@@ -1,7 +1,8 @@
 // The traced job's route, step by step.
 
 import { byId, element, fill, setText } from "../dom.js";
-import { stepName } from "../gantt/details.js";
+import { placeName, stepsBefore } from "../gantt/chart.js";
+import { stepName, usesText } from "../gantt/details.js";
 import { fillTable } from "../table.js";
 
 function swatch({ colour, band }) {
@@ -23,22 +24,37 @@ export function showRoute(job, axis) {
   if (!job) return;
   fill(byId("route-job"), swatch(job), job.id);
   setText(byId("route-outcome"), outcome(job, axis));
-  const wait = (bar, before) =>
-    before && bar.start > before.end ? axis.span(bar.start - before.end) : "–";
-  const steps = job.bars.map((bar, index) => ({ ...bar, wait: wait(bar, job.bars[index - 1]) }));
+  const wait = (bar) => {
+    const idle = bar.start - Math.max(...stepsBefore(bar).map(({ end }) => end));
+    if (idle < 0) return "overlaps";
+    return idle > 0 && idle < Infinity ? axis.span(idle) : "–";
+  };
+  const follows = (bar) =>
+    stepsBefore(bar)
+      .map(({ operation }) => operation)
+      .join(", ") || "–";
+  const has = (field) => job.route.some((bar) => bar[field]);
   const columns = [
     { title: "Step", kind: "name", cell: stepName },
-    { title: "Machine", cell: (step) => step.machine.id },
-    { title: "Waited", kind: "figure", cell: (step) => step.wait },
+    { title: "Machine", cell: (step) => placeName(step.row) },
+    has("uses") && { title: "With", cell: (step) => usesText(step.uses ?? []) },
+    has("follows") && { title: "Follows", cell: follows },
+    { title: "Waited", kind: "figure", cell: wait },
     { title: "Start", kind: "figure", cell: (step) => axis.point(step.start) },
     { title: "End", kind: "figure", cell: (step) => axis.point(step.end) },
   ];
-  fillTable(byId("route-steps"), columns, steps);
+  fillTable(byId("route-steps"), columns.filter(Boolean), job.route);
 }
 
 function outcome(job, axis) {
   const finish = `Finishes ${axis.point(job.completion)}`;
-  if (job.due === undefined) return finish;
   const verdict = job.tardiness > 0 ? `${axis.span(job.tardiness)} late` : "not late";
-  return `${finish} · due ${axis.point(job.due)} · ${verdict}`;
+  const over = job.completion - job.deadline;
+  const facts = [
+    finish,
+    "due" in job && `due ${axis.point(job.due)} · ${verdict}`,
+    "deadline" in job &&
+      `deadline ${axis.point(job.deadline)}, ${over > 0 ? `missed by ${axis.span(over)}` : "met"}`,
+  ];
+  return facts.filter(Boolean).join(" · ");
 }

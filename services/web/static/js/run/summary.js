@@ -2,7 +2,14 @@
 
 import { byId, element, fill, setText } from "../dom.js";
 import { count, duration, moment, number, percent, words } from "../format.js";
-import { isActive, nameOf, secondsSearched, statusLabel } from "../status.js";
+import {
+  isActive,
+  nameOf,
+  secondsSearched,
+  splitName,
+  statusClass,
+  statusLabel,
+} from "../status.js";
 
 export function showRun(run, chart) {
   showHeading(run, chart);
@@ -28,26 +35,28 @@ function showState(name) {
   for (const state of byId("states").children) state.hidden = state.dataset.state !== name;
 }
 
+const isMachine = ({ kind }) => kind === "machine";
+
 function showHeading(run, chart) {
   document.title = `${nameOf(run)} · shopsched`;
   byId("heading").hidden = false;
-  setText(byId("name"), nameOf(run));
+  const { title, note } = splitName(run);
+  setText(byId("name"), title);
   setText(byId("status"), statusLabel(run));
-  byId("status").className = `status ${run.status}`;
+  byId("status").className = statusClass(run);
   const sizes = chart
     ? [
         count(chart.jobs.length, "job"),
-        count(chart.machines.length, "machine"),
+        count(new Set(chart.rows.filter(isMachine).map(({ id }) => id)).size, "machine"),
         count(chart.bars.length, "operation"),
       ]
     : [];
-  setText(byId("facts"), [`Created ${moment(run.created_at)}`, ...sizes].join(" · "));
-  byId("parent").hidden = !run.parent;
-  if (run.parent) byId("parent").href = encodeURIComponent(run.parent);
+  const facts = [note && `Replan: ${note}`, `Created ${moment(run.created_at)}`, ...sizes];
+  setText(byId("facts"), facts.filter(Boolean).join(" · "));
   byId("stop").hidden = !isActive(run);
   setText(byId("stop"), run.objective === null ? "Stop" : "Stop and keep");
   byId("delete").hidden = isActive(run);
-  byId("downloads").hidden = run.objective === null;
+  byId("downloads").hidden = byId("work-list").hidden = run.objective === null;
   for (const link of document.querySelectorAll("[data-link]"))
     link.href = run.links[link.dataset.link];
 }
@@ -72,6 +81,7 @@ const ending = (run) =>
 
 function gap({ objective, lower_bound: bound }, chart) {
   if (objective === null) return "";
+  if (chart && !chart.feasible) return "For a plan that misses nothing";
   if (chart?.optimal) return "Proved optimal";
   if (bound === null || !objective) return "No bound is known";
   if (bound < objective / 2) return "No schedule can score less";
@@ -80,11 +90,10 @@ function gap({ objective, lower_bound: bound }, chart) {
 
 /** The figures that only the schedule can tell. */
 export function showOutcome({ jobs, axis, makespan }) {
-  const hasDates = axis.wall_clocks.length > 0;
   setFigure(
     "finish",
     axis.point(makespan),
-    hasDates ? axis.caption : `${words(axis.caption)} after the start`,
+    axis.isDated ? axis.caption : `${words(axis.caption)} after the start`,
   );
   const dated = jobs.filter((job) => job.due !== undefined);
   const late = dated.filter((job) => job.tardiness > 0);

@@ -1,19 +1,25 @@
 // What stays in place while the chart scrolls: the axis and the rows' labels.
 
+import { paintRule } from "./background.js";
+
 const LABEL = { size: 12.5, padding: 14, least: 64, most: 220 };
 const FLAG_WIDTH = 18;
 const LINE = 19; // the height of one line of the axis
 
+const labelOf = (row) => row.label ?? row.id;
+
+const flagRoom = (row) => (row.kind === "machine" ? 0 : FLAG_WIDTH);
+
 /** The room that the labels and the axis need. */
-export function measureFrame({ pen, rows, byJob, chart, viewport }) {
+export function measureFrame({ pen, rows, chart, viewport }) {
   pen.font(LABEL.size, 600);
   const longest = rows.toSorted((one, other) => other.id.length - one.id.length).slice(0, 50);
-  const widest = Math.max(...longest.map(({ id }) => pen.widthOf(id)));
-  const needed = widest + 2 * LABEL.padding + (byJob ? FLAG_WIDTH : 0);
+  const widest = Math.max(...longest.map((row) => pen.widthOf(labelOf(row)) + flagRoom(row)));
+  const needed = widest + 2 * LABEL.padding;
   const most = Math.min(LABEL.most, viewport.scroller.clientWidth / 4);
   return {
     left: Math.ceil(Math.max(LABEL.least, Math.min(needed, most))),
-    top: 8 + LINE * (chart.axis.wall_clocks.length ? 2 : 1),
+    top: 8 + LINE * (chart.axis.isDated ? 2 : 1),
   };
 }
 
@@ -27,25 +33,29 @@ export function paintFrame(gantt) {
   paintAxis(gantt);
   pen.box(0, 0, left - 1, top, inks.paper);
   pen.font(11.5);
-  if (!chart.axis.wall_clocks.length) {
+  if (!chart.axis.isDated) {
     pen.text(chart.axis.caption, LABEL.padding, top - LINE / 2 - 2, inks.muted);
   }
   pen.box(0, top - 1, width, 1, inks.rule);
   pen.box(left - 1, top, 1, height, inks.rule);
 }
 
-function paintLabels({ pen, viewport, rows, byJob, traced, chart }) {
+function paintLabels(gantt) {
+  const { pen, viewport, rows, byJob, traced, drag, chart } = gantt;
   const { inks, symbols } = chart;
-  const room = viewport.left - 2 * LABEL.padding - (byJob ? FLAG_WIDTH : 0);
-  const visited = new Set(byJob ? [traced] : traced?.bars.map((bar) => bar.machine));
+  const used = (bar) => [bar.row, ...(bar.uses ?? []), ...(bar.setup_uses ?? [])];
+  const visited = new Set((byJob ? [traced] : traced?.bars.flatMap(used))?.map((row) => row?.id));
+  const isFaint = (row) =>
+    drag?.canTake && !byJob ? !drag.canTake(row) : traced && !visited.has(row.id);
   pen.font(LABEL.size, 600);
   for (const row of viewport.visible(rows)) {
     const middle = viewport.y(row.index + 0.5);
-    const colour = traced && !visited.has(row) ? inks.faint : inks.text;
-    pen.text(pen.shortened(row.id, room), LABEL.padding, middle, colour);
-    if (row.tardiness > 0)
-      pen.symbol(symbols.late, viewport.left - LABEL.padding, middle, inks.paper);
-    pen.box(0, viewport.y(row.index + 1) - 1, viewport.left, 1, inks.grid);
+    const label = pen.shortened(labelOf(row), viewport.left - 2 * LABEL.padding - flagRoom(row));
+    pen.text(label, LABEL.padding, middle, isFaint(row) ? inks.faint : inks.text);
+    const flag = row.misses ? "miss" : row.tardiness > 0 ? "late" : row.kind;
+    if (flag in symbols)
+      pen.symbol(symbols[flag], viewport.left - LABEL.padding, middle, inks.paper);
+    paintRule(gantt, row, viewport.left);
   }
 }
 

@@ -1,30 +1,34 @@
 // The operations: their setups, pieces, pauses, labels and symbols.
 
-import { barsBetween, piecesOf } from "./chart.js";
+import { barsBetween, isDisturbed, outside, piecesOf } from "../chart.js";
 
 const DIMMED = 0.16;
 const DETAILED = 5; // a narrower bar is a plain sliver
 const LABELLED = 14;
 const LABEL_PERIOD = 500;
+const LEAST_LABELLED_HEIGHT = 11;
+const OUTLINE_HEIGHT = 4;
 const FRAME = { width: 1.5 };
 
 export function paintBars(part) {
   const { pen, viewport, rows, times, standsOut } = part;
   pen.font(viewport.rowHeight < 28 ? 10 : 11, 500);
   for (const row of rows) {
-    const [lane, bars] = [viewport.lane(row), barsBetween(row, ...times)];
+    const bars = barsBetween(row, ...times);
+    if (row.outlines) paintOutlines(part, row);
     if (standsOut) {
       pen.opacity = DIMMED;
-      paintRow(part, lane, bars, { hasLabels: false });
+      paintRow(part, row, bars, { hasLabels: false });
       pen.opacity = 1;
     }
-    paintRow(part, lane, standsOut ? bars.filter(standsOut) : bars, { hasLabels: true });
+    paintRow(part, row, standsOut ? bars.filter(standsOut) : bars, { hasLabels: true });
   }
 }
 
 /** Paints at most one sliver a pixel, so a frame's cost follows the screen and not the shop. */
-function paintRow(part, lane, bars, { hasLabels }) {
-  const { pen, viewport } = part;
+function paintRow(part, row, bars, { hasLabels }) {
+  const { pen, viewport, byJob, chart } = part;
+  const lane = viewport.lane(row);
   let paintedTo = -Infinity;
   for (const bar of bars) {
     const [left, right] = [pen.x(bar.start), pen.x(bar.end)];
@@ -32,12 +36,30 @@ function paintRow(part, lane, bars, { hasLabels }) {
     if (isSliver && right <= paintedTo) continue;
     paintSetup(part, lane, bar);
     paintOverdue(part, lane, bar);
-    if (isSliver) {
+    if (bar.kind === "setup") {
+      pen.stretch(
+        [bar.start, bar.end],
+        ...thinner(viewport.lane(row, bar.share)),
+        setupPaint(part),
+      );
+    } else if (isSliver) {
       paintedTo = Math.max(right, left + 1);
       pen.box(left, lane.top, paintedTo - left, lane.height, bar.job.colour);
     } else {
-      paintPieces(part, lane, bar);
-      if (hasLabels) for (const piece of piecesOf(bar)) paintLabel(part, lane, bar, piece);
+      const share = byJob ? bar.job_share : bar.share;
+      const own = share ? viewport.lane(row, share) : lane;
+      paintPieces(part, own, bar);
+      if (hasLabels) for (const piece of piecesOf(bar)) paintLabel(part, own, bar, piece);
+      if (bar.opens_load && !byJob) {
+        pen.outline(
+          left - 0.5,
+          lane.top - 1.5,
+          right - left,
+          lane.height + 3,
+          chart.inks.muted,
+          {},
+        );
+      }
     }
   }
   paintSymbols(part, lane, bars);
@@ -58,13 +80,37 @@ function paintPieces({ pen, chart: { inks } }, { top, height }, bar) {
   }
 }
 
-function paintSetup({ pen, viewport, byJob, chart: { inks } }, { top, height }, bar) {
-  if (byJob || !bar.setup) return;
+const setupPaint = ({ pen, chart: { inks } }) => pen.hatching(inks.setup, inks.paper);
+
+function thinner({ top, height }) {
   const inset = Math.round(height / 4);
+  return [top + inset, height - 2 * inset];
+}
+
+function paintSetup(part, lane, bar) {
+  const { pen, viewport, byJob } = part;
+  if (byJob || !bar.setup) return;
   for (const piece of bar.setup) {
     if ((piece[1] - piece[0]) * viewport.scale < 0.5) continue;
-    pen.stretch(piece, top + inset, height - 2 * inset, pen.hatching(inks.setup, inks.paper));
+    pen.stretch(piece, ...thinner(lane), setupPaint(part));
   }
+}
+
+/** Under the bars, where the same work lies in the run that this one is compared with. */
+function paintOutlines({ pen, viewport, times, standsOut, chart: { inks } }, row) {
+  const top = viewport.y(row.index + 1) - OUTLINE_HEIGHT - 3.5;
+  for (const old of barsBetween(row.outlines, ...times)) {
+    const isDimmed = standsOut && !(old.of && standsOut(old.of));
+    for (const [from, to] of outside(old.row.off_shift ?? [], old.start, old.end)) {
+      const left = pen.x(from) + 0.5;
+      const width = Math.max(1, pen.x(to) - left - 1.5);
+      pen.opacity = isDimmed ? DIMMED : 0.45;
+      pen.box(left, top, width, OUTLINE_HEIGHT, old.of?.job.colour ?? inks.paper);
+      pen.opacity = isDimmed ? DIMMED : 1;
+      pen.outline(left, top, width, OUTLINE_HEIGHT, inks.muted, {});
+    }
+  }
+  pen.opacity = 1;
 }
 
 function paintOverdue({ pen, chart }, { top, height }, bar) {
@@ -75,9 +121,9 @@ function paintOverdue({ pen, chart }, { top, height }, bar) {
 /** The longest label that fits. A long piece repeats it, so that one is always in view. */
 function paintLabel({ pen, viewport, byJob }, { top, height }, bar, [from, to]) {
   const width = (to - from) * viewport.scale;
-  if (width < LABELLED) return;
+  if (width < LABELLED || height < LEAST_LABELLED_HEIGHT) return;
   const period = width / Math.ceil(width / LABEL_PERIOD);
-  const { id, short_ids = [] } = byJob ? bar.machine : bar.job;
+  const { id, short_ids = [] } = byJob ? bar.row : bar.job;
   const labels = [bar.name && `${id} · ${bar.name}`, id, ...short_ids];
   const label = labels.find((text) => text && pen.widthOf(text) <= period - (bar.fixed ? 6 : 3));
   if (!label) return;
@@ -93,7 +139,13 @@ function paintLabel({ pen, viewport, byJob }, { top, height }, bar, [from, to]) 
 function paintSymbols({ pen, chart: { symbols, inks } }, { top, height }, bars) {
   const size = height < 20 ? 0.8 : 1;
   for (const bar of bars) {
-    if (bar.moved_from) pen.symbol(symbols.moved, pen.x(bar.start) + 2, top + 1, inks.paper, size);
-    if (bar.ends_late) pen.symbol(symbols.late, pen.x(bar.end) - 1, top + 1, inks.paper, size);
+    const first = bar.pinned ? symbols.pin : isDisturbed(bar) && symbols.moved;
+    const last = bar.misses
+      ? symbols.miss
+      : bar.ends_late
+        ? symbols.late
+        : bar.kind === "part" && symbols.part;
+    if (first) pen.symbol(first, pen.x(bar.start) + 2, top + 1, inks.paper, size);
+    if (last) pen.symbol(last, pen.x(bar.end) - 1, top + 1, inks.paper, size);
   }
 }

@@ -1,7 +1,7 @@
 // A large shop seen from afar. Thousands of slivers in the jobs' colours would be noise, so this
 // shows only when there is work, and which of it is overdue.
 
-import { barsBetween, piecesOf } from "./chart.js";
+import { barsBetween, piecesOf } from "../chart.js";
 
 const LEAST_BARS = 1000;
 const THIN_BAR = 7;

@@ -1,6 +1,6 @@
 // Drawing on the canvas in CSS pixels, with edges on the screen's own pixels so that they are sharp.
 
-import { clamp } from "./viewport.js";
+import { clamp } from "../viewport.js";
 
 const FAMILY = getComputedStyle(document.body).fontFamily;
 const TILE = 6;

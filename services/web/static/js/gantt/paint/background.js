@@ -1,6 +1,6 @@
 // What lies under the bars: non-working time and the grid.
 
-import { firstWhere } from "./chart.js";
+import { firstWhere } from "../chart.js";
 
 const WIDEST_TICK = 400;
 
@@ -15,9 +15,17 @@ export function paintBackground(part) {
       shade(part, row, row.off_shift, inks.off_shift);
       shade(part, row, row.downtime, pen.hatching(inks.downtime, inks.downtime_stripe));
     }
-    pen.box(0, viewport.y(row.index + 1) - 1, viewport.width, 1, inks.grid);
+    paintRule(part, row, viewport.width);
   }
   paintGrid(part);
+}
+
+/** The line under a row: none within one machine's rows, and darker where a new kind begins. */
+export function paintRule({ pen, viewport, byJob, chart: { rows, inks } }, row, width) {
+  const next = byJob ? undefined : rows[row.index + 1];
+  if (next?.label === "") return;
+  const ink = next && next.kind !== row.kind ? inks.faint : inks.grid;
+  pen.box(0, viewport.y(row.index + 1) - 1, width, 1, ink);
 }
 
 function shade({ pen, viewport, times: [from, to] }, row, stretches, paint) {

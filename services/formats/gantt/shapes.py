@@ -1,0 +1,115 @@
+"""The things that a chart is made of. They name each other by their places in its lists."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from shopsched.solver_ext.schema.schedule import Cause, Taken
+
+Span = tuple[float, float]
+Share = tuple[int, int]
+"""Bars that overlap divide their row's height. This is which part, from 0, and of how many."""
+
+
+@dataclass
+class Pool:
+    levels: list[tuple[float, float, float]]  # from each time on: the amount in use, the capacity
+    most: float
+
+
+@dataclass(kw_only=True)
+class Row:
+    """A machine, one of its stations, or a resource."""
+
+    id: str
+    label: str  # empty on the further rows of a machine with no queue
+    kind: Literal["machine", "worker", "tool"]
+    station: int | None = None
+    off_shift: int  # a place in Chart.off_shifts
+    downtime: list[Span]
+    pool: Pool | None = None
+
+
+@dataclass(kw_only=True)
+class JobRow:
+    id: str
+    short_ids: list[str]  # ever shorter labels, for narrow bars
+    colour: str
+    band: str | None
+    text: str  # the colour of its labels
+    quantity: float
+    tardiness_weight: float
+    due: float | None
+    deadline: float | None
+    completion: float
+    tardiness: float
+    reason: str | None
+    causes: list[Cause] | None
+    misses: bool
+
+
+@dataclass
+class Place:
+    row: int
+    start: float
+
+
+@dataclass
+class Load:
+    number: int
+    size: float
+    room: float
+
+
+@dataclass(kw_only=True)
+class Bar:
+    """An operation."""
+
+    job: int
+    step: int  # its place in the job's route
+    row: int
+    operation: str
+    name: str | None
+    start: float
+    end: float
+    pieces: list[Span] | None  # of work that pauses
+    setup: list[Span] | None
+    uses: list[Taken] | None
+    setup_uses: list[Taken] | None
+    machines: list[str] | None  # that could do it, if there are several
+    follows: list[int] | None  # steps, unless it is just the one before
+    after: list[int] | None  # jobs
+    fixed: bool
+    fact: bool  # it is done or running
+    pinned: bool  # the user has booked it
+    overdue_from: float | None  # from here on it runs past its job's due date or deadline
+    moved_from: Place | None
+    load: Load | None
+    opens_load: bool = False  # the first bar of its load
+    ends_late: bool = False  # the last bar of a late job
+    misses: list[str] | None = None
+    share: Share | None = None
+    job_share: Share | None = None  # in the view by job
+
+    @property
+    def work(self) -> list[Span]:
+        return self.pieces or [(self.start, self.end)]
+
+
+@dataclass
+class Stint:
+    """A stretch of an operation on another row: a resource's, or where it was interrupted."""
+
+    bar: int
+    row: int
+    start: float
+    end: float
+    kind: Literal["work", "setup", "part"]
+    share: Share | None = None
+
+
+@dataclass
+class Miss:
+    rule: str
+    amount: float | None
+    detail: str
+    bar: int

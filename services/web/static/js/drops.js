@@ -1,0 +1,14 @@
+/** The whole page takes dropped files, since a near miss would make the browser open them. */
+export function acceptDrops(target, take) {
+  const highlight = (isOver) => target.classList.toggle("over", isOver);
+  addEventListener("dragover", (event) => {
+    event.preventDefault();
+    highlight(true);
+  });
+  addEventListener("dragleave", () => highlight(false));
+  addEventListener("drop", (event) => {
+    event.preventDefault();
+    highlight(false);
+    if (event.dataTransfer.files.length) take([...event.dataTransfer.files]);
+  });
+}

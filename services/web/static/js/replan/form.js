@@ -1,0 +1,166 @@
+// The small form in which a change is made or edited.
+//
+// A field is {name, label, type, options, note, isOptional, isHalf}. Changing one with `redraws`
+// draws the others again. With `resets`, the fields after it, or those that it lists, are also
+// suggested anew.
+
+import { byId, element, fill, setText } from "../dom.js";
+import { KINDS } from "./kinds.js";
+
+const MOST_SUGGESTIONS = 30;
+
+/** Opens the form on the values given, or on an entry that is to be edited. */
+export function openForm(plan, kind, given, edited) {
+  const { suggest, fields, check, title } = KINDS[kind];
+  const { axis } = plan.chart;
+  const [dialog, box] = [byId("change"), byId("change-fields")];
+  let values;
+
+  /** What the list already says about the same thing comes before the plan. */
+  function start(known) {
+    values = suggest(plan, known);
+    const rival = plan.draft.rivalOf({ kind, values });
+    if (rival?.kind === kind) values = { ...rival.values, ...known };
+  }
+
+  function draw(changed) {
+    const focused = document.activeElement;
+    const kept = changed && focused.type === "search" && focused.closest(".field");
+    const nodes = fields(plan, values)
+      .filter(Boolean)
+      .map((field) => fieldNode(field, values[field.name], axis, (value) => change(field, value)));
+    if (!kept) return fill(box, nodes);
+    // What is being typed stays untouched, with its list of suggestions.
+    while (kept.nextSibling) kept.nextSibling.remove();
+    kept.lastChild.replaceWith(nodes[0].lastChild);
+    kept.after(...nodes.slice(1));
+  }
+
+  function change(field, value) {
+    for (const input of box.querySelectorAll("[name]")) input.setCustomValidity("");
+    values[field.name] = value;
+    if (field.resets === true) {
+      const names = fields(plan, values).map(({ name }) => name);
+      const known = names.slice(0, names.indexOf(field.name) + 1);
+      start(Object.fromEntries(known.map((name) => [name, values[name]])));
+    } else for (const name of field.resets ?? []) delete values[name];
+    if (field.resets === true || field.redraws) draw(field);
+  }
+
+  start(given);
+  draw();
+  setText(byId("change-title"), title);
+  setText(byId("change-save"), edited ? "Save" : "Add to the list");
+  dialog.querySelector("form").onsubmit = (event) => {
+    const [name, fault] = check?.(plan, values) || [];
+    if (!fault) return plan.draft.put({ kind, values }, edited);
+    event.preventDefault();
+    const input = box.querySelector(`[name="${name}"]`);
+    input.setCustomValidity(fault);
+    input.reportValidity();
+  };
+  dialog.showModal();
+}
+
+function fieldNode(field, value, axis, onChange) {
+  const { name, label, type, options, note, isHalf } = field;
+  const kind = `field ${type}${isHalf ? " half" : ""}`;
+  if (type === "radio") {
+    const choice = ([each, text]) =>
+      element(
+        "label",
+        {},
+        element("input", {
+          type,
+          name,
+          class: "unseen",
+          checked: each === value,
+          "data-key": each,
+          onchange: () => onChange(each),
+        }),
+        text,
+      );
+    const group = { class: "joined", role: "radiogroup", "aria-label": label };
+    return element("div", { class: kind }, element("div", group, options.map(choice)));
+  }
+  const id = `change-${name}`;
+  const input = INPUTS[type]({ ...field, value, axis, onChange });
+  for (const [key, text] of Object.entries({
+    id,
+    name,
+    "data-key": name,
+    "aria-describedby": `${id}-note`,
+  })) {
+    input[0].setAttribute(key, text);
+  }
+  const remark = element("span", { class: "note", id: `${id}-note` }, note || "");
+  return element("div", { class: kind }, element("label", { for: id }, label), input, remark);
+}
+
+const typed = (attributes, { isOptional, onChange }, read) =>
+  element("input", {
+    required: !isOptional,
+    ...attributes,
+    oninput: ({ target: { value } }) => onChange(value === "" && isOptional ? null : read(value)),
+  });
+
+/** The attributes of an input for a point in time. Seconds show only where a time has them. */
+export function timeAttributes(axis, time) {
+  const value = time === null ? "" : axis.toField(time);
+  if (!axis.isDated) return { type: "number", step: "any", value };
+  return {
+    type: "datetime-local",
+    max: "9999-12-31T23:59",
+    step: value.length > 16 ? 1 : 60,
+    value,
+  };
+}
+
+const INPUTS = {
+  time: (field) => [
+    typed(timeAttributes(field.axis, field.value), field, (text) => field.axis.fromField(text)),
+  ],
+
+  number: (field) => [
+    typed({ type: "number", min: 0, step: "any", value: field.value }, field, Number),
+  ],
+
+  text: (field) => [typed({ value: field.value, maxlength: 200 }, field, (text) => text.trim())],
+
+  checkbox: ({ value, onChange }) => [
+    element("input", {
+      type: "checkbox",
+      checked: value,
+      onchange: ({ target }) => onChange(target.checked),
+    }),
+  ],
+
+  /** An option is [value, text, group]. Groups show only where there are several. */
+  select({ options, value, onChange }) {
+    const option = ([each, text]) =>
+      element("option", { value: each, selected: each === value }, text);
+    const groups = [...new Set(options.map(([, , group]) => group))];
+    const group = (label) =>
+      element("optgroup", { label }, options.filter(([, , each]) => each === label).map(option));
+    const onchange = ({ target }) => onChange(target.value);
+    return [
+      element("select", { onchange }, groups.length > 1 ? groups.map(group) : options.map(option)),
+    ];
+  },
+
+  search(field) {
+    const list = element("datalist", { id: `${field.name}-options` });
+    const suggest = (text) => {
+      const matches = field.options.filter((id) => id.toLowerCase().includes(text.toLowerCase()));
+      fill(
+        list,
+        matches.slice(0, MOST_SUGGESTIONS).map((id) => element("option", { value: id })),
+      );
+      return text;
+    };
+    return [
+      typed({ type: "search", list: list.id, value: suggest(field.value) }, field, suggest),
+      list,
+    ];
+  },
+};

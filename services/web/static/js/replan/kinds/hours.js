@@ -1,0 +1,100 @@
+// When a machine or a person works: breakdowns, absences, overtime and early repairs.
+
+import { stretchAt } from "../../gantt/chart.js";
+
+const HOUR = 3600;
+const FOR_GOOD = { date: "9999-12-31", seconds: 10 * 365 * 24 * HOUR };
+const GROUPS = { machine: "Machines", worker: "People", tool: "Tools" };
+
+const rowOf = ({ rows }, id) => rows.find((row) => row.id === id);
+
+/** What a drag over a row most likely means, by where it lies. */
+export function marked({ row, from, to }) {
+  if (stretchAt(row.downtime, from)) return { what: "repair", id: row.id, from, to };
+  const shared = ([start, end]) => Math.max(0, Math.min(to, end) - Math.max(from, start));
+  const isOffShift = row.off_shift.some((stretch) => shared(stretch) > 0.8 * (to - from));
+  return { what: isOffShift ? "overtime" : "down", id: row.id, from, to };
+}
+
+export const hours = {
+  title: "Working time",
+
+  suggest({ chart, draft, picked }, given) {
+    const isStillDown = (row) => row.downtime.some(([, end]) => end > draft.now);
+    const row =
+      (given.what === "repair" && chart.rows.find(isStillDown)) || picked?.row || chart.rows[0];
+    const isNow = draft.chosenNow === null && draft.present === null && draft.now === chart.now;
+    return { id: row.id, from: draft.now, to: null, isNow, ...given };
+  },
+
+  fields({ chart }, { what, id }) {
+    const isPerson = rowOf(chart, id).kind === "worker";
+    const rows = chart.rows.filter((row) => row.label && !(row.station > 1));
+    return [
+      {
+        name: "id",
+        label: rows.some((row) => row.kind !== "machine") ? "Machine, person or tool" : "Machine",
+        type: "select",
+        options: rows.map((row) => [row.id, row.id, GROUPS[row.kind]]),
+        note: (rowOf(chart, id).station || rowOf(chart, id).pool) && `This holds for all of ${id}.`,
+        redraws: true,
+      },
+      {
+        name: "what",
+        label: "What happens",
+        type: "radio",
+        options: [
+          ["down", isPerson ? "Absent" : "Breakdown"],
+          ["repair", isPerson ? "Back early" : "Repaired early"],
+          ["overtime", "Overtime"],
+        ],
+        redraws: true,
+      },
+      { name: "from", label: what === "repair" ? "Back at" : "From", type: "time", isHalf: true },
+      what !== "repair" && {
+        name: "to",
+        label: "Until",
+        type: "time",
+        isHalf: true,
+        isOptional: what === "down",
+        note: what === "down" && "Empty: until further notice",
+      },
+      what !== "overtime" && {
+        name: "isNow",
+        label: "This is happening now: earlier work counts as done",
+        type: "checkbox",
+      },
+    ];
+  },
+
+  check({ chart }, { what, id, from, to }) {
+    if (what !== "repair")
+      return to !== null && to <= from && ["to", "It must end after it begins."];
+    const isDown = from >= chart.axis.end || stretchAt(rowOf(chart, id).downtime, from);
+    return !isDown && ["from", `The plan does not have ${id} down then.`];
+  },
+
+  text({ chart }, { what, id, from, to }) {
+    const { axis } = chart;
+    if (what === "repair") return [`${id} is back early`, axis.point(from)];
+    const when = to === null ? `${axis.point(from)} until further notice` : axis.range(from, to);
+    if (what === "overtime") return [`${id} works overtime`, when];
+    return [`${id} is ${rowOf(chart, id).kind === "worker" ? "absent" : "down"}`, when];
+  },
+
+  parts({ chart: { axis } }, { what, id, from, to }) {
+    if (what === "repair") return [["repaired", axis.written(from), id]];
+    const forGood = axis.isDated ? FOR_GOOD.date : from + FOR_GOOD.seconds / axis.unit_seconds;
+    const window = [axis.written(from), to === null ? forGood : axis.written(to)];
+    return [[what === "down" ? "downtime" : "uptime", window, id]];
+  },
+
+  topic: ({ what, id }) => what === "repair" && `repair ${id}`,
+
+  now: ({ what, from, isNow }) => (isNow && what !== "overtime" ? from : undefined),
+
+  sketch({ chart }, { what, id, from, to }) {
+    const end = what === "repair" ? stretchAt(rowOf(chart, id).downtime, from)?.[1] : to;
+    return { stretches: [{ what, id, from, to: end ?? Math.max(from, chart.axis.end) }] };
+  },
+};

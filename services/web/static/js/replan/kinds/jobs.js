@@ -1,0 +1,154 @@
+// Changes to the order book: a rush order, new dates and quantities, and cancelling.
+
+import { call } from "../../api.js";
+import { number } from "../../format.js";
+
+// What a copy takes from each step of its model. The rest is the model's own history and dates.
+const OWN_TO_A_STEP = ["fixed", "parts", "after", "release"];
+
+const FIELDS = {
+  due: { label: "Due", type: "time", isOptional: true },
+  deadline: { label: "Deadline", type: "time", isOptional: true, note: "Outranks every other aim" },
+  quantity: { label: "Quantity", type: "number" },
+  tardiness_weight: { label: "Priority", type: "number", note: "At 2, lateness counts double" },
+};
+
+const orderFields = () =>
+  Object.entries(FIELDS).map(([name, field]) => ({ name, isHalf: true, ...field }));
+
+const valuesOf = (job) =>
+  Object.fromEntries(Object.keys(FIELDS).map((name) => [name, job[name] ?? null]));
+
+const written = (axis, name, value) =>
+  FIELDS[name].type === "time" && value !== null ? axis.written(value) : value;
+
+function spell(axis, name, value) {
+  const { label, type } = FIELDS[name];
+  if (value === null) return name === "due" ? "no due date" : "no deadline";
+  return `${label.toLowerCase()} ${type === "time" ? axis.point(value) : number(value)}`;
+}
+
+export const jobField = ({ chart }, label = "Job") => ({
+  name: "job",
+  label,
+  type: "search",
+  options: chart.jobs.map(({ id }) => id),
+  resets: true,
+});
+
+export const unknownJob = ({ chart }, id) =>
+  !chart.jobsById.has(id) && ["job", "The plan has no such job."];
+
+const jobIn = ({ chart, traced }, given) =>
+  "job" in given ? chart.jobsById.get(given.job) : traced;
+
+const newIds = ({ draft }) => draft.entries.map(({ kind, values }) => kind === "rush" && values.id);
+
+export const rush = {
+  title: "Add a rush order",
+
+  suggest(plan, given) {
+    const job = jobIn(plan, given);
+    if (!job) return { job: "", ...given };
+    const isTaken = (id) => plan.chart.jobsById.has(id) || newIds(plan).includes(id);
+    let nth = 1;
+    while (isTaken(`RUSH-${nth}`)) nth++;
+    const id = `RUSH-${nth}`;
+    return { job: job.id, id, ...valuesOf(job), due: null, deadline: null, ...given };
+  },
+
+  fields(plan, values) {
+    const job = jobIn(plan, values);
+    const note =
+      job?.route.some((bar) => bar.after) && "The copy does not wait for its components.";
+    const model = { ...jobField(plan, "Copy the route of"), note };
+    return job
+      ? [model, { name: "id", label: "New order", type: "text" }, ...orderFields()]
+      : [model];
+  },
+
+  check: (plan, { job, id }) =>
+    unknownJob(plan, job) ||
+    (plan.chart.jobsById.has(id) && ["id", "The plan has such a job already."]),
+
+  text({ chart: { axis } }, values) {
+    const given = Object.keys(FIELDS).filter((name) => values[name] !== null);
+    const facts = given.map((name) => spell(axis, name, values[name]));
+    return [`${values.id} is added`, [`Like ${values.job}`, ...facts].join(", ")];
+  },
+
+  async parts(plan, values) {
+    plan.request ??= await call(plan.run.links.request);
+    const model = plan.request.jobs.find((job) => job.id === values.job);
+    const without = (step) =>
+      Object.entries(step).filter(([name]) => !OWN_TO_A_STEP.includes(name));
+    const dates = Object.keys(FIELDS).map((name) => [
+      name,
+      written(plan.chart.axis, name, values[name]),
+    ]);
+    const job = {
+      id: values.id,
+      family: model.family ?? model.id,
+      earliness_weight: model.earliness_weight,
+      operations: model.operations.map((step) => Object.fromEntries(without(step))),
+      ...Object.fromEntries(dates),
+    };
+    return [["add_jobs", job]];
+  },
+};
+
+const changedFields = ({ chart }, values) =>
+  Object.keys(FIELDS).filter(
+    (name) => values[name] !== (chart.jobsById.get(values.job)[name] ?? null),
+  );
+
+export const update = {
+  title: "Change a job",
+
+  suggest(plan, given) {
+    const job = jobIn(plan, given);
+    return { job: job?.id ?? "", ...(job && valuesOf(job)), ...given };
+  },
+
+  fields: (plan, values) => [jobField(plan), ...(jobIn(plan, values) ? orderFields() : [])],
+
+  check: (plan, values) =>
+    unknownJob(plan, values.job) ||
+    (changedFields(plan, values).length === 0 && ["due", "Nothing is changed yet."]),
+
+  text: (plan, values) => [
+    `${values.job} is changed`,
+    `To ${changedFields(plan, values)
+      .map((name) => spell(plan.chart.axis, name, values[name]))
+      .join(", ")}`,
+  ],
+
+  parts(plan, values) {
+    const entry = (name) => [name, written(plan.chart.axis, name, values[name])];
+    const changed = Object.fromEntries(changedFields(plan, values).map(entry));
+    return [["update_jobs", { id: values.job, ...changed }]];
+  },
+
+  topic: ({ job }) => `job ${job}`,
+};
+
+export const cancel = {
+  title: "Cancel a job",
+
+  suggest: (plan, given) => ({ job: plan.traced?.id ?? "", ...given }),
+
+  fields: (plan) => [jobField(plan)],
+
+  check: (plan, { job }) => unknownJob(plan, job),
+
+  text: ({ chart, draft }, { job }) => [
+    `${job} is cancelled`,
+    chart.jobsById.get(job).bars[0].start < draft.now ? "Work on it has begun" : "It has not begun",
+  ],
+
+  parts: (_, { job }) => [["remove_jobs", job]],
+
+  topic: update.topic,
+
+  sketch: ({ chart }, { job }) => ({ struck: chart.jobsById.get(job).bars }),
+};

@@ -4,13 +4,20 @@ It reads the request for itself. With the code that makes schedules it shares on
 the calendars, so a mistake there does not repeat here.
 """
 
+from collections import Counter
 from collections.abc import Mapping
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
-from shopsched.solver_ext.checker import job_rules, machine_rules, scores
-from shopsched.solver_ext.checker.claims import read_claims
+from shopsched.solver_ext.checker import own_rules, resource_rules
+from shopsched.solver_ext.checker.claims import ClaimedSchedule, read_claims
+from shopsched.solver_ext.checker.flow_rules import Flow
+from shopsched.solver_ext.checker.machine_rules import Sequence
 from shopsched.solver_ext.checker.placed import PlacedRows
-from shopsched.solver_ext.checker.verdict import Verdict, Violation, capped
+from shopsched.solver_ext.checker.queues import Queues
+from shopsched.solver_ext.checker.scores import Score
+from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Verdict, Violation, capped
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
@@ -39,20 +46,54 @@ def check(
         claims = (
             schedule if isinstance(schedule, Schedule) else read_claims(request, schedule, limits)
         )
-        plan = PlacedRows(request, claims.operations)
-        sequence = machine_rules.Sequence(plan)
-        found = [*plan.unplaced, *job_rules.broken(plan), *sequence.broken()]
-        if not plan.is_whole:
-            return Verdict(feasible=False, violations=found, objective=None, metrics={})
-        score = scores.Score(plan, sequence.setup)
-        found += capped(score.misstated(claims))
+        broken, misses, score = _findings(request, claims)
+    by_rule = groupby(misses, attrgetter("rule"))
+    found = broken + [miss for _, same in by_rule for miss in capped(same)]
     return Verdict(
-        feasible=not found, violations=found, objective=score.objective, metrics=score.metrics
+        feasible=not found,
+        violations=found,
+        objective=score.objective if score else None,
+        metrics=score.metrics if score else {},
     )
 
 
 def vouched_for(request: Request, schedule: Schedule) -> Schedule:
-    """Every schedule of our own making passes through here on its way out."""
-    if violations := check(request, schedule).violations:
-        raise BrokenScheduleError(violations[0].detail)
+    """Every schedule of our own making passes through here on its way out.
+
+    It may break no rule, and has to own up to exactly what it misses.
+    """
+    with collector_paused():
+        broken, misses, _ = _findings(request, schedule)
+    if broken:
+        raise BrokenScheduleError(broken[0].detail)
+    found, declared = Counter(map(_gist, misses)), Counter(map(_gist, schedule.violations))
+    if untrue := declared - found:
+        raise BrokenScheduleError(
+            f"It declares {min(untrue, key=str)}, and misses {list(found)[:5]}."
+        )
+    # Like a verdict, it need list only so many of each kind.
+    listed = Counter(violation.rule for violation in schedule.violations)
+    for miss in misses:
+        if found[_gist(miss)] > declared[_gist(miss)] and listed[miss.rule] < MOST_OF_A_KIND:
+            raise BrokenScheduleError(f"It does not declare this: {miss.detail}")
+    if schedule.feasible != (not misses) or (misses and schedule.optimal):
+        raise BrokenScheduleError(f"`feasible` or `optimal` is wrong for {len(misses)} misses.")
     return schedule
+
+
+def _findings(
+    request: Request, claims: Schedule | ClaimedSchedule
+) -> tuple[list[Violation], list[Violation], Score | None]:
+    """The rules that are broken, the limits that are missed, and the score if it has one."""
+    plan = PlacedRows(request, claims.operations)
+    flow, queues = Flow(plan), Queues(plan)
+    sequence = Sequence(plan, queues)
+    broken = [*plan.unplaced, *own_rules.broken(plan), *flow.broken(), *queues.broken()]
+    broken += [*sequence.broken(), *resource_rules.broken(plan, queues, sequence)]
+    score = Score(plan, sequence.setup) if plan.is_whole else None
+    broken += capped(score.misstated(claims)) if score else []
+    return broken, [*sequence.misses(), *flow.misses()], score
+
+
+def _gist(miss: Violation) -> tuple[str, str | None, str | None, float]:
+    return miss.rule, miss.job, miss.operation, round(miss.amount or 0, 6)

@@ -4,13 +4,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import Annotated
 
 from pydantic import BaseModel, Field
 
 from shopsched.solver_ext.schema.faults import MOST_FAULTS, Finding, refusal
+from shopsched.solver_ext.schema.jobs import EarlierPart
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.schema.values import Id, Many, Point, Real, Sent, Text
+from shopsched.solver_ext.schema.uses import Assignment
+from shopsched.solver_ext.schema.values import Id, Many, Point, Real, Sent, Text, whole
 from shopsched.solver_ext.validation.parsing import parse_part
 from shopsched.solver_ext.validation.times import TimeChecks
 from shopsched.solver_ext.worktime.calendars import Calendars
@@ -30,6 +33,13 @@ class ClaimedRow(BaseModel):
     start_at: Text | None = None
     end_at: Text | None = None
     setup_start_at: Text | None = None
+    station: Annotated[int, whole(1)] | None = None
+    load: Annotated[int, whole(1)] | None = None
+    resources: Many[Assignment] | None = None
+    setup_resources: Many[Assignment] | None = None
+    setup_end: Point | None = None
+    setup_end_at: Text | None = None
+    parts: Many[EarlierPart] | None = None
 
 
 class ClaimedJob(BaseModel):
@@ -59,23 +69,29 @@ def read_claims(request: Request, document: object, limits: Limits) -> ClaimedSc
 
 
 def _unreadable_times(claims: ClaimedSchedule, times: TimeChecks) -> Iterator[Finding]:
-    fields = ("start", "end", "setup", "setup_start", "start_at", "end_at", "setup_start_at")
+    points = ("start", "end", "setup_start", "setup_end")
+    fields = (*points, "setup", *(f"{point}_at" for point in points))
     for number, row in enumerate(claims.operations):
         for field in fields:
             if (value := getattr(row, field)) is not None:
                 yield from times.point(("operations", number, field), value)
+        for at, part in enumerate(row.parts or ()):
+            yield from times.point(("operations", number, "parts", at, "start"), part.start)
+            yield from times.point(("operations", number, "parts", at, "end"), part.end)
 
 
 def _beyond_the_calendars(
     claims: ClaimedSchedule, request: Request, clock: Clock, limits: Limits
 ) -> Iterator[Finding]:
     """Shifts are laid out as far as the rows reach, so they may not reach just anywhere."""
-    weeks = Calendars(request, clock).weeks
-    shifts_a_week = max(1, sum(week.shifts_a_week for week in weeks.values()))
+    calendars = Calendars(request, clock)
+    shifts_a_week = max(1, calendars.shifts_a_week)
     days = min(limits.calendar_days, 7 * limits.calendar_shifts // shifts_a_week)
+    staffed = any(calendars.roster(resource.id).weeks for resource in request.resources)
     now = clock.point(request.now)
     for number, row in enumerate(claims.operations):
-        if row.machine in weeks and abs(clock.point(row.start) - now) > days * clock.per_day:
+        has_shifts = staffed or row.machine in calendars.weeks
+        if has_shifts and abs(clock.point(row.start) - now) > days * clock.per_day:
             detail = (
                 f"lies more than {days} days from `now`, which is as far as shifts are followed"
             )

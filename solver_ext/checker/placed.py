@@ -1,24 +1,27 @@
 """A schedule's rows, joined with the operations that they place."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
-from shopsched.solver_ext.checker.claims import ClaimedRow
-from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Rule, Violation, capped
-from shopsched.solver_ext.schema.request import Alternative, Operation, Point, Request
-from shopsched.solver_ext.schema.schedule import ScheduledOperation
-from shopsched.solver_ext.tools.arrays import FAR, Ticks
+from shopsched.solver_ext.checker.clocks import NEVER, Clocks, numbered
+from shopsched.solver_ext.checker.crews import Crew, Crews, Needs, crew_of, needs_of
+from shopsched.solver_ext.checker.matching import Matching, Option, Row, violation
+from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Rule, Violation
+from shopsched.solver_ext.schema.plant import Machine
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.values import Point
+from shopsched.solver_ext.tools.arrays import FAR, Ticks, grouped
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock
-from shopsched.solver_ext.worktime.stretches import Stretches
 
-Row = ScheduledOperation | ClaimedRow
 Mask = np.ndarray
 
 UNSTATED = -FAR
+DAYS_OF_HISTORY = 3650  # shifts are not laid out for facts that are older
 
 
 class PlacedRows:
@@ -27,16 +30,19 @@ class PlacedRows:
     def __init__(self, request: Request, rows: Sequence[Row]) -> None:
         self.request = request
         self.clock = Clock.of(request)
+        self.calendars = Calendars(request, self.clock)
+        self.crews = Crews(request)
         self.now = self.clock.point(request.now)
-        self.unplaced: list[Violation] = []
-        self._join(rows)
+        options = self._join(Matching(request, rows))
         self.start = self.stated("start")
         self.pins = {n: each.fixed for n, each in enumerate(self.operations) if each.fixed}
-        self.is_free = self._all_but(list(self.pins))
-        facts = [n for n, pin in self.pins.items() if (pin.end, pin.remaining) != (None, None)]
-        self.is_fact = ~self._all_but(facts)
+        self.is_free = ~self.mask(list(self.pins))
+        self.is_fact = self.mask([number for number, pin in self.pins.items() if pin.is_fact])
         self._group_by_machine()
-        self._measure_work()
+        self.options = [
+            each[0] if len(each) == 1 else self._likeliest(number, each)
+            for number, each in enumerate(options)
+        ]
         self._follow_calendars()
 
     def ticks(self, points: Sequence[Point | None]) -> Ticks:
@@ -50,17 +56,29 @@ class PlacedRows:
     def stated(self, field: str) -> Ticks:
         return self.ticks(list(map(attrgetter(field), self.rows)))
 
-    def worked(self, time: Ticks) -> Ticks:
-        """Each time on the clock of its operation's machine, which stands still over breaks."""
-        reading = time.copy()
-        for numbers, stretches in self.calendars:
-            reading[numbers] = stretches.worked(time[numbers])
-        return reading
+    def asked(self, field: str) -> Ticks:
+        """A time from the request's operations."""
+        return self.ticks(list(map(attrgetter(field), self.operations)))
+
+    def mask(self, numbers: list[int] | np.ndarray) -> Mask:
+        mask = np.zeros(len(self.rows), bool)
+        mask[numbers] = True
+        return mask
+
+    def latest_by_job(self, time: Ticks) -> Ticks:
+        latest = np.full(len(self.request.jobs), UNSTATED)
+        np.maximum.at(latest, self.job, time)
+        return latest
+
+    def needs(self, number: int, option: Option) -> Needs:
+        operation = self.operations[number]
+        own = needs_of(operation.uses) + needs_of(None if option is operation else option.uses)
+        return own + self._needs_of_machine[self.rows[number].machine]
 
     def where(self, broken: Mask, rule: Rule, says: Callable[[int], str]) -> Iterator[Violation]:
         """A violation for each marked operation; `says` ends the sentence that names it."""
         for number in np.flatnonzero(broken)[:MOST_OF_A_KIND].tolist():
-            yield _violation(rule, self.rows[number], says(number))
+            yield violation(rule, self.rows[number], says(number))
 
     def label(self, number: int) -> str:
         return f"operation {self.rows[number].operation} of job {self.rows[number].job}"
@@ -74,112 +92,96 @@ class PlacedRows:
     def span(self, ticks: Any) -> str:
         return self.clock.spell(int(ticks))
 
-    def _join(self, rows: Sequence[Row]) -> None:
-        jobs = self.request.jobs
-        operations = [each for job in jobs for each in job.operations]
-        keys = [(job.id, each.id) for job in jobs for each in job.operations]
-        matched = self._match(keys, rows)
-        options = list(map(_option, operations, matched))
-        usable = [number for number, option in enumerate(options) if option is not None]
-        self.is_whole = len(usable) == len(operations)
-        if not self.is_whole:
-            self.unplaced += capped(_missing(keys, matched))
-            self.unplaced += capped(_misplaced(matched, options))
-        sizes = np.array([len(job.operations) for job in jobs])
-        self.last_of_job = np.cumsum(sizes) - 1  # these two count all of the request's operations
-        self.position = np.array(usable, np.int64)
+    def _join(self, matching: Matching) -> list[list[Option]]:
+        jobs, usable = self.request.jobs, list(map(bool, matching.options))
+        self.unplaced = matching.faults
+        self.is_whole = all(usable)
+        self.position = np.flatnonzero(usable)  # among all of the request's operations
+        sizes = [len(job.operations) for job in jobs]
         self.job = np.repeat(np.arange(len(jobs)), sizes)[self.position]
-        self.operations = [operations[number] for number in usable]
-        self.rows = [row for number in usable if (row := matched[number]) is not None]
-        self._options = [option for option in options if option is not None]
-
-    def _match(
-        self, keys: list[tuple[str, str | None]], rows: Sequence[Row]
-    ) -> Sequence[Row | None]:
-        """The first row of each operation."""
-        row_keys = list(map(attrgetter("job", "operation"), rows))
-        if row_keys == keys:
-            return rows
-        matched: dict[tuple[str, str | None], Row | None] = dict.fromkeys(keys)
-        unknown, doubled = [], []
-        for key, row in zip(row_keys, rows, strict=True):
-            if key not in matched:
-                unknown.append(row)
-            elif matched[key] is None:
-                matched[key] = row
-            else:
-                doubled.append(row)
-        self.unplaced += capped(_violation("unknown", r, "is not in the request") for r in unknown)
-        self.unplaced += capped(_violation("doubled", r, "has more than one row") for r in doubled)
-        return [matched[key] for key in keys]
-
-    def _all_but(self, numbers: list[int]) -> Mask:
-        mask = np.ones(len(self.rows), bool)
-        mask[numbers] = False
-        return mask
-
-    def _measure_work(self) -> None:
-        """How much working time each operation needs, and from when."""
-        quantity = np.array([job.quantity for job in self.request.jobs], np.float64)[self.job]
-        duration = np.array([option.duration or 0.0 for option in self._options])
-        unit_duration = np.array([option.unit_duration or 0.0 for option in self._options])
-        self.work = self.clock.needs(duration + unit_duration * quantity)
-        self._works_from = self.start.copy()
-        for number, pin in self.pins.items():
-            if pin.end is not None:
-                self._works_from[number], self.work[number] = self.clock.closing(pin.end), 0
-            elif pin.remaining is not None:
-                self._works_from[number] = self.now
-                self.work[number] = self.clock.ticks(pin.remaining)
+        self.quantity = np.array([job.quantity for job in jobs], np.float64)[self.job]
+        self.operations = list(compress(matching.operations, usable))
+        self.rows = [row for row in compress(matching.rows, usable) if row is not None]
+        return list(filter(None, matching.options))
 
     def _group_by_machine(self) -> None:
-        names = [row.machine for row in self.rows]
-        machines = {name: number for number, name in enumerate(dict.fromkeys(names))}
-        self.machine = np.array(list(map(machines.__getitem__, names)), np.int64)
-        groups = np.split(np.argsort(self.machine), np.cumsum(np.bincount(self.machine)))
-        self.on_machine = dict(zip(machines, groups, strict=False))
+        names, self.machine = numbered([row.machine for row in self.rows])
+        self.on_machine = {names[number]: rows for number, rows in grouped(self.machine)}
+        listed = {machine.id: machine for machine in self.request.machines or ()}
+        self.machines = {name: listed.get(name) or Machine(id=name) for name in names}
+        self._needs_of_machine = {name: needs_of(m.uses) for name, m in self.machines.items()}
+
+    def _crew(self, number: int, option: Option) -> Crew:
+        """What the row says, or else what is fixed, or else what goes without saying."""
+        stated, pin = self.rows[number].resources, self.pins.get(number)
+        if stated is not None:
+            return crew_of(stated)
+        if pin and pin.resources is not None:
+            return crew_of(pin.resources)
+        return self.crews.implied(self.needs(number, option))
+
+    def _likeliest(self, number: int, options: list[Option]) -> Option:
+        """Where a machine recurs, the row's resources tell which is meant, and then its end."""
+        row, start = self.rows[number], int(self.start[number])
+        crew = {id(option): self._crew(number, option) for option in options}
+
+        def work(option: Option) -> int:
+            return self.clock.need(option.duration, option.unit_duration, self.quantity[number])
+
+        def fits(option: Option) -> bool:
+            if not work(option):
+                return not row.resources
+            return self.crews.serves(crew[id(option)], self.needs(number, option))
+
+        def distance(option: Option) -> int:
+            if row.end is None:
+                return work(option)
+            hours = self.calendars.hours(row.machine, self.crews.known(crew[id(option)]))
+            begin, needed = np.array([start]), np.array([work(option)])
+            clocks = Clocks.laid_out([hours], np.zeros(1, np.int64), begin, begin, needed)
+            return abs(int(clocks.finish(begin, needed)[0]) - self.clock.point(row.end))
+
+        fitting = list(filter(fits, options)) or options
+        return fitting[0] if len(fitting) == 1 else min(fitting, key=distance)
 
     def _follow_calendars(self) -> None:
-        """Find each machine's working time, and with it the ends."""
-        self.end = self._works_from + self.work
-        self.calendars: list[tuple[np.ndarray, Stretches]] = []
-        calendars = Calendars(self.request, self.clock)
-        for name, numbers in self.on_machine.items():
-            if calendars.always_works(name):
-                continue
-            timed = numbers[self.work[numbers] > 0]
-            ready, work = self._works_from[timed], self.work[timed]
-            begin, last = ready.min(initial=self.now), self.start[numbers].max(initial=self.now)
-            stretches = calendars.with_room(name, int(begin), int(last), int(work.max(initial=0)))
-            self.end[timed] = stretches.finish(ready, work)
-            self.calendars.append((numbers, stretches))
+        """Find how much working time each operation needs and with whom, and so its end."""
+        duration = np.array([option.duration or 0.0 for option in self.options])
+        unit_duration = np.array([option.unit_duration or 0.0 for option in self.options])
+        self.work = self.clock.needs(duration + unit_duration * self.quantity)
+        works_from = self.start.copy()
+        for number, pin in self.pins.items():
+            if pin.end is not None:
+                works_from[number], self.work[number] = self.clock.closing(pin.end), 0
+            elif pin.remaining is not None:
+                works_from[number], self.work[number] = self.now, self.clock.ticks(pin.remaining)
+        self.crew: list[Crew] = [()] * len(self.rows)
+        if self.crews.resources:
+            for number in np.flatnonzero(self.is_fact | (self.work > 0)).tolist():
+                self.crew[number] = self._crew(number, self.options[number])
+        self._reach = self._reach_of_clocks(works_from)
+        self.clocks = self.clocks_of(self.crew, self.work)
+        end = self.clocks.finish(works_from, self.work)
+        self.is_stuck = end > NEVER
+        self.end = np.where(self.is_stuck, self.start, end)
 
+    def _reach_of_clocks(self, works_from: Ticks) -> tuple[Ticks, Ticks]:
+        begin = np.minimum(self.start, self.now)
+        for number, pin in self.pins.items():
+            if pin.setup_start is not None:
+                begin[number] = min(begin[number], self.clock.point(pin.setup_start))
+        remembered = self.now - DAYS_OF_HISTORY * self.clock.per_day
+        begin = np.where(self.is_fact, np.maximum(begin, remembered), begin)
+        return begin, np.maximum(np.maximum(self.start, works_from), self.now)
 
-def _option(operation: Operation, row: Row | None) -> Operation | Alternative | None:
-    if row is not None:
-        if operation.machine == row.machine:
-            return operation
-        for alternative in operation.alternatives or ():
-            if alternative.machine == row.machine:
-                return alternative
-    return None
-
-
-def _violation(rule: Rule, row: Row, says: str) -> Violation:
-    detail = f"Operation {row.operation} of job {row.job} {says}."
-    return Violation(
-        rule=rule, job=row.job, operation=row.operation, machine=row.machine, detail=detail
-    )
-
-
-def _missing(keys: list[tuple[str, str | None]], rows: Sequence[Row | None]) -> Iterator[Violation]:
-    for (job, operation), row in zip(keys, rows, strict=True):
-        if row is None:
-            detail = f"Operation {operation} of job {job} has no row."
-            yield Violation(rule="missing", job=job, operation=operation, detail=detail)
-
-
-def _misplaced(rows: Sequence[Row | None], options: Sequence[object]) -> Iterator[Violation]:
-    for row, option in zip(rows, options, strict=True):
-        if row is not None and option is None:
-            yield _violation("machine", row, f"cannot run on machine {row.machine}")
+    def clocks_of(self, crews: Sequence[Crew], work: Ticks) -> Clocks:
+        """The clock of each row's machine and that crew, with room for that work."""
+        distinct, crew = numbered(crews)
+        _, firsts, team = np.unique(
+            self.machine * len(distinct) + crew, return_index=True, return_inverse=True
+        )
+        hours = [
+            self.calendars.hours(self.rows[number].machine, self.crews.known(crews[number]))
+            for number in firsts.tolist()
+        ]
+        return Clocks.laid_out(hours, team, *self._reach, work)

@@ -19,7 +19,7 @@ class Score:
     def __init__(self, plan: PlacedRows, setup: Ticks) -> None:
         self._jobs = jobs = plan.request.jobs
         per_unit = plan.clock.per_unit
-        completion = plan.end[plan.last_of_job]
+        completion = plan.latest_by_job(plan.end)
         release = plan.ticks([job.release for job in jobs])
         opens, closes = np.array([_window(job, plan.clock) for job in jobs]).T
         early, late = np.maximum(opens - completion, 0), np.maximum(completion - closes, 0)

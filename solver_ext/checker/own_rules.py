@@ -1,26 +1,29 @@
-"""The rules that an operation keeps by itself, or towards the work that must precede it."""
+"""The rules that an operation keeps by itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from operator import attrgetter
 
 import numpy as np
 
 from shopsched.solver_ext.checker.placed import UNSTATED, PlacedRows
-from shopsched.solver_ext.checker.verdict import Rule, Violation
+from shopsched.solver_ext.checker.verdict import Violation
+from shopsched.solver_ext.schema.jobs import EarlierPart
+from shopsched.solver_ext.schema.schedule import ScheduledPart
 from shopsched.solver_ext.tools.arrays import Ticks
 
 
 def broken(plan: PlacedRows) -> Iterator[Violation]:
     yield from _fixed(plan)
     yield from _too_early(plan)
-    yield from _precedence(plan)
     yield from _calendar(plan)
     yield from _ends(plan)
+    yield from _parts(plan)
     if plan.clock.origin is not None:
         yield from _dates(plan, "start_at", plan.start)
         yield from _dates(plan, "end_at", plan.end)
         yield from _dates(plan, "setup_start_at", plan.stated("setup_start"))
+        yield from _dates(plan, "setup_end_at", plan.stated("setup_end"))
 
 
 def _fixed(plan: PlacedRows) -> Iterator[Violation]:
@@ -44,6 +47,7 @@ def _fixed(plan: PlacedRows) -> Iterator[Violation]:
 
 def _too_early(plan: PlacedRows) -> Iterator[Violation]:
     release = plan.ticks([job.release for job in plan.request.jobs])[plan.job]
+    release = np.maximum(release, plan.asked("release"))
     yield from plan.where(
         plan.is_free & (plan.start < plan.now),
         "now",
@@ -53,76 +57,33 @@ def _too_early(plan: PlacedRows) -> Iterator[Violation]:
         plan.is_free & (plan.start < release),
         "release",
         lambda n: (
-            f"starts at {plan.time(plan.start[n])}, "
-            f"before the job's release at {plan.time(release[n])}"
-        ),
-    )
-
-
-def _precedence(plan: PlacedRows) -> Iterator[Violation]:
-    lag = plan.clock.many_ticks([operation.lag for operation in plan.operations])
-    in_route = np.flatnonzero(plan.job[1:] == plan.job[:-1])
-    yield from _waits(plan, "order", in_route, in_route + 1, lag)
-
-    jobs = plan.request.jobs
-    links = [(other, number) for number, job in enumerate(jobs) for other in job.after]
-    if links:
-        job_number = {job.id: number for number, job in enumerate(jobs)}
-        column = np.full(plan.last_of_job[-1] + 1, -1)
-        column[plan.position] = np.arange(len(plan.position))
-        first_of_job = np.append(0, plan.last_of_job + 1)
-        before = column[plan.last_of_job[[job_number[other] for other, _ in links]]]
-        after = column[first_of_job[[number for _, number in links]]]
-        placed = (before >= 0) & (after >= 0)
-        yield from _waits(plan, "after", before[placed], after[placed], lag)
-
-
-def _waits(
-    plan: PlacedRows, rule: Rule, before: np.ndarray, after: np.ndarray, lag: Ticks
-) -> Iterator[Violation]:
-    """Each operation in `after` waits for its partner in `before`, and then for its lag."""
-    start, end = plan.start[after], plan.end[before]
-    early = start < end
-    # A fact stands even where the floor did not wait out a lag.
-    hasty = ~early & ~plan.is_fact[after] & (start < end + lag[before])
-    awaited = np.full(len(plan.start), -1)
-    awaited[after[early]] = before[early]
-    yield from plan.where(
-        awaited >= 0,
-        rule,
-        lambda n: (
-            f"starts at {plan.time(plan.start[n])}, "
-            f"before {plan.label(awaited[n])} ends at {plan.time(plan.end[awaited[n]])}"
-        ),
-    )
-    awaited[:] = -1
-    awaited[after[hasty]] = before[hasty]
-    yield from plan.where(
-        awaited >= 0,
-        "lag",
-        lambda n: (
-            f"starts at {plan.time(plan.start[n])}, before the lag after {plan.label(awaited[n])} "
-            f"is over at {plan.time(plan.end[awaited[n]] + lag[awaited[n]])}"
+            f"starts at {plan.time(plan.start[n])}, before its release at {plan.time(release[n])}"
         ),
     )
 
 
 def _calendar(plan: PlacedRows) -> Iterator[Violation]:
-    if not plan.calendars:
-        return
-    is_bound = ~plan.is_fact & (plan.work > 0)
-    in_a_break = plan.worked(plan.start + 1) == plan.worked(plan.start)
+    def team(number: int) -> str:
+        return " or ".join([plan.machine_label(number), *(id for id, _ in plan.crew[number])])
+
+    clocks, is_bound = plan.clocks, ~plan.is_fact & (plan.work > 0)
+    in_a_break = clocks.worked(plan.start + 1) == clocks.worked(plan.start)
     pausable = np.array([operation.pausable for operation in plan.operations], bool)
     yield from plan.where(
         is_bound & in_a_break,
         "working_time",
-        lambda n: f"starts at {plan.time(plan.start[n])}, when {plan.machine_label(n)} is stopped",
+        lambda n: f"starts at {plan.time(plan.start[n])}, when {team(n)} is stopped",
+    )
+    yield from plan.where(
+        is_bound & ~in_a_break & plan.is_stuck,
+        "working_time",
+        lambda n: f"never ends, since {team(n)} is always stopped later on",
     )
     yield from plan.where(
         is_bound & ~in_a_break & ~pausable & (plan.end - plan.start > plan.work),
         "unbroken",
         lambda n: (
-            f"may not pause, but {plan.machine_label(n)} stops within the "
+            f"may not pause, but {team(n)} stops within the "
             f"{plan.span(plan.work[n])} that it needs from {plan.time(plan.start[n])}"
         ),
     )
@@ -135,6 +96,19 @@ def _ends(plan: PlacedRows) -> Iterator[Violation]:
         "duration",
         lambda n: f"ends at {plan.time(plan.end[n])}, not at {plan.time(stated[n])}",
     )
+
+
+def _parts(plan: PlacedRows) -> Iterator[Violation]:
+    def read(parts: Sequence[EarlierPart | ScheduledPart] | None) -> list[tuple[str, int, int]]:
+        clock = plan.clock
+        return [(p.machine, clock.point(p.start), clock.closing(p.end)) for p in parts or ()]
+
+    wrong = [
+        number
+        for number, row in enumerate(plan.rows)
+        if row.parts is not None and read(row.parts) != read(plan.operations[number].parts)
+    ]
+    yield from plan.where(plan.mask(wrong), "misstated", lambda _: "has other `parts`")
 
 
 def _dates(plan: PlacedRows, field: str, truth: Ticks) -> Iterator[Violation]:

@@ -52,20 +52,53 @@ def factory_shop(operations: int, seed: int = 0) -> Document:
     }
 
 
-def without_rules(factory: Document) -> Document:
-    """The same jobs, machine choices, working times and lead times, and nothing else.
+def centre_of(machine: str) -> str:
+    return machine.partition("-")[0]
 
-    Due dates move up with the releases. Else hardly a job would be late, and no search needed.
-    """
 
-    def plain(job: Document) -> Document:
-        operations = [
-            {"alternatives": operation["alternatives"]} for operation in job["operations"]
-        ]
-        kept = {field: job[field] for field in ("id", "quantity", "tardiness_weight")}
-        return kept | {"due": job["due"] - job["release"], "operations": operations}
+def with_overlap(factory: Document) -> Document:
+    """Every piece may move on by itself."""
+    jobs = [
+        job | {"operations": [operation | {"transfer": 1} for operation in job["operations"]]}
+        for job in factory["jobs"]
+    ]
+    return factory | {"jobs": jobs}
 
-    return {"objective": factory["objective"], "jobs": [plain(job) for job in factory["jobs"]]}
+
+def with_ample_pool(factory: Document) -> Document:
+    """Every machine needs an operator, and there is one for each."""
+    machines = [machine | {"uses": ["Operators"]} for machine in factory["machines"]]
+    pool = {"id": "Operators", "kind": "worker", "capacity": len(machines)}
+    return factory | {"machines": machines, "resources": [pool]}
+
+
+def with_named_workers(factory: Document, count: int, seed: int = 0) -> Document:
+    """Every machine needs somebody who knows its centre, and each worker knows several."""
+    chance = random.Random(f"skills {seed}")
+    machines = [each | {"uses": [centre_of(each["id"])]} for each in factory["machines"]]
+    centres = sorted({centre_of(machine["id"]) for machine in machines})
+    workers = [
+        {
+            "id": f"Worker {number + 1}",
+            "kind": "worker",
+            "calendar": "two-shift",
+            "skills": sorted(
+                {*centres[number % len(centres) :: count], *chance.sample(centres, 3)}
+            ),
+        }
+        for number in range(count)
+    ]
+    return factory | {"machines": machines, "resources": workers}
+
+
+def with_special_machines(factory: Document) -> Document:
+    """Three of the lone machines become an oven, a bench with three places and a subcontractor."""
+    kinds: dict[str, Document] = {
+        "W0-0": {"batch_size": 10},
+        "W2-0": {"capacity": 3},
+        "W4-0": {"capacity": "unlimited", "setups": None, "initial_family": None},
+    }
+    return factory | {"machines": [m | kinds.get(m["id"], {}) for m in factory["machines"]]}
 
 
 def _job(name: str, route: list[list[str]], stretch: float, chance: random.Random) -> Document:

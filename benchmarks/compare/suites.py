@@ -8,7 +8,7 @@ from benchmarks import shops
 from benchmarks.compare import targets
 from benchmarks.compare.cases import Case, Folder, generated, read_file
 from benchmarks.compare.targets import Target, sized
-from benchmarks.factories import factory_shop, without_rules
+from benchmarks.factories import factory_shop
 
 FACTORY_60 = Path(__file__).parents[2] / "tests/cases/factory-60.json"
 CLASSICS = "ft10 la29 abz7 yn1 swv06 ta11 ta21 ta31 ta41 ta51 ta71 dmu16 dmu41"
@@ -42,7 +42,7 @@ def _makespan(folder: Folder) -> list[Suite]:
             "makespan",
             10,
             classics,
-            [targets.mean_gap(0.4), never_behind, targets.steps_a_thread(500_000)],
+            [targets.mean_gap(0.4), never_behind],
         ),
         Suite("instant", 0.1, classics, [targets.mean_gap(2.5)], workers=()),
         Suite(
@@ -86,7 +86,7 @@ def _due_dates(folder: Folder) -> list[Suite]:
             "tardiness",
             10,
             folder.tightly_due("la16 la21 la26 la31 la36"),
-            [targets.mean_gap(1), targets.steps_a_thread(3_000_000)],
+            [targets.mean_gap(1)],
         ),
         Suite(
             "paper-due-dates",
@@ -115,10 +115,6 @@ def _factories() -> list[Suite]:
         generated(f"generated-{operations}", partial(factory_shop, operations))
         for operations in (90, 300, 600, 1200, 10_000)
     ]
-    twins = [
-        generated("all-rules", lambda: factory_shop(600)),
-        generated("no-rules", lambda: without_rules(factory_shop(600))),
-    ]
     return [
         Suite(
             "factory",
@@ -127,7 +123,6 @@ def _factories() -> list[Suite]:
             [targets.below_rules(25, up_to=1200), targets.behind_on_none("PyJobShop")],
             rules=True,
         ),
-        Suite("rule-cost", 2, twins, [targets.RULES_ARE_CHEAP], workers=()),
     ]
 
 

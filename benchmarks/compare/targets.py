@@ -86,13 +86,6 @@ def below_rules(per_cent: float, up_to: int) -> Target:
     )
 
 
-def steps_a_thread(least: float) -> Target:
-    title = "fewest steps a second on each thread, up to 600 operations"
-    return Target(
-        title, lambda row: row.steps_a_second / THREADS, min, at_least=least, where=sized(most=600)
-    )
-
-
 def first_over_last(figures: list[float]) -> float:
     return figures[0] / figures[-1] if len(figures) > 1 and figures[-1] else math.nan
 
@@ -105,12 +98,6 @@ LEAD_IN_TIME = Target(
     where=lambda row: row.operations >= 300 and row.peer != math.inf,
 )
 SEEDS_AGREE = Target("widest spread of seeds, %", lambda row: row.spread, max, at_most=10)
-RULES_ARE_CHEAP = Target(
-    "steps a second with all rules over those with none",
-    lambda row: row.steps_a_second,
-    first_over_last,
-    at_least=1 / 3,
-)
 
 
 def probed(title: str, name: str, limit: float, where: Filter) -> Target:

@@ -72,8 +72,6 @@ def test_a_shop_with_no_best_known_value_has_leads_and_no_gaps():
         (targets.below_rules(25, up_to=300), [row("a", [70], rules=[100])], 30, True),
         (targets.LEAD_IN_TIME, [row("a", [80], [100]), row("b", [1], [None])], 20, False),
         (targets.SEEDS_AGREE, ROWS, 2, True),
-        (targets.steps_a_thread(2500), ROWS, 2500, True),
-        (targets.RULES_ARE_CHEAP, [row("all", [1], seconds=40), row("none", [1])], 0.25, False),
     ],
 )
 def test_targets(target, rows, measured, met):

@@ -3,7 +3,7 @@ from statistics import fmean
 import pytest
 
 from benchmarks import shops
-from benchmarks.factories import factory_shop, without_rules
+from benchmarks.factories import factory_shop, with_named_workers
 from shopsched.solver_ext.validation.parsing import parse_request
 
 
@@ -25,7 +25,7 @@ def test_tight_due_dates_follow_the_literature():
         (lambda seed: shops.just_in_time_shop(15, 10, seed), 150),
         (lambda seed: shops.tardiness_shop(20, 5, seed), 100),
         (lambda seed: factory_shop(90, seed), 90),
-        (lambda seed: without_rules(factory_shop(301, seed)), 301),
+        (lambda seed: with_named_workers(factory_shop(301, seed), 20), 301),
     ],
 )
 def test_a_seed_gives_one_valid_shop_of_the_size_asked_for(shop, operations):

@@ -13,7 +13,7 @@ from benchmarks.paper_examples import random_chromosomes
 from benchmarks.paper_tables import DECODERS
 from benchmarks.shops import paper_shop
 from shopsched import parse_request, solve
-from shopsched.solver_ext.compiling import compile_request
+from shopsched.solver_ext.compiled import compile_request
 from shopsched.solver_ext.result import TrialStatistics
 from shopsched.solver_ext.schema.request import Decoder
 from shopsched.solver_ext.search.genetic.decoder import ChromosomeDecoder, mirror_of

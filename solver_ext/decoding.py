@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from shopsched.solver_ext.checker import vouched_for
-from shopsched.solver_ext.compiling import Compiled, compile_request
+from shopsched.solver_ext.compiled import Compiled, compile_request
 from shopsched.solver_ext.schema.faults import quoted
 from shopsched.solver_ext.schema.request import Decoder, Request
 from shopsched.solver_ext.schema.schedule import Schedule

@@ -10,7 +10,8 @@ from typing import cast
 import numpy as np
 
 from shopsched.solver_ext.checker import check, vouched_for
-from shopsched.solver_ext.compiling import Compiled, compile_request
+from shopsched.solver_ext.compiled import Compiled, compile_request
+from shopsched.solver_ext.compiling.flattening import Row
 from shopsched.solver_ext.objectives.bounds import lower_bound
 from shopsched.solver_ext.result import Progress, TrialStatistics
 from shopsched.solver_ext.schema.faults import InvalidRequest
@@ -19,7 +20,6 @@ from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.search.genetic.ga import run_ga
 from shopsched.solver_ext.search.hybrid import run_hybrid
 from shopsched.solver_ext.search.trial import Trial, at_most
-from shopsched.solver_ext.shop.flattening import Row
 from shopsched.solver_ext.shop.shop import Placement
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.threads import usable_cores

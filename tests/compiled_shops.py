@@ -3,9 +3,9 @@
 import numpy as np
 
 from shopsched.solver_ext.checker import check
-from shopsched.solver_ext.compiling import compile_request
+from shopsched.solver_ext.compiled import compile_request
+from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.values import Plan
-from shopsched.solver_ext.search.dispatch.dispatcher import order_by
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.validation.parsing import parse_request
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from shopsched.services.cli.outputs import check_outputs
+from shopsched.solver_ext.schema.objectives import HOW_TO_WRITE
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -46,8 +47,7 @@ run_flags = _together(
     click.option(
         "--objective",
         metavar="NAME",
-        help="makespan (default), total_tardiness, earliness_tardiness, max_tardiness, tardy_jobs, "
-        "total_flow_time, total_setup_time, or a sum such as total_tardiness=10,makespan=1.",
+        help=f"{HOW_TO_WRITE} Default: makespan.",
     ),
     _choice("--algorithm", "hybrid ga", "The search: hybrid (default), or the plain GA."),
     click.option("--time-limit", type=float, metavar="SECONDS", help="Default: 10 for hybrid."),

@@ -3,6 +3,7 @@
 from datetime import date, datetime, time, timedelta
 
 from shopsched.services.formats.xlsx_out import Listing, Value, workbook_bytes
+from shopsched.solver_ext.schema.objectives import HOW_TO_WRITE
 
 HELP = [
     ("All sheets", "Replace the examples. Only Operations is needed; empty or delete the others."),
@@ -28,8 +29,7 @@ HELP = [
         "Settings",
         "The start of the plan, its time zone (such as Asia/Shanghai), and its objective.",
     ),
-    ("Objective", "makespan, total_tardiness, earliness_tardiness, max_tardiness, tardy_jobs,"),
-    ("", "total_flow_time, total_setup_time, or a sum such as total_tardiness=10,makespan=1."),
+    ("Objective", HOW_TO_WRITE),
 ]
 
 

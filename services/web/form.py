@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from shopsched.services.formats.options import ReadOptions
-from shopsched.solver_ext.schema.request import ObjectiveName
+from shopsched.solver_ext.schema import objectives
 
 
 class Choice(NamedTuple):
@@ -23,15 +23,7 @@ KEEPING = {
     "nothing": Choice("Plan afresh", "The best plan, whatever moves."),
 }
 
-OBJECTIVES: dict[ObjectiveName, str] = {
-    "makespan": "Finish early (makespan)",
-    "total_tardiness": "Least lateness in total",
-    "tardy_jobs": "Fewest late jobs",
-    "max_tardiness": "Smallest worst lateness",
-    "earliness_tardiness": "Just in time",
-    "total_flow_time": "Shortest lead times",
-    "total_setup_time": "Least setup time",
-}
+OBJECTIVES = {name: offer.title for name, offer in objectives.OBJECTIVES.items()}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from shopsched.solver_ext.columns.precedence import in_order
 from shopsched.solver_ext.schema.faults import Path
 from shopsched.solver_ext.schema.request import Alternative, Fixed, Job, Machine, Operation, Request
-from shopsched.solver_ext.tools.arrays import FAR, firsts, indices, owners
+from shopsched.solver_ext.tools.arrays import FAR, Indices, firsts, indices, owners
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock, is_bare_date
 
@@ -102,6 +102,17 @@ class Routes:
         longest = np.array([week.longest_stretch if week else FAR for week in weeks])
         short_enough = self.option_duration <= longest[self.option_machine]
         return np.asarray((self.pausable | self.is_fixed)[self.option_operation] | short_enough)
+
+    @cached_property
+    def arcs(self) -> tuple[Indices, Indices]:
+        """Each pair of operations of which the second waits for the first."""
+        in_route = np.flatnonzero(self.operation_job[1:] == self.operation_job[:-1])
+        pairs = [(other, job) for job, others in self.after.items() for other in others]
+        awaited, waiting = np.array(pairs, np.int32).reshape(-1, 2).T
+        return (
+            np.append(in_route, self.last_operation[awaited]),
+            np.append(in_route + 1, self.operation_first[waiting]),
+        )
 
     @cached_property
     def job_order(self) -> list[int]:

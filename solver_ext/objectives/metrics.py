@@ -1,15 +1,58 @@
-"""What a schedule scores, and the same in the terms of the kernels."""
+"""Each objective as the search and the report know it. The checker scores them on its own."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.shop.shop import Weights
-from shopsched.solver_ext.tools.arrays import Ticks
+from shopsched.solver_ext.shop.measures import Costs
+from shopsched.solver_ext.tools.arrays import Reals, Ticks
 
-DUE_DATE_OBJECTIVES = ("total_tardiness", "earliness_tardiness", "max_tardiness", "tardy_jobs")
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a schedule, or its fixed part, comes to. Times are the clock's ticks after time 0."""
+
+    routes: Routes
+    completion: Ticks  # of every job; it means nothing where `is_complete` is false
+    is_complete: np.ndarray
+    option: np.ndarray  # of each operation that counts
+    setup: Ticks  # likewise
+
+    @property
+    def tardiness(self) -> Reals:
+        """Weighted, of each job."""
+        late = np.maximum(self.completion - self.routes.due, 0)
+        return np.where(self.is_complete, late * self.routes.tardiness_weight, 0)
+
+    @property
+    def earliness(self) -> Reals:
+        early = np.maximum(self.routes.opens - self.completion, 0)
+        return np.where(self.is_complete, early * self.routes.earliness_weight, 0)
+
+    @property
+    def flow_times(self) -> list[int]:
+        """An open job's counts up to `now`."""
+        end = np.where(self.is_complete, self.completion, self.routes.now)
+        return list((end - self.routes.release).tolist())
+
+    def units(self, ticks: float) -> float:
+        return ticks / self.routes.clock.per_unit
+
+
+class Objective(NamedTuple):
+    value: Callable[[Outcome], float]
+    prices: Costs  # of the kernels' measures, which count the free work only
+    is_a_time: bool = True  # if not, its measure does not scale with the tick
+    constant: Callable[[Outcome], float] | None = (
+        None  # the rest; by default the fixed part's value
+    )
+    charges: Callable[[Routes], tuple[Reals, Reals]] | None = None
+    """For the measure `charges`: a sum for each option, and each machine's rate for a time unit."""
 
 
 def tidy(value: float) -> float:
@@ -17,22 +60,36 @@ def tidy(value: float) -> float:
     return value if value == round(value, 3) else float(f"{value:.14g}")
 
 
-def metrics(
-    routes: Routes, completion: Ticks, setup: int, jobs: np.ndarray | slice = slice(None)
-) -> dict[str, float]:
-    """Every objective's value over these jobs, given the completions of all."""
-    completion, per_unit = completion[jobs], routes.clock.per_unit
-    tardiness = np.maximum(completion - routes.due[jobs], 0) * routes.tardiness_weight[jobs]
-    earliness = np.maximum(routes.opens[jobs] - completion, 0) * routes.earliness_weight[jobs]
-    return {
-        "makespan": max(completion.tolist(), default=0) / per_unit,
-        "total_tardiness": tidy(math.fsum(tardiness) / per_unit),
-        "earliness_tardiness": tidy(math.fsum(earliness + tardiness) / per_unit),
-        "max_tardiness": tidy(float(tardiness.max(initial=0)) / per_unit),
-        "tardy_jobs": tidy(math.fsum(routes.tardiness_weight[jobs][tardiness > 0])),
-        "total_flow_time": sum((completion - routes.release[jobs]).tolist()) / per_unit,
-        "total_setup_time": setup / per_unit,
-    }
+OBJECTIVES = {
+    "makespan": Objective(
+        lambda it: it.units(int(it.completion.max())),
+        Costs(makespan=1),
+        constant=lambda it: it.units(it.routes.now),
+    ),
+    "total_tardiness": Objective(
+        lambda it: tidy(it.units(math.fsum(it.tardiness))), Costs(tardiness=1)
+    ),
+    "earliness_tardiness": Objective(
+        lambda it: tidy(it.units(math.fsum(it.earliness + it.tardiness))),
+        Costs(tardiness=1, earliness=1),
+    ),
+    "max_tardiness": Objective(
+        lambda it: tidy(it.units(float(it.tardiness.max()))),
+        Costs(max_tardiness=1),
+        constant=lambda it: 0,  # the shop has the fixed part as a floor
+    ),
+    "tardy_jobs": Objective(
+        lambda it: tidy(math.fsum(it.routes.tardiness_weight[it.tardiness > 0])),
+        Costs(tardy_jobs=1),
+        is_a_time=False,
+    ),
+    "total_flow_time": Objective(lambda it: it.units(sum(it.flow_times)), Costs(completion=1)),
+    "total_setup_time": Objective(lambda it: it.units(int(it.setup.sum())), Costs(setup=1)),
+}
+
+
+def metrics(outcome: Outcome) -> dict[str, float]:
+    return {name: objective.value(outcome) for name, objective in OBJECTIVES.items()}
 
 
 def objective_value(request: Request, values: dict[str, float]) -> float:
@@ -41,27 +98,29 @@ def objective_value(request: Request, values: dict[str, float]) -> float:
     return tidy(math.fsum(weight * values[name] for name, weight in request.objective.items()))
 
 
-def kernel_weights(request: Request, tick: float) -> Weights:
-    weight = request.objective_weights.get
-    return Weights(
-        makespan=weight("makespan", 0.0),
-        tardiness=weight("total_tardiness", 0.0) + weight("earliness_tardiness", 0.0),
-        earliness=weight("earliness_tardiness", 0.0),
-        max_tardiness=weight("max_tardiness", 0.0),
-        tardy_jobs=weight("tardy_jobs", 0.0) / tick,
-        completion=weight("total_flow_time", 0.0),
-        setup=weight("total_setup_time", 0.0),
-    )
+def _counted(request: Request) -> list[tuple[float, Objective]]:
+    return [(weight, OBJECTIVES[name]) for name, weight in request.objective_weights.items()]
 
 
-def objective_offset(routes: Routes, completion: Ticks, settled_setup: int) -> float:
-    """The part of the objective that no search can change, given the wholly fixed jobs' ends."""
-    done = routes.is_fixed[routes.last_operation]
-    values = metrics(routes, completion, settled_setup, done)
-    values["makespan"] = routes.clock.units(routes.now)
-    values["max_tardiness"] = 0  # a maximum, so the shop has it as a floor
-    values["total_flow_time"] += routes.clock.units(
-        sum((routes.now - routes.release[~done]).tolist())
+def kernel_weights(request: Request, tick: float) -> Costs:
+    prices = sum(
+        np.multiply(objective.prices, weight if objective.is_a_time else weight / tick)
+        for weight, objective in _counted(request)
     )
-    weights = routes.request.objective_weights
-    return math.fsum(weight * values[name] for name, weight in weights.items())
+    return Costs(*np.asarray(prices).tolist())
+
+
+def kernel_charges(routes: Routes) -> tuple[Reals, Reals]:
+    """The charges of the one objective that has any. Its weight is the measure's price."""
+    for weight, objective in _counted(routes.request):
+        if weight and objective.charges:
+            return objective.charges(routes)
+    return np.zeros(len(routes.option_machine)), np.zeros(len(routes.machines))
+
+
+def objective_offset(fixed_part: Outcome) -> float:
+    """The part of the objective that no search can change."""
+    return math.fsum(
+        weight * (objective.constant or objective.value)(fixed_part)
+        for weight, objective in _counted(fixed_part.routes.request)
+    )

@@ -1,42 +1,46 @@
 cimport cython
+from libc.math cimport INFINITY
 
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport Time, later
 
 
 cdef enum Measure:
-    MAKESPAN, TARDINESS, EARLINESS, MAX_TARDINESS, TARDY_JOBS, COMPLETION, SETUP, NEAR_MISSES
-    CHANGES, MEASURES
+    MAKESPAN, TARDINESS, EARLINESS, MAX_TARDINESS, TARDY_JOBS, COMPLETION, SETUP, CHARGES
+    NEAR_MISSES, DISTURBED, MEASURES
 
 cdef enum:
-    MAX_CEILINGS = 3
+    MAX_CEILINGS = 12
 
 
 cdef struct Measures:
     double of[<int>MEASURES]
 
 
+cdef struct Prices:
+    double of[<int>MEASURES]
+    int count
+    int priced[<int>MEASURES]  # the measures whose price is not 0; there are seldom many
+
+
 @cython.final
 cdef class Scoring:
     cdef ShopView shop
-    cdef Measures costs, guide
-    cdef Measures ceiling_costs[<int>MAX_CEILINGS]
+    cdef Prices costs, guide
+    cdef Prices ceiling_costs[<int>MAX_CEILINGS]
     cdef double ceiling_limit[<int>MAX_CEILINGS]
     cdef double ceiling_penalty[<int>MAX_CEILINGS]
     cdef int ceilings
-    cdef bint needs_maxima, needs_changes, needs_earliness, needs_flow
+    cdef bint needs_maxima, needs_disturbed, needs_earliness, needs_flow, needs_shares
     cdef double near_miss_scale  # a job that is this many ticks late counts as half a miss
 
 
-cdef inline double price(const Measures* costs, const Measures* measures) noexcept nogil:
-    cdef int measure
-    cdef double even = 0, odd = 0  # two sums halve the chain of additions
-    for measure in range(0, MEASURES - 1, 2):
-        even += costs.of[measure] * measures.of[measure]
-        odd += costs.of[measure + 1] * measures.of[measure + 1]
-    if <int>MEASURES % 2:
-        even += costs.of[MEASURES - 1] * measures.of[MEASURES - 1]
-    return even + odd
+cdef inline double price(const Prices* prices, const Measures* measures) noexcept nogil:
+    cdef int index
+    cdef double total = 0
+    for index in range(prices.count):
+        total += prices.of[prices.priced[index]] * measures.of[prices.priced[index]]
+    return total
 
 
 cdef inline double excess(Scoring scoring, int ceiling, const Measures* measures) noexcept nogil:
@@ -51,12 +55,13 @@ cdef inline double guide_value(Scoring scoring, const Measures* measures) noexce
     return value
 
 
-cdef inline bint under_ceilings(Scoring scoring, const Measures* measures) noexcept nogil:
+cdef inline double cost_value(Scoring scoring, const Measures* measures) noexcept nogil:
+    """Infinite above a ceiling."""
     cdef int ceiling
     for ceiling in range(scoring.ceilings):
         if excess(scoring, ceiling, measures) > 0:
-            return False
-    return True
+            return INFINITY
+    return price(&scoring.costs, measures)
 
 
 cdef inline Time ticks_late(ShopView shop, int job, Time completion) noexcept nogil:
@@ -69,6 +74,21 @@ cdef inline Time ticks_early(ShopView shop, int job, Time completion) noexcept n
 
 cdef inline double near_miss(Scoring scoring, Time late) noexcept nogil:
     return late / (late + scoring.near_miss_scale)
+
+
+cdef inline double charge(ShopView shop, int option, Time work) noexcept nogil:
+    """For taking an option, with so much work and setup on its machine."""
+    return shop.option_charge[option] + shop.machine_rate[shop.option_machine[option]] * work
+
+
+cdef inline void add_job(
+    Scoring scoring, Measures* measures, int job, Time completion
+) noexcept nogil:
+    """Book a job that the measures do not count yet."""
+    cdef Time on_time = min(max(0, scoring.shop.job_opens[job]), scoring.shop.job_due[job])
+    measures.of[<int>COMPLETION] += on_time
+    add_to_sums(scoring, measures, job, on_time, completion)
+    add_to_maxima(scoring.shop, measures, job, completion)
 
 
 cdef inline void add_to_sums(
@@ -88,6 +108,18 @@ cdef inline void add_to_sums(
         measures.of[<int>NEAR_MISSES] += weight * (
             near_miss(scoring, late) - near_miss(scoring, was_late)
         )
+
+
+cdef inline void clear_measures(ShopView shop, Measures* measures) noexcept nogil:
+    cdef int measure
+    for measure in range(<int>MEASURES):
+        measures.of[measure] = 0
+    clear_maxima(shop, measures)
+
+
+cdef inline void clear_maxima(ShopView shop, Measures* measures) noexcept nogil:
+    measures.of[<int>MAKESPAN] = max(0, shop.makespan_floor)
+    measures.of[<int>MAX_TARDINESS] = shop.max_tardiness_floor
 
 
 cdef inline void add_to_maxima(

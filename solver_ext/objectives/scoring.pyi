@@ -1,4 +1,4 @@
-from shopsched.solver_ext.plan.values import Goal
+from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.shop.view import ShopView
 
 class Scoring:

@@ -14,11 +14,10 @@ cdef class Scoring:
     def aim(self, goal):
         if len(goal.ceilings) > MAX_CEILINGS:
             raise ValueError(f"a goal has at most {MAX_CEILINGS} ceilings")
-        self.costs.of = goal.costs
-        self.guide.of = goal.guide
+        self.costs, self.guide = _prices(goal.costs), _prices(goal.guide)
         self.ceilings = len(goal.ceilings)
         for index, ceiling in enumerate(goal.ceilings):
-            self.ceiling_costs[index].of = ceiling.costs
+            self.ceiling_costs[index] = _prices(ceiling.costs)
             self.ceiling_limit[index] = ceiling.limit
             self.ceiling_penalty[index] = ceiling.penalty
         binding = [goal.costs, *[ceiling.costs for ceiling in goal.ceilings]]
@@ -26,4 +25,14 @@ cdef class Scoring:
         self.needs_flow = any([costs.completion for costs in binding])
         self.needs_maxima = any([costs.makespan or costs.max_tardiness for costs in in_use])
         self.needs_earliness = any([costs.earliness for costs in in_use])
-        self.needs_changes = any([costs.changes for costs in in_use])
+        self.needs_disturbed = any([costs.disturbed for costs in in_use])
+        self.needs_shares = any([costs.charges for costs in in_use])
+
+
+cdef Prices _prices(costs):
+    cdef Prices prices
+    prices.of, prices.count = costs, 0
+    for measure in np.flatnonzero(costs):
+        prices.priced[prices.count] = measure
+        prices.count += 1
+    return prices

@@ -2,13 +2,15 @@
 
 import math
 
+from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.objectives.scoring import Scoring
 from shopsched.solver_ext.plan.graph import Graph
 from shopsched.solver_ext.plan.transaction import Transaction
-from shopsched.solver_ext.plan.values import Costs, Plan
-from shopsched.solver_ext.search.population.selection import Candidate
+from shopsched.solver_ext.plan.values import Candidate, Plan
+from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import NONE
 
 
 def price(costs: Costs, measures: Costs) -> float:
@@ -17,9 +19,12 @@ def price(costs: Costs, measures: Costs) -> float:
 
 class Evaluator:
     def __init__(self, shop: Shop, view: ShopView) -> None:
-        self.costs = Costs(*shop.weights)
-        self.graph = Graph(view)  # holds the plan that was judged last
-        self._transaction = Transaction(self.graph, Scoring(view))
+        self.costs = shop.weights
+        self.graph = Graph(view)  # holds the plan that was evaluated last
+        scoring = Scoring(view)
+        wanted = self.costs._replace(disturbed=float((shop.planned_option != NONE).any()))
+        scoring.aim(Goal(wanted, wanted))
+        self._transaction = Transaction(self.graph, scoring)
 
     def measures(self, plan: Plan) -> Costs:
         self.graph.load(plan)

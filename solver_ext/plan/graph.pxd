@@ -1,8 +1,7 @@
 # The one graph on which every objective and every rule is searched.
 #
-# Nodes are the operations, then a sentinel for each job, then one for each machine. Routes and
-# machine sequences are rings through their sentinel, whose `end` is the ready time and whose
-# `tail` is the time that must follow the ring's last operation. So no loop has to test for "first".
+# Its nodes and routes are those of `ShopView`. A machine's sequence is a ring as a route is. A
+# sentinel's `end` is the ready time, and its `tail` the time that must follow the ring's last.
 #
 # Invariant: `order` lists the operations so that every arc points forward, and `position` is its
 # inverse (NONE for sentinels). `move` leaves it to its caller to bring the times up to date.
@@ -10,7 +9,8 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
-from shopsched.solver_ext.shop.view cimport Plain, Rules, ShopView, Slot, earliest_slot
+from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot
+from shopsched.solver_ext.shop.view cimport Plain, Rules, ShopView
 from shopsched.solver_ext.tools.sorting cimport TimeSorter
 from shopsched.solver_ext.tools.ticks cimport Time, later
 
@@ -23,8 +23,8 @@ cdef struct Span:
 cdef class Graph:
     cdef ShopView shop
     cdef int operations, first_machine_node
-    cdef bint has_links
-    cdef int[::1] job_prev, job_next, machine_prev, machine_next
+    cdef const int[::1] route_prev, route_next
+    cdef int[::1] machine_prev, machine_next
     cdef int[::1] order, position, option, family
     cdef Time[::1] duration, hold, start, end, tail, setup
     cdef uint8_t[::1] marked
@@ -46,31 +46,43 @@ cdef inline int machine_of(Graph graph, int operation) noexcept nogil:
 
 
 cdef inline int last_operation(Graph graph, int job) noexcept nogil:
-    return graph.job_prev[graph.operations + job]
+    """The one of the job's operations that ends last."""
+    cdef int last = graph.shop.last_operation[job], final
+    if graph.shop.has_loose_ends:
+        for final in range(graph.shop.final_first[job], graph.shop.final_first[job + 1]):
+            if graph.end[graph.shop.final_operation[final]] > graph.end[last]:
+                last = graph.shop.final_operation[final]
+    return last
 
 
 cdef inline Time completion(Graph graph, int job) noexcept nogil:
-    return graph.end[last_operation(graph, job)]
+    return later(graph.shop.job_floor[job], graph.end[last_operation(graph, job)])
 
 
-cdef inline Time job_ready(Graph graph, int operation, Rules* rules) noexcept nogil:
-    """When the operation's job lets it start."""
-    cdef int before = graph.job_prev[operation], job, link
-    cdef Time ready = graph.end[before]
-    if Rules is not Plain:
-        if is_operation(graph, before):
-            return ready + graph.shop.lag[before]
-        job = before - graph.operations
-        for link in range(graph.shop.after_first[job], graph.shop.after_first[job + 1]):
-            before = last_operation(graph, graph.shop.after_job[link])
-            ready = later(ready, graph.end[before] + graph.shop.lag[before])
+cdef inline Time arc_ready(Graph graph, int arc) noexcept nogil:
+    """When one of the arcs in lets its operation start."""
+    return graph.end[graph.shop.arc_in[arc].other] + graph.shop.arc_in[arc].gap
+
+
+cdef inline Time ready_time(Graph graph, int operation, Rules* rules) noexcept nogil:
+    """When the operation could start on a free machine."""
+    cdef int arc
+    cdef Time ready
+    if Rules is Plain:
+        ready = graph.end[graph.route_prev[operation]]
+    else:
+        ready = graph.shop.operation_ready[operation]
+        for arc in range(
+            graph.shop.arc_in_first[operation], graph.shop.arc_in_first[operation + 1]
+        ):
+            ready = later(ready, arc_ready(graph, arc))
     return ready
 
 
 cdef inline Slot current_slot(Graph graph, int operation, Rules* rules) noexcept nogil:
     """When the operation runs, given the times of the nodes before it."""
     cdef int before = graph.machine_prev[operation]
-    cdef Time ready = later(job_ready(graph, operation, rules), graph.hold[operation])
+    cdef Time ready = later(ready_time(graph, operation, rules), graph.hold[operation])
     if Rules is Plain:
         ready = later(ready, graph.end[before])
         return Slot(ready, ready + graph.duration[operation], 0)
@@ -87,7 +99,7 @@ cdef inline void recompute_heads(Graph graph, int low) noexcept nogil:
     for place in range(low, graph.operations):
         operation = graph.order[place]
         graph.end[operation] = graph.duration[operation] + later(
-            graph.end[graph.job_prev[operation]], graph.end[graph.machine_prev[operation]]
+            graph.end[graph.route_prev[operation]], graph.end[graph.machine_prev[operation]]
         )
 
 
@@ -97,5 +109,5 @@ cdef inline void recompute_tails(Graph graph, int high) noexcept nogil:
     for place in range(high, -1, -1):
         operation = graph.order[place]
         graph.tail[operation] = graph.duration[operation] + later(
-            graph.tail[graph.job_next[operation]], graph.tail[graph.machine_next[operation]]
+            graph.tail[graph.route_next[operation]], graph.tail[graph.machine_next[operation]]
         )

@@ -7,21 +7,18 @@ from shopsched.solver_ext.shop.shop import Placement
 
 cimport cython
 
-from shopsched.solver_ext.shop.view cimport Ruled
+from shopsched.solver_ext.shop.view cimport Arc, Ruled
 from shopsched.solver_ext.tools.ticks cimport NONE
 
 
 @cython.final
 cdef class Graph:
     def __init__(self, ShopView shop):
-        cdef int nodes = shop.operations + shop.jobs + shop.machines
+        cdef int nodes = shop.nodes
         self.shop = shop
-        self.operations = shop.operations
-        self.first_machine_node = shop.operations + shop.jobs
-        self.has_links = shop.after_job.shape[0] > 0
-        self.job_prev, self.job_next, self.machine_prev, self.machine_next = np.zeros(
-            (4, nodes), np.int32
-        )
+        self.operations, self.first_machine_node = shop.operations, shop.first_machine_node
+        self.route_prev, self.route_next = shop.route_prev, shop.route_next
+        self.machine_prev, self.machine_next = np.zeros((2, nodes), np.int32)
         self.position, self.family = np.full((2, nodes), NONE, np.int32)
         self.order, self.option, self.carried = np.zeros((3, shop.operations), np.int32)
         self.start, self.end, self.tail = np.zeros((3, nodes), np.int64)
@@ -29,10 +26,8 @@ cdef class Graph:
         self.hold = np.zeros(shop.operations, np.int64)
         self.marked = np.zeros(nodes, np.uint8)
         self.sorter = TimeSorter(shop.operations)
-        np.asarray(self.end)[self.operations:self.first_machine_node] = shop.job_ready
-        np.asarray(self.end)[self.first_machine_node:] = shop.machine_ready
+        self.end[:] = shop.node_ready
         np.asarray(self.family)[self.first_machine_node:] = shop.machine_family
-        link_routes(self)
 
     def load(self, plan):
         """Take over a plan and work out its times."""
@@ -57,9 +52,10 @@ cdef class Graph:
         recompute_tails(self, self.operations - 1)
         return np.array(self.tail[:self.operations])
 
-    def set_final_tails(self, of_jobs, of_machines):
+    def set_final_tails(self, of_operations, of_machines):
         """Say how long the work takes that follows this shop, when it is part of a larger one."""
-        np.asarray(self.tail)[self.operations:self.first_machine_node] = of_jobs
+        lasts = np.asarray(self.route_prev)[self.operations:self.first_machine_node]
+        np.asarray(self.tail)[self.operations:self.first_machine_node] = of_operations[lasts]
         np.asarray(self.tail)[self.first_machine_node:] = of_machines
 
     cdef void relink(self, int operation, int option, int after) noexcept nogil:
@@ -112,20 +108,6 @@ cdef inline void put(Graph graph, int operation, int place) noexcept nogil:
     graph.position[operation] = place
 
 
-cdef void link_routes(Graph graph) noexcept nogil:
-    cdef int job, operation, before
-    for job in range(graph.shop.jobs):
-        before = graph.operations + job
-        for operation in range(
-            graph.shop.operation_first[job], graph.shop.operation_first[job + 1]
-        ):
-            graph.job_next[before] = operation
-            graph.job_prev[operation] = before
-            before = operation
-        graph.job_next[before] = graph.operations + job
-        graph.job_prev[graph.operations + job] = before
-
-
 cdef void link_machines(Graph graph) noexcept nogil:
     cdef int sentinel, place, operation
     for sentinel in range(graph.first_machine_node, graph.first_machine_node + graph.shop.machines):
@@ -170,10 +152,10 @@ cdef bint carry_forward(Graph graph, Span span) noexcept nogil:
     for place in range(span.low + 1, span.high + 1):
         operation = graph.order[place]
         waits = (
-            graph.marked[graph.job_prev[operation]] | graph.marked[graph.machine_prev[operation]]
+            graph.marked[graph.route_prev[operation]] | graph.marked[graph.machine_prev[operation]]
         )
-        if graph.has_links and not is_operation(graph, graph.job_prev[operation]):
-            waits |= waits_for_marked_job(graph, graph.shop.operation_job[operation])
+        if graph.shop.has_forks:
+            waits |= any_marked(graph, graph.shop.arc_in_first, graph.shop.arc_in, operation)
         # Written both ways and counted one way: a branch here would be mispredicted half the time.
         graph.marked[operation] = waits
         graph.carried[count] = operation
@@ -200,10 +182,10 @@ cdef bint carry_backward(Graph graph, Span span) noexcept nogil:
     for place in range(span.high - 1, span.low - 1, -1):
         operation = graph.order[place]
         awaited = (
-            graph.marked[graph.job_next[operation]] | graph.marked[graph.machine_next[operation]]
+            graph.marked[graph.route_next[operation]] | graph.marked[graph.machine_next[operation]]
         )
-        if graph.has_links and not is_operation(graph, graph.job_next[operation]):
-            awaited |= awaited_by_marked_job(graph, graph.shop.operation_job[operation])
+        if graph.shop.has_forks:
+            awaited |= any_marked(graph, graph.shop.arc_out_first, graph.shop.arc_out, operation)
         graph.marked[operation] = awaited
         graph.carried[count] = operation
         graph.order[kept] = operation
@@ -233,17 +215,11 @@ cdef void restore_order(
         graph.order[graph.position[operation]] = operation
 
 
-cdef bint waits_for_marked_job(Graph graph, int job) noexcept nogil:
-    cdef int link
-    for link in range(graph.shop.after_first[job], graph.shop.after_first[job + 1]):
-        if graph.marked[last_operation(graph, graph.shop.after_job[link])]:
-            return True
-    return False
-
-
-cdef bint awaited_by_marked_job(Graph graph, int job) noexcept nogil:
-    cdef int link
-    for link in range(graph.shop.follower_first[job], graph.shop.follower_first[job + 1]):
-        if graph.marked[graph.shop.operation_first[graph.shop.follower_job[link]]]:
+cdef inline bint any_marked(
+    Graph graph, const int[::1] first, const Arc[::1] arcs, int operation
+) noexcept nogil:
+    cdef int arc
+    for arc in range(first[operation], first[operation + 1]):
+        if graph.marked[arcs[arc].other]:
             return True
     return False

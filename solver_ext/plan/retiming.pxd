@@ -3,18 +3,22 @@
 from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.objectives.scoring cimport (
-    CHANGES,
+    CHARGES,
     MAKESPAN,
     MAX_TARDINESS,
     SETUP,
+    Measures,
     add_to_maxima,
     add_to_sums,
+    charge,
+    clear_maxima,
     guide_value,
     ticks_late,
 )
-from shopsched.solver_ext.plan.graph cimport Graph, completion, current_slot, is_operation
-from shopsched.solver_ext.plan.transaction cimport Decision, Timing, Transaction
-from shopsched.solver_ext.shop.view cimport Plain, Ruled, Rules, Slot
+from shopsched.solver_ext.plan.graph cimport Graph, completion, current_slot
+from shopsched.solver_ext.plan.transaction cimport Decision, Share, Timing, Transaction
+from shopsched.solver_ext.shop.slots cimport Slot
+from shopsched.solver_ext.shop.view cimport Plain, Ruled, Rules
 from shopsched.solver_ext.tools.ticks cimport NONE, Time
 
 cdef extern from *:
@@ -24,146 +28,147 @@ cdef enum:
     CHUNK = 16  # operations that a sweep times before it looks at the cost
 
 
-cdef inline bint is_changed(Graph graph, int operation) noexcept nogil:
-    cdef int planned = graph.shop.planned_option[operation]
-    return planned != NONE and (
-        planned != graph.option[operation]
-        or graph.shop.planned_start[operation] != graph.start[operation]
-    )
+cdef inline Share share_of(Graph graph, int operation) noexcept nogil:
+    cdef Time work = graph.duration[operation] + graph.setup[operation]
+    return Share(charge(graph.shop, graph.option[operation], work))
 
 
-cdef inline void recount_maxima(Transaction transaction) noexcept nogil:
+cdef inline void add_share(Measures* measures, Share share, int sign) noexcept nogil:
+    measures.of[<int>CHARGES] += sign * share.charge
+
+
+cdef inline void recount_maxima(Transaction edit) noexcept nogil:
     cdef int job
-    transaction.measures.of[<int>MAKESPAN] = max(0, transaction.graph.shop.makespan_floor)
-    transaction.measures.of[<int>MAX_TARDINESS] = transaction.graph.shop.max_tardiness_floor
-    for job in range(transaction.graph.shop.jobs):
-        add_to_maxima(transaction.graph.shop, &transaction.measures, job, completion(transaction.graph, job))
-    transaction.maxima_stale = False
+    clear_maxima(edit.graph.shop, &edit.measures)
+    for job in range(edit.graph.shop.jobs):
+        add_to_maxima(edit.graph.shop, &edit.measures, job, completion(edit.graph, job))
+    edit.maxima_stale = False
 
 
-cdef inline int mark(Transaction transaction, int node, uint64_t dirty) noexcept nogil:
+cdef inline int mark(Transaction edit, int node, uint64_t dirty) noexcept nogil:
     """Sentinels land in the first word, which nobody reads. Returns the node's position."""
-    cdef int place = transaction.graph.position[node]
-    transaction.dirty[(place + 64) >> 6] |= dirty << (place & 63)
+    cdef int place = edit.graph.position[node]
+    edit.dirty[(place + 64) >> 6] |= dirty << (place & 63)
     return place
 
 
-cdef inline int mark_edited(Transaction transaction) noexcept nogil:
+cdef inline int mark_edited(Transaction edit) noexcept nogil:
     """Mark each operation whose own decision or machine predecessor is new. Returns the last."""
     cdef int index, last = 0
     cdef Decision decision
-    for index in range(transaction.decision_count):
-        decision = transaction.decisions[index]
-        last = max(last, mark(transaction, decision.operation, 1))
-        last = max(last, mark(transaction, transaction.graph.machine_next[decision.operation], 1))
-        last = max(last, mark(transaction, transaction.graph.machine_next[decision.after], 1))
+    for index in range(edit.decision_count):
+        decision = edit.decisions[index]
+        last = max(last, mark(edit, decision.operation, 1))
+        last = max(last, mark(edit, edit.graph.machine_next[decision.operation], 1))
+        last = max(last, mark(edit, edit.graph.machine_next[decision.after], 1))
     return last
 
 
-cdef inline int mark_followers(Transaction transaction, int job) noexcept nogil:
-    cdef int link, first, last = 0
-    for link in range(
-        transaction.graph.shop.follower_first[job], transaction.graph.shop.follower_first[job + 1]
-    ):
-        first = transaction.graph.shop.operation_first[transaction.graph.shop.follower_job[link]]
-        last = max(last, mark(transaction, first, 1))
-    return last
+cdef inline int mark_followers(
+    Transaction edit, int operation, bint moved, Rules* rules
+) noexcept nogil:
+    cdef int arc, last = mark(edit, edit.graph.machine_next[operation], moved)
+    if Rules is Ruled and edit.graph.shop.has_forks:
+        for arc in range(
+            edit.graph.shop.arc_out_first[operation], edit.graph.shop.arc_out_first[operation + 1]
+        ):
+            last = max(last, mark(edit, edit.graph.shop.arc_out[arc].other, moved))
+    return max(last, mark(edit, edit.graph.route_next[operation], moved))
 
 
-cdef inline void book_completion(Transaction transaction, int job, Time was, Time end) noexcept nogil:
-    add_to_sums(transaction.scoring, &transaction.measures, job, was, end)
-    if not transaction.scoring.needs_maxima:
+cdef inline void book_end(Transaction edit, int operation, Time was) noexcept nogil:
+    """One of a job's final operations has a new end."""
+    cdef int job = edit.graph.shop.job_ended_by[operation]
+    cdef Time end = edit.graph.end[operation]
+    if edit.graph.shop.has_loose_ends:
+        edit.graph.end[operation] = was
+        was = completion(edit.graph, job)
+        edit.graph.end[operation] = end
+        end = completion(edit.graph, job)
+    add_to_sums(edit.scoring, &edit.measures, job, was, end)
+    if not edit.scoring.needs_maxima:
         return
     if end > was:
-        add_to_maxima(transaction.graph.shop, &transaction.measures, job, end)
-    elif was == transaction.measures.of[<int>MAKESPAN] or (
+        add_to_maxima(edit.graph.shop, &edit.measures, job, end)
+    elif was == edit.measures.of[<int>MAKESPAN] or (
         0
-        < transaction.graph.shop.job_tardiness_weight[job] * ticks_late(transaction.graph.shop, job, was)
-        == transaction.measures.of[<int>MAX_TARDINESS]
+        < edit.graph.shop.job_tardiness_weight[job] * ticks_late(edit.graph.shop, job, was)
+        == edit.measures.of[<int>MAX_TARDINESS]
     ):
-        transaction.maxima_stale = True
+        edit.maxima_stale = True
 
 
-cdef inline Time retime(Transaction transaction, int operation, Rules* rules) noexcept nogil:
+cdef inline Time retime(Transaction edit, int operation, Rules* rules) noexcept nogil:
     """Time one operation anew, and return the end that it had."""
-    cdef Slot slot = current_slot(transaction.graph, operation, rules)
-    cdef Timing* timing = &transaction.timings[transaction.timing_count]
-    transaction.timing_count += 1
+    cdef Slot slot = current_slot(edit.graph, operation, rules)
+    cdef Timing* timing = &edit.timings[edit.timing_count]
+    edit.timing_count += 1
     timing.operation = operation
-    timing.start = transaction.graph.start[operation]
-    timing.end = transaction.graph.end[operation]
-    transaction.graph.start[operation] = slot.start
-    transaction.graph.end[operation] = slot.end
+    timing.start = edit.graph.start[operation]
+    timing.end = edit.graph.end[operation]
+    timing.setup = edit.graph.setup[operation]
+    edit.graph.start[operation] = slot.start
+    edit.graph.end[operation] = slot.end
     if Rules is Ruled:
-        timing.setup = transaction.graph.setup[operation]
-        timing.changed = transaction.changed[operation]
-        transaction.graph.setup[operation] = slot.setup
-        transaction.measures.of[<int>SETUP] += slot.setup - timing.setup
-        if transaction.scoring.needs_changes:
-            transaction.changed[operation] = is_changed(transaction.graph, operation)
-            transaction.measures.of[<int>CHANGES] += transaction.changed[operation] - timing.changed
+        edit.graph.setup[operation] = slot.setup
+        edit.measures.of[<int>SETUP] += slot.setup - timing.setup
+        if edit.scoring.needs_shares:
+            edit.old_shares[edit.timing_count - 1] = edit.share[operation]
+            add_share(&edit.measures, edit.share[operation], -1)
+            edit.share[operation] = share_of(edit.graph, operation)
+            add_share(&edit.measures, edit.share[operation], 1)
     return timing.end
 
 
-cdef inline bint propagate(Transaction transaction, double give_up, Rules* rules) noexcept nogil:
+cdef inline bint propagate(Transaction edit, double give_up, Rules* rules) noexcept nogil:
     """Time anew the operations that follow one whose end has changed, in order."""
-    cdef int last_dirty = mark_edited(transaction)
-    cdef int word = (transaction.span.low >> 6) + 1, place, operation, onward, reach
+    cdef int last_dirty = mark_edited(edit)
+    cdef int word = (edit.span.low >> 6) + 1, place, operation, reach
     cdef Time was, end
     while word <= (last_dirty >> 6) + 1:
-        if transaction.dirty[word] == 0:
+        if edit.dirty[word] == 0:
             word += 1
             continue
-        place = (word - 1) * 64 + lowest_bit(transaction.dirty[word])
-        transaction.dirty[word] &= transaction.dirty[word] - 1
-        operation = transaction.graph.order[place]
-        was = retime(transaction, operation, rules)
-        end = transaction.graph.end[operation]
-        onward = transaction.graph.job_next[operation]
-        reach = max(
-            mark(transaction, onward, end != was),
-            mark(transaction, transaction.graph.machine_next[operation], end != was),
-        )
-        if not is_operation(transaction.graph, onward) and end != was:
-            book_completion(transaction, onward - transaction.graph.operations, was, end)
-            if Rules is Ruled:
-                reach = max(reach, mark_followers(transaction, onward - transaction.graph.operations))
-            if end > was and place > transaction.span.high and value(transaction) > give_up:
+        place = (word - 1) * 64 + lowest_bit(edit.dirty[word])
+        edit.dirty[word] &= edit.dirty[word] - 1
+        operation = edit.graph.order[place]
+        was = retime(edit, operation, rules)
+        end = edit.graph.end[operation]
+        reach = mark_followers(edit, operation, end != was, rules)
+        if edit.graph.shop.job_ended_by[operation] != NONE and end != was:
+            book_end(edit, operation, was)
+            if end > was and place > edit.span.high and value(edit) > give_up:
                 while word <= (max(last_dirty, reach) >> 6) + 1:
-                    transaction.dirty[word] = 0
+                    edit.dirty[word] = 0
                     word += 1
                 return False
         last_dirty = max(last_dirty, reach)
     return True
 
 
-cdef inline bint sweep(Transaction transaction, double give_up) noexcept nogil:
+cdef inline bint sweep(Transaction edit, double give_up) noexcept nogil:
     """As `propagate`, for a plain shop on few machines. There a change reaches so many of the
     operations after it that timing them all, with no branch, is quicker than picking them out."""
-    cdef int low = transaction.span.low, index, place, operation, count
+    cdef int low = edit.span.low, index, place, operation, count
     cdef int closing[<int>CHUNK]  # the positions of operations that end a job
-    while low < transaction.graph.operations:
-        transaction.swept = min(low + CHUNK, transaction.graph.operations)
+    while low < edit.graph.operations:
+        edit.swept = min(low + CHUNK, edit.graph.operations)
         count = 0
-        for place in range(low, transaction.swept):
-            operation = transaction.graph.order[place]
-            transaction.old_end[place] = transaction.graph.end[operation]
-            transaction.graph.end[operation] = current_slot(transaction.graph, operation, <Plain*>NULL).end
+        for place in range(low, edit.swept):
+            operation = edit.graph.order[place]
+            edit.old_end[place] = edit.graph.end[operation]
+            edit.graph.end[operation] = current_slot(edit.graph, operation, <Plain*>NULL).end
             closing[count] = place
-            count += not is_operation(transaction.graph, transaction.graph.job_next[operation])
+            count += edit.graph.shop.job_ended_by[operation] != NONE
         for index in range(count):
-            operation = transaction.graph.order[closing[index]]
-            book_completion(
-                transaction, transaction.graph.shop.operation_job[operation],
-                transaction.old_end[closing[index]], transaction.graph.end[operation],
-            )
-        low = transaction.swept
-        if count and low > transaction.span.high and value(transaction) > give_up:
+            book_end(edit, edit.graph.order[closing[index]], edit.old_end[closing[index]])
+        low = edit.swept
+        if count and low > edit.span.high and value(edit) > give_up:
             return False
     return True
 
 
-cdef inline double value(Transaction transaction) noexcept nogil:
-    if transaction.maxima_stale:
-        recount_maxima(transaction)
-    return guide_value(transaction.scoring, &transaction.measures)
+cdef inline double value(Transaction edit) noexcept nogil:
+    if edit.maxima_stale:
+        recount_maxima(edit)
+    return guide_value(edit.scoring, &edit.measures)

@@ -4,9 +4,10 @@ A pass never adds setup time. It leaves the graph's `order` out of date: what co
 its placement. An operation passes at most `reach` neighbours, which keeps a pass linear.
 """
 
-from shopsched.solver_ext.plan.graph cimport is_operation, job_ready, last_operation
-from shopsched.solver_ext.shop.view cimport Ruled, Slot, earliest_slot
-from shopsched.solver_ext.tools.ticks cimport FAR, earlier, later
+from shopsched.solver_ext.plan.graph cimport is_operation, ready_time
+from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot
+from shopsched.solver_ext.shop.view cimport Ruled
+from shopsched.solver_ext.tools.ticks cimport FAR, NONE, earlier, later
 
 
 cpdef void shift_left(Graph graph, const Time[::1] not_before, int reach) noexcept nogil:
@@ -28,14 +29,14 @@ cpdef void shift_right(
     for place in range(graph.operations - 1, -1, -1):
         operation = graph.order[place]
         due = latest_end(graph, operation)
-        if not is_operation(graph, graph.job_next[operation]):
+        if graph.shop.job_ended_by[operation] != NONE:
             due = earlier(due, latest_completion[graph.shop.operation_job[operation]])
         take_latest_gap(graph, operation, earlier(not_after[operation], due), due, reach)
 
 
 cdef void take_earliest_gap(Graph graph, int operation, Time ready, int reach) noexcept nogil:
     cdef int after = graph.machine_prev[operation]
-    ready = later(ready, job_ready(graph, operation, <Ruled*>NULL))
+    ready = later(ready, ready_time(graph, operation, <Ruled*>NULL))
     if ready >= graph.start[operation]:
         return
     while reach > 0 and is_operation(graph, after) and graph.start[after] > ready:
@@ -95,16 +96,12 @@ cdef inline Time latest_start(
     return low
 
 
-cdef Time latest_end(Graph graph, int operation) noexcept nogil:
-    cdef int job = graph.shop.operation_job[operation], link
-    cdef Time onward = FAR
-    if operation != last_operation(graph, job):
-        return graph.start[operation + 1] - graph.shop.lag[operation]
-    for link in range(graph.shop.follower_first[job], graph.shop.follower_first[job + 1]):
-        onward = earlier(
-            onward, graph.start[graph.shop.operation_first[graph.shop.follower_job[link]]]
-        )
-    return onward - graph.shop.lag[operation]
+cdef inline Time latest_end(Graph graph, int operation) noexcept nogil:
+    cdef int arc
+    cdef Time end = FAR
+    for arc in range(graph.shop.arc_out_first[operation], graph.shop.arc_out_first[operation + 1]):
+        end = earlier(end, graph.start[graph.shop.arc_out[arc].other] - graph.shop.arc_out[arc].gap)
+    return end
 
 
 cdef inline int successor(Graph graph, int operation, int after) noexcept nogil:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.values import Plan
-from shopsched.solver_ext.search.dispatch.dispatcher import order_by
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import NONE, Ticks
@@ -28,7 +28,5 @@ def window_holds(shop: Shop) -> Ticks:
     """Holds under which no job ends before its window, where that would cost anything."""
     hold = np.zeros(shop.operations, np.int64)
     last = shop.last_operation
-    duration = shop.least_duration[last]
-    worth_it = shop.weights.earliness * shop.job_earliness_weight > shop.weights.completion
-    hold[last] = np.maximum(0, shop.job_opens - duration) * worth_it
+    hold[last] = np.maximum(0, shop.job_awaited - shop.least_duration[last])
     return hold

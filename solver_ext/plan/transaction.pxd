@@ -1,7 +1,8 @@
 cimport cython
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.objectives.scoring cimport Measures, Scoring
+from shopsched.solver_ext.plan.disturbance cimport Disturbance
 from shopsched.solver_ext.plan.graph cimport Graph, Span
 from shopsched.solver_ext.tools.ticks cimport Time
 
@@ -11,9 +12,13 @@ cdef struct Decision:
     Time hold
 
 
+cdef struct Share:
+    # What one operation adds to the rarer measures. Kept only under `Scoring.needs_shares`.
+    double charge
+
+
 cdef struct Timing:
     int operation
-    bint changed
     Time start, end, setup
 
 
@@ -23,11 +28,13 @@ cdef class Transaction:
     cdef Scoring scoring
     cdef Measures measures, committed_measures
     cdef bint maxima_stale
-    cdef uint8_t[::1] changed  # whether an operation counts in `Measure.CHANGES`
+    cdef Disturbance disturbance
+    cdef Share[::1] share
 
     # What it takes to undo the edits since the last commit.
     cdef Decision[::1] decisions
     cdef Timing[::1] timings
+    cdef Share[::1] old_shares  # one for each timing
     cdef int decision_count, timing_count
     cdef Time[::1] old_end  # by position, from `span.low` up to `swept`
     cdef int swept

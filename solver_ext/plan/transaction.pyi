@@ -1,6 +1,6 @@
 from shopsched.solver_ext.objectives.scoring import Scoring
 from shopsched.solver_ext.plan.graph import Graph
-from shopsched.solver_ext.plan.values import Costs
+from shopsched.solver_ext.shop.measures import Costs
 
 class Transaction:
     def __init__(self, graph: Graph, scoring: Scoring) -> None: ...

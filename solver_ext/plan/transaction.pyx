@@ -5,27 +5,22 @@ Make any number of `move` and `hold` calls, `settle` them, and then `commit` or 
 
 import numpy as np
 
-from shopsched.solver_ext.plan.values import Costs
+from shopsched.solver_ext.shop.measures import Costs
 
 cimport cython
 from libc.math cimport INFINITY
 
-from shopsched.solver_ext.objectives.scoring cimport (
-    CHANGES,
-    COMPLETION,
-    MEASURES,
-    SETUP,
-    add_to_sums,
-)
-from shopsched.solver_ext.plan.graph cimport completion
-from shopsched.solver_ext.plan.retiming cimport is_changed, propagate, recount_maxima, sweep, value
+from shopsched.solver_ext.objectives.scoring cimport DISTURBED, SETUP, add_job, clear_measures
+from shopsched.solver_ext.plan.graph cimport completion, machine_of
+from shopsched.solver_ext.plan.retiming cimport add_share, propagate, share_of, sweep, value
 from shopsched.solver_ext.shop.view cimport Plain, Ruled
 
 cdef enum:
     MAX_DECISIONS = 1024  # in one edit
 
 DECISION = np.dtype("i4,i4,i4,i8", align=True)
-TIMING = np.dtype("i4,i4,i8,i8,i8", align=True)
+TIMING = np.dtype("i4,i8,i8,i8", align=True)
+SHARE = np.dtype("f8,", align=True)
 
 
 @cython.final
@@ -33,7 +28,8 @@ cdef class Transaction:
     def __init__(self, Graph graph, Scoring scoring):
         self.graph = graph
         self.scoring = scoring
-        self.changed = np.zeros(graph.operations, np.uint8)
+        self.disturbance = Disturbance(graph)
+        self.share, self.old_shares = np.zeros((2, graph.operations), SHARE)
         self.decisions = np.zeros(MAX_DECISIONS, DECISION)
         self.timings = np.zeros(graph.operations, TIMING)
         self.old_end = np.zeros(graph.operations, np.int64)
@@ -41,7 +37,7 @@ cdef class Transaction:
         self.dirty = np.zeros(graph.operations // 64 + 2, np.uint64)
 
     def recount(self):
-        """All measures of the graph as it stands, worked out afresh."""
+        """The measures that the goal uses, worked out afresh for the graph as it stands."""
         self.reset()
         return Costs(*self.measures.of)
 
@@ -51,19 +47,18 @@ cdef class Transaction:
 
     cdef void reset(self) noexcept nogil:
         """Start from the graph as it is, times included."""
-        cdef int measure, job, operation
-        cdef Time on_time
-        for measure in range(<int>MEASURES):
-            self.measures.of[measure] = 0
+        cdef int job, operation, machine
+        clear_measures(self.graph.shop, &self.measures)
         for job in range(self.graph.shop.jobs):
-            on_time = min(max(0, self.graph.shop.job_opens[job]), self.graph.shop.job_due[job])
-            self.measures.of[<int>COMPLETION] += on_time
-            add_to_sums(self.scoring, &self.measures, job, on_time, completion(self.graph, job))
-        recount_maxima(self)
+            add_job(self.scoring, &self.measures, job, completion(self.graph, job))
         for operation in range(self.graph.operations):
-            self.changed[operation] = is_changed(self.graph, operation)
-            self.measures.of[<int>CHANGES] += self.changed[operation]
             self.measures.of[<int>SETUP] += self.graph.setup[operation]
+            if self.scoring.needs_shares:
+                self.share[operation] = share_of(self.graph, operation)
+                add_share(&self.measures, self.share[operation], 1)
+        for machine in range(self.graph.shop.machines * self.scoring.needs_disturbed):
+            self.disturbance.committed[machine] = 0
+            self.measures.of[<int>DISTURBED] += self.disturbance.recount(machine)
         self.span = Span(0, self.graph.operations - 1)
         self.commit()
 
@@ -90,7 +85,9 @@ cdef class Transaction:
         infinite. They might have made up for it, but seldom do.
         """
         cdef bint finished
-        if not self.graph.shop.is_plain or self.scoring.needs_changes:
+        if self.scoring.needs_disturbed:
+            count_disturbed(self)
+        if not self.graph.shop.is_plain or self.scoring.needs_shares:
             finished = propagate(self, give_up, <Ruled*>NULL)
         elif self.graph.shop.machines > 32 or self.graph.operations > 20_000:
             finished = propagate(self, give_up, <Plain*>NULL)
@@ -106,7 +103,7 @@ cdef class Transaction:
         for place in range(self.span.low, self.span.high + 1):
             self.committed_order[place] = self.graph.order[place]
         self.committed_measures = self.measures
-        forget_edits(self)
+        forget_edits(self, True)
 
     cdef void undo(self) noexcept nogil:
         cdef int index, place
@@ -118,11 +115,9 @@ cdef class Transaction:
             timing = self.timings[index]
             self.graph.start[timing.operation] = timing.start
             self.graph.end[timing.operation] = timing.end
-        if not self.graph.shop.is_plain or self.scoring.needs_changes:
-            for index in range(self.timing_count):
-                timing = self.timings[index]
-                self.graph.setup[timing.operation] = timing.setup
-                self.changed[timing.operation] = timing.changed
+            self.graph.setup[timing.operation] = timing.setup
+        for index in range(self.timing_count * self.scoring.needs_shares):
+            self.share[self.timings[index].operation] = self.old_shares[index]
         for index in range(self.decision_count - 1, -1, -1):
             decision = self.decisions[index]
             self.graph.relink(decision.operation, decision.option, decision.after)
@@ -131,27 +126,39 @@ cdef class Transaction:
             self.graph.order[place] = self.committed_order[place]
             self.graph.position[self.committed_order[place]] = place
         self.measures = self.committed_measures
-        forget_edits(self)
+        forget_edits(self, False)
 
 
-cdef inline bint note_decision(Transaction transaction, int operation) noexcept nogil:
-    if transaction.decision_count == MAX_DECISIONS:
+cdef inline bint note_decision(Transaction edit, int operation) noexcept nogil:
+    if edit.decision_count == MAX_DECISIONS:
         return False
-    transaction.decisions[transaction.decision_count] = Decision(
+    edit.decisions[edit.decision_count] = Decision(
         operation,
-        transaction.graph.option[operation],
-        transaction.graph.machine_prev[operation],
-        transaction.graph.hold[operation],
+        edit.graph.option[operation],
+        edit.graph.machine_prev[operation],
+        edit.graph.hold[operation],
     )
-    transaction.decision_count += 1
+    edit.decision_count += 1
     return True
 
 
-cdef inline void widen(Transaction transaction, Span span) noexcept nogil:
-    transaction.span = Span(min(transaction.span.low, span.low), max(transaction.span.high, span.high))
+cdef void count_disturbed(Transaction edit) noexcept nogil:
+    cdef int index, gained = 0
+    cdef Decision decision
+    for index in range(edit.decision_count):
+        decision = edit.decisions[index]
+        gained += edit.disturbance.recount(edit.graph.shop.option_machine[decision.option])
+        gained += edit.disturbance.recount(machine_of(edit.graph, decision.operation))
+    edit.measures.of[<int>DISTURBED] += gained
 
 
-cdef inline void forget_edits(Transaction transaction) noexcept nogil:
-    transaction.decision_count = transaction.timing_count = transaction.swept = 0
-    transaction.span = Span(transaction.graph.operations, -1)
-    transaction.maxima_stale = False
+cdef inline void widen(Transaction edit, Span span) noexcept nogil:
+    edit.span = Span(min(edit.span.low, span.low), max(edit.span.high, span.high))
+
+
+cdef inline void forget_edits(Transaction edit, bint kept) noexcept nogil:
+    if edit.disturbance.touched_count:
+        edit.disturbance.close(kept)
+    edit.decision_count = edit.timing_count = edit.swept = 0
+    edit.span = Span(edit.graph.operations, -1)
+    edit.maxima_stale = False

@@ -7,10 +7,10 @@ from operator import itemgetter
 
 import numpy as np
 
+from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.schema.faults import listed
 from shopsched.solver_ext.schema.schedule import Lateness, Wait
-from shopsched.solver_ext.shop.flattening import Flattening
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.clock import SECONDS_IN, Clock
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from shopsched.solver_ext.objectives.metrics import metrics, objective_value, tidy
+from shopsched.solver_ext.objectives.metrics import Outcome, metrics, objective_value, tidy
 from shopsched.solver_ext.report.lateness import EmptyShop, explain_lateness
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.schema.schedule import Move, Schedule, ScheduledJob, ScheduledOperation
@@ -20,7 +20,12 @@ def build_schedule(
     final: bool,
 ) -> Schedule:
     request = timetable.routes.request
-    values = metrics(timetable.routes, timetable.completion, int(timetable.setup.sum()))
+    every_job = np.ones(len(timetable.completion), bool)
+    values = metrics(
+        Outcome(
+            timetable.routes, timetable.completion, every_job, timetable.option, timetable.setup
+        )
+    )
     objective = objective_value(request, values)
     if lower_bound is not None:
         lower_bound = objective if optimal else min(tidy(float(lower_bound)), objective)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopsched.solver_ext.shop.flattening import Flattening
+from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.shop.shop import Placement
 from shopsched.solver_ext.tools.arrays import Ticks, grouped
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field, Tag, model_validator
 
 from shopsched.solver_ext.schema.jobs import Alternative, Fixed, Job, Operation
+from shopsched.solver_ext.schema.objectives import ObjectiveName
 from shopsched.solver_ext.schema.plant import Calendar, Machine, Resource, Setups
 from shopsched.solver_ext.schema.schedule import ScheduledOperation
 from shopsched.solver_ext.schema.uses import Assignment
@@ -36,15 +37,6 @@ __all__ = [
     "Setups",
 ]
 
-ObjectiveName = Literal[
-    "makespan",
-    "total_tardiness",
-    "earliness_tardiness",
-    "max_tardiness",
-    "tardy_jobs",
-    "total_flow_time",
-    "total_setup_time",
-]
 Keep = Literal["order", "most", "nothing"]
 Decoder = Literal["semi_active", "active", "full_active"]
 

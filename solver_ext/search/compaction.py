@@ -31,14 +31,14 @@ def just_in_time(search: ParallelSearch, plan: Plan) -> Plan:
     """A job that may not end early starts as late as it can, rather than lie around half done."""
     shop, now = search.shop, search.evaluator.placement(plan)
     waits = _minds_earliness(shop)[shop.operation_job] & ~_unchanged(shop, now)
-    return _to_the_right(search, np.where(waits, FAR, now.start), now.end[shop.last_operation])
+    return _to_the_right(search, np.where(waits, FAR, now.start), shop.completions(now.end))
 
 
 def back_to_plan(search: ParallelSearch, plan: Plan) -> Plan:
     """What runs earlier than in the initial schedule goes back there, where that is free."""
     shop, weights = search.shop, search.shop.weights
     now = search.evaluator.placement(plan)
-    completion = now.end[shop.last_operation]
+    completion = shop.completions(now.end)
     latest = np.full(shop.jobs, FAR)
     if weights.tardiness or weights.max_tardiness or weights.tardy_jobs:
         latest = np.where(shop.job_tardiness_weight > 0, shop.job_due, FAR)

@@ -9,9 +9,8 @@ from functools import partial
 import numpy as np
 
 from shopsched.solver_ext.plan.evaluator import Evaluator
-from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.budget import Budget
-from shopsched.solver_ext.search.population.selection import Candidate
 from shopsched.solver_ext.search.searchers import Searcher
 from shopsched.solver_ext.search.trial import Trial, at_most
 from shopsched.solver_ext.shop.shop import Shop

@@ -5,8 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
+from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.graph import Graph
-from shopsched.solver_ext.plan.values import Allowance, Goal, Plan
+from shopsched.solver_ext.plan.values import Allowance, Plan
 from shopsched.solver_ext.search.annealing.annealer import Annealer
 from shopsched.solver_ext.search.tabu.tabu_search import TabuSearch
 from shopsched.solver_ext.shop.shop import Shop

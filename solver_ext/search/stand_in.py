@@ -5,7 +5,6 @@ well: exactly, if all machines keep the same shifts and all work may pause.
 """
 
 import time
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,16 +13,20 @@ from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.trial import Trial, at_most
+from shopsched.solver_ext.shop.derived import without
+from shopsched.solver_ext.shop.kinds import Rule
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import FAR, Reals
+from shopsched.solver_ext.tools.arrays import FAR, Reals, owners
 
 _SHARE = 0.6  # of the time, or of the iterations
 
 
 def has_stand_in(shop: Shop) -> bool:
     """Setups and assembly change which orders are good, and so does an earlier plan."""
-    if shop.has_setups or len(shop.after_job) or shop.minimize_changes:
+    if shop.has_setups or shop.has_forks or shop.has_loose_ends or shop.minimize_changes:
+        return False
+    if shop.operation_ready[shop.arc_to].any():
         return False
     return shop.minds_makespan_only and not shop.is_plain and shop.operations > 50
 
@@ -60,23 +63,16 @@ class StandIn:
 def _without_rules(shop: Shop, span: float) -> Shop:
     """Each machine always works, but at its mean pace over the first `span` ticks."""
     slowness = 1 / np.maximum(0.05, _working_share(shop, span))
-    none = np.zeros(shop.machines + 1, np.int32)
-    return replace(
+    return without(
         shop,
-        option_duration=np.rint(shop.option_duration * slowness[shop.option_machine]).astype(int),
-        lag=np.zeros_like(shop.lag),
+        {Rule.CALENDARS, Rule.BLOCKS},
+        option_duration=np.rint(shop.option_duration * slowness[shop.option_machine]),
+        arc_gap=np.zeros_like(shop.arc_gap),
         horizon=FAR,
-        stretch_first=none,
-        block_first=none,
-        **{name: getattr(shop, name)[:0] for name in _BY_STRETCH_OR_BLOCK},
     )
 
 
-_BY_STRETCH_OR_BLOCK = ("stretch_start", "stretch_end", "block_start", "block_end", "block_family")
-
-
 def _working_share(shop: Shop, span: float) -> Reals:
-    counts = np.diff(shop.stretch_first)
     worked = np.clip(shop.stretch_end, 0, span) - np.clip(shop.stretch_start, 0, span)
-    totals = np.bincount(np.repeat(np.arange(shop.machines), counts), worked, shop.machines)
-    return np.where(counts > 0, totals / span, 1.0)
+    totals = np.bincount(owners(shop.stretch_first), worked)
+    return np.asarray(np.append(totals / span, 1.0)[shop.machine_calendar])

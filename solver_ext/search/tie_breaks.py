@@ -7,18 +7,20 @@ makespan, the least flow time, and under earliness costs the least work in progr
 from collections.abc import Iterator
 from itertools import cycle, islice
 
+from shopsched.solver_ext.objectives.goal import Ceiling, Goal
 from shopsched.solver_ext.plan.evaluator import price
 from shopsched.solver_ext.plan.starts import initial_plan
-from shopsched.solver_ext.plan.values import Ceiling, Costs, Goal, Plan
+from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search import compaction
 from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import AnnealingSearcher
 from shopsched.solver_ext.search.trial import at_most
+from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import NONE
 
-CHANGES, MAKESPAN, FLOW = Costs(changes=1), Costs(makespan=1), Costs(completion=1)
+CHANGES, MAKESPAN, FLOW = Costs(disturbed=1), Costs(makespan=1), Costs(completion=1)
 
 
 def reserve_for_tie_breaks(shop: Shop, seconds: float) -> float:
@@ -43,6 +45,8 @@ def break_ties(search: ParallelSearch) -> None:
     for measure in measures:
         ties.anneal(measure, seconds / len(measures))
     ties.shift_left()
+    if _minds_changes(shop):
+        ties.keep(compaction.back_to_plan(search, ties.plan), levels=2)
     if shop.weights.earliness:
         ties.keep(compaction.just_in_time(search, ties.plan))
     search.trial.offer(ties.rank[0], search.evaluator.placement(ties.plan))
@@ -75,10 +79,10 @@ class _Ties:
         self.plan = search.best.plan
         self.rank = self._rank(self.plan)
 
-    def keep(self, plan: Plan) -> None:
-        """Take the plan unless it is worse."""
+    def keep(self, plan: Plan, levels: int | None = None) -> None:
+        """Take the plan unless it is worse by the first so many criteria."""
         rank = self._rank(plan)
-        for new, old in zip(rank, self.rank, strict=True):
+        for new, old in zip(rank[:levels], self.rank, strict=False):
             if not at_most(new, old):
                 return
             if not at_most(old, new):

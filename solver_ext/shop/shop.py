@@ -2,95 +2,111 @@
 
 Times are whole ticks counted from the request's `now`, so nothing starts before tick 0. Only free
 operations appear. Fixed work has become ready times, blocks and constants, and a job with no free
-operation is left out. An array `x_first` slices the `x_*` arrays: item i owns the entries from
-`x_first[i]` up to `x_first[i + 1]`.
+operation is left out.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Annotated, Any, NamedTuple, get_args
 
 import numpy as np
 
-from shopsched.solver_ext.tools.arrays import Flags, Indices, Reals, Ticks
-
-
-class Weights(NamedTuple):
-    """The cost of one tick of each measure; of `tardy_jobs`, the cost of one unit of weight."""
-
-    makespan: float = 0.0
-    tardiness: float = 0.0  # sum of tardiness_weight * ticks late
-    earliness: float = 0.0  # sum of earliness_weight * ticks early
-    max_tardiness: float = 0.0
-    tardy_jobs: float = 0.0
-    completion: float = 0.0  # sum of completions: the flow time but for a constant
-    setup: float = 0.0
+from shopsched.solver_ext.shop.kinds import Array, First, Flag, Index, Point, Real, Rule, Span
+from shopsched.solver_ext.shop.measures import Costs
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Flags, Indices, Reals, Ticks, owners
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Shop:
-    # Jobs. A job's operations are numbered consecutively, in the order of its route.
-    operation_first: Indices
-    job_ready: Ticks  # at least 0: the release, and the end and lag of fixed work before it
-    job_opens: Ticks  # the due window's opening, or -FAR
-    job_due: Ticks  # its close, or FAR
-    job_earliness_weight: Reals
-    job_tardiness_weight: Reals
-    after_first: Indices
-    after_job: Indices  # the jobs that must be over, lag included, before this one starts
+    # A job is complete when all its operations have ended.
+    operation_first: Annotated[Indices, First("job", of="operation")]
+    job_floor: Annotated[Ticks, Point("job")]  # the end of its fixed work, or 0 if that is past
+    job_opens: Annotated[Ticks, Point("job", neutral=-FAR)]  # its due window
+    job_due: Annotated[Ticks, Point("job", neutral=FAR)]
+    job_earliness_weight: Annotated[Reals, Real("job")]
+    job_tardiness_weight: Annotated[Reals, Real("job")]
 
-    # Operations.
-    lag: Ticks
-    pausable: Flags
-    option_first: Indices
-    planned_option: Indices  # from `initial_schedule`, or NONE
-    planned_start: Ticks  # means nothing where `planned_option` is NONE; may be negative
+    # Operations. One that waits for another need not repeat that one's ready time.
+    operation_ready: Annotated[Ticks, Point("operation", Rule.READY_TIMES)]  # at least 0
+    pausable: Annotated[Flags, Flag("operation", Rule.CALENDARS, neutral=1)]
+    option_first: Annotated[Indices, First("operation", of="option")]
+    planned_option: Annotated[Indices, Index("operation", of="option")]  # from `initial_schedule`
+    planned_start: Annotated[Ticks, Point("operation")]  # may be negative
 
-    # Options: the ways to run an operation, at most one for each machine. An option that needs
-    # no time has an extra machine of its own, with no rules, so the kernels need no special case.
-    option_machine: Indices
-    option_duration: Ticks
-    option_family: Indices  # numbered per machine, see `named_families`
+    # Arcs, in any order and with no cycle: `to` starts at least `gap` after `from` has ended.
+    # Routes, lags and the waits between jobs are all written so.
+    arc_from: Annotated[Indices, Index("arc", of="operation")]
+    arc_to: Annotated[Indices, Index("arc", of="operation")]
+    arc_gap: Annotated[Ticks, Span("arc")]
 
-    # Machines.
-    machine_ready: Ticks  # at least 0: the end of fixed work that had begun by `now`
-    machine_family: Indices  # what it is set up for at `machine_ready`, or NONE
+    # Options: the ways to run an operation. An option that needs no time has an extra machine of
+    # its own, with no rules, so the kernels need no special case.
+    option_machine: Annotated[Indices, Index("option", of="machine")]
+    option_duration: Annotated[Ticks, Span("option")]
+    option_family: Annotated[Indices, Array("option", Rule.SETUPS)]  # see `named_families`
+
+    # The measure `charges`: a sum for each option taken, and a rate for each tick of work or setup.
+    option_charge: Annotated[Reals, Real("option")]
+    machine_rate: Annotated[Reals, Real("machine")]
+
+    # Machines: when the fixed work that had begun by `now` ends, and what it leaves set up.
+    machine_ready: Annotated[Ticks, Point("machine", Rule.READY_TIMES)]  # at least 0
+    machine_family: Annotated[Indices, Array("machine", Rule.SETUPS, neutral=NONE)]
 
     # Setups. A machine numbers first the k families that its `changes` name. Its k * k table,
     # row by row and from family to family, holds the setups among them. Any other change of
     # family takes `setup_default`.
-    named_families: Indices
-    setup_first: Indices
-    setup_duration: Ticks
-    setup_default: Ticks
+    named_families: Annotated[Indices, Array("machine", Rule.SETUPS)]
+    setup_first: Annotated[Indices, First("machine", Rule.SETUPS, of="setup")]
+    setup_duration: Annotated[Ticks, Span("setup", Rule.SETUPS)]
+    setup_default: Annotated[Ticks, Span("machine", Rule.SETUPS)]
 
-    # Working time: sorted, half-open stretches that do not touch. A machine with none always
-    # works. Otherwise its last stretch ends at FAR, and is exact up to `horizon` only.
-    stretch_first: Indices
-    stretch_start: Ticks
-    stretch_end: Ticks
-    horizon: int  # FAR where no machine has weekly shifts
+    # Working time: sorted, half-open stretches that do not touch. A machine with no calendar
+    # always works. A calendar's last stretch ends at FAR, and it is exact up to `horizon` only.
+    machine_calendar: Annotated[Indices, Index("machine", Rule.CALENDARS, of="calendar")]
+    stretch_first: Annotated[Indices, First("calendar", Rule.CALENDARS, of="stretch")]
+    stretch_start: Annotated[Ticks, Point("stretch", Rule.CALENDARS)]
+    stretch_end: Annotated[Ticks, Point("stretch", Rule.CALENDARS)]
 
     # Blocks: fixed work that starts at or after `machine_ready`, sorted.
-    block_first: Indices
-    block_start: Ticks
-    block_end: Ticks
-    block_family: Indices
+    block_first: Annotated[Indices, First("machine", Rule.BLOCKS, of="block")]
+    block_start: Annotated[Ticks, Point("block", Rule.BLOCKS)]
+    block_end: Annotated[Ticks, Point("block", Rule.BLOCKS)]
+    block_family: Annotated[Indices, Array("block", Rule.BLOCKS)]
 
-    # The objective is `objective_offset + tick * cost`.
-    weights: Weights
+    horizon: int  # FAR where no machine has weekly shifts
+
+    # The objective is `objective_offset + tick * cost`, and the cost is the measures at `weights`.
+    weights: Costs
     tick: float  # in time units: the largest that divides every time above
     objective_offset: float
-    makespan_floor: int  # the last completion among the jobs left out, or -FAR
-    max_tardiness_floor: float  # their greatest weighted tardiness in ticks, or 0
+    makespan_floor: int  # the last end of fixed work, or -FAR
+    max_tardiness_floor: float  # the greatest weighted tardiness of the jobs left out, or 0
     minimize_changes: bool  # among equal costs, keep as much of the planned as possible
+
+    @classmethod
+    def of(cls, **given: Any) -> "Shop":
+        """The arrays that are not given are filled in, so that they say nothing."""
+        sizes = {
+            kind.per: len(given[name]) - isinstance(kind, First)
+            for name, kind in ARRAYS.items()
+            if name in given
+        }
+        for name, kind in ARRAYS.items():
+            if name not in given:
+                given[name] = np.full(
+                    sizes.get(kind.per, 0) + isinstance(kind, First), kind.neutral
+                )
+            given[name] = np.ascontiguousarray(given[name], kind.dtype)
+        return cls(**given)
 
     @property
     def jobs(self) -> int:
-        return len(self.job_ready)
+        return len(self.job_due)
 
     @property
     def operations(self) -> int:
-        return len(self.lag)
+        return len(self.operation_ready)
 
     @property
     def machines(self) -> int:
@@ -104,13 +120,20 @@ class Shop:
     def has_setups(self) -> bool:
         return bool(self.setup_default.any() or self.setup_duration.any())
 
-    @property
+    @cached_property
+    def has_forks(self) -> bool:
+        """Whether any operation has more than one arc in, or out."""
+        return any(np.bincount(end).max(initial=0) > 1 for end in (self.arc_from, self.arc_to))
+
+    @cached_property
     def is_plain(self) -> bool:
-        """Whether each operation can start the moment that its job and its machine are free."""
+        """Whether each operation can start the moment that its machine and one arc let it."""
         return not (
             self.has_setups
-            or self.lag.any()
-            or len(self.after_job)
+            or self.has_forks
+            or self.has_loose_ends
+            or self.arc_gap.any()
+            or self.operation_ready[self.arc_to].any()
             or len(self.stretch_start)
             or len(self.block_start)
         )
@@ -119,24 +142,54 @@ class Shop:
     def minds_makespan_only(self) -> bool:
         return not any(self.weights._replace(makespan=0.0))
 
-    @property
+    @cached_property
     def operation_job(self) -> Indices:
-        return np.repeat(np.arange(self.jobs, dtype=np.int32), np.diff(self.operation_first))
+        return owners(self.operation_first)
 
-    @property
+    @cached_property
+    def final_operations(self) -> Indices:
+        """Those, ascending, that no operation of their own job waits for."""
+        inside = self.operation_job[self.arc_from] == self.operation_job[self.arc_to]
+        followers = np.bincount(self.arc_from[inside], minlength=self.operations)
+        return np.flatnonzero(followers == 0).astype(np.int32)
+
+    @cached_property
     def last_operation(self) -> Indices:
-        return self.operation_first[1:] - 1
+        """One final operation of each job."""
+        return self.final_operations[
+            self.final_operations.searchsorted(self.operation_first[1:]) - 1
+        ]
 
-    @property
+    @cached_property
+    def has_loose_ends(self) -> bool:
+        """Whether any job may be complete later than its `last_operation` ends."""
+        ready = np.maximum.reduceat(self.operation_ready, self.operation_first[:-1])
+        return len(self.final_operations) > self.jobs or bool((self.job_floor > ready).any())
+
+    @cached_property
+    def job_awaited(self) -> Ticks:
+        """When its window opens, if waiting for that pays; else -FAR."""
+        pays = self.weights.earliness * self.job_earliness_weight > self.weights.completion
+        return np.where(pays, self.job_opens, -FAR)
+
+    @cached_property
     def least_duration(self) -> Ticks:
         """Of each operation, on its fastest machine."""
         return np.minimum.reduceat(self.option_duration, self.option_first[:-1])
+
+    def completions(self, end: Ticks) -> Ticks:
+        return np.maximum(self.job_floor, np.maximum.reduceat(end, self.operation_first[:-1]))
 
     def objective(self, cost: float) -> float:
         return self.objective_offset + self.tick * cost
 
     def cost(self, objective: float) -> float:
         return (objective - self.objective_offset) / self.tick
+
+
+ARRAYS: dict[str, Array] = {
+    field.name: get_args(field.type)[1] for field in fields(Shop) if get_args(field.type)
+}
 
 
 class Placement(NamedTuple):

@@ -1,19 +1,9 @@
-# The shop as the kernels see it, and the one place that says when an operation can run.
-# model/shop.py describes the arrays.
+# The shop as the kernels see it. The public arrays are those of `Shop`, which describes them.
 
 cimport cython
 from libc.stdint cimport uint8_t
 
-from shopsched.solver_ext.tools.ticks cimport NONE, Time, earlier, later
-
-
-cdef struct Weights:
-    double makespan, tardiness, earliness, max_tardiness, tardy_jobs, completion, setup
-
-
-cdef struct Slot:
-    Time start, end
-    Time setup  # what this operation adds to its machine's total setup time
+from shopsched.solver_ext.tools.ticks cimport Time
 
 
 # A function with a `Rules*` argument is compiled twice, so that a plain shop pays for no rule.
@@ -29,158 +19,52 @@ ctypedef fused Rules:
     Ruled
 
 
+cdef struct Arc:
+    Time gap
+    int other  # the operation at its far end
+    int number  # in the shop's `arc_*` arrays
+
+
 @cython.final
 cdef class ShopView:
-    cdef readonly int jobs, operations, machines
-    cdef readonly bint is_plain, is_flexible, has_setups
-    cdef Weights weights
-    cdef Time makespan_floor
-    cdef double max_tardiness_floor
+    cdef public int jobs, operations, machines
+    cdef public bint is_plain, is_flexible, has_setups, has_forks, has_loose_ends
+    cdef public Time makespan_floor
+    cdef public double max_tardiness_floor
+    cdef public object weights
 
-    cdef const int[::1] operation_first, after_first, after_job
-    cdef const int[::1] follower_first, follower_job  # `after`, seen from the other side
-    cdef const Time[::1] job_ready, job_opens, job_due
-    cdef const double[::1] job_earliness_weight, job_tardiness_weight
+    cdef public const int[::1] operation_first, last_operation
+    cdef public const Time[::1] job_floor, job_opens, job_awaited, job_due
+    cdef public const double[::1] job_earliness_weight, job_tardiness_weight
 
-    cdef const int[::1] operation_job, option_first, planned_option
-    cdef const Time[::1] lag, planned_start
-    cdef const uint8_t[::1] pausable
+    cdef public const int[::1] operation_job, option_first, planned_option
+    cdef public const Time[::1] operation_ready, planned_start
+    cdef public const uint8_t[::1] pausable
 
-    cdef const int[::1] option_machine, option_family
-    cdef const Time[::1] option_duration
+    cdef public const int[::1] option_machine, option_family
+    cdef public const Time[::1] option_duration
+    cdef public const double[::1] option_charge, machine_rate
 
-    cdef const Time[::1] machine_ready, setup_duration, setup_default
-    cdef const int[::1] machine_family, named_families, setup_first
-    cdef const int[::1] stretch_first, block_first, block_family
-    cdef const Time[::1] stretch_start, stretch_end, block_start, block_end
+    cdef public const Time[::1] machine_ready, setup_duration, setup_default
+    cdef public const int[::1] machine_family, named_families, setup_first
+    cdef public const int[::1] machine_calendar, stretch_first, block_first, block_family
+    cdef public const Time[::1] stretch_start, stretch_end, block_start, block_end
 
-    # An index into the stretches: for each machine and each span of 2 ** bucket_shift ticks, the
+    # Each operation's arcs in and out, by their far end, and an order in which all point forward.
+    cdef const int[::1] arc_in_first, arc_out_first, in_arc_order
+    cdef const Arc[::1] arc_in, arc_out
+
+    # Each job's final operations; and for each operation the job of which it is one, or NONE.
+    cdef const int[::1] final_first, final_operation, job_ended_by
+
+    # Routes: chains of arcs, within a job where they can be. In a plain shop they hold every arc.
+    # Nodes are the operations, then a sentinel for each route, then one for each machine. A route
+    # is a ring through its sentinel, so that no loop has to test for "first".
+    cdef int first_machine_node, nodes
+    cdef const int[::1] route_prev, route_next
+    cdef const Time[::1] route_gap  # from an operation to the next on its route
+    cdef const Time[::1] node_ready  # of the sentinels
+
+    # An index into the stretches: for each calendar and each span of 2 ** bucket_shift ticks, the
     # first stretch that ends after the span begins.
     cdef const int[::1] bucket_first, bucket_shift, bucket_stretch
-
-
-cdef inline Time setup_time(ShopView shop, int machine, int before, int after) noexcept nogil:
-    cdef int named = shop.named_families[machine]
-    if before == NONE:
-        return 0
-    if before < named and after < named:
-        return shop.setup_duration[shop.setup_first[machine] + before * named + after]
-    return 0 if before == after else shop.setup_default[machine]
-
-
-cdef inline bint always_works(ShopView shop, int machine) noexcept nogil:
-    return shop.stretch_first[machine] == shop.stretch_first[machine + 1]
-
-
-cdef inline int stretch_at(ShopView shop, int machine, Time time) noexcept nogil:
-    """The machine's first stretch that ends after `time`, which is not negative."""
-    cdef int bucket = <int>earlier(
-        shop.bucket_first[machine] + (time >> shop.bucket_shift[machine]),
-        shop.bucket_first[machine + 1] - 2,
-    )
-    cdef int low = shop.bucket_stretch[bucket], high = shop.bucket_stretch[bucket + 1], middle
-    while high - low > 1:
-        middle = (low + high) >> 1
-        if shop.stretch_end[middle] <= time:
-            low = middle
-        else:
-            high = middle
-    return low + (shop.stretch_end[low] <= time)
-
-
-cdef inline Time finish_from(ShopView shop, int stretch, Time start, Time work) noexcept nogil:
-    """When `work` is done if it begins at `start`, which lies inside `stretch`."""
-    while start + work > shop.stretch_end[stretch]:
-        work -= shop.stretch_end[stretch] - start
-        stretch += 1
-        start = shop.stretch_start[stretch]
-    return start + work
-
-
-cdef inline Time finish_time(ShopView shop, int machine, Time ready, Time work) noexcept nogil:
-    """When work that may pause is done if it may begin at `ready`."""
-    cdef int stretch
-    if work == 0 or always_works(shop, machine):
-        return ready + work
-    stretch = stretch_at(shop, machine, ready)
-    return finish_from(shop, stretch, later(ready, shop.stretch_start[stretch]), work)
-
-
-cdef inline Slot slot_in_working_time(
-    ShopView shop, int operation, int option, Time ready, Time machine_free, int family
-) noexcept nogil:
-    """As `earliest_slot`, but blind to blocks."""
-    cdef int machine = shop.option_machine[option], stretch
-    cdef Time duration = shop.option_duration[option]
-    cdef Slot slot
-    slot.setup = setup_time(shop, machine, family, shop.option_family[option])
-    slot.start = later(ready, finish_time(shop, machine, machine_free, slot.setup))
-    if always_works(shop, machine):
-        slot.end = slot.start + duration
-        return slot
-    stretch = stretch_at(shop, machine, slot.start)
-    slot.start = later(slot.start, shop.stretch_start[stretch])
-    if not shop.pausable[operation]:
-        while slot.start + duration > shop.stretch_end[stretch]:
-            stretch += 1
-            slot.start = shop.stretch_start[stretch]
-    slot.end = finish_from(shop, stretch, slot.start, duration)
-    return slot
-
-
-cdef inline int block_at(ShopView shop, int machine, Time time) noexcept nogil:
-    """The machine's first block that starts at or after `time`; one past its last if none does."""
-    cdef int low = shop.block_first[machine], high = shop.block_first[machine + 1], middle
-    while low < high:
-        middle = (low + high) >> 1
-        if shop.block_start[middle] < time:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-cdef inline Slot slot_among_blocks(
-    ShopView shop, int operation, int option, Time ready, Time machine_free, int family
-) noexcept nogil:
-    cdef int machine = shop.option_machine[option]
-    cdef int nearest = block_at(shop, machine, machine_free), stop = shop.block_first[machine + 1]
-    cdef int block = block_at(shop, machine, later(ready, machine_free))
-    cdef Time exit_setup, replaced = 0
-    cdef Slot slot
-    if nearest < stop and machine_free > shop.machine_ready[machine]:
-        # The operation before was charged for the setup to this block, as its neighbour.
-        replaced = setup_time(shop, machine, family, shop.block_family[nearest])
-    while True:
-        if block > nearest:
-            while block < stop and (
-                shop.block_end[block - 1] + shop.option_duration[option] > shop.block_start[block]
-            ):
-                block += 1
-            machine_free = shop.block_end[block - 1]
-            family = shop.block_family[block - 1]
-            replaced = 0
-        slot = slot_in_working_time(shop, operation, option, ready, machine_free, family)
-        if block == stop:
-            return slot
-        exit_setup = setup_time(
-            shop, machine, shop.option_family[option], shop.block_family[block]
-        )
-        if finish_time(shop, machine, slot.end, exit_setup) <= shop.block_start[block]:
-            slot.setup += exit_setup - replaced
-            return slot
-        block += 1
-
-
-cdef inline Slot earliest_slot(
-    ShopView shop, int operation, int option, Time ready, Time machine_free, int family
-) noexcept nogil:
-    """The first slot, under every rule, for an operation whose job is free at `ready`.
-
-    It follows free work of `family` that ends at `machine_free`. The first operation on a machine
-    passes `machine_ready` and `machine_family`.
-    """
-    cdef int machine = shop.option_machine[option]
-    if shop.block_first[machine] < shop.block_first[machine + 1]:
-        return slot_among_blocks(shop, operation, option, ready, machine_free, family)
-    return slot_in_working_time(shop, operation, option, ready, machine_free, family)

@@ -1,4 +1,4 @@
-# A bounded batch of search steps. Kernels return to Python between time slices, so they need no signals.
+# A bounded run of search steps. Kernels return to Python in between, so they need no signals.
 
 from libc.stdint cimport int64_t
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec

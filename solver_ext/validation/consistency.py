@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.columns.setups import named_families
-from shopsched.solver_ext.objectives.metrics import DUE_DATE_OBJECTIVES
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
 from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.objectives import OBJECTIVES
 from shopsched.solver_ext.schema.request import GA_FIELDS, Machine, Request, Setups, Solver
 from shopsched.solver_ext.validation.jobs import JobChecks
 from shopsched.solver_ext.validation.sizes import over_limit
@@ -29,7 +29,7 @@ def _objective_faults(request: Request) -> Iterator[Finding]:
     counted = [name for name, weight in request.objective_weights.items() if weight]
     if not counted:
         yield ("objective",), "at least one weight of the objective must be above 0"
-    needing = [name for name in counted if name in DUE_DATE_OBJECTIVES]
+    needing = [name for name in counted if OBJECTIVES[name].needs_due_dates]
     if needing and all(job.due is None and job.due_window is None for job in request.jobs):
         detail = f"{listed(needing)} cannot be measured, as no job has a due or a due_window"
         yield ("objective",), detail

@@ -20,6 +20,7 @@ def lower_bound(shop: Shop, view: ShopView) -> float:
         (weights.tardy_jobs, completions.least_tardy_weight),
         (weights.completion, completions.least_total_completion),
         (weights.setup, RelaxedShop.least_total_setup),
+        (weights.charges, RelaxedShop.least_charges),
     ]
     bound = sum(weight * least(relaxed) for weight, least in measures if weight)
     tardiness = weights.tardiness and weights.tardiness * completions.least_tardiness(relaxed)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.solver_ext.shop.shop import Shop
-from shopsched.solver_ext.tools.arrays import FAR, Indices, Ticks
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks
 
 _ZERO = np.zeros(1, np.int64)
 
@@ -50,7 +50,8 @@ def capacity_of(shop: Shop, machines: Indices) -> Capacity:
 
 def _switches(shop: Shop, machine: int) -> tuple[Ticks, Ticks]:
     """The times at which a machine becomes free for work (+1) or stops being so (-1)."""
-    stretches = slice(shop.stretch_first[machine], shop.stretch_first[machine + 1])
+    calendar = shop.machine_calendar[machine]
+    stretches = slice(0) if calendar == NONE else slice(*shop.stretch_first[calendar:][:2])
     blocks = slice(shop.block_first[machine], shop.block_first[machine + 1])
     ready = shop.machine_ready[machine : machine + 1]
     hindered = np.concatenate((shop.stretch_end[stretches], shop.block_start[blocks]))

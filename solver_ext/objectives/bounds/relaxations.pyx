@@ -4,7 +4,8 @@ import numpy as np
 
 cimport cython
 
-from shopsched.solver_ext.shop.view cimport ShopView, Slot, block_at, slot_in_working_time
+from shopsched.solver_ext.shop.slots cimport Slot, block_at, slot_in_working_time
+from shopsched.solver_ext.shop.view cimport Arc, ShopView
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
 
 
@@ -14,44 +15,24 @@ def times_alone(ShopView shop):
     The tail is the least time from an operation's end to the end of all that must follow it.
     """
     head, end, tail = np.empty((3, shop.operations), np.int64)
-    order = _jobs_in_order(shop)
-    _fill_heads(shop, order, head, end)
-    _fill_tails(shop, order, tail)
+    _fill_heads(shop, head, end)
+    _fill_tails(shop, tail)
     return head, end, tail
 
 
-cdef _jobs_in_order(ShopView shop):
-    """Every job after the jobs that it waits for."""
-    cdef int[::1] awaited = np.diff(shop.after_first)
-    cdef int[::1] order = np.argsort(np.asarray(awaited) > 0, kind="stable").astype(np.int32)
-    cdef int listed = shop.jobs - np.count_nonzero(awaited), position, link, job, follower
-    for position in range(shop.jobs):
-        job = order[position]
-        for link in range(shop.follower_first[job], shop.follower_first[job + 1]):
-            follower = shop.follower_job[link]
-            awaited[follower] -= 1
-            if awaited[follower] == 0:
-                order[listed] = follower
-                listed += 1
-    return order
-
-
-cdef _fill_heads(ShopView shop, const int[::1] order, Time[::1] head, Time[::1] end):
-    cdef int job, link, last, operation, option
+cdef _fill_heads(ShopView shop, Time[::1] head, Time[::1] end):
+    cdef int operation, arc, option
     cdef Time ready
     cdef Slot slot
-    for job in order:
-        ready = shop.job_ready[job]
-        for link in range(shop.after_first[job], shop.after_first[job + 1]):
-            last = shop.operation_first[shop.after_job[link] + 1] - 1
-            ready = later(ready, end[last] + shop.lag[last])
-        for operation in range(shop.operation_first[job], shop.operation_first[job + 1]):
-            head[operation] = end[operation] = FAR
-            for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
-                slot = _slot_without_setups(shop, operation, option, ready)
-                head[operation] = earlier(head[operation], slot.start)
-                end[operation] = earlier(end[operation], slot.end)
-            ready = end[operation] + shop.lag[operation]
+    for operation in shop.in_arc_order:
+        ready = shop.operation_ready[operation]
+        for arc in range(shop.arc_in_first[operation], shop.arc_in_first[operation + 1]):
+            ready = later(ready, end[shop.arc_in[arc].other] + shop.arc_in[arc].gap)
+        head[operation] = end[operation] = FAR
+        for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
+            slot = _slot_without_setups(shop, operation, option, ready)
+            head[operation] = earlier(head[operation], slot.start)
+            end[operation] = earlier(end[operation], slot.end)
 
 
 cdef Slot _slot_without_setups(ShopView shop, int operation, int option, Time ready) noexcept:
@@ -68,18 +49,17 @@ cdef Slot _slot_without_setups(ShopView shop, int operation, int option, Time re
         block += 1
 
 
-cdef _fill_tails(ShopView shop, const int[::1] order, Time[::1] tail):
-    cdef int position, job, link, first, operation
-    cdef Time rest  # from the start of the next operation; negative if there is none
-    for position in reversed(range(shop.jobs)):
-        job = order[position]
-        rest = -FAR
-        for link in range(shop.follower_first[job], shop.follower_first[job + 1]):
-            first = shop.operation_first[shop.follower_job[link]]
-            rest = later(rest, _least_duration(shop, first) + tail[first])
-        for operation in reversed(range(shop.operation_first[job], shop.operation_first[job + 1])):
-            tail[operation] = later(0, shop.lag[operation] + rest)
-            rest = _least_duration(shop, operation) + tail[operation]
+cdef _fill_tails(ShopView shop, Time[::1] tail):
+    cdef int place, operation, index
+    cdef Arc arc
+    for place in reversed(range(shop.operations)):
+        operation = shop.in_arc_order[place]
+        tail[operation] = 0
+        for index in range(shop.arc_out_first[operation], shop.arc_out_first[operation + 1]):
+            arc = shop.arc_out[index]
+            tail[operation] = later(
+                tail[operation], arc.gap + _least_duration(shop, arc.other) + tail[arc.other]
+            )
 
 
 cdef Time _least_duration(ShopView shop, int operation) noexcept:

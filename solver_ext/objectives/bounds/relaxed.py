@@ -35,9 +35,9 @@ class RelaxedShop:
     def __init__(self, shop: Shop, view: ShopView) -> None:
         self.shop = shop
         self.head, end, self.tail = times_alone(view)
-        self.work = np.minimum.reduceat(shop.option_duration, shop.option_first[:-1])
-        self.last_operation = shop.operation_first[1:] - 1
-        self.completion = end[self.last_operation]
+        self.work = shop.least_duration
+        self.last_operation = shop.last_operation
+        self.completion = shop.completions(end)
         self.operation_job = shop.operation_job
         self.options = np.diff(shop.option_first)
         self.first_machine = shop.option_machine[shop.option_first[:-1]]
@@ -62,6 +62,11 @@ class RelaxedShop:
             sum(self.changeovers.least_time(group.machines, group.operations) for group in disjoint)
             for disjoint in (self._single_machines, self._cells)
         )
+
+    def least_charges(self) -> float:
+        shop = self.shop
+        charge = shop.option_charge + shop.machine_rate[shop.option_machine] * shop.option_duration
+        return float(np.minimum.reduceat(charge, shop.option_first[:-1]).sum())
 
     @cached_property
     def _single_machines(self) -> list[Group]:

@@ -1,9 +1,10 @@
+from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.graph import Graph
 from shopsched.solver_ext.plan.transaction import Transaction
-from shopsched.solver_ext.plan.values import Allowance, Goal, Plan
+from shopsched.solver_ext.plan.values import Allowance, Plan
 
 class Annealer:
-    transaction: Transaction
+    edit: Transaction
     mean_value: float
     best_cost: float
     def __init__(self, graph: Graph) -> None: ...

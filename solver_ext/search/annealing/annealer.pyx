@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, log, pow
 from libc.stdint cimport uint64_t
 
-from shopsched.solver_ext.objectives.scoring cimport Scoring, guide_value, price, under_ceilings
+from shopsched.solver_ext.objectives.scoring cimport Scoring, cost_value, guide_value
 from shopsched.solver_ext.plan.graph cimport Graph, Span
 from shopsched.solver_ext.plan.transaction cimport Transaction
 from shopsched.solver_ext.search.annealing.justification cimport Justifier
@@ -34,7 +34,7 @@ cdef double QUENCH = 0.15
 cdef class Annealer:
     cdef Graph graph
     cdef Scoring scoring
-    cdef readonly Transaction transaction
+    cdef readonly Transaction edit
     cdef Proposer proposer
     cdef Justifier justifier
     cdef uint64_t rng
@@ -50,8 +50,8 @@ cdef class Annealer:
     def __init__(self, Graph graph):
         self.graph = graph
         self.scoring = Scoring(graph.shop)
-        self.transaction = Transaction(graph, self.scoring)
-        self.proposer = Proposer(self.transaction)
+        self.edit = Transaction(graph, self.scoring)
+        self.proposer = Proposer(self.edit)
         self.justifier = Justifier(graph, self.scoring)
         # So that it takes about a tenth of the time.
         self.steps_between_justifications = 250 + graph.operations // 20
@@ -61,6 +61,7 @@ cdef class Annealer:
     def restart(self, plan, goal, double hot, double cold, uint64_t seed):
         """Forget everything and go on from `plan`. Its cost is infinite above a ceiling."""
         self.graph.load(plan)
+        self.graph.sort_by(self.graph.start)
         self.scoring.aim(goal)
         self.hot, self.cold, self.rng = hot, cold, seed
         self.proposer.restart(random_bits(&self.rng))
@@ -104,10 +105,10 @@ cdef class Annealer:
     cdef bint propose(self) noexcept nogil:
         cdef int _
         for _ in range(PROPOSALS_PER_STEP):
-            if self.proposer.propose() and self.transaction.decision_count:
+            if self.proposer.propose() and self.edit.decision_count:
                 return True
-            if self.transaction.decision_count:
-                self.transaction.undo()
+            if self.edit.decision_count:
+                self.edit.undo()
         return False
 
     cdef void step(self, double temperature, bint thorough) noexcept nogil:
@@ -116,18 +117,19 @@ cdef class Annealer:
         cdef double value
         if not self.propose():
             return
-        value = self.transaction.settle(INFINITY if thorough else limit)
+        value = self.edit.settle(INFINITY if thorough else limit)
         if value > limit:
-            self.transaction.undo()
+            self.edit.undo()
             return
-        self.unsaved.low = min(self.unsaved.low, self.transaction.span.low)
-        self.unsaved.high = max(self.unsaved.high, self.transaction.span.high)
-        self.transaction.commit()
+        self.unsaved.low = min(self.unsaved.low, self.edit.span.low)
+        self.unsaved.high = max(self.unsaved.high, self.edit.span.high)
+        self.edit.commit()
         self.value = value
         if self.cost() < self.best_cost:
             self.keep_as_best()
         self.commits_until_sort -= 1
         if self.commits_until_sort == 0:
+            self.graph.sort_by(self.graph.start)  # which keeps the spans of moves short
             self.refresh()
 
     cdef inline void justify_when_due(self) noexcept nogil:
@@ -135,7 +137,7 @@ cdef class Annealer:
         if self.steps_until_justified > 0:
             return
         self.steps_until_justified = self.steps_between_justifications
-        if self.scoring.needs_changes:  # it would move nearly everything
+        if self.scoring.needs_disturbed:  # it would move nearly everything
             return
         self.justifier.justify()
         self.refresh()
@@ -144,18 +146,14 @@ cdef class Annealer:
             self.keep_as_best()
 
     cdef void refresh(self) noexcept nogil:
-        """Sort the order by time again, which keeps the spans of moves short, and clear the
-        rounding that sums of weights gather."""
-        self.graph.sort_by(self.graph.start)
-        self.transaction.reset()
-        self.value = guide_value(self.scoring, &self.transaction.measures)
+        """Take up a new order, and clear the rounding that sums of weights gather."""
+        self.edit.reset()
+        self.value = guide_value(self.scoring, &self.edit.measures)
         self.unsaved = Span(0, self.graph.operations - 1)
         self.commits_until_sort = 100 + self.graph.operations // 20
 
     cdef inline double cost(self) noexcept nogil:
-        if not under_ceilings(self.scoring, &self.transaction.measures):
-            return INFINITY
-        return price(&self.scoring.costs, &self.transaction.measures)
+        return cost_value(self.scoring, &self.edit.measures)
 
     cdef void keep_as_best(self) noexcept nogil:
         cdef int place, operation

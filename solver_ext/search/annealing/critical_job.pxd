@@ -7,7 +7,7 @@ from shopsched.solver_ext.plan.transaction cimport Transaction
 
 @cython.final
 cdef class CriticalJob:
-    cdef Transaction transaction
+    cdef Transaction edit
     cdef Graph graph
     cdef double[::1] pressure_sum  # running, over the jobs
     cdef int draws_left, uses_left

@@ -16,28 +16,30 @@ from shopsched.solver_ext.objectives.scoring cimport (
     NEAR_MISSES,
     TARDINESS,
     TARDY_JOBS,
-    Measures,
+    Prices,
     excess,
     ticks_early,
     ticks_late,
 )
 from shopsched.solver_ext.plan.graph cimport (
+    arc_ready,
     completion,
     is_operation,
-    job_ready,
     last_operation,
     machine_of,
+    ready_time,
 )
-from shopsched.solver_ext.shop.view cimport Ruled, finish_time
+from shopsched.solver_ext.shop.slots cimport finish_time
+from shopsched.solver_ext.shop.view cimport Ruled
 from shopsched.solver_ext.tools.rng cimport coin, random_fraction
 from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
 
 
 @cython.final
 cdef class CriticalJob:
-    def __init__(self, Transaction transaction):
-        self.transaction = transaction
-        self.graph = transaction.graph
+    def __init__(self, Transaction edit):
+        self.edit = edit
+        self.graph = edit.graph
         self.pressure_sum = np.zeros(self.graph.shop.jobs)
         self.path = np.zeros(self.graph.operations, np.int32)
 
@@ -77,33 +79,33 @@ cdef int draw_job(CriticalJob critical, uint64_t* rng) noexcept nogil:
 
 cdef void weigh_jobs(CriticalJob critical) noexcept nogil:
     cdef int job, ceiling, measure
-    cdef Measures costs = critical.transaction.scoring.guide
+    cdef Prices costs = critical.edit.scoring.guide
     cdef double total = 0
-    for ceiling in range(critical.transaction.scoring.ceilings):
-        if excess(critical.transaction.scoring, ceiling, &critical.transaction.measures) > 0:
+    for ceiling in range(critical.edit.scoring.ceilings):
+        if excess(critical.edit.scoring, ceiling, &critical.edit.measures) > 0:
             for measure in range(<int>NEAR_MISSES):
                 costs.of[measure] += (
-                    critical.transaction.scoring.ceiling_penalty[ceiling]
-                    * critical.transaction.scoring.ceiling_costs[ceiling].of[measure]
+                    critical.edit.scoring.ceiling_penalty[ceiling]
+                    * critical.edit.scoring.ceiling_costs[ceiling].of[measure]
                 )
     for job in range(critical.graph.shop.jobs):
         total += pressure(critical, &costs, job)
         critical.pressure_sum[job] = total
 
 
-cdef inline double pressure(CriticalJob critical, Measures* costs, int job) noexcept nogil:
+cdef inline double pressure(CriticalJob critical, Prices* costs, int job) noexcept nogil:
     """Roughly what it gains to move the job's completion by one tick."""
     cdef Time end = completion(critical.graph, job), late = ticks_late(critical.graph.shop, job, end)
     cdef double weight = critical.graph.shop.job_tardiness_weight[job]
     cdef double total = costs.of[<int>COMPLETION]
-    if end >= critical.transaction.measures.of[<int>MAKESPAN]:
+    if end >= critical.edit.measures.of[<int>MAKESPAN]:
         total += costs.of[<int>MAKESPAN]
     if late > 0:
         total += weight * costs.of[<int>TARDINESS]
         total += weight * (costs.of[<int>TARDY_JOBS] + costs.of[<int>NEAR_MISSES]) / (
-            late + critical.transaction.scoring.near_miss_scale
+            late + critical.edit.scoring.near_miss_scale
         )
-        if weight * late >= critical.transaction.measures.of[<int>MAX_TARDINESS]:
+        if weight * late >= critical.edit.measures.of[<int>MAX_TARDINESS]:
             total += weight * costs.of[<int>MAX_TARDINESS]
     elif ticks_early(critical.graph.shop, job, end) > 0:
         total += critical.graph.shop.job_earliness_weight[job] * costs.of[<int>EARLINESS]
@@ -120,26 +122,21 @@ cdef void trace_path(CriticalJob critical, uint64_t* rng) noexcept nogil:
 
 
 cdef inline int blocker(Graph graph, int operation, uint64_t* rng) noexcept nogil:
-    """The node that keeps the operation from starting sooner; NONE if that is its own hold."""
-    cdef int on_machine = graph.machine_prev[operation], in_job = graph.job_prev[operation]
-    cdef Time machine_time = graph.end[on_machine], job_time = graph.end[in_job]
+    """The node that keeps the operation from starting sooner, or NONE."""
+    cdef int on_machine = graph.machine_prev[operation], arc
+    cdef Time machine_time = graph.end[on_machine], ready = graph.end[graph.route_prev[operation]]
     if not graph.shop.is_plain:
-        job_time = job_ready(graph, operation, <Ruled*>NULL)
+        ready = ready_time(graph, operation, <Ruled*>NULL)
         machine_time = finish_time(
             graph.shop, machine_of(graph, operation), machine_time, later(0, graph.setup[operation])
         )
-    if graph.hold[operation] > later(machine_time, job_time):
+    if graph.hold[operation] > later(machine_time, ready):
         return NONE
-    if machine_time + coin(rng) > job_time:
+    if machine_time + coin(rng) > ready:
         return on_machine
-    return in_job if is_operation(graph, in_job) else awaited(graph, operation, job_time)
-
-
-cdef int awaited(Graph graph, int operation, Time ready) noexcept nogil:
-    """The last operation of the job for which this one waits until `ready`, or its sentinel."""
-    cdef int job = graph.shop.operation_job[operation], link, last
-    for link in range(graph.shop.after_first[job], graph.shop.after_first[job + 1]):
-        last = last_operation(graph, graph.shop.after_job[link])
-        if graph.end[last] + graph.shop.lag[last] == ready:
-            return last
-    return graph.job_prev[operation]
+    if graph.shop.is_plain:
+        return graph.route_prev[operation]
+    for arc in range(graph.shop.arc_in_first[operation], graph.shop.arc_in_first[operation + 1]):
+        if arc_ready(graph, arc) == ready:
+            return graph.shop.arc_in[arc].other
+    return NONE

@@ -1,6 +1,6 @@
 """Edits of the machine sequences. They read the times as they were before the edit."""
 
-from shopsched.solver_ext.plan.graph cimport Graph, is_operation, last_operation, machine_of
+from shopsched.solver_ext.plan.graph cimport Graph, is_operation, machine_of
 from shopsched.solver_ext.tools.ticks cimport NONE, later
 
 cdef enum:
@@ -8,131 +8,152 @@ cdef enum:
     FAMILY_REACH = 24  # how far to look along a machine for the same family
 
 
-cdef bint advance(Transaction transaction, int operation, int places) noexcept nogil:
+cdef bint advance(Transaction edit, int operation, int places) noexcept nogil:
     """The operation overtakes up to so many on its machine."""
-    cdef int after = transaction.graph.machine_prev[operation]
-    if not is_operation(transaction.graph, after):
+    cdef int after = edit.graph.machine_prev[operation]
+    if not is_operation(edit.graph, after):
         return False
-    while places > 0 and is_operation(transaction.graph, after):
-        after = transaction.graph.machine_prev[after]
+    while places > 0 and is_operation(edit.graph, after):
+        after = edit.graph.machine_prev[after]
         places -= 1
-    return transaction.move(operation, transaction.graph.option[operation], after)
+    return edit.move(operation, edit.graph.option[operation], after)
 
 
-cdef bint postpone(Transaction transaction, int operation, int places) noexcept nogil:
+cdef bint postpone(Transaction edit, int operation, int places) noexcept nogil:
     """The operation lets up to so many on its machine pass."""
     cdef int after = operation
-    while places > 0 and is_operation(transaction.graph, transaction.graph.machine_next[after]):
-        after = transaction.graph.machine_next[after]
+    while places > 0 and is_operation(edit.graph, edit.graph.machine_next[after]):
+        after = edit.graph.machine_next[after]
         places -= 1
-    return transaction.move(operation, transaction.graph.option[operation], after)
+    return edit.move(operation, edit.graph.option[operation], after)
 
 
-cdef bint place_at(Transaction transaction, int operation, int option, Time time) noexcept nogil:
+cdef bint place_at(Transaction edit, int operation, int option, Time time) noexcept nogil:
     """The operation goes behind all that start before `time` on the option's machine."""
-    cdef int after = last_before(transaction.graph, operation, option, time)
-    if after == transaction.graph.machine_prev[operation]:
+    cdef int after = last_before(edit.graph, operation, option, time)
+    if after == edit.graph.machine_prev[operation]:
         return True
-    return transaction.move(operation, option, after)
+    return edit.move(operation, option, after)
 
 
-cdef bint pull_job(Transaction transaction, int operation, Time start) noexcept nogil:
+cdef bint pull_job(Transaction edit, int operation, Time start) noexcept nogil:
     """Aim the operation at an earlier start, and the steps before it as far as that takes."""
-    cdef int first = operation, step
-    while is_operation(transaction.graph, transaction.graph.job_prev[first]) and (
-        transaction.graph.end[first - 1] + transaction.graph.shop.lag[first - 1] > start
+    cdef int step = operation, before = edit.graph.route_prev[step]
+    while is_operation(edit.graph, before) and (
+        edit.graph.end[before] + edit.graph.shop.route_gap[before] > start
     ):
-        first -= 1
-        start -= transaction.graph.duration[first] + transaction.graph.shop.lag[first]
-    if not is_operation(transaction.graph, transaction.graph.job_prev[first]):
-        start = later(start, transaction.graph.end[transaction.graph.job_prev[first]])
-    for step in range(first, operation + 1):
-        if not place_at(transaction, step, transaction.graph.option[step], start):
-            return False
-        start += transaction.graph.duration[step] + transaction.graph.shop.lag[step]
-    return True
-
-
-cdef bint push_job(Transaction transaction, int operation, Time start) noexcept nogil:
-    """Aim the operation at a later start, and the steps after it as far as that takes."""
-    cdef int last = operation, step
-    cdef Time onward = start + transaction.graph.duration[last] + transaction.graph.shop.lag[last]
-    while is_operation(transaction.graph, transaction.graph.job_next[last]) and (
-        transaction.graph.start[last + 1] < onward
-    ):
-        last += 1
-        onward += transaction.graph.duration[last] + transaction.graph.shop.lag[last]
-    for step in range(last, operation - 1, -1):
-        onward -= transaction.graph.duration[step] + transaction.graph.shop.lag[step]
-        if not place_at(transaction, step, transaction.graph.option[step], onward):
-            return False
-    return True
-
-
-cdef bint slide_job(Transaction transaction, int job, Time shift) noexcept nogil:
-    """Aim every step of the job at its start plus `shift`."""
-    cdef int first = transaction.graph.shop.operation_first[job]
-    cdef int last = last_operation(transaction.graph, job), index, step
-    for index in range(last - first + 1):
-        step = first + index if shift < 0 else last - index
-        if not place_at(transaction, step, transaction.graph.option[step], transaction.graph.start[step] + shift):
-            return False
-    return True
-
-
-cdef bint trade_machines(Transaction transaction, int operation, int option) noexcept nogil:
-    """The operation changes places with the one that runs at its time on the option's machine."""
-    cdef Time middle = (transaction.graph.start[operation] + transaction.graph.end[operation]) // 2
-    cdef int other = last_before(transaction.graph, operation, option, middle)
-    cdef int vacancy = transaction.graph.machine_prev[operation], other_option
-    if not is_operation(transaction.graph, other):
-        return False
-    other_option = option_on(transaction.graph, other, machine_of(transaction.graph, operation))
-    return (
-        other_option != NONE
-        and transaction.move(operation, option, other)
-        and transaction.move(other, other_option, vacancy)
-    )
-
-
-cdef bint join_family(Transaction transaction, int operation, int option, bint backwards) noexcept nogil:
-    """The operation joins the nearest other batch of its family on the option's machine."""
-    cdef int family = transaction.graph.shop.option_family[option], node, _
-    if option == transaction.graph.option[operation]:
-        node = neighbour(transaction.graph, campaign_edge(transaction.graph, operation, backwards), backwards)
-    else:
-        node = last_before(transaction.graph, operation, option, transaction.graph.start[operation])
-        if not backwards:
-            node = transaction.graph.machine_next[node]
-    for _ in range(FAMILY_REACH):
-        if transaction.graph.family[node] == family and backwards:
-            return transaction.move(operation, option, node)
-        if not is_operation(transaction.graph, node):
-            break
-        if transaction.graph.family[node] == family:
-            return transaction.move(operation, option, transaction.graph.machine_prev[node])
-        node = neighbour(transaction.graph, node, backwards)
+        step, before = before, edit.graph.route_prev[before]
+        start -= stride(edit.graph, step)
+    if not is_operation(edit.graph, before):
+        start = later(start, edit.graph.end[before])
+    while place_at(edit, step, edit.graph.option[step], start):
+        if step == operation:
+            return True
+        start += stride(edit.graph, step)
+        step = edit.graph.route_next[step]
     return False
 
 
-cdef bint swap_campaigns(Transaction transaction, int operation, bint backwards) noexcept nogil:
-    """The operation's batch changes places with the batch next to it."""
-    cdef int edge = campaign_edge(transaction.graph, operation, backwards)
-    cdef int other = neighbour(transaction.graph, edge, backwards), node, last, after, following
-    if not is_operation(transaction.graph, other):
+cdef bint push_job(Transaction edit, int operation, Time start) noexcept nogil:
+    """Aim the operation at a later start, and the steps after it as far as that takes."""
+    cdef int step = operation, after = edit.graph.route_next[step]
+    while is_operation(edit.graph, after) and (
+        edit.graph.start[after] < start + stride(edit.graph, step)
+    ):
+        start += stride(edit.graph, step)
+        step, after = after, edit.graph.route_next[after]
+    while place_at(edit, step, edit.graph.option[step], start):
+        if step == operation:
+            return True
+        step = edit.graph.route_prev[step]
+        start -= stride(edit.graph, step)
+    return False
+
+
+cdef bint slide_job(Transaction edit, int job, Time shift) noexcept nogil:
+    """Aim every step of the job at its start plus `shift`."""
+    cdef int first = edit.graph.shop.operation_first[job]
+    cdef int last = edit.graph.shop.operation_first[job + 1] - 1, index, step
+    for index in range(last - first + 1):
+        step = first + index if shift < 0 else last - index
+        if not place_at(edit, step, edit.graph.option[step], edit.graph.start[step] + shift):
+            return False
+    return True
+
+
+cdef bint trade_machines(Transaction edit, int operation, int option) noexcept nogil:
+    """The operation changes places with the one that runs at its time on the option's machine."""
+    cdef Time middle = (edit.graph.start[operation] + edit.graph.end[operation]) // 2
+    cdef int other = last_before(edit.graph, operation, option, middle)
+    cdef int vacancy = edit.graph.machine_prev[operation], other_option
+    if not is_operation(edit.graph, other):
+        return False
+    other_option = option_on(edit.graph, other, machine_of(edit.graph, operation))
+    return (
+        other_option != NONE
+        and edit.move(operation, option, other)
+        and edit.move(other, other_option, vacancy)
+    )
+
+
+cdef bint join_family(Transaction edit, int operation, int option, bint backwards) noexcept nogil:
+    """The operation joins the nearest other campaign of its family on the option's machine."""
+    cdef int family = edit.graph.shop.option_family[option], node, _
+    if option == edit.graph.option[operation]:
+        node = neighbour(edit.graph, campaign_edge(edit.graph, operation, backwards), backwards)
+    else:
+        node = last_before(edit.graph, operation, option, edit.graph.start[operation])
+        if not backwards:
+            node = edit.graph.machine_next[node]
+    for _ in range(FAMILY_REACH):
+        if edit.graph.family[node] == family and backwards:
+            return edit.move(operation, option, node)
+        if not is_operation(edit.graph, node):
+            break
+        if edit.graph.family[node] == family:
+            return edit.move(operation, option, edit.graph.machine_prev[node])
+        node = neighbour(edit.graph, node, backwards)
+    return False
+
+
+cdef bint swap_campaigns(Transaction edit, int operation, bint backwards) noexcept nogil:
+    """The operation's campaign changes places with the one next to it."""
+    cdef int edge = campaign_edge(edit.graph, operation, backwards)
+    cdef int other = neighbour(edit.graph, edge, backwards), node, last, after, following
+    if not is_operation(edit.graph, other):
         return False
     node = edge if backwards else other
-    last = campaign_edge(transaction.graph, node, False)
-    after = transaction.graph.machine_prev[
-        campaign_edge(transaction.graph, other if backwards else operation, True)
+    last = campaign_edge(edit.graph, node, False)
+    after = edit.graph.machine_prev[
+        campaign_edge(edit.graph, other if backwards else operation, True)
     ]
     while True:
-        following = transaction.graph.machine_next[node]
-        if not transaction.move(node, transaction.graph.option[node], after):
+        following = edit.graph.machine_next[node]
+        if not edit.move(node, edit.graph.option[node], after):
             return False
         if node == last:
             return True
         after, node = node, following
+
+
+cdef bint restore(Transaction edit, int operation) noexcept nogil:
+    """The operation goes back to its planned machine, behind those that were planned before it."""
+    cdef int option = edit.graph.shop.planned_option[operation], after
+    if option == NONE:
+        return False
+    after = edit.graph.first_machine_node + edit.graph.shop.option_machine[option]
+    after = edit.graph.machine_prev[after]
+    while is_operation(edit.graph, after) and not (
+        edit.graph.shop.planned_option[after] == edit.graph.option[after]
+        and edit.graph.shop.planned_start[after] < edit.graph.shop.planned_start[operation]
+    ):
+        after = edit.graph.machine_prev[after]
+    return after != edit.graph.machine_prev[operation] and edit.move(operation, option, after)
+
+
+cdef inline Time stride(Graph graph, int operation) noexcept nogil:
+    """The least time from its start to that of the next step on its route."""
+    return graph.duration[operation] + graph.shop.route_gap[operation]
 
 
 cdef inline int neighbour(Graph graph, int node, bint backwards) noexcept nogil:
@@ -140,7 +161,7 @@ cdef inline int neighbour(Graph graph, int node, bint backwards) noexcept nogil:
 
 
 cdef int campaign_edge(Graph graph, int operation, bint backwards) noexcept nogil:
-    """The first or last operation of the unbroken run of this one's family, within reach."""
+    """The first or last operation of its campaign, the unbroken run of its family."""
     cdef int node, _
     for _ in range(FAMILY_REACH):
         node = neighbour(graph, operation, backwards)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopsched.solver_ext.plan.values import Costs
+from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import FAR
 
@@ -31,6 +31,14 @@ def typical_change(costs: Costs, shop: Shop) -> float:
         duration * max(costs.tardiness * late, costs.earliness * early)
         + duration * (costs.completion + 0.15 * costs.makespan + 0.1 * costs.max_tardiness * late)
         + 0.1 * late * (costs.tardy_jobs + costs.near_misses)
-        + 0.2 * (costs.setup * setup + costs.changes)
+        + 0.2 * (costs.setup * setup + costs.charges * _typical_charge(shop) + costs.disturbed)
     )
     return change or 1.0
+
+
+def _typical_charge(shop: Shop) -> float:
+    """What a worse option or a setup adds to the charges."""
+    rate = shop.machine_rate[shop.option_machine]
+    charge = shop.option_charge + rate * shop.option_duration
+    least = np.minimum.reduceat(charge, shop.option_first[:-1])
+    return float(charge.mean() - least.mean() + (shop.machine_rate * shop.setup_default).mean())

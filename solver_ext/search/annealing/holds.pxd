@@ -7,7 +7,7 @@ from shopsched.solver_ext.tools.ticks cimport Time
 
 @cython.final
 cdef class HoldLowering:
-    cdef Transaction transaction
+    cdef Transaction edit
     cdef Time[::1] lead  # by operation; all 0 between calls
     cdef int[::1] queue
 
@@ -15,6 +15,6 @@ cdef class HoldLowering:
 
 
 cdef Time start_to_end_at(Graph graph, int operation, Time end) noexcept nogil
-cdef void hold_for_window(Transaction transaction, int operation) noexcept nogil
-cdef void make_way(Transaction transaction, int operation) noexcept nogil
-cdef bint skip_block(Transaction transaction, int operation) noexcept nogil
+cdef void hold_for_window(Transaction edit, int operation) noexcept nogil
+cdef void make_way(Transaction edit, int operation) noexcept nogil
+cdef bint skip_block(Transaction edit, int operation) noexcept nogil

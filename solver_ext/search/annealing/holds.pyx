@@ -4,16 +4,16 @@ import numpy as np
 
 cimport cython
 
-from shopsched.solver_ext.plan.graph cimport is_operation, last_operation, machine_of
-from shopsched.solver_ext.shop.view cimport always_works, block_at, stretch_at
+from shopsched.solver_ext.plan.graph cimport arc_ready, is_operation, last_operation, machine_of
+from shopsched.solver_ext.shop.slots cimport block_at, latest_start_for
 from shopsched.solver_ext.tools.ticks cimport earlier, later
 
 
 @cython.final
 cdef class HoldLowering:
-    def __init__(self, Transaction transaction):
-        self.transaction = transaction
-        self.lead = np.zeros(transaction.graph.operations, np.int64)
+    def __init__(self, Transaction edit):
+        self.edit = edit
+        self.lead = np.zeros(edit.graph.operations, np.int64)
         self.queue = np.zeros(256, np.int32)
 
     cdef void lower(self, int operation, Time lead) noexcept nogil:
@@ -21,21 +21,23 @@ cdef class HoldLowering:
 
         One at a time would not do: where two holds both bind, lowering either gains nothing.
         """
-        cdef int done = 0, count = ask(self, 0, operation, lead), before
+        cdef int done = 0, count = ask(self, 0, operation, lead), before, arc
         cdef Time start
         while done < count:
             operation = self.queue[done]
             done += 1
-            start = self.transaction.graph.start[operation] - self.lead[operation]
-            if self.transaction.graph.hold[operation] > start:
-                self.transaction.hold(operation, later(0, start))
-            before = self.transaction.graph.job_prev[operation]
-            if is_operation(self.transaction.graph, before):
-                lead = self.transaction.graph.end[before] + self.transaction.graph.shop.lag[before] - start
-                count = ask(self, count, before, lead)
-            before = self.transaction.graph.machine_prev[operation]
-            if is_operation(self.transaction.graph, before):
-                lead = self.transaction.graph.end[before] + self.transaction.graph.setup[operation] - start
+            start = self.edit.graph.start[operation] - self.lead[operation]
+            if self.edit.graph.hold[operation] > start:
+                self.edit.hold(operation, later(0, start))
+            for arc in range(
+                self.edit.graph.shop.arc_in_first[operation],
+                self.edit.graph.shop.arc_in_first[operation + 1],
+            ):
+                before = self.edit.graph.shop.arc_in[arc].other
+                count = ask(self, count, before, arc_ready(self.edit.graph, arc) - start)
+            before = self.edit.graph.machine_prev[operation]
+            if is_operation(self.edit.graph, before):
+                lead = self.edit.graph.end[before] + self.edit.graph.setup[operation] - start
                 count = ask(self, count, before, lead)
         for done in range(count):
             self.lead[self.queue[done]] = 0
@@ -51,43 +53,32 @@ cdef inline int ask(HoldLowering lowering, int count, int operation, Time lead) 
 
 
 cdef Time start_to_end_at(Graph graph, int operation, Time end) noexcept nogil:
-    """The latest start from which the operation, with pauses, is done by `end`; at least 0."""
-    cdef int machine = machine_of(graph, operation), stretch
-    cdef Time work = graph.duration[operation]
-    if end <= 0 or always_works(graph.shop, machine):
-        return later(0, end - work)
-    stretch = stretch_at(graph.shop, machine, end)
-    while stretch >= graph.shop.stretch_first[machine]:
-        end = earlier(end, graph.shop.stretch_end[stretch])
-        if end - work >= graph.shop.stretch_start[stretch]:
-            return later(0, end - work)
-        work -= later(0, end - graph.shop.stretch_start[stretch])
-        stretch -= 1
-    return 0
+    cdef int machine = machine_of(graph, operation)
+    return latest_start_for(graph.shop, machine, end, graph.duration[operation])
 
 
-cdef void hold_for_window(Transaction transaction, int operation) noexcept nogil:
+cdef void hold_for_window(Transaction edit, int operation) noexcept nogil:
     """If it ends its job, it is held to end just as the job's window opens."""
-    cdef int job = transaction.graph.shop.operation_job[operation]
-    cdef Time opens = transaction.graph.shop.job_opens[job]
-    if operation == last_operation(transaction.graph, job):
-        transaction.hold(operation, start_to_end_at(transaction.graph, operation, opens))
+    cdef int job = edit.graph.shop.operation_job[operation]
+    cdef Time opens = edit.graph.shop.job_opens[job]
+    if operation == last_operation(edit.graph, job):
+        edit.hold(operation, start_to_end_at(edit.graph, operation, opens))
 
 
-cdef void make_way(Transaction transaction, int operation) noexcept nogil:
+cdef void make_way(Transaction edit, int operation) noexcept nogil:
     """Lower its hold so far that it does not delay the next operation on its machine."""
-    cdef int following = transaction.graph.machine_next[operation]
+    cdef int following = edit.graph.machine_next[operation]
     cdef Time start
-    if transaction.graph.hold[operation] and is_operation(transaction.graph, following):
-        start = start_to_end_at(transaction.graph, operation, transaction.graph.start[following])
-        transaction.hold(operation, earlier(start, transaction.graph.hold[operation]))
+    if edit.graph.hold[operation] and is_operation(edit.graph, following):
+        start = start_to_end_at(edit.graph, operation, edit.graph.start[following])
+        edit.hold(operation, earlier(start, edit.graph.hold[operation]))
 
 
-cdef bint skip_block(Transaction transaction, int operation) noexcept nogil:
+cdef bint skip_block(Transaction edit, int operation) noexcept nogil:
     """Wait until after the next fixed work, which may be of a better family to follow."""
-    cdef int machine = machine_of(transaction.graph, operation)
-    cdef int block = block_at(transaction.graph.shop, machine, transaction.graph.end[operation])
-    if block == transaction.graph.shop.block_first[machine + 1]:
+    cdef int machine = machine_of(edit.graph, operation)
+    cdef int block = block_at(edit.graph.shop, machine, edit.graph.end[operation])
+    if block == edit.graph.shop.block_first[machine + 1]:
         return False
-    transaction.hold(operation, transaction.graph.shop.block_end[block])
+    edit.hold(operation, edit.graph.shop.block_end[block])
     return True

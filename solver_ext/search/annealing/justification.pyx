@@ -12,7 +12,6 @@ cimport cython
 from shopsched.solver_ext.plan.graph cimport completion, last_operation
 from shopsched.solver_ext.plan.shifting cimport shift_left, shift_right
 from shopsched.solver_ext.search.annealing.holds cimport start_to_end_at
-from shopsched.solver_ext.shop.view cimport Weights
 from shopsched.solver_ext.tools.ticks cimport FAR, earlier, later
 
 cdef enum:
@@ -28,7 +27,7 @@ cdef class Justifier:
         self.latest_completion = np.zeros(graph.shop.jobs, np.int64)
 
     cpdef void justify(self) noexcept nogil:
-        """Leaves the graph with a new plan, timed and sorted by start."""
+        """Leaves the graph with a new plan, timed and in order of time."""
         limit_completions(self)
         shift_right(self.graph, self.no_limit, self.latest_completion, REACH)
         if self.scoring.needs_earliness:
@@ -53,10 +52,8 @@ cdef void limit_completions(Justifier self) noexcept nogil:
 cdef void raise_holds(Graph graph) noexcept nogil:
     """No job is to fall back out of its window, nor lose the way that it has made towards it."""
     cdef int job, last
-    cdef Weights weights = graph.shop.weights
     cdef Time for_window
     for job in range(graph.shop.jobs):
-        if weights.earliness * graph.shop.job_earliness_weight[job] > weights.completion:
-            last = last_operation(graph, job)
-            for_window = start_to_end_at(graph, last, graph.shop.job_opens[job])
-            graph.hold[last] = later(graph.hold[last], earlier(graph.start[last], for_window))
+        last = last_operation(graph, job)
+        for_window = start_to_end_at(graph, last, graph.shop.job_awaited[job])
+        graph.hold[last] = later(graph.hold[last], earlier(graph.start[last], for_window))

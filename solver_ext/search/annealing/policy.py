@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shopsched.solver_ext.plan.values import Goal, Plan
+from shopsched.solver_ext.objectives.goal import Goal
+from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.dispatch.first_plans import first_plans
 from shopsched.solver_ext.search.parallel import ParallelSearch

@@ -11,7 +11,7 @@ from shopsched.solver_ext.tools.ticks cimport Time
 
 @cython.final
 cdef class Proposer:
-    cdef Transaction transaction
+    cdef Transaction edit
     cdef Graph graph
     cdef ShopView shop
     cdef CriticalJob critical

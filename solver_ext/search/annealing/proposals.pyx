@@ -9,8 +9,15 @@ import numpy as np
 cimport cython
 from libc.math cimport exp
 
-from shopsched.solver_ext.objectives.scoring cimport CHANGES, SETUP, ticks_early, ticks_late
-from shopsched.solver_ext.plan.graph cimport completion, is_operation, job_ready, last_operation
+from shopsched.solver_ext.objectives.scoring cimport (
+    CHARGES,
+    DISTURBED,
+    SETUP,
+    Prices,
+    ticks_early,
+    ticks_late,
+)
+from shopsched.solver_ext.plan.graph cimport completion, is_operation, last_operation, ready_time
 from shopsched.solver_ext.search.annealing.edits cimport (
     advance,
     join_family,
@@ -18,6 +25,7 @@ from shopsched.solver_ext.search.annealing.edits cimport (
     postpone,
     pull_job,
     push_job,
+    restore,
     slide_job,
     swap_campaigns,
     trade_machines,
@@ -30,24 +38,25 @@ from shopsched.solver_ext.tools.ticks cimport NONE, earlier, later
 
 @cython.final
 cdef class Proposer:
-    def __init__(self, Transaction transaction):
-        self.transaction = transaction
-        self.graph = transaction.graph
-        self.shop = transaction.graph.shop
-        self.critical = CriticalJob(transaction)
-        self.lowering = HoldLowering(transaction)
+    def __init__(self, Transaction edit):
+        self.edit = edit
+        self.graph = edit.graph
+        self.shop = edit.graph.shop
+        self.critical = CriticalJob(edit)
+        self.lowering = HoldLowering(edit)
         self.typical_duration = max(1, round(np.mean(self.shop.option_duration)))
 
     cdef void restart(self, uint64_t seed) noexcept nogil:
+        cdef Prices guide = self.edit.scoring.guide
         self.rng = seed
         self.critical.forget()
-        if self.transaction.scoring.guide.of[<int>SETUP] or self.transaction.scoring.guide.of[<int>CHANGES]:
+        if guide.of[<int>SETUP] or guide.of[<int>CHARGES] or guide.of[<int>DISTURBED]:
             self.wander_share = 0.5
         else:
             self.wander_share = 0.06 if self.graph.operations < 50 else 0.015
 
     cdef bint propose(self) noexcept nogil:
-        """Make the edits of one random move. After False the transaction may hold a part of them."""
+        """Make the edits of one random move. After False a part of them may have been made."""
         cdef int job
         self.critical.update(&self.rng)
         job = self.critical.job
@@ -74,58 +83,58 @@ cdef bint shorten_path(Proposer self, int index) noexcept nogil:
     if happens(&self.rng, 0.3):
         return pass_job(self, operation, ahead)
     if happens(&self.rng, 0.35):
-        return pull_job(self.transaction, operation, self.graph.start[ahead] - some_time(self, -2, 1))
+        return pull_job(self.edit, operation, self.graph.start[ahead] - some_time(self, -2, 1))
     if happens(&self.rng, 0.15):
-        return push_job(self.transaction, ahead, self.graph.start[operation] + some_time(self, -2, 1))
+        return push_job(self.edit, ahead, self.graph.start[operation] + some_time(self, -2, 1))
     return overtake(self, operation) if coin(&self.rng) else fall_back(self, ahead)
 
 
 cdef bint wander(Proposer self, int operation) noexcept nogil:
     """A move anywhere. It makes room for others, and serves costs that no job's path explains."""
-    if self.transaction.scoring.needs_changes and self.transaction.changed[operation] and coin(&self.rng):
-        return restore(self, operation)
+    if self.edit.scoring.needs_disturbed and coin(&self.rng):
+        return restore_steps(self, operation)
     if has_alternatives(self, operation) and happens(&self.rng, 0.4):
         return change_machine(self, operation)
     if self.shop.has_setups and coin(&self.rng):
         return regroup(self, operation)
     if self.shop.block_start.shape[0] and happens(&self.rng, 0.1):
-        return skip_block(self.transaction, operation)
+        return skip_block(self.edit, operation)
     if self.graph.hold[operation] and happens(&self.rng, 0.2):
-        self.transaction.hold(operation, 0)
+        self.edit.hold(operation, 0)
         return True
-    if self.transaction.scoring.needs_earliness and happens(&self.rng, 0.1):
+    if self.edit.scoring.needs_earliness and happens(&self.rng, 0.1):
         return delay_completion(self, self.shop.operation_job[operation])
     return overtake(self, operation) if coin(&self.rng) else fall_back(self, operation)
 
 
 cdef bint overtake(Proposer self, int operation) noexcept nogil:
-    if not advance(self.transaction, operation, some_places(self)):
+    if not advance(self.edit, operation, some_places(self)):
         return False
     if coin(&self.rng):
-        make_way(self.transaction, operation)
+        make_way(self.edit, operation)
     return True
 
 
 cdef bint pass_job(Proposer self, int operation, int ahead) noexcept nogil:
     """One job passes another: its earlier steps come along, and the other's later ones give way."""
-    cdef int onward = self.graph.job_next[ahead]
+    cdef int onward = self.graph.route_next[ahead]
     cdef Time start = self.graph.start[ahead] - coin(&self.rng) * some_time(self, -2, 0.5)
     cdef Time both_done = start + self.graph.duration[operation] + self.graph.duration[ahead]
-    if not pull_job(self.transaction, operation, start):
+    if not pull_job(self.edit, operation, start):
         return False
     if is_operation(self.graph, onward) and self.graph.start[onward] < both_done:
-        return push_job(self.transaction, onward, both_done)
+        return push_job(self.edit, onward, both_done)
     return True
 
 
 cdef bint fall_back(Proposer self, int operation) noexcept nogil:
-    return postpone(self.transaction, operation, some_places(self)) and refit(self, operation)
+    return postpone(self.edit, operation, some_places(self)) and refit(self, operation)
 
 
 cdef inline bint refit(Proposer self, int operation) noexcept nogil:
     """An operation that has been moved may now have room to end inside its job's window."""
-    if self.transaction.scoring.needs_earliness and happens(&self.rng, 0.3):
-        hold_for_window(self.transaction, operation)
+    if self.edit.scoring.needs_earliness and happens(&self.rng, 0.3):
+        hold_for_window(self.edit, operation)
     return True
 
 
@@ -134,44 +143,37 @@ cdef bint hasten_job(Proposer self, int job) noexcept nogil:
     cdef int last = last_operation(self.graph, job), other
     cdef Time lead
     if happens(&self.rng, 0.9):
-        return pull_job(self.transaction, last, self.graph.start[last] - some_time(self, 0, 2.5))
+        return pull_job(self.edit, last, self.graph.start[last] - some_time(self, 0, 2.5))
     other = self.critical.path[random_below(&self.rng, self.critical.path_length)]
     other = self.shop.operation_job[other]
     lead = completion(self.graph, job) - completion(self.graph, other)
-    return lead > 0 and slide_job(self.transaction, other, lead) and slide_job(self.transaction, job, -lead)
+    return lead > 0 and slide_job(self.edit, other, lead) and slide_job(self.edit, job, -lead)
 
 
 cdef bint change_machine(Proposer self, int operation) noexcept nogil:
     cdef int option = any_option(self, operation)
-    cdef Time low = job_ready(self.graph, operation, <Ruled*>NULL), time
+    cdef Time low = ready_time(self.graph, operation, <Ruled*>NULL), time
     while option == self.graph.option[operation]:
         option = any_option(self, operation)
     if happens(&self.rng, 0.3):
-        return trade_machines(self.transaction, operation, option)
+        return trade_machines(self.edit, operation, option)
     low = later(low, self.graph.hold[operation]) - self.typical_duration // 2
     time = low + <Time>(random_fraction(&self.rng) * (self.graph.end[operation] + 2 - low))
-    return place_at(self.transaction, operation, option, time) and refit(self, operation)
+    return place_at(self.edit, operation, option, time) and refit(self, operation)
 
 
 cdef bint regroup(Proposer self, int operation) noexcept nogil:
     cdef bint backwards = coin(&self.rng)
     if happens(&self.rng, 0.4):
-        return swap_campaigns(self.transaction, operation, backwards)
-    return join_family(self.transaction, operation, any_option(self, operation), backwards)
+        return swap_campaigns(self.edit, operation, backwards)
+    return join_family(self.edit, operation, any_option(self, operation), backwards)
 
 
-cdef bint restore(Proposer self, int first) noexcept nogil:
+cdef bint restore_steps(Proposer self, int step) noexcept nogil:
     """Put an operation, and perhaps some steps after it, back where the initial schedule has."""
-    cdef int last = last_operation(self.graph, self.shop.operation_job[first]), step, option
-    cdef Time start
-    for step in range(first, min(last + 1, first + some_places(self))):
-        option = self.shop.planned_option[step]
-        if option == NONE:
-            break
-        start = later(0, self.shop.planned_start[step])
-        if not place_at(self.transaction, step, option, start + coin(&self.rng)):
-            return False
-        self.transaction.hold(step, start)
+    cdef int steps = some_places(self)
+    while steps and is_operation(self.graph, step) and restore(self.edit, step):
+        step, steps = self.graph.route_next[step], steps - 1
     return True
 
 
@@ -179,20 +181,20 @@ cdef bint delay_completion(Proposer self, int job) noexcept nogil:
     """Hold the job's last operation for its window, or for a part of the way there."""
     cdef int last = last_operation(self.graph, job), kind = random_below(&self.rng, 5)
     cdef Time time
-    hold_for_window(self.transaction, last)
+    hold_for_window(self.edit, last)
     if kind == 0:
         time = self.graph.hold[last] + coin(&self.rng) * self.typical_duration // 2
-        return place_at(self.transaction, last, any_option(self, last), time)
+        return place_at(self.edit, last, any_option(self, last), time)
     if kind == 1:
-        return postpone(self.transaction, last, some_places(self))
+        return postpone(self.edit, last, some_places(self))
     if kind == 2:
-        make_way(self.transaction, last)
+        make_way(self.edit, last)
     elif kind == 3:
         time = self.graph.start[last] + some_time(self, -5, 1)
-        self.transaction.hold(last, earlier(self.graph.hold[last], time))
+        self.edit.hold(last, earlier(self.graph.hold[last], time))
     elif not self.shop.is_plain:
         # The window may open in a break: end just after that, rather than just before.
-        self.transaction.hold(last, self.graph.hold[last] + coin(&self.rng))
+        self.edit.hold(last, self.graph.hold[last] + coin(&self.rng))
     return True
 
 
@@ -205,7 +207,7 @@ cdef bint lower_holds(Proposer self, int job) noexcept nogil:
 
 cdef inline bint is_too_early(Proposer self, int job) noexcept nogil:
     return (
-        self.transaction.scoring.needs_earliness
+        self.edit.scoring.needs_earliness
         and ticks_early(self.shop, job, completion(self.graph, job)) > 0
     )
 

@@ -1,9 +1,8 @@
-from shopsched.solver_ext.plan.values import Plan, Rule
+from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.dispatch.rules import Rule
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import Indices, Reals, Ticks
+from shopsched.solver_ext.tools.arrays import Ticks
 
 class Dispatcher:
     def __init__(self, shop: ShopView) -> None: ...
     def dispatch(self, rule: Rule, hold: Ticks) -> Plan: ...
-
-def order_by(shop: ShopView, key: Reals) -> Indices: ...

@@ -6,7 +6,8 @@ from shopsched.solver_ext.plan.values import Plan
 
 cimport cython
 
-from shopsched.solver_ext.shop.view cimport ShopView, Slot, always_works, earliest_slot, stretch_at
+from shopsched.solver_ext.shop.slots cimport Slot, always_works, earliest_slot, stretch_at
+from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.heap cimport Heaps
 from shopsched.solver_ext.tools.ticks cimport FAR, Time, later
 
@@ -30,7 +31,7 @@ cdef class Dispatcher:
 
     def __init__(self, ShopView shop):
         self.shop = shop
-        self.events = Heaps([shop.jobs + shop.machines])
+        self.events = Heaps([shop.operations + shop.machines])
         self.queues = Heaps(np.bincount(shop.option_machine, minlength=shop.machines))
         self.queued_work = np.zeros(shop.machines, np.int64)
         self.will_choose = np.zeros(shop.machines, np.uint8)
@@ -45,21 +46,21 @@ cdef class Dispatcher:
         self.hold = hold
         order, option = np.empty((2, self.shop.operations), np.int32)
         self.order, self.option = order, option
-        self.ready = np.array(hold)
+        self.ready = np.maximum(hold, self.shop.operation_ready)
         self.free_at = np.array(self.shop.machine_ready)
         self.family = np.array(self.shop.machine_family)
-        self.awaited = np.diff(self.shop.after_first)
+        self.awaited = np.diff(self.shop.arc_in_first)
         with nogil:
             self.simulate()
         return Plan(order, option, hold)
 
     cdef void simulate(self) noexcept nogil:
-        cdef int job, event
+        cdef int operation, event
         cdef Time now
         self.dispatched = 0
-        for job in range(self.shop.jobs):
-            self.awaited[job] += 1
-            self.let_start(job, self.shop.job_ready[job])
+        for operation in range(self.shop.operations):
+            self.awaited[operation] += 1
+            self.let_start(operation, 0)
         while self.events.size[0]:
             now = <Time>self.events.key[0]
             event = self.events.take(0, 0)
@@ -68,13 +69,12 @@ cdef class Dispatcher:
             else:
                 self.choose(event - self.shop.operations, now)
 
-    cdef void let_start(self, int job, Time ready) noexcept nogil:
-        """One of the things for which the job waits is over at `ready`."""
-        cdef int first = self.shop.operation_first[job]
-        self.ready[first] = later(self.ready[first], ready)
-        self.awaited[job] -= 1
-        if self.awaited[job] == 0:
-            self.events.push(0, self.ready[first] - self.notice, first)
+    cdef inline void let_start(self, int operation, Time ready) noexcept nogil:
+        """One of the things for which the operation waits is over at `ready`."""
+        self.ready[operation] = later(self.ready[operation], ready)
+        self.awaited[operation] -= 1
+        if self.awaited[operation] == 0:
+            self.events.push(0, self.ready[operation] - self.notice, operation)
 
     cdef void enqueue(self, int operation) noexcept nogil:
         """Join the machine that would finish it first, counting the work that waits there."""
@@ -122,20 +122,17 @@ cdef class Dispatcher:
         return best
 
     cdef void run(self, int operation, int machine) noexcept nogil:
-        cdef int option = self.option[operation], job = self.shop.operation_job[operation], link
+        cdef int option = self.option[operation], arc
         cdef Time end = self.slot(operation, option).end
-        cdef Time onward = end + self.shop.lag[operation]
         self.order[self.dispatched] = operation
         self.dispatched += 1
         self.free_at[machine] = end
         self.family[machine] = self.shop.option_family[option]
         self.queued_work[machine] -= self.shop.option_duration[option]
-        if operation + 1 < self.shop.operation_first[job + 1]:
-            self.ready[operation + 1] = later(self.ready[operation + 1], onward)
-            self.events.push(0, self.ready[operation + 1] - self.notice, operation + 1)
-        else:
-            for link in range(self.shop.follower_first[job], self.shop.follower_first[job + 1]):
-                self.let_start(self.shop.follower_job[link], onward)
+        for arc in range(
+            self.shop.arc_out_first[operation], self.shop.arc_out_first[operation + 1]
+        ):
+            self.let_start(self.shop.arc_out[arc].other, end + self.shop.arc_out[arc].gap)
 
     cdef inline Slot slot(self, int operation, int option) noexcept nogil:
         cdef int machine = self.shop.option_machine[option]
@@ -147,28 +144,3 @@ cdef class Dispatcher:
             self.shop, operation, option, self.ready[operation],
             self.free_at[machine], self.family[machine],
         )
-
-
-def order_by(ShopView shop, const double[::1] key):
-    """The operations by rising key, as far as routes and `after` allow."""
-    cdef Heaps available = Heaps([shop.jobs])
-    cdef int[::1] order = np.empty(shop.operations, np.int32)
-    cdef int[::1] awaited = np.diff(shop.after_first)
-    cdef int job, place, operation, link, follower
-    with nogil:
-        for job in range(shop.jobs):
-            if awaited[job] == 0:
-                available.push(0, key[shop.operation_first[job]], shop.operation_first[job])
-        for place in range(shop.operations):
-            order[place] = operation = available.take(0, 0)
-            job = shop.operation_job[operation]
-            if operation + 1 < shop.operation_first[job + 1]:
-                available.push(0, key[operation + 1], operation + 1)
-                continue
-            for link in range(shop.follower_first[job], shop.follower_first[job + 1]):
-                follower = shop.follower_job[link]
-                awaited[follower] -= 1
-                if awaited[follower] == 0:
-                    operation = shop.operation_first[follower]
-                    available.push(0, key[operation], operation)
-    return np.asarray(order)

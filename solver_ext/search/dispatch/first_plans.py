@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from shopsched.solver_ext.plan.evaluator import Evaluator
+from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.starts import initial_plan, plan_of, window_holds
-from shopsched.solver_ext.plan.values import Plan
-from shopsched.solver_ext.search.dispatch.dispatcher import Dispatcher, order_by
+from shopsched.solver_ext.plan.values import Candidate, Plan
+from shopsched.solver_ext.search.dispatch.dispatcher import Dispatcher
 from shopsched.solver_ext.search.dispatch.rules import Work, rule_family
 from shopsched.solver_ext.search.parallel import ParallelSearch
-from shopsched.solver_ext.search.population.selection import Candidate
 from shopsched.solver_ext.tools.arrays import NONE, Reals
 from shopsched.solver_ext.tools.threads import side_by_side
 
@@ -51,7 +51,7 @@ def even_pace(search: ParallelSearch) -> Plan:
     Where jobs are nearly as long as the whole schedule, this is far nearer to a good plan than
     its cost suggests: no dispatch rule would ever keep a machine waiting for so long.
     """
-    work = Work(search.shop)
+    work = Work(search.shop, search.view)
     order = order_by(search.view, (work.duration / 2 - work.left) / (work.whole + 1))
     return search.best.plan._replace(order=order)
 
@@ -59,7 +59,7 @@ def even_pace(search: ParallelSearch) -> Plan:
 class _RuleTrials:
     def __init__(self, search: ParallelSearch) -> None:
         self._search = search
-        self._family = rule_family(search.shop, Work(search.shop))
+        self._family = rule_family(search.shop, Work(search.shop, search.view))
         self._hold = window_holds(search.shop)
         self._tools = [
             (Dispatcher(search.view), Evaluator(search.shop, search.view))

@@ -3,28 +3,42 @@
 The zero vector is a sound classic rule, and a step of 1 in a parameter is a sizeable change.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from shopsched.solver_ext.plan.values import Rule
+from shopsched.solver_ext.plan.paths import longest_paths
 from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import FAR, Reals
+
+
+class Rule(NamedTuple):
+    """A free machine takes the waiting operation with the least
+
+    rank + slack_rate * (time until urgent_at) + wait_rate * (time until it could start).
+    """
+
+    rank: Reals
+    urgent_at: Reals
+    slack_rate: float
+    wait_rate: float
+    notice: int  # an operation joins the queue this long before it arrives
 
 
 class Work:
     """What each operation, and the rest of its job, needs on its fastest machines."""
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: Shop, view: ShopView) -> None:
         self.job = shop.operation_job
-        self._last = shop.last_operation[self.job]
+        self._view, self._across_jobs = view, shop.minds_makespan_only
         counts = np.diff(shop.option_first)
         self.duration = shop.least_duration.astype(float)
         self.typical = max(1.0, float(self.duration.mean()))
-        self.left = self.rest_of_job(self.duration + shop.lag)
+        self.left = longest_paths(view, self.duration, 1, self._across_jobs)
         self.after = self.left - self.duration
-        self.whole = self.left[shop.operation_first[:-1]][self.job]
-        self.steps_after = self._last - np.arange(shop.operations)
+        self.whole = np.maximum.reduceat(self.left, shop.operation_first[:-1])[self.job]
+        self.steps_after = self.rest_of_job(np.ones(shop.operations)) - 1
 
         load = np.bincount(shop.option_machine, shop.option_duration / np.repeat(counts, counts))
         met = np.add.reduceat(load[shop.option_machine], shop.option_first[:-1]) / counts
@@ -32,8 +46,7 @@ class Work:
 
     def rest_of_job(self, values: Reals) -> Reals:
         """The sum over each operation and those after it."""
-        running = np.cumsum(values)
-        return np.asarray(running[self._last] - running + values)
+        return longest_paths(self._view, values, 0, self._across_jobs)
 
     def left_by_crowding(self, emphasis: float) -> Reals:
         """The work left, where that on busy machines counts for more."""

@@ -1,5 +1,6 @@
 cimport cython
 
+from shopsched.solver_ext.objectives.scoring cimport Measures
 from shopsched.solver_ext.search.genetic.timeline cimport Timeline
 from shopsched.solver_ext.shop.view cimport ShopView
 
@@ -9,7 +10,11 @@ cdef class ChromosomeDecoder:
     cdef ShopView shop
     cdef Timeline forward, backward  # no backward one unless it decodes full-actively
     cdef int[::1] genes  # the chromosome at hand
-    cdef int[::1] awaited, held, unseen  # per job, for `_hold_back_waiting_jobs`
+    cdef Measures weights
+
+    # For `_hold_back_waiting_jobs`: per job, and `unseen` is its first operation not yet written.
+    cdef bint links_jobs
+    cdef int[::1] arcs_from_others, awaited, held, unseen
 
     cdef double evaluate(self) noexcept nogil
     cdef void rewrite(self) noexcept nogil

@@ -1,46 +1,31 @@
 """The semi-active, active and full-active decoders. A chromosome lists job numbers."""
 
-import dataclasses
-
 import numpy as np
 
 from shopsched.solver_ext.tools.scratch import scratch
+from shopsched.solver_ext.shop.derived import mirrored, without
 from shopsched.solver_ext.shop.shop import Placement
 
 cimport cython
 
-from shopsched.solver_ext.shop.view cimport Weights
+from shopsched.solver_ext.objectives.scoring cimport (
+    CHARGES,
+    COMPLETION,
+    EARLINESS,
+    MAKESPAN,
+    MAX_TARDINESS,
+    SETUP,
+    TARDINESS,
+    TARDY_JOBS,
+    charge,
+)
 from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
 
 
 def mirror_of(shop):
-    """The shop for the backward pass: lags and setups turned round, and no rule that names a time.
-
-    That pass only proposes an order, so it loses no rule by leaving some out.
-    """
-    setups = shop.setup_duration.copy()
-    for machine in np.flatnonzero(shop.named_families):
-        named, first = shop.named_families[machine], shop.setup_first[machine]
-        table = setups[first : first + named * named].reshape(named, named)
-        table[:] = table.T.copy()
-    lag = np.roll(shop.lag, 1)
-    lag[shop.operation_first[: shop.jobs]] = 0
-    no_times = np.empty(0, np.int64)
-    mirrored = dataclasses.replace(
-        shop,
-        lag=lag,
-        setup_duration=setups,
-        job_ready=np.zeros_like(shop.job_ready),
-        machine_ready=np.zeros_like(shop.machine_ready),
-        machine_family=np.full_like(shop.machine_family, NONE),
-        stretch_first=np.zeros_like(shop.stretch_first),
-        stretch_start=no_times,
-        stretch_end=no_times,
-        block_first=np.zeros_like(shop.block_first),
-        block_start=no_times,
-        block_end=no_times,
-    )
-    return ShopView(mirrored)
+    """The shop for the backward pass. That only proposes an order, so it may leave rules out."""
+    within_jobs = shop.operation_job[shop.arc_from] == shop.operation_job[shop.arc_to]
+    return ShopView(mirrored(without(shop, (), arc_gap=shop.arc_gap * within_jobs)))
 
 
 @cython.final
@@ -53,11 +38,13 @@ cdef class ChromosomeDecoder:
         self.shop = shop
         self.forward = Timeline(shop, options, fills_gaps=kind != "semi_active")
         if kind == "full_active":
-            self.backward = Timeline(
-                <ShopView?>mirror, self.forward.option, fills_gaps=True, backwards=True
-            )
+            self.backward = Timeline(<ShopView?>mirror, self.forward.option, fills_gaps=True)
         self.genes = scratch(shop.operations, np.int32)
-        self.awaited, self.held, self.unseen = scratch((3, shop.jobs), np.int32)
+        self.awaited, self.held, self.unseen, self.arcs_from_others = scratch(
+            (4, shop.jobs), np.int32
+        )
+        self.weights.of = shop.weights
+        _count_arcs_from_others(self)
 
     def decode(self, int[::1] chromosome):
         """Rewrite a chromosome, which must be valid, and return its cost."""
@@ -72,16 +59,17 @@ cdef class ChromosomeDecoder:
     cpdef placement(self):
         """The schedule last decoded."""
         line = self.forward
-        return Placement(np.array(line.option), np.array(line.start), np.array(line.end))
+        end = line.end[:self.shop.operations]
+        return Placement(np.array(line.option), np.array(line.start), np.array(end))
 
     cdef double evaluate(self) noexcept nogil:
         """Decode `genes`, and return the cost. `rewrite` may follow, once."""
-        if self.shop.after_job.shape[0]:
+        if self.links_jobs:
             _hold_back_waiting_jobs(self)
         self.forward.place(self.genes)
         if self.backward is not None:
             _go_back_and_forth(self)
-        return _cost(self.shop, self.forward)
+        return _cost(self.shop, self.forward, &self.weights)
 
     cdef void rewrite(self) noexcept nogil:
         if self.forward.machines.fills_gaps:
@@ -91,6 +79,17 @@ cdef class ChromosomeDecoder:
         self.forward.machines.hurried = True
         if self.backward is not None:
             self.backward.machines.hurried = True
+
+
+cdef _count_arcs_from_others(ChromosomeDecoder decoder):
+    cdef ShopView shop = decoder.shop
+    cdef int operation, job, arc
+    for operation in range(shop.operations):
+        job = shop.operation_job[operation]
+        for arc in range(shop.arc_in_first[operation], shop.arc_in_first[operation + 1]):
+            if shop.operation_job[shop.arc_in[arc].other] != job:
+                decoder.arcs_from_others[job] += 1
+                decoder.links_jobs = True
 
 
 cdef void _go_back_and_forth(ChromosomeDecoder decoder) noexcept nogil:
@@ -105,10 +104,8 @@ cdef void _hold_back_waiting_jobs(ChromosomeDecoder decoder) noexcept nogil:
     """Move the genes that come too early to just after the last gene that they wait for."""
     cdef int job, position, written = 0, counted = 0
     for job in range(decoder.shop.jobs):
-        decoder.awaited[job] = decoder.shop.after_first[job + 1] - decoder.shop.after_first[job]
-        decoder.unseen[job] = (
-            decoder.shop.operation_first[job + 1] - decoder.shop.operation_first[job]
-        )
+        decoder.awaited[job] = decoder.arcs_from_others[job]
+        decoder.unseen[job] = decoder.shop.operation_first[job]
         decoder.held[job] = 0
     for position in range(decoder.shop.operations):
         job = decoder.genes[position]
@@ -120,15 +117,18 @@ cdef void _hold_back_waiting_jobs(ChromosomeDecoder decoder) noexcept nogil:
         while counted < written:
             job = decoder.genes[counted]
             counted += 1
-            decoder.unseen[job] -= 1
-            if decoder.unseen[job] == 0:
-                written = _release_followers(decoder, job, written)
+            written = _release_followers(decoder, decoder.unseen[job], written)
+            decoder.unseen[job] += 1
 
 
-cdef int _release_followers(ChromosomeDecoder decoder, int job, int written) noexcept nogil:
-    cdef int link, follower, _
-    for link in range(decoder.shop.follower_first[job], decoder.shop.follower_first[job + 1]):
-        follower = decoder.shop.follower_job[link]
+cdef int _release_followers(ChromosomeDecoder decoder, int operation, int written) noexcept nogil:
+    cdef int arc, follower, _
+    for arc in range(
+        decoder.shop.arc_out_first[operation], decoder.shop.arc_out_first[operation + 1]
+    ):
+        follower = decoder.shop.operation_job[decoder.shop.arc_out[arc].other]
+        if follower == decoder.shop.operation_job[operation]:
+            continue
         decoder.awaited[follower] -= 1
         if decoder.awaited[follower] == 0:
             for _ in range(decoder.held[follower]):
@@ -137,24 +137,28 @@ cdef int _release_followers(ChromosomeDecoder decoder, int job, int written) noe
     return written
 
 
-cdef double _cost(ShopView shop, Timeline line) noexcept nogil:
-    cdef Weights weights = shop.weights
-    cdef double cost = 0, worst = shop.max_tardiness_floor, earliness, tardiness
-    cdef Time end, makespan = shop.makespan_floor
-    cdef int job
+cdef double _cost(ShopView shop, Timeline line, Measures* weights) noexcept nogil:
+    """Summed in a fixed order: another rounding could change the schedule that a seed gives."""
+    cdef double cost = 0, worst = shop.max_tardiness_floor, earliness, tardiness, charges = 0
+    cdef Time end, makespan = shop.makespan_floor, setup = 0
+    cdef int job, machine, operation, option
     for job in range(shop.jobs):
-        end = line.end[shop.operation_first[job + 1] - 1]
+        end = line.end[shop.last_operation[job]]
         earliness = shop.job_earliness_weight[job] * later(0, shop.job_opens[job] - end)
         tardiness = shop.job_tardiness_weight[job] * later(0, end - shop.job_due[job])
         makespan = later(makespan, end)
         worst = max(worst, tardiness)
         cost += (
-            weights.tardiness * tardiness
-            + weights.earliness * earliness
-            + weights.tardy_jobs * shop.job_tardiness_weight[job] * (end > shop.job_due[job])
-            + weights.completion * end
+            weights.of[<int>TARDINESS] * tardiness
+            + weights.of[<int>EARLINESS] * earliness
+            + weights.of[<int>TARDY_JOBS] * shop.job_tardiness_weight[job] * (tardiness > 0)
+            + weights.of[<int>COMPLETION] * end
         )
-    return (
-        cost + weights.makespan * makespan + weights.max_tardiness * worst
-        + weights.setup * line.machines.setup
-    )
+    cost = cost + weights.of[<int>MAKESPAN] * makespan + weights.of[<int>MAX_TARDINESS] * worst
+    for machine in range(shop.machines * shop.has_setups):
+        setup += line.machines.state[machine].setup
+        charges += shop.machine_rate[machine] * line.machines.state[machine].setup
+    for operation in range(shop.operations if weights.of[<int>CHARGES] else 0):
+        option = line.option[operation]
+        charges += charge(shop, option, shop.option_duration[option])
+    return cost + weights.of[<int>SETUP] * setup + weights.of[<int>CHARGES] * charges

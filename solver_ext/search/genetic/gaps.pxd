@@ -2,17 +2,14 @@
 
 cimport cython
 
-from shopsched.solver_ext.shop.view cimport (
-    Plain,
-    Ruled,
-    Rules,
-    ShopView,
+from shopsched.solver_ext.shop.slots cimport (
     Slot,
     earliest_slot,
     finish_time,
     setup_time,
     slot_in_working_time,
 )
+from shopsched.solver_ext.shop.view cimport Plain, Ruled, Rules, ShopView
 from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
 
 cdef enum:
@@ -32,6 +29,7 @@ cdef struct MachineState:
     Time free  # the end of its last work
     Time reach  # the end of its last gap, or of the sentinel
     Time shortest  # a gap that holds less work than this is of no use, and is not kept
+    Time setup  # in all
     int first, stop
     int family  # of its last work
 
@@ -48,7 +46,6 @@ cdef class MachineGaps:
     cdef volatile bint hurried
     cdef MachineState[::1] state  # per machine
     cdef Gap[::1] gaps
-    cdef Time setup  # of all machines together
 
     cdef void clear(self) noexcept nogil
 
@@ -75,7 +72,9 @@ cdef inline Fit first_fit(
     return fit
 
 
-cdef inline int first_gap_reaching(MachineGaps machines, MachineState* state, Time time) noexcept nogil:
+cdef inline int first_gap_reaching(
+    MachineGaps machines, MachineState* state, Time time
+) noexcept nogil:
     """The last gap is known to end at `time` or later."""
     cdef int low = state.first, high = state.stop - 1, middle
     while high - low > SHORT_WALK:
@@ -124,7 +123,7 @@ cdef inline void append(
     else:
         machines.gaps[state.stop] = gap
         state.family = family
-        machines.setup += slot.setup
+        state.setup += slot.setup
     state.stop += kept
     state.reach += kept * (gap.end - state.reach)
     state.free = slot.end
@@ -140,7 +139,7 @@ cdef inline void insert(
         before.family_after = after.family_before = family
         before.setup = fit.slot.setup
         after.setup = setup_time(machines.shop, machine, family, after.family_after)
-        machines.setup += before.setup + after.setup - machines.gaps[fit.gap].setup
+        machines.state[machine].setup += before.setup + after.setup - machines.gaps[fit.gap].setup
     cdef bint keeps_before = is_useful(rules, machines, machine, before)
     cdef bint keeps_after = is_useful(rules, machines, machine, after)
     cdef MachineState* state = &machines.state[machine]

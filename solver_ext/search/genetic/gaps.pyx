@@ -1,4 +1,4 @@
-"""Making and emptying the lanes. What runs for each operation is inline, in lanes.pxd."""
+"""Making and emptying the machines' gaps. What runs for each operation is in gaps.pxd."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ cimport cython
 from shopsched.solver_ext.tools.ticks cimport FAR
 
 _GAP = np.dtype("i8,i8,i8,i4,i4", align=True)
-_MACHINE_STATE = np.dtype("i8,i8,i8,i4,i4,i4", align=True)
+_MACHINE_STATE = np.dtype("i8,i8,i8,i8,i4,i4,i4", align=True)
 
 
 @cython.final
@@ -28,7 +28,7 @@ cdef class MachineGaps:
         room = options + np.diff(shop.block_first) + 2
         self.gaps = scratch(room.sum(), _GAP)
         self.state = machines = scratch(shop.machines, _MACHINE_STATE)
-        _, _, shortest, first, _, _ = [machines[name] for name in _MACHINE_STATE.names]
+        _, _, shortest, _, first, _, _ = [machines[name] for name in _MACHINE_STATE.names]
         first[:] = room.cumsum() - room + 1
         shortest[:] = FAR
         np.minimum.at(shortest, shop.option_machine, shop.option_duration)
@@ -38,12 +38,11 @@ cdef class MachineGaps:
         cdef int machine, block
         cdef MachineState* state
         cdef Slot slot
-        self.setup = 0
         for machine in range(self.shop.machines):
             state = &self.state[machine]
             state.free = self.shop.machine_ready[machine]
             state.family = self.shop.machine_family[machine]
-            state.stop = state.first
+            state.stop, state.setup = state.first, 0
             state.reach = self.gaps[state.first - 1].end = -FAR
             if not self.fills_gaps:
                 continue  # `earliest_slot` steps over the blocks

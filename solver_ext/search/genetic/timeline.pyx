@@ -14,34 +14,26 @@ from shopsched.solver_ext.tools.ticks cimport FAR, NONE, later
 
 @cython.final
 cdef class Timeline:
-    """With `backwards`, routes and `after` links are read from their ends."""
-
-    def __init__(self, ShopView shop, given_option, *, bint fills_gaps, bint backwards=False):
+    def __init__(self, ShopView shop, given_option, *, bint fills_gaps):
         self.shop = shop
         self.given_option = given_option
-        self.step = -1 if backwards else 1
-        firsts = np.asarray(shop.operation_first)
-        self.first_operation, self.last_operation = (firsts, firsts[1:] - 1)[:: self.step]
-        self.awaited_first = shop.follower_first if backwards else shop.after_first
-        self.awaited_job = shop.follower_job if backwards else shop.after_job
-
         self.machines = MachineGaps(shop, fills_gaps)
         self.sorter = TimeSorter(shop.operations)
-        self.job_free = scratch(shop.jobs, np.int64)
         self.next_operation = scratch(shop.jobs, np.int32)
         self.option = scratch(shop.operations, np.int32)
         np.asarray(self.option)[:] = np.arange(shop.operations)  # right for good, if not flexible
-        self.start, self.end = scratch((2, shop.operations), np.int64)
+        self.start, self.end = scratch(shop.operations, np.int64), scratch(shop.nodes, np.int64)
+        self.end[:] = shop.node_ready
 
     cdef void place(self, const int[::1] chromosome) noexcept nogil:
         """No job's gene may come before the last gene of a job that it waits for."""
-        cdef int step = self.step, position, job, operation
+        cdef int position, job, operation
         for job in range(self.shop.jobs):
-            self.next_operation[job] = self.first_operation[job]
+            self.next_operation[job] = self.shop.operation_first[job]
         for position in range(self.shop.operations):
             job = chromosome[position]
             operation = self.next_operation[job]
-            self.next_operation[job] = operation + step
+            self.next_operation[job] = operation + 1
             self.sorter.genes[0, position].job = job
             self.sorter.genes[0, position].operation = operation
         _place_in_order(self)
@@ -58,30 +50,30 @@ cdef class Timeline:
 cdef void _place_in_order(Timeline line) noexcept nogil:
     cdef int job
     line.machines.clear()
-    for job in range(line.shop.jobs):
-        line.job_free[job] = line.shop.job_ready[job]
     if line.shop.is_plain:
         _place_all(<Plain*>NULL, line, line.sorter, line.machines)
     else:
         _place_all(<Ruled*>NULL, line, line.sorter, line.machines)
     line.makespan = 0
     for job in range(line.shop.jobs):
-        line.makespan = later(line.makespan, line.end[line.last_operation[job]])
+        line.makespan = later(line.makespan, line.end[line.shop.last_operation[job]])
 
 
-cdef void _place_all(Rules* rules, Timeline line, TimeSorter sorter, MachineGaps machines) noexcept nogil:
-    cdef int position, job, operation, option, machine
+cdef void _place_all(
+    Rules* rules, Timeline line, TimeSorter sorter, MachineGaps machines
+) noexcept nogil:
+    cdef int position, operation, option, machine
     cdef bint flexible = line.shop.is_flexible
     cdef Time ready
     cdef Gene* gene
     cdef Fit fit
     for position in range(sorter.size):
         gene = &sorter.genes[0, position]
-        job = gene.job
         option = operation = gene.operation
-        ready = line.job_free[job]
-        if Rules is Ruled and operation == line.first_operation[job]:
-            ready = later(ready, _awaited_until(line, job))
+        if Rules is Plain:
+            ready = line.end[line.shop.route_prev[operation]]
+        else:
+            ready = _ready_time(line, operation)
         if flexible:
             option = line.option[operation] = _choose_option(rules, line, operation, ready)
 
@@ -93,16 +85,14 @@ cdef void _place_all(Rules* rules, Timeline line, TimeSorter sorter, MachineGaps
             insert(rules, machines, machine, fit, machines.shop.option_family[option])
 
         gene.time = line.start[operation] = fit.slot.start
-        line.job_free[job] = line.end[operation] = fit.slot.end
-        if Rules is Ruled:
-            line.job_free[job] += line.shop.lag[operation]
+        line.end[operation] = fit.slot.end
 
 
-cdef inline Time _awaited_until(Timeline line, int job) noexcept nogil:
-    cdef Time ready = 0
-    cdef int link
-    for link in range(line.awaited_first[job], line.awaited_first[job + 1]):
-        ready = later(ready, line.job_free[line.awaited_job[link]])
+cdef inline Time _ready_time(Timeline line, int operation) noexcept nogil:
+    cdef Time ready = line.shop.operation_ready[operation]
+    cdef int arc
+    for arc in range(line.shop.arc_in_first[operation], line.shop.arc_in_first[operation + 1]):
+        ready = later(ready, line.end[line.shop.arc_in[arc].other] + line.shop.arc_in[arc].gap)
     return ready
 
 

@@ -1,22 +1,15 @@
 """Good plans that are kept apart from each other."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from shopsched.solver_ext.plan.values import Plan
-from shopsched.solver_ext.search.dispatch.dispatcher import order_by
+from shopsched.solver_ext.plan.paths import order_by
+from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.population.relinking import Relinker
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
 
 _SHARE = 0.35  # of the way from one parent to the other
 _JOB_SHARE = 0.2  # of the jobs, which follow the other parent
-
-
-class Candidate(NamedTuple):
-    cost: float
-    plan: Plan
 
 
 class Population:

@@ -21,7 +21,7 @@ cdef class CriticalPath:
         cdef uint64_t coins = random_bits(rng)
         while is_operation(self.graph, operation):
             self.operations[length] = operation
-            in_job = self.graph.job_next[operation]
+            in_job = self.graph.route_next[operation]
             on_machine = self.graph.machine_next[operation]
             # A coin settles ties.
             operation = (
@@ -39,9 +39,9 @@ cdef int _first_operation(CriticalPath path, uint64_t* rng) noexcept nogil:
     cdef int sentinel, first, chosen = NONE, ties = 0
     cdef Time length
     path.makespan = -1
-    for sentinel in range(path.graph.operations, path.graph.job_prev.shape[0]):
+    for sentinel in range(path.graph.operations, path.graph.shop.nodes):
         if sentinel < path.graph.first_machine_node:
-            first = path.graph.job_next[sentinel]
+            first = path.graph.route_next[sentinel]
         else:
             first = path.graph.machine_next[sentinel]
         length = path.graph.end[sentinel] + path.graph.tail[first]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from shopsched.solver_ext.plan.values import Candidate
 from shopsched.solver_ext.search.parallel import ParallelSearch
-from shopsched.solver_ext.search.population.selection import Candidate
 from shopsched.solver_ext.search.searchers import TabuSearcher, tabu_speed
 from shopsched.solver_ext.search.tabu.windows import Window
 from shopsched.solver_ext.shop.view import ShopView
@@ -66,7 +66,7 @@ def _search_windows(
     ]
     searchers = [TabuSearcher(window.shop, ShopView(window.shop)) for window in windows]
     for window, searcher in zip(windows, searchers, strict=True):
-        searcher.graph.set_final_tails(window.job_tails, window.machine_tails)
+        searcher.graph.set_final_tails(window.operation_tails, window.machine_tails)
         searcher.restart(window.plan, search.seed())
     for _ in search.time_slices(searchers, min(seconds, search.seconds_left), 0.0):
         pass

@@ -109,7 +109,7 @@ cdef inline void _weigh_forward(
         return
     tabu = order_is_tabu(moves.tabu, target, operation)
     if _counts(moves, estimate, tabu) and not _may_lead_to(
-        moves.graph, moves.graph.job_next[operation], target
+        moves.graph, moves.graph.route_next[operation], target
     ):
         _consider(
             moves,
@@ -128,7 +128,7 @@ cdef inline void _weigh_backward(
         return
     tabu = order_is_tabu(moves.tabu, operation, target)
     if _counts(moves, estimate, tabu) and not _may_lead_to(
-        moves.graph, target, moves.graph.job_prev[operation]
+        moves.graph, target, moves.graph.route_prev[operation]
     ):
         after = moves.graph.machine_prev[target]
         _consider(
@@ -141,8 +141,8 @@ cdef inline void _weigh_backward(
 cdef inline void _weigh_other_machines(Neighbourhood moves, int operation) noexcept nogil:
     """Try every place between the last operation that is done by the time the job arrives and
     the first whose tail is no longer than the job's. None of them closes a cycle."""
-    cdef Time head = moves.graph.end[moves.graph.job_prev[operation]]
-    cdef Time tail = moves.graph.tail[moves.graph.job_next[operation]]
+    cdef Time head = moves.graph.end[moves.graph.route_prev[operation]]
+    cdef Time tail = moves.graph.tail[moves.graph.route_next[operation]]
     cdef Time duration, estimate, penalty
     cdef int option, after, before
     for option in range(

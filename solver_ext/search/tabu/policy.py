@@ -2,7 +2,7 @@
 
 from itertools import cycle, islice
 
-from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.dispatch.first_plans import even_pace, first_plans
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.population.evolution import (
@@ -11,7 +11,6 @@ from shopsched.solver_ext.search.population.evolution import (
     found,
     population_size,
 )
-from shopsched.solver_ext.search.population.selection import Candidate
 from shopsched.solver_ext.search.searchers import TabuSearcher, tabu_speed
 from shopsched.solver_ext.search.tabu.descent import descend
 

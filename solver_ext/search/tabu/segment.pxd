@@ -13,8 +13,8 @@ cdef struct Segment:
 
 cdef inline Segment single(Graph graph, int operation) noexcept nogil:
     cdef Time duration = graph.duration[operation]
-    cdef Time head = graph.end[graph.job_prev[operation]]
-    cdef Time tail = graph.tail[graph.job_next[operation]]
+    cdef Time head = graph.end[graph.route_prev[operation]]
+    cdef Time tail = graph.tail[graph.route_next[operation]]
     return Segment(duration, head + duration, duration + tail, head + duration + tail)
 
 

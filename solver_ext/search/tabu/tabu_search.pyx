@@ -51,7 +51,9 @@ cdef class TabuSearch:
 
     def run(self, allowance, Time enough):
         """Search on for one time slice, or to a makespan of `enough`. Returns the steps."""
-        cdef TimeSlice time_slice = begin_slice(allowance.steps, allowance.seconds, self.graph.operations)
+        cdef TimeSlice time_slice = begin_slice(
+            allowance.steps, allowance.seconds, self.graph.operations
+        )
         cdef Move move
         with nogil:
             while self.best_makespan > enough and take_step(&time_slice):

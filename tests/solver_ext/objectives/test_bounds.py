@@ -169,11 +169,14 @@ def test_the_bound_never_exceeds_a_good_schedule_of_a_larger_shop(objective):
 
 def test_capacity_counts_each_tick_in_which_a_machine_is_free():
     def is_free(shop, machine, tick):
-        def inside(first, start, end):
-            mine = slice(first[machine], first[machine + 1])
+        def inside(first, start, end, owner=machine):
+            mine = slice(first[owner], first[owner + 1]) if owner >= 0 else slice(0)
             return ((start[mine] <= tick) & (tick < end[mine])).tolist()
 
-        working = inside(shop.stretch_first, shop.stretch_start, shop.stretch_end) or [True]
+        calendar = shop.machine_calendar[machine]
+        working = inside(shop.stretch_first, shop.stretch_start, shop.stretch_end, calendar) or [
+            True
+        ]
         blocked = inside(shop.block_first, shop.block_start, shop.block_end)
         return tick >= shop.machine_ready[machine] and any(working) and not any(blocked)
 

@@ -6,14 +6,17 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.evaluator import Evaluator, price
 from shopsched.solver_ext.plan.graph import Graph
-from shopsched.solver_ext.plan.values import Allowance, Costs, Goal
+from shopsched.solver_ext.plan.values import Allowance, Candidate
 from shopsched.solver_ext.search.annealing.annealer import Annealer
 from shopsched.solver_ext.search.population.relinking import Relinker
-from shopsched.solver_ext.search.population.selection import Candidate, Population
+from shopsched.solver_ext.search.population.selection import Population
 from shopsched.solver_ext.search.tabu.tabu_search import TabuSearch
 from shopsched.solver_ext.search.tabu.windows import Window
+from shopsched.solver_ext.shop.derived import without
+from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.view import ShopView
 from tests.compiled_shops import CompiledShop, plain_shop, random_plan
 from tests.random_shops import random_shop
@@ -36,7 +39,9 @@ def longest_paths(shop, plan, order, at_job, at_machine):
 
 
 def ends(shop, plan):
-    return longest_paths(shop, plan, plan.order, shop.job_ready, shop.machine_ready)
+    return longest_paths(
+        shop, plan, plan.order, shop.operation_ready[shop.operation_first[:-1]], shop.machine_ready
+    )
 
 
 def tails(shop, plan):
@@ -44,9 +49,9 @@ def tails(shop, plan):
 
 
 def follows_routes(shop, plan):
-    position, job = np.argsort(plan.order), shop.operation_job
+    position = np.argsort(plan.order)
     whole = sorted(plan.order) == list(range(shop.operations))
-    return whole and bool(((np.diff(position) > 0) | (np.diff(job) > 0)).all())
+    return whole and bool((position[shop.arc_from] < position[shop.arc_to]).all())
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -70,7 +75,7 @@ def test_heads_and_tails_equal_a_full_recomputation_after_each_move(seed):
     assert max(ends(case.shop, search.best_plan())) == search.best_makespan
 
 
-EVERYTHING = Costs(1, 1, 2, 0.5, 3, 0.1, 1, 0.5, 0)
+EVERYTHING = Costs(1, 1, 2, 0.5, 3, 0.1, 1)
 
 
 @pytest.mark.parametrize("seed", range(45))
@@ -80,7 +85,7 @@ def test_the_annealers_times_and_measures_equal_a_full_recomputation(seed):
         seed % 3
     ]
     graph, evaluator = Graph(case.view), Evaluator(case.shop, case.view)
-    costs = EVERYTHING._replace(near_misses=0, changes=seed % 2)
+    costs = EVERYTHING
     annealer = Annealer(graph)
     heat = 20.0 * case.shop.option_duration.mean()
     annealer.restart(random_plan(case, seed), Goal(costs, costs), heat, heat, seed)
@@ -97,7 +102,7 @@ def test_the_annealers_times_and_measures_equal_a_full_recomputation(seed):
             fresh.start.tolist(),
             fresh.end.tolist(),
         )
-        assert annealer.transaction.tally()[:7] == pytest.approx(measures[:7])
+        assert annealer.edit.tally()[:7] == pytest.approx(measures[:7])
         assert not case.shop.is_plain or kept.end.tolist() == ends(case.shop, plan)
     assert len(seen) > 1
     assert annealer.mean_value >= annealer.best_cost - 1e-6
@@ -114,6 +119,41 @@ def test_a_plans_cost_is_the_checked_schedules_objective(seed):
     schedule = case.checked_schedule(evaluator.placement(plan))
 
     assert case.shop.objective(evaluator.candidate(plan).cost) == pytest.approx(schedule.objective)
+
+
+def slow_disturbed(shop, plan):
+    queues = {}
+    for operation in plan.order:
+        if plan.option[operation] == shop.planned_option[operation]:
+            queue = queues.setdefault(shop.option_machine[plan.option[operation]], [])
+            start = shop.planned_start[operation]
+            queue.append((1 + max((kept for kept, at in queue if at <= start), default=0), start))
+    return (shop.planned_option >= 0).sum() - sum(max(queue)[0] for queue in queues.values())
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_annealer_keeps_count_of_the_disturbed_and_of_charges(seed):
+    case, rng = plain_shop(seed), np.random.default_rng(seed)
+    old = random_plan(case, seed + 100)
+    shop = without(
+        case.shop,
+        (),
+        planned_option=np.where(rng.random(len(old.option)) < 0.9, old.option, -1),
+        planned_start=np.argsort(old.order),
+        option_charge=rng.integers(9, size=len(case.shop.option_machine)),
+        machine_rate=rng.integers(3, size=case.shop.machines),
+    )
+    costs = Costs(tardiness=1, disturbed=5, charges=seed % 2)
+    annealer = Annealer(Graph(ShopView(shop)))
+    annealer.restart(random_plan(case, seed), Goal(costs, costs), 50, 50, seed)
+
+    for _ in range(30):
+        annealer.run(steps(20), 0, 0.1, -math.inf)
+        plan, tally = annealer.current_plan(), annealer.edit.tally()
+        charges = shop.option_charge + shop.machine_rate[shop.option_machine] * shop.option_duration
+
+        assert tally.disturbed == slow_disturbed(shop, plan)
+        assert tally.charges == costs.charges * charges[plan.option].sum()
 
 
 def slow_distance(shop, first, second):
@@ -171,7 +211,7 @@ def test_a_windows_makespan_is_the_longest_path_through_it(seed):
     low, high = shop.operations // 4, 3 * shop.operations // 4
     window = Window(shop, plan, np.array(ends(shop, plan)), np.array(tails(shop, plan)), low, high)
     graph = Graph(ShopView(window.shop))
-    graph.set_final_tails(window.job_tails, window.machine_tails)
+    graph.set_final_tails(window.operation_tails, window.machine_tails)
     search = TabuSearch(graph, 3, 3, 0.2)
     search.restart(window.plan, seed)
     search.run(steps(50), 0)

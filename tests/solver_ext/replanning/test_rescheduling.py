@@ -3,7 +3,7 @@
 import pytest
 
 from shopsched.solver_ext.checker import check
-from shopsched.solver_ext.compiling import compile_request
+from shopsched.solver_ext.compiled import compile_request
 from shopsched.solver_ext.replanning import Changes, reschedule
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.solve import solve

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
+from shopsched.solver_ext.objectives.goal import Ceiling, Goal
 from shopsched.solver_ext.objectives.scoring import Scoring
 from shopsched.solver_ext.plan.evaluator import Evaluator
-from shopsched.solver_ext.plan.values import Ceiling, Costs, Goal, Plan
+from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.annealing.justification import Justifier
+from shopsched.solver_ext.shop.measures import Costs
 from tests.compiled_shops import CompiledShop, plain_shop, random_plan
 from tests.random_shops import random_shop
 

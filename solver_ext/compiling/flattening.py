@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,20 +10,20 @@ from shopsched.solver_ext.columns.fixed_work import FixedWork, current_setup_end
 from shopsched.solver_ext.columns.horizon import horizon
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.setups import SetupTables
-from shopsched.solver_ext.objectives.metrics import kernel_weights, objective_offset
+from shopsched.solver_ext.objectives.metrics import (
+    Outcome,
+    kernel_charges,
+    kernel_weights,
+    objective_offset,
+)
 from shopsched.solver_ext.schema.request import PlannedRow
 from shopsched.solver_ext.schema.schedule import ScheduledOperation
-from shopsched.solver_ext.shop.shop import Shop
-from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, firsts, indices
-from shopsched.solver_ext.worktime.stretches import ALWAYS, NEVER
+from shopsched.solver_ext.shop.kinds import Array, Point, Span
+from shopsched.solver_ext.shop.shop import ARRAYS, Shop
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, firsts
+from shopsched.solver_ext.worktime.stretches import ALWAYS, NEVER, Stretches
 
 Row = PlannedRow | ScheduledOperation
-
-_POINTS = (
-    *("job_ready", "job_opens", "job_due", "planned_start", "machine_ready"),
-    *("stretch_start", "stretch_end", "block_start", "block_end", "makespan_floor"),
-)
-_SPANS = ("lag", "option_duration", "setup_duration", "setup_default")
 
 
 class Flattening:
@@ -54,6 +53,7 @@ class Flattening:
         ]
         self._columns = (
             self._job_columns()
+            | self._arc_columns()
             | self._operation_columns()
             | self._setup_columns()
             | self._stretch_columns()
@@ -62,22 +62,24 @@ class Flattening:
         self.step = self._common_step()
 
     def shop(self) -> Shop:
-        routes, columns = self.routes, self._columns
+        routes, fixed = self.routes, self.fixed
         done = routes.is_fixed[routes.last_operation]
         completion = self.fixed_end[routes.last_operation]
-        lateness = (completion - routes.due)[done] * routes.tardiness_weight[done]
+        fixed_part = Outcome(routes, completion, done, fixed.option, fixed.setup)
         tick = routes.clock.units(self.step)
-        scaled = dict(columns)
-        scaled |= {name: self.points(columns[name]) for name in _POINTS}
-        scaled |= {name: columns[name] // self.step for name in _SPANS}
-        scaled["makespan_floor"] = scaled["makespan_floor"].item()
-        return Shop(
-            **scaled,
+        option_charge, machine_rate = kernel_charges(routes)
+        return Shop.of(
+            **self._columns
+            | {name: self.points(times) for name, times in self._times(Point).items()}
+            | {name: times // self.step for name, times in self._times(Span).items()},
+            option_charge=option_charge[self.options] / tick,
+            machine_rate=self._padded(machine_rate, 0),
             horizon=int(self.points(np.array([self._horizon]))[0]),
             weights=kernel_weights(routes.request, tick),
             tick=tick,
-            objective_offset=objective_offset(routes, completion, int(self.fixed.setup.sum())),
-            max_tardiness_floor=float(lateness.max(initial=0)) / self.step,
+            objective_offset=objective_offset(fixed_part),
+            makespan_floor=int(self.points(completion.max(keepdims=True))[0]),
+            max_tardiness_floor=float(fixed_part.tardiness.max()) / self.step,
             minimize_changes=routes.request.minimize_changes,
         )
 
@@ -103,34 +105,43 @@ class Flattening:
         start[routes.option_operation[chosen]] = starts
         return options[self.operations], start[self.operations]
 
+    def _times(self, kind: type[Array]) -> dict[str, Ticks]:
+        return {name: each for name, each in self._columns.items() if type(ARRAYS[name]) is kind}
+
     def _common_step(self) -> int:
-        points = np.concatenate([self._columns[name] for name in _POINTS])
-        offsets = points[np.abs(points) != FAR] - self.routes.now
-        times = (offsets, *(self._columns[name] for name in _SPANS))
+        last_fixed = self.fixed_end[self.routes.last_operation].max(keepdims=True)
+        points = np.concatenate([last_fixed, *self._times(Point).values()])
+        times = (points[np.abs(points) != FAR] - self.routes.now, *self._times(Span).values())
         return math.gcd(*(int(np.gcd.reduce(each)) for each in times)) or 1
 
     def _job_columns(self) -> dict[str, Any]:
         routes, jobs = self.routes, self.jobs
-        over = np.where(routes.is_fixed, self.fixed_end + routes.lag, -FAR)
-        ready = np.maximum.reduceat(over, routes.operation_first[:-1])
-        ready = np.maximum(ready, np.maximum(routes.release, routes.now))
-        shop_job = np.full(len(ready), NONE)
-        shop_job[jobs] = np.arange(len(jobs))
-        after: list[list[int]] = [[]] * len(jobs)
-        for job, others in routes.after.items():
-            if shop_job[job] != NONE:
-                ready[job] = over[routes.last_operation[others]].max(initial=ready[job])
-                after[shop_job[job]] = [each for each in shop_job[others].tolist() if each != NONE]
         return {
             "operation_first": firsts(np.bincount(routes.operation_job[self.operations])[jobs]),
-            "job_ready": ready[jobs],
             "job_opens": routes.opens[jobs],
             "job_due": routes.due[jobs],
             "job_earliness_weight": routes.earliness_weight[jobs],
             "job_tardiness_weight": routes.tardiness_weight[jobs],
-            "after_first": firsts(map(len, after)),
-            "after_job": indices(chain.from_iterable(after)),
-            "makespan_floor": self.fixed_end[routes.last_operation].max(keepdims=True),
+        }
+
+    def _arc_columns(self) -> dict[str, Any]:
+        """An arc from fixed work becomes a ready time."""
+        routes, is_free = self.routes, ~self.routes.is_fixed
+        before, after = routes.arcs
+        is_kept = is_free[before] & is_free[after]
+        over = np.where(is_free, -FAR, self.fixed_end + routes.lag)
+        ready = np.maximum(routes.release, routes.now)
+        ready = np.maximum(ready, np.maximum.reduceat(over, routes.operation_first[:-1]))
+        ready = ready[routes.operation_job]
+        in_job = routes.operation_job[before] == routes.operation_job[after]
+        ready[after[is_kept & in_job]] = routes.now
+        np.maximum.at(ready, after, over[before])
+        number = np.cumsum(is_free) - 1
+        return {
+            "operation_ready": ready[self.operations],
+            "arc_from": number[before[is_kept]],
+            "arc_to": number[after[is_kept]],
+            "arc_gap": routes.lag[before[is_kept]],
         }
 
     def _operation_columns(self) -> dict[str, Any]:
@@ -139,8 +150,7 @@ class Flattening:
         machine[duration == 0] = len(routes.machines) + np.arange(self._instant_options)
         planned_option, planned_start = self.planned(routes.request.initial_schedule)
         return {
-            "lag": routes.lag[operations],
-            "pausable": routes.pausable[operations].astype(np.uint8),
+            "pausable": routes.pausable[operations],
             "option_first": firsts(np.bincount(routes.option_operation[options])[operations]),
             "planned_option": planned_option,
             "planned_start": planned_start,
@@ -159,14 +169,20 @@ class Flattening:
         }
 
     def _stretch_columns(self) -> dict[str, Any]:
-        now = self.routes.now
-        working = [
-            NEVER if len(each) == 1 and each.start[0] <= now else each for each in self.working
-        ]
+        """Machines that work at the same times share a calendar."""
+        numbers: dict[bytes, int] = {}
+        calendars: list[Stretches] = []
+        calendar_of = np.full(len(self.working), NONE)
+        for machine, each in enumerate(self.working):
+            if len(each) > 1 or each.start[0] > self.routes.now:
+                key = each.start.tobytes() + each.end.tobytes()
+                calendar_of[machine] = numbers.setdefault(key, len(calendars))
+                calendars += [each] * (len(numbers) > len(calendars))
         return {
-            "stretch_first": firsts(self._padded(indices(map(len, working)), 0)),
-            "stretch_start": np.concatenate([each.start for each in working]),
-            "stretch_end": np.concatenate([each.end for each in working]),
+            "machine_calendar": self._padded(calendar_of, NONE),
+            "stretch_first": firsts(map(len, calendars)),
+            "stretch_start": np.concatenate([each.start for each in (NEVER, *calendars)]),
+            "stretch_end": np.concatenate([each.end for each in (NEVER, *calendars)]),
         }
 
     def _block_columns(self) -> dict[str, Any]:
@@ -197,7 +213,7 @@ class Flattening:
             "block_first": firsts(self._padded(np.bincount(machines, minlength=len(ready)), 0)),
             "block_start": starts,
             "block_end": ends,
-            "block_family": families.astype(np.int32),
+            "block_family": families,
         }
 
     def _padded(self, by_machine: np.ndarray, value: int) -> np.ndarray:

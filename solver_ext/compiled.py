@@ -5,12 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from shopsched.solver_ext.columns.routes import Routes
+from shopsched.solver_ext.compiling.flattening import Flattening, Row
 from shopsched.solver_ext.report.lateness import EmptyShop
 from shopsched.solver_ext.report.rows import build_schedule
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
-from shopsched.solver_ext.shop.flattening import Flattening, Row
 from shopsched.solver_ext.shop.shop import Placement
 from shopsched.solver_ext.tools.arrays import NONE, grouped
 from shopsched.solver_ext.tools.collector import collector_paused

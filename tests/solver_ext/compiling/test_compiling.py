@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from shopsched.solver_ext.checker import check
-from shopsched.solver_ext.compiling import compile_request
+from shopsched.solver_ext.compiled import compile_request
 from shopsched.solver_ext.report.statistics import bottleneck, machine_use
 from shopsched.solver_ext.schema.request import PlannedRow
 from shopsched.solver_ext.schema.schedule import Schedule
@@ -124,8 +124,8 @@ def test_fixed_work_becomes_ready_times_and_blocks():
     )
     assert shop.machine_ready.tolist() == [3, 0]
     assert (shop.block_start.tolist(), shop.block_end.tolist()) == ([10], [12])
-    assert shop.job_ready.tolist() == [4, 12]
-    assert shop.after_job.tolist() == [0]
+    assert shop.operation_ready.tolist() == [4, 12]
+    assert (shop.arc_from.tolist(), shop.arc_to.tolist()) == ([0], [1])
     assert shop.makespan_floor == 12
 
 
@@ -159,7 +159,7 @@ def test_a_shop_of_fixed_work_alone_compiles():
 def test_an_option_that_needs_no_time_gets_a_machine_with_no_rules():
     shop = shop_of(job("P", ("A", 0), ("A", 1), ("A", 0)), **ON_SHIFTS)
     assert shop.option_machine.tolist() == [2, 0, 3]
-    assert np.diff(shop.stretch_first)[2:].tolist() == [0, 0]
+    assert shop.machine_calendar[2:].tolist() == [NONE, NONE]
     assert shop.machine_family[2:].tolist() == [NONE, NONE]
 
 

@@ -1,0 +1,1 @@
+"""From the columns of a request to the arrays of a `Shop`."""

@@ -1,0 +1,66 @@
+"""Shops made from a shop: with fewer rules, with fewer operations, or with time turned round."""
+
+from collections.abc import Collection
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from shopsched.solver_ext.shop.kinds import First, Index, Rule
+from shopsched.solver_ext.shop.shop import ARRAYS, Shop
+from shopsched.solver_ext.tools.arrays import NONE, Indices
+
+
+def without(shop: Shop, rules: Collection[Rule], **changes: Any) -> Shop:
+    dropped = {name for name, kind in ARRAYS.items() if kind.rule in rules}
+    kept = {
+        each.name: getattr(shop, each.name) for each in fields(shop) if each.name not in dropped
+    }
+    return Shop.of(**kept | changes)
+
+
+def mirrored(shop: Shop) -> Shop:
+    """Arcs and setups turned round, and no rule that names a time."""
+    setups = shop.setup_duration.copy()
+    for machine in np.flatnonzero(shop.named_families):
+        named, first = shop.named_families[machine], shop.setup_first[machine]
+        table = setups[first : first + named * named].reshape(named, named)
+        table[:] = table.T.copy()
+    return without(
+        shop,
+        {Rule.READY_TIMES, Rule.CALENDARS, Rule.BLOCKS},
+        arc_from=shop.arc_to,
+        arc_to=shop.arc_from,
+        setup_duration=setups,
+        machine_family=np.full(shop.machines, NONE),
+        job_floor=np.zeros(shop.jobs),
+    )
+
+
+def restricted(shop: Shop, operations: Indices) -> tuple[Shop, dict[str, Indices]]:
+    """Some operations, with their jobs, their options and the arcs among them.
+
+    With it come the old numbers of what is left, for each kind of item that has lost any.
+    """
+    kept = {
+        "operation": np.bincount(operations, minlength=shop.operations) > 0,
+        "job": np.bincount(shop.operation_job[operations], minlength=shop.jobs) > 0,
+    }
+    for name, kind in ARRAYS.items():  # an item goes with its owner, or with what it points to
+        array = getattr(shop, name)
+        if isinstance(kind, First) and kind.per in kept:
+            kept[kind.of] = kept.get(kind.of, True) & np.repeat(kept[kind.per], np.diff(array))
+        elif isinstance(kind, Index) and kind.of in kept:
+            kept[kind.per] = kept.get(kind.per, True) & np.append(kept[kind.of], True)[array]
+
+    left = {item: np.flatnonzero(mask).astype(np.int32) for item, mask in kept.items()}
+    before = {item: np.append(0, mask.cumsum()) for item, mask in kept.items()}
+    arrays = {}
+    for name, kind in ARRAYS.items():
+        if kind.per in kept:
+            rows = np.append(left[kind.per], -1) if isinstance(kind, First) else left[kind.per]
+            array = getattr(shop, name)[rows]
+            if isinstance(kind, First | Index) and kind.of in kept:
+                array = np.where(array == NONE, NONE, before[kind.of][array])
+            arrays[name] = array
+    return without(shop, (), **arrays), left

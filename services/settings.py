@@ -1,16 +1,30 @@
 """The service's settings, read from `SHOPSCHED_*` environment variables."""
 
+import logging
 import re
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
-from urllib.parse import unquote, urlsplit
+from urllib.parse import parse_qsl, unquote, urlsplit
 
 from pydantic import Field, SecretStr, field_validator
-from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from pydantic_settings import (
+    BaseSettings,
+    EnvSettingsSource,
+    NoDecode,
+    PydanticBaseSettingsSource,
+    SettingsConfigDict,
+    SettingsError,
+)
 
 from shopsched.solver_ext.schema.limits import Limits
 
+log = logging.getLogger(__name__)
+
+_KEYS = "shopsched_api_keys"
+_SECRETS = (_KEYS, "shopsched_database_url", "shopsched_broker_url")
+_CERTIFICATE_RULES = ("required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE")
 _KEY_ENTRY = re.compile(r"([\w.@-]{1,64}):([!-~]+)")
 _URL_PASSWORD = re.compile(r"://[^:/@]*:(.+)@|[?&]password=([^&]+)")
 
@@ -41,13 +55,26 @@ class Settings(BaseSettings):
     max_queued_runs: int = Field(1000, gt=0)
     limit: Limits = Limits()
 
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        assert isinstance(env_settings, EnvSettingsSource)
+        env_settings.env_vars = _without_stray_keys(_with_files_read(env_settings.env_vars))
+        return init_settings, env_settings
+
     @field_validator("api_keys", mode="before")
     @classmethod
     def _split_keys(cls, value: object) -> object:
         if not isinstance(value, str):
             return value
         keys: dict[str, str] = {}
-        for position, entry in enumerate(value.split(","), start=1):
+        for position, entry in enumerate(re.split(r",\s*|\n\s*", value.strip()), start=1):
             match = _KEY_ENTRY.fullmatch(entry.strip())
             if not match:
                 raise ValueError(f"entry {position} is not of the form name:key")
@@ -76,7 +103,13 @@ class Settings(BaseSettings):
     @field_validator("broker_url")
     @classmethod
     def _known_broker(cls, url: SecretStr | None) -> SecretStr | None:
-        return _with_scheme(url, "redis", "rediss")
+        url = _with_scheme(url, "redis", "rediss")
+        options = dict(parse_qsl(urlsplit(url.get_secret_value()).query)) if url else {}
+        if options.get("ssl_cert_reqs", "required") not in _CERTIFICATE_RULES:
+            raise ValueError("ssl_cert_reqs must be required, optional or none")
+        if "ssl_ca_certs" in options and not Path(options["ssl_ca_certs"]).is_file():
+            raise ValueError("ssl_ca_certs names no file")
+        return url
 
     def secrets(self) -> list[str]:
         """Every key and password, for the log to leave out."""
@@ -88,12 +121,42 @@ class Settings(BaseSettings):
         return found
 
 
+def _with_files_read(variables: Mapping[str, str | None]) -> dict[str, str | None]:
+    """As with Docker's official images, `X_FILE` names a file that holds the value of `X`."""
+    variables = dict(variables)
+    for name in _SECRETS:
+        if path := variables.pop(f"{name}_file", None):
+            setting = f"{name.upper()}_FILE"
+            if variables.get(name):
+                raise SettingsError(f"Set {name.upper()} or {setting}, but not both.")
+            try:  # the path stays out of messages, since it may be the secret, misplaced
+                variables[name] = Path(path).read_text("utf-8-sig", errors="replace").strip()
+            except OSError as error:
+                raise SettingsError(f"{setting}: cannot read it: {error.strerror}.") from None
+            if not variables[name]:
+                raise SettingsError(f"{setting}: the file is empty.")
+    return variables
+
+
+def _without_stray_keys(variables: dict[str, str | None]) -> dict[str, str | None]:
+    """pydantic would take `SHOPSCHED_API_KEYS_ANYTHING` for a key."""
+    for name in [name for name in variables if name.startswith(f"{_KEYS}_")]:
+        fault = f"{name.upper()} is no setting: keys go in {_KEYS.upper()} or {_KEYS.upper()}_FILE."
+        if not variables.get(_KEYS):  # keys were meant, so do not serve without any
+            raise SettingsError(fault)
+        log.warning(fault)
+        del variables[name]
+    return variables
+
+
 def _with_scheme(url: SecretStr | None, *schemes: str) -> SecretStr | None:
     if url is None:
         return None
     try:
         parts = urlsplit(url.get_secret_value())
-        _ = parts.port
+        places = parts.netloc.rpartition("@")[2]
+        for place in places.split(",") if parts.scheme.startswith("postgres") else [places]:
+            _ = urlsplit(f"//{place}").port
     except ValueError:  # whose message may quote a piece of the password
         raise ValueError("it is no URL; percent-encode any / ? # [ ] in its password") from None
     if parts.scheme not in schemes:

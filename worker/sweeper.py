@@ -17,7 +17,9 @@ log = logging.getLogger(__name__)
 
 _PERIOD_SECONDS = 1
 _ALIVE_SECONDS = 5  # at least; one slow sweep must not make a worker seem dead
-_GRACE_SECONDS = 2  # after an outage, for living workers to renew their leases first
+_GRACE_SECONDS = 10  # at most, after an outage, for living workers to renew their leases first
+_STALL_SECONDS = 2  # a wait for the database that is as long counts as an outage
+_DELETING_SECONDS = 60
 
 
 class Sweeper(threading.Thread):
@@ -29,6 +31,7 @@ class Sweeper(threading.Thread):
         self._worker = f"{socket.gethostname()}/{secrets.token_hex(4)}"
         self._stopping = threading.Event()
         self._reap_from = 0.0
+        self._was_cut_off = False
         self._complaint: type[Exception] | None = None
         self._sweeping = threading.Lock()
         os.register_at_fork(
@@ -55,8 +58,7 @@ class Sweeper(threading.Thread):
             self._sweep()
         except (DatabaseDown, BrokerDown) as error:
             part = "database" if isinstance(error, DatabaseDown) else "broker"
-            if part == "database":
-                self._reap_from = time.monotonic() + _PERIOD_SECONDS + _GRACE_SECONDS
+            self._was_cut_off = part == "database"
             if self._complaint is not type(error):
                 log.warning("the %s is down: %s", part, error)
             self._complaint = type(error)
@@ -66,15 +68,18 @@ class Sweeper(threading.Thread):
             self._complaint = None
 
     def _sweep(self) -> None:
-        settings = self._settings
+        settings, asked = self._settings, time.monotonic()
         with self._database.writing() as db:
             upkeep.mark_alive(db, self._worker, max(settings.lease_seconds, _ALIVE_SECONDS))
+            if self._was_cut_off or time.monotonic() > asked + _STALL_SECONDS:
+                self._reap_from = time.monotonic() + min(settings.lease_seconds, _GRACE_SECONDS)
+                self._was_cut_off = False
             reaped = upkeep.reap_expired_leases(db) if time.monotonic() >= self._reap_from else []
         for run_id, position in reaped:
             log.warning("lease expired", extra={"run": run_id, "trial": position})
         self._broker.top_up(self._database)
         if settings.retention_days:
-            with self._database.writing() as db:
+            with self._database.writing(_DELETING_SECONDS) as db:
                 deleted = upkeep.delete_old_runs(db, settings.retention_days)
             if deleted:
                 log.info("deleted %d runs that were past retention", deleted)

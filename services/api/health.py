@@ -9,7 +9,7 @@ from shopsched.services.api.context import service
 from shopsched.services.api.documents import Health, Readiness
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer
-from shopsched.services.runs import queries
+from shopsched.services.runs import queries, upkeep
 from shopsched.services.runs.broker import BrokerDown
 from shopsched.services.runs.database import Database, DatabaseDown
 
@@ -30,16 +30,15 @@ def get_health() -> Response:
 @public
 @describe({200: Readiness, 503: Readiness})
 def get_readiness() -> Response:
-    """Say which parts are up: 503 if the database or the broker is not."""
+    """Say which parts are up: 503 if the database or the broker is down or read-only."""
     parts = Readiness(database="down", broker="down", workers=None)
-    # A frozen PostgreSQL keeps its connections open, so a query to it never fails by itself.
     probe = service().prober.submit(_count_workers, service().database)
     with suppress(DatabaseDown, TimeoutError):
         parts.workers = probe.result(_PROBE_SECONDS)
         parts.database = "up"
     probe.cancel()
     with suppress(BrokerDown):
-        service().broker.waiting_messages()
+        service().broker.probe()
         parts.broker = "up"
     if parts.database == parts.broker == "up":
         return answer(parts)
@@ -50,4 +49,5 @@ def get_readiness() -> Response:
 
 def _count_workers(database: Database) -> int:
     with database.reading() as db:
+        upkeep.try_writing(db)
         return queries.count_live_workers(db)

@@ -3,11 +3,14 @@
 import atexit
 import errno
 import gc
+import math
 import os
 import socket
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 
 import click
+import sqlalchemy as sa
 from pydantic import ValidationError
 from pydantic_settings import SettingsError
 
@@ -16,6 +19,8 @@ from shopsched.services.api.hosts import is_loopback
 from shopsched.services.logs import configure_logging, redact
 from shopsched.services.runs.database import Database, DatabaseDown
 from shopsched.services.settings import Settings
+
+_NOT_ALLOWED = ("42501", "3F000")  # PostgreSQL's codes for no privilege, and no schema to use
 
 
 class BadSettings(click.ClickException):
@@ -73,16 +78,34 @@ def listen(settings: Settings, host: str, port: int) -> socket.socket:
 
 
 def migrate(settings: Settings) -> None:
-    try:
-        with closing(Database(settings)) as database, database.writing() as db:
-            runner.upgrade(db)
-    except DatabaseDown as error:
-        reason = redact(str(error), settings.secrets())
-        raise click.ClickException(f"Cannot use the database: {reason}") from None
+    with (
+        _explained(settings),
+        closing(Database(settings)) as database,
+        database.writing(patience=math.inf) as db,
+    ):
+        runner.upgrade(db)
 
 
 def require_schema(settings: Settings) -> None:
     """A database that is down is no reason not to start: the service waits for it."""
-    with suppress(DatabaseDown), closing(Database(settings)) as database, database.reading() as db:
+    with (
+        _explained(settings),
+        suppress(DatabaseDown),
+        closing(Database(settings)) as database,
+        database.reading() as db,
+    ):
         if runner.is_behind(db):
             raise click.ClickException("The database is not up to date. Run: shopsched migrate")
+
+
+@contextmanager
+def _explained(settings: Settings) -> Iterator[None]:
+    try:
+        yield
+    except (DatabaseDown, runner.Unsuitable, sa.exc.SQLAlchemyError) as error:
+        cause = getattr(error, "orig", error)
+        reason = str(cause).partition("\nLINE ")[0]  # after which it quotes our SQL
+        if getattr(cause, "sqlstate", None) in _NOT_ALLOWED:
+            reason += ".\nThe URL's role must own it: ALTER DATABASE name OWNER TO role"
+        message = f"Cannot use the database: {reason}"
+        raise click.ClickException(redact(message, settings.secrets())) from None

@@ -5,6 +5,7 @@ So a message that is lost, late or doubled does no harm, and the queue needs no 
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from urllib.parse import parse_qs, urlsplit
 
 from celery import Celery
 from kombu import Connection
@@ -33,6 +34,7 @@ def create_celery(settings: Settings) -> Celery:
         task_publish_retry=False,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
+        broker_channel_error_retry=True,  # such as a replica's refusal to write
         worker_prefetch_multiplier=1,
         worker_lost_wait=1,  # for a dead child's result, while its place stays taken
         worker_max_memory_per_child=2**20,  # KiB; a child that grew so large is replaced when idle
@@ -41,8 +43,8 @@ def create_celery(settings: Settings) -> Celery:
     if settings.broker_url:
         # Acknowledged early, because late acknowledgement crashes a worker when Redis goes away.
         celery.conf.update(
-            broker_url=settings.broker_url.get_secret_value(),
-            broker_transport_options=_TIMEOUTS | {"interval_max": 2},
+            broker_url=_verifying(settings.broker_url.get_secret_value()),
+            broker_transport_options=_TIMEOUTS | {"interval_max": 2, "health_check_interval": 5},
             worker_disable_prefetch=True,
         )
     else:
@@ -56,14 +58,25 @@ def create_celery(settings: Settings) -> Celery:
     return celery
 
 
+def _verifying(url: str) -> str:
+    """kombu trusts any certificate unless it is told otherwise."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss" or "ssl_cert_reqs" in parse_qs(parts.query):
+        return url
+    return parts._replace(query=f"{parts.query}&ssl_cert_reqs=required".lstrip("&")).geturl()
+
+
 class Broker:
     def __init__(self, settings: Settings) -> None:
         self._celery = create_celery(settings)
         self._celery.conf.broker_transport_options["max_retries"] = 0
         self._publisher: Connection | None = None
 
-    def waiting_messages(self) -> int:
+    def probe(self) -> int:
+        """Make sure that a message would be taken, and return how many are waiting."""
         with _as_broker_down(), self._celery.connection_for_write() as connection:
+            if redis := getattr(connection.default_channel, "client", None):
+                redis.lpushx(f"{QUEUE}.probe", "")  # a write to no list, which leaves nothing
             return _length(connection)
 
     def top_up(self, database: Database) -> None:

@@ -1,24 +1,22 @@
 """Connections to PostgreSQL or SQLite, and the database's own clock."""
 
 import sqlite3
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
 
-import psycopg
 import sqlalchemy as sa
 from sqlalchemy.ext.compiler import compiles
-from sqlalchemy.pool import ConnectionPoolEntry
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
 
+from shopsched.services.runs import postgres
+from shopsched.services.runs.postgres import WatchedConnection
 from shopsched.services.runs.tables import Moment
 from shopsched.services.settings import Settings
 
-_WAIT_SECONDS = 10  # for a lock, a pooled connection, or a silent network
-_TRUSTED_SECONDS = 0.1  # PostgreSQL cannot have restarted since a use as recent as this
+_SQLITE_SECONDS = 10  # to wait for its lock, or for a pooled connection
 
 
 class DatabaseDown(Exception):
@@ -45,9 +43,14 @@ class Database:
             raise
 
     @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
-        """A transaction. SQLite has no row locks, so there it locks the file from the start."""
+    def writing(self, patience: float = postgres.SILENT_SECONDS) -> Iterator[sa.Connection]:
+        """A transaction, each of whose statements may take `patience` seconds.
+
+        SQLite has no row locks, so there it locks the file from the start.
+        """
         with self.reading() as connection:
+            if isinstance(own := connection.connection.dbapi_connection, WatchedConnection):
+                own.patience = patience
             connection.exec_driver_sql("BEGIN IMMEDIATE" if self._sqlite else "BEGIN")
             yield connection
             connection.commit()
@@ -60,11 +63,11 @@ class Database:
 def database_url(settings: Settings) -> sa.URL:
     if settings.database_url is None:
         return sa.URL.create("sqlite", database=str(settings.data_dir / "shopsched.db"))
-    url = sa.make_url(settings.database_url.get_secret_value())
-    return url if url.drivername == "sqlite" else url.set(drivername="postgresql+psycopg")
+    text = settings.database_url.get_secret_value()
+    return sa.make_url(text) if text.startswith("sqlite") else postgres.parse_url(text)
 
 
-def _engine(url: sa.URL, **connect_args: object) -> sa.Engine:
+def _engine(url: sa.URL, wait_seconds: float, **connect_args: object) -> sa.Engine:
     return sa.create_engine(
         url,
         connect_args=connect_args,
@@ -72,13 +75,13 @@ def _engine(url: sa.URL, **connect_args: object) -> sa.Engine:
         pool_use_lifo=True,
         pool_size=8,
         max_overflow=0,
-        pool_timeout=_WAIT_SECONDS,
+        pool_timeout=wait_seconds,
         hide_parameters=True,
     )
 
 
 def _sqlite_engine(url: sa.URL) -> sa.Engine:
-    engine = _engine(url, timeout=_WAIT_SECONDS)
+    engine = _engine(url, _SQLITE_SECONDS, timeout=_SQLITE_SECONDS)
 
     @sa.event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: object) -> None:
@@ -89,30 +92,8 @@ def _sqlite_engine(url: sa.URL) -> sa.Engine:
 
 
 def _postgres_engine(url: sa.URL, settings: Settings) -> sa.Engine:
-    engine = _engine(url, connect_timeout=3, tcp_user_timeout=_WAIT_SECONDS * 1000)
-
-    @sa.event.listens_for(engine, "connect")
-    def configure(connection: psycopg.Connection[Any], _record: object) -> None:
-        # A process that freezes inside a transaction must not keep its run locked past its lease.
-        connection.execute(
-            "SELECT set_config('idle_in_transaction_session_timeout', %s, false),"
-            " set_config('lock_timeout', %s, false)",
-            [f"{round(settings.lease_seconds * 1000)}ms", f"{_WAIT_SECONDS}s"],
-        )
-
-    # Like `pool_pre_ping`, which would double the queries of a busy API.
-    @sa.event.listens_for(engine, "checkout")
-    def ping_if_idle(
-        connection: psycopg.Connection[Any], record: ConnectionPoolEntry, _proxy: object
-    ) -> None:
-        moment = time.monotonic()
-        last_used, record.info["used"] = record.info.get("used", moment), moment
-        if moment - last_used > _TRUSTED_SECONDS:
-            try:
-                connection.execute("SELECT 1")
-            except psycopg.Error as error:
-                raise sa.exc.InvalidatePoolError from error
-
+    engine = _engine(url, postgres.SILENT_SECONDS)
+    postgres.watch(engine, settings.lease_seconds)
     return engine
 
 

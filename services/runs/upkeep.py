@@ -43,3 +43,8 @@ def mark_alive(db: sa.Connection, worker: str, seconds: float) -> None:
 
 def mark_gone(db: sa.Connection, worker: str) -> None:
     db.execute(workers.delete().where(workers.c.name == worker))
+
+
+def try_writing(db: sa.Connection) -> None:
+    """Changes nothing, but fails where a write would."""
+    db.execute(workers.delete().where(sa.false()))

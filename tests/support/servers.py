@@ -27,10 +27,20 @@ def find_program(name):
     raise NotInstalled(f"{name} is not installed")
 
 
+def make_certificate(folder, name):
+    """A certificate for this host name that is its own authority, and its key."""
+    certificate, key = folder / "certificate.pem", folder / "key.pem"
+    command = [find_program("openssl"), "req", "-x509", "-nodes", "-out", certificate]
+    command += ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-keyout", key]
+    command += ["-subj", f"/CN={name}", "-addext", f"subjectAltName=DNS:{name}"]
+    subprocess.run(command, check=True, capture_output=True)
+    return certificate, key
+
+
 class Postgres:
     PASSWORD = "postgres-secret-password"
 
-    def __init__(self, *, durable=False):
+    def __init__(self, *, durable=False, standby_of=None):
         initdb, postgres = find_program("initdb"), find_program("postgres")
         self.port = free_port()
         self._names = (f"db{number}" for number in itertools.count())
@@ -41,22 +51,25 @@ class Postgres:
             shutil.chown(self._folder, "nobody")
             options["user"] = "nobody"
         data = self._folder / "data"
-        subprocess.run(
-            [initdb, data, "--username=shopsched", "--auth=trust", "--no-sync", "--encoding=UTF8"],
-            check=True,
-            capture_output=True,
-            **options,
-        )
+        create = [initdb, data, "--username=shopsched", "--auth=trust", "--encoding=UTF8"]
+        if standby_of:
+            create = [find_program("pg_basebackup"), "--pgdata", data, "--write-recovery-conf"]
+            create += ["--checkpoint=fast", "--dbname", standby_of._url("postgres")]
+        subprocess.run([*create, "--no-sync"], check=True, capture_output=True, **options)
         command = [postgres, "-D", data, "-h", "127.0.0.1", "-p", self.port, "-k", self._folder]
         command += ["-c", f"fsync={'on' if durable else 'off'}"]
         self.process = Process(command, self._folder / "log", **options)
         wait_until(self._answers)
 
-    def create_database(self, name=None):
-        name = name or next(self._names)
-        with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+    def create_database(self, options=""):
+        name = next(self._names)
+        self.execute(f"CREATE DATABASE {name} {options}")
         return self._url(name)
+
+    def execute(self, *statements):
+        with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
+            for statement in statements:
+                connection.execute(statement)
 
     def crash(self):
         """An immediate shutdown, from which it recovers as from a power cut."""
@@ -89,12 +102,12 @@ class Redis:
 
     PASSWORD = "redis-secret-password"
 
-    def __init__(self, folder):
+    def __init__(self, folder, *options):
         self.port = free_port()
         self.url = f"redis://:{self.PASSWORD}@127.0.0.1:{self.port}/0"
         self.client = redis.Redis.from_url(self.url, retry=Retry(NoBackoff(), 1))
         command = [find_program("redis-server"), "--bind", "127.0.0.1", "--port", self.port]
-        command += ["--save", "", "--requirepass", self.PASSWORD]
+        command += ["--save", "", "--requirepass", self.PASSWORD, *options]
         self.process = Process(command, folder / "redis.log", cwd=folder)
         wait_until(self._answers)
 

@@ -17,22 +17,12 @@ from shopsched.services.runs.database import now
 from shopsched.services.runs.tables import trials
 from tests.support import poisoned_worker
 from tests.support.processes import PATIENCE_SECONDS, wait_until
+from tests.support.runs import assert_ends_well, under_way
 from tests.support.shops import endless, paper, tiny
 from tests.support.store import LAPSED
 
 FINISHER = {"limit_time_limit": 1}
 SHORT_LEASE = {"lease_seconds": 2}
-
-
-def assert_ends_well(stack, run_id, status="succeeded", no_worse_than=float("inf")):
-    run = stack.api.ended(run_id)
-    assert run["status"] == status, run
-    schedule = stack.api.schedule(run_id)
-    request = stack.api.json(run["links"]["request"])
-    verdict = stack.api.post("/v1/checks", json={"request": request, "schedule": schedule}).json()
-    assert verdict["feasible"] and schedule["final"]
-    assert run["progress"] == 1 or status != "succeeded"
-    assert verdict["objective"] == run["objective"] <= no_worse_than
 
 
 def assert_resumed(trial, before):
@@ -41,13 +31,6 @@ def assert_resumed(trial, before):
     assert trial["history"][0] == before["history"][0]
     assert objectives == sorted(objectives, reverse=True)
     assert trial["seconds"] > before["seconds"]
-
-
-def under_way(stack):
-    """An endless run's id, and its trial once a schedule is saved."""
-    run_id = stack.api.submit(endless())
-    stack.api.saved(run_id)
-    return run_id, stack.api.trials(run_id)[0]
 
 
 def expire_lease(stack, run_id):
@@ -163,17 +146,6 @@ def test_postgres_restarted_mid_search(cluster):
     assert_ends_well(cluster, run_id, "cancelled", no_worse_than=before["objective"])
     assert len(worker.logged("trial started")) == 1
     assert cluster.postgres.PASSWORD not in cluster.output()
-
-
-def test_readiness_reports_a_frozen_postgres_and_its_return(cluster):
-    for _ in range(10):  # so that the API's processes have open connections, which never time out
-        assert cluster.api.answers("/readyz")
-    cluster.postgres.process.freeze()
-    for _ in range(2):
-        readiness = cluster.api.get("/readyz")
-        assert (readiness.status_code, readiness.json()["database"]) == (503, "down")
-    cluster.postgres.start()
-    wait_until(lambda: cluster.api.answers("/readyz"))
 
 
 def test_a_message_delivered_twice_runs_the_trial_once(cluster):

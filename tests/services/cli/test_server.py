@@ -3,11 +3,19 @@
 import re
 import signal
 import socket
+import sqlite3
+from contextlib import closing
 
 import pytest
+from click import ClickException
 
-from shopsched.services.runs.database import now
+from shopsched.services.cli import startup
+from shopsched.services.runs import submitting
+from shopsched.services.runs.database import Database, now
+from shopsched.services.runs.submitting import Submission
 from shopsched.services.runs.tables import runs
+from shopsched.services.settings import Settings
+from shopsched.solver_ext.validation.parsing import parse_request
 from tests.support.processes import free_port, is_alive, wait_until
 from tests.support.shops import tiny
 from tests.support.store import Store
@@ -77,3 +85,32 @@ def test_a_message_about_settings_shows_no_secret(stack):
     unreachable = f"postgresql://a:hunter2@127.0.0.1:{free_port()}/c"
     output += refusal(stack, "migrate", database_url=unreachable)
     assert "Cannot use the database" in output and "hunter2" not in output
+
+
+def test_an_sql_ascii_database_keeps_any_name(stack, postgres):
+    url = postgres.create_database("ENCODING SQL_ASCII LOCALE 'C' TEMPLATE template0")
+    settings = Settings(database_url=url)
+    startup.migrate(settings)
+    with closing(Database(settings)) as database:
+        store = Store(database)
+        submission = Submission(parse_request(tiny(name="Fräse 车间")), ["注意 🙂"])
+        run = store.run(store.write(submitting.submit, "", submission, None, 1))
+    assert (run.name, run.warnings) == ("Fräse 车间", ["注意 🙂"])
+
+
+def test_migrate_says_what_is_wrong_with_a_database(postgres, tmp_path):
+    postgres.execute("CREATE ROLE guest LOGIN")
+    (tmp_path / "text.db").write_text("This is no database. " * 10)
+    with closing(sqlite3.connect(tmp_path / "later.db")) as later:
+        later.executescript("CREATE TABLE alembic_version AS SELECT '9999' AS version_num")
+    troubles = {
+        postgres.create_database().replace("//shopsched", "//guest"): "OWNER TO",
+        postgres.create_database("ENCODING LATIN1 LOCALE 'C' TEMPLATE template0"): "LATIN1",
+        postgres.create_database() + "?ssl_mode=require": "ssl_mode",
+        f"sqlite:///{tmp_path}/text.db": "not a database",
+        f"sqlite:///{tmp_path}/later.db": "a later release",
+    }
+    for url, words in troubles.items():
+        with pytest.raises(ClickException, match=words) as refused:
+            startup.migrate(Settings(database_url=url))
+        assert len(refused.value.message.splitlines()) <= 2

@@ -1,9 +1,12 @@
 """The Flask application: the API and the planner's pages together."""
 
+from collections.abc import Callable
+
 from flask import Flask, Response
 
 from shopsched.services.api import comparing, health, metrics, results, runs, session, viewer
 from shopsched.services.api.access import check_access
+from shopsched.services.api.bodies import register_bodies
 from shopsched.services.api.context import Service
 from shopsched.services.api.problems import register_problems
 from shopsched.services.settings import Settings
@@ -16,16 +19,17 @@ _DEFAULT_HEADERS = {
 }
 
 
-def create_app(settings: Settings) -> Flask:
+def create_app(settings: Settings, is_stopping: Callable[[], bool] = lambda: False) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = settings.limit.body_bytes
     app.url_map.merge_slashes = False
-    app.extensions["shopsched"] = Service(settings)
+    app.extensions["shopsched"] = Service(settings, is_stopping)
     for part in (metrics, runs, results, comparing, session, health, viewer):
         app.register_blueprint(part.routes)
     app.register_blueprint(pages)
     register_problems(app)
     app.before_request(check_access)
+    register_bodies(app)
     app.after_request(_add_default_headers)
     return app
 

@@ -1,17 +1,16 @@
 """Runs the application under gunicorn."""
 
 import logging
-import os
 import shutil
 import socket
-import tempfile
-from collections.abc import Callable
 from typing import Any
 
 from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
 from shopsched.services.api.context import THREADS
+from shopsched.services.api.metrics import share_between_processes
+from shopsched.services.app import create_app
 from shopsched.services.settings import Settings
 from shopsched.solver_ext.tools.threads import usable_cores
 
@@ -25,8 +24,8 @@ class _IntoOurLog(Logger):  # type: ignore[misc]
 
 
 class _Gunicorn(BaseApplication):  # type: ignore[misc]
-    def __init__(self, create: Callable[[], object], options: dict[str, Any]) -> None:
-        self._create, self._options = create, options
+    def __init__(self, settings: Settings, options: dict[str, Any]) -> None:
+        self._settings, self._options = settings, options | {"post_fork": self._note_process}
         super().__init__()
 
     def load_config(self) -> None:
@@ -34,23 +33,23 @@ class _Gunicorn(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> object:
-        return self._create()
+        return create_app(self._settings, is_stopping=lambda: not self._process.alive)
+
+    def _note_process(self, _arbiter: object, process: Any) -> None:
+        self._process = process
 
 
 def run_api(settings: Settings, listener: socket.socket) -> None:
-    # prometheus_client reads this as it is imported, and then sums over the processes.
-    metrics = os.environ["PROMETHEUS_MULTIPROC_DIR"] = tempfile.mkdtemp(prefix="shopsched-metrics-")
-    from shopsched.services.app import create_app
-
+    metrics = share_between_processes()
     options = {
         "bind": f"fd://{listener.detach()}",
         "worker_class": "gthread",
         "workers": min(max(usable_cores(), 2), _MOST_PROCESSES),
         "threads": THREADS,
         "timeout": 120,
-        "graceful_timeout": 5,
+        "graceful_timeout": 12,  # less than `serve` and the compose file allow
         "logger_class": _IntoOurLog,
         "control_socket_disable": True,
         "on_exit": lambda _arbiter: shutil.rmtree(metrics, ignore_errors=True),
     }
-    _Gunicorn(lambda: create_app(settings), options).run()
+    _Gunicorn(settings, options).run()

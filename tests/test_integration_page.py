@@ -9,8 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.manual import blocks
+
 ROOT = Path(__file__).parents[1]
-PAGE = (ROOT / "docs" / "integration.md").read_text("utf-8")
+PAGE = "integration.md"
 BREAKDOWN, REPAIRED = 1680, 2160
 
 pytestmark = pytest.mark.skipif(
@@ -19,12 +21,10 @@ pytestmark = pytest.mark.skipif(
 )
 
 
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```$", PAGE, re.DOTALL | re.MULTILINE)
-
-
 def test_the_walk_through_does_what_it_says(server, tmp_path):
-    script, addresses = re.subn(r"http://127\.0\.0\.1:8000", server.url, "".join(blocks("sh")))
+    script, addresses = re.subn(
+        r"http://127\.0\.0\.1:8000", server.url, "".join(blocks(PAGE, "sh"))
+    )
     assert addresses == 1
     (tmp_path / "examples").symlink_to(ROOT / "examples")
 
@@ -37,7 +37,7 @@ def test_the_walk_through_does_what_it_says(server, tmp_path):
     )
 
     assert (shell.returncode, shell.stderr) == (0, "")
-    assert [shown for shown in blocks("text") if shown not in shell.stdout] == []
+    assert [shown for shown in blocks(PAGE, "text") if shown not in shell.stdout] == []
     old, new = (
         json.loads((tmp_path / f"{name}.json").read_bytes()) for name in ("plan", "new-plan")
     )

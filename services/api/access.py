@@ -104,4 +104,7 @@ def _refuse_cross_site() -> None:
         origin = headers.get("Origin")
         foreign = origin is not None and host_and_port(origin) != host_and_port(f"//{request.host}")
     if foreign:
-        raise Forbidden("Requests from the pages of another site are refused.")
+        raise Forbidden(
+            "Requests from the pages of another site are refused."
+            " A proxy in front of this server must pass on Host as it is, with its port."
+        )

@@ -2,10 +2,12 @@
 
 import logging
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from flask import current_app
 
+from shopsched.services.api.room import Room
 from shopsched.services.runs.broker import Broker, BrokerDown
 from shopsched.services.runs.database import Database, DatabaseDown
 from shopsched.services.settings import Settings
@@ -17,12 +19,14 @@ MAX_WAITERS = 32  # the other threads stay free for requests that do not wait
 
 
 class Service:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, is_stopping: Callable[[], bool]) -> None:
         self.settings = settings
+        self.is_stopping = is_stopping
         self.database = Database(settings)
         self.broker = Broker(settings)
         self.waiters = threading.BoundedSemaphore(MAX_WAITERS)
-        self.prober = ThreadPoolExecutor(1, "prober")  # so a frozen database holds only one thread
+        self.room = Room(self.waiters, is_stopping)
+        self.prober = ThreadPoolExecutor(1, "prober")  # so that /readyz keeps to its own time
         self._work_queued = threading.Event()
         threading.Thread(target=self._publish, name="publisher", daemon=True).start()
 

@@ -11,7 +11,7 @@ from shopsched.solver_ext.schema.request import Decoder, Request
 from shopsched.solver_ext.schema.schedule import MachineUse, ResourceUse
 
 RUN_ID = "[0-9a-f]{32}"
-MAX_WAIT_SECONDS = 60
+MAX_WAIT_SECONDS = 50  # with room to spare under the 60 s that proxies commonly allow
 
 
 class Input(BaseModel):

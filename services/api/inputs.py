@@ -10,7 +10,7 @@ from typing import TypeVar
 from flask import request
 from pydantic import BaseModel
 from werkzeug.datastructures import MultiDict
-from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMediaType
+from werkzeug.exceptions import BadRequest, UnsupportedMediaType
 
 from shopsched.services.api.context import service
 from shopsched.services.formats.json_text import load_json
@@ -81,11 +81,7 @@ def faults_under(pointer: str) -> Iterator[None]:
 def _raw_body() -> bytes:
     if request.content_encoding not in (None, "identity"):
         raise UnsupportedMediaType("Send the body as it is, with no Content-Encoding.")
-    content = request.get_data(cache=False)
-    # Werkzeug cuts a chunked body off at the limit without a word.
-    if request.content_length is None and len(content) == request.max_content_length:
-        raise RequestEntityTooLarge
-    return content
+    return request.get_data(cache=False)
 
 
 def _parse_fields(model: type[Model], fields: MultiDict[str, str]) -> Model:

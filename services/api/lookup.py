@@ -33,7 +33,7 @@ def find_run_in(db: sa.Connection, run_id: str) -> Row:
 
 
 def wait_for_end(run: Row, seconds: float) -> Row | None:
-    """The run once it has ended or the time is up; None if too many are waiting already."""
+    """The run once it has ended or the time is up; None if the server cannot wait so long."""
     if run.status not in UNFINISHED or not seconds:
         return run
     if not service().waiters.acquire(blocking=False):
@@ -41,6 +41,8 @@ def wait_for_end(run: Row, seconds: float) -> Row | None:
     try:
         deadline, pause = time.monotonic() + seconds, _FIRST_PAUSE
         while run.status in UNFINISHED and (left := deadline - time.monotonic()) > 0:
+            if service().is_stopping():
+                return None
             time.sleep(min(pause, left))
             pause = min(pause * 1.25, _LONGEST_PAUSE)
             run = find_run(run.id)
@@ -54,7 +56,7 @@ def request_of(run: Row) -> dict[str, Any]:
         body = queries.request_body(db, run.id)
     if body is None:
         raise NotFound(_NO_RUN)
-    return dict(unpack(body))
+    return _opened(body)
 
 
 def schedule_of(run: Row) -> dict[str, Any]:
@@ -66,7 +68,12 @@ def schedule_of(run: Row) -> dict[str, Any]:
     if body is None:
         raise Conflict(f"The run is {run.status} and has no schedule yet.")
     # Only the run knows whether another trial may yet do better.
-    return dict(unpack(body), final=ended)
+    return _opened(body) | {"final": ended}
+
+
+def _opened(body: bytes) -> dict[str, Any]:
+    service().room.make(len(body))
+    return dict(unpack(body))
 
 
 def load_plan(run_id: str) -> tuple[Request, Schedule]:

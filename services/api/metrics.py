@@ -1,11 +1,15 @@
 """Prometheus metrics. Those of runs come from the database, so every API process agrees."""
 
 import os
+import secrets
+import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
 
 from flask import Blueprint, Response, g, request
-from prometheus_client import CollectorRegistry, Histogram, generate_latest
+from prometheus_client import CollectorRegistry, Histogram, generate_latest, values
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
@@ -16,6 +20,7 @@ from shopsched.services.runs.census import take_census
 
 routes = Blueprint("metrics", __name__)
 
+_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 _QUANTILES = (0.5, 0.9, 0.99)
 _LATENCY = Histogram(
     "shopsched_http_request_seconds",
@@ -23,6 +28,24 @@ _LATENCY = Histogram(
     ["endpoint", "status"],
     registry=None,
 )
+
+
+def share_between_processes() -> Path:
+    """Have each process count in a file of its own, in the folder that is returned."""
+    folder = Path(tempfile.mkdtemp(prefix="shopsched-metrics-"))
+    names: dict[int, str] = {}
+
+    def name_of_this_process() -> str:
+        """A new name makes the library open a new file, which it must once a cleaner has been."""
+        process = os.getpid()
+        if not (folder / f"histogram_{names.get(process)}.db").exists():
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            names[process] = secrets.token_hex(8)
+        return names[process]
+
+    os.environ[_FOLDER] = str(folder)
+    values.ValueClass = values.MultiProcessValue(name_of_this_process)  # type: ignore[no-untyped-call]
+    return folder
 
 
 @routes.before_app_request
@@ -34,7 +57,8 @@ def start_timer() -> None:
 def record_latency(response: Response) -> Response:
     if "wait" not in request.args:
         seconds = time.perf_counter() - g.started
-        _LATENCY.labels(request.endpoint or "none", response.status_code).observe(seconds)
+        with suppress(OSError):  # no answer may fail for want of a place to count it
+            _LATENCY.labels(request.endpoint or "none", response.status_code).observe(seconds)
     return response
 
 
@@ -44,7 +68,7 @@ def get_metrics() -> Response:
     """Get the metrics, in Prometheus's text format."""
     registry = CollectorRegistry()
     registry.register(RunsCollector())
-    if "PROMETHEUS_MULTIPROC_DIR" in os.environ:
+    if Path(os.environ.get(_FOLDER, os.devnull)).is_dir():
         MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
     else:
         registry.register(_LATENCY)

@@ -52,11 +52,10 @@ def _http_error(error: HTTPException) -> Response:
     return response
 
 
-def _too_large(_error: RequestEntityTooLarge) -> Response:
-    limit = request.max_content_length or 0
-    if request.mimetype == "multipart/form-data" and (request.content_length or limit) < limit:
+def _too_large(error: RequestEntityTooLarge) -> Response:
+    if error.description == RequestEntityTooLarge.description:  # as Werkzeug's form parser has it
         return problem(413, "The form has too many fields, or one that is too long.")
-    return problem(413, f"The body is over the limit of {limit:,} bytes.")
+    return _http_error(error)
 
 
 def _invalid(error: InvalidRequest) -> Response:
@@ -80,7 +79,7 @@ def _queue_full(_error: QueueFull) -> Response:
 
 def _database_down(error: DatabaseDown) -> Response:
     log.warning("the database is down: %s", error)
-    return problem(503, "The database cannot be reached. Try again shortly.", retry_after=2)
+    return problem(503, "The database cannot be used just now. Try again shortly.", retry_after=2)
 
 
 def _bug(error: Exception) -> Response:

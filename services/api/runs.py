@@ -74,8 +74,8 @@ def list_runs() -> Response:
 def get_run(run_id: str) -> Response:
     """Get a run's status.
 
-    With `wait`, the answer comes as soon as the run ends. A server with too many waiting
-    answers at once, with `Retry-After`.
+    With `wait`, the answer comes as soon as the run ends. A server that is stopping, or has too
+    many waiting, answers at once, with `Retry-After`.
     """
     seconds = min(inputs.parse_query(WaitQuery).wait, MAX_WAIT_SECONDS)
     run = find_run(run_id)

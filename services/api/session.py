@@ -12,8 +12,6 @@ from shopsched.services.api.outputs import answer, no_content
 
 routes = Blueprint("session", __name__, url_prefix="/session")
 
-_MAX_BODY_BYTES = 4096  # anyone may post here
-
 
 @routes.get("")
 @public
@@ -29,7 +27,6 @@ def get_session() -> Response:
 @describe({204: None}, body=SignIn, problems=[401])
 def sign_in() -> Response:
     """Exchange a key for a cookie."""
-    request.max_content_length = _MAX_BODY_BYTES
     client = access.client_for_key(parse_body(SignIn).key.strip())
     if client is None:
         raise access.unauthorized("That key is not known here.")

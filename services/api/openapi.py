@@ -183,7 +183,12 @@ def _uploads(about: Description) -> Json:
 def _content(what: Model | str | None, references: dict[Model, Json]) -> Json:
     if isinstance(what, type):
         return {JSON: {"schema": references[what]}}
-    return {what: {}} if what else {}
+    if what is None:
+        return {}
+    if what.startswith("text/"):
+        return {what: {"schema": {"type": "string"}}}
+    # The second is the only kind of file that some generators of clients know.
+    return {what: {"schema": _FILE}, "application/octet-stream": {"schema": _FILE}}
 
 
 def _response(status: int, content: Json) -> Json:

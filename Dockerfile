@@ -5,7 +5,8 @@ RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-de
 RUN python3 -m venv /opt/shopsched
 WORKDIR /source
 COPY . .
-RUN /opt/shopsched/bin/pip install --no-cache-dir --constraint requirements.txt .
+# As a variable, the pins reach the isolated environment in which Cython compiles the kernels.
+RUN PIP_CONSTRAINT=/source/requirements.txt /opt/shopsched/bin/pip install --no-cache-dir .
 
 FROM ${PYTHON_IMAGE}
 RUN useradd --uid 10001 --create-home shopsched
@@ -13,6 +14,8 @@ COPY --from=build /opt/shopsched /opt/shopsched
 ENV PATH=/opt/shopsched/bin:$PATH
 USER 10001
 WORKDIR /home/shopsched
+# A new volume takes its owner from the folder that it is mounted on.
+RUN mkdir --mode 700 shopsched-data
 EXPOSE 8000
 ENTRYPOINT ["shopsched"]
 CMD ["serve", "--host", "0.0.0.0"]

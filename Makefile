@@ -6,7 +6,7 @@ KERNELS := $(shell find solver_ext -name '*.pyx' -o -name '*.pxd')
 # Without cached bytecode, each server that the tests start takes seconds longer.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: build run test test-checked test-wheel lint types
+.PHONY: build run test test-checked test-stack test-wheel lint types
 
 build: build/compiled
 
@@ -30,7 +30,11 @@ run: build
 	exec $(BIN)/shopsched serve --demo
 
 test: build .venv/tools-installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The Dockerfile and the compose file under a Docker engine, on stand-ins for the base images.
+test-stack: .venv/tools-installed
+	$(BIN)/pytest --verbose tests/docker
 
 # The solver's tests on a copy of the package in which every array access is bounds-checked.
 test-checked: .venv/tools-installed

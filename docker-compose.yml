@@ -12,6 +12,7 @@ x-shopsched: &shopsched
     SHOPSCHED_API_KEYS: ${SHOPSCHED_API_KEYS:-}
     SHOPSCHED_ALLOWED_HOSTS: ${SHOPSCHED_ALLOWED_HOSTS:-}
     SHOPSCHED_RETENTION_DAYS: ${SHOPSCHED_RETENTION_DAYS:-}
+    SHOPSCHED_LEASE_SECONDS: ${SHOPSCHED_LEASE_SECONDS:-}
     SHOPSCHED_ALLOW_ANONYMOUS: ${SHOPSCHED_ALLOW_ANONYMOUS:-}
     # The same as in `ports`: with no keys, the API starts only if this is on loopback.
     SHOPSCHED_PUBLISHED_ON: "${PUBLISH_ON:-127.0.0.1:8000}"
@@ -80,6 +81,7 @@ services:
   worker:
     <<: *shopsched
     command: [worker]
+    cpus: ${WORKER_CPUS:-0}  # 0 is no quota
     healthcheck:
       <<: *often
       interval: 20s

@@ -1,0 +1,57 @@
+"""Docker and Compose, through their command lines."""
+
+import json
+import subprocess
+from functools import cache
+
+from tests.support.stack import clean_environment
+
+PATIENCE_SECONDS = 180
+BUILD_SECONDS = 1500
+
+
+def run(*command, timeout=PATIENCE_SECONDS, variables=None, **options):
+    """The command's output. If it fails, so does the test, with all that it printed."""
+    ended = subprocess.run(
+        [str(word) for word in command],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+        env=clean_environment() | (variables or {}),
+        **options,
+    )
+    assert ended.returncode == 0, f"{command}\n{ended.stdout[-5000:]}\n{ended.stderr[-5000:]}"
+    return ended.stdout
+
+
+def docker(*arguments, **options):
+    return run("docker", *arguments, **options)
+
+
+@cache
+def compose_command():
+    has_plugin = subprocess.run(["docker", "compose", "version"], capture_output=True).returncode
+    return ["docker", "compose"] if has_plugin == 0 else ["docker-compose"]
+
+
+class Container:
+    def __init__(self, identifier):
+        self.id = identifier.strip()
+
+    def do(self, *command):
+        return docker(*command, self.id)
+
+    def execute(self, *command):
+        return docker("exec", self.id, *command)
+
+    def inspect(self):
+        return json.loads(self.do("inspect"))[0]
+
+    def is_healthy(self):
+        return self.inspect()["State"]["Health"]["Status"] == "healthy"
+
+    def logged(self, text, **fields):
+        output = subprocess.run(["docker", "logs", self.id], capture_output=True, text=True).stderr
+        log = [json.loads(line) for line in output.split("\n")[:-1] if line.startswith("{")]
+        return [e for e in log if text in e["message"] and fields.items() <= e.items()]

@@ -138,6 +138,7 @@ class SlowShop:
             "max_tardiness": max(late),
             "tardy_jobs": tardy,
             "total_flow_time": flow,
+            "total_cost": 0,
             "total_setup_time": GRAIN * sum(self.setup(*trio) for trio in self.neighbours(plan)),
         }
 

@@ -39,6 +39,7 @@ class Score:
             "tardy_jobs": _rounded(math.fsum(late_weight[late > 0])),
             "total_flow_time": sum((completion - release).tolist()) / per_unit,
             "total_setup_time": sum(setup.tolist()) / per_unit,
+            "total_cost": _rounded(_cost(plan, setup)),
         }
         weights = plan.request.objective_weights
         total = math.fsum(weight * self.metrics[name] for name, weight in weights.items())
@@ -71,6 +72,17 @@ class Score:
                 stated, value = getattr(job, field), values[numbers[job.id]]
                 if stated != value and _differs(stated, value):
                     yield _misstated(f"{field} of job {job.id}", value, stated, job.id)
+
+
+def _cost(plan: PlacedRows, setup: Ticks) -> float:
+    """Work is paid by its standard time, also where a fact took longer."""
+    paid = []
+    for number, (operation, option) in enumerate(zip(plan.operations, plan.options, strict=True)):
+        paid.append(operation.cost + (0 if option is operation else option.cost))
+        if rate := plan.machines[plan.rows[number].machine].cost_rate:
+            work = plan.clock.need(option.duration, option.unit_duration, plan.quantity[number])
+            paid.append(rate * plan.clock.units(work + int(setup[number])))
+    return math.fsum(paid)
 
 
 def _window(job: Job, clock: Clock) -> tuple[int, int]:

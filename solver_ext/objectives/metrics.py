@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.columns.routes import Routes
+from shopsched.solver_ext.columns.routes import Routes, options_of
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.tools.arrays import Reals, Ticks
@@ -60,6 +60,22 @@ def tidy(value: float) -> float:
     return value if value == round(value, 3) else float(f"{value:.14g}")
 
 
+def _costs(routes: Routes) -> tuple[Reals, Reals]:
+    sums = [
+        option.cost + (0 if option is operation else operation.cost)
+        for operation in routes.operations
+        for option in options_of(operation)
+    ]
+    return np.array(sums, float), np.array([each.cost_rate for each in routes.machines], float)
+
+
+def _total_cost(it: Outcome) -> float:
+    sums, rates = _costs(it.routes)
+    time = it.routes.option_duration[it.option] + it.setup
+    paid_by_time = math.fsum(rates[it.routes.option_machine[it.option]] * time)
+    return tidy(math.fsum(sums[it.option]) + it.units(paid_by_time))
+
+
 OBJECTIVES = {
     "makespan": Objective(
         lambda it: it.units(int(it.completion.max())),
@@ -85,6 +101,7 @@ OBJECTIVES = {
     ),
     "total_flow_time": Objective(lambda it: it.units(sum(it.flow_times)), Costs(completion=1)),
     "total_setup_time": Objective(lambda it: it.units(int(it.setup.sum())), Costs(setup=1)),
+    "total_cost": Objective(_total_cost, Costs(charges=1), charges=_costs),
 }
 
 

@@ -25,6 +25,7 @@ class Alternative(Part):
     duration: Span | None = Field(None, description="Time needed whatever the quantity.")
     unit_duration: Span | None = Field(None, description="Time needed for each of the quantity.")
     uses: Uses | None = Field(None, description="On top of the operation's and the machine's.")
+    cost: Weight = Field(0, description="Paid for running it here, on top of the operation's.")
 
 
 class Fixed(Part):
@@ -72,6 +73,7 @@ class Operation(Part):
     lag: Span = Field(0, description="Elapsed time after it before the job goes on.")
     pausable: Flag = Field(True, description="If false, it needs one unbroken stretch.")
     fixed: Fixed | None = None
+    cost: Weight = Field(0, description="Paid for running it.")
     uses: Uses | None = Field(None, description="What it needs besides its machine.")
     size: Size | None = Field(None, description="Its room in a load. By default the quantity.")
     follows: Many[Id] | None = Field(

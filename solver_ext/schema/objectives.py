@@ -19,6 +19,7 @@ OBJECTIVES = {
     "tardy_jobs": Offer("Fewest late jobs", needs_due_dates=True),
     "total_flow_time": Offer("Shortest lead times"),
     "total_setup_time": Offer("Least setup time"),
+    "total_cost": Offer("Least cost"),
 }
 HOW_TO_WRITE = f"{', '.join(OBJECTIVES)}, or a sum such as total_tardiness=10,makespan=1."
 

@@ -81,6 +81,7 @@ class Machine(Worktime):
     current_setup: CurrentSetup | None = None
     station_setups: Many[StationSetup] = Field([], description="`current_setup`, by station.")
     uses: Uses = Field([], description="What each operation, or each load, needs here.")
+    cost_rate: Weight = Field(0, description="For each time unit of work and setup.")
     capacity: Stations = Field(1, description="That many stations, each with a queue of its own.")
     batch_size: Size | None = Field(None, gt=0, description="It runs loads of up to this size.")
 

@@ -131,8 +131,8 @@ class _Attempt:
         if trial.best is None or not self._within_horizon(trial.best):
             return
         self.latest = Progress(
-            objective=self._objective(trial.cost),
-            lower_bound=self._objective(min(trial.bound, trial.cost)),
+            objective=self._objective(trial.bare_cost),
+            lower_bound=self._objective(min(trial.bound, trial.bare_cost)),
             fraction=trial.fraction,
             seconds=time.monotonic() - trial.started,
             evaluations=trial.evaluations,

@@ -7,7 +7,7 @@ from shopsched.solver_ext.tools.ticks cimport Time, later
 
 cdef enum Measure:
     MAKESPAN, TARDINESS, EARLINESS, MAX_TARDINESS, TARDY_JOBS, COMPLETION, SETUP, CHARGES
-    NEAR_MISSES, DISTURBED, MEASURES
+    NEAR_MISSES, DISTURBED, FORBIDDEN, OVERRUN, OVERDUE, MEASURES
 
 cdef enum:
     MAX_CEILINGS = 12
@@ -68,6 +68,10 @@ cdef inline Time ticks_late(ShopView shop, int job, Time completion) noexcept no
     return later(0, completion - shop.job_due[job])
 
 
+cdef inline Time ticks_overdue(ShopView shop, int job, Time completion) noexcept nogil:
+    return later(0, completion - shop.job_deadline[job])
+
+
 cdef inline Time ticks_early(ShopView shop, int job, Time completion) noexcept nogil:
     return later(0, shop.job_opens[job] - completion)
 
@@ -87,6 +91,7 @@ cdef inline void add_job(
     """Book a job that the measures do not count yet."""
     cdef Time on_time = min(max(0, scoring.shop.job_opens[job]), scoring.shop.job_due[job])
     measures.of[<int>COMPLETION] += on_time
+    measures.of[<int>OVERDUE] += ticks_overdue(scoring.shop, job, on_time)
     add_to_sums(scoring, measures, job, on_time, completion)
     add_to_maxima(scoring.shop, measures, job, completion)
 
@@ -104,6 +109,10 @@ cdef inline void add_to_sums(
     measures.of[<int>EARLINESS] += scoring.shop.job_earliness_weight[job] * (
         ticks_early(scoring.shop, job, completion) - ticks_early(scoring.shop, job, was)
     )
+    if scoring.shop.has_deadlines:
+        measures.of[<int>OVERDUE] += (
+            ticks_overdue(scoring.shop, job, completion) - ticks_overdue(scoring.shop, job, was)
+        )
     if scoring.guide.of[<int>NEAR_MISSES]:
         measures.of[<int>NEAR_MISSES] += weight * (
             near_miss(scoring, late) - near_miss(scoring, was_late)
@@ -114,6 +123,7 @@ cdef inline void clear_measures(ShopView shop, Measures* measures) noexcept nogi
     cdef int measure
     for measure in range(<int>MEASURES):
         measures.of[measure] = 0
+    measures.of[<int>FORBIDDEN] = shop.forbidden_among_blocks
     clear_maxima(shop, measures)
 
 

@@ -26,7 +26,7 @@ cdef class Scoring:
         self.needs_maxima = any([costs.makespan or costs.max_tardiness for costs in in_use])
         self.needs_earliness = any([costs.earliness for costs in in_use])
         self.needs_disturbed = any([costs.disturbed for costs in in_use])
-        self.needs_shares = any([costs.charges for costs in in_use])
+        self.needs_shares = any([each.charges or each.forbidden or each.overrun for each in in_use])
 
 
 cdef Prices _prices(costs):

@@ -3,6 +3,7 @@
 import math
 
 from shopsched.solver_ext.objectives.goal import Goal
+from shopsched.solver_ext.objectives.misses import with_miss_prices
 from shopsched.solver_ext.objectives.scoring import Scoring
 from shopsched.solver_ext.plan.graph import Graph
 from shopsched.solver_ext.plan.transaction import Transaction
@@ -19,7 +20,7 @@ def price(costs: Costs, measures: Costs) -> float:
 
 class Evaluator:
     def __init__(self, shop: Shop, view: ShopView) -> None:
-        self.costs = shop.weights
+        self.costs = with_miss_prices(shop)
         self.graph = Graph(view)  # holds the plan that was evaluated last
         scoring = Scoring(view)
         wanted = self.costs._replace(disturbed=float((shop.planned_option != NONE).any()))
@@ -35,4 +36,7 @@ class Evaluator:
 
     def placement(self, plan: Plan) -> Placement:
         self.graph.load(plan)
+        return self.last_placement()
+
+    def last_placement(self) -> Placement:
         return self.graph.placement()

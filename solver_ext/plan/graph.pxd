@@ -9,10 +9,10 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
-from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot
-from shopsched.solver_ext.shop.view cimport Plain, Rules, ShopView
+from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, finish_time, latest_start_for
+from shopsched.solver_ext.shop.view cimport Arc, Plain, Rules, ShopView
 from shopsched.solver_ext.tools.sorting cimport TimeSorter
-from shopsched.solver_ext.tools.ticks cimport Time, later
+from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
 
 
 cdef struct Span:
@@ -61,7 +61,28 @@ cdef inline Time completion(Graph graph, int job) noexcept nogil:
 
 cdef inline Time arc_ready(Graph graph, int arc) noexcept nogil:
     """When one of the arcs in lets its operation start."""
-    return graph.end[graph.shop.arc_in[arc].other] + graph.shop.arc_in[arc].gap
+    cdef Arc into = graph.shop.arc_in[arc]
+    cdef Time handover
+    if graph.shop.has_overlaps and graph.shop.arc_overlaps[into.number]:
+        handover = graph.shop.option_handover[graph.option[into.other]]
+        return into.gap + finish_time(
+            graph.shop, machine_of(graph, into.other), graph.start[into.other], handover
+        )
+    return graph.end[into.other] + into.gap
+
+
+cdef inline Time lots_ready(Graph graph, int operation) noexcept nogil:
+    """The first start from which it never runs out of pieces."""
+    cdef int option = graph.option[operation], machine = machine_of(graph, operation), lot
+    cdef Time ready = 0, arrives
+    for lot in range(graph.shop.lot_first[option], graph.shop.lot_first[option + 1]):
+        arrives = graph.shop.lot_gap[lot]
+        if graph.shop.lot_from[lot] != NONE:
+            arrives += graph.end[graph.shop.lot_from[lot]]
+        ready = later(
+            ready, latest_start_for(graph.shop, machine, arrives, graph.shop.lot_work[lot])
+        )
+    return ready
 
 
 cdef inline Time ready_time(Graph graph, int operation, Rules* rules) noexcept nogil:
@@ -76,6 +97,8 @@ cdef inline Time ready_time(Graph graph, int operation, Rules* rules) noexcept n
             graph.shop.arc_in_first[operation], graph.shop.arc_in_first[operation + 1]
         ):
             ready = later(ready, arc_ready(graph, arc))
+        if graph.shop.has_overlaps:
+            ready = later(ready, lots_ready(graph, operation))
     return ready
 
 

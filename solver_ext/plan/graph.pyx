@@ -7,8 +7,7 @@ from shopsched.solver_ext.shop.shop import Placement
 
 cimport cython
 
-from shopsched.solver_ext.shop.view cimport Arc, Ruled
-from shopsched.solver_ext.tools.ticks cimport NONE
+from shopsched.solver_ext.shop.view cimport Ruled
 
 
 @cython.final

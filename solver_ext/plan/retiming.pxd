@@ -4,8 +4,10 @@ from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.objectives.scoring cimport (
     CHARGES,
+    FORBIDDEN,
     MAKESPAN,
     MAX_TARDINESS,
+    OVERRUN,
     SETUP,
     Measures,
     add_to_maxima,
@@ -15,11 +17,11 @@ from shopsched.solver_ext.objectives.scoring cimport (
     guide_value,
     ticks_late,
 )
-from shopsched.solver_ext.plan.graph cimport Graph, completion, current_slot
+from shopsched.solver_ext.plan.graph cimport Graph, completion, current_slot, machine_of
 from shopsched.solver_ext.plan.transaction cimport Decision, Share, Timing, Transaction
-from shopsched.solver_ext.shop.slots cimport Slot
+from shopsched.solver_ext.shop.slots cimport Slot, block_at, is_forbidden
 from shopsched.solver_ext.shop.view cimport Plain, Ruled, Rules
-from shopsched.solver_ext.tools.ticks cimport NONE, Time
+from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
 
 cdef extern from *:
     int lowest_bit "__builtin_ctzll"(uint64_t word) nogil
@@ -28,13 +30,35 @@ cdef enum:
     CHUNK = 16  # operations that a sweep times before it looks at the cost
 
 
+cdef inline int forbidden_changes(Graph graph, int operation) noexcept nogil:
+    """What it adds to their number, counted as `Slot.setup` is."""
+    cdef int machine = machine_of(graph, operation), before = graph.machine_prev[operation]
+    cdef int block = block_at(graph.shop, machine, graph.end[operation]), count, following
+    cdef int family = graph.family[before], own = graph.family[operation]
+    if block > graph.shop.block_first[machine]:
+        if graph.shop.block_start[block - 1] >= graph.end[before]:
+            family = graph.shop.block_family[block - 1]
+    count = is_forbidden(graph.shop, machine, family, own)
+    if block < graph.shop.block_first[machine + 1]:
+        following = graph.shop.block_family[block]
+        count += is_forbidden(graph.shop, machine, own, following)
+        count -= is_forbidden(graph.shop, machine, family, following)
+    return count
+
+
 cdef inline Share share_of(Graph graph, int operation) noexcept nogil:
-    cdef Time work = graph.duration[operation] + graph.setup[operation]
-    return Share(charge(graph.shop, graph.option[operation], work))
+    cdef int option = graph.option[operation]
+    return Share(
+        charge(graph.shop, option, graph.duration[operation] + graph.setup[operation]),
+        later(0, graph.end[operation] - graph.shop.option_latest_end[option]),
+        forbidden_changes(graph, operation) if graph.shop.has_forbidden else 0,
+    )
 
 
 cdef inline void add_share(Measures* measures, Share share, int sign) noexcept nogil:
     measures.of[<int>CHARGES] += sign * share.charge
+    measures.of[<int>OVERRUN] += sign * share.overrun
+    measures.of[<int>FORBIDDEN] += sign * share.forbidden
 
 
 cdef inline void recount_maxima(Transaction edit) noexcept nogil:
@@ -125,6 +149,7 @@ cdef inline bint propagate(Transaction edit, double give_up, Rules* rules) noexc
     cdef int last_dirty = mark_edited(edit)
     cdef int word = (edit.span.low >> 6) + 1, place, operation, reach
     cdef Time was, end
+    cdef bint moved
     while word <= (last_dirty >> 6) + 1:
         if edit.dirty[word] == 0:
             word += 1
@@ -134,7 +159,10 @@ cdef inline bint propagate(Transaction edit, double give_up, Rules* rules) noexc
         operation = edit.graph.order[place]
         was = retime(edit, operation, rules)
         end = edit.graph.end[operation]
-        reach = mark_followers(edit, operation, end != was, rules)
+        moved = end != was
+        if Rules is Ruled and edit.graph.shop.has_overlaps:  # another option hands over otherwise
+            moved |= place <= edit.span.high
+        reach = mark_followers(edit, operation, moved, rules)
         if edit.graph.shop.job_ended_by[operation] != NONE and end != was:
             book_end(edit, operation, was)
             if end > was and place > edit.span.high and value(edit) > give_up:

@@ -4,10 +4,10 @@ A pass never adds setup time. It leaves the graph's `order` out of date: what co
 its placement. An operation passes at most `reach` neighbours, which keeps a pass linear.
 """
 
-from shopsched.solver_ext.plan.graph cimport is_operation, ready_time
-from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot
+from shopsched.solver_ext.plan.graph cimport is_operation, machine_of, ready_time
+from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, is_forbidden
 from shopsched.solver_ext.shop.view cimport Ruled
-from shopsched.solver_ext.tools.ticks cimport FAR, NONE, earlier, later
+from shopsched.solver_ext.tools.ticks cimport NONE, earlier, later
 
 
 cpdef void shift_left(Graph graph, const Time[::1] not_before, int reach) noexcept nogil:
@@ -23,14 +23,15 @@ cpdef void shift_right(
     Graph graph, const Time[::1] not_after, const Time[::1] latest_completion, int reach
 ) noexcept nogil:
     """From last to first, each operation takes its latest gap up to a start of `not_after`."""
-    cdef int place, operation
+    cdef int place, operation, job
     cdef Time due
     graph.sort_by(graph.end)
     for place in range(graph.operations - 1, -1, -1):
         operation = graph.order[place]
         due = latest_end(graph, operation)
         if graph.shop.job_ended_by[operation] != NONE:
-            due = earlier(due, latest_completion[graph.shop.operation_job[operation]])
+            job = graph.shop.job_ended_by[operation]
+            due = earlier(due, earlier(latest_completion[job], graph.shop.job_deadline[job]))
         take_latest_gap(graph, operation, earlier(not_after[operation], due), due, reach)
 
 
@@ -98,7 +99,7 @@ cdef inline Time latest_start(
 
 cdef inline Time latest_end(Graph graph, int operation) noexcept nogil:
     cdef int arc
-    cdef Time end = FAR
+    cdef Time end = graph.shop.option_latest_end[graph.option[operation]]
     for arc in range(graph.shop.arc_out_first[operation], graph.shop.arc_out_first[operation + 1]):
         end = earlier(end, graph.start[graph.shop.arc_out[arc].other] - graph.shop.arc_out[arc].gap)
     return end
@@ -151,6 +152,12 @@ cdef inline bint try_gap(Graph graph, int operation, int after, Time ready) noex
     return True
 
 
+cdef inline bint forbids(Graph graph, int node, int following) noexcept nogil:
+    return graph.shop.has_forbidden and is_operation(graph, following) and is_forbidden(
+        graph.shop, machine_of(graph, following), graph.family[node], graph.family[following]
+    )
+
+
 cdef bint try_gap_by_the_rules(Graph graph, int operation, int after, Time ready) noexcept nogil:
     cdef int before = successor(graph, operation, after)
     cdef int old_after = graph.machine_prev[operation], old_before = graph.machine_next[operation]
@@ -161,7 +168,11 @@ cdef bint try_gap_by_the_rules(Graph graph, int operation, int after, Time ready
     added = slot.setup - graph.setup[operation] + following.setup - graph.setup[before]
     if after != old_after:
         closed = kept_slot(graph, old_before, graph.end[old_after], graph.family[old_after])
-        if closed.start != graph.start[old_before]:
+        if closed.start != graph.start[old_before] or (
+            forbids(graph, after, operation)
+            or forbids(graph, operation, before)
+            or forbids(graph, old_after, old_before)
+        ):
             return False
         added += closed.setup - graph.setup[old_before]
     if following.start != graph.start[before] or added > 0:

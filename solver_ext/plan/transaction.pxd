@@ -15,6 +15,8 @@ cdef struct Decision:
 cdef struct Share:
     # What one operation adds to the rarer measures. Kept only under `Scoring.needs_shares`.
     double charge
+    Time overrun
+    int forbidden
 
 
 cdef struct Timing:

@@ -20,7 +20,7 @@ cdef enum:
 
 DECISION = np.dtype("i4,i4,i4,i8", align=True)
 TIMING = np.dtype("i4,i8,i8,i8", align=True)
-SHARE = np.dtype("f8,", align=True)
+SHARE = np.dtype("f8,i8,i4", align=True)
 
 
 @cython.final

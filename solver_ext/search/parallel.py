@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from shopsched.solver_ext.plan.evaluator import Evaluator
+from shopsched.solver_ext.plan.evaluator import Evaluator, price
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.searchers import Searcher
@@ -53,8 +53,16 @@ class ParallelSearch:
         if not at_most(self.best.cost, candidate.cost):
             self.best = candidate
             if not at_most(self.trial.cost, candidate.cost):
-                self.trial.offer(candidate.cost, self.evaluator.graph.placement())
+                self.hand_in(plan)
         return candidate
+
+    def hand_in(self, plan: Plan) -> None:
+        measures, evaluator = self.evaluator.measures(plan), self.evaluator
+        self.trial.offer(
+            price(evaluator.costs, measures),
+            evaluator.last_placement(),
+            price(self.shop.weights, measures),
+        )
 
     def improve(
         self, searchers: Sequence[Searcher], plans: Sequence[Plan], seconds: float

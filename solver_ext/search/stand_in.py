@@ -24,7 +24,14 @@ _SHARE = 0.6  # of the time, or of the iterations
 
 def has_stand_in(shop: Shop) -> bool:
     """Setups and assembly change which orders are good, and so does an earlier plan."""
-    if shop.has_setups or shop.has_forks or shop.has_loose_ends or shop.minimize_changes:
+    if (
+        shop.has_setups
+        or shop.has_overlaps
+        or not shop.is_graph
+        or shop.has_forks
+        or shop.has_loose_ends
+        or shop.minimize_changes
+    ):
         return False
     if shop.operation_ready[shop.arc_to].any():
         return False

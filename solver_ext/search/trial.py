@@ -32,7 +32,8 @@ class Trial:
     report: Callable[["Trial"], None] = lambda trial: None
 
     best: Placement | None = None
-    cost: float = math.inf
+    cost: float = math.inf  # with the prices of what it misses
+    bare_cost: float = math.inf  # without
     evaluations: int = 0
     fraction: float = 0.0
     history: list[tuple[float, float]] = field(default_factory=list)
@@ -53,12 +54,13 @@ class Trial:
     def interrupted(self) -> bool:
         return self.seconds_left <= 0 or self.cancelled()
 
-    def offer(self, cost: float, placement: Placement) -> None:
+    def offer(self, cost: float, placement: Placement, bare_cost: float | None = None) -> None:
         """Keep a schedule unless it costs more than the best. It must not be changed afterwards."""
         if not at_most(cost, self.cost):
             return
+        self.bare_cost = cost if bare_cost is None else bare_cost
         if not at_most(self.cost, cost):
-            self._record(cost)
+            self._record(self.bare_cost)
         self.best, self.cost = placement, cost
         self.report(self)
 

@@ -16,6 +16,11 @@ class Rule(Enum):
     CALENDARS = auto()
     BLOCKS = auto()
     SETUPS = auto()
+    OVERLAP = auto()
+    DEADLINES = auto()
+    MAX_LAGS = auto()
+    LOADS = auto()
+    RESOURCES = auto()
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,13 @@ class Flag(Array):
 
 
 @dataclass(frozen=True)
+class Amount(Array):
+    """In millionths of a unit."""
+
+    dtype: DTypeLike = np.int64
+
+
+@dataclass(frozen=True)
 class Point(Array):
     """Ticks after `now`."""
 
@@ -45,7 +57,7 @@ class Point(Array):
 
 @dataclass(frozen=True)
 class Span(Array):
-    """A number of ticks."""
+    """A number of ticks, or FAR."""
 
     dtype: DTypeLike = np.int64
 

@@ -16,3 +16,11 @@ class Costs(NamedTuple):
     charges: float = 0.0  # see `Shop.option_charge`
     near_misses: float = 0.0  # as `tardy_jobs`, but a job that is just late counts for little
     disturbed: float = 0.0  # operations off their planned option, or out of their queue's order
+
+    # What is missed. These outrank the objective, and each outranks the next.
+    forbidden: float = 0.0  # changeovers
+    overrun: float = 0.0  # ticks by which longest waits and bookings are missed
+    overdue: float = 0.0  # ticks past deadlines
+
+
+MISSES = ("forbidden", "overrun", "overdue")

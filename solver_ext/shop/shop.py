@@ -11,7 +11,17 @@ from typing import Annotated, Any, NamedTuple, get_args
 
 import numpy as np
 
-from shopsched.solver_ext.shop.kinds import Array, First, Flag, Index, Point, Real, Rule, Span
+from shopsched.solver_ext.shop.kinds import (
+    Amount,
+    Array,
+    First,
+    Flag,
+    Index,
+    Point,
+    Real,
+    Rule,
+    Span,
+)
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Flags, Indices, Reals, Ticks, owners
 
@@ -74,6 +84,57 @@ class Shop:
     block_end: Annotated[Ticks, Point("block", Rule.BLOCKS)]
     block_family: Annotated[Indices, Array("block", Rule.BLOCKS)]
 
+    # Overlap. An arc that overlaps counts its gap from the moment that `option_handover` of work is
+    # done. Each of an option's lots waits until `lot_gap` after `lot_from` has ended (or after tick
+    # 0, with none): before then, the option may do no more than `lot_work`.
+    arc_overlaps: Annotated[Flags, Flag("arc", Rule.OVERLAP)]
+    option_handover: Annotated[Ticks, Span("option", Rule.OVERLAP)]
+    lot_first: Annotated[Indices, First("option", Rule.OVERLAP, of="lot")]
+    lot_from: Annotated[Indices, Index("lot", Rule.OVERLAP, of="operation")]
+    lot_gap: Annotated[Ticks, Span("lot", Rule.OVERLAP)]
+    lot_work: Annotated[Ticks, Span("lot", Rule.OVERLAP)]
+
+    # What can be missed. Fixed work next on the route gives an operation the three limits.
+    setup_forbidden: Annotated[Flags, Flag("setup", Rule.SETUPS)]
+    job_deadline: Annotated[Ticks, Point("job", Rule.DEADLINES, neutral=FAR)]
+    option_latest_end: Annotated[Ticks, Point("option", Rule.DEADLINES, neutral=FAR)]
+    operation_latest_start: Annotated[Ticks, Point("operation", Rule.MAX_LAGS, neutral=FAR)]
+    operation_earliest_end: Annotated[Ticks, Point("operation", Rule.MAX_LAGS, neutral=-FAR)]
+    arc_max_gap: Annotated[Ticks, Span("arc", Rule.MAX_LAGS, neutral=FAR)]
+
+    # Loads: operations of one family and duration that start together. Rates are paid once a load.
+    machine_batch_size: Annotated[Ticks, Amount("machine", Rule.LOADS)]  # 0: it runs no loads
+    operation_size: Annotated[Ticks, Amount("operation", Rule.LOADS)]
+
+    # Resources. A capacity holds from its `level_time` to the next. The first level begins at tick
+    # 0 or before. The last never ends, and like a calendar is exact up to `horizon` only.
+    resource_is_tool: Annotated[Flags, Flag("resource", Rule.RESOURCES)]
+    resource_rate: Annotated[Reals, Real("resource", Rule.RESOURCES)]  # as `machine_rate`, a unit
+    level_first: Annotated[Indices, First("resource", Rule.RESOURCES, of="level")]
+    level_time: Annotated[Ticks, Point("level", Rule.RESOURCES)]
+    level_capacity: Annotated[Ticks, Amount("level", Rule.RESOURCES)]
+
+    # What fixed work takes of them, but for the setups of blocks.
+    taken_resource: Annotated[Indices, Index("taken", Rule.RESOURCES, of="resource")]
+    taken_start: Annotated[Ticks, Point("taken", Rule.RESOURCES)]
+    taken_end: Annotated[Ticks, Point("taken", Rule.RESOURCES)]
+    taken_amount: Annotated[Ticks, Amount("taken", Rule.RESOURCES)]
+
+    # A demand is a list of needs, and each need is met by one member of its group: those with a
+    # skill, or one named resource.
+    option_demand: Annotated[Indices, Index("option", Rule.RESOURCES, of="demand")]
+    setup_demand: Annotated[Indices, Index("machine", Rule.RESOURCES, of="demand")]
+    block_demand: Annotated[Indices, Index("block", Rule.RESOURCES, of="demand")]  # named tools
+    need_first: Annotated[Indices, First("demand", Rule.RESOURCES, of="need")]
+    need_group: Annotated[Indices, Index("need", Rule.RESOURCES, of="group")]
+    need_amount: Annotated[Ticks, Amount("need", Rule.RESOURCES)]
+    member_first: Annotated[Indices, First("group", Rule.RESOURCES, of="member")]
+    member_resource: Annotated[Indices, Index("member", Rule.RESOURCES, of="resource")]
+
+    # The resources that `initial_schedule` gives an operation, each once.
+    planned_use_first: Annotated[Indices, First("operation", Rule.RESOURCES, of="planned_use")]
+    planned_use_resource: Annotated[Indices, Index("planned_use", Rule.RESOURCES, of="resource")]
+
     horizon: int  # FAR where no machine has weekly shifts
 
     # The objective is `objective_offset + tick * cost`, and the cost is the measures at `weights`.
@@ -118,7 +179,35 @@ class Shop:
 
     @property
     def has_setups(self) -> bool:
-        return bool(self.setup_default.any() or self.setup_duration.any())
+        return bool(self.setup_default.any() or self.setup_duration.any() or self.has_forbidden)
+
+    @property
+    def has_forbidden(self) -> bool:
+        return bool(self.setup_forbidden.any())
+
+    @property
+    def has_overlaps(self) -> bool:
+        return bool(self.arc_overlaps.any() or len(self.lot_from))
+
+    @property
+    def has_deadlines(self) -> bool:
+        return bool((self.job_deadline < FAR).any())
+
+    @cached_property
+    def has_max_lags(self) -> bool:
+        limits = self.arc_max_gap, self.operation_latest_start, -self.operation_earliest_end
+        return any((limit < FAR).any() for limit in limits)
+
+    @cached_property
+    def can_miss(self) -> dict[str, bool]:
+        """For each of the measures in `MISSES`."""
+        overrun = self.has_max_lags or bool((self.option_latest_end < FAR).any())
+        return {"forbidden": self.has_forbidden, "overrun": overrun, "overdue": self.has_deadlines}
+
+    @cached_property
+    def is_graph(self) -> bool:
+        """Whether the machines' sequences alone say when each operation can start."""
+        return not (self.has_max_lags or self.machine_batch_size.any() or len(self.need_group))
 
     @cached_property
     def has_forks(self) -> bool:
@@ -130,6 +219,8 @@ class Shop:
         """Whether each operation can start the moment that its machine and one arc let it."""
         return not (
             self.has_setups
+            or self.has_overlaps
+            or not self.is_graph
             or self.has_forks
             or self.has_loose_ends
             or self.arc_gap.any()
@@ -140,7 +231,7 @@ class Shop:
 
     @property
     def minds_makespan_only(self) -> bool:
-        return not any(self.weights._replace(makespan=0.0))
+        return not any([*self.weights._replace(makespan=0.0), *self.can_miss.values()])
 
     @cached_property
     def operation_job(self) -> Indices:
@@ -192,9 +283,19 @@ ARRAYS: dict[str, Array] = {
 }
 
 
+class Staffing(NamedTuple):
+    """Rows are the operations, and then the blocks. Columns are needs, filled up with NONE."""
+
+    work: Indices  # the resource that meets each need of the option's demand
+    setup: Indices  # and of its machine's setup demand, where it has a setup that takes any
+    setup_start: Ticks  # -FAR where it has no setup, or a block has no room for its own
+    setup_end: Ticks
+
+
 class Placement(NamedTuple):
     """Where and when each free operation runs."""
 
     option: Indices  # into the shop's `option_*` arrays
     start: Ticks
     end: Ticks
+    staffing: Staffing | None = None  # unless the shop `is_graph`

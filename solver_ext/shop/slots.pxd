@@ -18,6 +18,15 @@ cdef inline Time setup_time(ShopView shop, int machine, int before, int after) n
     return 0 if before == after else shop.setup_default[machine]
 
 
+cdef inline bint is_forbidden(ShopView shop, int machine, int before, int after) noexcept nogil:
+    cdef int named = shop.named_families[machine]
+    return (
+        0 <= before < named
+        and 0 <= after < named
+        and shop.setup_forbidden[shop.setup_first[machine] + before * named + after]
+    )
+
+
 cdef inline bint always_works(ShopView shop, int machine) noexcept nogil:
     return shop.machine_calendar[machine] == NONE
 

@@ -29,6 +29,7 @@ cdef struct Arc:
 cdef class ShopView:
     cdef public int jobs, operations, machines
     cdef public bint is_plain, is_flexible, has_setups, has_forks, has_loose_ends
+    cdef public bint has_overlaps, has_forbidden, has_deadlines
     cdef public Time makespan_floor
     cdef public double max_tardiness_floor
     cdef public object weights
@@ -49,6 +50,11 @@ cdef class ShopView:
     cdef public const int[::1] machine_family, named_families, setup_first
     cdef public const int[::1] machine_calendar, stretch_first, block_first, block_family
     cdef public const Time[::1] stretch_start, stretch_end, block_start, block_end
+
+    cdef public const uint8_t[::1] arc_overlaps, setup_forbidden
+    cdef public const int[::1] lot_first, lot_from
+    cdef public const Time[::1] option_handover, lot_gap, lot_work, job_deadline, option_latest_end
+    cdef int forbidden_among_blocks
 
     # Each operation's arcs in and out, by their far end, and an order in which all point forward.
     cdef const int[::1] arc_in_first, arc_out_first, in_arc_order

@@ -11,15 +11,20 @@ cimport cython
 from shopsched.solver_ext.objectives.scoring cimport (
     COMPLETION,
     EARLINESS,
+    FORBIDDEN,
     MAKESPAN,
     MAX_TARDINESS,
+    MEASURES,
     NEAR_MISSES,
+    OVERDUE,
+    OVERRUN,
     TARDINESS,
     TARDY_JOBS,
     Prices,
     excess,
     ticks_early,
     ticks_late,
+    ticks_overdue,
 )
 from shopsched.solver_ext.plan.graph cimport (
     arc_ready,
@@ -31,7 +36,7 @@ from shopsched.solver_ext.plan.graph cimport (
 )
 from shopsched.solver_ext.shop.slots cimport finish_time
 from shopsched.solver_ext.shop.view cimport Ruled
-from shopsched.solver_ext.tools.rng cimport coin, random_fraction
+from shopsched.solver_ext.tools.rng cimport coin, random_below, random_fraction
 from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
 
 
@@ -48,13 +53,33 @@ cdef class CriticalJob:
 
     cdef void update(self, uint64_t* rng) noexcept nogil:
         """Call before each use."""
+        cdef int last
         if self.uses_left == 0:
-            self.job = draw_job(self, rng)
+            last = draw_offender(self, rng)
+            if last != NONE:
+                self.job = self.graph.shop.operation_job[last]
+            else:
+                self.job = draw_job(self, rng)
             self.uses_left = 16
             if self.job != NONE:
-                trace_path(self, rng)
+                last = last_operation(self.graph, self.job) if last == NONE else last
+                trace_path(self, last, rng)
                 self.uses_left = 1 + self.path_length // 3
         self.uses_left -= 1
+
+
+cdef int draw_offender(CriticalJob critical, uint64_t* rng) noexcept nogil:
+    """Now and then, an operation that misses a booking or has a forbidden changeover."""
+    cdef int operations = critical.graph.operations, first, operation
+    cdef double* measures = critical.edit.measures.of
+    if measures[<int>OVERRUN] + measures[<int>FORBIDDEN] <= 0 or random_below(rng, 3):
+        return NONE
+    first = random_below(rng, operations)
+    for operation in range(first - operations, first):
+        operation += operations * (operation < 0)
+        if critical.edit.share[operation].overrun or critical.edit.share[operation].forbidden > 0:
+            return operation
+    return NONE
 
 
 cdef int draw_job(CriticalJob critical, uint64_t* rng) noexcept nogil:
@@ -83,7 +108,7 @@ cdef void weigh_jobs(CriticalJob critical) noexcept nogil:
     cdef double total = 0
     for ceiling in range(critical.edit.scoring.ceilings):
         if excess(critical.edit.scoring, ceiling, &critical.edit.measures) > 0:
-            for measure in range(<int>NEAR_MISSES):
+            for measure in range(<int>MEASURES):
                 costs.of[measure] += (
                     critical.edit.scoring.ceiling_penalty[ceiling]
                     * critical.edit.scoring.ceiling_costs[ceiling].of[measure]
@@ -98,6 +123,8 @@ cdef inline double pressure(CriticalJob critical, Prices* costs, int job) noexce
     cdef Time end = completion(critical.graph, job), late = ticks_late(critical.graph.shop, job, end)
     cdef double weight = critical.graph.shop.job_tardiness_weight[job]
     cdef double total = costs.of[<int>COMPLETION]
+    if ticks_overdue(critical.graph.shop, job, end):
+        total += costs.of[<int>OVERDUE]
     if end >= critical.edit.measures.of[<int>MAKESPAN]:
         total += costs.of[<int>MAKESPAN]
     if late > 0:
@@ -112,8 +139,7 @@ cdef inline double pressure(CriticalJob critical, Prices* costs, int job) noexce
     return total
 
 
-cdef void trace_path(CriticalJob critical, uint64_t* rng) noexcept nogil:
-    cdef int node = last_operation(critical.graph, critical.job)
+cdef void trace_path(CriticalJob critical, int node, uint64_t* rng) noexcept nogil:
     critical.path_length = 0
     while node != NONE and is_operation(critical.graph, node):
         critical.path[critical.path_length] = node

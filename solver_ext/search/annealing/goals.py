@@ -2,15 +2,24 @@
 
 import numpy as np
 
-from shopsched.solver_ext.shop.measures import Costs
+from shopsched.solver_ext.shop.measures import MISSES, Costs
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import FAR
 
 _SLOPE = 0.3
+# What the guide pays, in typical changes, for one miss or for one typical duration of it.
+_PENALTIES = {"forbidden": 100, "overrun": 60, "overdue": 20}
+_NO_MISSES = dict.fromkeys(MISSES, 0.0)
 
 
 def with_slopes(costs: Costs, shop: Shop) -> Costs:
     """A maximum or a count is flat under most moves. Related sums show which way is down."""
+    if any(costs._replace(**_NO_MISSES)):  # at their true prices, no plan could cross a miss
+        unit, duration = typical_change(costs, shop), _typical_duration(shop)
+        scale = {"forbidden": unit, "overrun": unit / duration, "overdue": unit / duration}
+        costs = costs._replace(
+            **{name: _PENALTIES[name] * scale[name] for name in MISSES if getattr(costs, name)}
+        )
     return costs._replace(
         completion=costs.completion + _SLOPE * costs.makespan / shop.jobs,
         tardiness=costs.tardiness + _SLOPE * costs.max_tardiness / shop.jobs,
@@ -21,7 +30,7 @@ def with_slopes(costs: Costs, shop: Shop) -> Costs:
 
 def typical_change(costs: Costs, shop: Shop) -> float:
     """What it costs to shift one job by one operation: the unit of temperature."""
-    duration = max(1.0, float(shop.option_duration.mean()))
+    duration = _typical_duration(shop)
     dated = shop.job_due < FAR
     late = float(shop.job_tardiness_weight[dated].mean()) if dated.any() else 0.0
     early = float(shop.job_earliness_weight[dated].mean()) if dated.any() else 0.0
@@ -33,7 +42,11 @@ def typical_change(costs: Costs, shop: Shop) -> float:
         + 0.1 * late * (costs.tardy_jobs + costs.near_misses)
         + 0.2 * (costs.setup * setup + costs.charges * _typical_charge(shop) + costs.disturbed)
     )
-    return change or 1.0
+    return change or duration * (costs.overrun + costs.overdue) + 0.3 * costs.forbidden or 1.0
+
+
+def _typical_duration(shop: Shop) -> float:
+    return max(1.0, float(shop.option_duration.mean()))
 
 
 def _typical_charge(shop: Shop) -> float:

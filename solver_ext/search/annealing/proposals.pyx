@@ -62,6 +62,8 @@ cdef class Proposer:
         job = self.critical.job
         if job == NONE or happens(&self.rng, self.wander_share):
             return wander(self, random_below(&self.rng, self.graph.operations))
+        if self.edit.share[self.critical.path[0]].forbidden > 0:
+            return part_forbidden(self, self.critical.path[0])
         if is_too_early(self, job) and happens(&self.rng, 0.5):
             return delay_completion(self, job)
         if happens(&self.rng, 0.22):
@@ -107,6 +109,15 @@ cdef bint wander(Proposer self, int operation) noexcept nogil:
     return overtake(self, operation) if coin(&self.rng) else fall_back(self, operation)
 
 
+cdef bint part_forbidden(Proposer self, int operation) noexcept nogil:
+    """Move the operation or one of its neighbours, so that another family may come between."""
+    cdef int node = operation, _
+    cdef bint backwards = coin(&self.rng)
+    for _ in range(some_places(self) * coin(&self.rng)):
+        node = self.graph.machine_prev[node] if backwards else self.graph.machine_next[node]
+    return is_operation(self.graph, node) and wander(self, node)
+
+
 cdef bint overtake(Proposer self, int operation) noexcept nogil:
     if not advance(self.edit, operation, some_places(self)):
         return False
@@ -140,7 +151,7 @@ cdef inline bint refit(Proposer self, int operation) noexcept nogil:
 
 cdef bint hasten_job(Proposer self, int job) noexcept nogil:
     """Pull the whole job forward, or let it change places with one that is in its way."""
-    cdef int last = last_operation(self.graph, job), other
+    cdef int last = self.critical.path[0], other
     cdef Time lead
     if happens(&self.rng, 0.9):
         return pull_job(self.edit, last, self.graph.start[last] - some_time(self, 0, 2.5))

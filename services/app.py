@@ -4,7 +4,16 @@ from collections.abc import Callable
 
 from flask import Flask, Response
 
-from shopsched.services.api import comparing, health, metrics, results, runs, session, viewer
+from shopsched.services.api import (
+    comparing,
+    health,
+    inspections,
+    metrics,
+    results,
+    runs,
+    session,
+    viewer,
+)
 from shopsched.services.api.access import check_access
 from shopsched.services.api.bodies import register_bodies
 from shopsched.services.api.context import Service
@@ -24,7 +33,7 @@ def create_app(settings: Settings, is_stopping: Callable[[], bool] = lambda: Fal
     app.config["MAX_CONTENT_LENGTH"] = settings.limit.body_bytes
     app.url_map.merge_slashes = False
     app.extensions["shopsched"] = Service(settings, is_stopping)
-    for part in (metrics, runs, results, comparing, session, health, viewer):
+    for part in (metrics, runs, results, inspections, comparing, session, health, viewer):
         app.register_blueprint(part.routes)
     app.register_blueprint(pages)
     register_problems(app)

@@ -14,7 +14,7 @@ import urllib3
 from pydantic import BaseModel, ValidationError
 from pydantic_core import to_json
 
-from shopsched.services.formats.options import ReadOptions
+from shopsched.services.formats.options import OF_ANY_SHEET, ReadOptions
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, storable
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
@@ -26,6 +26,10 @@ DEFAULT_URL = "http://127.0.0.1:8000"
 LONGEST_POLL = 30.0
 POLL_WITH_PROGRESS = 0.5
 Answer = TypeVar("Answer", bound=BaseModel)
+
+File = str | os.PathLike[str] | bytes | tuple[str, bytes]
+"""A path, a content, or a name with its content."""
+Files = File | list[Any]
 
 
 class Run(BaseModel):
@@ -100,26 +104,33 @@ class Client:
 
     def submit_file(
         self,
-        file: str | os.PathLike[str] | bytes,
+        file: Files,
         options: ReadOptions = ReadOptions(),
         *,
         idempotency_key: str | None = None,
     ) -> Run:
-        """Submits a sheet, workbook, benchmark or JSON file, given by its path or its content."""
-        if isinstance(file, bytes):
-            upload = "", file
-        else:
-            upload = storable(Path(file).name), Path(file).read_bytes()
-        fields = {name: str(value) for name, value in options if value is not None}
-        body, content_type = urllib3.encode_multipart_formdata({**fields, "file": upload})
-        return self._create("/v1/runs", body, content_type, idempotency_key)
+        """Submits a sheet, workbook, benchmark or JSON file, or a list of one shop's files."""
+        return self._create("/v1/runs", *_form(dict(options), file), idempotency_key)
 
     def reschedule(
-        self, run: Run | str, changes: Mapping[str, Any], *, idempotency_key: str | None = None
+        self,
+        run: Run | str,
+        changes: Mapping[str, Any],
+        *,
+        actuals: Files | None = None,
+        options: ReadOptions = ReadOptions(),
+        idempotency_key: str | None = None,
     ) -> Run:
-        """Starts a new run from this one's plan. `changes` holds `now`, `add_jobs` and so on."""
+        """Starts a new run from this one's plan. `changes` holds `now`, `add_jobs` and so on.
+
+        `actuals` is a sheet in the columns of the plan's CSV, and `options` say how to read it.
+        """
         path = _path(run, "/reschedule")
-        return self._create(path, _json(changes), "application/json", idempotency_key)
+        if actuals is None:
+            return self._create(path, _json(changes), "application/json", idempotency_key)
+        fields = options.model_dump(include=set(OF_ANY_SHEET))
+        form = _form(fields, actuals, ("changes", ("changes.json", _json(changes))))
+        return self._create(path, *form, idempotency_key)
 
     def status(self, run: Run | str) -> Run:
         return self._read(Run, self._send("GET", _path(run)))
@@ -199,6 +210,21 @@ class Client:
             return model.model_validate_json(content)
         except ValidationError as error:
             raise ServiceError(f"{self.url} does not answer as shopsched does.") from error
+
+
+def _form(
+    fields: Mapping[str, object], files: Files, *parts: tuple[str, tuple[str, bytes]]
+) -> tuple[bytes, str]:
+    uploads = [("file", _upload(file)) for file in (files if isinstance(files, list) else [files])]
+    stated = [(name, str(value)) for name, value in fields.items() if value is not None]
+    return urllib3.encode_multipart_formdata([*stated, *parts, *uploads])
+
+
+def _upload(file: File) -> tuple[str, bytes]:
+    if isinstance(file, bytes):
+        return "", file
+    name, content = file if isinstance(file, tuple) else (Path(file).name, Path(file).read_bytes())
+    return storable(name), content
 
 
 def _path(run: Run | str, rest: str = "") -> str:

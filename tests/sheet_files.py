@@ -1,23 +1,31 @@
 """Small files for the readers' tests, and short ways to read them."""
 
+import csv
 import io
 import json
+import re
 import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
 
-from shopsched.services.formats.reading import ReadOptions, read_request
+from shopsched.services.formats.reading import File, ReadOptions, read_request
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.validation.parsing import request_document
 
 CASES = Path(__file__).parent / "cases"
 
 
+def _encoded(content):
+    return content.encode() if isinstance(content, str) else content
+
+
 def _reading(content, options):
-    content = content.encode() if isinstance(content, str) else content
-    return read_request(content, ReadOptions(**options))
+    """The content is one file's, or a dictionary of several by their names."""
+    if isinstance(content, dict):
+        content = [File(name, _encoded(each)) for name, each in content.items()]
+    return read_request(_encoded(content), ReadOptions(**options))
 
 
 def read(content, **options):
@@ -55,15 +63,29 @@ def routes(content, **options):
 def workbook(edit=None, **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
-    for title, rows in sheets.items():
+    for title, lines in sheets.items():
         sheet = book.create_sheet(title)
-        for row in rows:
+        for row in rows(lines) if isinstance(lines, str) else lines:
             sheet.append(row)
     if edit:
         edit(book)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def zipped(files):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def rows(text):
+    """A sheet's rows from CSV, with numbers as numbers."""
+    lines = csv.reader(text.splitlines())
+    return [[float(c) if re.fullmatch(r"[\d.]+", c) else c or None for c in line] for line in lines]
 
 
 def repacked(content, part, change):

@@ -19,7 +19,7 @@ SOLVER = [
     *("shop", "objectives", "compiling", "plan", "search", "report", "replanning"),
 ]
 # The same for the reader of sheets.
-SHEETS = ["vocabulary", "grids", "tables", "layouts", "values", "building"]
+SHEETS = ["vocabulary", "grids", "tables", "values", "layouts", "building"]
 
 
 def solver_parts(*names):

@@ -5,17 +5,19 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from flask import request
-from pydantic import BaseModel
+from pydantic import BaseModel, Field, create_model
 from werkzeug.datastructures import MultiDict
 from werkzeug.exceptions import BadRequest, UnsupportedMediaType
 
 from shopsched.services.api.context import service
+from shopsched.services.formats.files import File
 from shopsched.services.formats.json_text import load_json
-from shopsched.services.formats.options import ReadOptions
+from shopsched.services.formats.options import OF_ANY_SHEET, ReadOptions
 from shopsched.services.runs.submitting import Idempotency
+from shopsched.solver_ext.replanning import Changes
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, fault_at, storable
 from shopsched.solver_ext.validation.parsing import parse_part
 
@@ -27,9 +29,24 @@ Model = TypeVar("Model", bound=BaseModel)
 
 @dataclass(frozen=True)
 class Upload:
-    content: bytes
+    files: list[File]
     options: ReadOptions
-    name: str | None = None
+
+    def identity(self) -> bytes:
+        """What a retry repeats. Among several files, the names matter too."""
+        if len(self.files) == 1:
+            return self.files[0].content
+        return repr([(name, hashlib.sha256(data).digest()) for name, data in self.files]).encode()
+
+
+_OF_ANY_SHEET: dict[str, Any] = {
+    name: (field.annotation, field)
+    for name, field in ReadOptions.model_fields.items()
+    if name in OF_ANY_SHEET
+}
+ActualsForm = create_model(
+    "ActualsForm", changes=(str, Field(description="The JSON body, as text.")), **_OF_ANY_SHEET
+)
 
 
 def parse_query(model: type[Model]) -> Model:
@@ -48,13 +65,36 @@ def read_upload() -> Upload:
         content = _raw_body()
         if request.is_json and b"{" not in content:
             load_json(content, service().settings.limit)  # refuses it as JSON, not as a sheet
-        return Upload(content, parse_query(ReadOptions))
+        return Upload([File("", content)], parse_query(ReadOptions))
+    return Upload(_files(), _parse_fields(ReadOptions, _form_fields()))
+
+
+def read_changes() -> tuple[Changes, Upload]:
+    """A replan's body: JSON, or a form with that JSON in `changes` and actuals in `file`."""
+    if request.mimetype != "multipart/form-data":
+        return parse_body(Changes), Upload([], ReadOptions())
+    fields = _form_fields()
+    sent = [*map(str.encode, fields.poplist("changes"))]
+    sent += [file.read() for file in request.files.getlist("changes")]
+    if len(sent) != 1:
+        raise BadRequest("""A form needs the field `changes` (curl -F changes='{"now": 120}').""")
+    if others := [name for name in fields if name not in OF_ANY_SHEET]:
+        raise InvalidRequest(
+            fault_at((name,), "It is no option of a sheet of actuals.") for name in others
+        )
+    changes = parse_part(Changes, load_json(sent[0], service().settings.limit))
+    return changes, Upload(_files(beside="changes"), _parse_fields(ReadOptions, fields))
+
+
+def _files(beside: str = "file") -> list[File]:
     files = request.files.getlist("file")
-    if len(files) != 1 or len(request.files) != 1:
-        raise BadRequest("A form needs one file, in the field `file` (curl -F file=@orders.csv).")
-    fields = MultiDict([*request.args.items(multi=True), *request.form.items(multi=True)])
-    name = storable(files[0].filename or "")[:_LONGEST_FILE_NAME]
-    return Upload(files[0].read(), _parse_fields(ReadOptions, fields), name or None)
+    if not files or request.files.keys() - {"file", beside}:
+        raise BadRequest("A form's files go in the field `file` (curl -F file=@orders.csv).")
+    return [File(storable(file.filename or "")[:_LONGEST_FILE_NAME], file.read()) for file in files]
+
+
+def _form_fields() -> MultiDict[str, str]:
+    return MultiDict([*request.args.items(multi=True), *request.form.items(multi=True)])
 
 
 def idempotency(content: bytes, details: BaseModel) -> Idempotency | None:

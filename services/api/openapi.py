@@ -44,6 +44,7 @@ class Description:
     query: Model | None
     body: Model | None
     upload: bool
+    form: Model | None  # the fields beside `file`, where they are not those of the query
     problems: Sequence[int]  # besides those that follow from the rest
 
     def models(self) -> list[Model]:
@@ -56,12 +57,13 @@ def describe(
     query: Model | None = None,
     body: Model | None = None,
     upload: bool = False,
+    form: Model | None = None,
     problems: Sequence[int] = (),
 ) -> Callable[[View], View]:
     """Put a view into the document."""
 
     def attach(view: View) -> View:
-        view.description = Description(answers, query, body, upload, problems)  # type: ignore[attr-defined]
+        view.description = Description(answers, query, body, upload, form, problems)  # type: ignore[attr-defined]
         return view
 
     return attach
@@ -131,7 +133,7 @@ def _operation(
         },
     }
     if about.body:
-        content = _content(about.body, references) | (_uploads(about) if about.upload else {})
+        content = _content(about.body, references) | _uploads(about)
         operation["requestBody"] = {"required": True, "content": content}
     if is_public(view):
         operation["security"] = []
@@ -175,9 +177,14 @@ def _fields(model: Model | None) -> dict[str, Json]:
 
 
 def _uploads(about: Description) -> Json:
-    fields = {"file": _FILE, **_fields(about.query)}
-    form = {"type": "object", "required": ["file"], "properties": fields}
-    return {"multipart/form-data": {"schema": form}, "application/octet-stream": {"schema": _FILE}}
+    file = _FILE | {"description": "Repeat the field for each file of the shop."}
+    fields = {"file": _FILE if about.form else file, **_fields(about.form or about.query)}
+    needed = (
+        [n for n, f in about.form.model_fields.items() if f.is_required()] if about.form else []
+    )
+    form = {"type": "object", "required": ["file", *needed], "properties": fields}
+    uploads = {"multipart/form-data": {"schema": form}} if about.upload or about.form else {}
+    return uploads | ({"application/octet-stream": {"schema": _FILE}} if about.upload else {})
 
 
 def _content(what: Model | str | None, references: dict[Model, Json]) -> Json:

@@ -12,6 +12,7 @@ from shopsched.services.api.documents import MAX_WAIT_SECONDS, ListQuery, Run, R
 from shopsched.services.api.lookup import find_run, find_run_in, load_plan, wait_for_end
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer, no_content, run_document
+from shopsched.services.formats.actuals import with_actuals
 from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.reading import read_request
 from shopsched.services.runs import lifecycle, queries, submitting
@@ -31,29 +32,38 @@ def submit_run() -> Response:
     """Ask for a schedule.
 
     The body is a JSON request, or a sheet or benchmark file: raw, or in the form field `file`.
-    Options go in the query or the form.
+    Several `file` fields, or a zip, are the tables of one shop. Options go in the query or
+    the form.
     """
     upload = inputs.read_upload()
 
     def prepare() -> Submission:
-        limits = service().settings.limit
-        reading = read_request(upload.content, upload.options, limits, default_name=upload.name)
-        return Submission(reading.request, reading.warnings)
+        return Submission(*read_request(upload.files, upload.options, service().settings.limit))
 
-    return _queue(prepare, inputs.idempotency(upload.content, upload.options))
+    return _queue(prepare, inputs.idempotency(upload.identity(), upload.options))
 
 
 @routes.post("/<run_id>/reschedule")
-@describe({202: Run}, body=Changes, problems=[409])
+@describe({202: Run}, body=Changes, form=inputs.ActualsForm, problems=[409])
 def reschedule_run(run_id: str) -> Response:
-    """Plan again from this run's schedule, after the shop has changed."""
-    changes = inputs.parse_body(Changes)
+    """Plan again from this run's schedule, after the shop has changed.
+
+    To report actuals as a sheet, send a form: the sheet in `file`, and the JSON in `changes`.
+    """
+    changes, sheet = inputs.read_changes()
 
     def prepare() -> Submission:
-        request, warnings = reschedule(*load_plan(run_id), changes, service().settings.limit)
-        return Submission(request, warnings, parent=run_id)
+        plan, limits = load_plan(run_id), service().settings.limit
+        news, notes = with_actuals(changes, sheet.files, *plan, sheet.options, limits)
+        request, warnings = reschedule(*plan, news, limits)
+        return Submission(request, notes + warnings, parent=run_id)
 
-    return _queue(prepare, inputs.idempotency(run_id.encode(), changes))
+    attached = (
+        sheet.identity() + sheet.options.model_dump_json(exclude_defaults=True).encode()
+        if sheet.files
+        else b""
+    )
+    return _queue(prepare, inputs.idempotency(run_id.encode() + attached, changes))
 
 
 @routes.get("")

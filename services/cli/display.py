@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import click
 
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from shopsched.solver_ext.schema.schedule import Schedule, ScheduledJob
 
 BAD_INPUT = 2
+MISSED = 3
+MOST_MISSES = 10
 MOST_LATE_JOBS = 10
 PLACES_IN_A_FILE = ("/rows/", "/sheets/", "/lines/")
 
@@ -33,18 +35,22 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def faults_reported(source: object) -> Iterator[None]:
+def faults_reported(*sources: object) -> Iterator[None]:
     """Lists the faults of bad input, and exits with its status."""
     from shopsched.solver_ext.schema.faults import InvalidRequest
 
     try:
         yield
     except InvalidRequest as error:
-        say(f"Error: cannot use {source}:", err=True)
-        for fault in error.faults:
-            says_where = not fault.pointer or fault.pointer.startswith(PLACES_IN_A_FILE)
-            say(f"  {'' if says_where else fault.pointer + ': '}{fault.detail}", err=True)
-        sys.exit(BAD_INPUT)
+        refuse(sources, error.faults)
+
+
+def refuse(sources: Iterable[object], faults: Iterable[tuple[str, str]]) -> NoReturn:
+    say(f"Error: cannot use {', '.join(map(str, sources))}:", err=True)
+    for pointer, detail in faults:
+        says_where = not pointer or pointer.startswith(PLACES_IN_A_FILE)
+        say(f"  {'' if says_where else pointer + ': '}{detail}", err=True)
+    sys.exit(BAD_INPUT)
 
 
 @contextmanager
@@ -76,7 +82,24 @@ def standing(objective: float, lower_bound: float | None) -> str:
     return f"{number(objective)} (lower bound {number(lower_bound)}, gap {gap:.1%})"
 
 
+def show_misses(schedule: Schedule, *, err: bool = False) -> None:
+    from shopsched.services.formats.labels import missed_label
+
+    if label := missed_label(schedule):
+        say(label, err=err)
+        for violation in schedule.violations[:MOST_MISSES]:
+            say(f"  {violation.detail}", err=err)
+        if len(schedule.violations) > MOST_MISSES:
+            say(f"  and {len(schedule.violations) - MOST_MISSES} more", err=err)
+
+
+def exit_if_missed(schedule: Schedule) -> None:
+    if not schedule.feasible:
+        sys.exit(MISSED)
+
+
 def show_summary(schedule: Schedule, objective: str) -> None:
+    show_misses(schedule)
     if schedule.optimal:
         say(f"{objective}: {number(schedule.objective)} (optimal)")
     else:
@@ -85,17 +108,23 @@ def show_summary(schedule: Schedule, objective: str) -> None:
     last = max(schedule.jobs, key=lambda job: job.completion)
     end = last.completion_at or number(last.completion)
     say(
-        f"{_count(len(schedule.jobs), 'job')}, {_count(len(schedule.operations), 'operation')}, "
-        f"{_count(machines, 'machine')}; all done at {end}"
+        f"{count(len(schedule.jobs), 'job')}, {count(len(schedule.operations), 'operation')}, "
+        f"{count(machines, 'machine')}; all done at {end}"
     )
     late = [job for job in schedule.jobs if job.tardiness > 0]
-    _show_late_jobs(late)
+    if late or not any(violation.rule == "deadline" for violation in schedule.violations):
+        _show_late_jobs(late)
+    if changes := schedule.changes:
+        say(
+            f"Against the old plan: {changes.reassigned} reassigned, {changes.resequenced} "
+            f"resequenced, {changes.shifted} shifted in time."
+        )
     if late and objective == "makespan":
         say("The makespan takes no account of due dates; --objective total_tardiness does.")
 
 
 def _show_late_jobs(late: list[ScheduledJob]) -> None:
-    say(f"{_count(len(late), 'job')} late:" if late else "No job is late.")
+    say(f"{count(len(late), 'job')} late:" if late else "No job is late.")
     for job in sorted(late, key=lambda job: -job.tardiness)[:MOST_LATE_JOBS]:
         bare = f"Job {job.id} is {number(job.tardiness)} late."
         say(f"  {job.lateness.explanation if job.lateness else bare}")
@@ -103,5 +132,5 @@ def _show_late_jobs(late: list[ScheduledJob]) -> None:
         say(f"  and {len(late) - MOST_LATE_JOBS} more")
 
 
-def _count(amount: int, noun: str) -> str:
+def count(amount: int, noun: str) -> str:
     return f"{amount} {noun}" if amount == 1 else f"{amount} {noun}s"

@@ -25,8 +25,9 @@ def _choice(flag: str, choices: str, text: str) -> Callable[[Any], Any]:
     return click.option(flag, type=click.Choice(choices.split()), help=text)
 
 
-file_argument = click.argument(
-    "file", type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+input_file = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+files_argument = click.argument(
+    "files", metavar="FILE...", nargs=-1, required=True, type=input_file
 )
 
 output_flags = _together(
@@ -59,20 +60,25 @@ run_flags = _together(
     click.option("--name", help="The run's name. Default: the file's."),
 )
 
-reading_flags = _together(
-    run_flags,
-    click.option("--start", metavar="DATETIME", help="Time 0, such as 2027-03-01T06:00."),
-    click.option("--timezone", metavar="ZONE", help="Such as Asia/Shanghai. Default: UTC."),
-    _choice("--time-unit", "second minute hour day", "Of times whose header states no unit."),
+sheet_flags = _together(
     click.option("--columns", metavar="MAP", help="Other headers: job=Auftrag,machine=Anlage."),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet of operations."),
     click.option("--encoding", metavar="NAME", help="A text file's code page, such as cp1250."),
     _choice("--decimal", "point comma", "The decimal mark; settles 1,250."),
     _choice("--date-order", "dmy mdy ymd", "Settles 03/04/2027."),
+)
+
+reading_flags = _together(
+    run_flags,
+    click.option("--start", metavar="DATETIME", help="Time 0, such as 2027-03-01T06:00."),
+    click.option("--timezone", metavar="ZONE", help="Such as Asia/Shanghai. Default: UTC."),
+    _choice("--time-unit", "second minute hour day", "Of times whose header states no unit."),
+    sheet_flags,
     _choice("--repeated-steps", "alternatives sequence", "What rows with one job and step are."),
     _choice("--conflicts", "first last min max", "Which holds if a job has, say, two due dates."),
+    _choice("--machine-lists", "split names", "Whether Cut/Weld is two machines, or one."),
     click.option("--instance", metavar="NAME", help="Picks from a benchmark file of several."),
-    _choice("--layout", "orlib fjs", "Settles a benchmark file that fits both."),
+    _choice("--layout", "orlib fjs flow", "Settles a benchmark file that fits several."),
 )
 
 server_flags = _together(

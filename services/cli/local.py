@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from shopsched.services.cli import display
-from shopsched.services.cli.flags import file_argument, output_flags, reading_flags
-from shopsched.services.cli.outputs import Kind, protect_input, write_outputs
+from shopsched.services.cli.flags import files_argument, output_flags, reading_flags
+from shopsched.services.cli.outputs import Kind, read_inputs, write_outputs
 
 if TYPE_CHECKING:
     from shopsched.solver_ext.result import Progress, Result
@@ -20,31 +20,60 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@file_argument
+@files_argument
 @output_flags
 @reading_flags
-def solve(file: Path, outputs: list[Path], as_json: bool, **flags: Any) -> None:
+def solve(files: tuple[Path, ...], outputs: list[Path], as_json: bool, **flags: Any) -> None:
     """Solve FILE here, with no server.
 
-    FILE is a JSON request, a sheet (CSV, TSV, xlsx) or a benchmark file (OR-Library, Taillard,
-    .fjs); - is standard input. Flags override the file. Ctrl-C stops and keeps the best so far.
-    Bad input exits with status 2.
+    FILE is a JSON request, a sheet (CSV, TSV, xlsx, xls, ods) or a benchmark file (OR-Library,
+    Taillard, .fjs); - is standard input. Several files, or a zip, are the tables of one shop. Flags
+    override the file. Ctrl-C stops and keeps the best so far.
+
+    Bad input exits with status 2, and a plan that misses a deadline or another hard rule with 3.
     """
     from shopsched.services.formats.labels import objective_label
     from shopsched.services.formats.options import ReadOptions
-    from shopsched.services.formats.reading import read_request
+    from shopsched.services.formats.reading import File, read_request
 
-    protect_input(file, outputs)
-    with click.open_file(file, "rb") as stream, display.faults_reported(file):
-        name = None if str(file) == "-" else click.format_filename(file.name)
-        request, warnings = read_request(stream.read(), ReadOptions(**flags), default_name=name)
+    contents = [File(*file) for file in read_inputs(files, outputs)]
+    with display.faults_reported(*files):
+        request, warnings = read_request(contents, ReadOptions(**flags))
         display.warn(warnings)
         schedule = _search(request).schedule
+    display.warn(schedule.warnings)
     if as_json:
         click.echo(_render(request, schedule, "json"), nl=False)
+        display.show_misses(schedule, err=True)
     else:
         display.show_summary(schedule, objective_label(request))
     write_outputs(outputs, lambda kind: _render(request, schedule, kind))
+    display.exit_if_missed(schedule)
+
+
+@click.command()
+@files_argument
+@click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+@reading_flags
+def inspect(files: tuple[Path, ...], as_json: bool, **flags: Any) -> None:
+    """Show what is understood of FILE, without solving.
+
+    It tells which column became what, in which unit, the counts, and the first job in full. FILE
+    and the flags are those of `solve`. Bad input is shown as far as it was understood, and exits
+    with status 2.
+    """
+    from shopsched.services.cli.understanding import show_inspection
+    from shopsched.services.formats.inspection import inspect_files
+    from shopsched.services.formats.reading import File, ReadOptions
+
+    found = inspect_files([File(*file) for file in read_inputs(files, [])], ReadOptions(**flags))
+    if as_json:
+        click.echo(found.model_dump_json().encode())
+    else:
+        show_inspection(found)
+        display.warn(found.warnings)
+    if not found.readable:
+        display.refuse(files, ((fault.pointer, fault.detail) for fault in found.faults))
 
 
 def _search(request: Request) -> Result:
@@ -91,8 +120,8 @@ def _render(request: Request, schedule: Schedule, kind: Kind) -> bytes:
 def template(out: Path) -> None:
     """Write a workbook to fill in, by default shop.xlsx.
 
-    It holds a small example with machines, shifts, downtime and setups, and a sheet of help. An
-    existing file is never overwritten.
+    It holds a small example with machines, people, tools, shifts and setups, and a sheet of help.
+    An existing file is never overwritten.
     """
     from shopsched.services.formats.template import template_xlsx
 

@@ -5,13 +5,25 @@ Commands import what they need only when they run, so that `--help` comes up at 
 
 import click
 
-from shopsched.services.cli.local import solve, template
+from shopsched.services.cli.local import inspect, solve, template
 from shopsched.services.cli.remote import cancel, reschedule, status, submit
 from shopsched.services.cli.server import api, migrate, serve, worker
 
 
 @click.group(
-    commands=[solve, template, submit, reschedule, status, cancel, serve, api, worker, migrate],
+    commands=[
+        solve,
+        inspect,
+        template,
+        submit,
+        reschedule,
+        status,
+        cancel,
+        serve,
+        api,
+        worker,
+        migrate,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="shopsched", message="%(package)s %(version)s")
@@ -20,6 +32,7 @@ def main() -> None:
 
     \b
     shopsched template orders.xlsx             a workbook to fill in
+    shopsched inspect orders.xlsx              see how it is read
     shopsched solve orders.xlsx -o plan.xlsx   solve it here, with no server
     shopsched serve                            run the service
     shopsched submit orders.xlsx --wait        solve it there

@@ -1,7 +1,8 @@
-"""The files that `-o` asks for."""
+"""The files that a command reads, and those that `-o` asks for."""
 
 import os
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -23,9 +24,17 @@ def check_outputs(_: click.Context, __: click.Parameter, paths: tuple[Path, ...]
     return list(paths)
 
 
-def protect_input(file: Path, outputs: list[Path]) -> None:
-    if file.exists() and any(path.exists() and path.samefile(file) for path in outputs):
-        raise click.UsageError(f"-o would overwrite the input, {file}.")
+def read_inputs(files: Sequence[Path], outputs: list[Path]) -> list[tuple[str, bytes]]:
+    """The name and content of each file, unless -o would overwrite one. - is standard input."""
+    for file in files:
+        if file.exists() and any(path.exists() and path.samefile(file) for path in outputs):
+            raise click.UsageError(f"-o would overwrite the input, {file}.")
+    return [
+        ("", sys.stdin.buffer.read())
+        if str(file) == "-"
+        else (click.format_filename(file.name), file.read_bytes())
+        for file in files
+    ]
 
 
 def write_outputs(paths: list[Path], render: Callable[[Kind], bytes]) -> None:

@@ -13,13 +13,15 @@ import click
 
 from shopsched.services.cli import display
 from shopsched.services.cli.flags import (
-    file_argument,
+    files_argument,
+    input_file,
     output_flags,
     reading_flags,
     run_flags,
     server_flags,
+    sheet_flags,
 )
-from shopsched.services.cli.outputs import protect_input, write_outputs
+from shopsched.services.cli.outputs import read_inputs, write_outputs
 
 if TYPE_CHECKING:
     from shopsched.services.client import Client, Run
@@ -49,13 +51,18 @@ def with_client(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @click.command()
-@file_argument
+@files_argument
 @wait_flag
 @output_flags
 @with_client
 @reading_flags
 def submit(
-    client: Client, file: Path, wait: bool, outputs: list[Path], as_json: bool, **flags: Any
+    client: Client,
+    files: tuple[Path, ...],
+    wait: bool,
+    outputs: list[Path],
+    as_json: bool,
+    **flags: Any,
 ) -> None:
     """Send FILE to a server, and print the run's id.
 
@@ -64,27 +71,29 @@ def submit(
     """
     from shopsched.services.formats.options import ReadOptions
 
-    protect_input(file, outputs)
-    with display.faults_reported(file):
-        source = sys.stdin.buffer.read() if str(file) == "-" else file
+    contents = read_inputs(files, outputs)
+    with display.faults_reported(*files):
         _see_through(
-            client, client.submit_file(source, ReadOptions(**flags)), wait, outputs, as_json
+            client, client.submit_file(contents, ReadOptions(**flags)), wait, outputs, as_json
         )
 
 
 @click.command()
 @click.argument("run_id", metavar="RUN")
-@click.argument(
-    "changes", type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+@click.argument("changes", type=input_file)
+@click.option(
+    "--actuals", type=input_file, help="A sheet of what has happened, such as an edited plan."
 )
 @wait_flag
 @output_flags
 @with_client
 @run_flags
+@sheet_flags
 def reschedule(
     client: Client,
     run_id: str,
     changes: Path,
+    actuals: Path | None,
     wait: bool,
     outputs: list[Path],
     as_json: bool,
@@ -101,14 +110,18 @@ def reschedule(
     from shopsched.services.formats.options import ReadOptions
     from shopsched.services.formats.overrides import SOLVER_OPTIONS, overridden
 
-    protect_input(changes, outputs)
-    with display.faults_reported(changes):
-        body = load_json(sys.stdin.buffer.read() if str(changes) == "-" else changes.read_bytes())
+    sources = [changes, actuals] if actuals else [changes]
+    (_, content), *sheets = read_inputs(sources, outputs)
+    with display.faults_reported(*sources):
+        body = load_json(content)
         if not isinstance(body, dict):
             raise refusal('The changes must be a JSON object, such as {"now": 120}.')
         if not body.get("solver") and any(flags[name] is not None for name in SOLVER_OPTIONS):
             body["solver"] = _solver_of(client, run_id, flags)
-        run = client.reschedule(run_id, overridden(body, ReadOptions(**flags)))
+        options = ReadOptions(**flags)
+        run = client.reschedule(
+            run_id, overridden(body, options), actuals=sheets or None, options=options
+        )
         _see_through(client, run, wait, outputs, as_json)
 
 
@@ -120,7 +133,8 @@ def reschedule(
 def status(client: Client, run_id: str, wait: bool, outputs: list[Path], as_json: bool) -> None:
     """Show how a run stands, and with -o fetch its best schedule.
 
-    A failed run exits with status 1. Ctrl-C during --wait leaves the run alone.
+    A failed run exits with status 1, and one whose plan misses a hard rule with 3. Ctrl-C during
+    --wait leaves the run alone.
     """
     run = client.status(run_id)
     if wait:
@@ -132,6 +146,8 @@ def status(client: Client, run_id: str, wait: bool, outputs: list[Path], as_json
     if outputs or run.status == "failed":
         _require_schedule(run)
     write_outputs(outputs, lambda kind: client.download(run, kind))
+    if run.ended and run.objective is not None:
+        display.exit_if_missed(client.schedule(run))
 
 
 @click.command()
@@ -166,11 +182,14 @@ def _see_through(client: Client, run: Run, wait: bool, outputs: list[Path], as_j
         display.say("Stopping: keeping the best schedule so far.", err=True)
         run = _follow(client, client.cancel(run))
     _require_schedule(run)
+    schedule = client.schedule(run)
     if as_json:
         click.echo(client.download(run, "json").rstrip())
+        display.show_misses(schedule, err=True)
     else:
-        display.show_summary(client.schedule(run), run.objective_name)
+        display.show_summary(schedule, run.objective_name)
     write_outputs(outputs, lambda kind: client.download(run, kind))
+    display.exit_if_missed(schedule)
 
 
 def _follow(client: Client, run: Run) -> Run:

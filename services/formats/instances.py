@@ -1,4 +1,4 @@
-"""Reads benchmark files: OR-Library, Taillard and `.fjs`.
+"""Reads benchmark files: OR-Library, Taillard's job shops and flow shops, and `.fjs`.
 
 Jobs are named J1, J2, … Machines keep the file's numbers (M0 or M1 first), so whether a file counts
 from 0 or from 1 never has to be guessed.
@@ -19,9 +19,16 @@ Route = list[list[tuple[int, int | float]]]
 """For each operation of a job, its machines and their durations."""
 
 NUMBER = re.compile(r"-?[0-9]{1,15}([.,][0-9]*)?")
-HEADER = re.compile(r"\d{1,9} \d{1,9}( \d+([.,]\d*)?|( \d+){4})?", re.ASCII)
+HEADER = re.compile(r"\d{1,9} \d{1,9}( \d+([.,]\d*)?|( \d+){3,4})?", re.ASCII)
 INSTANCE_NAME = re.compile(r"[#\s]*instance\s+(\S+)\s*$", re.IGNORECASE)
-TAILLARD_LABEL = re.compile(r"\s*(times|machines)\s*:?\s*$", re.IGNORECASE)
+TAILLARD_LABEL = re.compile(r"\s*((processing )?times|machines)\s*:?\s*$", re.IGNORECASE)
+# The count of jobs and that of machines, each on a line of its own and perhaps with a label.
+TWO_COUNTS = re.compile(
+    r"(?im)^(?:[a-z_ .#]{0,20}jobs?[ :=\t]+)?[ \t]*(\d{1,9})[ \t,;]*(?:#.*)?(\n\s*)"
+    r"(?:[a-z_ .#]{0,20}machines?[ :=\t]+)?(\d{1,9})[ \t,;]*(?:#.*)?$"
+)
+COUNTS_IN_CSV = re.compile(r"\s*\d+[ ,;\t]+\d+[ ,;\t]*\n\s*\d+( ?[,;] ?\d+){2}")
+FLOW_HEADER = 5  # numbers: jobs, machines, a seed and two bounds
 
 
 class Line(NamedTuple):
@@ -49,6 +56,7 @@ class Instance:
     name: str | None
     header: Line
     rows: list[Line]
+    is_flow: bool = False  # a row of times for each machine, or for each job
 
     @property
     def jobs(self) -> int:
@@ -61,7 +69,7 @@ class Instance:
 
 def is_instance_file(text: str) -> bool:
     """Whether the first numbers are a benchmark's header, rather than a row under a sheet's."""
-    lines = text[:200_000].splitlines()
+    lines = _lines(text[:200_000])
     first = next(_number_blocks(lines), None)
     if first is None or not first[1][0].is_header():
         return False
@@ -74,13 +82,15 @@ def read_instance(text: str, options: ReadOptions, limits: Limits) -> Draft:
     most = 2 * (limits.operations + limits.alternatives)
     if len(text) > most and next(islice(re.finditer(r"\S+", text), most, None), None):
         raise refusal(f"The file has more than {most:,} numbers, more than any request may hold.")
-    instance = _choose(list(_instances(text.splitlines())), options.instance)
-    routes = _routes(instance, options.layout)
+    instance = _choose(list(_instances(_lines(text), options.layout)), options.instance)
+    routes = _flow_routes(instance) if instance.is_flow else _routes(instance, options.layout)
+    is_inferred = instance.is_flow and len(instance.header.words) != FLOW_HEADER
+    warnings = ["The file names no machines, so each job visits them all in turn."] * is_inferred
     jobs = [
         {"id": f"J{number}", "operations": [_operation(choices) for choices in route]}
         for number, route in enumerate(routes, start=1)
     ]
-    return Draft({"jobs": jobs} | ({"name": instance.name} if instance.name else {}))
+    return Draft({"jobs": jobs} | ({"name": instance.name} if instance.name else {}), warnings)
 
 
 def _operation(choices: list[tuple[int, int | float]]) -> dict[str, object]:
@@ -88,6 +98,18 @@ def _operation(choices: list[tuple[int, int | float]]) -> dict[str, object]:
         {"machine": f"M{machine}", "duration": duration} for machine, duration in choices
     ]
     return alternatives[0] if len(alternatives) == 1 else {"alternatives": alternatives}
+
+
+def _lines(text: str) -> list[str]:
+    """With the counts on one line, and spaces between the numbers. Each line keeps its number."""
+    text = "\n".join(text.splitlines())
+    first = re.search(r"(?im)^[ \t]*([a-z_ .]{0,20}jobs?[ :=\t]+)?\d", text)
+    if first and (counts := TWO_COUNTS.match(text, first.start())):
+        breaks = "\n" * counts[2].count("\n")
+        text = f"{text[: counts.start()]}{counts[1]} {counts[3]}{breaks}{text[counts.end() :]}"
+    if COUNTS_IN_CSV.match(text):
+        text = re.sub("[,;]", " ", text)
+    return text.split("\n")
 
 
 def _number_blocks(lines: list[str]) -> Iterator[tuple[str | None, list[Line]]]:
@@ -110,7 +132,7 @@ def _number_blocks(lines: list[str]) -> Iterator[tuple[str | None, list[Line]]]:
         yield name, block
 
 
-def _instances(lines: list[str]) -> Iterator[Instance]:
+def _instances(lines: list[str], layout: str | None) -> Iterator[Instance]:
     for name, block in _number_blocks(lines):
         at = 0
         while at < len(block):
@@ -118,6 +140,12 @@ def _instances(lines: list[str]) -> Iterator[Instance]:
             if not header.is_header() or (at and len(block) - at <= max(1, int(header.words[0]))):
                 raise header.refusal("this row lies beyond the jobs that a header announces.")
             jobs, machines = int(header.words[0]), int(header.words[1])
+            if times := _flow_rows(
+                header, block[at + 1 : at + 2 + 2 * max(jobs, machines)], layout
+            ):
+                yield Instance(None if at else name, header, times, is_flow=True)
+                at += 1 + len(times)
+                continue
             rows = block[at + 1 : at + 1 + 2 * jobs]
             if not _is_taillard(rows, jobs, machines):
                 if len(header.words) == 6:
@@ -130,6 +158,45 @@ def _instances(lines: list[str]) -> Iterator[Instance]:
                 raise header.refusal(f"the header announces {jobs} jobs, but {len(rows)} follow.")
             yield Instance(None if at else name, header, rows)
             at += 1 + len(rows)
+
+
+def _flow_rows(header: Line, rows: list[Line], layout: str | None) -> list[Line]:
+    """A flow shop's times. Unless the header or the option says so, they fit no other layout."""
+    jobs, machines = map(int, header.words[:2])
+    is_declared = layout == "flow" or len(header.words) == FLOW_HEADER
+    for height, width in (machines, jobs), (jobs, machines):
+        times = rows[:height]
+        if len(times) == height and width and all(len(row.words) == width for row in times):
+            if is_declared:
+                return times
+            has_large = any(v > machines for row in times for v in row.values()[::2])
+            is_bare = layout is None and len(header.words) == 2 and len(rows) == height
+            if is_bare and has_large and min(jobs, machines) > 1 and not _has_counts(times):
+                if jobs == machines:
+                    raise header.refusal(
+                        "one square table of times follows. If it is a flow shop with a row for "
+                        f'each machine, set {option("layout")} to "flow".'
+                    )
+                return times
+    if is_declared:
+        raise header.refusal(
+            f"a flow shop needs {machines} rows of times, each with {jobs} numbers."
+        )
+    return []
+
+
+def _has_counts(rows: list[Line]) -> bool:
+    """Whether the rows read as `.fjs`."""
+    try:
+        return all(map(_fjs_route, rows))
+    except InvalidRequest:
+        return False
+
+
+def _flow_routes(instance: Instance) -> list[Route]:
+    table = [row.values() for row in instance.rows]
+    by_job = zip(*table, strict=True) if len(table) == instance.machines else table
+    return [[[pair] for pair in enumerate(times, start=1)] for times in by_job]
 
 
 def _is_taillard(rows: list[Line], jobs: int, machines: int) -> bool:

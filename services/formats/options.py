@@ -45,12 +45,19 @@ class ReadOptions(BaseModel):
     conflicts: Literal["first", "last", "min", "max"] | None = Field(
         None, description="Which value holds when a job's rows differ, as with two due dates."
     )
+    machine_lists: Literal["split", "names"] | None = Field(
+        None, description="Whether a cell such as Cut/Weld lists two machines, or names one."
+    )
     instance: str | None = Field(
         None, description="Name or number of the instance, in a benchmark file of several."
     )
-    layout: Literal["orlib", "fjs"] | None = Field(
-        None, description="The layout of a benchmark file that fits both."
+    layout: Literal["orlib", "fjs", "flow"] | None = Field(
+        None, description="The layout of a benchmark file that fits several."
     )
+
+
+OF_ANY_SHEET = ("encoding", "columns", "sheet", "decimal", "date_order")
+"""The options that bear on a sheet of actuals too."""
 
 
 def option(name: str) -> str:

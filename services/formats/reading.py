@@ -1,16 +1,17 @@
-"""The one way in for a file: tells its format from its content, and ends in a request."""
+"""The one way in for files: whatever their format, they end in a request."""
 
-import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from shopsched.services.formats.draft import Draft, refusal
-from shopsched.services.formats.instances import is_instance_file, read_instance
-from shopsched.services.formats.json_text import parse_json
+from shopsched.services.formats.draft import Draft
+from shopsched.services.formats.files import File, opened
 from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.overrides import overridden
-from shopsched.services.formats.sheets.reader import read_csv, read_xlsx
-from shopsched.services.formats.text import decode_text
+from shopsched.services.formats.sheets.grids.grid import CellBudget
+from shopsched.services.formats.sheets.reader import draft_of_request
+from shopsched.services.formats.sheets.tables.findings import Findings
+from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.solver_ext.schema.faults import InvalidRequest, storable
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
@@ -18,11 +19,7 @@ from shopsched.solver_ext.schema.values import LONGEST_ID
 from shopsched.solver_ext.tools.collector import collector_paused
 from shopsched.solver_ext.validation.parsing import parse_request
 
-__all__ = ["ReadOptions", "Reading", "read_request"]
-
-# A sheet may begin with "[Week 52]", and a would-be JSON request with a comment.
-JSON_OPENING = re.compile(r"""\s*(//.*\n\s*|/\*[^*]*\*/\s*)*+(\{|\[\s*([][{"]|$))""")
-ZIP_SIGNATURES = b"PK\x03\x04", b"PK\x05\x06"
+__all__ = ["File", "ReadOptions", "Reading", "read_request"]
 
 
 class Reading(NamedTuple):
@@ -31,23 +28,25 @@ class Reading(NamedTuple):
 
 
 def read_request(
-    content: bytes,
+    files: bytes | Sequence[File],
     options: ReadOptions = ReadOptions(),
     limits: Limits = Limits(),
     *,
     default_name: str | None = None,
+    findings: Findings | None = None,
 ) -> Reading:
-    """Reads JSON, a sheet, a workbook or a benchmark file. Raises InvalidRequest.
+    """Reads JSON, a benchmark file, or the sheets and workbooks of one shop. Raises InvalidRequest.
 
-    `default_name`, usually the file's, names a request that neither file nor options name.
+    `default_name`, or else the first file's, names a request that neither file nor options name.
     """
+    files = [File("", files)] if isinstance(files, bytes) else files
     with collector_paused():
-        draft = _draft(content, options, limits)
+        draft = _draft(files, options, limits, findings or Findings())
         document = draft.document
         if isinstance(document, dict):
             document = overridden(document, options)
-            if default_name and document.get("name") is None:
-                document["name"] = storable(default_name)[:LONGEST_ID]
+            if (name := default_name or files[0].name) and document.get("name") is None:
+                document["name"] = storable(name)[:LONGEST_ID]
         try:
             request = parse_request(document, limits)
         except InvalidRequest as error:
@@ -57,17 +56,26 @@ def read_request(
     return Reading(request, draft.warnings)
 
 
-def _draft(content: bytes, options: ReadOptions, limits: Limits) -> Draft:
-    if content.startswith(ZIP_SIGNATURES):
-        return read_xlsx(content, options, limits)
-    text, warnings = decode_text(content, options.encoding)
-    if re.match(r"\s*```", text):  # copied from a chat or a README
-        text = re.sub(r"(?m)^```\w*", "", text)
-    if not text.strip():
-        raise refusal("The file is empty.")
-    if JSON_OPENING.match(text):
-        return Draft(parse_json(text, limits), warnings)
-    if is_instance_file(text):
-        return read_instance(text, options, limits)
-    draft = read_csv(text, options, limits)
-    return replace(draft, warnings=warnings + draft.warnings)
+def _draft(
+    files: Sequence[File], options: ReadOptions, limits: Limits, findings: Findings
+) -> Draft:
+    budget = CellBudget(limits)
+    found = opened(files, options, limits, budget)
+    draft = found.whole
+    if draft is None or any(grid.rows for grid in found.grids):
+        try:
+            draft = draft_of_request(found.grids, options, budget, findings)
+        except InvalidRequest:
+            if draft is None or not _is_meant_as_request(draft.document, findings):
+                raise
+            findings.tables.clear()
+    return replace(draft, warnings=found.warnings + draft.warnings)
+
+
+def _is_meant_as_request(document: object, findings: Findings) -> bool:
+    """JSON with a list of jobs and no shop in any layout gets a request's own faults."""
+    has_jobs = isinstance(document, dict) and isinstance(document.get("jobs"), list)
+    has_shop = any(table.layout != Table.layout for table in findings.tables)
+    return not has_shop and (
+        has_jobs or not any(table.has("machine", "duration") for table in findings.tables)
+    )

@@ -20,7 +20,6 @@ BYTE_ORDER_MARKS = {
     "\ufeff".encode("gb18030"): "gb18030",
 }
 OTHER_FILES = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
     b"%PDF-": "a PDF document",
     b"\x1f\x8b": "compressed with gzip",
     b"\x89PNG": "a picture",
@@ -36,7 +35,7 @@ def decode_text(content: bytes, encoding: str | None = None) -> tuple[str, list[
     """The text, with a warning if its code page had to be inferred."""
     for signature, kind in OTHER_FILES.items():
         if content.startswith(signature):
-            raise refusal(f"The file is {kind}. Save it as xlsx or CSV, with no password.")
+            raise refusal(f"The file is {kind}. Save it as xlsx or CSV.")
     for mark, marked in BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return _decode(content, marked), []

@@ -2,15 +2,31 @@
 
 import csv
 import io
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
 from datetime import datetime
+from operator import attrgetter
 
-from shopsched.services.formats.labels import UNIT_SYMBOLS, natural_key, objective_label
+from shopsched.services.formats.labels import (
+    UNIT_SYMBOLS,
+    missed_label,
+    natural_key,
+    objective_label,
+)
 from shopsched.services.formats.xlsx_out import Listing, Value, workbook_bytes
-from shopsched.solver_ext.report.statistics import machine_use
+from shopsched.solver_ext.report.statistics import Statistics, statistics
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.schema.schedule import MachineUse, Schedule, ScheduledOperation, Taken
+from shopsched.solver_ext.tools.collector import collector_paused
 
 FORMULA_OPENINGS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
+# The fields of a row that get a column only where some row has them, with the workbook's headers.
+OPTIONAL = {
+    "station": "Station",
+    "load": "Load",
+    "resources": "People and tools",
+    "setup_resources": "Setup by",
+}
 
 
 def schedule_csv(request: Request, schedule: Schedule) -> bytes:
@@ -18,45 +34,132 @@ def schedule_csv(request: Request, schedule: Schedule) -> bytes:
     fields = ["job", "operation", "name", "machine", "start", "end", "setup"]
     if request.start is not None:
         fields += ["start_at", "end_at"]
+    optional = _optional_fields(schedule)
+    usual, further = attrgetter(*fields), _getter(optional)
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(fields)
-    for row in schedule.operations:
-        writer.writerow([_csv_cell(getattr(row, field)) for field in fields])
+    if missed := missed_label(schedule):
+        writer.writerow([missed])
+    writer.writerow(fields + optional)
+    writer.writerows(map(_csv_cell, (*usual(row), *further(row))) for row in schedule.operations)
     return text.getvalue().encode("utf-8-sig")
 
 
-def _csv_cell(value: str | float | None) -> str | float | None:
+def _csv_cell(value: Value) -> Value:
     if isinstance(value, str):
         return f"'{value}" if value.lstrip(" ").startswith(FORMULA_OPENINGS) else value
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _optional_fields(schedule: Schedule) -> list[str]:
+    return [field for field in OPTIONAL if any(map(attrgetter(field), schedule.operations))]
+
+
+def _getter(fields: Sequence[str]) -> Callable[[ScheduledOperation], list[Value]]:
+    def values(row: ScheduledOperation) -> list[Value]:
+        found = [getattr(row, field) for field in fields]
+        return [_spelt(value) if isinstance(value, list) else value for value in found]
+
+    return values
+
+
+def _spelt(taken: Iterable[Taken]) -> str | None:
+    """As a sheet's "Uses" column has them."""
+    return ", ".join(t.id if t.amount == 1 else f"{t.id} × {t.amount:g}" for t in taken) or None
+
+
 def schedule_xlsx(request: Request, schedule: Schedule) -> bytes:
-    return workbook_bytes(
-        {
-            "Dispatch list": _dispatch_list(request, schedule),
-            "Jobs": _jobs(request, schedule),
-            "Machines": _machines(request, schedule),
-            "Statistics": _statistics(request, schedule),
+    with collector_paused():
+        uses, unit = statistics(request, schedule), UNIT_SYMBOLS[request.time_unit]
+        further = {
+            "Misses": _misses(schedule, unit),
+            **{
+                title: _work_lists(request, schedule, kind, owner)
+                for kind, title, owner in (
+                    ("worker", "Work lists", "Person"),
+                    ("tool", "Tool lists", "Tool"),
+                )
+            },
+            "Resources": _uses("Resource", uses.resources, unit),
         }
-    )
+        listings = {
+            "Dispatch list": _dispatch_list(request, schedule)._replace(
+                alarm=missed_label(schedule)
+            ),
+            "Jobs": _jobs(request, schedule),
+            "Machines": _uses("Machine", uses.machines, unit),
+            "Statistics": _statistics(request, schedule, uses),
+        }
+        listings |= {title: listing for title, listing in further.items() if listing.rows}
+        if "Work lists" in listings:
+            listings["Work lists"] = listings["Work lists"]._replace(alarm=missed_label(schedule))
+        return workbook_bytes(listings)
 
 
 def _dispatch_list(request: Request, schedule: Schedule) -> Listing:
     unit = UNIT_SYMBOLS[request.time_unit]
     dated = request.start is not None
+    optional = _optional_fields(schedule)
     headers = ["Machine", "Job", "Operation", "Name"]
     headers += ["Setup starts at", "Starts at", "Ends at"] if dated else []
-    headers += [f"Setup ({unit})", f"Start ({unit})", f"End ({unit})"]
-    place = {name: natural_key(name) for name in {row.machine for row in schedule.operations}}
+    headers += [
+        f"Setup ({unit})",
+        f"Start ({unit})",
+        f"End ({unit})",
+        *map(OPTIONAL.__getitem__, optional),
+    ]
+    machines = sorted({row.machine for row in schedule.operations}, key=natural_key)
+    place, further = {name: at for at, name in enumerate(machines)}, _getter(optional)
     rows: list[list[Value]] = []
-    for row in sorted(schedule.operations, key=lambda r: (place[r.machine], r.start, r.end)):
+    for row in sorted(
+        schedule.operations, key=lambda r: (place[r.machine], r.station or 0, r.start, r.end)
+    ):
         dates = map(_wall_time, (row.setup_start_at, row.start_at, row.end_at) if dated else ())
-        rows.append(
-            [row.machine, row.job, row.operation, row.name, *dates, row.setup, row.start, row.end]
-        )
+        names = row.machine, row.job, row.operation, row.name
+        rows.append([*names, *dates, row.setup, row.start, row.end, *further(row)])
     return Listing(headers, rows)
+
+
+def _work_lists(request: Request, schedule: Schedule, kind: str, owner: str) -> Listing:
+    """Each one's setups and operations in the order of time."""
+    unit, dated = UNIT_SYMBOLS[request.time_unit], request.start is not None
+    lists: dict[str, list[tuple[float, float, list[Value]]]] = {
+        resource.id: [] for resource in request.resources if resource.kind == kind
+    }
+    for row in schedule.operations if lists else ():
+        setup_end = row.start if row.setup_end is None else row.setup_end
+        setup = (
+            row.setup_start or 0,
+            setup_end,
+            row.setup_start_at,
+            row.setup_end_at or row.start_at,
+        )
+        work = row.start, row.end, row.start_at, row.end_at
+        for task, taken, times in (
+            ("Set up", row.setup_resources, setup),
+            ("Run", row.resources, work),
+        ):
+            for each in (each for each in taken or () if each.id in lists):
+                others = _spelt(other for other in taken or () if other is not each)
+                shown = [*map(_wall_time, times[2:])] if dated else times[:2]
+                place = row.machine if row.station is None else f"{row.machine} ({row.station})"
+                names = task, place, row.job, row.operation, row.name
+                lists[each.id].append((*times[:2], [each.id, *shown, *names, each.amount, others]))
+    ends = ["Starts at", "Ends at"] if dated else [f"Start ({unit})", f"End ({unit})"]
+    rows = [
+        entry[2]
+        for name in sorted(lists, key=natural_key)
+        for entry in sorted(lists[name], key=lambda entry: entry[:2])
+    ]
+    headers = [owner, *ends, "Task", "Machine", "Job", "Operation", "Name", "Amount", "With"]
+    return Listing(headers, rows, page_for_each=kind == "worker")
+
+
+def _misses(schedule: Schedule, unit: str) -> Listing:
+    return Listing(
+        ["Rule", "Job", "Operation", "Machine", f"Missed by ({unit})", "What is missed"],
+        [[v.rule, v.job, v.operation, v.machine, v.amount, v.detail] for v in schedule.violations],
+    )
 
 
 def _jobs(request: Request, schedule: Schedule) -> Listing:
@@ -75,31 +178,43 @@ def _jobs(request: Request, schedule: Schedule) -> Listing:
         ]
         for job in schedule.jobs
     ]
-    return Listing(headers, rows)
+    return Listing(headers, rows, missed_label(schedule))
 
 
-def _machines(request: Request, schedule: Schedule) -> Listing:
-    unit = UNIT_SYMBOLS[request.time_unit]
-    uses = sorted(machine_use(request, schedule), key=lambda use: natural_key(use.id))
+def _uses(owner: str, uses: Sequence[MachineUse], unit: str) -> Listing:
     return Listing(
-        ["Machine", f"Busy ({unit})", f"Setup ({unit})", f"Idle ({unit})", "Utilisation (%)"],
-        [[use.id, use.busy, use.setup, use.idle, round(100 * use.utilisation, 1)] for use in uses],
+        [owner, f"Busy ({unit})", f"Setup ({unit})", f"Idle ({unit})", "Utilisation (%)"],
+        [
+            [use.id, use.busy, use.setup, use.idle, round(100 * use.utilisation, 1)]
+            for use in sorted(uses, key=lambda use: natural_key(use.id))
+        ],
     )
 
 
-def _statistics(request: Request, schedule: Schedule) -> Listing:
+def _statistics(request: Request, schedule: Schedule, uses: Statistics) -> Listing:
     figures: dict[str, Value] = {
+        "Feasible": None if schedule.feasible else "no",
         "Name": request.name,
         "Objective": objective_label(request),
         "Value": schedule.objective,
         "Lower bound": schedule.lower_bound,
         "Proved optimal": "yes" if schedule.optimal else "no",
-        **{name.replace("_", " ").capitalize(): value for name, value in schedule.metrics.items()},
+        **{_label(name): value for name, value in schedule.metrics.items()},
+        "Bottleneck": uses.bottleneck,
+        **{
+            _label(name): value
+            for name, value in (asdict(schedule.changes) if schedule.changes else {}).items()
+        },
         "Time unit": request.time_unit,
         "Time 0": request.start,
         "Time zone": request.timezone,
     }
-    return Listing(["Figure", "Value"], [row for row in figures.items() if row[1] is not None])
+    rows = [row for row in figures.items() if row[1] is not None]
+    return Listing(["Figure", "Value"], rows + [("Warning", text) for text in schedule.warnings])
+
+
+def _label(name: str) -> str:
+    return name.replace("_", " ").capitalize()
 
 
 def _wall_time(moment: str | None) -> datetime | None:

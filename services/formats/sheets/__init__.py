@@ -1,1 +1,1 @@
-"""Planners' sheets. A file passes once through grids, tables, layouts, values and building."""
+"""Planners' sheets. A file passes once through grids, tables, values, layouts and building."""

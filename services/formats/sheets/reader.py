@@ -1,69 +1,86 @@
-"""From a CSV file or a workbook to the draft of a request."""
+"""From the grids of a shop to the draft of a request, and from a sheet of actuals to a replan."""
 
-from shopsched.services.formats.draft import Draft, listing
+from shopsched.services.formats.draft import Draft, listing, refusal
 from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.overrides import overridden
-from shopsched.services.formats.sheets.building.jobs import Document, JobReader
-from shopsched.services.formats.sheets.building.settings import default_start, with_settings
-from shopsched.services.formats.sheets.building.shop import ShopReader
-from shopsched.services.formats.sheets.grids.delimited import read_delimited
+from shopsched.services.formats.sheets.building.actuals import ActualsReader
+from shopsched.services.formats.sheets.building.settings import with_settings
+from shopsched.services.formats.sheets.building.shop import request_document
 from shopsched.services.formats.sheets.grids.grid import CellBudget, Grid
-from shopsched.services.formats.sheets.layouts.choosing import (
-    further_tables,
-    operations_grid,
-    operations_table,
-)
+from shopsched.services.formats.sheets.layouts.arranging import arranged
+from shopsched.services.formats.sheets.layouts.kinds import VOCABULARIES
 from shopsched.services.formats.sheets.tables.findings import Findings
-from shopsched.services.formats.sheets.tables.table import Table
-from shopsched.services.formats.sheets.values.converter import Converter
-from shopsched.services.formats.sheets.values.spelling import Spellings
-from shopsched.services.formats.sheets.vocabulary.headers import STEP_OR_NAME_ROLE, Vocabulary
-from shopsched.services.formats.sheets.vocabulary.names import OPERATIONS, STEP_OR_NAME
+from shopsched.services.formats.sheets.tables.roles import read_table
+from shopsched.services.formats.sheets.vocabulary.headers import Vocabulary, parse_choices
+from shopsched.services.formats.sheets.vocabulary.names import ACTUALS
+from shopsched.services.formats.sheets.vocabulary.phrases import name_key
 from shopsched.solver_ext.schema.faults import quoted
-from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.request import Point, Request
+from shopsched.solver_ext.schema.schedule import Schedule
+
+OUR_OTHER_COLUMNS = {"name", "setup", "load", "setupresources", "setupstartsat", "setupby"}
 
 
-def read_csv(text: str, options: ReadOptions, limits: Limits) -> Draft:
-    return _draft([read_delimited(text, _vocabulary(options), limits)], options, limits)
-
-
-def read_xlsx(content: bytes, options: ReadOptions, limits: Limits) -> Draft:
-    from shopsched.services.formats.sheets.grids.xlsx import read_workbook  # openpyxl loads slowly
-
-    return _draft(read_workbook(content, limits), options, limits)
-
-
-def _vocabulary(options: ReadOptions) -> Vocabulary:
-    return Vocabulary(OPERATIONS | {STEP_OR_NAME_ROLE: STEP_OR_NAME}, options.columns)
-
-
-def _draft(grids: list[Grid], options: ReadOptions, limits: Limits) -> Draft:
-    findings, spellings, vocabulary = Findings(), Spellings(), _vocabulary(options)
-    main = operations_grid(grids, vocabulary, options.sheet)
-    operations = operations_table(main, vocabulary)
-    further = further_tables([grid for grid in grids if grid is not main], findings)
-    if settings := further.pop("settings", None):
+def draft_of_request(
+    grids: list[Grid], options: ReadOptions, budget: CellBudget, findings: Findings
+) -> Draft:
+    """`findings` keeps what was understood of each table, even if the files are refused."""
+    shop = arranged(grids, options, budget, findings)
+    for settings in shop.further.pop("settings", ()):
         options = with_settings(settings, options, findings)
-    tables = [operations, *further.values()]
-    for table in tables:
-        _warn_of_what_is_ignored(table, findings)
-
-    convert = Converter(tables, options, findings)
-    jobs = JobReader(operations, convert, spellings, options, findings).jobs()
-    document: Document = {"jobs": jobs, "time_unit": convert.time_unit}
-    if further:
-        document |= ShopReader(convert, spellings, CellBudget(limits), findings).read(further, jobs)
-    if convert.has_dates and options.start is None:
-        document["start"] = default_start(jobs, options.timezone, findings)
-    warnings = [*findings.warnings, *convert.warnings(), *spellings.warnings()]
-    return Draft(overridden(document, options), warnings, findings.explain)
+    document = request_document(shop, options, budget, findings)
+    warnings = [*_what_is_ignored(findings), *findings.warnings]
+    return Draft(overridden(document, options), list(dict.fromkeys(warnings)), findings.explain)
 
 
-def _warn_of_what_is_ignored(table: Table, findings: Findings) -> None:
-    grid = table.grid
-    if table.unknown:
-        headers = listing((quoted(header) for header, _ in table.unknown), most=100)
-        findings.warn(f"Ignored columns{grid.within()}: {headers}.")
-    findings.warnings += table.warnings
-    if grid.hidden_rows:
-        findings.warn(f"Hidden rows{grid.within()} were read too: {listing(grid.hidden_rows)}.")
+def draft_of_actuals(
+    grids: list[Grid],
+    plan: tuple[Request, Schedule],
+    now: Point | None,
+    options: ReadOptions,
+    budget: CellBudget,
+) -> Draft:
+    """The document is the part of a replan's body that holds the actuals."""
+    vocabulary, findings = Vocabulary(ACTUALS, parse_choices(options.columns, ACTUALS)), Findings()
+    shown = [grid for grid in grids if grid.rows and not grid.hidden]
+    wanted = [g for g in shown if name_key(g.name) == name_key(options.sheet or "")] or shown
+    if not wanted:
+        raise refusal("The file is empty.")
+    tables = [read_table(grid, vocabulary) for grid in wanted]
+    table = max(
+        tables, key=lambda t: (t.has("job"), t.has("operation"), t.has("start", "start_at"))
+    )
+    table.check(can_choose=True)
+    actuals = ActualsReader(table, plan, now, options, budget, findings).actuals()
+    unread = (
+        c.header
+        for c in table.unread()
+        if name_key(c.header.split("(")[0]) not in OUR_OTHER_COLUMNS
+    )
+    if headers := listing(map(quoted, unread)):
+        findings.warn(f"Ignored columns{table.grid.within()}: {headers}.")
+    if sum(other.has("operation") and other.has("start", "start_at") for other in tables) > 1:
+        findings.warn(f"The actuals were read from {quoted(table.grid.name)} alone.")
+    if not actuals:
+        findings.warn("No row of the actuals differs from the plan.")
+    return Draft({"actuals": actuals}, [*table.warnings, *findings.warnings], findings.explain)
+
+
+def _what_is_ignored(findings: Findings) -> list[str]:
+    warnings = []
+    ignored = [table.grid for table in findings.tables if not table.kind]
+    if ignored:
+        names = listing(quoted(grid.name) + " (hidden)" * grid.hidden for grid in ignored)
+        known = ", ".join(kind.capitalize() for kind in ("orders", "components", *VOCABULARIES))
+        warnings.append(f"Ignored {ignored[0].source}s: {names}. Those that are read: {known}.")
+    for table in findings.tables:
+        grid = table.grid
+        if table.kind not in (None, "help"):
+            if headers := listing((quoted(column.header) for column in table.unread()), most=100):
+                warnings.append(f"Ignored columns{grid.within()}: {headers}.")
+            warnings += table.warnings
+            if grid.hidden_rows:
+                warnings.append(
+                    f"Hidden rows{grid.within()} were read too: {listing(grid.hidden_rows)}."
+                )
+    return warnings

@@ -47,7 +47,7 @@ def test_version():
     assert run("--version").output == f"shopsched {version('shopsched')}\n"
 
 
-@pytest.mark.parametrize("command", ["solve", "submit"])
+@pytest.mark.parametrize("command", ["solve", "submit", "inspect"])
 def test_every_option_of_a_file_is_a_flag(command):
     flags = {flag.name: flag for flag in main.commands[command].params}
     for name, field in ReadOptions.model_json_schema()["properties"].items():
@@ -149,6 +149,47 @@ def test_reschedule_takes_a_file_of_changes_and_the_flags_of_submit(server):
     assert request.solver.model_dump(exclude_defaults=True) == {"iterations": 50, "seed": 7}
     for body, message in [("[]", "JSON object"), ('{"now": -1}', "/now: "), ("{", "malformed")]:
         assert message in run("reschedule", first, "-", input=body, status=2, **where).stderr
+
+
+def test_reschedule_takes_the_edited_plan_as_actuals(server):
+    where = {"env": {"SHOPSCHED_URL": server.url}}
+    sheet = "job,machine,duration\nA,M,30\nA,N,10\n"
+    first = run("submit", "-", input=sheet, **where).stdout.strip()
+    run("status", first, "--wait", "-o", "plan.csv", **where)
+    Path("floor.csv").write_bytes(Path("plan.csv").read_bytes().replace(b"M,0,30", b"M,0,42"))
+    replan = ["reschedule", first, "-", "--actuals", "floor.csv", "--wait"]
+
+    assert run(*replan, input='{"now": 45}', **where).stdout.startswith("makespan: 55")
+    Path("floor.csv").write_text("job,operation,start\nA,1,soon\n")
+    assert 'Row 2, column "start"' in run(*replan, input='{"now": 45}', status=2, **where).stderr
+
+
+def test_several_files_are_one_shop(solving):
+    Path("orders.csv").write_text("order,product,qty\nA,Shaft,4\n")
+    Path("routings.csv").write_text("product,machine,cycle time\nShaft,Saw,3\n")
+    assert run(*solving, "orders.csv", "routings.csv").stdout.startswith("makespan: 12")
+    assert (
+        "overwrite"
+        in run(*solving, "orders.csv", "routings.csv", "-o", "routings.csv", status=2).stderr
+    )
+
+
+def test_inspect_shows_columns_units_counts_and_the_first_job():
+    sheet = "lot_id,machines,hours_per_unit,qty,Colour\nA,M1|M2,0.5,4,red\nB,M1,1,1,red\n"
+    lines = [
+        " ".join(line.split()) for line in run("inspect", "-", input=sheet).stdout.splitlines()
+    ]
+    assert "hours_per_unit -> unit_duration in hours 0.5, 1" in lines
+    assert "Colour -> not read red" in lines
+    assert lines[-4:] == [
+        "2 jobs, 2 operations, 2 machines; times in hours",
+        "First job: A; quantity 4",
+        "1 M1 0.5 a piece",
+        "or M2 0.5 a piece",
+    ]
+    refused = run("inspect", "-", input="job,Anlage,time\nA,Saw,3\n", status=2)
+    assert "Anlage" in refused.stdout
+    assert "machine=Anlage" in refused.stderr
 
 
 def test_a_missing_key_says_how_to_give_one(keyed_server):

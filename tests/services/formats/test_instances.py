@@ -95,3 +95,37 @@ def test_several_instances_are_listed_and_one_is_picked():
 )
 def test_damage_is_refused_at_its_line(text, cause):
     assert cause in refusal(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2\n3\n5\t7\t1\t\n4\t3\t9\t\n1\t2\t3\t\n3\t2\t1\t\n",
+        "# two jobs\r\n2\r\n\r\n3\r\n5 7 1\r\n4 3 9\r\n\r\n1 2 3\r\n3 2 1\r\n",
+        "jobs: 2\nmachines: 3\n1 5 2 7 3 1\n3 4 2 3 1 9\n",
+        "2,,\n3,,\n5,7,1\n4,3,9\n1,2,3\n3,2,1\n",
+    ],
+)
+def test_the_counts_on_two_lines(text):
+    assert routes(text) == TAILLARD_ROUTES
+
+
+FLOW = """number of jobs, number of machines, initial seed, upper bound and lower bound :
+  3  2  873654221  30  25
+processing times :
+ 5 7 1
+ 4 3 9
+"""
+FLOW_ROUTES = {
+    "J1": [("M1", 5), ("M2", 4)],
+    "J2": [("M1", 7), ("M2", 3)],
+    "J3": [("M1", 1), ("M2", 9)],
+}
+
+
+def test_taillards_flow_shops():
+    assert routes(FLOW) == routes(FLOW.replace("5 7", "6 7") + FLOW, instance="2") == FLOW_ROUTES
+    assert routes("3 2\n5 7 1\n4 3 9\n") == routes("3 2\n5 4\n7 3\n1 9\n") == FLOW_ROUTES
+    assert "a flow shop needs 2 rows" in refusal(FLOW.removesuffix(" 4 3 9\n"))
+    assert "--layout" in refusal("2 2\n5 7\n4 3\n")
+    assert routes("2 2\n5 7\n4 3\n", layout="flow")["J1"] == [("M1", 5), ("M2", 4)]

@@ -7,6 +7,7 @@ import pytest
 
 from shopsched import parse_request, solve
 from shopsched.services.formats.writing import schedule_csv, schedule_xlsx
+from tests.sheet_files import routes
 
 
 def solved(jobs, **fields):
@@ -62,9 +63,17 @@ def test_the_workbook_has_jobs_machines_and_statistics(plan):
 def test_names_stay_text(name):
     plan = solved([job(name, (name, 1))], name=name)
     cells = [cell for sheet in sheets(plan) for row in sheet for cell in row if cell.value == name]
-    assert [cell.data_type for cell in cells] == ["s"] * 5
+    assert [cell.data_type for cell in cells] == ["s"] * 6
     assert csv_rows(plan)[1][0] == (name if name == "#N/A" else f"'{name}")
 
 
 def test_a_control_character_does_not_break_the_workbook():
     assert sheets(solved([job("A\x07", ("M", 1))]))["Jobs"]["A2"].value == "A\ufffd"
+
+
+@pytest.mark.parametrize("name", ["_x1200_", "_x005F_", "a_x000D_b", "_x0041__x0042_", "<&>"])
+def test_a_name_that_looks_like_an_escape_survives(name):
+    content = schedule_xlsx(*solved([job(name, ("M", 1))]))
+    assert list(routes(content, sheet="Dispatch list", columns="duration=End,setup=")) == [name]
+    if "x005F" not in name:  # which openpyxl drops wherever it stands
+        assert openpyxl.load_workbook(io.BytesIO(content))["Jobs"]["A2"].value == name

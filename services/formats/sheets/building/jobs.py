@@ -1,40 +1,44 @@
 """Builds a request's jobs from a table with one row an operation."""
 
-import re
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import ReadOptions, option
+from shopsched.services.formats.sheets.building.links import link_steps
+from shopsched.services.formats.sheets.building.plant import Document, Plant
+from shopsched.services.formats.sheets.building.resources import uses_by_row
 from shopsched.services.formats.sheets.building.steps import Router, Step
 from shopsched.services.formats.sheets.grids.grid import cell_text
-from shopsched.services.formats.sheets.tables.findings import Findings, Origin
+from shopsched.services.formats.sheets.tables.findings import Origin
 from shopsched.services.formats.sheets.tables.table import Table
-from shopsched.services.formats.sheets.values.converter import Converter
-from shopsched.services.formats.sheets.values.spelling import Spellings, warn_of_lookalikes
+from shopsched.services.formats.sheets.values.spelling import warn_of_lookalikes
 from shopsched.services.formats.sheets.values.words import yes_or_no
 from shopsched.solver_ext.schema.faults import Path, quoted
 
-Document = dict[str, Any]
 Values = dict[str, Sequence[Any]]
 """The values of each role that the table has, by row."""
 
+FIELDS = {"hard_deadline": "deadline", "step_after": "after", "step_release": "release"}
+
 
 class JobReader:
-    def __init__(
-        self,
-        table: Table,
-        convert: Converter,
-        spellings: Spellings,
-        options: ReadOptions,
-        findings: Findings,
-    ) -> None:
-        self._table, self._options, self._findings = table, options, findings
+    def __init__(self, table: Table, plant: Plant, options: ReadOptions) -> None:
+        convert, spellings = plant.convert, plant.spellings
+        self._table, self._options, self._findings = table, options, plant.findings
         self._jobs = convert.ids(table, "job")
         self._steps = convert.steps(table, "operation")
         self._machines = spellings.machines(convert.ids(table, "machine"))
         self._names = convert.column(table, "name", cell_text)
         self._families = spellings.families(convert.ids(table, "family"))
+        self._products = spellings.families(convert.ids(table, "product"))
+        self._uses = uses_by_row(plant, table, "uses", "worker", "tool")
+        self._extras = self._present(
+            setup=convert.spans(table, "setup"),
+            cost=convert.amounts(table, "cost"),
+            booked=convert.points(table, "booked"),
+        )
         self._of_choice = self._present(
             machine=self._machines,
             duration=convert.spans(table, "duration"),
@@ -44,6 +48,12 @@ class JobReader:
             family=self._families,
             lag=convert.spans(table, "lag"),
             pausable=convert.column(table, "pausable", yes_or_no),
+            max_lag=convert.spans(table, "max_lag"),
+            transfer=[lot or None for lot in convert.amounts(table, "transfer")],
+            size=convert.amounts(table, "size"),
+            follows=convert.ids(table, "follows"),
+            step_after=convert.ids(table, "step_after"),
+            step_release=convert.points(table, "step_release"),
         )
         self._of_job = self._present(
             release=convert.points(table, "release"),
@@ -55,25 +65,33 @@ class JobReader:
             earliness_weight=convert.amounts(table, "earliness_weight"),
             quantity=convert.amounts(table, "quantity"),
             after=convert.ids(table, "after"),
+            parent=convert.ids(table, "parent"),
+            hard_deadline=convert.points(table, "hard_deadline", closing=True),
         )
 
     def jobs(self) -> list[Document]:
         table, repeated = self._table, self._options.repeated_steps
         rows_of = self._rows_by_job()
-        router = Router(table, self._steps, self._machines, self._names, repeated, self._findings)
-        jobs = []
+        ways = [
+            m if uses is None else (m, str(uses))
+            for m, uses in zip(self._machines, self._uses, strict=True)
+        ]
+        router = Router(table, self._steps, ways, self._names, repeated, self._findings)
+        jobs, repeats = [], 0
         for number, (name, rows) in enumerate(rows_of.items()):
             job = self._job(("jobs", number), name, rows)
-            if "after" in job:
-                job["after"] = _job_list(job["after"], rows_of)
-            route = router.route(name, [row for row in rows if self._is_operation(row)])
+            rows = [row for row in rows if self._is_operation(row) and row not in table.continued]
+            route = router.route(name, rows)
+            repeats += sum(len(step.rows) - 1 for step in route)
             job["operations"] = [
                 self._operation(("jobs", number, "operations", position), job, step)
                 for position, step in enumerate(route)
             ]
+            if table.has("follows", "step_after"):
+                link_steps(job["operations"], rows_of)
             jobs.append(job)
         warn_of_lookalikes(rows_of, self._machines, self._findings)
-        self._warn_of_alternatives(jobs)
+        self._warn_of_alternatives(repeats)
         self._warn_of_quantities(jobs, rows_of)
         return jobs
 
@@ -106,7 +124,8 @@ class JobReader:
         self._findings.origins[path] = Origin(self._table, rows[0], "job")
         job: Document = {"id": name}
         self._add_shared(job, path, self._of_job, rows, f"job {quoted(name)}")
-        if family := next(filter(None, map(self._families.__getitem__, rows)), None):
+        named = (names[row] for names in (self._families, self._products) for row in rows)
+        if family := next(filter(None, named), None):
             job["family"] = family
         self._join_window(job, path, rows[0])
         return job
@@ -132,6 +151,8 @@ class JobReader:
 
     def _operation(self, path: Path, job: Document, step: Step) -> Document:
         origins, rows = self._findings.origins, step.rows
+        if self._table.continued:
+            rows = [each for row in rows for each in self._with_those_below(row)]
         origins[path] = Origin(self._table, rows[0], None)
         if len(rows) == 1:
             operation = self._choice(rows[0])
@@ -139,6 +160,10 @@ class JobReader:
             operation = {"alternatives": list(map(self._choice, rows))}
             for number, row in enumerate(rows):
                 origins[(*path, "alternatives", number)] = Origin(self._table, row, None)
+        for row in rows if "booked" in self._extras else ():
+            if (start := self._extras["booked"][row]) is not None and "fixed" not in operation:
+                operation["fixed"] = {"start": start, "machine": self._machines[row]}
+                origins[(*path, "fixed")] = Origin(self._table, row, "booked")
         if step.id is not None:
             operation["id"] = step.id
         for row in reversed(rows):
@@ -150,8 +175,17 @@ class JobReader:
                 operation.pop("family", None)
         return operation
 
+    def _with_those_below(self, row: int) -> range:
+        """The row with the alternatives that its cells held."""
+        return range(row, next(end for end in count(row + 1) if end not in self._table.continued))
+
     def _choice(self, row: int) -> Document:
         choice = {role: v[row] for role, v in self._of_choice.items() if v[row] is not None}
+        extras = self._extras
+        if "setup" in extras and (setup := extras["setup"][row]) is not None:
+            if setup < 0:
+                self._findings.fault(self._table, row, "setup", "a setup time cannot be negative.")
+            choice["duration"] = round(choice.get("duration", 0) + setup, 9)
         if ("machine" not in choice or len(choice) == 1) and not self._findings.is_faulty(
             self._table, row
         ):
@@ -160,6 +194,10 @@ class JobReader:
             self._findings.fault(
                 self._table, row, role, f"the {role.replace('_', ' ')} is missing."
             )
+        if "cost" in extras and extras["cost"][row] is not None:
+            choice["cost"] = extras["cost"][row]
+        if self._uses[row]:
+            choice["uses"] = self._uses[row]
         return choice
 
     def _add_shared(
@@ -172,8 +210,9 @@ class JobReader:
                 row = stating[0]
                 if any(column[other] != column[row] for other in stating):
                     row = self._settle(role, column, stating, owner)
-                target[role] = column[row]
-                self._findings.origins[(*path, role)] = Origin(self._table, row, role)
+                field = FIELDS.get(role, role)
+                target[field] = column[row]
+                self._findings.origins[(*path, field)] = Origin(self._table, row, role)
 
     def _settle(self, role: str, column: Sequence[Any], rows: list[int], owner: str) -> int:
         rule = self._options.conflicts
@@ -194,11 +233,8 @@ class JobReader:
         )
         return rows[0]
 
-    def _warn_of_alternatives(self, jobs: list[Document]) -> None:
-        extra = sum(
-            len(op.get("alternatives", "1")) - 1 for job in jobs for op in job["operations"]
-        )
-        if extra and not self._table.headers_by_row:
+    def _warn_of_alternatives(self, extra: int) -> None:
+        if extra:
             rows = "1 row repeats" if extra == 1 else f"{extra} rows repeat"
             read = "was read as an alternative" if extra == 1 else "were read as alternatives"
             self._findings.warn(f"{rows} a job and step on another machine, and {read}.")
@@ -221,11 +257,3 @@ class JobReader:
                 f"order. If it is per piece, set {option('columns')} to "
                 f"{quoted(f'unit_duration={header}')}."
             )
-
-
-def _job_list(text: str, jobs: dict[str, list[int]]) -> list[str]:
-    if text in jobs:
-        return [text]
-    names = [name for part in re.split("[,;|，；、]", text) if (name := part.strip())]
-    spaced = text.split()
-    return spaced if all(name in jobs for name in spaced) else names

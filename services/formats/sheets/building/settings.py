@@ -4,13 +4,14 @@ from datetime import UTC, datetime, tzinfo
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import ReadOptions, option
-from shopsched.services.formats.sheets.building.jobs import Document
+from shopsched.services.formats.sheets.building.plant import Document
 from shopsched.services.formats.sheets.grids.grid import Cell, CellError, cell_text
 from shopsched.services.formats.sheets.tables.findings import Findings, Origin
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.values.dates import Dates
 from shopsched.services.formats.sheets.vocabulary.headers import Vocabulary
-from shopsched.services.formats.sheets.vocabulary.names import NOTHING, SETTING_NAMES, UNIT_SECONDS
+from shopsched.services.formats.sheets.vocabulary.names import SETTING_NAMES
+from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_SECONDS
 from shopsched.solver_ext.schema.faults import quoted
 from shopsched.solver_ext.worktime.clock import SECONDS_IN
 from shopsched.solver_ext.worktime.zones import is_zone, zone_named

@@ -1,12 +1,14 @@
 """Orders the rows of a job into its steps."""
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.tables.findings import Findings
-from shopsched.services.formats.sheets.tables.table import STEP_NUMBER, Table
+from shopsched.services.formats.sheets.tables.roles import STEP_NUMBER
+from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.solver_ext.schema.faults import quoted
 
 REPEATS_ADVICE = (
@@ -32,14 +34,14 @@ class Router:
         self,
         table: Table,
         steps: list[str | None],
-        machines: list[str | None],
+        machines: Sequence[object],  # each with what it uses
         names: list[str | None],
         repeated: str | None,
         findings: Findings,
     ) -> None:
         self._table, self._findings, self._repeated = table, findings, repeated
         self._steps, self._machines, self._names = steps, machines, names
-        self._number = cache(_step_number)
+        self._number = cache(step_number)
 
     def route(self, job: str, rows: list[int]) -> list[Step]:
         if not any(self._steps[row] for row in rows):
@@ -139,7 +141,7 @@ class Router:
             self._findings.fault(self._table, row, "operation", detail)
 
 
-def _step_number(label: str) -> StepNumber | None:
+def step_number(label: str) -> StepNumber | None:
     parts = STEP_NUMBER.fullmatch(label)
     if not parts:
         return None

@@ -10,7 +10,6 @@ from itertools import islice
 
 from shopsched.services.formats.sheets.grids.grid import Cell, CellBudget, Grid, Row, TidyTexts
 from shopsched.services.formats.sheets.vocabulary.headers import HEADER_SEARCH_ROWS, Vocabulary
-from shopsched.solver_ext.schema.limits import Limits
 
 DELIMITERS = ",;\t|，；"
 DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(\r\n?|\n)', re.IGNORECASE)
@@ -18,7 +17,7 @@ SAMPLE_CHARACTERS = 100_000
 MOST_COLUMNS = 16_384  # as in Excel
 
 
-def read_delimited(text: str, vocabulary: Vocabulary, limits: Limits) -> Grid:
+def read_delimited(text: str, vocabulary: Vocabulary, budget: CellBudget, name: str = "") -> Grid:
     if (declared := DECLARED.match(text)) and declared[1] not in '"\r ':
         # Excel hides this line, so its row numbers begin below it.
         delimiter, text = declared[1], text[declared.end() :]
@@ -26,7 +25,7 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: Limits) -> Grid:
         delimiter = max(DELIMITERS, key=lambda mark: _fit(text, mark, vocabulary))
     if '"' in text:
         text = re.sub(rf'" ++(?={re.escape(delimiter)}|\r|$)', '"', text, flags=re.MULTILINE)
-    grid, budget, tidy = Grid([], delimiter=delimiter), CellBudget(limits), TidyTexts()
+    grid, tidy = Grid([], name, delimiter, source="file"), TidyTexts()
     number = 0
     try:
         for number, record in enumerate(_records(text, delimiter, strict=True), start=1):

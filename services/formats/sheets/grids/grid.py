@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -10,8 +11,20 @@ from shopsched.services.formats.draft import refusal
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Path, fault_at, quoted
 from shopsched.solver_ext.schema.limits import Limits
 
-Cell = str | float | date | timedelta
-"""An empty cell is the empty text. Only a workbook has other types than text."""
+
+@dataclass(frozen=True)
+class Measure:
+    """A number that is shown with a unit of time, as a number format can show 1.5 h."""
+
+    number: float
+    unit_seconds: float
+
+    def __str__(self) -> str:
+        return cell_text(self.number)
+
+
+Cell = str | float | date | timedelta | Measure
+"""An empty cell is the empty text. A text file has no other type."""
 
 UNCALCULATED = "#UNCALCULATED"
 """Stands for a formula whose result the workbook does not store."""
@@ -21,6 +34,7 @@ FULL_WIDTH = {ord(char) + 0xFEE0: char for char in map(chr, range(0x21, 0x7F)) i
 FULL_WIDTH |= {ord("－"): "-", ord("．"): ".", ord("＿"): "_"}
 INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u202d\u2060\ufeff"))
 TIDYING = FULL_WIDTH | INVISIBLE
+NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*")
 TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping leading zeros
 
 
@@ -40,34 +54,60 @@ class Row(NamedTuple):
 @dataclass(frozen=True)
 class Grid:
     rows: list[Row]  # without the empty ones
-    name: str = ""  # in a workbook
+    name: str = ""  # in a workbook, or among several files
     delimiter: str = ""  # in a text file
+    source: str = "sheet"  # what has that name: a sheet, a file, or a key in JSON
     hidden: bool = False
+    is_turned: bool = False  # its rows are the file's columns
     hidden_rows: list[int] = field(default_factory=list)
 
     def fault(self, row: int, header: str | None, detail: str) -> Fault:
-        place = f"row {row}"
+        place = f"column {column_letters(row - 1)}" if self.is_turned else f"row {row}"
         path: Path = ("rows", row)
         if self.name:
-            place, path = f"sheet {quoted(self.name)}, {place}", ("sheets", self.name, *path)
+            place, path = (
+                f"{self.source} {quoted(self.name)}, {place}",
+                ("sheets", self.name, *path),
+            )
         if header is not None:
-            place, path = f"{place}, column {quoted(header)}", (*path, header)
+            place, path = (
+                f"{place}, {'row' if self.is_turned else 'column'} {quoted(header)}",
+                (*path, header),
+            )
         return fault_at(path, f"{place[0].upper()}{place[1:]}: {detail}")
 
     def refusal(self, row: int, header: str | None, detail: str) -> InvalidRequest:
         return InvalidRequest([self.fault(row, header, detail)])
 
     def within(self) -> str:
-        return f" in sheet {quoted(self.name)}" if self.name else ""
+        return f" in {self.source} {quoted(self.name)}" if self.name else ""
+
+    def fill_merged(self, column: int, top: int, bottom: int, budget: "CellBudget") -> None:
+        """A merged cell holds for each of its rows. It is not spread sideways, as titles are."""
+        first = bisect_left(self.rows, top, key=lambda row: row.number)
+        last = bisect_right(self.rows, bottom, key=lambda row: row.number)
+        if first < last and self.rows[first].number == top and column < len(self.rows[first].cells):
+            for row in self.rows[first + 1 : last]:
+                put(row.cells, column, self.rows[first].cells[column], budget)
 
 
 class CellBudget:
-    """Stops reading as soon as a file is larger than any request may be."""
+    """Stops reading as soon as the files are larger than any request may be."""
 
     def __init__(self, limits: Limits) -> None:
         self._most_rows = max(limits.alternatives, limits.operations) + 1000
+        self._most_bytes = self._bytes = limits.unpacked_bytes
         self._rows = self._most_rows
         self._cells = self._most_rows * CELLS_PER_ROW
+
+    def unpack(self, size: int) -> None:
+        """One allowance serves a zip and the workbooks in it."""
+        self._bytes -= size
+        if self._bytes < 0:
+            raise refusal(
+                f"The file unpacks to more than {self._most_bytes:,} bytes. "
+                "Remove the sheets that are not needed, or save the operations as CSV."
+            )
 
     def spend(self, cells: int, rows: int = 0) -> None:
         self._rows -= rows
@@ -77,6 +117,13 @@ class CellBudget:
                 f"The file has more than {self._most_rows:,} rows or "
                 f"{self._most_rows * CELLS_PER_ROW:,} cells."
             )
+
+
+def put(cells: list[Cell], index: int, value: Cell, budget: CellBudget) -> None:
+    padding = max(0, index + 1 - len(cells))
+    budget.spend(padding + 1)
+    cells.extend([""] * padding)
+    cells[index] = value
 
 
 class TidyTexts(dict[str, str]):
@@ -98,6 +145,10 @@ def tidy(text: str) -> str:
 
 def cell_text(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)  # Excel shows 15 digits
+
+
+def is_number(cell: Cell) -> bool:
+    return bool(NUMBER.fullmatch(cell)) if isinstance(cell, str) else not isinstance(cell, date)
 
 
 def column_letters(index: int) -> str:

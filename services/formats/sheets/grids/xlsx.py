@@ -1,19 +1,13 @@
 """Reads an xlsx workbook into grids.
 
-openpyxl's reader is not used: it takes the built-in date formats of Chinese Excel for numbers,
-shows an uncalculated formula as an empty cell, and is several times slower.
+No library serves. openpyxl takes the date formats of Chinese Excel for numbers, shows an
+uncalculated formula as an empty cell, and is slow; calamine drops number formats and hidden rows.
 """
 
 import re
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
-from functools import partial
-
-from openpyxl.styles.numbers import BUILTIN_FORMATS
-from openpyxl.utils.cell import column_index_from_string, range_boundaries
-from openpyxl.utils.escape import unescape
+from datetime import datetime
+from functools import cache
 
 from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.sheets.grids.grid import (
@@ -22,19 +16,21 @@ from shopsched.services.formats.sheets.grids.grid import (
     CellBudget,
     Grid,
     Row,
+    put,
     tidy,
 )
-from shopsched.services.formats.sheets.grids.package import Package, Visitor, open_package
-from shopsched.solver_ext.schema.limits import Limits
+from shopsched.services.formats.sheets.grids.number_formats import (
+    BUILT_IN,
+    EPOCHS,
+    NumberStyle,
+    number_style,
+)
+from shopsched.services.formats.sheets.grids.package import Package, Visitor
 
 Attributes = dict[str, str]
-NumberStyle = Callable[[float], Cell]
 
-EAST_ASIAN_FORMATS = dict.fromkeys([*range(27, 32), 36, *range(50, 55), 57, 58], "yyyy-mm-dd")
-EAST_ASIAN_FORMATS |= dict.fromkeys([*range(32, 36), 55, 56], "h:mm")
-FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^]]*\]|general|am/pm')
-EPOCHS = {False: datetime(1899, 12, 30), True: datetime(1904, 1, 1)}
-LONGEST_CLOCK_DAYS = 10_000  # a larger number under a time format is a date whose day is not shown
+ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+AREA = re.compile(r"([A-Z]+)(\d+):[A-Z]+(\d+)")
 
 
 @dataclass(frozen=True)
@@ -44,39 +40,39 @@ class _Book:
     budget: CellBudget
 
 
-def read_workbook(content: bytes, limits: Limits) -> list[Grid]:
-    with open_package(content, limits) as package:
-        roots = package.relations("") if "_rels/.rels" in package else {}
-        main = dict(roots.values()).get("officeDocument", "")
-        if not re.search(r"workbook\d*\.xml$", main):
-            raise refusal("The file is a zip, but not an xlsx workbook. Save it as xlsx or CSV.")
-        sheets: list[Attributes] = []
-        settings: Attributes = {}
-        package.walk(
-            main,
-            {
-                "sheet": lambda attributes, _: sheets.append(attributes),
-                "workbookPr": lambda attributes, _: settings.update(attributes),
-            },
+def read_xlsx(package: Package, budget: CellBudget) -> list[Grid]:
+    main = dict(package.relations("").values()).get("officeDocument", "")
+    if not re.search(r"workbook\d*\.xml$", main):
+        raise refusal(
+            "The file is an Office document, but not an xlsx workbook. Save it as xlsx or CSV."
         )
-        relations, budget = package.relations(main), CellBudget(limits)
-        parts = dict(relations.values())
-        epoch = EPOCHS[_is_set(settings, "date1904")]
-        book = _Book(
-            _strings(package, parts["sharedStrings"], budget) if "sharedStrings" in parts else [],
-            _styles(package, parts["styles"], epoch) if "styles" in parts else [],
-            budget,
-        )
-        grids = []
-        for sheet in sheets:
-            reference = {name.partition(":")[2]: value for name, value in sheet.items()}["id"]
-            # Popped, so that a thousand sheets cannot all name one large part.
-            kind, path = relations.pop(reference)
-            if kind == "worksheet":
-                grid = Grid([], sheet["name"], hidden=sheet.get("state", "visible") != "visible")
-                _SheetReader(book, grid).read(package, path)
-                grids.append(grid)
-        return grids
+    sheets: list[Attributes] = []
+    settings: Attributes = {}
+    package.walk(
+        main,
+        {
+            "sheet": lambda attributes, _: sheets.append(attributes),
+            "workbookPr": lambda attributes, _: settings.update(attributes),
+        },
+    )
+    relations = package.relations(main)
+    parts = dict(relations.values())
+    epoch = EPOCHS[_is_set(settings, "date1904")]
+    book = _Book(
+        _strings(package, parts["sharedStrings"], budget) if "sharedStrings" in parts else [],
+        _styles(package, parts["styles"], epoch) if "styles" in parts else [],
+        budget,
+    )
+    grids = []
+    for sheet in sheets:
+        reference = {name.partition(":")[2]: value for name, value in sheet.items()}["id"]
+        # Popped, so that a thousand sheets cannot all name one large part.
+        kind, path = relations.pop(reference)
+        if kind == "worksheet":
+            grid = Grid([], sheet["name"], hidden=sheet.get("state", "visible") != "visible")
+            _SheetReader(book, grid).read(package, path)
+            grids.append(grid)
+    return grids
 
 
 def _is_set(attributes: Attributes, name: str) -> bool:
@@ -86,7 +82,8 @@ def _is_set(attributes: Attributes, name: str) -> bool:
 def _text(runs: list[str]) -> str:
     text = "".join(runs)
     if "_x" in text:
-        text = unescape(text).encode(errors="replace").decode()  # _xD800_ is no character
+        text = ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
+        text = text.encode(errors="replace").decode()  # _xD800_ is no character
     return tidy(text)
 
 
@@ -111,7 +108,7 @@ def _strings(package: Package, path: str, budget: CellBudget) -> list[str]:
 
 
 def _styles(package: Package, path: str, epoch: datetime) -> list[NumberStyle]:
-    codes = BUILTIN_FORMATS | EAST_ASIAN_FORMATS
+    codes = dict(BUILT_IN)
     formats: list[int] = []
     styles: list[NumberStyle] = []
     package.walk(
@@ -119,7 +116,9 @@ def _styles(package: Package, path: str, epoch: datetime) -> list[NumberStyle]:
         {
             "numFmt": lambda found, _: codes.update({int(found["numFmtId"]): found["formatCode"]}),
             # Conditional formats come last and may reuse ids, so the cells' codes are kept here.
-            "cellXfs": lambda *_: styles.extend(_style(codes.get(n, ""), epoch) for n in formats),
+            "cellXfs": lambda *_: styles.extend(
+                number_style(codes.get(n, ""), epoch) for n in formats
+            ),
             "cellStyleXfs": lambda *_: formats.clear(),
             "xf": lambda found, _: formats.append(int(found.get("numFmtId", 0))),
         },
@@ -127,30 +126,11 @@ def _styles(package: Package, path: str, epoch: datetime) -> list[NumberStyle]:
     return styles
 
 
-def _style(code: str, epoch: datetime) -> NumberStyle:
-    """A workbook stores dates and durations as days; only the number format tells them apart."""
-    letters = FORMAT_LITERALS.sub("", code[:255].lower()).partition(";")[0]
-    has_time = "h" in letters or "s" in letters or "[m" in letters
-    if "y" in letters or "d" in letters or ("m" in letters and not has_time):
-        return partial(_moment, epoch, not has_time)
-    if has_time:
-        return partial(_clock, epoch)
-    if re.fullmatch("00+", code):
-        return lambda value: f"{value:0{len(code)}.0f}" if value.is_integer() else value
-    return float
-
-
-def _moment(epoch: datetime, shows_date_only: bool, days: float) -> Cell:
-    if not 0 <= days < 2_900_000:
-        return "#####"  # as Excel shows it
-    moment = epoch + timedelta(seconds=round(days * 86_400))
-    return moment.date() if shows_date_only and days.is_integer() else moment
-
-
-def _clock(epoch: datetime, days: float) -> Cell:
-    if abs(days) < LONGEST_CLOCK_DAYS:
-        return timedelta(milliseconds=round(days * 86_400_000))
-    return _moment(epoch, False, days)
+@cache
+def _column_number(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError("no column")
+    return sum(26**place * (ord(char) - 64) for place, char in enumerate(letters.upper()[::-1]))
 
 
 class _SheetReader:
@@ -181,7 +161,7 @@ class _SheetReader:
 
     def _close_cell(self, attributes: Attributes, _: str) -> None:
         letters = attributes.get("r", "").rstrip("0123456789")
-        self._column = column_index_from_string(letters) if letters else self._column + 1
+        self._column = _column_number(letters) if letters else self._column + 1
         value = self._value(attributes)
         self._runs.clear()
         self._has_formula = False
@@ -189,7 +169,7 @@ class _SheetReader:
             if self._column == len(self._cells) + 1:
                 self._cells.append(value)
             else:
-                self._put(self._cells, self._column - 1, value)
+                put(self._cells, self._column - 1, value, self._book.budget)
 
     def _value(self, attributes: Attributes) -> Cell:
         stored, kind = "".join(self._runs), attributes.get("t", "n")
@@ -204,12 +184,6 @@ class _SheetReader:
             return "TRUE" if stored == "1" else "FALSE"
         return _text(self._runs)
 
-    def _put(self, cells: list[Cell], index: int, value: Cell) -> None:
-        padding = max(0, index + 1 - len(cells))
-        self._book.budget.spend(padding + 1)
-        cells.extend([""] * padding)
-        cells[index] = value
-
     def _close_row(self, attributes: Attributes, _: str) -> None:
         self._row_number = int(attributes.get("r", self._row_number + 1))
         if self._cells:
@@ -220,13 +194,6 @@ class _SheetReader:
         self._cells, self._column = [], 0
 
     def _fill_merged(self, attributes: Attributes, _: str) -> None:
-        """A merged cell holds for each of its rows. It is not spread sideways, as titles are."""
-        column, top, _, bottom = range_boundaries(attributes["ref"])
-        if not (column and top and bottom):
-            return
-        rows = self._grid.rows
-        first = bisect_left(rows, top, key=lambda row: row.number)
-        last = bisect_right(rows, bottom, key=lambda row: row.number)
-        if first < last and rows[first].number == top and column <= len(rows[first].cells):
-            for row in rows[first + 1 : last]:
-                self._put(row.cells, column - 1, rows[first].cells[column - 1])
+        if area := AREA.fullmatch(attributes["ref"]):
+            column, top, bottom = _column_number(area[1]) - 1, int(area[2]), int(area[3])
+            self._grid.fill_merged(column, top, bottom, self._book.budget)

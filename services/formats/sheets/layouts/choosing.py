@@ -1,109 +1,78 @@
-"""Tells which sheet holds the operations, and what the others are for."""
+"""Tells which grids hold the operations, and in which layout."""
+
+from collections.abc import Callable
+from functools import partial
 
 from shopsched.services.formats.draft import listing, refusal
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.grids.grid import Grid
-from shopsched.services.formats.sheets.layouts.wide import first_wide_row, is_step, read_wide
-from shopsched.services.formats.sheets.tables.findings import Findings
-from shopsched.services.formats.sheets.tables.table import Table, find_header, read_table
-from shopsched.services.formats.sheets.vocabulary import names
-from shopsched.services.formats.sheets.vocabulary.headers import Vocabulary, name_key
+from shopsched.services.formats.sheets.layouts.changeovers import old_families
+from shopsched.services.formats.sheets.layouts.kinds import kind_by_name
+from shopsched.services.formats.sheets.layouts.long import long_layout, no_operations
+from shopsched.services.formats.sheets.layouts.matrices import matrix_layout
+from shopsched.services.formats.sheets.layouts.pairs import pairs_layout
+from shopsched.services.formats.sheets.layouts.two_matrices import two_matrices_layout
+from shopsched.services.formats.sheets.layouts.unfolding import Layout
+from shopsched.services.formats.sheets.layouts.wide import wide_layout
+from shopsched.services.formats.sheets.tables.table import Table
+from shopsched.services.formats.sheets.vocabulary.headers import Rank, Vocabulary
+from shopsched.services.formats.sheets.vocabulary.phrases import name_key
 from shopsched.solver_ext.schema.faults import quoted
 
-SHEET_KINDS = Vocabulary(names.SHEETS)
-FURTHER_SHEETS = {
-    "machines": Vocabulary(names.MACHINES),
-    "shifts": Vocabulary(names.SHIFTS),
-    "holidays": Vocabulary(names.HOLIDAYS),
-    "downtime": Vocabulary(names.DOWNTIME),
-    "setups": Vocabulary(names.SETUPS),
-    "settings": Vocabulary(names.SETTINGS),
-}
 
-
-def operations_grid(grids: list[Grid], vocabulary: Vocabulary, wanted: str | None) -> Grid:
-    filled = [grid for grid in grids if grid.rows]
-    if not filled:
-        raise refusal("The file is empty.")
-    if wanted is not None and filled[0].name:
-        for grid in filled:
-            if name_key(grid.name) == name_key(wanted):
-                return grid
-        sheets = listing(quoted(grid.name) for grid in filled)
-        raise refusal(f"There is no sheet {quoted(wanted)} with rows, only {sheets}.", "/sheet")
-    shown = [grid for grid in filled if not grid.hidden] or filled
-    possible = [grid for grid in shown if not _kind(grid)] or shown
-    likely = [grid for grid in possible if _has_operations(grid, vocabulary)]
-    if len(likely) > 1:
-        sheets = listing(quoted(grid.name) for grid in likely)
-        raise refusal(f"The sheets {sheets} each hold operations. Pick one with {option('sheet')}.")
-    return likely[0] if likely else max(possible, key=lambda grid: len(grid.rows))
-
-
-def operations_table(grid: Grid, vocabulary: Vocabulary) -> Table:
-    first_wide = _first_wide(grid, vocabulary)
-    if first_wide is not None:
-        table = read_wide(grid, vocabulary, first_wide)
+def operations_layout(tables: list[Table], vocabulary: Vocabulary, wanted: str | None) -> Layout:
+    """The surest layout that any table has. Two tables that are as sure are asked about."""
+    shown = [table for table in tables if not table.grid.hidden] or tables
+    if wanted is not None and tables[0].grid.name:
+        possible = [_named(tables, wanted)]
     else:
-        if all(len(row.cells) == 1 for row in grid.rows) and not grid.name:
-            raise refusal("The file is not JSON, a sheet with columns, or a benchmark file.")
-        table = read_table(grid, vocabulary, find_header(grid, vocabulary))
-    for role, header in vocabulary.chosen.items():
-        if header and role not in table.columns:
-            detail = f"there is no column {quoted(header)}, which {option('columns')} names."
-            raise grid.refusal(table.header_row, None, detail)
-    hint = f'Name them with {option("columns")}, as in "job=Auftrag,machine=Anlage,duration=Zeit".'
-    table.require(["job"], ["machine"], ["duration", "unit_duration"], hint=hint)
-    if not table.row_numbers:
-        raise grid.refusal(table.header_row, None, "no operations follow the header.")
-    return table
+        possible = [t for t in shown if not kind_by_name(t.grid, Rank.VAGUE)] or shown
+    attempts: list[Callable[[Table], Layout | None]] = [
+        partial(pairs_layout, vocabulary=vocabulary),
+        partial(long_layout, least=Rank.VAGUE),
+        lambda table: wide_layout(table.grid, vocabulary),
+        partial(long_layout, least=Rank.LOOSE),
+        partial(long_layout, least=Rank.GUESSED),
+    ]
+    for attempt in attempts:
+        if found := _only(list(filter(None, map(attempt, possible)))):
+            return found
+    matrices = [table for table in shown if not _is_of_changeovers(table)]
+    pair = two_matrices_layout([table.grid for table in matrices], vocabulary)
+    if pair and (wanted is None or any(t.grid.name == possible[0].grid.name for t in pair.sources)):
+        return pair
+    single = (matrix_layout(table, vocabulary) for table in possible if table in matrices)
+    if found := _only(list(filter(None, single))):
+        return found
+    likeliest = max(possible, key=_likeness)
+    likeliest.kind = "operations"
+    if all(len(row.cells) == 1 for row in likeliest.grid.rows) and not likeliest.grid.name:
+        raise refusal("The file is not JSON, a sheet with columns, or a benchmark file.")
+    raise no_operations(likeliest)
 
 
-def further_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
-    tables: dict[str, Table] = {}
-    ignored = []
-    for grid in grids:
-        kind = _kind(grid)
-        if not grid.rows or kind == "help":
-            continue
-        if kind is None or grid.hidden:
-            ignored.append(quoted(grid.name) + (" (hidden)" if grid.hidden else ""))
-        elif kind in tables:
-            both = f"{quoted(tables[kind].grid.name)} and {quoted(grid.name)}"
-            raise refusal(f"The sheets {both} both give the {kind}. Rename or remove one.")
-        else:
-            vocabulary = FURTHER_SHEETS[kind]
-            table = read_table(grid, vocabulary, find_header(grid, vocabulary))
-            if table.row_numbers:
-                tables[kind] = table
-            elif not table.columns:
-                ignored.append(f"{quoted(grid.name)} (no header)")
-    if ignored:
-        known = ", ".join(kind.capitalize() for kind in FURTHER_SHEETS)
-        findings.warn(f"Ignored sheets: {listing(ignored)}. The sheets that are read: {known}.")
-    return tables
+def _named(tables: list[Table], wanted: str) -> Table:
+    for table in tables:
+        if name_key(table.grid.name) in (name_key(wanted), name_key(wanted.rpartition(".")[0])):
+            return table
+    sheets = listing(quoted(table.grid.name) for table in tables)
+    raise refusal(f"There is no sheet {quoted(wanted)} with rows, only {sheets}.", "/sheet")
 
 
-def _kind(grid: Grid) -> str | None:
-    meaning = SHEET_KINDS.meaning(grid.name)
-    return meaning.role if meaning else None
+def _only(layouts: list[Layout]) -> Layout | None:
+    if len(layouts) > 1:
+        grids: list[Grid] = [layout.sources[0].grid for layout in layouts]
+        names = listing(quoted(grid.name) for grid in grids)
+        raise refusal(
+            f"The {grids[0].source}s {names} each hold operations. Pick one with {option('sheet')}."
+        )
+    return layouts[0] if layouts else None
 
 
-def _header_roles(grid: Grid, vocabulary: Vocabulary) -> set[str]:
-    meanings = map(vocabulary.meaning, grid.rows[find_header(grid, vocabulary)].cells)
-    return {meaning.role for meaning in meanings if meaning}
+def _is_of_changeovers(table: Table) -> bool:
+    return kind_by_name(table.grid, Rank.GUESSED) == "setups" or bool(old_families(table))
 
 
-def _first_wide(grid: Grid, vocabulary: Vocabulary) -> int | None:
-    """Under a header with a column of machines, "Mill (2)" is a machine and not an operation."""
-    roles, first = _header_roles(grid, vocabulary), first_wide_row(grid)
-    if first is None or "machine" not in roles:
-        return first
-    several_steps = sum(map(is_step, grid.rows[first].cells)) > 1
-    return first if several_steps and not roles & {"duration", "unit_duration"} else None
-
-
-def _has_operations(grid: Grid, vocabulary: Vocabulary) -> bool:
-    roles = _header_roles(grid, vocabulary)
-    is_long = "machine" in roles and bool(roles & {"duration", "unit_duration"})
-    return is_long or _first_wide(grid, vocabulary) is not None
+def _likeness(table: Table) -> tuple[int, bool, int]:
+    signs = sum(map(table.has, ("machine", "duration", "unit_duration", "operation")))
+    return signs, not table.has("quantity", "due"), len(table.row_numbers)

@@ -1,115 +1,180 @@
-"""The layout of papers and textbooks: one row a job, with cells such as 2(14)."""
+"""Cells that hold a machine with its time, as 2(14) does: one to a column, or a route in one."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from functools import lru_cache
 
 from shopsched.services.formats.sheets.grids.grid import Cell, Grid, Row, cell_text
-from shopsched.services.formats.sheets.tables.table import Column, Table, read_table
+from shopsched.services.formats.sheets.layouts.unfolding import (
+    OF_AN_OPERATION,
+    Layout,
+    Pick,
+    by_number,
+    caption_unit,
+    check_one_row_a_job,
+    claim,
+    form_of,
+    name_jobs,
+    rows_are_operations,
+    time_role,
+    unfolded,
+)
+from shopsched.services.formats.sheets.tables.roles import read_table
+from shopsched.services.formats.sheets.tables.table import Column, Table
+from shopsched.services.formats.sheets.values.lists import ARROW
 from shopsched.services.formats.sheets.vocabulary.headers import (
     HEADER_SEARCH_ROWS,
-    STEP_OR_NAME_ROLE,
-    Meaning,
     Rank,
     Vocabulary,
-    name_key,
-    without_unit,
 )
-from shopsched.services.formats.sheets.vocabulary.names import NOTHING
+from shopsched.services.formats.sheets.vocabulary.names import SPANS, STEP_OR_NAME
+from shopsched.services.formats.sheets.vocabulary.phrases import name_key
+from shopsched.services.formats.sheets.vocabulary.terms import NOTHING
 from shopsched.solver_ext.schema.faults import quoted
 
-CHOICE = re.compile(r"([^()（）/|]{1,100})[(（]( ?-?\d[^()（）]{0,40})[)）]")
-STEP = re.compile(rf"{CHOICE.pattern}(?: ?[/|]{CHOICE.pattern})*+")
-UNFOLDED = "operation", "machine", "duration"
+_NAME = r"[^()（）\[\]【】/|;；、→>]"
+_AMOUNT = r"\d{1,15}(?:[.,]\d{1,9}(?![\d(\[:]))?(?: ?(?:min|h|s|d|分钟|小时)(?![a-z\d]))?"
+CHOICES = [
+    re.compile(rf"(?![,，])({_NAME}{{1,100}})[(（\[【]( ?-?\d[^()（）\[\]【】]{{0,40}})[)）\]】]"),
+    re.compile(r"[(（\[] ?([^()（）\[\],，:]{1,100})[,，:]( ?-?\d[^()（）\[\],]{0,40})[)）\]]"),
+    re.compile(rf"([^()（）\[\]/|;；、→>,，:：=]{{1,100}})[:：=] ?({_AMOUNT})"),
+    re.compile(rf"([^\W\d][\w.]{{0,40}}(?: \d+(?= \d))?) ({_AMOUNT})(?= ?(?:{ARROW})|$)"),
+]
+"""M2(6) or M2[6]; (M2, 6); M2:6; and between arrows, M2 6."""
+BETWEEN = re.compile(
+    rf" ?(?:(?P<then>{ARROW})|(?P<either>[/|｜]|or |或)|(?P<next>[-–—,，;；、]))? ?"
+)
 REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "备注"}
+MAY_HOLD_STEPS = {"route", "operation", STEP_OR_NAME, *OF_AN_OPERATION}
+LONGEST_ROUTE = 50_000
 
-Unnamed = tuple[str, list[Cell]]
-"""The header and the cells of a column that has no role."""
-
-
-class Choice(NamedTuple):
-    row: int
-    header: str
-    operation: str
-    machine: str
-    duration: str
+Choice = tuple[str, str, str]
+"""What joins it to the one before (a group of BETWEEN), its machine and its time."""
 
 
-def first_wide_row(grid: Grid) -> int | None:
-    """A title may end in a year in brackets, but only a job's row has one after its first cell."""
-    rows = grid.rows[:HEADER_SEARCH_ROWS]
-    return next((i for i, row in enumerate(rows) if any(map(is_step, row.cells[1:]))), None)
-
-
-def read_wide(grid: Grid, vocabulary: Vocabulary, first: int) -> Table:
-    """The table that the sheet would be with one row an operation."""
-    first = _first_job(grid, vocabulary, first)
-    header = _header(grid, vocabulary, first)
-    table = read_table(replace(grid, rows=[header, *grid.rows[first:]]), vocabulary, 0)
-    step_columns = _step_columns(table.unknown)
-    step_headers = {header for header, _ in step_columns}
-    _check_jobs(table)
-    choices = [
-        choice
-        for index in range(len(table.row_numbers))
-        for choice in _choices(table, step_columns, index)
-    ]
-    if not choices:
-        raise grid.refusal(header.number, None, "no column holds cells such as 2(14).")
-    columns = {
-        role: column._replace(cells=[column.cells[choice.row] for choice in choices])
-        for role, column in table.columns.items()
-    }
-    unit = without_unit(choices[0].header.casefold())[1]
-    for role in UNFOLDED:
-        cells = [getattr(choice, role) for choice in choices]
-        columns[role] = Column(choices[0].header, cells, Meaning(role, Rank.USUAL, unit))
-    return replace(
-        table,
-        row_numbers=[table.row_numbers[choice.row] for choice in choices],
-        columns=columns,
-        unknown=[column for column in table.unknown if column[0] not in step_headers],
-        headers_by_row={role: [choice.header for choice in choices] for role in UNFOLDED},
-    )
+def wide_layout(grid: Grid, vocabulary: Vocabulary) -> Layout | None:
+    first = _first_job(grid, vocabulary)
+    if first is None:
+        return None
+    above = grid.rows[: max(0, first - 1)]
+    rows = [*above, _header(grid, first), *grid.rows[first:]]
+    table = read_table(replace(grid, rows=rows), vocabulary, len(above))
+    columns = _step_columns(table)
+    cells = [cell for column in columns for cell in column.cells[:100] if cell not in NOTHING]
+    if not cells or 2 * sum(map(is_step, cells)) < len(cells):
+        return None
+    # Under a header with a column of machines, "Mill (2)" is a machine and not an operation.
+    machines = table.columns.get("machine")
+    if machines and machines.meaning.rank > Rank.LOOSE and len(columns) == 1:
+        has_time = table.has("duration", "unit_duration")
+        if has_time or columns[0].position != machines.position:
+            return None
+    others = {role for role, c in table.columns.items() if c.position != columns[0].position}
+    if columns[0].meaning.role in SPANS and others & {"machine", "route"}:
+        return None  # [3, 4] is the times of two machines
+    description = "a route in one cell" if len(columns) == 1 else "a column for each step"
+    return Layout([table], f"{description}, as machine(time)", lambda: _unfold(table, columns))
 
 
 def is_step(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(STEP.fullmatch(cell))
+    return isinstance(cell, str) and bool(_choices(cell))
 
 
-def _choices(table: Table, step_columns: list[Unnamed], row: int) -> Iterator[Choice]:
-    number = table.row_numbers[row]
-    steps = [(header, cells[row]) for header, cells in step_columns if cells[row] not in NOTHING]
-    if not steps:
-        raise table.grid.refusal(number, None, "the job has no operations such as 2(14).")
-    for position, (header, cell) in enumerate(steps, start=1):
-        if not is_step(cell):
-            detail = f"{quoted(cell_text(cell))} is not of the form machine(duration), as 2(14) is."
-            raise table.grid.refusal(number, header, detail)
-        for machine, duration in CHOICE.findall(cell_text(cell)):
-            yield Choice(row, header, str(position), machine.strip(), duration.strip())
+@lru_cache(4096)
+def _choices(text: str) -> list[Choice]:
+    if len(text) > LONGEST_ROUTE or re.fullmatch(r"[-\d./ T]*\d:\d\d(:\d\d)?\S*", text):
+        return []
+    for pattern in CHOICES if re.search(ARROW, text) else CHOICES[:-1]:
+        for inner in (text, text[1:-1]) if text[:1] + text[-1:] in ("[]", "{}") else (text,):
+            if found := _cut(inner, pattern):
+                return found
+    return []
 
 
-def _step_columns(columns: list[Unnamed]) -> list[Unnamed]:
+def _cut(text: str, pattern: re.Pattern[str]) -> list[Choice]:
+    found, at, link = [], 0, "next"
+    while choice := pattern.match(text, at):
+        found.append((link, choice[1].strip(" '\""), choice[2].strip()))
+        between = BETWEEN.match(text, choice.end())
+        if choice.end() == len(text) or not between:
+            return found
+        at, link = between.end(), between.lastgroup or "next"
+    return found if at == len(text) and link == "next" else []
+
+
+def _unfold(table: Table, columns: list[Column]) -> Table:
+    unit = caption_unit(table)
+    claim(table, columns, "route", unit)
+    table.free([table.columns[role] for role in OF_AN_OPERATION if table.has(role)])
+    name_jobs(table)
+    is_one_step = len(columns) == 1 and rows_are_operations(table)
+    if not is_one_step:
+        check_one_row_a_job(table)
+        table.columns.pop("operation", None)
+    alternating = {"either", "next"} if is_one_step or len(columns) > 1 else {"either"}
+    if not is_one_step and _bars_part_steps(columns):
+        alternating = set()
+    timed = time_role(columns)
+    picks = [
+        pick
+        for row in range(len(table.row_numbers))
+        for pick in _picks(table, columns, row, alternating, timed)
+    ]
+    return unfolded(table, picks, unit)
+
+
+def _bars_part_steps(columns: list[Column]) -> bool:
+    """In a column called a route, where nothing else parts one step from the next."""
+    links = {choice[0] for text in columns[0].texts() for choice in _choices(text)[1:]}
+    is_route = columns[0].meaning.role in ("route", "operation", STEP_OR_NAME)
+    return len(columns) == 1 and is_route and links == {"either"}
+
+
+def _picks(
+    table: Table, columns: list[Column], row: int, alternating: set[str], timed: str
+) -> Iterator[Pick]:
+    filled = [column for column in columns if column.cells[row] not in NOTHING]
+    if not filled:
+        detail = "the job has no operations such as 2(14)."
+        raise table.grid.refusal(table.row_numbers[row], None, detail)
+    for column in filled:
+        text = cell_text(column.cells[row])
+        if not (choices := _choices(text)):
+            detail = f"{quoted(text)} is not of the form machine(duration), as 2(14) is."
+            raise column.refusal(row, detail)
+        for number, (link, machine, time) in enumerate(choices):
+            cells = {"machine": (column, machine), timed: (column, time)}
+            yield Pick(row, number > 0 and link in alternating, dict(cells))
+
+
+def _step_columns(table: Table) -> list[Column]:
     """Where the headers are numbered, as "Op 1" is, they tell the columns and their order."""
-    filled = [c for c in columns if any(map(is_step, c[1])) and name_key(c[0]) not in REMARKS]
-    forms = {header: re.sub(r"\d+", "0", header.casefold()) for header, _ in columns}
-    usual = {forms[header] for header, _ in filled}
+    columns = [
+        column
+        for column in table.found
+        if column.meaning.role in MAY_HOLD_STEPS or column.meaning.rank is Rank.GUESSED
+    ]
+    filled = [
+        c for c in columns if any(map(is_step, c.cells)) and name_key(c.header) not in REMARKS
+    ]
+    routes = [column for column in filled if column.meaning.role == "route"]
+    usual = {form_of(column.header) for column in filled}
     if len(usual) != 1 or "0" not in min(usual):
-        return filled
-    steps = [column for column in columns if forms[column[0]] in usual]
-    return sorted(steps, key=lambda column: [int(n) for n in re.findall(r"\d{1,9}", column[0])])
+        return routes if len(routes) == 1 and routes[0] is filled[-1] else filled
+    return by_number([column for column in columns if form_of(column.header) in usual])
 
 
-def _roles(row: Row, vocabulary: Vocabulary) -> list[str | None]:
-    return [meaning.role if (meaning := vocabulary.meaning(cell)) else None for cell in row.cells]
+def _first_job(grid: Grid, vocabulary: Vocabulary) -> int | None:
+    """A title may end in a year in brackets, but only a job's row has one after its first cell.
 
-
-def _first_job(grid: Grid, vocabulary: Vocabulary, first: int) -> int:
-    """The jobs may begin higher up, with one that is mistyped or has a single operation."""
-    rows = grid.rows
-    headers = [at for at in range(first) if "job" in _roles(rows[at], vocabulary)]
+    The jobs may begin higher up, with one that is mistyped or has a single operation.
+    """
+    rows = grid.rows[:HEADER_SEARCH_ROWS]
+    first = next((at for at, row in enumerate(rows) if any(map(is_step, row.cells[1:]))), None)
+    if first is None:
+        return None
+    headers = [at for at in range(first) if _is_header(rows[at], vocabulary)]
     while first and rows[first - 1].cells[0] != "" and first - 1 not in headers:
         if not headers and not (
             is_step(rows[first - 1].cells[0]) and is_step(rows[first].cells[0])
@@ -119,33 +184,13 @@ def _first_job(grid: Grid, vocabulary: Vocabulary, first: int) -> int:
     return first
 
 
-def _header(grid: Grid, vocabulary: Vocabulary, first: int) -> Row:
-    """The row above the jobs, if it is a header, with a name for every column.
+def _is_header(row: Row, vocabulary: Vocabulary) -> bool:
+    return any(m and m.role in ("job", "product") for m in map(vocabulary.meaning, row.cells))
 
-    The first column holds the jobs unless another says so, or it holds operations itself.
-    """
+
+def _header(grid: Grid, first: int) -> Row:
+    """The row above the jobs if it is a header, as wide as they are."""
     width = max(len(row.cells) for row in grid.rows[first:])
     above = grid.rows[first - 1] if first else Row(grid.rows[0].number, [])
     cells = above.cells if sum(cell != "" for cell in above.cells) > 1 else []
-    header = Row(above.number, [*map(cell_text, cells), *[""] * (width - len(cells))])
-    roles = _roles(header, vocabulary)
-    for index, role in enumerate(roles):
-        if role in (STEP_OR_NAME_ROLE, *UNFOLDED):
-            header.cells[index] = ""
-    if "job" not in roles and not is_step(grid.rows[first].cells[0]):
-        header.cells[0] = vocabulary.chosen.get("job", "Job")
-    return header
-
-
-def _check_jobs(table: Table) -> None:
-    if "job" not in table.columns:
-        names: list[Cell] = [f"J{n}" for n in range(1, len(table.row_numbers) + 1)]
-        table.columns["job"] = Column("Job", names, Meaning("job", Rank.USUAL))
-    header, cells, _ = table.columns["job"]
-    seen: dict[Cell, int] = {}
-    for number, cell in zip(table.row_numbers, cells, strict=True):
-        if cell in NOTHING:
-            raise table.grid.refusal(number, header, "the job has no name.")
-        if seen.setdefault(cell, number) != number:
-            detail = f"job {quoted(cell_text(cell))} already has row {seen[cell]}."
-            raise table.grid.refusal(number, header, detail)
+    return Row(above.number, [*map(cell_text, cells), *[""] * (width - len(cells))])

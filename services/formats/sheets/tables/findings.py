@@ -15,12 +15,14 @@ class Origin(NamedTuple):
 class Findings:
     def __init__(self) -> None:
         self.warnings: list[str] = []
+        self.tables: list[Table] = []  # as the files hold them, whether they were used or not
         self.origins: dict[Path, Origin] = {}
         self._faults: list[tuple[tuple[str, int], Fault]] = []
         self._faulty_rows: set[tuple[str, int]] = set()
 
     def warn(self, warning: str) -> None:
-        self.warnings.append(warning)
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def fault(
         self, table: Table, index: int, role: str | None, detail: str, *, quiet: bool = False

@@ -4,8 +4,9 @@ import re
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.grids.grid import Cell, Grid, Row, cell_text
-from shopsched.services.formats.sheets.vocabulary.headers import MOST_HEADERS, name_key
-from shopsched.services.formats.sheets.vocabulary.names import DITTO, NOTHING, TOTALS, UNIT_SECONDS
+from shopsched.services.formats.sheets.vocabulary.headers import MOST_HEADERS
+from shopsched.services.formats.sheets.vocabulary.phrases import name_key
+from shopsched.services.formats.sheets.vocabulary.terms import DITTO, NOTHING, TOTALS, UNIT_SECONDS
 from shopsched.solver_ext.schema.faults import quoted
 
 

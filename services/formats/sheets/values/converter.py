@@ -10,6 +10,7 @@ from shopsched.services.formats.options import ReadOptions, TimeUnit, option
 from shopsched.services.formats.sheets.grids.grid import (
     Cell,
     CellError,
+    Measure,
     OpenQuestion,
     cell_text,
 )
@@ -23,16 +24,14 @@ from shopsched.services.formats.sheets.values.day_numbers import (
 )
 from shopsched.services.formats.sheets.values.numbers import Numbers, plain
 from shopsched.services.formats.sheets.values.words import identifier, undamaged
-from shopsched.services.formats.sheets.vocabulary.names import NOTHING
+from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, POINTS, SPANS
+from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_NAMES
 from shopsched.solver_ext.schema.faults import quoted
 from shopsched.solver_ext.worktime.clock import SECONDS_IN
 
 Value = TypeVar("Value")
 Point = float | str
 
-SPANS = {"duration", "unit_duration", "lag", "default_setup"}
-POINTS = {"release", "due", "window", "window_start", "window_end", "from", "to", "date"}
-AMOUNTS = {"quantity", "tardiness_weight", "earliness_weight"}
 WINDOW = re.compile(
     r"[(\[]?(.+?)(?: ?(?:\.\.|~|;|至|到) ?| to | - |, )(.+?)[)\]]?|([\d.,]+)-([\d.,]+)"
 )
@@ -92,6 +91,22 @@ class Converter:
     def amounts(self, table: Table, role: str) -> list[float | None]:
         return self.column(table, role, self._numbers.number)
 
+    def rates(self, table: Table, role: str) -> list[float | None]:
+        """Costs for each time unit. They are by the hour unless the header says otherwise."""
+        column = table.columns.get(role)
+        share = SECONDS_IN[self.time_unit] / ((column and column.meaning.unit_seconds) or 3600)
+        if column and not (
+            column.is_empty or column.meaning.unit_seconds or "hour" in column.header.lower()
+        ):
+            self._findings.warn(f"{quoted(column.header)} was read as a cost for each hour.")
+        return self.column(table, role, lambda cell: _rounded(self.number(cell) * share))
+
+    def number(self, cell: Cell) -> float:
+        return self._numbers.number(cell)
+
+    def span(self, table: Table, role: str, cell: Cell) -> float:
+        return self._span(table.columns[role], cell)
+
     def steps(self, table: Table, role: str) -> list[str | None]:
         return self.column(table, role, self._step)
 
@@ -140,6 +155,7 @@ class Converter:
         seconds = self._numbers.seconds(cell, column.meaning.unit_seconds)
         if seconds is not None:
             self._has_lengths = True
+            self._note_other_unit(column, cell)
             return _rounded(seconds / unit)
         number = self._numbers.number(cell)
         if column.meaning.unit_seconds:
@@ -147,6 +163,18 @@ class Converter:
         if column.header not in self._unitless:
             self._note_unitless(column)
         return number
+
+    def _note_other_unit(self, column: Column, cell: Cell) -> None:
+        stated = column.meaning.unit_seconds
+        if (
+            isinstance(cell, Measure)
+            and stated not in (None, cell.unit_seconds)
+            and not column.headers
+        ):
+            self._findings.warn(
+                f"Cells under {quoted(column.header)} are in {UNIT_NAMES[cell.unit_seconds]}s, "
+                "and were read so."
+            )
 
     def _note_unitless(self, column: Column) -> None:
         """A unit in the durations' header holds for other columns, but not the other way round."""

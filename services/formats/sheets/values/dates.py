@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.grids.grid import Cell, CellError, OpenQuestion, cell_text
 from shopsched.services.formats.sheets.values.numbers import LONGEST_NUMBER, plain
-from shopsched.services.formats.sheets.vocabulary.names import DAY_GROUPS, MONTHS, WEEKDAYS
+from shopsched.services.formats.sheets.vocabulary.terms import DAY_GROUPS, MONTHS, WEEKDAYS
 from shopsched.solver_ext.schema.faults import quoted
 
 ORDERS = ("dmy", "mdy", "ymd")

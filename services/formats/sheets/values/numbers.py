@@ -5,8 +5,14 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 
 from shopsched.services.formats.options import option
-from shopsched.services.formats.sheets.grids.grid import Cell, CellError, OpenQuestion, cell_text
-from shopsched.services.formats.sheets.vocabulary.names import UNIT_SECONDS
+from shopsched.services.formats.sheets.grids.grid import (
+    Cell,
+    CellError,
+    Measure,
+    OpenQuestion,
+    cell_text,
+)
+from shopsched.services.formats.sheets.vocabulary.terms import UNIT_SECONDS
 from shopsched.solver_ext.schema.faults import quoted
 
 MARKS = {"point": ".", "comma": ","}
@@ -65,6 +71,8 @@ class Numbers:
     def number(self, cell: Cell) -> float:
         if isinstance(cell, float):
             return cell
+        if isinstance(cell, Measure):
+            return cell.number
         if isinstance(cell, date):
             raise CellError(f"expected a number, found the date {cell}. Did Excel convert it?")
         if not self._chosen and SIMPLE.fullmatch(str(cell)):
@@ -102,6 +110,8 @@ class Numbers:
         """The length of a time that has a unit of its own, as 1:30 and "90 min" do."""
         if isinstance(cell, timedelta):
             return cell.total_seconds()
+        if isinstance(cell, Measure):
+            return cell.number * cell.unit_seconds
         if not isinstance(cell, str) or SIMPLE.fullmatch(cell):
             return None
         text = plain(cell)

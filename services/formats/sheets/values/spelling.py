@@ -31,12 +31,27 @@ class Spellings:
 
     def _unified(self, names: list[str | None], known: dict[str, str]) -> list[str | None]:
         by_use = [name for name, _ in Counter(names).most_common()]
-        first = {name: known.setdefault(_loose(name), name) for name in by_use if name}
+        first = {name: known.setdefault(loose(name), name) for name in by_use if name}
         self._changed |= {name: same for name, same in first.items() if name != same}
         return [name and first[name] for name in names]
 
 
-def _loose(name: str) -> str:
+class Matcher:
+    """Finds the name that another table means, whose case, spaces or leading zeros may differ."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._names = dict.fromkeys(names)
+        self._by_key = {self._key(name): name for name in reversed(self._names)}
+
+    def __call__(self, name: str) -> str | None:
+        return name if name in self._names else self._by_key.get(self._key(name))
+
+    @staticmethod
+    def _key(name: str) -> str:
+        return re.sub(r"^0+(?=\d+$)|(?<=\d)\.0$", "", loose(name))
+
+
+def loose(name: str) -> str:
     return name.casefold().replace(" ", "").removesuffix(".")
 
 
@@ -45,16 +60,16 @@ def warn_of_lookalikes(
 ) -> None:
     """Joining two jobs would mix their routes, so they stay apart, with a warning."""
     first: dict[str, str] = {}
-    twins = [job for job in jobs if first.setdefault(_loose(job), job) != job]
+    twins = [job for job in jobs if first.setdefault(loose(job), job) != job]
     if twins:
-        pairs = listing(f"{quoted(first[_loose(job)])} and {quoted(job)}" for job in twins)
+        pairs = listing(f"{quoted(first[loose(job)])} and {quoted(job)}" for job in twins)
         findings.warn(f"These look alike, but were read as different jobs: {pairs}.")
     known = dict.fromkeys(filter(None, machines))
     for name in known:
-        parts = re.split(r" ?[/,;|、，] ?| or ", name)
+        parts = re.split(r" ?[+&] ?| and ", name)
         if len(parts) > 1 and any(part in known for part in parts):
             findings.warn(
-                f"{quoted(name)} was read as one machine. For alternatives, give each machine a "
-                "row with the same job and step."
+                f"{quoted(name)} was read as one machine. For alternatives, write | between them. "
+                "What a step needs besides its machine is a tool."
             )
             return

@@ -4,7 +4,7 @@ import re
 from datetime import date, timedelta
 
 from shopsched.services.formats.sheets.grids.grid import UNCALCULATED, Cell, CellError, cell_text
-from shopsched.services.formats.sheets.vocabulary.names import YES_OR_NO
+from shopsched.services.formats.sheets.vocabulary.terms import YES_OR_NO
 from shopsched.solver_ext.schema.faults import quoted
 
 EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,8}[!?]|##+)")

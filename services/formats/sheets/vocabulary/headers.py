@@ -1,123 +1,149 @@
 """Tells what a header means, and in which unit its column is."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from enum import IntEnum
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
 from shopsched.services.formats.draft import listing, refusal
-from shopsched.services.formats.sheets.vocabulary.names import UNIT_SECONDS
+from shopsched.services.formats.sheets.vocabulary import names as usual
+from shopsched.services.formats.sheets.vocabulary.phrases import (
+    PIECE_WORDS,
+    UNIT_WORDS,
+    Phrase,
+    guessings,
+    name_key,
+    phrase,
+    shortenings,
+)
 from shopsched.solver_ext.schema.faults import quoted
 
 HEADER_SEARCH_ROWS = 50
 LONGEST_HEADER = 80
 MOST_HEADERS = 500
-STEP_OR_NAME_ROLE = "operation or name"
+REMEMBERED_HEADERS = 4096
 
-BRACKETS = re.compile(r"[(\[【]([^)\]】]*)[)\]】]")
-PER_PIECE = re.compile(
-    r"(/|(?<![a-z])per|每)[\s_]*(pieces?|pcs?|units?|part|item|ea|件|个)(?![a-z])"
-)
 ID_ENDING = re.compile(r"(id|no|nr|num|number|code|编号|编码|代码|編號|号|號)$")
-UNIT_ENDING = re.compile(
-    rf"(?:[\s_]in)?(?:[\W_]+|(?<=[^\x00-\x7f])(?=[a-z]|分钟|小时))({'|'.join(UNIT_SECONDS)})[\W_]*$"
-)
-FORMAT_NOTE = re.compile(r"[hms:]+:[ms]+|[ymd]+[-/.][ymd]+[-/.][ymd]+[ hms:]*|optional|required|")
+NEVER_TIMED = {"job", "operation", usual.STEP_OR_NAME, "machine", "product", "route", "worker"}
+# "Machine description" is no step's name, "product weight" no cost, and "job sequence" no step.
+NOT_AFTER = {
+    "name": re.compile(""),
+    "unit": re.compile(""),
+    "tardiness_weight": re.compile("product|part|item|total|batch|lot|产品|总"),
+    "operation": re.compile("(job|order|lot|batch|machine|工单|订单|工件)(?!.*(step|op|工序))"),
+}
+
+Choices = Mapping[str, list[str]]
+"""The option `columns`: the headers for each role. With none, no column has that role."""
 
 
 class Rank(IntEnum):
-    VAGUE = 0
-    USUAL = 1
-    CHOSEN = 2  # by the user
+    GUESSED = 0  # taken only where a table cannot be read without it
+    LOOSE = 1
+    VAGUE = 2
+    USUAL = 3
+    CHOSEN = 4  # by the user
 
 
 class Meaning(NamedTuple):
-    role: str
-    rank: Rank
+    role: str  # empty for none
+    rank: Rank = Rank.USUAL
     unit_seconds: float | None = None
     remark: str | None = None  # what stands in brackets and is no unit
 
 
-def name_key(text: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
-
-
 class Vocabulary:
-    def __init__(self, names: Mapping[str, str], chosen: str | None = None) -> None:
-        """`chosen` is the option `columns`. In it, `due=` says that no column is the due date."""
-        self.chosen = _parse_choices(chosen, names) if chosen else {}
-        self._chosen_roles = {name_key(text): role for role, text in self.chosen.items() if text}
+    def __init__(self, names: Mapping[str, str], choices: Choices | None = None) -> None:
+        self.chosen = {role: texts for role, texts in (choices or {}).items() if role in names}
+        self.roles = [role for role in names if role != usual.STEP_OR_NAME]
+        self._chosen_roles = {
+            name_key(text): role for role, texts in self.chosen.items() for text in texts
+        }
         self._known: dict[str, Meaning] = {}
-        for role, spellings in names.items():
-            usual, _, vague = spellings.partition("|")
-            for rank, group in ((Rank.VAGUE, vague), (Rank.USUAL, usual)):
+        for rank in (Rank.LOOSE, Rank.VAGUE, Rank.USUAL):
+            for role, spellings in names.items():
+                group = f"{spellings}||".split("|")[Rank.USUAL - rank]
                 keys = filter(None, map(name_key, group.split(",")))
                 self._known |= dict.fromkeys(keys, Meaning(role, rank))
+        self._remembered = lru_cache(REMEMBERED_HEADERS)(self._meaning)
+
+    def guess(self, header: object) -> Meaning:
+        """The likeliest meaning, however unsure."""
+        if not isinstance(header, str) or not 0 < len(header) <= LONGEST_HEADER:
+            return Meaning("", Rank.GUESSED)
+        return self._remembered(header)
 
     def meaning(self, header: object) -> Meaning | None:
-        if not isinstance(header, str) or not 0 < len(header) <= LONGEST_HEADER:
-            return None
-        text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header)  # timeInMins
-        text, per_piece = PER_PIECE.subn("", unicodedata.normalize("NFKC", text).casefold())
-        name, unit, remark = without_unit(text)
-        if role := self._chosen_roles.get(name_key(header)):
-            return Meaning(role, Rank.CHOSEN, unit, remark)
-        if role := self._chosen_roles.get(name_key(name)):
-            return Meaning(role, Rank.USUAL, unit, remark)
-        known = next(self._matches(name, remark), None)
-        if known is None:
-            return None
-        if remark and next(self._matches(remark, None), None) == known:
-            remark = None  # a translation
-        role = "unit_duration" if per_piece and known.role == "duration" else known.role
-        return None if role in self.chosen else Meaning(role, known.rank, unit, remark)
+        meaning = self.guess(header)
+        return meaning if meaning.rank > Rank.GUESSED else None
 
     def recognised(self, cells: Iterable[object]) -> int:
         """How many different roles these cells would name if they were headers."""
         meanings = map(self.meaning, islice(cells, MOST_HEADERS))
         return len({meaning.role for meaning in meanings if meaning})
 
-    def _matches(self, name: str, remark: str | None) -> Iterator[Meaning]:
+    def _meaning(self, header: str) -> Meaning:
+        parts = phrase(header)
+        unit, remark = parts.unit_seconds, parts.remark
+        for text in (header, parts.name):
+            if role := self._chosen_roles.get(name_key(text)):
+                return Meaning(role, Rank.CHOSEN, unit, remark)
+        bare = phrase(re.sub(r"[(\[（].*", "", header))
+        for role, rank in self._candidates(parts):
+            if bare.unit_seconds and role in NEVER_TIMED:  # "machine hours", or "Machine D"
+                continue
+            if remark and any(known.role == role for known in self._exact(remark, None)):
+                remark = None  # a translation
+            if role == "duration" and (parts.per_piece or PIECE_WORDS & {*parts.words}):
+                role = "unit_duration"
+            if self.chosen.get(role) != []:
+                return Meaning(role, rank, unit, remark)
+            break
+        return Meaning("", Rank.GUESSED, unit, remark)
+
+    def _candidates(self, parts: Phrase) -> Iterator[tuple[str, Rank]]:
+        yield from (known[:2] for known in self._exact(parts.name, parts.remark))
+        words = [
+            word for word in parts.words if word not in UNIT_WORDS and word not in ("min", "数")
+        ]
+        if parts.words[:1] == ["min"] and words:
+            return  # a minimum
+        timed = [word for word in words if word not in PIECE_WORDS]
+        readings = [words, timed]
+        if parts.unit_seconds:  # "run hours" is a time, though it has no word for one
+            readings += [[*timed, "time" if "".join(timed).isascii() else "时间"]]
+        for rank, shorten in ((Rank.LOOSE, shortenings), (Rank.GUESSED, guessings)):
+            for reading in readings:
+                for known in filter(None, map(self._known.get, shorten(reading))):
+                    barred = known.role in NOT_AFTER and NOT_AFTER[known.role].match(parts.name)
+                    if not barred and (reading is words or known.role in usual.SPANS):
+                        yield known.role, rank
+
+    def _exact(self, name: str, remark: str | None) -> Iterator[Meaning]:
         key = name_key(name)
         spellings = [key]
         if re.search("[\u4e00-\u9fff]", key):  # perhaps in two languages, as "设备 Machine"
-            spellings += [
-                re.sub("[a-z]", "", key),
-                re.sub("[^a-z]", "", key + name_key(remark or "")),
-            ]
+            spellings += [re.sub("[^a-z]", "", key + name_key(remark or ""))]
+            if not re.fullmatch("[^a-z]*[a-z][^a-z]*", key):  # 机器A is one machine
+                spellings.insert(1, re.sub("[a-z]", "", key))
         for spelling in spellings:
             for form in (spelling, ID_ENDING.sub("", spelling)):
                 if form in self._known:
                     yield self._known[form]
 
 
-def without_unit(text: str) -> tuple[str, float | None, str | None]:
-    unit, remark = None, None
-    for inside in BRACKETS.findall(text):
-        note = re.sub(r"^(in |unit:|单位:?)", "", inside.strip()).strip(" .")
-        if note in UNIT_SECONDS:
-            unit = UNIT_SECONDS[note]
-        elif not FORMAT_NOTE.fullmatch(note):
-            remark = note
-    name = BRACKETS.sub(" ", text).strip()
-    if ending := UNIT_ENDING.search(name):
-        return name[: ending.start()], UNIT_SECONDS[ending[1]], remark
-    return name, unit or UNIT_SECONDS.get(name), remark
-
-
-def _parse_choices(text: str, names: Mapping[str, str]) -> dict[str, str]:
-    roles = [role for role in names if role != STEP_OR_NAME_ROLE]
-    choices = {}
-    for pair in re.split(r"[,;，](?=\s*[A-Za-z_ ]+=)", text):
+def parse_choices(text: str | None, roles: Collection[str] = usual.DESCRIPTIONS) -> Choices:
+    choices: dict[str, list[str]] = {}
+    for pair in re.split(r"[,;，](?=\s*[A-Za-z_ ]+=)", text) if text else ():
         left, equals, header = pair.partition("=")
         role = left.strip().lower().replace(" ", "_")
-        if not equals or role not in roles or role in choices:
+        if not equals or role not in roles:
             raise refusal(
-                f"{quoted(pair)} is not of the form column=header, each column named once. "
-                f"The columns are {listing(roles)}.",
+                f"{quoted(pair)} is not of the form column=header. "
+                f"The columns are {listing(roles, most=100)}.",
                 "/columns",
             )
-        choices[role] = header.strip()
+        choices.setdefault(role, []).extend(filter(None, [header.strip()]))
     return choices

@@ -1,43 +1,80 @@
 """The usual names of columns and sheets, in English and Chinese.
 
 Case, spaces and punctuation do not count, and a name may end in "id", "no", "code", 号 or 编码.
-Names after a `|` are vague: they are used only where no column has a name from before it.
+Names after a `|` are vague, and those after a second one loose: each group is used only where no
+column has a name from an earlier one. `phrases.py` has the words that may stand beside a name.
 """
 
 _JOB = """job, work order, order, wo, production order, manufacturing order, mo, shop order,
     job order, prod order, 工单, 工件, 订单, 作业, 生产订单, 生产工单, 制造订单, 任务单, 派工单,
-    工令, 工單, 訂單 | job name, order name, 工件名称, 工单名称, 订单名称"""
-_MACHINE = """machine, work center, work centre, workstation, resource, equipment, wc, station,
-    设备, 机器, 工作中心, 机床, 机台, 工位, 工作站, 资源, 加工设备, 設備, 機器, 機台
-    | machine name, work center name, resource name, equipment name, workstation name,
-    设备名称, 机器名称, 工作中心名称, 机床名称"""
+    工令, 工單, 訂單 | job name, order name, 工件名称, 工单名称, 订单名称
+    | lot, batch, workpiece, ticket, project, po, so, 批次, 批, 单号, 生产单, 制令, 项目"""
+_PRODUCT = """product, item, part, sku, article, 产品, 零件, 物料, 料号, 品号, 產品
+    | product name, item name, part name, product type, part type, job type, model, material,
+    产品名称, 零件名称, 物料名称, 品名, 型号, 产品型号, 产品类型, 图号, 货号
+    | style, recipe, 款号"""
+_CENTRES = "work center, work centre, wc, 工作中心"
+_GROUPS = """machine group, machine type, machine pool, resource group, equipment group,
+    equipment type, work cell, 设备组, 机器组, 设备类型, 机器类型, 设备类别, 资源组"""
+_MACHINES = """machine, workstation, resource, equipment, station,
+    设备, 机器, 机床, 机台, 工位, 工作站, 资源, 加工设备, 設備, 機器, 機台"""
+_MACHINE_NAMES = """machine name, resource name, equipment name, workstation name,
+    设备名称, 机器名称, 机床名称"""
+_MACHINE = f"""{_MACHINES}, {_CENTRES} | {_MACHINE_NAMES}, work center name, 工作中心名称
+    | {_GROUPS}, mach, mc, mch, device, processor, work ctr, production line, 产线, 生产线"""
 _DURATION = """duration, run time, processing time, process time, proc time, operation time,
     op time, machining time, duration expected, expected duration, planned duration,
     planned time, 加工时间, 加工时长, 加工工时, 工序时间, 工序工时, 作业时间, 时长, 加工時間
-    | time, run, work, seconds, minutes, mins, hours, hrs, standard time, 工时, 时间, 耗时, 工時"""
+    | time, run, work, seconds, minutes, mins, hours, hrs, standard time, 工时, 时间, 耗时, 工時
+    | dur, pt, p time, processing, fixed time, 用时, 工期, 历时, 時間, 持续时间"""
+_SETUP = """setup, setup time, setup duration, changeover, changeover time, 换型时间, 准备时间,
+    准备工时, 换模时间, 调机时间, 换线时间, 切换时间, 调整时间, 设置时间, 准终工时, 準備時間
+    | prep time, preparation time, make ready, 准备, 换型, 换模, 调机, 换型工时, 装夹时间"""
 _CALENDAR = "calendar, shift pattern, shift model, 日历, 工作日历, 班制 | shifts, pattern"
 _FROM = "from, start, begin, start time, starts, 开始, 开始时间, 从, 起 | start date, 开始日期"
 _TO = "to, end, until, finish, end time, ends, 结束, 结束时间, 到, 至, 止 | end date, 结束日期"
+_STEP = """step, sequence, seq, op seq, operation sequence, routing step, position, pos,
+    operation no, operation number, operation id, op no, op number, op id,
+    工序号, 工序编号, 工序序号, 工序顺序, 工步号, 顺序, 步骤, 工序號 | 序号, 序號, idx
+    | operation order, op order, step order, task order, 次序, 道次"""
+_WORKERS = """operator, worker, person, employee, staff, crew, labour, labor, skill,
+    人员, 操作工, 操作员, 工人, 员工, 技能, 工种, 班组"""
+_TOOLS = "tool, tooling, mould, mold, die, fixture, jig, 模具, 工装, 夹具, 工具, 刀具"
+_COST_RATE = "cost rate, cost per, hourly rate, hourly cost, 费率, 小时费率 | rate, wage"
+
+STEP_OR_NAME = "operation or name"
+"""The role of headers under which shops put step numbers, or names such as "Drill"."""
 
 OPERATIONS = {
     "job": _JOB,
-    "operation": """step, sequence, seq, op seq, operation sequence, routing step, position, pos,
-        operation no, operation number, operation id, op no, op number, op id,
-        工序号, 工序编号, 工序序号, 工序顺序, 工步号, 顺序, 步骤, 工序號 | 序号, 序號, idx""",
+    "operation": _STEP,
     "name": """operation name, op name, step name, task name, operation description,
         工序名称, 工序描述, 工序内容, 工序名稱 | name, description, 名称, 描述""",
+    STEP_OR_NAME: """operation, op, oper, task, process, activity, 工序, 工步, 任务
+        | | stage, phase, 阶段""",
     "machine": _MACHINE,
     "duration": _DURATION,
     "unit_duration": """unit duration, unit time, cycle time, piece time, 单件工时, 单件时间,
-        单件加工时间, 单位工时, 單件工時 | 节拍""",
+        单件加工时间, 单位工时, 單件工時 | 节拍 | cycle, ct, takt, takt time, 节拍时间, 循环时间""",
+    "setup": _SETUP,
+    "unit": "time unit, 时间单位, 工时单位 | unit, uom, 单位",
+    "route": """route, routing, machine sequence, machine order, process route, 工艺路线, 加工路线,
+        路线, 机器顺序, 设备顺序, 工艺流程 | path, flow, 路径, 工艺""",
+    "product": _PRODUCT,
     "quantity": """quantity, qty, order quantity, order qty, lot size, batch size, pieces, pcs,
-        数量, 订单数量, 计划数量, 生产数量, 工单数量, 批量, 數量 | amount, 件数""",
+        数量, 订单数量, 计划数量, 生产数量, 工单数量, 批量, 數量 | amount, 件数
+        | demand, units, order size, 需求量, 订货量, 订单量, 产量""",
     "release": """release, release date, release time, earliest start, earliest start date,
         ready time, ready date, arrival, arrival time, available from, not before,
-        释放时间, 释放日期, 投放时间, 到达时间, 最早开始, 最早开始时间, 最早开工时间, 下达日期""",
+        释放时间, 释放日期, 投放时间, 到达时间, 最早开始, 最早开始时间, 最早开工时间, 下达日期
+        | | arrival date, released, ready, 到达日期, 到达时刻, 到达, 释放, 投放日期, 下达时间,
+        就绪时间, 最早开始日期, 最早开工日期, 可开工日期""",
     "due": """due, due date, due time, due by, deadline, date deadline, delivery date, need date,
         required date, 交货期, 交期, 需求日期, 交货日期, 交付日期, 截止日期, 截止时间, 交货时间,
-        交貨期 | delivery, expected delivery date, promised date, ship date""",
+        交貨期 | delivery, expected delivery date, promised date, ship date
+        | need by, needed by, required by, promise date, requested date, date due, 交付期,
+        交付时间, 交货日, 到期日, 到期时间, 完工期限, 期限, 要求完成日期, 要求完工日期""",
+    "hard_deadline": "hard deadline, firm deadline, must finish by, 硬性交期, 硬截止, 硬性截止日期",
     "window": "window, due window, delivery window, time window, 交货窗口, 交货期窗口, 时间窗",
     "window_start": """window start, window from, due window start, due window from, due from,
         earliest due, earliest due date, earliest delivery, 最早交货期, 最早交期, 窗口开始""",
@@ -45,26 +82,67 @@ OPERATIONS = {
         latest due, latest due date, latest delivery, 最晚交货期, 最迟交货期, 最晚交期, 窗口结束""",
     "tardiness_weight": """tardiness weight, late weight, lateness weight, tardiness penalty,
         late penalty, tardiness cost, 拖期权重, 延期权重, 拖期惩罚, 延迟权重
-        | weight, weights, 权重""",
+        | weight, weights, 权重 | priority weight""",
     "earliness_weight": """earliness weight, early weight, earliness penalty, early penalty,
         earliness cost, 提前权重, 提前惩罚""",
     "family": """family, setup family, product family, part family, setup group, changeover group,
         产品族, 零件族, 换型组, 换型族, 族 | 系列, 产品系列""",
     "lag": """lag, lag time, time lag, transport time, transfer time, move time, cooling time,
         间隔时间, 转运时间, 运输时间, 冷却时间, 滞后时间 | wait time, wait after, 等待时间""",
+    "max_lag": """max lag, maximum lag, max wait, maximum wait, max wait time, longest wait,
+        最长等待, 最长等待时间, 最大等待时间, 最大间隔""",
+    "transfer": """transfer, transfer lot, transfer batch, transfer quantity, transfer qty,
+        send ahead, send ahead quantity, overlap quantity, 转移批量, 转运批量, 流转批量""",
+    "follows": "follows, follows step, after step, previous step, 紧前工序, 前置工序, 前道工序",
     "after": """after, after job, after jobs, predecessor, predecessors, depends on,
         前置工单, 紧前工单, 前置订单, 前置作业, 前置工件""",
+    "parent": """parent order, parent job, parent work order, parent wo, 父订单, 父工单, 上级订单,
+        上级工单, 上层工单, 母工单 | parent, goes into, feeds, assembly order, 父级, 上级, 父项""",
+    "step_after": "step after, step needs, step waits for, 工序前置工单",
+    "step_release": "step release, material ready, material date, 物料到位时间, 齐套日期",
+    "booked": "booked, booked start, booked for, fixed start, 预约开始, 固定开始时间",
     "pausable": "pausable, interruptible, can pause, 可中断, 可暂停",
+    "uses": "uses, 占用资源",
+    "worker": f"| {_WORKERS}",
+    "tool": f"| {_TOOLS}",
+    "size": "load size, size in load, 装载量, 占用容量",
+    "cost": "operation cost, step cost, 工序成本, 工序费用 | cost, 成本, 费用",
 }
-STEP_OR_NAME = "operation, op, oper, task, process, activity, 工序, 工步, 任务"
-"""Shops put step numbers under these headers, or names such as "Drill"."""
-
+COMPONENTS = {
+    "parent": f"""parent, assembly, parent product, parent item, parent part, parent sku,
+        parent material, finished good, 父件, 母件, 父项, 父物料, 上级物料, 父产品, 成品, 总成
+        | | {_PRODUCT.replace("|", ",")}""",
+    "component": """component, child, subassembly, child product, child item, child part,
+        child sku, child material, component product, component item, component part,
+        component sku, 子件, 子项, 子物料, 下级物料, 子产品, 组件, 部件, 零部件""",
+    "per_parent": """quantity per, qty per, per parent, qty per parent, quantity per parent,
+        qty per assembly, usage, 用量, 单位用量, 单台用量, 单耗 | quantity, qty, amount, 数量""",
+}
 MACHINES = {
-    "machine": f"id, {_MACHINE}, name, 名称",
+    "machine": f"id, {_MACHINES} | {_MACHINE_NAMES}, name, 名称 | member, mach, device, 成员",
+    "centre": f"""{_CENTRES}, {_GROUPS} | work center name, 工作中心名称
+        | group, pool, center, centre, cell, type, department, 组, 类型, 车间""",
     "calendar": _CALENDAR,
     "initial_family": "initial family, current family, set up for, 初始产品族, 当前产品族",
     "default_setup": """default setup, default setup time, default changeover, 默认换型时间
         | setup, setup time, changeover, 换型时间""",
+    "stations": """stations, places, number of machines, no of machines, num machines, n machines,
+        machine count, parallel machines, 台数, 工位数, 设备数量, 机器数量, 设备台数
+        | capacity, count, quantity, qty, units, 数量""",
+    "batch_size": "batch size, load size, load capacity, 炉容量, 装炉量, 每炉数量",
+    "cost_rate": _COST_RATE,
+    "uses": "uses, 占用资源",
+    "worker": f"| {_WORKERS}",
+    "setup_uses": "setup uses, 换型占用资源 | setter, 调机员",
+}
+RESOURCES = {
+    "resource": f"""id, resource, 资源, 姓名, 工号, {_TOOLS}, operator, worker, person, employee,
+        人员, 操作工, 操作员, 工人, 员工 | name, 名称""",
+    "kind": "kind, 类别 | type, 类型",
+    "skills": "skills, skill, qualifications, can do, 技能, 工种",
+    "capacity": "count, headcount, capacity, how many, 人数, 数量 | quantity, qty, number",
+    "calendar": f"{_CALENDAR}, shift, 班次",
+    "cost_rate": _COST_RATE,
 }
 SHIFTS = {
     "calendar": _CALENDAR,
@@ -74,12 +152,26 @@ SHIFTS = {
     "to": _TO,
 }
 HOLIDAYS = {"calendar": _CALENDAR, "date": "date, day, 日期 | holiday, 节假日, 假日"}
-DOWNTIME = {"machine": _MACHINE, "from": _FROM, "to": _TO}
+DOWNTIME = {"machine": f"{_MACHINE}, who, person, tool", "from": _FROM, "to": _TO}
 SETUPS = {
     "machine": _MACHINE,
-    "from": "from, from family, previous, 从, 前产品族, 原产品族",
-    "to": "to, to family, next, 到, 至, 后产品族, 新产品族",
-    "duration": f"setup, setup time, changeover, changeover time, 换型时间, 准备时间, {_DURATION}",
+    "from": """from, from family, previous, 从, 前产品族, 原产品族
+        | from product, from item, from part, from job, product from, 前产品, 原产品, 从产品""",
+    "to": """to, to family, next, 到, 至, 后产品族, 新产品族
+        | to product, to item, to part, to job, product to, 后产品, 新产品, 到产品""",
+    "duration": f"{_SETUP.partition('|')[0]}, {_DURATION}",
+}
+ACTUALS = {
+    "job": _JOB,
+    "operation": f"operation, op, 工序, {_STEP}",
+    "machine": _MACHINE,
+    "station": "station",
+    "resources": "resources, uses, people and tools",
+    "start": "actual start, 实际开始, 实际开始时间 | start, started, start time, 开始, 开始时间",
+    "end": "actual end, 实际结束, 实际结束时间 | end, ended, finish, end time, 结束, 结束时间",
+    "start_at": "start at, starts at, started at",
+    "end_at": "end at, ends at, ended at",
+    "remaining": "remaining, remaining time, time left, 剩余时间, 剩余工时",
 }
 SETTINGS = {"setting": "setting, key, option, 设置, 参数", "value": "value, 值, 取值"}
 SETTING_NAMES = {
@@ -94,55 +186,65 @@ SHEETS = {
     "shifts": "shifts, shift, calendars, calendar, 班次, 班次表, 日历, 工作日历",
     "holidays": "holidays, holiday, 节假日, 假日",
     "downtime": "downtime, downtimes, maintenance, 停机, 停机时间, 检修, 维护",
-    "setups": "setups, setup, setup times, changeovers, changeover, 换型, 换型时间, 换模",
+    "setups": f"""setups, setup, setup times, changeovers, changeover, 换型, 换型时间, 换模
+        | | {_SETUP.replace("|", ",")}, 切换, 换线""",
     "settings": "settings, 设置",
     "help": "help, 帮助",
+    "orders": f"| | {_JOB.replace('|', ',')}, demand, 需求",
+    "components": "| | bom, bill of material, component, structure, 物料清单, 产品结构",
+    "people": f"| | people, personnel, {_WORKERS}",
+    "tools": f"| | {_TOOLS}",
 }
 
-UNITS = {
-    0.001: "ms, msec, milliseconds, 毫秒",
-    1: "s, sec, secs, second, seconds, sek, 秒, 秒钟",
-    60: "m, min, mins, minute, minutes, minuten, 分, 分钟, 分鐘",
-    3600: "h, hr, hrs, hour, hours, std, stunden, 时, 小时, 小時",
-    86_400: "d, day, days, tage, 天, 日",
-    604_800: "w, wk, week, weeks, 周",
-}
-UNIT_SECONDS = {name: seconds for seconds, names in UNITS.items() for name in names.split(", ")}
+# The roles whose cells are lengths of time, points in time, and plain numbers.
+SPANS = {"duration", "unit_duration", "setup", "lag", "max_lag", "default_setup", "remaining"}
+POINTS = {"release", "due", "hard_deadline", "window", "window_start", "window_end"}
+POINTS |= {"step_release", "booked", "from", "to", "date", "start", "end", "start_at", "end_at"}
+AMOUNTS = {"quantity", "tardiness_weight", "earliness_weight", "transfer", "size", "cost"}
+AMOUNTS |= {"cost_rate", "batch_size", "per_parent"}
 
-_MONTHS = """jan january januar, feb february februar, mar march mär märz, apr april, may mai,
-    jun june juni, jul july juli, aug august, sep sept september, oct october okt oktober,
-    nov november, dec december dez dezember"""
-MONTHS = {name: n for n, names in enumerate(_MONTHS.split(","), start=1) for name in names.split()}
-_WEEKDAYS = """mon monday mo 1 一, tue tuesday tues tu 2 二, wed wednesday we 3 三,
-    thu thursday thur thurs th 4 四, fri friday fr 5 五, sat saturday sa 6 六,
-    sun sunday su 7 日 天"""
-WEEKDAYS = [names.split() for names in _WEEKDAYS.split(",")]
-DAY_GROUPS = {
-    **dict.fromkeys(["weekdays", "workdays", "工作日"], "mon-fri"),
-    **dict.fromkeys(["weekend", "weekends", "周末"], "sat-sun"),
-    **dict.fromkeys(["daily", "every day", "all", "每天"], "mon-sun"),
+# The roles that hold for a whole job, and so may stand in a table of orders.
+OF_A_JOB = [
+    *("product", "quantity", "release", "due", "hard_deadline", "window", "window_start"),
+    *("window_end", "tardiness_weight", "earliness_weight", "family", "after", "parent"),
+]
+
+DESCRIPTIONS = {
+    "job": "The job or order",
+    "operation": "The step's number",
+    "name": "The step's name",
+    "machine": "The machine, or a list of machines that can do it",
+    "duration": "Time for the whole order",
+    "unit_duration": "Time for each piece",
+    "setup": "Setup time, counted with the operation",
+    "unit": "The unit of the row's times",
+    "route": "The job's whole route",
+    "product": "The product, which links an order to its routing",
+    "quantity": "Pieces in the order",
+    "release": "The job's earliest start",
+    "due": "Due date",
+    "hard_deadline": "A hard deadline, which outranks the objective",
+    "window": "Due window, in one cell",
+    "window_start": "Opening of the due window",
+    "window_end": "Close of the due window",
+    "tardiness_weight": "Cost of a time unit late",
+    "earliness_weight": "Cost of a time unit early",
+    "family": "Setup family",
+    "lag": "Least wait after the step",
+    "max_lag": "Longest wait after the step",
+    "transfer": "Pieces that move on together, so that steps overlap",
+    "follows": "The steps that this one follows",
+    "after": "Jobs that must be finished first",
+    "parent": "The order that this one goes into",
+    "step_after": "Jobs that must be finished before this step",
+    "step_release": "This step's earliest start",
+    "booked": "The start for which this step is booked",
+    "pausable": "Whether the step may pause for a break",
+    "uses": "People, skills and tools that the step needs",
+    "worker": "People or skills that the step needs",
+    "tool": "Tools that the step needs",
+    "size": "The room that it takes in an oven's load",
+    "cost": "Cost of running the step there",
+    "component": "A component of the parent",
+    "per_parent": "Components in each parent",
 }
-YES_OR_NO = {
-    **dict.fromkeys(["yes", "y", "true", "1", "是"], True),
-    **dict.fromkeys(["no", "n", "false", "0", "否"], False),
-}
-NOTHING = {
-    "",
-    "-",
-    "--",
-    "–",
-    "—",
-    "——",
-    "/",
-    "n/a",
-    "N/A",
-    "NULL",
-    "null",
-    "None",
-    "NaN",
-    "nan",
-    "无",
-}
-DITTO = {"同上", "〃"}
-EVERY = {"*", "all", "any", "全部", "所有"}
-TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "合计", "总计", "小计"}

@@ -95,9 +95,9 @@ def test_families_lags_and_predecessors():
 
 
 def test_lookalikes_do_not_pass_silently():
-    sheet = "job,machine,duration\nA,mill1,1\nA,Mill 1,1\na,Mill 1,1\na,Saw/Mill 1,1\n"
+    sheet = "job,machine,duration\nA,mill1,1\nA,Mill 1,1\na,Mill 1,1\na,Saw+Mill 1,1\n"
     assert routes(sheet)["A"] == [("Mill 1", 1), ("Mill 1", 1)]
-    for warning in ['"mill1" as "Mill 1"', 'jobs: "A" and "a"', '"Saw/Mill 1" was read as one']:
+    for warning in ['"mill1" as "Mill 1"', 'jobs: "A" and "a"', '"Saw+Mill 1" was read as one']:
         assert warning in warnings(sheet)
 
 

@@ -51,7 +51,7 @@ def test_the_built_in_date_formats_of_chinese_excel():
     assert read(chinese)["jobs"][0]["due"] == "2027-03-04"
 
 
-@pytest.mark.parametrize("code", ['0.0 "days"', "#,##0_);[Red](#,##0)", "0.00E+00", r"0\h"])
+@pytest.mark.parametrize("code", ['0.0 "pieces"', "#,##0_);[Red](#,##0)", "0.00E+00", r"0\ \m\i\n"])
 def test_a_number_with_letters_in_its_format_is_a_number(code):
     assert routes(workbook(formatted("D2", code), Plan=OPERATIONS)) == ROUTES
 
@@ -154,4 +154,15 @@ def test_entities_and_other_zips_are_refused():
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("content.xml", "<office/>")
-    assert "not an xlsx workbook" in refusal(packed.getvalue())
+    assert "no spreadsheet" in refusal(packed.getvalue())
+
+
+@pytest.mark.parametrize(
+    "code", ['0.0 "h"', r"0.0\ \h", 'General" hrs"', '0.0"小时"', '[Blue]0.0" h/pc";-0.0']
+)
+def test_a_unit_in_the_number_format_counts(code):
+    book = workbook(formatted("C2", code), Plan="Job,Machine,Time\nA,Saw,1.5")
+    assert routes(book) == {"A": [("Saw", 90)]}
+    book = workbook(formatted("C2", code), Plan="Job,Machine,Time (min)\nA,Saw,1.5")
+    assert routes(book) == {"A": [("Saw", 90)]}
+    assert "are in hours" in warnings(book)

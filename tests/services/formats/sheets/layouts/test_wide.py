@@ -40,3 +40,20 @@ def test_the_wide_layout_takes_the_columns_of_a_job():
 def test_faults_in_the_wide_layout(old, new, pointer):
     sheet = (CASES / "sheet-wide.csv").read_text(encoding="utf-8").replace(old, new)
     assert [fault.pointer for fault in faults(sheet)] == [pointer]
+
+
+@pytest.mark.parametrize(
+    "route",
+    [
+        *(f"M2[6]{mark}M1[9]" for mark in ["->", " → ", " > ", "-", ",", "; ", " ", "、", "|"]),
+        *["M2(6) => M1(9)", "M2（6）→M1（9）", "M2:6, M1:9", "M2=6;M1=9", "M2:6|M1:9"],
+        *["(M2,6) (M1,9)", "[('M2', 6), ('M1', 9)]", "M2 6 > M1 9", "M2(6 min) > M1(0.15 h)"],
+    ],
+)
+def test_a_whole_route_in_one_cell(route):
+    assert routes(f'Job,Routing,Due\nA,"{route}",20\n') == {"A": [("M2", 6), ("M1", 9)]}
+
+
+def test_a_route_may_have_alternatives_and_be_a_products():
+    files = {"r.csv": "Product,Route\nP,Saw 1(6)/Saw 2(7) -> QC(1)", "o.csv": "Order,Product\nA,P"}
+    assert routes(files) == {"A": [[("Saw 1", 6), ("Saw 2", 7)], ("QC", 1)]}

@@ -137,3 +137,97 @@ def test_a_column_can_be_switched_off():
 
 def test_numbers_between_tabs_are_a_sheet_and_not_a_benchmark():
     assert routes("job\tmachine\tduration\n1\t1\t5\n1\t2\t3\n") == {"1": [("1", 5), ("2", 3)]}
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "lot_id,operation_no,assigned_machine,processing_minutes",
+        "Production Order Number,Routing Step No,Eligible Machines,Planned Run Time",
+        "jobRef,opIndex,machineID,stdProcTime",
+        "batch_code,step_order,required_work_centre,machine_minutes",
+        "生产批次号,工序顺序号,分配机器,标准加工时间",
+        "订单编号,工序序号,可选设备列表,加工分钟数",
+    ],
+)
+def test_a_word_more_or_less(header):
+    assert routes(f"{header}\n{ROWS}") == ROUTES
+    assert warnings(f"{header}\n{ROWS}") == ""
+
+
+def test_a_guess_is_made_only_for_what_is_needed_and_is_reported():
+    sheet = f"job,step,bottleneck machine,cutting time\n{ROWS}"
+    assert routes(sheet) == ROUTES
+    assert '"cutting time" was read as the duration' in warnings(sheet)
+    assert "no column for" in refusal(f"job,step,machine,start time\n{ROWS}")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "scrap qty",
+        "actual time",
+        "total time",
+        "machine hours",
+        "order date",
+        "job sequence",
+        "part weight",
+        "product",
+        "operator",
+        "cost",
+        "hours per day",
+    ],
+)
+def test_a_column_that_only_sounds_familiar_changes_nothing(header):
+    assert job(header, "7") == job("x", "7")
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("hours_per_unit", "hour"),
+        ("run_hours_per_unit", "hour"),
+        ("Hrs/pc", "hour"),
+        ("sec_per_piece", "second"),
+        ("unit_run_hours", "hour"),
+        ("cycle_seconds", "second"),
+        ("每件小时", "hour"),
+        ("单件加工小时数", "hour"),
+        ("min per unit", "minute"),
+    ],
+)
+def test_the_unit_may_stand_anywhere_in_the_header(header, unit):
+    request = read(f"job,machine,{header},qty\nA,Saw,1.5,40\n")
+    assert (request["time_unit"], request["jobs"][0]["operations"][0]["unit_duration"]) == (
+        unit,
+        1.5,
+    )
+
+
+def test_a_column_of_units():
+    sheet = "job,machine,time,unit\nA,Saw,1.5,h\nA,Mill,20,min\n"
+    assert routes(sheet) == {"A": [("Saw", 90), ("Mill", 20)]}
+    assert read(sheet.replace("min", "hours"))["time_unit"] == "hour"
+
+
+def test_a_setup_column_counts_unless_there_are_changeovers():
+    sheet = "job,machine,Setup (h),Unit time (min),qty\nA,Saw,0.5,2,10\n"
+    assert read(sheet)["jobs"][0]["operations"][0] == {
+        "id": "1",
+        "machine": "Saw",
+        "duration": 30,
+        "unit_duration": 2,
+    }
+    assert "counted with each operation" in warnings(sheet)
+    assert routes(sheet, columns="setup=") == {"A": [("Saw", None)]}
+    files = {"ops.csv": sheet, "setups.csv": "from,to,minutes\n,,5"}
+    assert routes(files) == {"A": [("Saw", None)]}
+    assert "has changeovers of its own" in warnings(files)
+    assert routes("job,machine,准备时间,加工时间\nA,Saw,5,20\n") == {"A": [("Saw", 25)]}
+
+
+def test_a_refusal_advises_only_what_would_work():
+    advice = refusal(f"Auftrag,Vorgang,Anlage,Zeit\n{ROWS}")
+    assert advice.endswith('as in "job=Auftrag,machine=Anlage,duration=Zeit".')
+    assert refusal("job,duration,due\nA,3,9\n").endswith("Add a column for the machine.")
+    assert "Put a header above it" in refusal(ROWS)

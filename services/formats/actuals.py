@@ -1,0 +1,65 @@
+"""Reads what has happened on the floor from a sheet in the columns of our own schedule."""
+
+from collections.abc import Sequence
+
+from shopsched.services.formats.draft import refusal
+from shopsched.services.formats.files import File, opened
+from shopsched.services.formats.options import ReadOptions
+from shopsched.services.formats.sheets.grids.grid import CellBudget
+from shopsched.services.formats.sheets.reader import draft_of_actuals
+from shopsched.solver_ext.replanning.changes import Actual, Changes
+from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.request import Point, Request
+from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.schema.values import Many, Part
+from shopsched.solver_ext.validation.parsing import parse_part
+
+
+class _Actuals(Part):
+    actuals: Many[Actual]
+
+
+def with_actuals(
+    changes: Changes,
+    files: Sequence[File],
+    request: Request,
+    schedule: Schedule,
+    options: ReadOptions,
+    limits: Limits,
+) -> tuple[Changes, list[str]]:
+    """The changes with the actuals of the files, if any. The changes' own actuals come first."""
+    if not files:
+        return changes, []
+    actuals, warnings = read_actuals(files, request, schedule, changes.now, options, limits)
+    stated = {(actual.job, actual.operation) for actual in changes.actuals}
+    further = [actual for actual in actuals if (actual.job, actual.operation) not in stated]
+    return changes.model_copy(update={"actuals": [*changes.actuals, *further]}), warnings
+
+
+def read_actuals(
+    files: Sequence[File],
+    request: Request,
+    schedule: Schedule,
+    now: Point | None = None,
+    options: ReadOptions = ReadOptions(),
+    limits: Limits = Limits(),
+) -> tuple[list[Actual], list[str]]:
+    """The rows that differ from the plan, and the warnings. Raises InvalidRequest.
+
+    With `now`, a planned end that has yet to come is not taken for a fact.
+    """
+    budget = CellBudget(limits)
+    found = opened(files, options, limits, budget)
+    if not found.grids:
+        raise refusal(
+            "The file is no table of actuals, with a job, an operation and a start a row."
+        )
+    draft = draft_of_actuals(found.grids, (request, schedule), now, options, budget)
+    try:
+        actuals = parse_part(_Actuals, draft.document).actuals
+    except InvalidRequest as error:
+        raise InvalidRequest(draft.explain(error.faults)) from None
+    if faults := draft.explain([]):
+        raise InvalidRequest(faults)
+    return actuals, found.warnings + draft.warnings

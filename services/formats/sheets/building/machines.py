@@ -1,0 +1,92 @@
+"""Builds a request's machines from the tables that list them."""
+
+from collections.abc import Iterable
+
+from shopsched.services.formats.sheets.building.plant import Document, Plant
+from shopsched.services.formats.sheets.building.resources import uses_by_row
+from shopsched.services.formats.sheets.grids.grid import Cell, cell_text
+from shopsched.services.formats.sheets.layouts.kinds import kind_by_name, listed_machines
+from shopsched.services.formats.sheets.tables.table import Table
+from shopsched.services.formats.sheets.vocabulary.headers import Rank
+from shopsched.services.formats.sheets.vocabulary.terms import UNLIMITED
+from shopsched.solver_ext.schema.faults import quoted
+
+ROLE_OF_FIELD = {"capacity": "stations", "default": "default_setup"}
+
+
+def read_machines(plant: Plant, tables: list[Table], used: Iterable[str]) -> None:
+    """A sheet that is simply called "Machines" lists them all, so that a slip is refused."""
+    for table in tables:
+        _read(plant, table)
+    if not any(
+        kind_by_name(table.grid, Rank.VAGUE) and not table.has("centre") for table in tables
+    ):
+        for name in used:
+            plant.machine(name)
+
+
+def _read(plant: Plant, table: Table) -> None:
+    convert = plant.convert
+    own = {
+        "calendar": convert.ids(table, "calendar"),
+        "initial_family": plant.spellings.families(convert.ids(table, "initial_family")),
+        "capacity": convert.column(table, "stations", lambda cell: _stations(plant, cell)),
+        "batch_size": [size or None for size in convert.amounts(table, "batch_size")],
+        "cost_rate": convert.rates(table, "cost_rate"),
+        "uses": uses_by_row(plant, table, "uses", "worker"),
+    }
+    of_setups = {
+        "default": convert.spans(table, "default_setup"),
+        "uses": uses_by_row(plant, table, "setup_uses"),
+    }
+    for row, (names, is_own) in enumerate(_names(plant, table)):
+        for path, machine in map(plant.machine, names):
+            if path not in plant.findings.origins:
+                plant.note(path, table, row, "machine")
+            for field, values in own.items():
+                # The count of a work centre that lists its machines is not each one's stations.
+                if values[row] is not None and (is_own or field not in (*machine, "capacity")):
+                    machine[field] = values[row]
+                    plant.note((*path, field), table, row, ROLE_OF_FIELD.get(field, field))
+            for field, values in of_setups.items():
+                if values[row] is not None and (is_own or field not in machine.get("setups", ())):
+                    machine.setdefault("setups", {})[field] = values[row]
+                    plant.note(
+                        (*path, "setups", field), table, row, ROLE_OF_FIELD.get(field, "setup_uses")
+                    )
+    _warn_of_stations(plant, table)
+
+
+def _names(plant: Plant, table: Table) -> list[tuple[list[str], bool]]:
+    """The machines of each row, and whether the row is of one machine and not of its centre."""
+    if table.has("centre"):
+        rows = zip(listed_machines(table), table.columns["centre"].filled_down(), strict=True)
+        spelt = [list(filter(None, plant.spellings.machines([*(ms or [c])]))) for ms, c in rows]
+        return [(names, len(names) == 1) for names in spelt]
+    found: list[tuple[list[str], bool]] = [([], False)] * len(table.row_numbers)
+    first: dict[str, int] = {}
+    names = plant.spellings.machines(plant.convert.ids(table, "machine"))
+    for row, values in plant.complete(table, machine=names):
+        name = values["machine"]
+        if first.setdefault(name, row) != row:
+            detail = f"machine {quoted(name)} already has row {table.row_numbers[first[name]]}."
+            plant.findings.fault(table, row, "machine", detail)
+        members = plant.members(name)
+        found[row] = members, members == [name]
+    return found
+
+
+def _stations(plant: Plant, cell: Cell) -> float | str | None:
+    if cell_text(cell).lower() in UNLIMITED:
+        return "unlimited"
+    return count if (count := plant.convert.number(cell)) != 1 else None
+
+
+def _warn_of_stations(plant: Plant, table: Table) -> None:
+    column = table.columns.get("stations")
+    machines: list[Document] = [machine for _, machine in plant.machines.values()]
+    if column and column.meaning.rank < Rank.USUAL and any("capacity" in m for m in machines):
+        plant.findings.warn(
+            f"{quoted(column.header)}{table.grid.within()} was read as the number of operations "
+            "that a machine can run at once. If it is not, rename the column."
+        )

@@ -1,0 +1,67 @@
+"""A matrix of changeovers, from the family of each row to that of each column."""
+
+import re
+from collections.abc import Iterable
+
+from shopsched.services.formats.sheets.grids.grid import cell_text, is_number
+from shopsched.services.formats.sheets.layouts.unfolding import (
+    Pick,
+    caption,
+    caption_unit,
+    claim,
+    unfolded,
+)
+from shopsched.services.formats.sheets.tables.table import Column, Table
+from shopsched.services.formats.sheets.values.spelling import loose
+from shopsched.services.formats.sheets.vocabulary.headers import Meaning
+from shopsched.services.formats.sheets.vocabulary.phrases import name_key
+from shopsched.services.formats.sheets.vocabulary.terms import NOTHING
+
+TO_BY_FROM = re.compile(r"(?i)(to|next|到)\W*[\\/]\W*(from|prev|从).*|to|next|到")
+
+
+def old_families(table: Table, *, is_named: bool = False) -> Column | None:
+    """The column whose labels are the headers too. Numbers alone may be so by chance."""
+    for column in table.found[:2]:
+        labels = set(map(loose, column.texts()))
+        headers = {loose(other.header) for other in table.found[column.position + 1 :]}
+        is_square = len(labels & headers) > max(1, len(labels) / 2)
+        if is_square and (is_named or not all(map(is_number, labels))):
+            return column
+    return None
+
+
+def unfold_changeovers(table: Table, labels: Column, machines: Iterable[str]) -> Table:
+    columns = [c._replace(meaning=Meaning("")) for c in table.found[labels.position + 1 :]]
+    columns = [column for column in columns if not column.is_empty]
+    ends = ("to", "from") if TO_BY_FROM.fullmatch(labels.header) else ("from", "to")
+    unit = labels.meaning.unit_seconds or caption_unit(table)
+    table.columns.clear()
+    table.rivals.clear()
+    table.layout = f"a matrix: each row is the family to change {ends[0]}"
+    claim(table, columns, "duration", unit)
+    table.give(ends[0], labels)
+    if labels.position and not table.found[0].is_empty:
+        table.give("machine", table.found[0])
+    elif owner := _named_in(caption(table), machines):
+        table.layout += f", on {owner}"
+        table.columns["machine"] = labels._replace(cells=[owner] * len(labels.cells), position=-1)
+    picks = [
+        Pick(row, False, {ends[1]: (c, c.header), "duration": (c, c.cells[row])})
+        for row, label in enumerate(labels.cells)
+        for c in columns
+        if c.cells[row] not in NOTHING
+        and (
+            loose(cell_text(label)) != loose(c.header)
+            or re.search("[1-9]", cell_text(c.cells[row]))
+        )
+    ]
+    return unfolded(table, picks, unit) if picks else table.take([])
+
+
+def _named_in(title: str, machines: Iterable[str]) -> str | None:
+    """The machine of a sheet such as "Setups Lathe 1"."""
+    words = re.findall(r"[a-z]+|\d+|\w", title.casefold().replace("_", " "))
+    runs = {"".join(words[at : at + n]) for at in range(len(words)) for n in range(1, 9)}
+    named = (name for name in machines if name_key(name) in runs and not name.isdigit())
+    return max(named, key=len, default=None)

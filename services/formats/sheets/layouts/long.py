@@ -1,0 +1,149 @@
+"""The layout that all others end in: a row for each operation."""
+
+import re
+
+from shopsched.services.formats.draft import listing
+from shopsched.services.formats.options import option
+from shopsched.services.formats.sheets.grids.grid import cell_text, is_number
+from shopsched.services.formats.sheets.layouts.unfolding import Layout, key_of, with_unit
+from shopsched.services.formats.sheets.tables.roles import (
+    holds_units,
+    is_numbered,
+    is_plausible,
+    is_unnamed,
+)
+from shopsched.services.formats.sheets.tables.table import Column, Table
+from shopsched.services.formats.sheets.vocabulary.headers import Rank
+from shopsched.services.formats.sheets.vocabulary.names import OF_A_JOB, STEP_OR_NAME
+from shopsched.services.formats.sheets.vocabulary.terms import OF_MACHINES, UNIT_SECONDS
+from shopsched.solver_ext.schema.faults import InvalidRequest, quoted
+
+NEEDED = {
+    "job": ("job", "product"),
+    "machine": ("machine",),
+    "duration": ("duration", "unit_duration"),
+}
+TIMES = "duration", "unit_duration", "setup"
+
+
+def long_layout(table: Table, least: Rank) -> Layout | None:
+    """The table, if it has all that is needed under headers at least this sure."""
+    filled = _stand_ins(table) | (guesses(table) if least is Rank.GUESSED else {})
+    columns = table.columns | filled
+    for roles in NEEDED.values():
+        if not any(role in columns and columns[role].meaning.rank >= least for role in roles):
+            return None
+    return Layout([table], "a row for each operation", lambda: _unfold(table, least, filled))
+
+
+def guesses(table: Table) -> dict[str, Column]:
+    """For each role that the table cannot do without, the one column that could have it."""
+    wanted = [role for roles in NEEDED.values() if not table.has(*roles) for role in roles]
+    found: dict[str, list[Column]] = {}
+    for column in table.unread():
+        role = column.meaning.role
+        if (
+            role in ("operation", STEP_OR_NAME)
+            and not table.has("operation")
+            and is_numbered(column)
+        ):
+            found.setdefault("operation", []).append(column)
+        elif (role in wanted or (role == "quantity" and not table.has(role))) and is_plausible(
+            column
+        ):
+            found.setdefault(role, []).append(column)
+    if "unit_duration" in found:
+        found.pop("duration", None)
+    elif table.has("machine") and not table.has("unit_duration"):
+        found.pop("quantity", None)
+    return {role: columns[0] for role, columns in found.items() if len(columns) == 1}
+
+
+def take_guesses(table: Table, guessed: dict[str, Column]) -> None:
+    for role, column in guessed.items():
+        table.give(role, column)
+        if column.meaning.rank is Rank.GUESSED:
+            table.warnings.append(
+                f"{quoted(column.header)}{table.grid.within()} was read as the "
+                f"{role.replace('_', ' ')}. If it is not, set {option('columns')}."
+            )
+
+
+def _stand_ins(table: Table) -> dict[str, Column]:
+    """A "routing" holds the machines of a whole route, or else the name of a routing."""
+    route = table.columns.get("route")
+    if route and not table.has("machine"):
+        return {"machine": route}
+    return {"product": route} if route and not key_of(table) else {}
+
+
+def _unfold(table: Table, least: Rank, filled: dict[str, Column]) -> Table:
+    take_guesses(table, filled)
+    if least is Rank.LOOSE:
+        take_guesses(table, guesses(table))
+    table.columns.pop("route", None)
+    if not table.row_numbers and not table.flaw:
+        raise table.refusal("no operations follow the header.")
+    _apply_units(table)
+    return table.take(range(len(table.row_numbers)))
+
+
+def _apply_units(table: Table) -> None:
+    """A column of units is for the times on its left. If it is the only one, it is for all."""
+    units = [column for column in table.found if not column.is_empty and holds_units(column)]
+    for role in TIMES:
+        times = table.columns.get(role)
+        if times and not times.meaning.unit_seconds:
+            beside = [column for column in units if column.position == times.position + 1]
+            shared = units if len(units) == 1 and table.has("unit") else []
+            for column in (beside or shared)[:1]:
+                table.unfolded[column.position] = column.meaning._replace(
+                    role="unit", unit_seconds=None
+                )
+                table.columns[role] = _in_units(times, column)
+    table.columns.pop("unit", None)
+
+
+def _in_units(times: Column, units: Column) -> Column:
+    seconds = [UNIT_SECONDS.get(cell_text(cell).lower()) for cell in units.cells]
+    meaning = times.meaning._replace(unit_seconds=min(filter(None, seconds)))
+    if len(set(seconds) - {None}) == 1:
+        return times._replace(meaning=meaning)
+    for row, (cell, unit) in enumerate(zip(times.cells, seconds, strict=True)):
+        if unit is None and is_number(cell):
+            raise units.refusal(row, "the unit is missing.")
+    return times._replace(cells=list(map(with_unit, times.cells, seconds)), meaning=meaning)
+
+
+def no_operations(table: Table) -> InvalidRequest:
+    """Says what the table looks like, and what would make it readable."""
+    if table.flaw:
+        return table.flaw
+    missing = [name for name, roles in NEEDED.items() if not table.has(*roles)]
+    unread = table.unread()
+    known = listing(f"{quoted(c.header)} ({r.replace('_', ' ')})" for r, c in table.columns.items())
+    detail = f"the header has no column for {' or '.join(map(quoted, missing))}."
+    detail += f" Recognised: {known}." if known else ""
+    detail += f" Not recognised: {listing(quoted(c.header) for c in unread)}." if unread else ""
+    return table.refusal(f"{detail} {_advice(table, missing, unread)}")
+
+
+def _advice(table: Table, missing: list[str], unread: list[Column]) -> str:
+    if not table.columns and any(is_number(column.header) for column in table.found):
+        return "The row looks like data. Put a header above it, such as job, machine, duration."
+    forms = [re.sub(r"\d+", "0", column.header) for column in unread]
+    if len(set(forms)) == 1 < len(forms):
+        other = "times" if OF_MACHINES.search(table.grid.name.lower()) else "times or machines"
+        return f"It looks like one matrix of two. Add that of the {other}, as a sheet or a file."
+    if table.has(*OF_A_JOB[1:]) and {"machine", "duration"} <= set(missing) and len(unread) < 2:
+        return "It looks like a table of orders. Add their routings, as a sheet or a second file."
+    spare = [column for column in unread if not is_unnamed(column)]
+    timed = [column for column in spare if all(text[0].isdigit() for text in column.texts())]
+    choices = {"duration": timed[-1]} if "duration" in missing and timed else {}
+    spare = [column for column in spare if column is not choices.get("duration")]
+    named = sorted(spare, key=lambda column: any(column is other for other in timed))
+    choices |= dict(zip([role for role in missing if role != "duration"], named, strict=False))
+    if lacking := [role for role in missing if role not in choices]:
+        return f"Add a column for {' and for '.join(f'the {role}' for role in lacking)}."
+    example = ",".join(f"{role}={choices[role].header}" for role in missing)
+    return f'Name them with {option("columns")}, as in "{example}".'

@@ -1,0 +1,158 @@
+"""Joins a table of orders to the operations: by order, or by product to a routing."""
+
+from collections import Counter
+
+from shopsched.services.formats.draft import listing
+from shopsched.services.formats.sheets.grids.grid import Cell, CellBudget, is_number
+from shopsched.services.formats.sheets.layouts.long import guesses, take_guesses
+from shopsched.services.formats.sheets.layouts.unfolding import key_of
+from shopsched.services.formats.sheets.tables.table import Column, Table
+from shopsched.services.formats.sheets.values.spelling import Matcher
+from shopsched.services.formats.sheets.vocabulary.headers import Meaning, Rank
+from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, OF_A_JOB, POINTS
+from shopsched.services.formats.sheets.vocabulary.phrases import name_key
+from shopsched.services.formats.sheets.vocabulary.terms import NOTHING
+from shopsched.solver_ext.schema.faults import quoted, suggestion
+
+
+def link_of(orders: Table, operations: Table, *, is_named: bool) -> Column | None:
+    """The column that names the operations' jobs or products, going by header and by cells."""
+    key = key_of(operations)
+    assert key
+    find = Matcher(key.texts())
+    ranked = []
+    for column in orders.found:
+        texts, role = column.texts(), column.meaning.role
+        shared = sum(find(text) is not None for text in texts)
+        same_header = name_key(column.header) == name_key(key.header)
+        same_role = role == key.meaning.role and column.meaning.rank > Rank.GUESSED
+        is_chance = not is_named and role not in ("job", "product") and all(map(is_number, texts))
+        if (
+            shared
+            and role not in {*AMOUNTS, *POINTS, "after", "parent"}
+            and (same_header or not is_chance)
+        ):
+            ranked.append(((same_header, same_role, shared), column))
+    return max(ranked, key=lambda entry: entry[0])[1] if ranked else None
+
+
+def is_by_product(orders: Table, link: Column, operations: Table) -> bool:
+    if not operations.has("job") or link.meaning.role == "product":
+        return True
+    has_other_ids = any(
+        c.meaning.role == "job" and c.position != link.position for c in orders.found
+    )
+    return has_other_ids and len(link.texts()) < len(link.cells)
+
+
+def prepare_orders(orders: Table, link: Column) -> None:
+    """Gives a table of orders by product its roles, and each order a name of its own."""
+    orders.give("product", link)
+    _keep(orders, ["job", *OF_A_JOB])
+    if not orders.has("job"):
+        ids = [c for c in orders.unread() if c.meaning.role == "job" or c.position == 0]
+        unique = [column for column in ids if len(column.texts()) == len(column.cells)]
+        if unique:
+            orders.give("job", unique[0])
+    take_guesses(orders, {r: c for r, c in guesses(orders).items() if r == "quantity"})
+    orders.check(can_choose=True)
+    for row, cell in enumerate(link.cells):
+        if cell in NOTHING:
+            raise link.refusal(row, "the order names no product.")
+    products = link.filled_down()
+    if job := orders.columns.get("job"):
+        names = job.filled_down()
+        lines = Counter(names)
+        ids_ = [f"{n} {p}" if lines[n] > 1 else n for n, p in zip(names, products, strict=True)]
+        if several := listing(quoted(name) for name, count in lines.items() if count > 1):
+            orders.warnings.append(f"Each line of these orders is a job of its own: {several}.")
+    else:
+        job, ids_ = link._replace(meaning=Meaning("job"), position=-1), products
+    orders.columns["job"] = job._replace(cells=_numbered(ids_))
+
+
+def _numbered(names: list[str]) -> list[Cell]:
+    counts, seen = Counter(names), Counter[str]()
+    numbered: list[Cell] = []
+    for name in names:
+        seen[name] += 1
+        numbered.append(f"{name} ({seen[name]})" if counts[name] > 1 and name else name)
+    return numbered
+
+
+def join_by_product(orders: Table, routings: Table, budget: CellBudget) -> Table:
+    """A copy of its product's routing for each order."""
+    key = key_of(routings)
+    assert key
+    rows_of: dict[str, list[int]] = {}
+    for row, product in enumerate(key.filled_down()):
+        rows_of.setdefault(product, []).append(row)
+    if "" in rows_of:
+        raise key.refusal(0, "no product is named here or above.")
+    find, link = Matcher(rows_of), orders.columns["product"]
+    products = []
+    for row, text in enumerate(link.filled_down()):
+        if (product := find(text)) is None:
+            hint = suggestion(text, rows_of) or "."
+            raise link.refusal(row, f"there is no routing for {quoted(text)}{hint}")
+        if orders.columns["job"].cells[row] == "":
+            raise orders.columns["job"].refusal(row, "the order has no name.")
+        products.append(product)
+    budget.spend(0, rows=sum(len(rows_of[product]) for product in products) - len(key.cells))
+    long = routings.take([row for product in products for row in rows_of[product]])
+    owners = [order for order, product in enumerate(products) for _ in rows_of[product]]
+    if orders.has("quantity") and (base := long.columns.get("quantity")):
+        where = f"{quoted(base.header)}{base.grid.within()}"
+        orders.warnings.append(f"{where} was not read: each order has its own quantity.")
+    long.columns |= orders.take(owners).columns
+    long.columns["product"] = long.columns["product"]._replace(
+        cells=[products[at] for at in owners]
+    )
+    return long
+
+
+def attach(long: Table, other: Table, link: Column, by: str) -> None:
+    """Adds to the long table what the other one says of each job, or of each product."""
+    other.give(by, link)
+    _keep(other, [by, *(OF_A_JOB if by == "job" else ["family"])])
+    if by == "job" and long.has("unit_duration") and not long.has("quantity"):
+        take_guesses(other, {r: c for r, c in guesses(other).items() if r == "quantity"})
+    other.check(can_choose=True)
+    row_of: dict[str, int] = {}
+    for row, name in enumerate(link.filled_down()):
+        first = row_of.setdefault(name, row)
+        if any(c.cells[row] not in (c.cells[first], "") for c in other.columns.values()):
+            raise link.refusal(row, f"{quoted(name)} already has row {link.row_numbers[first]}.")
+    find, names = Matcher(row_of), long.columns[by].filled_down()
+    rows_by_name = {name: row_of.get(find(name) or "") for name in set(names)}
+    rows = [rows_by_name[name] for name in names]
+    for role, column in other.columns.items():
+        own = long.columns.get(role)
+        if role != by and (own is None or own.is_empty):
+            taken = column.take([row or 0 for row in rows])
+            cells = [
+                cell if row is not None else "" for cell, row in zip(taken.cells, rows, strict=True)
+            ]
+            long.columns[role] = taken._replace(cells=cells)
+        elif role != by and own and _differ(own, column, rows):
+            other.warnings.append(
+                f"{quoted(column.header)}{other.grid.within()} differs from {quoted(own.header)}"
+                f"{own.grid.within()}, and was not read."
+            )
+    if by == "job":
+        used = set(rows)
+        if idle := listing(quoted(name) for name, row in row_of.items() if row not in used):
+            other.warnings.append(f"These orders have no operations, and were left out: {idle}.")
+        if lone := listing(quoted(n) for n in dict.fromkeys(names) if rows_by_name[n] is None):
+            other.warnings.append(f"These jobs have no row{other.grid.within()}: {lone}.")
+
+
+def _differ(own: Column, other: Column, rows: list[int | None]) -> bool:
+    """Whether the other says anything that is not said already."""
+    stated = {(row, cell) for row, cell in zip(rows, own.cells, strict=True)}
+    said = ((row, other.cells[row]) for row in set(rows) if row is not None)
+    return any(entry not in stated and entry[1] not in NOTHING for entry in said)
+
+
+def _keep(table: Table, roles: list[str]) -> None:
+    table.columns = {role: column for role, column in table.columns.items() if role in roles}

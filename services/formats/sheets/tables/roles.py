@@ -1,0 +1,166 @@
+"""Finds the header of a grid, and gives each column its role."""
+
+import re
+from collections import defaultdict
+from itertools import zip_longest
+
+from shopsched.services.formats.sheets.grids.grid import (
+    Cell,
+    Grid,
+    Row,
+    cell_text,
+    column_letters,
+    is_number,
+)
+from shopsched.services.formats.sheets.tables.rows import (
+    by_column,
+    check_lengths,
+    unit_row,
+    without_asides,
+)
+from shopsched.services.formats.sheets.tables.table import Column, Table
+from shopsched.services.formats.sheets.vocabulary.headers import (
+    HEADER_SEARCH_ROWS,
+    Meaning,
+    Rank,
+    Vocabulary,
+)
+from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, POINTS, SPANS, STEP_OR_NAME
+from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_SECONDS, UNLIMITED
+from shopsched.solver_ext.schema.faults import InvalidRequest
+
+STEP_NUMBER = re.compile(
+    r"((?:op|o|s|step|工序|工步|第|#)\W*)?(\d{1,15})([.,]\d{1,15})?([a-z道序]?)", re.I
+)
+ONLY_NUMBERS = {"cost", "cost_rate", "transfer", "size", "batch_size"}
+# Roles for which two columns are no cause to ask: the second is reported as ignored.
+FIRST_WILL_DO = {"name", "product", "route", "unit", "worker", "tool", "cost", "cost_rate"}
+FIRST_WILL_DO |= {"centre", "stations", "resource", "kind", "setup_uses"}
+MOST_UNNAMED_STATIONS = 7  # a "capacity" of 8 or more is as likely to be hours a day
+
+
+def find_header(grid: Grid, vocabulary: Vocabulary) -> int:
+    """The index of the row that names most columns, or else of the first that is no title."""
+    rows = grid.rows[:HEADER_SEARCH_ROWS]
+    widths = [sum(cell != "" for cell in row.cells) for row in rows]
+    # A row of data may hold a word or two that could be headers, but it holds numbers too.
+    known = [vocabulary.recognised(row.cells) - any(map(is_number, row.cells)) / 2 for row in rows]
+    if max(known) >= min(2, max(widths)):
+        return known.index(max(known))
+    first = next(index for index, width in enumerate(widths) if width >= min(3, max(widths)))
+    has_empty_corner = first and widths[first - 1] == 2 and rows[first - 1].cells[0] == ""
+    return first - 1 if has_empty_corner else first
+
+
+def read_table(grid: Grid, vocabulary: Vocabulary, header_index: int | None = None) -> Table:
+    at = find_header(grid, vocabulary) if header_index is None else header_index
+    header, body = grid.rows[at], grid.rows[at + 1 :]
+    if body and _is_second_line(header, body[0]):
+        lines = zip_longest(header.cells, body[0].cells, fillvalue="")
+        header, body = Row(body[0].number, [lower or upper for upper, lower in lines]), body[1:]
+    names = [cell_text(cell) for cell in header.cells]
+    if body and (units := unit_row(header, body[0])) is not None:
+        names = [f"{name} ({units[i]})" if i in units else name for i, name in enumerate(names)]
+        body = body[1:]
+    body, warnings = without_asides(grid, header, body)
+    table = Table(grid, header.number, [row.number for row in body], [], warnings=warnings)
+    try:
+        warnings += check_lengths(grid, header, body)
+        columns = by_column(grid, body, len(names))
+    except InvalidRequest as flaw:
+        table.flaw, columns = flaw, [[] for _ in names]
+    for position, (name, cells) in enumerate(zip_longest(names, columns, fillvalue="")):
+        label, meaning = name or column_letters(position), vocabulary.guess(name)
+        table.found.append(Column(label, list(cells), meaning, grid, table.row_numbers, position))
+    _give_roles(table, vocabulary)
+    return table
+
+
+def is_unnamed(column: Column) -> bool:
+    return column.header == column_letters(column.position) and not column.meaning.role
+
+
+def is_numbered(column: Column) -> bool:
+    return all(map(STEP_NUMBER.fullmatch, column.texts()))
+
+
+def holds_units(column: Column) -> bool:
+    """An S or an M alone is more likely a size."""
+    texts = (cell_text(cell).lower() for cell in dict.fromkeys(column.cells) if cell not in NOTHING)
+    return all(text in UNIT_SECONDS and text not in ("s", "m", "d", "w") for text in texts)
+
+
+def _is_second_line(header: Row, row: Row) -> bool:
+    """As where "Machines" spans the cells above M1, M2 and M3."""
+    lines: list[tuple[Cell, Cell]] = list(zip_longest(header.cells, row.cells, fillvalue=""))
+    spanned = [lower for upper, lower in lines if upper == "" and lower != ""]
+    words = all(isinstance(cell, str) and not is_number(cell) for cell in row.cells)
+    is_under_the_first = lines[0][0] != "" and lines[0][1] in ("", lines[0][0])
+    return words and is_under_the_first and not UNIT_SECONDS.keys() >= set(spanned)
+
+
+def _give_roles(table: Table, vocabulary: Vocabulary) -> None:
+    candidates: dict[str, list[Column]] = defaultdict(list)
+    for column in table.found:
+        if column.meaning.rank > Rank.GUESSED and is_plausible(column):
+            candidates[column.meaning.role].append(column)
+    for column in candidates.pop(STEP_OR_NAME, []):
+        numbered, rank = is_numbered(column), column.meaning.rank
+        is_step = numbered or not (candidates["operation"] or rank is Rank.LOOSE)
+        if is_step and vocabulary.chosen.get("operation") != []:
+            meaning = Meaning("operation", rank if numbered else Rank.VAGUE)
+            candidates["operation"].append(column._replace(meaning=meaning))
+        elif rank > Rank.LOOSE:
+            candidates["name"].append(column._replace(meaning=Meaning("name", Rank.VAGUE)))
+    for role, rivals in candidates.items():
+        _assign(table, role, rivals)
+    _keep_one_time(table)
+
+
+def is_plausible(column: Column) -> bool:
+    """Whether unit and cells bear the header out. "Weight (kg)" and "pcs/h" do not."""
+    role, rank, unit, remark = column.meaning
+    if rank is Rank.CHOSEN:
+        return True
+    if role.endswith("weight") and (remark or unit):
+        return False
+    if role in ("quantity", "stations", "cost") and unit:
+        return False
+    if role == "unit":
+        return holds_units(column)
+    if role in ONLY_NUMBERS:
+        return all(map(is_number, column.texts()))
+    if role == "stations" and rank < Rank.USUAL:
+        few = {str(count) for count in range(1, MOST_UNNAMED_STATIONS + 1)} | UNLIMITED
+        return not remark and few.issuperset(map(str.lower, column.texts()))
+    if role == "setup" or (rank <= Rank.LOOSE and role in SPANS | POINTS | AMOUNTS):
+        return column.is_empty or any(re.search(r"\d", text) for text in column.texts())
+    return True
+
+
+def _assign(table: Table, role: str, rivals: list[Column]) -> None:
+    in_use = [column for column in rivals if not column.is_empty] or rivals[:1]
+    if not in_use:
+        return
+    best = table.columns[role] = max(in_use, key=lambda column: column.meaning.rank)
+    tied = [c for c in in_use if c.meaning.rank == best.meaning.rank and c[1:3] != best[1:3]]
+    if role in ("job", "machine", "operation") and best.meaning.rank is Rank.LOOSE:
+        tied = [c for c in tied if not _is_same_thing(best, c)]
+    if tied and role not in FIRST_WILL_DO:
+        table.rivals[role] = tied
+
+
+def _is_same_thing(one: Column, other: Column) -> bool:
+    """As a code and its name are."""
+    pairs = set(zip(one.cells, other.cells, strict=True))
+    return len(pairs) == len(set(one.cells)) == len(set(other.cells))
+
+
+def _keep_one_time(table: Table) -> None:
+    """A "total time" beside a time per piece is their product, and must not count twice."""
+    whole, each = table.columns.get("duration"), table.columns.get("unit_duration")
+    if whole and each and "fixed" not in whole.header.lower():
+        if each.meaning.rank is Rank.LOOSE < whole.meaning.rank and not whole.is_empty:
+            del table.columns["unit_duration"]
+        elif whole.meaning.rank is Rank.LOOSE:
+            del table.columns["duration"]

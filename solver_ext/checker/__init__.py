@@ -90,7 +90,7 @@ def _findings(
     sequence = Sequence(plan, queues)
     broken = [*plan.unplaced, *own_rules.broken(plan), *flow.broken(), *queues.broken()]
     broken += [*sequence.broken(), *resource_rules.broken(plan, queues, sequence)]
-    score = Score(plan, sequence.setup) if plan.is_whole else None
+    score = Score(plan, queues, sequence) if plan.is_whole else None
     broken += capped(score.misstated(claims)) if score else []
     return broken, [*sequence.misses(), *flow.misses()], score
 

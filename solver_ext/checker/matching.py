@@ -73,7 +73,9 @@ def _options(operation: Operation, row: Row | None) -> list[Option]:
     ]
     fixed = operation.fixed
     if not found and fixed and fixed.is_fact and fixed.machine == row.machine:
-        return [Alternative(machine=row.machine)]  # it did run there, listed or not
+        first = (operation.alternatives or [operation])[0]  # it did run there, listed or not
+        times = {"duration": first.duration, "unit_duration": first.unit_duration}
+        return [Alternative(machine=row.machine, **times)]
     return found
 
 

@@ -142,13 +142,18 @@ class PlacedRows:
             return abs(int(clocks.finish(begin, needed)[0]) - self.clock.point(row.end))
 
         fitting = list(filter(fits, options)) or options
-        return fitting[0] if len(fitting) == 1 else min(fitting, key=distance)
+        return (
+            fitting[0]
+            if len(fitting) == 1
+            else min(fitting, key=lambda way: (distance(way), way.cost))
+        )
 
     def _follow_calendars(self) -> None:
         """Find how much working time each operation needs and with whom, and so its end."""
         duration = np.array([option.duration or 0.0 for option in self.options])
         unit_duration = np.array([option.unit_duration or 0.0 for option in self.options])
-        self.work = self.clock.needs(duration + unit_duration * self.quantity)
+        self.standard_work = self.clock.needs(duration + unit_duration * self.quantity)
+        self.work = self.standard_work.copy()  # what is still to do
         works_from = self.start.copy()
         for number, pin in self.pins.items():
             if pin.end is not None:

@@ -6,17 +6,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from shopsched.solver_ext.checker.claims import ClaimedSchedule
+from shopsched.solver_ext.checker.clocks import numbered
+from shopsched.solver_ext.checker.crews import Crew
+from shopsched.solver_ext.checker.machine_rules import Sequence
 from shopsched.solver_ext.checker.placed import PlacedRows
+from shopsched.solver_ext.checker.queues import Queues
 from shopsched.solver_ext.checker.verdict import Violation
 from shopsched.solver_ext.schema.request import Job
 from shopsched.solver_ext.schema.schedule import Schedule
-from shopsched.solver_ext.schema.values import plain
-from shopsched.solver_ext.tools.arrays import FAR, Ticks
+from shopsched.solver_ext.schema.values import MILLION, plain
+from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.clock import Clock
 
 
 class Score:
-    def __init__(self, plan: PlacedRows, setup: Ticks) -> None:
+    def __init__(self, plan: PlacedRows, queues: Queues, setups: Sequence) -> None:
         self._jobs = jobs = plan.request.jobs
         per_unit = plan.clock.per_unit
         completion = plan.latest_by_job(plan.end)
@@ -38,8 +42,8 @@ class Score:
             "max_tardiness": _rounded(float(late_cost.max()) / per_unit),
             "tardy_jobs": _rounded(math.fsum(late_weight[late > 0])),
             "total_flow_time": sum((completion - release).tolist()) / per_unit,
-            "total_setup_time": sum(setup.tolist()) / per_unit,
-            "total_cost": _rounded(_cost(plan, setup)),
+            "total_setup_time": sum(setups.setup.tolist()) / per_unit,
+            "total_cost": _rounded(_cost(plan, queues, setups)),
         }
         weights = plan.request.objective_weights
         total = math.fsum(weight * self.metrics[name] for name, weight in weights.items())
@@ -74,15 +78,21 @@ class Score:
                     yield _misstated(f"{field} of job {job.id}", value, stated, job.id)
 
 
-def _cost(plan: PlacedRows, setup: Ticks) -> float:
-    """Work is paid by its standard time, also where a fact took longer."""
-    paid = []
-    for number, (operation, option) in enumerate(zip(plan.operations, plan.options, strict=True)):
-        paid.append(operation.cost + (0 if option is operation else option.cost))
-        if rate := plan.machines[plan.rows[number].machine].cost_rate:
-            work = plan.clock.need(option.duration, option.unit_duration, plan.quantity[number])
-            paid.append(rate * plan.clock.units(work + int(setup[number])))
-    return math.fsum(paid)
+def _cost(plan: PlacedRows, queues: Queues, setups: Sequence) -> float:
+    """Work is paid by its standard time, also where a fact took longer, and once for a load."""
+
+    def rates(crews: list[Crew]) -> np.ndarray:
+        distinct, crew = numbered(crews)
+        resources, known = plan.crews.resources, map(plan.crews.known, distinct)
+        paid = [sum(resources[id].cost_rate * n for id, n in each) / MILLION for each in known]
+        return np.asarray(of_machine + np.array(paid)[crew])
+
+    of_machine = np.array([machine.cost_rate for machine in plan.machines.values()])[plan.machine]
+    by_time = rates(plan.crew) * plan.standard_work * queues.is_head
+    by_time += np.where(setups.is_placed, rates(setups.crew), of_machine) * setups.setup
+    pairs = zip(plan.operations, plan.options, strict=True)
+    sums = (step.cost + (0 if option is step else option.cost) for step, option in pairs)
+    return math.fsum(sums) + math.fsum(by_time) / plan.clock.per_unit
 
 
 def _window(job: Job, clock: Clock) -> tuple[int, int]:

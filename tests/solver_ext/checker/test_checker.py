@@ -68,6 +68,7 @@ def test_a_plan_worked_out_on_paper():
         "tardy_jobs": 1,
         "total_flow_time": 7 + (21 - 5) + 21 + 24,
         "total_setup_time": 2,
+        "total_cost": 0,
     }
 
 

@@ -1,11 +1,17 @@
-"""How much work a group of machines can do by a given time."""
+"""How much work a group of machines, or of resources, can do by a given time."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks
+
+Selection = NDArray[np.intp]
 
 _ZERO = np.zeros(1, np.int64)
 
@@ -31,19 +37,36 @@ class Capacity(NamedTuple):
         return self.times[piece] - (self.done[piece] - work) // self.rate[piece]
 
 
+@dataclass(frozen=True)
+class Group:
+    """Some machines or resources, and the operations (ascending) that cannot do without them."""
+
+    machines: Indices  # none, if it is of resources
+    operations: Selection
+    work: Ticks  # the least of each, which is more than none
+    load: float  # the time that all of it takes at full strength
+    lay_out: Callable[[], Capacity]
+
+    @cached_property
+    def capacity(self) -> Capacity:
+        return self.lay_out()
+
+
 def capacity_of(shop: Shop, machines: Indices) -> Capacity:
     ready = shop.machine_ready[machines]
     if len(shop.stretch_start) or len(shop.block_start):
         switches = [_switches(shop, machine) for machine in machines.tolist()]
-        times, steps = map(np.concatenate, zip(*switches, strict=True))
-        order = times.argsort(kind="stable")
-        times, steps = times[order], steps[order]
-    elif np.count_nonzero(ready):
-        times, steps = np.sort(ready), np.ones_like(ready)
-    else:
-        return Capacity(_ZERO, np.array([len(machines)], np.int64), _ZERO)
-    times = np.concatenate(([0], times))
-    rate = np.concatenate(([0], steps.cumsum()))
+        return summed(*map(np.concatenate, zip(*switches, strict=True)))
+    if np.count_nonzero(ready):
+        return summed(ready, np.ones_like(ready))
+    return Capacity(_ZERO, np.array([len(machines)], np.int64), _ZERO)
+
+
+def summed(times: Ticks, steps: Ticks) -> Capacity:
+    """The capacity whose rate changes by these steps at these times."""
+    order = times.argsort(kind="stable")
+    times = np.concatenate(([0], times[order]))
+    rate = np.concatenate(([0], steps[order].cumsum()))
     done = np.concatenate(([0], (rate[:-1] * (times[1:] - times[:-1])).cumsum()))
     return Capacity(times, rate, done)
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.objectives.bounds.capacity import Capacity
+from shopsched.solver_ext.objectives.bounds.capacity import Capacity, Group
 from shopsched.solver_ext.objectives.bounds.relaxations import fewest_late, preemptive_ends
-from shopsched.solver_ext.objectives.bounds.relaxed import Group, RelaxedShop
+from shopsched.solver_ext.objectives.bounds.relaxed import RelaxedShop
 from shopsched.solver_ext.tools.arrays import FAR, Reals, Ticks
 
 BOTTLENECKS = 4
@@ -18,7 +18,7 @@ WEIGHT_LEVELS = 3
 
 
 class Visits(NamedTuple):
-    """Jobs at a group of machines, each with all its work there as one task."""
+    """Jobs at a group of machines or resources, each with all its work there as one task."""
 
     capacity: Capacity
     release: Ticks  # in work, as the capacity counts it
@@ -62,12 +62,17 @@ def least_crowding_cost(relaxed: RelaxedShop) -> float:
     The first and the last of them end at least the work of all but one apart, which may be more
     than the window holds. So do the second and the last but one among the rest, and so on.
     """
-    shop, last = relaxed.shop, relaxed.last_operation
+    shop, last = relaxed.shop, relaxed.shop.last_operation
     price = np.minimum(
         shop.weights.earliness * shop.job_earliness_weight,
         shop.weights.tardiness * shop.job_tardiness_weight,
     )
-    jobs = np.flatnonzero((relaxed.options[last] == 1) & (shop.job_due < FAR) & (price > 0))
+    branches = np.bincount(shop.operation_job[shop.final_operations], minlength=shop.jobs)
+    ends_there = (branches == 1) & (shop.job_floor <= relaxed.end[last])
+    in_turn = relaxed.has_one_machine[last] & (
+        shop.machine_batch_size[relaxed.first_machine[last]] == 0
+    )
+    jobs = np.flatnonzero(ends_there & in_turn & (shop.job_due < FAR) & (price > 0))
     if not len(jobs):
         return 0
     work, machine = relaxed.work[last], relaxed.first_machine[last]
@@ -103,13 +108,12 @@ def _by_weight(
     relaxed: RelaxedShop, group: Group, due: Ticks, weight: Reals
 ) -> Iterator[tuple[float, Visits]]:
     """A few weights, ascending, each with the visits of the jobs that weigh no less."""
-    owner = relaxed.operation_job[group.operations]
+    owner = relaxed.shop.operation_job[group.operations]
     firsts = np.flatnonzero(np.diff(owner, prepend=-1))
     jobs = owner[firsts]
-    release = group.capacity.work_by(relaxed.head[group.operations[firsts]])
-    work = np.add.reduceat(relaxed.work[group.operations], firsts)
-    tail = np.minimum.reduceat(relaxed.tail[group.operations], firsts)
-    leave_by = due[jobs] - (tail - relaxed.tail[relaxed.last_operation[jobs]])
+    release = group.capacity.work_by(np.minimum.reduceat(relaxed.head[group.operations], firsts))
+    work = np.add.reduceat(group.work, firsts)
+    leave_by = due[jobs] - np.minimum.reduceat(relaxed.tail_within_job[group.operations], firsts)
     weight = weight[jobs] * (due[jobs] < FAR)
     levels = np.unique(weight[weight > 0])
     for level in levels[:: -(-len(levels) // WEIGHT_LEVELS) or 1].tolist():

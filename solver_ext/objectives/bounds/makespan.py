@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from shopsched.solver_ext.objectives.bounds.capacity import Group
 from shopsched.solver_ext.objectives.bounds.relaxations import preemptive_ends
-from shopsched.solver_ext.objectives.bounds.relaxed import Group, RelaxedShop
+from shopsched.solver_ext.objectives.bounds.relaxed import RelaxedShop
 
 
 def least_makespan(relaxed: RelaxedShop) -> float:
@@ -13,8 +14,10 @@ def least_makespan(relaxed: RelaxedShop) -> float:
         bounds.append(_with_preemption(relaxed, group))
         if len(group.operations) >= len(group.machines) > 1:
             bounds.append(_with_every_machine_starting_and_ending(relaxed, group))
-        if has_setups:
+        if has_setups and len(group.machines):
             bounds.append(_with_setups(relaxed, group))
+        if len(group.machines) == 1 and relaxed.shop.machine_batch_size[group.machines[0]]:
+            bounds.append(_with_whole_loads(relaxed, group))
     return max(bounds)
 
 
@@ -22,9 +25,7 @@ def _with_preemption(relaxed: RelaxedShop, group: Group) -> int:
     """The group as one machine that always works on the operation with the longest tail."""
     capacity, operations = group.capacity, group.operations
     tail = relaxed.tail[operations]
-    ends = preemptive_ends(
-        capacity.work_by(relaxed.head[operations]), relaxed.work[operations], -tail
-    )
+    ends = preemptive_ends(capacity.work_by(relaxed.head[operations]), group.work, -tail)
     return int((capacity.time_for(ends) + tail).max())
 
 
@@ -32,7 +33,7 @@ def _with_every_machine_starting_and_ending(relaxed: RelaxedShop, group: Group) 
     """Carlier's bound: k machines share the work, the k least heads and the k least tails."""
     machines, operations = len(group.machines), group.operations
     heads, tails = (np.sort(times[operations])[:machines] for times in (relaxed.head, relaxed.tail))
-    total = sum(heads.tolist()) + int(relaxed.work[operations].sum()) + sum(tails.tolist())
+    total = sum(heads.tolist()) + int(group.work.sum()) + sum(tails.tolist())
     return -(-total // machines)
 
 
@@ -42,5 +43,20 @@ def _with_setups(relaxed: RelaxedShop, group: Group) -> int:
     all_setups = relaxed.changeovers.least_time(group.machines, operations)
     later_setups = relaxed.changeovers.least_time(group.machines, operations, first_free=True)
     unused = capacity.work_by(relaxed.head[operations].min(keepdims=True))
-    work = relaxed.work[operations].sum() + np.maximum(all_setups, unused + later_setups)
+    work = group.work.sum() + np.maximum(all_setups, unused + later_setups)
     return int(capacity.time_for(work)[0] + relaxed.tail[operations].min())
+
+
+def _with_whole_loads(relaxed: RelaxedShop, group: Group) -> int:
+    """A load takes its full time however empty it is, and mixes no families or durations."""
+    shop, operations = relaxed.shop, group.operations
+    kinds = np.stack(
+        (shop.option_family[shop.option_first[operations]], shop.least_duration[operations])
+    )
+    (_, duration), kind = np.unique(kinds, axis=1, return_inverse=True)
+    size = np.zeros(len(duration), object)  # Python's integers, which do not overflow
+    np.add.at(size, kind, shop.operation_size[operations].astype(object))
+    loads = -(-size // int(shop.machine_batch_size[group.machines[0]]))
+    unused = group.capacity.work_by(relaxed.head[operations].min(keepdims=True))
+    work = unused + int(np.dot(loads, duration))
+    return int(group.capacity.time_for(work)[0] + relaxed.tail[operations].min())

@@ -16,23 +16,44 @@ def times_alone(ShopView shop):
     """
     head, end, tail = np.empty((3, shop.operations), np.int64)
     _fill_heads(shop, head, end)
-    _fill_tails(shop, tail)
+    _fill_tails(shop, tail, True)
     return head, end, tail
 
 
+def tails_within_jobs(ShopView shop):
+    """The least time from each operation's end to its own job's completion."""
+    tail = np.empty(shop.operations, np.int64)
+    _fill_tails(shop, tail, False)
+    return tail
+
+
 cdef _fill_heads(ShopView shop, Time[::1] head, Time[::1] end):
-    cdef int operation, arc, option
-    cdef Time ready
+    cdef Time[::1] handover = np.empty(shop.operations, np.int64)
+    cdef int operation, index, option, lot
+    cdef Time ready, arrives
+    cdef Arc arc
     cdef Slot slot
     for operation in shop.in_arc_order:
         ready = shop.operation_ready[operation]
-        for arc in range(shop.arc_in_first[operation], shop.arc_in_first[operation + 1]):
-            ready = later(ready, end[shop.arc_in[arc].other] + shop.arc_in[arc].gap)
-        head[operation] = end[operation] = FAR
+        for index in range(shop.arc_in_first[operation], shop.arc_in_first[operation + 1]):
+            arc = shop.arc_in[index]
+            arrives = handover[arc.other] if shop.arc_overlaps[arc.number] else end[arc.other]
+            ready = later(ready, arrives + arc.gap)
+        head[operation] = end[operation] = handover[operation] = FAR
         for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
             slot = _slot_without_setups(shop, operation, option, ready)
+            for lot in range(shop.lot_first[option], shop.lot_first[option + 1]):
+                arrives = 0 if shop.lot_from[lot] == NONE else end[shop.lot_from[lot]]
+                slot.end = later(slot.end, arrives + _after_lot(shop, option, lot))
             head[operation] = earlier(head[operation], slot.start)
             end[operation] = earlier(end[operation], slot.end)
+            arrives = slot.start + shop.option_handover[option]
+            handover[operation] = earlier(handover[operation], arrives)
+
+
+cdef Time _after_lot(ShopView shop, int option, int lot) noexcept:
+    """The least time from the end of the step that sends a last lot to the option's end."""
+    return shop.lot_gap[lot] + shop.option_duration[option] - shop.lot_work[lot]
 
 
 cdef Slot _slot_without_setups(ShopView shop, int operation, int option, Time ready) noexcept:
@@ -49,7 +70,7 @@ cdef Slot _slot_without_setups(ShopView shop, int operation, int option, Time re
         block += 1
 
 
-cdef _fill_tails(ShopView shop, Time[::1] tail):
+cdef _fill_tails(ShopView shop, Time[::1] tail, bint across_jobs):
     cdef int place, operation, index
     cdef Arc arc
     for place in reversed(range(shop.operations)):
@@ -57,16 +78,22 @@ cdef _fill_tails(ShopView shop, Time[::1] tail):
         tail[operation] = 0
         for index in range(shop.arc_out_first[operation], shop.arc_out_first[operation + 1]):
             arc = shop.arc_out[index]
-            tail[operation] = later(
-                tail[operation], arc.gap + _least_duration(shop, arc.other) + tail[arc.other]
-            )
+            if across_jobs or shop.operation_job[arc.other] == shop.operation_job[operation]:
+                tail[operation] = later(
+                    tail[operation], _end_to_end(shop, operation, arc) + tail[arc.other]
+                )
 
 
-cdef Time _least_duration(ShopView shop, int operation) noexcept:
-    cdef Time least = FAR
-    cdef int option
-    for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
-        least = earlier(least, shop.option_duration[option])
+cdef Time _end_to_end(ShopView shop, int operation, Arc arc) noexcept:
+    """The least time from an operation's end to the end of the one that an arc leads to."""
+    cdef Time least = FAR, time
+    cdef int option, lot
+    for option in range(shop.option_first[arc.other], shop.option_first[arc.other + 1]):
+        time = 0 if shop.arc_overlaps[arc.number] else arc.gap + shop.option_duration[option]
+        for lot in range(shop.lot_first[option], shop.lot_first[option + 1]):
+            if shop.lot_from[lot] == operation:
+                time = later(time, _after_lot(shop, option, lot))
+        least = earlier(least, time)
     return least
 
 

@@ -1,46 +1,47 @@
-"""What the bounds share: each job alone in the shop, and the groups of machines that they load."""
+"""What the bounds share: each job alone in the shop, and the groups that they load."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from shopsched.solver_ext.objectives.bounds.capacity import Capacity, capacity_of
-from shopsched.solver_ext.objectives.bounds.relaxations import components, times_alone
-from shopsched.solver_ext.objectives.bounds.setups import Changeovers, Selection
+from shopsched.solver_ext.objectives.bounds.capacity import Group, Selection, capacity_of
+from shopsched.solver_ext.objectives.bounds.relaxations import (
+    components,
+    tails_within_jobs,
+    times_alone,
+)
+from shopsched.solver_ext.objectives.bounds.resources import Needs
+from shopsched.solver_ext.objectives.bounds.setups import Changeovers
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import FAR, Indices
+from shopsched.solver_ext.tools.arrays import FAR, Indices, Reals, Ticks
 
 # Any choice of groups gives a true bound. These keep the effort linear in the shop's size.
 MOST_GROUPS = 128
 MOST_OVERLAPPING_GROUPS = 8
 
 
-@dataclass(frozen=True)
-class Group:
-    """Some machines, and the operations (ascending) that can run on no other."""
-
-    shop: Shop
-    machines: Indices
-    operations: Selection
-    load: float  # work per machine
-
-    @cached_property
-    def capacity(self) -> Capacity:
-        return capacity_of(self.shop, self.machines)
-
-
 class RelaxedShop:
     def __init__(self, shop: Shop, view: ShopView) -> None:
         self.shop = shop
-        self.head, end, self.tail = times_alone(view)
-        self.work = shop.least_duration
-        self.last_operation = shop.last_operation
-        self.completion = shop.completions(end)
-        self.operation_job = shop.operation_job
+        self._view = view
+        self.head, self.end, self.tail = times_alone(view)
+        self.completion = shop.completions(self.end)
+        # In a load, an operation answers for only its share of the time.
+        room = shop.machine_batch_size[shop.option_machine]
+        size = shop.operation_size.repeat(np.diff(shop.option_first))
+        self._share = np.where(room > 0, np.minimum(size / room.clip(1), 1), 1)
+        shared = (shop.option_duration * self._share).astype(np.int64)
+        self._option_work = np.where(room > 0, shared, shop.option_duration)
+        self.work = np.minimum.reduceat(self._option_work, shop.option_first[:-1])
         self.options = np.diff(shop.option_first)
         self.first_machine = shop.option_machine[shop.option_first[:-1]]
+        is_elsewhere = shop.option_machine != self.first_machine.repeat(self.options)
+        self.has_one_machine = ~np.logical_or.reduceat(is_elsewhere, shop.option_first[:-1])
+
+    @cached_property
+    def tail_within_job(self) -> Ticks:
+        return tails_within_jobs(self._view)
 
     @cached_property
     def changeovers(self) -> Changeovers:
@@ -53,25 +54,42 @@ class RelaxedShop:
         if self.shop.is_flexible:
             shared = self._cells + self._common_alternatives()
             groups += [g for g in shared if len(g.machines) > 1 and self._work_fits_in_ticks(g)]
-        return sorted(groups, key=lambda group: -group.load)
+        if len(self.shop.need_group):
+            groups += self._needs.groups(self._latest_time)
+        return sorted((each for each in groups if each.load), key=lambda group: -group.load)
 
     def least_total_setup(self) -> float:
-        if not self.shop.has_setups:
-            return 0
-        return max(
-            sum(self.changeovers.least_time(group.machines, group.operations) for group in disjoint)
-            for disjoint in (self._single_machines, self._cells)
-        )
+        return self._least_for_setups(np.ones(self.shop.machines))
 
     def least_charges(self) -> float:
         shop = self.shop
-        charge = shop.option_charge + shop.machine_rate[shop.option_machine] * shop.option_duration
-        return float(np.minimum.reduceat(charge, shop.option_first[:-1]).sum())
+        rate = shop.machine_rate[shop.option_machine]
+        rate = rate + self._needs.least_rates() if len(shop.need_group) else rate
+        charge = shop.option_charge + rate * shop.option_duration * self._share
+        for_work = float(np.minimum.reduceat(charge, shop.option_first[:-1]).sum())
+        return for_work + self._least_for_setups(shop.machine_rate)
+
+    def _least_for_setups(self, rate: Reals) -> float:
+        """At a rate for each machine."""
+        if not self.shop.has_setups:
+            return 0
+        return max(
+            sum(
+                float(rate[group.machines].min())
+                * self.changeovers.least_time(group.machines, group.operations)
+                for group in disjoint
+            )
+            for disjoint in (self._single_machines, self._cells)
+        )
+
+    @cached_property
+    def _needs(self) -> Needs:
+        return Needs(self.shop, self._option_work)
 
     @cached_property
     def _single_machines(self) -> list[Group]:
         machines = np.arange(self.shop.machines, dtype=np.int32)
-        return self._partition(machines, np.flatnonzero((self.options == 1) & (self.work > 0)))
+        return self._partition(machines, np.flatnonzero(self.has_one_machine & (self.work > 0)))
 
     @cached_property
     def _cells(self) -> list[Group]:
@@ -89,7 +107,7 @@ class RelaxedShop:
         load = work / np.bincount(label, minlength=len(label)).clip(1)
         heaviest = (-load).argsort(kind="stable")[: min(MOST_GROUPS, np.count_nonzero(load))]
         return [
-            Group(self.shop, (label == i).nonzero()[0], operations[operation_label == i], load[i])
+            self._group_of((label == i).nonzero()[0], operations[operation_label == i])
             for i in heaviest.tolist()
         ]
 
@@ -103,7 +121,7 @@ class RelaxedShop:
         load = np.bincount(kind, self.work / self.options * (self.options > 1))
         heaviest = (-load).argsort(kind="stable")[:MOST_OVERLAPPING_GROUPS]
         return [
-            self._group(shop.option_machine[shop.option_first[i] : shop.option_first[i + 1]])
+            self._group(np.unique(shop.option_machine[slice(*shop.option_first[i : i + 2])]))
             for i in example[heaviest[load[heaviest] > 0]]
         ]
 
@@ -114,7 +132,11 @@ class RelaxedShop:
             inside[self.shop.option_machine], self.shop.option_first[:-1]
         )
         operations = np.flatnonzero((options_inside == self.options) & (self.work > 0))
-        return Group(self.shop, machines, operations, self.work[operations].sum() / len(machines))
+        return self._group_of(machines, operations)
+
+    def _group_of(self, machines: Indices, operations: Selection) -> Group:
+        work, lay_out = self.work[operations], partial(capacity_of, self.shop, machines)
+        return Group(machines, operations, work, work.sum() / len(machines), lay_out)
 
     def _work_fits_in_ticks(self, group: Group) -> bool:
         """Whether the group's capacity up to any time that matters is safe from overflow."""

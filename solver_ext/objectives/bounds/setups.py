@@ -1,13 +1,11 @@
 """The setups that no order of the work can avoid."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from shopsched.solver_ext.objectives.bounds.capacity import Selection
 from shopsched.solver_ext.objectives.bounds.relaxations import components
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks
-
-Selection = NDArray[np.intp]
 
 
 class Changeovers:

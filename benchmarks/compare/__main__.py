@@ -26,9 +26,15 @@ SIDES: tuple[Side, ...] = get_args(Side)
     "--side", "sides", multiple=True, type=click.Choice(SIDES), help="Run just this side."
 )
 @click.option("--again", is_flag=True, help="First forget the saved runs of what is selected.")
-@click.option("--seeds", type=click.IntRange(1), help="Our runs an instance, if not the suite's.")
+@click.option("--seeds", type=click.IntRange(1), help="Runs an instance, if not the suite's.")
 @click.option("--workers", multiple=True, type=click.IntRange(1), help="The peer's workers.")
 @click.option("--time-limit", type=click.FloatRange(0, min_open=True), help="Seconds a run.")
+@click.option(
+    "--release",
+    "python",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="The Python of another installed release, to run beside this one.",
+)
 @click.option("--no-run", is_flag=True, help="Only say what is left to run, and write the report.")
 @click.option(
     "--out",
@@ -50,6 +56,7 @@ def main(
     seeds: int | None,
     workers: tuple[int, ...],
     time_limit: float | None,
+    python: Path | None,
     no_run: bool,
     out: Path,
     docs: Path | None,
@@ -62,7 +69,8 @@ def main(
     """
     standard = _standard_suites(folder, names)
     suites = {
-        name: _adjusted(suite, seeds, workers, time_limit) for name, suite in standard.items()
+        name: replace(_adjusted(suite, seeds, workers, time_limit), python=python)
+        for name, suite in standard.items()
     }
     chosen = [suites[name] for name in names or suites if names or name != OWN]
     work = _selected(chosen, only)
@@ -120,7 +128,7 @@ def _announce(work: list[tuple[Suite, Case]], sides: set[Side], journal: Journal
     for suite, case in work:
         for side, _ in missing(suite, case, journal):
             if side in sides:
-                left.setdefault(suite.name, []).append(0 if side == "rules" else suite.seconds)
+                left.setdefault(suite.name, []).append(suite.limit(case, side))
     for name, limits in left.items():
         click.echo(f"{name}: {len(limits)} runs left, {sum(limits):.0f} s of limits", err=True)
 
@@ -137,8 +145,8 @@ def _summary(run: Run) -> str:
     result = run.failure or ", ".join(f"{key} {value:.3f}" for key, value in run.figures.items())
     if run.objective is not None:
         result = f"{number(run.objective)} in {run.seconds:.2f} s"
-    variant = {"ours": f" seed {run.variant}", "peer": f" {run.variant} workers", "rules": ""}
-    return f"{run.suite} {run.case}: {run.solver or run.side}{variant[run.side]}: {result}"
+    variant = {"peer": f" {run.variant} workers", "rules": ""}.get(run.side, f" seed {run.variant}")
+    return f"{run.suite} {run.case}: {run.solver or run.side}{variant}: {result}"
 
 
 def _write_report(

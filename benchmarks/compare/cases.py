@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmarks.shops import Document, with_tight_due_dates
@@ -19,6 +19,10 @@ class Case:
     name: str
     load: Callable[[], Request]
     best_known: float | None = None
+    patience: float = 1  # multiplies the suite's time limit
+
+    def given(self, patience: float) -> "Case":
+        return replace(self, name=f"{self.name}-x{patience:g}", patience=patience)
 
 
 def generated(name: str, shop: Callable[[], Document], best_known: float | None = None) -> Case:
@@ -39,11 +43,16 @@ class Folder:
             hidden = any(part.startswith(".") for part in path.relative_to(root).parts)
             if path.is_file() and path.suffix.lower() in SUFFIXES and not hidden:
                 self._paths.setdefault(path.stem, []).append(path)
-        self._paths.pop(Path(BEST_KNOWN).stem, None)
-        self._best_known = _read_best_known(root / BEST_KNOWN)
+        self._best_known: dict[str, float] = {}
+        for path in self._paths.pop(Path(BEST_KNOWN).stem, []):
+            self._best_known |= _read_best_known(path)
 
     def cases(self, names: str) -> list[Case]:
         return [self._case(name) for name in names.split()]
+
+    def family(self, name: str) -> list[Case]:
+        """The instances that are named after it, such as flow_ta011."""
+        return [self._case(each) for each in self._paths if each.startswith(f"{name}_")]
 
     def every_case(self) -> list[Case]:
         return [self._case(name) for name in self._paths]
@@ -70,8 +79,6 @@ class Folder:
 
 
 def _read_best_known(path: Path) -> dict[str, float]:
-    if not path.exists():
-        return {}
     rows = csv.DictReader(path.read_text("utf-8-sig").splitlines())
     try:
         return {row["name"]: float(row["upper"]) for row in rows if row["upper"]}

@@ -1,6 +1,7 @@
 """One run of one solver on one instance, with the checker's word on its schedule."""
 
 import json
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable
@@ -32,11 +33,11 @@ Outcome = dict[str, Any]
 class Contest:
     """The runs on one instance."""
 
-    def __init__(self, request: Request) -> None:
-        self._request = request
+    def __init__(self, request: Request, python: Path | None = None) -> None:
+        self._request, self._python = request, python
 
-    def run(self, planned: Run, *, probing: bool = False) -> Run:
-        seconds, variant = planned.time_limit, planned.variant
+    def run(self, planned: Run, seconds: float, *, probing: bool = False) -> Run:
+        variant = planned.variant
         try:
             if probing:
                 outcome = self._probe(seconds)
@@ -45,6 +46,8 @@ class Contest:
                 outcome = self._race("shopsched", ours, seconds)
             elif planned.side == "peer":
                 outcome = self._peer(seconds, variant)
+            elif planned.side == "release":
+                outcome = self._release(seconds, variant)
             else:
                 outcome = self._best_rule()
         except (Failure, Unsupported) as failure:
@@ -61,6 +64,20 @@ class Contest:
                 run = partial(peer.solve, self._problem, seconds, workers)
                 return self._race(name, run, seconds)
         raise Unsupported("this objective with these rules")
+
+    def _release(self, seconds: float, seed: int) -> Outcome:
+        document = json.dumps(request_document(limited(self._request, seconds, seed)))
+        command = [str(self._python), "-I", str(Path(__file__).with_name("release.py"))]
+        try:
+            done = subprocess.run(
+                command, input=document, capture_output=True, text=True, timeout=seconds + GRACE
+            )
+        except subprocess.TimeoutExpired:
+            raise Failure(f"killed after {seconds + GRACE:g} s") from None
+        if done.returncode:
+            raise Failure(done.stderr.strip().rpartition("\n")[2])
+        name, schedule, took = json.loads(done.stdout)
+        return self.checked(Answer(schedule, took)) | {"solver": name}
 
     def _race(self, name: str, solver: Callable[[], Answer], seconds: float) -> Outcome:
         try:

@@ -22,6 +22,7 @@ def _conditions(suite: Suite, rows: list[Row]) -> str:
     workers = sorted({run.variant for run in runs if run.side == "peer"})
     conditions = {
         "Time limit": f"{suite.seconds:g} s",
+        "The other release's": f"{suite.release * suite.seconds:g} s" if suite.release > 1 else "",
         "Seeds": seeds,
         "Peer's workers": " and ".join(map(str, workers)),
         "Commit": ", ".join(sorted({run.commit for run in runs if run.side == "ours"})),

@@ -61,6 +61,15 @@ class Row:
         return min(map(cost, self.side("rules")), default=math.nan)
 
     @property
+    def release(self) -> float:
+        runs = self.side("release")
+        return fmean(map(cost, runs)) if runs else math.nan
+
+    @property
+    def below_release(self) -> float:
+        return 0 - excess(self.ours, self.release)
+
+    @property
     def our_gap(self) -> float:
         return excess(self.ours, self.best_known)
 
@@ -83,12 +92,6 @@ class Row:
     @property
     def seconds(self) -> float:
         return max((run.seconds for run in self.side("ours")), default=math.nan)
-
-    @property
-    def steps_a_second(self) -> float:
-        runs = self.side("ours")
-        seconds = sum(run.seconds for run in runs)
-        return sum(run.evaluations for run in runs) / seconds if seconds else math.nan
 
     def figure(self, name: str) -> float:
         return next((run.figures[name] for run in self.runs if name in run.figures), math.nan)

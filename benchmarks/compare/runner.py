@@ -25,6 +25,8 @@ def missing(suite: Suite, case: Case, journal: Journal) -> list[Entry]:
         entries += [("peer", workers) for workers in suite.workers]
     if suite.rules:
         entries.append(("rules", 0))
+    if suite.release and suite.python:
+        entries += [("release", seed) for seed in range(suite.seeds if suite.release == 1 else 1)]
     done = {(run.side, run.variant) for run in runs}
     return [entry for entry in entries if entry not in done]
 
@@ -36,7 +38,7 @@ def run_case(suite: Suite, case: Case, sides: set[Side], journal: Journal) -> It
     if not next_entry():
         return
     request = case.load()
-    contest = Contest(request)
+    contest = Contest(request, suite.python)
     while entry := next_entry():
         planned = Run(
             suite=suite.name,
@@ -49,7 +51,7 @@ def run_case(suite: Suite, case: Case, sides: set[Side], journal: Journal) -> It
             commit=COMMIT,
             machine=MACHINE,
         )
-        run = contest.run(planned, probing=suite.probe)
+        run = contest.run(planned, suite.limit(case, entry[0]), probing=suite.probe)
         journal.add(run)
         yield run
 

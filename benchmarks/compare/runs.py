@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-Side = Literal["ours", "peer", "rules"]
+Side = Literal["ours", "peer", "rules", "release"]
 
 
 class Run(BaseModel):
@@ -15,12 +15,12 @@ class Run(BaseModel):
     operations: int
     best_known: float | None = None
     side: Side
-    variant: int = 0  # our seed, or the peer's number of workers
+    variant: int = 0  # a seed, or the peer's number of workers
     time_limit: float
     commit: str = ""
     machine: str = ""
 
-    solver: str = ""  # the peer's name, or the best dispatch rule's
+    solver: str = ""  # the peer's name, the best dispatch rule's, or the other release's
     objective: float | None = None  # as the checker computed it
     failure: str | None = None  # why there is no objective
     optimal: bool = False

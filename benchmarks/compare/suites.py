@@ -1,19 +1,36 @@
 """Every suite: its instances, its time limit, who runs, and its targets."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from benchmarks import shops
+from benchmarks import factories, shops
 from benchmarks.compare import targets
 from benchmarks.compare.cases import Case, Folder, generated, read_file
+from benchmarks.compare.runs import Side
 from benchmarks.compare.targets import Target, sized
 from benchmarks.factories import factory_shop
+from benchmarks.planted import planted_factory
 
 FACTORY_60 = Path(__file__).parents[2] / "tests/cases/factory-60.json"
 CLASSICS = "ft10 la29 abz7 yn1 swv06 ta11 ta21 ta31 ta41 ta51 ta71 dmu16 dmu41"
 LARGE = "tai_100_100_1 dct-short-1000-10000-1 dct-long-100-10000-1"
 OWN = "own"
+# Public instances with richer rules: the mean gap to reach, and whether release 0.1.0 reads them.
+FAMILIES = {
+    "flow": (1.0, True),
+    "setups": (0.2, True),
+    "setups-flexible": (0.2, True),
+    "assembly": (0.3, True),
+    "just-in-time": (0.0, True),
+    "workers": (1.5, False),
+    "operators": (0.5, False),
+    "project": (2.0, False),
+    "no-wait": (2.0, False),
+}
+PATIENCE = (1, 3, 10, 20, 60, 300)
+PLANTED_SIZES = (300, 600, 1000, 2000)
 
 
 @dataclass(frozen=True)
@@ -26,11 +43,17 @@ class Suite:
     workers: tuple[int, ...] = (2, 8)  # the peer runs once with each
     rules: bool = False  # whether the dispatch rules run
     probe: bool = False  # whether our run is the scaling probe
+    release: float = 0  # how many times as long another release runs; if longer, on one seed
+    python: Path | None = None  # of that release
+
+    def limit(self, case: Case, side: Side) -> float:
+        return self.seconds * case.patience * {"rules": 0, "release": self.release}.get(side, 1)
 
 
 def all_suites(folder: Folder) -> dict[str, Suite]:
-    own = Suite(OWN, 10, folder.every_case(), [], rules=True)
-    suites = [*_makespan(folder), *_due_dates(folder), *_factories(), _scaling(), own]
+    own = Suite(OWN, 10, folder.every_case(), [], rules=True, release=1)
+    suites = [*_makespan(folder), *_due_dates(folder), *_families(folder), *_factories(folder)]
+    suites += [*_cost_of_rules(), _scaling(), _first_schedule(), own]
     return {suite.name: suite for suite in suites}
 
 
@@ -42,14 +65,16 @@ def _makespan(folder: Folder) -> list[Suite]:
             "makespan",
             10,
             classics,
-            [targets.mean_gap(0.4), never_behind],
+            [targets.mean_gap(0.4), never_behind, targets.NO_WORSE],
+            release=1,
         ),
         Suite("instant", 0.1, classics, [targets.mean_gap(2.5)], workers=()),
         Suite(
             "alternatives",
             10,
             folder.cases("mk06 mk10 mk15 07a 13a 18a"),
-            [targets.mean_gap(1.2), never_behind],
+            [targets.mean_gap(1.2), never_behind, targets.NO_WORSE],
+            release=1,
         ),
         Suite(
             "large",
@@ -58,6 +83,8 @@ def _makespan(folder: Folder) -> list[Suite]:
             [
                 targets.gap_of("bel00", 0),
                 *map(targets.share_of_peer_gap, LARGE.split()),
+                targets.gap_of("tai_100_100_1", 1.5),
+                targets.gap_of("dct-long-100-10000-1", 3),
                 targets.gap_of("tai_1000_100_1", 2),
             ],
             workers=(2,),
@@ -86,7 +113,8 @@ def _due_dates(folder: Folder) -> list[Suite]:
             "tardiness",
             10,
             folder.tightly_due("la16 la21 la26 la31 la36"),
-            [targets.mean_gap(1)],
+            [targets.mean_gap(1), targets.NO_WORSE],
+            release=1,
         ),
         Suite(
             "paper-due-dates",
@@ -98,7 +126,12 @@ def _due_dates(folder: Folder) -> list[Suite]:
             "just-in-time",
             10,
             just_in_time,
-            [targets.behind_on_none("CP-SAT"), targets.LEAD_IN_TIME, targets.SEEDS_AGREE],
+            [
+                targets.behind_on_none("CP-SAT"),
+                targets.LEAD_IN_TIME,
+                targets.SEEDS_AGREE,
+                targets.cost_of("jit-15x10", 135),
+            ],
         ),
         Suite(
             "large-tardiness",
@@ -110,20 +143,101 @@ def _due_dates(folder: Folder) -> list[Suite]:
     ]
 
 
-def _factories() -> list[Suite]:
-    factories = [
+def _families(folder: Folder) -> list[Suite]:
+    suites = [
+        Suite(f"rich-{name}", 10, folder.family(name), [targets.mean_gap(gap)], release=is_read)
+        for name, (gap, is_read) in FAMILIES.items()
+    ]
+    flow, no_wait = folder.family("flow"), folder.family("no-wait")
+    return [
+        *(replace(suite, workers=(2,)) for suite in suites),
+        Suite("instant-flow", 0.3, flow, [targets.mean_gap(4)], workers=(), release=1),
+        Suite("instant-no-wait", 0.1, no_wait, [targets.without_a_miss(100)], workers=()),
+    ]
+
+
+def _factories(folder: Folder) -> list[Suite]:
+    own = [
         generated(f"generated-{operations}", partial(factory_shop, operations))
         for operations in (90, 300, 600, 1200, 10_000)
+    ]
+    tardiness = generated("tardiness-500x20", shops.tardiness_shop)
+    large = [*folder.cases("factory-1630 factory-9928"), tardiness]
+    staffed = folder.cases("staffed-720 staffed-1630")
+    timed = [*folder.cases("factory-720 ta41"), *folder.tightly_due("la31")]
+    planted = [
+        generated(f"planted-{size}-{seed}", partial(_planted, size, seed))
+        for size in PLANTED_SIZES
+        for seed in range(5)
     ]
     return [
         Suite(
             "factory",
             10,
-            [Case("factory-60", partial(read_file, FACTORY_60)), *factories],
+            [Case("factory-60", partial(read_file, FACTORY_60)), *own],
             [targets.below_rules(25, up_to=1200), targets.behind_on_none("PyJobShop")],
             rules=True,
+            release=1,
         ),
+        Suite("large-factory", 10, large, [targets.TEN_TIMES_SOONER], workers=(), release=10),
+        Suite(
+            "staffed",
+            10,
+            [each for case in staffed for each in (case, case.given(6))],
+            [
+                targets.below_rules(25, up_to=2000),
+                *(targets.at_most_above(case.name, case.given(6).name, 5) for case in staffed),
+            ],
+            workers=(),
+            rules=True,
+        ),
+        Suite(
+            "more-time",
+            1,
+            [case.given(patience) for case in timed for patience in PATIENCE],
+            [targets.never_rises(case.name) for case in timed],
+            workers=(),
+        ),
+        Suite("planted", 10, planted, [targets.without_a_miss(95)], seeds=1, workers=()),
     ]
+
+
+def _planted(operations: int, seed: int = 0) -> shops.Document:
+    return planted_factory(operations, seed)[0]
+
+
+def _cost_of_rules() -> list[Suite]:
+    """Each factory with a rule that need not make it worse, and then without."""
+
+    def suite(name: str, change: Callable[[shops.Document], shops.Document], limit: float) -> Suite:
+        def changed(size: int) -> shops.Document:
+            return change(factory_shop(size))
+
+        cases, limits = [], []
+        for size in (300, 1200):
+            cases.append(generated(f"{name}-{size}", partial(changed, size)))
+            cases.append(generated(f"generated-{size}", partial(factory_shop, size)))
+            limits.append(targets.at_most_above(cases[-2].name, cases[-1].name, limit))
+        return Suite(name, 10, cases, limits, workers=())
+
+    return [
+        suite("overlap", factories.with_overlap, 0),
+        suite("ample-pool", factories.with_ample_pool, 3),
+    ]
+
+
+def _first_schedule() -> Suite:
+    cases = [
+        generated("100-workers", lambda: factories.with_named_workers(factory_shop(10_000), 100)),
+        generated("every-rule", lambda: factories.with_special_machines(_planted(100_000))),
+    ]
+    workers, every_rule = (targets.named(case.name) for case in cases)
+    limits = [
+        targets.probed("first schedule with 100 named workers, s", "first_schedule", 3, workers),
+        targets.probed("first schedule with every rule, s", "first_schedule", 10, every_rule),
+        targets.probed("peak memory with every rule, MB", "megabytes", 1500, every_rule),
+    ]
+    return Suite("first-schedule", 15, cases, limits, seeds=1, workers=(), probe=True)
 
 
 def _scaling() -> Suite:

@@ -59,6 +59,7 @@ def results_table(rows: list[Row]) -> str:
     """One line an instance, without the columns that would be blank throughout."""
     peers = {run.solver for row in rows for run in row.side("peer")}
     peer = min(peers) if len(peers) == 1 else "peer"
+    release = min((run.solver for row in rows for run in row.side("release")), default="release")
     gaps: dict[str, Figure] = {
         "gap, %": lambda row: row.our_gap,
         f"{peer} gap, %": lambda row: row.peer_gap,
@@ -73,8 +74,9 @@ def results_table(rows: list[Row]) -> str:
         (f"below {peer}, %", _lead_without_best_known),
         ("best rule", lambda row: _best(row, "rules", named=True)),
         ("below rule, %", lambda row: _lead(row.below_rule, row.rule)),
+        (release, _figure(lambda row: row.release, 1)),
+        (f"below {release}, %", _figure(lambda row: row.below_release)),
         ("longest run, s", _figure(lambda row: row.seconds)),
-        ("steps a second", _figure(lambda row: row.steps_a_second, 0)),
     ]
     means = {title: number(fmean(map(gap, rows))) for title, gap in gaps.items()}
     return _table(rows, columns, means if len(rows) > 1 else {})

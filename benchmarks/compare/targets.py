@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import fmean
 
 from benchmarks.compare.rows import Row, excess
@@ -50,6 +51,10 @@ def gap_of(name: str, limit: float) -> Target:
     return Target(f"gap on {name}, %", lambda row: row.our_gap, max, limit, where=named(name))
 
 
+def cost_of(name: str, limit: float) -> Target:
+    return Target(f"mean cost of {name}", lambda row: row.ours, max, limit, where=named(name))
+
+
 def share_of_peer_gap(name: str) -> Target:
     def share(row: Row) -> float:
         return 0.0 if row.our_gap <= 0 else 1 + excess(row.our_gap, max(row.peer_gap, 0)) / 100
@@ -79,6 +84,34 @@ def seeds_at_best_known(per_cent: float) -> Target:
     return Target("least share of seeds at the best known value, %", share, min, at_least=per_cent)
 
 
+def without_a_miss(per_cent: float) -> Target:
+    def share(row: Row) -> float:
+        return 100 * fmean(map(math.isfinite, row.seeds)) if row.seeds else math.nan
+
+    return Target("runs that miss nothing, %", share, fmean, at_least=per_cent)
+
+
+def at_most_above(name: str, other: str, per_cent: float) -> Target:
+    """The first has to come before the other in its suite."""
+    return Target(
+        f"{name} above {other}, %",
+        lambda row: row.ours,
+        lambda costs: excess(*costs) if len(costs) == 2 else math.nan,
+        at_most=per_cent,
+        where=named(name, other),
+    )
+
+
+def never_rises(shop: str) -> Target:
+    return Target(
+        f"greatest rise with more time on {shop}, %",
+        lambda row: row.ours,
+        lambda costs: max((excess(b, a) for a, b in pairwise(costs)), default=math.nan),
+        at_most=0,
+        where=lambda row: row.name.startswith(f"{shop}-x"),
+    )
+
+
 def below_rules(per_cent: float, up_to: int) -> Target:
     title = f"least lead over the best rule up to {up_to:,} operations, %"
     return Target(
@@ -96,6 +129,16 @@ LEAD_IN_TIME = Target(
     fmean,
     at_least=30,
     where=lambda row: row.operations >= 300 and row.peer != math.inf,
+)
+NO_WORSE = Target(
+    "mean lead over the other release, %", lambda row: row.below_release, fmean, at_least=0
+)
+TEN_TIMES_SOONER = Target(
+    "least lead over the other release with ten times as long, from 1,600 operations up, %",
+    lambda row: row.below_release,
+    min,
+    at_least=0,
+    where=sized(least=1600),
 )
 SEEDS_AGREE = Target("widest spread of seeds, %", lambda row: row.spread, max, at_most=10)
 

@@ -1,4 +1,8 @@
-"""The usual CP-SAT model of a job shop: an interval an operation, and no overlap on a machine."""
+"""The usual CP-SAT model of a job shop: an interval an operation, and no overlap on a machine.
+
+Resources are cumulative. Where there is a choice of them, it starts from a dispatch rule's plan,
+since by itself it often finds none.
+"""
 
 import math
 from collections import defaultdict
@@ -6,13 +10,15 @@ from fractions import Fraction
 
 from ortools.sat.python import cp_model
 
-from benchmarks.peers.problem import Answer, Order, Plan, Problem, Slot, Step
+from benchmarks.peers.dispatch import dispatch
+from benchmarks.peers.problem import Answer, Mode, Order, Plan, Problem, Slot, Step
+from benchmarks.peers.rules import RULES
 
 Terms = list[tuple[Fraction, cp_model.LinearExprT]]
 
 
 def can_model(problem: Problem) -> bool:
-    """Alternatives, releases, lags, assembly and every objective; no breaks, setups or pins."""
+    """Alternatives, resources, releases, lags and assembly; no breaks, setups or pins."""
     plain = not any(
         station.breaks or station.changes or station.default_setup
         for station in problem.stations.values()
@@ -52,56 +58,89 @@ class _Model:
         self._horizon = _horizon(problem)
         self._starts: dict[Step, cp_model.IntVar] = {}
         self._ends: dict[Step, cp_model.LinearExprT] = {}
-        self._choices: dict[Step, dict[str, cp_model.IntVar]] = {}
-        self._intervals: dict[str, list[cp_model.IntervalVar]] = defaultdict(list)
+        self._choices: dict[Step, dict[Mode, cp_model.IntVar]] = {}
+        self._takers: dict[str, list[tuple[cp_model.IntervalVar, int]]] = defaultdict(list)
+        self._hint: Plan = {}
+        if problem.resources and any(len(step.modes) > 1 for step in problem.steps):
+            self._hint = dispatch(problem, RULES["MWKR"])
         for step in problem.steps:
             self._add_step(step)
         for step in problem.steps:
             for before in step.predecessors:
-                self.model.add(self._starts[step] >= self._ends[before] + before.lag)
-        for intervals in self._intervals.values():
-            self.model.add_no_overlap(intervals)
+                wait = self._starts[step] - self._ends[before]
+                self.model.add(wait >= before.lag)
+                if before.max_lag is not None and before.order is step.order:
+                    self.model.add(wait <= before.max_lag)
+        for name, takers in self._takers.items():
+            self._add_capacity(name, takers)
         self.scale = self._minimize()
 
     def plan(self, solver: cp_model.CpSolver) -> Plan:
         def slot(step: Step) -> Slot:
-            chosen = [name for name, on in self._choices.get(step, {}).items() if solver.value(on)]
-            [machine] = chosen or step.durations
+            chosen = [mode for mode, on in self._choices.get(step, {}).items() if solver.value(on)]
+            [mode] = chosen or step.modes
             start = solver.value(self._starts[step])
-            return Slot(machine, start, start + step.durations[machine])
+            return Slot(mode.machine, start, start + mode.duration, mode.crew)
 
         return {step: slot(step) for step in self._problem.steps}
 
     def _add_step(self, step: Step) -> None:
         earliest = max(self._problem.now, step.order.release)
         start = self._starts[step] = self.model.new_int_var(earliest, self._horizon, "")
-        if len(step.durations) > 1:
+        if self._hint:
+            self.model.add_hint(start, self._hint[step].start)
+        if len(step.modes) > 1:
             self._add_alternatives(step, start)
             return
-        [(machine, duration)] = step.durations.items()
-        self._ends[step] = start + duration
-        if duration:
-            self._intervals[machine].append(
-                self.model.new_fixed_size_interval_var(start, duration, "")
-            )
+        [mode] = step.modes
+        self._ends[step] = start + mode.duration
+        interval = self.model.new_fixed_size_interval_var(start, mode.duration, "")
+        for name, amount in _taken(mode):
+            self._takers[name].append((interval, amount))
 
     def _add_alternatives(self, step: Step, start: cp_model.IntVar) -> None:
-        lengths = cp_model.Domain.from_values(list(step.durations.values()))
-        length = self.model.new_int_var_from_domain(lengths, "")
-        end = self._ends[step] = self.model.new_int_var(0, self._horizon, "")
-        self.model.new_interval_var(start, length, end, "")
-        choices = self._choices[step] = {
-            machine: self.model.new_bool_var("") for machine in step.durations
-        }
-        self.model.add_exactly_one(choices.values())
-        for machine, duration in step.durations.items():
-            self.model.add(length == duration).only_enforce_if(choices[machine])
-            if duration:
-                self._intervals[machine].append(
-                    self.model.new_optional_fixed_size_interval_var(
-                        start, duration, choices[machine], ""
-                    )
-                )
+        """One optional interval for each machine and resource, however many modes share it."""
+        model = self.model
+        lengths = cp_model.Domain.from_values([mode.duration for mode in step.modes])
+        length = model.new_int_var_from_domain(lengths, "")
+        end = self._ends[step] = model.new_int_var(0, self._horizon, "")
+        model.new_interval_var(start, length, end, "")
+        choices = self._choices[step] = {mode: model.new_bool_var("") for mode in step.modes}
+        model.add_exactly_one(choices.values())
+        hinted = None
+        if slot := self._hint.get(step):
+            hinted = Mode(slot.machine, slot.end - slot.start, slot.crew)
+            model.add_hint(length, hinted.duration)
+            model.add_hint(end, slot.end)
+        sharing = defaultdict(list)
+        for mode, chosen in choices.items():
+            model.add(length == mode.duration).only_enforce_if(chosen)
+            if hinted:
+                model.add_hint(chosen, mode == hinted)
+            for taken in _taken(mode):
+                sharing[taken].append(mode)
+        for (name, amount), modes in sharing.items():
+            if len(modes) == 1:
+                size, takes = modes[0].duration, choices[modes[0]]
+                interval = model.new_optional_fixed_size_interval_var(start, size, takes, "")
+            else:
+                takes = model.new_bool_var("")
+                model.add_exactly_one(~takes, *(choices[mode] for mode in modes))
+                if hinted:
+                    model.add_hint(takes, hinted in modes)
+                interval = model.new_optional_interval_var(start, length, end, takes, "")
+            self._takers[name].append((interval, amount))
+
+    def _add_capacity(self, name: str, takers: list[tuple[cp_model.IntervalVar, int]]) -> None:
+        intervals, amounts = zip(*takers, strict=True)
+        resource = self._problem.resources.get(name)
+        if resource and 2 * min(amounts) <= resource.capacity:
+            unit = math.gcd(*amounts)
+            self.model.add_cumulative(
+                intervals, [amount // unit for amount in amounts], resource.capacity // unit
+            )
+        elif resource or not self._problem.stations[name].is_unlimited:
+            self.model.add_no_overlap(intervals)
 
     def _minimize(self) -> int:
         """Set the objective in whole numbers, and return the factor that made them whole."""
@@ -161,9 +200,13 @@ class _Model:
         return late
 
 
+def _taken(mode: Mode) -> list[tuple[str, int]]:
+    return [(mode.machine, 1), *mode.crew] if mode.duration else []
+
+
 def _horizon(problem: Problem) -> int:
     """Room for all the work, one operation at a time, after the last reason to wait."""
     waits = [problem.now, *(order.release for order in problem.orders)]
     if "earliness_tardiness" in problem.objective:
         waits += [order.window[0] for order in problem.orders if order.window]
-    return max(waits) + sum(max(step.durations.values()) + step.lag for step in problem.steps)
+    return max(waits) + sum(step.longest + step.lag for step in problem.steps)

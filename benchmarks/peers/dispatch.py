@@ -59,9 +59,14 @@ class _Dispatcher:
             else:
                 self._next_choice.pop(machine, None)
 
+    def _has_its_tools(self, step: Step, time: int) -> bool:
+        stock = self._floor.stock
+        return not stock.short_until(stock.tools(step.modes[0].crew), range(time, time + 1))
+
     def _choose(self, lane: Lane, time: int) -> Step:
         arrivals = self._queues[lane.name]
         steps = [step for step, arrival in arrivals.items() if arrival <= time]
+        steps = [step for step in steps if self._has_its_tools(step, time)] or steps
         durations = {step: max(1, step.durations[lane.name]) for step in steps}
         setups = {step: lane.station.setup(lane.family, step.family) for step in steps}
         means = sum(durations.values()) / len(steps), sum(setups.values()) / len(steps)

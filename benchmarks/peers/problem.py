@@ -2,15 +2,33 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from benchmarks.shops import Document
+
+Crew = tuple[tuple[str, int], ...]
+"""Resources, each with an amount in the problem's shares."""
+
+
+class Mode(NamedTuple):
+    machine: str
+    duration: int
+    crew: Crew = ()
+
+
+class Resource(NamedTuple):
+    capacity: int
+    is_tool: bool
 
 
 class Slot(NamedTuple):
     machine: str
     start: int
     end: int
+    crew: Crew = ()
+    setup: range = range(0)  # only where it matters, since resources are taken for it
+    setters: Crew = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +45,25 @@ class Order:
 class Step:
     order: Order
     id: str
-    durations: dict[str, int]  # on each machine that can do it; just one if it is fixed
+    modes: list[Mode]  # with each choice of resources; on just one machine if it is fixed
     family: str
     lag: int
+    max_lag: int | None
     pausable: bool
     fixed_start: int | None
     predecessors: list["Step"] = field(default_factory=list, repr=False)
+
+    @cached_property
+    def durations(self) -> dict[str, int]:
+        """The least on each machine that can do it."""
+        least: dict[str, int] = {}
+        for machine, duration, _ in self.modes:
+            least[machine] = min(duration, least.get(machine, duration))
+        return least
+
+    @property
+    def longest(self) -> int:
+        return max(mode.duration for mode in self.modes)
 
 
 @dataclass(frozen=True)
@@ -41,6 +72,8 @@ class Station:
     changes: dict[tuple[str, str], int]
     default_setup: int
     initial_family: str | None
+    setters: list[Crew]  # any one of which can do a setup
+    is_unlimited: bool
 
     def setup(self, before: str | None, after: str) -> int:
         if before is None:
@@ -59,20 +92,22 @@ class Problem:
     steps: list[Step]
     stations: dict[str, Station]
     objective: dict[str, Fraction]
+    resources: dict[str, Resource]
+    share: Fraction  # of one unit of a resource
 
     def schedule(self, plan: Plan) -> Document:
         """The plan in the form that the checker takes."""
-        rows = [
-            {
-                "job": step.order.id,
-                "operation": step.id,
-                "machine": slot.machine,
-                "start": float(slot.start * self.unit),
-                "end": float(slot.end * self.unit),
-            }
-            for step, slot in plan.items()
-        ]
-        return {"operations": rows}
+        return {"operations": [self._row(step, slot) for step, slot in plan.items()]}
+
+    def _row(self, step: Step, slot: Slot) -> Document:
+        row: Document = {"job": step.order.id, "operation": step.id, "machine": slot.machine}
+        times = {"start": slot.start, "end": slot.end}
+        times |= {"setup_start": slot.setup.start} if slot.setup else {}
+        row |= {name: float(time * self.unit) for name, time in times.items()}
+        for name, crew in [("resources", slot.crew), ("setup_resources", slot.setters)]:
+            if crew:
+                row[name] = [{"id": id, "amount": float(n * self.share)} for id, n in crew]
+        return row
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,12 @@ HORIZON_MARGIN = 1.5  # over the start's makespan: every break up to there enlar
 
 def can_model(problem: Problem) -> bool:
     """Its earliness and flow time are weighted otherwise than ours."""
-    return set(problem.objective) <= OBJECTIVES
+    is_plain = not (
+        problem.resources
+        or any(station.is_unlimited for station in problem.stations.values())
+        or any(step.max_lag is not None for step in problem.steps)
+    )
+    return is_plain and set(problem.objective) <= OBJECTIVES
 
 
 def solve(problem: Problem, seconds: float, workers: int) -> Answer:
@@ -52,7 +57,7 @@ def solve(problem: Problem, seconds: float, workers: int) -> Answer:
 def _solution(data: pyjobshop.ProblemData, problem: Problem, plan: Plan) -> pyjobshop.Solution:
     tasks = []
     for index, step in enumerate(problem.steps):
-        machine, start, end = plan[step]
+        machine, start, end, *_ = plan[step]
         mode = data.task2modes(index)[list(step.durations).index(machine)]
         paused = end - start - step.durations[machine]
         resources = data.modes[mode].resources

@@ -1,14 +1,22 @@
 """Turns a request into the peers' problem."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
-from benchmarks.peers.problem import Order, Problem, Station, Step
+from pydantic import BaseModel
+
+from benchmarks.peers.problem import Crew, Mode, Order, Problem, Resource, Station, Step
 from shopsched.solver_ext.schema.request import Alternative, Job, Machine, Operation, Request
+from shopsched.solver_ext.schema.uses import Use
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock
+
+SHARE = Fraction(1, 60)  # amounts of resources are whole multiples of this
+MOST_CREWS = 1000
 
 
 class Unsupported(Exception):
@@ -18,9 +26,37 @@ class Unsupported(Exception):
 
 def translate(request: Request) -> Problem:
     """In the coarsest unit that keeps every time whole, since CP-SAT slows with finer ones."""
+    _refuse_what_is_not_modelled(request)
     in_ticks = _Translator(request, 1)
     in_ticks.problem()
     return _Translator(request, in_ticks.common_divisor or 1).problem()
+
+
+def _refuse_what_is_not_modelled(request: Request) -> None:
+    steps = [step for job in request.jobs for step in job.operations]
+    machines = request.machines or []
+    changes = [change for each in machines if each.setups for change in each.setups.changes]
+    fields: list[tuple[Sequence[BaseModel], str]] = [
+        (request.jobs, "deadline"),
+        (steps, "follows after release transfer parts"),
+        (machines, "batch_size current_setup station_setups"),
+        (changes, "forbidden"),
+        (request.resources, "calendar downtime"),
+    ]
+    for parts, names in fields:
+        for name, part in product(names.split(), parts):
+            if getattr(part, name) != type(part).model_fields[name].default:
+                raise Unsupported(f"`{name}`")
+    if any(machine.stations > 1 for machine in machines):
+        raise Unsupported("stations")
+    if "total_cost" in request.objective_weights:
+        raise Unsupported("costs")
+
+
+def _shares(amount: float | dict[str, float]) -> int:
+    if isinstance(amount, dict) or (shares := _fraction(amount) / SHARE).denominator != 1:
+        raise Unsupported(f"an amount of {amount}")
+    return int(shares)
 
 
 def _fraction(weight: float) -> Fraction:
@@ -33,6 +69,16 @@ class _Translator:
         self._clock = Clock.of(request)
         self._calendars = Calendars(request, self._clock)
         self._need = cache(self._clock.need)
+        self._machines = {machine.id: machine for machine in request.machines or []}
+        self._holders: dict[str, list[str]] = {}
+        for resource in request.resources:
+            for name in (resource.id, *resource.skills):
+                self._holders.setdefault(name, []).append(resource.id)
+        self._resources = {
+            each.id: Resource(_shares(each.capacity), each.kind == "tool")
+            for each in request.resources
+        }
+        self._crews = cache(self._all_crews)
         self.common_divisor = 0
 
     def problem(self) -> Problem:
@@ -42,6 +88,12 @@ class _Translator:
         for job in request.jobs:
             orders[job.id].steps[0].predecessors.extend(orders[id].steps[-1] for id in job.after)
         steps = [step for order in orders.values() for step in order.steps]
+        if any(
+            step.fixed_start is not None and (before.fixed_start is None or self._resources)
+            for step in steps
+            for before in step.predecessors or [step]
+        ):
+            raise Unsupported("bookings in mid-route, or with resources")
         pins = [step.fixed_start for step in steps if step.fixed_start is not None]
         if min([now, *pins]) < 0:
             raise Unsupported("work before time 0")
@@ -55,6 +107,8 @@ class _Translator:
             objective={
                 name: _fraction(weight) for name, weight in request.objective_weights.items()
             },
+            resources=self._resources,
+            share=SHARE,
         )
 
     def _time(self, ticks: int) -> int:
@@ -82,44 +136,64 @@ class _Translator:
         if fixed and (fixed.end, fixed.remaining, fixed.setup) != (None, None, None):
             raise Unsupported("work that has begun")
         ways: Sequence[Alternative | Operation] = operation.alternatives or [operation]
-        durations = {
-            str(way.machine): self._time(self._need(way.duration, way.unit_duration, job.quantity))
-            for way in ways
-            if not fixed or fixed.machine in (None, way.machine)
-        }
+        modes = []
+        for way in (way for way in ways if not fixed or fixed.machine in (None, way.machine)):
+            machine = self._machine(str(way.machine))
+            duration = self._time(self._need(way.duration, way.unit_duration, job.quantity))
+            lists = operation.uses, None if way is operation else way.uses, machine.uses
+            uses = tuple(use for each in lists for use in each or () if duration)
+            modes += [Mode(machine.id, duration, crew) for crew in self._crews(uses)]
         return Step(
             order=order,
             id=str(operation.id),
-            durations=durations,
+            modes=modes,
             family=operation.family or job.family or job.id,
             lag=self._span(operation.lag),
+            max_lag=None if operation.max_lag is None else self._span(operation.max_lag),
             pausable=operation.pausable,
             fixed_start=self._time(self._clock.point(fixed.start)) if fixed else None,
             predecessors=order.steps[-1:],
         )
 
+    def _machine(self, name: str) -> Machine:
+        if name not in self._machines:
+            self._machines[name] = Machine(id=name)
+        return self._machines[name]
+
+    def _all_crews(self, uses: tuple[Use, ...]) -> list[Crew]:
+        holders = [self._holders[use.resource] for use in uses]
+        if math.prod(map(len, holders)) > MOST_CREWS:
+            raise Unsupported("so many choices of resources")
+        crews = set()
+        for choice in product(*holders):
+            amounts: Counter[str] = Counter()
+            for name, use in zip(choice, uses, strict=True):
+                amounts[name] += _shares(use.amount)
+            if all(amount <= self._resources[name].capacity for name, amount in amounts.items()):
+                crews.add(tuple(sorted(amounts.items())))
+        return sorted(crews)
+
     def _stations(self, steps: list[Step], latest: int) -> dict[str, Station]:
         names = dict.fromkeys(name for step in steps for name in step.durations)
-        listed = {machine.id: machine for machine in self._request.machines or []}
-        stations = {name: self._station(listed.get(name) or Machine(id=name)) for name in names}
+        stations = {name: self._station(self._machine(name)) for name in names}
         longest_setup = max(
             max([station.default_setup, *station.changes.values()]) for station in stations.values()
         )
-        work = sum(max(step.durations.values()) + step.lag + longest_setup for step in steps)
+        work = sum(step.longest + step.lag + longest_setup for step in steps)
         for name, station in stations.items():
             # Twice the work leaves room for what unbroken operations waste.
             station.breaks.extend(self._breaks(name, latest, 2 * work))
         return stations
 
     def _station(self, machine: Machine) -> Station:
-        if machine.current_setup:
-            raise Unsupported("work that has begun")
         changes = machine.setups.changes if machine.setups else []
         return Station(
             breaks=[],
             changes={(change.from_, change.to): self._span(change.duration) for change in changes},
             default_setup=self._span(machine.setups.default if machine.setups else 0),
             initial_family=machine.initial_family,
+            setters=self._crews(tuple(machine.setups.uses if machine.setups else ())),
+            is_unlimited=machine.stations == 0,
         )
 
     def _breaks(self, machine: str, ready: int, work: int) -> list[tuple[int, int]]:

@@ -1,4 +1,5 @@
 import os
+import sys
 import time
 from functools import partial
 
@@ -56,6 +57,13 @@ def test_a_folder_is_run_reported_and_resumed(compare, tmp_path):
     compare("own", "--again", "--side", "ours")
     assert [run.side for run in saved()] == ["peer", "rules", "ours", "ours"]
     assert saved()[0] == first[2]
+
+
+def test_another_release_runs_beside_this_one(compare, tmp_path):
+    compare("own", "--side", "release", "--release", sys.executable)
+
+    runs = Journal(tmp_path / "runs.jsonl").find("own", 10)
+    assert [(run.side, run.objective) for run in runs] == [("release", 8)] * 2
 
 
 def test_mistakes_are_named(compare):

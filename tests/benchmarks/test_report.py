@@ -40,17 +40,17 @@ ROWS = [
 
 def test_the_table_has_our_mean_and_the_peers_best():
     assert results_table(ROWS).splitlines()[2:] == [
-        "| a | 300 | 100 | 101 | 1 | 2 | 110 | 10 | 10 | 5,000 |",
-        "| b\\|c | 300 | 200 | 206 | 3 | 0 | 204 | 2 | 10 | 5,000 |",
-        "| **mean** |  |  |  | 2 |  |  | 6 |  |  |",
+        "| a | 300 | 100 | 101 | 1 | 2 | 110 | 10 | 10 |",
+        "| b\\|c | 300 | 200 | 206 | 3 | 0 | 204 | 2 | 10 |",
+        "| **mean** |  |  |  | 2 |  |  | 6 |  |",
     ]
 
 
 def test_a_shop_with_no_best_known_value_has_leads_and_no_gaps():
     rows = [row("a", [60], [80], [100]), row("b", [90], [None], [100])]
     assert results_table(rows).splitlines()[2:] == [
-        "| a | 300 | 60 | 80 | 25 | 100 (EDD) | 40 | 10 | 5,000 |",
-        "| b | 300 | 90 | no schedule | – | 100 (EDD) | 10 | 10 | 5,000 |",
+        "| a | 300 | 60 | 80 | 25 | 100 (EDD) | 40 | 10 |",
+        "| b | 300 | 90 | no schedule | – | 100 (EDD) | 10 | 10 |",
     ]
 
 
@@ -72,6 +72,9 @@ def test_a_shop_with_no_best_known_value_has_leads_and_no_gaps():
         (targets.below_rules(25, up_to=300), [row("a", [70], rules=[100])], 30, True),
         (targets.LEAD_IN_TIME, [row("a", [80], [100]), row("b", [1], [None])], 20, False),
         (targets.SEEDS_AGREE, ROWS, 2, True),
+        (targets.without_a_miss(95), [row("a", [1, None]), row("b", [1])], 75, False),
+        (targets.at_most_above("a", "b", 3), [row("a", [102]), row("b", [100])], 2, True),
+        (targets.never_rises("a"), [row(f"a-x{n}", [n]) for n in (20, 10, 11)], 10, False),
     ],
 )
 def test_targets(target, rows, measured, met):

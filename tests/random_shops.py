@@ -54,7 +54,7 @@ def random_shop(seed, *, jobs=6, machines=3, steps=4, rules=None, objectives=OBJ
     chance = random.Random(seed)
     if rules is None:
         rules = [rule for rule in RULES if chance.random() < 0.5]
-    return _Dice(chance, set(rules), machines).request(jobs, steps, objectives)
+    return Dice(chance, set(rules), machines).request(jobs, steps, objectives)
 
 
 def tiny_shop(seed, **options):
@@ -63,7 +63,7 @@ def tiny_shop(seed, **options):
     return random_shop(seed, jobs=jobs, machines=2, steps=steps, **options)
 
 
-class _Dice:
+class Dice:
     def __init__(self, chance, rules, machines):
         self.chance = chance
         self.rules = rules

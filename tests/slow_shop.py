@@ -54,7 +54,7 @@ class SlowShop:
         zone = ZoneInfo(self.request["timezone"])
         zero = datetime.fromisoformat(self.request["start"]).replace(tzinfo=zone).astimezone(UTC)
         moment = (zero + timedelta(hours=slot * GRAIN)).astimezone(zone)
-        return _on_shift(self.request["calendars"][rules["calendar"]], moment)
+        return on_shift(self.request["calendars"][rules["calendar"]], moment)
 
     def worked(self, machine, start, end):
         return sum(self.works(machine, slot) for slot in range(start, end))
@@ -219,7 +219,7 @@ def _step(job, name, operation, before):
     )
 
 
-def _on_shift(calendar, moment):
+def on_shift(calendar, moment):
     clock = moment.strftime("%H:%M")
     for shift in calendar["shifts"]:
         overnight = shift["to"] <= shift["from"]

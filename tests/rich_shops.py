@@ -1,0 +1,179 @@
+"""Seeded requests that add people, tools, stations, loads and flow rules to `random_shops`.
+
+Each one is valid. Times are whole hours and short, so that every start can be tried.
+"""
+
+import random
+
+from tests.random_shops import FAMILIES, OBJECTIVES, WEEK, Dice
+
+BASIC = ("alternatives", "no_time", "releases", "lags", "after", "setups", "downtime", "unbroken")
+RESOURCE_RULES = ("workers", "pool", "tools", "setters", "stations", "unlimited", "loads")
+FLOW_RULES = ("follows", "step_waits", "transfer", "max_lag", "deadlines", "booking", "forbidden")
+RULES = (*BASIC, *RESOURCE_RULES, *FLOW_RULES, "rosters", "facts")
+CALENDARS = {
+    name: {"shifts": [{"days": WEEK, "from": begin, "to": end} for begin, end in shifts]}
+    for name, shifts in {
+        "long": [("06:00", "15:00"), ("17:00", "04:00")],
+        "early": [("06:00", "12:00"), ("18:00", "24:00")],
+        "late": [("12:00", "18:00")],
+    }.items()
+}
+ALL_ON_SHIFT = (3, 4, 5, 12, 13)  # hours that are fit for a booking
+
+
+def rich_shop(seed, *, jobs=None, steps=None, machines=3, rules=None, objectives=None):
+    """By default at most six operations, with each of `RULES` in one shop of three."""
+    chance = random.Random(f"rich {seed}")
+    if rules is None:
+        rules = [rule for rule in RULES if chance.random() < 1 / 3]
+    if jobs is None:
+        jobs, steps = ((2, 3), (3, 2), (3, 2), (4, 1))[seed % 4]
+    dice = _RichDice(chance, set(rules), machines)
+    return dice.enriched(dice.request(jobs, steps, objectives or (*OBJECTIVES, "total_cost")))
+
+
+def ways(operation):
+    return operation.get("alternatives", [operation])
+
+
+class _RichDice(Dice):
+    def span(self, least, most):
+        return self.chance.randint(least, max(least, (most + 1) // 2))
+
+    def enriched(self, request):
+        request["resources"] = self.resources()
+        self.has_costs = "total_cost" in request["objective"]
+        for machine in request["machines"]:
+            self.equip(machine)
+        self.machines = {machine["id"]: machine for machine in request["machines"]}
+        for number, job in enumerate(request["jobs"]):
+            self.route(job, number)
+        for part in request["machines"] + request["resources"] if self.has_costs else []:
+            part["cost_rate"] = self.chance.randint(0, 3)
+        if "rosters" in self.rules:
+            request |= {"start": "2027-03-01T06:00", "timezone": "UTC", "calendars": CALENDARS}
+        if "facts" in self.rules:
+            self.begin(request)
+        if "booking" in self.rules:
+            self.book(request)
+        return request
+
+    def resources(self):
+        found = []
+        if self.rules & {"workers", "setters"}:
+            found += [
+                {"id": "W1", "kind": "worker", "skills": ["fit", "weld"]},
+                {"id": "W2", "kind": "worker", "skills": ["fit"]},
+            ]
+        for worker in found:
+            if self.uses("rosters"):
+                worker |= {"calendar": "early", "overtime": [[6, 7]] * self.chance.randint(0, 1)}
+        if "pool" in self.rules:
+            capacity = {"early": 2, "late": 1} if self.uses("rosters", 0.8) else 2
+            found.append({"id": "Pool", "kind": "worker", "capacity": capacity})
+        if "tools" in self.rules:
+            found.append({"id": "Jig", "capacity": self.chance.choice((1, 1, 2))})
+        for resource in found:
+            if self.uses("downtime", 0.3):
+                start = self.span(0, 16)
+                resource["downtime"] = [[start, start + self.span(1, 6)]]
+        return found
+
+    def needs(self):
+        found = []
+        if self.uses("workers", 0.6):
+            found += self.chance.choice((["fit"], ["fit"], ["weld"], ["W2"], ["fit", "fit"]))
+        if self.uses("pool", 0.7):
+            found.append({"resource": "Pool", "amount": self.chance.choice((0.5, 1, 1, 1.5, 2))})
+        return found + ["Jig"] * self.uses("tools")
+
+    def equip(self, machine):
+        if self.uses("rosters"):
+            machine |= {"calendar": "long", "overtime": [[9, 10]] * self.chance.randint(0, 1)}
+        if self.uses("unlimited", 0.4):
+            machine["capacity"] = "unlimited"
+            machine.pop("setups", None), machine.pop("initial_family", None)
+            return
+        if self.uses("stations"):
+            machine["capacity"] = 2
+        elif self.uses("loads", 0.6):
+            machine |= {"batch_size": self.chance.randint(3, 5), "uses": self.needs()}
+        if self.uses("setters", 0.8):
+            machine.setdefault("initial_family", self.chance.choice(FAMILIES))
+            setups = machine.setdefault("setups", {"default": self.span(1, 4), "changes": []})
+            setups["uses"] = [self.chance.choice(("fit", "weld"))]
+        if self.uses("forbidden", 0.8):
+            setups = machine.setdefault("setups", {"default": 0, "changes": []})
+            changes = {(change["from"], change["to"]): change for change in setups["changes"]}
+            for one, other in [self.chance.sample(FAMILIES, 2) for _ in range(3)]:
+                changes[one, other] = {"from": one, "to": other, "forbidden": True}
+            setups["changes"] = list(changes.values())
+
+    def route(self, job, number):
+        steps = job["operations"]
+        if self.rules & {"forbidden", "loads"}:
+            job["family"] = self.chance.choice(FAMILIES[: 2 + ("loads" not in self.rules)])
+        if self.uses("deadlines", 0.6):
+            job["deadline"] = self.chance.randint(2, 12)
+        if self.uses("transfer", 0.8):
+            job["quantity"] = self.chance.randint(2, 3)
+        for position, step in enumerate(steps):
+            self.staff(step, job.get("quantity", 1))
+            if position and self.uses("follows", 0.7):
+                earlier = self.chance.sample(range(position), self.chance.randint(0, position))
+                step["follows"] = [str(other + 1) for other in earlier]
+            if self.uses("step_waits", 0.3):
+                step["release"] = self.span(0, 14)
+            if number and self.uses("step_waits", 0.3):
+                step["after"] = [f"J{self.chance.randrange(number)}"]
+            if step is steps[-1]:
+                break
+            if "quantity" in job and self.chance.random() < 0.7:
+                step["transfer"] = self.chance.randint(1, 2)
+            elif self.uses("max_lag", 0.8):
+                step["max_lag"] = step.get("lag", 0) + self.chance.choice((0, 0, 1, 2))
+
+    def staff(self, step, quantity):
+        in_oven = any("batch_size" in self.machines[way["machine"]] for way in ways(step))
+        for way in ways(step):
+            if in_oven and way["duration"]:
+                way["duration"] = self.chance.choice((2, 2, 3))
+            if quantity > 1 and way["duration"]:  # so that a piece takes whole hours
+                timings = {"duration": quantity}, {"unit_duration": 1}, {"unit_duration": 2}
+                way |= {"duration": 0} | self.chance.choice(timings)
+            if self.has_costs and self.chance.random() < 0.5:
+                way["cost"] = self.chance.randint(0, 5)
+        if in_oven:
+            step["size"] = self.chance.randint(1, 3)
+        elif "machine" in step and step["duration"] and self.uses("workers", 0.2):
+            way = {field: step.pop(field) for field in ("machine", "duration")}
+            slower = way | {"duration": way["duration"] + quantity}
+            step["alternatives"] = [way | {"uses": ["W1"]}, slower | {"uses": ["W2"]}]
+        else:
+            step["uses"] = self.needs()
+
+    def begin(self, request):
+        """On each machine at most one step has begun, not always the first of its job."""
+        now = request["now"] = 2
+        for job, machine in zip(request["jobs"], request["machines"], strict=False):
+            step = job["operations"][self.chance.choice((0, 0, 0, -1))]
+            if self.chance.random() < 0.7 and "after" not in job:
+                is_running = "booking" not in self.rules and self.chance.random() < 0.6
+                state = {"remaining": self.span(1, 4)} if is_running else {"end": now}
+                step["fixed"] = {"start": self.span(-1, 2), "machine": machine["id"]} | state
+                step["fixed"] |= {"station": 1} if machine.get("capacity") == 2 else {}
+                chosen = self.chance.sample(request["resources"], min(1, len(request["resources"])))
+                step["fixed"]["resources"] = [{"id": each["id"], "amount": 1} for each in chosen]
+            elif "setups" in machine and "booking" not in self.rules:
+                family = self.chance.choice(FAMILIES)
+                machine["current_setup"] = {"family": family, "remaining": self.span(0, 3)}
+
+    def book(self, request):
+        step = self.chance.choice(self.chance.choice(request["jobs"])["operations"])
+        start, machine = self.chance.choice(ALL_ON_SHIFT), self.chance.choice(ways(step))["machine"]
+        if "fixed" not in step:
+            step |= {"fixed": {"start": start, "machine": machine}, "pausable": True}
+            for part in request["machines"] + request["resources"]:
+                windows = part.get("downtime", [])
+                part["downtime"] = [each for each in windows if not each[0] <= start < each[1]]

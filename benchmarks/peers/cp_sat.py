@@ -67,10 +67,10 @@ class _Model:
             self._add_step(step)
         for step in problem.steps:
             for before in step.predecessors:
-                wait = self._starts[step] - self._ends[before]
-                self.model.add(wait >= before.lag)
+                start, end = self._starts[step], self._ends[before]
+                self.model.add(start >= end + before.lag)
                 if before.max_lag is not None and before.order is step.order:
-                    self.model.add(wait <= before.max_lag)
+                    self.model.add(start <= end + before.max_lag)
         for name, takers in self._takers.items():
             self._add_capacity(name, takers)
         self.scale = self._minimize()

@@ -34,6 +34,8 @@ class _Dispatcher:
     def run(self) -> Plan:
         while self._next_choice:
             machine = min(self._next_choice, key=lambda name: (self._next_choice[name], name))
+            if self._put_off_work_without_tools(machine):
+                continue
             step = self._choose(self._floor.lanes[machine], self._next_choice[machine])
             self._floor.place(step, list(step.durations))
             touched = set(step.durations)
@@ -59,14 +61,22 @@ class _Dispatcher:
             else:
                 self._next_choice.pop(machine, None)
 
-    def _has_its_tools(self, step: Step, time: int) -> bool:
-        stock = self._floor.stock
-        return not stock.short_until(stock.tools(step.modes[0].crew), range(time, time + 1))
+    def _put_off_work_without_tools(self, machine: str) -> bool:
+        """Such work arrives anew with its tools, so that the machine does not wait for it."""
+        stock, queue, time = self._floor.stock, self._queues[machine], self._next_choice[machine]
+        waits = {
+            step: until
+            for step, arrival in queue.items()
+            if arrival <= time and (crew := step.modes[0].crew)
+            if (until := stock.short_until(stock.tools(crew), range(time, time + 1)))
+        }
+        queue |= waits
+        self._next_choice[machine] = max(time, min(queue.values()))
+        return bool(waits)
 
     def _choose(self, lane: Lane, time: int) -> Step:
         arrivals = self._queues[lane.name]
         steps = [step for step, arrival in arrivals.items() if arrival <= time]
-        steps = [step for step in steps if self._has_its_tools(step, time)] or steps
         durations = {step: max(1, step.durations[lane.name]) for step in steps}
         setups = {step: lane.station.setup(lane.family, step.family) for step in steps}
         means = sum(durations.values()) / len(steps), sum(setups.values()) / len(steps)

@@ -73,7 +73,8 @@ def _options(operation: Operation, row: Row | None) -> list[Option]:
     ]
     fixed = operation.fixed
     if not found and fixed and fixed.is_fact and fixed.machine == row.machine:
-        first = (operation.alternatives or [operation])[0]  # it did run there, listed or not
+        # It did run there, listed or not.
+        first = operation.alternatives[0] if operation.alternatives else operation
         times = {"duration": first.duration, "unit_duration": first.unit_duration}
         return [Alternative(machine=row.machine, **times)]
     return found

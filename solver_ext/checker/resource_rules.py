@@ -98,7 +98,7 @@ class _Takings:
         capacity = plan.calendars.capacity(name, int(start[answers].min()), int(end[answers].max()))
         times = np.unique(np.concatenate((start, end, capacity.time)))
         there = capacity.at(times)
-        first, last = np.searchsorted(times, start), np.searchsorted(times, end)
+        first, last = np.searchsorted(times, np.stack((start, end)))
 
         def level(counted: Mask) -> np.ndarray:
             steps = np.zeros(len(times), np.int64)
@@ -111,7 +111,7 @@ class _Takings:
         onsets = np.flatnonzero(over & ~np.append(False, over[:-1]))
         for at in islice(onsets.tolist(), MOST_OF_A_KIND):
             active = np.flatnonzero((first <= at) & (at < last) & answers)
-            newest = active[np.lexsort((rows[active], start[active], blame[active]))[-1]]
+            newest = max(active.tolist(), key=lambda n: (blame[n], start[n], rows[n]))
             says = (
                 f"takes {name} at {plan.time(times[at])}, when {total[at] / MILLION:g} "
                 f"would be in use and there is room for {there[at] / MILLION:g}"

@@ -27,50 +27,49 @@ class BarMaker:
 
     def _bar(self, row: ScheduledOperation, place: int) -> Bar:
         job, steps = self._steps[row.job]
-        position, job_place = steps[row.operation], self._job_places[row.job]
-        step, overdue = job.operations[position], self._overdue[job_place]
-        pin = step.fixed
-        is_first = step.follows == [] or (position == 0 and step.follows is None)
-        after = [*(job.after if is_first else ()), *(step.after or ())]
-        machines = list(dict.fromkeys(way.machine for way in step.alternatives or ()))
-        opens_load = row.load is not None and (row.machine, row.load) not in self._loads
-        return Bar(
-            job=job_place,
-            step=position,
-            row=place,
-            operation=row.operation,
-            name=row.name,
-            start=row.start,
-            end=row.end,
-            pieces=self._pieces(row),
-            setup=self._setup(row),
-            uses=row.resources or None,
-            setup_uses=row.setup_resources or None,
-            machines=machines if len(machines) > 1 else None,
-            follows=None if step.follows is None else [steps[each] for each in step.follows],
-            after=[self._job_places[each] for each in after] or None,
-            fixed=pin is not None,
-            fact=pin is not None and pin.is_fact,
-            pinned=pin is not None and not pin.is_fact and not pin.provisional,
-            overdue_from=max(overdue, row.start) if row.end > overdue else None,
-            moved_from=self._old_place(row, place),
-            load=self._load(row, job, step),
-            opens_load=opens_load,
+        bar = Bar(self._job_places[row.job], steps[row.operation], place, row)
+        step = job.operations[bar.step]
+        if row.name:
+            bar.name = row.name
+        if pieces := self._pieces(row):
+            bar.pieces = pieces
+        if row.setup:
+            bar.setup = self._setup(row)
+        if row.resources or row.setup_resources:
+            bar.uses, bar.setup_uses = row.resources or None, row.setup_resources or None
+        if row.load is not None:
+            self._join_load(
+                bar, row.machine, row.load, job.quantity if step.size is None else step.size
+            )
+        if row.end > (overdue := self._overdue[bar.job]):
+            bar.overdue_from = max(overdue, row.start)
+        if self._moves and (move := self._moves.get((row.job, row.operation))):
+            old_row = (
+                place if move.from_machine == row.machine else self._rows.first[move.from_machine]
+            )
+            bar.moved_from = Place(old_row, move.from_start)
+        self._add_rules(bar, job, step)
+        return bar
+
+    def _add_rules(self, bar: Bar, job: Job, step: Operation) -> None:
+        """What the request says about where and when it may go."""
+        if step.alternatives:
+            bar.machines = list(dict.fromkeys([way.machine for way in step.alternatives]))
+        if step.follows is not None:
+            bar.follows = [self._steps[job.id][1][each] for each in step.follows]
+        is_first = bar.step == 0 if step.follows is None else not step.follows
+        if after := (job.after if is_first else []) + (step.after or []):
+            bar.after = [self._job_places[each] for each in after]
+        if step.fixed:
+            bar.fixed, bar.fact = True, step.fixed.is_fact
+            bar.pinned = not (bar.fact or step.fixed.provisional)
+
+    def _join_load(self, bar: Bar, machine: str, number: int, size: float) -> None:
+        bar.opens_load = (machine, number) not in self._loads
+        bar.load = self._loads.setdefault(
+            (machine, number), Load(number, 0, self._rooms[machine] or 0)
         )
-
-    def _old_place(self, row: ScheduledOperation, place: int) -> Place | None:
-        if (move := self._moves.get((row.job, row.operation))) is None:
-            return None
-        is_same = move.from_machine == row.machine
-        return Place(place if is_same else self._rows.first[move.from_machine], move.from_start)
-
-    def _load(self, row: ScheduledOperation, job: Job, step: Operation) -> Load | None:
-        if row.load is None:
-            return None
-        empty = Load(row.load, 0, self._rooms[row.machine] or 0)
-        load = self._loads.setdefault((row.machine, row.load), empty)
-        load.size += job.quantity if step.size is None else step.size
-        return load
+        bar.load.size += size
 
     def _pieces(self, row: ScheduledOperation) -> list[Span] | None:
         pieces = self._stops.pieces(row.machine, row.resources, row.start, row.end)
@@ -80,12 +79,12 @@ class BarMaker:
 
     def _setup(self, row: ScheduledOperation) -> list[Span] | None:
         """The first `setup` of working time after `setup_start`."""
-        if row.setup_start is None or not row.setup:
+        if row.setup_start is None:
             return None
         pieces, left = [], row.setup
         working = self._stops.pieces(row.machine, row.setup_resources, row.setup_start, row.start)
         for since, until in working:
-            if left > 1e-9 and since < until:
+            if left > 1e-9:
                 pieces.append((since, min(until, since + left)))
             left -= until - since
         return pieces or None

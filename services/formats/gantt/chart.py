@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
@@ -62,7 +62,9 @@ class Chart:
         """The chart for the run's page. Fields that are None or False are left out."""
 
         def fields(part: Any) -> dict[str, object]:
-            values = vars(part) if hasattr(part, "__dict__") else asdict(part)
+            values = getattr(part, "__dict__", None) or {
+                k: getattr(part, k) for k in part.__slots__
+            }
             return {k: v for k, v in values.items() if v is not None and v is not False}
 
         symbols = {name: symbol._asdict() for name, symbol in SYMBOLS.items()}

@@ -1,8 +1,10 @@
 """The chart's rows: machines and their stations, then people, then tools."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import heappop, heappush
+from operator import attrgetter
 from typing import Literal
 
 import numpy as np
@@ -20,6 +22,7 @@ from shopsched.solver_ext.worktime.profile import Profile
 MOST_IDLE_STATIONS = 12  # beyond these, only stations with work get a row
 MOST_ROWS_WITH_NO_QUEUE = 4
 
+Timed = Bar | Stint | ScheduledOperation
 Claim = tuple[Span, float, Literal["work", "setup"]]
 
 
@@ -100,7 +103,9 @@ class Rows:
                 self._add(name, f"{name} · {station}", station=station)
             line_of = {station: line for line, station in enumerate(stations)}
             return [line_of[row.station or 1] for row in work]
-        lines = [share[0] % MOST_ROWS_WITH_NO_QUEUE if share else 0 for share in shares(work)]
+        lines = [0] * len(work)
+        for index, (lane, _) in shares(work).items():
+            lines[index] = lane % MOST_ROWS_WITH_NO_QUEUE
         for line in range(max(lines, default=0) + 1):
             self._add(name, "" if line else f"{name} ∞")
         return lines
@@ -143,39 +148,32 @@ def _machine_ids(request: Request, schedule: Schedule) -> list[str]:
     return sorted(names, key=natural_key)
 
 
-def shares(items: Sequence[Bar | Stint | ScheduledOperation]) -> list[Share | None]:
-    """Lays items, in order of start, side by side where they overlap, in the fewest lanes."""
-    found: list[Share | None] = [None] * len(items)
-    reach = -np.inf
-    group: list[int] = []
+def shares(items: Sequence[Timed]) -> dict[int, Share]:
+    """Lays items, in order of start, side by side where they overlap. Gives those by position."""
+    found: dict[int, Share] = {}
+    reach, first = -math.inf, 0
     for index, item in enumerate(items):
-        if item.start == item.end:
-            continue
         if item.start >= reach:
-            if len(group) > 1:
-                _stack(items, group, found)
-            group = []
-        group.append(index)
-        reach = max(reach, item.end)
-    if len(group) > 1:
-        _stack(items, group, found)
-    return found
+            if index > first + 1:
+                found |= _stacked(items, range(first, index))
+            first = index
+        if item.end > reach:
+            reach = item.end
+    return found | _stacked(items, range(first, len(items)))
 
 
-def _stack(
-    items: Sequence[Bar | Stint | ScheduledOperation], group: list[int], found: list[Share | None]
-) -> None:
+def _stacked(items: Sequence[Timed], group: range) -> dict[int, Share]:
+    """In the fewest lanes. Work that takes no time takes no lane."""
     busy: list[tuple[float, int]] = []
     free: list[int] = []
-    lanes = []
-    for index in group:
+    lanes = {}
+    for index in (index for index in group if items[index].start < items[index].end):
         while busy and busy[0][0] <= items[index].start:
             heappush(free, heappop(busy)[1])
-        lanes.append(heappop(free) if free else len(busy))
-        heappush(busy, (items[index].end, lanes[-1]))
+        lanes[index] = heappop(free) if free else len(busy)
+        heappush(busy, (items[index].end, lanes[index]))
     count = len(busy) + len(free)
-    for index, lane in zip(group, lanes, strict=True):
-        found[index] = lane, count
+    return {index: (lane, count) for index, lane in lanes.items() if count > 1}
 
 
 def share_rows(bars: list[Bar], stints: Iterable[Stint]) -> None:
@@ -188,9 +186,9 @@ def share_rows(bars: list[Bar], stints: Iterable[Stint]) -> None:
     for stint in stints:
         by_row[stint.row].append(stint)
     for items in by_row.values():
-        items.sort(key=lambda item: item.start)
-        for item, share in zip(items, shares(items), strict=True):
-            item.share = share
+        items.sort(key=attrgetter("start"))
+        for index, share in shares(items).items():
+            items[index].share = share
     for route in by_job.values():
-        for bar, share in zip(route, shares(route), strict=True):
-            bar.job_share = share
+        for index, share in shares(route).items():
+            route[index].job_share = share

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from shopsched.solver_ext.schema.schedule import Cause, Taken
+from shopsched.solver_ext.schema.schedule import Cause, ScheduledOperation, Taken
 
 Span = tuple[float, float]
 Share = tuple[int, int]
@@ -60,35 +60,33 @@ class Load:
     room: float
 
 
-@dataclass(kw_only=True)
 class Bar:
-    """An operation."""
+    """An operation. Few of its marks apply to any one, so it holds only those that are set."""
 
-    job: int
-    step: int  # its place in the job's route
-    row: int
-    operation: str
-    name: str | None
-    start: float
-    end: float
-    pieces: list[Span] | None  # of work that pauses
-    setup: list[Span] | None
-    uses: list[Taken] | None
-    setup_uses: list[Taken] | None
-    machines: list[str] | None  # that could do it, if there are several
-    follows: list[int] | None  # steps, unless it is just the one before
-    after: list[int] | None  # jobs
-    fixed: bool
-    fact: bool  # it is done or running
-    pinned: bool  # the user has booked it
-    overdue_from: float | None  # from here on it runs past its job's due date or deadline
-    moved_from: Place | None
-    load: Load | None
-    opens_load: bool = False  # the first bar of its load
-    ends_late: bool = False  # the last bar of a late job
+    name: str | None = None
+    pieces: list[Span] | None = None  # of work that pauses
+    setup: list[Span] | None = None
+    uses: list[Taken] | None = None
+    setup_uses: list[Taken] | None = None
+    machines: list[str] | None = None  # that could do it, if it has alternatives
+    follows: list[int] | None = None  # steps, unless it is just the one before
+    after: list[int] | None = None  # jobs
+    fixed = False
+    fact = False  # it is done or running
+    pinned = False  # the user has booked it
+    overdue_from: float | None = None  # from here on it runs past its job's due date or deadline
+    moved_from: Place | None = None
+    load: Load | None = None
+    opens_load = False  # the first bar of its load
+    ends_late = False  # the last bar of a late job
     misses: list[str] | None = None
     share: Share | None = None
     job_share: Share | None = None  # in the view by job
+
+    def __init__(self, job: int, step: int, row: int, operation: ScheduledOperation) -> None:
+        self.job, self.row = job, row
+        self.step = step  # its place in the job's route
+        self.operation, self.start, self.end = operation.operation, operation.start, operation.end
 
     @property
     def work(self) -> list[Span]:

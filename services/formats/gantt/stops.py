@@ -16,6 +16,9 @@ from shopsched.solver_ext.worktime.stretches import ALWAYS, NEVER, Stretches
 
 MOST_DAYS_OF_SHIFTS = 3660
 
+Edges = tuple[list[float], list[float]]
+"""When work stops, and when it resumes."""
+
 
 class Stops:
     """The non-working time of a request's machines and resources between two times."""
@@ -27,8 +30,8 @@ class Stops:
         self.off_shifts: list[list[Span]] = []
         """One list for all that have the same shifts and overtime."""
         self._places: dict[Hashable, int] = {}
-        self._hours: dict[Hashable, Hours] = {}
-        self._stopped: dict[Hours, tuple[list[int], list[int]]] = {}
+        self._by_crew: dict[Hashable, Edges] = {}
+        self._by_hours: dict[Hours, Edges] = {}
 
     def off_shift(self, name: str) -> int:
         """Its place in `off_shifts`."""
@@ -50,31 +53,28 @@ class Stops:
         self, machine: str, uses: list[Taken] | None, start: float, end: float
     ) -> list[Span]:
         """The parts of the time from `start` to `end` in which the machine and resources work."""
-        stops, resumptions = self._stops(machine, uses or [])
-        if not stops:
-            return [(start, end)]
-        begin, close = self.clock.ticks(start), self.clock.ticks(end)
+        key = (machine, *[(use.id, use.amount) for use in uses]) if uses else machine
+        stops, resumptions = self._by_crew.get(key) or self._find_stops(key, machine, uses or [])
         pieces = []
-        index = bisect_right(resumptions, begin)
-        while index < len(stops) and stops[index] < close:
-            pieces.append((begin, stops[index]))
-            begin = resumptions[index]
+        index = bisect_right(resumptions, start)
+        while index < len(stops) and stops[index] < end:
+            if start < stops[index]:
+                pieces.append((start, stops[index]))
+            start = resumptions[index]
             index += 1
-        pieces.append((begin, close))
-        units = self.clock.units
-        return [(units(since), units(until)) for since, until in pieces if since < until]
+        return [*pieces, (start, end)] if start < end else pieces
 
-    def _stops(self, machine: str, uses: list[Taken]) -> tuple[list[int], list[int]]:
-        key = machine, *((use.id, use.amount) for use in uses)
-        if key not in self._hours:
-            needs = [(use.id, millionths(use.amount)) for use in uses]
-            self._hours[key] = hours = self._calendars.hours(machine, needs)
-            if hours not in self._stopped:
-                reach = self._with_shifts if hours.has_shifts else self._whole
-                stopped = ALWAYS.within(*reach).without(hours.stretches(*reach))
-                self._stopped[hours] = stopped.start.tolist(), stopped.end.tolist()
-        return self._stopped[self._hours[key]]
+    def _find_stops(self, key: Hashable, machine: str, uses: list[Taken]) -> Edges:
+        hours = self._calendars.hours(machine, [(use.id, millionths(use.amount)) for use in uses])
+        if hours not in self._by_hours:
+            reach = self._with_shifts if hours.has_shifts else self._whole
+            stopped = ALWAYS.within(*reach).without(hours.stretches(*reach))
+            self._by_hours[hours] = self._edges(stopped)
+        return self._by_crew.setdefault(key, self._by_hours[hours])
+
+    def _edges(self, stretches: Stretches) -> Edges:
+        per_unit = self.clock.per_unit
+        return (stretches.start / per_unit).tolist(), (stretches.end / per_unit).tolist()
 
     def _spans(self, stretches: Stretches) -> list[Span]:
-        edges = (ticks / self.clock.per_unit for ticks in (stretches.start, stretches.end))
-        return list(zip(*(times.tolist() for times in edges), strict=True))
+        return list(zip(*self._edges(stretches), strict=True))

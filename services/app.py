@@ -9,6 +9,7 @@ from shopsched.services.api import (
     health,
     inspections,
     metrics,
+    readings,
     results,
     runs,
     session,
@@ -33,7 +34,7 @@ def create_app(settings: Settings, is_stopping: Callable[[], bool] = lambda: Fal
     app.config["MAX_CONTENT_LENGTH"] = settings.limit.body_bytes
     app.url_map.merge_slashes = False
     app.extensions["shopsched"] = Service(settings, is_stopping)
-    for part in (metrics, runs, results, inspections, comparing, session, health, viewer):
+    for part in (metrics, runs, results, inspections, readings, comparing, session, health, viewer):
         app.register_blueprint(part.routes)
     app.register_blueprint(pages)
     register_problems(app)

@@ -60,13 +60,17 @@ def parse_body(model: type[Model]) -> Model:
 
 
 def read_upload() -> Upload:
+    return Upload(*read_files(ReadOptions))
+
+
+def read_files(options: type[Model]) -> tuple[list[File], Model]:
     """Any other body than a multipart form is the file itself."""
     if request.mimetype != "multipart/form-data":
         content = _raw_body()
         if request.is_json and b"{" not in content:
             load_json(content, service().settings.limit)  # refuses it as JSON, not as a sheet
-        return Upload([File("", content)], parse_query(ReadOptions))
-    return Upload(_files(), _parse_fields(ReadOptions, _form_fields()))
+        return [File("", content)], parse_query(options)
+    return _files(), _parse_fields(options, _form_fields())
 
 
 def read_changes() -> tuple[Changes, Upload]:

@@ -132,7 +132,7 @@ def _operation(
             str(status): _response(status, answers[status]) for status in sorted(answers)
         },
     }
-    if about.body:
+    if about.body or about.upload:
         content = _content(about.body, references) | _uploads(about)
         operation["requestBody"] = {"required": True, "content": content}
     if is_public(view):
@@ -147,7 +147,7 @@ def _problems(rule: Rule, view: object, about: Description) -> list[int]:
         *([] if is_public(view) else [401, 503]),
         *([404] if rule.arguments else []),
         *([422] if about.query else []),
-        *([400, 413, 415, 422] if about.body else []),
+        *([400, 413, 415, 422] if about.body or about.upload else []),
         *([429] if 202 in about.answers else []),
     ]
 

@@ -41,7 +41,7 @@ def read_request(
     """
     files = [File("", files)] if isinstance(files, bytes) else files
     with collector_paused():
-        draft = _draft(files, options, limits, findings or Findings())
+        draft = draft_of(files, options, limits, findings or Findings())
         document = draft.document
         if isinstance(document, dict):
             document = overridden(document, options)
@@ -56,7 +56,7 @@ def read_request(
     return Reading(request, draft.warnings)
 
 
-def _draft(
+def draft_of(
     files: Sequence[File], options: ReadOptions, limits: Limits, findings: Findings
 ) -> Draft:
     budget = CellBudget(limits)

@@ -58,6 +58,11 @@ class NumberAxis {
     return time;
   }
 
+  /** A time as the API gives it. */
+  read(point) {
+    return point;
+  }
+
   /** The ticks from one time to another at `scale` pixels a time unit. */
   ticks(from, to, scale) {
     const step = stepAtLeast(this.steps, this.tick_gap / scale);
@@ -124,6 +129,12 @@ class DateAxis {
   written(time) {
     const text = this.toField(time);
     return Math.abs(this.fromField(text) - time) < 1e-9 ? text : time;
+  }
+
+  read(point) {
+    if (typeof point === "number") return point;
+    if (/T.*[Z+-]/.test(point)) return (Date.parse(point) / 1000 - this.origin) / this.unit_seconds;
+    return this.fromField(point.includes("T") ? point : `${point}T24:00`);
   }
 
   /** The time by the reader's own clock, to the minute. */

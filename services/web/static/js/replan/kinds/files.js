@@ -6,14 +6,16 @@ import { count } from "../../format.js";
 const MOST_NAMED = 3;
 
 /** The entry that the files make. The service reads them, on the run's own clock. */
-export async function readFiles({ run, chart }, kind, files) {
+export async function readFiles({ run, chart, draft }, kind, files) {
   const body = new FormData();
   for (const file of files) body.append("file", file);
-  const holds = kind === "actuals" ? "actuals" : "jobs";
-  const read = await call(`${run.links.self}/readings?holds=${holds}`, { method: "POST", body });
+  const what = kind === "actuals" ? `actuals?${new URLSearchParams({ now: draft.now })}` : "jobs";
+  const read = await call(`${run.links.self}/readings/${what}`, { method: "POST", body });
   const name = files.map((file) => file.name).join(", ");
-  const items = kind === "actuals" ? read.actuals : read.add_jobs;
-  return { kind, values: { name, items, warnings: read.warnings, now: read.latest ?? chart.now } };
+  const times = (read.actuals ?? []).map(({ start, end }) => chart.axis.read(end ?? start));
+  const now = times.reduce((latest, time) => Math.max(latest, time), chart.now);
+  const items = read.actuals ?? read.add_jobs;
+  return { kind, values: { name, items, warnings: read.warnings, now } };
 }
 
 export const actuals = {

@@ -64,7 +64,7 @@ def test_a_file_sent_early_starts_one_run_with_its_options(page, server, orders,
     expect(page.locator("#name")).to_have_text("orders.json")
     request = server.api.json(f"/v1/runs/{page.url.rpartition('/')[2]}/request")
     assert request["solver"]["time_limit"] == 42
-    assert posts == [f"{server.url}/v1/runs"]
+    assert posts.count(f"{server.url}/v1/runs") == 1
 
 
 def test_an_example_picked_after_a_file_wins(page, server, orders):

@@ -4,7 +4,7 @@
 "use strict";
 
 {
-  const input = { file: null, isSubmitted: false };
+  const input = { files: [], isSubmitted: false };
   const listening = new AbortController();
   const on = (type, listener) => addEventListener(type, listener, { signal: listening.signal });
 
@@ -14,14 +14,14 @@
   });
   on("input", ({ target }) => {
     input.isSubmitted = false; // a form that is being changed again is not ready to go
-    if (target.type === "file") input.file = target.files[0];
-    if (target.name === "example") input.file = null;
+    if (target.type === "file") input.files = [...target.files];
+    if (target.name === "example") input.files = [];
   });
   on("dragover", (event) => event.preventDefault());
   on("drop", (event) => {
     event.preventDefault();
-    const [file] = event.dataTransfer.files;
-    if (file) Object.assign(input, { file, isSubmitted: false });
+    const files = [...event.dataTransfer.files];
+    if (files.length) Object.assign(input, { files, isSubmitted: false });
   });
 
   /** What the reader has done so far. The page's module calls it once its own listeners are on. */

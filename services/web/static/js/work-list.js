@@ -68,7 +68,11 @@ function within(tasks, { from, to }) {
 
 function sheet(run, { axis, feasible }, row, day, tasks) {
   const hours = (time) =>
-    axis.isDated ? (time === day.to ? "24:00" : axis.hours(time)) : axis.point(time);
+    axis.isDated
+      ? time === day.to
+        ? "24:00"
+        : axis.hours(time).slice(0, axis.unit_seconds > 1 ? 5 : 8)
+      : axis.point(time);
   const small = (text) => text && element("small", {}, text);
   const others = ({ bar, isSetup }) =>
     (isSetup ? bar.setup_uses : bar.uses)?.filter(({ id }) => id !== row.id) ?? [];

@@ -5,7 +5,7 @@ import { count } from "../format.js";
 import { fillTable } from "../table.js";
 
 // The faults of a sheet or a benchmark file begin with their place: 'Row 5, column "Due": …'.
-const PLACED = /^((?:Sheet|Row|Line) (?:[^":]|"[^"]*")+): (.+)$/s;
+const PLACED = /^((?:File|Sheet|Row|Line) (?:[^":]|"[^"]*")+): (.+)$/s;
 
 const COLUMNS = [
   { title: "Where", kind: "where", cell: placeOf },
@@ -24,13 +24,12 @@ export function clearFaults() {
 
 export function showFaults({ message, faults = [] }) {
   const hasFaults = faults.length > 0;
-  const found = `${count(faults.length, "fault")} to correct. Nothing was started.`;
+  const found = `${count(faults.length, "fault")} to correct before this can be scheduled`;
   setText(byId("faults-title"), hasFaults ? found : message);
   fillTable(byId("fault-rows"), COLUMNS, faults);
   byId("fault-rows").hidden = !hasFaults;
   byId("faults").hidden = false;
   pointToOptions(faults);
-  byId("faults").focus();
 }
 
 function placeOf({ pointer, detail }) {
@@ -40,8 +39,9 @@ function placeOf({ pointer, detail }) {
 /** A fault may name the option that settles it. Its field then comes out of "More options". */
 function pointToOptions(faults) {
   for (const field of byId("new-run").querySelectorAll(".option [name]")) {
+    if (field.name === "columns" && !byId("understood").hidden) continue; // the lists set it
     if (!faults.some(({ detail }) => detail.includes(`option ${field.name} `))) continue;
     field.setAttribute("aria-invalid", "true");
-    byId("options").before(field.closest(".option"));
+    if (field.closest("#options")) byId("options").before(field.closest(".option"));
   }
 }

@@ -1,61 +1,79 @@
-// The form that starts a run from a file or an example.
+// The form that starts a run from files or an example.
 
 import { call } from "../api.js";
 import { byId, setText } from "../dom.js";
+import { acceptDrops, onFiles } from "../files.js";
 import { clearFaults, showFaults } from "./faults.js";
+import { hideUnderstood, showUnderstood, withChoices } from "./understood.js";
+
+const MOST_BYTES_TO_INSPECT = 20e6; // larger files are written by programs, and slow to send twice
 
 const form = byId("new-run");
-const picker = byId("file");
 const examples = [...form.querySelectorAll("[name=example]")];
-let chosenFile = null;
+let chosenFiles = [];
+let inspections = 0; // so that only the answer to the latest is shown
+let isMapped = false; // whether the option `columns` was written by picking from the lists
 
 export function offerNewRun() {
-  picker.addEventListener("click", () => (picker.value = "")); // a corrected file has the same name
-  picker.addEventListener("change", () => chooseFile(picker.files[0]));
-  for (const example of examples) example.addEventListener("change", () => chooseFile(null));
-  acceptDrops();
+  onFiles(byId("file"), chooseFiles);
+  onFiles(byId("more-files"), (files) => {
+    const isReplaced = ({ name }) => files.some((file) => file.name === name);
+    chooseFiles([...chosenFiles.filter((file) => !isReplaced(file)), ...files]);
+  });
+  acceptDrops(byId("drop"), chooseFiles);
+  for (const example of examples) example.addEventListener("change", () => chooseFiles([]));
+  form.addEventListener("change", ({ target }) => target.closest(".option") && inspect());
   // The Back button may restore a busy page.
   addEventListener("pageshow", ({ persisted }) => persisted && setBusy(false));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     submit();
   });
-  const { file, isSubmitted } = window.takeEarlyInput();
-  if (file) chooseFile(file);
+  const { files, isSubmitted } = window.takeEarlyInput();
+  if (files.length) chooseFiles(files);
   if (isSubmitted) form.requestSubmit();
 }
 
-function chooseFile(file) {
-  chosenFile = file;
-  if (file) for (const example of examples) example.checked = false;
-  byId("drop").classList.toggle("chosen", Boolean(file));
-  setText(byId("file-name"), file?.name ?? "");
+function chooseFiles(files) {
+  const isSameShop = files.some(({ name }) => chosenFiles.some((file) => file.name === name));
+  if (isMapped && !isSameShop) [form.elements.columns.value, isMapped] = ["", false];
+  chosenFiles = files;
+  if (files.length) for (const example of examples) example.checked = false;
+  byId("drop").classList.toggle("chosen", files.length > 0);
+  setText(byId("file-name"), files.map(({ name }) => name).join(", "));
+  [byId("template").hidden, byId("add-file").hidden] = [files.length > 0, files.length === 0];
   clearFaults();
+  hideUnderstood();
+  inspect();
 }
 
-/** The whole page takes a drop: a near miss would otherwise make the browser open the file. */
-function acceptDrops() {
-  const highlight = (isOver) => byId("drop").classList.toggle("over", isOver);
-  addEventListener("dragover", (event) => {
-    event.preventDefault();
-    highlight(true);
-  });
-  addEventListener("dragleave", () => highlight(false));
-  addEventListener("drop", (event) => {
-    event.preventDefault();
-    highlight(false);
-    if (event.dataTransfer.files.length) chooseFile(event.dataTransfer.files[0]);
-  });
+async function inspect() {
+  const mine = ++inspections;
+  const bytes = chosenFiles.reduce((sum, { size }) => sum + size, 0);
+  if (chosenFiles.length === 0 || bytes > MOST_BYTES_TO_INSPECT) return;
+  byId("understood").setAttribute("aria-busy", true);
+  const inspection = await post("/v1/inspections").catch((problem) => problem);
+  if (mine !== inspections) return;
+  clearFaults();
+  if (inspection instanceof Error) hideUnderstood();
+  else showUnderstood(inspection, form.elements.columns.value, remap);
+  if (!inspection.readable) showFaults(inspection);
+}
+
+function remap(choices) {
+  form.elements.columns.value = withChoices(form.elements.columns.value, choices);
+  isMapped = true;
+  inspect();
 }
 
 async function submit() {
   clearFaults();
   setBusy(true);
   try {
-    const run = await call("/v1/runs", { method: "POST", body: fields(await chosenShop()) });
-    location.assign(run.links.page);
+    location.assign((await post("/v1/runs")).links.page);
   } catch (problem) {
     showFaults(problem);
+    byId("faults").focus();
     setBusy(false);
   }
 }
@@ -65,12 +83,22 @@ function setBusy(isBusy) {
   setText(byId("go"), isBusy ? "Sending…" : "Schedule");
 }
 
+/** A field left empty is left out, so that the file's own setting holds. */
+async function post(url) {
+  const body = new FormData();
+  for (const file of await chosenShop()) body.append("file", file);
+  for (const [name, value] of new FormData(form)) {
+    if (name !== "example" && value.trim()) body.append(name, value.trim());
+  }
+  return call(url, { method: "POST", body });
+}
+
 async function chosenShop() {
-  if (chosenFile) return readAgain(chosenFile);
+  if (chosenFiles.length) return Promise.all(chosenFiles.map(readAgain));
   const example = examples.find(({ checked }) => checked);
   if (!example) throw new Error("Choose a file or an example first.");
   const request = { name: example.dataset.title, ...(await call(example.value)) };
-  return new File([JSON.stringify(request)], "example.json");
+  return [new File([JSON.stringify(request)], "example.json")];
 }
 
 /** Browsers refuse to send a file that was saved after it was chosen, as if the network had failed. */
@@ -82,14 +110,4 @@ async function readAgain(file) {
       `${file.name} has changed since you chose it, or cannot be read. Choose it again.`,
     );
   }
-}
-
-/** A field left empty is left out, so that the file's own setting holds. */
-function fields(file) {
-  const body = new FormData();
-  body.append("file", file);
-  for (const [name, value] of new FormData(form)) {
-    if (name !== "example" && value.trim()) body.append(name, value.trim());
-  }
-  return body;
 }

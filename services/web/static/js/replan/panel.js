@@ -10,7 +10,7 @@ import { readFiles } from "./kinds/files.js";
 import { marked } from "./kinds/hours.js";
 import { dropped, liftablePins } from "./kinds/steps.js";
 import { replan } from "./sending.js";
-import { acceptDrops } from "../drops.js";
+import { acceptDrops, onFiles } from "../files.js";
 
 const MOST_FAULTS = 5;
 const CLOCK_MILLISECONDS = 20_000;
@@ -95,8 +95,7 @@ function listenToFiles(plan) {
     }
   };
   for (const picker of byId("changes").querySelectorAll("[type=file]")) {
-    picker.addEventListener("click", () => (picker.value = "")); // a corrected file has the same name
-    picker.addEventListener("change", () => take(picker.name, [...picker.files]));
+    onFiles(picker, (files) => take(picker.name, files));
   }
   acceptDrops(byId("changes"), (files) => take("actuals", files));
 }

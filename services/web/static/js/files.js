@@ -1,3 +1,10 @@
+// Taking files from the reader.
+
+export function onFiles(picker, take) {
+  picker.addEventListener("click", () => (picker.value = "")); // a corrected file has the same name
+  picker.addEventListener("change", () => picker.files.length && take([...picker.files]));
+}
+
 /** The whole page takes dropped files, since a near miss would make the browser open them. */
 export function acceptDrops(target, take) {
   const highlight = (isOver) => target.classList.toggle("over", isOver);

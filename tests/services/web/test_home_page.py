@@ -1,0 +1,47 @@
+"""What the home page shows of files before they are scheduled."""
+
+from playwright.sync_api import expect
+
+from tests.support import shops
+
+
+def file(name, text):
+    return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+
+
+def test_two_files_are_previewed_and_a_column_is_mapped_from_its_list(page, server):
+    page.goto(server.url)
+    routings = "product,step,<b>Where</b>,minutes per piece\nShaft,1,Saw,2\nShaft,2,Lathe,5\n"
+    page.get_by_label("File of jobs").set_input_files(file("routings.csv", routings))
+    orders = "order,product,quantity,Batch\nWO-1,Shaft,10,3\n"
+    page.get_by_label("Add another file").set_input_files(file("orders.csv", orders))
+    expect(page.locator("#tables h3")).to_contain_text(["routings", "orders"])
+    expect(page.locator("#faults")).to_contain_text("machine")
+
+    page.get_by_label("Read <b>Where</b> as").select_option("machine")
+    expect(page.locator("#shop-facts")).to_contain_text("1 job · 2 operations · 2 machines")
+    expect(page.locator("#faults")).to_be_hidden()
+    expect(page.locator("#first-job td")).to_contain_text(
+        ["Saw", "2 a piece", "Lathe", "5 a piece"]
+    )
+    page.get_by_label("Read Batch as").select_option("quantity")
+    expect(page.locator("#first-job h3")).to_contain_text("quantity 3")
+    expect(page.get_by_label("Read quantity as")).to_have_value("")
+    page.get_by_role("button", name="Schedule").click()
+    expect(page.locator("#best .value")).to_have_text("21")
+
+
+def test_no_objective_is_cut_off(page, server):
+    weights = {"total_flow_time": 10, "total_setup_time": 2.5, "makespan": 1}
+    server.api.solve(shops.tiny(objective=weights, solver={"iterations": 1}))
+    page.goto(server.url)
+    expect(page.locator("td.objective").first).to_contain_text("makespan")
+    assert page.locator("td.objective").first.evaluate("(td) => td.scrollWidth <= td.clientWidth")
+    shown, needed = page.get_by_label("Objective").first.evaluate(
+        """(list) => {
+          const shown = list.offsetWidth;
+          list.style.width = "max-content";
+          return [shown, list.offsetWidth];
+        }"""
+    )
+    assert shown >= needed

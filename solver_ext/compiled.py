@@ -2,17 +2,16 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from shopsched.solver_ext.columns.routes import Routes
-from shopsched.solver_ext.compiling.flattening import Flattening, Row
-from shopsched.solver_ext.report.lateness import EmptyShop
+from shopsched.solver_ext.compiling.flattening import Flattening
+from shopsched.solver_ext.compiling.planned import Row
+from shopsched.solver_ext.compiling.translation import Translation
+from shopsched.solver_ext.report.empty_shop import EmptyShop
 from shopsched.solver_ext.report.rows import build_schedule
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.shop.shop import Placement
-from shopsched.solver_ext.tools.arrays import NONE, grouped
 from shopsched.solver_ext.tools.collector import collector_paused
 
 
@@ -21,9 +20,9 @@ class Compiled:
 
     def __init__(self, routes: Routes, horizon_scale: int) -> None:
         self._routes, self._horizon_scale = routes, horizon_scale
-        self._flat = Flattening(routes, horizon_scale)
-        self._empty_shop = EmptyShop(self._flat)
-        self.shop = self._flat.shop()
+        flat = Flattening(routes, horizon_scale)
+        self._translation, self._empty_shop = Translation(flat), EmptyShop(flat)
+        self.shop = self._translation.shop
 
     def covers(self, placement: Placement) -> bool:
         """Whether shifts are laid out as far as it reaches. If not, its times may be wrong."""
@@ -39,26 +38,12 @@ class Compiled:
     ) -> Schedule:
         """The whole schedule, fixed work included. `lower_bound` is an objective value."""
         with collector_paused():
-            timetable = Timetable(self._flat, placement)
+            timetable = Timetable(self._translation, placement)
             return build_schedule(timetable, self._empty_shop, lower_bound, optimal, final)
 
     def placement(self, rows: Iterable[Row]) -> Placement | None:
-        """The rows in the shop's terms, or None unless they place every free operation.
-
-        They are not checked against the rules. A start between two of the shop's ticks moves to
-        the earlier one.
-        """
-        flat, routes = self._flat, self._routes
-        option, start = flat.planned(rows)
-        if (option == NONE).any() or (start < routes.now).any():
-            return None
-        start -= (start - routes.now) % flat.step
-        chosen = flat.options[option]
-        work = routes.option_duration[chosen]
-        end = start + work
-        for machine, positions in grouped(routes.option_machine[chosen]):
-            end[positions] = flat.working[machine].finish(start[positions], work[positions])
-        return Placement(option.astype(np.int32), flat.points(start), flat.points(end))
+        """The rows in the shop's terms, if they place all free work. They may break any rule."""
+        return self._translation.placement(rows)
 
 
 def compile_request(request: Request) -> Compiled:

@@ -8,14 +8,15 @@ import numpy as np
 
 from shopsched.solver_ext.checker import vouched_for
 from shopsched.solver_ext.compiled import Compiled, compile_request
-from shopsched.solver_ext.schema.faults import quoted
+from shopsched.solver_ext.schema.faults import quoted, refusal
 from shopsched.solver_ext.schema.request import Decoder, Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.search.genetic.decoder import ChromosomeDecoder, mirror_of
 from shopsched.solver_ext.shop.shop import Placement
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import Indices
-from shopsched.solver_ext.validation.parsing import as_request
+from shopsched.solver_ext.validation.paper import beyond_the_ga
+from shopsched.solver_ext.validation.parsing import as_request, request_document
 
 
 class Decoded(NamedTuple):
@@ -38,6 +39,8 @@ def decode(
     if decoder not in get_args(Decoder):
         raise ValueError(f"the decoder must be one of {', '.join(get_args(Decoder))}")
     request = as_request(request)
+    if unheeded := list(beyond_the_ga(request)):
+        raise refusal(unheeded, request_document(request))
     job_ids, given = _number_genes(request, [str(gene) for gene in chromosome])
 
     compiled = compile_request(request)

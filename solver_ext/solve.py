@@ -7,7 +7,7 @@ from typing import Any
 
 from shopsched.solver_ext.result import Progress, Result, TrialStatistics
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.schema.schedule import Misses, Schedule
 from shopsched.solver_ext.trial_run import run_trial
 from shopsched.solver_ext.validation.parsing import as_request
 
@@ -36,7 +36,7 @@ def solve(
         if progress is None:
             return
         state = replace(state, fraction=(len(trials) + state.fraction) / len(plans))
-        if (earlier := best) and earlier.objective <= state.objective:
+        if (earlier := best) and earlier.feasible and earlier.objective <= state.objective:
             state = replace(
                 state,
                 objective=earlier.objective,
@@ -47,9 +47,13 @@ def solve(
     for settings in plans:
         schedule, statistics = run_trial(request, settings, report, cancel, resume_from)
         trials.append(statistics)
-        if best is None or schedule.objective < best.objective:
+        if best is None or _rank(schedule) < _rank(best):
             best = schedule
         if cancel.is_set():
             break
     assert best is not None
     return Result(schedule=best, trials=trials)
+
+
+def _rank(schedule: Schedule) -> tuple[Misses, float]:
+    return Misses.of(schedule.violations), schedule.objective

@@ -11,7 +11,7 @@ import numpy as np
 
 from shopsched.solver_ext.checker import check, vouched_for
 from shopsched.solver_ext.compiled import Compiled, compile_request
-from shopsched.solver_ext.compiling.flattening import Row
+from shopsched.solver_ext.compiling.planned import Row
 from shopsched.solver_ext.objectives.bounds import lower_bound
 from shopsched.solver_ext.result import Progress, TrialStatistics
 from shopsched.solver_ext.schema.faults import InvalidRequest
@@ -155,7 +155,7 @@ class _Attempt:
         schedule = self._compiled.schedule(
             placement, lower_bound=self._objective(self._trial.bound), optimal=optimal, final=final
         )
-        if optimal:
+        if schedule.optimal:
             schedule = schedule.model_copy(update={"lower_bound": schedule.objective})
         return vouched_for(self._request, schedule)
 

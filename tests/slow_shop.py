@@ -82,7 +82,8 @@ class SlowShop:
         """The setup that is demanded before a step; `previous` is None before the first."""
         rules = self.machines[machine]
         family = previous.family if previous else rules.get("initial_family")
-        if family is None or (step.fixed and (previous is None or previous.fixed)):
+        is_fact = step.fixed and {"end", "remaining"} & step.fixed.keys()
+        if family is None or (is_fact and (previous is None or previous.fixed)):
             return 0
         setups = rules.get("setups", {})
         for change in setups.get("changes", []):

@@ -6,12 +6,12 @@ import time
 from dataclasses import replace
 
 from shopsched.services.runs.leases import Best, Effort
-from shopsched.services.runs.tables import Misses, pack, unpack
+from shopsched.services.runs.tables import pack, unpack
 from shopsched.solver_ext.report.statistics import statistics
 from shopsched.solver_ext.result import Progress
 from shopsched.solver_ext.schema.faults import storable
 from shopsched.solver_ext.schema.request import Request, Solver
-from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.schema.schedule import Misses, Schedule
 from shopsched.solver_ext.search.trial import HISTORY_POINTS
 from shopsched.solver_ext.solve import solve
 from shopsched.solver_ext.validation.parsing import read_back

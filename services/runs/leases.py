@@ -9,7 +9,8 @@ from shopsched.services.runs import lifecycle
 from shopsched.services.runs.database import Database, now
 from shopsched.services.runs.lifecycle import NO_LEASE, trial_is
 from shopsched.services.runs.queries import RANK, Row
-from shopsched.services.runs.tables import Misses, Status, runs, schedules, trials
+from shopsched.services.runs.tables import Status, runs, schedules, trials
+from shopsched.solver_ext.schema.schedule import Misses
 
 
 class LeaseLost(Exception):

@@ -7,7 +7,6 @@ import sqlalchemy as sa
 
 from shopsched.services.runs.database import now
 from shopsched.services.runs.tables import (
-    Misses,
     Status,
     requests,
     runs,
@@ -15,6 +14,7 @@ from shopsched.services.runs.tables import (
     trials,
     workers,
 )
+from shopsched.solver_ext.schema.schedule import Misses
 
 Row = sa.Row[*tuple[Any, ...]]
 

@@ -4,11 +4,11 @@ import json
 import zlib
 from datetime import UTC, datetime
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any
 
 import sqlalchemy as sa
 
-from shopsched.solver_ext.schema.schedule import Violation
+from shopsched.solver_ext.schema.schedule import Misses
 from shopsched.solver_ext.tools.collector import collector_paused
 
 
@@ -23,22 +23,6 @@ class Status(StrEnum):
 
 
 UNFINISHED = (Status.QUEUED, Status.RUNNING)
-
-
-class Misses(NamedTuple):
-    """What a schedule misses, the gravest first. This outranks its objective."""
-
-    forbidden: float = 0  # changeovers
-    time_missed: float = 0  # on longest waits and bookings
-    time_overdue: float = 0  # on deadlines
-
-    @classmethod
-    def of(cls, violations: list[Violation]) -> "Misses":
-        return cls(
-            sum(each.rule == "forbidden_changeover" for each in violations),
-            sum(each.amount or 0 for each in violations if each.rule != "deadline"),
-            sum(each.amount or 0 for each in violations if each.rule == "deadline"),
-        )
 
 
 class Moment(sa.TypeDecorator[datetime]):

@@ -124,11 +124,14 @@ class Sequence:
         if not (machine.setups or machine.current_setup or machine.station_setups):
             return
         plan, queues, changeovers = self._plan, self._queues, Changeovers(machine)
-        rows = rows[queues.is_queued[rows] & (queues.is_free[rows] | self._follows_free[rows])]
+        rows = rows[queues.is_queued[rows] & (~queues.is_fact[rows] | self._follows_free[rows])]
         previous = self._previous[rows]
         before = queues.family[previous]
         before[previous == NOBODY] = machine.initial_family
-        is_next = np.flatnonzero((previous == NOBODY) | (queues.end[previous] <= plan.now))
+        is_open = queues.end[rows] > plan.now
+        is_next = np.flatnonzero(
+            is_open & ((previous == NOBODY) | (queues.end[previous] <= plan.now))
+        )
         for station, places in grouped(queues.station[rows[is_next]]):
             if current := machine.setup_at(station):
                 before[is_next[places]] = current.family

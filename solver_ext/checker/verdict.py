@@ -5,11 +5,10 @@ from itertools import islice
 
 from pydantic import BaseModel, Field
 
+from shopsched.solver_ext.schema.schedule import MOST_OF_A_KIND as MOST_OF_A_KIND
 from shopsched.solver_ext.schema.schedule import Rule as Rule
 from shopsched.solver_ext.schema.schedule import Violation as Violation
 from shopsched.solver_ext.schema.values import Number
-
-MOST_OF_A_KIND = 1000
 
 
 class Verdict(BaseModel):

@@ -1,73 +1,108 @@
-"""Where and when the fixed operations run."""
+"""Where, when and with whom the fixed operations run."""
 
-from functools import cached_property
+from collections.abc import Iterator
+from functools import cache, cached_property
 
 import numpy as np
 
-from shopsched.solver_ext.columns.routes import Routes
-from shopsched.solver_ext.schema.faults import Path
-from shopsched.solver_ext.schema.request import Fixed
-from shopsched.solver_ext.tools.arrays import Ticks, grouped, indices
+from shopsched.solver_ext.columns.pins import Pins
+from shopsched.solver_ext.columns.seating import Seating
+from shopsched.solver_ext.columns.staff import Crew, crew_of
+from shopsched.solver_ext.columns.takings import Takings, Work, crew_column
+from shopsched.solver_ext.tools.arrays import FAR, NONE
 
 
 class FixedWork:
-    """Columns with one row for each fixed operation, in the request's order."""
+    """Columns with one row for each fixed operation, with all that `Pins` leave open decided."""
 
-    def __init__(self, routes: Routes) -> None:
-        self._routes = routes
-        clock = routes.clock
-        self.operation = np.flatnonzero(routes.is_fixed)
-        self.pins = routes.pins
-        self.option = indices(map(self._option, self.operation.tolist(), self.pins))
-        self.machine = routes.option_machine[self.option]
-        self.start = np.array([clock.point(pin.start) for pin in self.pins], np.int64)
-        self.setup = clock.many_ticks([pin.setup or 0 for pin in self.pins])
-        self.is_settled = np.array([pin.setup is not None for pin in self.pins], bool)
-        self.setup_start = np.array([clock.point(pin.setup_start or 0) for pin in self.pins])
-        self.has_end = np.array([pin.end is not None for pin in self.pins], bool)
-        self.is_running = np.array([pin.remaining is not None for pin in self.pins], bool)
-        remaining = clock.many_ticks([pin.remaining or 0 for pin in self.pins])
-        self.work = np.where(self.is_running, remaining, routes.option_duration[self.option])
-        self.ready = np.where(self.is_running, routes.now, self.start)  # when `work` may begin
-
-    def path(self, row: int, field: str) -> Path:
-        return *self._routes.path(self.operation[row]), "fixed", field
+    def __init__(self, pins: Pins) -> None:
+        self.pins, self._routes = pins, pins.routes
+        self.operation, self.machine, self.start = pins.operation, pins.machine, pins.start
+        self.option, self.station = pins.first_option.copy(), np.maximum(pins.station, 0)
+        self.crew = crew_column([()] * len(pins.start))
+        is_open = self._take_stated_crews()
+        self.end = pins.ends(self.option, self.crew)
+        if is_open.any() or (pins.station == NONE).any():
+            for row, seat in Seating(pins, self.option, self.work, is_open).seats.items():
+                self.option[row], self.crew[row], self.station[row] = seat[:3]
+            self.crew = self.crew[pins.head]
+            self.end = pins.ends(self.option, self.crew)
+        self.is_stuck = self.end == FAR  # its machine and its crew never meet
+        self.end[self.is_stuck] = self.start[self.is_stuck]
 
     @property
-    def is_fact(self) -> np.ndarray:
-        return np.asarray(self.has_end | self.is_running)
-
-    @property
-    def in_machine_order(self) -> np.ndarray:
-        """The rows that take a machine, by machine and then by start."""
-        order = np.lexsort((self.start, self.machine))
-        return order[self.start[order] < self.end[order]]
-
-    def _option(self, operation: int, pin: Fixed) -> int:
-        chosen = self._routes.option_on(operation, pin.machine)
-        return self._routes.option_first[operation] if chosen is None else chosen
+    def work(self) -> Work:
+        return Work(self.machine, self.crew, self.start, self.end)
 
     @cached_property
-    def end(self) -> Ticks:
-        routes, clock, ready, work = self._routes, self._routes.clock, self.ready, self.work
-        end = ready + work
-        end[self.has_end] = [clock.closing(pin.end) for pin in self.pins if pin.end is not None]
-        timed = np.flatnonzero(~self.has_end & (work > 0))
-        for machine, positions in grouped(self.machine[timed]):
-            rows, name = timed[positions], routes.machine_ids[machine]
-            if not routes.calendars.always_works(name):
-                span = int(ready[rows].min()), int(ready[rows].max())
-                stretches = routes.calendars.with_room(name, *span, int(work[rows].max()))
-                end[rows] = stretches.finish(ready[rows], work[rows])
-        return end
+    def loads(self) -> Work:
+        """A load stands on the row of its head, and lasts as long as any of its members."""
+        end = self.start.copy()
+        np.maximum.at(end, self.pins.head, self.end)
+        return self.work._replace(end=end)
 
+    @cached_property
+    def is_history(self) -> np.ndarray:
+        """Whether a row is a fact, or in a load with one."""
+        return np.isin(self.pins.head, self.pins.head[self.pins.is_fact])
 
-def current_setup_ends(routes: Routes) -> dict[int, int]:
-    """For each machine with a `current_setup`, when that is done."""
-    ends, now = {}, routes.now
-    for number, machine in enumerate(routes.machines):
-        if machine.current_setup is not None:
-            work = routes.clock.ticks(machine.current_setup.remaining)
-            stretches = routes.calendars.with_room(machine.id, now, now, work)
-            ends[number] = int(stretches.finish(np.array([now]), np.array([work]))[0])
-    return ends
+    @cached_property
+    def setups(self) -> Work:
+        """Those that are settled."""
+        return self.pins.settled_setups()
+
+    @cached_property
+    def in_queue_order(self) -> np.ndarray:
+        """The rows that take a station, by machine, station and start."""
+        order = np.lexsort((self.start, self.station, self.machine))
+        is_queued = (self.start < self.loads.end) & (self._routes.stations[self.machine] > 0)
+        return order[is_queued[order]]
+
+    def overlaps(self, rows: np.ndarray) -> Iterator[tuple[int, int]]:
+        """Of rows in queue order, each that starts before an earlier one ends, and that one."""
+        queue = list(zip(self.machine[rows].tolist(), self.station[rows].tolist(), strict=True))
+        start, end = self.start[rows].tolist(), self.loads.end[rows].tolist()
+        last = 0  # of the rows so far in this queue, the one that ends last
+        for at in range(1, len(rows)):
+            if queue[at] == queue[last] and start[at] < end[last]:
+                yield int(rows[at]), int(rows[last])
+            if queue[at] != queue[last] or end[at] > end[last]:
+                last = at
+
+    def by_operation(self) -> tuple[Work, np.ndarray]:
+        """The work and its options in the numbering of all operations. Free ones mean nothing."""
+        row = np.maximum(np.cumsum(self._routes.is_fixed) - 1, 0)
+        return self.work.only(row), self.option[row]
+
+    def takings(self, rows: np.ndarray) -> Takings:
+        """Of these rows' work, without its setups."""
+        takings = Takings(self._routes)
+        takings.add(self.loads.only(rows), rows)
+        return takings
+
+    def _take_stated_crews(self) -> np.ndarray:
+        """Fills in what the request leaves no choice about, and marks the other rows."""
+        pins, routes = self.pins, self._routes
+        is_open = np.zeros(len(self.start), bool)
+        if not routes.staff.resources:
+            return is_open
+        demands, staff, meets = routes.demands, routes.staff, cache(self._meets)
+        stated: dict[int, Crew] = {}  # by load
+        for head, pin in zip(pins.head.tolist(), pins.fixed, strict=True):
+            if pin.resources is not None:
+                stated.setdefault(head, crew_of(pin.resources))
+        named = cache(lambda demand: staff.named(demands.distinct[demand]))
+        for row in np.flatnonzero(pins.takes_time).tolist():
+            options, crew = pins.options[row], stated.get(pins.head[row])
+            asked = demands.of_option[options].tolist()
+            met = [] if crew is None else [at for at, each in enumerate(asked) if meets(crew, each)]
+            if crew is not None and (met or pins.is_fact[row]):
+                self.option[row], self.crew[row] = options[met[0] if met else 0], crew
+            else:
+                self.crew[row] = named(asked[0])
+                is_open[row] = len(asked) > 1 or self.crew[row] != demands.distinct[asked[0]]
+        self.crew = self.crew[pins.head]
+        return is_open
+
+    def _meets(self, crew: Crew, demand: int) -> bool:
+        return self._routes.staff.meets(crew, self._routes.demands.distinct[demand])

@@ -1,6 +1,7 @@
 """A rough idea of when the work will be done, which says how far to lay out weekly shifts."""
 
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.setups import longest_setup
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest
-from shopsched.solver_ext.tools.arrays import FAR, Reals
+from shopsched.solver_ext.tools.arrays import FAR, Reals, grouped
 
 _MOST_SHIFTS = 40_000_000  # more would take gigabytes
 _MOST_DAYS = 100_000  # more would take many seconds
@@ -28,7 +29,7 @@ class Outlook(NamedTuple):
 
 def horizon(routes: Routes, fixed_end: int, scale: int) -> int:
     """How far to lay out shifts: generously, and in proportion to `scale`."""
-    if not routes.calendars.weeks:
+    if not routes.calendars.shifts_a_week:
         return FAR
     expected, day = outlook(routes, fixed_end), routes.clock.per_day
     days = scale * (math.ceil((expected.end + expected.length - routes.now) / day) + 14)
@@ -40,50 +41,76 @@ def horizon(routes: Routes, fixed_end: int, scale: int) -> int:
 
 
 def shifts_in(routes: Routes, end: float) -> float:
-    """About how many shifts all machines together work from `now` to `end`."""
+    """About how many shifts all machines and resources work from `now` to `end`."""
     weeks = (end - routes.now) / (7 * routes.clock.per_day)
-    return weeks * sum(week.shifts_a_week for week in routes.calendars.weeks.values())
+    return weeks * routes.calendars.shifts_a_week
 
 
 def outlook(routes: Routes, fixed_end: int) -> Outlook:
-    settled = max(routes.now, fixed_end, int(routes.release.max()))
+    settled = max(routes.now, fixed_end, int(routes.step_release.max()))
     if routes.request.objective_weights.get("earliness_tardiness"):
-        waits = (routes.earliness_weight > 0) & ~routes.is_fixed[routes.last_operation]
+        waits = (routes.earliness_weight > 0) & routes.is_open
         settled = int(routes.opens.max(initial=settled, where=waits))
     elapsed = _least(routes, _elapsed(routes))
     shares = (elapsed / np.diff(routes.option_first))[routes.option_operation]
-    length = np.bincount(routes.option_machine, shares).max() + _longest_chain(routes, elapsed)
+    length = _heaviest_load(routes, shares) + _longest_chain(routes, elapsed)
     in_reach = settled + length - routes.now < _MOST_DAYS * routes.clock.per_day
     return Outlook(settled, float(length), _outage(routes) if in_reach else 0)
 
 
+def _heaviest_load(routes: Routes, shares: Reals) -> float:
+    """Of a machine, a resource or a skill, given each option's share of the elapsed time."""
+    machine, demands, staff = routes.option_machine, routes.demands, routes.staff
+    if routes.batch_size.any():
+        room, size = routes.batch_size[machine], routes.size[routes.option_operation]
+        shares = shares * np.where(room > 0, np.minimum(size / np.maximum(room, 1), 1), 1)
+    loads = np.bincount(machine, shares, len(routes.machines))
+    heaviest = float(
+        (loads / np.maximum(routes.stations, 1)).max(initial=0, where=routes.stations > 0)
+    )
+    asked: dict[str, float] = defaultdict(float)
+    for demand, time in zip(demands.distinct, np.bincount(demands.of_option, shares), strict=False):
+        for name, amount in demand:
+            asked[name] += time * amount / max(staff.supply(name), 1)
+    return max([heaviest, *asked.values()])
+
+
 def _outage(routes: Routes) -> float:
-    """The longest wait that no choice of machines avoids, for one operation or a whole load."""
+    """The longest wait that no choice of machine and crew avoids, for one operation or for all."""
+    calendars, demands = routes.calendars, routes.demands
+    if not any(map(calendars.outages, calendars.downtime)):
+        return 0
     waits, longest = np.zeros(len(routes.option_machine)), 0
     operation = routes.option_operation
     is_forced = (np.diff(routes.option_first) == 1)[operation] & ~routes.is_fixed[operation]
-    release = np.maximum(routes.release, routes.now)[routes.operation_job[operation]]
-    for name in routes.calendars.downtime:
-        if outages := routes.calendars.outages(name):
-            options = np.flatnonzero(routes.option_machine == routes.machine_number[name])
+    release = np.maximum(routes.step_release, routes.now)[operation]
+    teams = routes.option_machine.astype(np.int64) * len(demands.distinct) + demands.of_option
+    for team, options in grouped(teams):
+        machine, demand = divmod(team, len(demands.distinct))
+        crew = demands.crew(machine, demands.distinct[demand]) or ()
+        hours = calendars.hours(routes.machine_ids[machine], crew)
+        if outages := hours.outages:
             durations = routes.option_duration[options]
             ready = np.append(release[options], routes.now)
-            work = np.append(durations, durations[is_forced[options]].sum())
-            working = routes.calendars.with_room(name, routes.now, ready.max(), work.max())
+            queued = durations[is_forced[options]].sum() // (routes.stations[machine] or FAR)
+            work = np.append(durations, queued)
+            working = hours.with_room(routes.now, ready.max(), work.max())
             lost = outages.worked(working.finish(ready, work)) - outages.worked(ready)
             waits[options], longest = lost[:-1], max(longest, lost[-1])
     return float(max(longest, _least(routes, waits).max()))
 
 
 def _elapsed(routes: Routes) -> Reals:
-    """The time that each option takes with its setup, at the pace of its machine's week."""
-    weeks = map(routes.calendars.weeks.get, routes.machine_ids)
-    share = np.array([week.working_share if week else 1 for week in weeks])
+    """The time that each option takes with its setup, at the pace of its machine and a crew."""
+    demands, share = routes.demands, np.ones(len(routes.option_machine))
+    for machine, demand, options in demands.alike() if routes.calendars.shifts_a_week else ():
+        crew = demands.crew(machine, demand) or ()
+        hours = routes.calendars.ordinary.hours(routes.machine_ids[machine], crew)
+        share[options] = hours.working_share
     setup = np.array([longest_setup(m.setups) for m in routes.machines]) * routes.clock.per_unit
-    machine = routes.option_machine
     # The longest setup is often a huge one that is meant never to happen.
-    typical = np.minimum(setup[machine], 2.0 * routes.option_duration)
-    return np.asarray((routes.option_duration + typical) / share[machine])
+    typical = np.minimum(setup[routes.option_machine], 2.0 * routes.option_duration)
+    return np.asarray((routes.option_duration + typical) / share)
 
 
 def _least(routes: Routes, by_option: Reals) -> Reals:
@@ -95,6 +122,6 @@ def _least(routes: Routes, by_option: Reals) -> Reals:
 
 def _longest_chain(routes: Routes, elapsed: Reals) -> float:
     length = np.add.reduceat(elapsed + routes.lag, routes.operation_first[:-1]).tolist()
-    for job in routes.job_order if routes.after else ():
-        length[job] += max((length[other] for other in routes.after.get(job, ())), default=0)
+    for job in routes.job_order if routes.awaited else ():
+        length[job] += max((length[other] for other in routes.awaited.get(job, ())), default=0)
     return float(max(length))

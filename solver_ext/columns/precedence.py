@@ -1,7 +1,20 @@
-"""The order that `after` puts jobs in. `after[job]` lists the jobs that it waits for."""
+"""The order of jobs, or of one job's steps. `after[job]` lists those that it waits for."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+
+from shopsched.solver_ext.schema.request import Job
+
+
+def steps_followed(job: Job) -> dict[int, list[int]]:
+    """By position in the route. Names that the job does not have are passed over."""
+    position = {operation.id: at for at, operation in enumerate(job.operations)}
+    return {
+        at: [at - 1][:at]
+        if operation.follows is None
+        else [position[name] for name in dict.fromkeys(operation.follows) if name in position]
+        for at, operation in enumerate(job.operations)
+    }
 
 
 def in_order(jobs: int, after: dict[int, list[int]]) -> list[int]:

@@ -1,6 +1,6 @@
 """A request's jobs and operations as numbered columns, with times in ticks after time 0."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
 from operator import itemgetter
@@ -9,16 +9,39 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from shopsched.solver_ext.columns.demands import Demands, own_needs
 from shopsched.solver_ext.columns.precedence import in_order
+from shopsched.solver_ext.columns.staff import Staff
 from shopsched.solver_ext.schema.faults import Path
 from shopsched.solver_ext.schema.request import Alternative, Fixed, Job, Machine, Operation, Request
-from shopsched.solver_ext.tools.arrays import FAR, Indices, firsts, indices, owners
+from shopsched.solver_ext.schema.values import millionths
+from shopsched.solver_ext.tools.arrays import FAR, Reals, Ticks, firsts, indices, owners
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock, is_bare_date
 
+Option = Operation | Alternative
 
-def options_of(operation: Operation) -> Iterable[Operation | Alternative]:
+_HUGE = 2e9  # above any `batch_size`
+
+
+def options_of(operation: Operation) -> Sequence[Option]:
     return operation.alternatives or (operation,)
+
+
+def _with_its_machine(fact: Operation) -> Sequence[Option]:
+    """A fact stands on any machine. One that is not listed counts as like the first that is."""
+    options, machine = options_of(fact), fact.fixed.machine if fact.fixed else None
+    if machine is None or machine in [option.machine for option in options]:
+        return options
+    times = {"duration": options[0].duration, "unit_duration": options[0].unit_duration}
+    return [*options, Alternative.model_validate({"machine": machine, **times})]
+
+
+def _given(column: list[Any]) -> dict[int, Any]:
+    """The values that are not None, by position."""
+    if column.count(None) == len(column):
+        return {}
+    return {position: value for position, value in enumerate(column) if value is not None}
 
 
 def _columns(parts: Sequence[BaseModel], *fields: str) -> list[list[Any]]:
@@ -37,9 +60,11 @@ class Routes:
         self.request = request
         self.clock = Clock.of(request)
         self.calendars = Calendars(request, self.clock)
+        self.staff = Staff(request, self.calendars)
         self.now = self.clock.point(request.now)
         self._number_jobs(request.jobs)
         self._number_operations(request.jobs)
+        self._number_flow()
         self._number_options()
 
     def _number_jobs(self, jobs: list[Job]) -> None:
@@ -48,11 +73,14 @@ class Routes:
         self.opens, self.due = np.array([self._window(job) for job in jobs], np.int64).T
         self.earliness_weight = np.array([job.earliness_weight for job in jobs], np.float64)
         self.tardiness_weight = np.array([job.tardiness_weight for job in jobs], np.float64)
-        self.after = {
-            number: [self.job_number[other] for other in dict.fromkeys(job.after)]
-            for number, job in enumerate(jobs)
-            if job.after
-        }
+        self.quantity = np.array([job.quantity for job in jobs], np.float64)
+        self.after = {number: self._jobs(job.after) for number, job in enumerate(jobs) if job.after}
+        deadlines = _given([job.deadline for job in jobs])
+        self.deadline = np.full(len(jobs), FAR)
+        self.deadline[list(deadlines)] = list(map(self.clock.closing, deadlines.values()))
+
+    def _jobs(self, names: list[str]) -> list[int]:
+        return [self.job_number[name] for name in dict.fromkeys(names)]
 
     def _window(self, job: Job) -> tuple[int, int]:
         if (due := job.due) is not None and not is_bare_date(due):
@@ -75,49 +103,112 @@ class Routes:
         self.pausable = np.array(pausable)
         self.pins: list[Fixed] = list(filter(None, pins))
         self.is_fixed = np.fromiter(map(bool, pins), bool)
+        self.is_fact = self.is_fixed.copy()
+        self.is_fact[self.is_fixed] = [pin.is_fact for pin in self.pins]
+
+    def _number_flow(self) -> None:
+        """The fields that few operations have."""
+        clock, job = self.clock, self.operation_job
+        fields = "follows", "after", "release", "transfer", "max_lag", "size", "parts", "uses"
+        read = _columns(self.operations, *fields)
+        follows, after, release, transfer, max_lag, self._sizes, parts = map(_given, read[:-1])
+        self._uses, self.parts = read[-1], parts
+        self.branching_jobs: list[int] = np.unique(job[list(follows)]).tolist()
+        self.step_after = {step: self._jobs(names) for step, names in after.items() if names}
+        self.step_release = self.release[job]
+        own = np.array(list(map(clock.point, release.values())), np.int64)
+        np.maximum.at(self.step_release, indices(release), own)
+        self.transfer = np.zeros(len(job))  # 0 where the lot moves on whole
+        self.transfer[list(transfer)] = list(transfer.values())
+        self.transfer[self.transfer >= self.quantity[job]] = 0
+        self.max_lag = np.full(len(job), FAR)
+        self.max_lag[list(max_lag)] = clock.many_ticks(list(max_lag.values()))
 
     def _number_options(self) -> None:
         pairs = zip(self._alternatives, self.operations, strict=True)
-        groups = [alternatives or (operation,) for alternatives, operation in pairs]
+        groups: list[Sequence[Option]] = [others or (operation,) for others, operation in pairs]
+        for operation in np.flatnonzero(self.is_fact).tolist():
+            groups[operation] = _with_its_machine(self.operations[operation])
         self.option_first = firsts(map(len, groups))
         self.option_operation = owners(self.option_first)
-        options = list(chain.from_iterable(groups))
+        self.options = options = list(chain.from_iterable(groups))
         names, durations, unit_durations = _columns(options, "machine", "duration", "unit_duration")
 
         self.machines = self.request.machines or [Machine(id=name) for name in dict.fromkeys(names)]
         self.machine_ids = [machine.id for machine in self.machines]
         self.machine_number = {name: number for number, name in enumerate(self.machine_ids)}
+        self.stations = indices(machine.stations for machine in self.machines)
+        self.batch_size = np.array([millionths(m.batch_size or 0) for m in self.machines], np.int64)
         self.option_machine = indices(map(self.machine_number.__getitem__, names))
 
-        quantity = np.array([job.quantity for job in self.request.jobs], np.float64)
-        once = np.array([value or 0.0 for value in durations])
-        each = np.array([value or 0.0 for value in unit_durations])
-        job = self.operation_job[self.option_operation]
-        self.option_duration = self.clock.needs(once + each * quantity[job])
+        self._once = np.array([value or 0.0 for value in durations])
+        self._each = np.array([value or 0.0 for value in unit_durations])
+        quantity = self.quantity[self.operation_job[self.option_operation]]
+        self.option_duration = self.clock.needs(self._once + self._each * quantity)
+
+    @cached_property
+    def option_piece(self) -> Reals:
+        """The time that one piece takes, in time units."""
+        quantity = self.quantity[self.operation_job[self.option_operation]]
+        return np.where(self._each > 0, self._each, self._once / np.where(quantity, quantity, 1))
+
+    def time_of(self, pieces: Reals, options: np.ndarray) -> Ticks:
+        """The working time that so many pieces take: at most that of the whole lot."""
+        needs = self.clock.needs(pieces * self.option_piece[options])
+        return np.minimum(needs, self.option_duration[options])
+
+    @cached_property
+    def size(self) -> Ticks:
+        """Of each operation, in millionths. One too large for any load is cut down."""
+        size = np.array([millionths(min(each, _HUGE)) for each in self.quantity.tolist()], np.int64)
+        size = size[self.operation_job]
+        size[list(self._sizes)] = list(map(millionths, self._sizes.values()))
+        return size
+
+    @cached_property
+    def families(self) -> np.ndarray:
+        """Of each operation, by name."""
+        of_job = [job.family or job.id for job in self.request.jobs]
+        pairs = zip(self.operation_families, self.operation_job.tolist(), strict=True)
+        return np.array([family or of_job[job] for family, job in pairs], object)
+
+    @cached_property
+    def demands(self) -> Demands:
+        needs = None
+        if self.staff.resources:
+            added = [each.uses if type(each) is Alternative else None for each in self.options]
+            needs = own_needs(self._uses, added, self.option_operation)
+        return Demands(self.staff, self.calendars, self.machines, self.option_machine, needs)
+
+    @cached_property
+    def option_is_too_large(self) -> np.ndarray:
+        room = self.batch_size[self.option_machine]
+        return (room > 0) & (self.size[self.option_operation] > room) if room.any() else room > 0
 
     @cached_property
     def option_fits(self) -> np.ndarray:
-        """False where unbroken work is longer than any stretch of the machine's ordinary week."""
-        weeks = map(self.calendars.weeks.get, self.machine_ids)
-        longest = np.array([week.longest_stretch if week else FAR for week in weeks])
-        short_enough = self.option_duration <= longest[self.option_machine]
-        return np.asarray((self.pausable | self.is_fixed)[self.option_operation] | short_enough)
+        """False where free work is too large for a load, or finds no time in an ordinary week."""
+        operation, duration = self.option_operation, self.option_duration
+        unbroken = np.where(self.pausable[operation], np.minimum(duration, 1), duration)
+        fits = self.demands.can_be_met(unbroken) & ~self.option_is_too_large
+        return np.asarray(fits | self.is_fixed[operation] | (duration == 0))
 
     @cached_property
-    def arcs(self) -> tuple[Indices, Indices]:
-        """Each pair of operations of which the second waits for the first."""
-        in_route = np.flatnonzero(self.operation_job[1:] == self.operation_job[:-1])
-        pairs = [(other, job) for job, others in self.after.items() for other in others]
-        awaited, waiting = np.array(pairs, np.int32).reshape(-1, 2).T
-        return (
-            np.append(in_route, self.last_operation[awaited]),
-            np.append(in_route + 1, self.operation_first[waiting]),
-        )
+    def is_open(self) -> np.ndarray:
+        """Whether each job has free work."""
+        return np.logical_or.reduceat(~self.is_fixed, self.operation_first[:-1])
+
+    @cached_property
+    def awaited(self) -> dict[int, list[int]]:
+        """By job, those that it or any of its steps waits for."""
+        after = {job: list(others) for job, others in self.after.items()}
+        for step, others in self.step_after.items():
+            after.setdefault(int(self.operation_job[step]), []).extend(others)
+        return after
 
     @cached_property
     def job_order(self) -> list[int]:
-        """All jobs, each after those that it waits for."""
-        return in_order(len(self.release), self.after)
+        return in_order(len(self.release), self.awaited)
 
     @cached_property
     def operation_job_ids(self) -> list[str]:
@@ -130,12 +221,13 @@ class Routes:
         keys = zip(self.operation_job_ids, self.operation_ids, strict=True)
         return {key: number for number, key in enumerate(keys)}
 
+    def options_on(self, operation: int, machine: str | None) -> list[int]:
+        """The numbers of the operation's options on that machine. With none named, all of them."""
+        numbers = range(self.option_first[operation], self.option_first[operation + 1])
+        return [number for number in numbers if machine in (None, self.options[number].machine)]
+
     def option_on(self, operation: int, machine: str | None) -> int | None:
-        """The number of the operation's option on that machine, if it has one."""
-        for offset, option in enumerate(options_of(self.operations[operation])):
-            if option.machine == machine:
-                return int(self.option_first[operation]) + offset
-        return None
+        return next(iter(self.options_on(operation, machine)), None)
 
     def path(self, operation: int) -> Path:
         job = int(self.operation_job[operation])

@@ -17,39 +17,36 @@ def longest_setup(setups: Setups | None) -> float:
     return max([setups.default, *(change.duration for change in setups.changes)]) if setups else 0
 
 
-def _number(numbers: dict[str, int], family: str | None) -> int:
-    return NONE if family is None else numbers.setdefault(family, len(numbers))
-
-
 class SetupTables:
     def __init__(self, routes: Routes) -> None:
         clock, machines = routes.clock, routes.machines
-        numbers = [named_families(machine.setups) for machine in machines]
+        self._numbers = numbers = [named_families(machine.setups) for machine in machines]
         self.named = indices(map(len, numbers))
         self.first = firsts(self.named**2)
         self.default = clock.many_ticks([m.setups.default if m.setups else 0 for m in machines])
         self.duration = np.repeat(self.default, self.named**2)
+        self.is_forbidden = np.zeros(len(self.duration), bool)
         for machine, number, first in zip(machines, numbers, self.first.tolist(), strict=False):
             if machine.setups and number:
                 table = self.duration[first : first + len(number) ** 2].reshape(len(number), -1)
                 np.fill_diagonal(table, 0)
                 for change in machine.setups.changes:
-                    table[number[change.from_], number[change.to]] = clock.ticks(change.duration)
+                    entry = first + number[change.from_] * len(number) + number[change.to]
+                    self.duration[entry] = clock.ticks(change.duration)
+                    self.is_forbidden[entry] = change.forbidden
 
-        # From here on a machine's numbers grow, by the families that its table does not name.
-        self.initial_family = indices(
-            _number(number, m.current_setup.family if m.current_setup else m.initial_family)
-            for m, number in zip(machines, numbers, strict=True)
-        )
         self.option_family = np.zeros(len(routes.option_machine), np.int32)
-        if any(machine.setups for machine in machines):
+        if any(machine.setups or machine.batch_size for machine in machines):
             self.option_family = self._option_families(routes, numbers)
+
+    def number(self, machine: int, family: str | None) -> int:
+        """A machine's numbers grow by the families that its table does not name."""
+        numbers = self._numbers[machine]
+        return NONE if family is None else numbers.setdefault(family, len(numbers))
 
     @staticmethod
     def _option_families(routes: Routes, numbers: list[dict[str, int]]) -> Indices:
-        of_job = [job.family or job.id for job in routes.request.jobs]
-        pairs = zip(routes.operation_families, routes.operation_job.tolist(), strict=True)
-        families = np.array([family or of_job[job] for family, job in pairs], object)
+        families = routes.families
         option_family = np.zeros(len(routes.option_machine), np.int32)
         for machine, options in grouped(routes.option_machine):
             number, names = numbers[machine], families[routes.option_operation[options]].tolist()
@@ -60,8 +57,18 @@ class SetupTables:
 
     def between(self, machine: Indices, before: Indices, after: Indices) -> Ticks:
         setup = np.where((before == after) | (before == NONE), 0, self.default[machine])
+        listed, entries = self._entries(machine, before, after)
+        setup[listed] = self.duration[entries]
+        return setup
+
+    def forbids(self, machine: Indices, before: Indices, after: Indices) -> np.ndarray:
+        listed, entries = self._entries(machine, before, after)
+        listed[listed] = self.is_forbidden[entries]
+        return listed
+
+    def _entries(
+        self, machine: Indices, before: Indices, after: Indices
+    ) -> tuple[np.ndarray, Indices]:
         named = self.named[machine]
         listed = (before != NONE) & (before < named) & (after < named)
-        row = self.first[machine[listed]] + before[listed] * named[listed]
-        setup[listed] = self.duration[row + after[listed]]
-        return setup
+        return listed, self.first[machine[listed]] + before[listed] * named[listed] + after[listed]

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.columns.routes import Routes, options_of
-from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.columns.routes import Routes
+from shopsched.solver_ext.schema.request import Alternative, Request
+from shopsched.solver_ext.schema.values import MILLION
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.tools.arrays import Reals, Ticks
 
@@ -21,7 +23,10 @@ class Outcome:
     completion: Ticks  # of every job; it means nothing where `is_complete` is false
     is_complete: np.ndarray
     option: np.ndarray  # of each operation that counts
-    setup: Ticks  # likewise
+    setup: Ticks  # likewise, as are the rest
+    leads: np.ndarray  # false for all but one member of a load
+    crew: np.ndarray
+    setters: np.ndarray
 
     @property
     def tardiness(self) -> Reals:
@@ -44,6 +49,12 @@ class Outcome:
         return ticks / self.routes.clock.per_unit
 
 
+class Charges(NamedTuple):
+    option: Reals  # a sum for each
+    machine: Reals  # a rate for each time unit of work and setup
+    resource: dict[str, float]  # likewise, for each unit of it
+
+
 class Objective(NamedTuple):
     value: Callable[[Outcome], float]
     prices: Costs  # of the kernels' measures, which count the free work only
@@ -51,8 +62,7 @@ class Objective(NamedTuple):
     constant: Callable[[Outcome], float] | None = (
         None  # the rest; by default the fixed part's value
     )
-    charges: Callable[[Routes], tuple[Reals, Reals]] | None = None
-    """For the measure `charges`: a sum for each option, and each machine's rate for a time unit."""
+    charges: Callable[[Routes], Charges] | None = None  # for the measure of that name
 
 
 def tidy(value: float) -> float:
@@ -60,20 +70,21 @@ def tidy(value: float) -> float:
     return value if value == round(value, 3) else float(f"{value:.14g}")
 
 
-def _costs(routes: Routes) -> tuple[Reals, Reals]:
-    sums = [
-        option.cost + (0 if option is operation else operation.cost)
-        for operation in routes.operations
-        for option in options_of(operation)
-    ]
-    return np.array(sums, float), np.array([each.cost_rate for each in routes.machines], float)
+def _costs(routes: Routes) -> Charges:
+    own = np.array([each.cost for each in routes.operations], float)[routes.option_operation]
+    added = [each.cost if type(each) is Alternative else 0 for each in routes.options]
+    machines = [each.cost_rate for each in routes.machines]
+    resources = {each.id: each.cost_rate for each in routes.staff.resources}
+    return Charges(own + added, np.array(machines, float), resources)
 
 
 def _total_cost(it: Outcome) -> float:
-    sums, rates = _costs(it.routes)
-    time = it.routes.option_duration[it.option] + it.setup
-    paid_by_time = math.fsum(rates[it.routes.option_machine[it.option]] * time)
-    return tidy(math.fsum(sums[it.option]) + it.units(paid_by_time))
+    charges, work = _costs(it.routes), it.routes.option_duration[it.option] * it.leads
+    paid = [charges.machine[it.routes.option_machine[it.option]] * (work + it.setup)]
+    if any(charges.resource.values()):
+        rate = cache(lambda crew: sum(charges.resource[name] * n / MILLION for name, n in crew))
+        paid += [work * list(map(rate, it.crew)), it.setup * list(map(rate, it.setters))]
+    return tidy(math.fsum(charges.option[it.option]) + it.units(math.fsum(np.concatenate(paid))))
 
 
 OBJECTIVES = {
@@ -127,12 +138,12 @@ def kernel_weights(request: Request, tick: float) -> Costs:
     return Costs(*np.asarray(prices).tolist())
 
 
-def kernel_charges(routes: Routes) -> tuple[Reals, Reals]:
+def kernel_charges(routes: Routes) -> Charges:
     """The charges of the one objective that has any. Its weight is the measure's price."""
     for weight, objective in _counted(routes.request):
         if weight and objective.charges:
             return objective.charges(routes)
-    return np.zeros(len(routes.option_machine)), np.zeros(len(routes.machines))
+    return Charges(np.zeros(len(routes.option_machine)), np.zeros(len(routes.machines)), {})
 
 
 def objective_offset(fixed_part: Outcome) -> float:

@@ -1,14 +1,28 @@
 """Turns a timetable into the schedule that a user reads."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
+from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.objectives.metrics import Outcome, metrics, objective_value, tidy
-from shopsched.solver_ext.report.lateness import EmptyShop, explain_lateness
+from shopsched.solver_ext.report.changes import disturbance, moves
+from shopsched.solver_ext.report.empty_shop import EmptyShop
+from shopsched.solver_ext.report.lateness import explain_lateness
+from shopsched.solver_ext.report.misses import Misses
 from shopsched.solver_ext.report.timetable import Timetable
-from shopsched.solver_ext.schema.schedule import Move, Schedule, ScheduledJob, ScheduledOperation
-from shopsched.solver_ext.tools.arrays import Ticks
+from shopsched.solver_ext.report.warnings import warnings_about_fixed_work
+from shopsched.solver_ext.schema.jobs import EarlierPart
+from shopsched.solver_ext.schema.schedule import (
+    Schedule,
+    ScheduledJob,
+    ScheduledOperation,
+    ScheduledPart,
+    Taken,
+)
+from shopsched.solver_ext.schema.values import MILLION
+from shopsched.solver_ext.tools.arrays import NONE, Ticks, grouped, indices
 from shopsched.solver_ext.worktime.clock import Clock
 
 
@@ -19,26 +33,36 @@ def build_schedule(
     optimal: bool,
     final: bool,
 ) -> Schedule:
-    request = timetable.routes.request
+    routes, request = timetable.routes, timetable.routes.request
     every_job = np.ones(len(timetable.completion), bool)
-    values = metrics(
-        Outcome(
-            timetable.routes, timetable.completion, every_job, timetable.option, timetable.setup
-        )
+    counted = (
+        timetable.option,
+        timetable.setup,
+        timetable.leads,
+        timetable.crew,
+        timetable.setups.crew,
     )
+    values = metrics(Outcome(routes, timetable.completion, every_job, *counted))
     objective = objective_value(request, values)
+    misses = Misses(timetable, empty_shop)
+    violations = misses.violations()
+    optimal = bool(optimal) and not violations
     if lower_bound is not None:
         lower_bound = objective if optimal else min(tidy(float(lower_bound)), objective)
-    rows = _operations(timetable)
+    rows, planned = _operations(timetable), request.initial_schedule
     return Schedule.model_construct(
         objective=objective,
         lower_bound=lower_bound,
-        optimal=bool(optimal),
+        optimal=optimal,
         final=final,
+        feasible=not violations,
+        violations=violations,
+        warnings=misses.warnings() + warnings_about_fixed_work(timetable),
         metrics=values,
         operations=rows,
         jobs=_jobs(timetable, empty_shop),
-        moved=_moves(timetable, rows) if request.minimize_changes else None,
+        moved=moves(request, rows) if request.keep or request.minimize_changes else None,
+        changes=disturbance(request, planned, rows) if planned else None,
     )
 
 
@@ -53,7 +77,7 @@ def _dates(clock: Clock, ticks: Ticks) -> list[str | None]:
 def _operations(timetable: Timetable) -> list[ScheduledOperation]:
     routes, clock = timetable.routes, timetable.routes.clock
     has_setup = timetable.setup > 0
-    setup_start = timetable.setup_start[has_setup]
+    setup_start = timetable.setups.start[has_setup]
     columns = (  # in the order of a row's fields
         routes.operation_job_ids,
         routes.operation_ids,
@@ -68,7 +92,44 @@ def _operations(timetable: Timetable) -> list[ScheduledOperation]:
         routes.operation_names,
         _spread(True, routes.is_fixed),
     )
-    return list(map(ScheduledOperation, *columns))
+    rows = list(map(ScheduledOperation, *columns))
+    for field, steps, values in _rare_fields(timetable):
+        for step, value in zip(steps.tolist(), values, strict=True):
+            setattr(rows[step], field, value)
+    return rows
+
+
+def _rare_fields(timetable: Timetable) -> Iterator[tuple[str, np.ndarray, Iterable[object]]]:
+    """Each with the operations that have it, and their values."""
+    routes, clock, setups = timetable.routes, timetable.routes.clock, timetable.setups
+    steps = np.flatnonzero((timetable.queue != NONE) & (routes.stations[timetable.machine] > 1))
+    yield "station", steps, (timetable.station[steps] + 1).tolist()
+    loaded = np.flatnonzero(timetable.is_loaded)
+    for _, at in grouped(timetable.machine[loaded]):
+        load = np.unique(timetable.start[loaded[at]], return_inverse=True)[1]
+        yield "load", loaded[at], (load + 1).tolist()
+    if routes.staff.resources:
+        steps = np.flatnonzero(timetable.crew.astype(bool))
+        yield "resources", steps, map(_taken, timetable.crew[steps])
+        steps = np.flatnonzero(setups.crew.astype(bool))
+        yield "setup_resources", steps, map(_taken, setups.crew[steps])
+        yield "setup_end", steps, _units(clock, setups.end[steps])
+        yield "setup_end_at", steps, _dates(clock, setups.end[steps])
+    parts = {step: done for step, done in routes.parts.items() if done}
+    yield (
+        "parts",
+        indices(parts),
+        ([_part(clock, each) for each in done] for done in parts.values()),
+    )
+
+
+def _taken(crew: Crew) -> list[Taken]:
+    return [Taken(name, amount / MILLION) for name, amount in crew]
+
+
+def _part(clock: Clock, part: EarlierPart) -> ScheduledPart:
+    start, end = clock.point(part.start), clock.closing(part.end)
+    return ScheduledPart(part.machine, clock.units(start), clock.units(end))
 
 
 def _spread(values: object, where: np.ndarray) -> list[Any]:
@@ -91,14 +152,3 @@ def _jobs(timetable: Timetable, empty_shop: EmptyShop) -> list[ScheduledJob]:
             map(explain_lateness(timetable, empty_shop).get, range(len(completion))),
         )
     )
-
-
-def _moves(timetable: Timetable, rows: list[ScheduledOperation]) -> list[Move]:
-    routes, clock = timetable.routes, timetable.routes.clock
-    moves = []
-    for planned in routes.request.initial_schedule:
-        row = rows[routes.operation_number[planned.job, planned.operation]]
-        old = planned.machine, clock.units(clock.point(planned.start))
-        if old != (row.machine, row.start):
-            moves.append(Move(row.job, row.operation, *old, row.machine, row.start))
-    return moves

@@ -51,10 +51,6 @@ def statistics(request: Request, schedule: Schedule) -> Statistics:
     return Statistics(machines, resources, bottleneck([*queued, *resources]))
 
 
-def machine_use(request: Request, schedule: Schedule) -> list[MachineUse]:
-    return statistics(request, schedule).machines
-
-
 def bottleneck(uses: list[MachineUse]) -> str | None:
     """What has the least share of its working time to spare. None if nothing has work."""
     used = [use for use in uses if use.busy + use.setup]

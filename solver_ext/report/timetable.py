@@ -1,62 +1,137 @@
-"""Every operation's machine, times and setup: the search's answer joined with the fixed work."""
+"""Every operation's place, crew and setup: the search's answer joined with the fixed work."""
+
+from functools import cached_property
 
 import numpy as np
 
-from shopsched.solver_ext.compiling.flattening import Flattening
-from shopsched.solver_ext.shop.shop import Placement
-from shopsched.solver_ext.tools.arrays import Ticks, grouped
+from shopsched.solver_ext.columns.pins import heads_of_loads
+from shopsched.solver_ext.columns.takings import Takings, Work, by_hours, crew_column
+from shopsched.solver_ext.compiling.translation import Translation
+from shopsched.solver_ext.report.setters import Setters
+from shopsched.solver_ext.shop.shop import Placement, Staffing
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks, grouped
 
 
 class Timetable:
     """Columns by the operation numbers of `routes`, in the clock's ticks after time 0."""
 
-    def __init__(self, flat: Flattening, placement: Placement) -> None:
-        self._flat = flat
+    def __init__(self, translation: Translation, placement: Placement) -> None:
+        self._translation = translation
+        self.flat = flat = translation.flat
         self.routes = routes = flat.routes
-        fixed = flat.fixed
-        self.option = self._joined(flat.options[placement.option], fixed.option)
+        fixed, queues = flat.fixed, flat.queues
+        self.option = flat.joined(flat.options[placement.option], fixed.option)
         self.machine = routes.option_machine[self.option]
-        self.start = self._joined(routes.now + placement.start * flat.step, fixed.start)
-        self.end = self._joined(routes.now + placement.end * flat.step, fixed.end)
-        self.completion = self.end[routes.last_operation]
-        self.setup = self._changeovers()
-        self.setup_start = self._latest_setup_starts()
-        self._add_settled_setups()
+        self.start = flat.joined(translation.ticks(placement.start), fixed.start)
+        self.end = flat.joined(translation.ticks(placement.end), fixed.end)
+        self.completion = np.maximum.reduceat(self.end, routes.operation_first[:-1])
+        station = np.append(queues.station, 0)[flat.option_queue[placement.option]]
+        self.station = flat.joined(station, fixed.station)
+        self.queue = np.where(self.start < self.end, queues.of(self.machine, self.station), NONE)
 
-    def _joined(self, free: np.ndarray, fixed: np.ndarray) -> Ticks:
-        column = np.empty(len(self.routes.operations), np.int64)
-        column[self._flat.operations] = free
-        column[self._flat.fixed.operation] = fixed
-        return column
+        self._is_settled = flat.joined(False, fixed.pins.is_settled)
+        self.is_loaded = (self.queue != NONE) & (routes.batch_size[self.machine] > 0)
+        self.head = heads_of_loads(self.is_loaded, self.machine, self.start, self._is_settled)
+        self.leads = self.head == np.arange(len(self.head))
+        staffing = placement.staffing and self._by_operation(placement.staffing)
+        picks = staffing.work[flat.operations] if staffing else None
+        self.crew = flat.joined(translation.crews(placement.option, picks), fixed.crew)
+        self.work = Work(self.machine, self.crew, self.start, self.end)
+        self._find_setups(staffing)
 
-    def _changeovers(self) -> Ticks:
-        """The setups that free work needs before it, or makes necessary after it."""
-        setups = self._flat.setups
-        setup = np.zeros_like(self.start)
-        if not (setups.default.any() or setups.duration.any()):
-            return setup
-        order = np.lexsort((self.start, self.machine))
-        order = order[self.start[order] < self.end[order]]
-        overridden = np.array([m.current_setup is not None for m in self.routes.machines])
-        order = order[~overridden[self.machine[order]] | (self.end[order] > self.routes.now)]
-        machine, family = self.machine[order], setups.option_family[self.option[order]]
-        is_first = np.diff(machine, prepend=-1) != 0
-        before = np.where(is_first, setups.initial_family[machine], np.roll(family, 1))
-        is_free = ~self.routes.is_fixed[order]
-        demanded = is_free | (np.roll(is_free, 1) & ~is_first)
-        setup[order] = setups.between(machine, before, family) * demanded
-        return setup
+    def family_before(self, step: int) -> str | None:
+        if self._changeovers.is_first[step]:
+            return self.flat.queues.first_family(self.machine[step], self.station[step])
+        return str(self.routes.families[self.previous[step]])
 
-    def _latest_setup_starts(self) -> Ticks:
-        start = self.start.copy()
-        with_setup = np.flatnonzero(self.setup)
-        for machine, positions in grouped(self.machine[with_setup]):
-            rows = with_setup[positions]
-            start[rows] = self._flat.working[machine].latest_start(start[rows], self.setup[rows])
-        return start
+    @cached_property
+    def takings(self) -> Takings:
+        return self._takings(np.flatnonzero(self.leads))
 
-    def _add_settled_setups(self) -> None:
-        fixed = self._flat.fixed
-        settled = fixed.is_settled
-        self.setup[fixed.operation[settled]] = fixed.setup[settled]
-        self.setup_start[fixed.operation[settled]] = fixed.setup_start[settled]
+    def _takings(self, steps: np.ndarray) -> Takings:
+        takings, setups = Takings(self.routes), self.setups.only(steps)
+        takings.add(self.work._replace(end=self._load_end).only(steps), steps)
+        takings.add(setups, steps)
+        mounted = setups._replace(crew=self.crew[steps], end=self.start[steps])
+        takings.add(mounted, steps, workers=False)
+        return takings
+
+    def _by_operation(self, staffing: Staffing) -> Staffing:
+        """What the search says of any member of a load holds for them all."""
+        flat = self.flat
+        steps = np.append(flat.operations, flat.fixed.operation[self._translation.blocks])
+        columns = []
+        for column in staffing:
+            merged = np.full((len(self.head), *column.shape[1:]), NONE if column.ndim > 1 else -FAR)
+            np.maximum.at(merged, self.head[steps], column)
+            columns.append(merged[self.head])
+        return Staffing(*columns)
+
+    def _find_setups(self, staffing: Staffing | None) -> None:
+        flat, fixed = self.flat, self.flat.fixed
+        self._load_end = self.end.copy()
+        np.maximum.at(self._load_end, self.head, self.end)
+        queue, is_fact = (
+            np.where(self.leads, self.queue, NONE),
+            flat.joined(False, fixed.is_history),
+        )
+        self._changeovers = found = flat.queues.changeovers(
+            queue, self.option, self.start, self._load_end, is_fact
+        )
+        self.previous, self.is_forbidden = found.previous, found.is_forbidden
+        self.setup = np.where(self._is_settled, flat.joined(0, fixed.pins.setup), found.setup)
+        self.setups = Work(
+            self.machine, crew_column([()] * len(queue)), self.start.copy(), self.start.copy()
+        )
+        self.lacks_room = np.zeros(len(queue), bool)
+        settled = np.flatnonzero(fixed.pins.setup)
+        for own, stated in zip(self.setups[1:], fixed.setups.only(settled)[1:], strict=True):
+            own[fixed.operation[settled]] = stated
+        steps = np.flatnonzero((self.setup > 0) & ~self._is_settled)
+        is_staffed = self._translation.resources.setup_demand[self.machine[steps]] != NONE
+        self._place_by_the_machine(steps[~is_staffed])
+        if is_staffed.any():
+            self._place_with_setters(steps[is_staffed], staffing)
+        cramped = np.flatnonzero(self.lacks_room)
+        self.setups.start[cramped] = np.minimum(found.free_from, self.start)[cramped]
+
+    def _place_by_the_machine(self, steps: np.ndarray) -> None:
+        setups, free_from = self.setups, self._changeovers.free_from
+        for machine, at in grouped(self.machine[steps]):
+            working, rows = self.flat.working(machine), steps[at]
+            room = working.worked(self.start[rows]) - working.worked(free_from[rows])
+            self.lacks_room[rows] = room < self.setup[rows]
+            rows = rows[room >= self.setup[rows]]
+            setups.start[rows] = working.latest_start(self.start[rows], self.setup[rows])
+            if crew := self.routes.demands.of_setup[machine]:  # there is always enough of them
+                setups.crew[rows] = crew_column([crew] * len(rows))
+                setups.end[rows] = working.finish(setups.start[rows], self.setup[rows])
+
+    def _place_with_setters(self, steps: np.ndarray, staffing: Staffing | None) -> None:
+        placed = steps[:0] if staffing is None else self._as_staffed(steps, staffing)
+        takings = self._takings(np.flatnonzero(self.leads & (self._load_end > self.routes.now)))
+        setters = Setters(self.flat, takings, self.setups, self.setup, self.start)
+        setters.put_off(placed)
+        rest = np.setdiff1d(steps, placed)
+        for step in rest[np.argsort(-self.start[rest], kind="stable")].tolist():
+            self.lacks_room[step] = not setters.find(step, int(self._changeovers.free_from[step]))
+
+    def _as_staffed(self, steps: np.ndarray, staffing: Staffing) -> np.ndarray:
+        """Puts setups where the search has them, and returns those that fit there."""
+        resources, routes = self._translation.resources, self.routes
+        start: Ticks = self._translation.ticks(staffing.setup_start[steps])
+        is_given = (start >= self._changeovers.free_from[steps]) & (
+            staffing.setup[steps, 0] != NONE
+        )
+        steps, start, machine = steps[is_given], start[is_given], self.machine[steps[is_given]]
+        wanted = resources.setup_demand[machine]
+        crew = resources.crews(routes.demands.of_setup, machine, wanted, staffing.setup[steps])
+        end = start.copy()
+        for hours, at in by_hours(routes, machine, crew.tolist()):
+            working = self.flat.open_ended(hours)
+            end[at] = working.finish(start[at], self.setup[steps[at]])
+            start[at] = working.latest_start(end[at], self.setup[steps[at]])
+        fits = end <= self.start[steps]
+        for own, given in zip(self.setups[1:], (crew, start, end), strict=True):
+            own[steps[fits]] = given[fits]
+        return np.asarray(steps[fits])

@@ -11,9 +11,11 @@ class Limits:
     nesting: int = 16
 
     operations: int = 500_000
-    alternatives: int = 2_000_000  # of all operations together
-    machines: int = 20_000
-    setup_entries: int = 10_000_000  # the sum over machines of (families in `changes`) squared
+    alternatives: int = 2_000_000  # of all operations together, with one for each station
+    arcs: int = 5_000_000  # pairs of operations of which one waits for the other
+    machines: int = 20_000  # stations included
+    resources: int = 20_000
+    setup_entries: int = 10_000_000  # the sum over stations of (families in `changes`) squared
     time_value: float = 1e12  # in time units
     calendar_days: int = 36_525  # how far from `now` work on weekly shifts may reach
     calendar_shifts: int = 5_000_000  # the shifts of all machines over that reach

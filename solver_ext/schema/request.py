@@ -64,7 +64,17 @@ GA_FIELDS = (
 )
 
 
-_PLANNED = ("job", "operation", "machine", "start", "end", "station", "resources")
+_PLANNED = (
+    "job",
+    "operation",
+    "machine",
+    "start",
+    "end",
+    "station",
+    "resources",
+    "setup_start",
+    "setup_resources",
+)
 _REST_OF_ROW = {field.name for field in fields(ScheduledOperation)} - set(_PLANNED)
 
 
@@ -82,6 +92,8 @@ class PlannedRow(Part):
     end: Point | None = Field(None, description="Delays are measured from it.")
     station: Station | None = None
     resources: Many[Assignment] | None = None
+    setup_start: Point | None = Field(None, description="It counts with `setup_resources`.")
+    setup_resources: Many[Assignment] | None = None
 
     model_config = ConfigDict(json_schema_extra=_allow_rest_of_row)
 

@@ -4,12 +4,14 @@ The rows are plain dataclasses, which are several times cheaper to make and to h
 """
 
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
 from shopsched.solver_ext.schema.values import Number, plain
 from shopsched.solver_ext.tools.collector import collector_paused
+
+MOST_OF_A_KIND = 1000  # violations
 
 Rule = Literal[
     "unknown",
@@ -59,6 +61,22 @@ class Violation(BaseModel):
     resource: str | None = None
     amount: Number | None = Field(None, description="The time by which it is missed.")
     detail: str
+
+
+class Misses(NamedTuple):
+    """What a schedule misses, the gravest first. This outranks its objective."""
+
+    forbidden: float = 0  # changeovers
+    time_missed: float = 0  # on longest waits and bookings
+    time_overdue: float = 0  # on deadlines
+
+    @classmethod
+    def of(cls, violations: list[Violation]) -> "Misses":
+        return cls(
+            sum(each.rule == "forbidden_changeover" for each in violations),
+            sum(each.amount or 0 for each in violations if each.rule != "deadline"),
+            sum(each.amount or 0 for each in violations if each.rule == "deadline"),
+        )
 
 
 @dataclass(slots=True)

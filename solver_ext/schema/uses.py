@@ -37,7 +37,8 @@ def _briefly(use: Use, in_full: SerializerFunctionWrapHandler) -> Any:
     return use.resource if use.amount == 1 else in_full(use)
 
 
-Uses = Many[
-    Annotated[Use, BeforeValidator(_use, json_schema_input_type=Id | Use), WrapSerializer(_briefly)]
+_Entry = Annotated[
+    Use, BeforeValidator(_use, json_schema_input_type=Id | Use), WrapSerializer(_briefly)
 ]
+Uses = Annotated[Many[_Entry], Field(max_length=100)]
 Assignment = Annotated[Assigned, BeforeValidator(_assigned, json_schema_input_type=Id | Assigned)]

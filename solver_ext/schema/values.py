@@ -63,6 +63,11 @@ def millionths(amount: float) -> int:
     return max(nearest - (nearest / MILLION > amount * (1 + 1e-12)), amount > 0)
 
 
+def spell_amount(amount: int) -> str:
+    """Of millionths."""
+    return f"{amount / MILLION:,.15g}"
+
+
 def _one_or_several(value: object) -> str:
     return "several" if isinstance(value, dict | list) else "one"
 

@@ -83,6 +83,9 @@ class Shop:
     block_start: Annotated[Ticks, Point("block", Rule.BLOCKS)]
     block_end: Annotated[Ticks, Point("block", Rule.BLOCKS)]
     block_family: Annotated[Indices, Array("block", Rule.BLOCKS)]
+    # A booking's setup while no free work goes directly before it. The objective's offset has
+    # these, so the measures count only what free work adds to them or saves.
+    block_setup: Annotated[Ticks, Span("block", Rule.BLOCKS)]
 
     # Overlap. An arc that overlaps counts its gap from the moment that `option_handover` of work is
     # done. Each of an option's lots waits until `lot_gap` after `lot_from` has ended (or after tick

@@ -121,11 +121,8 @@ cdef inline Slot slot_among_blocks(
     cdef int machine = shop.option_machine[option]
     cdef int nearest = block_at(shop, machine, machine_free), stop = shop.block_first[machine + 1]
     cdef int block = block_at(shop, machine, later(ready, machine_free))
-    cdef Time exit_setup, replaced = 0
+    cdef Time exit_setup, replaced
     cdef Slot slot
-    if nearest < stop and machine_free > shop.machine_ready[machine]:
-        # The operation before was charged for the setup to this block, as its neighbour.
-        replaced = setup_time(shop, machine, family, shop.block_family[nearest])
     while True:
         if block > nearest:
             while block < stop and (
@@ -134,7 +131,6 @@ cdef inline Slot slot_among_blocks(
                 block += 1
             machine_free = shop.block_end[block - 1]
             family = shop.block_family[block - 1]
-            replaced = 0
         slot = slot_in_working_time(shop, operation, option, ready, machine_free, family)
         if block == stop:
             return slot
@@ -142,6 +138,10 @@ cdef inline Slot slot_among_blocks(
             shop, machine, shop.option_family[option], shop.block_family[block]
         )
         if finish_time(shop, machine, slot.end, exit_setup) <= shop.block_start[block]:
+            replaced = shop.block_setup[block]
+            if block == nearest and machine_free > shop.machine_ready[machine]:
+                # The operation before was charged for the setup to this block, as its neighbour.
+                replaced = setup_time(shop, machine, family, shop.block_family[block])
             slot.setup += exit_setup - replaced
             return slot
         block += 1

@@ -49,7 +49,7 @@ cdef class ShopView:
     cdef public const Time[::1] machine_ready, setup_duration, setup_default
     cdef public const int[::1] machine_family, named_families, setup_first
     cdef public const int[::1] machine_calendar, stretch_first, block_first, block_family
-    cdef public const Time[::1] stretch_start, stretch_end, block_start, block_end
+    cdef public const Time[::1] stretch_start, stretch_end, block_start, block_end, block_setup
 
     cdef public const uint8_t[::1] arc_overlaps, setup_forbidden
     cdef public const int[::1] lot_first, lot_from

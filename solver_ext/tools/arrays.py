@@ -4,7 +4,8 @@ An array `x_first` slices the `x_*` arrays: item i owns the entries from `x_firs
 `x_first[i + 1]`.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ Indices = NDArray[np.int32]
 Ticks = NDArray[np.int64]
 Reals = NDArray[np.float64]
 Flags = NDArray[np.uint8]
+
+_Item = TypeVar("_Item", bound=Hashable)
 
 NONE = -1
 FAR = 2**60
@@ -39,3 +42,21 @@ def grouped(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
     order = np.argsort(keys, kind="stable")
     distinct, first = np.unique(keys[order], return_index=True)
     return zip(distinct.tolist(), np.split(order, first[1:]), strict=False)
+
+
+def runs(first: Indices, items: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The entries that some items own, one after another, each with its item's position."""
+    return spread(first[items], first[1:][items])
+
+
+def spread(begin: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Ranges laid end to end: the range that each number belongs to, and the number."""
+    count = np.maximum(end - begin, 0)
+    owner = np.repeat(np.arange(len(count)), count)
+    return owner, np.arange(len(owner)) + (begin + count - np.cumsum(count))[owner]
+
+
+def numbered(items: Sequence[_Item]) -> tuple[list[_Item], Indices]:
+    """The distinct items in order of appearance, and each item's place among them."""
+    numbers = {item: number for number, item in enumerate(dict.fromkeys(items))}
+    return list(numbers), indices(map(numbers.__getitem__, items))

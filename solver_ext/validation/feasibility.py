@@ -4,102 +4,110 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shopsched.solver_ext.columns.fixed_work import FixedWork, current_setup_ends
+from shopsched.solver_ext.columns.arcs import Arcs
+from shopsched.solver_ext.columns.fixed_work import FixedWork
+from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
+from shopsched.solver_ext.columns.staff import Demand, spell_needs
 from shopsched.solver_ext.schema.faults import Finding, listed
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.tools.arrays import FAR, grouped
+from shopsched.solver_ext.schema.values import spell_amount
+from shopsched.solver_ext.tools.arrays import FAR
+from shopsched.solver_ext.validation.bookings import booking_faults
 from shopsched.solver_ext.validation.sizes import over_limit
 from shopsched.solver_ext.validation.time_range import fixed_time_range_faults, time_range_faults
 
 
 def feasibility_faults(request: Request, limits: Limits) -> Iterator[Finding]:
     routes = Routes(request)
-    if len(routes.machines) > limits.machines:
-        yield ("jobs",), over_limit(len(routes.machines), "machines", limits.machines)
-    yield from _unbroken_faults(routes)
-    fixed = FixedWork(routes)
-    too_far = list(fixed_time_range_faults(routes, fixed, limits))
+    arcs = Arcs(routes)
+    if oversized := list(_size_faults(routes, arcs, limits)):
+        yield from oversized
+        return
+    unstaffed = list(_setup_faults(routes))
+    yield from unstaffed or _option_faults(routes)
+    pins = Pins(routes)
+    too_far = list(fixed_time_range_faults(pins, limits))
     yield from too_far
     if not too_far:
-        yield from _working_time_faults(routes, fixed)
-        yield from _order_faults(routes, fixed)
-        yield from _overlap_faults(routes, fixed)
-        yield from _current_setup_faults(routes, fixed)
+        fixed = FixedWork(pins)
+        yield from booking_faults(routes, arcs, fixed)
         yield from time_range_faults(routes, fixed, limits)
 
 
-def _unbroken_faults(routes: Routes) -> Iterator[Finding]:
+def _size_faults(routes: Routes, arcs: Arcs, limits: Limits) -> Iterator[Finding]:
+    stations = routes.stations[routes.option_machine].astype(np.int64)
+    for what, count, limit in (
+        ("machines", len(routes.machines), limits.machines),
+        (
+            "alternatives, with one for each station",
+            stations[stations > 1].sum(),
+            limits.alternatives,
+        ),
+        ("pairs of operations of which one waits for the other", arcs.count, limits.arcs),
+    ):
+        if count > limit:
+            yield ("jobs",), over_limit(count, what, limit)
+
+
+def _setup_faults(routes: Routes) -> Iterator[Finding]:
+    for machine, demand in enumerate(routes.demands.of_setup):
+        if demand and routes.staff.working_crew(routes.machine_ids[machine], demand, (), 1) is None:
+            detail = f"no setup can be done: {_unmet(routes, machine, demand)}"
+            yield ("machines", machine, "setups", "uses"), detail
+
+
+def _option_faults(routes: Routes) -> Iterator[Finding]:
     fits = np.logical_or.reduceat(routes.option_fits, routes.option_first[:-1])
     for operation in np.flatnonzero(~fits).tolist():
         options = range(*routes.option_first[operation : operation + 2])
-        needs = listed([_shortfall(routes, option) for option in options])
-        detail = f"it may not pause, and fits no stretch of working time: it needs {needs}"
-        yield (*routes.path(operation), "pausable"), detail
+        fields, reasons = zip(*(_obstacle(routes, option) for option in options), strict=True)
+        path = routes.path(operation)
+        if set(fields) == {"pausable"}:
+            detail = (
+                f"it may not pause, and fits no stretch of working time: it needs {listed(reasons)}"
+            )
+            yield (*path, "pausable"), detail
+        else:
+            said = [
+                f"without a pause it needs {reason}" if field == "pausable" else reason
+                for field, reason in zip(fields, reasons, strict=True)
+            ]
+            is_own = len(set(fields)) == 1 and getattr(routes.operations[operation], fields[0])
+            yield (
+                (*path, fields[0]) if is_own else path,
+                f"it can never run: {listed(list(dict.fromkeys(said)))}",
+            )
 
 
-def _shortfall(routes: Routes, option: int) -> str:
-    machine = routes.machine_ids[routes.option_machine[option]]
+def _obstacle(routes: Routes, option: int) -> tuple[str, str]:
+    """The field that keeps an option from being taken, and how."""
+    demands, machine = routes.demands, int(routes.option_machine[option])
+    name, demand = routes.machine_ids[machine], demands.distinct[demands.of_option[option]]
+    if routes.option_is_too_large[option]:
+        operation = routes.option_operation[option]
+        size = routes.operations[operation].size or routes.quantity[routes.operation_job[operation]]
+        most = spell_amount(routes.batch_size[machine])
+        return "size", f"its size is {size:,.15g}, and {name} takes {most} at most"
+    if demands.crew(machine, demand) is None:
+        return "uses", _unmet(routes, machine, demand)
     need = routes.clock.spell(int(routes.option_duration[option]))
-    longest = routes.clock.spell(routes.calendars.weeks[machine].longest_stretch)
-    return f"{need} on {machine} (longest stretch {longest})"
+    longest = routes.clock.spell(demands.longest_stretch(machine, demand, FAR))
+    with_whom = f" with {spell_needs(demand)}" if demand else ""
+    return "pausable", f"{need} on {name}{with_whom} (longest stretch {longest})"
 
 
-def _working_time_faults(routes: Routes, fixed: FixedWork) -> Iterator[Finding]:
-    for row in np.flatnonzero(fixed.is_running & (fixed.start > routes.now)).tolist():
-        yield fixed.path(row, "start"), "it has time remaining, so it must have started by `now`"
-    planned = np.flatnonzero(~fixed.is_fact & (fixed.work > 0))
-    for machine, positions in grouped(fixed.machine[planned]):
-        rows, name = planned[positions], routes.machine_ids[machine]
-        start, end = fixed.start[rows], fixed.end[rows]
-        working = routes.calendars.stretches(name, int(start.min()), int(end.max()))
-        begins_well = working.contains(start, start + 1)
-        is_broken = ~working.contains(start, end) & ~routes.pausable[fixed.operation[rows]]
-        for row in rows[~begins_well].tolist():
-            when = routes.clock.spell_point(int(fixed.start[row]))
-            yield fixed.path(row, "start"), f"it is fixed at {when}, when {name} does not work"
-        for row in rows[begins_well & is_broken].tolist():
-            yield fixed.path(row, "start"), f"it may not pause, but {name} stops before it is done"
-
-
-def _order_faults(routes: Routes, fixed: FixedWork) -> Iterator[Finding]:
-    end = np.full(len(routes.operations), -FAR)
-    end[fixed.operation] = fixed.end
-    columns = (fixed.operation, routes.operation_job[fixed.operation], fixed.start, fixed.is_fact)
-    for row, (operation, job, start, is_fact) in enumerate(
-        zip(*(column.tolist() for column in columns), strict=True)
-    ):
-        is_first = operation == routes.operation_first[job]
-        for before in (
-            routes.last_operation[routes.after.get(job, [])] if is_first else [operation - 1]
-        ):
-            lag = 0 if is_fact else routes.lag[before]  # a fact stands even if it came too soon
-            if start < end[before] + lag:
-                over = "and its lag are over" if lag else "is over"
-                when = routes.clock.spell_point(int(end[before] + lag))
-                detail = f"it is fixed to start before {routes.describe(before)} {over}, at {when}"
-                yield fixed.path(row, "start"), detail
-
-
-def _overlap_faults(routes: Routes, fixed: FixedWork) -> Iterator[Finding]:
-    machine, start, end = fixed.machine.tolist(), fixed.start.tolist(), fixed.end.tolist()
-    last = None  # of the rows so far on this machine, the one that ends last
-    for row in fixed.in_machine_order.tolist():
-        if last is not None and machine[last] == machine[row] and start[row] < end[last]:
-            other = routes.describe(fixed.operation[last])
-            until = routes.clock.spell_point(end[last])
-            name = routes.machine_ids[machine[row]]
-            yield fixed.path(row, "start"), f"it overlaps {other}, fixed on {name} until {until}"
-        if last is None or machine[last] != machine[row] or end[row] > end[last]:
-            last = row
-
-
-def _current_setup_faults(routes: Routes, fixed: FixedWork) -> Iterator[Finding]:
-    done = np.full(len(routes.machines), -FAR)
-    ends = current_setup_ends(routes)
-    done[list(ends)] = list(ends.values())
-    rows = fixed.in_machine_order
-    for row in rows[(fixed.end > routes.now)[rows] & (fixed.start < done[fixed.machine])[rows]]:
-        name = routes.machine_ids[fixed.machine[row]]
-        yield fixed.path(row, "start"), f"it clashes with the current_setup of {name}"
+def _unmet(routes: Routes, machine: int, demand: Demand) -> str:
+    staff, name, asked = routes.staff, routes.machine_ids[machine], spell_needs(demand)
+    if shortage := staff.shortage(demand):
+        most = spell_amount(staff.supply(shortage[0]))
+        return f"on {name} it needs {spell_needs([shortage])}, and there is at most {most}"
+    if next(staff.crews(demand, lambda crew: True), None) is None:
+        return f"on {name} it needs {asked}, and the resources do not have the capacity for that"
+    if staff.working_crew(name, demand, (), 1) is None:
+        members = staff.members[demand[0][0]]
+        who = f" ({listed(members)})" if len(demand) == 1 and len(members) > 1 else ""
+        return f"{name} never works at the same time as {asked}{who}"
+    setup = spell_needs(routes.demands.of_setup[machine])
+    return f"on {name} it holds {asked} during its setup, which needs {setup} besides"

@@ -1,20 +1,30 @@
 """Checks what the jobs of a well-shaped request mean."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from operator import itemgetter
 from typing import Any
 
-from shopsched.solver_ext.columns.precedence import cycles
+from shopsched.solver_ext.columns.precedence import cycles, steps_followed
 from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.columns.staff import needs_of
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
-from shopsched.solver_ext.schema.request import Alternative, Fixed, Job, Operation, Request
+from shopsched.solver_ext.schema.request import Alternative, Job, Operation, Request
+from shopsched.solver_ext.validation.placements import PlacementChecks
+from shopsched.solver_ext.validation.plant import PlantChecks
 from shopsched.solver_ext.validation.times import TimeChecks
 
 _OPTION = itemgetter("machine", "duration", "unit_duration")
+_AFTER = itemgetter("after")
+_USES = itemgetter("uses")
+_FLOW = itemgetter("follows", "after", "release", "max_lag")
 
 
 class JobChecks:
-    def __init__(self, request: Request, times: TimeChecks) -> None:
+    def __init__(self, request: Request, times: TimeChecks, plant: PlantChecks) -> None:
+        self._plant = plant
+        self._placed = PlacementChecks(request, times, plant)
+        self._ovens = {name for name, each in plant.machines.items() if each.batch_size}
         self._request = request
         self._times = times
         self._numbers = {job.id: number for number, job in enumerate(request.jobs)}
@@ -28,7 +38,7 @@ class JobChecks:
         for number, job in enumerate(jobs):
             yield from self._job(("jobs", number), job)
         yield from self._cycles()
-        yield from self._initial_schedule()
+        yield from self._placed.initial_schedule(self._job_ids)
 
     def _job(self, path: Path, job: Job) -> Iterator[Finding]:
         times = self._times
@@ -40,20 +50,56 @@ class JobChecks:
             yield from times.window((*path, "due_window"), job.due_window)
             if job.due is not None:
                 yield (*path, "due_window"), "give due or due_window, not both"
-        for position, other in enumerate(job.after):
-            if other not in self._numbers:
-                detail = f"after names an unknown job {quoted(other)}{self._job_ids.hint(other)}"
-                yield (*path, "after", position), detail
+        if job.deadline is not None:
+            yield from times.point((*path, "deadline"), job.deadline)
+        yield from self._after(path, job.after)
         for position, first in repeats([operation.id for operation in job.operations]):
             detail = f"the job's operation number {first + 1} has the same id"
             yield (*path, "operations", position, "id"), detail
+        branches = False
         for position, operation in enumerate(job.operations):
-            if self._is_plainly_sound(vars(operation), job.quantity):
-                continue
-            yield from self._operation((*path, "operations", position), job, operation)
-            if operation.fixed is not None and (free := self._free_predecessor(job, position)):
-                detail = f"it is fixed, so {free}, which comes before it, has to be fixed too"
-                yield (*path, "operations", position, "fixed"), detail
+            fields = vars(operation)
+            if not self._is_plainly_sound(fields, job.quantity):
+                yield from self._operation((*path, "operations", position), job, operation)
+            if fields["uses"] or (
+                fields["alternatives"] and any(map(_USES, map(vars, fields["alternatives"])))
+            ):
+                yield from self._uses((*path, "operations", position), operation)
+            if _FLOW(fields) != (None, None, None, None):
+                yield from self._flow((*path, "operations", position), operation)
+                branches |= operation.follows is not None
+            if fields["fixed"] or fields["parts"]:
+                yield from self._placed.operation((*path, "operations", position), operation)
+        if branches:
+            yield from _branch_faults(path, job)
+
+    def _after(self, path: Path, names: list[str]) -> Iterator[Finding]:
+        for position, other in enumerate(names):
+            if other not in self._numbers:
+                detail = f"after names an unknown job {quoted(other)}{self._job_ids.hint(other)}"
+                yield (*path, "after", position), detail
+
+    def _flow(self, path: Path, operation: Operation) -> Iterator[Finding]:
+        yield from self._after(path, operation.after or [])
+        yield from self._times.work_point((*path, "release"), operation.release)
+        if (most := operation.max_lag) is not None:
+            yield from self._times.span((*path, "max_lag"), most)
+            if most < operation.lag:
+                yield (*path, "max_lag"), f"max_lag ({most:g}) is below lag ({operation.lag:g})"
+            if operation.transfer is not None:
+                yield (*path, "max_lag"), "give max_lag or transfer, not both"
+
+    def _uses(self, path: Path, operation: Operation) -> Iterator[Finding]:
+        yield from self._plant.uses(path, operation.uses)
+        for position, option in enumerate(options_of(operation)):
+            place = path if option is operation else (*path, "alternatives", position)
+            if option is not operation and option.uses:
+                yield from self._plant.uses(place, option.uses)
+            if self._ovens and option.machine in self._ovens and (operation.uses or option.uses):
+                detail = (
+                    f"{option.machine} runs loads, so uses belong to it and not to its operations"
+                )
+                yield (*(place if option.uses else path), "uses"), detail
 
     def _is_plainly_sound(self, operation: dict[str, Any], quantity: float) -> bool:
         """A quick test that most operations pass, which spares them `_operation`.
@@ -62,7 +108,7 @@ class JobChecks:
         """
         largest, known = self._times.largest, self._machines.known
         alternatives = operation["alternatives"]
-        if operation["fixed"] or operation["lag"] > largest:
+        if operation["lag"] > largest:
             return False
         if alternatives and _OPTION(operation) != (None, None, None):
             return False
@@ -82,18 +128,19 @@ class JobChecks:
             for field in ("machine", "duration", "unit_duration"):
                 if getattr(operation, field) is not None:
                     yield (*path, field), f"with alternatives, {field} belongs inside each of them"
-            for position, _ in repeats([each.machine for each in operation.alternatives]):
+            ways = [(each.machine, *sorted(needs_of(each.uses))) for each in operation.alternatives]
+            for position, _ in repeats(ways):
                 name = quoted(operation.alternatives[position].machine)
-                yield (*path, "alternatives", position, "machine"), f"{name} is listed twice"
+                yield (
+                    (*path, "alternatives", position, "machine"),
+                    f"{name} is listed twice with the same uses",
+                )
             for position, option in enumerate(operation.alternatives):
                 yield from self._option((*path, "alternatives", position), job, option)
         elif operation.machine is None:
             yield path, "give a machine and a duration, or alternatives"
-            return
         else:
             yield from self._option(path, job, operation)
-        if operation.fixed is not None:
-            yield from self._fixed((*path, "fixed"), operation, operation.fixed)
 
     def _option(self, path: Path, job: Job, option: Operation | Alternative) -> Iterator[Finding]:
         machine, machines = option.machine or "", self._machines
@@ -106,75 +153,39 @@ class JobChecks:
         field = "unit_duration" if option.unit_duration else "duration"
         yield from self._times.span((*path, field), need, "the duration")
 
-    def _fixed(self, path: Path, operation: Operation, fixed: Fixed) -> Iterator[Finding]:
-        times = self._times
-        if fixed.machine is None and operation.alternatives:
-            yield (*path, "machine"), "fixed must name the machine, as there are alternatives"
-        elif fixed.machine is not None and (detail := _not_an_option(operation, fixed.machine)):
-            yield (*path, "machine"), detail
-        if fixed.end is not None and fixed.remaining is not None:
-            yield (*path, "remaining"), "give end or remaining, not both"
-        if (fixed.setup is None) != (fixed.setup_start is None):
-            yield (*path, "setup"), "give both setup and setup_start, or neither"
-        faults = [
-            *times.work_point((*path, "start"), fixed.start),
-            *times.work_point((*path, "end"), fixed.end),
-            *times.work_point((*path, "setup_start"), fixed.setup_start),
-            *times.span((*path, "remaining"), fixed.remaining),
-            *times.span((*path, "setup"), fixed.setup),
-        ]
-        yield from faults
-        if not faults:
-            start = times.clock.point(fixed.start)
-            if fixed.end is not None and times.clock.closing(fixed.end) < start:
-                yield (*path, "end"), "it ends before it starts"
-            if fixed.setup_start is not None and times.clock.point(fixed.setup_start) > start:
-                yield (*path, "setup_start"), "its setup begins after it starts"
-
-    def _free_predecessor(self, job: Job, position: int) -> str | None:
-        if position:
-            before = job.operations[position - 1]
-            return None if before.fixed else f"operation {before.id}"
-        others = [
-            self._request.jobs[self._numbers[id_]] for id_ in job.after if id_ in self._numbers
-        ]
-        free = [other.id for other in others if other.operations[-1].fixed is None]
-        return f"all of job {free[0]}" if free else None
-
     def _cycles(self) -> Iterator[Finding]:
-        jobs = self._request.jobs
-        after = {
-            number: [self._numbers[id_] for id_ in dict.fromkeys(job.after) if id_ in self._numbers]
-            for number, job in enumerate(jobs)
-            if job.after
-        }
-        for cycle in cycles(len(jobs), after):
+        """`after` waits for a whole job, so it makes no odds which of its steps says it."""
+        jobs, numbers = self._request.jobs, self._numbers
+        places: dict[int, dict[int, Path]] = defaultdict(dict)  # where a job first names another
+        for number, job in enumerate(jobs):
+            for name in job.after:
+                if name in numbers:
+                    places[number].setdefault(numbers[name], ())
+            for position, names in enumerate(map(_AFTER, map(vars, job.operations))):
+                for name in names or ():
+                    if name in numbers:
+                        places[number].setdefault(numbers[name], ("operations", position))
+        for cycle in cycles(len(jobs), {job: list(others) for job, others in places.items()}):
             names = listed([jobs[number].id for number in cycle])
             detail = f"jobs {names} wait for each other in a cycle"
-            yield ("jobs", cycle[0], "after"), detail if len(cycle) > 1 else "it waits for itself"
-
-    def _initial_schedule(self) -> Iterator[Finding]:
-        rows = self._request.initial_schedule
-        if not rows:
-            return
-        jobs = self._request.jobs
-        operations = {(job.id, each.id): each for job in jobs for each in job.operations}
-        for number, first in repeats([(row.job, row.operation) for row in rows]):
-            yield ("initial_schedule", number), f"row {first + 1} is for the same operation"
-        for number, row in enumerate(rows):
-            path = ("initial_schedule", number)
-            operation = operations.get((row.job, row.operation))
-            if row.job not in self._numbers:
-                yield (*path, "job"), f"there is no such job{self._job_ids.hint(row.job)}"
-            elif operation is None:
-                yield (*path, "operation"), f"the job has no operation {quoted(row.operation)}"
-            elif detail := _not_an_option(operation, row.machine):
-                yield (*path, "machine"), detail
-            yield from self._times.point((*path, "start"), row.start)
+            path = ("jobs", cycle[0], *places[cycle[0]][cycle[1 % len(cycle)]], "after")
+            yield path, detail if len(cycle) > 1 else "it waits for itself"
 
 
-def _not_an_option(operation: Operation, machine: str) -> str | None:
-    machines = [option.machine for option in options_of(operation) if option.machine]
-    if machine in machines or not machines:
-        return None
-    return f"operation {operation.id} cannot run on {quoted(machine)}, only on {listed(machines)}"
+def _branch_faults(path: Path, job: Job) -> Iterator[Finding]:
+    ids = Names(operation.id or "" for operation in job.operations)
+    for step, operation in enumerate(job.operations):
+        for position, name in enumerate(operation.follows or ()):
+            if name not in ids.known:
+                detail = (
+                    f"follows names {quoted(name)}, which is no step of this job{ids.hint(name)}"
+                )
+                yield (*path, "operations", step, "follows", position), detail
+    for cycle in cycles(len(job.operations), steps_followed(job)):
+        names = listed([job.operations[step].id or "" for step in cycle])
+        step = next(step for step in cycle if job.operations[step].follows)
+        detail = f"steps {names} follow each other in a cycle"
+        yield (
+            (*path, "operations", step, "follows"),
+            detail if len(cycle) > 1 else "it follows itself",
+        )

@@ -18,6 +18,7 @@ _STAND_INS: dict[object, object] = {  # for the fields whose absence would be a 
     "due": 0,
     "due_window": [0, 0],
     "fixed": {"start": 0},
+    "kind": "worker",
     "algorithm": "ga",
 }
 
@@ -28,6 +29,12 @@ class PatchedDocument:
         self._copies: set[int] = set()
         self._patched = {_place_to_patch(path) for path in faulty}
         self._operations = {path[:4] for path in self._patched if len(path) > 3}
+        self._lost_steps = {
+            path[:2] for path in self._patched if path[4:] == ("id",) or len(path) == 4
+        }
+        self._lost_resources = any(
+            path == ("resources",) or path[::2] == ("resources", "skills") for path in self._patched
+        )
 
     def request(self) -> Request | None:
         """The request with each faulty part left out or replaced, if that makes it well shaped."""
@@ -43,6 +50,11 @@ class PatchedDocument:
     def may_have_caused(self, path: Path) -> bool:
         """Whether a fault found at `path` could be the patching's own doing."""
         if path[-1:] == ("calendar",) and ("calendars",) in self._patched:
+            return True
+        names_a_resource = {"uses", "resources", "setup_resources"}.intersection(path[1:])
+        if names_a_resource and self._lost_resources:
+            return True
+        if "follows" in path and path[:2] in self._lost_steps:
             return True
         is_patched = any(path[:length] in self._patched for length in range(len(path) + 1))
         return is_patched or path in self._operations
@@ -63,6 +75,7 @@ class PatchedDocument:
             case (
                 ("start" as name,)
                 | ("solver", "algorithm" as name)
+                | ("resources", _, "kind" as name)
                 | ("jobs", _, "operations" | "due" | "due_window" as name)
                 | ("jobs", _, "operations", _, "fixed" as name)
             ):
@@ -88,9 +101,9 @@ def _place_to_patch(path: Path) -> Path:
     match path:
         case ("jobs", _, "operations", *_):
             return path[:5]
-        case ("machines", _) | ("machines", _, "id"):
+        case ("machines" | "resources", _) | ("machines" | "resources", _, "id"):
             return path[:1]
-        case ("jobs" | "machines", *_):
+        case ("jobs" | "machines" | "resources", *_):
             return path[:3]
         case ("calendars" | "solver", *_):
             return path[:2]
@@ -111,9 +124,17 @@ def without_faulty_jobs(request: Request, faulty: list[Path]) -> Request | None:
     nothing = [Operation(id="1", machine=machine, duration=0)]
     ids = {job.id for job in sound}
     jobs = [
-        Job(id=job.id, operations=nothing)
-        if number in numbers
-        else job.model_copy(update={"after": [other for other in job.after if other in ids]})
+        Job(id=job.id, operations=nothing) if number in numbers else _waiting_only_for(job, ids)
         for number, job in enumerate(request.jobs)
     ]
     return request.model_copy(update={"jobs": jobs})
+
+
+def _waiting_only_for(job: Job, ids: set[str]) -> Job:
+    def kept(names: list[str]) -> dict[str, list[str]]:
+        return {"after": [name for name in names if name in ids]}
+
+    steps = [
+        each.model_copy(update=kept(each.after)) if each.after else each for each in job.operations
+    ]
+    return job.model_copy(update={**kept(job.after), "operations": steps})

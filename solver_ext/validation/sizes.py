@@ -24,13 +24,19 @@ def size_faults(document: object, limits: Limits) -> Iterator[Finding]:
         ("jobs", "operations", max(len(jobs), len(operations)), limits.operations),
         ("jobs", "alternatives", len(alternatives), limits.alternatives),
         ("machines", "machines", len(_entries([document], "machines")), limits.machines),
+        ("resources", "resources", len(_entries([document], "resources")), limits.resources),
     ):
         if count > limit:
             yield (field,), over_limit(count, what, limit)
     # The jobs' objects are at hand, which spares a walk through all their values.
     pins = [each["fixed"] for each in operations if "fixed" in each]
+    listed = (
+        _entries(operations, "parts")
+        + _entries(operations, "uses")
+        + _entries(alternatives, "uses")
+    )
     rest = {**document, "jobs": pins}
-    yield from width_faults(rest, limits, chain(jobs, operations, alternatives))
+    yield from width_faults(rest, limits, chain(jobs, operations, alternatives, listed))
 
 
 def width_faults(

@@ -6,8 +6,10 @@ import numpy as np
 
 from shopsched.solver_ext.columns.fixed_work import FixedWork
 from shopsched.solver_ext.columns.horizon import Outlook, outlook, shifts_in
+from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.setups import longest_setup
+from shopsched.solver_ext.columns.staff import Crew, crew_of
 from shopsched.solver_ext.schema.faults import Finding, Path
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.validation.sizes import over_limit
@@ -16,27 +18,31 @@ from shopsched.solver_ext.worktime.clock import LAST_MOMENT, MOST_TICKS
 _MOST_IN_A_SUM = 2**62
 
 
-def fixed_time_range_faults(routes: Routes, fixed: FixedWork, limits: Limits) -> Iterator[Finding]:
+def fixed_time_range_faults(pins: Pins, limits: Limits) -> Iterator[Finding]:
     """The work whose end cannot even be worked out, as the shifts would have to go too far."""
-    if not routes.calendars.weeks:
+    routes, demands = pins.routes, pins.routes.demands
+    if not routes.calendars.shifts_a_week:
         return
-    work = [
-        (fixed.path(row, "start"), fixed.machine[row], int(fixed.ready[row]), int(fixed.work[row]))
-        for row in np.flatnonzero(~fixed.has_end).tolist()
-    ]
+    work: list[tuple[Path, int, Crew, int, int]] = []
+    for row in np.flatnonzero(~pins.has_end).tolist():
+        machine, stated = int(pins.machine[row]), crew_of(pins.fixed[row].resources or ())
+        for option in pins.options[row]:
+            crew = stated or demands.crew(machine, demands.distinct[demands.of_option[option]])
+            need = int(pins.work(np.array([option]), np.array([row]))[0])
+            work.append((pins.path(row, "start"), machine, crew or (), int(pins.ready[row]), need))
     work += [
-        (
-            ("machines", number, "current_setup"),
-            number,
-            routes.now,
-            routes.clock.ticks(setup.remaining),
-        )
+        (("machines", number, field), number, (), routes.now, routes.clock.ticks(setup.remaining))
         for number, machine in enumerate(routes.machines)
-        if (setup := machine.current_setup)
+        for field, setups in (
+            ("current_setup", [machine.current_setup]),
+            ("station_setups", machine.station_setups),
+        )
+        for setup in filter(None, setups)
     ]
-    for path, machine, ready, need in work:
-        if week := routes.calendars.weeks.get(routes.machine_ids[machine]):
-            end = ready + need / week.working_share
+    for path, machine, crew, ready, need in work:
+        hours = routes.calendars.ordinary.hours(routes.machine_ids[machine], crew)
+        if hours.has_shifts:
+            end = ready + need / (hours.working_share or 1)
             if detail := _too_far(routes, ready, limits) or _too_far(routes, end, limits):
                 yield path, f"it reaches {detail}"
 
@@ -51,13 +57,13 @@ def time_range_faults(routes: Routes, fixed: FixedWork, limits: Limits) -> Itera
             path, cause = _chief_cause(routes, fixed, expected)
             yield path, f"{cause} would take the schedule {detail}"
         elif (shifts := shifts_in(routes, expected.end)) > limits.calendar_shifts:
-            what = "shifts on all machines until the work can be done"
+            what = "shifts of all machines and resources until the work can be done"
             yield ("machines",), over_limit(shifts, what, limits.calendar_shifts)
 
 
 def _too_far(routes: Routes, time: float, limits: Limits) -> str | None:
     days = abs(time - routes.now) / routes.clock.per_day
-    if routes.calendars.weeks and days > limits.calendar_days:
+    if routes.calendars.shifts_a_week and days > limits.calendar_days:
         limit = f"the limit with calendars is {limits.calendar_days:,} days"
         return f"about {days:,.0f} days from now, and {limit}"
     return None if routes.clock.is_datable(time) else f"past the year {LAST_MOMENT.year}"
@@ -65,17 +71,21 @@ def _too_far(routes: Routes, time: float, limits: Limits) -> str | None:
 
 def _chief_cause(routes: Routes, fixed: FixedWork, expected: Outlook) -> tuple[Path, str]:
     if expected.outage > max(expected.length, expected.settled - routes.now):
-        lengths = [routes.calendars.outages(name).total for name in routes.machine_ids]
-        return ("machines", int(np.argmax(lengths)), "downtime"), "waiting out its downtime"
+        name = max(routes.calendars.downtime, key=lambda name: routes.calendars.outages(name).total)
+        numbers = routes.machine_number if name in routes.machine_number else routes.staff.number
+        field = "machines" if name in routes.machine_number else "resources"
+        return (field, numbers[name], "downtime"), "waiting out its downtime"
     if expected.length >= expected.settled - routes.now:
         operation = routes.option_operation[routes.option_duration.argmax()]
         return routes.path(operation), "the work, of which this is the longest,"
     if routes.release.max() >= expected.settled:
         return ("jobs", int(routes.release.argmax()), "release"), "its release"
+    if routes.step_release.max() >= expected.settled:
+        return (*routes.path(int(routes.step_release.argmax())), "release"), "its release"
     for job in np.flatnonzero(routes.opens == expected.settled).tolist():
         field = "due" if routes.request.jobs[job].due_window is None else "due_window"
         return ("jobs", job, field), "not being early"
-    return fixed.path(int(fixed.end.argmax()), "start"), "this fixed work"
+    return fixed.pins.path(int(fixed.end.argmax()), "start"), "this fixed work"
 
 
 def _overflow_faults(routes: Routes, fixed_end: int) -> Iterator[Finding]:
@@ -85,7 +95,7 @@ def _overflow_faults(routes: Routes, fixed_end: int) -> Iterator[Finding]:
         routes.option_duration + setup[routes.option_machine], routes.option_first[:-1]
     )
     waits = [int(each.end.max(initial=0)) for each in routes.calendars.downtime.values()]
-    settled = max(routes.now, fixed_end, int(routes.release.max()), *waits)
+    settled = max(routes.now, fixed_end, int(routes.step_release.max()), *waits)
     needs = np.where(routes.is_fixed, 0, slowest) + routes.lag
     end = settled + float(needs.sum(dtype=np.float64))
     if routes.request.objective_weights.get("earliness_tardiness"):

@@ -1,6 +1,8 @@
 """When each machine and resource works: shifts and overtime, less holidays and downtime."""
 
 from collections.abc import Hashable, Iterable
+from copy import copy
+from functools import cached_property
 
 import numpy as np
 
@@ -48,6 +50,14 @@ class Calendars:
         self._rosters: dict[str, Roster] = {}
         self._alike: dict[Hashable, Roster] = {}
         self._hours: dict[Hashable, Hours] = {}
+
+    @cached_property
+    def ordinary(self) -> "Calendars":
+        """The same with no downtime or overtime, so that many more work alike."""
+        plain = copy(self)
+        plain.downtime, plain.overtime = {}, {}
+        plain._rosters, plain._alike, plain._hours = {}, {}, {}
+        return plain
 
     def roster(self, name: str) -> Roster:
         """Those that work alike share one."""

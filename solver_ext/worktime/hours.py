@@ -107,6 +107,10 @@ class Hours:
         return int(lengths.max(initial=0)) * self._clock.per_second
 
     @cached_property
+    def downtime(self) -> Stretches:
+        return Stretches.union(roster.downtime for roster, _ in self._needs)
+
+    @cached_property
     def outages(self) -> Stretches:
         return Stretches.union(roster.outages for roster, _ in self._needs)
 

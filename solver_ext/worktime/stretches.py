@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shopsched.solver_ext.tools.arrays import FAR, Ticks
+from shopsched.solver_ext.tools.arrays import FAR, Ticks, spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +51,14 @@ class Stretches:
     def shared_with(self, other: "Stretches") -> "Stretches":
         if self is ALWAYS or other is ALWAYS:
             return other if self is ALWAYS else self
-        first = np.searchsorted(other.end, self.start, "right")
-        count = np.maximum(np.searchsorted(other.start, self.end, "left") - first, 0)
-        own = np.repeat(np.arange(len(self)), count)
-        its = np.arange(len(own)) + (first + count - np.cumsum(count))[own]
-        return Stretches(
-            np.maximum(self.start[own], other.start[its]), np.minimum(self.end[own], other.end[its])
-        )
+        return Stretches(*other.pieces(self.start, self.end)[1:])
+
+    def pieces(self, start: Ticks, end: Ticks) -> tuple[np.ndarray, Ticks, Ticks]:
+        """Spans without their pauses: the span that each piece belongs to, its start and end."""
+        first = np.searchsorted(self.end, start, "right")
+        span, stretch = spread(first, np.where(start < end, np.searchsorted(self.start, end), 0))
+        starts, ends = self.start[stretch], self.end[stretch]
+        return span, np.maximum(starts, start[span]), np.minimum(ends, end[span])
 
     def contains(self, start: Ticks, end: Ticks) -> np.ndarray:
         """Whether each span lies inside one stretch."""

@@ -43,8 +43,6 @@ class Week:
         self.ordinary = Stretches.covering(*np.reshape(spans, (-1, 2)).T)
         self.shifts_a_week = sum(map(len, self._shifts))
         self.working_share = working_share(self.ordinary)
-        longest = int(np.max(self.ordinary.end - self.ordinary.start, initial=0)) * clock.per_second
-        self.longest_stretch = FAR if self.working_share == 1 else longest
 
     def stretches(self, begin: int, end: int) -> Stretches:
         """The shifts from `begin` to `end`. Past the last date, all time counts as one."""

@@ -73,7 +73,9 @@ class RelaxedShop:
         """At a rate for each machine."""
         if not self.shop.has_setups:
             return 0
-        return max(
+        # Free work may take over the setups of bookings, which are counted already.
+        counted = float(np.dot(rate.repeat(np.diff(self.shop.block_first)), self.shop.block_setup))
+        return -counted + max(
             sum(
                 float(rate[group.machines].min())
                 * self.changeovers.least_time(group.machines, group.operations)

@@ -47,5 +47,7 @@ cdef class MachineGaps:
             if not self.fills_gaps:
                 continue  # `earliest_slot` steps over the blocks
             for block in range(self.shop.block_first[machine], self.shop.block_first[machine + 1]):
-                slot = Slot(self.shop.block_start[block], self.shop.block_end[block], 0)
+                slot.start, slot.end = self.shop.block_start[block], self.shop.block_end[block]
+                slot.setup = self.shop.block_setup[block]
                 append(<Ruled*>NULL, self, machine, slot, self.shop.block_family[block])
+            state.setup = 0  # the objective's offset has the blocks' own

@@ -3,8 +3,7 @@ from dataclasses import replace
 import sqlalchemy as sa
 
 from shopsched.services.runs.leases import Effort
-from shopsched.services.runs.tables import Misses
-from shopsched.solver_ext.schema.schedule import Violation
+from shopsched.solver_ext.schema.schedule import Misses, Violation
 from tests.support.shops import tiny
 from tests.support.store import Store, best
 

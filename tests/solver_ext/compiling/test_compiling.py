@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from shopsched.solver_ext.checker import check
+from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.compiled import compile_request
-from shopsched.solver_ext.report.statistics import bottleneck, machine_use
+from shopsched.solver_ext.compiling.flattening import Flattening
+from shopsched.solver_ext.report.statistics import statistics
 from shopsched.solver_ext.schema.request import PlannedRow
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.shop.shop import Placement
@@ -69,6 +71,8 @@ def test_the_shops_cost_is_the_objective(seed):
     compiled = compile_request(request)
     shop, weights = compiled.shop, compiled.shop.weights
     end = compiled.placement(schedule.operations).end[shop.operation_first[1:] - 1]
+    routes = Routes(request)
+    compiled_in = routes.clock.units(Flattening(routes, 1).fixed_setup.sum())
     late = shop.job_tardiness_weight * np.maximum(end - shop.job_due, 0)
     cost = (
         weights.makespan * end.max(initial=shop.makespan_floor)
@@ -77,7 +81,7 @@ def test_the_shops_cost_is_the_objective(seed):
         + weights.max_tardiness * late.max(initial=shop.max_tardiness_floor)
         + weights.tardy_jobs * shop.job_tardiness_weight[late > 0].sum()
         + weights.completion * end.sum()
-        + weights.setup * schedule.metrics["total_setup_time"] / shop.tick
+        + weights.setup * (schedule.metrics["total_setup_time"] - compiled_in) / shop.tick
     )
     assert shop.objective(cost) == pytest.approx(schedule.objective)
 
@@ -244,8 +248,12 @@ def test_each_late_job_says_why():
     assert (hopeless.cause, hopeless.earliest_completion) == ("late_in_empty_shop", 10)
     assert hopeless.explanation.endswith("even in an empty shop it would be 5 hours late.")
     assert (queued.cause, queued.earliest_completion) == ("waiting", 3)
-    assert queued.explanation == "Job Q is 6 hours late: it waited 8 hours at A and 1 hour at B."
-    assert (held.held_by, held.explanation) == ("Q", "Job R is 5 hours late: it waited for job Q.")
+    assert [(wait.machine, wait.time) for wait in queued.waits] == [("A", 8), ("B", 1)]
+    assert queued.explanation == (
+        "Job Q is 6 hours late: it lost 8 hours in the queue at A and 1 hour being held back."
+    )
+    assert held.held_by == "Q"
+    assert held.explanation == "Job R is 5 hours late: it lost 12 hours waiting for job Q."
     assert punctual is None
 
 
@@ -274,10 +282,10 @@ def test_machines_are_measured_against_their_working_time():
     machine = {"id": "A", "calendar": "day", "initial_family": "x", "setups": {"default": 1}}
     machines = [machine, {"id": "B"}, {"id": "spare"}]
     document = ON_SHIFTS | {"jobs": [job("P", ("A", 9)), job("Q", ("B", 13))], "machines": machines}
-    uses = machine_use(*scheduled(document, [("P", "1", "A", 1), ("Q", "1", "B", 0)]))
+    uses, _, bottleneck = statistics(*scheduled(document, [("P", "1", "A", 1), ("Q", "1", "B", 0)]))
     assert [tuple(use.model_dump().values()) for use in uses] == [
         ("A", 9, 1, 0, 0.9),
         ("B", 13, 0, 13, 0.5),
         ("spare", 0, 0, 26, 0),
     ]
-    assert bottleneck(uses) == "A"
+    assert bottleneck == "A"

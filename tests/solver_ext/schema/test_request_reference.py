@@ -1,4 +1,4 @@
-"""docs/request.md says what the code does."""
+"""The pages on requests and schedules say what the code does."""
 
 import json
 import re
@@ -9,7 +9,10 @@ from shopsched import parse_request, solve
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
 
-PAGE = (Path(__file__).parents[3] / "docs" / "request.md").read_text("utf-8")
+DOCS = Path(__file__).parents[3] / "docs"
+NAMES = ("request", "resources", "flow", "schedule")
+PAGES = {name: (DOCS / f"{name}.md").read_text("utf-8") for name in NAMES}
+PAGE = "\n".join(PAGES.values())
 
 
 def test_its_example_is_solved_with_one_setup_and_nothing_late():

@@ -160,16 +160,6 @@ REFUSALS = [
     (one_step(fixed={"start": 1, "remaining": 1}), f"{STEP}/fixed/start", "started by `now`"),
     (one_step(fixed={"start": 1, "setup": 1}), f"{STEP}/fixed/setup", "or neither"),
     (
-        shop(job("WO-7", step(), step(fixed={"start": 9}))),
-        "/jobs/0/operations/1/fixed",
-        "operation 1, which comes before it, has to be fixed",
-    ),
-    (
-        shop(job("WO-7", step(fixed={"start": 9}), after=["WO-8"]), job("WO-8")),
-        f"{STEP}/fixed",
-        "all of job WO-8",
-    ),
-    (
         shop(job("WO-7", step(lag=2, fixed={"start": 0}), step("B", fixed={"start": 3}))),
         "/jobs/0/operations/1/fixed/start",
         "its lag are over, at 4",

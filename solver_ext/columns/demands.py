@@ -1,0 +1,85 @@
+"""Each option's demand for people and tools, and whether an ordinary week can meet it."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from shopsched.solver_ext.columns.staff import Crew, Demand, Staff, needs_of
+from shopsched.solver_ext.schema.request import Machine
+from shopsched.solver_ext.schema.uses import Use
+from shopsched.solver_ext.tools.arrays import Indices, Ticks, grouped, indices, numbered
+from shopsched.solver_ext.worktime.calendars import Calendars
+
+
+class Demands:
+    """`distinct[0]` asks for nothing."""
+
+    def __init__(
+        self,
+        staff: Staff,
+        calendars: Calendars,
+        machines: list[Machine],
+        option_machine: Indices,
+        option_uses: Sequence[Demand] | None,
+    ) -> None:
+        self._staff, self._calendars = staff, calendars
+        self._machines, self._option_machine = machines, option_machine
+        self._crews: dict[tuple[int, Demand, int], Crew | None] = {}
+        self.distinct: list[Demand] = [()]
+        self.of_option = np.zeros(len(option_machine), np.int32)
+        self.of_setup = [staff.setup_demand(machine) for machine in machines]
+        if option_uses is not None:
+            of_machine = [needs_of(machine.uses) for machine in machines]
+            shared = map(of_machine.__getitem__, option_machine.tolist())
+            written, number = numbered(list(map(tuple.__add__, option_uses, shared)))
+            self.distinct, same = numbered([(), *map(staff.demand, written)])
+            self.of_option = same[1:][number]
+
+    def alike(self) -> Iterator[tuple[int, Demand, np.ndarray]]:
+        """The options with one demand on machines with one ordinary week, and such a machine."""
+        kind = self._machine_kind[self._option_machine].astype(np.int64)
+        for _, options in grouped(kind * len(self.distinct) + self.of_option):
+            first = options[0]
+            yield int(self._option_machine[first]), self.distinct[self.of_option[first]], options
+
+    def crew(self, machine: int, demand: Demand, stretch: int = 1) -> Crew | None:
+        """One that works with the machine for so long at a stretch, in an ordinary week."""
+        key = int(self._machine_kind[machine]), demand, stretch
+        if key not in self._crews:
+            name, setup = self._machines[machine].id, self.of_setup[machine]
+            self._crews[key] = self._staff.working_crew(name, demand, setup, stretch)
+        return self._crews[key]
+
+    def longest_stretch(self, machine: int, demand: Demand, wanted: int) -> int:
+        """In an ordinary week, with the best crew or one that is good for what is wanted."""
+        longest, name = 0, self._machines[machine].id
+        while longest < wanted and (crew := self.crew(machine, demand, longest + 1)) is not None:
+            longest = self._calendars.ordinary.hours(name, crew).longest_stretch
+        return longest
+
+    def can_be_met(self, unbroken: Ticks) -> np.ndarray:
+        """For each option, whether some crew works that long at a stretch."""
+        fits = np.empty(len(unbroken), bool)
+        for machine, demand, options in self.alike():
+            wanted = unbroken[options]
+            fits[options] = wanted <= self.longest_stretch(machine, demand, int(wanted.max()))
+        return fits
+
+    @cached_property
+    def _machine_kind(self) -> Indices:
+        hours = (self._calendars.ordinary.hours(machine.id) for machine in self._machines)
+        return numbered(list(zip(hours, self.of_setup, strict=True)))[1]
+
+
+def own_needs(
+    operation_uses: Sequence[list[Use] | None],
+    alternative_uses: Sequence[list[Use] | None],
+    option_operation: Indices,
+) -> list[Demand]:
+    """Of each option, without its machine's."""
+    of_operation = [needs_of(uses) if uses else () for uses in operation_uses]
+    needs = list(map(of_operation.__getitem__, option_operation.tolist()))
+    for option in indices(n for n, uses in enumerate(alternative_uses) if uses).tolist():
+        needs[option] += needs_of(alternative_uses[option])
+    return needs

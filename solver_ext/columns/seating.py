@@ -1,0 +1,218 @@
+"""Gives fixed work the stations, people and tools that it does not name.
+
+Work is seated in order of its start. Where nothing is free, the few before it are seated anew.
+What still clashes is left for validation to find.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.solver_ext.columns.pins import Pins, current_setup_end
+from shopsched.solver_ext.columns.staff import Crew, Demand
+from shopsched.solver_ext.columns.takings import Takings, Tally, Work, laid_out, taken_of_peak
+from shopsched.solver_ext.tools.arrays import FAR, NONE, grouped
+from shopsched.solver_ext.worktime.hours import Hours
+from shopsched.solver_ext.worktime.profile import Profile
+from shopsched.solver_ext.worktime.stretches import Stretches
+
+_RESEATED = 8  # how many earlier operations may make room for one
+_TRIES_EACH, _TRIES_IN_ALL = 500, 10_000  # seats tried while making room
+_STATIONS_RANKED = 64
+
+Place = str | tuple[int, int]
+"""A resource's id, or a machine and its station."""
+
+
+class Seat(NamedTuple):
+    option: int
+    crew: Crew
+    station: int
+    end: int
+    claims: list[tuple[Place, int, int, int]]  # start, end and amount
+
+
+class Seating:
+    """`seats` has the rows whose crew `is_open`, or whose station is."""
+
+    def __init__(self, pins: Pins, option: np.ndarray, work: Work, is_open: np.ndarray) -> None:
+        self._pins, self._routes = pins, pins.routes
+        self._option, self._work, self._is_open = option, work, is_open
+        is_loose = (is_open | (pins.station == NONE)) & (work.start < work.end)
+        rows = np.flatnonzero(is_loose & (pins.head == np.arange(len(option))))
+        self._rows: list[int] = rows[np.argsort(pins.start[rows], kind="stable")].tolist()
+        longest = int((work.end - work.start)[rows].max(initial=0, where=work.end[rows] < FAR))
+        reach = int(pins.ready[rows].max(initial=0)) + 8 * longest + 28 * pins.routes.clock.per_day
+        self._span = int(pins.start[rows].min(initial=FAR)), reach
+        self._given = np.flatnonzero(~is_loose & (pins.head == np.arange(len(option))))
+        self._tally = cache(self._new_tally)
+        self._takings = cache(self._new_takings)
+        self._on_station = cache(self._rows_by_station)
+        self._working = cache(self._laid_out)
+        self._last: dict[int, dict[int, tuple[int, str | None]]] = defaultdict(dict)
+        self._tries = _TRIES_IN_ALL
+        self.seats: dict[int, Seat] = {}
+        for position, row in enumerate(self._rows):
+            if seat := next(self._seats(row, "all"), None):
+                self._take(row, seat)
+            elif not self._make_room(position):
+                fallbacks = (
+                    self._seats(row, minded) for minded in ("bookings", "shifts", "nothing")
+                )
+                if seat := next(chain.from_iterable(fallbacks), None):
+                    self._take(row, seat)
+
+    def _make_room(self, position: int) -> bool:
+        rows = [
+            row for row in self._rows[max(0, position - _RESEATED) : position] if row in self.seats
+        ]
+        before = [self._leave(row) for row in rows]
+        if self._seat_all([*rows, self._rows[position]], max(0, self._tries - _TRIES_EACH)):
+            return True
+        for row, seat in zip(rows, before, strict=True):
+            self._take(row, seat)
+        return False
+
+    def _seat_all(self, rows: list[int], stop: int) -> bool:
+        if not rows:
+            return True
+        for seat in self._seats(rows[0], "all") if self._tries > stop else ():
+            self._tries -= 1
+            self._take(rows[0], seat)
+            if self._seat_all(rows[1:], stop):
+                return True
+            self._leave(rows[0])
+            if self._tries <= stop:
+                break
+        return False
+
+    def _take(self, row: int, seat: Seat) -> None:
+        self.seats[row] = seat
+        self._count(row, seat, 1)
+        family = self._routes.families[self._pins.operation[row]]
+        self._last[int(self._pins.machine[row])][seat.station] = seat.end, family
+
+    def _leave(self, row: int) -> Seat:
+        self._count(row, self.seats[row], -1)
+        return self.seats.pop(row)
+
+    def _count(self, row: int, seat: Seat, sign: int) -> None:
+        for minded in ("all",) if self._pins.is_fact[row] else ("all", "bookings"):
+            for place, start, end, amount in seat.claims:
+                self._tally(place, minded).add(start, end, sign * amount)
+
+    def _seats(self, row: int, minded: str) -> Iterator[Seat]:
+        """`minded` says what it keeps clear of: all work, bookings, only shifts, or nothing."""
+        pins, routes = self._pins, self._routes
+        machine, start = int(pins.machine[row]), int(pins.start[row])
+        for option, crew in self._crews(row, minded):
+            working = self._working(routes.calendars.hours(routes.machine_ids[machine], crew))
+            work = pins.work(np.array([option]), np.array([row]))
+            end = int(working.finish(pins.ready[row : row + 1], work)[0])
+            is_broken = end - start > work[0] and not routes.pausable[pins.operation[row]]
+            if is_broken and not pins.is_fact[row] and minded != "nothing":
+                continue
+            claims = self._claims(crew, working, start, end)
+            if self._are_free(claims, minded):
+                for station in self._stations(row):
+                    own = [((machine, station), start, end, 1)] * int(routes.stations[machine] > 1)
+                    if self._are_free(own, minded):
+                        yield Seat(option, crew, station, end, [*claims, *own])
+
+    def _crews(self, row: int, minded: str) -> Iterator[tuple[int, Crew]]:
+        if not self._is_open[row]:
+            yield int(self._option[row]), self._work.crew[row]
+            return
+        demands, stated = (
+            self._routes.demands,
+            {each.id for each in self._pins.fixed[row].resources or ()},
+        )
+        for option in self._pins.options[row]:
+            demand: Demand = demands.distinct[demands.of_option[option]]
+            for crew in self._routes.staff.crews(
+                demand, partial(self._can_begin, row, minded), stated
+            ):
+                if stated <= dict(crew).keys():
+                    yield option, crew
+
+    def _can_begin(self, row: int, minded: str, crew: Crew) -> bool:
+        routes, start = self._routes, self._pins.start[row : row + 1]
+        if minded == "nothing":
+            name = routes.machine_ids[self._pins.machine[row]]
+            return routes.calendars.ordinary.hours(name, crew).working_share > 0
+        if not self._are_free([(name, start[0], start[0] + 1, n) for name, n in crew], minded):
+            return False
+        hours = (routes.calendars.hours(need[0], [need]) for need in crew)
+        return all(self._working(each).contains(start, start + 1)[0] for each in hours)
+
+    def _claims(
+        self, crew: Crew, working: Stretches, start: int, end: int
+    ) -> list[tuple[Place, int, int, int]]:
+        _, starts, ends = working.pieces(np.array([start]), np.array([end]))
+        pieces = list(zip(starts.tolist(), ends.tolist(), strict=True))
+        return [
+            (name, *span, amount)
+            for name, amount in crew
+            for span in ([(start, end)] if name in self._routes.staff.tools else pieces)
+        ]
+
+    def _are_free(self, claims: Sequence[tuple[Place, int, int, int]], minded: str) -> bool:
+        peak = self._routes.staff.peak
+        return minded in ("shifts", "nothing") or not any(
+            self._tally(place, minded).last_above(
+                start, end, (peak[place] if isinstance(place, str) else 1) - amount
+            )
+            for place, start, end, amount in claims
+        )
+
+    def _stations(self, row: int) -> Iterator[int]:
+        """First those that are set up for it, and then those that have been free longest."""
+        pins, routes = self._pins, self._routes
+        if pins.station[row] != NONE:
+            return iter([int(pins.station[row])])
+        machine, last = routes.machines[pins.machine[row]], self._last[int(pins.machine[row])]
+        family, stations = routes.families[pins.operation[row]], iter(range(machine.stations))
+
+        def drawbacks(station: int) -> tuple[bool, int]:
+            current = machine.setup_at(station + 1)
+            first = current.family if current else machine.initial_family
+            end, before = last.get(station, (-FAR, first))
+            return before not in (None, family), end if before != family else -2 * FAR
+
+        return chain(sorted(islice(stations, _STATIONS_RANKED), key=drawbacks), stations)
+
+    def _laid_out(self, hours: Hours) -> Stretches:
+        return laid_out(self._routes, hours, *self._span)
+
+    def _new_tally(self, place: Place, minded: str) -> Tally:
+        if isinstance(place, str):
+            return Tally(taken_of_peak(self._routes, self._takings(minded), place, *self._span))
+        rows = self._on_station(minded).get(place, np.empty(0, int))
+        start, end = self._work.start[rows], self._work.end[rows]
+        tally = Tally(Profile.piled(start, end, np.ones(len(rows))))
+        if (done := current_setup_end(self._routes, *place)) is not None:
+            tally.add(self._routes.now, done, 1)
+        return tally
+
+    def _new_takings(self, minded: str) -> Takings:
+        rows, takings = self._minded_rows(minded), Takings(self._routes)
+        takings.add(self._work.only(rows), rows)
+        if minded == "all":
+            takings.add(self._pins.settled_setups(), self._pins.head)
+        return takings
+
+    def _rows_by_station(self, minded: str) -> dict[Place, np.ndarray]:
+        rows = self._minded_rows(minded)
+        return {
+            (machine, station): rows[on][at]
+            for machine, on in grouped(self._pins.machine[rows])
+            for station, at in grouped(self._pins.station[rows[on]])
+        }
+
+    def _minded_rows(self, minded: str) -> np.ndarray:
+        rows = self._given[self._work.end[self._given] < FAR]
+        return rows if minded == "all" else rows[~self._pins.is_fact[rows]]

@@ -1,0 +1,147 @@
+"""When pieces of work go on, and when they take their people and tools."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.solver_ext.columns.routes import Routes
+from shopsched.solver_ext.columns.staff import Crew
+from shopsched.solver_ext.tools.arrays import FAR, Ticks, grouped, numbered
+from shopsched.solver_ext.worktime.hours import Hours
+from shopsched.solver_ext.worktime.profile import Profile
+from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
+
+_DAYS_BACK, _DAYS_AHEAD = 3650, 100_000  # facts may lie further off than shifts can be laid out
+
+
+def by_hours(
+    routes: Routes, machine: np.ndarray, crews: Sequence[Crew]
+) -> Iterator[tuple[Hours, np.ndarray]]:
+    """The positions of the work that keeps the same hours."""
+    distinct, crew = numbered(crews)
+    teams, team = np.unique(machine.astype(np.int64) * len(distinct) + crew, return_inverse=True)
+    pairs = (divmod(each, len(distinct)) for each in teams.tolist())
+    hours, kept = numbered(
+        [routes.calendars.hours(routes.machine_ids[m], distinct[c]) for m, c in pairs]
+    )
+    return ((hours[number], positions) for number, positions in grouped(kept[team]))
+
+
+def laid_out(routes: Routes, hours: Hours, begin: int, end: int) -> Stretches:
+    """The hours over that span, and as if they never stopped outside it."""
+    if hours.never_stops:
+        return ALWAYS
+    if hours.has_shifts:
+        begin = max(begin, routes.now - _DAYS_BACK * routes.clock.per_day)
+        end = min(end, routes.now + _DAYS_AHEAD * routes.clock.per_day)
+    outside = ALWAYS.without(ALWAYS.within(begin, end))
+    return Stretches.union([outside, hours.stretches(begin, max(begin, end))])
+
+
+class Work(NamedTuple):
+    """Operations or setups that have their place."""
+
+    machine: np.ndarray
+    crew: np.ndarray  # of objects
+    start: Ticks
+    end: Ticks
+
+    def only(self, positions: np.ndarray) -> "Work":
+        return Work(*(column[positions] for column in self))
+
+    def by_working_time(self, routes: Routes) -> Iterator[tuple[Stretches, np.ndarray]]:
+        span = int(self.start.min(initial=FAR)), int(self.end.max(initial=-FAR))
+        for hours, positions in by_hours(routes, self.machine, self.crew.tolist()):
+            yield laid_out(routes, hours, *span), positions
+
+    def worked(self, routes: Routes) -> Ticks:
+        worked = np.zeros_like(self.start)
+        for working, at in self.by_working_time(routes):
+            worked[at] = working.worked(self.end[at]) - working.worked(self.start[at])
+        return worked
+
+
+def crew_column(crews: Sequence[Crew]) -> np.ndarray:
+    return np.fromiter(crews, object, len(crews))
+
+
+class Takings:
+    """By resource, the spans in which it is taken."""
+
+    def __init__(self, routes: Routes) -> None:
+        self._routes = routes
+        self._spans: dict[str, list[np.ndarray]] = defaultdict(list)
+
+    def add(self, work: Work, owner: np.ndarray, *, workers: bool = True) -> None:
+        """Tools are taken throughout, and workers only while the work goes on."""
+        staffed = np.flatnonzero(work.crew.astype(bool) & (work.start < work.end))
+        work, owner = work.only(staffed), owner[staffed]
+        crews, crew = numbered(work.crew.tolist())
+        self._note(crews, crew, np.stack((owner, work.start, work.end)), tools=True)
+        if workers and len(staffed):
+            pieces = []
+            for working, at in work.by_working_time(self._routes):
+                span, start, end = working.pieces(work.start[at], work.end[at])
+                pieces.append(np.stack((at[span], start, end)))
+            at, start, end = np.concatenate(pieces, axis=1)
+            self._note(crews, crew[at], np.stack((owner[at], start, end)), tools=False)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._spans)
+
+    def spans(self, resource: str) -> np.ndarray:
+        """Four rows: owner, start, end and amount."""
+        return np.concatenate([np.empty((4, 0), np.int64), *self._spans.get(resource, ())], axis=1)
+
+    def profile(self, resource: str) -> Profile:
+        return Profile.piled(*self.spans(resource)[1:])
+
+    def _note(self, crews: list[Crew], crew: np.ndarray, spans: np.ndarray, *, tools: bool) -> None:
+        for number, at in grouped(crew):
+            for name, amount in crews[number]:
+                if (name in self._routes.staff.tools) == tools:
+                    self._spans[name].append(np.vstack((spans[:, at], np.full(len(at), amount))))
+
+
+class Tally:
+    """A profile that takes single changes quickly."""
+
+    def __init__(self, profile: Profile) -> None:
+        self._time: list[int] = [-FAR, *profile.time.tolist()]
+        self._level: list[int] = [0, *profile.level.tolist()]
+
+    def add(self, start: int, end: int, amount: int) -> None:
+        for step in range(self._split(start), self._split(end)):
+            self._level[step] += amount
+
+    def last_above(self, start: int, end: int, level: int) -> tuple[int, int] | None:
+        """The last step within a span in which the level is exceeded, if there is one."""
+        first = bisect_right(self._time, start) - 1
+        for step in range(bisect_left(self._time, end) - 1, first - 1, -1):
+            if self._level[step] > level:
+                return self._time[step], self._time[step + 1]
+        return None
+
+    def _split(self, time: int) -> int:
+        step = bisect_left(self._time, time)
+        if self._time[step : step + 1] != [time]:
+            self._time.insert(step, time)
+            self._level.insert(step, self._level[step - 1])
+        return step
+
+
+def taken_of_peak(routes: Routes, takings: Takings, resource: str, begin: int, end: int) -> Profile:
+    """What is taken of its peak. Within the span, those of a pool who are off shift count too."""
+    _, start, stop, amount = takings.spans(resource)
+    roster = routes.calendars.roster(resource)
+    if len(roster.teams) > 1:
+        reach = _DAYS_BACK * routes.clock.per_day, _DAYS_AHEAD * routes.clock.per_day
+        time, level = roster.capacity(
+            max(begin, routes.now - reach[0]), min(end, routes.now + reach[1])
+        )
+        start, stop = np.append(start, time[:-1]), np.append(stop, time[1:])
+        amount = np.append(amount, roster.peak - level[:-1])
+    return Profile.piled(start, stop, amount)

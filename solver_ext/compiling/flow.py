@@ -1,0 +1,108 @@
+"""The shop's arrays for jobs and arcs. An arc to or from fixed work becomes a limit in time."""
+
+import numpy as np
+
+from shopsched.solver_ext.columns.waits import last_lot_begun
+from shopsched.solver_ext.compiling.flattening import Flattening
+from shopsched.solver_ext.compiling.machines import Arrays
+from shopsched.solver_ext.tools.arrays import FAR, Ticks, firsts, grouped, runs
+
+
+def flow_arrays(flat: Flattening) -> Arrays:
+    routes, arcs, number = flat.routes, flat.arcs, flat.operation_number
+    before, after = arcs.pairs
+    kept = np.flatnonzero(~routes.is_fixed[before] & ~routes.is_fixed[after])
+    return {
+        "arc_from": number[before[kept]],
+        "arc_to": number[after[kept]],
+        "arc_gap": routes.lag[before[kept]],
+        "arc_overlaps": arcs.transfer[kept] > 0,
+        "arc_max_gap": arcs.longest[kept],
+        "option_first": flat.option_first,
+        "option_handover": (routes.option_duration - flat.option_rest)[flat.options],
+        **_jobs(flat),
+        **_after_fixed_work(flat),
+        **_before_bookings(flat),
+        **_last_lots(flat),
+    }
+
+
+def _jobs(flat: Flattening) -> Arrays:
+    routes, jobs = flat.routes, flat.jobs
+    return {
+        "operation_first": firsts(np.bincount(routes.operation_job[flat.operations])[jobs]),
+        "job_floor": np.maximum(flat.fixed_completion[jobs], routes.now),
+        "job_opens": routes.opens[jobs],
+        "job_due": routes.due[jobs],
+        "job_deadline": routes.deadline[jobs],
+        "job_earliness_weight": routes.earliness_weight[jobs],
+        "job_tardiness_weight": routes.tardiness_weight[jobs],
+    }
+
+
+def _after_fixed_work(flat: Flattening) -> Arrays:
+    routes, arcs, times = flat.routes, flat.arcs, flat.fixed_times
+    is_own = routes.step_release > routes.release[routes.operation_job]
+    is_own[arcs.opening] = True  # the others have their job's release passed on to them
+    ready = np.where(is_own, np.maximum(routes.step_release, routes.now), routes.now)
+    which = np.flatnonzero(routes.is_fixed[arcs.pairs[0]])
+    before, after, longest = (each[which] for each in (*arcs.pairs, arcs.longest))
+    done = np.where(arcs.transfer[which] > 0, times.passes[before], times.end[before])
+    np.maximum.at(ready, after, done + routes.lag[before])
+    latest = np.full(len(ready), FAR)
+    np.minimum.at(latest, after, np.where(longest < FAR, times.end[before] + longest, FAR))
+    return {
+        "operation_ready": ready[flat.operations],
+        "operation_latest_start": latest[flat.operations],
+    }
+
+
+def _before_bookings(flat: Flattening) -> Arrays:
+    routes, arcs, start = flat.routes, flat.arcs, flat.fixed_times.start
+    is_booked = routes.is_fixed & ~routes.is_fact
+    which = np.flatnonzero(~routes.is_fixed[arcs.pairs[0]] & is_booked[arcs.pairs[1]])
+    before, after, longest = (each[which] for each in (*arcs.pairs, arcs.longest))
+    earliest = np.full(len(start), -FAR)
+    np.maximum.at(earliest, before, np.where(longest < FAR, start[after] - longest, -FAR))
+    arc, option = runs(flat.option_first, flat.operation_number[before])
+    end = (start[after] - routes.lag[before])[arc]
+    if len(lots := np.flatnonzero(arcs.transfer[which][arc])):
+        end[lots] = _latest_ends(flat, which[arc[lots]], flat.options[option[lots]])
+    latest = np.full(len(flat.options), FAR)
+    np.minimum.at(latest, option, end)
+    return {"operation_earliest_end": earliest[flat.operations], "option_latest_end": latest}
+
+
+def _latest_ends(flat: Flattening, which: np.ndarray, options: np.ndarray) -> Ticks:
+    """For options that pass lots to a booking: neither the first nor the last may be late."""
+    routes, (work, option) = flat.routes, flat.fixed.by_operation()
+    booking, lag = flat.arcs.pairs[1][which], routes.lag[flat.arcs.pairs[0][which]]
+    needed = last_lot_begun(routes, work.only(booking), option[booking], flat.arcs.transfer[which])
+    first = work.start[booking] - lag
+    end = np.minimum(first - routes.now, 0)  # so much of the miss is past mending
+    demands = routes.demands
+    for each, at in grouped(options):
+        named = routes.staff.named(demands.distinct[demands.of_option[each]])
+        hours = routes.calendars.hours(routes.machine_ids[routes.option_machine[each]], named)
+        rest = flat.option_rest[options[at]]
+        end[at] += flat.open_ended(hours).finish(np.maximum(first[at], routes.now), rest)
+    return np.minimum(end, needed - lag)
+
+
+def _last_lots(flat: Flattening) -> Arrays:
+    routes, arcs = flat.routes, flat.arcs
+    which = np.flatnonzero((arcs.transfer > 0) & ~routes.is_fixed[arcs.pairs[1]])
+    before, after = (each[which] for each in arcs.pairs)
+    is_fixed = routes.is_fixed[before]
+    gap = routes.lag[before] + np.where(is_fixed, flat.fixed_times.end[before] - routes.now, 0)
+    binding = np.flatnonzero(~is_fixed | (gap > 0))
+    arc, option = runs(flat.option_first, flat.operation_number[after[binding]])
+    order = np.argsort(option, kind="stable")
+    arc, chosen = binding[arc[order]], flat.options[option[order]]
+    last = routes.time_of(arcs.transfer[which[arc]], chosen)
+    return {
+        "lot_first": firsts(np.bincount(option, minlength=len(flat.options))),
+        "lot_from": flat.operation_number[before[arc]],
+        "lot_gap": gap[arc],
+        "lot_work": routes.option_duration[chosen] - last,
+    }

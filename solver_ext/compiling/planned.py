@@ -1,0 +1,88 @@
+"""Rows of an earlier schedule, in the shop's terms."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from shopsched.solver_ext.columns.staff import Crew, crew_of
+from shopsched.solver_ext.compiling.flattening import Flattening
+from shopsched.solver_ext.schema.request import PlannedRow
+from shopsched.solver_ext.schema.schedule import ScheduledOperation
+from shopsched.solver_ext.tools.arrays import FAR, NONE, grouped, indices
+
+Row = PlannedRow | ScheduledOperation
+
+
+class Planned:
+    """Columns by free operation. `option` is NONE where no row gives it one that it can take."""
+
+    def __init__(self, flat: Flattening, rows: Iterable[Row]) -> None:
+        self._flat, self._routes = flat, flat.routes
+        routes, number = flat.routes, flat.operation_number.tolist()
+        self._meets = cache(routes.staff.meets)
+        self.rows: dict[int, Row] = {}
+        chosen, starts = [], []
+        for row in rows:
+            operation = routes.operation_number.get((row.job, row.operation))
+            if operation is None or number[operation] == NONE:
+                continue
+            if (option := self._option(operation, row)) is not None:
+                self.rows[number[operation]] = row
+                chosen.append(option)
+                starts.append(routes.clock.point(row.start))
+        steps = indices(self.rows)
+        self.start = np.full(len(flat.operations), routes.now, np.int64)
+        self.start[steps] = starts
+        self.option = np.full(len(flat.operations), NONE, np.int32)
+        self.option[steps] = np.searchsorted(flat.options, chosen)  # that of the first station
+        steps = steps[flat.option_queue[self.option[steps]] != NONE]
+        machine = routes.option_machine[flat.options[self.option[steps]]]
+        for each, at in grouped(machine):
+            if routes.stations[each] > 1:
+                self._seat(each, steps[at])
+
+    def crew(self, operation: int) -> Crew:
+        row = self.rows.get(operation)
+        return crew_of(row.resources) if row and row.resources else ()
+
+    def _option(self, operation: int, row: Row) -> int | None:
+        """Where a machine recurs, the row's resources tell which is meant, and then its length."""
+        routes, demands = self._routes, self._routes.demands
+        options = [
+            each for each in routes.options_on(operation, row.machine) if routes.option_fits[each]
+        ]
+        if len(options) < 2:
+            return options[0] if options else None
+        crew, clock = crew_of(row.resources or ()), routes.clock
+        length = 0 if row.end is None else clock.closing(row.end) - clock.point(row.start)
+
+        def drawbacks(option: int) -> tuple[bool, bool, int]:
+            left = length - int(routes.option_duration[option])
+            demand = (
+                demands.distinct[demands.of_option[option]]
+                if routes.option_duration[option]
+                else ()
+            )
+            return not self._meets(crew, demand), left < 0, abs(left)
+
+        return min(options, key=drawbacks)
+
+    def _seat(self, machine: int, steps: np.ndarray) -> None:
+        """A row that names no station gets a free one, if it can with its family set up."""
+        flat, routes = self._flat, self._routes
+        stations = range(flat.queues.first[machine + 1] - flat.queues.first[machine])
+        last = [(-FAR, flat.queues.first_family(machine, station)) for station in stations]
+        for step in steps[np.argsort(self.start[steps], kind="stable")].tolist():
+            row, start = self.rows[step], int(self.start[step])
+            family = routes.families[flat.operations[step]]
+            station = (row.station or 0) - 1
+            if station not in stations:
+                ranks = [(end > start, before not in (None, family), end) for end, before in last]
+                station = ranks.index(min(ranks))
+            work = int(routes.option_duration[flat.options[self.option[step]]])
+            last[station] = (
+                start + work if row.end is None else routes.clock.closing(row.end),
+                family,
+            )
+            self.option[step] += station

@@ -1,0 +1,213 @@
+"""The shop's arrays for people and tools, and the way back from its choices to crews."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import chain
+
+import numpy as np
+
+from shopsched.solver_ext.columns.staff import Crew, Demand, summed
+from shopsched.solver_ext.columns.takings import Takings, crew_column
+from shopsched.solver_ext.compiling.flattening import Flattening
+from shopsched.solver_ext.compiling.machines import Arrays
+from shopsched.solver_ext.objectives.metrics import kernel_charges
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, firsts, indices, numbered
+from shopsched.solver_ext.worktime.hours import Roster
+from shopsched.solver_ext.worktime.profile import Profile
+
+Wanted = tuple[tuple[tuple[str, ...], int], ...]
+"""A demand as the search has it: for each need, those who could meet it, and the amount."""
+
+
+class Resources:
+    """Those that can never hold anything up are `slack`, and the search knows nothing of them."""
+
+    def __init__(self, flat: Flattening, blocks: np.ndarray) -> None:
+        self._flat, self._staff = flat, flat.routes.staff
+        routes, demands = flat.routes, flat.routes.demands
+        self._open_ended = cache(self._laid_out)
+        self._taken = fixed_takings(flat)
+        self._option_asks = np.where(routes.option_duration > 0, demands.of_option, 0)[flat.options]
+        self.slack = self._find_slack(blocks)
+        self.ids = [name for name in self._staff.number if name not in self.slack]
+        self.number = {name: number for number, name in enumerate(self.ids)}
+
+        self._wanted: dict[Wanted, int] = {}
+        self._members = cache(self._able_members)
+        of_option = np.full(len(routes.option_machine), NONE)
+        for machine, demand, options in demands.alike() if self.ids else ():
+            of_option[options] = self._number(machine, demand)
+        self.option_demand = np.where(self._option_asks > 0, of_option[flat.options], NONE)
+        self.setup_demand = indices(self._number(*each) for each in enumerate(demands.of_setup))
+        self._block_demand = indices(self._tools_of(row) for row in blocks.tolist())
+        self.wanted = list(self._wanted)
+
+    def arrays(self) -> Arrays:
+        if not self.wanted:
+            return {}
+        flat, needs = self._flat, list(chain.from_iterable(self.wanted))
+        groups, group = numbered([members for members, _ in needs])
+        levels = [_levels(self._capacity(name), flat.routes.now) for name in self.ids]
+        taken = [self._still_taken(name) for name in self.ids]
+        start, end, amount = np.concatenate(taken, axis=1)
+        return {
+            "resource_is_tool": np.array([name in self._staff.tools for name in self.ids]),
+            "level_first": firsts(len(each.time) for each in levels),
+            "level_time": np.concatenate([each.time for each in levels]),
+            "level_capacity": np.concatenate([each.level for each in levels]),
+            "taken_resource": np.repeat(np.arange(len(taken)), [each.shape[1] for each in taken]),
+            "taken_start": start,
+            "taken_end": end,
+            "taken_amount": amount,
+            "option_demand": self.option_demand,
+            "setup_demand": flat.by_machine(self.setup_demand[flat.queues.machine], NONE),
+            "block_demand": self._block_demand,
+            "need_first": firsts(map(len, self.wanted)),
+            "need_group": group,
+            "need_amount": np.array([amount for _, amount in needs], np.int64),
+            "member_first": firsts(map(len, groups)),
+            "member_resource": indices(map(self.number.__getitem__, chain.from_iterable(groups))),
+        }
+
+    def crews(
+        self, asked: Sequence[Demand], which: np.ndarray, wanted: np.ndarray, picks: Indices | None
+    ) -> np.ndarray:
+        """Of work that has the demands `asked[which]`, with the picks for those `wanted`."""
+        if not self._staff.resources:
+            return crew_column([()] * len(which))
+        choices = np.column_stack((which, wanted, *([] if picks is None else [picks])))
+        distinct, same = np.unique(choices, axis=0, return_inverse=True)
+        crews = []
+        for demand, number, *members in distinct.tolist():
+            needs = zip(members, self.wanted[number] if number != NONE else (), strict=False)
+            chosen = [(self.ids[member], amount) for member, (_, amount) in needs if member != NONE]
+            crews.append(
+                summed([*chosen, *(need for need in asked[demand] if need[0] in self.slack)])
+            )
+        return crew_column(crews)[same.ravel()]
+
+    def picks(self, wanted: int, crew: Crew) -> list[int] | None:
+        """Who of a crew meets each need, or None. Where there is no choice, it need not say."""
+        needs = self.wanted[wanted]
+        if all(len(members) == 1 for members, _ in needs):
+            return [self.number[members[0]] for members, _ in needs]
+        left = dict(crew)
+
+        def met(position: int) -> list[int] | None:
+            if position == len(needs):
+                return []
+            members, amount = needs[position]
+            tried = set()
+            for name, units in list(left.items()):
+                likeness = units, tuple(name in others for others, _ in needs[position:])
+                if name in members and units >= amount and likeness not in tried:
+                    tried.add(likeness)
+                    left[name] -= amount
+                    if (rest := met(position + 1)) is not None:
+                        return [self.number[name], *rest]
+                    left[name] += amount
+            return None
+
+        return met(0)
+
+    def _number(self, machine: int, demand: Demand) -> int:
+        needs = [
+            (self._members(machine, *need), need[1]) for need in demand if need[0] not in self.slack
+        ]
+        if not needs or not all(members for members, _ in needs):  # no usable option has the latter
+            return NONE
+        return self._wanted.setdefault(tuple(needs), len(self._wanted))
+
+    def _able_members(self, machine: int, name: str, amount: int) -> tuple[str, ...]:
+        routes = self._flat.routes
+        hours = partial(routes.calendars.ordinary.hours, routes.machine_ids[machine])
+        return tuple(
+            each for each in self._staff.members[name] if hours([(each, amount)]).working_share
+        )
+
+    def _tools_of(self, row: int) -> int:
+        """What a block holds during a setup that the search places."""
+        fixed = self._flat.fixed
+        held = [] if fixed.pins.is_settled[row] else fixed.crew[row]
+        needs = tuple(
+            ((name,), n) for name, n in held if name in self._staff.tools and name not in self.slack
+        )
+        return self._wanted.setdefault(needs, len(self._wanted)) if needs else NONE
+
+    def _find_slack(self, blocks: np.ndarray) -> set[str]:
+        """Whenever one of its machines works, there is enough for all of their stations at once."""
+        flat, staff, demands = self._flat, self._staff, self._flat.routes.demands
+        if not staff.resources:
+            return set()
+        routes = flat.routes
+        most: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))  # by machine
+        teams = routes.option_machine[flat.options].astype(np.int64) * len(demands.distinct)
+        for team, count in zip(
+            *np.unique(teams + self._option_asks, return_counts=True), strict=True
+        ):
+            machine, demand = divmod(int(team), len(demands.distinct))
+            for name, amount in demands.distinct[demand]:
+                stations, known = int(routes.stations[machine]), most[name][machine]
+                most[name][machine] = (
+                    max(known, amount * stations) if stations else known + amount * int(count)
+                )
+        for machine, demand in enumerate(demands.of_setup):
+            for name, amount in demand:
+                most[name][machine] += amount * int(routes.stations[machine])
+        for row in blocks.tolist():
+            for name, amount in flat.fixed.crew[row]:
+                if name in staff.tools:
+                    most[name][int(flat.fixed.machine[row])] += amount
+        chosen = {
+            member for name in most if name not in staff.number for member in staff.members[name]
+        }
+        rates = kernel_charges(routes).resource
+        return {
+            each.id
+            for each in staff.resources
+            if each.id not in chosen
+            and not (rates.get(each.id) and each.id in most)
+            and self._suffices(each.id, most.get(each.id, {}))
+        }
+
+    def _suffices(self, name: str, most: dict[int, int]) -> bool:
+        if not most:
+            return True
+        flat = self._flat
+        fixed = int(Profile.piled(*self._still_taken(name)).level.max(initial=0))
+        if (needed := fixed + sum(most.values())) > self._staff.peak[name]:
+            return False
+        enough = self._capacity(name).at_least(needed)
+        working = {flat.working(machine) for machine in most}
+        return not any(
+            each.without(enough).within(flat.routes.now, flat.horizon) for each in working
+        )
+
+    def _still_taken(self, name: str) -> np.ndarray:
+        _, start, end, amount = self._taken.spans(name)
+        now = self._flat.routes.now
+        return np.stack((np.maximum(start, now), end, amount))[:, end > now]
+
+    def _capacity(self, name: str) -> Profile:
+        return self._open_ended(self._flat.routes.calendars.roster(name))
+
+    def _laid_out(self, roster: Roster) -> Profile:
+        now = self._flat.routes.now
+        return roster.capacity(now, FAR, roster.opening(now, self._flat.horizon))
+
+
+def fixed_takings(flat: Flattening) -> Takings:
+    """Of the fixed work that is not over, with its settled setups."""
+    fixed = flat.fixed
+    rows = np.flatnonzero(fixed.loads.end > flat.routes.now)
+    takings, setups = fixed.takings(rows), fixed.setups.only(rows)
+    takings.add(setups, rows)
+    takings.add(setups._replace(crew=fixed.crew[rows], end=fixed.start[rows]), rows, workers=False)
+    return takings
+
+
+def _levels(capacity: Profile, now: int) -> Profile:
+    """The first begins at `now`, and the last never ends."""
+    time = np.union1d(capacity.time[capacity.time < FAR], [now])
+    return Profile(time, capacity.at(time))

@@ -1,0 +1,152 @@
+"""Puts the arrays together as a `Shop`, which counts time in steps from `now`."""
+
+import math
+from collections.abc import Iterable
+from functools import cache
+from itertools import chain
+
+import numpy as np
+
+from shopsched.solver_ext.columns.staff import crew_of
+from shopsched.solver_ext.columns.takings import by_hours
+from shopsched.solver_ext.compiling.flattening import Flattening
+from shopsched.solver_ext.compiling.flow import flow_arrays
+from shopsched.solver_ext.compiling.machines import Arrays, block_arrays, machine_arrays
+from shopsched.solver_ext.compiling.planned import Planned, Row
+from shopsched.solver_ext.compiling.resources import Resources
+from shopsched.solver_ext.objectives.metrics import (
+    Outcome,
+    kernel_charges,
+    kernel_weights,
+    objective_offset,
+)
+from shopsched.solver_ext.shop.kinds import Array, Point, Span
+from shopsched.solver_ext.shop.shop import ARRAYS, Placement, Shop, Staffing
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, firsts, indices
+
+
+class Translation:
+    """A step is the most ticks of the clock that divide every time in the shop."""
+
+    def __init__(self, flat: Flattening) -> None:
+        self.flat, self._routes = flat, flat.routes
+        arrays, self.blocks = block_arrays(flat)
+        self.resources = Resources(flat, self.blocks)
+        arrays |= machine_arrays(flat) | flow_arrays(flat) | self.resources.arrays()
+        arrays |= self._planned(Planned(flat, flat.routes.request.initial_schedule))
+        points, spans = _of_kind(arrays, Point), _of_kind(arrays, Span)
+        last_fixed = flat.fixed_completion.max(keepdims=True)
+        offsets = (
+            each[np.abs(each) != FAR] - flat.routes.now for each in (last_fixed, *points.values())
+        )
+        lengths = (each[each != FAR] for each in spans.values())
+        self.step = math.gcd(*(int(np.gcd.reduce(each)) for each in (*offsets, *lengths))) or 1
+        arrays |= {name: self.points(each) for name, each in points.items()}
+        arrays |= {
+            name: np.where(each == FAR, FAR, each // self.step) for name, each in spans.items()
+        }
+        self.shop = self._with_objective(arrays)
+
+    def points(self, ticks: Ticks) -> Ticks:
+        """Points in time as the shop counts them."""
+        return np.where(np.abs(ticks) == FAR, ticks, (ticks - self._routes.now) // self.step)
+
+    def ticks(self, points: Ticks) -> Ticks:
+        """And back."""
+        is_far = np.abs(points) == FAR
+        return np.where(is_far, points, self._routes.now + np.where(is_far, 0, points) * self.step)
+
+    def crews(self, option: Indices, picks: Indices | None) -> np.ndarray:
+        """Of the free operations."""
+        flat, demands = self.flat, self._routes.demands
+        chosen = flat.options[option]
+        asked = np.where(self._routes.option_duration[chosen] > 0, demands.of_option[chosen], 0)
+        return self.resources.crews(
+            demands.distinct, asked, self.resources.option_demand[option], picks
+        )
+
+    def placement(self, rows: Iterable[Row]) -> Placement | None:
+        """The rows in the shop's terms, or None unless they place and staff every free operation.
+
+        They are not checked against the rules. A start between two of the shop's ticks moves to
+        the earlier one.
+        """
+        flat, routes = self.flat, self._routes
+        planned = Planned(flat, rows)
+        option, start = planned.option, planned.start
+        if (option == NONE).any() or (start < routes.now).any():
+            return None
+        staffing = self._staffing(planned) if self.resources.wanted else None
+        if self.resources.wanted and staffing is None:
+            return None
+        start -= (start - routes.now) % self.step
+        crews = self.crews(option, staffing.work[: len(option)] if staffing else None)
+        work = routes.option_duration[flat.options[option]]
+        end = start + work
+        for hours, at in by_hours(
+            routes, routes.option_machine[flat.options[option]], crews.tolist()
+        ):
+            if not hours.working_share:
+                return None
+            end[at] = flat.open_ended(hours).finish(start[at], work[at])
+        return Placement(option, self.points(start), self.points(end), staffing)
+
+    def _staffing(self, planned: Planned) -> Staffing | None:
+        """A setup whose row does not say when and by whom it is done is left for the timetable."""
+        flat, routes, resources = self.flat, self._routes, self.resources
+        shape = len(planned.option) + len(self.blocks), max(map(len, resources.wanted))
+        times = np.full((2, shape[0]), -FAR)
+        staffing = Staffing(*np.full((2, *shape), NONE, np.int32), *times)
+        picks_of = cache(resources.picks)
+        for step, row in planned.rows.items():
+            option = planned.option[step]
+            if (wanted := resources.option_demand[option]) != NONE:
+                if (picks := picks_of(wanted, planned.crew(step))) is None:
+                    return None
+                staffing.work[step, : len(picks)] = picks
+            wanted = resources.setup_demand[routes.option_machine[flat.options[option]]]
+            if wanted == NONE or not row.setup_resources or row.setup_start is None:
+                continue
+            if picks := picks_of(wanted, crew_of(row.setup_resources)):
+                staffing.setup[step, : len(picks)] = picks
+                staffing.setup_start[step] = routes.clock.point(row.setup_start)
+        return staffing._replace(setup_start=self.points(staffing.setup_start))
+
+    def _planned(self, planned: Planned) -> Arrays:
+        arrays = {"planned_option": planned.option, "planned_start": planned.start}
+        if self.resources.wanted and planned.rows:
+            number, crews = self.resources.number, map(planned.crew, range(len(planned.option)))
+            uses = [[number[name] for name, _ in crew if name in number] for crew in crews]
+            arrays["planned_use_first"] = firsts(map(len, uses))
+            arrays["planned_use_resource"] = indices(chain.from_iterable(uses))
+        return arrays
+
+    def _with_objective(self, arrays: Arrays) -> Shop:
+        flat, routes, fixed = self.flat, self._routes, self.flat.fixed
+        completion = flat.fixed_completion
+        leads = fixed.pins.head == np.arange(len(fixed.start))
+        counted = fixed.option, flat.fixed_setup, leads, fixed.crew, fixed.setups.crew
+        fixed_part = Outcome(routes, completion, ~routes.is_open, *counted)
+        tick = routes.clock.units(self.step)
+        option_charge, rate, resource_rate = kernel_charges(routes)
+        own_rate = rate[routes.option_machine[flat.options[flat.unqueued]]]
+        if self.resources.wanted:
+            arrays["resource_rate"] = np.array(
+                [resource_rate.get(name, 0) for name in self.resources.ids]
+            )
+        return Shop.of(
+            **arrays,
+            option_charge=option_charge[flat.options] / tick,
+            machine_rate=flat.by_machine(rate[flat.queues.machine], own_rate),
+            horizon=int(self.points(np.array([flat.horizon]))[0]),
+            weights=kernel_weights(routes.request, tick),
+            tick=tick,
+            objective_offset=objective_offset(fixed_part),
+            makespan_floor=int(self.points(completion.max(keepdims=True))[0]),
+            max_tardiness_floor=float(fixed_part.tardiness.max()) / self.step,
+            minimize_changes=routes.request.minimize_changes,
+        )
+
+
+def _of_kind(arrays: Arrays, kind: type[Array]) -> Arrays:
+    return {name: each for name, each in arrays.items() if type(ARRAYS[name]) is kind}

@@ -1,0 +1,161 @@
+"""What a plan misses, and whether any plan would."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.solver_ext.columns.waits import too_soon
+from shopsched.solver_ext.report.empty_shop import EmptyShop
+from shopsched.solver_ext.report.timetable import Timetable
+from shopsched.solver_ext.report.wording import capitalised, spoken
+from shopsched.solver_ext.schema.faults import listed
+from shopsched.solver_ext.schema.schedule import MOST_OF_A_KIND, Rule, Violation
+from shopsched.solver_ext.tools.arrays import FAR, NONE
+
+_KINDS: dict[Rule, str] = {
+    "forbidden_changeover": "ban on a changeover",
+    "order": "booking",
+    "max_lag": "max_lag",
+    "deadline": "deadline",
+}
+_PLURALS = {"ban on a changeover": "bans on changeovers"}
+
+
+class _Miss(NamedTuple):
+    rule: Rule
+    number: int  # of the job for a deadline, and else of the operation
+    amount: int
+    other: int  # the operation that it comes after, or NONE
+
+
+class Misses:
+    def __init__(self, timetable: Timetable, empty_shop: EmptyShop) -> None:
+        self._table, self._routes, self._empty = timetable, timetable.routes, empty_shop
+        self._found = [
+            *self._changeovers(),
+            *self._bookings(),
+            *self._max_lags(),
+            *self._deadlines(),
+        ]
+
+    def violations(self) -> list[Violation]:
+        """The largest of each kind first."""
+        ranked = sorted(self._found, key=lambda miss: -miss.amount)
+        kinds = ([miss for miss in ranked if miss.rule == rule] for rule in _KINDS)
+        return [self._violation(miss) for same in kinds for miss in same[:MOST_OF_A_KIND]]
+
+    def warnings(self) -> list[str]:
+        if not self._found:
+            return []
+        counts = Counter(_KINDS[miss.rule] for miss in self._found)
+        kinds = [
+            f"{n:,} {kind if n == 1 else _PLURALS.get(kind, f'{kind}s')}"
+            for kind, n in counts.items()
+        ]
+        proof = next(filter(None, map(self._proof, self._found)), None)
+        if proof:
+            subject = "The miss" if len(self._found) == 1 else "At least one miss"
+            verdict = f"{subject} is proved unavoidable: {proof}."
+        else:
+            verdict = "That is not proved unavoidable, so a longer search may do better."
+        return [
+            f"This is the nearest plan that was found, and it misses {listed(kinds)}. {verdict}"
+        ]
+
+    def _changeovers(self) -> Iterator[_Miss]:
+        for operation in np.flatnonzero(self._table.is_forbidden).tolist():
+            yield _Miss("forbidden_changeover", operation, 0, int(self._table.previous[operation]))
+
+    def _bookings(self) -> Iterator[_Miss]:
+        table, routes, arcs = self._table, self._routes, self._table.flat.arcs
+        before, after = arcs.pairs
+        which = np.flatnonzero((routes.is_fixed & ~routes.is_fact)[after])
+        early = too_soon(routes, arcs, which, table.work, table.option)
+        order = np.argsort(early, kind="stable")
+        worst = {
+            int(after[arc]): _Miss("order", int(after[arc]), amount, int(before[arc]))
+            for arc, amount in zip(which[order].tolist(), early[order].tolist(), strict=True)
+            if amount > 0
+        }
+        yield from worst.values()
+
+    def _max_lags(self) -> Iterator[_Miss]:
+        table, arcs = self._table, self._table.flat.arcs
+        before, after = arcs.pairs
+        over = table.start[after] - table.end[before] - arcs.longest
+        for arc in np.flatnonzero(over > 0).tolist():
+            yield _Miss("max_lag", int(after[arc]), int(over[arc]), int(before[arc]))
+
+    def _deadlines(self) -> Iterator[_Miss]:
+        late = self._table.completion - self._routes.deadline
+        for job in np.flatnonzero(late > 0).tolist():
+            yield _Miss("deadline", job, int(late[job]), NONE)
+
+    def _violation(self, miss: _Miss) -> Violation:
+        routes, step = self._routes, miss.number
+        amount, time = routes.clock.units(miss.amount), spoken(routes.clock, miss.amount)
+        if miss.rule == "deadline":
+            job = routes.request.jobs[miss.number].id
+            return Violation(
+                rule="deadline",
+                job=job,
+                amount=amount,
+                detail=f"Job {job} ends {time} after its deadline.",
+            )
+        machine = routes.machine_ids[self._table.machine[step]]
+        if miss.rule == "order":
+            says = f"is booked, and {routes.describe(miss.other)} is {time} late for it"
+        elif miss.rule == "max_lag":
+            most = spoken(routes.clock, int(routes.max_lag[miss.other]))
+            other = routes.operation_ids[miss.other]
+            says = f"starts {time} later than the max_lag of {most} after operation {other} allows"
+        else:
+            family, before = routes.families[step], self._table.family_before(step)
+            says = f"is of family {family}, which may not follow {before} on {machine}"
+        return Violation(
+            rule=miss.rule,
+            job=routes.operation_job_ids[step],
+            operation=routes.operation_ids[step],
+            machine=machine,
+            amount=amount,
+            detail=f"{capitalised(routes.describe(step))} {says}.",
+        )
+
+    def _proof(self, miss: _Miss) -> str | None:
+        routes, step = self._routes, miss.number
+        if miss.rule == "forbidden_changeover":
+            return self._has_no_way_in(step)
+        earliest = self._empty.earliest
+        if miss.rule == "deadline":
+            holds = self._empty.completions[miss.number] > routes.deadline[miss.number]
+            says = f"job {routes.request.jobs[miss.number].id} could not meet its deadline"
+        elif miss.rule == "order":
+            holds = earliest.arrival[step] > self._table.start[step]
+            says = f"{routes.describe(step)} could not be reached when it is booked"
+        else:
+            is_over = routes.is_fixed[miss.other]
+            limit = earliest.end[miss.other] + routes.max_lag[miss.other] if is_over else FAR
+            holds = earliest.start[step] > limit
+            says = f"{routes.describe(step)} could not start within the max_lag before it"
+        return f"{says} even in an empty shop" if holds else None
+
+    def _has_no_way_in(self, step: int) -> str | None:
+        """Its machine has nothing that its family may follow."""
+        routes, machine = self._routes, self._routes.machines[self._table.machine[step]]
+        options = range(routes.option_first[step], routes.option_first[step + 1])
+        ways = {(routes.option_machine[each], routes.option_duration[each] > 0) for each in options}
+        if len(ways) > 1 or machine.setups is None:
+            return None
+        family = routes.families[step]
+        banned = {
+            each.from_ for each in machine.setups.changes if each.forbidden and each.to == family
+        }
+        there = routes.option_operation[routes.option_machine == self._table.machine[step]]
+        others = there[routes.is_fact[there] | (routes.families[there] != family)]
+        setups = (machine.setup_at(station + 1) for station in range(machine.stations))
+        first = {setup.family if setup else machine.initial_family for setup in setups}
+        if not banned >= first | set(routes.families[others]):
+            return None
+        return f"{machine.id} has no work that family {family} may follow"

@@ -1,0 +1,105 @@
+"""Puts each setup that needs people or tools as late as they allow."""
+
+from bisect import bisect_left
+from functools import cache, partial
+
+import numpy as np
+
+from shopsched.solver_ext.columns.staff import Crew
+from shopsched.solver_ext.columns.takings import Takings, Tally, Work, by_hours, taken_of_peak
+from shopsched.solver_ext.compiling.flattening import Flattening
+from shopsched.solver_ext.tools.arrays import FAR, Ticks
+from shopsched.solver_ext.worktime.hours import Hours
+
+_PASSES = 4  # one setup that moves can make room for another
+
+_Pieces = list[tuple[int, int]]
+
+
+class Setters:
+    """Changes `setups` in place. `takings` has them where they are now."""
+
+    def __init__(
+        self, flat: Flattening, takings: Takings, setups: Work, length: Ticks, deadline: Ticks
+    ) -> None:
+        self._flat, self._routes, self._takings = flat, flat.routes, takings
+        self._setups, self._length, self._deadline = setups, length, deadline
+        self._reach = int(deadline.max())
+        self._as_lists = cache(self._lists)
+        self._tally, self._working = cache(self._new_tally), cache(self._laid_out)
+
+    def put_off(self, steps: np.ndarray) -> None:
+        """Setups that have a place keep their crew, and move only later."""
+        setups, latest = self._setups, np.empty(len(steps), np.int64)
+        for hours, at in by_hours(self._routes, setups.machine[steps], setups.crew[steps].tolist()):
+            working = self._flat.open_ended(hours)
+            latest[at] = working.latest_start(self._deadline[steps[at]], self._length[steps[at]])
+        order = np.argsort(-self._deadline[steps], kind="stable")
+        steps, latest = steps[order], latest[order]
+        for _ in range(_PASSES):
+            before = setups.start[steps]
+            for step in steps[before < latest].tolist():
+                crew, start = setups.crew[step], int(setups.start[step])
+                pieces = self._pieces(step, crew, int(setups.end[step]))
+                self._count(crew, pieces, -1)
+                self._take(step, crew, self._latest(step, crew, start) or pieces)
+            if (setups.start[steps] == before).all():
+                break
+
+    def find(self, step: int, earliest: int) -> bool:
+        """Gives a place and a crew to a setup that has none, if there is room."""
+        demand = self._routes.demands.of_setup[self._setups.machine[step]]
+        latest = partial(self._latest, step, earliest=earliest)
+        for crew in self._routes.staff.crews(demand, lambda crew: bool(latest(crew))):
+            self._take(step, crew, latest(crew))
+            return True
+        return False
+
+    def _latest(self, step: int, crew: Crew, earliest: int) -> _Pieces:
+        """Empty if there is no room."""
+        end = int(self._deadline[step])
+        while (pieces := self._pieces(step, crew, end)) and pieces[0][0] >= earliest:
+            clashes = (
+                self._tally(name).last_above(*span, self._routes.staff.peak[name] - amount)
+                for name, amount in crew
+                for span in self._claimed(name, pieces)
+            )
+            if (end := min((clash[0] for clash in clashes if clash), default=FAR)) == FAR:
+                return pieces
+        return []
+
+    def _pieces(self, step: int, crew: Crew, end: int) -> _Pieces:
+        """The working time of a setup that is done by `end` and no sooner than it must be."""
+        starts, ends = self._working(int(self._setups.machine[step]), crew)
+        work, pieces = int(self._length[step]), []
+        for stretch in range(bisect_left(starts, end) - 1, -1, -1):
+            close = min(end, ends[stretch])
+            pieces.append((max(starts[stretch], close - work), close))
+            if (work := work - (close - starts[stretch])) <= 0:
+                return pieces[::-1]
+        return []
+
+    def _claimed(self, name: str, pieces: _Pieces) -> _Pieces:
+        return [(pieces[0][0], pieces[-1][1])] if name in self._routes.staff.tools else pieces
+
+    def _take(self, step: int, crew: Crew, pieces: _Pieces) -> None:
+        self._count(crew, pieces, 1)
+        self._setups.crew[step] = crew
+        self._setups.start[step], self._setups.end[step] = pieces[0][0], pieces[-1][1]
+
+    def _count(self, crew: Crew, pieces: _Pieces, sign: int) -> None:
+        for name, amount in crew:
+            for span in self._claimed(name, pieces):
+                self._tally(name).add(*span, sign * amount)
+
+    def _new_tally(self, name: str) -> Tally:
+        return Tally(
+            taken_of_peak(self._routes, self._takings, name, self._routes.now, self._reach)
+        )
+
+    def _laid_out(self, machine: int, crew: Crew) -> tuple[list[int], list[int]]:
+        return self._as_lists(self._routes.calendars.hours(self._routes.machine_ids[machine], crew))
+
+    def _lists(self, hours: Hours) -> tuple[list[int], list[int]]:
+        working = self._flat.open_ended(hours)
+        return working.start.tolist(), working.end.tolist()

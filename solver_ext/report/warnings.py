@@ -1,0 +1,65 @@
+"""What a planner should know about the fixed work, though the schedule is sound."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.columns.waits import too_soon
+from shopsched.solver_ext.report.timetable import Timetable
+from shopsched.solver_ext.report.wording import capitalised, spoken
+
+_MOST_OF_A_KIND = 10
+
+
+def warnings_about_fixed_work(timetable: Timetable) -> list[str]:
+    kinds = {"bookings with no room for their setup": _cramped(timetable)}
+    if timetable.routes.request.keep is None:  # a replan has said so once, when they were news
+        kinds |= {
+            "facts on machines that are not listed": _unlisted(timetable),
+            "facts that overlap others": _overlapping(timetable),
+            "facts that are out of order": _out_of_order(timetable),
+        }
+    warnings = []
+    for kind, found in kinds.items():
+        warnings += [f"{capitalised(each)}." for each in islice(found, _MOST_OF_A_KIND)]
+        if next(found, None):
+            warnings.append(f"There are more {kind}.")
+    return warnings
+
+
+def _cramped(timetable: Timetable) -> Iterator[str]:
+    routes = timetable.routes
+    for step in np.flatnonzero(timetable.lacks_room).tolist():
+        setup, machine = spoken(routes.clock, int(timetable.setup[step])), timetable.machine[step]
+        yield (
+            f"{routes.describe(step)} is booked with no room for its setup of {setup} "
+            f"on {routes.machine_ids[machine]}, which still counts in full"
+        )
+
+
+def _unlisted(timetable: Timetable) -> Iterator[str]:
+    routes = timetable.routes
+    for step in np.flatnonzero(routes.is_fact).tolist():
+        if timetable.option[step] - routes.option_first[step] == len(
+            options_of(routes.operations[step])
+        ):
+            machine = routes.machine_ids[timetable.machine[step]]
+            yield f"{routes.describe(step)} ran on {machine}, which is not among its machines"
+
+
+def _overlapping(timetable: Timetable) -> Iterator[str]:
+    routes, fixed = timetable.routes, timetable.flat.fixed
+    for row, other in fixed.overlaps(fixed.in_queue_order):
+        one, two = (routes.describe(fixed.operation[each]) for each in (row, other))
+        yield f"{one} overlaps {two} on {routes.machine_ids[fixed.machine[row]]}"
+
+
+def _out_of_order(timetable: Timetable) -> Iterator[str]:
+    routes, arcs = timetable.routes, timetable.flat.arcs
+    before, after = arcs.pairs
+    which = np.flatnonzero(routes.is_fact[after])
+    early = too_soon(routes, arcs, which, timetable.work, timetable.option)
+    for arc in which[early > routes.lag[before[which]]].tolist():
+        yield f"{routes.describe(after[arc])} began before {routes.describe(before[arc])} was over"

@@ -83,7 +83,7 @@ def test_parents_that_are_not_crossed_go_on_unless_they_mutate():
 def test_the_cost_is_the_checkers_objective(kind):
     for seed in range(120):
         case = CompiledShop(random_shop(seed, jobs=8, rules=RULES if seed % 2 else None))
-        genes, decoder = case.shop.operation_job, decoder_for(case, kind)
+        genes, decoder = case.shop.operation_job.copy(), decoder_for(case, kind)
         for attempt in range(2):  # a decoder forgets the chromosome before
             Operators(case.shop.jobs, len(genes), seed + attempt).shuffle(genes)
             cost = decoder.decode(genes)
@@ -96,6 +96,6 @@ def test_a_halted_decoder_skips_the_gaps_but_keeps_the_rules():
         case = CompiledShop(random_shop(seed, jobs=8, rules=RULES))
         decoder = decoder_for(case, "full_active")
         Breeder(decoder, 0).halt()
-        cost = decoder.decode(case.shop.operation_job)
+        cost = decoder.decode(case.shop.operation_job.copy())
         objective = case.checked_schedule(decoder.placement()).objective
         assert case.shop.objective(cost) == pytest.approx(objective)

@@ -6,6 +6,8 @@ from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.objectives.misses import with_miss_prices
 from shopsched.solver_ext.objectives.scoring import Scoring
 from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.plan.serial.builder import Builder
+from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.transaction import Transaction
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.shop.measures import Costs
@@ -19,24 +21,34 @@ def price(costs: Costs, measures: Costs) -> float:
 
 
 class Evaluator:
+    """By the graph where that can time the shop, and else by serial schedule generation."""
+
     def __init__(self, shop: Shop, view: ShopView) -> None:
         self.costs = with_miss_prices(shop)
-        self.graph = Graph(view)  # holds the plan that was evaluated last
-        scoring = Scoring(view)
+        self.graph = Graph(view)  # after `placement`, it holds those times as far as it can
+        self._view, self._scoring = view, Scoring(view)
         wanted = self.costs._replace(disturbed=float((shop.planned_option != NONE).any()))
-        scoring.aim(Goal(wanted, wanted))
-        self._transaction = Transaction(self.graph, scoring)
+        self._scoring.aim(Goal(wanted, wanted))
+        self._transaction = Transaction(self.graph, self._scoring)
+        self._builder = None if shop.is_graph else Builder(shop, view)
 
     def measures(self, plan: Plan) -> Costs:
-        self.graph.load(plan)
+        (self._builder or self.graph).load(plan)
+        if self._builder:
+            return self._builder.measures(self._scoring)
         return self._transaction.recount()
 
     def candidate(self, plan: Plan) -> Candidate:
-        return Candidate(price(self.costs, self.measures(plan)), plan)
+        """Its plan names the people that were picked for it."""
+        cost = price(self.costs, self.measures(plan))
+        return Candidate(cost, self._builder.plan() if self._builder else plan)
 
     def placement(self, plan: Plan) -> Placement:
-        self.graph.load(plan)
-        return self.last_placement()
+        (self._builder or self.graph).load(plan)
+        placement = self.last_placement()
+        if self._builder:
+            self.graph.load(plan_of(self._view, placement))
+        return placement
 
     def last_placement(self) -> Placement:
-        return self.graph.placement()
+        return (self._builder or self.graph).placement()

@@ -12,7 +12,9 @@ from shopsched.solver_ext.tools.arrays import NONE, Ticks
 def plan_of(view: ShopView, placement: Placement) -> Plan:
     """The plan that keeps every operation where the placement has it, as far as rules allow."""
     order = order_by(view, placement.start.astype(float))
-    return Plan(order, placement.option, np.maximum(0, placement.start))
+    plan = Plan(order, placement.option, np.maximum(0, placement.start))
+    staffing = placement.staffing
+    return plan if staffing is None else plan._replace(pick=staffing.work[: len(order)])
 
 
 def initial_plan(shop: Shop, view: ShopView, other: Placement) -> Plan:

@@ -7,12 +7,16 @@ import numpy as np
 from shopsched.solver_ext.tools.arrays import Indices, Ticks
 
 
+_NO_PICKS = np.empty((0, 0), np.int32)
+
+
 class Plan(NamedTuple):
     """The decisions from which a schedule follows: each operation starts as soon as it can."""
 
     order: Indices  # all operations, each after those it waits for; gives the machine sequences
     option: Indices  # of each operation
     hold: Ticks  # an operation does not start before this: the one source of deliberate idle time
+    pick: Indices = _NO_PICKS  # as `Staffing.work`; with none, whoever is done soonest serves
 
     @classmethod
     def empty(cls) -> "Plan":

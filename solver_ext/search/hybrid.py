@@ -10,6 +10,7 @@ from shopsched.solver_ext.search.annealing.policy import search_by_annealing
 from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import annealing_speed, tabu_speed
+from shopsched.solver_ext.search.serial.policy import search_by_lists
 from shopsched.solver_ext.search.stand_in import StandIn, has_stand_in
 from shopsched.solver_ext.search.tabu.policy import search_by_tabu
 from shopsched.solver_ext.search.tie_breaks import break_ties, reserve_for_tie_breaks
@@ -28,6 +29,8 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
 
     if shop.is_plain and shop.minds_makespan_only:
         policy, speed = search_by_tabu, tabu_speed(shop)
+    elif not shop.is_graph:
+        policy, speed = search_by_lists, annealing_speed(shop)
     else:
         policy, speed = search_by_annealing, annealing_speed(shop)
     useful = 0.05 + (shop.operations / 30) ** 4  # seconds: a small shop is soon searched through

@@ -1,7 +1,7 @@
 """Runs one searcher on each thread, in step, and keeps the best plan that any has found."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -64,62 +64,74 @@ class ParallelSearch:
             price(self.shop.weights, measures),
         )
 
+    def consider(self, candidates: Iterable[Candidate]) -> None:
+        """Offer the cheapest of some plans whose costs are known."""
+        leader = min(candidates, key=lambda candidate: candidate.cost, default=_NO_PLAN)
+        if not at_most(self.best.cost, leader.cost):
+            self.offer(leader.plan)
+
     def improve(
         self, searchers: Sequence[Searcher], plans: Sequence[Plan], seconds: float
     ) -> list[Candidate]:
-        """Let each searcher lower the cost of its plan for so long."""
-        for searcher, plan in zip(searchers, plans, strict=True):
-            searcher.restart(plan, self.seed())
-        for _ in self.improving(searchers, seconds):
-            pass
-        return [Candidate(searcher.best_cost, searcher.best_plan()) for searcher in searchers]
+        """Lower the cost of each plan for so long. The searchers take them in turn.
 
-    def improve_in_turn(
-        self, searchers: Sequence[Searcher], queues: Sequence[Sequence[Plan]], seconds: float
-    ) -> list[Candidate]:
-        """For very short searches: each searcher does a queue of plans in one time slice."""
-        seconds = max(min(seconds, self.seconds_left), _NEGLIGIBLE)
-        enough = max(self.trial.bound, self.trial.target)
+        A searcher with several plans does them all in one time slice, so keep those short.
+        """
+        if len(plans) <= len(searchers):
+            searchers = searchers[: len(plans)]
+            for searcher, plan in zip(searchers, plans, strict=True):
+                searcher.restart(plan, self.seed())
+            self.advance(searchers, seconds)
+            return [Candidate(searcher.best_cost, searcher.best_plan()) for searcher in searchers]
 
-        def work(searcher: Searcher, plans: Sequence[Plan], seed: int) -> list[_Outcome]:
-            allowance = self.budget.allowance(seconds, searcher.speed).split(len(plans))
+        turns = math.ceil(len(plans) / len(searchers))
+        seconds = max(min(turns * seconds, self.seconds_left), _NEGLIGIBLE)
+
+        def work(searcher: Searcher, queue: Sequence[Plan], seed: int) -> list[_Outcome]:
+            allowance = self.budget.allowance(seconds, searcher.speed).split(turns)
             outcomes = []
-            for index, plan in enumerate(plans):
+            for index, plan in enumerate(queue):
                 searcher.restart(plan, seed + index)
-                steps = searcher.run(allowance, 0.0, 1.0, enough)
+                steps = searcher.run(allowance, 0.0, 1.0, self._enough)
                 outcomes.append((steps, Candidate(searcher.best_cost, searcher.best_plan())))
             return outcomes
 
-        tasks = [partial(work, *job, self.seed()) for job in zip(searchers, queues, strict=True)]
+        tasks = [
+            partial(work, searcher, plans[index * turns : (index + 1) * turns], self.seed())
+            for index, searcher in enumerate(searchers)
+        ]
         outcomes = [outcome for queue in side_by_side(self.pool, tasks) for outcome in queue]
         self.budget.charge(seconds, sum(steps for steps, _ in outcomes))
-        found = [candidate for _, candidate in outcomes]
-        leader = min(found, key=lambda candidate: candidate.cost)
-        if not at_most(self.best.cost, leader.cost):
-            self.offer(leader.plan)
+        self.consider(found := [candidate for _, candidate in outcomes])
         return found
 
-    def improving(self, searchers: Sequence[Searcher], seconds: float) -> Iterator[float]:
-        """As `time slices`, for searchers that work on the objective: each new best is offered."""
-        enough = max(self.trial.bound, self.trial.target)
-        for done in self.time_slices(searchers, min(seconds, self.seconds_left), enough):
+    def advance(
+        self, searchers: Sequence[Searcher], seconds: float, begin: float = 0.0, end: float = 1.0
+    ) -> None:
+        """As `time_slices`, for searchers that work on the objective: each new best is offered."""
+        seconds = min(seconds, self.seconds_left)
+        for _ in self.time_slices(searchers, seconds, self._enough, begin, end):
             leader = min(searchers, key=lambda searcher: searcher.best_cost)
             if not at_most(self.best.cost, leader.best_cost):
                 self.offer(leader.best_plan())
-            yield done
 
     def time_slices(
-        self, searchers: Sequence[Searcher], seconds: float, enough: float
+        self,
+        searchers: Sequence[Searcher],
+        seconds: float,
+        enough: float,
+        begin: float = 0.0,
+        end: float = 1.0,
     ) -> Iterator[float]:
-        """Run the searchers until one has a cost of `enough`, or for so long.
+        """Take the searchers from the fraction `begin` of their search to `end`, in so long.
 
-        Each time that they meet, yields the fraction of the time that has passed.
+        Stops once one has a cost of `enough`. Each time that they meet, yields the fraction.
         """
         seconds = max(seconds, _NEGLIGIBLE)  # so that every call uses up some of the budget
-        end, done = self.budget.spent + seconds, 0.0
-        while (left := min(end - self.budget.spent, self.budget.left)) > _NEGLIGIBLE / 2:
+        until, done = self.budget.spent + seconds, begin
+        while (left := min(until - self.budget.spent, self.budget.left)) > _NEGLIGIBLE / 2:
             length = left / math.ceil(left / SLICE_SECONDS)
-            reached = 1 - (left - length) / seconds
+            reached = end - (end - begin) * (left - length) / seconds
             tasks = [
                 partial(s.run, self.budget.allowance(length, s.speed), done, reached, enough)
                 for s in searchers
@@ -128,3 +140,7 @@ class ParallelSearch:
             yield (done := reached)
             if any(at_most(searcher.best_cost, enough) for searcher in searchers):
                 return
+
+    @property
+    def _enough(self) -> float:
+        return max(self.trial.bound, self.trial.target)

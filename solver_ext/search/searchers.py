@@ -9,6 +9,7 @@ from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.graph import Graph
 from shopsched.solver_ext.plan.values import Allowance, Plan
 from shopsched.solver_ext.search.annealing.annealer import Annealer
+from shopsched.solver_ext.search.serial.settings import list_annealer
 from shopsched.solver_ext.search.tabu.tabu_search import TabuSearch
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
@@ -38,6 +39,8 @@ def tabu_speed(shop: Shop, part: float = 1.0) -> float:
 
 
 def annealing_speed(shop: Shop) -> float:
+    if not shop.is_graph:
+        return 1.5e7 / (20 + shop.operations)
     return float((5e7 if shop.is_plain else 2e7) / (50 + shop.operations) ** 0.7)
 
 
@@ -83,7 +86,7 @@ class AnnealingSearcher:
     def __init__(self, shop: Shop, view: ShopView, goal: Goal, hot: float, cold: float) -> None:
         self.speed = annealing_speed(shop)
         self.goal, self.hot, self.cold = goal, hot, cold
-        self.kernel = Annealer(Graph(view))
+        self.kernel = Annealer(Graph(view)) if shop.is_graph else list_annealer(shop, view)
 
     @property
     def best_cost(self) -> float:

@@ -59,7 +59,7 @@ class StandIn:
     def _pass_on(self, trial: Trial) -> None:
         if trial.best is not None and trial.best is not self._evaluated:
             self._evaluated = trial.best
-            order, option, hold = plan_of(self.view, trial.best)
+            order, option, hold, _ = plan_of(self.view, trial.best)
             cost = self._evaluator.candidate(Plan(order, option, np.zeros_like(hold))).cost
             if not at_most(self._real.cost, cost):
                 self._real.offer(cost, self._evaluator.graph.placement())

@@ -28,7 +28,7 @@ def mirrored(shop: Shop) -> Shop:
         table[:] = table.T.copy()
     return without(
         shop,
-        {Rule.READY_TIMES, Rule.CALENDARS, Rule.BLOCKS},
+        {Rule.READY_TIMES, Rule.CALENDARS, Rule.BLOCKS, Rule.DEADLINES},
         arc_from=shop.arc_to,
         arc_to=shop.arc_from,
         setup_duration=setups,

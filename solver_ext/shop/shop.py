@@ -101,8 +101,8 @@ class Shop:
     setup_forbidden: Annotated[Flags, Flag("setup", Rule.SETUPS)]
     job_deadline: Annotated[Ticks, Point("job", Rule.DEADLINES, neutral=FAR)]
     option_latest_end: Annotated[Ticks, Point("option", Rule.DEADLINES, neutral=FAR)]
-    operation_latest_start: Annotated[Ticks, Point("operation", Rule.MAX_LAGS, neutral=FAR)]
-    operation_earliest_end: Annotated[Ticks, Point("operation", Rule.MAX_LAGS, neutral=-FAR)]
+    operation_latest_start: Annotated[Ticks, Point("operation", Rule.DEADLINES, neutral=FAR)]
+    operation_earliest_end: Annotated[Ticks, Point("operation", Rule.DEADLINES, neutral=-FAR)]
     arc_max_gap: Annotated[Ticks, Span("arc", Rule.MAX_LAGS, neutral=FAR)]
 
     # Loads: operations of one family and duration that start together. Rates are paid once a load.
@@ -206,6 +206,22 @@ class Shop:
         """For each of the measures in `MISSES`."""
         overrun = self.has_max_lags or bool((self.option_latest_end < FAR).any())
         return {"forbidden": self.has_forbidden, "overrun": overrun, "overdue": self.has_deadlines}
+
+    @property
+    def can_overrun(self) -> bool:
+        return self.can_miss["overrun"]
+
+    @property
+    def has_skills(self) -> bool:
+        return len(self.member_resource) >= len(self.member_first)
+
+    @property
+    def pays_for_setups(self) -> bool:
+        return bool(self.weights.setup or self.weights.charges or (self.setup_demand != NONE).any())
+
+    @property
+    def keeps_plan(self) -> bool:
+        return self.minimize_changes and bool((self.planned_option != NONE).any())
 
     @cached_property
     def is_graph(self) -> bool:

@@ -56,6 +56,17 @@ cdef class ShopView:
     cdef public const Time[::1] option_handover, lot_gap, lot_work, job_deadline, option_latest_end
     cdef int forbidden_among_blocks
 
+    cdef public bint has_skills, can_overrun, keeps_plan, pays_for_setups
+    cdef public Time horizon
+    cdef public const Time[::1] operation_latest_start, operation_earliest_end, arc_max_gap
+    cdef public const Time[::1] machine_batch_size, operation_size
+    cdef public const uint8_t[::1] resource_is_tool
+    cdef public const double[::1] resource_rate
+    cdef public const Time[::1] level_time, level_capacity, need_amount
+    cdef public const int[::1] level_first, option_demand, setup_demand, block_demand
+    cdef public const int[::1] need_first, need_group, member_first, member_resource
+    cdef public const int[::1] planned_use_first, planned_use_resource
+
     # Each operation's arcs in and out, by their far end, and an order in which all point forward.
     cdef const int[::1] arc_in_first, arc_out_first, in_arc_order
     cdef const Arc[::1] arc_in, arc_out

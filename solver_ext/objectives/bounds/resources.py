@@ -41,7 +41,7 @@ class Needs:
             work = np.minimum.reduceat(area, shop.option_first[:-1])
             times, steps = self._steps(levels, unit)
             rate = int(steps.sum())
-            most = float(steps.clip(0).sum()) * max(latest, int(times.max()))
+            most = float(steps.clip(0).sum()) * max(latest, int(times.max(initial=0)))
             if rate > 0 and 0 < work.sum() < 2**53 and most < FAR:
                 operations = np.flatnonzero(work)
                 yield Group(

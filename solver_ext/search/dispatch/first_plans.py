@@ -89,3 +89,14 @@ def _known_plans(search: ParallelSearch, fallback: Plan) -> list[Plan]:
     # Holds get in the search's way, so a version without them goes first and wins any tie.
     wanted = window_holds(search.shop)
     return [plan._replace(hold=np.minimum(plan.hold, wanted)) for plan in known] + known
+
+
+def learnt_plans(search, rules, seconds):
+    from shopsched.solver_ext.search.dispatch.learning import Learner
+    until = search.seconds_left - seconds
+    first = rules.plan(0, np.zeros(rules.parameters))
+    found = [search.offer(plan) for plan in [*_known_plans(search, first), first]]
+    learner = Learner(search, rules, [Evaluator(search.shop, search.view) for _ in range(search.threads)])
+    while search.seconds_left > max(0, until):
+        found = _best([*found, *learner.generation(max(0, until))])
+    return _best(found)

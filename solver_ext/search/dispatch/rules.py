@@ -3,14 +3,20 @@
 The zero vector is a sound classic rule, and a step of 1 in a parameter is a sizeable change.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from shopsched.solver_ext.plan.paths import longest_paths
+from shopsched.solver_ext.plan.starts import window_holds
+from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.dispatch.dispatcher import Dispatcher
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import FAR, Reals
+
+_DEADLINE_WEIGHT = 4.0  # of a job that has one, over that of the heaviest job
 
 
 class Rule(NamedTuple):
@@ -91,13 +97,16 @@ class TardinessCost:
         weights, dated = shop.weights, shop.job_due < FAR
         late = weights.tardiness + weights.max_tardiness + weights.tardy_jobs / work.typical
         weight = late * shop.job_tardiness_weight * dated + weights.completion
+        binding = shop.job_deadline < FAR
+        weight = np.where(binding, _DEADLINE_WEIGHT * (weight.max() or 1.0), weight)
+        due = np.minimum(shop.job_due, shop.job_deadline)
         least = weight[weight > 0].min() / 4 if weight.any() else 1.0
-        never = shop.job_due[dated].max(initial=0) + work.duration.sum()
+        never = due[due < FAR].max(initial=0) + work.duration.sum()
         self._work = work
         self._log_weight = np.log(np.maximum(weight, least))[work.job]
         self._log_whole = np.log(work.whole + 1)
-        self._due = np.minimum(shop.job_due, never)[work.job] - work.duration
-        self._minds_slack = late > 0
+        self._due = np.minimum(due, never)[work.job] - work.duration
+        self._minds_slack = late > 0 or bool(binding.any())
 
     def rule(self, x: Reals) -> Rule:
         haste, rest, length, weight, crowding, allowance, steps, reach, impatience, notice = x
@@ -119,8 +128,27 @@ class TardinessCost:
         )
 
 
-def rule_family(shop: Shop, work: Work) -> RuleFamily:
-    """The family for what weighs most in the objective."""
+def weighs_jobs(shop: Shop) -> bool:
+    """Whether the jobs' own completions count for more than the makespan."""
     weights = shop.weights
     by_job = weights.tardiness + weights.max_tardiness + weights.tardy_jobs + weights.completion
-    return (TardinessCost if by_job * shop.jobs > weights.makespan else MostWorkLeft)(shop, work)
+    return by_job * shop.jobs > weights.makespan or bool((shop.job_deadline < FAR).any())
+
+
+def rule_family(shop: Shop, work: Work) -> RuleFamily:
+    return (TardinessCost if weighs_jobs(shop) else MostWorkLeft)(shop, work)
+
+
+class ClassicRules:
+    """The plans of the shop's `rule_family`, for a `Learner`."""
+
+    def __init__(self, shop: Shop, view: ShopView, threads: int) -> None:
+        self._family, self._hold = rule_family(shop, Work(shop, view)), window_holds(shop)
+        self._dispatchers = [Dispatcher(view) for _ in range(threads)]
+        self.parameters = self._family.parameters
+
+    def plan(self, thread: int, x: Reals) -> Plan:
+        return self._dispatchers[thread].dispatch(self._family.rule(x), self._hold)
+
+    def learn(self, best: Sequence[Plan]) -> None:
+        """All that these rules know is in their parameters."""

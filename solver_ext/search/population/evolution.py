@@ -49,12 +49,7 @@ def evolve(
     spacing, seconds = breeding.spacing * population.mean_distance, search.seconds_left
     litter = min(int(_MEETING_SECONDS / max(child_seconds, 1e-4)), len(population.members) // 2)
     while search.seconds_left:
-        if litter > 1:
-            litters = [
-                [population.child(breeding.by_jobs) for _ in range(litter)] for _ in searchers
-            ]
-            improved = search.improve_in_turn(searchers, litters, litter * child_seconds)
-        else:
-            children = [population.child(breeding.by_jobs) for _ in searchers]
-            improved = search.improve(searchers, children, child_seconds)
+        count = max(1, litter) * len(searchers)
+        children = [population.child(breeding.by_jobs) for _ in range(count)]
+        improved = search.improve(searchers, children, child_seconds)
         population.admit(improved, spacing * search.seconds_left / seconds)

@@ -1,0 +1,157 @@
+"""Builds a plan's schedule run by run, and takes it down again to any position."""
+
+import numpy as np
+
+from shopsched.solver_ext.plan.serial.runs import Runs, rigid_options
+from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.shop.measures import Costs
+from shopsched.solver_ext.shop.shop import Placement, Staffing
+
+cimport cython
+
+from shopsched.solver_ext.objectives.scoring cimport DISTURBED, add_job, clear_measures
+from shopsched.solver_ext.plan.serial.crews cimport Period
+from shopsched.solver_ext.plan.serial.floor cimport Entry, Setup, free_before
+from shopsched.solver_ext.plan.serial.placing cimport place_operation
+from shopsched.solver_ext.plan.serial.ties cimport place_tied
+from shopsched.solver_ext.shop.slots cimport finish_time, latest_start_for
+from shopsched.solver_ext.tools.rising cimport extend_rising
+from shopsched.solver_ext.tools.ticks cimport FAR, NONE
+
+
+@cython.final
+cdef class Builder:
+    def __init__(self, shop, ShopView view, runs=None):
+        self.shop, self.floor, self.runs = view, Floor(shop, view), runs or Runs(shop, view)
+        self.run_view, self.run_count = self.runs.view, self.runs.view.operations
+        self.run_first, self.run_operation = self.runs.first, self.runs.operations
+        self.run_of = self.runs.of_operation
+        self.order = np.zeros(self.run_count, np.int32)
+        self.placed_before = np.zeros(self.run_count + 1, np.int32)
+        self.option = np.zeros(view.operations, np.int32)
+        self.pick = np.full_like(self.floor.workers[:view.operations], NONE)
+        self.hold, self.patience, self.rising = np.zeros((3, view.operations), np.int64)
+        self.least_start, self.least_end = np.zeros((2, view.operations), np.int64)
+        self.tie, self.is_rigid = self.runs.ties(shop), rigid_options(shop)
+        self.cursor = np.zeros(view.operations, np.int32)
+        self.freedom = np.zeros(view.operations, np.uint8)
+        self.excess, self.tolerance = np.zeros((2, len(shop.arc_to)), np.int64)
+
+    def load(self, plan, bint any_machine=False):
+        """In a plan that names no people, an option stands for any on its machine."""
+        np.asarray(self.order)[:] = self.runs.in_order(plan.order)
+        np.asarray(self.option)[:], np.asarray(self.hold)[:] = plan.option, plan.hold
+        np.asarray(self.pick)[:] = plan.pick if plan.pick.size else NONE
+        if any_machine or not plan.pick.size:
+            is_kept = self.shop.keeps_plan & (np.asarray(self.shop.planned_option) == plan.option)
+            np.asarray(self.freedom)[:] = ~is_kept * (ANY_MACHINE if any_machine else SAME_MACHINE)
+        with nogil:
+            self.patience[:] = 0
+            self.go_to(0)
+            self.go_to(self.run_count)
+
+    def plan(self):
+        order = self.runs.spelt_out(np.asarray(self.order))
+        return Plan(order, np.array(self.option), np.array(self.hold), np.array(self.pick))
+
+    def measures(self, Scoring scoring):
+        cdef Measures measures
+        self.count(scoring, &measures)
+        return Costs(*measures.of)
+
+    def placement(self):
+        cdef Floor floor = self.floor
+        cdef Time[:, ::1] setups = np.full((2, floor.setup.shape[0]), -FAR, np.int64)
+        cdef int machine, place
+        cdef Period period
+        setters = np.array(floor.setters)
+        for machine in range(self.shop.machines * self.shop.has_setups):
+            for place in range(floor.queue_first[machine], floor.queue_stop[machine]):
+                period = _setup_period(floor, machine, place)
+                setups[0, floor.entries[place].node] = period.start
+                setups[1, floor.entries[place].node] = period.end
+        setup_start, setup_end = np.asarray(setups)
+        setters[setup_start == -FAR] = NONE
+        staffing = Staffing(np.array(floor.workers), setters, setup_start, setup_end)
+        return Placement(np.array(self.option), np.array(floor.start), np.array(floor.end), staffing)
+
+    cdef void place_next(self) noexcept nogil:
+        cdef int run = self.order[self.built], first = self.run_first[run], operation
+        if self.run_first[run + 1] == first + 1:
+            operation = self.run_operation[first]
+            self.least_end[operation] = self.shop.operation_earliest_end[operation]
+            place_operation(self, operation, False)
+            self.freedom[operation] = AS_PLANNED
+        else:
+            place_tied(self, first, self.run_first[run + 1])
+            if _end_freedom(self, run):  # a choice made on one try could have changed those before
+                self.floor.rewind(self.placed_before[self.built])
+                place_tied(self, first, self.run_first[run + 1])
+        self.built += 1
+        self.placed_before[self.built] = self.floor.placed
+
+    cdef void go_to(self, int position) noexcept nogil:
+        if position < self.built:
+            self.built = position
+            self.floor.rewind(self.placed_before[position])
+        while self.built < position:
+            self.place_next()
+
+    cdef void count(self, Scoring scoring, Measures* measures) noexcept nogil:
+        """The whole plan must be built."""
+        cdef int job
+        clear_measures(self.shop, measures)
+        add_totals(measures, self.floor.totals, 1)
+        for job in range(self.shop.jobs):
+            add_job(scoring, measures, job, job_end(self, job))
+        if scoring.needs_disturbed:
+            measures.of[<int>DISTURBED] = self.disturbed()
+
+    cdef int disturbed(self) noexcept nogil:
+        cdef int machine, place, node, in_order, count = 0
+        for machine in range(self.shop.machines):
+            in_order = 0
+            for place in range(self.floor.queue_first[machine], self.floor.queue_stop[machine]):
+                node = self.floor.entries[place].node
+                if node < self.shop.operations and self.shop.planned_option[node] != NONE:
+                    count += 1
+                    if _is_as_planned(self, node):
+                        in_order = extend_rising(
+                            self.rising, 0, in_order, self.shop.planned_start[node]
+                        )
+            count -= in_order
+        return count
+
+
+cdef inline bint _end_freedom(Builder builder, int run) noexcept nogil:
+    cdef int member
+    cdef bint had_any = False
+    for member in range(builder.run_first[run], builder.run_first[run + 1]):
+        had_any |= builder.freedom[builder.run_operation[member]]
+        builder.freedom[builder.run_operation[member]] = AS_PLANNED
+    return had_any
+
+
+cdef bint _is_as_planned(Builder builder, int operation) noexcept nogil:
+    cdef int first = builder.shop.planned_use_first[operation], need, use, resource
+    cdef int stop = builder.shop.planned_use_first[operation + 1]
+    for need in range(builder.pick.shape[1] if stop > first else 0):
+        resource = builder.pick[operation, need]
+        for use in range(first, stop):
+            if resource == NONE or builder.shop.planned_use_resource[use] == resource:
+                break
+        else:
+            return False
+    return builder.shop.planned_option[operation] == builder.option[operation]
+
+
+cdef Period _setup_period(Floor floor, int machine, int place) noexcept:
+    cdef Entry entry = floor.entries[place]
+    cdef Setup setup = floor.setup[entry.node]
+    cdef Time start
+    if setup.work == 0 or setup.period.start > -FAR or floor.shop.setup_demand[machine] != NONE:
+        return setup.period
+    if finish_time(floor.shop, machine, free_before(floor, machine, place), setup.work) > entry.start:
+        return setup.period
+    start = latest_start_for(floor.shop, machine, entry.start, setup.work)
+    return Period(start, finish_time(floor.shop, machine, start, setup.work))

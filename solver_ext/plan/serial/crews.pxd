@@ -1,0 +1,78 @@
+# A crew is the resources that one piece of work takes. It works while its machine does and each of
+# them has the capacity, and it can start where it would find none of them taken.
+
+from libc.stdint cimport int64_t
+
+from shopsched.solver_ext.plan.serial.usage cimport Usage
+from shopsched.solver_ext.shop.view cimport ShopView
+from shopsched.solver_ext.tools.ticks cimport Time
+
+cdef enum:
+    MOST_NEEDS = 32
+
+
+cdef struct Crew:
+    int machine, count
+    int tools, varying  # how many are tools, and how many have a capacity that changes
+    int resource[<int>MOST_NEEDS]
+    int64_t amount[<int>MOST_NEEDS]
+    int64_t total[<int>MOST_NEEDS]  # with the amounts of the same resource before it
+
+
+cdef struct Period:
+    Time start, end
+
+
+cdef inline void start_crew(Crew* crew, int machine) noexcept nogil:
+    crew.machine = machine
+    crew.count = crew.tools = crew.varying = 0
+
+
+cdef inline bint varies(ShopView shop, int resource) noexcept nogil:
+    return shop.level_first[resource + 1] > shop.level_first[resource] + 1
+
+
+cdef inline int64_t amount_of(const Crew* crew, int resource) noexcept nogil:
+    cdef int member
+    cdef int64_t total = 0
+    for member in range(crew.count):
+        total += crew.amount[member] * (crew.resource[member] == resource)
+    return total
+
+
+cdef inline bint add_member(
+    ShopView shop, Usage usage, Crew* crew, int resource, int64_t amount
+) noexcept nogil:
+    """False, and no change, if there is never so much of it."""
+    cdef int64_t total = amount + amount_of(crew, resource)
+    if total > usage.profile[resource].peak:
+        return False
+    crew.resource[crew.count], crew.amount[crew.count] = resource, amount
+    crew.total[crew.count] = total
+    crew.count += 1
+    crew.tools += shop.resource_is_tool[resource]
+    crew.varying += varies(shop, resource)
+    return True
+
+
+cdef inline void drop_member(ShopView shop, Crew* crew) noexcept nogil:
+    crew.count -= 1
+    crew.tools -= shop.resource_is_tool[crew.resource[crew.count]]
+    crew.varying -= varies(shop, crew.resource[crew.count])
+
+
+cdef Period next_period(ShopView shop, const Crew* crew, Time time) noexcept nogil
+cdef Time work_done_at(ShopView shop, const Crew* crew, Time start, Time work) noexcept nogil
+cdef Time start_for(ShopView shop, const Crew* crew, Time end, Time work) noexcept nogil
+cdef Period earliest_period(
+    ShopView shop, Usage usage, const Crew* crew, Time ready, Time work, bint pausable, Time give_up
+) noexcept nogil
+cdef Period latest_period(
+    ShopView shop, Usage usage, const Crew* crew, Time ready, Time end, Time work
+) noexcept nogil
+cdef Time tools_free_from(
+    ShopView shop, Usage usage, const Crew* crew, Period held, const Crew* beside
+) noexcept nogil
+cdef void take_crew(
+    ShopView shop, Usage usage, const Crew* crew, Period period, Time tools_from, int sign
+) noexcept nogil

@@ -1,0 +1,89 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from shopsched.solver_ext.plan.serial.crews cimport Crew, Period
+from shopsched.solver_ext.plan.serial.usage cimport Usage
+from shopsched.solver_ext.shop.slots cimport is_forbidden
+from shopsched.solver_ext.shop.view cimport ShopView
+from shopsched.solver_ext.tools.ticks cimport NONE, Time
+
+
+cdef struct Entry:
+    # Work in a machine's queue. The members of a load stand side by side, its opener first.
+    Time start, end
+    int node  # an operation; or, numbered after them, a block
+    int family
+
+
+cdef struct Setup:
+    Time work
+    Period period  # it starts at -FAR unless its place matters to a resource
+
+
+cdef struct Totals:
+    # What the operations placed so far add to the measures.
+    Time setup, overrun
+    double charges
+    int forbidden
+
+
+cdef struct Fit:
+    int option, place  # in the machine's queue
+    bint joins  # the load before that place
+    Period period
+    Setup setup
+    Crew crew, setters
+
+
+cdef struct Placing:
+    # What it takes to undo one.
+    int machine, place, taking_count
+    int next_node  # whose setup it changed, or NONE
+    Setup next_setup
+    Totals totals
+
+
+@cython.final
+cdef class Floor:
+    cdef ShopView shop
+    cdef Usage usage
+    cdef Entry[::1] entries
+    cdef int[::1] queue_first, queue_stop  # per machine
+    cdef Totals totals
+    cdef Placing[::1] placings
+    cdef int[:, ::1] old_setters  # for each placing
+    cdef int placed
+
+    # Of each operation as it was last placed. The last three have rows for the blocks too.
+    cdef int[::1] option
+    cdef Time[::1] start, end, handover
+    cdef Setup[::1] setup
+    cdef int[:, ::1] workers, setters
+
+    cdef bint put(self, int operation, const Fit* fit) noexcept nogil
+    cdef void rewind(self, int placed) noexcept nogil
+    cdef void recall_crew(self, int node, int machine, Crew* crew) noexcept nogil
+
+
+cdef inline int family_before(Floor floor, int machine, int place) noexcept nogil:
+    if place == floor.queue_first[machine]:
+        return floor.shop.machine_family[machine]
+    return floor.entries[place - 1].family
+
+
+cdef inline Time free_before(Floor floor, int machine, int place) noexcept nogil:
+    if place == floor.queue_first[machine]:
+        return floor.shop.machine_ready[machine]
+    return floor.entries[place - 1].end
+
+
+cdef inline int forbidden_by(Floor floor, int machine, int place, int family) noexcept nogil:
+    """How many forbidden changeovers work of a family adds there."""
+    cdef int before = family_before(floor, machine, place), after = NONE
+    if place < floor.queue_stop[machine]:
+        after = floor.entries[place].family
+    return (
+        <int>is_forbidden(floor.shop, machine, before, family)
+        + <int>is_forbidden(floor.shop, machine, family, after)
+        - <int>is_forbidden(floor.shop, machine, before, after)
+    )

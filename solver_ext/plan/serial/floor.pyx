@@ -1,0 +1,219 @@
+"""The machines' queues and the resources' use, as operations are put in and taken out again."""
+
+import numpy as np
+
+from shopsched.solver_ext.tools.arrays import firsts
+
+cimport cython
+
+from shopsched.solver_ext.plan.serial.crews cimport (
+    add_member,
+    start_crew,
+    take_crew,
+    tools_free_from,
+    work_done_at,
+)
+from shopsched.solver_ext.plan.serial.staffing cimport Task, setup_task, staff, staff_late
+from shopsched.solver_ext.shop.slots cimport setup_time
+from shopsched.solver_ext.tools.ticks cimport FAR
+
+_ENTRY = np.dtype("i8,i8,i4,i4", align=True)
+_SETUP = np.dtype([("work", "i8"), ("period", "i8,i8")], align=True)
+_TOTALS = np.dtype("i8,i8,f8,i4", align=True)
+_PLACING = np.dtype(
+    [*((name, "i4") for name in "abcd"), ("setup", _SETUP), ("totals", _TOTALS)], align=True
+)
+
+cdef double UNIT = 1e-6  # of an amount
+
+
+@cython.final
+cdef class Floor:
+    """At first it holds the fixed work."""
+
+    def __init__(self, shop, ShopView view):
+        cdef int nodes = shop.operations + len(shop.block_start)
+        self.shop = view
+        peaks = np.maximum.reduceat(shop.level_capacity, shop.level_first[:len(shop.resource_rate)])
+        self.usage = Usage(peaks)
+        options = np.bincount(shop.option_machine, minlength=shop.machines)
+        first = firsts(np.minimum(options, shop.operations) + np.diff(shop.block_first))
+        self.queue_first, self.queue_stop = first, first.copy()
+        self.entries = np.zeros(first[shop.machines], _ENTRY)
+        self.placings = np.zeros(shop.operations, _PLACING)
+        self.option = np.array(shop.option_first[:shop.operations])
+        self.start, self.end, self.handover = np.zeros((3, shop.operations), np.int64)
+        self.setup = np.zeros(nodes, _SETUP)
+        needs = np.diff(shop.need_first).max(initial=1)
+        self.workers, self.setters, self.old_setters = np.full((3, nodes, needs), NONE, np.int32)
+        for index in np.argsort(shop.taken_start).tolist():
+            self.usage.take(
+                shop.taken_resource[index], shop.taken_start[index],
+                shop.taken_end[index], shop.taken_amount[index],
+            )
+        for machine in np.flatnonzero(np.diff(shop.block_first)).tolist():
+            _put_blocks(self, machine)
+        self.totals = Totals(0, 0, 0, 0)
+
+    cdef bint put(self, int operation, const Fit* fit) noexcept nogil:
+        """False if the work after it then has no time or crew for its setup: rewind in that case."""
+        cdef int machine = fit.crew.machine, family = self.shop.option_family[fit.option], place
+        cdef Time work = self.shop.option_duration[fit.option]
+        cdef Entry entry = Entry(fit.period.start, fit.period.end, operation, family)
+        cdef Placing* placing = &self.placings[self.placed]
+        placing.machine, placing.place, placing.next_node = machine, fit.place, NONE
+        placing.taking_count, placing.totals = self.usage.taking_count, self.totals
+        self.placed += 1
+        if self.shop.has_forbidden and not fit.joins:
+            self.totals.forbidden += forbidden_by(self, machine, fit.place, family)
+        for place in range(fit.place, self.queue_stop[machine] + 1):
+            self.entries[place], entry = entry, self.entries[place]
+        self.queue_stop[machine] += 1
+
+        self.option[operation] = fit.option
+        self.start[operation], self.end[operation] = fit.period.start, fit.period.end
+        if self.shop.has_overlaps:
+            self.handover[operation] = work_done_at(
+                self.shop, &fit.crew, fit.period.start, self.shop.option_handover[fit.option]
+            )
+        _note_crew(self.workers, operation, &fit.crew)
+        self.totals.charges += self.shop.option_charge[fit.option]
+        self.setup[operation] = fit.setup
+        if fit.joins:
+            return True
+        self.totals.charges += work * (self.shop.machine_rate[machine] + _rate(self, &fit.crew, 1))
+        take_crew(self.shop, self.usage, &fit.crew, fit.period, fit.period.start, 1)
+        if not self.shop.has_setups:
+            return True
+        _note_crew(self.setters, operation, &fit.setters)
+        _take_setup(self, fit.setup, fit.period.start, &fit.crew, &fit.setters, 1)
+        return fit.place + 1 == self.queue_stop[machine] or _set_up_next(self, placing)
+
+    cdef void rewind(self, int placed) noexcept nogil:
+        """Take out all but the first so many."""
+        cdef Placing* placing = NULL
+        cdef int place, need
+        while self.placed > placed:
+            self.placed -= 1
+            placing = &self.placings[self.placed]
+            self.queue_stop[placing.machine] -= 1
+            for place in range(placing.place, self.queue_stop[placing.machine]):
+                self.entries[place] = self.entries[place + 1]
+            if placing.next_node != NONE:
+                self.setup[placing.next_node] = placing.next_setup
+                for need in range(self.setters.shape[1]):
+                    self.setters[placing.next_node, need] = self.old_setters[self.placed, need]
+        if placing:
+            self.totals = placing.totals
+            self.usage.rewind(placing.taking_count)
+
+    cdef void recall_crew(self, int node, int machine, Crew* crew) noexcept nogil:
+        """Of a block, only its tools are known."""
+        if node < self.shop.operations:
+            crew.machine = machine
+            _recall(self, self.workers, node, self.shop.option_demand[self.option[node]], crew)
+        else:
+            crew.machine = machine
+            _recall(
+                self, self.workers, node, self.shop.block_demand[node - self.shop.operations], crew
+            )
+
+
+cdef _put_blocks(Floor floor, int machine):
+    cdef ShopView shop = floor.shop
+    cdef int block, node, place, demand, need
+    for block in range(shop.block_first[machine], shop.block_first[machine + 1]):
+        node, place, demand = shop.operations + block, floor.queue_stop[machine], shop.block_demand[block]
+        floor.entries[place] = Entry(
+            shop.block_start[block], shop.block_end[block], node, shop.block_family[block]
+        )
+        floor.queue_stop[machine] += 1
+        if demand != NONE:
+            for need in range(shop.need_first[demand], shop.need_first[demand + 1]):
+                floor.workers[node, need - shop.need_first[demand]] = shop.member_resource[
+                    shop.member_first[shop.need_group[need]]
+                ]
+        _set_up(floor, machine, place, shop.block_setup[block])
+
+
+cdef bint _set_up_next(Floor floor, Placing* placing) noexcept nogil:
+    """The work behind a newcomer gives up its setup, and takes the one that it now needs."""
+    cdef int machine = placing.machine, place = placing.place + 1, need
+    cdef Entry entry = floor.entries[place]
+    cdef Setup old = floor.setup[entry.node]
+    cdef Time work = setup_time(floor.shop, machine, floor.entries[place - 1].family, entry.family)
+    cdef Crew crew, setters
+    if work == old.work and (work == 0 or old.period.start >= floor.entries[place - 1].end):
+        return True
+    placing.next_node, placing.next_setup = entry.node, old
+    for need in range(floor.setters.shape[1]):
+        floor.old_setters[floor.placed - 1, need] = floor.setters[entry.node, need]
+    floor.recall_crew(entry.node, machine, &crew)
+    setters.machine = machine
+    _recall(floor, floor.setters, entry.node, floor.shop.setup_demand[machine], &setters)
+    _take_setup(floor, old, entry.start, &crew, &setters, -1)
+    return _set_up(floor, machine, place, work)
+
+
+cdef bint _set_up(Floor floor, int machine, int place, Time work) noexcept nogil:
+    """Give work that cannot move a setup. One that has no room counts, but takes nothing."""
+    cdef Entry entry = floor.entries[place]
+    cdef Task task = setup_task(floor.shop, machine, free_before(floor, machine, place), work)
+    cdef Setup setup = Setup(work, Period(-FAR, -FAR))
+    cdef Crew crew, setters
+    cdef bint fits = True
+    floor.recall_crew(entry.node, machine, &crew)
+    start_crew(&setters, machine)
+    if work:
+        fits = staff(floor.shop, floor.usage, &task, &setters).end <= entry.start
+    if work and fits and (setters.count or crew.tools):
+        setup.period = staff_late(floor.shop, floor.usage, &task, &setters, entry.start)
+        fits = setup.period.start == tools_free_from(
+            floor.shop, floor.usage, &crew, Period(setup.period.start, entry.start), &setters
+        )
+    if not fits:
+        setup.period = Period(-FAR, -FAR)
+        start_crew(&setters, machine)
+    floor.setup[entry.node] = setup
+    _note_crew(floor.setters, entry.node, &setters)
+    _take_setup(floor, setup, entry.start, &crew, &setters, 1)
+    return fits
+
+
+cdef inline void _take_setup(
+    Floor floor, Setup setup, Time start, const Crew* crew, const Crew* setters, int sign
+) noexcept nogil:
+    """The setters, and the tools of the work that starts at `start`."""
+    cdef double rate = floor.shop.machine_rate[crew.machine]
+    if setup.period.start > -FAR:
+        rate += _rate(floor, setters, 1) + _rate(floor, crew, 0)
+        take_crew(floor.shop, floor.usage, setters, setup.period, setup.period.start, sign)
+        take_crew(floor.shop, floor.usage, crew, Period(start, start), setup.period.start, sign)
+    floor.totals.setup += sign * setup.work
+    floor.totals.charges += sign * setup.work * rate
+
+
+cdef inline double _rate(Floor floor, const Crew* crew, bint with_workers) noexcept nogil:
+    cdef int member
+    cdef double rate = 0
+    for member in range(crew.count):
+        if with_workers or floor.shop.resource_is_tool[crew.resource[member]]:
+            rate += floor.shop.resource_rate[crew.resource[member]] * crew.amount[member] * UNIT
+    return rate
+
+
+cdef inline void _note_crew(int[:, ::1] table, int node, const Crew* crew) noexcept nogil:
+    cdef int need
+    for need in range(table.shape[1]):
+        table[node, need] = crew.resource[need] if need < crew.count else NONE
+
+
+cdef inline void _recall(
+    Floor floor, int[:, ::1] table, int node, int demand, Crew* crew
+) noexcept nogil:
+    start_crew(crew, crew.machine)
+    while crew.count < table.shape[1] and table[node, crew.count] != NONE:
+        add_member(
+            floor.shop, floor.usage, crew, table[node, crew.count],
+            floor.shop.need_amount[floor.shop.need_first[demand] + crew.count],
+        )

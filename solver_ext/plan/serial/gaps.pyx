@@ -1,0 +1,174 @@
+"""The first place on a machine for an operation: a gap, the end of the queue, or a load."""
+
+from libc.stdint cimport int64_t
+
+from shopsched.solver_ext.plan.serial.crews cimport Period, start_crew, tools_free_from
+from shopsched.solver_ext.plan.serial.floor cimport (
+    Entry,
+    Setup,
+    family_before,
+    forbidden_by,
+    free_before,
+)
+from shopsched.solver_ext.plan.serial.staffing cimport earliest_start, setup_task, staff, staff_late
+from shopsched.solver_ext.shop.slots cimport finish_time, is_forbidden, setup_time
+from shopsched.solver_ext.tools.ticks cimport FAR, later
+
+
+cdef bint first_place(
+    Floor floor, int operation, Task task, bint is_tied, Time give_up, Fit* fit
+) noexcept nogil:
+    """For the task's option. False if it cannot end before `give_up`.
+
+    An operation passes free work only where that costs nothing, since the plan's order can put it
+    first if it should. One that `is_tied` to others has no such choice, and takes any gap.
+    """
+    cdef int machine = floor.shop.option_machine[task.option], stop = floor.queue_stop[machine]
+    cdef Task as_given = task
+    cdef Time start
+    fit.option, fit.joins = task.option, False
+    fit.crew.machine = fit.setters.machine = machine
+    fit.place = _first_to_pass(floor, operation, machine, &task)
+    while True:
+        start = later(task.ready, free_before(floor, machine, fit.place))
+        if start + task.work >= give_up and not floor.shop.machine_batch_size[machine]:
+            return False
+        if fit.place == stop:
+            return _in_gap(floor, &task, FAR, fit) and fit.period.end < give_up
+        if (
+            start + task.work <= floor.entries[fit.place].start
+            and _may_pass(floor, machine, is_tied, fit)
+            and _in_gap(floor, &task, floor.entries[fit.place].start, fit)
+            and _leaves_room(floor, operation, fit)
+        ):
+            return fit.period.end < give_up
+        if floor.shop.machine_batch_size[machine] and _in_load(floor, operation, &as_given, fit):
+            return fit.period.end < give_up
+        fit.place += 1
+
+
+cdef void place_nowhere(Floor floor, int option, Fit* fit) noexcept nogil:
+    """At the end of the queue, with no crew and no setup."""
+    cdef int machine = floor.shop.option_machine[option]
+    cdef Time free = free_before(floor, machine, floor.queue_stop[machine])
+    fit.option, fit.place, fit.joins = option, floor.queue_stop[machine], True
+    fit.period, fit.setup = Period(free, free), Setup(0, Period(-FAR, -FAR))
+    start_crew(&fit.crew, machine)
+
+
+cdef inline int _first_to_pass(
+    Floor floor, int operation, int machine, const Task* task
+) noexcept nogil:
+    """Where a plan is being kept, nothing passes work that was planned before it."""
+    cdef int place = floor.queue_stop[machine], other
+    cdef bint keeps = floor.shop.keeps_plan and floor.shop.planned_option[operation] == task.option
+    while place > floor.queue_first[machine] and floor.entries[place - 1].start >= task.ready:
+        other = floor.entries[place - 1].node
+        if keeps and other < floor.shop.operations and (
+            floor.shop.planned_option[other] == floor.option[other]
+            and floor.shop.planned_start[other] < floor.shop.planned_start[operation]
+        ):
+            break
+        place -= 1
+    return place
+
+
+cdef inline bint _may_pass(Floor floor, int machine, bint is_tied, const Fit* fit) noexcept nogil:
+    cdef int family = floor.shop.option_family[fit.option]
+    cdef Entry entry = floor.entries[fit.place]
+    cdef Time added
+    if not floor.shop.has_setups:
+        return True
+    if entry.node >= floor.shop.operations:
+        return not is_forbidden(floor.shop, machine, family, entry.family) or is_forbidden(
+            floor.shop, machine, family_before(floor, machine, fit.place), entry.family
+        )
+    if floor.shop.has_forbidden and forbidden_by(floor, machine, fit.place, family) > 0:
+        return False
+    if is_tied or not floor.shop.pays_for_setups:
+        return True
+    added = setup_time(floor.shop, machine, family_before(floor, machine, fit.place), family)
+    added += setup_time(floor.shop, machine, family, entry.family)
+    return added <= floor.setup[entry.node].work
+
+
+cdef bint _in_gap(Floor floor, Task* task, Time end, Fit* fit) noexcept nogil:
+    """It learns for later gaps how long the task must wait for a crew."""
+    cdef int machine = fit.crew.machine, family = floor.shop.option_family[fit.option]
+    cdef Time free = free_before(floor, machine, fit.place)
+    task.ready = later(task.ready, free)
+    fit.period = staff(floor.shop, floor.usage, task, &fit.crew)
+    task.ready = fit.period.start
+    fit.setup = Setup(0, Period(-FAR, -FAR))
+    start_crew(&fit.setters, machine)
+    if floor.shop.has_setups and fit.period.end <= end:
+        fit.setup.work = setup_time(
+            floor.shop, machine, family_before(floor, machine, fit.place), family
+        )
+        if fit.setup.work:
+            _after_setup(floor, task[0], free, end, fit)
+    return fit.period.end <= end and fit.period.end < FAR
+
+
+cdef void _after_setup(Floor floor, Task task, Time free, Time end, Fit* fit) noexcept nogil:
+    """The setup is as late as its setters allow, since the tools are taken from its start."""
+    cdef Task setup = setup_task(floor.shop, fit.crew.machine, free, fit.setup.work)
+    cdef Period held
+    while True:
+        task.ready = staff(floor.shop, floor.usage, &setup, &fit.setters).end
+        if task.ready > fit.period.start:
+            fit.period = staff(floor.shop, floor.usage, &task, &fit.crew)
+        if fit.period.end > end or fit.period.end == FAR:
+            return
+        if not (fit.setters.count or fit.crew.tools):
+            fit.setup.period = Period(-FAR, -FAR)
+            return
+        fit.setup.period = staff_late(
+            floor.shop, floor.usage, &setup, &fit.setters, fit.period.start
+        )
+        held = Period(fit.setup.period.start, fit.period.start)
+        setup.ready = tools_free_from(floor.shop, floor.usage, &fit.crew, held, &fit.setters)
+        if setup.ready == held.start:
+            return
+
+
+cdef inline bint _leaves_room(Floor floor, int operation, Fit* fit) noexcept nogil:
+    """For the setup of the work behind it."""
+    cdef int machine = fit.crew.machine, placed = floor.placed
+    cdef Entry entry = floor.entries[fit.place]
+    cdef Time work
+    cdef bint fits
+    if not floor.shop.has_setups:
+        return True
+    work = setup_time(floor.shop, machine, floor.shop.option_family[fit.option], entry.family)
+    fits = finish_time(floor.shop, machine, fit.period.end, work) <= entry.start
+    if fits and work and floor.usage.profile.shape[0]:
+        fits = floor.put(operation, fit)
+        floor.rewind(placed)
+    return fits
+
+
+cdef bint _in_load(Floor floor, int operation, const Task* task, Fit* fit) noexcept nogil:
+    """Join the load that opens at the fit's place, if one does."""
+    cdef int machine = fit.crew.machine, place = fit.place
+    cdef Entry opener = floor.entries[place]
+    cdef int64_t size = floor.shop.operation_size[operation]
+    if (
+        opener.node >= floor.shop.operations
+        or opener.start < free_before(floor, machine, place)
+        or opener.family != floor.shop.option_family[fit.option]
+        or floor.shop.option_duration[floor.option[opener.node]] != task.work
+        or not (task.pausable or opener.end - opener.start == task.work)
+    ):
+        return False
+    while place < floor.queue_stop[machine] and floor.entries[place].start == opener.start:
+        size += floor.shop.operation_size[floor.entries[place].node]
+        place += 1
+    floor.recall_crew(opener.node, machine, &fit.crew)
+    if size > floor.shop.machine_batch_size[machine] or (
+        earliest_start(floor.shop, task, &fit.crew) > opener.start
+    ):
+        return False
+    fit.place, fit.joins, fit.period = place, True, Period(opener.start, opener.end)
+    fit.setup = Setup(0, Period(-FAR, -FAR))
+    return True

@@ -1,0 +1,107 @@
+# Placing one operation of a builder's plan, on the option that the plan names or a better one.
+
+from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
+from shopsched.solver_ext.plan.serial.floor cimport Fit, forbidden_by
+from shopsched.solver_ext.plan.serial.gaps cimport first_place, place_nowhere
+from shopsched.solver_ext.plan.serial.staffing cimport Task
+from shopsched.solver_ext.shop.view cimport Arc
+from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
+
+
+cdef inline void place_operation(Builder builder, int operation, bint is_tied) noexcept nogil:
+    cdef Fit fits[2]
+    cdef Task task = _task(builder, operation)
+    cdef int best = 0, option, need, machine = builder.shop.option_machine[task.option]
+    cdef int planned = task.option
+    cdef Time end = FAR, cost = FAR, extra
+    cdef bint any_machine = builder.freedom[operation] == ANY_MACHINE
+    if first_place(builder.floor, operation, task, is_tied, FAR, &fits[0]):
+        end = fits[0].period.end
+        cost = end + <Time>(builder.work_price * task.work) + _setup_cost(builder, &fits[0])
+    if end == FAR or (builder.freedom[operation] and end > builder.patience[operation]):
+        any_machine, task.wish_count = any_machine or end == FAR, 0
+        for option in range(
+            builder.shop.option_first[operation], builder.shop.option_first[operation + 1]
+        ):
+            task.work = builder.shop.option_duration[option]
+            extra = <Time>(builder.work_price * task.work)
+            if task.ready + task.work + extra >= cost or not (
+                (any_machine or builder.shop.option_machine[option] == machine)
+                and (option != planned or builder.shop.has_skills)
+            ):
+                continue
+            task.option, task.demand = option, builder.shop.option_demand[option]
+            if first_place(builder.floor, operation, task, is_tied, cost - extra, &fits[1 - best]):
+                extra += _setup_cost(builder, &fits[1 - best])
+                if fits[1 - best].period.end + extra < cost:
+                    best = 1 - best
+                    end, cost = fits[best].period.end, fits[best].period.end + extra
+    if end == FAR:  # validation rules it out; the checker would then refuse the schedule
+        place_nowhere(builder.floor, planned, &fits[best])
+    builder.floor.put(operation, &fits[best])
+    builder.option[operation] = fits[best].option
+    for need in range(builder.pick.shape[1]):
+        builder.pick[operation, need] = builder.floor.workers[operation, need]
+    if builder.shop.can_overrun:
+        builder.floor.totals.overrun += _overrun(builder, operation)
+
+
+cdef inline Time _setup_cost(Builder builder, const Fit* fit) noexcept nogil:
+    cdef int family = builder.shop.option_family[fit.option]
+    if builder.shop.has_forbidden and not fit.joins:
+        if forbidden_by(builder.floor, fit.crew.machine, fit.place, family) > 0:
+            return FAR // 4
+    return <Time>(builder.setup_price * fit.setup.work)
+
+
+cdef inline Time ready_at(Builder builder, int operation) noexcept nogil:
+    """All that it waits for must have been placed."""
+    cdef Time ready = later(builder.hold[operation], builder.shop.operation_ready[operation])
+    cdef int index
+    cdef Arc arc
+    for index in range(
+        builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
+    ):
+        arc = builder.shop.arc_in[index]
+        if builder.shop.has_overlaps and builder.shop.arc_overlaps[arc.number]:
+            ready = later(ready, builder.floor.handover[arc.other] + arc.gap)
+        else:
+            ready = later(ready, builder.floor.end[arc.other] + arc.gap)
+    return ready
+
+
+cdef inline Task _task(Builder builder, int operation) noexcept nogil:
+    cdef int option = builder.option[operation], first
+    cdef Task task = Task(
+        builder.shop.option_demand[option],
+        later(ready_at(builder, operation), builder.least_start[operation]),
+        builder.shop.option_duration[option], builder.shop.pausable[operation],
+        builder.least_end[operation], option, &builder.floor.end[0], NULL, 0,
+    )
+    if builder.shop.has_skills:
+        first = builder.shop.planned_use_first[operation]
+        task.wishes = &builder.pick[operation, 0]
+        while task.wish_count < builder.pick.shape[1] and task.wishes[task.wish_count] != NONE:
+            task.wish_count += 1
+        if task.wish_count == 0 and builder.shop.planned_use_first[operation + 1] > first:
+            task.wishes = &builder.shop.planned_use_resource[first]
+            task.wish_count = builder.shop.planned_use_first[operation + 1] - first
+    return task
+
+
+cdef inline Time _overrun(Builder builder, int operation) noexcept nogil:
+    cdef Time start = builder.floor.start[operation], end = builder.floor.end[operation]
+    cdef Time total = later(0, start - builder.shop.operation_latest_start[operation])
+    cdef int arc
+    total += later(0, end - builder.shop.option_latest_end[builder.option[operation]])
+    for arc in range(
+        builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
+    ):
+        total += later(0, overstay(builder, operation, arc))
+    return total
+
+
+cdef inline Time overstay(Builder builder, int operation, int arc) noexcept nogil:
+    cdef Arc into = builder.shop.arc_in[arc]
+    cdef Time waited = builder.floor.start[operation] - builder.floor.end[into.other]
+    return waited - builder.shop.arc_max_gap[into.number]

@@ -1,0 +1,68 @@
+"""A run is the operations that longest waits tie together. It is placed as one piece."""
+
+from copy import copy
+
+import numpy as np
+
+from shopsched.solver_ext.plan.paths import order_by
+from shopsched.solver_ext.shop.derived import mirrored, restricted, without
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Flags, Indices, firsts
+
+
+class Runs:
+    """`view` is a shop whose operations stand for the runs, and has the arcs between them."""
+
+    def __init__(self, shop: Shop, view: ShopView) -> None:
+        # Ties lie within jobs. A stretch of a topological order holds all that lies between its
+        # ends, so making each tied stretch one run closes no cycle.
+        in_order = order_by(view, np.arange(shop.operations, dtype=float))
+        self.operations = in_order[np.argsort(shop.operation_job[in_order], kind="stable")]
+        place, tied = np.argsort(self.operations), shop.arc_max_gap < FAR
+        reach = np.arange(shop.operations)
+        np.maximum.at(reach, place[shop.arc_from[tied]], place[shop.arc_to[tied]])
+        closes = np.maximum.accumulate(reach) == np.arange(shop.operations)
+        self.first = firsts(np.diff(np.flatnonzero(closes), prepend=-1))
+        self.of_operation = (np.cumsum(closes) - closes)[place].astype(np.int32)
+        self.leader = self.operations[self.first[:-1]]
+
+        before, after = self.of_operation[shop.arc_from], self.of_operation[shop.arc_to]
+        apart = before != after
+        arcs = {"arc_from": before[apart], "arc_to": after[apart]}
+        blank = ("arc_gap", "arc_overlaps", "arc_max_gap")
+        arcs |= dict.fromkeys(blank, np.zeros_like(arcs["arc_to"]))
+        self._shop = without(restricted(shop, self.leader)[0], (), **arcs)
+        self.view = ShopView(self._shop)
+
+    def mirrored(self) -> "Runs":
+        """The same runs for the mirrored shop."""
+        other, run = copy(self), self.of_operation[self.operations]
+        places = self.first[run] + self.first[run + 1] - 1 - np.arange(len(run))
+        other.operations, other.view = self.operations[places], ShopView(mirrored(self._shop))
+        return other
+
+    def in_order(self, order: Indices) -> Indices:
+        """The runs, each where the order has its first operation, as far as arcs allow."""
+        return order_by(self.view, np.argsort(order)[self.leader].astype(float))
+
+    def spelt_out(self, runs: Indices) -> Indices:
+        rank = np.argsort(runs)[self.of_operation[self.operations]]
+        return self.operations[np.argsort(rank, kind="stable")]
+
+    def ties(self, shop: Shop) -> np.ndarray:
+        """The least and the most time from each operation's end to the next of its run."""
+        place = np.argsort(self.operations)
+        direct = (place[shop.arc_to] == place[shop.arc_from] + 1) & (shop.arc_overlaps == 0)
+        ties = np.array([(-FAR, FAR)], "i8,i8").repeat(shop.operations)
+        ties["f0"][shop.arc_from[direct]] = shop.arc_gap[direct]
+        ties["f1"][shop.arc_from[direct]] = shop.arc_max_gap[direct]
+        return ties
+
+
+def rigid_options(shop: Shop) -> Flags:
+    """Those that share their machine with no other, and that no calendar can pause."""
+    is_steady = (shop.machine_calendar == NONE) & (shop.machine_batch_size == 0)
+    has_rosters = len(shop.level_time) > len(shop.resource_rate)
+    may_pause = has_rosters & (shop.option_demand != NONE)
+    return (is_steady[shop.option_machine] & ~may_pause).astype(np.uint8)

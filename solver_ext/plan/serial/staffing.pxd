@@ -1,0 +1,27 @@
+from shopsched.solver_ext.plan.serial.crews cimport Crew, Period
+from shopsched.solver_ext.plan.serial.usage cimport Usage
+from shopsched.solver_ext.shop.view cimport ShopView
+from shopsched.solver_ext.tools.ticks cimport NONE, Time
+
+
+cdef struct Task:
+    # Work that is to be given a crew: an operation, or a setup.
+    int demand
+    Time ready, work
+    bint pausable
+    Time least_end
+    int option  # whose lots it waits for, or NONE
+    const Time* ends  # of all operations
+    const int* wishes  # resources to take if they can serve, each for the first need that it can
+    int wish_count
+
+
+cdef Period staff(ShopView shop, Usage usage, const Task* task, Crew* crew) noexcept nogil
+cdef Period staff_late(
+    ShopView shop, Usage usage, const Task* task, Crew* crew, Time end
+) noexcept nogil
+cdef Time earliest_start(ShopView shop, const Task* task, const Crew* crew) noexcept nogil
+
+
+cdef inline Task setup_task(ShopView shop, int machine, Time ready, Time work) noexcept nogil:
+    return Task(shop.setup_demand[machine], ready, work, True, 0, NONE, NULL, NULL, 0)

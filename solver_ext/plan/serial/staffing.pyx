@@ -1,0 +1,160 @@
+"""Picks a member of each need's group: the one wished for, or else whoever is done soonest."""
+
+from libc.stdint cimport int64_t
+
+from shopsched.solver_ext.plan.serial.crews cimport (
+    add_member,
+    amount_of,
+    drop_member,
+    earliest_period,
+    latest_period,
+    start_crew,
+    start_for,
+)
+from shopsched.solver_ext.tools.ticks cimport FAR, later
+
+
+cdef Period staff(ShopView shop, Usage usage, const Task* task, Crew* crew) noexcept nogil:
+    """Fill the crew, whose machine is set. The period ends at FAR if no crew can do the task."""
+    cdef Period period
+    cdef Task unwished
+    start_crew(crew, crew.machine)
+    if task.demand == NONE:
+        return _period(shop, usage, task, crew, FAR)
+    period = _staff_from(shop, usage, task, crew, shop.need_first[task.demand], 0)
+    if task.wish_count and period.end > shop.horizon:  # they may never work at the same time
+        unwished = task[0]
+        unwished.wish_count = 0
+        return staff(shop, usage, &unwished, crew)
+    return period
+
+
+cdef Period staff_late(
+    ShopView shop, Usage usage, const Task* task, Crew* crew, Time end
+) noexcept nogil:
+    """The latest period for a full crew, whose last member makes way for one that can be later."""
+    cdef Period best = latest_period(shop, usage, crew, task.ready, end, task.work), period
+    cdef int need, member, chosen, resource
+    if crew.count == 0:
+        return best
+    need, chosen = shop.need_first[task.demand + 1] - 1, crew.resource[crew.count - 1]
+    drop_member(shop, crew)
+    for member in range(
+        shop.member_first[shop.need_group[need]], shop.member_first[shop.need_group[need] + 1]
+    ):
+        resource = shop.member_resource[member]
+        if best.start + task.work == end:
+            break
+        if resource != chosen and add_member(shop, usage, crew, resource, shop.need_amount[need]):
+            period = latest_period(
+                shop, usage, crew, later(task.ready, best.start + 1), end, task.work
+            )
+            if period.start > best.start:
+                best, chosen = period, resource
+            drop_member(shop, crew)
+    add_member(shop, usage, crew, chosen, shop.need_amount[need])
+    return best
+
+
+cdef Time earliest_start(ShopView shop, const Task* task, const Crew* crew) noexcept nogil:
+    """At this crew's pace, so that it neither ends too soon nor runs out of pieces."""
+    cdef Time ready = task.ready, arrives
+    cdef int lot
+    if task.least_end > ready + task.work:
+        if task.pausable and task.work:
+            ready = later(ready, start_for(shop, crew, task.least_end - 1, task.work) + 1)
+        else:
+            ready = task.least_end - task.work
+    if shop.has_overlaps and task.option != NONE:
+        for lot in range(shop.lot_first[task.option], shop.lot_first[task.option + 1]):
+            arrives = shop.lot_gap[lot]
+            if shop.lot_from[lot] != NONE:
+                arrives += task.ends[shop.lot_from[lot]]
+            ready = later(ready, start_for(shop, crew, arrives, shop.lot_work[lot]))
+    return ready
+
+
+cdef inline Period _period(
+    ShopView shop, Usage usage, const Task* task, const Crew* crew, Time give_up
+) noexcept nogil:
+    cdef Time ready = earliest_start(shop, task, crew)
+    return earliest_period(shop, usage, crew, ready, task.work, task.pausable, give_up)
+
+
+cdef Period _staff_from(
+    ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int skipped
+) noexcept nogil:
+    """Meet this need and those after it. Only a dead end makes it try a second member.
+
+    Needs that are alike then take their members in order, which `skipped` carries on.
+    """
+    cdef int first, stop, member, favourite
+    cdef Period period
+    if need == shop.need_first[task.demand + 1]:
+        return _period(shop, usage, task, crew, FAR)
+    first = shop.member_first[shop.need_group[need]]
+    stop = shop.member_first[shop.need_group[need] + 1]
+    favourite = first if stop == first + 1 else _wished(shop, usage, task, crew, need)
+    if favourite == NONE:
+        favourite = _soonest(shop, usage, task, crew, need, first + skipped, stop)
+    if favourite == NONE:
+        return Period(FAR, FAR)
+    period = _with(shop, usage, task, crew, need, favourite, skipped)
+    for member in range(first + skipped, stop):
+        if period.end < FAR:
+            break
+        if member != favourite:
+            period = _with(shop, usage, task, crew, need, member, member - first)
+    return period
+
+
+cdef inline Period _with(
+    ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int member, int skipped
+) noexcept nogil:
+    cdef Period period = Period(FAR, FAR)
+    if skipped and not (
+        need + 1 < shop.need_first[task.demand + 1]
+        and shop.need_group[need + 1] == shop.need_group[need]
+        and shop.need_amount[need + 1] == shop.need_amount[need]
+    ):
+        skipped = 0
+    if add_member(shop, usage, crew, shop.member_resource[member], shop.need_amount[need]):
+        period = _staff_from(shop, usage, task, crew, need + 1, skipped)
+        if period.end == FAR:
+            drop_member(shop, crew)
+    return period
+
+
+cdef int _wished(
+    ShopView shop, Usage usage, const Task* task, const Crew* crew, int need
+) noexcept nogil:
+    """The need's own wish, where there is one for each need; else any that is not yet taken."""
+    cdef int wish, member, resource, group = shop.need_group[need]
+    cdef int64_t has
+    for wish in range(crew.count, crew.count + task.wish_count):
+        resource = task.wishes[wish % task.wish_count]
+        has = amount_of(crew, resource)
+        if has and (
+            wish > crew.count or has + shop.need_amount[need] > usage.profile[resource].peak
+        ):
+            continue
+        for member in range(shop.member_first[group], shop.member_first[group + 1]):
+            if shop.member_resource[member] == resource:
+                return member
+    return NONE
+
+
+cdef int _soonest(
+    ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int first, int stop
+) noexcept nogil:
+    cdef int member, best = NONE
+    cdef Time soonest = FAR, ideal = _period(shop, usage, task, crew, FAR).end, end
+    for member in range(first, stop):
+        if soonest == ideal:
+            break
+        if add_member(shop, usage, crew, shop.member_resource[member], shop.need_amount[need]):
+            end = _period(shop, usage, task, crew, soonest).end
+            if end < soonest:
+                soonest, best = end, member
+            drop_member(shop, crew)
+    return best

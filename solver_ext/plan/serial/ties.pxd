@@ -1,0 +1,144 @@
+# Placing a run of operations that longest waits tie together.
+
+from shopsched.solver_ext.plan.serial.builder cimport Builder
+from shopsched.solver_ext.plan.serial.floor cimport free_before
+from shopsched.solver_ext.plan.serial.placing cimport overstay, place_operation, ready_at
+from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
+
+
+cdef enum:
+    TRIES_IN_AN_EMPTY_SHOP = 12  # for each operation of a run; each try passes at least one break
+    TRIES_IN_A_CROWD = 3000
+
+
+cdef inline void place_tied(Builder builder, int first, int stop) noexcept nogil:
+    """Where no time suits an arc's longest wait, the least excess that was seen is tolerated."""
+    cdef int member, operation, arc, placed = builder.floor.placed
+    cdef Time crowded_until = _crowded_until(builder, first, stop)
+    for member in range(first, stop):
+        operation = builder.run_operation[member]
+        for arc in range(
+            builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
+        ):
+            builder.tolerance[arc] = 0
+    for member in range(2 * (stop - first), -1, -1):
+        for arc in range(first, stop):
+            builder.least_start[builder.run_operation[arc]] = 0
+        if member == 2 * (stop - first):
+            _skip_busy_machines(builder, first, stop)
+        arc = _try_tied(builder, first, stop, crowded_until, member == 0)
+        if arc == NONE:
+            return
+        builder.tolerance[arc] = builder.excess[arc]
+        builder.floor.rewind(placed)
+
+
+cdef inline int _try_tied(
+    Builder builder, int first, int stop, Time crowded_until, bint tolerates_all
+) noexcept nogil:
+    """Whenever a wait is too long, the work before it must end later, and is placed again.
+
+    Returns NONE, or the furthest arc that stood in the way.
+    """
+    cdef int member, operation, arc, worst = NONE, furthest = first, placed = builder.floor.placed
+    cdef int tries = TRIES_IN_AN_EMPTY_SHOP * (stop - first), before, steps = 0
+    cdef Time over
+    for member in range(first, stop):
+        operation = builder.run_operation[member]
+        builder.least_end[operation] = builder.shop.operation_earliest_end[operation]
+        for arc in range(
+            builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
+        ):
+            builder.excess[arc] = FAR
+    member = first
+    while member < stop:
+        operation = builder.run_operation[member]
+        place_operation(builder, operation, True)
+        if worst != NONE and builder.floor.end[operation] > builder.shop.horizon > crowded_until:
+            return worst  # past the horizon all time counts as working time
+        member += 1
+        for arc in range(
+            builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
+        ):
+            over = overstay(builder, operation, arc)
+            if over <= builder.tolerance[arc] or tolerates_all:
+                continue
+            builder.excess[arc] = earlier(builder.excess[arc], over)
+            if member >= furthest:
+                worst, furthest = arc, member
+            before = builder.shop.arc_in[arc].other
+            tries -= builder.floor.start[before] >= crowded_until
+            if tries <= 0:
+                return worst
+            builder.least_end[before] = builder.floor.end[before] + over - builder.tolerance[arc]
+            steps += 1
+            if steps >= TRIES_IN_A_CROWD:
+                builder.least_end[before] = later(builder.least_end[before], crowded_until)
+            member -= 1
+            while builder.run_operation[member] != before:
+                member -= 1
+            builder.floor.rewind(placed + member - first)
+            break
+    return NONE
+
+
+cdef inline Time _crowded_until(Builder builder, int first, int stop) noexcept nogil:
+    """The end of all work on a run's machines, and of all takings of resources."""
+    cdef int member, machine, resource
+    cdef Time end = 0
+    for member in range(first, stop):
+        machine = builder.shop.option_machine[builder.option[builder.run_operation[member]]]
+        end = later(end, free_before(builder.floor, machine, builder.floor.queue_stop[machine]))
+    for resource in range(builder.floor.usage.profile.shape[0]):
+        end = later(
+            end, builder.floor.usage.steps[builder.floor.usage.profile[resource].stop - 2].time
+        )
+    return end
+
+
+cdef inline void _skip_busy_machines(Builder builder, int first, int stop) noexcept nogil:
+    """Find lower bounds on the starts from the machines' gaps alone, which is far quicker."""
+    cdef int member, operation, machine, place, before
+    cdef Time start, work
+    for member in range(first, stop):
+        operation = builder.run_operation[member]
+        if builder.freedom[operation] or not builder.is_rigid[builder.option[operation]]:
+            return
+        builder.cursor[operation] = NONE
+    operation = builder.run_operation[first]
+    member, builder.least_start[operation] = first, ready_at(builder, operation)
+    while member < stop:
+        operation = builder.run_operation[member]
+        machine = builder.shop.option_machine[builder.option[operation]]
+        work, start = _work(builder, operation), builder.least_start[operation]
+        place = builder.cursor[operation]
+        if place == NONE:
+            place = builder.floor.queue_stop[machine]
+            while place > builder.floor.queue_first[machine] and (
+                builder.floor.entries[place - 1].end > start
+            ):
+                place -= 1
+        while place < builder.floor.queue_stop[machine] and (
+            builder.floor.entries[place].start < start + work
+        ):
+            start = later(start, builder.floor.entries[place].end)
+            place += 1
+        builder.cursor[operation], builder.least_start[operation] = place, start
+        place = member
+        while member > first:
+            before = builder.run_operation[member - 1]
+            start -= builder.tie[before].most + _work(builder, before)
+            if start <= builder.least_start[before]:
+                break
+            builder.least_start[before] = start
+            member -= 1
+        if member == place:
+            member += 1
+            if member < stop:
+                start = builder.least_start[operation] + work + builder.tie[operation].least
+                operation = builder.run_operation[member]
+                builder.least_start[operation] = later(builder.least_start[operation], start)
+
+
+cdef inline Time _work(Builder builder, int operation) noexcept nogil:
+    return builder.shop.option_duration[builder.option[operation]]

@@ -1,0 +1,80 @@
+"""Learns a dispatch rule for the shop by the cross-entropy method."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from shopsched.solver_ext.plan.evaluator import Evaluator
+from shopsched.solver_ext.plan.values import Candidate, Plan
+from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.tools.arrays import Reals
+from shopsched.solver_ext.tools.threads import side_by_side
+
+
+class _Tuning(NamedTuple):
+    generation: int = 12
+    parents: int = 4
+    first_spread: float = 0.7
+    spread_update: float = 0.12
+    mean_update: float = 0.7
+    widest: float = 8.0  # no parameter strays further from 0
+    operations_a_meeting: int = 10_000  # that a thread dispatches, at most, before they meet
+    nominal_seconds: float = 8e-7  # for one rule and one operation
+    overhead: int = 200  # of one rule, in operations
+
+
+_TUNING = _Tuning()
+
+
+class Rules(Protocol):
+    """A family of rules, each of which is a vector of parameters."""
+
+    parameters: int
+
+    def plan(self, thread: int, x: Reals) -> Plan: ...
+
+    def learn(self, best: Sequence[Plan]) -> None:
+        """Take note of a generation's best plans."""
+
+
+class Learner:
+    def __init__(self, search: ParallelSearch, rules: Rules, evaluators: list[Evaluator]) -> None:
+        self._search, self._rules, self._evaluators = search, rules, evaluators
+        self._mean = np.zeros(rules.parameters)
+        self._spread = np.full(rules.parameters, _TUNING.first_spread)
+        self.standing = np.inf  # the mean cost of the last generation's parents
+
+    def generation(self, until: float) -> list[Candidate]:
+        """Sample rules, and move towards the best. Stops when only `until` seconds are left."""
+        search = self._search
+        samples = search.rng.normal(self._mean, self._spread, (_TUNING.generation, len(self._mean)))
+        samples[0] = self._mean
+        batch = search.threads * max(1, _TUNING.operations_a_meeting // search.shop.operations)
+        found: list[Candidate] = []
+        for first in range(0, len(samples), batch):
+            found += self._tried(samples[first : first + batch])
+            if search.seconds_left <= until:
+                return found
+        best = np.argsort([candidate.cost for candidate in found], kind="stable")[: _TUNING.parents]
+        spread = np.sqrt(((samples[best] - self._mean) ** 2).mean(axis=0))
+        self._spread += _TUNING.spread_update * (spread - self._spread)
+        self._mean += _TUNING.mean_update * (samples[best].mean(axis=0) - self._mean)
+        self._mean = np.clip(self._mean, -_TUNING.widest, _TUNING.widest)
+        self._rules.learn([found[index].plan for index in best])
+        self.standing = float(np.mean([found[index].cost for index in best]))
+        return found
+
+    def _tried(self, samples: Reals) -> list[Candidate]:
+        def work(thread: int, share: Reals) -> list[Candidate]:
+            return [self._evaluators[thread].candidate(self._rules.plan(thread, x)) for x in share]
+
+        search = self._search
+        shares = np.array_split(samples, min(search.threads, len(samples)))
+        tasks = [partial(work, *share) for share in enumerate(shares)]
+        found = [candidate for share in side_by_side(search.pool, tasks) for candidate in share]
+        size = len(shares[0]) * (search.shop.operations + _TUNING.overhead)
+        search.budget.charge(_TUNING.nominal_seconds * size, 0)
+        search.consider(found)
+        return found

@@ -1,0 +1,9 @@
+from shopsched.solver_ext.plan.serial.builder import Builder
+from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.dispatch.rules import Rule
+from shopsched.solver_ext.search.serial.rules import Prices
+from shopsched.solver_ext.tools.arrays import Ticks
+
+class ListDispatcher:
+    def __init__(self, builder: Builder) -> None: ...
+    def dispatch(self, rule: Rule, prices: Prices, hold: Ticks) -> Plan: ...

@@ -1,0 +1,172 @@
+"""First plans: time runs on, and of the runs that can start by now a rule picks the next."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY
+
+from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
+from shopsched.solver_ext.plan.serial.floor cimport Totals
+from shopsched.solver_ext.plan.serial.placing cimport ready_at
+from shopsched.solver_ext.search.serial.current cimport leader
+from shopsched.solver_ext.tools.heap cimport Heaps
+from shopsched.solver_ext.tools.ticks cimport NONE, Time, earlier, later
+
+cdef enum:
+    SHORTLIST = 128  # runs that are scored; the rest of a longer queue waits in the order of arrival
+    MOST_TRIES = 8  # for one choice
+    MOST_DELAYS = 40  # of a run, in the hope that another family comes between
+
+cdef double URGENT = 1e6, NEVER = 1e9  # on a rule's scale, where 1 is a sizeable difference
+
+
+@cython.final
+cdef class ListDispatcher:
+    cdef Builder builder
+    cdef Heaps heaps  # of the runs that cannot start yet, and of the backlog
+    cdef int[::1] awaited, delays, shortlist
+    cdef double[::1] scores
+    cdef int listed
+    cdef Time now, notice
+    cdef const double[::1] rank, urgent_at
+    cdef double[::1] last_chance
+    cdef double slack_rate, wait_rate, setup_rate, typical
+
+    def __init__(self, Builder builder):
+        self.builder = builder
+        self.heaps = Heaps([builder.run_count] * 2)
+        self.shortlist, self.scores = np.zeros(SHORTLIST, np.int32), np.zeros(SHORTLIST)
+        self.last_chance = np.zeros(builder.shop.operations)
+        self.typical = max(1.0, np.mean(builder.shop.option_duration))
+
+    def dispatch(self, rule, prices, hold):
+        """The plan that a `Rule` and `Prices` give."""
+        self.rank, self.urgent_at, self.notice = rule.rank, rule.urgent_at, rule.notice
+        self.slack_rate, self.wait_rate = rule.slack_rate, rule.wait_rate
+        self.setup_rate = prices.setup_rate
+        self.builder.work_price, self.builder.setup_price = prices.work, prices.setup
+        self.awaited = np.diff(self.builder.run_view.arc_in_first)
+        self.delays = np.zeros_like(self.awaited)
+        np.asarray(self.builder.hold)[:] = hold
+        cdef double allowance = prices.allowance
+        with nogil:
+            self.find_last_chances(allowance)
+            self.simulate()
+        return self.builder.plan()
+
+    cdef void find_last_chances(self, double allowance) noexcept nogil:
+        """When each operation should start, not to miss a deadline or a booking further on."""
+        cdef int place, operation, option, arc
+        cdef double end
+        for place in range(self.builder.shop.operations - 1, -1, -1):
+            operation = self.builder.shop.in_arc_order[place]
+            option = self.builder.shop.option_first[operation]
+            end = earlier(
+                self.builder.shop.job_deadline[self.builder.shop.operation_job[operation]],
+                self.builder.shop.option_latest_end[option],
+            )
+            end = min(end, self.builder.shop.operation_latest_start[operation])
+            for arc in range(
+                self.builder.shop.arc_out_first[operation],
+                self.builder.shop.arc_out_first[operation + 1],
+            ):
+                end = min(end, (
+                    self.last_chance[self.builder.shop.arc_out[arc].other]
+                    - self.builder.shop.arc_out[arc].gap
+                ))
+            self.last_chance[operation] = (
+                end - self.builder.shop.option_duration[option] - allowance * self.typical
+            )
+
+    cdef void simulate(self) noexcept nogil:
+        cdef int run
+        self.builder.go_to(0)
+        self.builder.pick[:, :] = NONE
+        self.now = self.listed = 0
+        for run in range(self.builder.shop.operations):
+            self.builder.option[run] = self.builder.shop.option_first[run]
+        for run in range(self.builder.run_count):
+            self.awaited[run] += 1
+            self.release(run)
+        while self.builder.built < self.builder.run_count:
+            while self.heaps.size[0] and self.heaps.key[0] <= self.now:
+                run = self.heaps.take(0, 0)
+                self.heaps.push(1, self.score(run), run)
+            while self.heaps.size[1] and self.listed < SHORTLIST:
+                self.shortlist[self.listed] = self.heaps.take(1, 0)
+                self.listed += 1
+            if not self.place_favourite():
+                self.now = later(self.now + 1, <Time>self.heaps.key[0])
+
+    cdef inline void release(self, int run) noexcept nogil:
+        self.awaited[run] -= 1
+        if self.awaited[run] == 0:
+            self.heaps.push(0, ready_at(self.builder, leader(self.builder, run)) - self.notice, run)
+
+    cdef inline double score(self, int run) noexcept nogil:
+        cdef int operation = leader(self.builder, run)
+        cdef double overdue = self.now - self.last_chance[operation]
+        if overdue >= 0:
+            return -URGENT - self.wait_rate * overdue
+        return self.rank[operation] + self.slack_rate * max(0, self.urgent_at[operation] - self.now)
+
+    cdef bint place_favourite(self) noexcept nogil:
+        """Those that turn out not to be able to start go back to waiting."""
+        cdef int index, best, run, favourite = NONE, _
+        cdef double least = INFINITY, score
+        cdef Time start
+        for index in range(self.listed):
+            self.scores[index] = self.score(self.shortlist[index])
+        for _ in range(min(self.listed, <int>MOST_TRIES)):
+            best = 0
+            for index in range(self.listed):
+                best = index if self.scores[index] < self.scores[best] else best
+            if self.scores[best] >= least:
+                break
+            run = self.shortlist[best]
+            score, self.scores[best] = self.scores[best] + self.tried(run, &start), INFINITY
+            if score > NEVER / 2 and start <= self.now + self.notice and self.delays[run] < MOST_DELAYS:
+                self.delays[run] += 1
+                start = self.now + self.notice + 1 + <Time>(self.typical * self.delays[run] / 8)
+            if start > self.now + self.notice:
+                self.strike(best)
+                self.heaps.push(0, start - self.notice, run)
+            elif score < least:
+                least, favourite = score, run
+        if favourite == NONE:
+            return False
+        index = 0
+        while self.shortlist[index] != favourite:
+            index += 1
+        self.strike(index)
+        self.builder.order[self.builder.built] = favourite
+        self.builder.place_next()
+        for index in range(
+            self.builder.run_view.arc_out_first[favourite],
+            self.builder.run_view.arc_out_first[favourite + 1],
+        ):
+            self.release(self.builder.run_view.arc_out[index].other)
+        return True
+
+    cdef inline void strike(self, int index) noexcept nogil:
+        self.listed -= 1
+        self.shortlist[index] = self.shortlist[self.listed]
+        self.scores[index] = self.scores[self.listed]
+
+    cdef double tried(self, int run, Time* start) noexcept nogil:
+        """What placing the run now would waste. It keeps the options that it would take."""
+        cdef Totals before = self.builder.floor.totals, after
+        cdef int member, operation
+        for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
+            operation = self.builder.run_operation[member]
+            if self.builder.shop.is_flexible or self.builder.shop.has_skills:
+                self.builder.freedom[operation], self.builder.patience[operation] = ANY_MACHINE, 0
+        self.builder.order[self.builder.built] = run
+        self.builder.place_next()
+        after, start[0] = self.builder.floor.totals, self.builder.floor.start[leader(self.builder, run)]
+        self.builder.go_to(self.builder.built - 1)
+        return (
+            self.wait_rate * max(0, start[0] - self.now)
+            + self.setup_rate * (after.setup - before.setup)
+            + NEVER * (after.forbidden - before.forbidden)
+        )

@@ -1,0 +1,32 @@
+cimport cython
+from libc.stdint cimport uint8_t, uint64_t
+
+from shopsched.solver_ext.objectives.scoring cimport Scoring
+from shopsched.solver_ext.plan.graph cimport Span
+from shopsched.solver_ext.plan.serial.builder cimport Builder
+from shopsched.solver_ext.search.serial.current cimport Current
+from shopsched.solver_ext.shop.view cimport ShopView
+from shopsched.solver_ext.tools.ticks cimport Time
+
+
+cdef struct Shares:
+    # How often each kind of move is drawn, where it applies. See `MOVES` in searcher.py.
+    double option, free_option, people, campaign, load, hold, restore, swap, rival, earlier
+    double reach, far_reach  # the usual and the rare distance of a move, in positions
+
+
+@cython.final
+cdef class Mover:
+    cdef Builder builder
+    cdef Current current
+    cdef ShopView shop
+    cdef Scoring scoring
+    cdef Shares shares
+    cdef uint64_t rng
+    cdef Time typical_duration
+    cdef Span span  # the positions that the last move has changed
+    cdef uint8_t[::1] marked
+    cdef int[::1] carried
+
+    cdef bint move(self, int place) noexcept nogil
+    cdef bint pull(self, int place) noexcept nogil

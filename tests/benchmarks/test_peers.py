@@ -11,7 +11,9 @@ from benchmarks.peers.translation import Unsupported, translate
 from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.validation.parsing import parse_request
 from tests.enumeration import optimum
-from tests.random_shops import random_shop, tiny_shop
+from tests.random_shops import OBJECTIVES, random_shop, tiny_shop
+from tests.rich_shops import rich_shop
+from tests.true_optimum import nearest_plan
 
 CASES = Path(__file__).parents[1] / "cases"
 PLAIN_RULES = ["alternatives", "halves", "no_time", "quantities", "releases", "lags", "after"]
@@ -36,6 +38,25 @@ def test_cp_sat_proves_the_enumerated_optimum(seed):
     assert answer.optimal
     assert objective_of(request, answer.schedule) == least
     assert answer.history[-1][1] == least
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_cp_sat_proves_the_optimum_with_resources_and_longest_waits(seed):
+    rules = ["alternatives", "after", "workers", "pool", "tools", "unlimited", "max_lag"]
+    shop = rich_shop(seed, rules=rules, objectives=["makespan", "total_tardiness"])
+    request = parse_request(shop)
+    answer = cp_sat.solve(translate(request), 60, 1)
+    assert answer.optimal
+    assert objective_of(request, answer.schedule) == nearest_plan(shop, 20)[0].objective
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_dispatch_rules_honour_people_and_tools(seed):
+    rules = ["alternatives", "lags", "downtime", "setups", "setters", "workers", "pool", "tools"]
+    shop = rich_shop(seed, jobs=8, steps=3, rules=rules, objectives=OBJECTIVES)
+    for resource in shop["resources"]:
+        resource.pop("downtime", None)
+    assert dispatched(parse_request(shop), list(RULES)[seed]) >= 0
 
 
 @pytest.mark.parametrize("rules", [["setups"], ["shifts", "downtime", "unbroken"]])

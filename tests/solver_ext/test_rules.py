@@ -16,8 +16,11 @@ from tests.enumeration import optimum
 from tests.random_shops import GRAIN, RULES, random_shop, tiny_shop
 from tests.slow_shop import SlowShop, plan_of, rows_of
 
-LINES = (Path(__file__).parents[1] / "cases" / "small.jsonl").read_text("utf-8").splitlines()
-CASES = [json.loads(line) for line in LINES]
+CASES = [
+    json.loads(line)
+    for name in ("small", "resources", "flow")
+    for line in (Path(__file__).parents[1] / f"cases/{name}.jsonl").read_text("utf-8").splitlines()
+]
 THOROUGH = {"iterations": 20_000, "threads": 1}
 HASTY = {
     "hybrid": {"iterations": 300, "threads": 1},
@@ -48,6 +51,17 @@ def test_a_small_case_reaches_its_optimum(case):
 
     assert schedule.objective == case["optimum"]
     assert check(parse_request(case["request"]), schedule.document()).objective == case["optimum"]
+
+
+@pytest.mark.parametrize("case", cases_with("misses"))
+def test_a_small_case_comes_as_near_as_it_can(case):
+    schedule, miss = solved(case["request"], THOROUGH), case["misses"]
+
+    assert (schedule.feasible, schedule.optimal, bool(schedule.warnings)) == (False, False, True)
+    for violations in schedule.violations, check(case["request"], schedule.document()).violations:
+        assert [(each.rule, each.amount) for each in violations] == [
+            (miss["rule"], miss["amount"] or 0)
+        ]
 
 
 @pytest.mark.parametrize("case", cases_with("refusal_names"))

@@ -35,7 +35,7 @@ def typical_change(costs: Costs, shop: Shop) -> float:
     late = float(shop.job_tardiness_weight[dated].mean()) if dated.any() else 0.0
     early = float(shop.job_earliness_weight[dated].mean()) if dated.any() else 0.0
     setups = np.concatenate([shop.setup_default, shop.setup_duration])
-    setup = float(np.median(setups[setups > 0])) if shop.has_setups else 0.0
+    setup = float(np.median(setups[setups > 0])) if setups.any() else 0.0
     change = (
         duration * max(costs.tardiness * late, costs.earliness * early)
         + duration * (costs.completion + 0.15 * costs.makespan + 0.1 * costs.max_tardiness * late)

@@ -38,6 +38,18 @@ def with_setups(*machines, **fields):
     return [{"id": name, "setups": {"default": 5}, **fields} for name in machines]
 
 
+def lot(first, second):
+    return {"quantity": 10, "operations": [{"machine": "A", **first}, {"machine": "B", **second}]}
+
+
+def staffed(objective, name, *resources, count=4):
+    """Jobs of 2 on machines of their own, each of which needs one of `name`."""
+    machines = [{"id": machine, "uses": [name]} for machine in "ABCD"[:count]]
+    jobs = [job((machine["id"], 2)) for machine in machines]
+    return shop(objective, *jobs, machines=machines, resources=list(resources))
+
+
+FITTERS = [{"id": f"W{n}", "kind": "worker", "skills": ["fit"], "cost_rate": n + 2} for n in (1, 2)]
 BOOKED = {"operations": [{"machine": "A", "duration": 4, "fixed": {"start": 3}}]}
 DETOUR = [{"from": "x", "to": "y", "duration": 0}, {"from": "y", "to": "z", "duration": 1}]
 
@@ -113,6 +125,31 @@ TIGHT = {
     "one due date for all": (
         5,
         shop("earliness_tardiness", *[job(("A", n), due=50) for n in (2, 3, 4)]),
+    ),
+    "the last lot": (
+        32,
+        shop("makespan", lot({"unit_duration": 3, "transfer": 2}, {"unit_duration": 1})),
+    ),
+    "the first lot": (
+        32,
+        shop("makespan", lot({"unit_duration": 1, "transfer": 2}, {"unit_duration": 3})),
+    ),
+    "stations": (3, shop("makespan", *[job(("A", 1))] * 5, machines=[{"id": "A", "capacity": 2}])),
+    "whole loads": (
+        24,
+        shop(
+            "makespan",
+            *[job(("A", 8), family=family, quantity=4) for family in "xxxy"],
+            machines=[{"id": "A", "batch_size": 10}],
+        ),
+    ),
+    "a pool": (6, staffed("makespan", "Pool", {"id": "Pool", "capacity": 2, "downtime": [[1, 3]]})),
+    "a skill": (4, staffed("makespan", "fit", *FITTERS, {"id": "Cook", "kind": "worker"})),
+    "waiting for a worker": (12, staffed("total_flow_time", "W1", FITTERS[0], count=3)),
+    "the cheapest worker": (4 * 2 * 3, staffed("total_cost", "fit", *FITTERS)),
+    "setups cost too": (
+        2 * (3 + 10),
+        shop("total_cost", *[job(("A", 1))] * 3, machines=with_setups("A", cost_rate=2)),
     ),
 }
 

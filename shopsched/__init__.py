@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from shopsched.services.formats.options import ReadOptions
     from shopsched.solver_ext.checker import Verdict, check
     from shopsched.solver_ext.decoding import decode
+    from shopsched.solver_ext.replanning import reschedule
     from shopsched.solver_ext.result import Progress, Result
     from shopsched.solver_ext.schema.faults import InvalidRequest
     from shopsched.solver_ext.schema.limits import Limits
@@ -31,6 +32,7 @@ __all__ = [
     "check",
     "decode",
     "parse_request",
+    "reschedule",
     "solve",
 ]
 
@@ -50,6 +52,7 @@ _MODULES = {
     "check": "solver_ext.checker",
     "decode": "solver_ext.decoding",
     "parse_request": "solver_ext.validation.parsing",
+    "reschedule": "solver_ext.replanning",
     "solve": "solver_ext.solve",
 }
 

@@ -130,6 +130,8 @@ class Translation:
         tick = routes.clock.units(self.step)
         option_charge, rate, resource_rate = kernel_charges(routes)
         own_rate = rate[routes.option_machine[flat.options[flat.unqueued]]]
+        keep, minimize = routes.request.keep, routes.request.minimize_changes
+        has_plan = bool(routes.request.initial_schedule)
         if self.resources.wanted:
             arrays["resource_rate"] = np.array(
                 [resource_rate.get(name, 0) for name in self.resources.ids]
@@ -144,7 +146,8 @@ class Translation:
             objective_offset=objective_offset(fixed_part),
             makespan_floor=int(self.points(completion.max(keepdims=True))[0]),
             max_tardiness_floor=float(fixed_part.tardiness.max()) / self.step,
-            minimize_changes=routes.request.minimize_changes,
+            keep=(keep or ("ties" if minimize else None)) if has_plan else None,
+            year=365 * routes.clock.per_day // self.step,
         )
 
 

@@ -1,169 +1,226 @@
 """What is finished or running at `now`: the floor's reports, and the plan where they allow."""
 
-from bisect import bisect_right
-from collections import defaultdict
-
-from shopsched.solver_ext.replanning.situation import Situation, Slot, Slots, Step
-from shopsched.solver_ext.schema.faults import Finding
+from shopsched.solver_ext.replanning.changes import Actual
+from shopsched.solver_ext.replanning.floor import Floor
+from shopsched.solver_ext.replanning.situation import Situation
+from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
 from shopsched.solver_ext.schema.request import Fixed
 from shopsched.solver_ext.tools.arrays import FAR
 
 
 class Past:
-    """`slots` holds every step that has begun, and `facts` those whose times were reported."""
+    """`slots` holds every step that has begun, and `news` those that the changes report."""
 
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
         self.warnings: list[str] = []
-        self.faults: list[Finding] = []
-        self.actuals = self._find_actuals()
-        self.facts = self._find_facts()
-        self.slots = dict(self.facts)
-        self._taken: dict[str, list[Slot]] = defaultdict(list)
-        for slot in sorted(self.facts.values()):
-            if slot.takes_machine:
-                self._taken[slot.machine].append(slot)
-        self._free_at: dict[str, int] = defaultdict(lambda: -FAR)
-        self._deadlines = self._find_deadlines()
+        self.slots: Slots = dict(situation.history)
+        self.news: Slots = {}
+        self.floor = Floor(situation, {})
+        self._take_facts()
+        self._loads = {  # by the planned machine and start
+            (slot.machine, step.planned.start): slot
+            for step, slot in self.news.items()
+            if situation.machines[slot.machine].batch_size and slot.machine == step.planned.machine
+            if slot.takes_time and not step.is_new
+        }
         for step in situation.steps:
-            if step not in self.facts:
-                self._assume(step)
-        self.queues = self._restore_setups()
+            if step not in self.slots and self.is_known_to_have_begun(step):
+                self._take(step, self._carried_on(step))
+        self._over_by = self._find_limits()
+        for step in situation.steps:
+            if step not in self.slots and (slot := self._assumed(step)):
+                self._take(step, slot)
+        self._restore_setups()
 
     def is_known_to_have_begun(self, step: Step) -> bool:
-        pin = step.own_pin
-        return pin is not None and (
-            pin.remaining is not None or step.planned.start < self._situation.then
-        )
+        pin, situation = step.own_pin, self._situation
+        if pin is None or step.is_new:
+            return False
+        return pin.remaining is not None or step.planned.start < situation.then
 
-    def _find_actuals(self) -> dict[Step, int]:
-        numbers = {(a.job, a.operation): n for n, a in enumerate(self._situation.changes.actuals)}
-        return {
-            step: numbers[key]
-            for step in self._situation.steps
-            if (key := (step.job.id, step.operation.id or "")) in numbers
-        }
+    def _take(self, step: Step, slot: Slot) -> None:
+        self.slots[step] = slot
+        self.floor.take(step, slot)
 
-    def _find_facts(self) -> Slots:
-        situation, facts = self._situation, {}
+    def _take_facts(self) -> None:
+        situation, reports = self._situation, dict[Step, Actual | Fixed]()
         for step in situation.steps:
             pin, planned = step.own_pin, step.planned
-            if step in self.actuals:
-                actual = situation.changes.actuals[self.actuals[step]]
-                times = actual.model_dump(include={"start", "end", "remaining"})
-                report = Fixed(machine=actual.machine or planned.machine, **times)
-                facts[step] = situation.slot_of(step.job, step.operation, report)
+            if step in situation.actuals:
+                reports[step] = situation.actuals[step]
             elif pin and step.is_new:
                 if pin.remaining is not None or planned.start < situation.now:
-                    facts[step] = planned
+                    reports[step] = pin
+            elif step in situation.interruptions and _is_under_way(step, situation.now):
+                self._report(step, self._paused(step))
             elif pin and pin.end is not None and planned.end <= situation.now:
-                facts[step] = planned
-        return facts
+                is_rebooked = step in situation.pins and planned.start >= situation.then
+                if not is_rebooked:
+                    self._take(step, planned.bare())
+        for step, report in sorted(
+            reports.items(), key=lambda item: situation.clock.point(item[1].start)
+        ):
+            slots = [self._timed(step, seat, report) for seat in self.floor.seats(step, report)]
+            free = (slot for slot in slots if not self.floor.lacking(step, slot))
+            self._report(step, next(free, slots[0]))
 
-    def _find_deadlines(self) -> dict[Step, int]:
-        """The steps that must have begun, whatever the plan says, and by when each was over."""
-        deadlines: dict[Step, int] = {}
-        for step in reversed(self._situation.steps):
-            if self.is_known_to_have_begun(step):
-                deadlines.setdefault(step, FAR)
-            if step in self.facts or step in deadlines:
-                start = self.facts.get(step, step.planned).start
-                for other in filter(None, step.before):
-                    deadlines[other] = min(deadlines.get(other, FAR), start)
-        return deadlines
+    def _report(self, step: Step, slot: Slot) -> None:
+        situation = self._situation
+        stop = situation.interruptions.get(step)
+        if stop and stop.remaining is not None and step not in situation.actuals:
+            slot = slot._replace(end=max(slot.end, situation.now))
+        self.news[step] = slot
+        self._take(step, slot)
 
-    def _assume(self, step: Step) -> None:
-        pin = step.operation.fixed
-        was_running = pin is not None and pin.remaining is not None
-        if step in self._deadlines:
-            slot = self._squeezed(step)
-        elif step.planned.start < self._situation.now or was_running:
-            slot = self._as_planned(step)
-        else:
-            return
-        if slot is not None:
-            self.slots[step] = slot
-            if slot.takes_machine:
-                self._free_at[slot.machine] = slot.end
+    def _timed(self, step: Step, seat: Slot, report: Actual | Fixed) -> Slot:
+        situation = self._situation
+        if report.end is not None:
+            return seat._replace(end=situation.clock.closing(report.end))
+        if report.remaining is not None:
+            return situation.running(seat, situation.now, situation.clock.ticks(report.remaining))
+        return situation.running(
+            seat, seat.start, situation.need(step, situation.option(step, seat))
+        )
 
-    def _as_planned(self, step: Step) -> Slot | None:
-        """Its slot, unless something shows that it cannot have started on time."""
+    def _paused(self, step: Step) -> Slot:
+        """Its planned slot, timed anew if the working time has changed."""
+        situation, pin, slot = self._situation, step.operation.fixed, step.planned.bare()
+        since = situation.then if pin and pin.remaining is not None else slot.start
+        if not situation.time.is_changed(slot.team, since, slot.end):
+            return slot
+        work = situation.time.as_planned(slot.team, since, slot.end)
+        anew = situation.running(slot, since, work)
+        has_stated_end = pin is not None and pin.end is not None
+        return slot if has_stated_end and anew.end < slot.end else anew
+
+    def _carried_on(self, step: Step) -> Slot:
+        """Work that was running at the last replan ends early if a new report needs that."""
         slot = self._paused(step)
-        reason = self._hindrance(step, slot)
-        if reason:
-            when = self._situation.clock.spell_point(slot.start)
-            self._warn(step, f"cannot have started at {when}, as {reason}; it is planned anew")
+        sequels = [self.news.get(other) for other in step.after if not step.passes_pieces_to(other)]
+        sequels += [
+            claim.slot for claim in self.floor.in_the_way(step, slot) if claim.step in self.news
+        ]
+        earliest = max(slot.start + 1, self._situation.then)
+        end = min((s.start for s in sequels if s and s.start >= earliest), default=FAR)
+        return self._cut(step, slot, slot.start, min(end, slot.end))
+
+    def _find_limits(self) -> dict[Step, int]:
+        """The steps that must have run, as later ones have begun, and by when each was over."""
+        limits: dict[Step, int] = {}
+        for step in reversed(self._situation.steps):
+            if step in self.slots or step in limits:
+                start = self.slots.get(step, step.planned).start
+                for other in step.before:
+                    if other not in self.slots:
+                        limit = FAR if other.passes_pieces_to(step) else start
+                        limits[other] = min(limits.get(other, FAR), limit)
+        return limits
+
+    def _assumed(self, step: Step) -> Slot | None:
+        """Its slot by the plan, unless something shows that it cannot have started on time."""
+        situation = self._situation
+        if step.is_new or not _is_under_way(step, situation.now):
             return None
-        if slot.end != step.planned.end and not step.operation.pausable:
-            self._warn(step, "may not pause, but new downtime interrupts it; it resumes afterwards")
-        return slot
+        slot = self._with_its_load(step) or self._paused(step)
+        if step in self._over_by and (squeezed := self._squeezed(step, slot)):
+            return squeezed
+        if reason := self._hindrance(step, slot):
+            when = situation.clock.spell_point(step.planned.start)
+            if step not in situation.pins:
+                self._warn(step, f"cannot have started at {when}, as {reason}; it is planned anew")
+            return None
+        return self._awaiting_pieces(step, slot)
+
+    def _with_its_load(self, step: Step) -> Slot | None:
+        """A report on one member of a load holds for all."""
+        planned = step.planned
+        return self._loads.get((planned.machine, planned.start)) if planned.takes_time else None
 
     def _hindrance(self, step: Step, slot: Slot) -> str | None:
         situation = self._situation
-        undisturbed = all(
-            other in self.slots and self.slots[other].end <= other.planned.end and not other.is_new
-            for other in step.before
-        )
-        if not (undisturbed or situation.is_ready(step, slot.start, self.slots)):
+        if not all(self._had_passed_on(other, step, slot.start) for other in step.before):
             return "the work before it was not over"
-        if slot.takes_machine:
-            if situation.time.is_hit(slot.machine, slot.start, slot.start + 1):
-                return f"{slot.machine} was down"
-            free_from, free_until = self._gap(slot.machine, slot.start)
-            if slot.start < free_from or slot.end > free_until:
-                return f"{slot.machine} had other work"
-        return None
+        if slot.takes_time and (
+            name := situation.time.stopped(slot.team, slot.start, slot.start + 1)
+        ):
+            return f"{name} was down"
+        so_far = slot._replace(end=min(slot.end, situation.now + 1))
+        name = self.floor.lacking(step, so_far)
+        return name and f"{name} had other work"
 
-    def _squeezed(self, step: Step) -> Slot | None:
-        """Its planned slot, cut down to what the reports around it leave."""
+    def _had_passed_on(self, step: Step, follower: Step, time: int) -> bool:
+        situation, slot, pin = self._situation, self.slots.get(step), follower.operation.fixed
+        if slot is None:
+            return False
+        if step.passes_pieces_to(follower):
+            if slot.start <= step.planned.start and not situation.time.stopped(
+                slot.team, slot.start, time
+            ):
+                return True
+            first_lot = situation.lot_time(step, slot, step.operation.transfer or 0)
+            over = min(slot.end, situation.time.finish(slot.team, slot.start, first_lot))
+            return over + situation.lag(step) <= time
+        if step in situation.interruptions:
+            return False
+        if pin and pin.is_fact and slot.end <= step.planned.end and not step.is_new:
+            return True  # it was accepted so before
+        return slot.end + situation.lag(step) <= time
+
+    def _awaiting_pieces(self, step: Step, slot: Slot) -> Slot:
+        """Work that overlaps a delayed step cannot end before it has had the last pieces."""
+        situation = self._situation
+        for other in step.before:
+            end = self.slots[other].end
+            if other.passes_pieces_to(step) and other.planned.end < end < FAR and slot.takes_time:
+                last_lot = situation.lot_time(step, slot, other.operation.transfer or 0)
+                done = situation.time.finish(slot.team, end + situation.lag(other), last_lot)
+                if slot.end < done < FAR:
+                    slot = slot._replace(end=done, left=None)
+        return slot
+
+    def _squeezed(self, step: Step, slot: Slot) -> Slot | None:
+        """The slot, cut down to what the reports around it leave, if they leave anything."""
         if any(other not in self.slots for other in step.before):
-            return None  # refused for the step before, or with the new request
-        slot = self._paused(step)
-        start = max([slot.start, *(self.slots[other].end for other in filter(None, step.before))])
-        end = min(slot.end, self._deadlines[step])
-        if slot.takes_machine:
-            start, free_until = self._gap(slot.machine, start)
-            end = min(end, free_until)
-        latest = slot.start if self.is_known_to_have_begun(step) else self._situation.now
-        if start > min(end, latest) or (start == end and slot.takes_machine):
-            detail = f"{step.label} must have run, but cannot have run as planned; report it too"
-            self.faults.append((("actuals",), detail))
             return None
-        if (start, end) != (slot.start, slot.end):
-            span = " to ".join(map(self._situation.clock.spell_point, (start, end)))
-            self._warn(step, f"is taken to run from {span}, to fit the actuals")
-        return Slot(slot.machine, start, end)
+        ends = [self.slots[other].end for other in step.before if not other.passes_pieces_to(step)]
+        start, end = max([slot.start, *ends]), min(slot.end, self._over_by[step])
+        for claim in self.floor.in_the_way(step, slot):
+            if claim.slot.start <= start:
+                start = max(start, claim.slot.end)
+            else:
+                end = min(end, claim.slot.start)
+        if start > min(end, self._situation.now) or (start == end and slot.takes_time):
+            return None
+        return self._cut(step, slot, start, end)
 
-    def _paused(self, step: Step) -> Slot:
-        """Its planned slot, longer by the working time that the new downtime takes."""
-        situation, pin = self._situation, step.operation.fixed
-        machine, start, end = step.planned[:3]
-        since = situation.then if pin and pin.remaining is not None else start
-        if situation.time.is_hit(machine, since, end):
-            work = situation.time.as_planned(machine, since, end)
-            end = max(end, situation.time.finish(machine, since, work))
-        return Slot(machine, start, end)
+    def _cut(self, step: Step, slot: Slot, start: int, end: int) -> Slot:
+        if (start, end) == (slot.start, slot.end):
+            return slot
+        spell = self._situation.clock.spell_point
+        span = f"from {spell(start)}" + (f" to {spell(end)}" if end < FAR else "")
+        self._warn(step, f"is taken to run {span}, to fit the actuals")
+        return slot._replace(start=start, end=end, left=slot.left if end == slot.end else None)
 
-    def _gap(self, machine: str, time: int) -> tuple[int, int]:
-        """The first span from `time` on in which nothing else is known to hold a machine."""
-        taken, begin = self._taken[machine], max(time, self._free_at[machine])
-        number = bisect_right(taken, begin, key=lambda slot: slot.end)
-        while number < len(taken) and taken[number].start <= begin:
-            begin, number = taken[number].end, number + 1
-        return begin, taken[number].start if number < len(taken) else FAR
-
-    def _restore_setups(self) -> dict[str, list[Step]]:
-        """Give back each planned setup that still has its place; return each machine's steps."""
-        queues: dict[str, list[Step]] = defaultdict(list)
-        for step, slot in sorted(self.slots.items(), key=lambda item: item[1].start):
-            if slot.takes_machine:
-                queue, planned = queues[slot.machine], step.planned
-                had_room = not queue or self.slots[queue[-1]].end <= planned.opens
-                if had_room and slot.machine == planned.machine and slot.start >= planned.start:
-                    self.slots[step] = Slot(*slot[:3], planned.setup, planned.setup_start)
-                queue.append(step)
-        return queues
+    def _restore_setups(self) -> None:
+        """Give back each planned setup that still has its place."""
+        free_at: dict[Place, int] = {}
+        begun = [step for step in self._situation.steps if step in self.slots]
+        for step in sorted(begun, key=lambda step: self.slots[step].start):
+            slot, planned = self.slots[step], step.planned
+            if not slot.takes_time:
+                continue
+            is_in_place = slot.place == planned.place and slot.start >= planned.start
+            if planned.setup and is_in_place and free_at.get(slot.place, -FAR) <= planned.opens:
+                self.slots[step] = slot._replace(setup=planned.setup)
+            free_at[slot.place] = max(free_at.get(slot.place, -FAR), slot.end)
 
     def _warn(self, step: Step, says: str) -> None:
         if not step.is_removed:
             self.warnings.append(f"{step.label} {says}.")
+
+
+def _is_under_way(step: Step, now: int) -> bool:
+    """Whether it has begun by the plan."""
+    pin = step.operation.fixed
+    return step.planned.start < now or (pin is not None and pin.remaining is not None)

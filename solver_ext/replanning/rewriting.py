@@ -1,122 +1,142 @@
-"""Writes the new request, as a document."""
+"""Writes what stays, and the old plan, into the new request's document."""
 
-from collections.abc import Iterator
-from typing import Any
-
-from shopsched.solver_ext.replanning.changes import Changes, machine_ids
-from shopsched.solver_ext.replanning.machine_state import MachineState
+from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.replanning.past import Past
-from shopsched.solver_ext.replanning.situation import Situation, Slot, Slots, Step
-from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.validation.parsing import request_document
+from shopsched.solver_ext.replanning.revising import Document
+from shopsched.solver_ext.replanning.situation import Situation
+from shopsched.solver_ext.replanning.stations import Stations, last_on_each
+from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
+from shopsched.solver_ext.schema.values import MILLION
+from shopsched.solver_ext.tools.arrays import FAR
 
-Document = dict[str, Any]
-
-
-def changed_document(request: Request, changes: Changes) -> Document:
-    """The request with the changes that need no look at the plan. New jobs come last."""
-    document, given = (
-        request_document(request),
-        changes.model_dump(by_alias=True, exclude_unset=True, include={"add_jobs", "solver"}),
-    )
-    removed = set(changes.remove_jobs)
-    gone = removed - {job.id for job in changes.add_jobs}
-    jobs = [job for job in document["jobs"] if job["id"] not in removed] + given.get("add_jobs", [])
-    for job in jobs:
-        if "after" in job:
-            job["after"] = [other for other in job["after"] if other not in gone]
-
-    machines = document.get("machines") or [{"id": name} for name in machine_ids(request, changes)]
-    for machine in machines:
-        if windows := changes.downtime.get(machine["id"]):
-            machine["downtime"] = [*machine.get("downtime", []), *windows]
-        machine.pop("current_setup", None)
-
-    if changes.name is not None:
-        document["name"] = changes.name
-    if changes.objective not in (None, request.objective):
-        document["objective"] = changes.objective
-        document["solver"].pop("target", None)  # it was a value of the old objective
-    if changes.solver is not None:
-        document["solver"] = given["solver"]
-    return document | {"now": changes.now, "jobs": jobs, "machines": machines}
+_SETUP_FIELDS = ("setup", "setup_start", "setup_end", "setup_resources")
 
 
-def write_plan(document: Document, situation: Situation, past: Past, slots: Slots) -> None:
-    """Fix the steps that have a slot, free the others, and start the search from the old plan."""
-    steps = {
-        (step.job.id, step.operation.id): step
-        for step in situation.steps
-        if not (step.is_new or step.is_removed)
-    }
-    rows = []
-    for job in document["jobs"]:
-        for operation in job["operations"]:
-            if step := steps.get((job["id"], operation.get("id"))):
-                machine, start = step.planned.machine, situation.clock.units(step.planned.start)
-                rows.append(
-                    {
-                        "job": job["id"],
-                        "operation": operation["id"],
-                        "machine": machine,
-                        "start": start,
-                    }
+class Rewriting:
+    def __init__(self, situation: Situation, past: Past, slots: Slots, stopped: Slots) -> None:
+        self._situation, self._past, self._slots, self._stopped = situation, past, slots, stopped
+        self._units = situation.clock.units
+
+    def write_plan(self, document: Document) -> None:
+        """Fix the steps that have a slot, free the others, and pass on the old plan."""
+        situation, jobs = self._situation, {job["id"]: job for job in document["jobs"]}
+        kept = [step for step in situation.old.values() if not step.is_removed]
+        new = [step for step in situation.steps if step.is_new]
+        positions: dict[str, dict[str | None, int]] = {}
+        for step in (each for each in kept + new if each not in situation.history):
+            if step.job.id not in positions:
+                positions[step.job.id] = {
+                    each.id: at for at, each in enumerate(step.job.operations)
+                }
+            operations, at = (
+                jobs[step.job.id]["operations"],
+                positions[step.job.id][step.operation.id],
+            )
+            if step in self._stopped:
+                after = {"after": operations[at]["after"]} if "after" in operations[at] else {}
+                operations[at] = (
+                    step.operation.model_dump(by_alias=True, exclude_defaults=True) | after
                 )
-                pin = operation.pop("fixed", {})
-                if step in slots:
-                    operation["fixed"] = _fixed(situation, past, step, slots[step], pin)
-    document |= {"initial_schedule": rows, "minimize_changes": True}
+            pin = operations[at].pop("fixed", {})
+            if step.is_new:
+                operations[at]["fixed"] = self._where(self._slots[step]) | pin
+            elif step in self._slots:
+                operations[at]["fixed"] = self._fixed(step, self._slots[step], pin)
+        # History would only weigh on every later replan, but `keep` needs some plan.
+        rows = [self._row(step) for step in [s for s in kept if s not in situation.history] or kept]
+        if rows:
+            document |= {"initial_schedule": rows, "keep": situation.changes.keep}
+        document["minimize_changes"] = True
+
+    def write_setups(self, document: Document, stations: Stations) -> None:
+        """Say what each station is set up for, where the fixed work does not tell."""
+        situation = self._situation
+        slots = {step: slot for step, slot in self._slots.items() if not step.is_removed}
+        told = last_on_each(slots, situation.now)
+        taken = {
+            slot.place
+            for step in situation.steps
+            if (slot := slots.get(step)) and slot.end > max(situation.now, slot.start)
+            if self._is_first(step, slot, stations)
+        }
+        machines = {machine["id"]: machine for machine in document["machines"]}
+        for place, state in stations.items():
+            machine = situation.machines[place[0]]
+            if place in taken or not machine.setups or state.family is None:
+                continue
+            family = told[place].family if place in told else machine.initial_family
+            if state.setup_left or state.family != family:
+                self._write_setup(machines[machine.id], place, stations)
+
+    def _is_first(self, step: Step, slot: Slot, stations: Stations) -> bool:
+        state = stations.get(slot.place)
+        if state is None:
+            return False
+        return slot.start < state.free_at or (state.set_up_for is step and slot.setup is not None)
+
+    def _write_setup(self, machine: Document, place: Place, stations: Stations) -> None:
+        state, situation = stations[place], self._situation
+        returns = situation.time.finish((place[0], ()), situation.now, state.setup_left) < FAR
+        setup = {"family": state.family, "remaining": self._units(state.setup_left * returns)}
+        if situation.machines[place[0]].stations > 1:
+            machine.setdefault("station_setups", []).append(setup | {"station": place[1]})
+        else:
+            machine["current_setup"] = setup
+
+    def _row(self, step: Step) -> Document:
+        planned = step.planned
+        times = {"start": self._units(planned.start), "end": self._units(planned.end)}
+        if not self._situation.options(step, planned.machine) and step not in self._past.slots:
+            planned = Slot(0, 0, self._situation.option(step, planned).machine or "")
+        return {"job": step.job.id, "operation": step.operation.id, **self._where(planned), **times}
+
+    def _where(self, slot: Slot) -> Document:
+        where: Document = {"machine": slot.machine}
+        if slot.takes_time and self._situation.machines[slot.machine].stations > 1:
+            where["station"] = slot.station
+        if slot.takes_time and slot.crew:
+            where["resources"] = _resources(slot.crew)
+        return where
+
+    def _fixed(self, step: Step, slot: Slot, pin: Document) -> Document:
+        situation, past = self._situation, self._past
+        fixed = {"start": self._units(slot.start), **self._where(slot)}
+        if step in past.slots:
+            actual, own = situation.actuals.get(step), step.own_pin
+            if actual:
+                fixed["start"] = actual.start
+                fixed |= self._progress(slot) if actual.end is None else {"end": actual.end}
+            elif own and own.end is not None and slot[:2] == step.planned[:2]:
+                fixed |= {"start": own.start, "end": own.end}
+            else:
+                is_reported = past.is_known_to_have_begun(step) and slot.end > situation.now
+                fixed |= {**self._progress(slot), "provisional": not is_reported}
+        elif booking := situation.pins.get(step):
+            fixed["start"] = booking.start
+            fixed |= booking.model_dump(include={"station", "resources"}, exclude_none=True)
+        elif step.own_pin:
+            fixed |= {name: pin[name] for name in ("start", "end") if name in pin}
+            if "setup" in pin and not pin["setup"]:
+                fixed |= {name: pin[name] for name in _SETUP_FIELDS if name in pin}
+        else:
+            fixed["provisional"] = True
+        if setup := slot.setup:
+            fixed |= {"setup": self._units(setup.work), "setup_start": self._units(setup.start)}
+            if setup.crew:
+                fixed |= {
+                    "setup_end": self._units(setup.end),
+                    "setup_resources": _resources(setup.crew),
+                }
+        return fixed
+
+    def _progress(self, slot: Slot) -> Document:
+        """The working time that it still needs, or its end where no calendar decides that."""
+        situation = self._situation
+        left = situation.left(slot) if slot.end > situation.now else 0
+        if left and situation.time.finish(slot.team, situation.now, left) == slot.end:
+            return {"remaining": self._units(left)}
+        return {"end": self._units(slot.end)}
 
 
-def _fixed(situation: Situation, past: Past, step: Step, slot: Slot, pin: Document) -> Document:
-    units, now = situation.clock.units, situation.now
-    fixed: Document = {"start": units(slot.start), "machine": slot.machine}
-    if step in past.actuals:
-        actual = situation.changes.actuals[past.actuals[step]]
-        fixed["start"] = actual.start
-        fixed |= _progress(situation, slot) if actual.end is None else {"end": actual.end}
-    elif step in past.slots and step not in past.facts:
-        is_reported = past.is_known_to_have_begun(step) and slot.end > now
-        fixed |= {**_progress(situation, slot), "provisional": not is_reported}
-    elif step.own_pin:
-        fixed = {key: value for key, value in pin.items() if key not in ("setup", "setup_start")}
-    else:
-        fixed["provisional"] = True
-    if slot.setup_start is not None:
-        fixed |= {"setup": units(slot.setup), "setup_start": units(slot.setup_start)}
-    return fixed
-
-
-def _progress(situation: Situation, slot: Slot) -> Document:
-    """The working time that it still needs, or its end where no calendar decides that."""
-    time, now = situation.time, situation.now
-    remaining = time.between(slot.machine, now, slot.end)
-    if remaining and time.finish(slot.machine, now, remaining) == slot.end:
-        return {"remaining": situation.clock.units(remaining)}
-    return {"end": situation.clock.units(slot.end)}
-
-
-def write_setups(
-    document: Document, situation: Situation, states: dict[str, MachineState], slots: Slots
-) -> None:
-    """Say what each machine is set up for, where the fixed work does not tell."""
-    told = {machine["id"]: machine.get("initial_family") for machine in document["machines"]}
-    is_taken = set()
-    for step, slot in _by_start(slots):
-        if slot.end <= situation.now:
-            told[slot.machine] = step.family
-        elif slot.start < states[slot.machine].free_at or states[slot.machine].set_up_for is step:
-            is_taken.add(slot.machine)
-    for machine in document["machines"]:
-        name, state = machine["id"], states.get(machine["id"])
-        if state is None or name in is_taken:
-            continue
-        if state.setup_left or ("setups" in machine and state.family != told[name]):
-            remaining = situation.clock.units(state.setup_left)
-            machine["current_setup"] = {"family": state.family, "remaining": remaining}
-
-
-def _by_start(slots: Slots) -> Iterator[tuple[Step, Slot]]:
-    for step, slot in sorted(slots.items(), key=lambda item: item[1].start):
-        if slot.takes_machine and not step.is_removed:
-            yield step, slot
+def _resources(crew: Crew) -> list[Document]:
+    return [{"id": name, "amount": amount / MILLION} for name, amount in crew]

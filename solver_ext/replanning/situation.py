@@ -1,154 +1,166 @@
-"""The old plan and the changes, side by side in ticks."""
+"""The old plan and the changes side by side, and the ways in which a step could run."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import TypeVar
 
-from shopsched.solver_ext.columns.precedence import in_order
-from shopsched.solver_ext.replanning.changes import Changes, options_of
+from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.columns.staff import Crew, Demand, Staff, needs_of
+from shopsched.solver_ext.replanning.changes import Changes, Named
+from shopsched.solver_ext.replanning.steps import Slot, Step, by_planned_start, link, slot_of
 from shopsched.solver_ext.replanning.working_time import WorkingTime
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.request import Fixed, Job, Operation, Request
-from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
+from shopsched.solver_ext.schema.request import Alternative, Job, Operation, Request
+from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.clock import Clock
 
-
-class Slot(NamedTuple):
-    machine: str
-    start: int
-    end: int
-    setup: int = 0
-    setup_start: int | None = None
-
-    @property
-    def takes_machine(self) -> bool:
-        return self.end > self.start
-
-    @property
-    def opens(self) -> int:
-        """When the machine turns to it."""
-        return self.start if self.setup_start is None else self.setup_start
-
-    def without_setup(self) -> "Slot":
-        return Slot(self.machine, self.start, self.end)
-
-
-@dataclass(eq=False, slots=True)
-class Step:
-    """An operation of the old plan, or a fixed one of a new job."""
-
-    job: Job
-    operation: Operation
-    planned: Slot
-    is_new: bool = False
-    is_removed: bool = False
-    before: list["Step | None"] = field(default_factory=list)  # None: new work with no place yet
-
-    @property
-    def family(self) -> str:
-        return self.operation.family or self.job.family or self.job.id
-
-    @property
-    def own_pin(self) -> Fixed | None:
-        """What the user fixed or reported, as against what an earlier rescheduling assumed."""
-        pin = self.operation.fixed
-        return pin if pin and (self.is_new or not pin.provisional) else None
-
-    @property
-    def label(self) -> str:
-        return f"Job {self.job.id}, operation {self.operation.id}"
-
-
-Slots = dict[Step, Slot]
+Option = Operation | Alternative
+Entry = TypeVar("Entry", bound=Named)
 
 
 class Situation:
-    """`steps` are in order of planned start, and each comes after those that must precede it."""
+    """`history` was over before anything that the changes tell of, and needs no second look.
+    `steps` are the others that have a place, in order of planned start."""
 
     def __init__(
         self,
-        request: Request,
+        old: Request,
+        revised: Request,
+        new_jobs: list[Job],
         schedule: Schedule,
         changes: Changes,
-        new_jobs: list[Job],
         limits: Limits,
     ) -> None:
-        self.request, self.changes = request, changes
-        self.clock = Clock.of(request)
-        self.then, self.now = self.clock.point(request.now), self.clock.point(changes.now)
-        self.time = WorkingTime(request, changes, self.clock, limits)
-        self.machines = {machine.id: machine for machine in request.machines or []}
+        self.changes, self.clock = changes, Clock.of(old)
+        self.then, self.now = self.clock.point(old.now), self.clock.point(changes.now)
+        self.time = WorkingTime(old, revised, changes, limits)
+        self.staff = Staff(revised, self.time.calendars)
+        self.machines = {machine.id: machine for machine in revised.machines or []}
+        self.old_machines = {machine.id: machine for machine in old.machines or []}
+        self.resized = {each.id for each in changes.update_jobs if each.quantity is not None}
         self._changeovers = {
-            (machine.id, change.from_, change.to): change.duration
+            (machine.id, change.from_, change.to): None if change.forbidden else change.duration
             for machine in self.machines.values()
             for change in (machine.setups.changes if machine.setups else [])
         }
-        routes = self._old_routes(schedule)
-        new = {job.id: self._new_route(job) for job in new_jobs}
-        awaitable = {job: route[-1] for job, route in routes.items() if not route[0].is_removed}
-        _link(routes.values(), awaitable | {job: route[-1] for job, route in new.items()})
-        steps = [step for route in new.values() for step in route if step]
-        steps += [step for route in routes.values() for step in route]
-        self.steps = sorted(steps, key=lambda step: step.planned.start)
 
-    def need(self, job: Job, operation: Operation, machine: str) -> int:
-        option = options_of(operation)[machine]
-        return self.clock.need(option.duration, option.unit_duration, job.quantity)
+        rows, removed = (
+            {(r.job, r.operation): r for r in schedule.operations},
+            set(changes.remove_jobs),
+        )
+        old_routes = [
+            [
+                Step(
+                    job,
+                    each,
+                    slot_of(rows[job.id, each.id or ""], self.clock),
+                    False,
+                    job.id in removed,
+                )
+                for each in job.operations
+            ]
+            for job in revised.jobs
+        ]
+        new_routes = [[self._new_step(job, each) for each in job.operations] for job in new_jobs]
+        link(old_routes + new_routes)
+        self.old = {(step.job.id, step.operation.id): step for step in chain(*old_routes)}
+        self.actuals, self.pins = self._by_step(changes.actuals), self._by_step(changes.pin)
+        self.interruptions = self._by_step(changes.interrupt)
+        self.unpinned = self._by_step(changes.unpin)
 
-    def setup(self, machine: str, before: str | None, after: str) -> int:
-        setups = self.machines[machine].setups if machine in self.machines else None
+        new = [step for step in chain(*new_routes) if step.operation.fixed]
+        first_news = min(self._news_times(new))
+        self.history = {
+            step: step.planned
+            for step in self.old.values()
+            if step.planned.end < first_news
+            and (pin := step.operation.fixed)
+            and pin.end is not None
+        }
+        self.steps = by_planned_start(
+            s for s in chain(new, self.old.values()) if s not in self.history
+        )
+
+    def options(self, step: Step, machine: str) -> list[Option]:
+        return [each for each in options_of(step.operation) if each.machine == machine]
+
+    def demand(self, step: Step, machine: str, option: Option | None) -> Demand:
+        own = option.uses if isinstance(option, Alternative) else None
+        lists = (step.operation.uses, own, self.machines[machine].uses)
+        return self.staff.demand(tuple(need for uses in lists for need in needs_of(uses)))
+
+    def option(self, step: Step, slot: Slot) -> Option:
+        """The one that a slot stands for. On a machine that the step does not list, that is the
+        planned one, or else the first."""
+        options = self.options(step, slot.machine)
+        for each in options if len(options) > 1 else ():
+            if self.staff.meets(slot.crew, self.demand(step, slot.machine, each)):
+                return each
+        planned = self.options(step, step.planned.machine)
+        return next(chain(options, planned, options_of(step.operation)))
+
+    def need(self, step: Step, option: Option) -> int:
+        return self.clock.need(option.duration, option.unit_duration, step.job.quantity)
+
+    def lot_time(self, step: Step, slot: Slot, pieces: float) -> int:
+        """The working time that the step takes for so many of its pieces."""
+        option = self.option(step, slot)
+        piece = option.unit_duration or (option.duration or 0) / step.job.quantity
+        return min(self.need(step, option), self.clock.need(None, piece, pieces))
+
+    def crews(
+        self, step: Step, machine: str, first: Crew, accepts: Callable[[Crew], bool]
+    ) -> Iterator[Crew]:
+        """Who could do the step there, beginning with those in `first`."""
+        options: list[Option | None] = [*self.options(step, machine)] or [None]
+        for option in options:
+            if option is None or self.need(step, option):
+                yield from self.staff.crews(
+                    self.demand(step, machine, option), accepts, dict(first)
+                )
+            else:
+                yield ()
+
+    def setup(self, machine: str, before: str | None, after: str) -> int | None:
+        """None if the change is forbidden."""
+        setups = self.machines[machine].setups
         if before is None or setups is None:
             return 0
         usual = 0 if before == after else setups.default
-        return self.clock.ticks(self._changeovers.get((machine, before, after), usual))
+        work = self._changeovers.get((machine, before, after), usual)
+        return None if work is None else self.clock.ticks(work)
 
-    def is_ready(self, step: Step, start: int, slots: Slots) -> bool:
-        """Whether all that must precede a step has a slot, and is over in time."""
-        return all(
-            other in slots and slots[other].end + self.clock.ticks(other.operation.lag) <= start
-            for other in step.before
-        )
+    def timed(self, step: Step, slot: Slot) -> Slot:
+        """The slot with the end that the step's usual time gives it."""
+        end = self.time.finish(slot.team, slot.start, self.need(step, self.option(step, slot)))
+        return slot._replace(end=end)
 
-    def slot_of(self, job: Job, operation: Operation, pin: Fixed) -> Slot:
-        machine = pin.machine or next(iter(options_of(operation)))
-        start = self.clock.point(pin.start)
-        if pin.end is not None:
-            end = self.clock.closing(pin.end)
-        elif pin.remaining is not None:
-            end = self.time.finish(machine, self.now, self.clock.ticks(pin.remaining))
-        else:
-            end = self.time.finish(machine, start, self.need(job, operation, machine))
-        return Slot(machine, start, end)
+    def running(self, slot: Slot, since: int, work: int) -> Slot:
+        """The slot of begun work that still needed `work` at `since`."""
+        end = self.time.finish(slot.team, since, work)
+        left = work - self.time.between(slot.team, since, self.now) if end > self.now else None
+        return slot._replace(end=end, left=left)
 
-    def _old_routes(self, schedule: Schedule) -> dict[str, list[Step]]:
-        jobs, removed = self.request.jobs, set(self.changes.remove_jobs)
-        rows = {(row.job, row.operation): row for row in schedule.operations}
-        number = {job.id: number for number, job in enumerate(jobs)}
-        after = {number[job.id]: [number[other] for other in job.after] for job in jobs}
-        return {
-            job.id: [
-                Step(job, each, self._slot(rows[job.id, each.id or ""]), False, job.id in removed)
-                for each in job.operations
-            ]
-            for job in map(jobs.__getitem__, in_order(len(jobs), after))
-        }
+    def left(self, slot: Slot) -> int:
+        """The working time that a slot has from `now` on."""
+        return self.time.between(slot.team, self.now, slot.end) if slot.left is None else slot.left
 
-    def _slot(self, row: ScheduledOperation) -> Slot:
-        ticks = self.clock.ticks
-        setup_start = None if row.setup_start is None else ticks(row.setup_start)
-        return Slot(row.machine, ticks(row.start), ticks(row.end), ticks(row.setup), setup_start)
+    def lag(self, step: Step) -> int:
+        return self.clock.ticks(step.operation.lag)
 
-    def _new_route(self, job: Job) -> list[Step | None]:
-        return [
-            Step(job, each, self.slot_of(job, each, each.fixed), is_new=True)
-            if each.fixed
-            else None
-            for each in job.operations
-        ]
+    def _new_step(self, job: Job, operation: Operation) -> Step:
+        """Its slot says no more than where and when it begins."""
+        pin = operation.fixed
+        machine = (pin and pin.machine) or next(iter(options_of(operation))).machine or ""
+        start = self.clock.point(pin.start) if pin else FAR
+        return Step(job, operation, Slot(start, start, machine), is_new=True)
 
+    def _by_step(self, entries: Iterable[Entry]) -> dict[Step, Entry]:
+        return {self.old[entry.job, entry.operation]: entry for entry in entries}
 
-def _link(routes: Iterable[list[Step]], last_steps: dict[str, Step | None]) -> None:
-    for route in routes:
-        before = [last_steps[other] for other in route[0].job.after if other in last_steps]
-        for step in route:
-            step.before, before = before, [step]
+    def _news_times(self, new: list[Step]) -> Iterator[int]:
+        yield from (self.then, self.time.first_change)
+        yield from (self.clock.point(actual.start) for actual in self.changes.actuals)
+        named = chain(new, self.actuals, self.interruptions, self.pins, self.unpinned)
+        yield from (step.planned.start for step in named)

@@ -1,83 +1,133 @@
-"""The machines' working time, before and after the new downtime."""
+"""Working time before and after the changes."""
 
 from bisect import bisect_right
 
 import numpy as np
 
+from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.replanning.changes import Changes
+from shopsched.solver_ext.replanning.revising import Window, covered, repair_window
 from shopsched.solver_ext.schema.faults import InvalidRequest, fault_at
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock
 from shopsched.solver_ext.worktime.stretches import NEVER, Stretches
 
+Team = tuple[str, Crew]
+"""A machine, and the resources that have to be there with it."""
+_Spans = dict[str, tuple[list[int], list[int]]]
+
 
 class WorkingTime:
-    """Answers in ticks, with the new downtime counted in unless it says otherwise."""
+    """Answers in ticks, with the changes counted in unless it says otherwise.
 
-    def __init__(self, request: Request, changes: Changes, clock: Clock, limits: Limits) -> None:
-        self._clock, self._limits, self._then = clock, limits, clock.point(request.now)
-        self._old, self._new = Calendars(request, clock), Calendars(request, clock)
-        self._stops: dict[str, tuple[list[int], list[int]]] = {}
-        for machine, windows in changes.downtime.items():
-            starts = [clock.point(start) for start, _ in windows]
-            ends = [clock.closing(end) for _, end in windows]
-            stops, known = Stretches.covering(starts, ends), self._old.downtime.get(machine, NEVER)
-            self._stops[machine] = stops.start.tolist(), stops.end.tolist()
-            self._new.downtime[machine] = Stretches.covering(
-                [*known.start, *starts], [*known.end, *ends]
-            )
+    Work that would run into a downtime of a year or more never ends: the answer is then FAR.
+    """
 
-    def is_hit(self, machine: str, begin: int, end: int) -> bool:
-        """Whether the new downtime reaches into a span."""
-        starts, ends = self._stops.get(machine, ([], []))
-        number = bisect_right(ends, begin)
-        return begin < end and number < len(starts) and starts[number] < end
+    def __init__(self, old: Request, new: Request, changes: Changes, limits: Limits) -> None:
+        self._clock = clock = Clock.of(old)
+        self._limits, self._then = limits, clock.point(old.now)
+        self._old, self.calendars = Calendars(old, clock), Calendars(new, clock)
+        parts = [*(old.machines or ()), *old.resources]
+        repairs = {
+            part.id: found for part in parts if (found := repair_window(part, changes, clock))
+        }
+        self.needless_repairs = [name for name in changes.repaired if name not in repairs]
+        self._stops = self._spans(changes.downtime)
+        self._changed = self._spans(changes.downtime, changes.uptime, repairs)
+        self.first_change = min((s[0] for s, _ in self._changed.values() if s), default=FAR)
 
-    def as_planned(self, machine: str, begin: int, end: int) -> int:
-        """The working time in a span, without the new downtime."""
-        return self._old.stretches(machine, begin, end).total if begin < end else 0
+    def stopped(self, team: Team, begin: int, end: int) -> str | None:
+        """Whose new downtime reaches into a span."""
+        return _reaching(self._stops, team, begin, end)
 
-    def between(self, machine: str, begin: int, end: int) -> int:
+    def is_changed(self, team: Team, begin: int, end: int) -> bool:
+        return _reaching(self._changed, team, begin, end) is not None
+
+    def retired(self, team: Team, since: int) -> str:
+        """Whose long downtime begins first, of those that are not over."""
+        names = [team[0], *(name for name, _ in team[1])]
+        return min(names, key=lambda name: _first(self.calendars.outages(name), since))
+
+    def as_planned(self, team: Team, begin: int, end: int) -> int:
+        """The working time in a span, without the changes."""
+        return self._old.hours(*team).stretches(begin, end).total if begin < end else 0
+
+    def stretches(self, team: Team, begin: int, end: int) -> Stretches:
         if begin >= end:
-            return 0
-        self._stay_in_reach(machine, begin, end)
-        return self._new.stretches(machine, begin, end).total
+            return NEVER
+        hours = self.calendars.hours(*team)
+        end = min(end, _first(hours.outages, begin)) if end == FAR else end
+        if hours.has_shifts:
+            self._stay_in_reach(team, begin, end)
+        return hours.stretches(begin, max(begin, end))
 
-    def finish(self, machine: str, ready: int, work: int) -> int:
-        if not work or self._new.always_works(machine):
-            return ready + work
-        stretches = self._with_room(machine, ready, work)
-        return int(stretches.finish(np.array([ready]), np.array([work]))[0])
+    def between(self, team: Team, begin: int, end: int) -> int:
+        return self.stretches(team, begin, end).total
 
-    def first_start(self, machine: str, ready: int, unbroken: int) -> int:
+    def finish(self, team: Team, ready: int, work: int) -> int:
+        if not work or self.calendars.hours(*team).never_stops:
+            return min(FAR, ready + work)
+        working = self._with_room(team, ready, work)
+        if working.total < work:
+            return FAR
+        return int(working.finish(np.array([ready]), np.array([work]))[0])
+
+    def first_start(self, team: Team, ready: int, unbroken: int) -> int:
         """The first time from `ready` on at which so much working time follows unbroken."""
-        room = unbroken
+        hours, room = self.calendars.hours(*team), unbroken
+        if hours.never_stops or not unbroken:
+            return ready
         while True:
-            stretches = self._with_room(machine, ready, room)
-            if len(starts := stretches.start[stretches.end - stretches.start >= unbroken]):
+            working = self._with_room(team, ready, room)
+            if len(starts := working.start[working.end - working.start >= unbroken]):
                 return int(starts[0])
-            room = stretches.total + unbroken
+            if working.total < room or hours.longest_stretch < unbroken:
+                return FAR
+            room = working.total + unbroken
 
-    def last_start(self, machine: str, ready: int, deadline: int, work: int) -> int | None:
-        """The last time at which work can begin and end by `deadline`, unless before `ready`."""
-        if not work or self._new.always_works(machine):
-            return deadline - work if deadline - work >= ready else None
-        stretches = self._new.stretches(machine, ready, deadline)
-        if stretches.total < work:
-            return None
-        return int(stretches.latest_start(np.array([deadline]), np.array([work]))[0])
+    def _with_room(self, team: Team, ready: int, work: int) -> Stretches:
+        hours = self.calendars.hours(*team)
+        last = _first(hours.outages, ready)
+        if last <= ready or ready >= FAR:
+            return NEVER
+        if not hours.has_shifts:
+            return hours.stretches(ready, last)
+        if not hours.working_share:
+            return hours.with_room(ready, ready, work).within(ready, last)
+        reach = work / hours.working_share + 7 * self._clock.per_day
+        while True:
+            end = int(min(ready + reach, last))
+            working = self.stretches(team, ready, end)
+            if working.total >= work or end == last:
+                return working
+            reach *= 2
 
-    def _with_room(self, machine: str, ready: int, work: int) -> Stretches:
-        if week := self._new.weeks.get(machine):
-            end = ready + work / week.working_share
-            self._stay_in_reach(machine, ready, end + self._new.delay(machine, ready, end))
-        return self._new.with_room(machine, ready, ready, work)
-
-    def _stay_in_reach(self, machine: str, begin: int, end: float) -> None:
+    def _stay_in_reach(self, team: Team, begin: int, end: int) -> None:
         days = self._limits.calendar_days
-        reach = max(self._then - begin, end - self._then)
-        if machine in self._new.weeks and reach > days * self._clock.per_day:
-            detail = f"work on {machine} would lie over {days:,} days off, the limit with calendars"
+        if max(self._then - begin, end - self._then) > days * self._clock.per_day:
+            detail = f"work on {team[0]} would lie over {days:,} days off, the limit with calendars"
             raise InvalidRequest([fault_at((), detail)])
+
+    def _spans(self, *windows: dict[str, list[Window]]) -> _Spans:
+        spans = {}
+        for name in {name for each in windows for name in each}:
+            union = covered([w for each in windows for w in each.get(name, [])], self._clock)
+            spans[name] = union.start.tolist(), union.end.tolist()
+        return spans
+
+
+def _first(stretches: Stretches, since: int) -> int:
+    """Where the first begins that is not over by then."""
+    return int(stretches.start[stretches.end > since].min(initial=FAR))
+
+
+def _reaching(spans: _Spans, team: Team, begin: int, end: int) -> str | None:
+    for name in (team[0], *(name for name, _ in team[1])) if spans and begin < end else ():
+        starts, ends = spans.get(name, ([], []))
+        number = bisect_right(ends, begin)
+        if number < len(starts) and starts[number] < end:
+            return name
+    return None

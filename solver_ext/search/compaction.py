@@ -1,14 +1,28 @@
-"""Passes that move operations into gaps, for the tie-breaks. No job gets any dearer by them."""
+"""Passes that move operations in time, for the tie-breaks. They make no job any dearer.
+
+They see machines only, so in a shop with resources what they offer has to be judged again.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.plan.paths import longest_paths
 from shopsched.solver_ext.plan.shifting import shift_left, shift_right
 from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.search.ranking import Ranking
+from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import Placement, Shop
-from shopsched.solver_ext.tools.arrays import FAR, Ticks
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks, grouped
+
+Mask = NDArray[np.bool_]
+_MOST_TRIES = 40  # to find the part of some holds that is free
 
 
 def to_the_left(search: ParallelSearch, plan: Plan) -> tuple[Plan, Plan]:
@@ -18,51 +32,108 @@ def to_the_left(search: ParallelSearch, plan: Plan) -> tuple[Plan, Plan]:
     which leaves a search more room, but under rules it may time differently.
     """
     shop, now = search.shop, search.evaluator.placement(plan)
-    not_before = np.where(_unchanged(shop, now), now.start, 0)
+    not_before = behind_bookings(shop, now.option)
     last = shop.last_operation[_minds_earliness(shop)]
     to_spare = np.maximum(0, now.end[last] - shop.job_opens[_minds_earliness(shop)])
     not_before[last] = np.maximum(not_before[last], now.start[last] - to_spare)
     shift_left(search.evaluator.graph, not_before, _reach(shop))
-    shifted = plan_of(search.view, search.evaluator.graph.placement())
+    shifted = _plan_in(search, search.evaluator.graph, now)
     return shifted, shifted._replace(hold=np.minimum(shifted.hold, not_before))
 
 
+def behind_bookings(shop: Shop, option: np.ndarray) -> Ticks:
+    """Holds under which no kept work passes a booking that it was planned behind."""
+    hold = np.zeros(shop.operations, np.int64)
+    kept = np.flatnonzero(option == shop.planned_option)
+    if shop.keeps_plan and len(shop.block_start):
+        for machine, at in grouped(shop.option_machine[option[kept]]):
+            ends = np.append(0, shop.block_end[slice(*shop.block_first[machine : machine + 2])])
+            hold[kept[at]] = ends[ends[1:].searchsorted(shop.planned_start[kept[at]], "right")]
+    return hold
+
+
+def is_split(search: ParallelSearch, plan: Plan) -> Mask:
+    now = search.evaluator.placement(plan)
+    return np.asarray(now.end - now.start > search.shop.option_duration[now.option])
+
+
+def past_breaks(search: ParallelSearch, plan: Plan) -> Plan:
+    """Work that a break splits waits for an unbroken stretch, where that is free."""
+    shop, split, now = search.shop, is_split(search, plan), search.evaluator.placement(plan)
+    anywhere, hold = np.full(shop.operations, FAR), plan.hold.copy()
+    shift_right(search.evaluator.graph, anywhere, _latest_completions(shop, now), 0)
+    latest = search.evaluator.graph.placement().start
+    for operation in np.flatnonzero(split).tolist():
+        option = now.option[operation]
+        if (calendar := shop.machine_calendar[shop.option_machine[option]]) != NONE:
+            span = slice(*shop.stretch_first[calendar : calendar + 2])
+            starts, ends = shop.stretch_start[span], shop.stretch_end[span]
+            reach = slice(*starts.searchsorted([now.start[operation], latest[operation]], "right"))
+            roomy = starts[reach][ends[reach] - starts[reach] >= shop.option_duration[option]]
+            hold[operation] = roomy[0] if len(roomy) else hold[operation]
+    return plan._replace(hold=hold)
+
+
 def just_in_time(search: ParallelSearch, plan: Plan) -> Plan:
-    """A job that may not end early starts as late as it can, rather than lie around half done."""
-    shop, now = search.shop, search.evaluator.placement(plan)
-    waits = _minds_earliness(shop)[shop.operation_job] & ~_unchanged(shop, now)
-    return _to_the_right(search, np.where(waits, FAR, now.start), shop.completions(now.end))
+    """A job that may not end early, and its components, start as late as they can, rather than
+    lie around half done. No more work is split by a break for that."""
+    shop, split, now = search.shop, is_split(search, plan), search.evaluator.placement(plan)
+    minds = _minds_earliness(shop)
+    feeds = longest_paths(search.view, minds[shop.operation_job].astype(float), 0.0, True) > 0
+    latest = np.where(minds, shop.completions(now.end), _latest_completions(shop, now))
+    graph = Graph(ShopView(replace(shop, pausable=split.astype(shop.pausable.dtype))))
+    graph.load(plan_of(search.view, now))
+    shift_right(graph, np.where(feeds, FAR, now.start), latest, _reach(shop))
+    return _plan_in(search, graph, now)
 
 
 def back_to_plan(search: ParallelSearch, plan: Plan) -> Plan:
-    """What runs earlier than in the initial schedule goes back there, where that is free."""
-    shop, weights = search.shop, search.shop.weights
-    now = search.evaluator.placement(plan)
-    completion = shop.completions(now.end)
-    latest = np.full(shop.jobs, FAR)
-    if weights.tardiness or weights.max_tardiness or weights.tardy_jobs:
-        latest = np.where(shop.job_tardiness_weight > 0, shop.job_due, FAR)
+    """Work waits for its planned start, where that is free."""
+    shop, now = search.shop, search.evaluator.placement(plan)
+    may_return = (now.option == shop.planned_option) & (now.start <= shop.planned_start)
+    not_after = np.where(may_return, shop.planned_start, FAR)
+    shift_right(search.evaluator.graph, not_after, _latest_completions(shop, now), 0)
+    returns = search.evaluator.graph.placement().start == not_after
+    return plan._replace(hold=np.where(returns, not_after, plan.hold))
+
+
+def delay(best: Ranking, plan: Plan, ignoring: Sequence[Costs]) -> None:
+    """Take the plan, or else as many of its holds as turn out to be free, the latest first."""
+    if best.keep(plan, ignoring):
+        return
+    hold = plan.hold
+    raised = np.flatnonzero(hold > best.search.evaluator.placement(best.plan).start)
+    parts = [raised[np.argsort(-hold[raised], kind="stable")]]
+    for _, part in zip(range(_MOST_TRIES), parts, strict=False):
+        for half in np.array_split(part, 2) if len(part) > 1 else ():
+            tried = best.plan.hold.copy()
+            tried[half] = hold[half]
+            if not best.keep(best.plan._replace(hold=tried), ignoring):
+                parts.append(half)
+
+
+def _latest_completions(shop: Shop, now: Placement) -> Ticks:
+    """Up to which no job adds to a miss, the objective or the tardiness."""
+    weights, completion = shop.weights, shop.completions(now.end)
+    planned_end = shop.planned_start.max() + (now.end - now.start).max()
+    dates = shop.job_due.max(initial=0, where=shop.job_due < FAR)
+    far_enough = min(shop.horizon, 2 * max(int(completion.max()), int(planned_end), int(dates)))
+    latest = np.where(shop.job_tardiness_weight > 0, shop.job_due, FAR)
+    latest = np.minimum(np.minimum(latest, shop.job_deadline), far_enough)
     if weights.makespan:
         latest = np.minimum(latest, max(completion.max(), shop.makespan_floor))
-    latest = completion if weights.completion else np.maximum(latest, completion)
-    planned = np.where(now.option == shop.planned_option, shop.planned_start, now.start)
-    return _to_the_right(search, planned, latest)
+    return completion if weights.completion else np.maximum(latest, completion)
 
 
-def _to_the_right(search: ParallelSearch, not_after: Ticks, latest_completion: Ticks) -> Plan:
-    shift_right(search.evaluator.graph, not_after, latest_completion, _reach(search.shop))
-    return plan_of(search.view, search.evaluator.graph.placement())
+def _plan_in(search: ParallelSearch, graph: Graph, before: Placement) -> Plan:
+    return plan_of(search.view, graph.placement()._replace(staffing=before.staffing))
 
 
 def _reach(shop: Shop) -> int:
-    """These passes run only a few times, so up to 2,000 operations they look at every gap."""
-    return max(32, 4_000_000 // shop.operations)
+    """How many neighbours an operation may pass: up to 2,000 operations all, unless a plan is
+    being kept."""
+    return 0 if shop.keeps_plan else max(32, 4_000_000 // shop.operations)
 
 
-def _minds_earliness(shop: Shop) -> NDArray[np.bool_]:
+def _minds_earliness(shop: Shop) -> Mask:
     return (shop.weights.earliness * shop.job_earliness_weight > 0) & (shop.job_opens > -FAR)
-
-
-def _unchanged(shop: Shop, now: Placement) -> NDArray[np.bool_]:
-    in_place = (now.option == shop.planned_option) & (now.start == shop.planned_start)
-    return np.asarray(in_place & shop.minimize_changes)

@@ -1,6 +1,7 @@
 """The `hybrid` algorithm. See docs/hybrid.md."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.schema.request import Solver
 from shopsched.solver_ext.search.annealing.policy import search_by_annealing
 from shopsched.solver_ext.search.budget import Budget
+from shopsched.solver_ext.search.keeping.policy import search_keeping, with_stranded_as_new
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import annealing_speed, tabu_speed
 from shopsched.solver_ext.search.serial.policy import search_by_lists
@@ -23,6 +25,11 @@ _MOST_OPERATIONS_IN_ALL = 2_000_000  # each thread has graphs of its own, so thi
 
 def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial: Trial) -> None:
     threads = min(threads, max(2, _MOST_OPERATIONS_IN_ALL // shop.operations))
+    if shop.keep == "nothing":  # it must be no worse than the old order
+        in_order = replace(shop, keep="order")
+        run_hybrid(in_order, ShopView(in_order), settings, threads, trial)
+    if shop.keeps_plan:
+        shop, view = with_stranded_as_new(shop, view)
     if has_stand_in(shop):
         stand_in = StandIn(shop, view, trial)
         run_hybrid(stand_in.shop, stand_in.view, settings, threads, stand_in.trial)
@@ -48,5 +55,8 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
             threads=threads,
             reserve=reserve_for_tie_breaks(shop, budget.seconds),
         )
-        policy(search)
-        break_ties(search)
+        if shop.keeps_plan:
+            search_keeping(search, policy)
+        else:
+            policy(search)
+            break_ties(search)

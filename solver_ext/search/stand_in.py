@@ -30,7 +30,7 @@ def has_stand_in(shop: Shop) -> bool:
         or not shop.is_graph
         or shop.has_forks
         or shop.has_loose_ends
-        or shop.minimize_changes
+        or shop.keeps_plan
     ):
         return False
     if shop.operation_ready[shop.arc_to].any():

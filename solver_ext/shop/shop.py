@@ -7,7 +7,7 @@ operation is left out.
 
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Annotated, Any, NamedTuple, get_args
+from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 import numpy as np
 
@@ -146,7 +146,8 @@ class Shop:
     objective_offset: float
     makespan_floor: int  # the last end of fixed work, or -FAR
     max_tardiness_floor: float  # the greatest weighted tardiness of the jobs left out, or 0
-    minimize_changes: bool  # among equal costs, keep as much of the planned as possible
+    keep: Literal["order", "most", "ties", "nothing"] | None  # "ties": `minimize_changes`
+    year: int  # in ticks. What stops for so long counts as never returning
 
     @classmethod
     def of(cls, **given: Any) -> "Shop":
@@ -221,7 +222,7 @@ class Shop:
 
     @property
     def keeps_plan(self) -> bool:
-        return self.minimize_changes and bool((self.planned_option != NONE).any())
+        return self.keep not in (None, "nothing")
 
     @cached_property
     def is_graph(self) -> bool:
@@ -298,7 +299,9 @@ class Shop:
 
 
 ARRAYS: dict[str, Array] = {
-    field.name: get_args(field.type)[1] for field in fields(Shop) if get_args(field.type)
+    field.name: get_args(field.type)[1]
+    for field in fields(Shop)
+    if get_origin(field.type) is Annotated
 }
 
 

@@ -120,7 +120,7 @@ def test_a_rush_order_moves_only_what_it_must(line):
 def test_running_work_pauses_over_new_downtime(line):
     new = line.then(now=14, downtime={"A": [[16, 21]]})
 
-    assert (new.span("Q1"), new.span("Q2"), new.warnings) == ((10, 25), (25, 35), [])
+    assert (new.span("Q1"), new.span("Q2"), new.warned) == ((10, 25), (25, 35), ["Q1"])
 
 
 def test_running_work_that_may_not_pause_does_so_with_a_warning():
@@ -136,7 +136,7 @@ def test_a_breakdown_that_is_reported_late_undoes_what_cannot_have_happened(line
     new = line.then(now=12, downtime={"A": [[8, 13]]})
 
     assert (new.span("P1"), new.pins["P1"].remaining) == ((0, 15), 2)
-    assert (list(new.pins), sorted(new.warned)) == (["P1"], ["P2", "Q1"])
+    assert (list(new.pins), sorted(new.warned)) == (["P1"], ["P1", "P2", "Q1"])
 
 
 def test_an_actual_overrides_the_plan_and_frees_what_it_contradicts(line):
@@ -169,8 +169,9 @@ def test_an_actual_may_name_the_other_machine_and_ignore_lag_and_release():
 def test_a_report_outlives_later_reschedulings(line):
     new = line.then(now=12, actuals=[actual("P1", 0, end=12)]).then(now=13)
 
-    with pytest.raises(InvalidRequest, match="overlaps"):
-        new.then(now=14, actuals=[actual("R1", 11, end=13)])
+    untidy = new.then(now=14, actuals=[actual("R1", 11, end=13)])
+    assert (untidy.span("P1"), untidy.span("R1")) == ((0, 12), (11, 13))
+    assert "overlaps operation 1 of job P on A" in untidy.warnings[0]
     corrected = new.then(now=14, actuals=[actual("P1", 0, end=11), actual("R1", 11, end=13)])
     assert corrected.span("R1") == (11, 13)
 
@@ -178,8 +179,9 @@ def test_a_report_outlives_later_reschedulings(line):
 def test_a_reported_start_is_never_moved_to_fit_a_later_report(line):
     new = line.then(now=5, actuals=[actual("P1", 2, remaining=20)])
 
-    with pytest.raises(InvalidRequest, match="Job P, operation 1 must have run"):
-        new.then(now=6, actuals=[actual("R1", 1, remaining=2)])
+    untidy = new.then(now=6, actuals=[actual("R1", 1, remaining=2)])
+
+    assert (untidy.span("P1"), untidy.span("R1"), untidy.warned) == ((2, 25), (1, 8), ["R1"])
 
 
 def test_frozen_work_stays_and_is_free_again_later(line):
@@ -333,13 +335,20 @@ def test_times_may_be_dates_to_the_second():
         ({"downtime": {"A": [[2, 1]]}}, "/downtime/A/0", "ends before it begins"),
         ({"actuals": [actual("Z1", 0)]}, "/actuals/0/job", "unknown job"),
         ({"actuals": [actual("P3", 0)]}, "/actuals/0/operation", "it has 1 and 2"),
-        ({"actuals": [actual("P1", 0, machine="B")]}, "/actuals/0/machine", "runs only on A"),
+        ({"actuals": [actual("P1", 0, machine="Z")]}, "/actuals/0/machine", "unknown machine"),
         ({"actuals": [actual("P1", 6)]}, "/actuals/0/start", "after `now`"),
         ({"actuals": [actual("P1", 3, end=2)]}, "/actuals/0/end", "ends before it starts"),
         ({"actuals": [actual("P1", 0, end=2, remaining=1)]}, "/actuals/0/remaining", "not both"),
         ({"actuals": [actual("P1", 0)] * 2}, "/actuals/1", "/actuals/0"),
-        ({"actuals": [actual("P1", 0), actual("R1", 4)]}, "/actuals/1", "overlaps"),
-        ({"actuals": [actual("Q2", 4)]}, "/actuals", "Job Q, operation 1 must have run"),
+        ({"update_jobs": [{"id": "p", "due": 3}]}, "/update_jobs/0/id", 'did you mean "P"'),
+        ({"update_jobs": [{"id": "P", "due": "soon"}]}, "/update_jobs/0/due", "date"),
+        ({"uptime": {"a": [[1, 2]]}}, "/uptime/a", 'did you mean "A"'),
+        ({"interrupt": [{"job": "R", "operation": "1"}]}, "/interrupt/0", "has not begun"),
+        ({"pin": [actual("R1", 4)]}, "/pin/0/start", "before `now`"),
+        ({"pin": [actual("R1", 8)]}, "/pin/0/start", "A is taken then"),
+        ({"pin": [actual("R1", 40, machine="B")]}, "/pin/0/machine", "runs only on A"),
+        ({"pin": [actual("P1", 40)]}, "/pin/0", "has begun"),
+        ({"unpin": [{"job": "R", "operation": "1"}]}, "/unpin/0", "not booked"),
         ({"objective": "total_tardiness"}, "/objective", "due"),
         ({"solver": {"elites": 3}}, "/solver/elites", "ga"),
     ],

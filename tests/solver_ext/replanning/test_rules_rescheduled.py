@@ -61,7 +61,7 @@ def test_with_nothing_changed_it_is_never_worse_and_moves_only_to_gain(seed):
                     before.start,
                     before.end,
                 )
-                if before.setup:
+                if before.setup and not before.fixed:
                     assert (after.setup, after.setup_start) == (before.setup, before.setup_start)
         old = new
 

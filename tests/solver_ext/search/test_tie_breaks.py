@@ -61,7 +61,7 @@ def test_a_job_that_may_not_end_early_does_not_start_early():
     }
 
 
-def test_a_late_start_allows_for_breaks_and_lags():
+def test_a_late_start_stops_short_of_being_split_by_a_break():
     steps = [{"machine": "A", "duration": 4, "lag": 1}, {"machine": "B", "duration": 2}]
     machines = [{"id": "A", "downtime": [[90, 95]]}, {"id": "B"}]
 
@@ -69,7 +69,7 @@ def test_a_late_start_allows_for_breaks_and_lags():
         [{"id": "P", "due": 100, "operations": steps}], "earliness_tardiness", machines=machines
     )
 
-    assert starts(schedule) == {("P", "1"): 88, ("P", "2"): 98}
+    assert starts(schedule) == {("P", "1"): 86, ("P", "2"): 98}
 
 
 def test_the_fewest_changes_come_before_any_other_tie_break():

@@ -1,0 +1,128 @@
+"""The user's bookings: the new ones, and the old ones where they can stay."""
+
+from collections import ChainMap
+from collections.abc import Mapping
+
+from shopsched.solver_ext.replanning.changes import Placed
+from shopsched.solver_ext.replanning.floor import Floor
+from shopsched.solver_ext.replanning.past import Past
+from shopsched.solver_ext.replanning.situation import Situation
+from shopsched.solver_ext.replanning.steps import Slot, Slots, Step
+from shopsched.solver_ext.schema.faults import Finding, Path
+from shopsched.solver_ext.schema.request import Fixed
+from shopsched.solver_ext.tools.arrays import FAR
+
+
+class Bookings:
+    """`slots` holds those that stand, without their setups. `open` are the steps not yet begun."""
+
+    def __init__(self, situation: Situation, past: Past) -> None:
+        self._situation, self._past = situation, past
+        self.open = [s for s in situation.steps if s not in past.slots and not s.is_removed]
+        self.slots: Slots = {}
+        self.faults: list[Finding] = []
+        self._floor = Floor(situation, running_work(situation, past))
+        for number, (step, pin) in enumerate(situation.pins.items()):
+            self._book_anew(step, pin, ("pin", number))
+        for step in self.open:
+            if step.is_new and step.own_pin:
+                self._book_anew(step, step.own_pin, self._path_of_new(step))
+        for number, step in enumerate(situation.unpinned):
+            if step in past.slots:
+                self.faults.append((("unpin", number), f"operation {step.operation.id} has begun"))
+        for step in self.open:
+            pin, is_due = self.old_pin(step), step.planned.start >= situation.now
+            if pin and is_due and (slot := self._kept(step, pin)):
+                self._take(step, slot)
+
+    def old_pin(self, step: Step) -> Fixed | None:
+        """The user's earlier booking, unless the changes withdraw it."""
+        is_withdrawn = step in self._situation.pins or step in self._situation.unpinned
+        return None if step.is_new or is_withdrawn else step.own_pin
+
+    def _take(self, step: Step, slot: Slot) -> None:
+        self.slots[step] = slot
+        self._floor.take(step, slot)
+
+    def _book_anew(self, step: Step, pin: Placed | Fixed, path: Path) -> None:
+        """What the new request will be refused for anyway is left for it to word."""
+        if step in self._past.slots:
+            detail = "has begun; to book its rest, list it in `interrupt` too"
+            self.faults.append((path, f"operation {step.operation.id} {detail}"))
+            return
+        slots = [self._timed(step, seat, pin) for seat in self._floor.seats(step, pin)]
+        slot = next((each for each in slots if self._can_run(step, each, pin)), slots[0])
+        if name := self._floor.lacking(step, slot):
+            others = [claim.step.name for claim in self._floor.in_the_way(step, slot)]
+            detail = f"{name} is taken then, by {others[0] if others else 'other work that stays'}"
+            self.faults.append(((*path, "start"), detail))
+        self._take(step, slot)
+
+    def _kept(self, step: Step, pin: Fixed) -> Slot | None:
+        """It keeps its time and machine, with another station or crew if it has to."""
+        stays = ChainMap(self.slots, self._past.slots)
+        for seat in self._floor.seats(step, pin, any_crew=True):
+            slot = self._timed(step, seat, pin)
+            if self._can_run(step, slot, pin):
+                return slot if fits_its_route(self._situation, step, slot, stays) else None
+        return None
+
+    def _timed(self, step: Step, seat: Slot, pin: Placed | Fixed) -> Slot:
+        if isinstance(pin, Fixed) and pin.end is not None:
+            return seat._replace(end=self._situation.clock.closing(pin.end))
+        return self._situation.timed(step, seat)
+
+    def _can_run(self, step: Step, slot: Slot, pin: Placed | Fixed) -> bool:
+        ignores_hours = isinstance(pin, Fixed) and pin.end is not None
+        on_time = ignores_hours or first_start(self._situation, step, slot) == slot.start
+        return on_time and slot.end < FAR and not self._floor.lacking(step, slot)
+
+    def _path_of_new(self, step: Step) -> Path:
+        job = [job.id for job in self._situation.changes.add_jobs].index(step.job.id)
+        position = [each.id for each in step.job.operations].index(step.operation.id)
+        return "add_jobs", job, "operations", position, "fixed"
+
+
+def running_work(situation: Situation, past: Past) -> Slots:
+    return {
+        step: slot
+        for step in situation.steps
+        if (slot := past.slots.get(step)) and slot.end > situation.now and not step.is_removed
+    }
+
+
+def first_start(situation: Situation, step: Step, slot: Slot) -> int:
+    """The first time from the slot's start on at which working time lets the step begin."""
+    work = situation.need(step, situation.option(step, slot))
+    return situation.time.first_start(
+        slot.team, slot.start, min(work, 1) if step.operation.pausable else work
+    )
+
+
+def fits_its_route(
+    situation: Situation, step: Step, slot: Slot, stays: Mapping[Step, Slot]
+) -> bool:
+    """Whether it is in order with the steps before and after it that stay."""
+    pairs = [(other, stays.get(other), step, slot) for other in step.before]
+    pairs += [(step, slot, other, stays.get(other)) for other in step.after]
+    for first, early, second, late in pairs:
+        if not (early and late) or (late.start < situation.now and second is not step):
+            continue
+        pin = second.own_pin
+        lag = 0 if pin and pin.end is not None else situation.lag(first)
+        if early.end + lag > late.start and not (
+            first.passes_pieces_to(second)
+            and _overlap_is_as_planned(situation, first, early, second, late)
+        ):
+            return False
+    return True
+
+
+def _overlap_is_as_planned(
+    situation: Situation, first: Step, early: Slot, second: Step, late: Slot
+) -> bool:
+    return first.job.id not in situation.resized and all(
+        slot[:5] == step.planned[:5]
+        and not situation.time.is_changed(slot.team, slot.start, slot.end)
+        for step, slot in ((first, early), (second, late))
+    )

@@ -1,0 +1,214 @@
+"""What is wrong with the changes, and where. Untidy facts are no fault: only nonsense is."""
+
+from collections.abc import Iterator, Sequence
+
+from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.replanning.changes import Actual, Changes, Named, Placed
+from shopsched.solver_ext.replanning.revising import Document, machines_of
+from shopsched.solver_ext.replanning.situation import Situation
+from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
+from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.request import Operation, Request
+from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.validation.times import TimeChecks
+
+
+def schedule_faults(request: Request, schedule: Schedule) -> Iterator[Finding]:
+    """Signs that the schedule was made for another request."""
+    rows = {(row.job, row.operation): row for row in schedule.operations}
+    machines = {machine.id for machine in machines_of(request, [])}
+    resources = {resource.id for resource in request.resources}
+    for job in request.jobs:
+        for operation in job.operations:
+            row = rows.get((job.id, operation.id or ""))
+            taken = [*(row.resources or ()), *(row.setup_resources or ())] if row else []
+            if not row or row.machine not in machines or any(t.id not in resources for t in taken):
+                detail = f"it has no fitting row for operation {operation.id} of job {job.id}"
+                yield (), f"the schedule was not made for this request: {detail}"
+                return
+
+
+class ChangeChecks:
+    """Finds all but the faults inside new jobs, which are found as a request's are."""
+
+    def __init__(self, request: Request, changes: Changes, limits: Limits) -> None:
+        self._request, self._changes = request, changes
+        self._times = TimeChecks(request, limits)
+        self._jobs = {job.id: job for job in request.jobs}
+        self._job_ids = Names(self._jobs)
+        self._removed, self._added = set(changes.remove_jobs), {j.id for j in changes.add_jobs}
+        self._machines = Names(each.id for each in machines_of(request, changes.add_jobs))
+        self._resources = Names(each.id for each in request.resources)
+        self._routes: dict[str, dict[str, Operation]] = {}
+        self._now: int | None = None  # if it can be read
+
+    def faults(self) -> Iterator[Finding]:
+        changes, times = self._changes, self._times
+        yield from self._now_faults()
+        yield from times.span(("freeze",), changes.freeze)
+        yield from self._job_faults()
+        yield from self._update_faults()
+        yield from self._worktime_faults()
+        for field in ("actuals", "interrupt", "pin", "unpin"):
+            yield from self._name_faults(field, getattr(changes, field))
+        for number, actual in enumerate(changes.actuals):
+            yield from self._actual_faults(("actuals", number), actual)
+        for number, stop in enumerate(changes.interrupt):
+            yield from times.span(("interrupt", number, "remaining"), stop.remaining)
+        for number, pin in enumerate(changes.pin):
+            yield from self._pin_faults(("pin", number), pin)
+        for number, named in enumerate(changes.unpin):
+            operation = self._operation(named)
+            if operation and (operation.fixed is None or operation.fixed.remaining is not None):
+                yield ("unpin", number), f"operation {operation.id} is not booked"
+
+    def _now_faults(self) -> Iterator[Finding]:
+        clock = self._times.clock
+        unreadable = list(self._times.work_point(("now",), self._changes.now))
+        yield from unreadable
+        if not unreadable:
+            self._now = clock.point(self._changes.now)
+            if self._now < (then := clock.point(self._request.now)):
+                yield ("now",), f"it lies before the `now` of the plan, {clock.spell_point(then)}"
+
+    def _job_faults(self) -> Iterator[Finding]:
+        for number, name in enumerate(self._changes.remove_jobs):
+            yield from _unknown(("remove_jobs", number), "job", name, self._job_ids)
+        kept = self._jobs.keys() - self._removed
+        if not kept and not self._added:
+            yield ("remove_jobs",), "no job would be left"
+        for number, job in enumerate(self._changes.add_jobs):
+            if job.id in kept:
+                remedy = "use `update_jobs`, or to replace it list it in `remove_jobs` too"
+                yield ("add_jobs", number, "id"), f"the plan has this job already; {remedy}"
+
+    def _update_faults(self) -> Iterator[Finding]:
+        updates, times = self._changes.update_jobs, self._times
+        for number, update in enumerate(updates):
+            path = ("update_jobs", number)
+            yield from _unknown((*path, "id"), "job", update.id, self._job_ids)
+            if update.id in self._removed:
+                yield (*path, "id"), f"job {update.id} is in `remove_jobs` too"
+            yield from times.work_point((*path, "release"), update.release)
+        for number, first in repeats([update.id for update in updates]):
+            yield ("update_jobs", number, "id"), f"the same job is at /update_jobs/{first}"
+
+    def _worktime_faults(self) -> Iterator[Finding]:
+        changes = self._changes
+        known = Names([*self._machines.known, *self._resources.known])
+        what = "machine or resource" if self._request.resources else "machine"
+        for field, by_name in (("downtime", changes.downtime), ("uptime", changes.uptime)):
+            for name, windows in by_name.items():
+                yield from _unknown((field, name), what, name, known)
+                for number, window in enumerate(windows):
+                    yield from self._times.window((field, name, number), window)
+        for name, point in changes.repaired.items():
+            yield from _unknown(("repaired", name), what, name, known)
+            yield from self._times.work_point(("repaired", name), point)
+
+    def _name_faults(self, field: str, entries: Sequence[Named]) -> Iterator[Finding]:
+        for number, entry in enumerate(entries):
+            path = (field, number)
+            if entry.job in self._added:
+                yield (*path, "job"), "the job is new, so give its operation a `fixed` instead"
+            elif entry.job not in self._jobs:
+                yield (*path, "job"), f"unknown job{self._job_ids.hint(entry.job)}"
+            elif entry.job in self._removed and field == "pin":
+                yield (*path, "job"), "the job is in `remove_jobs` too"
+            elif self._operation(entry) is None:
+                has = listed(list(self._routes[entry.job]))
+                yield (
+                    (*path, "operation"),
+                    f"unknown operation {quoted(entry.operation)}; it has {has}",
+                )
+        for number, first in repeats([(each.job, each.operation) for each in entries]):
+            yield (field, number), f"the same operation is at /{field}/{first}"
+
+    def _operation(self, entry: Named) -> Operation | None:
+        if entry.job not in self._routes:
+            job = self._jobs.get(entry.job)
+            self._routes[entry.job] = (
+                {each.id or "": each for each in job.operations} if job else {}
+            )
+        return self._routes[entry.job].get(entry.operation)
+
+    def _place_faults(self, path: Path, entry: Placed) -> Iterator[Finding]:
+        if entry.machine is not None:
+            yield from _unknown((*path, "machine"), "machine", entry.machine, self._machines)
+        for number, each in enumerate(entry.resources or ()):
+            yield from _unknown((*path, "resources", number), "resource", each.id, self._resources)
+
+    def _actual_faults(self, path: Path, actual: Actual) -> Iterator[Finding]:
+        times = self._times
+        yield from self._place_faults(path, actual)
+        unreadable = [
+            *times.work_point((*path, "start"), actual.start),
+            *times.work_point((*path, "end"), actual.end),
+            *times.span((*path, "remaining"), actual.remaining),
+        ]
+        yield from unreadable
+        if actual.end is not None and actual.remaining is not None:
+            yield (*path, "remaining"), "give `end` or `remaining`, not both"
+        if not unreadable:
+            start = times.clock.point(actual.start)
+            if self._now is not None and start > self._now:
+                yield (*path, "start"), "it lies after `now`, so it cannot have happened yet"
+            if actual.end is not None and times.clock.closing(actual.end) < start:
+                yield (*path, "end"), "it ends before it starts"
+
+    def _pin_faults(self, path: Path, pin: Placed) -> Iterator[Finding]:
+        faults = [
+            *self._place_faults(path, pin),
+            *self._times.work_point((*path, "start"), pin.start),
+        ]
+        yield from faults
+        if faults:
+            return
+        if self._now is not None and self._times.clock.point(pin.start) < self._now:
+            yield (*path, "start"), "it lies before `now`; what has happened goes in `actuals`"
+        if operation := self._operation(pin):
+            able = list(dict.fromkeys(each.machine or "" for each in options_of(operation)))
+            if pin.machine not in (None, *able):
+                yield (*path, "machine"), f"operation {operation.id} runs only on {listed(able)}"
+
+
+def _unknown(path: Path, what: str, name: str, names: Names) -> Iterator[Finding]:
+    if name not in names.known:
+        yield path, f"unknown {what} {quoted(name)}{names.hint(name)}"
+
+
+def station_faults(situation: Situation) -> Iterator[Finding]:
+    """These need the plan, which says on what machine."""
+    for field, entries in (("actuals", situation.actuals), ("pin", situation.pins)):
+        for number, (step, entry) in enumerate(entries.items()):
+            machine = situation.machines[entry.machine or step.planned.machine]
+            if (entry.station or 1) > max(1, machine.stations):
+                yield (field, number, "station"), f"{machine.id} has no station {entry.station}"
+
+
+def pointer_into(changes: Changes, pointer: str, jobs: list[Document]) -> str:
+    """The place in the changes that answers to a place in the new request."""
+    first_new = len(jobs) - len(changes.add_jobs)
+    match pointer.split("/")[1:]:
+        case ["jobs", job, *rest] if int(job) >= first_new:
+            return "/".join(["/add_jobs", str(int(job) - first_new), *rest])
+        case ["jobs", job, *rest]:
+            return _pointer_of_job(changes, jobs[int(job)], rest)
+        case ["now" | "objective" | "solver" | "keep", *_]:
+            return pointer
+    return ""
+
+
+def _pointer_of_job(changes: Changes, job: Document, rest: list[str]) -> str:
+    if len(rest) > 1 and rest[0] == "operations":
+        key = job["id"], job["operations"][int(rest[1])]["id"]
+        for field in ("pin", "actuals", "interrupt"):
+            for number, entry in enumerate(getattr(changes, field)):
+                if (entry.job, entry.operation) == key:
+                    inner = [name for name in rest[3:4] if name in entry.model_fields_set]
+                    return "/".join(["", field, str(number), *inner])
+    for number, update in enumerate(changes.update_jobs):
+        if update.id == job["id"]:
+            field = rest[0] if rest and rest[0] != "operations" else "quantity"
+            return f"/update_jobs/{number}" + f"/{field}" * (field in update.model_fields_set)
+    return ""

@@ -1,0 +1,85 @@
+"""Running work that is stopped at `now`, or has to wait for new downtime."""
+
+from typing import Any
+
+from shopsched.solver_ext.replanning.past import Past
+from shopsched.solver_ext.replanning.situation import Option, Situation
+from shopsched.solver_ext.replanning.steps import Slot, Slots, Step
+from shopsched.solver_ext.schema.faults import Finding
+from shopsched.solver_ext.schema.jobs import EarlierPart
+from shopsched.solver_ext.schema.request import Operation
+from shopsched.solver_ext.tools.arrays import FAR
+
+
+class Interruptions:
+    """Takes the stopped steps out of the past's slots, and leaves each with its rest to do.
+
+    `parts` holds what was done of them.
+    """
+
+    def __init__(self, situation: Situation, past: Past) -> None:
+        self._situation, self._past = situation, past
+        self.parts: Slots = {}
+        self.faults: list[Finding] = []
+        self.warnings: list[str] = []
+        for number, (step, stop) in enumerate(situation.interruptions.items()):
+            slot, path = past.slots.get(step), ("interrupt", number)
+            if slot is None:
+                detail = "has not begun by the plan; if it has, report it in `actuals` too"
+                self.faults.append((path, f"operation {step.operation.id} {detail}"))
+            elif stop.remaining is not None:
+                self._stop(step, slot, situation.clock.ticks(stop.remaining))
+            elif slot.end > situation.now:
+                self._stop(step, slot, situation.left(slot))
+            else:
+                detail = "is over by `now`; if it is not, say what is `remaining`"
+                self.faults.append((path, f"operation {step.operation.id} {detail}"))
+        for step in situation.steps:
+            slot = past.slots.get(step)
+            if slot and slot.end > situation.now and not (step.is_removed or step.is_new):
+                self._see_to(step, slot)
+
+    def _see_to(self, step: Step, slot: Slot) -> None:
+        situation, time = self._situation, self._situation.time
+        if slot.end == FAR:
+            self._stop(step, slot, situation.left(slot))
+            name = time.retired(slot.team, situation.now)
+            says = f"is interrupted, as {name} is down for a year or more; its rest is planned anew"
+        elif slot.left is not None and (down := time.stopped(slot.team, situation.now, slot.end)):
+            state = "is running" if step.operation.pausable else "may not pause"
+            says = (
+                f"{state}, but has to wait for {down}, and will end at "
+                f"{situation.clock.spell_point(slot.end)}; to plan its rest anew, use `interrupt`"
+            )
+        else:
+            return
+        self.warnings.append(f"{step.label} {says}.")
+
+    def _stop(self, step: Step, slot: Slot, left: int) -> None:
+        situation, operation = self._situation, step.operation
+        units, part = situation.clock.units, slot._replace(end=min(slot.end, situation.now))
+        need = situation.need(step, situation.option(step, slot))
+
+        def rest(option: Option) -> dict[str, Any]:
+            if not need:
+                return {"duration": units(left), "unit_duration": None}
+            times = {"duration": option.duration, "unit_duration": option.unit_duration}
+            return {
+                name: time and float(f"{time * left / need:.12g}") for name, time in times.items()
+            }
+
+        if operation.alternatives:
+            update = {
+                "alternatives": [o.model_copy(update=rest(o)) for o in operation.alternatives]
+            }
+        else:
+            update = rest(operation)
+        done = EarlierPart(machine=part.machine, start=units(part.start), end=units(part.end))
+        parts = [*(operation.parts or ()), *([done] if part.takes_time else [])]
+        step.operation = _without_pin(operation, update | {"parts": parts or None})
+        self.parts[step] = part
+        del self._past.slots[step]
+
+
+def _without_pin(operation: Operation, update: dict[str, Any]) -> Operation:
+    return operation.model_copy(update=update | {"fixed": None})

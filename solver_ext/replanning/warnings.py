@@ -1,0 +1,74 @@
+"""Warnings about the news itself: facts that stand although they break a rule, and removals."""
+
+from collections.abc import Iterator
+
+from shopsched.solver_ext.replanning.past import Past
+from shopsched.solver_ext.replanning.situation import Situation
+from shopsched.solver_ext.replanning.steps import Slot, Step
+
+
+def untidy_warnings(situation: Situation, past: Past) -> Iterator[str]:
+    for step, slot in past.news.items():
+        if not step.is_removed and (step in situation.actuals or step.is_new):
+            for oddity in (
+                *_in_its_route(step, slot, past),
+                *_on_the_floor(situation, step, slot, past),
+            ):
+                yield f"{step.label} {oddity}."
+
+
+def _in_its_route(step: Step, slot: Slot, past: Past) -> Iterator[str]:
+    for other in step.before:
+        if other not in past.slots:
+            yield (
+                f"has begun before {other.name}, which is therefore still planned; "
+                "if that is done, report it too"
+            )
+        elif _is_too_soon(other, past.slots[other], step, slot):
+            yield f"began before {other.name} was over; both stand"
+    for other in step.after:
+        is_told = other in past.news or other not in past.slots
+        if not is_told and _is_too_soon(step, slot, other, past.slots[other]):
+            yield f"was not over when {other.name} began; both stand"
+
+
+def _is_too_soon(step: Step, slot: Slot, follower: Step, later: Slot) -> bool:
+    return later.start < (slot.start if step.passes_pieces_to(follower) else slot.end)
+
+
+def _on_the_floor(situation: Situation, step: Step, slot: Slot, past: Past) -> Iterator[str]:
+    if not situation.options(step, slot.machine):
+        yield f"ran on {slot.machine}, which it does not list; that stands"
+    if others := past.floor.in_the_way(step, slot):
+        for other, its_slot in others[:3]:  # of two new reports, the later one speaks
+            if other not in past.news or (its_slot.start, other.label) < (slot.start, step.label):
+                yield f"overlaps {other.name} on {slot.machine}; both stand"
+    elif name := past.floor.lacking(step, slot):
+        yield f"takes {name}, which other work has at the same time; that stands"
+
+
+def job_warnings(situation: Situation, past: Past) -> Iterator[str]:
+    changes = situation.changes
+    replaced = {job.id for job in changes.add_jobs}.intersection(changes.remove_jobs)
+    gone = set(changes.remove_jobs) - replaced
+    jobs = {step.job.id: step.job for step in situation.old.values()} if gone else {}
+    for job in (jobs | {job.id: job for job in changes.add_jobs}).values():
+        awaited = [*job.after, *(name for each in job.operations for name in each.after or ())]
+        for other in dict.fromkeys(awaited) if job.id not in gone else ():
+            if other in gone:
+                yield f"Job {job.id} no longer waits for job {other}, which is removed."
+    removed = (
+        [step for step in situation.old.values() if step.is_removed] if changes.remove_jobs else []
+    )
+    for name in dict.fromkeys(s.job.id for s in removed if s in past.slots or s.operation.parts):
+        if name in replaced:
+            yield (
+                f"Job {name} had begun, and replacing it drops its progress; "
+                "to change its dates, weights or quantity, use `update_jobs`."
+            )
+    for step in removed:
+        if (slot := past.slots.get(step)) and slot.end > situation.now:
+            yield f"{step.label} is removed while it runs; {slot.machine} is free from `now`."
+    for name in situation.time.needless_repairs:
+        when = situation.clock.spell_point(situation.clock.point(changes.repaired[name]))
+        yield f"{name} was not down at {when}, so `repaired` changes nothing."

@@ -1,0 +1,136 @@
+"""What each kind of `keep` makes of the plan that keeps the order. See docs/replanning.md."""
+
+from collections.abc import Callable
+from itertools import cycle, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.solver_ext.objectives.goal import Ceiling, Goal
+from shopsched.solver_ext.plan.evaluator import Evaluator, price
+from shopsched.solver_ext.plan.starts import plan_of
+from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search import compaction
+from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
+from shopsched.solver_ext.search.keeping.order import keep_order, new_work, old_order, slottings
+from shopsched.solver_ext.search.keeping.stranded import has_long_stops, without_stranded
+from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.search.ranking import DISTURBED, Ranking, first_ties, last_ties, misses
+from shopsched.solver_ext.search.tie_breaks import seconds_for_ties, shift_left, time_for_earliness
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import NONE
+
+
+class _Tuning(NamedTuple):
+    # A disturbance has to gain the greater of these two.
+    typical_changes: float = 0.5
+    share_of_cost: float = 0.001  # of the open work, in the old order
+
+    heats: tuple[float, ...] = (0.3, 1.0)  # in prices
+    cold: float = 0.03
+    small_heat: float = 4.0  # in typical changes: a small shop can be melted, too
+    small: int = 200  # operations
+    cooling: float = 1e-5  # seconds, times the square of the operations
+
+    for_restoring: float = 0.3  # of the time, where a disturbance has no price
+
+
+_TUNING = _Tuning()
+
+
+def with_stranded_as_new(shop: Shop, view: ShopView) -> tuple[Shop, ShopView]:
+    if not has_long_stops(shop):
+        return shop, view
+    if freed := without_stranded(
+        shop, shop.planned_start + shop.option_duration[shop.planned_option]
+    ):
+        shop, view = freed, ShopView(freed)
+    # Delays may push more work into a stop that is yet to begin.
+    freed = without_stranded(shop, Evaluator(shop, view).placement(old_order(shop, view)).end)
+    return (freed, ShopView(freed)) if freed else (shop, view)
+
+
+def search_keeping(search: ParallelSearch, free_search: Callable[[ParallelSearch], None]) -> None:
+    """`free_search` is the one that would be used with no old plan."""
+    shop, resumed = search.shop, search.trial.best
+    in_order = keep_order(search)
+    search.offer(in_order)
+    ties = [DISTURBED, *first_ties(shop), *last_ties(shop)]
+    best = Ranking(search, [*misses(shop), shop.weights, *ties], in_order)
+    if shop.keep == "order":
+        time_for_earliness(best)
+        search.hand_in(best.plan)
+        return
+    if resumed is not None:
+        best.keep(plan_of(search.view, resumed))
+    if shop.keep == "most":
+        _disturb_where_it_pays(best)
+    else:
+        search.reserve = _TUNING.for_restoring * search.budget.left
+        free_search(search)
+        best.keep(search.best.plan)
+        best.lower(DISTURBED, 0.45 * search.reserve, start=in_order)
+        best.lower(DISTURBED, 0.45 * search.reserve)
+    _break_ties(best)
+    search.hand_in(best.plan)
+
+
+def price_of_a_disturbance(shop: Shop, cost: float) -> float:
+    least = _TUNING.typical_changes * typical_change(shop.weights, shop)
+    return max(least, _TUNING.share_of_cost * cost)
+
+
+def _disturb_where_it_pays(best: Ranking) -> None:
+    search, shop = best.search, best.search.shop
+    cost, unit = best.value(shop.weights), typical_change(shop.weights, shop)
+    fee = price_of_a_disturbance(shop, cost)
+    priced = shop.weights._replace(disturbed=fee)
+    paying = Ranking(search, [*misses(shop), priced], best.plan)
+    no_dearer = Ceiling(shop.weights, cost + 1e-13 * abs(cost) + 1e-9, 0.0)
+    heats = [heat * fee for heat in _TUNING.heats]
+    heats += [max(fee, _TUNING.small_heat * unit)] * (shop.operations < _TUNING.small)
+    turns = cycle(heats)
+    # With a miss left, any plan that misses less will do, so the guide has to know of them.
+    is_missing = any(map(paying.value, misses(shop)))
+    costs = search.evaluator.costs._replace(disturbed=fee) if is_missing else priced
+    ceilings = () if is_missing else (*paying.ceilings(len(misses(shop)), unit), no_dearer)
+    goal = Goal(
+        costs, with_slopes(costs._replace(disturbed=0), shop)._replace(disturbed=fee), ceilings
+    )
+    enough = max(search.trial.bound, search.trial.target)
+    while (left := search.seconds_left) and price(
+        costs, search.evaluator.measures(paying.plan)
+    ) > enough + 1e-9:
+        seconds = left / max(1, left // (_TUNING.cooling * shop.operations**2 + 0.005))
+        paying.anneal(
+            goal, list(islice(turns, search.threads)), _TUNING.cold * fee, seconds, enough
+        )
+    best.keep(paying.plan)
+
+
+def _break_ties(best: Ranking) -> None:
+    search, shop = best.search, best.search.shop
+    seconds, lesser = seconds_for_ties(search), last_ties(shop)
+    has_choices = best.value(DISTURBED) or (shop.planned_option == NONE).any()
+    ties = [DISTURBED, *first_ties(shop), *lesser] if has_choices else []
+    for costs in ties:
+        best.lower(costs, seconds / len(ties))
+    shift_left(best)
+    time_for_earliness(best)
+    eager = best.plan
+    compaction.delay(best, compaction.back_to_plan(search, eager), lesser)
+    # New work need not push old work aside where that gains only in the lesser ties.
+    for batch in new_work(shop) if not shop.weights.earliness else ():
+        shifted = _shifted(search, best.plan)
+        for plan in (
+            slottings(search, eager, best.plan, batch, np.zeros_like(batch)) if shifted else ()
+        ):
+            settled = compaction.back_to_plan(search, plan)
+            if (count := _shifted(search, settled)) < shifted and best.keep(settled, lesser):
+                eager, shifted = plan, count
+
+
+def _shifted(search: ParallelSearch, plan: Plan) -> int:
+    shop, now = search.shop, search.evaluator.placement(plan)
+    return int(((now.option == shop.planned_option) & (now.start != shop.planned_start)).sum())

@@ -30,6 +30,7 @@ cdef class Graph:
     cdef uint8_t[::1] marked
     cdef int[::1] carried
     cdef TimeSorter sorter
+    cdef Span zone  # sorting and shifting leave the rest of `order` alone; `load` makes it the whole
 
     cdef void relink(self, int operation, int option, int after) noexcept nogil
     cdef bint move(self, int operation, int option, int after, Span* changed) noexcept nogil
@@ -39,6 +40,10 @@ cdef class Graph:
 
 cdef inline bint is_operation(Graph graph, int node) noexcept nogil:
     return node < graph.operations
+
+
+cdef inline bint in_zone(Graph graph, int node) noexcept nogil:
+    return graph.zone.low <= graph.position[node] <= graph.zone.high
 
 
 cdef inline int machine_of(Graph graph, int operation) noexcept nogil:

@@ -30,6 +30,7 @@ cdef class Graph:
 
     def load(self, plan):
         """Take over a plan and work out its times."""
+        self.zone = Span(0, self.operations - 1)
         np.asarray(self.order)[:] = plan.order
         np.asarray(self.option)[:] = plan.option
         np.asarray(self.hold)[:] = plan.hold
@@ -85,16 +86,17 @@ cdef class Graph:
         return acyclic
 
     cdef void sort_by(self, const Time[::1] time) noexcept nogil:
-        """Sort `order` by `start` or by `end`. Ties stay as they are, so it stays topological."""
-        cdef int place, row
+        """Sort the zone by `start` or by `end`. Ties stay as they are, so it stays topological."""
+        cdef int low = self.zone.low, index, row
         cdef Time latest = 0
-        for place in range(self.operations):
-            self.sorter.genes[0, place].operation = self.order[place]
-            self.sorter.genes[0, place].time = time[self.order[place]]
-            latest = later(latest, time[self.order[place]])
+        self.sorter.size = self.zone.high + 1 - low
+        for index in range(self.sorter.size):
+            self.sorter.genes[0, index].operation = self.order[low + index]
+            self.sorter.genes[0, index].time = time[self.order[low + index]]
+            latest = later(latest, time[self.order[low + index]])
         row = self.sorter.sort(latest)
-        for place in range(self.operations):
-            put(self, self.sorter.genes[row, place].operation, place)
+        for index in range(self.sorter.size):
+            put(self, self.sorter.genes[row, index].operation, low + index)
 
     cdef void follow_order(self) noexcept nogil:
         """Take the machine sequences from `order`, and work out all times."""

@@ -4,8 +4,14 @@ A pass never adds setup time. It leaves the graph's `order` out of date: what co
 its placement. An operation passes at most `reach` neighbours, which keeps a pass linear.
 """
 
-from shopsched.solver_ext.plan.graph cimport is_operation, machine_of, ready_time
-from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, is_forbidden
+from shopsched.solver_ext.plan.graph cimport in_zone, is_operation, machine_of, ready_time
+from shopsched.solver_ext.shop.slots cimport (
+    Slot,
+    earliest_slot,
+    is_forbidden,
+    latest_start_for,
+    setup_time,
+)
 from shopsched.solver_ext.shop.view cimport Ruled
 from shopsched.solver_ext.tools.ticks cimport NONE, earlier, later
 
@@ -14,7 +20,7 @@ cpdef void shift_left(Graph graph, const Time[::1] not_before, int reach) noexce
     """From first to last, each operation takes its earliest gap from `not_before` on."""
     cdef int place, operation
     graph.sort_by(graph.start)
-    for place in range(graph.operations):
+    for place in range(graph.zone.low, graph.zone.high + 1):
         operation = graph.order[place]
         take_earliest_gap(graph, operation, not_before[operation], reach)
 
@@ -26,7 +32,7 @@ cpdef void shift_right(
     cdef int place, operation, job
     cdef Time due
     graph.sort_by(graph.end)
-    for place in range(graph.operations - 1, -1, -1):
+    for place in range(graph.zone.high, graph.zone.low - 1, -1):
         operation = graph.order[place]
         due = latest_end(graph, operation)
         if graph.shop.job_ended_by[operation] != NONE:
@@ -40,7 +46,7 @@ cdef void take_earliest_gap(Graph graph, int operation, Time ready, int reach) n
     ready = later(ready, ready_time(graph, operation, <Ruled*>NULL))
     if ready >= graph.start[operation]:
         return
-    while reach > 0 and is_operation(graph, after) and graph.start[after] > ready:
+    while reach > 0 and in_zone(graph, after) and graph.start[after] > ready:
         after = graph.machine_prev[after]
         reach -= 1
     while after != operation and not try_gap(graph, operation, after, ready):
@@ -56,7 +62,7 @@ cdef void take_latest_gap(
         return
     while (
         reach > 0
-        and is_operation(graph, graph.machine_next[node])
+        and in_zone(graph, graph.machine_next[node])
         and graph.end[graph.machine_next[node]] <= limit
     ):
         node = graph.machine_next[node]
@@ -74,10 +80,10 @@ cdef void take_latest_gap(
 cdef inline Time latest_start(
     Graph graph, int operation, int after, Time limit, Time due
 ) noexcept nogil:
-    """The latest start in the gap behind `after`, or -1. It bisects the forward timing, so that
-    the rules need not be written a second time, backwards."""
-    cdef int before = successor(graph, operation, after)
-    cdef Time low = later(graph.start[operation], graph.end[after]), high, middle
+    """The latest start in the gap behind `after`, or -1. Where breaks and the next setup do not
+    explain it, it bisects the forward timing, so that no rule is written a second time."""
+    cdef int before = successor(graph, operation, after), machine = machine_of(graph, operation)
+    cdef Time low = later(graph.start[operation], graph.end[after]), high, middle, setup
     if is_operation(graph, before):
         due = earlier(due, graph.start[before])
     high = earlier(limit, due - graph.duration[operation])
@@ -85,7 +91,13 @@ cdef inline Time latest_start(
         return -1
     if graph.shop.is_plain:
         return high
-    if not fits(graph, operation, after, low, limit, due):
+    if is_operation(graph, before) and (
+        graph.shop.block_first[machine] == graph.shop.block_first[machine + 1]
+    ):
+        setup = setup_time(graph.shop, machine, graph.family[operation], graph.family[before])
+        due = earlier(due, latest_start_for(graph.shop, machine, graph.start[before], setup))
+    high = earlier(high, latest_start_for(graph.shop, machine, due, graph.duration[operation]))
+    if high < low or not fits(graph, operation, after, low, limit, due):
         return -1
     middle = high
     while low < high:

@@ -17,6 +17,8 @@ from shopsched.solver_ext.shop.view cimport Plain, Ruled
 
 cdef enum:
     MAX_DECISIONS = 1024  # in one edit
+    SWEPT_MACHINES = 32  # up to these sizes a plain shop is timed by `sweep`
+    SWEPT_OPERATIONS = 1500
 
 DECISION = np.dtype("i4,i4,i4,i8", align=True)
 TIMING = np.dtype("i4,i8,i8,i8", align=True)
@@ -89,7 +91,7 @@ cdef class Transaction:
             count_disturbed(self)
         if not self.graph.shop.is_plain or self.scoring.needs_shares:
             finished = propagate(self, give_up, <Ruled*>NULL)
-        elif self.graph.shop.machines > 32 or self.graph.operations > 20_000:
+        elif self.graph.shop.machines > SWEPT_MACHINES or self.graph.operations > SWEPT_OPERATIONS:
             finished = propagate(self, give_up, <Plain*>NULL)
         else:
             finished = sweep(self, give_up)

@@ -66,6 +66,21 @@ cdef inline Time finish_time(ShopView shop, int machine, Time ready, Time work) 
     return finish_from(shop, stretch, later(ready, shop.stretch_start[stretch]), work)
 
 
+cdef inline Time working_time(
+    ShopView shop, int machine, Time begin, Time end, Time enough
+) noexcept nogil:
+    """From `begin` to `end`. The count may stop once it has reached `enough`."""
+    cdef int stretch
+    cdef Time total = 0
+    if end <= begin or always_works(shop, machine):
+        return later(0, end - begin)
+    stretch = stretch_at(shop, machine, later(0, begin))
+    while shop.stretch_end[stretch] < end and total < enough:
+        total += shop.stretch_end[stretch] - later(begin, shop.stretch_start[stretch])
+        stretch += 1
+    return total + later(0, end - later(begin, shop.stretch_start[stretch]))
+
+
 cdef inline Time latest_start_for(ShopView shop, int machine, Time end, Time work) noexcept nogil:
     """The latest start from which work that may pause is done by `end`; at least 0."""
     cdef int stretch

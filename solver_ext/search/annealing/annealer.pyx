@@ -3,6 +3,7 @@
 import numpy as np
 
 from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.annealing.shares import shares_for
 
 cimport cython
 from libc.math cimport INFINITY, log, pow
@@ -25,9 +26,14 @@ from shopsched.solver_ext.tools.time_slice cimport (
 cdef enum:
     PROPOSALS_PER_STEP = 16  # a step ends with the first that can be made
     STEPS_PER_TEMPERATURE = 64
+    # What takes a pass over the plan is done once in so many steps, plus one for every so many
+    # operations. So a step costs no more on a longer horizon.
+    OPERATIONS_PER_STEP = 20
     THOROUGH_EVERY = 16  # such a step times its move to the end, so that no good move is ever lost
+    JUSTIFIED_EVERY = 250
+    SORTED_EVERY = 100  # moves that are taken
 
-cdef double QUENCH = 0.15
+cdef double QUENCH = 0.15  # the last part of a cooling
 
 
 @cython.final
@@ -39,13 +45,13 @@ cdef class Annealer:
     cdef Justifier justifier
     cdef uint64_t rng
     cdef double hot, cold
-    cdef double value  # of the current plan, by the guide
+    cdef readonly double value  # of the current plan, by the guide
     cdef readonly double mean_value  # over the last time slice
     cdef readonly double best_cost
     cdef int[::1] best_order, best_option
     cdef Time[::1] best_hold
     cdef Span unsaved  # outside these positions the best plan equals the current one
-    cdef int commits_until_sort, steps_until_justified, steps_between_justifications
+    cdef int commits_until_sort, steps_until_justified, steps_until_thorough
 
     def __init__(self, Graph graph):
         self.graph = graph
@@ -53,21 +59,34 @@ cdef class Annealer:
         self.edit = Transaction(graph, self.scoring)
         self.proposer = Proposer(self.edit)
         self.justifier = Justifier(graph, self.scoring)
-        # So that it takes about a tenth of the time.
-        self.steps_between_justifications = 250 + graph.operations // 20
         self.best_order, self.best_option = np.zeros((2, graph.operations), np.int32)
         self.best_hold = np.zeros(graph.operations, np.int64)
 
-    def restart(self, plan, goal, double hot, double cold, uint64_t seed):
-        """Forget everything and go on from `plan`. Its cost is infinite above a ceiling."""
+    def restart(self, plan, goal, double hot, double cold, uint64_t seed, zone=None):
+        """Forget everything and go on from `plan`. Its cost is infinite above a ceiling.
+
+        With a `zone`, a range of places in the order of starts, only the work there is rearranged.
+        """
         self.graph.load(plan)
-        self.graph.sort_by(self.graph.start)
         self.scoring.aim(goal)
         self.hot, self.cold, self.rng = hot, cold, seed
-        self.proposer.restart(random_bits(&self.rng))
-        self.steps_until_justified = self.steps_between_justifications
+        self.proposer.shares = shares_for(self.graph.shop, goal.guide)._asdict()
+        with nogil:
+            self.graph.sort_by(self.graph.start)
+        if zone is not None:
+            self.graph.zone = Span(zone.start, zone.stop - 1)
+        with nogil:
+            self.proposer.restart(random_bits(&self.rng))
+            self.steps_until_justified = self.interval(JUSTIFIED_EVERY)
+            self.steps_until_thorough = THOROUGH_EVERY
+            self.refresh()
+            self.keep_as_best()
+
+    def value_of(self, plan):
+        """By the guide. The search must be restarted afterwards."""
+        self.graph.load(plan)
         self.refresh()
-        self.keep_as_best()
+        return self.value
 
     def run(self, allowance, double begin, double end, double enough):
         """Go through the cooling from the fraction `begin` to `end`, in one time slice.
@@ -86,7 +105,7 @@ cdef class Annealer:
                     else:
                         done = <double>time_slice.steps / time_slice.step_limit
                     temperature = self.temperature(begin + done * (end - begin))
-                self.step(temperature, time_slice.steps % THOROUGH_EVERY == 0)
+                self.step(temperature)
                 self.justify_when_due()
                 total += self.value
         self.mean_value = total / (time_slice.steps + 1)
@@ -98,26 +117,35 @@ cdef class Annealer:
     def best_plan(self):
         return Plan(np.array(self.best_order), np.array(self.best_option), np.array(self.best_hold))
 
-    cdef double temperature(self, double done) noexcept nogil:
+    cdef inline int interval(self, int least) noexcept nogil:
+        return least + (self.graph.zone.high - self.graph.zone.low) // OPERATIONS_PER_STEP
+
+    cpdef double temperature(self, double done) noexcept nogil:
         """Geometric from `hot` to `cold`, and in the last part on down to nothing."""
         return self.hot * pow(self.cold / self.hot, done) * min(1, max(0, (1 - done) / QUENCH))
 
     cdef bint propose(self) noexcept nogil:
         cdef int _
         for _ in range(PROPOSALS_PER_STEP):
-            if self.proposer.propose() and self.edit.decision_count:
+            if self.proposer.propose() and self.edit.decision_count and self.stays_in_zone():
                 return True
             if self.edit.decision_count:
                 self.edit.undo()
         return False
 
-    cdef void step(self, double temperature, bint thorough) noexcept nogil:
+    cdef inline bint stays_in_zone(self) noexcept nogil:
+        return self.graph.zone.low <= self.edit.span.low and self.edit.span.high <= self.graph.zone.high
+
+    cdef void step(self, double temperature) noexcept nogil:
         # Drawing the threshold first lets the transaction give up on a bad move half way.
         cdef double limit = self.value - temperature * log(1 - random_fraction(&self.rng))
         cdef double value
         if not self.propose():
             return
-        value = self.edit.settle(INFINITY if thorough else limit)
+        self.steps_until_thorough -= 1
+        value = self.edit.settle(limit if self.steps_until_thorough else INFINITY)
+        if self.steps_until_thorough == 0:
+            self.steps_until_thorough = self.interval(THOROUGH_EVERY)
         if value > limit:
             self.edit.undo()
             return
@@ -136,7 +164,7 @@ cdef class Annealer:
         self.steps_until_justified -= 1
         if self.steps_until_justified > 0:
             return
-        self.steps_until_justified = self.steps_between_justifications
+        self.steps_until_justified = self.interval(JUSTIFIED_EVERY)
         if self.scoring.needs_disturbed:  # it would move nearly everything
             return
         self.justifier.justify()
@@ -150,7 +178,7 @@ cdef class Annealer:
         self.edit.reset()
         self.value = guide_value(self.scoring, &self.edit.measures)
         self.unsaved = Span(0, self.graph.operations - 1)
-        self.commits_until_sort = 100 + self.graph.operations // 20
+        self.commits_until_sort = self.interval(SORTED_EVERY)
 
     cdef inline double cost(self) noexcept nogil:
         return cost_value(self.scoring, &self.edit.measures)

@@ -29,7 +29,6 @@ from shopsched.solver_ext.objectives.scoring cimport (
 from shopsched.solver_ext.plan.graph cimport (
     arc_ready,
     completion,
-    is_operation,
     last_operation,
     machine_of,
     ready_time,
@@ -38,6 +37,12 @@ from shopsched.solver_ext.shop.slots cimport finish_time
 from shopsched.solver_ext.shop.view cimport Ruled
 from shopsched.solver_ext.tools.rng cimport coin, random_below, random_fraction
 from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
+
+cdef enum:
+    OPERATIONS_PER_USE = 3  # of a path
+    IDLE_USES = 16  # before looking again, when no job costs anything
+    JOBS_PER_DRAW = 8  # between two weighings
+    OFFENDER_ODDS = 3  # one path in so many leads to a miss, while there is one
 
 
 @cython.final
@@ -60,11 +65,13 @@ cdef class CriticalJob:
                 self.job = self.graph.shop.operation_job[last]
             else:
                 self.job = draw_job(self, rng)
-            self.uses_left = 16
+            self.uses_left = IDLE_USES
             if self.job != NONE:
                 last = last_operation(self.graph, self.job) if last == NONE else last
                 trace_path(self, last, rng)
-                self.uses_left = 1 + self.path_length // 3
+                self.uses_left = 1 + self.path_length // OPERATIONS_PER_USE
+                if self.path_length == 0:
+                    self.job = NONE
         self.uses_left -= 1
 
 
@@ -72,7 +79,7 @@ cdef int draw_offender(CriticalJob critical, uint64_t* rng) noexcept nogil:
     """Now and then, an operation that misses a booking or has a forbidden changeover."""
     cdef int operations = critical.graph.operations, first, operation
     cdef double* measures = critical.edit.measures.of
-    if measures[<int>OVERRUN] + measures[<int>FORBIDDEN] <= 0 or random_below(rng, 3):
+    if measures[<int>OVERRUN] + measures[<int>FORBIDDEN] <= 0 or random_below(rng, OFFENDER_ODDS):
         return NONE
     first = random_below(rng, operations)
     for operation in range(first - operations, first):
@@ -88,7 +95,7 @@ cdef int draw_job(CriticalJob critical, uint64_t* rng) noexcept nogil:
     cdef double mark
     if critical.draws_left == 0:
         weigh_jobs(critical)
-        critical.draws_left = 1 + critical.graph.shop.jobs // 8
+        critical.draws_left = 1 + critical.graph.shop.jobs // JOBS_PER_DRAW
     critical.draws_left -= 1
     if critical.pressure_sum[high] == 0:
         return NONE
@@ -114,7 +121,8 @@ cdef void weigh_jobs(CriticalJob critical) noexcept nogil:
                     * critical.edit.scoring.ceiling_costs[ceiling].of[measure]
                 )
     for job in range(critical.graph.shop.jobs):
-        total += pressure(critical, &costs, job)
+        if critical.graph.position[last_operation(critical.graph, job)] >= critical.graph.zone.low:
+            total += pressure(critical, &costs, job)
         critical.pressure_sum[job] = total
 
 
@@ -141,9 +149,9 @@ cdef inline double pressure(CriticalJob critical, Prices* costs, int job) noexce
 
 cdef void trace_path(CriticalJob critical, int node, uint64_t* rng) noexcept nogil:
     critical.path_length = 0
-    while node != NONE and is_operation(critical.graph, node):
+    while node != NONE and critical.graph.position[node] >= critical.graph.zone.low:
         critical.path[critical.path_length] = node
-        critical.path_length += 1
+        critical.path_length += critical.graph.position[node] <= critical.graph.zone.high
         node = blocker(critical.graph, node, rng)
 
 

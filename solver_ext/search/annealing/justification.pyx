@@ -9,13 +9,13 @@ import numpy as np
 
 cimport cython
 
-from shopsched.solver_ext.plan.graph cimport completion, last_operation
+from shopsched.solver_ext.plan.graph cimport completion, in_zone, last_operation
 from shopsched.solver_ext.plan.shifting cimport shift_left, shift_right
 from shopsched.solver_ext.search.annealing.holds cimport start_to_end_at
 from shopsched.solver_ext.tools.ticks cimport FAR, earlier, later
 
 cdef enum:
-    REACH = 48
+    REACH = 48  # neighbours that an operation may pass
 
 
 @cython.final
@@ -55,5 +55,6 @@ cdef void raise_holds(Graph graph) noexcept nogil:
     cdef Time for_window
     for job in range(graph.shop.jobs):
         last = last_operation(graph, job)
-        for_window = start_to_end_at(graph, last, graph.shop.job_awaited[job])
-        graph.hold[last] = later(graph.hold[last], earlier(graph.start[last], for_window))
+        if in_zone(graph, last):
+            for_window = start_to_end_at(graph, last, graph.shop.job_awaited[job])
+            graph.hold[last] = later(graph.hold[last], earlier(graph.start[last], for_window))

@@ -1,12 +1,18 @@
-"""The search for every objective and rule that tabu search does not cover."""
+"""The search for every objective and rule that tabu search does not cover.
+
+One long cooling always comes first. Only the time beyond it goes to a population, so that more
+time cannot take away what less time had.
+"""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.annealing.cooling import cool_together
 from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.dispatch.first_plans import first_plans
 from shopsched.solver_ext.search.parallel import ParallelSearch
@@ -16,67 +22,108 @@ from shopsched.solver_ext.search.population.evolution import (
     found,
     population_size,
 )
-from shopsched.solver_ext.search.searchers import AnnealingSearcher, annealing_speed
+from shopsched.solver_ext.search.searchers import AnnealingSearcher
 from shopsched.solver_ext.search.stand_in import has_stand_in
 
-# Temperatures, in typical changes.
-_HOT, _REHEAT, _COLD = 5.0, 0.8, 0.35
-_CHILD_STEPS = 30  # for each operation
-_LEAST_ROUNDS = 50
-_FOUNDERS_SHARE = 0.3  # of the time
-_SELECTIONS = 8
-_MEMORY = 0.9  # what a time slice counts for, against the next
+
+class _Tuning(NamedTuple):
+    """Temperatures are in typical changes, and steps are for each operation."""
+
+    least_learning: float = 0.03  # of the time, for dispatch rules
+    more_learning: float = 0.6  # on the largest shops
+    learning_size: int = 4000  # the operations that get half of that
+    probe: float = 0.01  # of the time, to measure the speed
+
+    hot: float = 5.0
+    hot_steps: float = 10_000  # with fewer, the start is melted less, by their square root
+    least_hot: float = 0.2
+    cold: float = 0.35
+    cold_share: float = 0.25  # of the first temperature, at most
+    stand_in_heat: float = 0.15  # a start from tabu search needs only fitting to the rules
+
+    cooling_steps: float = 10.0  # times the operations; the population gets what is left
+    least_surplus: float = 0.5  # of the cooling's time; less is added to the cooling
+    tiny: int = 50  # operations, up to which there is only the population
+
+    reheat: float = 0.8  # of a child
+    child_steps: float = 30
+    least_children: int = 50  # of each thread
+    breadth: float = 0.4  # see `population_size`
+    founding: float = 0.3  # of the population's time
+    clear_lead: float = 4.0  # of the cooling over the founders, in their standard deviations
+    near_punctual: float = 5.0  # a typical change is at most so many mean costs of a job
+    breeding: Breeding = Breeding(spacing=0.65, by_jobs=0.6)
+
+
+_TUNING = _Tuning()
 
 
 def search_by_annealing(search: ParallelSearch) -> None:
-    shop, costs = search.shop, search.evaluator.costs
-    steps = search.seconds_left * annealing_speed(shop) / shop.operations  # for each operation
-    # The fewer the steps, the more the result owes to the start, and the less it may be melted.
-    learning = 0.03 + 0.4 * 300 / (300 + steps)
-    heat = max(0.06, min(1.0, steps / 500))
-    if has_stand_in(shop):  # the start comes from tabu search, and needs only fitting to the rules
-        heat = min(heat, 0.15)
-
+    operations = search.shop.operations
+    size = operations / (operations + _TUNING.learning_size)
+    learning = _TUNING.least_learning + _TUNING.more_learning * size
     starts = [start.plan for start in first_plans(search, learning * search.seconds_left)]
     if not search.seconds_left:
         return
-    goal = Goal(costs, with_slopes(costs, shop))
-    unit = typical_change(goal.guide, shop)
-    searchers = [
-        AnnealingSearcher(shop, search.view, goal, heat * _HOT * unit, heat * _COLD * unit)
-        for _ in range(search.threads)
-    ]
-
-    if shop.operations > 50 and steps * search.threads < 10 * shop.operations:
-        _cool_together(search, searchers, starts[0])  # too few steps to share among a population
-        return
-    rounds = max(_LEAST_ROUNDS, steps / _CHILD_STEPS)
-    child_seconds = search.seconds_left / rounds
-    size = population_size(rounds * search.threads, breadth=0.4)
-    founder_seconds = _FOUNDERS_SHARE * search.seconds_left / math.ceil(size / search.threads)
-    population = found(search, searchers, starts, size, founder_seconds)
-    if shop.weights.earliness:  # nearly all jobs may be on time, and the rest by a hair
-        unit = min(unit, 5 * search.best.cost / shop.jobs) or unit
-    for searcher in searchers:
-        searcher.hot, searcher.cold = heat * _REHEAT * unit, heat * _COLD * unit
-    evolve(search, searchers, population, child_seconds, Breeding(spacing=0.65, by_jobs=0.6))
+    annealing = _Annealing(search, starts[0])
+    if operations > _TUNING.tiny:
+        annealing.cool(_TUNING.cooling_steps * operations / annealing.pace)
+    if search.seconds_left:
+        annealing.breed(starts)
 
 
-def _cool_together(
-    search: ParallelSearch, searchers: Sequence[AnnealingSearcher], start: Plan
-) -> None:
-    """One long cooling. Now and then all threads go on from the one that has lately stood lowest.
+class _Annealing:
+    def __init__(self, search: ParallelSearch, start: Plan) -> None:
+        self._search, shop, costs = search, search.shop, search.evaluator.costs
+        goal = Goal(costs, with_slopes(costs, shop))
+        self._unit = typical_change(goal.guide, shop)
+        if has_stand_in(shop):
+            self._unit *= _TUNING.stand_in_heat
+        cool = _TUNING.least_hot * self._unit
+        self._searchers = [
+            AnnealingSearcher(shop, search.view, goal, cool, cool) for _ in range(search.threads)
+        ]
+        self.pace = self._measured_pace(start)
+        """Steps a second for each operation, on all threads together."""
 
-    Where a thread stands at one moment would say little: that is mostly heat.
-    """
-    for searcher in searchers:
-        searcher.restart(start, search.seed())
-    selections, standing = 1, np.zeros(len(searchers))
-    for done in search.improving(searchers, search.seconds_left):
-        standing = _MEMORY * standing + [searcher.kernel.mean_value for searcher in searchers]
-        if done * _SELECTIONS >= selections and done < 1:
-            leader = searchers[int(standing.argmin())]
-            selections, standing = int(done * _SELECTIONS) + 1, np.zeros(len(searchers))
-            for searcher in searchers:
-                if searcher is not leader:
-                    searcher.restart(leader.kernel.current_plan(), search.seed())
+    def cool(self, seconds: float) -> None:
+        search = self._search
+        if search.seconds_left < (1 + _TUNING.least_surplus) * seconds:
+            seconds = search.seconds_left
+        melted = math.sqrt(min(1.0, self.pace * seconds / _TUNING.hot_steps))
+        hot = max(_TUNING.least_hot, _TUNING.hot * melted)
+        self._set_temperatures(hot, min(_TUNING.cold, _TUNING.cold_share * hot))
+        cool_together(search, self._searchers, search.best.plan, seconds)
+
+    def breed(self, starts: Sequence[Plan]) -> None:
+        """Unless the founders show that a longer cooling gains more than a luckier one."""
+        search, searchers, cooled = self._search, self._searchers, self._search.best
+        steps = self.pace * search.seconds_left / search.threads
+        children = max(_TUNING.least_children, steps / _TUNING.child_steps)
+        child_seconds = search.seconds_left / children
+        size = population_size(children * search.threads, _TUNING.breadth)
+        seconds = _TUNING.founding * search.seconds_left / math.ceil(size / search.threads)
+        self._set_temperatures(_TUNING.hot, _TUNING.cold)
+        population = found(search, searchers, starts, size, seconds)
+        costs = [member.cost for member in population.members]
+        if costs and np.mean(costs) - cooled.cost > _TUNING.clear_lead * np.std(costs):
+            self.cool(search.seconds_left)
+            return
+        population.admit([cooled], spacing=0)
+        if search.shop.weights.earliness:  # nearly all jobs may be on time, and the rest by a hair
+            mean_cost = search.best.cost / search.shop.jobs
+            self._unit = min(self._unit, _TUNING.near_punctual * mean_cost) or self._unit
+        self._set_temperatures(_TUNING.reheat, _TUNING.cold)
+        evolve(search, searchers, population, child_seconds, _TUNING.breeding)
+
+    def _measured_pace(self, start: Plan) -> float:
+        search = self._search
+        steps, spent = search.trial.evaluations, search.budget.spent
+        plans = [start] * search.threads
+        search.improve(self._searchers, plans, _TUNING.probe * search.seconds_left)
+        steps, spent = search.trial.evaluations - steps, search.budget.spent - spent
+        return max(1, steps) / spent / search.shop.operations
+
+    def _set_temperatures(self, hot: float, cold: float) -> None:
+        for searcher in self._searchers:
+            searcher.hot, searcher.cold = hot * self._unit, cold * self._unit

@@ -9,6 +9,17 @@ from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport Time
 
 
+cdef struct Shares:  # see shares.py
+    double wander, delay, hasten, path_machine, path_regroup, pass_job, pull, push
+    double restore, wander_machine, wander_regroup, skip_block, drop_hold, wander_delay
+    double exchange, trade, swap, refit, further
+    double step_lead[2]
+    double passing_lead[2]
+    double job_lead[2]
+    double hold_delay[2]
+    double hold_lead[2]
+
+
 @cython.final
 cdef class Proposer:
     cdef Transaction edit
@@ -18,7 +29,7 @@ cdef class Proposer:
     cdef HoldLowering lowering
     cdef uint64_t rng
     cdef Time typical_duration
-    cdef double wander_share
+    cdef Shares shares
 
     cdef void restart(self, uint64_t seed) noexcept nogil
     cdef bint propose(self) noexcept nogil

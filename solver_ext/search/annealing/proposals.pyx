@@ -1,22 +1,11 @@
-"""Which move the annealer tries next: mostly one on the critical path of a job that costs.
-
-The shares were tuned on the benchmark's shops. Moves that pull a job forward pay best; moves that
-only push work back are accepted too easily, and are rare here on purpose.
-"""
+"""Which move the annealer tries next: mostly one on the critical path of a job that costs."""
 
 import numpy as np
 
 cimport cython
 from libc.math cimport exp
 
-from shopsched.solver_ext.objectives.scoring cimport (
-    CHARGES,
-    DISTURBED,
-    SETUP,
-    Prices,
-    ticks_early,
-    ticks_late,
-)
+from shopsched.solver_ext.objectives.scoring cimport ticks_early, ticks_late
 from shopsched.solver_ext.plan.graph cimport completion, is_operation, last_operation, ready_time
 from shopsched.solver_ext.search.annealing.edits cimport (
     advance,
@@ -47,26 +36,21 @@ cdef class Proposer:
         self.typical_duration = max(1, round(np.mean(self.shop.option_duration)))
 
     cdef void restart(self, uint64_t seed) noexcept nogil:
-        cdef Prices guide = self.edit.scoring.guide
         self.rng = seed
         self.critical.forget()
-        if guide.of[<int>SETUP] or guide.of[<int>CHARGES] or guide.of[<int>DISTURBED]:
-            self.wander_share = 0.5
-        else:
-            self.wander_share = 0.06 if self.graph.operations < 50 else 0.015
 
     cdef bint propose(self) noexcept nogil:
         """Make the edits of one random move. After False a part of them may have been made."""
         cdef int job
         self.critical.update(&self.rng)
         job = self.critical.job
-        if job == NONE or happens(&self.rng, self.wander_share):
-            return wander(self, random_below(&self.rng, self.graph.operations))
+        if job == NONE or happens(&self.rng, self.shares.wander):
+            return wander(self, any_operation(self))
         if self.edit.share[self.critical.path[0]].forbidden > 0:
             return part_forbidden(self, self.critical.path[0])
-        if is_too_early(self, job) and happens(&self.rng, 0.5):
+        if is_too_early(self, job) and happens(&self.rng, self.shares.delay):
             return delay_completion(self, job)
-        if happens(&self.rng, 0.22):
+        if happens(&self.rng, self.shares.hasten):
             return hasten_job(self, job)
         return shorten_path(self, random_below(&self.rng, self.critical.path_length))
 
@@ -74,37 +58,40 @@ cdef class Proposer:
 cdef bint shorten_path(Proposer self, int index) noexcept nogil:
     """Take away what holds up the path's operation at `index`."""
     cdef int operation = self.critical.path[index], ahead = self.graph.machine_prev[operation]
-    if has_alternatives(self, operation) and happens(&self.rng, 0.3):
+    cdef Time lead
+    if has_alternatives(self, operation) and happens(&self.rng, self.shares.path_machine):
         return change_machine(self, operation)
     if index + 1 == self.critical.path_length:
         return self.graph.hold[operation] > 0 and lower_holds(self, self.critical.job)
     if self.critical.path[index + 1] != ahead:
         return False
-    if self.shop.has_setups and happens(&self.rng, 0.3):
+    if self.shop.has_setups and happens(&self.rng, self.shares.path_regroup):
         return regroup(self, operation if coin(&self.rng) else ahead)
-    if happens(&self.rng, 0.3):
+    if happens(&self.rng, self.shares.pass_job):
         return pass_job(self, operation, ahead)
-    if happens(&self.rng, 0.35):
-        return pull_job(self.edit, operation, self.graph.start[ahead] - some_time(self, -2, 1))
-    if happens(&self.rng, 0.15):
-        return push_job(self.edit, ahead, self.graph.start[operation] + some_time(self, -2, 1))
+    if happens(&self.rng, self.shares.pull):
+        lead = some_time(self, self.shares.step_lead)
+        return pull_job(self.edit, operation, self.graph.start[ahead] - lead)
+    if happens(&self.rng, self.shares.push):
+        lead = some_time(self, self.shares.step_lead)
+        return push_job(self.edit, ahead, self.graph.start[operation] + lead)
     return overtake(self, operation) if coin(&self.rng) else fall_back(self, ahead)
 
 
 cdef bint wander(Proposer self, int operation) noexcept nogil:
     """A move anywhere. It makes room for others, and serves costs that no job's path explains."""
-    if self.edit.scoring.needs_disturbed and coin(&self.rng):
+    if self.edit.scoring.needs_disturbed and happens(&self.rng, self.shares.restore):
         return restore_steps(self, operation)
-    if has_alternatives(self, operation) and happens(&self.rng, 0.4):
+    if has_alternatives(self, operation) and happens(&self.rng, self.shares.wander_machine):
         return change_machine(self, operation)
-    if self.shop.has_setups and coin(&self.rng):
+    if self.shop.has_setups and happens(&self.rng, self.shares.wander_regroup):
         return regroup(self, operation)
-    if self.shop.block_start.shape[0] and happens(&self.rng, 0.1):
+    if self.shop.block_start.shape[0] and happens(&self.rng, self.shares.skip_block):
         return skip_block(self.edit, operation)
-    if self.graph.hold[operation] and happens(&self.rng, 0.2):
+    if self.graph.hold[operation] and happens(&self.rng, self.shares.drop_hold):
         self.edit.hold(operation, 0)
         return True
-    if self.edit.scoring.needs_earliness and happens(&self.rng, 0.1):
+    if self.edit.scoring.needs_earliness and happens(&self.rng, self.shares.wander_delay):
         return delay_completion(self, self.shop.operation_job[operation])
     return overtake(self, operation) if coin(&self.rng) else fall_back(self, operation)
 
@@ -129,7 +116,7 @@ cdef bint overtake(Proposer self, int operation) noexcept nogil:
 cdef bint pass_job(Proposer self, int operation, int ahead) noexcept nogil:
     """One job passes another: its earlier steps come along, and the other's later ones give way."""
     cdef int onward = self.graph.route_next[ahead]
-    cdef Time start = self.graph.start[ahead] - coin(&self.rng) * some_time(self, -2, 0.5)
+    cdef Time start = self.graph.start[ahead] - coin(&self.rng) * some_time(self, self.shares.passing_lead)
     cdef Time both_done = start + self.graph.duration[operation] + self.graph.duration[ahead]
     if not pull_job(self.edit, operation, start):
         return False
@@ -144,7 +131,7 @@ cdef bint fall_back(Proposer self, int operation) noexcept nogil:
 
 cdef inline bint refit(Proposer self, int operation) noexcept nogil:
     """An operation that has been moved may now have room to end inside its job's window."""
-    if self.edit.scoring.needs_earliness and happens(&self.rng, 0.3):
+    if self.edit.scoring.needs_earliness and happens(&self.rng, self.shares.refit):
         hold_for_window(self.edit, operation)
     return True
 
@@ -153,8 +140,9 @@ cdef bint hasten_job(Proposer self, int job) noexcept nogil:
     """Pull the whole job forward, or let it change places with one that is in its way."""
     cdef int last = self.critical.path[0], other
     cdef Time lead
-    if happens(&self.rng, 0.9):
-        return pull_job(self.edit, last, self.graph.start[last] - some_time(self, 0, 2.5))
+    if not happens(&self.rng, self.shares.exchange):
+        lead = some_time(self, self.shares.job_lead)
+        return pull_job(self.edit, last, self.graph.start[last] - lead)
     other = self.critical.path[random_below(&self.rng, self.critical.path_length)]
     other = self.shop.operation_job[other]
     lead = completion(self.graph, job) - completion(self.graph, other)
@@ -166,7 +154,7 @@ cdef bint change_machine(Proposer self, int operation) noexcept nogil:
     cdef Time low = ready_time(self.graph, operation, <Ruled*>NULL), time
     while option == self.graph.option[operation]:
         option = any_option(self, operation)
-    if happens(&self.rng, 0.3):
+    if happens(&self.rng, self.shares.trade):
         return trade_machines(self.edit, operation, option)
     low = later(low, self.graph.hold[operation]) - self.typical_duration // 2
     time = low + <Time>(random_fraction(&self.rng) * (self.graph.end[operation] + 2 - low))
@@ -175,7 +163,7 @@ cdef bint change_machine(Proposer self, int operation) noexcept nogil:
 
 cdef bint regroup(Proposer self, int operation) noexcept nogil:
     cdef bint backwards = coin(&self.rng)
-    if happens(&self.rng, 0.4):
+    if happens(&self.rng, self.shares.swap):
         return swap_campaigns(self.edit, operation, backwards)
     return join_family(self.edit, operation, any_option(self, operation), backwards)
 
@@ -201,7 +189,7 @@ cdef bint delay_completion(Proposer self, int job) noexcept nogil:
     if kind == 2:
         make_way(self.edit, last)
     elif kind == 3:
-        time = self.graph.start[last] + some_time(self, -5, 1)
+        time = self.graph.start[last] + some_time(self, self.shares.hold_delay)
         self.edit.hold(last, earlier(self.graph.hold[last], time))
     elif not self.shop.is_plain:
         # The window may open in a break: end just after that, rather than just before.
@@ -211,7 +199,7 @@ cdef bint delay_completion(Proposer self, int job) noexcept nogil:
 
 cdef bint lower_holds(Proposer self, int job) noexcept nogil:
     cdef Time late = ticks_late(self.shop, job, completion(self.graph, job))
-    cdef Time lead = some_time(self, -5, 2)
+    cdef Time lead = some_time(self, self.shares.hold_lead)
     self.lowering.lower(last_operation(self.graph, job), earlier(lead, late) if late else lead)
     return True
 
@@ -227,6 +215,11 @@ cdef inline bint has_alternatives(Proposer self, int operation) noexcept nogil:
     return self.shop.option_first[operation + 1] > self.shop.option_first[operation] + 1
 
 
+cdef inline int any_operation(Proposer self) noexcept nogil:
+    cdef int low = self.graph.zone.low
+    return self.graph.order[low + random_below(&self.rng, self.graph.zone.high + 1 - low)]
+
+
 cdef inline int any_option(Proposer self, int operation) noexcept nogil:
     cdef int first = self.shop.option_first[operation]
     return first + random_below(&self.rng, self.shop.option_first[operation + 1] - first)
@@ -234,12 +227,12 @@ cdef inline int any_option(Proposer self, int operation) noexcept nogil:
 
 cdef inline int some_places(Proposer self) noexcept nogil:
     cdef int places = 1
-    while happens(&self.rng, 0.35):
+    while happens(&self.rng, self.shares.further):
         places += 1
     return places
 
 
-cdef inline Time some_time(Proposer self, double low, double high) noexcept nogil:
-    """Between exp(low) and exp(high) typical durations, each order of magnitude as likely."""
-    cdef double exponent = low + (high - low) * random_fraction(&self.rng)
+cdef inline Time some_time(Proposer self, const double* bounds) noexcept nogil:
+    """Between the bounds, each order of magnitude as likely."""
+    cdef double exponent = bounds[0] + (bounds[1] - bounds[0]) * random_fraction(&self.rng)
     return 1 + <Time>(self.typical_duration * exp(exponent))

@@ -1,6 +1,8 @@
 """Where the search starts: the client's own schedule, and a dispatch rule learnt for the shop."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,40 +10,63 @@ from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.starts import initial_plan, plan_of, window_holds
 from shopsched.solver_ext.plan.values import Candidate, Plan
-from shopsched.solver_ext.search.dispatch.dispatcher import Dispatcher
-from shopsched.solver_ext.search.dispatch.rules import Work, rule_family
+from shopsched.solver_ext.search.annealing.goals import with_slopes
+from shopsched.solver_ext.search.dispatch.learning import Learner, Rules
+from shopsched.solver_ext.search.dispatch.pricing import PricedRules
+from shopsched.solver_ext.search.dispatch.rules import ClassicRules, Work, weighs_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
-from shopsched.solver_ext.tools.arrays import NONE, Reals
-from shopsched.solver_ext.tools.threads import side_by_side
+from shopsched.solver_ext.tools.arrays import NONE
 
-_KEPT = 40
-_GENERATION, _PARENTS = 32, 8
-_NOMINAL_SECONDS = 4e-7  # for one rule and one operation
+
+class _Tuning(NamedTuple):
+    kept: int = 40  # plans
+    rival_turns: int = 3  # its generations for each of the other family, while both run
+    contest: int = 8  # generations, after which only the better family goes on
+    patience: int = 12  # generations with no better plan, after which learning ends
+    least_share: float = 0.2  # of the time, which is used in any case
+
+
+_TUNING = _Tuning()
 
 
 def first_plans(search: ParallelSearch, seconds: float) -> list[Candidate]:
-    """At least one plan, however short the time. The best come first."""
-    until = search.seconds_left - seconds
-    rules = _RuleTrials(search)
-    classic = rules.tried(0, np.zeros(rules.parameters)).plan
-    found = [search.offer(plan) for plan in [*_known_plans(search, classic), classic]]
+    """As `learnt_plans`, for a shop that the graph can time."""
+    shop, view, threads = search.shop, search.view, search.threads
+    guide = with_slopes(search.evaluator.costs, shop)
+    priced = partial(PricedRules, shop, view, guide, threads) if weighs_jobs(shop) else None
+    return learnt_plans(search, ClassicRules(shop, view, threads), seconds, priced)
 
-    # The cross-entropy method: sample rules, and move towards the best of each generation.
-    mean, spread = np.zeros(rules.parameters), np.full(rules.parameters, 0.8)
-    while search.seconds_left > max(0.0, until):
-        samples = search.rng.normal(mean, spread, (_GENERATION, rules.parameters))
-        costs = np.full(_GENERATION, np.inf)
-        for first in range(0, _GENERATION, search.threads):
-            batch = rules.tried_together(samples[first : first + search.threads])
-            costs[first : first + len(batch)] = [candidate.cost for candidate in batch]
-            found = _best([*found, *batch])
-            if found[0].cost < search.best.cost:
-                search.offer(found[0].plan)
-            if search.seconds_left <= max(0.0, until):
-                break
-        parents = samples[np.argsort(costs, kind="stable")[:_PARENTS]]
-        spread = 0.75 * spread + 0.25 * np.sqrt(((parents - mean) ** 2).mean(axis=0))
-        mean = np.clip(parents.mean(axis=0), -8, 8)
+
+def learnt_plans(
+    search: ParallelSearch,
+    rules: Rules,
+    seconds: float,
+    rival: Callable[[Plan], Rules] | None = None,
+) -> list[Candidate]:
+    """At least one plan, however short the time. The best come first.
+
+    A `rival` family is made from the first plan, and the better of the two gets most of the time.
+    """
+    began = search.seconds_left
+    first = rules.plan(0, np.zeros(rules.parameters))
+    found = [search.offer(plan) for plan in [*_known_plans(search, first), first]]
+    until = max(0.0, began - seconds)
+    if search.seconds_left <= until:
+        return _best(found)
+
+    evaluators = [Evaluator(search.shop, search.view) for _ in range(search.threads)]
+    turns = [Learner(search, rules, evaluators)]
+    if rival:
+        turns[:0] = [Learner(search, rival(first), evaluators)] * _TUNING.rival_turns
+    generations = stalled = 0
+    while search.seconds_left > until:
+        if generations == _TUNING.contest:
+            turns = [min(turns, key=lambda learner: learner.standing)]
+        record = search.best.cost
+        found = _best([*found, *turns[generations % len(turns)].generation(until)])
+        generations, stalled = generations + 1, 0 if search.best.cost < record else stalled + 1
+        if stalled >= _TUNING.patience:
+            until = max(until, began - _TUNING.least_share * seconds)
     return _best(found)
 
 
@@ -56,30 +81,8 @@ def even_pace(search: ParallelSearch) -> Plan:
     return search.best.plan._replace(order=order)
 
 
-class _RuleTrials:
-    def __init__(self, search: ParallelSearch) -> None:
-        self._search = search
-        self._family = rule_family(search.shop, Work(search.shop, search.view))
-        self._hold = window_holds(search.shop)
-        self._tools = [
-            (Dispatcher(search.view), Evaluator(search.shop, search.view))
-            for _ in range(search.threads)
-        ]
-        self.parameters = self._family.parameters
-
-    def tried(self, thread: int, parameters: Reals) -> Candidate:
-        dispatcher, evaluator = self._tools[thread]
-        return evaluator.candidate(dispatcher.dispatch(self._family.rule(parameters), self._hold))
-
-    def tried_together(self, batch: Reals) -> list[Candidate]:
-        tasks = [partial(self.tried, thread, sample) for thread, sample in enumerate(batch)]
-        found = side_by_side(self._search.pool, tasks)
-        self._search.budget.charge(_NOMINAL_SECONDS * (self._search.shop.operations + 500), 0)
-        return found
-
-
 def _best(candidates: list[Candidate]) -> list[Candidate]:
-    return sorted(candidates, key=lambda candidate: candidate.cost)[:_KEPT]
+    return sorted(candidates, key=lambda candidate: candidate.cost)[: _TUNING.kept]
 
 
 def _known_plans(search: ParallelSearch, fallback: Plan) -> list[Plan]:
@@ -89,14 +92,3 @@ def _known_plans(search: ParallelSearch, fallback: Plan) -> list[Plan]:
     # Holds get in the search's way, so a version without them goes first and wins any tie.
     wanted = window_holds(search.shop)
     return [plan._replace(hold=np.minimum(plan.hold, wanted)) for plan in known] + known
-
-
-def learnt_plans(search, rules, seconds):
-    from shopsched.solver_ext.search.dispatch.learning import Learner
-    until = search.seconds_left - seconds
-    first = rules.plan(0, np.zeros(rules.parameters))
-    found = [search.offer(plan) for plan in [*_known_plans(search, first), first]]
-    learner = Learner(search, rules, [Evaluator(search.shop, search.view) for _ in range(search.threads)])
-    while search.seconds_left > max(0, until):
-        found = _best([*found, *learner.generation(max(0, until))])
-    return _best(found)

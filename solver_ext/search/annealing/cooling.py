@@ -1,0 +1,98 @@
+"""One long cooling of one plan, in which each thread rearranges its own zone of time.
+
+A thread times its moves through the whole plan as it stood when they last met, so there are no
+edges to price. Most moves that are taken have no effect beyond a few hours, and so the zones that
+the threads bring back nearly always fit together.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from itertools import cycle, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.search.searchers import AnnealingSearcher
+from shopsched.solver_ext.tools.threads import side_by_side
+
+
+class _Tuning(NamedTuple):
+    least_zone: int = 200  # operations
+    jitter: float = 0.3  # of a border, in zones, so that none stays in one place
+    round_seconds: float = 3e-5  # for each operation, between two meetings
+    least_rounds: int = 8
+    tolerance: float = 3.0  # what joining the zones may lose, in temperatures
+
+
+_TUNING = _Tuning()
+
+
+def cool_together(
+    search: ParallelSearch, searchers: Sequence[AnnealingSearcher], plan: Plan, seconds: float
+) -> None:
+    """Threads that outnumber the zones compete for them."""
+    operations = search.shop.operations
+    count = max(1, min(len(searchers), operations // _TUNING.least_zone))
+    rounds = _TUNING.least_rounds
+    if count > 1:
+        rounds = max(rounds, math.ceil(seconds / (_TUNING.round_seconds * operations)))
+    end, done = search.seconds_left - seconds, 0.0
+    while search.seconds_left > max(0.0, end):
+        left = search.seconds_left - end
+        length = left / max(1, round(rounds * left / seconds))
+        zones = _zones(operations, count, search.rng)
+        restarts = [
+            partial(s.kernel.restart, plan, s.goal, s.hot, s.cold, search.seed(), zone)
+            for s, zone in zip(searchers, cycle(zones))
+        ]
+        side_by_side(search.pool, restarts)
+        before, begin, done = searchers[0].kernel.value, done, 1 - (left - length) / seconds
+        search.advance(searchers, length, begin, done)
+        # Where a thread stands at one moment would say little: that is mostly heat.
+        leaders = [
+            min(searchers[zone::count], key=lambda searcher: searcher.kernel.mean_value)
+            for zone in range(count)
+        ]
+        plan = _joined(leaders, zones, before, searchers[0].kernel.temperature(done))
+        if length == left:
+            break
+    search.offer(plan)
+
+
+def _zones(operations: int, count: int, rng: np.random.Generator) -> list[range]:
+    """Of places in the order of start times."""
+    borders = np.arange(1, count) + rng.uniform(-_TUNING.jitter, _TUNING.jitter, count - 1)
+    places = [0, *(borders * operations / count).astype(int).tolist(), operations]
+    return [range(low, high) for low, high in pairwise(places)]
+
+
+def _joined(
+    leaders: Sequence[AnnealingSearcher], zones: Sequence[range], before: float, temperature: float
+) -> Plan:
+    """As many of the zones as fit together, beginning with the one that has gained most."""
+    parts = sorted(
+        (
+            (leader.kernel.value - before, leader.kernel.current_plan(), zone)
+            for leader, zone in zip(leaders, zones, strict=True)
+        ),
+        key=lambda part: part[0],
+    )
+    (change, plan, _), judge = parts[0], leaders[0].kernel
+    value = before + change
+    for change, other, zone in parts[1:]:
+        joined = with_zone(plan, other, zone)
+        joined_value = judge.value_of(joined)
+        if joined_value <= value + max(0.0, change) + _TUNING.tolerance * temperature:
+            plan, value = joined, joined_value
+    return plan
+
+
+def with_zone(plan: Plan, other: Plan, zone: range) -> Plan:
+    """Both plans must have the same operations in the zone."""
+    order, option, hold = plan.order.copy(), plan.option.copy(), plan.hold.copy()
+    order[zone.start : zone.stop] = inside = other.order[zone.start : zone.stop]
+    option[inside], hold[inside] = other.option[inside], other.hold[inside]
+    return plan._replace(order=order, option=option, hold=hold)

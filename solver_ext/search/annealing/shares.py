@@ -1,0 +1,63 @@
+"""How often the annealer tries each kind of move, and how far the moves go.
+
+A share is of the moves that the lines above it have left, where the move applies at all. Moves that
+pull a job forward pay best. Those that only push work back are accepted too easily, and are rare.
+"""
+
+from typing import NamedTuple
+
+from shopsched.solver_ext.shop.measures import Costs
+from shopsched.solver_ext.shop.view import ShopView
+
+
+class Shares(NamedTuple):
+    """The struct of this name in proposals.pxd has the same fields."""
+
+    wander: float = 0.015  # moves anywhere, rather than for a job that costs
+
+    # For the job as a whole.
+    delay: float = 0.5  # of one that is early
+    hasten: float = 0.22
+
+    # On its critical path. The rest overtake or fall back.
+    path_machine: float = 0.3
+    path_regroup: float = 0.3
+    pass_job: float = 0.3
+    pull: float = 0.35
+    push: float = 0.15
+
+    # Anywhere. The rest overtake or fall back.
+    restore: float = 0.5
+    wander_machine: float = 0.4
+    wander_regroup: float = 0.5
+    skip_block: float = 0.1
+    drop_hold: float = 0.2
+    wander_delay: float = 0.1
+
+    # Within a move.
+    exchange: float = 0.1  # of hastenings: two jobs change places
+    trade: float = 0.3  # of changes of machine: another operation goes the other way
+    swap: float = 0.4  # of regroupings: two campaigns change places
+    refit: float = 0.3  # a moved operation is held for its window
+    further: float = 0.35  # that a move passes one more neighbour
+
+    # Leads, from the least to the most, as natural logarithms of typical durations.
+    step_lead: tuple[float, float] = (-2, 1)
+    passing_lead: tuple[float, float] = (-2, 0.5)
+    job_lead: tuple[float, float] = (0, 2.5)
+    hold_delay: tuple[float, float] = (-5, 1)
+    hold_lead: tuple[float, float] = (-5, 2)
+
+
+_USUAL = Shares()
+_OFF_THE_PATHS = Shares(wander=0.5)  # for costs that no job's path explains
+_SETUPS = Shares(wander=0.3)  # a setup saved anywhere makes room
+_TINY, _TINY_OPERATIONS = Shares(wander=0.06), 50
+
+
+def shares_for(shop: ShopView, guide: Costs) -> Shares:
+    if guide.setup or guide.charges or guide.disturbed:
+        return _OFF_THE_PATHS
+    if shop.has_setups and not guide.makespan:
+        return _SETUPS
+    return _TINY if shop.operations < _TINY_OPERATIONS else _USUAL

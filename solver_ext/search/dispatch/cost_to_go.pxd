@@ -1,0 +1,46 @@
+# A table has a row of values at the points 0, 1, ... of a `Grid`, and is linear between and beyond.
+
+cimport cython
+
+from shopsched.solver_ext.shop.view cimport ShopView
+
+
+@cython.final
+cdef class CostToGo:
+    cdef ShopView shop
+    cdef int points
+    cdef double gap_pace
+    cdef const double[::1] span, charge  # of each option
+    cdef const float[:, ::1] job_cost  # by its completion
+    cdef const float[:, ::1] rent  # what a machine's time costs from the point 0 on
+    cdef float[:, ::1] table  # of each operation, by the point from which it may start
+    cdef float[::1] row
+
+
+cdef inline double value_at(const float* row, int points, double point) noexcept nogil:
+    cdef int below = <int>min(point, points - 2)
+    return row[below] + (point - below) * (row[below + 1] - row[below])
+
+
+cdef inline double arc_share(ShopView shop, int follower) noexcept nogil:
+    """Operations that feed the same one share its cost, so that none of it counts twice."""
+    return 1.0 / (shop.arc_in_first[follower + 1] - shop.arc_in_first[follower])
+
+
+cdef inline double cost_of_starting(
+    CostToGo costs, int operation, int option, double point
+) noexcept nogil:
+    """The cost to go if the operation starts just then, on this option."""
+    cdef const float* rent = &costs.rent[costs.shop.option_machine[option], 0]
+    cdef int job = costs.shop.job_ended_by[operation], arc, follower
+    cdef double end = point + costs.span[option], total = costs.charge[option]
+    total += value_at(rent, costs.points, end) - value_at(rent, costs.points, point)
+    if job >= 0:
+        total += value_at(&costs.job_cost[job, 0], costs.points, end)
+    for arc in range(costs.shop.arc_out_first[operation], costs.shop.arc_out_first[operation + 1]):
+        follower = costs.shop.arc_out[arc].other
+        total += arc_share(costs.shop, follower) * value_at(
+            &costs.table[follower, 0], costs.points,
+            end + costs.gap_pace * max(0, costs.shop.arc_out[arc].gap),
+        )
+    return total

@@ -1,0 +1,45 @@
+from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, is_forbidden
+from shopsched.solver_ext.shop.view cimport ShopView
+from shopsched.solver_ext.tools.heap cimport Heaps
+from shopsched.solver_ext.tools.ticks cimport Time, later
+
+cdef enum:
+    SHORTLIST = 127  # a rule that depends on the time looks at the top of a long queue only
+
+
+cdef class Floor:
+    cdef ShopView shop
+    cdef Heaps events  # an operation arrives; or, numbered after them, a machine chooses
+    cdef Heaps queues
+    cdef Time notice
+    cdef int dispatched
+    cdef int[::1] order, option, family, awaited
+    cdef Time[::1] ready, free_at
+    cdef unsigned char[::1] will_choose
+
+    cdef object simulate(self, hold, Time notice)
+    cdef void enqueue(self, int operation) noexcept nogil
+    cdef void choose(self, int machine, Time now) noexcept nogil
+    cdef void wake(self, int machine, Time time) noexcept nogil
+    cdef void run(self, int operation, int option) noexcept nogil
+
+
+cdef inline Slot next_slot(Floor floor, int operation, int option) noexcept nogil:
+    """When the operation would run, if the option's machine took it next."""
+    cdef int machine = floor.shop.option_machine[option]
+    cdef Time start
+    if floor.shop.is_plain:
+        start = later(floor.ready[operation], floor.free_at[machine])
+        return Slot(start, start + floor.shop.option_duration[option], 0)
+    return earliest_slot(
+        floor.shop, operation, option, floor.ready[operation],
+        floor.free_at[machine], floor.family[machine],
+    )
+
+
+cdef inline bint is_barred(Floor floor, int option) noexcept nogil:
+    """Whether taking it next would be a forbidden changeover."""
+    cdef int machine = floor.shop.option_machine[option]
+    return floor.shop.has_forbidden and is_forbidden(
+        floor.shop, machine, floor.family[machine], floor.shop.option_family[option]
+    )

@@ -1,0 +1,140 @@
+"""Dispatch rules that know what each machine's time is worth, and learn it from their own plans.
+
+A plan shows what a delay costs on each machine at each time. Those prices give each operation its
+cost to go, and so its bid for a machine. The plans that come of it correct the prices in turn.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.solver_ext.objectives.goal import Goal
+from shopsched.solver_ext.objectives.scoring import Scoring
+from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.dispatch.auction import Auction
+from shopsched.solver_ext.search.dispatch.cost_to_go import CostToGo, job_costs
+from shopsched.solver_ext.search.dispatch.criticality import delay_costs
+from shopsched.solver_ext.search.dispatch.grid import Grid
+from shopsched.solver_ext.shop.measures import Costs
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import Reals, owners
+
+
+class _Tuning(NamedTuple):
+    """Lengths of time are in typical durations."""
+
+    steps: int = 64  # of the grid
+    last_share: float = 0.02  # of the operations, which may end beyond the grid
+    margin: float = 1.1  # on the time by which the others end
+    setup_share: float = 0.5  # of a mean setup, which an operation is expected to need
+    softness: float = 0.3  # see `delay_costs`
+    blur: float = 3.0  # of the prices over time
+    first_blur: float = 6.0
+    least_update: float = 0.125  # the weight of new prices against the old
+    plans: int = 2  # from which each update is taken
+
+
+_TUNING = _Tuning()
+
+
+class Bidding(NamedTuple):
+    """An operation bids what it gains by starting now, less the price of the time it wastes."""
+
+    patience: float  # the points for which it expects to wait if it is passed over
+    waste: float  # the weight of all working time before it would start, its setup included
+    idleness: float  # the further weight of the time until it arrives
+    earliness: float  # the weight of a gain that is negative
+    company: float  # the weight of what the rest of its family in the queue stands to gain
+    least_price: float  # added to every machine's
+    length: float  # from 0 to 1: how far a bid is divided by its own span, not the typical one
+    typical_span: float
+    notice: int  # it joins the queues this many ticks before it arrives
+
+
+class PricedRules:
+    """The zero vector is a sound rule, and a step of 1 in a parameter is a sizeable change."""
+
+    parameters = 9
+
+    def __init__(self, shop: Shop, view: ShopView, guide: Costs, threads: int, first: Plan) -> None:
+        self._shop, self._hold, self._graph = shop, first.hold, Graph(view)
+        self._graph.load(first)
+        busy_until = np.quantile(self._graph.placement().end, 1 - _TUNING.last_share)
+        self._grid = grid = Grid(shop, 1 + int(_TUNING.margin * busy_until), _TUNING.steps)
+
+        setups = np.concatenate([shop.setup_default, shop.setup_duration])
+        setup = _TUNING.setup_share * setups[setups > 0].mean() if shop.has_setups else 0.0
+        self._span = (shop.option_duration + setup) * grid.pace[shop.option_machine]
+        self._duration = max(1.0, float(shop.option_duration.mean()))
+        self._typical = self._duration * float(np.median(grid.pace[shop.option_machine]))
+
+        # Maxima are no sums over jobs, and holds see to earliness.
+        sums = guide._replace(makespan=0.0, max_tardiness=0.0, earliness=0.0)
+        scoring = Scoring(view)
+        scoring.aim(Goal(sums, sums))
+        self._job_cost = job_costs(scoring, grid.time_of(np.arange(grid.steps + 1.0)))
+        rate = shop.machine_rate[shop.option_machine]
+        charge = guide.charges * (shop.option_charge + rate * shop.option_duration)
+        gap_pace = grid.steps / grid.times[-1]
+        self._costs = [
+            CostToGo(view, self._job_cost, self._span, charge, gap_pace) for _ in range(threads)
+        ]
+        self._auctions = [Auction(view, costs, grid) for costs in self._costs]
+
+        steepest = np.diff(self._job_cost).max(axis=1)
+        slope = float(np.median(steepest[steepest > 0])) if steepest.any() else 1.0
+        self._least_price = slope * shop.jobs / shop.operations
+        self._prices, self._updates = self._prices_in(first, _TUNING.first_blur), 0
+
+    def plan(self, thread: int, x: Reals) -> Plan:
+        level, patience, waste, idleness, earliness, company, floor, length, notice = x
+        setups = self._shop.has_setups
+        self._costs[thread].solve(np.exp(0.35 * level + 0.1 * setups) * self._prices)
+        bidding = Bidding(
+            patience=self._typical * np.exp(0.8 * patience),
+            waste=np.exp(0.6 * waste),
+            idleness=max(0.0, 0.4 + 0.4 * idleness),
+            earliness=np.exp(0.6 + 0.8 * earliness),
+            company=setups * (0.1 + 0.08 * company),
+            least_price=self._least_price * np.exp(floor - 0.7),
+            length=min(0.95, max(0.0, (0.0 if setups else 0.65) + 0.25 * length)),
+            typical_span=self._typical,
+            notice=int(self._duration * max(0.0, (1.0 if setups else 0.6) + 0.3 * notice)),
+        )
+        return self._auctions[thread].dispatch(bidding, self._hold)
+
+    def learn(self, best: Sequence[Plan]) -> None:
+        seen = np.mean([self._prices_in(plan, _TUNING.blur) for plan in best[: _TUNING.plans]], 0)
+        self._updates += 1
+        self._prices += max(_TUNING.least_update, 1 / (1 + self._updates)) * (seen - self._prices)
+
+    def _prices_in(self, plan: Plan, blur: float) -> Reals:
+        """For each machine and step. An operation's part is shared among all its machines."""
+        shop, grid = self._shop, self._grid
+        self._graph.load(plan)
+        placement = self._graph.placement()
+        own = np.zeros(shop.operations)
+        own[shop.last_operation] = self._slopes(grid.point_of(shop.completions(placement.end)))
+        worth = delay_costs(self._graph, own, _TUNING.softness * self._duration)
+        worth *= self._span[placement.option] / np.diff(shop.option_first)
+
+        step = np.minimum(grid.steps - 1, grid.point_of(placement.start).astype(int))
+        operation = owners(shop.option_first)
+        cell = shop.option_machine * grid.steps + step[operation]
+        prices = np.bincount(cell, worth[operation], shop.machines * grid.steps)
+        apart = np.subtract.outer(np.arange(grid.steps), np.arange(grid.steps))
+        kernel = np.exp(-0.5 * (apart / (blur * self._typical)) ** 2)
+        # Not `@`: its threads would spin, and its rounding differs between processors.
+        return np.asarray(
+            np.einsum("ms,st->mt", prices.reshape(-1, grid.steps), kernel / kernel.sum(axis=0))
+        )
+
+    def _slopes(self, completion: Reals) -> Reals:
+        """Of each job's cost, over the steps around its completion."""
+        reach, jobs = max(1, round(2 * self._typical)), np.arange(self._shop.jobs)
+        middle = np.rint(completion).astype(int)
+        low, high = np.maximum(0, middle - reach), np.minimum(self._grid.steps, middle + reach)
+        return np.asarray((self._job_cost[jobs, high] - self._job_cost[jobs, low]) / (high - low))

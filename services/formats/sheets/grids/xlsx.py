@@ -16,6 +16,7 @@ from shopsched.services.formats.sheets.grids.grid import (
     CellBudget,
     Grid,
     Row,
+    column_letters,
     put,
     tidy,
 )
@@ -26,10 +27,11 @@ from shopsched.services.formats.sheets.grids.number_formats import (
     number_style,
 )
 from shopsched.services.formats.sheets.grids.package import Package, Visitor
-
-Attributes = dict[str, str]
+from shopsched.services.formats.sheets.grids.plain_rows import Attributes, NotPlain, plain_rows
 
 ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+PLAIN_OPENING = re.compile(rb"(?i)(<\?xml (?![^>]*encoding=.(?!utf-8))[^>]*>\s*)?<worksheet")
+FIRST_COLUMNS = list(map(column_letters, range(100)))
 AREA = re.compile(r"([A-Z]+)(\d+):[A-Z]+(\d+)")
 
 
@@ -151,7 +153,29 @@ class _SheetReader:
             "row": self._close_row,
             "mergeCell": self._fill_merged,
         }
-        package.walk(path, visitors)
+        xml = package.read(path)
+        begin, end = xml.find(b"<sheetData>") + len(b"<sheetData>"), xml.rfind(b"</sheetData>")
+        if begin < end and PLAIN_OPENING.match(xml):
+            try:
+                self._read_plain(xml, begin, end)
+                xml = xml[:begin] + xml[end:]
+            except NotPlain:
+                self._book.budget.spend(
+                    -sum(len(row.cells) for row in self._grid.rows), -len(self._grid.rows)
+                )
+                self._grid.rows.clear()
+                self._grid.hidden_rows.clear()
+                self._row_number = 0
+        package.walk(xml, visitors)
+
+    def _read_plain(self, xml: bytes, begin: int, end: int) -> None:
+        for attributes, letters, values in plain_rows(xml, begin, end, self._value):
+            if letters == FIRST_COLUMNS[: len(letters)] and values[-1:] != [""]:
+                self._cells = values
+            else:
+                for column, value in zip(letters, values, strict=True):
+                    self._add(_column_number(column), value)
+            self._close_row(attributes, "")
 
     def _note_text(self, _: Attributes, text: str) -> None:
         self._runs.append(text)
@@ -162,19 +186,21 @@ class _SheetReader:
     def _close_cell(self, attributes: Attributes, _: str) -> None:
         letters = attributes.get("r", "").rstrip("0123456789")
         self._column = _column_number(letters) if letters else self._column + 1
-        value = self._value(attributes)
+        self._add(self._column, self._value(attributes, "".join(self._runs), self._has_formula))
         self._runs.clear()
         self._has_formula = False
+
+    def _add(self, column: int, value: Cell) -> None:
         if value != "":
-            if self._column == len(self._cells) + 1:
+            if column == len(self._cells) + 1:
                 self._cells.append(value)
             else:
-                put(self._cells, self._column - 1, value, self._book.budget)
+                put(self._cells, column - 1, value, self._book.budget)
 
-    def _value(self, attributes: Attributes) -> Cell:
-        stored, kind = "".join(self._runs), attributes.get("t", "n")
+    def _value(self, attributes: Attributes, stored: str, has_formula: bool) -> Cell:
+        kind = attributes.get("t", "n")
         if not stored:
-            return UNCALCULATED if self._has_formula and kind != "str" else ""
+            return UNCALCULATED if has_formula and kind != "str" else ""
         if kind == "s":
             return self._book.strings[int(stored)]
         if kind == "n":
@@ -182,7 +208,7 @@ class _SheetReader:
             return styles[style](float(stored)) if style < len(styles) else float(stored)
         if kind == "b":
             return "TRUE" if stored == "1" else "FALSE"
-        return _text(self._runs)
+        return _text([stored])
 
     def _close_row(self, attributes: Attributes, _: str) -> None:
         self._row_number = int(attributes.get("r", self._row_number + 1))

@@ -1,6 +1,7 @@
 """The layout that all others end in: a row for each operation."""
 
 import re
+from dataclasses import replace
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import option
@@ -85,7 +86,7 @@ def _unfold(table: Table, least: Rank, filled: dict[str, Column]) -> Table:
     if not table.row_numbers and not table.flaw:
         raise table.refusal("no operations follow the header.")
     _apply_units(table)
-    return table.take(range(len(table.row_numbers)))
+    return replace(table, columns=dict(table.columns))
 
 
 def _apply_units(table: Table) -> None:

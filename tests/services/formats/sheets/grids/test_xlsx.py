@@ -1,4 +1,5 @@
 import io
+import random
 import re
 import zipfile
 from datetime import date, datetime, time, timedelta
@@ -7,6 +8,10 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from shopsched.services.formats.reading import read_request
+from shopsched.services.formats.sheets.grids.grid import CellBudget
+from shopsched.services.formats.sheets.grids.package import open_package
+from shopsched.services.formats.sheets.grids.xlsx import read_xlsx
+from shopsched.services.formats.xlsx_out import Listing, workbook_bytes
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.limits import Limits
 from tests.sheet_files import read, refusal, repacked, routes, warnings, workbook
@@ -166,3 +171,40 @@ def test_a_unit_in_the_number_format_counts(code):
     book = workbook(formatted("C2", code), Plan="Job,Machine,Time (min)\nA,Saw,1.5")
     assert routes(book) == {"A": [("Saw", 90)]}
     assert "are in hours" in warnings(book)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_short_cut_reads_what_the_xml_parser_reads(seed):
+    values = [
+        None,
+        None,
+        "",
+        1,
+        2.5,
+        "a & <b>",
+        " é 工 ",
+        "_x0041_",
+        "=A1",
+        True,
+        date(2027, 3, 4),
+        time(1, 30),
+    ]
+    draw = random.Random(seed)
+    lines = [draw.choices(values, k=draw.randrange(8)) for _ in range(30)]
+
+    def grids(content):
+        with open_package(content, budget := CellBudget(Limits())) as package:
+            return read_xlsx(package, budget)
+
+    def hide(book):
+        book.active.row_dimensions[3].hidden = True
+        book.active.merge_cells("A5:A9")
+
+    written = workbook_bytes(
+        {"P": Listing("abcdefgh", [[v for v in line if not isinstance(v, time)] for line in lines])}
+    )
+    for content in (workbook(hide, P=lines), written):
+        commented = repacked(
+            content, SHEET, lambda xml: xml.replace(b"</sheetData>", b"<!-- --></sheetData>")
+        )
+        assert grids(content) == grids(commented)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -58,6 +58,7 @@ class Grid:
     delimiter: str = ""  # in a text file
     source: str = "sheet"  # what has that name: a sheet, a file, or a key in JSON
     hidden: bool = False
+    margin: int = 0  # the empty columns on its left, which its rows leave out
     is_turned: bool = False  # its rows are the file's columns
     hidden_rows: list[int] = field(default_factory=list)
 
@@ -81,6 +82,13 @@ class Grid:
 
     def within(self) -> str:
         return f" in {self.source} {quoted(self.name)}" if self.name else ""
+
+    def without_margin(self) -> "Grid":
+        margin = 0
+        while self.rows and all(row.cells[margin] == "" for row in self.rows):
+            margin += 1
+        rows = [Row(row.number, row.cells[margin:]) for row in self.rows] if margin else self.rows
+        return replace(self, rows=rows, margin=margin)
 
     def fill_merged(self, column: int, top: int, bottom: int, budget: "CellBudget") -> None:
         """A merged cell holds for each of its rows. It is not spread sideways, as titles are."""

@@ -53,7 +53,7 @@ def arranged(
     choices = parse_choices(options.columns)
     vocabulary = Vocabulary(OPERATIONS, choices)
     tables = findings.tables
-    tables += [read_table(grid, vocabulary) for grid in grids if grid.rows]
+    tables += [read_table(grid.without_margin(), vocabulary) for grid in grids if grid.rows]
     if not tables:
         raise refusal("The file is empty.")
     long = _operations(tables, vocabulary, options.sheet)

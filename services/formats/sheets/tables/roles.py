@@ -70,14 +70,17 @@ def read_table(grid: Grid, vocabulary: Vocabulary, header_index: int | None = No
     except InvalidRequest as flaw:
         table.flaw, columns = flaw, [[] for _ in names]
     for position, (name, cells) in enumerate(zip_longest(names, columns, fillvalue="")):
-        label, meaning = name or column_letters(position), vocabulary.guess(name)
+        label, meaning = name or column_letters(grid.margin + position), vocabulary.guess(name)
         table.found.append(Column(label, list(cells), meaning, grid, table.row_numbers, position))
     _give_roles(table, vocabulary)
     return table
 
 
 def is_unnamed(column: Column) -> bool:
-    return column.header == column_letters(column.position) and not column.meaning.role
+    return (
+        column.header == column_letters(column.grid.margin + column.position)
+        and not column.meaning.role
+    )
 
 
 def is_numbered(column: Column) -> bool:

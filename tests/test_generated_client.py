@@ -69,10 +69,9 @@ def test_a_week_a_breakdown_a_rush_order_and_a_check(generated):
     rush = models.Changes(now="2027-03-02T13:00", freeze=60, add_jobs=[order])
     rushed = ended(call("runs.reschedule_run", repaired.id, body=rush))
 
+    needed = ("job", "operation", "machine", "start", "resources", "setup_resources", "setup_end")
     rows = [
-        models.ClaimedRow(
-            job=row.job, operation=row.operation, machine=row.machine, start=row.start
-        )
+        models.ClaimedRow.from_dict({k: v for k, v in row.to_dict().items() if k in needed})
         for row in call("results.get_schedule", rushed.id).operations
     ]
     edit = models.Check(

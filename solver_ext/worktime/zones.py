@@ -14,7 +14,7 @@ _SYSTEM_NAMES = {"localtime": "UTC", "posixrules": "America/New_York"}
 
 
 class _PackagedZone(ZoneInfo):
-    def __reduce__(self) -> tuple[object, ...]:  # type: ignore[override]
+    def __reduce__(self) -> tuple[object, ...]:
         """A zone that was read from a file could not be pickled or sent to another process."""
         return zone_named, (self.key,)
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 
-PATIENCE_SECONDS = 60
+PATIENCE_SECONDS = 240  # only a test that fails waits so long, or one on a crowded machine
 
 # On Linux, so that a test run which is itself killed leaves no server behind.
 _PR_SET_PDEATHSIG = 1

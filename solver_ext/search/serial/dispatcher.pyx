@@ -10,7 +10,7 @@ from shopsched.solver_ext.plan.serial.floor cimport Totals
 from shopsched.solver_ext.plan.serial.placing cimport ready_at
 from shopsched.solver_ext.search.serial.current cimport leader
 from shopsched.solver_ext.tools.heap cimport Heaps
-from shopsched.solver_ext.tools.ticks cimport NONE, Time, earlier, later
+from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
 
 cdef enum:
     SHORTLIST = 128  # runs that are scored; the rest of a longer queue waits in the order of arrival
@@ -28,9 +28,9 @@ cdef class ListDispatcher:
     cdef double[::1] scores
     cdef int listed
     cdef Time now, notice
-    cdef const double[::1] rank, urgent_at
+    cdef const double[::1] rank, urgent_at, caution
     cdef double[::1] last_chance
-    cdef double slack_rate, wait_rate, setup_rate, typical
+    cdef double slack_rate, wait_rate, setup_rate, work_price, setup_price, typical
 
     def __init__(self, Builder builder):
         self.builder = builder
@@ -39,33 +39,34 @@ cdef class ListDispatcher:
         self.last_chance = np.zeros(builder.shop.operations)
         self.typical = max(1.0, np.mean(builder.shop.option_duration))
 
-    def dispatch(self, rule, prices, hold):
-        """The plan that a `Rule` and `Prices` give."""
+    def dispatch(self, rule, prices, hold, caution):
+        """The plan that a `Rule` and `Prices` give. A job's `caution` puts haste before thrift."""
         self.rank, self.urgent_at, self.notice = rule.rank, rule.urgent_at, rule.notice
         self.slack_rate, self.wait_rate = rule.slack_rate, rule.wait_rate
         self.setup_rate = prices.setup_rate
-        self.builder.work_price, self.builder.setup_price = prices.work, prices.setup
+        self.work_price, self.setup_price, self.caution = prices.work, prices.setup, caution
         self.awaited = np.diff(self.builder.run_view.arc_in_first)
         self.delays = np.zeros_like(self.awaited)
         np.asarray(self.builder.hold)[:] = hold
-        cdef double allowance = prices.allowance
+        cdef double allowance = prices.allowance, margin = prices.margin
         with nogil:
-            self.find_last_chances(allowance)
+            self.find_last_chances(allowance, margin)
             self.simulate()
         return self.builder.plan()
 
-    cdef void find_last_chances(self, double allowance) noexcept nogil:
-        """When each operation should start, not to miss a deadline or a booking further on."""
-        cdef int place, operation, option, arc
+    cdef void find_last_chances(self, double allowance, double margin) noexcept nogil:
+        """When each operation reserves its place, not to miss a deadline or a booking."""
+        cdef int place, operation, option, arc, job
         cdef double end
         for place in range(self.builder.shop.operations - 1, -1, -1):
             operation = self.builder.shop.in_arc_order[place]
             option = self.builder.shop.option_first[operation]
-            end = earlier(
-                self.builder.shop.job_deadline[self.builder.shop.operation_job[operation]],
+            job = self.builder.shop.operation_job[operation]
+            end = min(
+                self.builder.shop.job_deadline[job],
                 self.builder.shop.option_latest_end[option],
-            )
-            end = min(end, self.builder.shop.operation_latest_start[operation])
+                self.builder.shop.operation_latest_start[operation],
+            ) - margin * self.typical * self.caution[job]
             for arc in range(
                 self.builder.shop.arc_out_first[operation],
                 self.builder.shop.arc_out_first[operation + 1],
@@ -101,13 +102,19 @@ cdef class ListDispatcher:
     cdef inline void release(self, int run) noexcept nogil:
         self.awaited[run] -= 1
         if self.awaited[run] == 0:
-            self.heaps.push(0, ready_at(self.builder, leader(self.builder, run)) - self.notice, run)
+            self.wait(run, ready_at(self.builder, leader(self.builder, run)))
+
+    cdef inline void wait(self, int run, Time start) noexcept nogil:
+        cdef double last_chance = self.last_chance[leader(self.builder, run)]
+        self.heaps.push(0, min(start - self.notice, max(self.now, last_chance)), run)
+
+    cdef inline bint is_urgent(self, int run) noexcept nogil:
+        return self.now >= self.last_chance[leader(self.builder, run)]
 
     cdef inline double score(self, int run) noexcept nogil:
         cdef int operation = leader(self.builder, run)
-        cdef double overdue = self.now - self.last_chance[operation]
-        if overdue >= 0:
-            return -URGENT - self.wait_rate * overdue
+        if self.is_urgent(run):
+            return -URGENT - self.wait_rate * (self.now - self.last_chance[operation])
         return self.rank[operation] + self.slack_rate * max(0, self.urgent_at[operation] - self.now)
 
     cdef bint place_favourite(self) noexcept nogil:
@@ -125,12 +132,13 @@ cdef class ListDispatcher:
                 break
             run = self.shortlist[best]
             score, self.scores[best] = self.scores[best] + self.tried(run, &start), INFINITY
-            if score > NEVER / 2 and start <= self.now + self.notice and self.delays[run] < MOST_DELAYS:
-                self.delays[run] += 1
-                start = self.now + self.notice + 1 + <Time>(self.typical * self.delays[run] / 8)
-            if start > self.now + self.notice:
+            if start > self.now + self.notice and not self.is_urgent(run):
                 self.strike(best)
-                self.heaps.push(0, start - self.notice, run)
+                self.wait(run, start)
+            elif score > NEVER / 2 and self.delays[run] < MOST_DELAYS:
+                self.delays[run] += 1
+                self.strike(best)
+                self.heaps.push(0, self.now + 1 + self.typical * self.delays[run] / 8, run)
             elif score < least:
                 least, favourite = score, run
         if favourite == NONE:
@@ -156,7 +164,10 @@ cdef class ListDispatcher:
     cdef double tried(self, int run, Time* start) noexcept nogil:
         """What placing the run now would waste. It keeps the options that it would take."""
         cdef Totals before = self.builder.floor.totals, after
-        cdef int member, operation
+        cdef int member, operation = leader(self.builder, run)
+        cdef double thrift = self.caution[self.builder.shop.operation_job[operation]] ** -4
+        self.builder.work_price = thrift * self.work_price
+        self.builder.setup_price = thrift * self.setup_price
         for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
             operation = self.builder.run_operation[member]
             if self.builder.shop.is_flexible or self.builder.shop.has_skills:
@@ -166,7 +177,7 @@ cdef class ListDispatcher:
         after, start[0] = self.builder.floor.totals, self.builder.floor.start[leader(self.builder, run)]
         self.builder.go_to(self.builder.built - 1)
         return (
-            self.wait_rate * max(0, start[0] - self.now)
+            self.wait_rate * max(0, start[0] - self.now) * (not self.is_urgent(run))
             + self.setup_rate * (after.setup - before.setup)
             + NEVER * (after.forbidden - before.forbidden)
         )

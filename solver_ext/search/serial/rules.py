@@ -22,6 +22,11 @@ class Prices(NamedTuple):
     setup: float
     setup_rate: float  # what a tick of setup adds to a run's score
     allowance: float  # the wait expected at each step before a deadline, in typical durations
+    margin: float  # by which each job aims before its deadline or booking; likewise
+
+
+_USUAL = Prices(work=1, setup=1, setup_rate=3, allowance=3, margin=30)
+_MORE_CAUTION, _MOST_CAUTION = 1.15, 1e3
 
 
 def scarcity(shop: Shop) -> Reals:
@@ -57,15 +62,24 @@ class ListRules:
         self._family, self._hold = rule_family(shop, work), window_holds(shop)
         self._typical = work.typical
         self._unit = 1.0 if weighs_jobs(shop) else work.typical  # of a score
-        self._dispatchers = [ListDispatcher(Builder(shop, view)) for _ in range(threads)]
+        self._shop, self._builders = shop, [Builder(shop, view) for _ in range(threads)]
+        self._dispatchers = [ListDispatcher(builder) for builder in self._builders]
+        self._caution = np.ones(shop.jobs)  # it grows for those that miss
         self.parameters = self._family.parameters + len(Prices._fields)
 
     def plan(self, thread: int, x: Reals) -> Plan:
-        work, setup, setup_rate, allowance = np.exp(0.7 * x[self._family.parameters :])
-        prices = Prices(work, setup, 3 * setup_rate * self._unit / self._typical, 12 * allowance)
+        prices = Prices(*np.exp(0.7 * x[self._family.parameters :]) * _USUAL)
+        prices = prices._replace(setup_rate=prices.setup_rate * self._unit / self._typical)
         rule = self._family.rule(x[: self._family.parameters])
         rule = rule._replace(wait_rate=rule.wait_rate or self._unit / self._typical)
-        return self._dispatchers[thread].dispatch(rule, prices, self._hold)
+        return self._dispatchers[thread].dispatch(rule, prices, self._hold, self._caution)
 
     def learn(self, best: Sequence[Plan]) -> None:
-        """All that these rules know is in their parameters."""
+        shop, builder = self._shop, self._builders[0]
+        for plan in best if shop.has_deadlines or shop.can_overrun else ():
+            builder.load(plan)
+            option, start, end, _ = builder.placement()
+            misses = (end > shop.option_latest_end[option]) | (start > shop.operation_latest_start)
+            misses |= end > shop.job_deadline[shop.operation_job]
+            self._caution[shop.operation_job[misses]] *= _MORE_CAUTION
+            np.minimum(self._caution, _MOST_CAUTION, out=self._caution)

@@ -37,9 +37,9 @@ class Pace(NamedTuple):
     least_seen: int = 4  # runs after a move, before it may be given up
     drift_memory: float = 0.05
     drift_weight: float = 0.5
-    critical_share: float = 0.0
+    critical_share: float = 0.8
     quench: float = 0.1
-    adapts: int = 0
+    adapts: int = 1
     packing: float = 2.0
     work_price: float = 1.0
     setup_price: float = 1.0

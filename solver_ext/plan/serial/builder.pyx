@@ -39,16 +39,20 @@ cdef class Builder:
 
     def load(self, plan, bint any_machine=False):
         """In a plan that names no people, an option stands for any on its machine."""
-        np.asarray(self.order)[:] = self.runs.in_order(plan.order)
-        np.asarray(self.option)[:], np.asarray(self.hold)[:] = plan.option, plan.hold
-        np.asarray(self.pick)[:] = plan.pick if plan.pick.size else NONE
+        self.take_up(plan)
         if any_machine or not plan.pick.size:
             is_kept = self.shop.keeps_plan & (np.asarray(self.shop.planned_option) == plan.option)
             np.asarray(self.freedom)[:] = ~is_kept * (ANY_MACHINE if any_machine else SAME_MACHINE)
         with nogil:
             self.patience[:] = 0
-            self.go_to(0)
             self.go_to(self.run_count)
+
+    def take_up(self, plan):
+        """With none of it placed yet."""
+        self.go_to(0)
+        np.asarray(self.order)[:] = self.runs.in_order(plan.order)
+        np.asarray(self.option)[:], np.asarray(self.hold)[:] = plan.option, plan.hold
+        np.asarray(self.pick)[:] = plan.pick if plan.pick.size else NONE
 
     def plan(self):
         order = self.runs.spelt_out(np.asarray(self.order))
@@ -73,7 +77,7 @@ cdef class Builder:
         setup_start, setup_end = np.asarray(setups)
         setters[setup_start == -FAR] = NONE
         staffing = Staffing(np.array(floor.workers), setters, setup_start, setup_end)
-        return Placement(np.array(self.option), np.array(floor.start), np.array(floor.end), staffing)
+        return Placement(*map(np.array, (self.option, floor.start, floor.end)), staffing)
 
     cdef void place_next(self) noexcept nogil:
         cdef int run = self.order[self.built], first = self.run_first[run], operation
@@ -151,7 +155,8 @@ cdef Period _setup_period(Floor floor, int machine, int place) noexcept:
     cdef Time start
     if setup.work == 0 or setup.period.start > -FAR or floor.shop.setup_demand[machine] != NONE:
         return setup.period
-    if finish_time(floor.shop, machine, free_before(floor, machine, place), setup.work) > entry.start:
+    start = free_before(floor, machine, place)
+    if finish_time(floor.shop, machine, start, setup.work) > entry.start:
         return setup.period
     start = latest_start_for(floor.shop, machine, entry.start, setup.work)
     return Period(start, finish_time(floor.shop, machine, start, setup.work))

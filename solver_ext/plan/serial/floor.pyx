@@ -56,7 +56,7 @@ cdef class Floor:
         self.totals = Totals(0, 0, 0, 0)
 
     cdef bint put(self, int operation, const Fit* fit) noexcept nogil:
-        """False if the work after it then has no time or crew for its setup: rewind in that case."""
+        """False if the work after it then has no time or crew for its setup: rewind then."""
         cdef int machine = fit.crew.machine, family = self.shop.option_family[fit.option], place
         cdef Time work = self.shop.option_duration[fit.option]
         cdef Entry entry = Entry(fit.period.start, fit.period.end, operation, family)
@@ -109,11 +109,10 @@ cdef class Floor:
 
     cdef void recall_crew(self, int node, int machine, Crew* crew) noexcept nogil:
         """Of a block, only its tools are known."""
+        crew.machine = machine
         if node < self.shop.operations:
-            crew.machine = machine
             _recall(self, self.workers, node, self.shop.option_demand[self.option[node]], crew)
         else:
-            crew.machine = machine
             _recall(
                 self, self.workers, node, self.shop.block_demand[node - self.shop.operations], crew
             )
@@ -123,7 +122,8 @@ cdef _put_blocks(Floor floor, int machine):
     cdef ShopView shop = floor.shop
     cdef int block, node, place, demand, need
     for block in range(shop.block_first[machine], shop.block_first[machine + 1]):
-        node, place, demand = shop.operations + block, floor.queue_stop[machine], shop.block_demand[block]
+        node, demand = shop.operations + block, shop.block_demand[block]
+        place = floor.queue_stop[machine]
         floor.entries[place] = Entry(
             shop.block_start[block], shop.block_end[block], node, shop.block_family[block]
         )

@@ -5,7 +5,6 @@ import numpy as np
 from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.population.relinking import Relinker
-from shopsched.solver_ext.search.serial.splicing import Splicer
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
 
@@ -20,7 +19,7 @@ class Population:
     def __init__(self, shop: Shop, view: ShopView, size: int, rng: np.random.Generator) -> None:
         self.members: list[Candidate] = []
         self._shop, self._view = shop, view
-        self._relinker = Relinker(view) if shop.is_graph else Splicer()
+        self._relinker = Relinker(view)
         self._size = size
         self._rng = rng
         self._distances = np.zeros((0, 0))

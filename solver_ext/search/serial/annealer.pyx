@@ -20,7 +20,7 @@ from shopsched.solver_ext.objectives.scoring cimport (
     guide_value,
 )
 from shopsched.solver_ext.plan.graph cimport Span
-from shopsched.solver_ext.plan.serial.builder cimport AS_PLANNED, Builder, add_totals
+from shopsched.solver_ext.plan.serial.builder cimport AS_PLANNED, SAME_MACHINE, Builder, add_totals
 from shopsched.solver_ext.plan.serial.floor cimport Totals
 from shopsched.solver_ext.search.serial.current cimport Current, leader
 from shopsched.solver_ext.search.serial.moves cimport Mover
@@ -43,11 +43,11 @@ from shopsched.solver_ext.tools.time_slice cimport (
 
 
 cdef struct Pace:
-    # See `PACE` in searcher.py.
+    # See `Pace` in settings.py.
     int justify_every, thorough_every, least_seen
-    double drift_memory, drift_weight, critical_share, quench
-    int adapts
-    double packing, work_price, setup_price
+    double drift_memory, drift_weight, missing_share, critical_share, quench
+    bint adapts
+    double packing
 
 
 @cython.final
@@ -80,7 +80,7 @@ cdef class ListAnnealer:
         self.current, self.scoring = Current(builder), Scoring(builder.shop)
         self.mover = Mover(self.current, self.scoring, shares)
         self.sorter, self.weight = ListSorter(builder, mirror), weight
-        builder.work_price, builder.setup_price = pace.work_price, pace.setup_price
+        builder.work_price = builder.setup_price = 1
         self.tail, self.best_hold = np.zeros((2, self.shop.operations), np.int64)
         self.pressure = np.zeros(builder.run_count + 1)
         self.best_order, self.best_option = np.array(builder.order), np.array(builder.option)
@@ -161,14 +161,17 @@ cdef class ListAnnealer:
         """Where the next move is made; -1 less the position where a run that misses is pulled."""
         cdef int runs = self.builder.run_count, place, operation, _
         cdef double* of = self.measures.of
-        if of[<int>OVERRUN] + of[<int>OVERDUE] + of[<int>FORBIDDEN] > 0 and happens(&self.rng, 0.3):
+        cdef double missed = of[<int>OVERRUN] + of[<int>OVERDUE] + of[<int>FORBIDDEN]
+        if missed > 0 and happens(&self.rng, self.pace.missing_share):
             place = random_below(&self.rng, runs)
             for _ in range(runs):
                 place = (place + 1) % runs
                 if self.misses(place):
-                    return -1 - place if coin(&self.rng) else max(0, place - random_below(&self.rng, 4))
+                    if coin(&self.rng):
+                        return -1 - place
+                    return max(0, place - random_below(&self.rng, 4))
         self.cursor = (self.cursor + 1) % runs
-        if self.tail[0] >= 0 and happens(&self.rng, self.pace.critical_share):
+        if happens(&self.rng, self.pace.critical_share):
             for _ in range(runs):
                 operation = leader(self.builder, self.builder.order[self.cursor])
                 if self.current.end[operation] + self.tail[operation] >= of[<int>MAKESPAN]:
@@ -208,7 +211,7 @@ cdef class ListAnnealer:
             if self.pace.adapts and changed:
                 operation = leader(self.builder, run)
                 if self.builder.freedom[operation] == AS_PLANNED:
-                    self.builder.freedom[operation] = self.pace.adapts
+                    self.builder.freedom[operation] = SAME_MACHINE
                     self.builder.patience[operation] = self.current.end[operation]
             self.builder.place_next()
             self.current.tried_totals[place] = self.builder.floor.totals

@@ -39,19 +39,22 @@ cdef class ListDispatcher:
         self.last_chance = np.zeros(builder.shop.operations)
         self.typical = max(1.0, np.mean(builder.shop.option_duration))
 
-    def dispatch(self, rule, prices, hold, caution):
-        """The plan that a `Rule` and `Prices` give. A job's `caution` puts haste before thrift."""
+    def dispatch(self, rule, prices, caution, head, int kept):
+        """The plan that a `Rule` and `Prices` give after the first so many runs of the plan `head`.
+
+        A job's `caution` puts haste before thrift.
+        """
         self.rank, self.urgent_at, self.notice = rule.rank, rule.urgent_at, rule.notice
         self.slack_rate, self.wait_rate = rule.slack_rate, rule.wait_rate
         self.setup_rate = prices.setup_rate
         self.work_price, self.setup_price, self.caution = prices.work, prices.setup, caution
         self.awaited = np.diff(self.builder.run_view.arc_in_first)
         self.delays = np.zeros_like(self.awaited)
-        np.asarray(self.builder.hold)[:] = hold
+        self.builder.take_up(head)
         cdef double allowance = prices.allowance, margin = prices.margin
         with nogil:
             self.find_last_chances(allowance, margin)
-            self.simulate()
+            self.simulate(kept)
         return self.builder.plan()
 
     cdef void find_last_chances(self, double allowance, double margin) noexcept nogil:
@@ -79,14 +82,21 @@ cdef class ListDispatcher:
                 end - self.builder.shop.option_duration[option] - allowance * self.typical
             )
 
-    cdef void simulate(self) noexcept nogil:
-        cdef int run
-        self.builder.go_to(0)
-        self.builder.pick[:, :] = NONE
+    cdef void simulate(self, int kept) noexcept nogil:
+        cdef int place, run, arc, member
+        self.builder.go_to(kept)
         self.now = self.listed = 0
-        for run in range(self.builder.shop.operations):
-            self.builder.option[run] = self.builder.shop.option_first[run]
-        for run in range(self.builder.run_count):
+        for place in range(self.builder.run_count):
+            run = self.builder.order[place]
+            if place < kept:
+                for arc in range(
+                    self.builder.run_view.arc_out_first[run],
+                    self.builder.run_view.arc_out_first[run + 1],
+                ):
+                    self.awaited[self.builder.run_view.arc_out[arc].other] -= 1
+                continue
+            for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
+                self.builder.pick[self.builder.run_operation[member], 0] = NONE
             self.awaited[run] += 1
             self.release(run)
         while self.builder.built < self.builder.run_count:
@@ -174,7 +184,8 @@ cdef class ListDispatcher:
                 self.builder.freedom[operation], self.builder.patience[operation] = ANY_MACHINE, 0
         self.builder.order[self.builder.built] = run
         self.builder.place_next()
-        after, start[0] = self.builder.floor.totals, self.builder.floor.start[leader(self.builder, run)]
+        after = self.builder.floor.totals
+        start[0] = self.builder.floor.start[leader(self.builder, run)]
         self.builder.go_to(self.builder.built - 1)
         return (
             self.wait_rate * max(0, start[0] - self.now) * (not self.is_urgent(run))

@@ -10,9 +10,9 @@ from shopsched.solver_ext.tools.ticks cimport Time
 
 
 cdef struct Shares:
-    # How often each kind of move is drawn, where it applies. See `MOVES` in searcher.py.
+    # See `Shares` in settings.py.
     double option, free_option, people, campaign, load, hold, restore, swap, rival, earlier
-    double reach, far_reach  # the usual and the rare distance of a move, in positions
+    double reach, far_reach
 
 
 @cython.final

@@ -9,7 +9,7 @@ from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, SAME_MACHINE
 from shopsched.solver_ext.search.serial.current cimport leader
 from shopsched.solver_ext.shop.slots cimport block_at, latest_start_for
 from shopsched.solver_ext.tools.rng cimport coin, happens, random_below, random_fraction
-from shopsched.solver_ext.tools.ticks cimport NONE, earlier, later
+from shopsched.solver_ext.tools.ticks cimport NONE
 
 cdef enum:
     LOOK_AROUND = 400  # positions, for work on the same machine
@@ -55,12 +55,16 @@ cdef class Mover:
         self.span = Span(place, place)
         for step in range(target, target + _shift(self, place, target)):
             if coin(&self.rng):
-                _set_free(self, leader(self.builder, self.builder.order[step]))
+                _set_free(self, _leader_at(self, step))
         return True
 
 
 cdef inline int _machine(Mover self, int operation) noexcept nogil:
     return self.shop.option_machine[self.builder.option[operation]]
+
+
+cdef inline int _leader_at(Mover self, int place) noexcept nogil:
+    return leader(self.builder, self.builder.order[place])
 
 
 cdef inline int _distance(Mover self, double reach) noexcept nogil:
@@ -71,7 +75,7 @@ cdef inline int _distance(Mover self, double reach) noexcept nogil:
 cdef bint _shift_at_random(Mover self, int place) noexcept nogil:
     cdef int step = -1 if happens(&self.rng, self.shares.earlier) else 1, target = NONE
     if happens(&self.rng, self.shares.rival):
-        target = _on_machine(self, place, leader(self.builder, self.builder.order[place]), step, NONE)
+        target = _on_machine(self, place, _leader_at(self, place), step, NONE)
     if target == NONE:
         target = place + step * _distance(
             self, self.shares.far_reach if happens(&self.rng, 0.2) else self.shares.reach
@@ -85,7 +89,7 @@ cdef int _shift(Mover self, int place, int target) noexcept nogil:
     Returns how many it moved, or 0 if it passed none.
     """
     cdef int step = 1 if target > place else -1, count = 1, kept = place, index, run
-    self.span = Span(min(self.span.low, min(place, target)), max(self.span.high, max(place, target)))
+    self.span = Span(min(self.span.low, place, target), max(self.span.high, place, target))
     self.carried[0] = self.builder.order[place]
     self.marked[self.carried[0]] = True
     while place != target:
@@ -137,12 +141,14 @@ cdef int _on_machine(Mover self, int place, int operation, int step, int family)
         place += step
         if not 0 <= place < self.builder.run_count:
             break
-        other = leader(self.builder, self.builder.order[place])
+        other = _leader_at(self, place)
         if _machine(self, other) != machine:
             continue
         if family != NONE and self.shop.option_family[self.builder.option[other]] != family:
             has_passed = True
-        elif has_passed and (family == NONE or self.current.start[other] != self.current.start[operation]):
+        elif has_passed and (
+            family == NONE or self.current.start[other] != self.current.start[operation]
+        ):
             return place
     return NONE
 
@@ -161,10 +167,9 @@ cdef bint _join_load(Mover self, int place, int operation) noexcept nogil:
     cdef int target = _on_machine(self, place, operation, step, family), opener = target
     if target == NONE:
         return False
-    other = leader(self.builder, self.builder.order[target])
+    other = _leader_at(self, target)
     while step < 0 and opener != NONE and (
-        self.current.start[leader(self.builder, self.builder.order[opener])]
-        == self.current.start[other]
+        self.current.start[_leader_at(self, opener)] == self.current.start[other]
     ):
         target, opener = opener, _on_machine(self, opener, operation, step, NONE)
     self.builder.hold[operation] = self.current.start[other] if step > 0 and coin(&self.rng) else 0
@@ -187,12 +192,14 @@ cdef void _change_option(Mover self, int operation, int options) noexcept nogil:
 
 
 cdef bint _change_people(Mover self, int operation) noexcept nogil:
-    cdef int demand = self.shop.option_demand[self.builder.option[operation]], need, first, size
+    cdef int demand = self.shop.option_demand[self.builder.option[operation]]
+    cdef int need, group, first, size
     if demand == NONE:
         return False
     need = random_below(&self.rng, self.shop.need_first[demand + 1] - self.shop.need_first[demand])
-    first = self.shop.member_first[self.shop.need_group[self.shop.need_first[demand] + need]]
-    size = self.shop.member_first[self.shop.need_group[self.shop.need_first[demand] + need] + 1] - first
+    group = self.shop.need_group[self.shop.need_first[demand] + need]
+    first = self.shop.member_first[group]
+    size = self.shop.member_first[group + 1] - first
     self.builder.pick[operation, need] = self.shop.member_resource[
         first + random_below(&self.rng, size)
     ]
@@ -206,12 +213,13 @@ cdef bint _change_hold(Mover self, int operation) noexcept nogil:
     cdef Time nudge = <Time>(self.typical_duration * exp(6 * random_fraction(&self.rng) - 4)) + 1
     cdef int kind = random_below(&self.rng, 5)
     if kind == 0 and job != NONE and self.scoring.needs_earliness:
-        hold = latest_start_for(self.shop, machine, self.shop.job_opens[job], work) + coin(&self.rng)
+        hold = latest_start_for(self.shop, machine, self.shop.job_opens[job], work)
+        hold += coin(&self.rng)
     elif kind == 1:
         block = block_at(self.shop, machine, self.current.end[operation])
         hold = self.shop.block_end[block] if block < self.shop.block_first[machine + 1] else 0
     elif kind == 2:
-        hold = later(0, earlier(self.current.hold[operation], self.current.start[operation] - nudge))
+        hold = max(0, min(self.current.hold[operation], self.current.start[operation] - nudge))
     elif kind == 3 and self.current.start[operation] + nudge < self.shop.horizon:
         hold = self.current.start[operation] + nudge
     self.builder.hold[operation] = hold
@@ -227,7 +235,7 @@ cdef bint _restore(Mover self, int place, int operation) noexcept nogil:
     self.builder.pick[operation, 0] = NONE
     target = _on_machine(self, place, operation, step, NONE)
     if target != NONE:
-        other = leader(self.builder, self.builder.order[target])
+        other = _leader_at(self, target)
         if step * (self.shop.planned_start[operation] - self.shop.planned_start[other]) > 0:
             _shift(self, place, target)
     return True

@@ -1,43 +1,82 @@
-"""The search for a shop that the graph cannot time."""
+"""The search for a shop that the graph cannot time: dispatch rules, and then annealing."""
 
 import math
 from typing import NamedTuple
 
 from shopsched.solver_ext.objectives.goal import Goal
+from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.dispatch.first_plans import learnt_plans
+from shopsched.solver_ext.search.dispatch.learning import Learner
+from shopsched.solver_ext.search.dispatch.rules import weighs_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
-from shopsched.solver_ext.search.population.evolution import Breeding, evolve, found, population_size
-from shopsched.solver_ext.search.searchers import AnnealingSearcher
+from shopsched.solver_ext.search.searchers import AnnealingSearcher, annealing_speed
 from shopsched.solver_ext.search.serial.rules import ListRules
 
 
 class _Tuning(NamedTuple):
-    learning: float = 0.05  # of the time, for dispatch rules
-    hot: float = 2.0  # in typical changes
-    cold: float = 0.2
-    children: int = 0
-    breadth: float = 0.5
-    spacing: float = 0.4
+    """A sweep is one step of annealing for each operation. Temperatures are in typical changes."""
+
+    least_dispatching: float = 0.05  # of the time
+    most_dispatching: float = 0.9
+    learning: float = 0.25  # of that time, before any of the best plan is kept
+    most_kept: float = 0.9
+
+    # With so many sweeps, annealing gets half of the time; with five times as many, its full heat.
+    sweeps_for_makespan: float = 20
+    sweeps_for_sums: float = 600
+    hot: float = 2.0
+    cold: float = 0.1  # of the first temperature
+    tied: float = 0.7  # the temperatures grow with this power of the operations in a run
+    rounds: int = 6  # after each, all threads go on from the best of them
 
 
 _TUNING = _Tuning()
 
 
 def search_by_lists(search: ParallelSearch) -> None:
-    shop, costs = search.shop, search.evaluator.costs
+    shop = search.shop
+    needed = _TUNING.sweeps_for_sums if weighs_jobs(shop) else _TUNING.sweeps_for_makespan
+    ease = search.seconds_left * annealing_speed(shop) / shop.operations / needed
+    share = max(_TUNING.least_dispatching, _TUNING.most_dispatching / (1 + ease))
     rules = ListRules(shop, search.view, search.threads)
-    starts = learnt_plans(search, rules, _TUNING.learning * search.seconds_left)
-    if not search.seconds_left:
+    _dispatch(search, rules, share * search.seconds_left)
+    if search.seconds_left:
+        heat = math.sqrt(min(1.0, ease / 5)) * (shop.operations / rules.runs) ** _TUNING.tied
+        _anneal(search, _TUNING.hot * heat)
+
+
+def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> None:
+    """Ever more of the best plan is kept, so that the luck of many rules adds up."""
+    until = max(0.0, search.seconds_left - seconds)
+    learnt_plans(search, rules, 0.0)
+    if search.seconds_left <= until:
         return
+    evaluators = [Evaluator(search.shop, search.view) for _ in range(search.threads)]
+    learner = Learner(search, rules, evaluators)
+    while search.seconds_left > until:
+        done = 1 - (search.seconds_left - until) / seconds
+        share = _TUNING.most_kept * max(0.0, done - _TUNING.learning) / (1 - _TUNING.learning)
+        if search.trial.cost > search.trial.bare_cost:  # a miss may have its cause anywhere
+            share *= search.rng.random()
+        rules.begin_with(search.best.plan, share)
+        learner.generation(until)
+
+
+def _anneal(search: ParallelSearch, heat: float) -> None:
+    shop, costs, plan = search.shop, search.evaluator.costs, search.best.plan
     goal = Goal(costs, with_slopes(costs, shop))
-    unit = typical_change(goal.guide, shop)
-    hot, cold = _TUNING.hot * unit, _TUNING.cold * unit
-    searchers = [AnnealingSearcher(shop, search.view, goal, hot, cold) for _ in range(search.threads)]
-    if not _TUNING.children:
-        search.improve(searchers, [starts[0].plan] * search.threads, search.seconds_left)
-        return
-    seconds = search.seconds_left / _TUNING.children
-    size = population_size(_TUNING.children * search.threads, _TUNING.breadth)
-    population = found(search, searchers, [start.plan for start in starts], size, seconds)
-    evolve(search, searchers, population, seconds, Breeding(_TUNING.spacing, by_jobs=0))
+    hot = heat * typical_change(goal.guide, shop)
+    searchers = [
+        AnnealingSearcher(shop, search.view, goal, hot, _TUNING.cold * hot)
+        for _ in range(search.threads)
+    ]
+    for done in range(_TUNING.rounds):
+        if not search.seconds_left:
+            return
+        for searcher in searchers:
+            searcher.restart(plan, search.seed())
+        seconds = search.seconds_left / (_TUNING.rounds - done)
+        search.advance(searchers, seconds, done / _TUNING.rounds, (done + 1) / _TUNING.rounds)
+        leader = min(searchers, key=lambda searcher: searcher.kernel.mean_value)
+        plan = leader.kernel.current_plan()

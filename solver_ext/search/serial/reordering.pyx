@@ -13,7 +13,7 @@ from shopsched.solver_ext.tools.ticks cimport NONE, earlier, later
 
 @cython.final
 cdef class ListSorter:
-    """`mirror` is of the mirrored shop, with the same runs; None where there is no backward pass."""
+    """`mirror` is of the mirrored shop, with the same runs; None with no backward pass."""
 
     def __init__(self, Builder builder, Builder mirror):
         self.builder, self.mirror = builder, mirror
@@ -27,7 +27,7 @@ cdef class ListSorter:
         _sort(self, self.builder)
 
     cdef void justify(self, Current current, Scoring scoring, Time[::1] tail) noexcept nogil:
-        """It also finds the time from each operation's end to the end of the backward schedule."""
+        """It also finds the time after each operation in the backward schedule."""
         cdef int operation, need, job
         cdef Time makespan = 0, latest
         for operation in range(self.builder.shop.operations):
@@ -35,7 +35,7 @@ cdef class ListSorter:
         for operation in range(self.builder.shop.operations):
             job, latest = self.builder.shop.job_ended_by[operation], makespan
             if job != NONE:
-                latest = earlier(self.builder.shop.job_due[job], self.builder.shop.job_deadline[job])
+                latest = min(self.builder.shop.job_due[job], self.builder.shop.job_deadline[job])
                 latest = 0 if scoring.needs_flow else earlier(makespan, latest)
             self.mirror.hold[operation] = makespan - later(latest, current.end[operation])
             self.mirror.option[operation] = current.option[operation]
@@ -71,7 +71,9 @@ cdef void _sort(ListSorter self, Builder builder) noexcept nogil:
     cdef Time latest = 0
     for place in range(builder.run_count):
         run = builder.order[place]
-        for arc in range(builder.run_view.arc_in_first[run], builder.run_view.arc_in_first[run + 1]):
+        for arc in range(
+            builder.run_view.arc_in_first[run], builder.run_view.arc_in_first[run + 1]
+        ):
             self.key[run] = later(self.key[run], self.key[builder.run_view.arc_in[arc].other])
         self.sorter.genes[0, place].operation, self.sorter.genes[0, place].time = run, self.key[run]
         latest = later(latest, self.key[run])

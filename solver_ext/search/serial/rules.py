@@ -65,14 +65,21 @@ class ListRules:
         self._shop, self._builders = shop, [Builder(shop, view) for _ in range(threads)]
         self._dispatchers = [ListDispatcher(builder) for builder in self._builders]
         self._caution = np.ones(shop.jobs)  # it grows for those that miss
+        self.runs = len(self._builders[0].runs.leader)
+        self.begin_with(Plan(np.arange(shop.operations), shop.option_first[:-1], self._hold), 0)
         self.parameters = self._family.parameters + len(Prices._fields)
+
+    def begin_with(self, plan: Plan, share: float) -> None:
+        """From now on, only the rest of its list is dispatched."""
+        self._head, self._kept = plan, int(share * self.runs)
 
     def plan(self, thread: int, x: Reals) -> Plan:
         prices = Prices(*np.exp(0.7 * x[self._family.parameters :]) * _USUAL)
         prices = prices._replace(setup_rate=prices.setup_rate * self._unit / self._typical)
         rule = self._family.rule(x[: self._family.parameters])
         rule = rule._replace(wait_rate=rule.wait_rate or self._unit / self._typical)
-        return self._dispatchers[thread].dispatch(rule, prices, self._hold, self._caution)
+        head = self._head._replace(hold=self._hold)
+        return self._dispatchers[thread].dispatch(rule, prices, self._caution, head, self._kept)
 
     def learn(self, best: Sequence[Plan]) -> None:
         shop, builder = self._shop, self._builders[0]

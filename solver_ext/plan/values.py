@@ -6,7 +6,6 @@ import numpy as np
 
 from shopsched.solver_ext.tools.arrays import Indices, Ticks
 
-
 _NO_PICKS = np.empty((0, 0), np.int32)
 
 

@@ -40,8 +40,7 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         policy, speed = search_by_lists, annealing_speed(shop)
     else:
         policy, speed = search_by_annealing, annealing_speed(shop)
-    useful = 0.05 + (shop.operations / 30) ** 4  # seconds: a small shop is soon searched through
-    budget = Budget(trial, speed=speed, threads=threads, useful=useful)
+    budget = Budget(trial, speed=speed, threads=threads, useful=_useful_seconds(shop))
 
     with ThreadPoolExecutor(threads) as pool:
         search = ParallelSearch(
@@ -60,3 +59,10 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         else:
             policy(search)
             break_ties(search)
+
+
+def _useful_seconds(shop: Shop) -> float:
+    """A small shop is soon searched through."""
+    if shop.is_graph:
+        return 0.05 + (shop.operations / 30) ** 4
+    return 0.1 + (shop.operations / 20) ** 4

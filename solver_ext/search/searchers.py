@@ -40,7 +40,7 @@ def tabu_speed(shop: Shop, part: float = 1.0) -> float:
 
 def annealing_speed(shop: Shop) -> float:
     if not shop.is_graph:
-        return 1.5e7 / (20 + shop.operations)
+        return 4e6 / (10 + shop.operations)
     return float((5e7 if shop.is_plain else 2e7) / (50 + shop.operations) ** 0.7)
 
 

@@ -22,6 +22,7 @@ class _Tuning(NamedTuple):
     widest: float = 8.0  # no parameter strays further from 0
     operations_a_meeting: int = 10_000  # that a thread dispatches, at most, before they meet
     nominal_seconds: float = 8e-7  # for one rule and one operation
+    serial_slowness: float = 8  # how many times as long that takes where the graph cannot time it
     overhead: int = 200  # of one rule, in operations
 
 
@@ -75,6 +76,7 @@ class Learner:
         tasks = [partial(work, *share) for share in enumerate(shares)]
         found = [candidate for share in side_by_side(search.pool, tasks) for candidate in share]
         size = len(shares[0]) * (search.shop.operations + _TUNING.overhead)
-        search.budget.charge(_TUNING.nominal_seconds * size, 0)
+        slowness = 1 if search.shop.is_graph else _TUNING.serial_slowness
+        search.budget.charge(_TUNING.nominal_seconds * slowness * size, 0)
         search.consider(found)
         return found

@@ -27,7 +27,7 @@ class _Tuning(NamedTuple):
     sweeps_for_sums: float = 600
     hot: float = 2.0
     cold: float = 0.1  # of the first temperature
-    tied: float = 0.7  # the temperatures grow with this power of the operations in a run
+    tied: float = 0.4  # the temperatures grow with this power of the operations in a run
     rounds: int = 6  # after each, all threads go on from the best of them
 
 

@@ -40,6 +40,7 @@ class Run(BaseModel):
     objective: float | None = None
     objective_name: str
     lower_bound: float | None = None
+    feasible: bool | None = None  # False if its best schedule misses something; None with none
     parent: str | None = None
     created_at: datetime
     started_at: datetime | None = None
@@ -144,6 +145,7 @@ class Client:
     ) -> Run:
         """The run once it has ended, however it ended. TimeoutError leaves it running.
 
+        Look at its `status`, and at `feasible`: a run succeeds even if its plan misses a deadline.
         A run outlives an outage of the server, so once it has been seen, so does the wait.
         """
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)

@@ -92,6 +92,7 @@ class Summary(BaseModel):
 
     decoder: Decoder | None
     trials: int
+    infeasible: int = Field(0, description="How many of them miss something.")
     best: float | None = None
     mean: float | None = None
     worst: float | None = None
@@ -105,6 +106,7 @@ class Trial(BaseModel):
     status: Status
     deaths: int = Field(description="How often it crashed or lost its worker.")
     objective: float | None
+    feasible: bool | None = Field(None, description="As a run's, for this trial's schedule.")
     seconds: float
     evaluations: int
     history: list[tuple[float, float]] = Field(description="Seconds and objective, as it improved.")

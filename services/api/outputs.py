@@ -26,9 +26,13 @@ def no_content() -> Response:
     return response
 
 
+def is_feasible(row: Row) -> bool | None:
+    """Whether the schedule of a run or a trial misses nothing, if it has one."""
+    return None if row.objective is None else not row.has_misses
+
+
 def run_document(row: Row) -> Run:
-    feasible = None if row.objective is None else not row.has_misses
-    run = Run(**row._mapping, feasible=feasible, links=_links(row.id))
+    run = Run(**row._mapping, feasible=is_feasible(row), links=_links(row.id))
     run.warnings += [each for each in row.schedule_warnings or [] if each not in run.warnings]
     if run.status in UNFINISHED and not row.live_workers:
         run.warnings.append(NO_WORKER)

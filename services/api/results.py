@@ -10,7 +10,7 @@ from shopsched.services.api.context import service
 from shopsched.services.api.documents import Check, Statistics, Summary, Trial
 from shopsched.services.api.lookup import find_run, load_plan, request_of, schedule_of
 from shopsched.services.api.openapi import describe
-from shopsched.services.api.outputs import answer
+from shopsched.services.api.outputs import answer, is_feasible
 from shopsched.services.formats.gantt import gantt_svg
 from shopsched.services.formats.writing import schedule_csv, schedule_xlsx
 from shopsched.services.runs import queries
@@ -68,7 +68,10 @@ def get_statistics(run_id: str) -> Response:
     """Get the trials, their summary by decoder, and the use of each machine."""
     find_run(run_id)
     with service().database.reading() as db:
-        trials = [Trial(**row._mapping) for row in queries.list_trials(db, run_id)]
+        trials = [
+            Trial(**row._mapping, feasible=is_feasible(row))
+            for row in queries.list_trials(db, run_id)
+        ]
         use = queries.machine_use(db, run_id)
     decoders = dict.fromkeys(trial.decoder for trial in trials)
     summary = [_summarise(decoder, trials) for decoder in decoders]
@@ -93,7 +96,7 @@ def _download(content: bytes, mimetype: str, name: str) -> Response:
 
 def _summarise(decoder: Decoder | None, trials: Sequence[Trial]) -> Summary:
     ended = [
-        (trial.objective, trial.seconds)
+        (trial.objective, trial.seconds, trial.feasible)
         for trial in trials
         if trial.decoder == decoder
         and trial.status not in UNFINISHED
@@ -101,10 +104,11 @@ def _summarise(decoder: Decoder | None, trials: Sequence[Trial]) -> Summary:
     ]
     if not ended:
         return Summary(decoder=decoder, trials=0)
-    objectives, seconds = zip(*ended, strict=True)
+    objectives, seconds, feasible = zip(*ended, strict=True)
     return Summary(
         decoder=decoder,
         trials=len(ended),
+        infeasible=feasible.count(False),
         best=min(objectives),
         mean=statistics.fmean(objectives),
         worst=max(objectives),

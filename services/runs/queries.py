@@ -51,7 +51,9 @@ def list_runs(
 
 
 def list_trials(db: sa.Connection, run_id: str) -> Sequence[Row]:
-    return db.execute(sa.select(trials).filter_by(run_id=run_id).order_by(trials.c.position)).all()
+    has_misses = sa.or_(*(column > 0 for column in MISSES)).label("has_misses")
+    query = sa.select(trials, has_misses).where(trials.c.run_id == run_id)
+    return db.execute(query.order_by(trials.c.position)).all()
 
 
 def best_position(run_id: str) -> sa.ScalarSelect[int]:

@@ -7,7 +7,7 @@ import pytest
 from shopsched import Client, InvalidRequest, ReadOptions, ServiceError, parse_request
 from tests.sheet_files import CASES
 from tests.support.processes import free_port
-from tests.support.shops import endless, tiny
+from tests.support.shops import endless, overdue, tiny
 
 
 @pytest.fixture
@@ -47,6 +47,23 @@ def test_submit_wait_fetch_and_reschedule(client):
     assert client.download(run, "svg").count(b"<svg") == 1
     again = client.wait(client.reschedule(run, {"now": 0, "downtime": {"drill": [[0, 10]]}}))
     assert (again.parent, again.objective) == (run.id, 17)
+
+
+def test_a_run_that_misses_something_says_so_wherever_it_is_asked(client, server):
+    run = client.wait(client.submit(overdue(replications=2)))
+    schedule, statistics = client.schedule(run), client.statistics(run)
+    assert run.status == "succeeded"
+    assert (run.feasible, schedule.feasible, schedule.optimal) == (False, False, False)
+    assert [(each.rule, each.amount) for each in schedule.violations] == [("deadline", 2)]
+    assert run.warnings == schedule.warnings != []
+    assert [trial["feasible"] for trial in statistics["trials"]] == [False, False]
+    assert statistics["summary"][0]["infeasible"] == 2
+    listed = {each["id"]: each["feasible"] for each in server.api.json("/v1/runs")["runs"]}
+    assert listed[run.id] is False
+
+    relaxed = {"now": 0, "update_jobs": [{"id": "B", "deadline": 7}]}
+    replan = client.wait(client.reschedule(run, relaxed))
+    assert (replan.feasible, replan.warnings) == (True, [])
 
 
 def test_files_go_by_path_or_content_with_their_options(client):

@@ -16,6 +16,13 @@ def tiny(**fields):
     }
 
 
+def overdue(**solver):
+    """The tiny shop, with a deadline that job B must miss by 2."""
+    shop = tiny(solver={"iterations": 200, **solver})
+    shop["jobs"][1]["deadline"] = 5
+    return shop
+
+
 def paper(**solver):
     document = json.loads((files("shopsched.examples") / "paper.json").read_bytes())
     return document | {"solver": solver}

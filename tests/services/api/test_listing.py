@@ -69,6 +69,8 @@ def test_the_trial_that_misses_least_speaks_for_the_run(app_client, stack):
     assert finish((5, Misses(forbidden=1))) == (5, False, "Of 5.")
     assert finish((6, Misses(time_missed=1)), (7, Misses(time_overdue=90))) == (7, False, "Of 7.")
     assert finish((9, Misses()), (8, Misses(time_overdue=1))) == (9, True, "Of 9.")
+    trials = client.get(f"{path}/statistics").json["trials"]
+    assert [trial["feasible"] for trial in trials] == [False, False, True]
 
 
 def test_misses_are_summed_by_rank():

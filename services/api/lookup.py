@@ -67,8 +67,11 @@ def schedule_of(run: Row) -> dict[str, Any]:
         raise Conflict(f"The run ended as {run.status} before it had a schedule.")
     if body is None:
         raise Conflict(f"The run is {run.status} and has no schedule yet.")
+    schedule = _opened(body)
+    if "feasible" not in schedule:  # stored by 0.1.0, which had no rule that can be missed
+        schedule |= {"feasible": True, "violations": [], "warnings": []}
     # Only the run knows whether another trial may yet do better.
-    return _opened(body) | {"final": ended}
+    return schedule | {"final": ended}
 
 
 def _opened(body: bytes) -> dict[str, Any]:

@@ -1,48 +1,121 @@
-"""Stores what this release promises: its OpenAPI document and a small populated database.
+"""Stores what a release promises: its OpenAPI document, its client, and a database of each kind.
 
-    python -m tests.release.record
+    python -m tests.release.record [VENV]
 
-Run it once for each release. `test_releases.py` holds all later code to every stored one.
+Run it once for each release. VENV is where that is installed, by default here. The tests beside
+this file hold all later code to every stored release.
 """
 
 import json
+import re
 import sqlite3
+import subprocess
+import sys
 import tempfile
+import zipfile
 from contextlib import closing
-from importlib.metadata import version
 from pathlib import Path
 
-from tests.support.shops import endless, tiny
+from tests.support.servers import Postgres, find_program
+from tests.support.shops import endless, paper, tiny
 from tests.support.stack import Stack
 
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/openapi.json"))
 
-def populate(stack):
-    """Leaves runs that succeeded, were cancelled, are running with no worker, and are queued."""
-    api, serve = stack.api, stack.serve(settings={"lease_seconds": 5})
-    rich = tiny(name="第 52 周", start="2027-01-04T06:00", objective={"total_tardiness": 2})
-    rich["jobs"][0]["due"] = "2027-01-04T06:04"
-    rich["machines"] = [{"id": "saw", "setups": {"default": 1}}, {"id": "drill"}]
-    plan = api.ended(api.submit(rich, headers={"Idempotency-Key": "week-52"}))
-    changes = {"now": 1, "downtime": {"drill": [[2, 9]]}}
-    api.ended(api.post(plan["links"]["reschedule"], json=changes).json()["id"])
+# A later release must take these two for retries, so they never change.
+WEEK = {
+    "headers": {"Idempotency-Key": "week-52"},
+    "json": tiny(name="第 52 周", start="2027-01-04T06:00", objective={"total_tardiness": 2})
+    | {"machines": [{"id": "saw", "setups": {"default": 1}}, {"id": "drill"}]},
+}
+WEEK["json"]["jobs"][0]["due"] = "2027-01-04T06:04"
+BREAKDOWN = {
+    "headers": {"Idempotency-Key": "breakdown"},
+    "json": {"now": 1, "downtime": {"drill": [[2, 9]]}},
+}
+
+_CLIENT_SOURCES = """
+import json, pathlib, sys, shopsched.services.client
+print(json.dumps({
+    name.replace(".", "/") + ("/__init__.py" if hasattr(module, "__path__") else ".py"):
+        pathlib.Path(module.__file__).read_text("utf-8")
+    for name, module in sys.modules.items() if name.partition(".")[0] == "shopsched"
+}))
+"""
+
+
+def populate(stack, program):
+    """Leaves runs and replans that ended, are running with no worker, and are queued."""
+    api, options = stack.api, {"program": [program], "settings": {"lease_seconds": 5}}
+    stack.start("migrate", **options).popen.wait()
+    stack.start_api(**options)
+    worker = stack.start_worker(concurrency=2, **options)
+
+    def replan(run_id, **post):
+        response = api.post(f"/v1/runs/{run_id}/reschedule", **post)
+        assert response.status_code == 202, response.text
+        return response.json()["id"]
+
+    week = api.ended(api.post("/v1/runs", **WEEK).json()["id"])["id"]
+    repaired = api.ended(replan(week, **BREAKDOWN))["id"]
+    rush = {"id": "C", "due": 9, "operations": [{"machine": "saw", "duration": 2}]}
+    late = {"job": "A", "operation": "1", "start": 0.5, "remaining": 3}
+    news = {"now": 2, "freeze": 3, "add_jobs": [rush], "actuals": [late]}
+    rushed = api.ended(replan(repaired, json=news))["id"]
     api.solve(tiny(solver={"algorithm": "ga", "replications": 2, "generations": 2}))
+
+    outage = {"now": 100, "freeze": 30, "downtime": {"M3": [[110, 200]]}}
+    outage["solver"] = endless()["solver"]
+    api.saved(replan(api.solve(paper(iterations=100)), json=outage))
     api.saved(api.submit(endless()))
     api.cancel(api.submit(tiny()))
     api.submit(tiny())
-    document = api.json("/openapi.json")
-    serve.kill()
-    return document
+    replan(rushed, json={"now": 6, "freeze": 2})
+    worker.kill()
+    with stack.database.writing() as db:
+        db.exec_driver_sql("DELETE FROM workers")  # whose names are this machine's
+    return api.json("/openapi.json")
+
+
+def output_of(*command):
+    return subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
+
+
+def record_sqlite(release, program):
+    with tempfile.TemporaryDirectory() as folder, closing(Stack(folder)) as stack:
+        document = populate(stack, program)
+        with closing(sqlite3.connect(stack.settings.data_dir / "shopsched.db")) as db:
+            (release / "database.sql").write_text("\n".join(db.iterdump()) + "\n", "utf-8")
+    (release / "openapi.json").write_text(json.dumps(document, indent=1) + "\n")
+
+
+def record_postgresql(release, program):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Postgres()) as postgres,
+        closing(Stack(folder, postgres)) as stack,
+    ):
+        populate(stack, program)
+        dump = output_of(find_program("pg_dump"), "--inserts", "--no-owner", stack.database_url)
+    only_statements = re.sub(r"^(--.*|\\.*|)\n", "", dump, flags=re.MULTILINE)
+    (release / "postgresql.sql").write_text(only_statements, "utf-8")
+
+
+def record_client(release, python):
+    """All the modules that the client imports, unchanged. None of them is compiled."""
+    sources = json.loads(output_of(python, "-I", "-c", _CLIENT_SOURCES))
+    with zipfile.ZipFile(release / "client.zip", "w") as archive:
+        for name, source in sorted(sources.items()):
+            archive.writestr(zipfile.ZipInfo(name), source, zipfile.ZIP_DEFLATED)
 
 
 def main():
-    release = Path(__file__).parent / version("shopsched")
+    commands = Path(sys.argv[1] if sys.argv[1:] else sys.prefix).absolute() / "bin"
+    release = Path(__file__).parent / output_of(commands / "shopsched", "--version").split()[-1]
     release.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as folder, closing(Stack(folder)) as stack:
-        document = populate(stack)
-        with closing(sqlite3.connect(stack.settings.data_dir / "shopsched.db")) as db:
-            db.execute("DELETE FROM workers")  # whose names are this machine's
-            (release / "database.sql").write_text("\n".join(db.iterdump()) + "\n", "utf-8")
-    (release / "openapi.json").write_text(json.dumps(document, indent=1) + "\n")
+    record_sqlite(release, commands / "shopsched")
+    record_postgresql(release, commands / "shopsched")
+    record_client(release, commands / "python")
 
 
 if __name__ == "__main__":

@@ -36,6 +36,7 @@ class Stack:
             stores["database_url"] = postgres.create_database()
         if redis:
             stores["broker_url"] = redis.url
+        self.database_url = stores.get("database_url")
         self.settings = Settings(**stores)
         self.database = Database(self.settings)
         self._environment = stores | settings
@@ -66,6 +67,9 @@ class Stack:
 
     def start_worker(self, concurrency=1, **options):
         return self.start("worker", "--concurrency", concurrency, **options)
+
+    def errors(self):
+        return [entry for each in self.processes for entry in each.log if entry["level"] == "ERROR"]
 
     def output(self):
         return "\n".join(f"--- {p.log_path.name}\n{p.output}" for p in self.processes)

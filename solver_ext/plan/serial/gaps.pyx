@@ -11,7 +11,7 @@ from shopsched.solver_ext.plan.serial.floor cimport (
     free_before,
 )
 from shopsched.solver_ext.plan.serial.staffing cimport earliest_start, setup_task, staff, staff_late
-from shopsched.solver_ext.shop.slots cimport finish_time, is_forbidden, setup_time
+from shopsched.solver_ext.shop.slots cimport finish_time, setup_time
 from shopsched.solver_ext.tools.ticks cimport FAR, later
 
 
@@ -79,12 +79,8 @@ cdef inline bint _may_pass(
     cdef int family = floor.shop.option_family[fit.option]
     cdef Entry entry = floor.entries[fit.place]
     cdef Time added
-    if not floor.shop.has_setups:
+    if not floor.shop.has_setups or entry.node >= floor.shop.operations:
         return True
-    if entry.node >= floor.shop.operations:
-        return not is_forbidden(floor.shop, machine, family, entry.family) or is_forbidden(
-            floor.shop, machine, family_before(floor, machine, fit.place), entry.family
-        )
     if floor.shop.has_forbidden and forbidden_by(floor, machine, fit.place, family) > 0:
         return False
     if is_tied or not floor.shop.pays_for_setups:

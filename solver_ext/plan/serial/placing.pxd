@@ -1,9 +1,10 @@
 # Placing one operation of a builder's plan, on the option that the plan names or a better one.
 
 from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
-from shopsched.solver_ext.plan.serial.floor cimport Fit, forbidden_by
+from shopsched.solver_ext.plan.serial.floor cimport Fit, family_before
 from shopsched.solver_ext.plan.serial.gaps cimport first_place, place_nowhere
 from shopsched.solver_ext.plan.serial.staffing cimport Task
+from shopsched.solver_ext.shop.slots cimport is_forbidden
 from shopsched.solver_ext.shop.view cimport Arc
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
 
@@ -48,9 +49,11 @@ cdef inline void place_operation(Builder builder, int operation, bint is_tied) n
 
 cdef inline Time _setup_cost(Builder builder, const Fit* fit) noexcept nogil:
     cdef int family = builder.shop.option_family[fit.option]
-    if builder.shop.has_forbidden and not fit.joins:
-        if forbidden_by(builder.floor, fit.crew.machine, fit.place, family) > 0:
-            return FAR // 4
+    cdef int machine = fit.crew.machine
+    if builder.shop.has_forbidden and not fit.joins and is_forbidden(
+        builder.shop, machine, family_before(builder.floor, machine, fit.place), family
+    ):
+        return FAR // 4
     return <Time>(builder.setup_price * fit.setup.work)
 
 

@@ -6,9 +6,10 @@ cimport cython
 from libc.math cimport INFINITY
 
 from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
-from shopsched.solver_ext.plan.serial.floor cimport Totals
+from shopsched.solver_ext.plan.serial.floor cimport Entry, Placing, family_before
 from shopsched.solver_ext.plan.serial.placing cimport ready_at
 from shopsched.solver_ext.search.serial.current cimport leader
+from shopsched.solver_ext.shop.slots cimport is_forbidden
 from shopsched.solver_ext.tools.heap cimport Heaps
 from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
 
@@ -16,6 +17,7 @@ cdef enum:
     SHORTLIST = 128  # runs that are scored; the rest of a longer queue waits in the order of arrival
     MOST_TRIES = 8  # for one choice
     MOST_DELAYS = 40  # of a run, in the hope that another family comes between
+    WIDE_GAP = 4  # typical durations
 
 cdef double URGENT = 1e6, NEVER = 1e9  # on a rule's scale, where 1 is a sizeable difference
 
@@ -118,6 +120,14 @@ cdef class ListDispatcher:
         cdef double last_chance = self.last_chance[leader(self.builder, run)]
         self.heaps.push(0, min(start - self.notice, max(self.now, last_chance)), run)
 
+    cdef inline void delay(self, int run, Time start) noexcept nogil:
+        """It lets others go first, one of which may separate it from a family before it."""
+        if start <= self.now + self.notice:
+            self.delays[run] += 1
+            start = later(start, self.now) + 1 + <Time>(self.typical * self.delays[run] / 8)
+            self.builder.hold[leader(self.builder, run)] = start
+        self.heaps.push(0, later(self.now + 1, start - self.notice), run)
+
     cdef inline bint is_urgent(self, int run) noexcept nogil:
         return self.now >= self.last_chance[leader(self.builder, run)]
 
@@ -146,9 +156,8 @@ cdef class ListDispatcher:
                 self.strike(best)
                 self.wait(run, start)
             elif score > NEVER / 2 and self.delays[run] < MOST_DELAYS:
-                self.delays[run] += 1
                 self.strike(best)
-                self.heaps.push(0, self.now + 1 + self.typical * self.delays[run] / 8, run)
+                self.delay(run, start)
             elif score < least:
                 least, favourite = score, run
         if favourite == NONE:
@@ -173,9 +182,9 @@ cdef class ListDispatcher:
 
     cdef double tried(self, int run, Time* start) noexcept nogil:
         """What placing the run now would waste. It keeps the options that it would take."""
-        cdef Totals before = self.builder.floor.totals, after
-        cdef int member, operation = leader(self.builder, run)
-        cdef double thrift = self.caution[self.builder.shop.operation_job[operation]] ** -4
+        cdef Time setup = self.builder.floor.totals.setup
+        cdef int member, barred = 0, operation = leader(self.builder, run)
+        cdef double thrift = self.caution[self.builder.shop.operation_job[operation]] ** -2
         self.builder.work_price = thrift * self.work_price
         self.builder.setup_price = thrift * self.setup_price
         for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
@@ -184,11 +193,32 @@ cdef class ListDispatcher:
                 self.builder.freedom[operation], self.builder.patience[operation] = ANY_MACHINE, 0
         self.builder.order[self.builder.built] = run
         self.builder.place_next()
-        after = self.builder.floor.totals
+        setup = self.builder.floor.totals.setup - setup
         start[0] = self.builder.floor.start[leader(self.builder, run)]
+        if self.builder.shop.has_forbidden:
+            barred = self.forbidden_changeovers()
         self.builder.go_to(self.builder.built - 1)
         return (
             self.wait_rate * max(0, start[0] - self.now) * (not self.is_urgent(run))
-            + self.setup_rate * (after.setup - before.setup)
-            + NEVER * (after.forbidden - before.forbidden)
+            + self.setup_rate * setup
+            + NEVER * barred
         )
+
+    cdef int forbidden_changeovers(self) noexcept nogil:
+        """Of the last run. Where the next work is far off, other work will come between."""
+        cdef Placing placing
+        cdef Entry own, behind
+        cdef int index, before, count = 0
+        for index in range(
+            self.builder.placed_before[self.builder.built - 1], self.builder.floor.placed
+        ):
+            placing = self.builder.floor.placings[index]
+            own = self.builder.floor.entries[placing.place]
+            before = family_before(self.builder.floor, placing.machine, placing.place)
+            count += is_forbidden(self.builder.shop, placing.machine, before, own.family)
+            if placing.place + 1 < self.builder.floor.queue_stop[placing.machine]:
+                behind = self.builder.floor.entries[placing.place + 1]
+                count += behind.start - own.end < WIDE_GAP * self.typical and is_forbidden(
+                    self.builder.shop, placing.machine, own.family, behind.family
+                )
+        return count

@@ -1,17 +1,20 @@
 """The search for a shop that the graph cannot time: dispatch rules, and then annealing."""
 
-import math
+from math import inf, sqrt
 from typing import NamedTuple
 
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.evaluator import Evaluator
+from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.dispatch.first_plans import learnt_plans
 from shopsched.solver_ext.search.dispatch.learning import Learner
 from shopsched.solver_ext.search.dispatch.rules import weighs_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import AnnealingSearcher, annealing_speed
+from shopsched.solver_ext.search.separating import separate_families
 from shopsched.solver_ext.search.serial.rules import ListRules
+from shopsched.solver_ext.shop.measures import MISSES
 
 
 class _Tuning(NamedTuple):
@@ -40,27 +43,31 @@ def search_by_lists(search: ParallelSearch) -> None:
     ease = search.seconds_left * annealing_speed(shop) / shop.operations / needed
     share = max(_TUNING.least_dispatching, _TUNING.most_dispatching / (1 + ease))
     rules = ListRules(shop, search.view, search.threads)
-    _dispatch(search, rules, share * search.seconds_left)
+    separate_families(search, _dispatch(search, rules, share * search.seconds_left))
     if search.seconds_left:
-        heat = math.sqrt(min(1.0, ease / 5)) * (shop.operations / rules.runs) ** _TUNING.tied
+        heat = sqrt(min(1.0, ease / 5)) * (shop.operations / rules.runs) ** _TUNING.tied
         _anneal(search, _TUNING.hot * heat)
 
 
-def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> None:
+def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
     """Ever more of the best plan is kept, so that the luck of many rules adds up."""
     until = max(0.0, search.seconds_left - seconds)
-    learnt_plans(search, rules, 0.0)
+    first = learnt_plans(search, rules, 0.0)[0].plan
     if search.seconds_left <= until:
-        return
+        return first
     evaluators = [Evaluator(search.shop, search.view) for _ in range(search.threads)]
-    learner = Learner(search, rules, evaluators)
+    least_miss = min(filter(None, (getattr(evaluators[0].costs, m) for m in MISSES)), default=inf)
+    for evaluator in evaluators if search.shop.has_forbidden else ():
+        evaluator.costs = evaluator.costs._replace(forbidden=least_miss)  # the easiest to mend
+    learner, best = Learner(search, rules, evaluators), evaluators[0].candidate(first)
     while search.seconds_left > until:
         done = 1 - (search.seconds_left - until) / seconds
         share = _TUNING.most_kept * max(0.0, done - _TUNING.learning) / (1 - _TUNING.learning)
-        if search.trial.cost > search.trial.bare_cost:  # a miss may have its cause anywhere
-            share *= search.rng.random()
-        rules.begin_with(search.best.plan, share)
-        learner.generation(until)
+        if best.cost >= least_miss:  # its cause may lie anywhere
+            share = max(0.0, search.rng.uniform(-0.3, 1)) * max(share, done)
+        rules.begin_with(best.plan, share)
+        best = min(best, *learner.generation(until), key=lambda candidate: candidate.cost)
+    return best.plan
 
 
 def _anneal(search: ParallelSearch, heat: float) -> None:

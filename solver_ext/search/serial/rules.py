@@ -26,7 +26,7 @@ class Prices(NamedTuple):
 
 
 _USUAL = Prices(work=1, setup=1, setup_rate=3, allowance=3, margin=30)
-_MORE_CAUTION, _MOST_CAUTION = 1.15, 1e3
+_MORE_CAUTION, _MOST_CAUTION = 1.5, 30.0
 
 
 def scarcity(shop: Shop) -> Reals:
@@ -78,8 +78,11 @@ class ListRules:
         prices = prices._replace(setup_rate=prices.setup_rate * self._unit / self._typical)
         rule = self._family.rule(x[: self._family.parameters])
         rule = rule._replace(wait_rate=rule.wait_rate or self._unit / self._typical)
+        # Jobs that stand in each other's way take turns at being the most cautious.
+        dice = np.random.default_rng(x.view(np.uint32))
+        caution = self._caution ** dice.random(self._shop.jobs)
         head = self._head._replace(hold=self._hold)
-        return self._dispatchers[thread].dispatch(rule, prices, self._caution, head, self._kept)
+        return self._dispatchers[thread].dispatch(rule, prices, caution, head, self._kept)
 
     def learn(self, best: Sequence[Plan]) -> None:
         shop, builder = self._shop, self._builders[0]

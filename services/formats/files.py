@@ -25,6 +25,7 @@ from shopsched.solver_ext.schema.limits import Limits
 
 # A sheet may begin with "[Week 52]", and a would-be JSON request with a comment.
 JSON_OPENING = re.compile(r"""\s*(//.*\n\s*|/\*[^*]*\*/\s*)*+(\{|\[\s*([][{"]|$))""")
+JSON_LINES = re.compile(r"\s*\{[^\n]*\}[ \r]*\n\s*\{")
 MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta)\b", re.IGNORECASE)
 ZIP_SIGNATURES = b"PK\x03\x04", b"PK\x05\x06"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -115,6 +116,8 @@ class _Opener:
                 "Open it in a spreadsheet program, and save it as xlsx or CSV."
             )
         if JSON_OPENING.match(text):
+            if JSON_LINES.match(text):
+                text = "[{}]".format(re.sub(r"\}(?=[ \r]*\n\s*\{)", "},", text))
             document = parse_json(text, self.limits)
             if is_request(document):
                 return Opened(whole=Draft(document))

@@ -18,6 +18,7 @@ from shopsched.solver_ext.report.statistics import Statistics, statistics
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import MachineUse, Schedule, ScheduledOperation, Taken
 from shopsched.solver_ext.tools.collector import collector_paused
+from shopsched.solver_ext.worktime.clock import Clock
 
 FORMULA_OPENINGS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 # The fields of a row that get a column only where some row has them, with the workbook's headers.
@@ -71,29 +72,22 @@ def _spelt(taken: Iterable[Taken]) -> str | None:
 def schedule_xlsx(request: Request, schedule: Schedule) -> bytes:
     with collector_paused():
         uses, unit = statistics(request, schedule), UNIT_SYMBOLS[request.time_unit]
-        further = {
-            "Misses": _misses(schedule, unit),
-            **{
-                title: _work_lists(request, schedule, kind, owner)
-                for kind, title, owner in (
-                    ("worker", "Work lists", "Person"),
-                    ("tool", "Tool lists", "Tool"),
-                )
-            },
-            "Resources": _uses("Resource", uses.resources, unit),
-        }
         listings = {
-            "Dispatch list": _dispatch_list(request, schedule)._replace(
-                alarm=missed_label(schedule)
-            ),
+            "Misses": _misses(schedule, unit),
+            "Dispatch list": _dispatch_list(request, schedule),
             "Jobs": _jobs(request, schedule),
             "Machines": _uses("Machine", uses.machines, unit),
             "Statistics": _statistics(request, schedule, uses),
+            "Work lists": _work_lists(request, schedule, "worker", "Person"),
+            "Tool lists": _work_lists(request, schedule, "tool", "Tool"),
+            "Resources": _uses("Resource", uses.resources, unit),
+            "Why late": _causes(schedule, unit),
+            "Changes": _moves(request, schedule),
         }
-        listings |= {title: listing for title, listing in further.items() if listing.rows}
-        if "Work lists" in listings:
-            listings["Work lists"] = listings["Work lists"]._replace(alarm=missed_label(schedule))
-        return workbook_bytes(listings)
+        alarm = missed_label(schedule)
+        return workbook_bytes(
+            {title: each._replace(alarm=alarm) for title, each in listings.items() if each.rows}
+        )
 
 
 def _dispatch_list(request: Request, schedule: Schedule) -> Listing:
@@ -178,7 +172,36 @@ def _jobs(request: Request, schedule: Schedule) -> Listing:
         ]
         for job in schedule.jobs
     ]
-    return Listing(headers, rows, missed_label(schedule))
+    return Listing(headers, rows)
+
+
+def _causes(schedule: Schedule, unit: str) -> Listing:
+    rows: list[list[Value]] = [
+        [job.id, _label(cause.cause), cause.machine or cause.resource or cause.job, cause.time]
+        for job in schedule.jobs
+        for cause in (job.lateness.causes if job.lateness else ())
+    ]
+    return Listing(["Job", "Cause", "At or for", f"Time ({unit})"], rows)
+
+
+def _moves(request: Request, schedule: Schedule) -> Listing:
+    """What is no longer as in the old plan, in the order of the new one."""
+    unit, clock = UNIT_SYMBOLS[request.time_unit], Clock.of(request)
+    moves = sorted(schedule.moved or (), key=lambda move: move.start)
+
+    def shown(times: list[float]) -> Sequence[Value]:
+        if request.start is None or not times:
+            return times
+        return [*map(_wall_time, clock.many_iso(clock.many_ticks(times)))]
+
+    times = zip(shown([m.from_start for m in moves]), shown([m.start for m in moves]), strict=True)
+    rows: list[list[Value]] = [
+        [m.job, m.operation, m.from_machine, m.machine, *starts, round(m.start - m.from_start, 6)]
+        for m, starts in zip(moves, times, strict=True)
+    ]
+    starts = [f"{age} start{'' if request.start else f' ({unit})'}" for age in ("Old", "New")]
+    headers = ["Job", "Operation", "Old machine", "New machine", *starts, f"Later by ({unit})"]
+    return Listing(headers, rows)
 
 
 def _uses(owner: str, uses: Sequence[MachineUse], unit: str) -> Listing:

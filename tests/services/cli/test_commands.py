@@ -67,6 +67,16 @@ def test_the_summary_names_the_late_jobs(solving):
     assert lines[3].startswith("  Job B [2J is 30 minutes late: ")
 
 
+def test_a_plan_that_misses_a_deadline_says_so_first_and_exits_with_3(solving):
+    sheet = "job,machine,duration,hard deadline\nA,M,30,20\n"
+    solving = [*solving, "--iterations", 100]
+    result = run(*solving, "-", "-o", "plan.csv", input=sheet, status=3)
+    assert result.stdout.startswith("NOT FEASIBLE") and "No job is late" not in result.stdout
+    assert Path("plan.csv").read_text("utf-8-sig").startswith("NOT FEASIBLE")
+    result = run(*solving, "-", "--json", input=sheet, status=3)
+    assert "NOT FEASIBLE" in result.stderr and json.loads(result.stdout)["feasible"] is False
+
+
 def test_json_is_alone_on_standard_output_and_files_go_by_extension(solving):
     outputs = [word for kind in ("json", "csv", "XLSX", "svg") for word in ("-o", f"plan.{kind}")]
     result = run(*solving, PLAIN, "--json", *outputs)

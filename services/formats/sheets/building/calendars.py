@@ -1,18 +1,30 @@
 """Builds a request's shifts, holidays and downtime."""
 
+import re
+from collections.abc import Iterator
+from datetime import date, timedelta
+
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.building.plant import Plant
 from shopsched.services.formats.sheets.tables.findings import Origin
 from shopsched.services.formats.sheets.tables.table import Table
+from shopsched.services.formats.sheets.values.converter import Point
 from shopsched.services.formats.sheets.values.dates import time_of_day, weekdays
+from shopsched.services.formats.sheets.values.spelling import loose
+from shopsched.services.formats.sheets.vocabulary.headers import Rank
 from shopsched.solver_ext.schema.faults import quoted
 
+HOURS = re.compile(r"(?i)\d\d?(:\d\d){1,2}( ?[ap]m)?|\d\d? ?[ap]m")
 SHOP_CALENDAR = "shop"
 """The calendar of shifts that name none. It holds for each machine without one of its own."""
 
 
 def read_shifts(plant: Plant, table: Table) -> None:
     table.require(["days"], ["from"], ["to"])
+    who = table.columns.get("machine")
+    known = set(map(loose, [*plant.machines, *plant.resources, *plant.centres]))
+    if who and who.meaning.rank is Rank.LOOSE and known.isdisjoint(map(loose, who.texts())):
+        del table.columns["machine"]  # an "Operator" who is a mere note
     if {"calendar", "machine"} <= table.columns.keys():
         raise table.grid.refusal(table.header_row, None, "give calendars or machines, not both.")
     by_machine = "machine" in table.columns
@@ -65,15 +77,37 @@ def read_holidays(plant: Plant, table: Table) -> None:
             holidays.append(holiday["date"].removesuffix("T00:00:00"))
 
 
-def read_downtime(plant: Plant, table: Table) -> None:
-    table.require(["machine"], ["from"], ["to"])
+def read_spans(plant: Plant, table: Table) -> None:
+    """Downtime, absences and overtime, of machines, people and tools."""
+    table.require(["machine"], ["from", "date"], ["to", "date"])
+    field = "overtime" if table.kind == "overtime" else "downtime"
     owners = plant.owners(table, "machine")
-    ends = {"from": plant.convert.points(table, "from")}
-    ends["to"] = plant.convert.points(table, "to", closing=True)
-    for row, span in plant.complete(table, **ends):
+    for row, span in _spans(plant, table):
         for path, machine in plant.targets(table, row, owners[row], or_resource=True):
-            downtime = machine.setdefault("downtime", [])
-            place = (*path, "downtime", len(downtime))
+            spans = machine.setdefault(field, [])
+            place = (*path, field, len(spans))
             plant.note(place, table, row, "to")
             plant.note((*place, 0), table, row, "from")
-            downtime.append([span["from"], span["to"]])
+            spans.append(span)
+
+
+def _spans(plant: Plant, table: Table) -> Iterator[tuple[int, list[Point]]]:
+    """From and to are points in time, or the hours of the day under "Date"."""
+    convert = plant.convert
+    texts = (
+        text for end in ("from", "to") if table.has(end) for text in table.columns[end].texts()
+    )
+    if not (table.has("date") and all(map(HOURS.fullmatch, texts))):
+        table.columns.pop("date", None)
+        ends = {
+            "from": convert.points(table, "from"),
+            "to": convert.points(table, "to", closing=True),
+        }
+        yield from ((row, [*span.values()]) for row, span in plant.complete(table, **ends))
+        return
+    begins, closes = (convert.column(table, end, time_of_day) for end in ("from", "to"))
+    for row, found in plant.complete(table, date=convert.column(table, "date", convert.moment)):
+        day = date.fromisoformat(found["date"][:10])
+        begin, close = begins[row] or "00:00", (closes[row] or "00:00").replace("24:00", "00:00")
+        last = day + timedelta(close <= begin and day < date.max)
+        yield row, [f"{day}T{begin}", f"{last}T{close}"]

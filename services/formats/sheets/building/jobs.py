@@ -42,7 +42,7 @@ class JobReader:
         self._of_choice = self._present(
             machine=self._machines,
             duration=convert.spans(table, "duration"),
-            unit_duration=convert.spans(table, "unit_duration"),
+            unit_duration=convert.piece_times(table),
         )
         self._of_step = self._present(
             family=self._families,

@@ -57,7 +57,8 @@ class Plant:
             list(self.machines) if name is None else [name] if name in known else self.members(name)
         )
         if name is not None and not known.keys() >= set(names):
-            detail = f"there is no machine {quoted(name)}{suggestion(name, known) or '.'}"
+            kind = "machine" if known is self.machines else "machine, person or tool"
+            detail = f"there is no {kind} {quoted(name)}{suggestion(name, known) or '.'}"
             self.findings.fault(table, row, "machine", detail)
             return []
         self.budget.spend(len(names), rows=len(names))

@@ -1,10 +1,12 @@
 """Builds the whole request from a shop's tables."""
 
+import re
+
 from shopsched.services.formats.options import ReadOptions, option
 from shopsched.services.formats.sheets.building.calendars import (
-    read_downtime,
     read_holidays,
     read_shifts,
+    read_spans,
 )
 from shopsched.services.formats.sheets.building.jobs import JobReader
 from shopsched.services.formats.sheets.building.links import link_jobs, tell_steps_from_jobs
@@ -20,12 +22,15 @@ from shopsched.services.formats.sheets.building.settings import default_start
 from shopsched.services.formats.sheets.building.setups import read_setups
 from shopsched.services.formats.sheets.grids.grid import CellBudget
 from shopsched.services.formats.sheets.layouts.arranging import Arranged
+from shopsched.services.formats.sheets.layouts.kinds import SPANS_OF_TIME
 from shopsched.services.formats.sheets.tables.findings import Findings
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.values.converter import Converter
 from shopsched.services.formats.sheets.values.spelling import Spellings, loose
-from shopsched.services.formats.sheets.vocabulary.headers import Rank
+from shopsched.services.formats.sheets.vocabulary.headers import Rank, parse_choices
 from shopsched.solver_ext.schema.faults import quoted
+
+WHOLE_ORDER = re.compile("(?i)duration|batch|(?<![a-z])lot|order|job|total|fixed|[批总]|固定")
 
 
 def request_document(
@@ -34,6 +39,7 @@ def request_document(
     long, further = shop.operations, shop.further
     _settle_setups(shop, findings)
     _settle_products(shop, findings)
+    _settle_pieces(shop, options, findings)
     _settle_costs(long, options, findings)
     tell_steps_from_jobs(long)
     convert = Converter(
@@ -102,6 +108,30 @@ def _settle_products(shop: Arranged, findings: Findings) -> None:
             _drop("product", long, findings)
 
 
+def _settle_pieces(shop: Arranged, options: ReadOptions, findings: Findings) -> None:
+    """A product's routing serves orders of any size, so its one time is for each piece.
+
+    A "duration" keeps the meaning that it has in a request.
+    """
+    long = shop.operations
+    time, base = long.columns.get("duration"), long.columns.get("base_quantity")
+    if time and long.has("quantity") and not long.has("unit_duration"):
+        is_whole = "duration" in parse_choices(options.columns) or WHOLE_ORDER.search(time.header)
+        if base or (shop.has_routings and not is_whole):
+            long.columns["unit_duration"] = long.columns.pop("duration")
+            for source in (table for table in findings.tables if table.grid is time.grid):
+                source.rename("duration", "unit_duration")
+            each = f"each {quoted(base.header)}" if base else "each piece"
+            choice = "base_quantity=" if base else f"duration={time.header}"
+            findings.warn(
+                f"{quoted(time.header)}{time.grid.within()} was read as the time for {each}. If it "
+                f"is for the whole order, set {option('columns')} to {quoted(choice)}."
+            )
+            return
+    if base and base.meaning.rank is not Rank.CHOSEN:
+        _drop("base_quantity", long, findings)
+
+
 def _settle_costs(long: Table, options: ReadOptions, findings: Findings) -> None:
     """A mere "Cost" may be the price of the order, so it counts only where costs are asked for."""
     cost = long.columns.get("cost")
@@ -141,10 +171,13 @@ def _read_plant(plant: Plant, further: dict[str, list[Table]], jobs: list[Docume
     for kind, read in (
         ("shifts", read_shifts),
         ("holidays", read_holidays),
-        ("downtime", read_downtime),
+        *((kind, read_spans) for kind in SPANS_OF_TIME),
     ):
         for table in further.get(kind, ()):
-            read(plant, table)
+            if kind == "absences" and not plant.resources:
+                table.kind = None
+            else:
+                read(plant, table)
     families = {job.get("family", job["id"]) for job in jobs}
     families |= {operation.get("family") for operation in operations}
     families |= {machine.get("initial_family") for _, machine in plant.machines.values()}

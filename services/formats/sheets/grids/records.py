@@ -1,9 +1,10 @@
 """Reads the rows and matrices that a JSON document holds into grids."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
+from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.sheets.grids.grid import Cell, CellBudget, Grid, Row, tidy
 from shopsched.services.formats.sheets.vocabulary.headers import Vocabulary
 from shopsched.services.formats.sheets.vocabulary.names import OF_A_JOB, OPERATIONS, STEP_OR_NAME
@@ -25,7 +26,16 @@ def is_request(document: object) -> bool:
     first = jobs[0] if isinstance(jobs, list) and jobs and isinstance(jobs[0], dict) else {}
     has_other_id = any(_role(key) == "job" or key == "name" for key in first)
     is_ours = "operations" in first and ("id" in first or not has_other_id)
-    return is_ours or not ONLY_IN_REQUESTS.isdisjoint(document)
+    return (
+        is_ours and not _has_other_machines(document, first["operations"])
+    ) or not ONLY_IN_REQUESTS.isdisjoint(document)
+
+
+def _has_other_machines(document: dict[str, Any], operations: Any) -> bool:
+    """Jobs shaped like ours, whose operations say "machine_id" or "eligible_machines"."""
+    keys = set(operations[0]) if _all(operations, dict) else set()
+    is_foreign = keys.isdisjoint(["machine", "alternatives"]) and "machine" in map(_role, keys)
+    return is_foreign and not _all(document.get("machines"), dict)
 
 
 def read_records(document: object, name: str, budget: CellBudget) -> tuple[list[Grid], list[str]]:
@@ -81,28 +91,61 @@ def _tables_within(name: str, value: dict[str, Any]) -> Iterator[tuple[str, list
 
 
 def _by_job(name: str, jobs: dict[str, list[Any]]) -> list[list[Any]]:
-    """Each job's list holds objects, numbers, lists of machines, or pairs of machine and time."""
+    """Each job's list holds objects, numbers, pairs of machine and time, or lists of such."""
     steps = [step for route in jobs.values() for step in route]
-    if _all(steps, dict):
-        entries = ({"job": job, "operations": route} for job, route in jobs.items())
-        return _rows([record for entry in entries for record in _flattened(name, entry)])
     if not steps:
         return []
-    is_machines = OF_MACHINES.search(name) and not OF_TIMES.search(name)
-    are_pairs = _are_pairs(steps) and not re.search("machine|机器|设备", name, re.IGNORECASE)
-    spell = _pair if are_pairs and not OF_TIMES.search(name) else _machine if is_machines else _cell
+    if _all(steps, dict) or all(_all(step, dict) for step in steps):
+        routes = ([s if isinstance(s, dict) else {"choices": s} for s in r] for r in jobs.values())
+        entries = ({"job": job, "operations": r} for job, r in zip(jobs, routes, strict=True))
+        return _rows([record for entry in entries for record in _flattened(name, entry)])
+    spell = _speller(name, steps)
     header = ["job", *(f"step {n + 1}" for n in range(max(map(len, jobs.values()))))]
     return [header, *([job, *map(spell, route)] for job, route in jobs.items())]
+
+
+def _speller(name: str, steps: list[Any]) -> Callable[[Any], Any]:
+    """How to write a step of this matrix as a cell."""
+    if OF_TIMES.search(name):
+        return _cell
+    if all(map(_are_pairs, steps)):
+        way = _way_round([pair for step in steps for pair in step])
+        if not way:
+            raise refusal(
+                "The JSON holds pairs, and nothing tells which of the two is the machine. "
+                'Write them as {"machine": "M1", "duration": 5}.'
+            )
+        return lambda step: " / ".join(_pair(pair[::way]) for pair in step)
+    if _are_pairs(steps) and not re.search("machine|机器|设备", name, re.IGNORECASE):
+        way = _way_round(steps) or 1
+        return lambda pair: _pair(pair[::way])
+    return _machine if OF_MACHINES.search(name) else _cell
+
+
+def _way_round(pairs: list[Any]) -> int:
+    """1 if the machine is first, -1 if the time is, and 0 if it could be either.
+
+    Machines are named, or numbered with no gaps.
+    """
+
+    def are_machines(side: int) -> bool:
+        names = {pair[side] for pair in pairs}
+        counts = [set(range(first, first + len(names))) for first in (0, 1)]
+        return names in counts or all(isinstance(name, str) for name in names)
+
+    return are_machines(0) - are_machines(1)
 
 
 def _flattened(name: str, entry: dict[str, Any], depth: int = 0) -> Iterator[Record]:
     """A record for each innermost object, with the fields of those around it."""
     inner = next((key for key, value in entry.items() if _all(value, dict)), None)
     record: Record = {}
+    has_parts = inner or sum(map(_is_vector, entry.values())) > 1
     for key, value in entry.items():
-        is_own_id = key == "id" or (key == "name" and inner and not depth and "id" not in entry)
+        is_own_id = key == "id" or (key == "name" and has_parts and not depth and "id" not in entry)
         if key != inner:
-            header = f"{name.removesuffix('s')} {key}" if is_own_id and (inner or depth) else key
+            is_owned = is_own_id and (has_parts or depth)
+            header = f"{name.removesuffix('s')} {key}" if is_owned else key
             record[header] = " > ".join(map(_pair, value)) if _are_pairs(value) else _cell(value)
     if inner is None:
         yield record

@@ -14,6 +14,7 @@ from shopsched.services.formats.sheets.layouts.kinds import (
     kind_by_name,
     machines_by_centre,
 )
+from shopsched.services.formats.sheets.layouts.lookups import complete_from_one_another
 from shopsched.services.formats.sheets.layouts.machine_lists import Centres, with_a_row_a_machine
 from shopsched.services.formats.sheets.layouts.orders import (
     attach,
@@ -45,6 +46,7 @@ class Arranged:
     further: dict[str, list[Table]]  # by kind
     centres: Centres = field(default_factory=dict)
     after: After = field(default_factory=dict)
+    has_routings: bool = False  # which the orders of a product share
 
 
 def arranged(
@@ -56,6 +58,7 @@ def arranged(
     tables += [read_table(grid.without_margin(), vocabulary) for grid in grids if grid.rows]
     if not tables:
         raise refusal("The file is empty.")
+    complete_from_one_another(tables, choices)
     long = _operations(tables, vocabulary, options.sheet)
     machines = [part for text in long.columns["machine"].texts() for part in listed(text).parts]
     named = set(map(loose, [*machines, *long.columns["machine"].texts()]))
@@ -135,6 +138,7 @@ def _join_orders(
                 orders, bill, key.texts() if key else (), convert, budget
             )
         long = shop.operations = join_by_product(orders, long, budget)
+        shop.has_routings = True
     if not long.has("job"):
         products = long.columns["job"] = long.columns.pop("product")
         findings.warn(f"No orders were found, so each {quoted(products.header)} is one job.")

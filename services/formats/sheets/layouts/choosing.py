@@ -6,9 +6,8 @@ from functools import partial
 from shopsched.services.formats.draft import listing, refusal
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.grids.grid import Grid
-from shopsched.services.formats.sheets.layouts.changeovers import old_families
-from shopsched.services.formats.sheets.layouts.kinds import kind_by_name
-from shopsched.services.formats.sheets.layouts.long import long_layout, no_operations
+from shopsched.services.formats.sheets.layouts.kinds import is_of_changeovers, kind_by_name
+from shopsched.services.formats.sheets.layouts.long import last_resort, long_layout, no_operations
 from shopsched.services.formats.sheets.layouts.matrices import matrix_layout
 from shopsched.services.formats.sheets.layouts.pairs import pairs_layout
 from shopsched.services.formats.sheets.layouts.two_matrices import two_matrices_layout
@@ -37,12 +36,14 @@ def operations_layout(tables: list[Table], vocabulary: Vocabulary, wanted: str |
     for attempt in attempts:
         if found := _only(list(filter(None, map(attempt, possible)))):
             return found
-    matrices = [table for table in shown if not _is_of_changeovers(table)]
+    matrices = [table for table in shown if not is_of_changeovers(table)]
     pair = two_matrices_layout([table.grid for table in matrices], vocabulary)
     if pair and (wanted is None or any(t.grid.name == possible[0].grid.name for t in pair.sources)):
         return pair
     single = (matrix_layout(table, vocabulary) for table in possible if table in matrices)
     if found := _only(list(filter(None, single))):
+        return found
+    if found := _only([layout for t in possible if (layout := last_resort(t, vocabulary))]):
         return found
     likeliest = max(possible, key=_likeness)
     likeliest.kind = "operations"
@@ -67,10 +68,6 @@ def _only(layouts: list[Layout]) -> Layout | None:
             f"The {grids[0].source}s {names} each hold operations. Pick one with {option('sheet')}."
         )
     return layouts[0] if layouts else None
-
-
-def _is_of_changeovers(table: Table) -> bool:
-    return kind_by_name(table.grid, Rank.GUESSED) == "setups" or bool(old_families(table))
 
 
 def _likeness(table: Table) -> tuple[int, bool, int]:

@@ -6,7 +6,7 @@ from shopsched.services.formats.sheets.grids.grid import Grid, cell_text
 from shopsched.services.formats.sheets.layouts.changeovers import old_families
 from shopsched.services.formats.sheets.tables.roles import read_table
 from shopsched.services.formats.sheets.tables.table import Column, Table
-from shopsched.services.formats.sheets.values.lists import listed
+from shopsched.services.formats.sheets.values.lists import listed, names_in
 from shopsched.services.formats.sheets.values.spelling import loose
 from shopsched.services.formats.sheets.vocabulary import names
 from shopsched.services.formats.sheets.vocabulary.headers import Choices, Rank, Vocabulary
@@ -14,13 +14,14 @@ from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, RESOURCE
 
 SHEET_KINDS = Vocabulary(names.SHEETS)
 RESOURCES = Vocabulary(names.RESOURCES)
+SPANS_OF_TIME = "downtime", "absences", "overtime"
 VOCABULARIES = {
     "machines": Vocabulary(names.MACHINES),
     "people": RESOURCES,
     "tools": RESOURCES,
     "shifts": Vocabulary(names.SHIFTS),
     "holidays": Vocabulary(names.HOLIDAYS),
-    "downtime": Vocabulary(names.DOWNTIME),
+    **dict.fromkeys(SPANS_OF_TIME, Vocabulary(names.DOWNTIME)),
     "setups": Vocabulary(names.SETUPS),
     "settings": Vocabulary(names.SETTINGS),
 }
@@ -30,7 +31,7 @@ NEEDED = {
     "tools": [("resource",)],
     "shifts": [("days",), ("from",), ("to",)],
     "holidays": [("date",)],
-    "downtime": [("machine",), ("from",), ("to",)],
+    **{kind: [("machine",), ("from", "date"), ("to", "date")] for kind in SPANS_OF_TIME},
     "setups": [("from",), ("to",), ("duration",)],
     "settings": [("setting",), ("value",)],
 }
@@ -42,6 +43,10 @@ def kind_by_name(grid: Grid, least: Rank) -> str | None:
     name = re.sub(r"\d+", " ", grid.name) if least < Rank.VAGUE else grid.name
     meaning = SHEET_KINDS.guess(name.rpartition("/")[2])
     return meaning.role if meaning.role and meaning.rank >= least else None
+
+
+def is_of_changeovers(table: Table) -> bool:
+    return kind_by_name(table.grid, Rank.GUESSED) == "setups" or bool(old_families(table))
 
 
 def identified(table: Table, machines: set[str], choices: Choices) -> Table:
@@ -97,7 +102,8 @@ def _settle_centres(table: Table, machines: set[str]) -> None:
     """Leaves a column of centres only where it groups machines, and the operations name it."""
 
     def is_used(column: Column) -> bool:
-        return not machines.isdisjoint(map(loose, column.texts()))
+        named = (name for text in column.texts() for name in (text, *names_in(text)))
+        return not machines.isdisjoint(map(loose, named))
 
     own = table.columns.get("machine")
     # Whatever its header, a column that the operations name, beside machines that they do not.
@@ -129,8 +135,9 @@ def machines_by_centre(tables: list[Table]) -> dict[str, list[str]]:
         if table.has("centre"):
             groups = table.columns["centre"].filled_down()
             for centre, members in zip(groups, listed_machines(table), strict=True):
-                found = centres.setdefault(loose(centre), [])
-                found += [name for name in members if name not in found]
+                for each in {centre, *names_in(centre)}:  # a machine may list what it can do
+                    found = centres.setdefault(loose(each), [])
+                    found += [name for name in members if name not in found]
                 alone |= {loose(name): [name] for name in members}
         else:
             alone |= {loose(name): [name] for name in table.columns["machine"].texts()}

@@ -14,8 +14,10 @@ from shopsched.services.formats.sheets.tables.roles import (
     is_unnamed,
 )
 from shopsched.services.formats.sheets.tables.table import Column, Table
-from shopsched.services.formats.sheets.vocabulary.headers import Rank
+from shopsched.services.formats.sheets.values.lists import listed
+from shopsched.services.formats.sheets.vocabulary.headers import Meaning, Rank, Vocabulary
 from shopsched.services.formats.sheets.vocabulary.names import OF_A_JOB, STEP_OR_NAME
+from shopsched.services.formats.sheets.vocabulary.phrases import name_key
 from shopsched.services.formats.sheets.vocabulary.terms import OF_MACHINES, UNIT_SECONDS
 from shopsched.solver_ext.schema.faults import InvalidRequest, quoted
 
@@ -25,6 +27,9 @@ NEEDED = {
     "duration": ("duration", "unit_duration"),
 }
 TIMES = "duration", "unit_duration", "setup"
+DESCRIPTION = "a row for each operation"
+TASK = re.compile(r"(task|activity|任务)(id|no|number|name|编号|号|名称)?")
+PLACE_OF_WORK = re.compile(r"(line|tool|toolgroup|cell|department|dept|线体|车间)(id|no|name)?")
 
 
 def long_layout(table: Table, least: Rank) -> Layout | None:
@@ -34,7 +39,40 @@ def long_layout(table: Table, least: Rank) -> Layout | None:
     for roles in NEEDED.values():
         if not any(role in columns and columns[role].meaning.rank >= least for role in roles):
             return None
-    return Layout([table], "a row for each operation", lambda: _unfold(table, least, filled))
+    return Layout([table], DESCRIPTION, lambda: _unfold(table, least, filled))
+
+
+def last_resort(table: Table, vocabulary: Vocabulary) -> Layout | None:
+    """With nothing better, a task is a job, and a line, a tool or a kind of work is a machine."""
+    filled = _stand_ins(table) | guesses(table)
+    for role, find in (("job", _tasks), ("machine", _places_of_work)):
+        if (table.columns | filled).keys().isdisjoint(NEEDED[role]):
+            taken = {column.position for column in filled.values()}
+            found = [column for column in find(table) if column.position not in taken]
+            if not found or role in vocabulary.chosen:
+                return None
+            filled[role] = found[0]._replace(meaning=Meaning(role, Rank.GUESSED))
+    if (table.columns | filled).keys().isdisjoint(NEEDED["duration"]):
+        return None
+    return Layout([table], DESCRIPTION, lambda: _unfold(table, Rank.GUESSED, filled))
+
+
+def _tasks(table: Table) -> list[Column]:
+    """Tasks that are numbered anew here and there are the steps of jobs that have no column."""
+    tasks = [column for column in table.found if TASK.fullmatch(name_key(column.header))]
+    steps = table.columns.get("operation")
+    if steps and all(steps.position != column.position for column in tasks):
+        return tasks
+    return [] if table.unread() else [c for c in tasks if len(c.texts()) == len(c.cells)]
+
+
+def _places_of_work(table: Table) -> list[Column]:
+    named = [column for column in table.found if PLACE_OF_WORK.fullmatch(name_key(column.header))]
+    if named or any(not all(map(is_number, column.texts())) for column in table.unread()):
+        return named
+    steps = [table.columns[role] for role in ("name", "operation") if table.has(role)]
+    shared = [c for c in steps if len(c.texts()) < len(c.cells) and not is_numbered(c)]
+    return [*shared, *filter(None, [table.columns.get("worker")])]
 
 
 def guesses(table: Table) -> dict[str, Column]:
@@ -71,10 +109,18 @@ def take_guesses(table: Table, guessed: dict[str, Column]) -> None:
 
 
 def _stand_ins(table: Table) -> dict[str, Column]:
-    """A "routing" holds the machines of a whole route, or else the name of a routing."""
+    """A "routing" holds the machines of a whole route, or else the name of a routing.
+
+    A "sequence" holds them too, where its cells are lists.
+    """
     route = table.columns.get("route")
     if route and not table.has("machine"):
         return {"machine": route}
+    steps = table.columns.get("operation")
+    texts = steps.texts() if steps and not table.has("machine") else []
+    lists = [text for text in texts if listed(text).mark not in ("", " ")]
+    if steps and lists and 2 * len(lists) >= len(texts):
+        return {"machine": steps}
     return {"product": route} if route and not key_of(table) else {}
 
 

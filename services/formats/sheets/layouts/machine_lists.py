@@ -79,12 +79,19 @@ def _lists(column: Column, centres: Centres, setting: str | None) -> dict[Cell, 
         for name in names
         if name not in NOTHING and loose(name) not in centres
     }
-    cut = {n: c for n, c in cut.items() if c.parts and (c.mark or c.is_wrapped)}
+    whole = {loose(name) for name in cut} | centres.keys()
+    # A list with a line for each machine comes here with spaces between them.
+    spaced = {
+        name: Listed(name.split(), " ", False)
+        for name, found in cut.items()
+        if " " in name and not found.mark and whole.issuperset(map(loose, name.split()))
+    }
+    cut = {n: c for n, c in cut.items() if c.parts and (c.mark or c.is_wrapped)} | spaced
     if setting or not cut:
         return {**cut} if setting == "split" else {}
     alone = {loose(cell_text(cell)) for cell in set(column.cells) - cut.keys()} | centres.keys()
     uses = Counter(loose(part) for found in cut.values() for part in set(found.parts))
-    says_so = SEVERAL.search(column.header.lower())
+    says_so = SEVERAL.search(column.header.lower()) or _is_called_a_route(column)
 
     def known(found: Listed) -> list[bool]:
         return [loose(part) in alone or uses[loose(part)] > 1 for part in found.parts]
@@ -97,7 +104,8 @@ def _lists(column: Column, centres: Centres, setting: str | None) -> dict[Cell, 
     }  # fmt: skip
     marks = {cut[name].mark for name in sure}
     for name, found in cut.items():
-        if name not in sure and not (found.mark in marks and any(known(found))):
+        is_sure = name in sure or (found.mark in marks and any(known(found)))
+        if not is_sure or (name in spaced and not says_so):
             raise column.refusal(
                 column.cells.index(name),
                 f"{quoted(name)} may be one machine, or a choice of "
@@ -126,7 +134,7 @@ def _cut(name: str, column: Column) -> Listed:
 
 
 def _is_called_a_route(column: Column) -> bool:
-    return HEADERS.guess(column.header).role == "route"
+    return HEADERS.guess(column.header).role in ("route", "operation")
 
 
 def _times(

@@ -177,6 +177,11 @@ def _split_labels(table: Table) -> None:
 def _unfold(table: Table, columns: list[Column], by_operation: bool) -> Table:
     unit, timed = caption_unit(table), time_role(columns, caption(table))
     names = [_machine_name(column.header) for column in columns]
+    if phrase(caption(table)).is_rate:
+        raise table.refusal(
+            "the matrix holds pieces an hour, and does not say whether a product takes one of "
+            "these machines or all. Give a row for each product, step and machine."
+        )
     # The D of "Machine D" is no unit.
     columns = [
         c._replace(meaning=Meaning("")) if name == c.header and not table.grid.is_turned else c

@@ -22,10 +22,15 @@ from shopsched.services.formats.sheets.vocabulary.phrases import phrase
 from shopsched.services.formats.sheets.vocabulary.terms import NOTHING
 
 COUNTING = re.compile(
-    r"第?[\d一二三四五六七八九十]+道?(st|nd|rd|th)?|\b(first|second|third|fourth|fifth)\b|#",
+    r"第?[\d一二三四五六七八九十]+道?(st|nd|rd|th)?|\b(first|second|third|fourth|fifth)\b|#"
+    r"|(?<=[ _])(?-i:[A-F])$",
     re.IGNORECASE,
 )
-STEP_WORDS = re.compile(r"(?<![a-z])(o|stage|stufe|alt|阶段|工步)(?![a-z])", re.IGNORECASE)
+RANKING = re.compile(
+    r"(?i)(?<![a-z])(alt|alternate|alternative|backup|secondary|primary|main|preferred)(?![a-z])"
+    r"|^(主|首选|备用|备选|替代)"
+)
+STEP_WORDS = re.compile(r"(?<![a-z])(o|stage|stufe|阶段|工步)(?![a-z])", re.IGNORECASE)
 LETTERS = {"m": "machine", "t": "duration", "p": "duration", "d": "duration"}
 PAIRED = ("machine", "duration", "unit_duration", "setup", "name", "lag")
 
@@ -44,7 +49,7 @@ def pairs_layout(table: Table, vocabulary: Vocabulary) -> Layout | None:
             re.fullmatch(r"[\d.,]+", text) for c in groups["machine"] for text in c.texts()[:1]
         )
         if holds_times or not (
-            table.has("duration", "unit_duration") and rows_are_operations(table)
+            table.has("duration", "unit_duration") and _are_alternatives(table, groups)
         ):
             return None
     description = "columns of machine and time in pairs"
@@ -55,7 +60,9 @@ def _groups(table: Table, vocabulary: Vocabulary) -> Groups:
     """For each role, the columns whose headers differ only in their numbers."""
     alike: Groups = defaultdict(list)
     for column in table.found:
-        alike[COUNTING.sub(" ", column.header).casefold().strip(" ._-")].append(column)
+        header, is_ranked = RANKING.subn("", COUNTING.sub(" ", column.header).casefold())
+        header = re.sub(r"(?<=machine)s\b", "", header) if is_ranked else header
+        alike[header.strip(" ._-")].append(column)
     groups: Groups = {}
     for header, columns in alike.items():
         meaning = vocabulary.meaning(header) or vocabulary.guess(
@@ -77,6 +84,10 @@ def _groups(table: Table, vocabulary: Vocabulary) -> Groups:
     return {role: by_number(columns) for role, columns in groups.items()}
 
 
+def _are_alternatives(table: Table, groups: Groups) -> bool:
+    return rows_are_operations(table) or any(RANKING.search(c.header) for c in groups["machine"])
+
+
 def _unfold(table: Table, groups: Groups) -> Table:
     unit = caption_unit(table)
     if not groups.keys().isdisjoint(["duration", "unit_duration"]):
@@ -84,7 +95,7 @@ def _unfold(table: Table, groups: Groups) -> Table:
     for role, columns in groups.items():
         claim(table, columns, role, unit)
     name_jobs(table)
-    are_alternatives = rows_are_operations(table)
+    are_alternatives = _are_alternatives(table, groups)
     picks = []
     for row, number in enumerate(table.row_numbers):
         steps = [

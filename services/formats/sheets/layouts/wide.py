@@ -39,14 +39,19 @@ CHOICES = [
     re.compile(rf"(?![,，])({_NAME}{{1,100}})[(（\[【]( ?-?\d[^()（）\[\]【】]{{0,40}})[)）\]】]"),
     re.compile(r"[(（\[] ?([^()（）\[\],，:]{1,100})[,，:]( ?-?\d[^()（）\[\],]{0,40})[)）\]]"),
     re.compile(rf"([^()（）\[\]/|;；、→>,，:：=]{{1,100}})[:：=] ?({_AMOUNT})"),
-    re.compile(rf"([^\W\d][\w.]{{0,40}}(?: \d+(?= \d))?) ({_AMOUNT})(?= ?(?:{ARROW})|$)"),
+    re.compile(rf"([^\W\d][\w.]{{0,40}}(?: \d+(?= \d))?)[ /]({_AMOUNT})(?= ?(?:{ARROW})|$)"),
 ]
 """M2(6) or M2[6]; (M2, 6); M2:6; and between arrows, M2 6."""
+SHARED_TIME = re.compile(
+    r"\(?\b((?:\w[\w ]{0,40}\|){1,50}[\w ]{1,40})\)?([(\[]\d[^()\[\]]{0,40}[)\]])"
+)
+"""M1|M2[6], which is M1[6]|M2[6]."""
 BETWEEN = re.compile(
     rf" ?(?:(?P<then>{ARROW})|(?P<either>[/|｜]|or |或)|(?P<next>[-–—,，;；、]))? ?"
 )
 REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "备注"}
 MAY_HOLD_STEPS = {"route", "operation", STEP_OR_NAME, *OF_AN_OPERATION}
+OF_MACHINES = "machine", "route"
 LONGEST_ROUTE = 50_000
 
 Choice = tuple[str, str, str]
@@ -70,8 +75,8 @@ def wide_layout(grid: Grid, vocabulary: Vocabulary) -> Layout | None:
         has_time = table.has("duration", "unit_duration")
         if has_time or columns[0].position != machines.position:
             return None
-    others = {role for role, c in table.columns.items() if c.position != columns[0].position}
-    if columns[0].meaning.role in SPANS and others & {"machine", "route"}:
+    times = {column.position for column in columns if column.meaning.role in SPANS}
+    if times and any(table.has(r) and table.columns[r].position not in times for r in OF_MACHINES):
         return None  # [3, 4] is the times of two machines
     description = "a route in one cell" if len(columns) == 1 else "a column for each step"
     return Layout([table], f"{description}, as machine(time)", lambda: _unfold(table, columns))
@@ -89,7 +94,8 @@ def _choices(text: str) -> list[Choice]:
         for inner in (text, text[1:-1]) if text[:1] + text[-1:] in ("[]", "{}") else (text,):
             if found := _cut(inner, pattern):
                 return found
-    return []
+    spread = SHARED_TIME.sub(lambda m: "|".join(name + m[2] for name in m[1].split("|")), text)
+    return _cut(spread, CHOICES[0]) if spread != text else []
 
 
 def _cut(text: str, pattern: re.Pattern[str]) -> list[Choice]:
@@ -171,7 +177,7 @@ def _first_job(grid: Grid, vocabulary: Vocabulary) -> int | None:
     The jobs may begin higher up, with one that is mistyped or has a single operation.
     """
     rows = grid.rows[:HEADER_SEARCH_ROWS]
-    first = next((at for at, row in enumerate(rows) if any(map(is_step, row.cells[1:]))), None)
+    first = next((at for at, row in enumerate(rows) if _has_steps(row)), None)
     if first is None:
         return None
     headers = [at for at in range(first) if _is_header(rows[at], vocabulary)]
@@ -182,6 +188,11 @@ def _first_job(grid: Grid, vocabulary: Vocabulary) -> int | None:
             break
         first -= 1
     return first
+
+
+def _has_steps(row: Row) -> bool:
+    is_route = len(row.cells) > 1 and len(_choices(cell_text(row.cells[0]))) > 1
+    return is_route or any(map(is_step, row.cells[1:]))
 
 
 def _is_header(row: Row, vocabulary: Vocabulary) -> bool:

@@ -26,13 +26,14 @@ from shopsched.services.formats.sheets.vocabulary.headers import (
     Vocabulary,
 )
 from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, POINTS, SPANS, STEP_OR_NAME
+from shopsched.services.formats.sheets.vocabulary.phrases import name_key, phrase
 from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_SECONDS, UNLIMITED
 from shopsched.solver_ext.schema.faults import InvalidRequest
 
 STEP_NUMBER = re.compile(
     r"((?:op|o|s|step|工序|工步|第|#)\W*)?(\d{1,15})([.,]\d{1,15})?([a-z道序]?)", re.I
 )
-ONLY_NUMBERS = {"cost", "cost_rate", "transfer", "size", "batch_size"}
+ONLY_NUMBERS = {"cost", "cost_rate", "transfer", "size", "batch_size", "base_quantity"}
 # Roles for which two columns are no cause to ask: the second is reported as ignored.
 FIRST_WILL_DO = {"name", "product", "route", "unit", "worker", "tool", "cost", "cost_rate"}
 FIRST_WILL_DO |= {"centre", "stations", "resource", "kind", "setup_uses"}
@@ -115,8 +116,8 @@ def _give_roles(table: Table, vocabulary: Vocabulary) -> None:
             candidates["operation"].append(column._replace(meaning=meaning))
         elif rank > Rank.LOOSE:
             candidates["name"].append(column._replace(meaning=Meaning("name", Rank.VAGUE)))
-    for role, rivals in candidates.items():
-        _assign(table, role, rivals)
+    for role in sorted(candidates, key=lambda role: role == "operation"):  # it goes by the others
+        _assign(table, role, candidates[role])
     _keep_one_time(table)
 
 
@@ -128,6 +129,8 @@ def is_plausible(column: Column) -> bool:
     if role.endswith("weight") and (remark or unit):
         return False
     if role in ("quantity", "stations", "cost") and unit:
+        return False
+    if role in SPANS | POINTS | AMOUNTS and phrase(column.header).words[-1:] in (["id"], ["编号"]):
         return False
     if role == "unit":
         return holds_units(column)
@@ -149,8 +152,23 @@ def _assign(table: Table, role: str, rivals: list[Column]) -> None:
     tied = [c for c in in_use if c.meaning.rank == best.meaning.rank and c[1:3] != best[1:3]]
     if role in ("job", "machine", "operation") and best.meaning.rank is Rank.LOOSE:
         tied = [c for c in tied if not _is_same_thing(best, c)]
-    if tied and role not in FIRST_WILL_DO:
+    if role == "operation" and len(tied) == 1 and (step := _step_of(table, [best, *tied])):
+        table.columns[role] = step
+    elif tied and role not in FIRST_WILL_DO:
         table.rivals[role] = tied
+
+
+def _step_of(table: Table, pair: list[Column]) -> Column | None:
+    """Of an operation's id and its place in the route, the place, unless others name the id."""
+    ids = [column for column in pair if name_key(column.header).endswith(("id", "编号"))]
+    key = table.columns.get("job") or table.columns.get("product")
+    if len(ids) != 1 or not key:
+        return None
+    place = next(column for column in pair if column is not ids[0])
+    counts = {len(set(zip(key.filled_down(), column.cells, strict=True))) for column in pair}
+    if len(counts) > 1 or not is_numbered(place):
+        return None
+    return ids[0] if table.has("after", "follows") else place
 
 
 def _is_same_thing(one: Column, other: Column) -> bool:

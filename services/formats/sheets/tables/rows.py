@@ -1,6 +1,7 @@
 """Sorts out the rows under a header: which are data, and whether they line up with it."""
 
 import re
+from collections import Counter
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.grids.grid import Cell, Grid, Row, cell_text
@@ -26,11 +27,14 @@ def without_asides(grid: Grid, header: Row, rows: list[Row]) -> tuple[list[Row],
     last = len(rows)
     while last > 1 and len(header.cells) > 2 and _is_footer(rows[last - 1].cells):
         last -= 1
-    labels = {row.cells[0] for row in rows}
+    labels = Counter(row.cells[0] for row in rows)
     suspects = {cell for cell in labels if isinstance(cell, str) and _opens_aside(cell)}
+    lone = {cell for cell, count in labels.items() if count == 1} if len(labels) > 2 else set()
     kept, asides = [], []
     for row in rows[:last]:
-        if row.cells[0] in suspects and _is_aside(row.cells):
+        if row.cells[0] in suspects and _is_aside(
+            row.cells, row is rows[last - 1] and row.cells[0] in lone
+        ):
             asides.append(row)
         elif row.cells != header.cells and not NOTHING.issuperset(row.cells):
             kept.append(row)
@@ -47,11 +51,12 @@ def _opens_aside(text: str) -> bool:
     return text.startswith("#") or (len(text) < 15 and name_key(text) in TOTALS)
 
 
-def _is_aside(cells: list[Cell]) -> bool:
+def _is_aside(cells: list[Cell], is_below_all: bool) -> bool:
     """A job may be called "#12" or "Total" too, but then its rows name a machine."""
     if str(cells[0]).startswith("#"):
         return not any(cells[1:])
-    return "" in cells[1:3] and not any(re.search(r"[^\W\d]", str(cell)) for cell in cells[1:])
+    has_words = any(re.search(r"[^\W\d]", str(cell)) for cell in cells[1:])
+    return (is_below_all or "" in cells[1:3]) and not has_words
 
 
 def check_lengths(grid: Grid, header: Row, rows: list[Row]) -> list[str]:

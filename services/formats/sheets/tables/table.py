@@ -79,6 +79,13 @@ class Table:
         self.rivals.pop(role, None)
         self.columns[role] = column._replace(meaning=column.meaning._replace(role=role))
 
+    def rename(self, old: str, new: str) -> None:
+        """Gives the new role to whichever columns had the old."""
+        if old in self.columns:
+            self.give(new, self.columns.pop(old))
+        renamed = {at: m._replace(role=new) for at, m in self.unfolded.items() if m.role == old}
+        self.unfolded |= renamed
+
     def free(self, columns: Sequence[Column]) -> None:
         positions = {column.position for column in columns} - {-1}
         self.columns = {r: c for r, c in self.columns.items() if c.position not in positions}

@@ -25,6 +25,7 @@ from shopsched.services.formats.sheets.values.day_numbers import (
 from shopsched.services.formats.sheets.values.numbers import Numbers, plain
 from shopsched.services.formats.sheets.values.words import identifier, undamaged
 from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, POINTS, SPANS
+from shopsched.services.formats.sheets.vocabulary.phrases import phrase
 from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_NAMES
 from shopsched.solver_ext.schema.faults import quoted
 from shopsched.solver_ext.worktime.clock import SECONDS_IN
@@ -113,6 +114,20 @@ class Converter:
     def spans(self, table: Table, role: str) -> list[float | None]:
         return self.column(table, role, lambda cell: self._span(table.columns[role], cell))
 
+    def piece_times(self, table: Table) -> list[float | None]:
+        """The time for one piece, though a column may give it for 100, or give pieces an hour."""
+        column = table.columns.get("unit_duration")
+        if column is None:
+            return self.spans(table, "unit_duration")
+        basis = phrase(column.header)
+        if basis.is_rate:
+            period = (basis.unit_seconds or 0) / SECONDS_IN[self.time_unit]
+            return self.column(table, "unit_duration", partial(self._time_at_rate, period))
+        times, bases = self.spans(table, "unit_duration"), self.amounts(table, "base_quantity")
+        if basis.pieces == 1 and not any(bases):
+            return times
+        return [t and t / (base or basis.pieces) for t, base in zip(times, bases, strict=True)]
+
     def points(self, table: Table, role: str, *, closing: bool = False) -> list[Point | None]:
         """`closing` marks the end of a span, where a bare date takes in that whole day."""
         if role not in table.columns:
@@ -149,6 +164,11 @@ class Converter:
         if isinstance(cell, str) and re.fullmatch(r"\d+([.,]0+|[.,]\d{3})", cell):
             return cell_text(self._numbers.number(cell))
         return identifier(cell)
+
+    def _time_at_rate(self, period: float, cell: Cell) -> float:
+        if (rate := self.number(cell)) <= 0:
+            raise CellError("a rate of pieces must be above 0.")
+        return period / rate
 
     def _span(self, column: Column, cell: Cell) -> float:
         unit = SECONDS_IN[self.time_unit]

@@ -11,7 +11,7 @@ SEPARATORS = {
     ";": r"[;；]",
     "、": r"、| or |或",
     ",": r"[,，]",
-    "/": r"[/／]",
+    "/": r"[/／\\]",
 }
 _OUTSIDE_BRACKETS = r"(?![^(（\[]*[)）\]])"
 _CUTS = {mark: re.compile(f"(?:{cut}){_OUTSIDE_BRACKETS}") for mark, cut in SEPARATORS.items()}
@@ -36,8 +36,9 @@ def listed(text: str) -> Listed:
     for mark, cut in _CUTS.items():
         if len(parts := cut.split(text)) > 1:
             return Listed(_bare(parts), mark, is_wrapped)
-    if len(words := _bare(text.split())) > 1 and is_series(words):
-        return Listed(words, " ", is_wrapped)
+    for words in _bare(text.split()), re.split(r"(?<=\d) ", text):  # CNC1 CNC2, or CNC 1 CNC 2
+        if len(words) > 1 and is_series(words):
+            return Listed(words, " ", is_wrapped)
     return Listed(_bare([text]) if is_wrapped else [text], "", is_wrapped)
 
 

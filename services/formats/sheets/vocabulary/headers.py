@@ -25,7 +25,7 @@ LONGEST_HEADER = 80
 MOST_HEADERS = 500
 REMEMBERED_HEADERS = 4096
 
-ID_ENDING = re.compile(r"(id|no|nr|num|number|code|编号|编码|代码|編號|号|號)$")
+ID_ENDING = re.compile(r"(id|no|nr|num|number|code|编号|编码|代码|号)$")
 NEVER_TIMED = {"job", "operation", usual.STEP_OR_NAME, "machine", "product", "route", "worker"}
 # "Machine description" is no step's name, "product weight" no cost, and "job sequence" no step.
 NOT_AFTER = {
@@ -90,6 +90,9 @@ class Vocabulary:
         for text in (header, parts.name):
             if role := self._chosen_roles.get(name_key(text)):
                 return Meaning(role, Rank.CHOSEN, unit, remark)
+        if parts.is_rate and "unit_duration" in self.roles:
+            is_wanted = self.chosen.get("unit_duration") != []
+            return Meaning("unit_duration", Rank.LOOSE, unit) if is_wanted else self.guess(None)
         bare = phrase(re.sub(r"[(\[（].*", "", header))
         for role, rank in self._candidates(parts):
             if bare.unit_seconds and role in NEVER_TIMED:  # "machine hours", or "Machine D"

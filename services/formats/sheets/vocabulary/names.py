@@ -7,9 +7,9 @@ column has a name from an earlier one. `phrases.py` has the words that may stand
 
 _JOB = """job, work order, order, wo, production order, manufacturing order, mo, shop order,
     job order, prod order, 工单, 工件, 订单, 作业, 生产订单, 生产工单, 制造订单, 任务单, 派工单,
-    工令, 工單, 訂單 | job name, order name, 工件名称, 工单名称, 订单名称
+    工令 | job name, order name, 工件名称, 工单名称, 订单名称
     | lot, batch, workpiece, ticket, project, po, so, 批次, 批, 单号, 生产单, 制令, 项目"""
-_PRODUCT = """product, item, part, sku, article, 产品, 零件, 物料, 料号, 品号, 產品
+_PRODUCT = """product, item, part, sku, article, 产品, 零件, 物料, 料号, 品号
     | product name, item name, part name, product type, part type, job type, model, material,
     产品名称, 零件名称, 物料名称, 品名, 型号, 产品型号, 产品类型, 图号, 货号
     | style, recipe, 款号"""
@@ -17,29 +17,31 @@ _CENTRES = "work center, work centre, wc, 工作中心"
 _GROUPS = """machine group, machine type, machine pool, resource group, equipment group,
     equipment type, work cell, 设备组, 机器组, 设备类型, 机器类型, 设备类别, 资源组"""
 _MACHINES = """machine, workstation, resource, equipment, station,
-    设备, 机器, 机床, 机台, 工位, 工作站, 资源, 加工设备, 設備, 機器, 機台"""
+    设备, 机器, 机床, 机台, 工位, 工作站, 资源, 加工设备"""
 _MACHINE_NAMES = """machine name, resource name, equipment name, workstation name,
     设备名称, 机器名称, 机床名称"""
 _MACHINE = f"""{_MACHINES}, {_CENTRES} | {_MACHINE_NAMES}, work center name, 工作中心名称
     | {_GROUPS}, mach, mc, mch, device, processor, work ctr, production line, 产线, 生产线"""
 _DURATION = """duration, run time, processing time, process time, proc time, operation time,
     op time, machining time, duration expected, expected duration, planned duration,
-    planned time, 加工时间, 加工时长, 加工工时, 工序时间, 工序工时, 作业时间, 时长, 加工時間
-    | time, run, work, seconds, minutes, mins, hours, hrs, standard time, 工时, 时间, 耗时, 工時
-    | dur, pt, p time, processing, fixed time, 用时, 工期, 历时, 時間, 持续时间"""
+    planned time, 加工时间, 加工时长, 加工工时, 工序时间, 工序工时, 作业时间, 时长
+    | time, run, work, seconds, minutes, mins, hours, hrs, standard time, 工时, 时间, 耗时
+    | dur, pt, p time, processing, fixed time, 用时, 工期, 历时, 持续时间"""
 _SETUP = """setup, setup time, setup duration, changeover, changeover time, 换型时间, 准备时间,
-    准备工时, 换模时间, 调机时间, 换线时间, 切换时间, 调整时间, 设置时间, 准终工时, 準備時間
+    准备工时, 换模时间, 调机时间, 换线时间, 切换时间, 调整时间, 设置时间, 准终工时
     | prep time, preparation time, make ready, 准备, 换型, 换模, 调机, 换型工时, 装夹时间"""
 _CALENDAR = "calendar, shift pattern, shift model, 日历, 工作日历, 班制 | shifts, pattern"
 _FROM = "from, start, begin, start time, starts, 开始, 开始时间, 从, 起 | start date, 开始日期"
 _TO = "to, end, until, finish, end time, ends, 结束, 结束时间, 到, 至, 止 | end date, 结束日期"
 _STEP = """step, sequence, seq, op seq, operation sequence, routing step, position, pos,
     operation no, operation number, operation id, op no, op number, op id,
-    工序号, 工序编号, 工序序号, 工序顺序, 工步号, 顺序, 步骤, 工序號 | 序号, 序號, idx
+    工序号, 工序编号, 工序序号, 工序顺序, 工步号, 顺序, 步骤 | 序号, idx
     | operation order, op order, step order, task order, 次序, 道次"""
 _WORKERS = """operator, worker, person, employee, staff, crew, labour, labor, skill,
     人员, 操作工, 操作员, 工人, 员工, 技能, 工种, 班组"""
 _TOOLS = "tool, tooling, mould, mold, die, fixture, jig, 模具, 工装, 夹具, 工具, 刀具"
+_WHO = f"""{_MACHINE}, who, person, worker, operator, employee, tool, mould, mold,
+    人员, 员工, 姓名, 模具"""
 _COST_RATE = "cost rate, cost per, hourly rate, hourly cost, 费率, 小时费率 | rate, wage"
 
 STEP_OR_NAME = "operation or name"
@@ -49,30 +51,34 @@ OPERATIONS = {
     "job": _JOB,
     "operation": _STEP,
     "name": """operation name, op name, step name, task name, operation description,
-        工序名称, 工序描述, 工序内容, 工序名稱 | name, description, 名称, 描述""",
+        工序名称, 工序名, 工序描述, 工序内容 | name, description, 名称, 描述
+        | op description, op desc, step description, task description, operation short text""",
     STEP_OR_NAME: """operation, op, oper, task, process, activity, 工序, 工步, 任务
-        | | stage, phase, 阶段""",
+        | | stage, phase, 阶段, 制程""",
     "machine": _MACHINE,
     "duration": _DURATION,
     "unit_duration": """unit duration, unit time, cycle time, piece time, 单件工时, 单件时间,
-        单件加工时间, 单位工时, 單件工時 | 节拍 | cycle, ct, takt, takt time, 节拍时间, 循环时间""",
+        单件加工时间, 单位工时 | 节拍 | cycle, ct, takt, takt time, 节拍时间, 循环时间""",
     "setup": _SETUP,
     "unit": "time unit, 时间单位, 工时单位 | unit, uom, 单位",
     "route": """route, routing, machine sequence, machine order, process route, 工艺路线, 加工路线,
         路线, 机器顺序, 设备顺序, 工艺流程 | path, flow, 路径, 工艺""",
     "product": _PRODUCT,
     "quantity": """quantity, qty, order quantity, order qty, lot size, batch size, pieces, pcs,
-        数量, 订单数量, 计划数量, 生产数量, 工单数量, 批量, 數量 | amount, 件数
-        | demand, units, order size, 需求量, 订货量, 订单量, 产量""",
+        数量, 订单数量, 计划数量, 生产数量, 工单数量, 批量 | amount, 件数
+        | demand, units, order size, quantity to produce, qty to produce, qty to make,
+        volume, 需求量, 订购数量, 订货量, 订单量, 产量""",
+    "base_quantity": "base quantity, base qty, 基本数量, 基准数量, 基础数量",
     "release": """release, release date, release time, earliest start, earliest start date,
         ready time, ready date, arrival, arrival time, available from, not before,
         释放时间, 释放日期, 投放时间, 到达时间, 最早开始, 最早开始时间, 最早开工时间, 下达日期
         | | arrival date, released, ready, 到达日期, 到达时刻, 到达, 释放, 投放日期, 下达时间,
         就绪时间, 最早开始日期, 最早开工日期, 可开工日期""",
     "due": """due, due date, due time, due by, deadline, date deadline, delivery date, need date,
-        required date, 交货期, 交期, 需求日期, 交货日期, 交付日期, 截止日期, 截止时间, 交货时间,
-        交貨期 | delivery, expected delivery date, promised date, ship date
-        | need by, needed by, required by, promise date, requested date, date due, 交付期,
+        required date, 交货期, 交期, 需求日期, 交货日期, 交付日期, 截止日期, 截止时间, 交货时间
+        | delivery, expected delivery date, promised date, ship date
+        | ship by, finish by, complete by, requested delivery, 计划交期,
+        need by, needed by, required by, promise date, requested date, date due, 交付期,
         交付时间, 交货日, 到期日, 到期时间, 完工期限, 期限, 要求完成日期, 要求完工日期""",
     "hard_deadline": "hard deadline, firm deadline, must finish by, 硬性交期, 硬截止, 硬性截止日期",
     "window": "window, due window, delivery window, time window, 交货窗口, 交货期窗口, 时间窗",
@@ -146,13 +152,13 @@ RESOURCES = {
 }
 SHIFTS = {
     "calendar": _CALENDAR,
-    "machine": _MACHINE,
+    "machine": _WHO,
     "days": "days, day, weekdays, weekday, 星期, 工作日",
     "from": _FROM,
     "to": _TO,
 }
 HOLIDAYS = {"calendar": _CALENDAR, "date": "date, day, 日期 | holiday, 节假日, 假日"}
-DOWNTIME = {"machine": f"{_MACHINE}, who, person, tool", "from": _FROM, "to": _TO}
+DOWNTIME = {"machine": _WHO, "date": "| | date, 日期", "from": _FROM, "to": _TO}
 SETUPS = {
     "machine": _MACHINE,
     "from": """from, from family, previous, 从, 前产品族, 原产品族
@@ -186,8 +192,10 @@ SHEETS = {
     "shifts": "shifts, shift, calendars, calendar, 班次, 班次表, 日历, 工作日历",
     "holidays": "holidays, holiday, 节假日, 假日",
     "downtime": "downtime, downtimes, maintenance, 停机, 停机时间, 检修, 维护",
+    "absences": "| | absence, leave, vacation, time off, 请假, 休假, 缺勤",
+    "overtime": "| | overtime, extra shift, 加班",
     "setups": f"""setups, setup, setup times, changeovers, changeover, 换型, 换型时间, 换模
-        | | {_SETUP.replace("|", ",")}, 切换, 换线""",
+        | | {_SETUP.replace("|", ",")}, 切换, 换线, 换产, 换产时间""",
     "settings": "settings, 设置",
     "help": "help, 帮助",
     "orders": f"| | {_JOB.replace('|', ',')}, demand, 需求",
@@ -201,7 +209,7 @@ SPANS = {"duration", "unit_duration", "setup", "lag", "max_lag", "default_setup"
 POINTS = {"release", "due", "hard_deadline", "window", "window_start", "window_end"}
 POINTS |= {"step_release", "booked", "from", "to", "date", "start", "end", "start_at", "end_at"}
 AMOUNTS = {"quantity", "tardiness_weight", "earliness_weight", "transfer", "size", "cost"}
-AMOUNTS |= {"cost_rate", "batch_size", "per_parent"}
+AMOUNTS |= {"cost_rate", "batch_size", "per_parent", "base_quantity"}
 
 # The roles that hold for a whole job, and so may stand in a table of orders.
 OF_A_JOB = [
@@ -221,6 +229,7 @@ DESCRIPTIONS = {
     "route": "The job's whole route",
     "product": "The product, which links an order to its routing",
     "quantity": "Pieces in the order",
+    "base_quantity": "Pieces for which the routing's time is",
     "release": "The job's earliest start",
     "due": "Due date",
     "hard_deadline": "A hard deadline, which outranks the objective",

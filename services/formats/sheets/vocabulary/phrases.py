@@ -50,8 +50,16 @@ SEVERAL = re.compile(
 
 MOST_WORDS = 7
 BRACKETS = re.compile(r"[(\[【]([^)\]】]*)[)\]】]")
-PER_PIECE = re.compile(
-    r"(/|(?<![a-z])per|每)[\s_]*(pieces?|pcs?|units?|part|item|ea|each|件|个|只)(?![a-z])"
+_PER, _PIECES = r"(?:/|(?<![a-z])per|每)[\s_]*", r"(?:pieces?|pcs?|units?|parts?|items?|件|个|只)"
+PER_PIECE = re.compile(rf"{_PER}(?:(10{{1,4}})(?!\d)[\s_]*{_PIECES}?|{_PIECES}|ea|each)(?![a-z])")
+RATE = re.compile(
+    rf"(?<![a-z])(?:(?:{_PIECES}|qty|quantity|output|产量|产能)[\s_(]*{_PER}"
+    r"(?:(hour|hr|h|小时|时)|(minute|min|分钟|分))|[pu]ph)(?![a-z])|每?小时产[量能]"
+)
+NO_RATE = re.compile("cost|price|wage|time|[$€£¥费元]|时间|工时")
+SIMPLIFIED = str.maketrans(
+    "單訂產號設備機時間準數計劃畫貨權換線順驟製標編碼稱類組業務開結長優級後運轉資員鐘個選藝調戶擇達釋遲",
+    "单订产号设备机时间准数计划划货权换线顺骤制标编码称类组业务开结长优级后运转资员钟个选艺调户择达释迟",
 )
 PIECE_WORDS = _words("unit piece pc each cycle 单件 单位 单个")
 UNIT_ENDING = re.compile(
@@ -75,6 +83,8 @@ class Phrase(NamedTuple):
     unit_seconds: float | None
     remark: str | None  # what stands in brackets and is no unit
     per_piece: bool
+    pieces: int = 1  # for which the time is, as in "hours per 100"
+    is_rate: bool = False  # pieces in a unit of time
 
     @property
     def words(self) -> list[str]:
@@ -82,12 +92,23 @@ class Phrase(NamedTuple):
 
 
 def name_key(text: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+    return re.sub(r"[\W_]+", "", _folded(text))
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().translate(SIMPLIFIED)
 
 
 def phrase(header: str) -> Phrase:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header)  # timeInMins
-    text, per_piece = PER_PIECE.subn("", unicodedata.normalize("NFKC", text).casefold())
+    text = _folded(re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header))  # timeInMins
+    if (rate := RATE.search(text)) and not NO_RATE.search(text):
+        return Phrase("rate", 60 if rate[2] else 3600, None, True, is_rate=True)
+    each = PER_PIECE.search(text)
+    name, unit, remark = _name_and_unit(PER_PIECE.sub("", text))
+    return Phrase(name, unit, remark, bool(each), int(each[1] or 1) if each else 1)
+
+
+def _name_and_unit(text: str) -> tuple[str, float | None, str | None]:
     unit, remark = None, None
     for inside in BRACKETS.findall(text):
         note = re.sub(r"^(in |unit: ?|单位:?)", "", inside.strip()).strip(" .")
@@ -98,12 +119,10 @@ def phrase(header: str) -> Phrase:
             remark = note
     name = BRACKETS.sub(" ", text).strip(" _-")
     if ending := UNIT_ENDING.search(name):
-        return Phrase(name[: ending.start()], UNIT_SECONDS[ending[1]], remark, bool(per_piece))
+        return name[: ending.start()], UNIT_SECONDS[ending[1]], remark
     words = WORD.findall(name)
     inner = (UNIT_SECONDS[w] for w in words if w in UNIT_WORDS or (w == "min" and w != words[0]))
-    return Phrase(
-        name, unit or UNIT_SECONDS.get(name) or next(inner, None), remark, bool(per_piece)
-    )
+    return name, unit or UNIT_SECONDS.get(name) or next(inner, None), remark
 
 
 def shortenings(words: list[str]) -> Iterator[str]:

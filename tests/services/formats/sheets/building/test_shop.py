@@ -3,7 +3,8 @@ from datetime import date, datetime, time
 import pytest
 
 from shopsched import solve
-from shopsched.services.formats.reading import read_request
+from shopsched.services.formats.inspection import inspect_files
+from shopsched.services.formats.reading import File, read_request
 from shopsched.services.formats.template import template_xlsx
 from tests.sheet_files import faults, read, warnings, workbook
 
@@ -129,8 +130,38 @@ def test_options_override_the_settings_sheet():
 
 def test_the_template_solves_as_it_stands():
     request, notes = read_request(template_xlsx())
-    assert notes == [
-        "1 row repeats a job and step on another machine, and was read as an alternative."
-    ]
+    assert notes == []
     schedule = solve(request).schedule
-    assert (len(schedule.operations), schedule.objective) == (6, 0)
+    assert (len(schedule.operations), schedule.objective) == (7, 0)
+    taken = {each.id for row in schedule.operations for each in row.resources or ()}
+    assert taken == {"Operators", "Fixture"}
+
+
+def test_every_column_of_the_template_is_read():
+    tables = inspect_files([File("", template_xlsx())]).tables
+    unread = {c.header for t in tables if t.holds != "help" for c in t.columns if not c.role}
+    assert unread == set()
+
+
+@pytest.mark.parametrize(
+    ("rows", "span"),
+    [
+        ("From,To\nSaw,2027-03-06 8:00,2027-03-06 12:00", ["2027-03-06T08:00", "2027-03-06T12:00"]),
+        ("Date,From,To\nSaw,2027-03-06,8:00,12:00", ["2027-03-06T08:00", "2027-03-06T12:00"]),
+        ("Date,From,To\nSaw,2027-03-06,22:00,2 am", ["2027-03-06T22:00", "2027-03-07T02:00"]),
+        ("日期\nSaw,2027/3/6", ["2027-03-06T00:00", "2027-03-07T00:00"]),
+    ],
+)
+@pytest.mark.parametrize("field", ["overtime", "downtime"])
+def test_a_span_is_two_moments_or_the_hours_of_a_day(field, rows, span):
+    [found] = shop(**{field: f"Machine,{rows}"})["machines"][0][field]
+    assert [moment[:16] for moment in found] == span
+
+
+def test_a_changeover_may_be_forbidden_in_a_list_or_a_matrix():
+    expected = [
+        {"from": "A", "to": "B", "duration": 0, "forbidden": True},
+        {"from": "B", "to": "A", "duration": 4},
+    ]
+    for setups in ("From,To,Minutes\nA,B,forbidden\nB,A,4", ",A,B\nA,0,x\nB,4,0"):
+        assert shop(Setups=setups)["machines"][0]["setups"]["changes"] == expected

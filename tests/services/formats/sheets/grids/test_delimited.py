@@ -5,7 +5,7 @@ import codecs
 import pytest
 
 from shopsched import solve
-from shopsched.services.formats.reading import read_request
+from shopsched.services.formats.reading import ReadOptions, read_request
 from tests.sheet_files import CASES, read, refusal, routes, warnings
 
 CLEAN = """job,step,machine,duration
@@ -126,5 +126,6 @@ def test_what_is_left_out_is_reported():
     ("name", "makespan"), [("plain", 87.5), ("semicolon", 87.5), ("chinese", 87.5), ("wide", 12)]
 )
 def test_the_sample_sheets_give_their_known_makespans(name, makespan):
-    request, _ = read_request((CASES / f"sheet-{name}.csv").read_bytes())
+    options = ReadOptions(iterations=2000, threads=1)
+    request, _ = read_request((CASES / f"sheet-{name}.csv").read_bytes(), options)
     assert solve(request).schedule.objective == makespan

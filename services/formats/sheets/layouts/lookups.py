@@ -1,0 +1,84 @@
+"""What one table leaves out and another supplies, before any layout is chosen."""
+
+from collections.abc import Iterable
+from itertools import permutations
+
+from shopsched.services.formats.sheets.grids.grid import is_number
+from shopsched.services.formats.sheets.layouts.kinds import is_of_changeovers, kind_by_name
+from shopsched.services.formats.sheets.layouts.unfolding import key_of
+from shopsched.services.formats.sheets.tables.table import Column, Table
+from shopsched.services.formats.sheets.values.lists import names_in
+from shopsched.services.formats.sheets.values.spelling import loose
+from shopsched.services.formats.sheets.vocabulary.headers import Choices, Rank
+from shopsched.services.formats.sheets.vocabulary.phrases import name_key
+from shopsched.solver_ext.schema.faults import quoted
+
+
+def complete_from_one_another(tables: list[Table], choices: Choices) -> None:
+    sound = [table for table in tables if not (table.grid.hidden or table.flaw)]
+    if len(sound) < 2:
+        return
+    changeovers = list(filter(is_of_changeovers, sound))
+    machines = [t for t in sound if kind_by_name(t.grid, Rank.LOOSE) == "machines"]
+    rest = [t for t in sound if not (t in changeovers or kind_by_name(t.grid, Rank.VAGUE))]
+    timed = [table for table in rest if table.has("duration", "unit_duration")]
+    if not any(table.has("machine") and key_of(table) for table in timed):
+        for table, other in permutations(rest, 2):
+            if table in timed and table.has("machine") and not key_of(table):
+                _look_up_jobs(table, other)
+        for table in timed:
+            if machines and not table.has("machine", "route") and "machine" not in choices:
+                _give_by_cells(table, "machine", _words(machines))
+    if changeovers and "family" not in choices and not any(t.has("family") for t in rest):
+        families = _words(changeovers)
+        keys = (t.columns[role] for t in rest for role in ("job", "product") if t.has(role))
+        if not any(loose(text) in families for key in keys for text in key.texts()):
+            for table in filter(key_of, rest):
+                _give_by_cells(table, "family", families)
+
+
+def _words(tables: Iterable[Table]) -> set[str]:
+    texts = (text for table in tables for column in table.found for text in column.texts())
+    return {
+        loose(name) for text in texts for name in (text, *names_in(text)) if not is_number(name)
+    }
+
+
+def _give_by_cells(table: Table, role: str, known: set[str]) -> None:
+    """As where changeovers go by "Colour", or machines are listed with their "Process"."""
+    named = [table.columns[r] for r in ("name", "operation") if role == "machine" and table.has(r)]
+    for column in (*table.unread(), *named):
+        texts = column.texts()
+        if 2 * sum(loose(text) in known for text in texts) > len(texts):
+            table.give(role, column._replace(meaning=column.meaning._replace(rank=Rank.VAGUE)))
+            table.warnings.append(
+                f"{quoted(column.header)}{table.grid.within()} was read as the {role}, since "
+                "another table has the same names."
+            )
+            return
+
+
+def _look_up_jobs(times: Table, other: Table) -> None:
+    """Machines and times by the id of an operation or a routing, whose owner the other names."""
+    if other.kind or not key_of(other) or (times.has("route") and other.has("job")):
+        return
+    shared = {name_key(column.header): column for column in other.found}
+    for own in times.found:
+        link = shared.get(name_key(own.header))
+        if link and own.meaning.role != "machine" and len(link.texts()) == len(link.cells):
+            row_of = {name: row for row, name in enumerate(link.filled_down())}
+            if row_of.keys() >= set(own.filled_down()):
+                _borrow(times, own, other, link, [row_of[name] for name in own.filled_down()])
+                return
+
+
+def _borrow(times: Table, own: Column, other: Table, link: Column, rows: list[int]) -> None:
+    other.check(can_choose=True)
+    if other.has("operation") and (idle := set(range(len(link.cells))) - set(rows)):
+        raise link.refusal(min(idle), f"it has no machine and time{times.grid.within()}.")
+    other.kind, other.layout = "operations", f"the owner of each {quoted(link.header)}"
+    times.free([own])
+    for table, column in ((times, own), (other, link)):
+        table.unfolded[column.position] = column.meaning
+    for role, column in other.columns.items():
+        times.columns.setdefault(role, column.take(rows)._replace(position=-1))

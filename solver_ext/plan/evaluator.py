@@ -31,9 +31,10 @@ class Evaluator:
         self._scoring.aim(Goal(wanted, wanted))
         self._transaction = Transaction(self.graph, self._scoring)
         self._builder = None if shop.is_graph else Builder(shop, view)
+        self._built: Plan | None = None
 
     def measures(self, plan: Plan) -> Costs:
-        (self._builder or self.graph).load(plan)
+        self._load(plan)
         if self._builder:
             return self._builder.measures(self._scoring)
         return self._transaction.recount()
@@ -44,7 +45,7 @@ class Evaluator:
         return Candidate(cost, self._builder.plan() if self._builder else plan)
 
     def placement(self, plan: Plan) -> Placement:
-        (self._builder or self.graph).load(plan)
+        self._load(plan)
         placement = self.last_placement()
         if self._builder:
             self.graph.load(plan_of(self._view, placement))
@@ -52,3 +53,10 @@ class Evaluator:
 
     def last_placement(self) -> Placement:
         return (self._builder or self.graph).placement()
+
+    def _load(self, plan: Plan) -> None:
+        if self._builder is None:
+            self.graph.load(plan)
+        elif plan is not self._built:
+            self._builder.load(plan)
+            self._built = plan

@@ -37,7 +37,7 @@ cdef bint first_place(
             return _in_gap(floor, &task, FAR, fit) and fit.period.end < give_up
         if (
             start + task.work <= floor.entries[fit.place].start
-            and _may_pass(floor, machine, start, is_tied, fit)
+            and _may_pass(floor, machine, is_tied, fit)
             and _in_gap(floor, &task, floor.entries[fit.place].start, fit)
             and _leaves_room(floor, operation, fit)
         ):
@@ -73,9 +73,7 @@ cdef inline int _first_to_pass(
     return place
 
 
-cdef inline bint _may_pass(
-    Floor floor, int machine, Time start, bint is_tied, const Fit* fit
-) noexcept nogil:
+cdef inline bint _may_pass(Floor floor, int machine, bint is_tied, const Fit* fit) noexcept nogil:
     cdef int family = floor.shop.option_family[fit.option]
     cdef Entry entry = floor.entries[fit.place]
     cdef Time added
@@ -91,7 +89,9 @@ cdef inline bint _may_pass(
         return True
     # Work with a limit may have reserved its place far ahead.
     added += floor.shop.option_duration[fit.option]
-    return (floor.shop.has_deadlines or floor.shop.can_overrun) and entry.start - start > 2 * added
+    return (floor.shop.has_deadlines or floor.shop.can_overrun) and (
+        entry.start - free_before(floor, machine, fit.place) > 2 * added
+    )
 
 
 cdef bint _in_gap(Floor floor, Task* task, Time end, Fit* fit) noexcept nogil:

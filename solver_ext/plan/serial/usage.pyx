@@ -3,6 +3,7 @@
 import numpy as np
 
 cimport cython
+from libc.string cimport memmove
 
 _STEP = np.dtype("i8,i8", align=True)
 _PROFILE = np.dtype("i4,i4,i4,i8", align=True)
@@ -69,18 +70,14 @@ cdef class Usage:
 
 
 cdef inline void _split(Usage usage, Profile* profile, int step, Time time) noexcept nogil:
-    cdef Step moved = Step(time, usage.steps[step - 1].used)
-    for step in range(step, profile.stop + 1):
-        usage.steps[step], moved = moved, usage.steps[step]
+    memmove(&usage.steps[step + 1], &usage.steps[step], (profile.stop - step) * sizeof(Step))
+    usage.steps[step] = Step(time, usage.steps[step - 1].used)
     profile.stop += 1
 
 
 cdef inline void _remove(Usage usage, Profile* profile, int step) noexcept nogil:
-    cdef Step moved
     profile.stop -= 1
-    moved = usage.steps[profile.stop]
-    for step in range(profile.stop - 1, step - 1, -1):
-        usage.steps[step], moved = moved, usage.steps[step]
+    memmove(&usage.steps[step], &usage.steps[step + 1], (profile.stop - step) * sizeof(Step))
 
 
 def _grown(items, size, dtype):

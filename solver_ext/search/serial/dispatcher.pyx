@@ -6,18 +6,20 @@ cimport cython
 from libc.math cimport INFINITY
 
 from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
-from shopsched.solver_ext.plan.serial.floor cimport Entry, Placing, family_before
+from shopsched.solver_ext.plan.serial.floor cimport Entry, Placing, family_before, free_before
 from shopsched.solver_ext.plan.serial.placing cimport ready_at
 from shopsched.solver_ext.search.serial.current cimport leader
 from shopsched.solver_ext.shop.slots cimport is_forbidden
 from shopsched.solver_ext.tools.heap cimport Heaps
-from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
+from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
+from shopsched.solver_ext.tools.time_slice cimport monotonic_seconds
 
 cdef enum:
     SHORTLIST = 128  # runs that are scored; the rest of a longer queue waits in the order of arrival
     MOST_TRIES = 8  # for one choice
     MOST_DELAYS = 40  # of a run, in the hope that another family comes between
     WIDE_GAP = 4  # typical durations
+    HINDSIGHT = 3  # likewise
 
 cdef double URGENT = 1e6, NEVER = 1e9  # on a rule's scale, where 1 is a sizeable difference
 
@@ -30,18 +32,21 @@ cdef class ListDispatcher:
     cdef double[::1] scores
     cdef int listed
     cdef Time now, notice
+    cdef public double deadline
+    """By the clock. After it, runs are placed as they come, which is far quicker."""
     cdef const double[::1] rank, urgent_at, caution
+    cdef const Time[::1] hold
     cdef double[::1] last_chance
     cdef double slack_rate, wait_rate, setup_rate, work_price, setup_price, typical
 
     def __init__(self, Builder builder):
-        self.builder = builder
+        self.builder, self.deadline = builder, INFINITY
         self.heaps = Heaps([builder.run_count] * 2)
         self.shortlist, self.scores = np.zeros(SHORTLIST, np.int32), np.zeros(SHORTLIST)
         self.last_chance = np.zeros(builder.shop.operations)
         self.typical = max(1.0, np.mean(builder.shop.option_duration))
 
-    def dispatch(self, rule, prices, caution, head, int kept):
+    def dispatch(self, rule, prices, caution, hold, head, int kept):
         """The plan that a `Rule` and `Prices` give after the first so many runs of the plan `head`.
 
         A job's `caution` puts haste before thrift.
@@ -53,6 +58,7 @@ cdef class ListDispatcher:
         self.awaited = np.diff(self.builder.run_view.arc_in_first)
         self.delays = np.zeros_like(self.awaited)
         self.builder.take_up(head)
+        self.hold = hold
         cdef double allowance = prices.allowance, margin = prices.margin
         with nogil:
             self.find_last_chances(allowance, margin)
@@ -85,7 +91,9 @@ cdef class ListDispatcher:
             )
 
     cdef void simulate(self, int kept) noexcept nogil:
-        cdef int place, run, arc, member
+        cdef int place, run, arc, member, operation, turn = 0
+        cdef bint is_hurried = False
+        self.builder.least_start[:] = 0
         self.builder.go_to(kept)
         self.now = self.listed = 0
         for place in range(self.builder.run_count):
@@ -98,7 +106,9 @@ cdef class ListDispatcher:
                     self.awaited[self.builder.run_view.arc_out[arc].other] -= 1
                 continue
             for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
-                self.builder.pick[self.builder.run_operation[member], 0] = NONE
+                operation = self.builder.run_operation[member]
+                self.builder.pick[operation, 0] = NONE
+                self.builder.hold[operation] = self.hold[operation]
             self.awaited[run] += 1
             self.release(run)
         while self.builder.built < self.builder.run_count:
@@ -108,7 +118,9 @@ cdef class ListDispatcher:
             while self.heaps.size[1] and self.listed < SHORTLIST:
                 self.shortlist[self.listed] = self.heaps.take(1, 0)
                 self.listed += 1
-            if not self.place_favourite():
+            is_hurried = is_hurried or (turn % 64 == 0 and monotonic_seconds() > self.deadline)
+            turn += 1
+            if not (self.place_first() if is_hurried else self.place_favourite()):
                 self.now = later(self.now + 1, <Time>self.heaps.key[0])
 
     cdef inline void release(self, int run) noexcept nogil:
@@ -122,10 +134,13 @@ cdef class ListDispatcher:
 
     cdef inline void delay(self, int run, Time start) noexcept nogil:
         """It lets others go first, one of which may separate it from a family before it."""
+        cdef int operation = leader(self.builder, run)
         if start <= self.now + self.notice:
             self.delays[run] += 1
             start = later(start, self.now) + 1 + <Time>(self.typical * self.delays[run] / 8)
-            self.builder.hold[leader(self.builder, run)] = start
+            self.builder.hold[operation] = (
+                start if self.delays[run] < MOST_DELAYS else self.hold[operation]
+            )
         self.heaps.push(0, later(self.now + 1, start - self.notice), run)
 
     cdef inline bint is_urgent(self, int run) noexcept nogil:
@@ -165,32 +180,52 @@ cdef class ListDispatcher:
         index = 0
         while self.shortlist[index] != favourite:
             index += 1
-        self.strike(index)
-        self.builder.order[self.builder.built] = favourite
-        self.builder.place_next()
-        for index in range(
-            self.builder.run_view.arc_out_first[favourite],
-            self.builder.run_view.arc_out_first[favourite + 1],
-        ):
-            self.release(self.builder.run_view.arc_out[index].other)
+        self.place(index)
         return True
+
+    cdef bint place_first(self) noexcept nogil:
+        if self.listed == 0:
+            return False
+        self.set_free(self.shortlist[0])
+        self.place(0)
+        return True
+
+    cdef void place(self, int index) noexcept nogil:
+        cdef int run = self.shortlist[index], arc
+        self.strike(index)
+        self.builder.order[self.builder.built] = run
+        self.builder.place_next()
+        for arc in range(
+            self.builder.run_view.arc_out_first[run], self.builder.run_view.arc_out_first[run + 1]
+        ):
+            self.release(self.builder.run_view.arc_out[arc].other)
 
     cdef inline void strike(self, int index) noexcept nogil:
         self.listed -= 1
         self.shortlist[index] = self.shortlist[self.listed]
         self.scores[index] = self.scores[self.listed]
 
-    cdef double tried(self, int run, Time* start) noexcept nogil:
-        """What placing the run now would waste. It keeps the options that it would take."""
-        cdef Time setup = self.builder.floor.totals.setup
-        cdef int member, barred = 0, operation = leader(self.builder, run)
+    cdef void set_free(self, int run) noexcept nogil:
+        """To take the best options, and with no need to look for a gap in the far past."""
+        cdef int member, operation = leader(self.builder, run)
         cdef double thrift = self.caution[self.builder.shop.operation_job[operation]] ** -2
+        self.builder.least_start[operation] = self.now - <Time>(HINDSIGHT * self.typical)
         self.builder.work_price = thrift * self.work_price
         self.builder.setup_price = thrift * self.setup_price
         for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
             operation = self.builder.run_operation[member]
             if self.builder.shop.is_flexible or self.builder.shop.has_skills:
                 self.builder.freedom[operation], self.builder.patience[operation] = ANY_MACHINE, 0
+
+    cdef double tried(self, int run, Time* start) noexcept nogil:
+        """What placing the run now would waste. It keeps the options that it would take."""
+        cdef Time setup = self.builder.floor.totals.setup
+        cdef int barred = 0
+        if not self.is_urgent(run):
+            start[0] = self.machine_free(leader(self.builder, run))
+            if start[0] > self.now + self.notice:
+                return 0
+        self.set_free(run)
         self.builder.order[self.builder.built] = run
         self.builder.place_next()
         setup = self.builder.floor.totals.setup - setup
@@ -203,6 +238,24 @@ cdef class ListDispatcher:
             + self.setup_rate * setup
             + NEVER * barred
         )
+
+    cdef Time machine_free(self, int operation) noexcept nogil:
+        """A quick bound on its start: when the first of its machines ends the work that it has."""
+        cdef int option, machine, place
+        cdef Time free = FAR, soon = self.now + self.notice
+        for option in range(
+            self.builder.shop.option_first[operation], self.builder.shop.option_first[operation + 1]
+        ):
+            machine = self.builder.shop.option_machine[option]
+            place = self.builder.floor.queue_stop[machine]
+            while place > self.builder.floor.queue_first[machine] and (
+                self.builder.floor.entries[place - 1].start > soon
+            ):
+                place -= 1
+            free = min(free, free_before(self.builder.floor, machine, place))
+            if free <= soon or self.builder.shop.machine_batch_size[machine]:
+                return 0
+        return free
 
     cdef int forbidden_changeovers(self) noexcept nogil:
         """Of the last run. Where the next work is far off, other work will come between."""

@@ -1,5 +1,6 @@
 """The search for a shop that the graph cannot time: dispatch rules, and then annealing."""
 
+import time
 from math import inf, sqrt
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ class _Tuning(NamedTuple):
     least_dispatching: float = 0.05  # of the time
     most_dispatching: float = 0.9
     learning: float = 0.25  # of that time, before any of the best plan is kept
+    mending: float = 0.7  # likewise, while that misses something
+    large: int = 3000  # operations, beyond which the first plan is first come, first served
     most_kept: float = 0.9
 
     # With so many sweeps, annealing gets half of the time; with five times as many, its full heat.
@@ -52,7 +55,10 @@ def search_by_lists(search: ParallelSearch) -> None:
 def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
     """Ever more of the best plan is kept, so that the luck of many rules adds up."""
     until = max(0.0, search.seconds_left - seconds)
+    began = time.monotonic()
+    rules.hurry_from(began if search.shop.operations > _TUNING.large else search.trial.deadline)
     first = learnt_plans(search, rules, 0.0)[0].plan
+    rules.hurry_from(search.trial.deadline - (time.monotonic() - began))
     if search.seconds_left <= until:
         return first
     evaluators = [Evaluator(search.shop, search.view) for _ in range(search.threads)]
@@ -63,9 +69,8 @@ def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
     while search.seconds_left > until:
         done = 1 - (search.seconds_left - until) / seconds
         share = _TUNING.most_kept * max(0.0, done - _TUNING.learning) / (1 - _TUNING.learning)
-        if best.cost >= least_miss:  # its cause may lie anywhere
-            share = max(0.0, search.rng.uniform(-0.3, 1)) * max(share, done)
-        rules.begin_with(best.plan, share)
+        is_stuck = best.cost >= 2 * least_miss and done < _TUNING.mending
+        rules.begin_with(best.plan, 0 if is_stuck else share)
         best = min(best, *learner.generation(until), key=lambda candidate: candidate.cost)
     return best.plan
 

@@ -62,12 +62,17 @@ class ListRules:
         self._family, self._hold = rule_family(shop, work), window_holds(shop)
         self._typical = work.typical
         self._unit = 1.0 if weighs_jobs(shop) else work.typical  # of a score
-        self._shop, self._builders = shop, [Builder(shop, view) for _ in range(threads)]
-        self._dispatchers = [ListDispatcher(builder) for builder in self._builders]
+        self._shop, self._builder = shop, Builder(shop, view)
+        runs = self._builder.runs
+        self._dispatchers = [ListDispatcher(Builder(shop, view, runs)) for _ in range(threads)]
         self._caution = np.ones(shop.jobs)  # it grows for those that miss
-        self.runs = len(self._builders[0].runs.leader)
+        self.runs = len(runs.leader)
         self.begin_with(Plan(np.arange(shop.operations), shop.option_first[:-1], self._hold), 0)
         self.parameters = self._family.parameters + len(Prices._fields)
+
+    def hurry_from(self, deadline: float) -> None:
+        for dispatcher in self._dispatchers:
+            dispatcher.deadline = deadline
 
     def begin_with(self, plan: Plan, share: float) -> None:
         """From now on, only the rest of its list is dispatched."""
@@ -81,11 +86,11 @@ class ListRules:
         # Jobs that stand in each other's way take turns at being the most cautious.
         dice = np.random.default_rng(x.view(np.uint32))
         caution = self._caution ** dice.random(self._shop.jobs)
-        head = self._head._replace(hold=self._hold)
-        return self._dispatchers[thread].dispatch(rule, prices, caution, head, self._kept)
+        dispatcher = self._dispatchers[thread]
+        return dispatcher.dispatch(rule, prices, caution, self._hold, self._head, self._kept)
 
     def learn(self, best: Sequence[Plan]) -> None:
-        shop, builder = self._shop, self._builders[0]
+        shop, builder = self._shop, self._builder
         for plan in best if shop.has_deadlines or shop.can_overrun else ():
             builder.load(plan)
             option, start, end, _ = builder.placement()

@@ -122,9 +122,9 @@ class Resources:
     def _able_members(self, machine: int, name: str, amount: int) -> tuple[str, ...]:
         routes = self._flat.routes
         hours = partial(routes.calendars.ordinary.hours, routes.machine_ids[machine])
-        return tuple(
-            each for each in self._staff.members[name] if hours([(each, amount)]).working_share
-        )
+        # A skill's members are slack if only fixed work asks for it.
+        members = (each for each in self._staff.members[name] if each not in self.slack)
+        return tuple(each for each in members if hours([(each, amount)]).working_share)
 
     def _tools_of(self, row: int) -> int:
         """What a block holds during a setup that the search places."""

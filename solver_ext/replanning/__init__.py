@@ -74,6 +74,8 @@ def reschedule(
         stations = Stations(situation, past.slots | stops.parts)
         held = Held(situation, past, bookings, stations, stops.parts)
         warnings += [*stops.warnings, *held.warnings()]
+        if (changes.solver or request.solver).algorithm == "ga" and changes.keep != "nothing":
+            warnings.append("The algorithm `ga` does not honour `keep`, so open work may move.")
 
         rewriting = Rewriting(situation, past, held.slots, stops.parts)
         rewriting.write_plan(document)

@@ -90,6 +90,7 @@ class Changes(Part):
         {}, fail_fast=True, description="Its downtime ends then, and its calendar holds again."
     )
     actuals: Many[Actual] = Field([], description="They override the plan.")
+    not_started: Many[Named] = Field([], description="It has not begun, whatever the plan says.")
     interrupt: Many[Interruption] = Field([], description="Running work that stops at `now`.")
     pin: Many[Pin] = Field([], description="Operations to book.")
     unpin: Many[Named] = Field([], description="Booked operations to set free.")

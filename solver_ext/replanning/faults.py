@@ -49,10 +49,14 @@ class ChangeChecks:
         yield from self._job_faults()
         yield from self._update_faults()
         yield from self._worktime_faults()
-        for field in ("actuals", "interrupt", "pin", "unpin"):
+        for field in ("actuals", "not_started", "interrupt", "pin", "unpin"):
             yield from self._name_faults(field, getattr(changes, field))
         for number, actual in enumerate(changes.actuals):
             yield from self._actual_faults(("actuals", number), actual)
+        reported = {(each.job, each.operation) for each in changes.actuals}
+        for number, named in enumerate(changes.not_started):
+            if (named.job, named.operation) in reported:
+                yield ("not_started", number), f"operation {named.operation} is in `actuals` too"
         for number, stop in enumerate(changes.interrupt):
             yield from times.span(("interrupt", number, "remaining"), stop.remaining)
         for number, pin in enumerate(changes.pin):

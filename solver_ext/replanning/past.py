@@ -28,9 +28,11 @@ class Past:
             if step not in self.slots and self.is_known_to_have_begun(step):
                 self._take(step, self._carried_on(step))
         self._over_by = self._find_limits()
+        self._held_up: dict[Place, Step] = {}  # the queues whose head has not begun
         for step in situation.steps:
             if step not in self.slots and (slot := self._assumed(step)):
                 self._take(step, slot)
+            self._follow_queue(step)
         self._restore_setups()
 
     def is_known_to_have_begun(self, step: Step) -> bool:
@@ -117,10 +119,20 @@ class Past:
                         limits[other] = min(limits.get(other, FAR), limit)
         return limits
 
+    def _follow_queue(self, step: Step) -> None:
+        situation, planned = self._situation, step.planned
+        if step.is_new or not (planned.takes_time and situation.machines[planned.machine].stations):
+            return
+        if step not in self.slots:
+            if not (step.is_removed or step in situation.pins):
+                self._held_up.setdefault(planned.place, step)
+        elif self.slots[step].place == planned.place:
+            self._held_up.pop(planned.place, None)
+
     def _assumed(self, step: Step) -> Slot | None:
         """Its slot by the plan, unless something shows that it cannot have started on time."""
         situation = self._situation
-        if step.is_new or not _is_under_way(step, situation.now):
+        if step.is_new or step in situation.not_started or not _is_under_way(step, situation.now):
             return None
         slot = self._with_its_load(step) or self._paused(step)
         if step in self._over_by and (squeezed := self._squeezed(step, slot)):
@@ -146,8 +158,13 @@ class Past:
         ):
             return f"{name} was down"
         so_far = slot._replace(end=min(slot.end, situation.now + 1))
-        name = self.floor.lacking(step, so_far)
-        return name and f"{name} had other work"
+        if name := self.floor.lacking(step, so_far):
+            return f"{name} had other work"
+        # A floor works down its list. What was booked, or accepted before, is not in doubt.
+        head = self._held_up.get(slot.place)
+        if head and head.planned.start < slot.start and slot.takes_time and not step.operation.fixed:
+            return f"{head.name} was to come first"
+        return None
 
     def _had_passed_on(self, step: Step, follower: Step, time: int) -> bool:
         situation, slot, pin = self._situation, self.slots.get(step), follower.operation.fixed

@@ -45,19 +45,11 @@ class Situation:
             for change in (machine.setups.changes if machine.setups else [])
         }
 
-        rows, removed = (
-            {(r.job, r.operation): r for r in schedule.operations},
-            set(changes.remove_jobs),
-        )
+        slots = {(row.job, row.operation): slot_of(row, self.clock) for row in schedule.operations}
+        removed = set(changes.remove_jobs)
         old_routes = [
             [
-                Step(
-                    job,
-                    each,
-                    slot_of(rows[job.id, each.id or ""], self.clock),
-                    False,
-                    job.id in removed,
-                )
+                Step(job, each, slots[job.id, each.id or ""], is_removed=job.id in removed)
                 for each in job.operations
             ]
             for job in revised.jobs
@@ -68,6 +60,10 @@ class Situation:
         self.actuals, self.pins = self._by_step(changes.actuals), self._by_step(changes.pin)
         self.interruptions = self._by_step(changes.interrupt)
         self.unpinned = self._by_step(changes.unpin)
+        self.not_started = self._by_step(changes.not_started)
+        for step in self.not_started:
+            if (pin := step.operation.fixed) and (pin.is_fact or step.planned.start < self.now):
+                step.operation = step.operation.model_copy(update={"fixed": None})
 
         new = [step for step in chain(*new_routes) if step.operation.fixed]
         first_news = min(self._news_times(new))
@@ -162,5 +158,5 @@ class Situation:
     def _news_times(self, new: list[Step]) -> Iterator[int]:
         yield from (self.then, self.time.first_change)
         yield from (self.clock.point(actual.start) for actual in self.changes.actuals)
-        named = chain(new, self.actuals, self.interruptions, self.pins, self.unpinned)
+        named = chain(new, self.actuals, self.interruptions, self.pins, self.unpinned, self.not_started)
         yield from (step.planned.start for step in named)

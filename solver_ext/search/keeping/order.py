@@ -14,7 +14,7 @@ from shopsched.solver_ext.plan.starts import plan_of, window_holds
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.annealing.goals import with_slopes
 from shopsched.solver_ext.search.compaction import behind_bookings
-from shopsched.solver_ext.search.keeping.slotting import Slotting
+from shopsched.solver_ext.search.keeping.slotting import slotted
 from shopsched.solver_ext.search.keeping.stranded import retired_from
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.ranking import DISTURBED, Ranking, first_ties, last_ties, misses
@@ -22,11 +22,11 @@ from shopsched.solver_ext.search.tie_breaks import shift_left
 from shopsched.solver_ext.shop.measures import MISSES, Costs
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import FAR, NONE
+from shopsched.solver_ext.tools.arrays import FAR, NONE, owners
 
 
 class _Tuning(NamedTuple):
-    courtesies: tuple[float, ...] = (1e6, 16, 4, 1, 0.25, 0)  # see `Slotting.plan`
+    courtesies: tuple[float, ...] = (1e6, 16, 4, 1, 0.25, 0)  # see `slotted`
     batches: int = 6  # of new jobs; those of one batch are equally courteous
     least_seconds: float = 0.02  # of annealing
     seconds: float = 1e-4  # more, for each operation
@@ -42,7 +42,7 @@ def old_order(shop: Shop, view: ShopView) -> Plan:
     """The old queues, closed up. New work comes last, unless old work waits for it."""
     planned = shop.planned_option != NONE
     is_retired = retired_from(shop)[shop.option_machine] < FAR
-    by_merit = np.lexsort((shop.option_duration, is_retired, _owners(shop)))
+    by_merit = np.lexsort((shop.option_duration, is_retired, owners(shop.option_first)))
     option = np.where(planned, shop.planned_option, by_merit[shop.option_first[:-1]]).astype(
         np.int32
     )
@@ -96,10 +96,11 @@ def slottings(
     search: ParallelSearch, plan: Plan, timed_as: Plan, moved: np.ndarray, absent: np.ndarray
 ) -> Iterator[Plan]:
     timed = search.evaluator.placement(timed_as)
-    slotting = Slotting(search.shop, search.view, plan, timed, moved, absent)
     for courtesy in _TUNING.courtesies:
         if not search.trial.interrupted:
-            yield search.evaluator.candidate(slotting.plan(courtesy)).plan
+            yield search.evaluator.candidate(
+                slotted(search.view, plan, timed, moved, absent, courtesy)
+            ).plan
 
 
 def _slot_in(best: Ranking) -> None:
@@ -140,7 +141,3 @@ def _is_awaited(shop: Shop, view: ShopView) -> np.ndarray:
 
 def _leads_to(view: ShopView, targets: np.ndarray) -> np.ndarray:
     return longest_paths(view, targets.astype(float), 0.0, True) > 0
-
-
-def _owners(shop: Shop) -> np.ndarray:
-    return np.repeat(np.arange(shop.operations), np.diff(shop.option_first))

@@ -8,6 +8,7 @@ import numpy as np
 
 from shopsched.solver_ext.objectives.goal import Ceiling, Goal
 from shopsched.solver_ext.plan.evaluator import Evaluator, price
+from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search import compaction
@@ -22,11 +23,14 @@ from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import NONE
 
 
-class _Tuning(NamedTuple):
-    # A disturbance has to gain the greater of these two.
+class Price(NamedTuple):
+    """A disturbance has to gain the greater of the two. benchmarks/replanning.py tries others."""
+
     typical_changes: float = 0.5
     share_of_cost: float = 0.001  # of the open work, in the old order
 
+
+class _Tuning(NamedTuple):
     heats: tuple[float, ...] = (0.3, 1.0)  # in prices
     cold: float = 0.03
     small_heat: float = 4.0  # in typical changes: a small shop can be melted, too
@@ -36,7 +40,7 @@ class _Tuning(NamedTuple):
     for_restoring: float = 0.3  # of the time, where a disturbance has no price
 
 
-_TUNING = _Tuning()
+PRICE, _TUNING = Price(), _Tuning()
 
 
 def with_stranded_as_new(shop: Shop, view: ShopView) -> tuple[Shop, ShopView]:
@@ -77,8 +81,8 @@ def search_keeping(search: ParallelSearch, free_search: Callable[[ParallelSearch
 
 
 def price_of_a_disturbance(shop: Shop, cost: float) -> float:
-    least = _TUNING.typical_changes * typical_change(shop.weights, shop)
-    return max(least, _TUNING.share_of_cost * cost)
+    least = PRICE.typical_changes * typical_change(shop.weights, shop)
+    return max(least, PRICE.share_of_cost * cost)
 
 
 def _disturb_where_it_pays(best: Ranking) -> None:
@@ -120,14 +124,25 @@ def _break_ties(best: Ranking) -> None:
     time_for_earliness(best)
     eager = best.plan
     compaction.delay(best, compaction.back_to_plan(search, eager), lesser)
-    # New work need not push old work aside where that gains only in the lesser ties.
-    for batch in new_work(shop) if not shop.weights.earliness else ():
-        shifted = _shifted(search, best.plan)
-        for plan in (
-            slottings(search, eager, best.plan, batch, np.zeros_like(batch)) if shifted else ()
-        ):
+    if not shop.weights.earliness:
+        _make_room_for_old_starts(best, eager)
+
+
+def _make_room_for_old_starts(best: Ranking, eager: Plan) -> None:
+    """New work need not push old work aside where that gains only in the lesser ties."""
+    search, shop = best.search, best.search.shop
+    for batch in new_work(shop):
+        if not (shifted := _shifted(search, best.plan)):
+            return
+        in_place = eager.option == shop.planned_option
+        without_batch = eager._replace(
+            order=order_by(search.view, np.argsort(eager.order) + batch * float(shop.operations)),
+            hold=np.maximum(eager.hold, np.where(in_place, shop.planned_start, 0)),
+        )
+        for plan in slottings(search, eager, without_batch, batch, np.zeros_like(batch)):
             settled = compaction.back_to_plan(search, plan)
-            if (count := _shifted(search, settled)) < shifted and best.keep(settled, lesser):
+            count = _shifted(search, settled)
+            if count < shifted and best.keep(settled, last_ties(shop)):
                 eager, shifted = plan, count
 
 

@@ -2,76 +2,8 @@
 
 import pytest
 
-from shopsched.solver_ext.checker import check
-from shopsched.solver_ext.compiled import compile_request
-from shopsched.solver_ext.replanning import Changes, reschedule
-from shopsched.solver_ext.schema.faults import InvalidRequest
-from shopsched.solver_ext.solve import solve
-from shopsched.solver_ext.validation.parsing import parse_part, parse_request
-
-
-class Plan:
-    """A request with its schedule. Operations go by job and position, as in "P1"."""
-
-    def __init__(self, request, schedule=None, warnings=()):
-        self.request, self.warnings = request, list(warnings)
-        self.schedule = schedule or solve(request).schedule
-        self.rows = {row.job + row.operation: row for row in self.schedule.operations}
-        self.pins = {
-            job.id + each.id: each.fixed
-            for job in request.jobs
-            for each in job.operations
-            if each.fixed
-        }
-
-    @classmethod
-    def of(cls, jobs, starts, **fields):
-        document = {"jobs": jobs, "solver": {"iterations": 300, "threads": 1}} | fields
-        steps = [
-            {"job": job["id"], "operation": number, "machine": each.get("machine", "A")}
-            for job in jobs
-            for number, each in enumerate(job["operations"], 1)
-        ]
-        rows = [step | {"start": start} for step, start in zip(steps, starts, strict=True)]
-        request = parse_request(document | {"initial_schedule": rows})
-        compiled = compile_request(request)
-        schedule = compiled.schedule(
-            compiled.placement(request.initial_schedule),
-            lower_bound=None,
-            optimal=False,
-            final=True,
-        )
-        assert check(request, schedule).violations == []
-        assert [row.start for row in schedule.operations] == starts
-        return cls(request, schedule)
-
-    def then(self, **changes):
-        request, warnings = reschedule(self.request, self.schedule, parse_part(Changes, changes))
-        return Plan(request, warnings=warnings)
-
-    def span(self, name):
-        return self.rows[name].start, self.rows[name].end
-
-    def setup(self, name):
-        return self.rows[name].setup_start, self.rows[name].setup
-
-    @property
-    def warned(self):
-        """The operations that the warnings begin with."""
-        words = [each.replace(",", "").split() for each in self.warnings]
-        return [each[1] + each[3] for each in words if each[2] == "operation"]
-
-
-def job(name, *steps, **fields):
-    operations = [
-        {"machine": machine, "duration": duration} | dict(*more)
-        for machine, duration, *more in steps
-    ]
-    return {"id": name, "operations": operations} | fields
-
-
-def actual(name, start, **fields):
-    return {"job": name[0], "operation": name[1], "start": start} | fields
+from shopsched import InvalidRequest
+from tests.support.replans import Plan, actual, job, named
 
 
 @pytest.fixture
@@ -144,6 +76,66 @@ def test_an_actual_overrides_the_plan_and_frees_what_it_contradicts(line):
 
     assert new.span("P1") == (1, 19)
     assert (sorted(new.pins), sorted(new.warned)) == (["P1", "S1"], ["P2", "Q1"])
+
+
+def test_work_is_not_taken_to_have_passed_the_head_of_its_queue(line):
+    new = line.then(now=22, actuals=[actual("P1", 0, end=11)], keep="order")
+
+    assert (new.span("Q1"), new.span("R1")) == ((22, 32), (32, 42))
+    assert "as operation 1 of job Q was to come first" in " ".join(new.warnings)
+
+
+def test_work_that_has_not_started_is_planned_anew_whatever_was_said_of_it(line):
+    assert line.then(now=17, not_started=[named("S1")]).span("S1") == (17, 22)
+
+    mistaken = line.then(now=17, actuals=[actual("S1", 15, end=16)])
+    assert mistaken.then(now=18, not_started=[named("S1")]).span("S1") == (18, 23)
+
+
+def test_a_new_quantity_changes_only_the_open_steps():
+    steps = [{"machine": name, "unit_duration": 2} for name in "ABA"]
+    plan = Plan.of([{"id": "P", "quantity": 2, "operations": steps}], [0, 4, 8])
+
+    new = plan.then(now=5, update_jobs=[{"id": "P", "quantity": 5}])
+
+    assert [new.span(name) for name in ("P1", "P2", "P3")] == [(0, 4), (4, 8), (8, 18)]
+
+
+def test_uptime_opens_the_calendar_and_a_repair_does_not():
+    plan = Plan.solved(
+        [job("P", ("A", 2), release=4)],
+        start="2027-03-01T06:00",
+        time_unit="hour",
+        calendars={"day": {"shifts": [{"days": ["mon", "tue"], "from": "06:00", "to": "14:00"}]}},
+        machines=[{"id": "A", "calendar": "day", "downtime": [[1, 30]]}],
+    )
+
+    assert plan.then(now=9, uptime={"A": [[9, 30]]}).span("P1") == (9, 11)
+    assert plan.then(now=9, uptime={"A": [[9, 30]]}, downtime={"A": [[9, 12]]}).span("P1")[0] == 12
+    assert plan.then(now=9, repaired={"A": 9}, keep="order").span("P1") == (24, 26)
+
+
+def test_work_can_be_interrupted_again_and_lists_its_parts(changeover):
+    once = changeover.then(now=4, interrupt=[named("P1")], downtime={"A": [[4, 6]]}, keep="order")
+    twice = once.then(now=8, interrupt=[named("P1", remaining=1)], keep="order")
+
+    assert (once.span("P1"), twice.span("P1")) == ((6, 12), (8, 9))
+    assert [(part.start, part.end) for part in twice.rows["P1"].parts] == [(0, 4), (6, 8)]
+
+
+def test_a_booking_can_be_made_moved_and_freed(line):
+    booked = line.then(now=0, pin=[actual("S1", 40)])
+
+    assert booked.then(now=1).span("S1") == (40, 45)
+    assert booked.then(now=1, pin=[actual("S1", 2)]).span("S1") == (2, 7)
+    assert booked.then(now=1, unpin=[named("S1")], keep="order").span("S1") == (1, 6)
+
+
+def test_the_ga_is_said_to_keep_nothing(line):
+    solver = {"algorithm": "ga", "generations": 1, "population_size": 4}
+
+    assert "`ga` does not honour `keep`" in line.then(now=1, solver=solver).warnings[0]
+    assert line.then(now=1, solver=solver, keep="nothing").warnings == []
 
 
 def test_an_actual_with_only_a_start_takes_its_usual_time(line):
@@ -343,12 +335,13 @@ def test_times_may_be_dates_to_the_second():
         ({"update_jobs": [{"id": "p", "due": 3}]}, "/update_jobs/0/id", 'did you mean "P"'),
         ({"update_jobs": [{"id": "P", "due": "soon"}]}, "/update_jobs/0/due", "date"),
         ({"uptime": {"a": [[1, 2]]}}, "/uptime/a", 'did you mean "A"'),
-        ({"interrupt": [{"job": "R", "operation": "1"}]}, "/interrupt/0", "has not begun"),
+        ({"interrupt": [named("R1")]}, "/interrupt/0", "has not begun"),
+        ({"not_started": [named("P1")], "actuals": [actual("P1", 0)]}, "/not_started/0", "too"),
         ({"pin": [actual("R1", 4)]}, "/pin/0/start", "before `now`"),
         ({"pin": [actual("R1", 8)]}, "/pin/0/start", "A is taken then"),
         ({"pin": [actual("R1", 40, machine="B")]}, "/pin/0/machine", "runs only on A"),
         ({"pin": [actual("P1", 40)]}, "/pin/0", "has begun"),
-        ({"unpin": [{"job": "R", "operation": "1"}]}, "/unpin/0", "not booked"),
+        ({"unpin": [named("R1")]}, "/unpin/0", "not booked"),
         ({"objective": "total_tardiness"}, "/objective", "due"),
         ({"solver": {"elites": 3}}, "/solver/elites", "ga"),
     ],

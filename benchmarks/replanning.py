@@ -1,0 +1,161 @@
+"""What a replan disturbs, gains and takes: python -m benchmarks.replanning"""
+
+import argparse
+import time
+from collections import Counter
+from pathlib import Path
+from statistics import mean
+from unittest.mock import patch
+
+import shopsched
+from benchmarks.factories import factory_shop
+from benchmarks.month import REPLANS, month
+from benchmarks.shops import Document
+from shopsched import Request, Schedule
+from shopsched.services.formats.reading import read_request
+from shopsched.solver_ext.search.keeping import policy
+from shopsched.solver_ext.validation.parsing import request_document
+
+KEEPS = ("order", "most", "nothing")
+MOST_DISTURBED = {"none": 1, "down 30 min": 5, "down 8 h": 15, "rush order": 5}  # per cent
+LEAST_GAIN = {"down 8 h": 2}  # per cent of the cost under `keep: order`
+
+
+def news_for(request: Request, schedule: Schedule) -> dict[str, Document]:
+    """At a fifth of the makespan, in a shop that counts minutes.
+
+    The busy machine has the most work in the next eight hours in which any is done. The rush
+    order copies the first job, and is due in twice its working time.
+    """
+    now = round(schedule.metrics["makespan"] / 5)
+    rows = [row for row in schedule.operations if row.end > now]
+    down = max(now, min(row.start for row in rows))
+    load = Counter[str]()
+    for row in rows:
+        load[row.machine] += max(0, min(row.end, down + 480) - max(row.start, down))
+    [(busy, _)] = load.most_common(1)
+    model = request_document(request)["jobs"][0]
+    work = sum(row.end - row.start for row in schedule.operations if row.job == model["id"])
+    steps = [{k: v for k, v in step.items() if k != "fixed"} for step in model["operations"]]
+    rush = {"id": "Rush", "release": now, "due": now + 2 * work, "tardiness_weight": 10}
+    changes = {
+        "none": {},
+        "down 30 min": {"downtime": {busy: [[down, down + 30]]}},
+        "down 8 h": {"downtime": {busy: [[down, down + 480]]}},
+        "rush order": {"add_jobs": [model | rush | {"operations": steps}]},
+    }
+    return {name: each | {"now": now} for name, each in changes.items()}
+
+
+def replanned(request: Request, old: Schedule, changes: Document) -> tuple[Schedule, float, float]:
+    """With the seconds that it took, on the clock and of CPU."""
+    wall, processor = time.perf_counter(), time.process_time()
+    schedule = shopsched.solve(shopsched.reschedule(request, old, changes)[0]).schedule
+    return schedule, time.perf_counter() - wall, time.process_time() - processor
+
+
+def disturbed(schedule: Schedule) -> int:
+    return schedule.changes.reassigned + schedule.changes.resequenced
+
+
+def open_operations(schedule: Schedule) -> int:
+    return sum(not row.fixed for row in schedule.operations)
+
+
+def planned(document: Document, solver: Document) -> tuple[Request, Schedule]:
+    request = shopsched.parse_request(document | {"solver": solver})
+    return request, shopsched.solve(request).schedule
+
+
+def report_news(options: argparse.Namespace) -> None:
+    shop = request_document(read_request(options.file.read_bytes()).request)
+    solver = {"time_limit": options.seconds, "threads": options.threads, "seed": options.seed}
+    request, old = planned(shop, solver)
+    print("| news | `order`: cost | seconds | `most`: disturbed | cheaper by | target |")
+    print("|---|--:|--:|--:|--:|---|")
+    for name, changes in news_for(request, old).items():
+        in_order, seconds, _ = replanned(request, old, changes | {"keep": "order"})
+        most = replanned(request, old, changes)[0]
+        share = 100 * disturbed(most) / open_operations(most)
+        gain = 100 * (1 - most.objective / in_order.objective) if in_order.objective else 0
+        is_met = share <= MOST_DISTURBED[name] and gain >= LEAST_GAIN.get(name, 0)
+        figures = f"{in_order.objective:,.0f} | {seconds:.2f} | {share:.1f} % | {gain:.1f} %"
+        print(f"| {name} | {figures} | {'met' if is_met else 'MISSED'} |", flush=True)
+
+
+def report_growth(options: argparse.Namespace) -> None:
+    print("| operations | news | seconds | of CPU |\n|--:|---|--:|--:|")
+    for size in options.sizes:
+        request, old = planned(factory_shop(size), {"iterations": 1000, "threads": options.threads})
+        for name, changes in news_for(request, old).items():
+            settings = {"keep": "order", "solver": {"threads": options.threads}}
+            _, wall, processor = replanned(request, old, changes | settings)
+            print(f"| {size:,} | {name} | {wall:.2f} | {processor:.2f} |", flush=True)
+
+
+def month_row(keep: str, options: argparse.Namespace, *, archive: bool) -> str:
+    """Means over the seeds. Times are of CPU, in the first and the last tenth of the month."""
+    solver = {"iterations": options.iterations, "threads": 1}
+    tardiness, moves, early, late = [], [], [], []
+    for seed in options.seeds:
+        moves.append(0)
+        for number, replan in enumerate(month(keep, solver, seed, archive=archive)):
+            if changed := replan.rewritten():  # `solve` has had the checker see to all else
+                raise SystemExit(f"finished work has changed: {changed}")
+            moves[-1] += disturbed(replan.schedule)
+            sample = [(replan.seconds, open_operations(replan.schedule))]
+            early += sample * (number < 0.1 * REPLANS)
+            late += sample * (number >= 0.9 * REPLANS)
+        tardiness.append(replan.archived_tardiness + replan.schedule.objective)
+    times = [
+        "{:.2f} s, {:.0f} open".format(*map(mean, zip(*samples, strict=True)))
+        for samples in (early, late)
+    ]
+    return f"{mean(tardiness) / 60:,.0f} | {mean(moves):,.0f} | {' | '.join(times)} |"
+
+
+def _month_heading(first: str) -> None:
+    print(f"| {first} | weighted hours late | disturbed | an early replan | a late one |")
+    print("|---|--:|--:|--:|--:|")
+
+
+def report_month(options: argparse.Namespace) -> None:
+    _month_heading("`keep`")
+    for keep in KEEPS:
+        print(f"| `{keep}` | {month_row(keep, options, archive=options.archive)}", flush=True)
+
+
+def report_prices(options: argparse.Namespace) -> None:
+    _month_heading("price")
+    for factor in options.factors:
+        with patch.object(policy, "PRICE", policy.Price(*(factor * p for p in policy.PRICE))):
+            print(f"| × {factor:g} | {month_row('most', options, archive=True)}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    commands = parser.add_subparsers(required=True)
+    news = commands.add_parser("news", help="one plan of a factory, under four kinds of news")
+    news.add_argument("file", type=Path)
+    news.add_argument("--seconds", type=float, default=10)
+    news.add_argument("--seed", type=int, default=0)
+    growth = commands.add_parser("growth", help="the time of `keep: order` by the shop's size")
+    growth.add_argument("--sizes", type=int, nargs="+", default=[1600, 6400, 25600])
+    a_month = commands.add_parser("month", help=f"{REPLANS} replans in a chain, under each `keep`")
+    a_month.add_argument("--archive", action="store_true", help="remove the finished jobs")
+    prices = commands.add_parser("prices", help="the month at other prices of a disturbance")
+    prices.add_argument("--factors", type=float, nargs="+", default=[0.25, 1, 4, 16])
+    for command in news, growth:
+        command.add_argument("--threads", type=int, default=2)
+    for command in a_month, prices:
+        command.add_argument("--seeds", type=int, nargs="+", default=[0])
+        command.add_argument("--iterations", type=int, default=50_000, help="for each replan")
+    reports = report_news, report_growth, report_month, report_prices
+    for command, report in zip((news, growth, a_month, prices), reports, strict=True):
+        command.set_defaults(report=report)
+    options = parser.parse_args()
+    options.report(options)
+
+
+if __name__ == "__main__":
+    main()

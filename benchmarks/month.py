@@ -160,7 +160,9 @@ def month(
 def _orders(seed: int) -> Iterator[Document]:
     for batch in count(1):
         for job in factory_shop(MODEL_OPERATIONS, 1000 * seed + batch)["jobs"]:
-            steps = [{"alternatives": s["alternatives"], "lag": s["lag"]} for s in job["operations"]]
+            steps = [
+                {"alternatives": s["alternatives"], "lag": s["lag"]} for s in job["operations"]
+            ]
             yield {
                 "id": f"{batch}-{job['id']}",
                 "family": job["family"],

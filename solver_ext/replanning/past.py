@@ -162,7 +162,12 @@ class Past:
             return f"{name} had other work"
         # A floor works down its list. What was booked, or accepted before, is not in doubt.
         head = self._held_up.get(slot.place)
-        if head and head.planned.start < slot.start and slot.takes_time and not step.operation.fixed:
+        if (
+            head
+            and head.planned.start < slot.start
+            and slot.takes_time
+            and not step.operation.fixed
+        ):
             return f"{head.name} was to come first"
         return None
 

@@ -158,5 +158,7 @@ class Situation:
     def _news_times(self, new: list[Step]) -> Iterator[int]:
         yield from (self.then, self.time.first_change)
         yield from (self.clock.point(actual.start) for actual in self.changes.actuals)
-        named = chain(new, self.actuals, self.interruptions, self.pins, self.unpinned, self.not_started)
+        named = chain(
+            new, self.actuals, self.interruptions, self.pins, self.unpinned, self.not_started
+        )
         yield from (step.planned.start for step in named)

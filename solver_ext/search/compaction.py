@@ -1,10 +1,9 @@
 """Passes that move operations in time, for the tie-breaks. They make no job any dearer.
 
-They see machines only, so in a shop with resources what they offer has to be judged again.
+They know nothing of loads, longest waits or people's shifts, so what they offer is judged again.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +15,15 @@ from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.ranking import Ranking
+from shopsched.solver_ext.shop.derived import without
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks, grouped
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, grouped, spread
 
 Mask = NDArray[np.bool_]
 _MOST_TRIES = 40  # to find the part of some holds that is free
+_MOST_TURNS = 16  # arcs from one user of a pool
 
 
 def to_the_left(search: ParallelSearch, plan: Plan) -> tuple[Plan, Plan]:
@@ -32,12 +33,12 @@ def to_the_left(search: ParallelSearch, plan: Plan) -> tuple[Plan, Plan]:
     which leaves a search more room, but under rules it may time differently.
     """
     shop, now = search.shop, search.evaluator.placement(plan)
-    not_before = behind_bookings(shop, now.option)
+    graph, not_before = _graph_of(search, now), behind_bookings(shop, now.option)
     last = shop.last_operation[_minds_earliness(shop)]
     to_spare = np.maximum(0, now.end[last] - shop.job_opens[_minds_earliness(shop)])
     not_before[last] = np.maximum(not_before[last], now.start[last] - to_spare)
-    shift_left(search.evaluator.graph, not_before, _reach(shop))
-    shifted = _plan_in(search, search.evaluator.graph, now)
+    shift_left(graph, not_before, _reach(shop))
+    shifted = _plan_in(search, graph, now)
     return shifted, shifted._replace(hold=np.minimum(shifted.hold, not_before))
 
 
@@ -60,9 +61,9 @@ def is_split(search: ParallelSearch, plan: Plan) -> Mask:
 def past_breaks(search: ParallelSearch, plan: Plan) -> Plan:
     """Work that a break splits waits for an unbroken stretch, where that is free."""
     shop, split, now = search.shop, is_split(search, plan), search.evaluator.placement(plan)
-    anywhere, hold = np.full(shop.operations, FAR), plan.hold.copy()
-    shift_right(search.evaluator.graph, anywhere, _latest_completions(shop, now), 0)
-    latest = search.evaluator.graph.placement().start
+    graph, hold = _graph_of(search, now), plan.hold.copy()
+    shift_right(graph, np.full(shop.operations, FAR), _latest_completions(shop, now), 0)
+    latest = graph.placement().start
     for operation in np.flatnonzero(split).tolist():
         option = now.option[operation]
         if (calendar := shop.machine_calendar[shop.option_machine[option]]) != NONE:
@@ -81,8 +82,7 @@ def just_in_time(search: ParallelSearch, plan: Plan) -> Plan:
     minds = _minds_earliness(shop)
     feeds = longest_paths(search.view, minds[shop.operation_job].astype(float), 0.0, True) > 0
     latest = np.where(minds, shop.completions(now.end), _latest_completions(shop, now))
-    graph = Graph(ShopView(replace(shop, pausable=split.astype(shop.pausable.dtype))))
-    graph.load(plan_of(search.view, now))
+    graph = _graph_of(search, now, pausable=split.astype(shop.pausable.dtype))
     shift_right(graph, np.where(feeds, FAR, now.start), latest, _reach(shop))
     return _plan_in(search, graph, now)
 
@@ -91,10 +91,16 @@ def back_to_plan(search: ParallelSearch, plan: Plan) -> Plan:
     """Work waits for its planned start, where that is free."""
     shop, now = search.shop, search.evaluator.placement(plan)
     may_return = (now.option == shop.planned_option) & (now.start <= shop.planned_start)
-    not_after = np.where(may_return, shop.planned_start, FAR)
-    shift_right(search.evaluator.graph, not_after, _latest_completions(shop, now), 0)
-    returns = search.evaluator.graph.placement().start == not_after
+    graph, not_after = _graph_of(search, now), np.where(may_return, shop.planned_start, FAR)
+    shift_right(graph, not_after, _latest_completions(shop, now), 0)
+    returns = graph.placement().start == not_after
     return plan._replace(hold=np.where(returns, not_after, plan.hold))
+
+
+def all_back(shop: Shop, plan: Plan) -> Plan:
+    """Work waits for its planned start, whatever that costs."""
+    planned = np.where(plan.option == shop.planned_option, shop.planned_start, 0)
+    return plan._replace(hold=np.maximum(plan.hold, planned))
 
 
 def delay(best: Ranking, plan: Plan, ignoring: Sequence[Costs]) -> None:
@@ -105,6 +111,8 @@ def delay(best: Ranking, plan: Plan, ignoring: Sequence[Costs]) -> None:
     raised = np.flatnonzero(hold > best.search.evaluator.placement(best.plan).start)
     parts = [raised[np.argsort(-hold[raised], kind="stable")]]
     for _, part in zip(range(_MOST_TRIES), parts, strict=False):
+        if best.search.trial.interrupted:
+            return
         for half in np.array_split(part, 2) if len(part) > 1 else ():
             tried = best.plan.hold.copy()
             tried[half] = hold[half]
@@ -123,6 +131,37 @@ def _latest_completions(shop: Shop, now: Placement) -> Ticks:
     if weights.makespan:
         latest = np.minimum(latest, max(completion.max(), shop.makespan_floor))
     return completion if weights.completion else np.maximum(latest, completion)
+
+
+def _graph_of(search: ParallelSearch, now: Placement, **changes: np.ndarray) -> Graph:
+    """With the evaluator's last placement in it. Arcs keep each resource's users in turn."""
+    shop = search.shop
+    if now.staffing is not None and len(shop.need_group):
+        before, after = _turns(now, now.staffing.work[: shop.operations])
+        more = {"arc_from": before, "arc_to": after, "arc_max_gap": np.full(len(after), FAR)}
+        more |= dict.fromkeys(("arc_gap", "arc_overlaps"), np.zeros_like(after))
+        changes |= {name: np.append(getattr(shop, name), each) for name, each in more.items()}
+    if not changes:
+        return search.evaluator.graph
+    graph = Graph(ShopView(without(shop, (), **changes)))
+    graph.load(plan_of(search.view, now))
+    return graph
+
+
+def _turns(now: Placement, crews: Indices) -> tuple[np.ndarray, np.ndarray]:
+    """Pairs that share a resource, of which one directly follows the other. While none of them
+    come to overlap, no more of it is taken at once than was."""
+    users, needs = np.nonzero((crews != NONE) & (now.start < now.end)[:, None])
+    before, after = [users[:0]], [users[:0]]
+    for _, at in grouped(crews[users, needs]):
+        queue = users[at][np.argsort(now.start[users[at]])]
+        start, end = now.start[queue], now.end[queue]
+        first = start.searchsorted(end)
+        first_end = np.minimum.accumulate(np.append(end, FAR)[::-1])[::-1][first]
+        one, other = spread(first, np.minimum(start.searchsorted(first_end), first + _MOST_TURNS))
+        before.append(queue[one])
+        after.append(queue[other])
+    return np.concatenate(before), np.concatenate(after)
 
 
 def _plan_in(search: ParallelSearch, graph: Graph, before: Placement) -> Plan:

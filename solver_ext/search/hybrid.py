@@ -63,6 +63,6 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
 
 def _useful_seconds(shop: Shop) -> float:
     """A small shop is soon searched through."""
-    if shop.is_graph:
+    if shop.is_graph and not shop.keeps_plan:  # keeping one takes two searches
         return 0.05 + (shop.operations / 30) ** 4
     return 0.1 + (shop.operations / 20) ** 4

@@ -13,7 +13,7 @@ from shopsched.solver_ext.plan.paths import longest_paths, order_by
 from shopsched.solver_ext.plan.starts import plan_of, window_holds
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.annealing.goals import with_slopes
-from shopsched.solver_ext.search.compaction import behind_bookings
+from shopsched.solver_ext.search.compaction import all_back, behind_bookings
 from shopsched.solver_ext.search.keeping.slotting import slotted
 from shopsched.solver_ext.search.keeping.stranded import retired_from
 from shopsched.solver_ext.search.parallel import ParallelSearch
@@ -29,7 +29,7 @@ class _Tuning(NamedTuple):
     courtesies: tuple[float, ...] = (1e6, 16, 4, 1, 0.25, 0)  # see `slotted`
     batches: int = 6  # of new jobs; those of one batch are equally courteous
     least_seconds: float = 0.02  # of annealing
-    seconds: float = 1e-4  # more, for each operation
+    seconds: float = 6e-5  # more, for each operation
     for_misses: float = 0.4  # of the time limit, where the quick passes leave a miss
     miss_heats: tuple[float, ...] = (0.3, 2.0, 10.0)  # in disturbances
     tick_missed: float = 4.0  # in disturbances, for a guide that allows no miss to pay
@@ -65,7 +65,7 @@ def keep_order(search: ParallelSearch) -> Plan:
     best = Ranking(search, [*misses(shop), DISTURBED, *choices], first, repeatable=True)
     _slot_in(best)
     eager = best.plan
-    best.keep(eager._replace(hold=np.where(is_new, eager.hold, np.maximum(0, shop.planned_start))))
+    best.keep(all_back(shop, eager))
     if search.trial.best is not None:
         best.keep(plan_of(search.view, search.trial.best))
     shift_left(best)

@@ -123,7 +123,8 @@ def _break_ties(best: Ranking) -> None:
     shift_left(best)
     time_for_earliness(best)
     eager = best.plan
-    compaction.delay(best, compaction.back_to_plan(search, eager), lesser)
+    if not best.keep(compaction.all_back(shop, eager), lesser):
+        compaction.delay(best, compaction.back_to_plan(search, eager), lesser)
     if not shop.weights.earliness:
         _make_room_for_old_starts(best, eager)
 
@@ -134,11 +135,8 @@ def _make_room_for_old_starts(best: Ranking, eager: Plan) -> None:
     for batch in new_work(shop):
         if not (shifted := _shifted(search, best.plan)):
             return
-        in_place = eager.option == shop.planned_option
-        without_batch = eager._replace(
-            order=order_by(search.view, np.argsort(eager.order) + batch * float(shop.operations)),
-            hold=np.maximum(eager.hold, np.where(in_place, shop.planned_start, 0)),
-        )
+        last = order_by(search.view, np.argsort(eager.order) + batch * float(shop.operations))
+        without_batch = compaction.all_back(shop, eager._replace(order=last))
         for plan in slottings(search, eager, without_batch, batch, np.zeros_like(batch)):
             settled = compaction.back_to_plan(search, plan)
             count = _shifted(search, settled)

@@ -65,7 +65,8 @@ cdef class _Queues:
     def __init__(self, ShopView shop, timed, moved, absent):
         machines, is_out = np.arange(shop.machines), moved | absent
         self.shop, self.first_head = shop, shop.operations + shop.block_start.shape[0]
-        start = np.concatenate([np.where(is_out, FAR, timed.start), shop.block_start, -1 - machines])
+        start = np.where(is_out, FAR, timed.start)
+        start = np.concatenate([start, shop.block_start, -1 - machines])
         self.start, self.key = start, start.astype(float)
         self.end = np.concatenate([timed.end, shop.block_end, shop.machine_ready])
         self.family = np.concatenate(
@@ -84,22 +85,22 @@ cdef class _Queues:
 
     cdef void key_by_followers(self, int operation) noexcept nogil:
         """Kept work that waits for it must not fall behind its neighbours for that."""
-        cdef int arc
-        for arc in range(self.shop.arc_out_first[operation], self.shop.arc_out_first[operation + 1]):
+        cdef int arc, first = self.shop.arc_out_first[operation]
+        for arc in range(first, self.shop.arc_out_first[operation + 1]):
             self.key[operation] = min(self.key[operation], self.key[self.shop.arc_out[arc].other])
 
     cdef int put(self, int operation, Time hold, double courtesy) noexcept nogil:
         """Returns its option."""
         cdef Time ready = later(hold, self.shop.operation_ready[operation])
         cdef double low = -1, high = self.key[operation], margin
-        cdef int index, after
+        cdef int index, after, first = self.shop.arc_in_first[operation]
         cdef Arc arc
         cdef Place best
-        for index in range(self.shop.arc_in_first[operation], self.shop.arc_in_first[operation + 1]):
+        for index in range(first, self.shop.arc_in_first[operation + 1]):
             arc = self.shop.arc_in[index]
             ready, low = later(ready, self.end[arc.other] + arc.gap), max(low, self.key[arc.other])
-        best.score = INFINITY
-        for index in range(self.shop.option_first[operation], self.shop.option_first[operation + 1]):
+        best.score, first = INFINITY, self.shop.option_first[operation]
+        for index in range(first, self.shop.option_first[operation + 1]):
             self.try_places(operation, index, ready, low, courtesy, &best)
 
         after = self.following[best.behind]

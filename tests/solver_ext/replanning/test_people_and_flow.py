@@ -49,7 +49,11 @@ def test_a_change_of_worker_is_a_disturbance_that_has_to_pay(fitting, keep, back
 def test_the_work_of_somebody_who_has_left_is_handed_over_under_any_keep(fitting):
     new = fitting.then(now=4, downtime={"Ann": [[4, 10**6]]}, keep="order")
 
-    assert (new.crew("P1"), new.crew("Q1"), new.schedule.metrics["makespan"]) == (["Bob"], ["Bob"], 20)
+    assert (new.crew("P1"), new.crew("Q1"), new.schedule.metrics["makespan"]) == (
+        ["Bob"],
+        ["Bob"],
+        20,
+    )
 
 
 def test_frozen_work_does_not_wait_for_an_ill_worker(fitting):
@@ -79,7 +83,10 @@ def test_a_change_of_station_is_a_disturbance(keep, start, reassigned):
 
 
 def test_a_report_on_one_of_a_load_holds_for_all_and_new_work_joins_a_later_one():
-    jobs = [job(name, ("A", 6), family="x", release=at) for name, at in zip("PQR", (0, 0, 5), strict=True)]
+    jobs = [
+        job(name, ("A", 6), family="x", release=at)
+        for name, at in zip("PQR", (0, 0, 5), strict=True)
+    ]
     plan = Plan.solved(jobs, machines=[{"id": "A", "batch_size": 2}], objective="total_flow_time")
 
     new = plan.then(

@@ -84,3 +84,13 @@ def test_the_fewest_changes_come_before_any_other_tie_break():
 
     assert starts(kept) == {("P", "1"): 7, ("Q", "1"): 30}
     assert starts(free) == {("P", "1"): 1, ("Q", "1"): 0}
+
+
+def test_earlier_steps_wait_in_turn_for_the_person_they_share():
+    jobs = [job(name, (name, 3), (f"Pack {name}", 1), due=100) for name in "PQR"]
+    for each in jobs:
+        each["operations"][0]["uses"] = ["Ann"]
+
+    schedule = solved(jobs, "earliness_tardiness", resources=[{"id": "Ann", "kind": "worker"}])
+
+    assert sorted(starts(schedule).values()) == [90, 93, 96, 99, 99, 99]

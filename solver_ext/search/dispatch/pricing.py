@@ -66,7 +66,7 @@ class PricedRules:
         self._grid = grid = Grid(shop, 1 + int(_TUNING.margin * busy_until), _TUNING.steps)
 
         setups = np.concatenate([shop.setup_default, shop.setup_duration])
-        setup = _TUNING.setup_share * setups[setups > 0].mean() if shop.has_setups else 0.0
+        setup = _TUNING.setup_share * setups[setups > 0].mean() if setups.any() else 0.0
         self._span = (shop.option_duration + setup) * grid.pace[shop.option_machine]
         self._duration = max(1.0, float(shop.option_duration.mean()))
         self._typical = self._duration * float(np.median(grid.pace[shop.option_machine]))

@@ -13,10 +13,11 @@ from shopsched.solver_ext.checker import check, vouched_for
 from shopsched.solver_ext.compiled import Compiled, compile_request
 from shopsched.solver_ext.compiling.planned import Row
 from shopsched.solver_ext.objectives.bounds import lower_bound
+from shopsched.solver_ext.objectives.misses import with_miss_prices
 from shopsched.solver_ext.result import Progress, TrialStatistics
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.request import Decoder, Request, Solver
-from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.schema.schedule import Misses, Schedule
 from shopsched.solver_ext.search.genetic.ga import run_ga
 from shopsched.solver_ext.search.hybrid import run_hybrid
 from shopsched.solver_ext.search.trial import Trial, at_most
@@ -98,7 +99,7 @@ class _Attempt:
         trial.cancelled = cancel.is_set
         trial.report = lambda _: self._report(progress)
         for rows in filter(None, known):
-            self._offer_if_feasible(rows)
+            self._offer_if_valid(rows)
         if self._shop.operations:
             search = run_ga if settings.algorithm == "ga" else run_hybrid
             search(self._shop, self._view, settings, settings.threads or usable_cores(), trial)
@@ -118,13 +119,20 @@ class _Attempt:
             history=[(round(when, 4), self._objective(cost)) for when, cost in trial.history],
         )
 
-    def _offer_if_feasible(self, rows: Sequence[Row]) -> None:
-        placement = self._compiled.placement(rows)
+    def _offer_if_valid(self, rows: Sequence[Row]) -> None:
+        """They may miss something, at the price that the search puts on that."""
+        shop, placement = self._shop, self._compiled.placement(rows)
         if placement is None or not self._within_horizon(placement):
             return
         schedule = self._compiled.schedule(placement, lower_bound=None, optimal=False, final=False)
-        if check(self._request, schedule).feasible:
-            self._trial.offer(self._shop.cost(schedule.objective), placement)
+        if all(each.amount is not None for each in check(self._request, schedule).violations):
+            (forbidden, *times), prices = Misses.of(schedule.violations), with_miss_prices(shop)
+            overrun, overdue = (round(each / shop.tick) for each in times)
+            fine = (
+                forbidden * prices.forbidden + overrun * prices.overrun + overdue * prices.overdue
+            )
+            cost = shop.cost(schedule.objective)
+            self._trial.offer(cost + fine, placement, cost)
 
     def _report(self, progress: Callable[[Progress], None]) -> None:
         trial = self._trial

@@ -1,15 +1,12 @@
 """Working clocks, which stand still while a row's machine or any of its crew is away."""
 
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
 
 import numpy as np
 
-from shopsched.solver_ext.tools.arrays import FAR, Ticks, grouped
+from shopsched.solver_ext.tools.arrays import FAR, Ticks, grouped, numbered
 from shopsched.solver_ext.worktime.hours import Hours
 from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
-
-_Item = TypeVar("_Item")
 
 NEVER = FAR // 2  # when work is done whose machine and crew do not meet for long enough
 
@@ -28,10 +25,13 @@ class Clocks:
         """Each is good from `begin`, and for long enough to do `work` after `ready`."""
         distinct, alike = numbered(hours)
         team = alike[team]
-        laid = [
-            _with_room(distinct[n], begin[rows].min(), ready[rows].max(), work[rows].max())
-            for n, rows in grouped(team)
-        ]
+        # With one span for all who work shifts, each one's are laid out only once.
+        in_shifts = np.array([each.has_shifts for each in distinct], bool)[team]
+        shared = begin.min(initial=FAR, where=in_shifts), ready.max(initial=-FAR, where=in_shifts)
+        laid = []
+        for number, rows in grouped(team):
+            span = shared if distinct[number].has_shifts else (begin[rows].min(), ready[rows].max())
+            laid.append(_with_room(distinct[number], *span, work[rows].max()))
         return cls(laid, team)
 
     def __getitem__(self, rows: np.ndarray) -> "Clocks":
@@ -62,13 +62,11 @@ class Clocks:
         found = []
         for rows, hours in self._stopping:
             whole[rows] = False
-            first = np.searchsorted(hours.end, start[rows], "right")
-            count = np.maximum(np.searchsorted(hours.start, end[rows], "left") - first, 0)
-            stretch = np.arange(count.sum()) + np.repeat(first - np.cumsum(count) + count, count)
-            found.append((np.repeat(rows, count), hours.start[stretch], hours.end[stretch]))
+            span, opens, closes = hours.pieces(start[rows], end[rows])
+            found.append((rows[span], opens, closes))
         found.append((np.flatnonzero(whole), start[whole], end[whole]))
         row, opens, closes = map(np.concatenate, zip(*found, strict=True))
-        return row, np.maximum(opens, start[row]), np.minimum(closes, end[row])
+        return row, opens, closes
 
     def _working(self, work: Ticks) -> Iterator[tuple[np.ndarray, Stretches]]:
         return ((rows[work[rows] > 0], hours) for rows, hours in self._stopping)
@@ -79,9 +77,3 @@ def _with_room(hours: Hours, begin: int, ready: int, work: int) -> Stretches:
         return ALWAYS
     found = hours.with_room(int(begin), int(ready), int(work))
     return Stretches.union([found, ALWAYS.within(NEVER, FAR)])
-
-
-def numbered(items: Sequence[_Item]) -> tuple[list[_Item], np.ndarray]:
-    """The distinct items, and each item's place among them."""
-    numbers = {item: number for number, item in enumerate(dict.fromkeys(items))}
-    return list(numbers), np.fromiter(map(numbers.__getitem__, items), np.int64, len(items))

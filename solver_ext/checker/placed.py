@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from shopsched.solver_ext.checker.clocks import NEVER, Clocks, numbered
+from shopsched.solver_ext.checker.clocks import NEVER, Clocks
 from shopsched.solver_ext.checker.crews import Crew, Crews, Needs, crew_of, needs_of
 from shopsched.solver_ext.checker.matching import Matching, Option, Row, violation
 from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Rule, Violation
 from shopsched.solver_ext.schema.plant import Machine
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.values import Point
-from shopsched.solver_ext.tools.arrays import FAR, Ticks, grouped
+from shopsched.solver_ext.tools.arrays import FAR, Ticks, grouped, numbered
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock
 
@@ -105,7 +105,8 @@ class PlacedRows:
         return list(filter(None, matching.options))
 
     def _group_by_machine(self) -> None:
-        names, self.machine = numbered([row.machine for row in self.rows])
+        names, machine = numbered([row.machine for row in self.rows])
+        self.machine = machine.astype(np.int64)
         self.on_machine = {names[number]: rows for number, rows in grouped(self.machine)}
         listed = {machine.id: machine for machine in self.request.machines or ()}
         self.machines = {name: listed.get(name) or Machine(id=name) for name in names}
@@ -162,7 +163,7 @@ class PlacedRows:
                 works_from[number], self.work[number] = self.now, self.clock.ticks(pin.remaining)
         self.crew: list[Crew] = [()] * len(self.rows)
         if self.crews.resources:
-            for number in np.flatnonzero(self.is_fact | (self.work > 0)).tolist():
+            for number in np.flatnonzero((works_from > self.start) | (self.work > 0)).tolist():
                 self.crew[number] = self._crew(number, self.options[number])
         self._reach = self._reach_of_clocks(works_from)
         self.clocks = self.clocks_of(self.crew, self.work)

@@ -7,14 +7,14 @@ from itertools import islice
 import numpy as np
 
 from shopsched.solver_ext.checker import machine_rules
-from shopsched.solver_ext.checker.clocks import Clocks, numbered
+from shopsched.solver_ext.checker.clocks import Clocks
 from shopsched.solver_ext.checker.crews import Crew, Needs, crew_of, spell
 from shopsched.solver_ext.checker.matching import violation
 from shopsched.solver_ext.checker.placed import Mask, PlacedRows
 from shopsched.solver_ext.checker.queues import Queues
 from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Violation, capped
 from shopsched.solver_ext.schema.values import MILLION
-from shopsched.solver_ext.tools.arrays import Ticks, grouped
+from shopsched.solver_ext.tools.arrays import Ticks, grouped, numbered
 
 # Who answers for taking too much. Free work always does, bookings do among themselves, and the
 # rest is history or forced by it.

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from shopsched.solver_ext.checker.claims import ClaimedSchedule
-from shopsched.solver_ext.checker.clocks import numbered
 from shopsched.solver_ext.checker.crews import Crew
 from shopsched.solver_ext.checker.machine_rules import Sequence
 from shopsched.solver_ext.checker.placed import PlacedRows
@@ -15,7 +14,7 @@ from shopsched.solver_ext.checker.verdict import Violation
 from shopsched.solver_ext.schema.request import Job
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.schema.values import MILLION, plain
-from shopsched.solver_ext.tools.arrays import FAR
+from shopsched.solver_ext.tools.arrays import FAR, numbered
 from shopsched.solver_ext.worktime.clock import Clock
 
 

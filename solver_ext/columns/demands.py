@@ -11,6 +11,9 @@ from shopsched.solver_ext.schema.uses import Use
 from shopsched.solver_ext.tools.arrays import Indices, Ticks, grouped, indices, numbered
 from shopsched.solver_ext.worktime.calendars import Calendars
 
+Team = tuple[int, Demand, np.ndarray]
+"""A machine, a demand, and options that have them."""
+
 
 class Demands:
     """`distinct[0]` asks for nothing."""
@@ -36,12 +39,13 @@ class Demands:
             self.distinct, same = numbered([(), *map(staff.demand, written)])
             self.of_option = same[1:][number]
 
-    def alike(self) -> Iterator[tuple[int, Demand, np.ndarray]]:
-        """The options with one demand on machines with one ordinary week, and such a machine."""
-        kind = self._machine_kind[self._option_machine].astype(np.int64)
-        for _, options in grouped(kind * len(self.distinct) + self.of_option):
-            first = options[0]
-            yield int(self._option_machine[first]), self.distinct[self.of_option[first]], options
+    def teams(self, options: np.ndarray | None = None) -> Iterator[Team]:
+        """The options, by default all, that have one machine and one demand."""
+        return self._grouped(self._option_machine, options)
+
+    def alike(self, options: np.ndarray | None = None) -> Iterator[Team]:
+        """Likewise, but one machine stands for all that have its ordinary week and its setters."""
+        return self._grouped(self._machine_kind[self._option_machine], options)
 
     def crew(self, machine: int, demand: Demand, stretch: int = 1) -> Crew | None:
         """One that works with the machine for so long at a stretch, in an ordinary week."""
@@ -65,6 +69,13 @@ class Demands:
             wanted = unbroken[options]
             fits[options] = wanted <= self.longest_stretch(machine, demand, int(wanted.max()))
         return fits
+
+    def _grouped(self, machine: Indices, options: np.ndarray | None) -> Iterator[Team]:
+        options = np.arange(len(machine)) if options is None else options
+        key = machine[options].astype(np.int64) * len(self.distinct) + self.of_option[options]
+        for _, at in grouped(key):
+            one = options[at[0]]
+            yield int(self._option_machine[one]), self.distinct[self.of_option[one]], options[at]
 
     @cached_property
     def _machine_kind(self) -> Indices:

@@ -36,10 +36,7 @@ class FixedWork:
 
     @cached_property
     def loads(self) -> Work:
-        """A load stands on the row of its head, and lasts as long as any of its members."""
-        end = self.start.copy()
-        np.maximum.at(end, self.pins.head, self.end)
-        return self.work._replace(end=end)
+        return self.work.as_loads(self.pins.head)
 
     @cached_property
     def is_history(self) -> np.ndarray:
@@ -87,10 +84,11 @@ class FixedWork:
         if not routes.staff.resources:
             return is_open
         demands, staff, meets = routes.demands, routes.staff, cache(self._meets)
-        stated: dict[int, Crew] = {}  # by load
+        stated: dict[int, Crew] = {}  # a load has all that any of its members names
         for head, pin in zip(pins.head.tolist(), pins.fixed, strict=True):
             if pin.resources is not None:
-                stated.setdefault(head, crew_of(pin.resources))
+                named_so_far = sorted([*stated.get(head, ()), *crew_of(pin.resources)])
+                stated[head] = tuple(dict(named_so_far).items())
         named = cache(lambda demand: staff.named(demands.distinct[demand]))
         for row in np.flatnonzero(pins.takes_time).tolist():
             options, crew = pins.options[row], stated.get(pins.head[row])

@@ -8,8 +8,8 @@ import numpy as np
 
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.setups import longest_setup
-from shopsched.solver_ext.schema.faults import Fault, InvalidRequest
-from shopsched.solver_ext.tools.arrays import FAR, Reals, grouped
+from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Path
+from shopsched.solver_ext.tools.arrays import FAR, Reals
 
 _MOST_SHIFTS = 40_000_000  # more would take gigabytes
 _MOST_DAYS = 100_000  # more would take many seconds
@@ -35,9 +35,20 @@ def horizon(routes: Routes, fixed_end: int, scale: int) -> int:
     days = scale * (math.ceil((expected.end + expected.length - routes.now) / day) + 14)
     end = routes.now + days * day
     if scale > 1 and (days > _MOST_DAYS or shifts_in(routes, end) > _MOST_SHIFTS):
-        detail = "the shifts, downtime and setups leave too little time for the work to end"
-        raise InvalidRequest([Fault("/machines", f"{detail} within the reach of a calendar")])
+        place, cause = "/machines", "the shifts, downtime and setups leave"
+        if out := longest_out_of_service(routes):
+            place, cause = "/".join(map(str, ("", *out[1]))), f"the downtime of {out[0]} leaves"
+        detail = f"{cause} too little time for the work to end within the reach of a calendar"
+        raise InvalidRequest([Fault(place, detail)])
     return end
+
+
+def longest_out_of_service(routes: Routes) -> tuple[str, Path] | None:
+    """The id of that machine or resource, and the place of its downtime."""
+    places = {name: ("machines", number) for name, number in routes.machine_number.items()}
+    places |= {name: ("resources", number) for name, number in routes.staff.number.items()}
+    name = max(places, key=lambda name: routes.calendars.outages(name).total)
+    return (name, (*places[name], "downtime")) if routes.calendars.outages(name) else None
 
 
 def shifts_in(routes: Routes, end: float) -> float:
@@ -84,10 +95,8 @@ def _outage(routes: Routes) -> float:
     operation = routes.option_operation
     is_forced = (np.diff(routes.option_first) == 1)[operation] & ~routes.is_fixed[operation]
     release = np.maximum(routes.step_release, routes.now)[operation]
-    teams = routes.option_machine.astype(np.int64) * len(demands.distinct) + demands.of_option
-    for team, options in grouped(teams):
-        machine, demand = divmod(team, len(demands.distinct))
-        crew = demands.crew(machine, demands.distinct[demand]) or ()
+    for machine, demand, options in demands.teams():
+        crew = demands.crew(machine, demand) or ()
         hours = calendars.hours(routes.machine_ids[machine], crew)
         if outages := hours.outages:
             durations = routes.option_duration[options]

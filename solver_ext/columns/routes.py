@@ -226,9 +226,6 @@ class Routes:
         numbers = range(self.option_first[operation], self.option_first[operation + 1])
         return [number for number in numbers if machine in (None, self.options[number].machine)]
 
-    def option_on(self, operation: int, machine: str | None) -> int | None:
-        return next(iter(self.options_on(operation, machine)), None)
-
     def path(self, operation: int) -> Path:
         job = int(self.operation_job[operation])
         return "jobs", job, "operations", int(operation - self.operation_first[job])

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.solver_ext.columns.pins import Pins, current_setup_end
-from shopsched.solver_ext.columns.staff import Crew, Demand
+from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.columns.takings import Takings, Tally, Work, laid_out, taken_of_peak
 from shopsched.solver_ext.tools.arrays import FAR, NONE, grouped
 from shopsched.solver_ext.worktime.hours import Hours
@@ -54,6 +54,7 @@ class Seating:
         self._on_station = cache(self._rows_by_station)
         self._working = cache(self._laid_out)
         self._last: dict[int, dict[int, tuple[int, str | None]]] = defaultdict(dict)
+        self._peak: dict[Place, int] = dict(pins.routes.staff.peak.items())
         self._tries = _TRIES_IN_ALL
         self.seats: dict[int, Seat] = {}
         for position, row in enumerate(self._rows):
@@ -127,15 +128,11 @@ class Seating:
         if not self._is_open[row]:
             yield int(self._option[row]), self._work.crew[row]
             return
-        demands, stated = (
-            self._routes.demands,
-            {each.id for each in self._pins.fixed[row].resources or ()},
-        )
+        demands, staff = self._routes.demands, self._routes.staff
+        stated = {each.id for each in self._pins.fixed[row].resources or ()}
         for option in self._pins.options[row]:
-            demand: Demand = demands.distinct[demands.of_option[option]]
-            for crew in self._routes.staff.crews(
-                demand, partial(self._can_begin, row, minded), stated
-            ):
+            demand = demands.distinct[demands.of_option[option]]
+            for crew in staff.crews(demand, partial(self._can_begin, row, minded), stated):
                 if stated <= dict(crew).keys():
                     yield option, crew
 
@@ -161,11 +158,9 @@ class Seating:
         ]
 
     def _are_free(self, claims: Sequence[tuple[Place, int, int, int]], minded: str) -> bool:
-        peak = self._routes.staff.peak
-        return minded in ("shifts", "nothing") or not any(
-            self._tally(place, minded).last_above(
-                start, end, (peak[place] if isinstance(place, str) else 1) - amount
-            )
+        peak = self._peak
+        return minded in ("shifts", "nothing") or all(
+            self._tally(place, minded).last_above(start, end, peak.get(place, 1) - amount) == FAR
             for place, start, end, amount in claims
         )
 

@@ -37,8 +37,10 @@ def laid_out(routes: Routes, hours: Hours, begin: int, end: int) -> Stretches:
     if hours.has_shifts:
         begin = max(begin, routes.now - _DAYS_BACK * routes.clock.per_day)
         end = min(end, routes.now + _DAYS_AHEAD * routes.clock.per_day)
-    outside = ALWAYS.without(ALWAYS.within(begin, end))
-    return Stretches.union([outside, hours.stretches(begin, max(begin, end))])
+    inside = hours.stretches(begin, max(begin, end))
+    return Stretches.covering(
+        np.concatenate(([-FAR], inside.start, [end])), np.concatenate(([begin], inside.end, [FAR]))
+    )
 
 
 class Work(NamedTuple):
@@ -52,16 +54,16 @@ class Work(NamedTuple):
     def only(self, positions: np.ndarray) -> "Work":
         return Work(*(column[positions] for column in self))
 
+    def as_loads(self, head: np.ndarray) -> "Work":
+        """A load stands on the row of its head, and lasts as long as any of its members."""
+        end = self.start.copy()
+        np.maximum.at(end, head, self.end)
+        return self._replace(end=end)
+
     def by_working_time(self, routes: Routes) -> Iterator[tuple[Stretches, np.ndarray]]:
         span = int(self.start.min(initial=FAR)), int(self.end.max(initial=-FAR))
         for hours, positions in by_hours(routes, self.machine, self.crew.tolist()):
             yield laid_out(routes, hours, *span), positions
-
-    def worked(self, routes: Routes) -> Ticks:
-        worked = np.zeros_like(self.start)
-        for working, at in self.by_working_time(routes):
-            worked[at] = working.worked(self.end[at]) - working.worked(self.start[at])
-        return worked
 
 
 def crew_column(crews: Sequence[Crew]) -> np.ndarray:
@@ -88,6 +90,16 @@ class Takings:
                 pieces.append(np.stack((at[span], start, end)))
             at, start, end = np.concatenate(pieces, axis=1)
             self._note(crews, crew[at], np.stack((owner[at], start, end)), tools=False)
+
+    def add_setups(self, setups: Work, work: Work, owner: np.ndarray) -> None:
+        """With the tools of the work that they are for."""
+        self.add(setups, owner)
+        self.add(work._replace(start=setups.start, end=work.start), owner, workers=False)
+
+    def copy(self) -> "Takings":
+        other = Takings(self._routes)
+        other._spans.update((name, spans.copy()) for name, spans in self._spans.items())
+        return other
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._spans)
@@ -117,13 +129,13 @@ class Tally:
         for step in range(self._split(start), self._split(end)):
             self._level[step] += amount
 
-    def last_above(self, start: int, end: int, level: int) -> tuple[int, int] | None:
-        """The last step within a span in which the level is exceeded, if there is one."""
+    def last_above(self, start: int, end: int, level: int) -> int:
+        """Where the last step of a span begins in which the level is exceeded, or else FAR."""
         first = bisect_right(self._time, start) - 1
         for step in range(bisect_left(self._time, end) - 1, first - 1, -1):
             if self._level[step] > level:
-                return self._time[step], self._time[step + 1]
-        return None
+                return self._time[step]
+        return FAR
 
     def _split(self, time: int) -> int:
         step = bisect_left(self._time, time)

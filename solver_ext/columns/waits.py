@@ -12,7 +12,7 @@ def first_lot_done(routes: Routes, work: Work, option: np.ndarray, lot: Reals) -
     quantity = routes.quantity[routes.operation_job[routes.option_operation[option]]]
     rest, done = routes.time_of(quantity - lot, option), work.start.copy()
     for working, at in work.by_working_time(routes):
-        worked = working.worked(work.end[at]) - working.worked(work.start[at])
+        worked = working.worked_between(work.start[at], work.end[at])
         done[at] = working.finish(work.start[at], np.maximum(worked - rest[at], 0))
     return done
 

@@ -15,19 +15,24 @@ Row = PlannedRow | ScheduledOperation
 
 
 class Planned:
-    """Columns by free operation. `option` is NONE where no row gives it one that it can take."""
+    """Columns by free operation. `option` is NONE where no row gives it one that it can take.
+
+    Only `by_operation` goes by the numbers of `routes`, and has the rows of fixed work as well.
+    """
 
     def __init__(self, flat: Flattening, rows: Iterable[Row]) -> None:
         self._flat, self._routes = flat, flat.routes
         routes, number = flat.routes, flat.operation_number.tolist()
         self._meets = cache(routes.staff.meets)
+        self.by_operation = {
+            operation: row
+            for row in rows
+            if (operation := routes.operation_number.get((row.job, row.operation))) is not None
+        }
         self.rows: dict[int, Row] = {}
         chosen, starts = [], []
-        for row in rows:
-            operation = routes.operation_number.get((row.job, row.operation))
-            if operation is None or number[operation] == NONE:
-                continue
-            if (option := self._option(operation, row)) is not None:
+        for operation, row in self.by_operation.items():
+            if number[operation] != NONE and (option := self._option(operation, row)) is not None:
                 self.rows[number[operation]] = row
                 chosen.append(option)
                 starts.append(routes.clock.point(row.start))

@@ -27,8 +27,8 @@ class Resources:
         self._flat, self._staff = flat, flat.routes.staff
         routes, demands = flat.routes, flat.routes.demands
         self._open_ended = cache(self._laid_out)
-        self._taken = fixed_takings(flat)
-        self._option_asks = np.where(routes.option_duration > 0, demands.of_option, 0)[flat.options]
+        self._taken = _fixed_takings(flat)
+        self._asking = np.unique(flat.options[routes.option_duration[flat.options] > 0])
         self.slack = self._find_slack(blocks)
         self.ids = [name for name in self._staff.number if name not in self.slack]
         self.number = {name: number for number, name in enumerate(self.ids)}
@@ -36,9 +36,9 @@ class Resources:
         self._wanted: dict[Wanted, int] = {}
         self._members = cache(self._able_members)
         of_option = np.full(len(routes.option_machine), NONE)
-        for machine, demand, options in demands.alike() if self.ids else ():
+        for machine, demand, options in demands.alike(self._asking) if self.ids else ():
             of_option[options] = self._number(machine, demand)
-        self.option_demand = np.where(self._option_asks > 0, of_option[flat.options], NONE)
+        self.option_demand = of_option[flat.options]
         self.setup_demand = indices(self._number(*each) for each in enumerate(demands.of_setup))
         self._block_demand = indices(self._tools_of(row) for row in blocks.tolist())
         self.wanted = list(self._wanted)
@@ -77,15 +77,15 @@ class Resources:
         if not self._staff.resources:
             return crew_column([()] * len(which))
         choices = np.column_stack((which, wanted, *([] if picks is None else [picks])))
-        distinct, same = np.unique(choices, axis=0, return_inverse=True)
+        distinct, same = numbered(list(zip(*choices.T.tolist(), strict=True)))
         crews = []
-        for demand, number, *members in distinct.tolist():
+        for demand, number, *members in distinct:
             needs = zip(members, self.wanted[number] if number != NONE else (), strict=False)
             chosen = [(self.ids[member], amount) for member, (_, amount) in needs if member != NONE]
             crews.append(
                 summed([*chosen, *(need for need in asked[demand] if need[0] in self.slack)])
             )
-        return crew_column(crews)[same.ravel()]
+        return crew_column(crews)[same]
 
     def picks(self, wanted: int, crew: Crew) -> list[int] | None:
         """Who of a crew meets each need, or None. Where there is no choice, it need not say."""
@@ -142,15 +142,12 @@ class Resources:
             return set()
         routes = flat.routes
         most: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))  # by machine
-        teams = routes.option_machine[flat.options].astype(np.int64) * len(demands.distinct)
-        for team, count in zip(
-            *np.unique(teams + self._option_asks, return_counts=True), strict=True
-        ):
-            machine, demand = divmod(int(team), len(demands.distinct))
-            for name, amount in demands.distinct[demand]:
-                stations, known = int(routes.stations[machine]), most[name][machine]
+        for machine, demand, options in demands.teams(self._asking):
+            stations = int(routes.stations[machine])
+            for name, amount in summed(demand):
+                known = most[name][machine]
                 most[name][machine] = (
-                    max(known, amount * stations) if stations else known + amount * int(count)
+                    max(known, amount * stations) if stations else known + amount * len(options)
                 )
         for machine, demand in enumerate(demands.of_setup):
             for name, amount in demand:
@@ -197,13 +194,12 @@ class Resources:
         return roster.capacity(now, FAR, roster.opening(now, self._flat.horizon))
 
 
-def fixed_takings(flat: Flattening) -> Takings:
+def _fixed_takings(flat: Flattening) -> Takings:
     """Of the fixed work that is not over, with its settled setups."""
     fixed = flat.fixed
     rows = np.flatnonzero(fixed.loads.end > flat.routes.now)
-    takings, setups = fixed.takings(rows), fixed.setups.only(rows)
-    takings.add(setups, rows)
-    takings.add(setups._replace(crew=fixed.crew[rows], end=fixed.start[rows]), rows, workers=False)
+    takings = fixed.takings(rows)
+    takings.add_setups(fixed.setups.only(rows), fixed.work.only(rows), rows)
     return takings
 
 

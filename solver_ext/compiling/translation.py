@@ -26,12 +26,16 @@ from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, firsts,
 
 
 class Translation:
-    """A step is the most ticks of the clock that divide every time in the shop."""
+    """A step is the most ticks of the clock that divide every time in the shop.
+
+    `staffed` has the operation that each row of a `Staffing` stands for.
+    """
 
     def __init__(self, flat: Flattening) -> None:
         self.flat, self._routes = flat, flat.routes
-        arrays, self.blocks = block_arrays(flat)
-        self.resources = Resources(flat, self.blocks)
+        arrays, self._blocks = block_arrays(flat)
+        self.resources = Resources(flat, self._blocks)
+        self.staffed = np.append(flat.operations, flat.fixed.operation[self._blocks])
         arrays |= machine_arrays(flat) | flow_arrays(flat) | self.resources.arrays()
         arrays |= self._planned(Planned(flat, flat.routes.request.initial_schedule))
         points, spans = _of_kind(arrays, Point), _of_kind(arrays, Span)
@@ -94,18 +98,19 @@ class Translation:
     def _staffing(self, planned: Planned) -> Staffing | None:
         """A setup whose row does not say when and by whom it is done is left for the timetable."""
         flat, routes, resources = self.flat, self._routes, self.resources
-        shape = len(planned.option) + len(self.blocks), max(map(len, resources.wanted))
+        shape = len(self.staffed), max(map(len, resources.wanted))
         times = np.full((2, shape[0]), -FAR)
         staffing = Staffing(*np.full((2, *shape), NONE, np.int32), *times)
         picks_of = cache(resources.picks)
-        for step, row in planned.rows.items():
-            option = planned.option[step]
-            if (wanted := resources.option_demand[option]) != NONE:
+        for step, wanted in enumerate(resources.option_demand[planned.option].tolist()):
+            if wanted != NONE:
                 if (picks := picks_of(wanted, planned.crew(step))) is None:
                     return None
                 staffing.work[step, : len(picks)] = picks
-            wanted = resources.setup_demand[routes.option_machine[flat.options[option]]]
-            if wanted == NONE or not row.setup_resources or row.setup_start is None:
+        options = np.append(flat.options[planned.option], flat.fixed.option[self._blocks])
+        for step, wanted in enumerate(resources.setup_demand[routes.option_machine[options]]):
+            row = planned.by_operation.get(self.staffed[step])
+            if wanted == NONE or not (row and row.setup_resources) or row.setup_start is None:
                 continue
             if picks := picks_of(wanted, crew_of(row.setup_resources)):
                 staffing.setup[step, : len(picks)] = picks

@@ -59,9 +59,7 @@ class Objective(NamedTuple):
     value: Callable[[Outcome], float]
     prices: Costs  # of the kernels' measures, which count the free work only
     is_a_time: bool = True  # if not, its measure does not scale with the tick
-    constant: Callable[[Outcome], float] | None = (
-        None  # the rest; by default the fixed part's value
-    )
+    constant: Callable[[Outcome], float] | None = None  # the rest; else the fixed part's value
     charges: Callable[[Routes], Charges] | None = None  # for the measure of that name
 
 

@@ -24,12 +24,8 @@ _NAMES: tuple[CauseName, ...] = get_args(CauseName)
 def causes(timetable: Timetable, chains: Chains) -> dict[int, list[Cause]]:
     """By job, largest first."""
     routes = timetable.routes
-    shares = _Shares(timetable, chains).found
-    shares.append(
-        np.array([(job, _NAMES.index(name), *rest) for job, name, *rest in chains.lumps], np.int64)
-        .reshape(-1, 4)
-        .T
-    )
+    lumps = [(job, _NAMES.index(name), *rest) for job, name, *rest in chains.lumps]
+    shares = *_Shares(timetable, chains).found, np.array(lumps, np.int64).reshape(-1, 4).T
     entries = np.concatenate(shares, axis=1)
     job, name, who, time = entries[:, entries[3] > 0]
     width = max(len(routes.release), len(routes.machines) + len(routes.staff.resources)) + 1
@@ -100,6 +96,7 @@ class _Shares:
             [routes.calendars.hours(name) for name in routes.machine_ids]
         )
         key = machine_kind[table.machine[steps]].astype(np.int64) * len(kinds) + kind[crew]
+        may_pause = (routes.pausable | routes.is_fixed)[steps]
         for number, at in grouped(key):
             own, theirs = machines[number // len(kinds)], kinds[number % len(kinds)]
             present, which = np.unique(crew[at], return_inverse=True)
@@ -108,14 +105,10 @@ class _Shares:
             )
             whose = [table.machine[steps[at]], *members[which].T]
             rows, working = spans[at], ALWAYS
-            is_unbroken = self._is_wait[rows] & ~(routes.pausable | routes.is_fixed)[steps[at]]
+            is_unbroken = self._is_wait[rows] & ~may_pause[at]
             for name in ("downtime", "off_shift"):
                 for hours, who in zip((own, *theirs), whose, strict=True):
-                    goes = (
-                        ALWAYS.without(hours.downtime)
-                        if name == "downtime"
-                        else self._working(hours)
-                    )
+                    goes = hours.downtime.gaps if name == "downtime" else self._working(hours)
                     working = working.shared_with(goes)
                     self._charge(rows, name, who, self._left[rows] - self._within(working, rows))
                     if is_unbroken.any():
@@ -162,13 +155,14 @@ class _Shares:
         self._left[spans] -= time
 
     def _note(self, steps: np.ndarray, name: CauseName, who: np.ndarray | int, time: Ticks) -> None:
-        job = self._routes.operation_job[steps]
-        self.found.append(
-            np.stack(np.broadcast_arrays(job, _NAMES.index(name), who, time))[:, time > 0]
-        )
+        if time.any():
+            found = np.empty((4, len(steps)), np.int64)
+            found[0], found[1] = self._routes.operation_job[steps], _NAMES.index(name)
+            found[2], found[3] = who, time
+            self.found.append(found[:, time > 0])
 
     def _within(self, stretches: Stretches, spans: np.ndarray) -> Ticks:
-        return stretches.worked(self._end[spans]) - stretches.worked(self._start[spans])
+        return stretches.worked_between(self._start[spans], self._end[spans])
 
     def _without_parts(self, waits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Splits off the time in which an interrupted operation was at work."""
@@ -180,7 +174,7 @@ class _Shares:
                 [clock.point(p.start) for p in parts[step]],
                 [clock.closing(p.end) for p in parts[step]],
             )
-            for spans, each in ((busy, done), (idle, ALWAYS.without(done))):
+            for spans, each in ((busy, done), (idle, done.gaps)):
                 each = each.within(start, end)
                 spans.append(np.stack((np.full(len(each), step), each.start, each.end)))
         return np.concatenate(idle, axis=1), np.concatenate(busy, axis=1)
@@ -216,7 +210,7 @@ class _Shares:
         """When too little of a resource is left, because it is taken or away."""
         name, amount = need
         taken = taken_of_peak(self._routes, self._table.takings, name, *self._span)
-        away = ALWAYS.without(self._working(self._routes.calendars.hours(name, [need])))
+        away = self._working(self._routes.calendars.hours(name, [need])).gaps
         return Stretches.union(
             [away, taken.at_least(max(self._routes.staff.peak[name] - amount, 0) + 1)]
         )

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
-from shopsched.solver_ext.schema.request import PlannedRow, Request
+from shopsched.solver_ext.compiling.planned import Row
+from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Disturbance, Move, ScheduledOperation
 from shopsched.solver_ext.worktime.clock import Clock
 
-Row = PlannedRow | ScheduledOperation
 Step = tuple[str, str]
 """A job's id, and its operation's."""
 Change = Literal["reassigned", "resequenced", "shifted"]

@@ -74,19 +74,15 @@ class EmptyShop:
 
     def _working(self) -> list[_Working]:
         """For each option, when its machine works and each of its needs could be met by someone."""
-        routes, demands = self._routes, self._routes.demands
-        teams = routes.option_machine.astype(np.int64) * len(demands.distinct) + demands.of_option
-        distinct, team = np.unique(teams, return_inverse=True)
-        pairs = (divmod(each, len(demands.distinct)) for each in distinct.tolist())
-        laid = [self._hours(machine, demands.distinct[demand]) for machine, demand in pairs]
+        team, laid = np.empty(len(self._routes.options), np.int64), []
+        for number, (machine, demand, options) in enumerate(self._routes.demands.teams()):
+            team[options] = number
+            laid.append(self._hours(machine, demand))
         return list(map(laid.__getitem__, team.tolist()))
 
     def _hours(self, machine: int, demand: Demand) -> _Working:
-        routes, calendars, members = (
-            self._routes,
-            self._routes.calendars,
-            self._routes.staff.members,
-        )
+        routes = self._routes
+        calendars, members = routes.calendars, routes.staff.members
         hours = calendars.hours(routes.machine_ids[machine], routes.staff.named(demand))
         skills = frozenset(need for need in demand if len(members[need[0]]) > 1)
         if (hours, skills) not in self._laid:

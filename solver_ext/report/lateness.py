@@ -23,7 +23,6 @@ _LOST: dict[CauseName, str] = {
     "off_shift": "outside the shifts of {}",
     "downtime": "to downtime of {}",
     "lag": "to lags",
-    "release": "waiting for its release",
     "component": "waiting for job {}",
     "resource": "waiting for {}",
     "held": "being held back",
@@ -37,18 +36,12 @@ def explain_lateness(timetable: Timetable, empty_shop: EmptyShop) -> dict[int, L
     if not late:
         return {}
     ready = readiness(timetable)
-    by_job, held_by = (
-        causes(timetable, critical_chains(timetable, ready, late)),
-        _holders(timetable, ready),
-    )
+    by_job = causes(timetable, critical_chains(timetable, ready, late))
+    held_by = _holders(timetable, ready)
     since = np.where(routes.is_fixed, ready.time, np.maximum(ready.time, routes.now))
     waited = np.maximum(timetable.start - since, 0).tolist()
     machine, first = timetable.machine.tolist(), routes.operation_first.tolist()
-    completion, due, is_open = (
-        timetable.completion.tolist(),
-        routes.due.tolist(),
-        routes.is_open.tolist(),
-    )
+    completion, due = timetable.completion.tolist(), routes.due.tolist()
     jobs, spell, reasons = routes.request.jobs, cache(partial(spoken, clock)), {}
     for job in late:
         by_machine: dict[str, int] = defaultdict(int)
@@ -58,7 +51,7 @@ def explain_lateness(timetable: Timetable, empty_shop: EmptyShop) -> dict[int, L
         waits = sorted(by_machine.items(), key=itemgetter(1), reverse=True)[:_SHOWN]
         earliest = empty_shop.completions[job]
         why = _losses(by_job[job], lambda time: spell(clock.ticks(time)))
-        if not is_open[job]:
+        if not routes.is_open[job]:
             why.append("all its operations are fixed")
         elif earliest > due[job]:
             why.append(f"even in an empty shop it would be {spell(earliest - due[job])} late")
@@ -86,9 +79,12 @@ def _holders(timetable: Timetable, ready: Readiness) -> dict[int, str]:
 
 
 def _losses(causes: list[Cause], spell: Callable[[float], str]) -> list[str]:
-    largest = [each for each in causes[: _SHOWN + 1] if each.cause != "work"][:_SHOWN]
-    parts = [
-        f"{spell(each.time)} {_LOST[each.cause].format(each.machine or each.resource or each.job)}"
-        for each in largest
-    ]
-    return [f"it lost {listed(parts)}"] if parts else []
+    """The time before its release was never the shop's to lose, so it is told apart."""
+    told, lost = [], []
+    for each in [each for each in causes[: _SHOWN + 1] if each.cause != "work"][:_SHOWN]:
+        if each.cause == "release":
+            told.append(f"its release came only after {spell(each.time)}")
+        else:
+            who = each.machine or each.resource or each.job
+            lost.append(f"{spell(each.time)} {_LOST[each.cause].format(who)}")
+    return [f"it lost {listed(lost)}", *told] if lost else told

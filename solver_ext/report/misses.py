@@ -8,19 +8,19 @@ import numpy as np
 
 from shopsched.solver_ext.columns.waits import too_soon
 from shopsched.solver_ext.report.empty_shop import EmptyShop
+from shopsched.solver_ext.report.proofs import Proofs
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.report.wording import capitalised, spoken
 from shopsched.solver_ext.schema.faults import listed
 from shopsched.solver_ext.schema.schedule import MOST_OF_A_KIND, Rule, Violation
-from shopsched.solver_ext.tools.arrays import FAR, NONE
+from shopsched.solver_ext.tools.arrays import NONE
 
 _KINDS: dict[Rule, str] = {
-    "forbidden_changeover": "ban on a changeover",
+    "forbidden_changeover": "forbidden changeover",
     "order": "booking",
     "max_lag": "max_lag",
     "deadline": "deadline",
 }
-_PLURALS = {"ban on a changeover": "bans on changeovers"}
 
 
 class _Miss(NamedTuple):
@@ -30,9 +30,10 @@ class _Miss(NamedTuple):
     other: int  # the operation that it comes after, or NONE
 
 
-class Misses:
+class MissReport:
     def __init__(self, timetable: Timetable, empty_shop: EmptyShop) -> None:
-        self._table, self._routes, self._empty = timetable, timetable.routes, empty_shop
+        self._table, self._routes = timetable, timetable.routes
+        self._proofs = Proofs(timetable.flat, empty_shop)
         self._found = [
             *self._changeovers(),
             *self._bookings(),
@@ -49,20 +50,12 @@ class Misses:
     def warnings(self) -> list[str]:
         if not self._found:
             return []
-        counts = Counter(_KINDS[miss.rule] for miss in self._found)
-        kinds = [
-            f"{n:,} {kind if n == 1 else _PLURALS.get(kind, f'{kind}s')}"
-            for kind, n in counts.items()
-        ]
-        proof = next(filter(None, map(self._proof, self._found)), None)
-        if proof:
-            subject = "The miss" if len(self._found) == 1 else "At least one miss"
-            verdict = f"{subject} is proved unavoidable: {proof}."
-        else:
-            verdict = "That is not proved unavoidable, so a longer search may do better."
-        return [
-            f"This is the nearest plan that was found, and it misses {listed(kinds)}. {verdict}"
-        ]
+        counts = Counter(miss.rule for miss in self._found)
+        told = {rule: f"{n:,} {_KINDS[rule]}{'s' * (n > 1)}" for rule, n in counts.items()}
+        faults = [f"has {bans}"] if (bans := told.pop("forbidden_changeover", None)) else []
+        faults += [f"misses {listed(list(told.values()))}"] if told else []
+        found = f"This is the nearest plan that was found, and it {' and '.join(faults)}."
+        return [f"{found} {self._verdict()}"]
 
     def _changeovers(self) -> Iterator[_Miss]:
         for operation in np.flatnonzero(self._table.is_forbidden).tolist():
@@ -123,39 +116,20 @@ class Misses:
             detail=f"{capitalised(routes.describe(step))} {says}.",
         )
 
-    def _proof(self, miss: _Miss) -> str | None:
-        routes, step = self._routes, miss.number
-        if miss.rule == "forbidden_changeover":
-            return self._has_no_way_in(step)
-        earliest = self._empty.earliest
-        if miss.rule == "deadline":
-            holds = self._empty.completions[miss.number] > routes.deadline[miss.number]
-            says = f"job {routes.request.jobs[miss.number].id} could not meet its deadline"
-        elif miss.rule == "order":
-            holds = earliest.arrival[step] > self._table.start[step]
-            says = f"{routes.describe(step)} could not be reached when it is booked"
-        else:
-            is_over = routes.is_fixed[miss.other]
-            limit = earliest.end[miss.other] + routes.max_lag[miss.other] if is_over else FAR
-            holds = earliest.start[step] > limit
-            says = f"{routes.describe(step)} could not start within the max_lag before it"
-        return f"{says} even in an empty shop" if holds else None
+    def _verdict(self) -> str:
+        if proof := next(filter(None, map(self._proof, self._found)), None):
+            subject = "The miss" if len(self._found) == 1 else "At least one miss"
+            return f"{subject} is proved unavoidable: {proof}."
+        if proof := self._proofs.of_some_deadline():
+            return f"Missing some deadline is proved unavoidable: {proof}."
+        return "That is not proved unavoidable, so a longer search may do better."
 
-    def _has_no_way_in(self, step: int) -> str | None:
-        """Its machine has nothing that its family may follow."""
-        routes, machine = self._routes, self._routes.machines[self._table.machine[step]]
-        options = range(routes.option_first[step], routes.option_first[step + 1])
-        ways = {(routes.option_machine[each], routes.option_duration[each] > 0) for each in options}
-        if len(ways) > 1 or machine.setups is None:
-            return None
-        family = routes.families[step]
-        banned = {
-            each.from_ for each in machine.setups.changes if each.forbidden and each.to == family
-        }
-        there = routes.option_operation[routes.option_machine == self._table.machine[step]]
-        others = there[routes.is_fact[there] | (routes.families[there] != family)]
-        setups = (machine.setup_at(station + 1) for station in range(machine.stations))
-        first = {setup.family if setup else machine.initial_family for setup in setups}
-        if not banned >= first | set(routes.families[others]):
-            return None
-        return f"{machine.id} has no work that family {family} may follow"
+    def _proof(self, miss: _Miss) -> str | None:
+        match miss.rule:
+            case "forbidden_changeover":
+                return self._proofs.of_changeover(miss.number, self._table.machine[miss.number])
+            case "order":
+                return self._proofs.of_booking(miss.number)
+            case "max_lag":
+                return self._proofs.of_max_lag(miss.other, miss.number)
+        return self._proofs.of_deadline(miss.number)

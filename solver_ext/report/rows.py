@@ -1,6 +1,7 @@
 """Turns a timetable into the schedule that a user reads."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from shopsched.solver_ext.objectives.metrics import Outcome, metrics, objective_
 from shopsched.solver_ext.report.changes import disturbance, moves
 from shopsched.solver_ext.report.empty_shop import EmptyShop
 from shopsched.solver_ext.report.lateness import explain_lateness
-from shopsched.solver_ext.report.misses import Misses
+from shopsched.solver_ext.report.misses import MissReport
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.report.warnings import warnings_about_fixed_work
 from shopsched.solver_ext.schema.jobs import EarlierPart
@@ -35,16 +36,11 @@ def build_schedule(
 ) -> Schedule:
     routes, request = timetable.routes, timetable.routes.request
     every_job = np.ones(len(timetable.completion), bool)
-    counted = (
-        timetable.option,
-        timetable.setup,
-        timetable.leads,
-        timetable.crew,
-        timetable.setups.crew,
-    )
+    crews = timetable.crew, timetable.setups.crew
+    counted = timetable.option, timetable.setup, timetable.leads, *crews
     values = metrics(Outcome(routes, timetable.completion, every_job, *counted))
     objective = objective_value(request, values)
-    misses = Misses(timetable, empty_shop)
+    misses = MissReport(timetable, empty_shop)
     violations = misses.violations()
     optimal = bool(optimal) and not violations
     if lower_bound is not None:
@@ -109,18 +105,14 @@ def _rare_fields(timetable: Timetable) -> Iterator[tuple[str, np.ndarray, Iterab
         load = np.unique(timetable.start[loaded[at]], return_inverse=True)[1]
         yield "load", loaded[at], (load + 1).tolist()
     if routes.staff.resources:
-        steps = np.flatnonzero(timetable.crew.astype(bool))
-        yield "resources", steps, map(_taken, timetable.crew[steps])
+        steps, taken = np.flatnonzero(timetable.crew.astype(bool)), cache(_taken)
+        yield "resources", steps, map(list, map(taken, timetable.crew[steps]))
         steps = np.flatnonzero(setups.crew.astype(bool))
-        yield "setup_resources", steps, map(_taken, setups.crew[steps])
+        yield "setup_resources", steps, map(list, map(taken, setups.crew[steps]))
         yield "setup_end", steps, _units(clock, setups.end[steps])
         yield "setup_end_at", steps, _dates(clock, setups.end[steps])
     parts = {step: done for step, done in routes.parts.items() if done}
-    yield (
-        "parts",
-        indices(parts),
-        ([_part(clock, each) for each in done] for done in parts.values()),
-    )
+    yield "parts", indices(parts), ([_part(clock, each) for each in it] for it in parts.values())
 
 
 def _taken(crew: Crew) -> list[Taken]:

@@ -64,7 +64,7 @@ class Setters:
                 for name, amount in crew
                 for span in self._claimed(name, pieces)
             )
-            if (end := min((clash[0] for clash in clashes if clash), default=FAR)) == FAR:
+            if (end := min(clashes, default=FAR)) == FAR:
                 return pieces
         return []
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.solver_ext.columns.routes import options_of
-from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.request import Request, Resource
 from shopsched.solver_ext.schema.schedule import (
     MachineUse,
     ResourceUse,
@@ -16,7 +16,6 @@ from shopsched.solver_ext.schema.schedule import (
     Taken,
 )
 from shopsched.solver_ext.schema.values import MILLION, millionths
-from shopsched.solver_ext.tools.arrays import Ticks
 from shopsched.solver_ext.worktime.calendars import Calendars, Need
 from shopsched.solver_ext.worktime.clock import Clock
 from shopsched.solver_ext.worktime.stretches import Stretches
@@ -43,10 +42,7 @@ def statistics(request: Request, schedule: Schedule) -> Statistics:
     tally = _Tally(request, schedule)
     stations = {machine.id: machine.stations for machine in request.machines or ()}
     machines = [tally.machine(name, stations.get(name, 1)) for name in _machine_ids(request)]
-    resources = [
-        ResourceUse(**dict(tally.resource(resource.id)), kind=resource.kind)
-        for resource in request.resources
-    ]
+    resources = list(map(tally.resource, request.resources))
     queued = [use for use in machines if stations.get(use.id, 1)]
     return Statistics(machines, resources, bottleneck([*queued, *resources]))
 
@@ -91,37 +87,35 @@ class _Tally:
         working = self._calendars.stretches(name, *self._span)
         if not stations:  # an unlimited one is busy while it has any work
             self._busy[name] = Stretches.union(self._spans[name]).shared_with(working).total
-        return self._use(name, working.total * max(stations, 1))
+        return self._use(name, working.total * max(stations, 1), self._busy[name])
 
-    def resource(self, name: str) -> MachineUse:
-        return self._use(name, self._calendars.capacity(name, *self._span).total / MILLION)
+    def resource(self, resource: Resource) -> ResourceUse:
+        available = self._calendars.capacity(resource.id, *self._span).total / MILLION
+        taken = self._busy[resource.id] + self._setup[resource.id]
+        return ResourceUse(**dict(self._use(resource.id, available, taken)), kind=resource.kind)
 
     def _add(self, spans: _Spans, sums: dict[str, float]) -> None:
         for (machine, crew), times in spans.items():
             start, end, most = self._clock.many_ticks(times).T
             together = self._calendars.hours(machine, crew).stretches(*self._span)
-            worked = int(np.minimum(_worked(together, start, end), most).sum())
+            worked = int(np.minimum(together.worked_between(start, end), most).sum())
             sums[machine] += worked
             for name, amount in crew:
                 taken = worked
                 if name in self._tools:  # it stays taken while the work pauses
                     own = self._calendars.stretches(name, *self._span)
-                    taken = int(_worked(own, start, end).sum())
+                    taken = int(own.worked_between(start, end).sum())
                 sums[name] += taken * amount / MILLION
 
-    def _use(self, name: str, available: float) -> MachineUse:
+    def _use(self, name: str, available: float, used: float) -> MachineUse:
         busy, setup = round(self._busy[name]), round(self._setup[name])
         return MachineUse(
             id=name,
             busy=self._clock.units(busy),
             setup=self._clock.units(setup),
             idle=self._clock.units(max(0, round(available) - busy - setup)),
-            utilisation=round(min(busy / available, 1), 4) if available else 0,
+            utilisation=round(min(used / available, 1), 4) if available else 0,
         )
-
-
-def _worked(working: Stretches, start: Ticks, end: Ticks) -> Ticks:
-    return working.worked(end) - working.worked(start)
 
 
 def _crew(taken: list[Taken] | None) -> tuple[Need, ...]:

@@ -37,6 +37,8 @@ class Timetable:
         picks = staffing.work[flat.operations] if staffing else None
         self.crew = flat.joined(translation.crews(placement.option, picks), fixed.crew)
         self.work = Work(self.machine, self.crew, self.start, self.end)
+        self._loads = self.work.as_loads(self.head)
+        self._open = np.flatnonzero(self.leads & (self._loads.end > routes.now))
         self._find_setups(staffing)
 
     def family_before(self, step: int) -> str | None:
@@ -46,21 +48,21 @@ class Timetable:
 
     @cached_property
     def takings(self) -> Takings:
-        return self._takings(np.flatnonzero(self.leads))
+        takings, steps = self._taken_by_open_work.copy(), np.flatnonzero(self.leads)
+        over = steps[self._loads.end[steps] <= self.routes.now]
+        takings.add(self._loads.only(over), over)
+        takings.add_setups(self.setups.only(steps), self.work.only(steps), steps)
+        return takings
 
-    def _takings(self, steps: np.ndarray) -> Takings:
-        takings, setups = Takings(self.routes), self.setups.only(steps)
-        takings.add(self.work._replace(end=self._load_end).only(steps), steps)
-        takings.add(setups, steps)
-        mounted = setups._replace(crew=self.crew[steps], end=self.start[steps])
-        takings.add(mounted, steps, workers=False)
+    @cached_property
+    def _taken_by_open_work(self) -> Takings:
+        takings = Takings(self.routes)
+        takings.add(self._loads.only(self._open), self._open)
         return takings
 
     def _by_operation(self, staffing: Staffing) -> Staffing:
         """What the search says of any member of a load holds for them all."""
-        flat = self.flat
-        steps = np.append(flat.operations, flat.fixed.operation[self._translation.blocks])
-        columns = []
+        steps, columns = self._translation.staffed, []
         for column in staffing:
             merged = np.full((len(self.head), *column.shape[1:]), NONE if column.ndim > 1 else -FAR)
             np.maximum.at(merged, self.head[steps], column)
@@ -69,14 +71,9 @@ class Timetable:
 
     def _find_setups(self, staffing: Staffing | None) -> None:
         flat, fixed = self.flat, self.flat.fixed
-        self._load_end = self.end.copy()
-        np.maximum.at(self._load_end, self.head, self.end)
-        queue, is_fact = (
-            np.where(self.leads, self.queue, NONE),
-            flat.joined(False, fixed.is_history),
-        )
+        queue = np.where(self.leads, self.queue, NONE)
         self._changeovers = found = flat.queues.changeovers(
-            queue, self.option, self.start, self._load_end, is_fact
+            queue, self.option, self.start, self._loads.end, flat.joined(False, fixed.is_history)
         )
         self.previous, self.is_forbidden = found.previous, found.is_forbidden
         self.setup = np.where(self._is_settled, flat.joined(0, fixed.pins.setup), found.setup)
@@ -99,7 +96,7 @@ class Timetable:
         setups, free_from = self.setups, self._changeovers.free_from
         for machine, at in grouped(self.machine[steps]):
             working, rows = self.flat.working(machine), steps[at]
-            room = working.worked(self.start[rows]) - working.worked(free_from[rows])
+            room = working.worked_between(free_from[rows], self.start[rows])
             self.lacks_room[rows] = room < self.setup[rows]
             rows = rows[room >= self.setup[rows]]
             setups.start[rows] = working.latest_start(self.start[rows], self.setup[rows])
@@ -109,7 +106,8 @@ class Timetable:
 
     def _place_with_setters(self, steps: np.ndarray, staffing: Staffing | None) -> None:
         placed = steps[:0] if staffing is None else self._as_staffed(steps, staffing)
-        takings = self._takings(np.flatnonzero(self.leads & (self._load_end > self.routes.now)))
+        takings = self._taken_by_open_work.copy()
+        takings.add_setups(self.setups.only(self._open), self.work.only(self._open), self._open)
         setters = Setters(self.flat, takings, self.setups, self.setup, self.start)
         setters.put_off(placed)
         rest = np.setdiff1d(steps, placed)

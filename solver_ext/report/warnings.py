@@ -42,9 +42,8 @@ def _cramped(timetable: Timetable) -> Iterator[str]:
 def _unlisted(timetable: Timetable) -> Iterator[str]:
     routes = timetable.routes
     for step in np.flatnonzero(routes.is_fact).tolist():
-        if timetable.option[step] - routes.option_first[step] == len(
-            options_of(routes.operations[step])
-        ):
+        listed = len(options_of(routes.operations[step]))
+        if timetable.option[step] == routes.option_first[step] + listed:
             machine = routes.machine_ids[timetable.machine[step]]
             yield f"{routes.describe(step)} ran on {machine}, which is not among its machines"
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from shopsched.solver_ext.schema.uses import Assignment, Uses
+from shopsched.solver_ext.schema.uses import Assignments, Uses
 from shopsched.solver_ext.schema.values import (
     Flag,
     Id,
@@ -43,9 +43,9 @@ class Fixed(Part):
     )
     provisional: Flag = Field(False, description="A later rescheduling may release it.")
     station: Station | None = Field(None, description="By default one that is free.")
-    resources: Many[Assignment] | None = Field(None, description="By default some that are free.")
+    resources: Assignments | None = Field(None, description="By default some that are free.")
     setup_end: Point | None = Field(None, description="When its settled setup ends.")
-    setup_resources: Many[Assignment] | None = Field(None, description="What that setup takes.")
+    setup_resources: Assignments | None = Field(None, description="What that setup takes.")
 
     @property
     def is_fact(self) -> bool:

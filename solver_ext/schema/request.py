@@ -9,7 +9,7 @@ from shopsched.solver_ext.schema.jobs import Alternative, Fixed, Job, Operation
 from shopsched.solver_ext.schema.objectives import ObjectiveName
 from shopsched.solver_ext.schema.plant import Calendar, Machine, Resource, Setups
 from shopsched.solver_ext.schema.schedule import ScheduledOperation
-from shopsched.solver_ext.schema.uses import Assignment
+from shopsched.solver_ext.schema.uses import Assignments
 from shopsched.solver_ext.schema.values import (
     ONE_OR_SEVERAL,
     Flag,
@@ -91,9 +91,9 @@ class PlannedRow(Part):
     start: Point
     end: Point | None = Field(None, description="Delays are measured from it.")
     station: Station | None = None
-    resources: Many[Assignment] | None = None
+    resources: Assignments | None = None
     setup_start: Point | None = Field(None, description="It counts with `setup_resources`.")
-    setup_resources: Many[Assignment] | None = None
+    setup_resources: Assignments | None = None
 
     model_config = ConfigDict(json_schema_extra=_allow_rest_of_row)
 

@@ -72,14 +72,15 @@ class Misses(NamedTuple):
 
     @classmethod
     def of(cls, violations: list[Violation]) -> "Misses":
+        """Sums are rounded, so that binary fractions break no tie."""
         return cls(
             sum(each.rule == "forbidden_changeover" for each in violations),
-            sum(each.amount or 0 for each in violations if each.rule != "deadline"),
-            sum(each.amount or 0 for each in violations if each.rule == "deadline"),
+            round(sum(each.amount or 0 for each in violations if each.rule != "deadline"), 6),
+            round(sum(each.amount or 0 for each in violations if each.rule == "deadline"), 6),
         )
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, frozen=True)
 class Taken:
     """How much of a resource an operation, or its setup, takes."""
 
@@ -263,4 +264,5 @@ class MachineUse(BaseModel):
 class ResourceUse(MachineUse):
     """The same for a resource. Each time is multiplied by the amount that is there, or taken."""
 
+    utilisation: float = Field(description="The share that is taken, for work or for setups.")
     kind: Literal["tool", "worker"]

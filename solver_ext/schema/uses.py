@@ -8,6 +8,8 @@ from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, Wrap
 from shopsched.solver_ext.schema.schedule import Taken
 from shopsched.solver_ext.schema.values import Amount, Id, Many, Part
 
+MOST_NEEDS = 32  # of one operation or setup; the kernels have room for no more
+
 
 class Use(Part):
     """A need for a resource."""
@@ -40,5 +42,6 @@ def _briefly(use: Use, in_full: SerializerFunctionWrapHandler) -> Any:
 _Entry = Annotated[
     Use, BeforeValidator(_use, json_schema_input_type=Id | Use), WrapSerializer(_briefly)
 ]
-Uses = Annotated[Many[_Entry], Field(max_length=100)]
+Uses = Annotated[Many[_Entry], Field(max_length=MOST_NEEDS)]
 Assignment = Annotated[Assigned, BeforeValidator(_assigned, json_schema_input_type=Id | Assigned)]
+Assignments = Annotated[Many[Assignment], Field(max_length=MOST_NEEDS)]

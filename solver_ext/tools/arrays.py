@@ -39,9 +39,14 @@ def owners(first: Indices) -> Indices:
 
 def grouped(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
     """Each distinct key, with the positions at which it stands, in order."""
-    order = np.argsort(keys, kind="stable")
-    distinct, first = np.unique(keys[order], return_index=True)
-    return zip(distinct.tolist(), np.split(order, first[1:]), strict=False)
+    if not len(keys):
+        return iter(())
+    is_small = keys.min() >= -(2**15) and keys.max() < 2**15  # numpy sorts those in linear time
+    order = np.argsort(keys.astype(np.int16) if is_small else keys, kind="stable")
+    ranked = keys[order]
+    first = [0, *((ranked[1:] != ranked[:-1]).nonzero()[0] + 1).tolist()]
+    groups = map(order.__getitem__, map(slice, first, [*first[1:], None]))
+    return zip(ranked[first].tolist(), groups, strict=True)
 
 
 def runs(first: Indices, items: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

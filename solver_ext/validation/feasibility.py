@@ -12,6 +12,7 @@ from shopsched.solver_ext.columns.staff import Demand, spell_needs
 from shopsched.solver_ext.schema.faults import Finding, listed
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.uses import MOST_NEEDS
 from shopsched.solver_ext.schema.values import spell_amount
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.validation.bookings import booking_faults
@@ -49,6 +50,11 @@ def _size_faults(routes: Routes, arcs: Arcs, limits: Limits) -> Iterator[Finding
     ):
         if count > limit:
             yield ("jobs",), over_limit(count, what, limit)
+    needs = np.array(list(map(len, routes.demands.distinct)))[routes.demands.of_option]
+    most = np.maximum.reduceat(needs, routes.option_first[:-1])
+    for operation in np.flatnonzero(most > MOST_NEEDS).tolist():
+        what = "uses, with those of its alternative and its machine"
+        yield routes.path(operation), over_limit(most[operation], what, MOST_NEEDS)
 
 
 def _setup_faults(routes: Routes) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from shopsched.solver_ext.columns.fixed_work import FixedWork
-from shopsched.solver_ext.columns.horizon import Outlook, outlook, shifts_in
+from shopsched.solver_ext.columns.horizon import Outlook, longest_out_of_service, outlook, shifts_in
 from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.setups import longest_setup
@@ -70,11 +70,9 @@ def _too_far(routes: Routes, time: float, limits: Limits) -> str | None:
 
 
 def _chief_cause(routes: Routes, fixed: FixedWork, expected: Outlook) -> tuple[Path, str]:
-    if expected.outage > max(expected.length, expected.settled - routes.now):
-        name = max(routes.calendars.downtime, key=lambda name: routes.calendars.outages(name).total)
-        numbers = routes.machine_number if name in routes.machine_number else routes.staff.number
-        field = "machines" if name in routes.machine_number else "resources"
-        return (field, numbers[name], "downtime"), "waiting out its downtime"
+    is_outage = expected.outage > max(expected.length, expected.settled - routes.now)
+    if is_outage and (out := longest_out_of_service(routes)):
+        return out[1], "waiting out its downtime"
     if expected.length >= expected.settled - routes.now:
         operation = routes.option_operation[routes.option_duration.argmax()]
         return routes.path(operation), "the work, of which this is the longest,"

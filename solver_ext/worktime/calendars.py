@@ -4,8 +4,6 @@ from collections.abc import Hashable, Iterable
 from copy import copy
 from functools import cached_property
 
-import numpy as np
-
 from shopsched.solver_ext.schema.plant import Resource, Worktime
 from shopsched.solver_ext.schema.request import Point, Request
 from shopsched.solver_ext.schema.values import millionths
@@ -49,7 +47,7 @@ class Calendars:
         )
         self._rosters: dict[str, Roster] = {}
         self._alike: dict[Hashable, Roster] = {}
-        self._hours: dict[Hashable, Hours] = {}
+        self._hours: dict[Hashable, Hours] = {}  # by what is asked, and by what that comes to
 
     @cached_property
     def ordinary(self) -> "Calendars":
@@ -72,8 +70,11 @@ class Calendars:
 
     def hours(self, machine: str, needs: Iterable[Need] = ()) -> Hours:
         """When the machine works and each need is met. Those that work alike share one."""
+        asked = (machine, 1), *needs
+        if asked in self._hours:
+            return self._hours[asked]
         binding: dict[Roster, int] = {}
-        for name, amount in ((machine, 1), *needs):
+        for name, amount in asked:
             roster = self.roster(name)
             if roster.weeks or roster.downtime or amount > roster.peak:
                 same = len(roster.teams) == 1 and amount <= roster.peak  # all or nothing is there
@@ -81,14 +82,11 @@ class Calendars:
         key = frozenset(binding.items())
         if key not in self._hours:
             self._hours[key] = Hours(self._clock, list(binding.items()))
-        return self._hours[key]
+        return self._hours.setdefault(asked, self._hours[key])
 
     def capacity(self, name: str, begin: int, end: int) -> Profile:
         """In millionths."""
         return self.roster(name).capacity(begin, end)
-
-    def always_works(self, name: str, amount: int = 1) -> bool:
-        return self.hours(name, [(name, amount)]).never_stops
 
     def outages(self, name: str) -> Stretches:
         return self.roster(name).outages
@@ -98,20 +96,6 @@ class Calendars:
 
     def with_room(self, name: str, begin: int, ready: int, work: int, amount: int = 1) -> Stretches:
         return self.hours(name, [(name, amount)]).with_room(begin, ready, work)
-
-    def open_ended(self, name: str, begin: int, horizon: int) -> Stretches:
-        return self.hours(name).open_ended(begin, horizon)
-
-    def delay(self, machine: str, begin: int, end: float) -> float:
-        """At least how much downtime puts off work that would last about from `begin` to `end`."""
-        downtime, lost = self.downtime.get(machine, NEVER), 0.0
-        if machine in self.weeks:
-            end = max(begin + 1, end - 7 * self._clock.per_day)
-        for stretch in range(np.searchsorted(downtime.end, begin, "right"), len(downtime)):
-            if downtime.start[stretch] >= end + lost:
-                break
-            lost += int(downtime.end[stretch]) - max(int(downtime.start[stretch]), begin)
-        return lost
 
     def _covering(self, windows: list[tuple[Point, Point]]) -> Stretches:
         starts = [self._clock.point(begin) for begin, _ in windows]

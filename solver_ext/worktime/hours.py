@@ -131,7 +131,7 @@ class Hours:
             return self.stretches(begin, reach)
         end, reach = ready, 7 * self._clock.per_day
         while True:
-            end = int(ALWAYS.without(self.outages).finish(np.array([end]), np.array([reach]))[0])
+            end = int(self.outages.gaps.finish(np.array([end]), np.array([reach]))[0])
             found = self.stretches(begin, end)
             if found.within(ready, FAR).total >= work:
                 return found

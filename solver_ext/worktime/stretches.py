@@ -29,7 +29,9 @@ class Stretches:
 
     @classmethod
     def union(cls, parts: Iterable["Stretches"]) -> "Stretches":
-        starts, ends = zip(*((part.start, part.end) for part in (NEVER, *parts)), strict=True)
+        if len(parts := list(filter(len, parts))) < 2:
+            return parts[0] if parts else NEVER
+        starts, ends = zip(*((part.start, part.end) for part in parts), strict=True)
         return cls.covering(np.concatenate(starts), np.concatenate(ends))
 
     def __len__(self) -> int:
@@ -46,7 +48,7 @@ class Stretches:
     def without(self, other: "Stretches") -> "Stretches":
         if not len(other):
             return self
-        return self.shared_with(other._gaps())
+        return self.shared_with(other.gaps)
 
     def shared_with(self, other: "Stretches") -> "Stretches":
         if self is ALWAYS or other is ALWAYS:
@@ -69,9 +71,12 @@ class Stretches:
         """The working time that lies before each time."""
         if not len(self):
             return np.zeros_like(time)
-        stretch = np.maximum(np.searchsorted(self.start, time, "right") - 1, 0)
-        to_come = self.end[stretch] - np.clip(time, self.start[stretch], self.end[stretch])
+        stretch = np.maximum(self.start.searchsorted(time, "right") - 1, 0)
+        to_come = np.maximum(self.end[stretch] - np.maximum(time, self.start[stretch]), 0)
         return np.asarray(self._worked_by_end[stretch] - to_come)
+
+    def worked_between(self, start: Ticks, end: Ticks) -> Ticks:
+        return self.worked(end) - self.worked(start)
 
     def finish(self, ready: Ticks, work: Ticks) -> Ticks:
         """When work that may begin at `ready` is done. The stretches must have room for it."""
@@ -89,7 +94,10 @@ class Stretches:
     def _time_of(self, stretch: np.ndarray, worked: Ticks) -> Ticks:
         return np.asarray(self.end[stretch] - (self._worked_by_end[stretch] - worked))
 
-    def _gaps(self) -> "Stretches":
+    @cached_property
+    def gaps(self) -> "Stretches":
+        if not len(self):
+            return ALWAYS
         return Stretches(np.append(-FAR, self.end), np.append(self.start, FAR)).within(-FAR, FAR)
 
     @cached_property

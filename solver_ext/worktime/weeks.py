@@ -1,6 +1,7 @@
 """Weekly shifts, and the dates that they fall on."""
 
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import get_args
 
 import numpy as np
@@ -31,6 +32,7 @@ class Week:
         self._clock = clock
         self._holidays = {date.fromisoformat(day).toordinal() for day in calendar.holidays}
         self._pages: dict[int, Stretches] = {}
+        self._bound = lru_cache(4)(self._bind)  # all who work to it ask for much the same pages
         self._shifts: list[set[tuple[int, int]]] = [set() for _ in range(7)]
         for shift in calendar.shifts:
             begin, end = _second_of_day(shift.from_), _second_of_day(shift.to)
@@ -50,8 +52,11 @@ class Week:
         # A shift that begins on one day may last through the next.
         first = (self._clock.moment(min(begin, undated)).toordinal() - 2) // _DAYS_A_PAGE
         last = (self._clock.moment(min(end, undated)).toordinal() + 1) // _DAYS_A_PAGE
-        pages = map(self._page, range(first, last + 1))
-        return Stretches.union([*pages, ALWAYS.within(undated, FAR)]).within(begin, end)
+        return self._bound(first, last).within(begin, end)
+
+    def _bind(self, first: int, last: int) -> Stretches:
+        undated = ALWAYS.within(self._clock.at(LAST_MOMENT), FAR)
+        return Stretches.union([*map(self._page, range(first, last + 1)), undated])
 
     def _page(self, number: int) -> Stretches:
         if number not in self._pages:

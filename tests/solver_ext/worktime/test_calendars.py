@@ -105,7 +105,7 @@ def test_adjoining_shifts_are_one_stretch_across_the_weeks_end():
 def test_the_open_end_is_exact_up_to_the_horizon_and_keeps_later_downtime():
     calendars, hour = calendars_of("2027-01-01", NIGHTS, downtime=[[1000, 2000]])
     expected = [(0, 6), (22, 30), (46, 1000), (2000, FAR / hour)]
-    assert hours(calendars.open_ended("A", 0, 40 * hour), hour) == expected
+    assert hours(calendars.hours("A").open_ended(0, 40 * hour), hour) == expected
 
 
 def daily(begin, end):

@@ -1,18 +1,25 @@
 """The checker, the search and the bounds against the true optimum, with all rules mixed."""
 
+import random
+import sys
+
 import pytest
 
 from benchmarks.planted import planted_factory
 from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.solve import solve
 from tests.rich_shops import RULES, rich_shop
+from tests.small_shops import job, scheduled, shop, step
 from tests.true_optimum import nearest_plan, standing
 
 HORIZON = 30
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
-def solved(document, iterations):
-    return solve(document | {"solver": {"iterations": iterations, "threads": 1}}).schedule
+
+def solved(document, iterations, resume_from=None, **settings):
+    solver = {"iterations": iterations, "threads": 1, **settings}
+    return solve(document | {"solver": solver}, resume_from=resume_from).schedule
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -28,6 +35,7 @@ def test_a_tiny_shop_gets_the_nearest_and_then_the_best_plan(seed):
     assert schedule.feasible == (not any(best[:3]))
     assert (hasty.lower_bound or 0) <= best.objective
     assert not hasty.optimal or standing(hasty) == best
+    assert any(best[:3]) or not any("is proved" in each for each in hasty.warnings)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -37,8 +45,38 @@ def test_a_larger_shop_keeps_every_rule_and_owns_up_to_its_misses(seed):
     schedule = solved(document, 300)
 
     assert standing(check(document, schedule.document())) == standing(schedule)
-    resumed = solved(document | {"initial_schedule": schedule.document()["operations"]}, 1)
-    assert standing(resumed) <= standing(schedule)
+    assert standing(solved(document, 1, resume_from=schedule)) <= standing(schedule)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_plan_can_be_fixed_in_part_and_the_rest_scheduled_around_it(seed):
+    document = rich_shop(seed, jobs=8, steps=4, rules=set(RULES) - {"booking", "facts"})
+    rows, chance = solved(document, 1).document()["operations"], random.Random(seed)
+    now = document["now"] = chance.choice(rows)["start"]
+    operations = [operation for each in document["jobs"] for operation in each["operations"]]
+    for row, operation in zip(rows, operations, strict=True):
+        place = {key: row.get(key) for key in ("start", "machine", "station", "resources")}
+        if row["start"] < now:
+            operation["fixed"] = place | {"end": min(now, row["end"] + chance.randint(0, 2))}
+        elif chance.random() < 0.3:
+            operation["fixed"] = place
+
+    schedule = solved(document, 50)
+
+    assert standing(check(document, schedule.document())) == standing(schedule)
+    for late in (each for each in schedule.jobs if each.lateness):
+        assert sum(each.time for each in late.lateness.causes) == late.completion
+        assert late.lateness.earliest_completion <= late.completion
+
+
+def test_of_several_replications_the_nearest_wins_over_the_cheapest(monkeypatch):
+    document = shop(job(step(), deadline=2), step("A", 1), objective="total_flow_time")
+    cheapest, sound = scheduled(document, P=[1], Q=[0]), scheduled(document, P=[0], Q=[2])
+    trials = iter([cheapest, sound, cheapest])
+    monkeypatch.setattr(sys.modules[solve.__module__], "run_trial", lambda *_: (next(trials), None))
+
+    assert cheapest.objective < sound.objective
+    assert solved(document, 1, replications=3) is sound
 
 
 def test_a_factory_with_a_sound_plan_gets_one():

@@ -2,46 +2,14 @@
 
 import pytest
 
-from shopsched import InvalidRequest, Limits, parse_request
+from shopsched import InvalidRequest, Limits, parse_request, solve
+from tests.small_shops import booked, on, shop, step, worker
 
 STEP = "/jobs/0/operations/0"
 SECOND = "/jobs/1/operations/0"
-WEEK = ["mon", "tue", "wed", "thu", "fri"]
-SHIFTS = {
-    "start": "2027-03-01T06:00",
-    "time_unit": "hour",
-    "calendars": {
-        "early": {"shifts": [{"days": WEEK, "from": "06:00", "to": "14:00"}]},
-        "late": {"shifts": [{"days": WEEK, "from": "14:00", "to": "22:00"}]},
-        "day": {"shifts": [{"days": WEEK, "from": "10:00", "to": "18:00"}]},
-    },
-}
-
-
-def step(machine="A", duration=2, **fields):
-    return {"machine": machine, "duration": duration, **fields}
-
-
-def booked(start, machine="A", uses=None, **fixed):
-    return step(machine, uses=uses, fixed={"start": start, **fixed})
-
-
-def shop(*routes, **fields):
-    routes = [route if isinstance(route, list) else [route] for route in routes or [step()]]
-    jobs = [{"id": name, "operations": route} for name, route in zip("PQRS", routes, strict=False)]
-    return SHIFTS | {"jobs": jobs, **fields}
-
-
-def worker(name, *skills, **fields):
-    return {"id": name, "kind": "worker", "skills": list(skills), **fields}
-
-
-def on(**fields):
-    return [{"id": "A", **fields}, {"id": "B"}]
-
-
 ANN = [worker("Ann")]
 FITTERS = [worker("Ann", "fit", calendar="early"), worker("Bob", "fit", calendar="late")]
+GANG = [worker(f"W{number}", "fit") for number in range(40)]
 GONE = [[0, "9999-12-31"]]
 BAN = {"from": "x", "to": "y", "forbidden": True}
 HEAVY = {"family": "x", "size": 60}
@@ -101,6 +69,19 @@ REFUSED = [
         shop(step(uses=["W"]), resources=[worker("W", downtime=GONE)]),
         "/resources/0/downtime",
         "past the year",
+    ),
+    (shop(step(uses=["fit"] * 33), resources=FITTERS), f"{STEP}/uses", "32"),
+    (
+        shop(step(uses=["fit"] * 17), machines=on(uses=["fit"] * 16), resources=GANG),
+        STEP,
+        "33 uses, with those of its alternative and its machine, and the limit is 32",
+    ),
+    (
+        shop(
+            booked(0, uses=["Ann"]), machines=on(capacity=2), resources=[worker("Ann", capacity=0)]
+        ),
+        f"{STEP}/fixed/start",
+        "never ends",
     ),
     (shop(machines=on(capacity=0)), "/machines/0/capacity", '"unlimited"'),
     (shop(machines=on(capacity=50_000)), "/machines", "machines and stations"),
@@ -226,6 +207,18 @@ def test_one_fault_is_named_once(document, pointer, words):
 )
 def test_what_can_be_scheduled_stands(document):
     assert parse_request(document).jobs
+
+
+def test_the_largest_crew_is_scheduled():
+    document = shop(step(uses=["fit"] * 32), resources=GANG, solver={"iterations": 1})
+    assert len(solve(document).schedule.operations[0].resources) == 32
+
+
+def test_a_setter_who_leaves_before_the_setups_are_done_is_named():
+    machines = on(calendar="day", initial_family="x", setups={"default": 1, "uses": ["Ann"]})
+    document = shop(machines=machines, resources=[worker("Ann", downtime=GONE)])
+    with pytest.raises(InvalidRequest, match=r"/resources/0/downtime: .*Ann"):
+        solve(document | {"solver": {"iterations": 1, "threads": 1}})
 
 
 def test_two_wide_jobs_are_refused_before_their_arcs_are_laid_out():

@@ -1,13 +1,10 @@
 """What has not begun, is not booked, and stays all the same: set up for, or frozen."""
 
 from collections.abc import Iterator
-from itertools import islice
 
-from shopsched.solver_ext.columns.routes import options_of
-from shopsched.solver_ext.columns.staff import Crew, spell_needs
+from shopsched.solver_ext.columns.staff import spell_needs
 from shopsched.solver_ext.replanning.bookings import (
     Bookings,
-    first_start,
     fits_its_route,
     running_work,
 )
@@ -16,9 +13,8 @@ from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.stations import Stations
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
+from shopsched.solver_ext.replanning.traps import Traps, retimed
 from shopsched.solver_ext.tools.arrays import FAR
-
-_MOST_STANDINS = 20  # crews and stations that are tried for work that downtime holds up
 
 
 class Held:
@@ -38,14 +34,14 @@ class Held:
         self._in_line = [step for step in bookings.open if not (step.is_new or step in moved)]
         self._previous = self._find_neighbours()
         self._asked = self._find_asked()
-        self._frozen_until = {
-            step.planned.place: step.planned.end for step in self._in_line if step in self._asked
-        }
-        self._trapped = {
-            step for step in self._with_forerunners(self._asked) if self._is_trapped(step)
-        }
+        frozen = [step for step in self._in_line if step in self._asked]
+        wanted, traps = (
+            self._with_forerunners(self._asked),
+            Traps(situation, past, stations, frozen),
+        )
+        self._trapped = {step for step in wanted if traps.holds_up(step)}
         # What is held only for a later step's sake is let go if that step cannot stay.
-        self.slots = self._hold(self._with_forerunners(self._asked))
+        self.slots = self._hold(wanted)
         if not self._asked <= self.slots.keys():
             self.slots = self._hold(self._with_forerunners(self._asked & self.slots.keys()))
 
@@ -87,14 +83,10 @@ class Held:
             if (
                 shares_load
                 or (situation.now < thaw and planned.opens < thaw)
-                or self._is_set_up(step)
+                or self._stations.is_set_up_for(step)
             ):
                 asked.add(step)
         return asked
-
-    def _is_set_up(self, step: Step) -> bool:
-        state = self._stations.get(step.planned.place)
-        return state is not None and state.set_up_for is step
 
     def _with_forerunners(self, asked: set[Step]) -> set[Step]:
         """A step is held only with all that precedes it, in its job and on its station."""
@@ -123,7 +115,7 @@ class Held:
         slot, pin = self._booked[step], step.operation.fixed
         if slot.place != step.planned.place:
             return slot
-        if self._is_set_up(step):
+        if self._stations.is_set_up_for(step):
             settled = self._with_begun_setup(step, slot)
             if settled is None or floor.lacking(step, settled):
                 return slot
@@ -133,13 +125,13 @@ class Held:
 
     def _held(self, step: Step, previous: Step | None, slots: Slots, floor: Floor) -> Slot | None:
         situation, planned = self._situation, step.planned
-        if planned.start < max(situation.now, self._release(step)):
+        if planned.start < max(situation.now, situation.release(step)):
             return None
         shares_load = previous is not None and previous.planned.start == planned.start
-        slot = self._retimed(step)
+        slot = retimed(situation, self._stations, step)
         if previous and shares_load:
             slot = situation.timed(step, slot._replace(start=slots[previous].start))
-        elif slot.start != planned.start and not self._is_set_up(step):
+        elif slot.start != planned.start and not self._stations.is_set_up_for(step):
             return None
         if slot.end == FAR or slot.takes_time != planned.takes_time:
             return None
@@ -153,20 +145,6 @@ class Held:
             else slot
         )
         return None if found is None or floor.lacking(step, found) else found
-
-    def _release(self, step: Step) -> int:
-        points = step.job.release, step.operation.release
-        return max(self._situation.clock.point(point) for point in points if point is not None)
-
-    def _retimed(self, step: Step) -> Slot:
-        """Its planned slot, or the first after it that the changes allow."""
-        situation, slot = self._situation, step.planned.bare()
-        if self._is_set_up(step):
-            slot = slot._replace(start=max(slot.start, self._stations[slot.place].free_at))
-        is_changed = situation.time.is_changed(slot.team, slot.start, slot.end)
-        if is_changed or slot.start != step.planned.start or step.job.id in situation.resized:
-            return situation.timed(step, slot._replace(start=first_start(situation, step, slot)))
-        return slot
 
     def _keeps_max_lags(self, step: Step, slot: Slot, slots: Slots) -> bool:
         """Holding a step must not make it wait too long, or a step that is tied to it."""
@@ -208,7 +186,7 @@ class Held:
         family, free_at = state.family, state.free_at
         if before and before.step not in self._past.slots:
             family, free_at = before.step.family, before.slot.end
-        elif self._is_set_up(step):
+        elif self._stations.is_set_up_for(step):
             return self._with_begun_setup(step, slot)
         work, setup = situation.setup(slot.machine, family, step.family), planned.setup
         if work is None or free_at > slot.start:
@@ -234,58 +212,3 @@ class Held:
         if state.setup_left and setup.crew:
             setup = setup._replace(end=state.free_at)
         return slot._replace(setup=setup if setup.crew else setup._replace(end=slot.start))
-
-    def _is_trapped(self, step: Step) -> bool:
-        """Whether new downtime holds it up, and it could be done sooner elsewhere or by others."""
-        situation, planned = self._situation, step.planned
-        teams = [planned.team, *([(planned.machine, planned.setup.crew)] if planned.setup else [])]
-        since = max(situation.now, planned.opens)
-        if step.own_pin or not any(
-            situation.time.stopped(team, since, planned.end) for team in teams
-        ):
-            return False
-        end = self._retimed(step).end
-        if end <= planned.end:
-            return False
-        has_other_setters = bool(planned.setup) and self._has_other_setters(step, since)
-        return has_other_setters or any(each < end for each in self._ends_elsewhere(step))
-
-    def _has_other_setters(self, step: Step, since: int) -> bool:
-        situation, planned = self._situation, step.planned
-        crew = planned.setup.crew if planned.setup else ()
-        absent = situation.time.stopped((planned.machine, crew), since, planned.start)
-        demand = situation.staff.setup_demand(situation.machines[planned.machine])
-        others = situation.staff.crews(demand, lambda crew: absent not in dict(crew))
-        return absent not in (None, planned.machine) and next(others, None) is not None
-
-    def _ends_elsewhere(self, step: Step) -> Iterator[int]:
-        """Estimates, each behind the work that is running or frozen there."""
-        situation, planned = self._situation, step.planned
-        ends = [self._past.slots.get(o, o.planned).end + situation.lag(o) for o in step.before]
-        ready = max([situation.now, self._release(step), *(min(e, planned.start) for e in ends)])
-
-        def is_other(crew: Crew) -> bool:
-            return not any(
-                situation.time.stopped((name, ()), ready, planned.end) for name, _ in crew
-            )
-
-        for name in dict.fromkeys(option.machine or "" for option in options_of(step.operation)):
-            stations = range(1, min(situation.machines[name].stations, _MOST_STANDINS) + 1)
-            places = [planned.place] if name == planned.machine else [(name, at) for at in stations]
-            start = max(
-                ready, min((self._set_up_at(step, place) for place in places), default=ready)
-            )
-            for crew in islice(situation.crews(step, name, planned.crew, is_other), _MOST_STANDINS):
-                if (name, crew) != planned.team:
-                    slot = Slot(start, start, name, crew=crew)
-                    yield situation.timed(
-                        step, slot._replace(start=first_start(situation, step, slot))
-                    ).end
-
-    def _set_up_at(self, step: Step, place: Place) -> int:
-        if place == step.planned.place:
-            return step.planned.start
-        state = self._stations[place]
-        work = self._situation.setup(place[0], state.family, step.family)
-        free_at = max(state.free_at, self._frozen_until.get(place, state.free_at))
-        return FAR if work is None else self._situation.time.finish((place[0], ()), free_at, work)

@@ -88,7 +88,11 @@ class Rewriting:
         times = {"start": self._units(planned.start), "end": self._units(planned.end)}
         if not self._situation.options(step, planned.machine) and step not in self._past.slots:
             planned = Slot(0, 0, self._situation.option(step, planned).machine or "")
-        return {"job": step.job.id, "operation": step.operation.id, **self._where(planned), **times}
+        row = {"job": step.job.id, "operation": step.operation.id, **self._where(planned), **times}
+        if (setup := planned.setup) and setup.crew:  # the search might not fit them in again
+            row["setup_start"] = self._units(setup.start)
+            row["setup_resources"] = _resources(setup.crew)
+        return row
 
     def _where(self, slot: Slot) -> Document:
         where: Document = {"machine": slot.machine}

@@ -142,6 +142,10 @@ class Situation:
         """The working time that a slot has from `now` on."""
         return self.time.between(slot.team, self.now, slot.end) if slot.left is None else slot.left
 
+    def release(self, step: Step) -> int:
+        points = step.job.release, step.operation.release
+        return max(self.clock.point(point) for point in points if point is not None)
+
     def lag(self, step: Step) -> int:
         return self.clock.ticks(step.operation.lag)
 

@@ -42,6 +42,10 @@ class Stations(dict[Place, StationState]):
     def __missing__(self, place: Place) -> StationState:
         return self._after_work(place)
 
+    def is_set_up_for(self, step: Step) -> bool:
+        state = self.get(step.planned.place)
+        return state is not None and state.set_up_for is step
+
     def _after_work(self, place: Place) -> StationState:
         situation, (name, station) = self._situation, place
         now, then, machine = situation.now, situation.then, situation.old_machines.get(name)

@@ -54,6 +54,13 @@ class Ranking:
         self.search, self.criteria, self._repeatable = search, criteria, repeatable
         self.plan, self.rank = plan, self._rank(plan)
         self._steps_left = (search.trial.iterations or ENDLESS) // 2  # the rest is for later
+        self._searchers: list[AnnealingSearcher] = []  # making one costs more than a short pass
+
+    def by(self, criteria: list[Costs]) -> "Ranking":
+        """The same plan under other criteria, with all threads."""
+        other = Ranking(self.search, criteria, self.plan)
+        other._searchers = self._searchers
+        return other
 
     def value(self, costs: Costs) -> float:
         return self.rank[self.criteria.index(costs)]
@@ -94,11 +101,12 @@ class Ranking:
         search = self.search
         if min(seconds, search.budget.left) <= 0:
             return
-        searchers = [
-            AnnealingSearcher(search.shop, search.view, goal, hot, min(hot, cold))
-            for hot in islice(cycle(heats), 1 if self._repeatable else search.threads)
-        ]
-        for searcher in searchers:
+        threads = 1 if self._repeatable else search.threads
+        while len(self._searchers) < threads:
+            self._searchers.append(AnnealingSearcher(search.shop, search.view, goal, cold, cold))
+        searchers = self._searchers[:threads]
+        for searcher, hot in zip(searchers, cycle(heats)):
+            searcher.goal, searcher.hot, searcher.cold = goal, hot, min(hot, cold)
             searcher.restart(start or self.plan, search.seed())
         if self._repeatable:
             self._run_counted(searchers[0], seconds, enough)

@@ -58,7 +58,7 @@ def old_order(shop: Shop, view: ShopView) -> Plan:
     return Plan(order_by(view, key), option, hold)
 
 
-def keep_order(search: ParallelSearch) -> Plan:
+def keep_order(search: ParallelSearch) -> Ranking:
     shop, is_new = search.shop, search.shop.planned_option == NONE
     choices = [shop.weights, *first_ties(shop), *last_ties(shop)]
     first = search.evaluator.candidate(old_order(shop, search.view)).plan
@@ -79,7 +79,7 @@ def keep_order(search: ParallelSearch) -> Plan:
         for costs in choices[1:]:
             best.lower(costs, seconds / len(choices))
         shift_left(best)
-    return best.plan
+    return best
 
 
 def new_work(shop: Shop) -> Iterator[np.ndarray]:

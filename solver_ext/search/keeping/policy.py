@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.objectives.goal import Ceiling, Goal
-from shopsched.solver_ext.plan.evaluator import Evaluator, price
+from shopsched.solver_ext.objectives.goal import Goal
+from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Plan
@@ -18,6 +18,7 @@ from shopsched.solver_ext.search.keeping.stranded import has_long_stops, without
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.ranking import DISTURBED, Ranking, first_ties, last_ties, misses
 from shopsched.solver_ext.search.tie_breaks import seconds_for_ties, shift_left, time_for_earliness
+from shopsched.solver_ext.search.trial import at_most
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import NONE
@@ -35,7 +36,8 @@ class _Tuning(NamedTuple):
     cold: float = 0.03
     small_heat: float = 4.0  # in typical changes: a small shop can be melted, too
     small: int = 200  # operations
-    cooling: float = 1e-5  # seconds, times the square of the operations
+    least_cooling: float = 0.005  # seconds
+    cooling: float = 1e-5  # more, times the square of the operations
 
     for_restoring: float = 0.3  # of the time, where a disturbance has no price
 
@@ -59,25 +61,30 @@ def search_keeping(search: ParallelSearch, free_search: Callable[[ParallelSearch
     """`free_search` is the one that would be used with no old plan."""
     shop, resumed = search.shop, search.trial.best
     in_order = keep_order(search)
-    search.offer(in_order)
-    ties = [DISTURBED, *first_ties(shop), *last_ties(shop)]
-    best = Ranking(search, [*misses(shop), shop.weights, *ties], in_order)
+    search.offer(in_order.plan)
     if shop.keep == "order":
-        time_for_earliness(best)
-        search.hand_in(best.plan)
+        time_for_earliness(in_order)
+        search.hand_in(in_order.plan)
         return
+    ties = [DISTURBED, *first_ties(shop), *last_ties(shop)]
+    best = in_order.by([*misses(shop), shop.weights, *ties])
     if resumed is not None:
         best.keep(plan_of(search.view, resumed))
+    known_disturbed, fee = best.value(DISTURBED), 0.0
     if shop.keep == "most":
-        _disturb_where_it_pays(best)
+        fee = price_of_a_disturbance(shop, in_order.value(shop.weights))
+        _disturb_where_it_pays(best, fee)
     else:
         search.reserve = _TUNING.for_restoring * search.budget.left
         free_search(search)
         best.keep(search.best.plan)
-        best.lower(DISTURBED, 0.45 * search.reserve, start=in_order)
+        best.lower(DISTURBED, 0.45 * search.reserve, start=in_order.plan)
         best.lower(DISTURBED, 0.45 * search.reserve)
     _break_ties(best)
-    search.hand_in(best.plan)
+    # Where setups need people, the old plan itself may be cheaper than its order timed anew.
+    fees = fee * max(0, best.value(DISTURBED) - known_disturbed)
+    if at_most(search.evaluator.candidate(best.plan).cost + fees, search.trial.cost):
+        search.hand_in(best.plan)
 
 
 def price_of_a_disturbance(shop: Shop, cost: float) -> float:
@@ -85,32 +92,34 @@ def price_of_a_disturbance(shop: Shop, cost: float) -> float:
     return max(least, PRICE.share_of_cost * cost)
 
 
-def _disturb_where_it_pays(best: Ranking) -> None:
+def _disturb_where_it_pays(best: Ranking, fee: float) -> None:
     search, shop = best.search, best.search.shop
-    cost, unit = best.value(shop.weights), typical_change(shop.weights, shop)
-    fee = price_of_a_disturbance(shop, cost)
-    priced = shop.weights._replace(disturbed=fee)
-    paying = Ranking(search, [*misses(shop), priced], best.plan)
-    no_dearer = Ceiling(shop.weights, cost + 1e-13 * abs(cost) + 1e-9, 0.0)
+    paying = best.by([*misses(shop), shop.weights._replace(disturbed=fee)])
     heats = [heat * fee for heat in _TUNING.heats]
-    heats += [max(fee, _TUNING.small_heat * unit)] * (shop.operations < _TUNING.small)
-    turns = cycle(heats)
-    # With a miss left, any plan that misses less will do, so the guide has to know of them.
-    is_missing = any(map(paying.value, misses(shop)))
-    costs = search.evaluator.costs._replace(disturbed=fee) if is_missing else priced
-    ceilings = () if is_missing else (*paying.ceilings(len(misses(shop)), unit), no_dearer)
-    goal = Goal(
-        costs, with_slopes(costs._replace(disturbed=0), shop)._replace(disturbed=fee), ceilings
-    )
+    if shop.operations < _TUNING.small:
+        heats.append(max(fee, _TUNING.small_heat * typical_change(shop.weights, shop)))
+    turns, cooling = cycle(heats), _TUNING.least_cooling + _TUNING.cooling * shop.operations**2
     enough = max(search.trial.bound, search.trial.target)
-    while (left := search.seconds_left) and price(
-        costs, search.evaluator.measures(paying.plan)
-    ) > enough + 1e-9:
-        seconds = left / max(1, left // (_TUNING.cooling * shop.operations**2 + 0.005))
-        paying.anneal(
-            goal, list(islice(turns, search.threads)), _TUNING.cold * fee, seconds, enough
-        )
+    while (left := search.seconds_left) and not _is_enough(paying, enough):
+        goal, heats = _paying_goal(paying, fee), list(islice(turns, search.threads))
+        paying.anneal(goal, heats, _TUNING.cold * fee, left / max(1, left // cooling), enough)
     best.keep(paying.plan)
+
+
+def _is_enough(paying: Ranking, enough: float) -> bool:
+    return not any(paying.rank[:-1]) and at_most(paying.rank[-1], enough)
+
+
+def _paying_goal(paying: Ranking, fee: float) -> Goal:
+    """With a miss left, any plan that misses less will do, so the guide has to know of them."""
+    shop, is_missing = paying.search.shop, any(paying.rank[:-1])
+    costs = paying.search.evaluator.costs if is_missing else shop.weights
+    levels = 0 if is_missing else len(misses(shop))
+    return Goal(
+        costs._replace(disturbed=fee),
+        with_slopes(costs, shop)._replace(disturbed=fee),
+        paying.ceilings(levels, typical_change(shop.weights, shop)),
+    )
 
 
 def _break_ties(best: Ranking) -> None:

@@ -125,3 +125,21 @@ def test_a_step_that_may_not_wait_is_put_off_with_the_one_after_it():
     new = plan.then(now=1, freeze=2, downtime={"B": [[3, 9]]})
 
     assert (new.span("P1"), new.span("P2"), new.schedule.feasible) == ((7, 9), (9, 12), True)
+
+
+@pytest.mark.parametrize("keep", ["order", "most"])
+def test_setups_that_share_a_setter_stay_as_they_were_fitted_in(keep):
+    """The first to start has its setup first, although it could have it later."""
+    setups = {"initial_family": "x", "setups": {"default": 4, "uses": ["Ann"]}}
+    jobs = [job("P", ("A", 5), release=9, due=14), job("Q", ("B", 5), release=10, due=15)]
+    machines = [{"id": "A", **setups}, {"id": "B", "downtime": [[0, 6]], **setups}]
+    rows = [
+        actual(name, start, machine=machine, setup_start=setup, setup_resources=[{"id": "Ann"}])
+        for name, start, machine, setup in (("P1", 9, "A", 2), ("Q1", 10, "B", 6))
+    ]
+    shop = {"machines": machines, "resources": FITTERS[:1], "objective": "total_tardiness"}
+    plan = Plan.solved(jobs, initial_schedule=rows, keep="order", **shop)
+
+    new = plan.then(now=1, keep=keep)
+
+    assert (new.schedule.objective, new.schedule.moved) == (0, [])

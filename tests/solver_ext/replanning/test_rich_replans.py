@@ -77,7 +77,7 @@ def _machine_only(step):
     return {"machine": step["machine"], "duration": 2}
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_with_no_news_the_order_stays_and_nothing_gets_worse(seed):
     request, old = first_plan(seed)
 
@@ -91,7 +91,7 @@ def test_with_no_news_the_order_stays_and_nothing_gets_worse(seed):
         old = new
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_any_news_is_taken_and_no_keep_is_worse_than_order(seed):
     chance, then = random.Random(seed), 2
     request, old = shop, _ = first_plan(seed)

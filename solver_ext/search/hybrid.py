@@ -9,12 +9,17 @@ from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.schema.request import Solver
 from shopsched.solver_ext.search.annealing.policy import search_by_annealing
 from shopsched.solver_ext.search.budget import Budget
+from shopsched.solver_ext.search.idle_time.policy import (
+    search_with_exact_timing,
+    suits_exact_timing,
+)
 from shopsched.solver_ext.search.keeping.policy import search_keeping, with_stranded_as_new
 from shopsched.solver_ext.search.parallel import ParallelSearch
-from shopsched.solver_ext.search.searchers import annealing_speed, tabu_speed
+from shopsched.solver_ext.search.searchers import annealing_speed
 from shopsched.solver_ext.search.serial.policy import search_by_lists
 from shopsched.solver_ext.search.stand_in import StandIn, has_stand_in
-from shopsched.solver_ext.search.tabu.policy import search_by_tabu
+from shopsched.solver_ext.search.tabu.policy import search_by_tabu, suits_tabu
+from shopsched.solver_ext.search.tabu.searcher import tabu_speed
 from shopsched.solver_ext.search.tie_breaks import break_ties, reserve_for_tie_breaks
 from shopsched.solver_ext.search.trial import Trial
 from shopsched.solver_ext.shop.shop import Shop
@@ -34,8 +39,10 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         stand_in = StandIn(shop, view, trial)
         run_hybrid(stand_in.shop, stand_in.view, settings, threads, stand_in.trial)
 
-    if shop.is_plain and shop.minds_makespan_only:
+    if suits_tabu(shop):
         policy, speed = search_by_tabu, tabu_speed(shop)
+    elif suits_exact_timing(shop):
+        policy, speed = search_with_exact_timing, annealing_speed(shop)
     elif not shop.is_graph:
         policy, speed = search_by_lists, annealing_speed(shop)
     else:

@@ -1,4 +1,4 @@
-"""A plain shop that stands in for one with calendars or lags, so that tabu search can work on it.
+"""A shop that stands in for one with calendars or bookings, so that tabu search can work on it.
 
 For makespan tabu search is far stronger than annealing, and the order that it finds carries over
 well: exactly, if all machines keep the same shifts and all work may pause.
@@ -23,19 +23,10 @@ _SHARE = 0.6  # of the time, or of the iterations
 
 
 def has_stand_in(shop: Shop) -> bool:
-    """Setups and assembly change which orders are good, and so does an earlier plan."""
-    if (
-        shop.has_setups
-        or shop.has_overlaps
-        or not shop.is_graph
-        or shop.has_forks
-        or shop.has_loose_ends
-        or shop.keeps_plan
-    ):
+    """An earlier plan changes which orders are good, and so does overlap."""
+    if shop.has_fixed_lengths or shop.has_overlaps or shop.keeps_plan or not shop.is_graph:
         return False
-    if shop.operation_ready[shop.arc_to].any():
-        return False
-    return shop.minds_makespan_only and not shop.is_plain and shop.operations > 50
+    return shop.minds_makespan_only and shop.operations > 50
 
 
 class StandIn:
@@ -74,7 +65,8 @@ def _without_rules(shop: Shop, span: float) -> Shop:
         shop,
         {Rule.CALENDARS, Rule.BLOCKS},
         option_duration=np.rint(shop.option_duration * slowness[shop.option_machine]),
-        arc_gap=np.zeros_like(shop.arc_gap),
+        setup_duration=np.rint(shop.setup_duration * slowness[owners(shop.setup_first)]),
+        setup_default=np.rint(shop.setup_default * slowness),
         horizon=FAR,
     )
 

@@ -1,11 +1,15 @@
 """Makes a schedule look sane without raising its cost. docs/hybrid.md gives the order of ties."""
 
+from shopsched.solver_ext.plan.evaluator import price
 from shopsched.solver_ext.search import compaction
+from shopsched.solver_ext.search.idle_time.timing import exactly_timed
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.ranking import Ranking, first_ties, last_ties, misses
+from shopsched.solver_ext.search.trial import at_most
 from shopsched.solver_ext.shop.shop import Shop
 
 _UNSPLITTING_ROUNDS = 6  # each can push the work after it across a break
+_TIMING_ROUNDS = 6
 
 
 def reserve_for_tie_breaks(shop: Shop, seconds: float) -> float:
@@ -20,6 +24,8 @@ def short_pass(shop: Shop) -> float:
 def break_ties(search: ParallelSearch) -> None:
     """Hand the trial its final schedule."""
     shop = search.shop
+    if shop.weights.earliness:
+        search.offer(exactly_timed(shop, search.evaluator, search.best.plan))
     ties = [*first_ties(shop), *last_ties(shop)]
     best = Ranking(search, [*misses(shop), shop.weights, *ties], search.best.plan)
     seconds = seconds_for_ties(search)
@@ -44,11 +50,22 @@ def shift_left(best: Ranking) -> None:
 
 
 def time_for_earliness(best: Ranking) -> None:
-    """The fewest operations split by a break, and then the least work in progress."""
+    """The best times for the order. Tidying may change the order, and then they are set anew."""
     search, shop = best.search, best.search.shop
     if not shop.weights.earliness:
         return
-    lesser = last_ties(shop)
+    _tidy(best)
+    for _ in range(_TIMING_ROUNDS):
+        timed = exactly_timed(shop, search.evaluator, best.plan)
+        cost = price(shop.weights, search.evaluator.measures(timed))
+        if at_most(best.value(shop.weights), cost) or not best.keep(timed):
+            return
+        _tidy(best)
+
+
+def _tidy(best: Ranking) -> None:
+    """The fewest operations split by a break, and then the least work in progress."""
+    search, lesser = best.search, last_ties(best.search.shop)
     fewest, least = best.plan, compaction.is_split(search, best.plan).sum()
     for _ in range(_UNSPLITTING_ROUNDS if least else 0):
         if not best.keep(compaction.past_breaks(search, best.plan), ignoring=lesser):

@@ -235,18 +235,21 @@ class Shop:
         return any(np.bincount(end).max(initial=0) > 1 for end in (self.arc_from, self.arc_to))
 
     @cached_property
+    def has_fixed_lengths(self) -> bool:
+        """Whether work, setups and gaps take the same time whenever they happen, and in turn."""
+        return self.is_graph and not (
+            self.has_overlaps or len(self.stretch_start) or len(self.block_start)
+        )
+
+    @cached_property
     def is_plain(self) -> bool:
         """Whether each operation can start the moment that its machine and one arc let it."""
-        return not (
+        return self.has_fixed_lengths and not (
             self.has_setups
-            or self.has_overlaps
-            or not self.is_graph
             or self.has_forks
             or self.has_loose_ends
             or self.arc_gap.any()
             or self.operation_ready[self.arc_to].any()
-            or len(self.stretch_start)
-            or len(self.block_start)
         )
 
     @property

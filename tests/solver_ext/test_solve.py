@@ -17,7 +17,7 @@ def with_a_break(machines):
 
 SHOPS = {
     "tabu": paper_shop,
-    "windows": lambda: random_shop(70, 70),
+    "sweeps": lambda: random_shop(70, 70),
     "annealing": lambda: just_in_time_shop(8, 6),
     "one cooling": lambda: tardiness_shop(40, 10),
     "rules": lambda: factory_shop(90),

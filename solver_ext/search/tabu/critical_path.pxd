@@ -8,6 +8,7 @@ from shopsched.solver_ext.tools.ticks cimport Time
 @cython.final
 cdef class CriticalPath:
     cdef Graph graph
+    cdef int[::1] entries  # the operations whose ready time may begin a longest path
     cdef int[::1] operations  # in order of time
     cdef int length
     cdef Time makespan

@@ -1,10 +1,12 @@
-"""One of the longest paths through a plain shop's graph, picked at random."""
+"""One of the longest paths through the graph, picked at random."""
 
 import numpy as np
 
 cimport cython
 
 from shopsched.solver_ext.plan.graph cimport is_operation
+from shopsched.solver_ext.search.tabu.longest_paths cimport machine_tail
+from shopsched.solver_ext.shop.view cimport Arc, Plain, Ruled, Rules
 from shopsched.solver_ext.tools.rng cimport random_below, random_bits
 from shopsched.solver_ext.tools.ticks cimport NONE
 
@@ -14,38 +16,60 @@ cdef class CriticalPath:
     def __init__(self, Graph graph):
         self.graph = graph
         self.operations = np.zeros(graph.operations, np.int32)
+        waits = np.diff(graph.shop.arc_in_first) > 0
+        has_ready_time = np.asarray(graph.shop.operation_ready) > 0
+        self.entries = np.flatnonzero(has_ready_time | ~waits).astype(np.int32)
 
     cdef void trace(self, uint64_t* rng) noexcept nogil:
         """The graph's tails must be up to date."""
-        cdef int operation = _first_operation(self, rng), in_job, on_machine, length = 0
-        cdef uint64_t coins = random_bits(rng)
-        while is_operation(self.graph, operation):
-            self.operations[length] = operation
-            in_job = self.graph.route_next[operation]
-            on_machine = self.graph.machine_next[operation]
-            # A coin settles ties.
-            operation = (
-                in_job
-                if self.graph.tail[in_job] + <Time>(coins >> (length & 63) & 1)
-                > self.graph.tail[on_machine]
-                else on_machine
-            )
-            length += 1
-        self.length = length
+        if self.graph.shop.is_plain:
+            _trace(self, rng, <Plain*>NULL)
+        else:
+            _trace(self, rng, <Ruled*>NULL)
 
 
-cdef int _first_operation(CriticalPath path, uint64_t* rng) noexcept nogil:
+cdef inline void _trace(CriticalPath path, uint64_t* rng, Rules* rules) noexcept nogil:
+    cdef int operation = _first_operation(path, rng, rules), length = 0
+    cdef uint64_t coins = random_bits(rng)
+    while is_operation(path.graph, operation):
+        path.operations[length] = operation
+        operation = _next_node(path.graph, operation, coins >> (length & 63) & 1, rules)
+        length += 1
+    path.length = length
+
+
+cdef inline int _next_node(Graph graph, int operation, Time coin, Rules* rules) noexcept nogil:
+    """The coin, 0 or 1, settles ties."""
+    cdef int chosen = graph.machine_next[operation], index
+    cdef Time longest = machine_tail(graph, operation, rules)
+    cdef Arc arc
+    if Rules is Plain:
+        index = graph.route_next[operation]
+        chosen = index if graph.tail[index] + coin > longest else chosen
+    else:
+        for index in range(
+            graph.shop.arc_out_first[operation], graph.shop.arc_out_first[operation + 1]
+        ):
+            arc = graph.shop.arc_out[index]
+            if arc.gap + graph.tail[arc.other] + coin > longest:
+                chosen, longest = arc.other, arc.gap + graph.tail[arc.other]
+    return chosen
+
+
+cdef inline int _first_operation(CriticalPath path, uint64_t* rng, Rules* rules) noexcept nogil:
     """Work out the makespan, and pick an operation with which a critical path begins."""
-    cdef int sentinel, first, chosen = NONE, ties = 0
+    cdef int entries = path.entries.shape[0], index, sentinel, first, chosen = NONE, ties = 0
     cdef Time length
     path.makespan = -1
-    for sentinel in range(path.graph.operations, path.graph.shop.nodes):
-        if sentinel < path.graph.first_machine_node:
-            first = path.graph.route_next[sentinel]
+    for index in range(entries + path.graph.shop.machines):
+        if index < entries:
+            first = path.entries[index]
+            length = path.graph.shop.operation_ready[first] + path.graph.tail[first]
         else:
+            sentinel = path.graph.first_machine_node + index - entries
             first = path.graph.machine_next[sentinel]
-        length = path.graph.end[sentinel] + path.graph.tail[first]
-        if length < path.makespan or first == sentinel:
+            length = path.graph.end[sentinel] + machine_tail(path.graph, sentinel, rules)
+        if length < path.makespan or not is_operation(path.graph, first):
             continue
         ties = ties + 1 if length == path.makespan else 1
         path.makespan = length

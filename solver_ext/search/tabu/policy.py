@@ -1,9 +1,11 @@
-"""The search for the makespan of a plain shop."""
+"""The search for the makespan."""
 
 from itertools import cycle, islice
+from typing import NamedTuple
 
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.dispatch.first_plans import even_pace, first_plans
+from shopsched.solver_ext.search.flow.policy import job_orders
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.population.evolution import (
     Breeding,
@@ -11,35 +13,75 @@ from shopsched.solver_ext.search.population.evolution import (
     found,
     population_size,
 )
-from shopsched.solver_ext.search.searchers import TabuSearcher, tabu_speed
-from shopsched.solver_ext.search.tabu.descent import descend
+from shopsched.solver_ext.search.sweeps.cooling import cool_in_sweeps
+from shopsched.solver_ext.search.tabu.searcher import TabuSearcher, tabu_speed
+from shopsched.solver_ext.shop.shop import Shop
+
+
+class _Tuning(NamedTuple):
+    """Steps are for each operation, and shares are of the time that is left."""
+
+    tiny: int = 30  # operations
+    learning: float = 0.02  # of dispatch rules
+
+    large: int = 2000  # options
+    few_steps: float = 1000  # a large shop with fewer is swept
+    probe: float = 0.02  # for each start
+    sweeping: float = 0.95
+
+    child_steps: float = 0.14  # times the operations
+    least_child_steps: float = 10
+    most_child_steps: float = 60
+    least_children: int = 6  # of each thread
+    breadth: float = 0.3  # see `population_size`
+    breeding: Breeding = Breeding(spacing=0.45, by_jobs=0.0)
+
+
+_TUNING = _Tuning()
+
+
+def suits_tabu(shop: Shop) -> bool:
+    """A tiny shop with setups is left to annealing, which also finds detours that shorten them."""
+    is_tiny = shop.has_setups and shop.operations <= _TUNING.tiny
+    return shop.minds_makespan_only and shop.has_fixed_lengths and not is_tiny
 
 
 def search_by_tabu(search: ParallelSearch) -> None:
     shop = search.shop
-    starts = [start.plan for start in first_plans(search, 0.02 * search.seconds_left)]
+    starts = [start.plan for start in first_plans(search, _TUNING.learning * search.seconds_left)]
     if not search.seconds_left:
         return
     starts.insert(1, even_pace(search))
+    starts = [start.plan for start in job_orders(search)] or starts
+    if not search.seconds_left:
+        return
     searchers = [TabuSearcher(shop, search.view) for _ in range(search.threads)]
-    steps = search.seconds_left * tabu_speed(shop) / shop.operations  # for each operation
-
-    if shop.operations > 2000 and steps < 1000:
-        descend(search, searchers, _most_promising(search, searchers, starts))
+    steps = search.seconds_left * tabu_speed(shop) / shop.operations
+    if len(shop.option_machine) > _TUNING.large and steps < _TUNING.few_steps:
+        _sweep(search, searchers, starts)
     else:
-        child_steps = min(60, max(10, 0.14 * shop.operations))  # likewise
-        rounds = max(6, steps / child_steps)
-        seconds = search.seconds_left / rounds
-        size = population_size(rounds * search.threads, breadth=0.3)
-        population = found(search, searchers, starts, size, seconds)
-        evolve(search, searchers, population, seconds, Breeding(spacing=0.45, by_jobs=0.0))
+        _breed(search, searchers, starts, steps)
 
 
-def _most_promising(
-    search: ParallelSearch, searchers: list[TabuSearcher], starts: list[Plan]
-) -> Candidate:
-    """Of the first few starts, the best after a short search."""
-    plans, seconds, probed = cycle(starts), 0.04 * search.seconds_left, list[Candidate]()
+def _sweep(search: ParallelSearch, searchers: list[TabuSearcher], starts: list[Plan]) -> None:
+    """Tabu search picks the start, which settles a shop with one bottleneck, and finishes."""
+    plans, seconds, probed = cycle(starts), _TUNING.probe * search.seconds_left, list[Candidate]()
     while len(probed) < 2:
         probed += search.improve(searchers, list(islice(plans, len(searchers))), seconds)
-    return min(probed, key=lambda candidate: candidate.cost)
+    if search.seconds_left:
+        start = min(probed, key=lambda candidate: candidate.cost).plan
+        swept = cool_in_sweeps(search, start, _TUNING.sweeping * search.seconds_left)
+        ends = islice(cycle([search.best.plan, swept.plan]), len(searchers))
+        search.improve(searchers, list(ends), search.seconds_left)
+
+
+def _breed(
+    search: ParallelSearch, searchers: list[TabuSearcher], starts: list[Plan], steps: float
+) -> None:
+    child_steps = _TUNING.child_steps * search.shop.operations
+    child_steps = min(_TUNING.most_child_steps, max(_TUNING.least_child_steps, child_steps))
+    children = max(_TUNING.least_children, steps / child_steps)
+    seconds = search.seconds_left / children
+    size = population_size(children * search.threads, _TUNING.breadth)
+    population = found(search, searchers, starts, size, seconds)
+    evolve(search, searchers, population, seconds, _TUNING.breeding)

@@ -5,7 +5,12 @@ from shopsched.solver_ext.tools.arrays import Ticks
 class TabuSearch:
     best_makespan: int
     def __init__(
-        self, graph: Graph, tenure: int, machine_tenure: int, load_weight: float
+        self,
+        graph: Graph,
+        tenure: int,
+        machine_tenure: int,
+        load_weight: float,
+        setup_weight: float,
     ) -> None: ...
     def restart(self, plan: Plan, seed: int) -> None: ...
     def run(self, allowance: Allowance, enough: int) -> int: ...

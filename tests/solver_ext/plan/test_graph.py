@@ -13,8 +13,6 @@ from shopsched.solver_ext.plan.values import Allowance, Candidate
 from shopsched.solver_ext.search.annealing.annealer import Annealer
 from shopsched.solver_ext.search.population.relinking import Relinker
 from shopsched.solver_ext.search.population.selection import Population
-from shopsched.solver_ext.search.tabu.tabu_search import TabuSearch
-from shopsched.solver_ext.search.tabu.windows import Window
 from shopsched.solver_ext.shop.derived import without
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.view import ShopView
@@ -44,35 +42,10 @@ def ends(shop, plan):
     )
 
 
-def tails(shop, plan):
-    return longest_paths(shop, plan, plan.order[::-1], [0] * shop.jobs, [0] * shop.machines)
-
-
 def follows_routes(shop, plan):
     position = np.argsort(plan.order)
     whole = sorted(plan.order) == list(range(shop.operations))
     return whole and bool((position[shop.arc_from] < position[shop.arc_to]).all())
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_heads_and_tails_equal_a_full_recomputation_after_each_move(seed):
-    case = plain_shop(seed)
-    graph = Graph(case.view)
-    search = TabuSearch(graph, 3, 3, 0.2)
-    search.restart(random_plan(case, seed), seed)
-    seen = set()
-
-    for _ in range(60):
-        search.run(steps(1), 0)
-        plan = graph.plan()
-        kept_ends, kept_tails = search.heads_and_tails()
-        seen.add(tuple(kept_ends))
-
-        assert follows_routes(case.shop, plan)
-        assert kept_ends.tolist() == ends(case.shop, plan)
-        assert kept_tails.tolist() == tails(case.shop, plan)
-    assert len(seen) > 1
-    assert max(ends(case.shop, search.best_plan())) == search.best_makespan
 
 
 EVERYTHING = Costs(1, 1, 2, 0.5, 3, 0.1, 1)
@@ -202,22 +175,3 @@ def test_a_child_by_jobs_takes_each_job_whole_from_one_parent(seed):
             own = child.hold == mark
             assert (child.option[own] == parent.option[own]).all()
             assert (child.order[own[child.order]] == parent.order[own[parent.order]]).all()
-
-
-@pytest.mark.parametrize("seed", range(15))
-def test_a_windows_makespan_is_the_longest_path_through_it(seed):
-    case = plain_shop(seed)
-    shop, plan = case.shop, random_plan(case, seed)
-    low, high = shop.operations // 4, 3 * shop.operations // 4
-    window = Window(shop, plan, np.array(ends(shop, plan)), np.array(tails(shop, plan)), low, high)
-    graph = Graph(ShopView(window.shop))
-    graph.set_final_tails(window.operation_tails, window.machine_tails)
-    search = TabuSearch(graph, 3, 3, 0.2)
-    search.restart(window.plan, seed)
-    search.run(steps(50), 0)
-
-    merged = window.merged(plan, search.best_plan())
-
-    through = np.add(ends(shop, merged), tails(shop, merged)) - shop.option_duration[merged.option]
-    assert follows_routes(shop, merged)
-    assert through[merged.order[low:high]].max() <= search.best_makespan <= through.max()

@@ -1,0 +1,60 @@
+"""The search for earliness and tardiness, where the best times follow exactly from the order.
+
+Annealing with holds takes far quicker steps, but misjudges a move after which many jobs should
+shift. So it goes first, and gets the less of the time the more of the operations have a date.
+"""
+
+import math
+from typing import NamedTuple
+
+from shopsched.solver_ext.search.annealing.goals import typical_change
+from shopsched.solver_ext.search.annealing.policy import search_by_annealing
+from shopsched.solver_ext.search.idle_time.searcher import ExactSearcher, exact_speed
+from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.tools.arrays import FAR
+
+
+class _Tuning(NamedTuple):
+    """Temperatures are in typical changes, and steps are for each operation."""
+
+    least_share: float = 0.15  # of the time
+    most_share: float = 0.9
+    largest: int = 2000  # operations
+
+    hot: float = 1.5
+    hot_steps: float = 1000  # with fewer, the start is melted less
+    cold: float = 0.1
+    near_punctual: float = 5.0  # a typical change is at most so many mean costs of a job
+
+
+_TUNING = _Tuning()
+
+
+def suits_exact_timing(shop: Shop) -> bool:
+    unsloped = shop.weights._replace(earliness=0.0, tardiness=0.0, completion=0.0, makespan=0.0)
+    return (
+        shop.has_fixed_lengths
+        and shop.operations <= _TUNING.largest
+        and not (shop.has_loose_ends or any(unsloped) or any(shop.can_miss.values()))
+        and bool((shop.job_awaited > -FAR).any())
+    )
+
+
+def search_with_exact_timing(search: ParallelSearch) -> None:
+    shop, reserve = search.shop, search.reserve
+    dated = (shop.job_awaited > -FAR).sum() / shop.operations
+    share = min(_TUNING.most_share, max(_TUNING.least_share, dated))
+    search.reserve += share * search.seconds_left
+    search_by_annealing(search)
+    search.reserve = reserve
+    if not search.seconds_left:
+        return
+
+    steps = search.seconds_left * exact_speed(shop) / shop.operations
+    unit = typical_change(shop.weights, shop)
+    unit = min(unit, _TUNING.near_punctual * search.best.cost / shop.jobs) or unit
+    cold = _TUNING.cold * unit
+    hot = max(cold, _TUNING.hot * unit * math.sqrt(min(1.0, steps / _TUNING.hot_steps)))
+    searchers = [ExactSearcher(shop, search.view, hot, cold) for _ in range(search.threads)]
+    search.improve(searchers, [search.best.plan] * search.threads, search.seconds_left)

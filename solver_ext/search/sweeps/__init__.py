@@ -1,0 +1,1 @@
+"""Annealing in sweeps through time, for the makespan of large shops."""

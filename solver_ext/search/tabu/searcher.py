@@ -1,0 +1,74 @@
+"""Tabu search as a `Searcher`, with the settings that suit a shop."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.plan.values import Allowance, Plan
+from shopsched.solver_ext.search.tabu.tabu_search import TabuSearch
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import FAR
+
+
+class _Tuning(NamedTuple):
+    tenure: float = 6
+    more_tenure: float = 10  # at most: a step for every two jobs to a machine
+    machine_tenure: int = 7
+    waste: float = 0.18  # see `load_weight`
+    most_load_weight: float = 8.0
+
+
+_TUNING = _Tuning()
+SETUP_WEIGHT = 0.3  # what a tick of extra setup counts for when an operation changes machine
+
+
+def tabu_speed(shop: Shop) -> float:
+    size = shop.operations + 1.5 * (len(shop.option_machine) - shop.operations)
+    return (3e8 if shop.is_plain else 1.5e8) / (150 + size)
+
+
+def makespan_cost(shop: Shop, makespan: int) -> float:
+    return shop.weights.makespan * max(makespan, shop.makespan_floor)
+
+
+def makespan_within(shop: Shop, cost: float) -> int:
+    return math.floor(max(0, min(FAR, cost / shop.weights.makespan + 1e-6)))
+
+
+def load_weight(shop: Shop) -> float:
+    """What a tick of extra work counts for when an operation changes machine.
+
+    The estimate of a move cannot see that wasted capacity is missed later. So a typical waste is
+    made to weigh a set share of a typical duration.
+    """
+    waste = shop.option_duration - np.repeat(shop.least_duration, np.diff(shop.option_first))
+    if not waste.any():
+        return 0.0
+    weight = _TUNING.waste * float(shop.option_duration.mean() / waste[waste > 0].mean())
+    return min(_TUNING.most_load_weight, weight)
+
+
+class TabuSearcher:
+    def __init__(self, shop: Shop, view: ShopView) -> None:
+        self.speed = tabu_speed(shop)
+        self._shop = shop
+        tenure = round(_TUNING.tenure + min(_TUNING.more_tenure, shop.jobs / shop.machines / 2))
+        self._kernel = TabuSearch(
+            Graph(view), tenure, _TUNING.machine_tenure, load_weight(shop), SETUP_WEIGHT
+        )
+
+    @property
+    def best_cost(self) -> float:
+        return makespan_cost(self._shop, self._kernel.best_makespan)
+
+    def best_plan(self) -> Plan:
+        return self._kernel.best_plan()
+
+    def restart(self, plan: Plan, seed: int) -> None:
+        self._kernel.restart(plan, seed)
+
+    def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
+        return self._kernel.run(allowance, makespan_within(self._shop, enough))

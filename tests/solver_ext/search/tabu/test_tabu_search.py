@@ -1,0 +1,44 @@
+import pytest
+
+from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.search.tabu.tabu_search import TabuSearch
+from tests.compiled_shops import CompiledShop, random_plan
+from tests.slow_paths import ends, fixed_length_shop, follows_arcs, steps, tails
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_heads_and_tails_equal_a_full_recomputation_after_each_move(seed):
+    case = fixed_length_shop(seed)
+    graph = Graph(case.view)
+    search = TabuSearch(graph, 3, 3, 0.2, 0.3)
+    search.restart(random_plan(case, seed), seed)
+    makespans = [search.best_makespan]
+
+    for _ in range(60):
+        search.run(steps(1), 0)
+        plan = graph.plan()
+        kept_ends, kept_tails = search.heads_and_tails()
+        makespans.append(kept_ends.max())
+
+        assert follows_arcs(case.shop, plan)
+        assert kept_ends.tolist() == ends(case.shop, plan)
+        assert kept_tails.tolist() == tails(case.shop, plan)
+    assert max(ends(case.shop, search.best_plan())) == search.best_makespan == min(makespans)
+    assert search.best_makespan < makespans[0]
+
+
+def test_one_step_joins_two_runs_of_a_family():
+    jobs = [
+        {"id": number, "family": family, "operations": [{"machine": "M", "duration": 1}]}
+        for number, family in enumerate("aaabbbaaaccc")
+    ]
+    case = CompiledShop({"jobs": jobs, "machines": [{"id": "M", "setups": {"default": 10}}]})
+    plan = random_plan(case, 0)
+    plan.order.sort()
+    search = TabuSearch(Graph(case.view), 3, 3, 0, 0)
+    search.restart(plan, 0)
+    assert search.best_makespan == 12 + 30
+
+    search.run(steps(1), 0)
+
+    assert search.best_makespan == 12 + 20

@@ -13,7 +13,7 @@ from shopsched.solver_ext.objectives.scoring cimport Scoring, cost_value, guide_
 from shopsched.solver_ext.plan.graph cimport Graph, Span
 from shopsched.solver_ext.plan.transaction cimport Transaction
 from shopsched.solver_ext.search.annealing.justification cimport Justifier
-from shopsched.solver_ext.search.annealing.proposals cimport Proposer
+from shopsched.solver_ext.search.annealing.proposals cimport Proposer, Shares
 from shopsched.solver_ext.tools.rng cimport random_bits, random_fraction
 from shopsched.solver_ext.tools.ticks cimport Time
 from shopsched.solver_ext.tools.time_slice cimport (
@@ -30,7 +30,6 @@ cdef enum:
     # operations. So a step costs no more on a longer horizon.
     OPERATIONS_PER_STEP = 20
     THOROUGH_EVERY = 16  # such a step times its move to the end, so that no good move is ever lost
-    JUSTIFIED_EVERY = 250
     SORTED_EVERY = 100  # moves that are taken
 
 cdef double QUENCH = 0.15  # the last part of a cooling
@@ -77,7 +76,7 @@ cdef class Annealer:
             self.graph.zone = Span(zone.start, zone.stop - 1)
         with nogil:
             self.proposer.restart(random_bits(&self.rng))
-            self.steps_until_justified = self.interval(JUSTIFIED_EVERY)
+            self.steps_until_justified = self.justification_interval()
             self.steps_until_thorough = THOROUGH_EVERY
             self.refresh()
             self.keep_as_best()
@@ -120,6 +119,11 @@ cdef class Annealer:
     cdef inline int interval(self, int least) noexcept nogil:
         return least + (self.graph.zone.high - self.graph.zone.low) // OPERATIONS_PER_STEP
 
+    cdef inline int justification_interval(self) noexcept nogil:
+        cdef int size = self.graph.zone.high - self.graph.zone.low
+        cdef Shares* shares = &self.proposer.shares
+        return <int>(shares.justified_every + shares.justified_by_size * size)
+
     cpdef double temperature(self, double done) noexcept nogil:
         """Geometric from `hot` to `cold`, and in the last part on down to nothing."""
         return self.hot * pow(self.cold / self.hot, done) * min(1, max(0, (1 - done) / QUENCH))
@@ -134,7 +138,8 @@ cdef class Annealer:
         return False
 
     cdef inline bint stays_in_zone(self) noexcept nogil:
-        return self.graph.zone.low <= self.edit.span.low and self.edit.span.high <= self.graph.zone.high
+        cdef Span zone = self.graph.zone
+        return zone.low <= self.edit.span.low and self.edit.span.high <= zone.high
 
     cdef void step(self, double temperature) noexcept nogil:
         # Drawing the threshold first lets the transaction give up on a bad move half way.
@@ -164,7 +169,7 @@ cdef class Annealer:
         self.steps_until_justified -= 1
         if self.steps_until_justified > 0:
             return
-        self.steps_until_justified = self.interval(JUSTIFIED_EVERY)
+        self.steps_until_justified = self.justification_interval()
         if self.scoring.needs_disturbed:  # it would move nearly everything
             return
         self.justifier.justify()

@@ -16,6 +16,7 @@ import numpy as np
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import AnnealingSearcher
+from shopsched.solver_ext.shop.measures import MISSES, Costs
 from shopsched.solver_ext.tools.threads import side_by_side
 
 
@@ -25,6 +26,10 @@ class _Tuning(NamedTuple):
     round_seconds: float = 3e-5  # for each operation, between two meetings
     least_rounds: int = 8
     tolerance: float = 3.0  # what joining the zones may lose, in temperatures
+    rounds_with_misses: int = 40  # at least
+    sterner: float = 1.6  # the price of a miss, after a round that ends with it
+    milder: float = 1.15  # after one that does not
+    sternest: float = 300.0  # times its first price
 
 
 _TUNING = _Tuning()
@@ -36,7 +41,8 @@ def cool_together(
     """Threads that outnumber the zones compete for them."""
     operations = search.shop.operations
     count = max(1, min(len(searchers), operations // _TUNING.least_zone))
-    rounds = _TUNING.least_rounds
+    can_miss, mildest = any(search.shop.can_miss.values()), searchers[0].goal.guide
+    rounds = _TUNING.rounds_with_misses if can_miss else _TUNING.least_rounds
     if count > 1:
         rounds = max(rounds, math.ceil(seconds / (_TUNING.round_seconds * operations)))
     end, done = search.seconds_left - seconds, 0.0
@@ -57,9 +63,23 @@ def cool_together(
             for zone in range(count)
         ]
         plan = _joined(leaders, zones, before, searchers[0].kernel.temperature(done))
+        if can_miss:
+            guide = repriced(searchers[0].goal.guide, mildest, search.evaluator.measures(plan))
+            for searcher in searchers:
+                searcher.goal = searcher.goal._replace(guide=guide)
         if length == left:
             break
     search.offer(plan)
+
+
+def repriced(guide: Costs, mildest: Costs, measures: Costs) -> Costs:
+    """A plan with a miss is of no use, however slight that is. So its price rises until it goes."""
+    prices = {}
+    for name in MISSES:
+        factor = _TUNING.sterner if getattr(measures, name) else 1 / _TUNING.milder
+        least = getattr(mildest, name)
+        prices[name] = min(_TUNING.sternest * least, max(least, factor * getattr(guide, name)))
+    return guide._replace(**prices)
 
 
 def _zones(operations: int, count: int, rng: np.random.Generator) -> list[range]:

@@ -13,7 +13,7 @@ cdef class CriticalJob:
     cdef int draws_left, uses_left
 
     cdef int job  # NONE while no job costs anything
-    cdef int[::1] path  # the zone's part of the chain that decides its completion, from the end back
+    cdef int[::1] path  # the zone's part of the chain that decides its completion, backwards
     cdef int path_length
 
     cdef void forget(self) noexcept nogil

@@ -112,7 +112,8 @@ cdef int draw_job(CriticalJob critical, uint64_t* rng) noexcept nogil:
 cdef void weigh_jobs(CriticalJob critical) noexcept nogil:
     cdef int job, ceiling, measure
     cdef Prices costs = critical.edit.scoring.guide
-    cdef double total = 0
+    cdef double total = 0, for_overdue
+    cdef int overdue = 0
     for ceiling in range(critical.edit.scoring.ceilings):
         if excess(critical.edit.scoring, ceiling, &critical.edit.measures) > 0:
             for measure in range(<int>MEASURES):
@@ -124,15 +125,27 @@ cdef void weigh_jobs(CriticalJob critical) noexcept nogil:
         if critical.graph.position[last_operation(critical.graph, job)] >= critical.graph.zone.low:
             total += pressure(critical, &costs, job)
         critical.pressure_sum[job] = total
+        overdue += is_overdue(critical.graph, job)
+    if overdue == 0 or costs.of[<int>OVERDUE] == 0:
+        return
+    # At most half of the draws: the deadline may be one that cannot be met.
+    for_overdue = min(costs.of[<int>OVERDUE], total / overdue) if total else 1
+    overdue = 0
+    for job in range(critical.graph.shop.jobs):
+        overdue += is_overdue(critical.graph, job)
+        critical.pressure_sum[job] += overdue * for_overdue
+
+
+cdef inline bint is_overdue(Graph graph, int job) noexcept nogil:
+    return graph.shop.has_deadlines and ticks_overdue(graph.shop, job, completion(graph, job)) > 0
 
 
 cdef inline double pressure(CriticalJob critical, Prices* costs, int job) noexcept nogil:
     """Roughly what it gains to move the job's completion by one tick."""
-    cdef Time end = completion(critical.graph, job), late = ticks_late(critical.graph.shop, job, end)
+    cdef Time end = completion(critical.graph, job)
+    cdef Time late = ticks_late(critical.graph.shop, job, end)
     cdef double weight = critical.graph.shop.job_tardiness_weight[job]
     cdef double total = costs.of[<int>COMPLETION]
-    if ticks_overdue(critical.graph.shop, job, end):
-        total += costs.of[<int>OVERDUE]
     if end >= critical.edit.measures.of[<int>MAKESPAN]:
         total += costs.of[<int>MAKESPAN]
     if late > 0:

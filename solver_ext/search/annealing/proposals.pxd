@@ -13,6 +13,8 @@ cdef struct Shares:  # see shares.py
     double wander, delay, hasten, path_machine, path_regroup, pass_job, pull, push
     double restore, wander_machine, wander_regroup, skip_block, drop_hold, wander_delay
     double exchange, trade, swap, refit, further
+    int exchange_reach
+    double justified_every, justified_by_size
     double step_lead[2]
     double passing_lead[2]
     double job_lead[2]

@@ -116,7 +116,8 @@ cdef bint overtake(Proposer self, int operation) noexcept nogil:
 cdef bint pass_job(Proposer self, int operation, int ahead) noexcept nogil:
     """One job passes another: its earlier steps come along, and the other's later ones give way."""
     cdef int onward = self.graph.route_next[ahead]
-    cdef Time start = self.graph.start[ahead] - coin(&self.rng) * some_time(self, self.shares.passing_lead)
+    cdef Time lead = some_time(self, self.shares.passing_lead) if coin(&self.rng) else 0
+    cdef Time start = self.graph.start[ahead] - lead
     cdef Time both_done = start + self.graph.duration[operation] + self.graph.duration[ahead]
     if not pull_job(self.edit, operation, start):
         return False
@@ -145,6 +146,10 @@ cdef bint hasten_job(Proposer self, int job) noexcept nogil:
         return pull_job(self.edit, last, self.graph.start[last] - lead)
     other = self.critical.path[random_below(&self.rng, self.critical.path_length)]
     other = self.shop.operation_job[other]
+    if self.graph.position[last] > (
+        self.graph.position[last_operation(self.graph, other)] + self.shares.exchange_reach
+    ):
+        return False
     lead = completion(self.graph, job) - completion(self.graph, other)
     return lead > 0 and slide_job(self.edit, other, lead) and slide_job(self.edit, job, -lead)
 

@@ -41,6 +41,10 @@ class Shares(NamedTuple):
     refit: float = 0.3  # a moved operation is held for its window
     further: float = 0.35  # that a move passes one more neighbour
 
+    exchange_reach: int = 200  # places in the order, between the ends of the two jobs
+    justified_every: float = 250  # steps
+    justified_by_size: float = 0.05  # more, for each operation
+
     # Leads, from the least to the most, as natural logarithms of typical durations.
     step_lead: tuple[float, float] = (-2, 1)
     passing_lead: tuple[float, float] = (-2, 0.5)
@@ -51,11 +55,18 @@ class Shares(NamedTuple):
 
 _USUAL = Shares()
 _OFF_THE_PATHS = Shares(wander=0.5)  # for costs that no job's path explains
-_SETUPS = Shares(wander=0.3)  # a setup saved anywhere makes room
+# A setup saved anywhere makes room, and few gaps fit without adding one.
+_SETUPS = Shares(wander=0.3, path_machine=0.5, justified_every=500, justified_by_size=0.25)
 _TINY, _TINY_OPERATIONS = Shares(wander=0.06), 50
+_SHORT_LEAD, _LARGE_OPERATIONS = (-1, 1.5), 1000  # longer moves cost much there, and all but fail
 
 
 def shares_for(shop: ShopView, guide: Costs) -> Shares:
+    shares = _by_kind(shop, guide)
+    return shares._replace(job_lead=_SHORT_LEAD) if shop.operations > _LARGE_OPERATIONS else shares
+
+
+def _by_kind(shop: ShopView, guide: Costs) -> Shares:
     if guide.setup or guide.charges or guide.disturbed:
         return _OFF_THE_PATHS
     if shop.has_setups and not guide.makespan:

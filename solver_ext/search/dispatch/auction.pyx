@@ -1,4 +1,4 @@
-"""Dispatching by prices: an operation waits at all its machines, and a free one takes the best bid."""
+"""Dispatching by prices: work waits at all its machines, and a free one takes the best bid."""
 
 import numpy as np
 
@@ -51,7 +51,9 @@ cdef class Auction(Floor):
     cdef void enqueue(self, int operation) noexcept nogil:
         cdef int option, machine
         cdef double point = self.point_of(self.ready[operation])
-        for option in range(self.shop.option_first[operation], self.shop.option_first[operation + 1]):
+        for option in range(
+            self.shop.option_first[operation], self.shop.option_first[operation + 1]
+        ):
             machine = self.shop.option_machine[option]
             self.queues.push(machine, -self.gain(option, point), option)
             self.wake(machine, self.ready[operation])
@@ -84,13 +86,14 @@ cdef class Auction(Floor):
                 index += 1
 
     cdef void rerank(self, int machine, double point) noexcept nogil:
-        cdef int index, count = self.queues.size[machine]
+        cdef int index, option, count = self.queues.size[machine]
         for index in range(count):
             self.reranked[index] = self.queued(machine, index)
         self.queues.size[machine] = self.credit[machine] = 0
         for index in range(count):
-            if not self.is_taken(self.reranked[index]):
-                self.queues.push(machine, -self.gain(self.reranked[index], point), self.reranked[index])
+            option = self.reranked[index]
+            if not self.is_taken(option):
+                self.queues.push(machine, -self.gain(option, point), option)
 
     cdef inline double gain(self, int option, double point) noexcept nogil:
         """Of starting now rather than having to wait. Negative where a later time is cheaper."""
@@ -104,7 +107,7 @@ cdef class Auction(Floor):
         cdef int count = min(self.queues.size[machine], <int>SHORTLIST), index, option, best = 0
         cdef const float* rent = &self.costs.rent[machine, <int>min(point, self.costs.points - 2)]
         cdef double price = self.pace[machine] * (rent[1] - rent[0] + self.bidding.least_price)
-        cdef double highest = -INFINITY, bid, size
+        cdef double highest = -INFINITY, bid, size, company
         cdef double* family_gain = &self.family_gain[1]
         for index in range(count):
             option = self.queued(machine, index)
@@ -112,7 +115,8 @@ cdef class Auction(Floor):
             family_gain[self.shop.option_family[option]] += max(0, self.gains[index])
         for index in range(count):
             option, bid = self.queued(machine, index), self.gains[index]
-            bid += self.bidding.company * (family_gain[self.shop.option_family[option]] - max(0, bid))
+            company = family_gain[self.shop.option_family[option]] - max(0, bid)
+            bid += self.bidding.company * company
             size = self.bidding.typical_span
             size += self.bidding.length * (self.costs.span[option] - size)
             if bid / size > highest:
@@ -129,10 +133,9 @@ cdef class Auction(Floor):
         """The working time that the machine would lose before it, weighted."""
         cdef int operation = self.operation_of[option]
         cdef Time start = next_slot(self, operation, option).start
-        return (
-            self.bidding.waste * working_time(self.shop, machine, now, start, FAR)
-            + self.bidding.idleness * working_time(self.shop, machine, now, self.ready[operation], FAR)
-        )
+        cdef Time idle = working_time(self.shop, machine, now, self.ready[operation], FAR)
+        cdef Time lost = working_time(self.shop, machine, now, start, FAR)
+        return self.bidding.waste * lost + self.bidding.idleness * idle
 
     cdef double point_of(self, Time time) noexcept nogil:
         cdef int low = 0, high = self.times.shape[0] - 1, middle

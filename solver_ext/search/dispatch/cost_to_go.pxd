@@ -10,7 +10,8 @@ cdef class CostToGo:
     cdef ShopView shop
     cdef int points
     cdef double gap_pace
-    cdef const double[::1] span, charge  # of each option
+    cdef double fine  # for each point by which an option ends past its limit
+    cdef const double[::1] span, charge, limit  # of each option
     cdef const float[:, ::1] job_cost  # by its completion
     cdef const float[:, ::1] rent  # what a machine's time costs from the point 0 on
     cdef float[:, ::1] table  # of each operation, by the point from which it may start
@@ -35,6 +36,7 @@ cdef inline double cost_of_starting(
     cdef int job = costs.shop.job_ended_by[operation], arc, follower
     cdef double end = point + costs.span[option], total = costs.charge[option]
     total += value_at(rent, costs.points, end) - value_at(rent, costs.points, point)
+    total += costs.fine * max(0, end - costs.limit[option])
     if job >= 0:
         total += value_at(&costs.job_cost[job, 0], costs.points, end)
     for arc in range(costs.shop.arc_out_first[operation], costs.shop.arc_out_first[operation + 1]):

@@ -19,7 +19,7 @@ from shopsched.solver_ext.tools.ticks cimport Time
 
 
 def job_costs(Scoring scoring, const Time[::1] times):
-    """What each job adds to the guide if it ends at each of the times, beyond ending at the first."""
+    """What each job adds to the guide by ending at each of the times rather than at the first."""
     cdef double[:, ::1] costs = np.empty((scoring.shop.jobs, times.shape[0]))
     cdef Measures measures
     cdef int job, point
@@ -41,12 +41,12 @@ cdef class CostToGo:
         self.table = np.zeros((shop.operations, self.points), np.float32)
         self.row = np.zeros(self.points, np.float32)
 
-    def solve(self, prices):
+    def solve(self, prices, limit, double fine):
         """Fill the table for a price on each machine from each point to the next, and return it."""
         cdef int place
         rent = np.zeros((self.shop.machines, self.points), np.float32)
         rent[:, 1:] = np.cumsum(prices, axis=1)
-        self.rent = rent
+        self.rent, self.limit, self.fine = rent, limit, fine
         with nogil:
             for place in range(self.shop.operations - 1, -1, -1):
                 fill(self, self.shop.in_arc_order[place])
@@ -74,6 +74,9 @@ cdef void costs_of_starting(CostToGo costs, int operation, int option, float* ro
     cdef float charge = costs.charge[option]
     for point in range(costs.points):
         row[point] = charge - rent[point]
+    if costs.limit[option] < costs.points + span:
+        for point in range(costs.points):
+            row[point] += costs.fine * max(0, point + span - costs.limit[option])
     add_shifted(row, rent, costs.points, span, 1)
     if job >= 0:
         add_shifted(row, &costs.job_cost[job, 0], costs.points, span, 1)

@@ -1,7 +1,7 @@
-from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, is_forbidden
+from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, is_forbidden, latest_start_for
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.heap cimport Heaps
-from shopsched.solver_ext.tools.ticks cimport Time, later
+from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
 
 cdef enum:
     SHORTLIST = 127  # a rule that depends on the time looks at the top of a long queue only
@@ -14,7 +14,7 @@ cdef class Floor:
     cdef Time notice
     cdef int dispatched
     cdef int[::1] order, option, family, awaited
-    cdef Time[::1] ready, free_at
+    cdef Time[::1] ready, end, free_at
     cdef unsigned char[::1] will_choose
 
     cdef object simulate(self, hold, Time notice)
@@ -27,14 +27,29 @@ cdef class Floor:
 cdef inline Slot next_slot(Floor floor, int operation, int option) noexcept nogil:
     """When the operation would run, if the option's machine took it next."""
     cdef int machine = floor.shop.option_machine[option]
-    cdef Time start
+    cdef Time start = floor.ready[operation]
     if floor.shop.is_plain:
-        start = later(floor.ready[operation], floor.free_at[machine])
+        start = later(start, floor.free_at[machine])
         return Slot(start, start + floor.shop.option_duration[option], 0)
+    if floor.shop.has_overlaps:
+        start = later(start, lots_ready(floor, option))
     return earliest_slot(
-        floor.shop, operation, option, floor.ready[operation],
-        floor.free_at[machine], floor.family[machine],
+        floor.shop, operation, option, start, floor.free_at[machine], floor.family[machine]
     )
+
+
+cdef inline Time lots_ready(Floor floor, int option) noexcept nogil:
+    """The first start from which it never runs out of pieces."""
+    cdef int machine = floor.shop.option_machine[option], lot
+    cdef Time ready = 0, arrives
+    for lot in range(floor.shop.lot_first[option], floor.shop.lot_first[option + 1]):
+        arrives = floor.shop.lot_gap[lot]
+        if floor.shop.lot_from[lot] != NONE:
+            arrives += floor.end[floor.shop.lot_from[lot]]
+        ready = later(
+            ready, latest_start_for(floor.shop, machine, arrives, floor.shop.lot_work[lot])
+        )
+    return ready
 
 
 cdef inline bint is_barred(Floor floor, int option) noexcept nogil:

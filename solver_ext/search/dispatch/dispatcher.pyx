@@ -6,8 +6,9 @@ from shopsched.solver_ext.plan.values import Plan
 
 cimport cython
 
-from shopsched.solver_ext.shop.slots cimport always_works, stretch_at
-from shopsched.solver_ext.tools.ticks cimport FAR, NONE
+from shopsched.solver_ext.shop.slots cimport always_works, finish_time, stretch_at
+from shopsched.solver_ext.shop.view cimport Arc
+from shopsched.solver_ext.tools.ticks cimport FAR, earlier
 
 cdef double LAST_RESORT = 1e300
 
@@ -20,6 +21,7 @@ cdef class Floor:
         self.events = Heaps([shop.operations + shop.machines])
         self.queues = Heaps(np.bincount(shop.option_machine, minlength=shop.machines))
         self.will_choose = np.zeros(shop.machines, np.uint8)
+        self.end = np.zeros(shop.operations, np.int64)
 
     cdef object simulate(self, hold, Time notice):
         """An operation joins the queues `notice` ticks before it arrives."""
@@ -61,26 +63,42 @@ cdef class Floor:
         self.events.push(0, time, self.shop.operations + machine)
 
     cdef void run(self, int operation, int option) noexcept nogil:
-        cdef int machine = self.shop.option_machine[option], arc
-        cdef Time end = next_slot(self, operation, option).end
+        cdef int machine = self.shop.option_machine[option], index
+        cdef Slot slot = next_slot(self, operation, option)
+        cdef Time done
+        cdef Arc arc
         self.order[self.dispatched] = operation
         self.dispatched += 1
         self.option[operation] = option
-        self.free_at[machine] = end
+        self.end[operation] = self.free_at[machine] = slot.end
         self.family[machine] = self.shop.option_family[option]
-        for arc in range(
+        for index in range(
             self.shop.arc_out_first[operation], self.shop.arc_out_first[operation + 1]
         ):
-            let_start(self, self.shop.arc_out[arc].other, end + self.shop.arc_out[arc].gap)
-        self.wake(machine, end)
+            arc, done = self.shop.arc_out[index], slot.end
+            if self.shop.has_overlaps and self.shop.arc_overlaps[arc.number]:
+                done = finish_time(
+                    self.shop, machine, slot.start, self.shop.option_handover[option]
+                )
+            let_start(self, arc.other, done + arc.gap)
+        self.wake(machine, slot.end)
 
 
 cdef inline void let_start(Floor floor, int operation, Time ready) noexcept nogil:
     """One of the things for which the operation waits is over at `ready`."""
+    cdef int option
     floor.ready[operation] = later(floor.ready[operation], ready)
     floor.awaited[operation] -= 1
-    if floor.awaited[operation] == 0:
-        floor.events.push(0, floor.ready[operation] - floor.notice, operation)
+    if floor.awaited[operation]:
+        return
+    if floor.shop.has_overlaps:
+        ready = FAR
+        for option in range(
+            floor.shop.option_first[operation], floor.shop.option_first[operation + 1]
+        ):
+            ready = earlier(ready, lots_ready(floor, option))
+        floor.ready[operation] = later(floor.ready[operation], ready)
+    floor.events.push(0, floor.ready[operation] - floor.notice, operation)
 
 
 @cython.final

@@ -1,7 +1,8 @@
 """Where the search starts: the client's own schedule, and a dispatch rule learnt for the shop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.starts import initial_plan, plan_of, window_holds
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.annealing.goals import with_slopes
-from shopsched.solver_ext.search.dispatch.learning import Learner, Rules
+from shopsched.solver_ext.search.dispatch.learning import BRISK, Learner, Rules
 from shopsched.solver_ext.search.dispatch.pricing import PricedRules
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules, Work, weighs_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
@@ -20,9 +21,10 @@ from shopsched.solver_ext.tools.arrays import NONE
 
 class _Tuning(NamedTuple):
     kept: int = 40  # plans
-    rival_turns: int = 3  # its generations for each of the other family, while both run
-    contest: int = 8  # generations, after which only the better family goes on
-    patience: int = 12  # generations with no better plan, after which learning ends
+    rival_turns: int = 6  # its generations for each of the other family, while both run
+    contest: int = 3  # such rounds, after which only the better family goes on
+    hopeless: float = 1.15  # times the rival's cost: the other family gives up at once
+    patience: int = 120  # plans with no better one, after which learning ends
     least_share: float = 0.2  # of the time, which is used in any case
 
 
@@ -33,7 +35,11 @@ def first_plans(search: ParallelSearch, seconds: float) -> list[Candidate]:
     """As `learnt_plans`, for a shop that the graph can time."""
     shop, view, threads = search.shop, search.view, search.threads
     guide = with_slopes(search.evaluator.costs, shop)
-    priced = partial(PricedRules, shop, view, guide, threads) if weighs_jobs(shop) else None
+    priced = (
+        partial(PricedRules, shop, view, guide, threads)
+        if weighs_jobs(shop) or shop.can_overrun
+        else None
+    )
     return learnt_plans(search, ClassicRules(shop, view, threads), seconds, priced)
 
 
@@ -55,19 +61,29 @@ def learnt_plans(
         return _best(found)
 
     evaluators = [Evaluator(search.shop, search.view) for _ in range(search.threads)]
-    turns = [Learner(search, rules, evaluators)]
-    if rival:
-        turns[:0] = [Learner(search, rival(first), evaluators)] * _TUNING.rival_turns
-    generations = stalled = 0
+    own = Learner(search, rules, evaluators)
+    learners = (
+        repeat(own)
+        if rival is None
+        else _turns(own, Learner(search, rival(first), evaluators, BRISK))
+    )
+    stalled = 0
     while search.seconds_left > until:
-        if generations == _TUNING.contest:
-            turns = [min(turns, key=lambda learner: learner.standing)]
-        record = search.best.cost
-        found = _best([*found, *turns[generations % len(turns)].generation(until)])
-        generations, stalled = generations + 1, 0 if search.best.cost < record else stalled + 1
+        record, generation = search.best.cost, next(learners).generation(until)
+        found = _best([*found, *generation])
+        stalled = 0 if search.best.cost < record else stalled + len(generation)
         if stalled >= _TUNING.patience:
             until = max(until, began - _TUNING.least_share * seconds)
     return _best(found)
+
+
+def _turns(own: Learner, rival: Learner) -> Iterator[Learner]:
+    for _ in range(_TUNING.contest):
+        yield from repeat(rival, _TUNING.rival_turns)
+        yield own
+        if own.standing > _TUNING.hopeless * rival.standing:
+            break
+    yield from repeat(min(rival, own, key=lambda learner: learner.standing))
 
 
 def even_pace(search: ParallelSearch) -> Plan:

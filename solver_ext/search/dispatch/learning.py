@@ -13,12 +13,20 @@ from shopsched.solver_ext.tools.arrays import Reals
 from shopsched.solver_ext.tools.threads import side_by_side
 
 
-class _Tuning(NamedTuple):
+class Sampling(NamedTuple):
     generation: int = 12
     parents: int = 4
     first_spread: float = 0.7
     spread_update: float = 0.12
     mean_update: float = 0.7
+
+
+BROAD = Sampling()
+BRISK = Sampling(generation=4, parents=2, first_spread=0.4, mean_update=0.4)
+"""For rules that gain more by `Rules.learn` than by their parameters."""
+
+
+class _Tuning(NamedTuple):
     widest: float = 8.0  # no parameter strays further from 0
     operations_a_meeting: int = 10_000  # that a thread dispatches, at most, before they meet
     nominal_seconds: float = 8e-7  # for one rule and one operation
@@ -41,16 +49,24 @@ class Rules(Protocol):
 
 
 class Learner:
-    def __init__(self, search: ParallelSearch, rules: Rules, evaluators: list[Evaluator]) -> None:
+    def __init__(
+        self,
+        search: ParallelSearch,
+        rules: Rules,
+        evaluators: list[Evaluator],
+        sampling: Sampling = BROAD,
+    ) -> None:
+        self._sampling = sampling
         self._search, self._rules, self._evaluators = search, rules, evaluators
         self._mean = np.zeros(rules.parameters)
-        self._spread = np.full(rules.parameters, _TUNING.first_spread)
+        self._spread = np.full(rules.parameters, sampling.first_spread)
         self.standing = np.inf  # the mean cost of the last generation's parents
 
     def generation(self, until: float) -> list[Candidate]:
         """Sample rules, and move towards the best. Stops when only `until` seconds are left."""
-        search = self._search
-        samples = search.rng.normal(self._mean, self._spread, (_TUNING.generation, len(self._mean)))
+        search, sampling = self._search, self._sampling
+        count = max(sampling.generation, search.threads)
+        samples = search.rng.normal(self._mean, self._spread, (count, len(self._mean)))
         samples[0] = self._mean
         batch = search.threads * max(1, _TUNING.operations_a_meeting // search.shop.operations)
         found: list[Candidate] = []
@@ -58,10 +74,10 @@ class Learner:
             found += self._tried(samples[first : first + batch])
             if search.seconds_left <= until:
                 return found
-        best = np.argsort([candidate.cost for candidate in found], kind="stable")[: _TUNING.parents]
+        best = np.argsort([each.cost for each in found], kind="stable")[: sampling.parents]
         spread = np.sqrt(((samples[best] - self._mean) ** 2).mean(axis=0))
-        self._spread += _TUNING.spread_update * (spread - self._spread)
-        self._mean += _TUNING.mean_update * (samples[best].mean(axis=0) - self._mean)
+        self._spread += sampling.spread_update * (spread - self._spread)
+        self._mean += sampling.mean_update * (samples[best].mean(axis=0) - self._mean)
         self._mean = np.clip(self._mean, -_TUNING.widest, _TUNING.widest)
         self._rules.learn([found[index].plan for index in best])
         self.standing = float(np.mean([found[index].cost for index in best]))

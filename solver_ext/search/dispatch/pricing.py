@@ -20,7 +20,7 @@ from shopsched.solver_ext.search.dispatch.grid import Grid
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import Reals, owners
+from shopsched.solver_ext.tools.arrays import Reals, Ticks, owners
 
 
 class _Tuning(NamedTuple):
@@ -33,8 +33,11 @@ class _Tuning(NamedTuple):
     softness: float = 0.3  # see `delay_costs`
     blur: float = 3.0  # of the prices over time
     first_blur: float = 6.0
-    least_update: float = 0.125  # the weight of new prices against the old
+    least_update: float = 0.08  # the weight of new prices against the old
+    least_price: float = 0.2  # of what a job pays for its delay, spread over its operations
     plans: int = 2  # from which each update is taken
+    first_caution: float = 4.0  # how far before a deadline or a booking the fines begin
+    more_caution: float = 1.5  # after each miss
 
 
 _TUNING = _Tuning()
@@ -54,6 +57,12 @@ class Bidding(NamedTuple):
     notice: int  # it joins the queues this many ticks before it arrives
 
 
+def latest_ends(shop: Shop) -> Ticks:
+    """For each option, by its job's deadline and by a booking that comes next on its route."""
+    deadline = shop.job_deadline[shop.operation_job].repeat(np.diff(shop.option_first))
+    return np.asarray(np.minimum(shop.option_latest_end, deadline))
+
+
 class PricedRules:
     """The zero vector is a sound rule, and a step of 1 in a parameter is a sizeable change."""
 
@@ -71,8 +80,17 @@ class PricedRules:
         self._duration = max(1.0, float(shop.option_duration.mean()))
         self._typical = self._duration * float(np.median(grid.pace[shop.option_machine]))
 
-        # Maxima are no sums over jobs, and holds see to earliness.
-        sums = guide._replace(makespan=0.0, max_tardiness=0.0, earliness=0.0)
+        self._operation = owners(shop.option_first)
+        self._latest_end = latest_ends(shop)
+        self._limit = np.where(
+            self._latest_end < grid.times[-1],
+            grid.point_of(self._latest_end) - _TUNING.first_caution * self._typical,
+            np.inf,
+        )
+        self._fine = max(guide.overrun, guide.overdue) * grid.times[-1] / grid.steps
+
+        # Maxima are no sums over jobs, holds see to earliness, and fines to deadlines.
+        sums = guide._replace(makespan=0.0, max_tardiness=0.0, earliness=0.0, overdue=0.0)
         scoring = Scoring(view)
         scoring.aim(Goal(sums, sums))
         self._job_cost = job_costs(scoring, grid.time_of(np.arange(grid.steps + 1.0)))
@@ -86,20 +104,21 @@ class PricedRules:
 
         steepest = np.diff(self._job_cost).max(axis=1)
         slope = float(np.median(steepest[steepest > 0])) if steepest.any() else 1.0
-        self._least_price = slope * shop.jobs / shop.operations
+        self._least_price = _TUNING.least_price * slope * shop.jobs / shop.operations
         self._prices, self._updates = self._prices_in(first, _TUNING.first_blur), 0
 
     def plan(self, thread: int, x: Reals) -> Plan:
         level, patience, waste, idleness, earliness, company, floor, length, notice = x
         setups = self._shop.has_setups
-        self._costs[thread].solve(np.exp(0.35 * level + 0.1 * setups) * self._prices)
+        prices = np.exp(0.35 * level + 0.1 * setups) * self._prices
+        self._costs[thread].solve(prices, self._limit, self._fine)
         bidding = Bidding(
             patience=self._typical * np.exp(0.8 * patience),
             waste=np.exp(0.6 * waste),
             idleness=max(0.0, 0.4 + 0.4 * idleness),
             earliness=np.exp(0.6 + 0.8 * earliness),
             company=setups * (0.1 + 0.08 * company),
-            least_price=self._least_price * np.exp(floor - 0.7),
+            least_price=self._least_price * np.exp(floor),
             length=min(0.95, max(0.0, (0.0 if setups else 0.65) + 0.25 * length)),
             typical_span=self._typical,
             notice=int(self._duration * max(0.0, (1.0 if setups else 0.6) + 0.3 * notice)),
@@ -107,6 +126,11 @@ class PricedRules:
         return self._auctions[thread].dispatch(bidding, self._hold)
 
     def learn(self, best: Sequence[Plan]) -> None:
+        if self._fine:
+            self._graph.load(best[0])
+            placement = self._graph.placement()
+            missed = placement.end > self._latest_end[placement.option]
+            self._limit[missed[self._operation]] -= _TUNING.more_caution * self._typical
         seen = np.mean([self._prices_in(plan, _TUNING.blur) for plan in best[: _TUNING.plans]], 0)
         self._updates += 1
         self._prices += max(_TUNING.least_update, 1 / (1 + self._updates)) * (seen - self._prices)
@@ -122,9 +146,8 @@ class PricedRules:
         worth *= self._span[placement.option] / np.diff(shop.option_first)
 
         step = np.minimum(grid.steps - 1, grid.point_of(placement.start).astype(int))
-        operation = owners(shop.option_first)
-        cell = shop.option_machine * grid.steps + step[operation]
-        prices = np.bincount(cell, worth[operation], shop.machines * grid.steps)
+        cell = shop.option_machine * grid.steps + step[self._operation]
+        prices = np.bincount(cell, worth[self._operation], shop.machines * grid.steps)
         apart = np.subtract.outer(np.arange(grid.steps), np.arange(grid.steps))
         kernel = np.exp(-0.5 * (apart / (blur * self._typical)) ** 2)
         # Not `@`: its threads would spin, and its rounding differs between processors.

@@ -121,7 +121,7 @@ def _month_heading(first: str) -> None:
 
 def report_month(options: argparse.Namespace) -> None:
     _month_heading("`keep`")
-    for keep in KEEPS:
+    for keep in options.keeps:
         print(f"| `{keep}` | {month_row(keep, options, archive=options.archive)}", flush=True)
 
 
@@ -140,16 +140,17 @@ def main() -> None:
     news.add_argument("--seconds", type=float, default=10)
     news.add_argument("--seed", type=int, default=0)
     growth = commands.add_parser("growth", help="the time of `keep: order` by the shop's size")
-    growth.add_argument("--sizes", type=int, nargs="+", default=[1600, 6400, 25600])
+    growth.add_argument("--sizes", type=int, nargs="+", default=[1600, 6400])
     a_month = commands.add_parser("month", help=f"{REPLANS} replans in a chain, under each `keep`")
+    a_month.add_argument("--keeps", nargs="+", choices=KEEPS, default=KEEPS)
     a_month.add_argument("--archive", action="store_true", help="remove the finished jobs")
     prices = commands.add_parser("prices", help="the month at other prices of a disturbance")
-    prices.add_argument("--factors", type=float, nargs="+", default=[0.25, 1, 4, 16])
+    prices.add_argument("--factors", type=float, nargs="+", default=[0.25, 1, 4])
     for command in news, growth:
         command.add_argument("--threads", type=int, default=2)
     for command in a_month, prices:
         command.add_argument("--seeds", type=int, nargs="+", default=[0])
-        command.add_argument("--iterations", type=int, default=50_000, help="for each replan")
+        command.add_argument("--iterations", type=int, default=30_000, help="for each replan")
     reports = report_news, report_growth, report_month, report_prices
     for command, report in zip((news, growth, a_month, prices), reports, strict=True):
         command.set_defaults(report=report)

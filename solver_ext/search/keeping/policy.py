@@ -27,8 +27,8 @@ from shopsched.solver_ext.tools.arrays import NONE
 class Price(NamedTuple):
     """A disturbance has to gain the greater of the two. benchmarks/replanning.py tries others."""
 
-    typical_changes: float = 0.5
-    share_of_cost: float = 0.001  # of the open work, in the old order
+    typical_changes: float = 0.25
+    share_of_cost: float = 0.0005  # of the open work, in the old order
 
 
 class _Tuning(NamedTuple):

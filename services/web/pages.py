@@ -59,7 +59,12 @@ def sign_in() -> str:
 def run(run_id: str) -> str:
     legend = [(feature, key.label, swatch_svg(key)) for feature, key in KEYS.items()]
     return render_template(
-        "run.html", run_id=run_id, legend=legend, keeping=KEEPING, objectives=OBJECTIVES
+        "run.html",
+        run_id=run_id,
+        legend=legend,
+        keeping=KEEPING,
+        objectives=OBJECTIVES,
+        options=further_options(),
     )
 
 

@@ -25,6 +25,7 @@ class Chart:
     now: float
     shows_now: bool
     makespan: float
+    cost: float
     typical_work: float  # the median length of a bar
     optimal: bool
     feasible: bool
@@ -99,6 +100,7 @@ def chart_of(request: Request, schedule: Schedule, until: float | None = None) -
         now=now,
         shows_now=start < now <= end,
         makespan=makespan,
+        cost=schedule.metrics.get("total_cost", 0),
         typical_work=median([bar.end - bar.start for bar in bars if bar.end > bar.start] or [1]),
         optimal=schedule.optimal,
         feasible=schedule.feasible,

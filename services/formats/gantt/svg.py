@@ -69,6 +69,7 @@ def _summary(request: Request, schedule: Schedule, chart: Chart) -> str:
         f"{objective}: {number(schedule.objective)}" + (" (optimal)" if schedule.optimal else ""),
         f"all work done at {chart.axis.point(chart.makespan)}",
         f"late jobs: {late:,}" if late else None,
+        f"cost: {chart.cost:,.2f}" if chart.cost and request.objective != "total_cost" else None,
         chart.axis.caption if chart.axis.wall_clocks else f"times in {chart.axis.caption}",
     ]
     return " · ".join(filter(None, facts))

@@ -90,12 +90,15 @@ def _piece(
 
 
 def _deadlines(chart: Chart, layout: Layout) -> Iterator[str]:
-    """Each on the row where its job ends."""
+    """Each on the row where its job ends, and tied to that end."""
     for place, index in last_bars(chart.bars).items():
         job = chart.jobs[place]
         if job.deadline is not None and chart.axis.start <= job.deadline <= chart.axis.end:
-            flag = symbol("deadline", layout.x(job.deadline), layout.y(chart.bars[index].row) + 8)
-            yield tag("g", title(job.id, f"Deadline {chart.axis.point(job.deadline)}"), flag)
+            end, top = chart.bars[index].end, layout.y(chart.bars[index].row)
+            left, width = layout.across((min(end, job.deadline), max(end, job.deadline)))
+            tie = rect(left, top + 1, width, 2, job.colour)
+            flag = symbol("deadline", layout.x(job.deadline), top + 8)
+            yield tag("g", title(job.id, f"Deadline {chart.axis.point(job.deadline)}"), tie, flag)
 
 
 def _details(chart: Chart, bar: Bar) -> list[str | None]:

@@ -25,11 +25,16 @@ def refusals():
 
 
 @pytest.fixture
-def page(browser, refusals, request):
+def has_touch():
+    return False
+
+
+@pytest.fixture
+def page(browser, refusals, has_touch, request):
     """A page that fails its test on any console error, dialog or request to another host."""
     if "stack" in request.fixturenames:
         request.getfixturevalue("stack")  # first up, so last down: the page polls it to the end
-    context = browser.new_context(viewport={"width": 1280, "height": 900}, has_touch=True)
+    context = browser.new_context(viewport={"width": 1280, "height": 900}, has_touch=has_touch)
     context.set_default_timeout(PATIENCE_MILLISECONDS)
     page = context.new_page()
     troubles, addresses = [], []

@@ -109,6 +109,7 @@ def test_zoom_and_pan(page, server, late_run):
     wait_until(lambda: zoom_of(page) > 2)
 
 
+@pytest.mark.parametrize("has_touch", [True])
 def test_on_a_tablet_a_tap_traces_and_a_pinch_zooms(page, server, late_run):
     page.set_viewport_size({"width": 768, "height": 1024})
     visit(page, server, late_run)

@@ -27,7 +27,7 @@ def test_a_days_work_prints_on_a4_a_page_for_each_machine(page, server):
     rows = page.locator(".sheet tbody tr")
     expect(rows).to_contain_text(
         [
-            "21:00 – 22:00<i>A</i>Set up for 2",
+            "21:00 – 22:00<i>A</i>Set up for step 2",
             "22:00 – 24:00<i>A</i>2Goes on until Tue 2 Mar 06:0012",
         ]
     )

@@ -1,5 +1,8 @@
 // Taking files from the reader.
 
+/** Whether a fault names the option that a field sets. */
+export const asksFor = ({ detail }, { name }) => detail.includes(`option ${name} `);
+
 export function onFiles(picker, take) {
   picker.addEventListener("click", () => (picker.value = "")); // a corrected file has the same name
   picker.addEventListener("change", () => picker.files.length && take([...picker.files]));

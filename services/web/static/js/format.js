@@ -2,6 +2,7 @@
 
 const exact = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
 const rough = new Intl.NumberFormat("en", { maximumFractionDigits: 1 });
+const sums = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const moments = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 export const number = (value) =>
@@ -9,12 +10,20 @@ export const number = (value) =>
 
 export const roughly = (value) => (Math.abs(value) < 1 ? exact : rough).format(value);
 
+export const money = (value) => sums.format(value);
+
 export const percent = (fraction) => `${rough.format(100 * fraction)}%`;
 
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 
 /** A date-time of the service, in the reader's time zone. */
 export const moment = (iso) => moments.format(new Date(iso));
+
+/** One of the API's sentences, with its date-times and its names of fields made easier to read. */
+export const readable = (sentence) =>
+  sentence
+    .replaceAll(/(\d{4}-\d\d-\d\d)T(\d\d:\d\d):00(?:[+-]\d\d:\d\d|Z)/g, "$1 $2")
+    .replaceAll(/`([a-z_]+)`/g, "“$1”");
 
 /** "total_tardiness" becomes "Total tardiness". */
 export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");

@@ -83,6 +83,7 @@ function sheet(run, { axis, feasible }, row, day, tasks) {
     !isSetup && bar.load && small(`Load ${bar.load.number}`),
     !isSetup && bar.misses?.map(small),
   ];
+  const hasWork = tasks.some(({ isSetup }) => !isSetup); // a setter has only setups
   const columns = [
     { title: "Time", kind: "whole", cell: (task) => `${hours(task.start)} – ${hours(task.end)}` },
     {
@@ -97,25 +98,28 @@ function sheet(run, { axis, feasible }, row, day, tasks) {
       title: "Step",
       kind: "name",
       cell: (task) => [
-        `${task.isSetup ? "Set up for " : ""}${stepName(task.bar)}`,
+        `${task.isSetup ? "Set up for step " : ""}${stepName(task.bar)}`,
         ...remarks(task).flat(),
       ],
     },
-    {
+    hasWork && {
       title: "Qty",
       kind: "figure",
       cell: ({ bar, isSetup }) => !isSetup && number(bar.job.quantity),
     },
     (row.kind !== "machine" || row.station) && {
       title: "Where",
+      kind: "place",
       cell: ({ bar }) => placeName(bar.row),
     },
     tasks.some((task) => others(task).length) && {
       title: "With",
+      kind: "place",
       cell: (task) => usesText(others(task)),
     },
-    {
+    hasWork && {
       title: "Then to",
+      kind: "place",
       cell: (task) =>
         !task.isSetup &&
         (next(task)
@@ -127,7 +131,7 @@ function sheet(run, { axis, feasible }, row, day, tasks) {
   ];
   const list = table(columns.filter(Boolean), tasks);
   tasks.forEach(({ isSetup }, index) =>
-    list.tBodies[0].rows[index].classList.toggle("setup", Boolean(isSetup)),
+    list.tBodies[0].rows[index].classList.toggle("setup", hasWork && Boolean(isSetup)),
   );
   const clock = axis.isDated ? axis.caption : `times in ${axis.caption}`;
   return element(

@@ -25,7 +25,8 @@ export function linkChart(description) {
   for (const row of [...rows, ...jobs]) row.reach = reach(row.bars);
   for (const list of [rows, jobs]) list.forEach((row, index) => (row.index = index));
   const jobsById = new Map(jobs.map((job) => [job.id, job]));
-  return { ...description, jobsById, axis: axisOf(description.axis) };
+  const deadlines = jobs.filter((job) => "deadline" in job).map(lastBar); // the bars that must meet one
+  return { ...description, jobsById, deadlines, axis: axisOf(description.axis) };
 }
 
 /** Gives the rows the places that their work has in another run, from the API's comparison. */

@@ -17,8 +17,13 @@ export function dragAt(gantt, point, { shiftKey }) {
   }
   const [row, time] = [gantt.rowAt(point), viewport.timeAt(point.x)];
   if (tool === "pan" || !row) return null;
-  const bar = tool === "move" && !shiftKey && gantt.barAt(point);
-  if (bar && canMove(gantt, bar)) return new Move(gantt, bar, time - bar.start);
+  if (tool === "move" && !shiftKey) {
+    const isUnder = ({ bar, start, row: to }) =>
+      row === (byJob ? bar.job : to) && start <= time && time <= start + workOf(bar);
+    const pin = draft.pins.find(isUnder);
+    const bar = pin?.bar ?? gantt.barAt(point);
+    if (bar && canMove(gantt, bar)) return new Move(gantt, bar, time - (pin ?? bar).start);
+  }
   return byJob ? null : new Mark(gantt, row, time);
 }
 
@@ -28,10 +33,12 @@ export class Move {
   kind = "move";
   #gantt;
   #grip;
+  #from; // where it lies, or is about to be pinned
 
   constructor(gantt, bar, grip = 0) {
     [this.#gantt, this.#grip] = [gantt, grip];
-    Object.assign(this, { bar, row: bar.row, start: bar.start });
+    this.#from = gantt.draft.pins.find((pin) => pin.bar === bar) ?? bar;
+    Object.assign(this, { bar, row: this.#from.row, start: this.#from.start });
   }
 
   canTake({ id }) {
@@ -74,7 +81,8 @@ export class Move {
 
   get outcome() {
     const { bar, row, start } = this;
-    return this.canTake(row) && (row !== bar.row || start !== bar.start) && { bar, row, start };
+    const hasMoved = row !== this.#from.row || start !== this.#from.start;
+    return this.canTake(row) && hasMoved && { bar, row, start };
   }
 
   /** Booked work has to begin while its machine works, and not in the past. */

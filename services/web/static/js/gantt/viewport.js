@@ -6,6 +6,9 @@ import { element } from "../dom.js";
 const MARGIN = 14;
 const WIDEST = 4_000_000; // browsers cannot lay out much wider elements
 const ROW_HEIGHTS = { least: 26, most: 48 };
+// What the chart leaves of the window's height: as a rule, and where that would hide a few rows.
+const SPARED = { usually: 360, least: 100 };
+const LEAST_HEIGHT = 440;
 const OUTLINE_ROOM = 10; // under the bars, for their places in another run
 
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
@@ -32,10 +35,12 @@ export class Viewport {
     const firstShown = this.timeAt(this.left + MARGIN);
     Object.assign(this, { rowCount, left, top, hasOutlines });
     [this.#start, this.#end] = [start, end];
-    const room = parseFloat(getComputedStyle(this.scroller).maxHeight) - top - MARGIN;
+    const usual = Math.max(LEAST_HEIGHT, innerHeight - SPARED.usually);
     const least = ROW_HEIGHTS.least + (hasOutlines ? OUTLINE_ROOM / 2 : 0);
-    this.rowHeight = clamp(Math.floor(room / rowCount), least, ROW_HEIGHTS.most);
-    this.extent.style.height = `${top + rowCount * this.rowHeight}px`;
+    this.rowHeight = clamp(Math.floor((usual - top - MARGIN) / rowCount), least, ROW_HEIGHTS.most);
+    const whole = top + rowCount * this.rowHeight;
+    this.extent.style.height = `${whole}px`;
+    this.scroller.style.maxHeight = whole <= innerHeight - SPARED.least ? "none" : `${usual}px`;
     this.#setScale(this.isFitted ? 0 : this.scale, firstShown, left + MARGIN);
   }
 

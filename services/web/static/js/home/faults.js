@@ -1,6 +1,7 @@
 // Why a file was refused, fault by fault.
 
 import { byId, element, setText } from "../dom.js";
+import { asksFor } from "../files.js";
 import { count } from "../format.js";
 import { fillTable } from "../table.js";
 
@@ -40,7 +41,7 @@ function placeOf({ pointer, detail }) {
 function pointToOptions(faults) {
   for (const field of byId("new-run").querySelectorAll(".option [name]")) {
     if (field.name === "columns" && !byId("understood").hidden) continue; // the lists set it
-    if (!faults.some(({ detail }) => detail.includes(`option ${field.name} `))) continue;
+    if (!faults.some((fault) => asksFor(fault, field))) continue;
     field.setAttribute("aria-invalid", "true");
     if (field.closest("#options")) byId("options").before(field.closest(".option"));
   }

@@ -61,6 +61,7 @@ export class Draft extends EventTarget {
 
   #load() {
     Object.assign(this, EMPTY, stored(this.#name));
+    this.entries = this.entries.filter(({ kind }) => kind in KINDS);
     this.dispatchEvent(new Event("change"));
   }
 

@@ -8,6 +8,7 @@ import { byId, element, fill, setText } from "../dom.js";
 import { KINDS } from "./kinds.js";
 
 const MOST_SUGGESTIONS = 30;
+const TYPED = ["search", "time"];
 
 /** Opens the form on the values given, or on an entry that is to be edited. */
 export function openForm(plan, kind, given, edited) {
@@ -24,16 +25,16 @@ export function openForm(plan, kind, given, edited) {
   }
 
   function draw(changed) {
-    const focused = document.activeElement;
-    const kept = changed && focused.type === "search" && focused.closest(".field");
+    const kept = TYPED.includes(changed?.type) && byId(`change-${changed.name}`).closest(".field");
     const nodes = fields(plan, values)
       .filter(Boolean)
       .map((field) => fieldNode(field, values[field.name], axis, (value) => change(field, value)));
     if (!kept) return fill(box, nodes);
     // What is being typed stays untouched, with its list of suggestions.
+    const place = [...box.children].indexOf(kept);
     while (kept.nextSibling) kept.nextSibling.remove();
-    kept.lastChild.replaceWith(nodes[0].lastChild);
-    kept.after(...nodes.slice(1));
+    kept.lastChild.replaceWith(nodes[place].lastChild);
+    kept.after(...nodes.slice(place + 1));
   }
 
   function change(field, value) {
@@ -106,7 +107,7 @@ const typed = (attributes, { isOptional, onChange }, read) =>
 
 /** The attributes of an input for a point in time. Seconds show only where a time has them. */
 export function timeAttributes(axis, time) {
-  const value = time === null ? "" : axis.toField(time);
+  const value = !Number.isFinite(time) ? "" : axis.toField(time);
   if (!axis.isDated) return { type: "number", step: "any", value };
   return {
     type: "datetime-local",

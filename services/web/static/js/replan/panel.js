@@ -1,7 +1,7 @@
 // The list of changes beside the chart, and the button that sends them.
 
 import { byId, element, fill, setMessage, setText } from "../dom.js";
-import { count } from "../format.js";
+import { count, readable } from "../format.js";
 import { stepName } from "../gantt/details.js";
 import { Draft } from "./draft.js";
 import { openForm, timeAttributes } from "./form.js";
@@ -10,7 +10,7 @@ import { readFiles } from "./kinds/files.js";
 import { marked } from "./kinds/hours.js";
 import { dropped, liftablePins } from "./kinds/steps.js";
 import { replan } from "./sending.js";
-import { acceptDrops, onFiles } from "../files.js";
+import { acceptDrops, asksFor, onFiles } from "../files.js";
 
 const MOST_FAULTS = 5;
 const CLOCK_MILLISECONDS = 20_000;
@@ -77,23 +77,42 @@ function listenToControls(plan) {
   on("clear", "click", () => draft.clear());
   on("change-cancel", "click", () => byId("change").close());
   on("replan", "click", () => send(plan));
+  on("tally", "click", () => byId("list").scrollIntoView({ block: "center" }));
+  // Where the button's place is out of sight, it floats while there are changes to send.
+  new IntersectionObserver(
+    (sightings) => byId("dock").classList.toggle("away", sightings.at(-1).intersectionRatio < 0.9),
+    { threshold: 0.9 },
+  ).observe(byId("dock"));
   // The Back button may restore a busy page.
   addEventListener("pageshow", () => (byId("replan").disabled = false));
 }
 
+/** A refusal may name an option that settles it, such as the order of day and month. */
 function listenToFiles(plan) {
-  const take = async (kind, files) => {
+  const options = byId("file-options");
+  const ask = (isWanted) => {
+    for (const field of options.elements) field.closest(".option").hidden = !isWanted(field);
+  };
+  const read = async (kind, files) => {
     showTrouble(null);
     try {
-      plan.draft.put(await readFiles(plan, kind, files));
+      plan.draft.put(await readFiles(plan, kind, files, options));
+      ask(() => false);
     } catch (problem) {
       showTrouble(
         `${files.map(({ name }) => name).join(", ")} was not added.`,
         problem,
         problem.faults,
       );
+      ask((field) => field.value || problem.faults?.some((fault) => asksFor(fault, field)));
     }
   };
+  const take = (kind, files) => {
+    options.reset();
+    options.onchange = () => read(kind, files);
+    read(kind, files);
+  };
+  options.addEventListener("submit", (event) => event.preventDefault());
   for (const picker of byId("changes").querySelectorAll("[type=file]")) {
     onFiles(picker, (files) => take(picker.name, files));
   }
@@ -114,6 +133,7 @@ async function send(plan) {
     if (problem.unplaced?.some(({ pointer }) => pointer === "/now")) {
       byId("now").setAttribute("aria-invalid", "true");
     }
+    byId("dock").scrollIntoView({ block: "nearest" });
     byId("entries").querySelector(".refused")?.scrollIntoView({ block: "nearest" });
   }
 }
@@ -129,7 +149,7 @@ function showTrouble(heading, problem, faults) {
 function faultLines(lines) {
   const more = lines.length > MOST_FAULTS ? [`And ${lines.length - MOST_FAULTS} more.`] : [];
   return [...lines.slice(0, MOST_FAULTS), ...more].map((line) =>
-    element("p", { class: "fault" }, line),
+    element("p", { class: "fault" }, readable(line)),
   );
 }
 
@@ -150,6 +170,8 @@ function showDraft(plan) {
   byId("lift").disabled = liftablePins(plan).length === 0;
   byId("clear").hidden = draft.entries.length === 0;
   byId("no-entries").hidden = draft.entries.length > 0;
+  const unsent = draft.isSent ? 0 : draft.entries.length;
+  setText(byId("tally"), unsent ? `See ${count(unsent, "change")}` : "");
   fill(
     byId("entries"),
     draft.entries.map((entry, index) => entryNode(plan, entry, index)),

@@ -66,7 +66,7 @@ async function bodyOf(plan) {
 /** A report on an operation corrects what an earlier entry, such as a sheet, said of it. */
 function withLatestReports(parts) {
   const step = ([, field, item]) =>
-    field === "actuals" && JSON.stringify([item.job, item.operation]);
+    ["actuals", "interrupt"].includes(field) && JSON.stringify([field, item.job, item.operation]);
   const latest = new Map(parts.map((part) => [step(part), part[0]]));
   return parts.filter((part) => !step(part) || latest.get(step(part)) === part[0]);
 }

@@ -1,7 +1,7 @@
 // This run beside another: the figures, the jobs that gain and lose, and new orders' promises.
 
 import { byId, element, fill, setMessage, setText } from "../dom.js";
-import { count, number } from "../format.js";
+import { count, money, number } from "../format.js";
 import { lastBar } from "../gantt/chart.js";
 import { table } from "../table.js";
 import { jobButton } from "./route.js";
@@ -42,7 +42,7 @@ function showFigures({ before, after, same_objective }, axis) {
     ["late_jobs", "Late jobs", number, number],
     ["time_late", "Time late, in all", span, span],
     ["setup_time", "Setups", span, span],
-    ["cost", "Cost", number, number],
+    ["cost", "Cost", money, money],
   ].filter(([name, , , , isAlwaysShown]) => isAlwaysShown || before[name] || after[name]);
   const change = ([name, , , spell]) => {
     const gain = Number((before[name] - after[name]).toFixed(6));

@@ -61,15 +61,20 @@ function plot(lines, bound, { clientWidth: width, clientHeight: height }) {
   );
 }
 
-/** Leaves out poor first schedules and a weak bound, either of which would flatten the lines. */
+/**
+ * Leaves out poor first schedules and a weak bound, either of which would flatten the lines.
+ * A line may rise, where a plan that misses less costs more.
+ */
 function valueRange(lines, bound) {
   const first = Math.max(...lines.map(({ points }) => points[0][1]));
   const lasts = lines.map(({ points }) => points.at(-1)[1]);
   const best = Math.min(...lasts);
-  const top = best > 0 ? Math.min(first, 1.5 * Math.max(...lasts)) : first;
+  const values = lines.flatMap(({ points }) => points.map(([, value]) => value));
+  const top = Math.min(Math.max(...values), best > 0 ? 1.5 * Math.max(...lasts) : Infinity);
   const showsBound = bound !== null && best - bound <= 2 * (top - best);
+  const bottom = Math.min(showsBound ? bound : best, ...values);
   const summary = `The best value went from ${number(first)} to ${number(best)}`;
-  return { values: roundSteps(showsBound ? bound : best, top), showsBound, summary };
+  return { values: roundSteps(bottom, top), showsBound, summary };
 }
 
 /** Time is drawn logarithmically, since most gains come in a search's first moments. */

@@ -64,7 +64,11 @@ export async function offerRivals(run, { parent, siblings, children }, chosen) {
   const recent = await listRuns({ limit: MOST_OTHERS });
   const others = recent.filter(({ id }) => !kin.some((each) => each.id === id));
   const option = (each, text) =>
-    element("option", { value: each.id }, `${text}, ${moment(each.created_at)}`);
+    element(
+      "option",
+      { value: each.id },
+      `${each.id === chosen ? "Beside: " : ""}${text}, ${moment(each.created_at)}`,
+    );
   const group = (label, runs, name) => {
     const planned = runs.filter(({ id, objective }) => id !== run.id && objective !== null);
     return (
@@ -84,10 +88,10 @@ export async function offerRivals(run, { parent, siblings, children }, chosen) {
   const isUnlisted = chosen && ![...kin, ...others].some(({ id }) => id === chosen);
   fill(
     select,
-    element("option", { value: "" }, "No other run"),
-    isUnlisted && element("option", { value: chosen }, "An older run"),
+    element("option", { value: "" }, chosen ? "Do not compare" : "Compare with…"),
+    isUnlisted && element("option", { value: chosen }, "Beside: an older run"),
     groups,
   );
   select.value = chosen ?? "";
-  byId("compare").hidden = select.length === 1;
+  select.disabled = select.length === 1;
 }

@@ -78,7 +78,7 @@ export class GanttPanel {
     const { chart, byJob } = this.#gantt;
     const isFar = isOverview(this.#gantt);
     const unseen = [
-      ...(byJob ? OF_MACHINES : ["due", "deadline"]),
+      ...(byJob ? OF_MACHINES : ["due", isFar && "deadline"]),
       ...(isFar ? ONLY_NEAR : ONLY_FAR),
     ];
     for (const key of byId("legend").children) {

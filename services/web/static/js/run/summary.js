@@ -1,7 +1,7 @@
 // The run's heading, its figures, and what the page says while it has no chart.
 
 import { byId, element, fill, setText } from "../dom.js";
-import { count, duration, moment, number, percent, words } from "../format.js";
+import { count, duration, moment, money, number, percent, readable, words } from "../format.js";
 import {
   isActive,
   nameOf,
@@ -14,7 +14,7 @@ import {
 export function showRun(run, chart) {
   showHeading(run, chart);
   showFigures(run, chart);
-  showWarnings(run.warnings);
+  showWarnings(run.warnings.map(readable));
   showState(chart ? null : stateOf(run));
   setText(byId("error"), run.error ?? "");
   byId("failure").hidden = run.status !== "failed";
@@ -56,7 +56,7 @@ function showHeading(run, chart) {
   byId("stop").hidden = !isActive(run);
   setText(byId("stop"), run.objective === null ? "Stop" : "Stop and keep");
   byId("delete").hidden = isActive(run);
-  byId("downloads").hidden = byId("work-list").hidden = run.objective === null;
+  for (const id of ["rival", "work-list", "downloads"]) byId(id).hidden = run.objective === null;
   for (const link of document.querySelectorAll("[data-link]"))
     link.href = run.links[link.dataset.link];
 }
@@ -89,7 +89,9 @@ function gap({ objective, lower_bound: bound }, chart) {
 }
 
 /** The figures that only the schedule can tell. */
-export function showOutcome({ jobs, axis, makespan }) {
+export function showOutcome({ jobs, axis, makespan, cost }) {
+  byId("cost").hidden = !cost;
+  setFigure("cost", money(cost), "Of all work and setups");
   setFigure(
     "finish",
     axis.point(makespan),

@@ -1,6 +1,7 @@
 // What stays in place while the chart scrolls: the axis and the rows' labels.
 
 import { paintRule } from "./background.js";
+import { momentsOf } from "./marks.js";
 
 const LABEL = { size: 12.5, padding: 14, least: 64, most: 220 };
 const FLAG_WIDTH = 18;
@@ -59,13 +60,18 @@ function paintLabels(gantt) {
   }
 }
 
-function paintAxis({ pen, viewport, chart: { axis, inks } }) {
+function paintAxis(gantt) {
+  const { pen, viewport } = gantt;
+  const { axis, inks } = gantt.chart;
+  const tags = momentsOf(gantt);
   const ticks = axis.ticks(...viewport.times, viewport.scale);
   pen.font(11.5);
   for (const { time, label } of ticks) {
     const x = pen.x(time);
     pen.box(x, viewport.top - LINE + 3, 1, LINE - 3, inks.rule);
-    if (x + 4 + pen.widthOf(label) > viewport.width) continue;
+    const right = x + 4 + pen.widthOf(label);
+    const isCovered = tags.some((tag) => x < tag.x + tag.width / 2 && tag.x - tag.width / 2 < right);
+    if (isCovered || right > viewport.width) continue;
     pen.text(label, x + 4, viewport.top - LINE / 2 - 2, inks.muted);
   }
   pen.font(12, 600);

@@ -1,6 +1,7 @@
 // What lies over the bars: due dates, the traced route, the cursor, and moments such as now.
 
 import { lastBar, stepsBefore, workOf } from "../chart.js";
+import { isOverview } from "./overview.js";
 
 const DASHED = { width: 1.5, dash: [5, 4] };
 const TAG_HEIGHT = 16;
@@ -8,7 +9,8 @@ const TAG_HEIGHT = 16;
 export function paintMarks(gantt) {
   const { viewport, chart, byJob, traced, picked, cursor } = gantt;
   if (byJob) viewport.visible(chart.jobs).forEach((job) => paintDueDate(gantt, job));
-  if (traced && !byJob) paintRoute(gantt, traced);
+  else if (traced) paintRoute(gantt, traced);
+  else if (!isOverview(gantt)) paintDeadlines(gantt);
   if (cursor?.moved_from) paintOldPlace(gantt, cursor);
   if (picked) paintRing(gantt, picked, chart.inks.draft);
   if (cursor) paintRing(gantt, cursor, chart.inks.text);
@@ -21,30 +23,39 @@ function paintRing(gantt, bar, colour) {
   pen.outline(left - 2, top - 2, right - left + 3, height + 4, colour, { width: 2 });
 }
 
-/** After the frame, since their tags lie on the axis. */
-export function paintMoments(gantt) {
-  const { chart, traced, draft, drag } = gantt;
-  const { text, late, muted } = chart.inks;
-  const now = drag?.now ?? draft?.now ?? chart.now;
-  if (draft || chart.shows_now)
-    paintMoment(gantt, now, "now", now === chart.now ? text : chart.inks.draft);
-  paintMoment(gantt, traced?.due, "due", traced?.tardiness > 0 ? late : muted);
-  paintMoment(
-    gantt,
-    traced?.deadline,
-    "deadline",
-    traced?.completion > traced?.deadline ? late : text,
-  );
+/** The moments that have a tag on the axis, with where it lies. */
+export function momentsOf({ pen, viewport, chart, traced, draft, drag }) {
+  const { inks } = chart;
+  const now = drag?.now ?? draft?.now ?? (chart.shows_now ? chart.now : undefined);
+  pen.font(11, 600);
+  return [
+    ["due", traced?.due, traced?.tardiness > 0 ? inks.late : inks.muted],
+    ["deadline", traced?.deadline, traced?.completion > traced?.deadline ? inks.late : inks.text],
+    ["now", now, now === chart.now ? inks.text : inks.draft],
+  ]
+    .filter(([, time]) => time !== undefined && pen.x(time) >= viewport.left)
+    .map(([name, time, colour]) => ({ name, colour, x: pen.x(time), width: pen.widthOf(name) + 12 }));
 }
 
-function paintMoment({ pen, viewport, chart }, time, name, colour) {
-  if (time === undefined || pen.x(time) < viewport.left) return;
-  const x = pen.x(time);
-  pen.line(`M${x} ${viewport.top}V${viewport.height}`, colour, DASHED);
-  pen.font(11, 600);
-  const width = pen.widthOf(name) + 12;
-  pen.box(x - width / 2, viewport.top - TAG_HEIGHT - 3, width, TAG_HEIGHT, colour);
-  pen.text(name, x, viewport.top - TAG_HEIGHT / 2 - 3, chart.inks.paper, "center");
+/** After the frame, since their tags lie on the axis. */
+export function paintMoments(gantt) {
+  const { pen, viewport, chart } = gantt;
+  for (const { name, colour, x, width } of momentsOf(gantt)) {
+    pen.line(`M${x} ${viewport.top}V${viewport.height}`, colour, DASHED);
+    pen.box(x - width / 2, viewport.top - TAG_HEIGHT - 3, width, TAG_HEIGHT, colour);
+    pen.text(name, x, viewport.top - TAG_HEIGHT / 2 - 3, chart.inks.paper, "center");
+  }
+}
+
+/** Each on the row where its job ends, and tied to that end. */
+function paintDeadlines({ pen, viewport, chart: { deadlines, symbols, inks } }) {
+  const [from, to] = viewport.times;
+  for (const { job, row, end } of deadlines) {
+    if (job.deadline < from || job.deadline > to) continue;
+    const top = viewport.y(row.index);
+    pen.stretch([Math.min(end, job.deadline), Math.max(end, job.deadline)], top + 1, 2, job.colour);
+    pen.symbol(symbols.deadline, pen.x(job.deadline), top + 8, inks.paper);
+  }
 }
 
 function paintDueDate({ pen, viewport, chart }, job) {

@@ -6,8 +6,8 @@ import { count } from "../../format.js";
 const MOST_NAMED = 3;
 
 /** The entry that the files make. The service reads them, on the run's own clock. */
-export async function readFiles({ run, chart, draft }, kind, files) {
-  const body = new FormData();
+export async function readFiles({ run, chart, draft }, kind, files, options) {
+  const body = new FormData(options);
   for (const file of files) body.append("file", file);
   const what = kind === "actuals" ? `actuals?${new URLSearchParams({ now: draft.now })}` : "jobs";
   const read = await call(`${run.links.self}/readings/${what}`, { method: "POST", body });

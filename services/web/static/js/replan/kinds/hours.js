@@ -1,12 +1,27 @@
 // When a machine or a person works: breakdowns, absences, overtime and early repairs.
 
-import { stretchAt } from "../../gantt/chart.js";
+import { barsBetween, stretchAt } from "../../gantt/chart.js";
 
 const HOUR = 3600;
 const FOR_GOOD = { date: "9999-12-31", seconds: 10 * 365 * 24 * HOUR };
 const GROUPS = { machine: "Machines", worker: "People", tool: "Tools" };
 
 const rowOf = ({ rows }, id) => rows.find((row) => row.id === id);
+
+/** The work that a breakdown or an absence holds up at a time. */
+function caught({ rows }, { what, id, from, to }, time) {
+  if (what !== "down" || time < from || (to !== null && time >= to)) return [];
+  const running = rows
+    .filter((row) => row.id === id)
+    .flatMap((row) => barsBetween(row, time, time))
+    .filter(({ kind }) => kind !== "part")
+    .map((shown) => shown.of ?? shown)
+    .filter(({ start, end }) => start < time && time < end);
+  return [...new Set(running)];
+}
+
+const interrupted = ({ chart, draft }, values) =>
+  values.interrupts ? caught(chart, values, draft.now) : [];
 
 /** What a drag over a row most likely means, by where it lies. */
 export function marked({ row, from, to }) {
@@ -24,10 +39,12 @@ export const hours = {
     const row =
       (given.what === "repair" && chart.rows.find(isStillDown)) || picked?.row || chart.rows[0];
     const isNow = draft.chosenNow === null && draft.present === null && draft.now === chart.now;
-    return { id: row.id, from: draft.now, to: null, isNow, ...given };
+    return { id: row.id, from: draft.now, to: null, isNow, interrupts: false, ...given };
   },
 
-  fields({ chart }, { what, id }) {
+  fields({ chart, draft }, values) {
+    const { what, id, from, isNow } = values;
+    const running = caught(chart, values, isNow ? Math.max(from, draft.now) : draft.now);
     const isPerson = rowOf(chart, id).kind === "worker";
     const rows = chart.rows.filter((row) => row.label && !(row.station > 1));
     return [
@@ -50,7 +67,13 @@ export const hours = {
         ],
         redraws: true,
       },
-      { name: "from", label: what === "repair" ? "Back at" : "From", type: "time", isHalf: true },
+      {
+        name: "from",
+        label: what === "repair" ? "Back at" : "From",
+        type: "time",
+        isHalf: true,
+        redraws: true,
+      },
       what !== "repair" && {
         name: "to",
         label: "Until",
@@ -63,6 +86,12 @@ export const hours = {
         name: "isNow",
         label: "This is happening now: earlier work counts as done",
         type: "checkbox",
+        redraws: true,
+      },
+      running.length > 0 && {
+        name: "interrupts",
+        label: `Interrupt ${running.map(({ job }) => job.id).join(", ")}, and plan the rest anew`,
+        type: "checkbox",
       },
     ];
   },
@@ -74,27 +103,37 @@ export const hours = {
     return !isDown && ["from", `The plan does not have ${id} down then.`];
   },
 
-  text({ chart }, { what, id, from, to }) {
+  text(plan, values) {
+    const [{ chart }, { what, id, from, to }] = [plan, values];
     const { axis } = chart;
     if (what === "repair") return [`${id} is back early`, axis.point(from)];
     const when = to === null ? `${axis.point(from)} until further notice` : axis.range(from, to);
     if (what === "overtime") return [`${id} works overtime`, when];
-    return [`${id} is ${rowOf(chart, id).kind === "worker" ? "absent" : "down"}`, when];
+    const state = rowOf(chart, id).kind === "worker" ? "absent" : "down";
+    const sequel = interrupted(plan, values).length ? ", with work interrupted" : "";
+    return [`${id} is ${state}${sequel}`, when];
   },
 
-  parts({ chart: { axis } }, { what, id, from, to }) {
+  parts(plan, values) {
+    const [{ axis }, { what, id, from, to }] = [plan.chart, values];
     if (what === "repair") return [["repaired", axis.written(from), id]];
     const forGood = axis.isDated ? FOR_GOOD.date : from + FOR_GOOD.seconds / axis.unit_seconds;
     const window = [axis.written(from), to === null ? forGood : axis.written(to)];
-    return [[what === "down" ? "downtime" : "uptime", window, id]];
+    const stop = ({ job, operation }) => ["interrupt", { job: job.id, operation }];
+    return [
+      [what === "down" ? "downtime" : "uptime", window, id],
+      ...interrupted(plan, values).map(stop),
+    ];
   },
 
   topic: ({ what, id }) => what === "repair" && `repair ${id}`,
 
   now: ({ what, from, isNow }) => (isNow && what !== "overtime" ? from : undefined),
 
-  sketch({ chart }, { what, id, from, to }) {
+  sketch(plan, values) {
+    const [{ chart }, { what, id, from, to }] = [plan, values];
     const end = what === "repair" ? stretchAt(rowOf(chart, id).downtime, from)?.[1] : to;
-    return { stretches: [{ what, id, from, to: end ?? Math.max(from, chart.axis.end) }] };
+    const stretch = { what, id, from, to: end ?? Math.max(from, chart.axis.end) };
+    return { stretches: [stretch], struck: interrupted(plan, values) };
   },
 };

@@ -4,7 +4,7 @@ import { call } from "../../api.js";
 import { number } from "../../format.js";
 
 // What a copy takes from each step of its model. The rest is the model's own history and dates.
-const OWN_TO_A_STEP = ["fixed", "parts", "after", "release"];
+const OWN_TO_A_STEP = ["fixed", "after", "release"];
 
 const FIELDS = {
   due: { label: "Due", type: "time", isOptional: true },
@@ -67,9 +67,15 @@ export const rush = {
       : [model];
   },
 
-  check: (plan, { job, id }) =>
-    unknownJob(plan, job) ||
-    (plan.chart.jobsById.has(id) && ["id", "The plan has such a job already."]),
+  check(plan, { job, id }) {
+    const { jobsById, stints } = plan.chart;
+    if (stints.some((stint) => stint.kind === "part" && stint.job.id === job)) {
+      return ["job", "It was interrupted, so the plan no longer has its whole times."];
+    }
+    return (
+      unknownJob(plan, job) || (jobsById.has(id) && ["id", "The plan has such a job already."])
+    );
+  },
 
   text({ chart: { axis } }, values) {
     const given = Object.keys(FIELDS).filter((name) => values[name] !== null);

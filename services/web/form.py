@@ -13,7 +13,7 @@ class Choice(NamedTuple):
 
 
 EXAMPLES = {
-    "machine-shop": Choice("A week in a machine shop", "Due dates, shifts and changeovers"),
+    "machine-shop": Choice("A week in a machine shop", "Shifts, setters, due dates and a furnace"),
     "paper": Choice("The paper's shop", "Ten jobs on ten machines"),
 }
 

@@ -158,6 +158,15 @@ def test_progress_and_an_interruption_are_reported(page, server, run_id):
     expect(page.get_by_role("tooltip")).to_contain_text("InterruptedM1, Mon 1 Mar 08:00 to 10:30")
 
 
+def test_work_that_has_not_started_is_planned_anew(page, server, run_id):
+    page.mouse.click(*place(page, 1, M1))
+    page.get_by_role("button", name="Progress").click()
+    page.locator("#change").get_by_text("Not started").click()
+    page.locator("#change").get_by_label("Now").fill("2027-03-01T08:30")
+    page.get_by_role("button", name="Add to the list").click()
+    assert replan(page, server)[1]["A", "1"] == ("M1", 0.5, 4.5)
+
+
 @pytest.mark.parametrize("has_touch", [True])
 def test_on_a_tablet_a_finger_marks_a_repair_and_overtime_and_sets_now(page, server):
     shop = copy.deepcopy(SHOP)

@@ -6,6 +6,7 @@ import { REPLAN_NOTE, splitName } from "../status.js";
 import { KINDS } from "./kinds.js";
 
 const KEEP_WORDS = { order: "same order", most: null, nothing: "afresh" };
+const SUBJECTS = { actuals: "progress", not_started: "progress", interrupt: "interrupt" };
 const LONGEST_NAME = 1000;
 
 let last = {}; // a body that got no answer is sent again under the same key
@@ -66,7 +67,7 @@ async function bodyOf(plan) {
 /** A report on an operation corrects what an earlier entry, such as a sheet, said of it. */
 function withLatestReports(parts) {
   const step = ([, field, item]) =>
-    ["actuals", "interrupt"].includes(field) && JSON.stringify([field, item.job, item.operation]);
+    Object.hasOwn(SUBJECTS, field) && JSON.stringify([SUBJECTS[field], item.job, item.operation]);
   const latest = new Map(parts.map((part) => [step(part), part[0]]));
   return parts.filter((part) => !step(part) || latest.get(step(part)) === part[0]);
 }

@@ -66,9 +66,12 @@ export const progress = {
     const states = [
       ["done", "Finished"],
       ["running", "Still running"],
+      ["waiting", "Not started"],
     ];
+    const choice = { name: "state", label: "It is", type: "radio", options: states, redraws: true };
+    if (state === "waiting") return [choice, NOW];
     return [
-      { name: "state", label: "It is", type: "radio", options: states, redraws: true },
+      choice,
       {
         name: "machine",
         label: "Machine",
@@ -91,6 +94,7 @@ export const progress = {
 
   text({ chart: { axis } }, values) {
     const { state, machine, start, end, remaining } = values;
+    if (state === "waiting") return [`${label(values)} has not started`, "It will be planned anew"];
     if (state === "done")
       return [`${label(values)} is done`, `${machine}, ${axis.range(start, end)}`];
     const left = remaining === null ? "" : `, ${axis.span(remaining)} left`;
@@ -99,6 +103,7 @@ export const progress = {
 
   parts({ chart: { axis } }, values) {
     const { state, machine, start, end, remaining } = values;
+    if (state === "waiting") return [["not_started", named(values)]];
     const rest = state === "done" ? { end: axis.written(end) } : { remaining };
     return [["actuals", { ...named(values), machine, start: axis.written(start), ...rest }]];
   },

@@ -2,9 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --compile --constraint requirements.txt
 KERNELS := $(shell find solver_ext -name '*.pyx' -o -name '*.pxd')
+WITHOUT_KERNELS := checker compiling report schema validation worktime
 
 # Without cached bytecode, each server that the tests start takes seconds longer.
 unexport PYTHONDONTWRITEBYTECODE
+# So that the wheel, which is built in another folder, does not translate the kernels again.
+export CYTHON_CACHE_DIR := $(abspath build/cython-cache)
 
 .PHONY: build run test test-checked test-stack test-wheel lint types
 
@@ -39,8 +42,8 @@ test-stack: .venv/tools-installed
 # The solver's tests on a copy of the package in which every array access is bounds-checked.
 test-checked: .venv/tools-installed
 	SHOPSCHED_CHECKED_BUILD=1 $(BIN)/python setup.py --quiet build --build-lib build/checked/lib
-	$(BIN)/pytest -o pythonpath='build/checked/lib .' tests/solver_ext/plan tests/solver_ext/search \
-		tests/solver_ext/objectives tests/solver_ext/test_*.py
+	$(BIN)/pytest --numprocesses 2 -o pythonpath='build/checked/lib .' tests/solver_ext \
+		$(addprefix --ignore=tests/solver_ext/,$(WITHOUT_KERNELS))
 
 # `build` makes the sdist, and the wheel from that.
 test-wheel: .venv/tools-installed

@@ -1,8 +1,10 @@
 """Installs the top-level folders under the one import name `shopsched`, and compiles the kernels.
 
-SHOPSCHED_CHECKED_BUILD=1 compiles them with every array access bounds-checked.
+SHOPSCHED_CHECKED_BUILD=1 compiles them with every array access bounds-checked. With
+CYTHON_CACHE_DIR, a second build of the same sources takes its C from there.
 """
 
+import multiprocessing
 import os
 import shutil
 from pathlib import Path
@@ -49,6 +51,9 @@ def extensions() -> list[Extension]:
     modules.append(Extension(RUNTIME, ["runtime.c"], extra_compile_args=["-O1", "-g0"]))
     return cythonize(
         modules,
+        # Processes that are not forked would each run this file again.
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
+        cache="CYTHON_CACHE_DIR" in os.environ,
         shared_utility_qualified_name=RUNTIME,
         build_dir=str(BUILD / "c"),
         include_path=[include_path()],

@@ -2,6 +2,7 @@
 
     python -m benchmarks.soak [--requests 300] [--seed 0]
 
+Half of the shops have people, loads and flow rules, and some of those cannot avoid a miss.
 It starts its own PostgreSQL and Redis, and kills only what it started. The exit status is 1 if a
 run was lost, finished twice, or has an invalid schedule.
 """
@@ -23,6 +24,7 @@ import requests
 
 from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.validation.parsing import parse_request
+from tests.rich_shops import rich_shop
 from tests.support.processes import Process, wait_until
 from tests.support.servers import Postgres, Redis
 from tests.support.shops import square
@@ -34,6 +36,7 @@ WORKERS = 3
 LEASE_SECONDS = 2
 SECONDS_BETWEEN_FAULTS = (1, 3)
 SECONDS_PER_REQUEST = 3  # at most; a run that has not ended by then counts as lost
+MISSABLE = {"max_lag", "order", "forbidden_changeover", "deadline"}
 
 # The database itself notes every write that leaves a run or a trial in an end state.
 AUDIT = """
@@ -122,8 +125,22 @@ def is_valid(stack: Stack, run: Document, document: Document) -> bool:
     if run["status"] == "failed":
         return "after 3 tries: its worker died" in run["error"]  # killed three times, and told so
     response = stack.api.get(run["links"]["schedule"])
-    verdict = response.ok and check(parse_request(document), response.json())
-    return bool(verdict) and verdict.feasible and verdict.objective == run["objective"]
+    if not response.ok:
+        return False
+    schedule = response.json()
+    verdict = check(parse_request(document), schedule)
+    # A miss is valid if it is owned up to. No other rule may be broken.
+    found = Counter(each.rule for each in verdict.violations)
+    return (
+        found == Counter(each["rule"] for each in schedule["violations"])
+        and found.keys() <= MISSABLE
+        and verdict.feasible == schedule["feasible"] == run["feasible"]
+        and verdict.objective == run["objective"]
+    )
+
+
+def status_of(run: Document) -> str:
+    return f"{run['status']}{', with a miss' if run['feasible'] is False else ''}"
 
 
 def audit(
@@ -139,19 +156,27 @@ def audit(
     if audited < len(ended):
         raise RuntimeError("the audit trigger has missed a run's end")
     ((stored,),) = ask(stack, "SELECT count(*) FROM runs")
-    return Counter(run["status"] for run, _ in ended), {
+    return Counter(status_of(run) for run, _ in ended), {
         "lost": len(ids) - len(ended),
         "finished twice": len(twice) + max(0, stored - len(ids)),
         "invalid": sum(not is_valid(stack, run, document) for run, document in ended),
     }
 
 
+def shop(number: int, chance: random.Random) -> Document:
+    jobs = chance.randint(10, 16)
+    document: Document = (
+        rich_shop(chance.randrange(10**6), jobs=jobs, steps=6, machines=6)
+        if number % 2
+        else square(jobs, 10)
+    )
+    replications = 1 + (number % 5 == 0)
+    solver = {"time_limit": 0.6, "threads": 1, "seed": number, "replications": replications}
+    return document | {"solver": solver}
+
+
 def soak(stack: Stack, count: int, chance: random.Random) -> bool:
-    solver = {"time_limit": 0.6, "threads": 1}
-    documents = [
-        square(chance.randint(10, 16), 10, **solver, seed=seed, replications=1 + (seed % 5 == 0))
-        for seed in range(count)
-    ]
+    documents = [shop(number, chance) for number in range(count)]
     saboteur, started = Saboteur(stack, chance), time.monotonic()
     deadline = started + 60 + SECONDS_PER_REQUEST * count
     with ThreadPoolExecutor(1) as pool:

@@ -4,10 +4,15 @@ import json
 import subprocess
 from functools import cache
 
+from tests.support.processes import PATIENCE_SECONDS, wait_until
 from tests.support.stack import clean_environment
 
-PATIENCE_SECONDS = 180
-BUILD_SECONDS = 1500
+BUILD_SECONDS = 3000
+
+
+def eventually(condition):
+    """Asking the engine is costly, so this asks seldom."""
+    return wait_until(condition, pause=0.5)
 
 
 def run(*command, timeout=PATIENCE_SECONDS, variables=None, **options):

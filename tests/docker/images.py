@@ -1,9 +1,11 @@
 """Stand-ins for the three official base images, made from Debian's packages.
 
-Only the host fetches anything, with its own apt and pip. Every image descends from one labelled
-root, so that the label finds all that is to be removed, intermediate layers included.
+Only the host fetches anything, with its own apt and pip. Each is put together in a folder and
+imported as one layer, at a fraction of the cost of `docker build`. All that is built on them
+inherits their label, which so finds everything that is to be removed.
 """
 
+import re
 import shlex
 import shutil
 import sys
@@ -17,14 +19,13 @@ ROOT = Path(__file__).parents[2]
 RECIPES = Path(__file__).with_name("stand_ins")
 BASES = ("python", "postgres", "redis")
 
-# By the folder of the build context into which they go.
 PACKAGES = {
-    "python/packages": "python3 python3-venv ca-certificates netbase tzdata",
-    "python/headers": "libpython3.11-dev",
-    "python/offline": "gcc libc6-dev",  # what the project's Dockerfile may ask for
-    "postgres/packages": "postgresql-15",
-    "redis/packages": "redis-server",
+    "python": "python3 python3-venv libpython3.11-dev ca-certificates netbase tzdata",
+    "postgres": "postgresql-15 locales",
+    "redis": "redis-server",
+    "offline": "gcc libc6-dev",  # what the project's Dockerfile may ask for
 }
+_OTHER_HEADERS = re.compile(r"(?<!libpython3\.11)-dev_")  # which come along with Python's
 
 
 class StandIns:
@@ -39,14 +40,13 @@ class StandIns:
         return all(docker("images", "--quiet", self.tag(base)) for base in BASES)
 
     def make(self, folder):
-        shutil.copytree(RECIPES, folder, dirs_exist_ok=True)
         for pool in PACKAGES:
             (folder / pool).mkdir()
         with ThreadPoolExecutor() as pool:
-            wheels = pool.submit(_fetch_wheels, folder / "python/offline")
-            self._make_debian(folder)
+            wheels = pool.submit(_fetch_wheels, folder / "offline")
+            _make_debian(folder)
             wheels.result()
-            list(pool.map(lambda base: self._build(base, folder / base), BASES))
+            list(pool.map(lambda base: self._import(base, folder), BASES))
 
     def remove_containers(self):
         """Those of a build that failed, say."""
@@ -56,26 +56,35 @@ class StandIns:
     def remove(self):
         docker("image", "prune", "--all", "--force", "--filter", f"label={self.label}")
 
-    def _make_debian(self, folder):
-        # While the new root's package lists are there, apt knows just what each pool lacks.
-        fetch = 'APT_CONFIG="$MMDEBSTRAP_APT_CONFIG" apt-get install --yes --download-only'
-        hooks = [
-            f"--customize-hook={fetch} -o Dir::Cache::archives={shlex.quote(str(folder / pool))}"
-            f" {names}"
-            for pool, names in PACKAGES.items()
-        ]
-        options = ["--variant=apt", "--dpkgopt=force-unsafe-io", *hooks]
-        options += [f"--dpkgopt=path-exclude=/usr/share/{name}/*" for name in ("doc", "locale")]
-        run("mmdebstrap", *options, "bookworm", folder / "debian.tar", timeout=BUILD_SECONDS)
-        offline = folder / "python/offline"
-        (offline / "Packages").write_text(run("apt-ftparchive", "packages", ".", cwd=offline))
-        changes = [f"LABEL {self.label}", "ENV PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"]
-        changes = [f"--change={change}" for change in changes]
-        docker("import", *changes, folder / "debian.tar", self.tag("debian"))
+    def _import(self, base, folder):
+        root, recipe = folder / f"{base}-root", RECIPES / base
+        run("cp", "--archive", folder / "debian", root)
+        # Merely unpacked: the recipe does the little that is needed of their scripts.
+        unpack = 'dpkg-deb --fsys-tarfile "$0" | tar --extract --keep-directory-symlink'
+        for package in (folder / base).glob("*.deb"):
+            if not _OTHER_HEADERS.search(package.name):
+                run("bash", "-o", "pipefail", "-c", unpack, package, cwd=root)
+        for script in recipe.glob("docker-entrypoint.sh"):
+            shutil.copy(script, root / "usr/local/bin")
+        if base == "python":
+            shutil.move(folder / "offline", root)
+        setup = (recipe / "setup.sh").read_text()
+        run("chroot", root, "/bin/sh", "-ec", f"PATH=/usr/sbin:/usr/bin\n{setup}")
+        run("tar", "--create", "--numeric-owner", "--file", f"{root}.tar", ".", cwd=root)
+        instructions = [f"LABEL {self.label}", *(recipe / "instructions").read_text().splitlines()]
+        changes = [f"--change={each}" for each in instructions]
+        docker("import", *changes, f"{root}.tar", self.tag(base), timeout=BUILD_SECONDS)
 
-    def _build(self, base, context):
-        options = ["--network=none", "--force-rm", f"--build-arg=DEBIAN={self.tag('debian')}"]
-        docker("build", *options, "--tag", self.tag(base), context, timeout=BUILD_SECONDS)
+
+def _make_debian(folder):
+    # While the new root's package lists are there, apt knows just what each pool lacks.
+    fetch = 'APT_CONFIG="$MMDEBSTRAP_APT_CONFIG" apt-get install --yes --download-only'
+    fetch += f" -o Dir::Cache::archives={shlex.quote(str(folder))}"
+    hooks = [f"--customize-hook={fetch}/{pool} {names}" for pool, names in PACKAGES.items()]
+    options = ["--variant=apt", "--dpkgopt=force-unsafe-io", *hooks]
+    run("mmdebstrap", *options, "bookworm", folder / "debian", timeout=BUILD_SECONDS)
+    offline = folder / "offline"
+    (offline / "Packages").write_text(run("apt-ftparchive", "packages", ".", cwd=offline))
 
 
 def _fetch_wheels(folder):

@@ -4,10 +4,10 @@ import re
 import shlex
 import shutil
 
-from tests.docker.engine import BUILD_SECONDS, PATIENCE_SECONDS, Container, compose_command, run
+from tests.docker.engine import BUILD_SECONDS, Container, compose_command, eventually, run
 from tests.docker.images import ROOT
 from tests.support.api import Api
-from tests.support.processes import free_port, wait_until
+from tests.support.processes import PATIENCE_SECONDS, free_port
 
 _NOT_IN_A_CLONE = shutil.ignore_patterns(".git", ".venv", ".env", ".*_cache", "build", "*-data")
 _NAMED_IN = {
@@ -49,7 +49,7 @@ class Project:
         def are_ready():
             return self.api.answers("/readyz") and self.api.json("/readyz")["workers"] >= count
 
-        wait_until(are_ready, PATIENCE_SECONDS)
+        eventually(are_ready)
 
     def containers(self, service):
         labels = {"project": self.name, "service": service}

@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import pytest
 from playwright.sync_api import expect
 
-from tests.docker.engine import PATIENCE_SECONDS, Container, docker
+from tests.docker.engine import Container, docker, eventually
 from tests.docker.images import ROOT
 from tests.support.api import Api
 from tests.support.browser import chromium
 from tests.support.manual import block_with
-from tests.support.processes import free_port, wait_until
+from tests.support.processes import PATIENCE_SECONDS, free_port
 from tests.support.runs import assert_ends_well
 from tests.support.shops import square, tiny
 
@@ -42,7 +42,7 @@ def test_from_nothing_a_request_and_a_workbook_are_solved_and_shown(project):
 def test_every_service_turns_healthy_and_ours_have_no_root_and_no_compiler(project):
     for service in ("postgres", "redis", "api", "worker"):
         container = project.containers(service)[0]
-        wait_until(container.is_healthy, PATIENCE_SECONDS)
+        eventually(container.is_healthy)
     assert container.execute("sh", "-c", "id -u; command -v gcc cc || true") == "10001\n"
 
 
@@ -101,12 +101,12 @@ def alone(project):
 def test_the_image_alone_serves_and_keeps_its_runs_on_a_volume(project, alone):
     script, container, api = alone
     project.shell(script)
-    wait_until(api.answers, PATIENCE_SECONDS)
+    eventually(api.answers)
     run_id = api.solve(tiny())
     container.do("stop")
     assert container.inspect()["State"]["ExitCode"] == 0
     container.do("rm")
 
     project.shell(script)
-    wait_until(api.answers, PATIENCE_SECONDS)
+    eventually(api.answers)
     assert api.schedule(run_id)["objective"] == 7

@@ -7,8 +7,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.docker.engine import PATIENCE_SECONDS, docker
-from tests.support.processes import wait_until
+from tests.docker.engine import docker, eventually
 from tests.support.runs import assert_ends_well, under_way
 from tests.support.shops import endless, square, tiny
 
@@ -42,7 +41,7 @@ def assert_replications_spread(project, workers):
     def have_schedules():
         return all(trial["objective"] for trial in project.api.trials(run_id))
 
-    wait_until(have_schedules, PATIENCE_SECONDS)
+    eventually(have_schedules)
     assert starts(workers, run_id) == workers
     project.api.cancel(run_id)
     assert_ends_well(project, run_id, "cancelled")
@@ -91,10 +90,10 @@ def test_another_worker_takes_over_and_the_first_comes_back(project, workers, fa
     (first,) = starts(workers, run_id)
     with fault(first):
         meanwhile = project.api.submit(tiny())
-        wait_until(lambda: len(starts(workers, run_id)) == 2, PATIENCE_SECONDS)
+        eventually(lambda: len(starts(workers, run_id)) == 2)
         assert_ends_well(project, meanwhile)
     if fault is not killed:
-        wait_until(lambda: first.logged("trial dropped", run=run_id), PATIENCE_SECONDS)
+        eventually(lambda: first.logged("trial dropped", run=run_id))
     project.api.cancel(run_id)
     assert_ends_well(project, run_id, "cancelled", no_worse_than=before["objective"])
     assert [trial["deaths"] for trial in project.api.trials(run_id)] == [1]
@@ -106,10 +105,10 @@ def test_a_trial_that_is_killed_for_memory_is_done_again(project, workers):
     for worker in workers:
         worker.do("update", "--memory=240m", "--memory-swap=240m")
     run_id = project.api.submit(square(1000, 100, time_limit=1))
-    wait_until(lambda: any(worker.logged("SIGKILL") for worker in workers), PATIENCE_SECONDS)
+    eventually(lambda: any(worker.logged("SIGKILL") for worker in workers))
     for worker in workers:
         worker.do("update", "--memory=4g", "--memory-swap=4g")
-    wait_until(lambda: project.api.run(run_id)["finished_at"], PATIENCE_SECONDS)
+    eventually(lambda: project.api.run(run_id)["finished_at"])
     assert_ends_well(project, run_id)
     assert project.api.trials(run_id)[0]["deaths"] >= 1
     assert_replications_spread(project, workers)

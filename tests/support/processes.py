@@ -22,13 +22,13 @@ _prctl = getattr(ctypes.CDLL(None), "prctl", None)
 _die_with_parent = _prctl and partial(_prctl, _PR_SET_PDEATHSIG, int(signal.SIGKILL))
 
 
-def wait_until(condition, seconds=PATIENCE_SECONDS):
+def wait_until(condition, seconds=PATIENCE_SECONDS, pause=0.05):
     """Return the condition's first true value."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"waited {seconds} s in vain")
-        time.sleep(0.05)
+        time.sleep(pause)
     return result
 
 

@@ -17,7 +17,7 @@ from shopsched.solver_ext.search.keeping.policy import search_keeping, with_stra
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import annealing_speed
 from shopsched.solver_ext.search.serial.policy import search_by_lists
-from shopsched.solver_ext.search.stand_in import StandIn, has_stand_in
+from shopsched.solver_ext.search.stand_in import StandIn
 from shopsched.solver_ext.search.tabu.policy import search_by_tabu, suits_tabu
 from shopsched.solver_ext.search.tabu.searcher import tabu_speed
 from shopsched.solver_ext.search.tie_breaks import break_ties, reserve_for_tie_breaks
@@ -35,9 +35,9 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         run_hybrid(in_order, ShopView(in_order), settings, threads, trial)
     if shop.keeps_plan:
         shop, view = with_stranded_as_new(shop, view)
-    if has_stand_in(shop):
-        stand_in = StandIn(shop, view, trial)
+    if stand_in := StandIn.of(shop, view, trial):
         run_hybrid(stand_in.shop, stand_in.view, settings, threads, stand_in.trial)
+        stand_in.pass_on()
 
     if suits_tabu(shop):
         policy, speed = search_by_tabu, tabu_speed(shop)

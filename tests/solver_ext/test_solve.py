@@ -5,7 +5,8 @@ import threading
 import pytest
 
 import shopsched
-from benchmarks.factories import factory_shop
+from benchmarks.factories import factory_shop, with_ample_pool
+from benchmarks.planted import planted_factory
 from benchmarks.shops import just_in_time_shop, paper_shop, random_shop, tardiness_shop
 from shopsched import check, parse_request, solve
 from shopsched.solver_ext.tools.threads import usable_cores
@@ -22,6 +23,8 @@ SHOPS = {
     "one cooling": lambda: tardiness_shop(40, 10),
     "rules": lambda: factory_shop(90),
     "stand-in": lambda: paper_shop() | {"machines": with_a_break(10)},
+    "slack pool": lambda: with_ample_pool(factory_shop(90)),
+    "lists": lambda: planted_factory(60)[0],
 }
 ENDLESS = {"time_limit": 3600}
 

@@ -23,7 +23,7 @@ from shopsched.solver_ext.search.population.evolution import (
     population_size,
 )
 from shopsched.solver_ext.search.searchers import AnnealingSearcher
-from shopsched.solver_ext.search.stand_in import has_stand_in
+from shopsched.solver_ext.search.stand_in import has_paced_stand_in
 
 
 class _Tuning(NamedTuple):
@@ -77,7 +77,7 @@ class _Annealing:
         self._search, shop, costs = search, search.shop, search.evaluator.costs
         goal = Goal(costs, with_slopes(costs, shop))
         self._unit = typical_change(goal.guide, shop)
-        if has_stand_in(shop):
+        if has_paced_stand_in(shop):
             self._unit *= _TUNING.stand_in_heat
         cool = _TUNING.least_hot * self._unit
         self._searchers = [
@@ -122,7 +122,7 @@ class _Annealing:
         plans = [start] * search.threads
         search.improve(self._searchers, plans, _TUNING.probe * search.seconds_left)
         steps, spent = search.trial.evaluations - steps, search.budget.spent - spent
-        return max(1, steps) / spent / search.shop.operations
+        return max(1, steps) / max(1e-9, spent) / search.shop.operations
 
     def _set_temperatures(self, hot: float, cold: float) -> None:
         for searcher in self._searchers:

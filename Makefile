@@ -55,7 +55,7 @@ test-wheel: .venv/tools-installed
 lint: .venv/tools-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
+	@PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
 	$(BIN)/oxlint services/web/static/js
 
 # mypy cannot follow setuptools' package-dir, so it reads the tree through a folder of links.

@@ -16,6 +16,7 @@ import shopsched
 from benchmarks.factories import MODEL_OPERATIONS, factory_shop
 from benchmarks.shops import Document
 from shopsched import Request, Schedule
+from shopsched.solver_ext.schema.request import Job
 
 Key = tuple[str, str]
 DAY, SHIFTS = 1440, 960  # minutes; time 0 is the start of a day's shifts
@@ -75,16 +76,17 @@ class Floor:
             key, job, machine = (row.job, row.operation), jobs[row.job], row.machine
             if key in self.clockings:
                 continue
-            position, start = int(row.operation) - 1, until
+            position, start, family = int(row.operation) - 1, until, job.family or job.id
             if (free_at := free[machine]) is not None:
-                ready = max(self._set_up(machine, job.family, free_at), self._ready(job, position))
+                ready = max(self._set_up(machine, family, free_at), self._ready(job, position))
                 start = self._finish(machine, min(ready, until), 1) - 1
             if start >= until:
                 free[machine] = None
                 waiting += [key] * (row.start < until)
                 continue
-            [way] = [way for way in job.operations[position].alternatives if way.machine == machine]
-            usual = way.duration + job.quantity * way.unit_duration
+            ways = job.operations[position].alternatives or ()
+            [way] = [way for way in ways if way.machine == machine]
+            usual = (way.duration or 0) + job.quantity * (way.unit_duration or 0)
             factor = random.Random(f"{self._seed} {key}").uniform(0.7, 1.3)
             clocking = Clocking(machine, start, max(1, round(factor * usual)))
             self.clockings[key] = reported[key] = clocking
@@ -99,9 +101,9 @@ class Floor:
         ]
         return {"now": until, "actuals": actuals, "not_started": list(map(_named, waiting))}
 
-    def _ready(self, job, position: int) -> float:
+    def _ready(self, job: Job, position: int) -> float:
         if not position:
-            return job.release
+            return float(job.release)
         before = self.clockings.get((job.id, str(position)))
         return before.end + job.operations[position - 1].lag if before and before.end else np.inf
 
@@ -140,7 +142,7 @@ def month(
     schedule = shopsched.solve(request).schedule
     for number in range(1, replans + 1):
         done = [job for job in schedule.jobs if archive and job.completion < floor.now]
-        changes = floor.work(request, schedule, number * BETWEEN) | {"keep": keep}
+        changes: Document = floor.work(request, schedule, number * BETWEEN) | {"keep": keep}
         changes |= _mishaps(floor, chance) | _sales(floor, jobs, request, orders, chance)
         weights = {job.id: job.tardiness_weight for job in request.jobs}
         archived += sum(weights[job.id] * job.tardiness for job in done)
@@ -179,7 +181,8 @@ def _dated(job: Document, release: int, allowance: float) -> Document:
 
 def _mishaps(floor: Floor, chance: random.Random) -> Document:
     """Work is taken off a machine that will be down for long."""
-    now, news = floor.now, {"repaired": {}, "downtime": {}, "interrupt": []}
+    now = floor.now
+    news: Document = {"repaired": {}, "downtime": {}, "interrupt": []}
     for machine, windows in floor.downtime.items():
         if windows[-1][0] < now < windows[-1][1] and chance.random() < CHANCES["repair"]:
             windows[-1], news["repaired"][machine] = [windows[-1][0], now], now

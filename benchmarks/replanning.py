@@ -2,7 +2,7 @@
 
 import argparse
 import time
-from collections import Counter
+from collections import defaultdict
 from pathlib import Path
 from statistics import mean
 from unittest.mock import patch
@@ -30,15 +30,15 @@ def news_for(request: Request, schedule: Schedule) -> dict[str, Document]:
     now = round(schedule.metrics["makespan"] / 5)
     rows = [row for row in schedule.operations if row.end > now]
     down = max(now, min(row.start for row in rows))
-    load = Counter[str]()
+    load = defaultdict[str, float](float)
     for row in rows:
         load[row.machine] += max(0, min(row.end, down + 480) - max(row.start, down))
-    [(busy, _)] = load.most_common(1)
+    busy = max(load, key=load.__getitem__)
     model = request_document(request)["jobs"][0]
     work = sum(row.end - row.start for row in schedule.operations if row.job == model["id"])
     steps = [{k: v for k, v in step.items() if k != "fixed"} for step in model["operations"]]
     rush = {"id": "Rush", "release": now, "due": now + 2 * work, "tardiness_weight": 10}
-    changes = {
+    changes: dict[str, Document] = {
         "none": {},
         "down 30 min": {"downtime": {busy: [[down, down + 30]]}},
         "down 8 h": {"downtime": {busy: [[down, down + 480]]}},
@@ -55,6 +55,7 @@ def replanned(request: Request, old: Schedule, changes: Document) -> tuple[Sched
 
 
 def disturbed(schedule: Schedule) -> int:
+    assert schedule.changes
     return schedule.changes.reassigned + schedule.changes.resequenced
 
 

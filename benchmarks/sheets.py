@@ -3,7 +3,7 @@
 import argparse
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 
 from shopsched import solve
@@ -42,7 +42,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=100_000)
     rows = operations(parser.parse_args().rows)
-    text = "\n".join(",".join(map(str, row)) for row in [HEADERS, *rows]).encode()
+    lines: list[Sequence[object]] = [HEADERS, *rows]
+    text = "\n".join(",".join(map(str, row)) for row in lines).encode()
     book = workbook_bytes({"Operations": Listing(HEADERS, rows)})
     report("read CSV", lambda: read_request(text, OPTIONS))
     report("read xlsx", lambda: read_request(book, OPTIONS))

@@ -80,7 +80,7 @@ class Inspection(BaseModel):
 
     @field_serializer("first_job")
     def _as_in_a_request(self, job: Job | None) -> dict[str, Any] | None:
-        return job and job.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+        return job.model_dump(mode="json", by_alias=True, exclude_defaults=True) if job else None
 
 
 def inspect_files(
@@ -88,7 +88,7 @@ def inspect_files(
 ) -> Inspection:
     """Files that are refused are described too, as far as they were understood."""
     findings = Findings()
-    request, warnings, faults = None, [], list[Fault]()
+    request, warnings, faults = None, list[str](), list[Fault]()
     try:
         request, warnings = read_request(files, options, limits, findings=findings)
     except InvalidRequest as error:
@@ -140,7 +140,8 @@ def _column(column: Column, meaning: Meaning | None, default_unit: str | None) -
 
 def _counts(request: Request) -> Counts:
     operations = [operation for job in request.jobs for operation in job.operations]
-    used = {choice.machine for each in operations for choice in each.alternatives or [each]}
+    used = {each.machine for each in operations if not each.alternatives}
+    used |= {choice.machine for each in operations for choice in each.alternatives or ()}
     return Counts(
         jobs=len(request.jobs),
         operations=len(operations),

@@ -155,7 +155,7 @@ class Routes:
     def time_of(self, pieces: Reals, options: np.ndarray) -> Ticks:
         """The working time that so many pieces take: at most that of the whole lot."""
         needs = self.clock.needs(pieces * self.option_piece[options])
-        return np.minimum(needs, self.option_duration[options])
+        return np.asarray(np.minimum(needs, self.option_duration[options]))
 
     @cached_property
     def size(self) -> Ticks:

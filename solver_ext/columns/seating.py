@@ -152,9 +152,9 @@ class Seating:
         _, starts, ends = working.pieces(np.array([start]), np.array([end]))
         pieces = list(zip(starts.tolist(), ends.tolist(), strict=True))
         return [
-            (name, *span, amount)
+            (name, begin, until, amount)
             for name, amount in crew
-            for span in ([(start, end)] if name in self._routes.staff.tools else pieces)
+            for begin, until in ([(start, end)] if name in self._routes.staff.tools else pieces)
         ]
 
     def _are_free(self, claims: Sequence[tuple[Place, int, int, int]], minded: str) -> bool:

@@ -6,6 +6,7 @@ from itertools import count
 
 from shopsched.solver_ext.schema.faults import listed
 from shopsched.solver_ext.schema.request import Machine, Request
+from shopsched.solver_ext.schema.schedule import Taken
 from shopsched.solver_ext.schema.uses import Assigned, Use
 from shopsched.solver_ext.schema.values import MILLION, millionths, spell_amount
 from shopsched.solver_ext.worktime.calendars import Calendars, Need
@@ -22,7 +23,7 @@ def needs_of(uses: Iterable[Use] | None) -> Demand:
     return tuple((use.resource, millionths(use.amount)) for use in uses or ())
 
 
-def crew_of(assigned: Iterable[Assigned]) -> Crew:
+def crew_of(assigned: Iterable[Assigned | Taken]) -> Crew:
     return summed((each.id, millionths(each.amount)) for each in assigned)
 
 

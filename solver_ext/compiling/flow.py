@@ -86,7 +86,7 @@ def _latest_ends(flat: Flattening, which: np.ndarray, options: np.ndarray) -> Ti
         hours = routes.calendars.hours(routes.machine_ids[routes.option_machine[each]], named)
         rest = flat.option_rest[options[at]]
         end[at] += flat.open_ended(hours).finish(np.maximum(first[at], routes.now), rest)
-    return np.minimum(end, needed - lag)
+    return np.asarray(np.minimum(end, needed - lag))
 
 
 def _last_lots(flat: Flattening) -> Arrays:

@@ -86,8 +86,9 @@ def _highest_station_named(routes: Routes) -> np.ndarray:
         highest += [
             max((each.station for each in m.station_setups), default=0) for m in routes.machines
         ]
-        rows = [*routes.pins, *routes.request.initial_schedule]
-        highest = np.maximum(highest, max((row.station or 0 for row in rows), default=0))
+        named = [pin.station for pin in routes.pins]
+        named += [row.station for row in routes.request.initial_schedule]
+        highest = np.maximum(highest, max(filter(None, named), default=0))
     return highest
 
 

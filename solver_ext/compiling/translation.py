@@ -118,7 +118,7 @@ class Translation:
         return staffing._replace(setup_start=self.points(staffing.setup_start))
 
     def _planned(self, planned: Planned) -> Arrays:
-        arrays = {"planned_option": planned.option, "planned_start": planned.start}
+        arrays: Arrays = {"planned_option": planned.option, "planned_start": planned.start}
         if self.resources.wanted and planned.rows:
             number, crews = self.resources.number, map(planned.crew, range(len(planned.option)))
             uses = [[number[name] for name, _ in crew if name in number] for crew in crews]

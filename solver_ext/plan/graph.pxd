@@ -30,7 +30,7 @@ cdef class Graph:
     cdef uint8_t[::1] marked
     cdef int[::1] carried
     cdef TimeSorter sorter
-    cdef Span zone  # sorting and shifting leave the rest of `order` alone; `load` makes it the whole
+    cdef Span zone  # sorting and shifting leave the rest of `order` alone; `load` makes it all
 
     cdef void relink(self, int operation, int option, int after) noexcept nogil
     cdef bint move(self, int operation, int option, int after, Span* changed) noexcept nogil

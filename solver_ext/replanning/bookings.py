@@ -31,8 +31,8 @@ class Bookings:
             if step in past.slots:
                 self.faults.append((("unpin", number), f"operation {step.operation.id} has begun"))
         for step in self.open:
-            pin, is_due = self.old_pin(step), step.planned.start >= situation.now
-            if pin and is_due and (slot := self._kept(step, pin)):
+            old, is_due = self.old_pin(step), step.planned.start >= situation.now
+            if old and is_due and (slot := self._kept(step, old)):
                 self._take(step, slot)
 
     def old_pin(self, step: Step) -> Fixed | None:
@@ -103,6 +103,7 @@ def fits_its_route(
     situation: Situation, step: Step, slot: Slot, stays: Mapping[Step, Slot]
 ) -> bool:
     """Whether it is in order with the steps before and after it that stay."""
+    pairs: list[tuple[Step, Slot | None, Step, Slot | None]]
     pairs = [(other, stays.get(other), step, slot) for other in step.before]
     pairs += [(step, slot, other, stays.get(other)) for other in step.after]
     for first, early, second, late in pairs:

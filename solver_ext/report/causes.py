@@ -131,11 +131,11 @@ class _Shares:
         """What is left of a wait goes to the resource that was short for longest in it."""
         table, routes, steps = self._table, self._routes, self._step[waits]
         asked: dict[Need, list[int]] = defaultdict(list)
-        for at, (crew, setters) in enumerate(
+        for position, (crew, setters) in enumerate(
             zip(table.crew[steps], table.setups.crew[steps], strict=True)
         ):
             for need in (*crew, *setters):
-                asked[need].append(at)
+                asked[need].append(position)
         longest, who = np.zeros(len(waits), np.int64), np.full(len(waits), NONE)
         for need, positions in asked.items():
             at = indices(positions)

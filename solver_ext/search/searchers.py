@@ -1,4 +1,4 @@
-"""The two local searches behind one face, so that the policies need not know which they drive."""
+"""The local searches behind one face, so that the policies need not know which they drive."""
 
 from typing import Protocol
 
@@ -38,6 +38,11 @@ class AnnealingSearcher:
         self.speed = annealing_speed(shop)
         self.goal, self.hot, self.cold = goal, hot, cold
         self.kernel = Annealer(Graph(view)) if shop.is_graph else list_annealer(shop, view)
+
+    @property
+    def on_graph(self) -> Annealer:
+        assert isinstance(self.kernel, Annealer)
+        return self.kernel
 
     @property
     def best_cost(self) -> float:

@@ -5,6 +5,7 @@ from shopsched.solver_ext.search import compaction
 from shopsched.solver_ext.search.idle_time.timing import exactly_timed
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.ranking import Ranking, first_ties, last_ties, misses
+from shopsched.solver_ext.search.separating import separate_families
 from shopsched.solver_ext.search.trial import at_most
 from shopsched.solver_ext.shop.shop import Shop
 
@@ -23,7 +24,8 @@ def short_pass(shop: Shop) -> float:
 
 def break_ties(search: ParallelSearch) -> None:
     """Hand the trial its final schedule."""
-    shop = search.shop
+    shop, search.reserve = search.shop, 0.0
+    separate_families(search, search.best.plan)
     if shop.weights.earliness:
         search.offer(exactly_timed(shop, search.evaluator, search.best.plan))
     ties = [*first_ties(shop), *last_ties(shop)]

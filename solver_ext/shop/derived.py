@@ -37,11 +37,8 @@ def mirrored(shop: Shop) -> Shop:
     )
 
 
-def restricted(shop: Shop, operations: Indices) -> tuple[Shop, dict[str, Indices]]:
-    """Some operations, with their jobs, their options and the arcs among them.
-
-    With it come the old numbers of what is left, for each kind of item that has lost any.
-    """
+def restricted(shop: Shop, operations: Indices) -> Shop:
+    """Some operations, with their jobs, their options and the arcs among them."""
     kept = {
         "operation": np.bincount(operations, minlength=shop.operations) > 0,
         "job": np.bincount(shop.operation_job[operations], minlength=shop.jobs) > 0,
@@ -63,4 +60,4 @@ def restricted(shop: Shop, operations: Indices) -> tuple[Shop, dict[str, Indices
             if isinstance(kind, First | Index) and kind.of in kept:
                 array = np.where(array == NONE, NONE, before[kind.of][array])
             arrays[name] = array
-    return without(shop, (), **arrays), left
+    return without(shop, (), **arrays)

@@ -105,6 +105,7 @@ def _details(chart: Chart, bar: Bar) -> list[str | None]:
     axis, job, load = chart.axis, chart.jobs[bar.job], bar.load
     job_id, *lateness = _job_details(chart, job)
     work = _length(bar.work)
+    filled = load and f"{number(load.size)} of {number(load.room)}"
     return [
         job_id,
         _step(bar),
@@ -113,7 +114,7 @@ def _details(chart: Chart, bar: Bar) -> list[str | None]:
         f"Work {axis.span(work)}",
         f"Paused {axis.span(bar.end - bar.start - work)}" if bar.pieces else None,
         f"With {_uses(bar.uses)}" if bar.uses else None,
-        load and f"Load {load.number}, filled to {number(load.size)} of {number(load.room)}",
+        f"Load {load.number}, filled to {filled}" if load else None,
         f"Setup {axis.span(_length(bar.setup))}" if bar.setup else None,
         f"Set up by {_uses(bar.setup_uses)}" if bar.setup_uses else None,
         _old_place(chart, bar.moved_from) if bar.moved_from else None,

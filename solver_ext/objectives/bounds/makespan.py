@@ -16,8 +16,7 @@ def least_makespan(relaxed: RelaxedShop) -> float:
             bounds.append(_with_every_machine_starting_and_ending(relaxed, group))
         if has_setups and len(group.machines):
             bounds.append(_with_setups(relaxed, group))
-        if len(group.machines) == 1 and relaxed.shop.machine_batch_size[group.machines[0]]:
-            bounds.append(_with_whole_loads(relaxed, group))
+    bounds += [_with_whole_loads(relaxed, group) for group in relaxed.ovens()]
     return max(bounds)
 
 

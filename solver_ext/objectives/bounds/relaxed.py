@@ -1,5 +1,6 @@
 """What the bounds share: each job alone in the shop, and the groups that they load."""
 
+from collections.abc import Iterator
 from functools import cached_property, partial
 
 import numpy as np
@@ -57,6 +58,13 @@ class RelaxedShop:
         if len(self.shop.need_group):
             groups += self._needs.groups(self._latest_time)
         return sorted((each for each in groups if each.load), key=lambda group: -group.load)
+
+    def ovens(self) -> Iterator[Group]:
+        """Each machine that runs loads, with the operations that can run nowhere else."""
+        is_bound = self.has_one_machine & (self.shop.machine_batch_size[self.first_machine] > 0)
+        for machine in np.unique(self.first_machine[is_bound])[:MOST_GROUPS]:
+            operations = np.flatnonzero(is_bound & (self.first_machine == machine))
+            yield self._group_of(np.array([machine], np.int32), operations)
 
     def least_total_setup(self) -> float:
         return self._least_for_setups(np.ones(self.shop.machines))

@@ -32,7 +32,7 @@ class Runs:
         arcs = {"arc_from": before[apart], "arc_to": after[apart]}
         blank = ("arc_gap", "arc_overlaps", "arc_max_gap")
         arcs |= dict.fromkeys(blank, np.zeros_like(arcs["arc_to"]))
-        self._shop = without(restricted(shop, self.leader)[0], (), **arcs)
+        self._shop = without(restricted(shop, self.leader), (), **arcs)
         self.view = ShopView(self._shop)
 
     def mirrored(self) -> "Runs":
@@ -65,4 +65,4 @@ def rigid_options(shop: Shop) -> Flags:
     is_steady = (shop.machine_calendar == NONE) & (shop.machine_batch_size == 0)
     has_rosters = len(shop.level_time) > len(shop.resource_rate)
     may_pause = has_rosters & (shop.option_demand != NONE)
-    return (is_steady[shop.option_machine] & ~may_pause).astype(np.uint8)
+    return np.asarray(is_steady[shop.option_machine] & ~may_pause, np.uint8)

@@ -51,18 +51,18 @@ def cool_together(
         length = left / max(1, round(rounds * left / seconds))
         zones = _zones(operations, count, search.rng)
         restarts = [
-            partial(s.kernel.restart, plan, s.goal, s.hot, s.cold, search.seed(), zone)
+            partial(s.on_graph.restart, plan, s.goal, s.hot, s.cold, search.seed(), zone)
             for s, zone in zip(searchers, cycle(zones))
         ]
         side_by_side(search.pool, restarts)
-        before, begin, done = searchers[0].kernel.value, done, 1 - (left - length) / seconds
+        before, begin, done = searchers[0].on_graph.value, done, 1 - (left - length) / seconds
         search.advance(searchers, length, begin, done)
         # Where a thread stands at one moment would say little: that is mostly heat.
         leaders = [
-            min(searchers[zone::count], key=lambda searcher: searcher.kernel.mean_value)
+            min(searchers[zone::count], key=lambda searcher: searcher.on_graph.mean_value)
             for zone in range(count)
         ]
-        plan = _joined(leaders, zones, before, searchers[0].kernel.temperature(done))
+        plan = _joined(leaders, zones, before, searchers[0].on_graph.temperature(done))
         if can_miss:
             guide = repriced(searchers[0].goal.guide, mildest, search.evaluator.measures(plan))
             for searcher in searchers:
@@ -95,12 +95,12 @@ def _joined(
     """As many of the zones as fit together, beginning with the one that has gained most."""
     parts = sorted(
         (
-            (leader.kernel.value - before, leader.kernel.current_plan(), zone)
+            (leader.on_graph.value - before, leader.on_graph.current_plan(), zone)
             for leader, zone in zip(leaders, zones, strict=True)
         ),
         key=lambda part: part[0],
     )
-    (change, plan, _), judge = parts[0], leaders[0].kernel
+    (change, plan, _), judge = parts[0], leaders[0].on_graph
     value = before + change
     for change, other, zone in parts[1:]:
         joined = with_zone(plan, other, zone)

@@ -22,10 +22,10 @@ class Grid:
         """The points that pass during a tick of each machine's work."""
 
     def point_of(self, time: Ticks) -> Reals:
-        return np.interp(time, self.times, self.points)
+        return np.asarray(np.interp(time, self.times, self.points))
 
     def time_of(self, point: Reals) -> Ticks:
-        return np.rint(np.interp(point, self.points, self.times)).astype(np.int64)
+        return np.asarray(np.rint(np.interp(point, self.points, self.times)), np.int64)
 
 
 def _working_machines(shop: Shop, times: Reals) -> tuple[Reals, Reals]:

@@ -71,7 +71,7 @@ class Learner:
         batch = search.threads * max(1, _TUNING.operations_a_meeting // search.shop.operations)
         found: list[Candidate] = []
         for first in range(0, len(samples), batch):
-            found += self._tried(samples[first : first + batch])
+            found += self._tried(samples[first : first + batch], until)
             if search.seconds_left <= until:
                 return found
         best = np.argsort([each.cost for each in found], kind="stable")[: sampling.parents]
@@ -83,7 +83,7 @@ class Learner:
         self.standing = float(np.mean([found[index].cost for index in best]))
         return found
 
-    def _tried(self, samples: Reals) -> list[Candidate]:
+    def _tried(self, samples: Reals, until: float) -> list[Candidate]:
         def work(thread: int, share: Reals) -> list[Candidate]:
             return [self._evaluators[thread].candidate(self._rules.plan(thread, x)) for x in share]
 
@@ -93,6 +93,8 @@ class Learner:
         found = [candidate for share in side_by_side(search.pool, tasks) for candidate in share]
         size = len(shares[0]) * (search.shop.operations + _TUNING.overhead)
         slowness = 1 if search.shop.is_graph else _TUNING.serial_slowness
-        search.budget.charge(_TUNING.nominal_seconds * slowness * size, 0)
+        # Few iterations are not to be used up before the search has made any.
+        allowed = max(0.0, search.seconds_left - until) + _TUNING.nominal_seconds
+        search.budget.charge(min(allowed, _TUNING.nominal_seconds * slowness * size), 0)
         search.consider(found)
         return found

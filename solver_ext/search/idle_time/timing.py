@@ -72,7 +72,7 @@ def network_of(shop: Shop, graph: Graph) -> Network:
 def _last_operations(shop: Shop, now: Placement) -> Indices:
     final = shop.final_operations
     job = shop.operation_job[final]
-    return final[np.lexsort((now.end[final], job))[np.bincount(job).cumsum() - 1]]
+    return np.asarray(final[np.lexsort((now.end[final], job))[np.bincount(job).cumsum() - 1]])
 
 
 def _caps(shop: Shop, now: Placement) -> Ticks:

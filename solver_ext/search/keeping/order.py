@@ -136,7 +136,7 @@ def _avoid_misses(best: Ranking, seconds: float) -> None:
 def _is_awaited(shop: Shop, view: ShopView) -> np.ndarray:
     """New work that old work waits for."""
     planned = shop.planned_option != NONE
-    return ~planned & _leads_to(view, planned)
+    return np.asarray(~planned & _leads_to(view, planned))
 
 
 def _leads_to(view: ShopView, targets: np.ndarray) -> np.ndarray:

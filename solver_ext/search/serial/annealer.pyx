@@ -6,7 +6,7 @@ from shopsched.solver_ext.plan.values import Plan
 
 cimport cython
 from libc.math cimport INFINITY, log, pow
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.objectives.scoring cimport (
     FORBIDDEN,

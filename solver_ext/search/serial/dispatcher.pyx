@@ -15,7 +15,7 @@ from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
 from shopsched.solver_ext.tools.time_slice cimport monotonic_seconds
 
 cdef enum:
-    SHORTLIST = 128  # runs that are scored; the rest of a longer queue waits in the order of arrival
+    SHORTLIST = 128  # runs that are scored; the rest of a longer queue waits in order of arrival
     MOST_TRIES = 8  # for one choice
     MOST_DELAYS = 40  # of a run, in the hope that another family comes between
     WIDE_GAP = 4  # typical durations

@@ -67,7 +67,8 @@ class ListRules:
         self._dispatchers = [ListDispatcher(Builder(shop, view, runs)) for _ in range(threads)]
         self._caution = np.ones(shop.jobs)  # it grows for those that miss
         self.runs = len(runs.leader)
-        self.begin_with(Plan(np.arange(shop.operations), shop.option_first[:-1], self._hold), 0)
+        order = np.arange(shop.operations, dtype=np.int32)
+        self.begin_with(Plan(order, shop.option_first[:-1], self._hold), 0)
         self.parameters = self._family.parameters + len(Prices._fields)
 
     def hurry_from(self, deadline: float) -> None:

@@ -13,6 +13,7 @@ CROSS_SITE = [
     {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"},
     {"Sec-Fetch-Site": "same-site"},
 ]
+SHELLS = {"/", "/sign-in", "/session", "/runs/<run_id>", "/runs/<run_id>/work-list"}  # no data
 
 
 def calls(client, run_id):
@@ -28,8 +29,7 @@ def test_only_these_routes_answer_without_a_key(app_client):
         for rule, method, path in calls(client, "0" * 32)
         if client.open(path, method=method).status_code != 401
     }
-    pages = {"/", "/sign-in", "/session", "/runs/<run_id>"}  # shells, with no data
-    assert {rule for rule in open_routes if "/assets/" not in rule} == pages | {
+    assert {rule for rule in open_routes if "/assets/" not in rule} == SHELLS | {
         *("/healthz", "/readyz", "/openapi.json", "/docs", "/docs/start.js")
     }
 
@@ -47,7 +47,7 @@ def test_another_clients_run_does_not_exist(app_client):
     client = app_client(api_keys=KEYS)
     run = client.post("/v1/runs", json=tiny(), headers=ALICE).json
     for rule, method, path in calls(client, run["id"]):
-        if "run_id" in rule.arguments and rule.endpoint != "pages.run":
+        if "run_id" in rule.arguments and rule.rule not in SHELLS:
             response = client.open(path, method=method, headers=BOB, json={"now": 0})
             assert response.status_code == 404, path
     assert client.get("/v1/runs", headers=BOB).json["runs"] == []

@@ -1,5 +1,6 @@
 import csv
 import io
+import os
 import shutil
 import subprocess
 from datetime import datetime
@@ -109,7 +110,10 @@ def test_rows_have_their_people_stations_and_loads(staffed):
     assert header[7:] == ["station", "load", "resources", "setup_resources"]
     press, oven, *_, bench = (row[7:] for row in rows)
     assert set(press[2].split(", ")) == {"Pool × 0.5", "Mould"}
-    assert (int(oven[1]), bench[0]) == (staffed[1].operations[1].load, "1")
+    assert (int(oven[1]), bench[0]) == (
+        staffed[1].operations[1].load,
+        str(staffed[1].operations[2].station),
+    )
 
 
 def test_each_person_has_a_work_list_on_a_page_of_their_own(staffed):
@@ -147,7 +151,7 @@ def test_a_miss_stands_at_the_top_of_every_file_and_sheet(plan):
     assert sheets(plan).sheetnames[0] == "Dispatch list"
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@pytest.mark.skipif(not (shutil.which("soffice") or os.getenv("CI")), reason="needs LibreOffice")
 def test_libreoffice_shows_each_name_and_date_as_it_is(tmp_path):
     names = ["_x1200_", "_x005F_", "a_x41_b", "=1+1", "007", "工单 <&>"]
     plan = solved([job(name, (f"M{n}", 30)) for n, name in enumerate(names)], start="2027-03-01")

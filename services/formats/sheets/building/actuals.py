@@ -1,6 +1,6 @@
 """Builds a replan's `actuals` from a sheet in the columns of our own schedule."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.sheets.building.plant import Document, Plant
@@ -51,7 +51,7 @@ class ActualsReader:
         times = {
             role: convert.points(table, role) for role in ("start", "start_at", "end", "end_at")
         }
-        others = {
+        others: dict[str, Sequence[object]] = {
             "machine": machines,
             "remaining": convert.spans(table, "remaining"),
             "station": convert.amounts(table, "station"),

@@ -1,6 +1,6 @@
 """Builds a request's machines from the tables that list them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from shopsched.services.formats.sheets.building.plant import Document, Plant
 from shopsched.services.formats.sheets.building.resources import uses_by_row
@@ -27,7 +27,7 @@ def read_machines(plant: Plant, tables: list[Table], used: Iterable[str]) -> Non
 
 def _read(plant: Plant, table: Table) -> None:
     convert = plant.convert
-    own = {
+    own: dict[str, Sequence[object]] = {
         "calendar": convert.ids(table, "calendar"),
         "initial_family": plant.spellings.families(convert.ids(table, "initial_family")),
         "capacity": convert.column(table, "stations", lambda cell: _stations(plant, cell)),
@@ -35,7 +35,7 @@ def _read(plant: Plant, table: Table) -> None:
         "cost_rate": convert.rates(table, "cost_rate"),
         "uses": uses_by_row(plant, table, "uses", "worker"),
     }
-    of_setups = {
+    of_setups: dict[str, Sequence[object]] = {
         "default": convert.spans(table, "default_setup"),
         "uses": uses_by_row(plant, table, "setup_uses"),
     }

@@ -1,6 +1,6 @@
 """The machines, resources and calendars of a request while they are being read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any
@@ -46,7 +46,7 @@ class Plant:
         """Whose each row is; None is everybody's. An empty cell continues the one above."""
         names = self.convert.ids(table, role)
         names = self.spellings.machines(names) if role == "machine" else names
-        continued = accumulate(names, lambda above, name: name or above)
+        continued: Iterable[str | None] = accumulate(names, lambda above, name: name or above)
         return [name if name in self.machines else named(name) for name in continued]
 
     def targets(

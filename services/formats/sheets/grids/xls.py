@@ -70,7 +70,7 @@ def _grid(sheet: Any, styles: list[NumberStyle], budget: CellBudget) -> Grid:
 
 def _value(cell: Any, styles: list[NumberStyle]) -> Cell:
     if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-        return styles[cell.xf_index](float(cell.value))
+        return styles[int(cell.xf_index)](float(cell.value))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return "TRUE" if cell.value else "FALSE"
     if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -25,7 +25,7 @@ VOCABULARIES = {
     "setups": Vocabulary(names.SETUPS),
     "settings": Vocabulary(names.SETTINGS),
 }
-NEEDED = {
+NEEDED: dict[str, list[tuple[str, ...]]] = {
     "machines": [("machine", "centre")],
     "people": [("resource",)],
     "tools": [("resource",)],

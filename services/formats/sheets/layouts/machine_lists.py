@@ -39,7 +39,7 @@ def with_a_row_a_machine(
     budget.spend(0, rows=sum(sum(map(len, members[cell])) - 1 for cell in column.cells))
     times = {r: _times(table, r, lists, options) for r in TIMES if table.has(r)}
     is_route = _is_route(table, lists, any(times.values()))
-    rows, continued = [], set()
+    rows, continued = list[int](), set[int]()
     cells: dict[str, list[Cell]] = {role: [] for role in ("machine", *times)}
     for row, cell in enumerate(column.cells):
         are_steps = cell in lists and (is_route or lists[cell].mark == ">")
@@ -88,7 +88,7 @@ def _lists(column: Column, centres: Centres, setting: str | None) -> dict[Cell, 
     }
     cut = {n: c for n, c in cut.items() if c.parts and (c.mark or c.is_wrapped)} | spaced
     if setting or not cut:
-        return {**cut} if setting == "split" else {}
+        return dict(cut.items()) if setting == "split" else {}
     alone = {loose(cell_text(cell)) for cell in set(column.cells) - cut.keys()} | centres.keys()
     uses = Counter(loose(part) for found in cut.values() for part in set(found.parts))
     says_so = SEVERAL.search(column.header.lower()) or _is_called_a_route(column)
@@ -112,7 +112,7 @@ def _lists(column: Column, centres: Centres, setting: str | None) -> dict[Cell, 
                 f"{listing(map(quoted, found.parts))}. "
                 f'Set {option("machine_lists")} to "names" or "split", or write lists with |.',
             )
-    return {**cut}
+    return dict(cut.items())
 
 
 def _cut(name: str, column: Column) -> Listed:

@@ -85,8 +85,8 @@ def join_by_product(orders: Table, routings: Table, budget: CellBudget) -> Table
     key = key_of(routings)
     assert key
     rows_of: dict[str, list[int]] = {}
-    for row, product in enumerate(key.filled_down()):
-        rows_of.setdefault(product, []).append(row)
+    for row, name in enumerate(key.filled_down()):
+        rows_of.setdefault(name, []).append(row)
     if "" in rows_of:
         raise key.refusal(0, "no product is named here or above.")
     find, link = Matcher(rows_of), orders.columns["product"]

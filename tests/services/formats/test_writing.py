@@ -112,7 +112,7 @@ def test_rows_have_their_people_stations_and_loads(staffed):
     assert set(press[2].split(", ")) == {"Pool × 0.5", "Mould"}
     assert (int(oven[1]), bench[0]) == (
         staffed[1].operations[1].load,
-        str(staffed[1].operations[2].station),
+        str(staffed[1].operations[-1].station),
     )
 
 

@@ -78,7 +78,8 @@ class _Attempt:
         self._settings = settings
         self._too_far = too_far  # set if the horizon cannot be widened any more
         # Building and checking the schedule take about three times as long as compiling did.
-        finishing = min(3 * (time.monotonic() - started), 3e-5 * shop.operations)
+        most = (3e-5 if shop.is_graph else 6e-5) * shop.operations
+        finishing = min(3 * (time.monotonic() - started), most)
         self._trial = Trial(
             started=started,
             deadline=started + (settings.seconds or math.inf) - finishing,

@@ -229,13 +229,14 @@ def _cost_of_rules() -> list[Suite]:
 def _first_schedule() -> Suite:
     cases = [
         generated("100-workers", lambda: factories.with_named_workers(factory_shop(10_000), 100)),
+        generated("factory-100000", partial(factory_shop, 100_000)),
         generated("every-rule", lambda: factories.with_special_machines(_planted(100_000))),
     ]
-    workers, every_rule = (targets.named(case.name) for case in cases)
+    workers, largest = targets.named("100-workers"), sized(least=50_000)
     limits = [
         targets.probed("first schedule with 100 named workers, s", "first_schedule", 3, workers),
-        targets.probed("first schedule with every rule, s", "first_schedule", 10, every_rule),
-        targets.probed("peak memory with every rule, MB", "megabytes", 1500, every_rule),
+        targets.probed("first schedule of 100,000 operations, s", "first_schedule", 10, largest),
+        targets.probed("peak memory at 100,000 operations, MB", "megabytes", 1500, largest),
     ]
     return Suite("first-schedule", 15, cases, limits, seeds=1, workers=(), probe=True)
 

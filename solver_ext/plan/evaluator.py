@@ -1,6 +1,7 @@
 """Times and prices whole plans."""
 
 import math
+import time
 
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.objectives.misses import with_miss_prices
@@ -31,7 +32,8 @@ class Evaluator:
         self._scoring.aim(Goal(wanted, wanted))
         self._transaction = Transaction(self.graph, self._scoring)
         self._builder = None if shop.is_graph else Builder(shop, view)
-        self._built: Plan | None = None
+        self._built: list[Plan] = []  # all of which stand for what the builder holds
+        self.seconds = 0.0  # that the builder last took
 
     def measures(self, plan: Plan) -> Costs:
         self._load(plan)
@@ -42,7 +44,9 @@ class Evaluator:
     def candidate(self, plan: Plan) -> Candidate:
         """Its plan names the people that were picked for it."""
         cost = price(self.costs, self.measures(plan))
-        return Candidate(cost, self._builder.plan() if self._builder else plan)
+        if self._builder:
+            self._built[1:] = [plan := self._builder.plan()]
+        return Candidate(cost, plan)
 
     def placement(self, plan: Plan) -> Placement:
         self._load(plan)
@@ -57,6 +61,7 @@ class Evaluator:
     def _load(self, plan: Plan) -> None:
         if self._builder is None:
             self.graph.load(plan)
-        elif plan is not self._built:
+        elif not any(plan is each for each in self._built):
+            began = time.monotonic()
             self._builder.load(plan)
-            self._built = plan
+            self._built, self.seconds = [plan], time.monotonic() - began

@@ -21,6 +21,7 @@ SLICE_SECONDS = 0.025
 """How often the threads meet. They share nothing in between, so no race can change a result."""
 
 _NEGLIGIBLE = 1e-6
+_TIMINGS, _GRACE_SECONDS = 6, 0.5
 _NO_PLAN = Candidate(math.inf, Plan.empty())
 _Outcome = tuple[int, Candidate]  # the steps taken, and what they found
 
@@ -43,6 +44,13 @@ class ParallelSearch:
         """For lowering the cost."""
         left = self.budget.left - self.reserve
         return left if left > _NEGLIGIBLE and not self.trial.good_enough else 0.0
+
+    @property
+    def is_too_late(self) -> bool:
+        """To begin another stage. Each times the plan several times, which on a huge list takes
+        seconds."""
+        spare = 0.0 if self.trial.interrupted else self.trial.seconds_left
+        return _TIMINGS * self.evaluator.seconds > spare + _GRACE_SECONDS
 
     def seed(self) -> int:
         return int(self.rng.integers(2**63))

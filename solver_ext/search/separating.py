@@ -30,7 +30,7 @@ def separate_families(search: ParallelSearch, plan: Plan) -> None:
     """Offer the search what comes of the plan."""
     shop, until, before = search.shop, (1 - _SHARE) * search.seconds_left, np.inf
     best = search.offer(plan)
-    while shop.has_forbidden and best.cost < before:
+    while shop.has_forbidden and best.cost < before and not search.is_too_late:
         before = best.cost
         for changeover in _forbidden(shop, search.evaluator.placement(best.plan)):
             for tried in _separated(search, best.plan, changeover):

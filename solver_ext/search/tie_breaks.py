@@ -24,6 +24,8 @@ def short_pass(shop: Shop) -> float:
 
 def break_ties(search: ParallelSearch) -> None:
     """Hand the trial its final schedule."""
+    if search.is_too_late:
+        return
     shop, search.reserve = search.shop, 0.0
     separate_families(search, search.best.plan)
     if shop.weights.earliness:

@@ -47,7 +47,7 @@ def search_by_lists(search: ParallelSearch) -> None:
     share = max(_TUNING.least_dispatching, _TUNING.most_dispatching / (1 + ease))
     rules = ListRules(shop, search.view, search.threads)
     separate_families(search, _dispatch(search, rules, share * search.seconds_left))
-    if search.seconds_left:
+    if search.seconds_left and not search.is_too_late:
         heat = sqrt(min(1.0, ease / 5)) * (shop.operations / rules.runs) ** _TUNING.tied
         _anneal(search, _TUNING.hot * heat)
 
@@ -59,7 +59,7 @@ def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
     rules.hurry_from(began if search.shop.operations > _TUNING.large else search.trial.deadline)
     first = learnt_plans(search, rules, 0.0)[0].plan
     rules.hurry_from(search.trial.deadline - (time.monotonic() - began))
-    if search.seconds_left <= until:
+    if search.seconds_left <= until or search.is_too_late:
         return first
     evaluators = [Evaluator(search.shop, search.view) for _ in range(search.threads)]
     least_miss = min(filter(None, (getattr(evaluators[0].costs, m) for m in MISSES)), default=inf)

@@ -1,7 +1,9 @@
 """The `hybrid` algorithm. See docs/hybrid.md."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from shopsched.solver_ext.search.idle_time.policy import (
     suits_exact_timing,
 )
 from shopsched.solver_ext.search.keeping.policy import search_keeping, with_stranded_as_new
+from shopsched.solver_ext.search.no_wait.policy import rigid_speed, search_rigid
+from shopsched.solver_ext.search.no_wait.rigid_jobs import rigid_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import annealing_speed
 from shopsched.solver_ext.search.serial.policy import search_by_lists
@@ -39,10 +43,13 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         run_hybrid(stand_in.shop, stand_in.view, settings, threads, stand_in.trial)
         stand_in.pass_on()
 
+    policy: Callable[[ParallelSearch], None]
     if suits_tabu(shop):
         policy, speed = search_by_tabu, tabu_speed(shop)
     elif suits_exact_timing(shop):
         policy, speed = search_with_exact_timing, annealing_speed(shop)
+    elif not shop.is_graph and (rigid := rigid_jobs(shop)):
+        policy, speed = partial(search_rigid, rigid), rigid_speed(shop)
     elif not shop.is_graph:
         policy, speed = search_by_lists, annealing_speed(shop)
     else:

@@ -22,6 +22,7 @@ from shopsched.solver_ext.tools.threads import side_by_side
 
 class _Tuning(NamedTuple):
     least_zone: int = 200  # operations
+    least_spans: float = 1.5  # of a job, in a zone: a move of a whole job cannot cross a border
     jitter: float = 0.3  # of a border, in zones, so that none stays in one place
     round_seconds: float = 3e-5  # for each operation, between two meetings
     least_rounds: int = 8
@@ -40,7 +41,8 @@ def cool_together(
 ) -> None:
     """Threads that outnumber the zones compete for them."""
     operations = search.shop.operations
-    count = max(1, min(len(searchers), operations // _TUNING.least_zone))
+    zone = max(_TUNING.least_zone, _TUNING.least_spans * _mean_span(search, plan))
+    count = max(1, min(len(searchers), int(operations / zone)))
     can_miss, mildest = any(search.shop.can_miss.values()), searchers[0].goal.guide
     rounds = _TUNING.rounds_with_misses if can_miss else _TUNING.least_rounds
     if count > 1:
@@ -80,6 +82,13 @@ def repriced(guide: Costs, mildest: Costs, measures: Costs) -> Costs:
         least = getattr(mildest, name)
         prices[name] = min(_TUNING.sternest * least, max(least, factor * getattr(guide, name)))
     return guide._replace(**prices)
+
+
+def _mean_span(search: ParallelSearch, plan: Plan) -> float:
+    """The places in the order of start times from a job's first operation to its last."""
+    place = np.argsort(np.argsort(search.evaluator.placement(plan).start))
+    first = search.shop.operation_first[:-1]
+    return float((np.maximum.reduceat(place, first) - np.minimum.reduceat(place, first)).mean())
 
 
 def _zones(operations: int, count: int, rng: np.random.Generator) -> list[range]:

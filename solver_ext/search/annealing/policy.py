@@ -56,12 +56,18 @@ class _Tuning(NamedTuple):
 
 
 _TUNING = _Tuning()
+# Dispatch rules are poor at idle time, so their start is worth less time and less care.
+_FOR_EARLINESS = _Tuning(more_learning=0.15, hot_steps=2000)
+
+
+def _tuning(search: ParallelSearch) -> _Tuning:
+    return _FOR_EARLINESS if search.shop.weights.earliness else _TUNING
 
 
 def search_by_annealing(search: ParallelSearch) -> None:
     operations = search.shop.operations
     size = operations / (operations + _TUNING.learning_size)
-    learning = _TUNING.least_learning + _TUNING.more_learning * size
+    learning = _TUNING.least_learning + _tuning(search).more_learning * size
     starts = [start.plan for start in first_plans(search, learning * search.seconds_left)]
     if not search.seconds_left:
         return
@@ -90,7 +96,7 @@ class _Annealing:
         search = self._search
         if search.seconds_left < (1 + _TUNING.least_surplus) * seconds:
             seconds = search.seconds_left
-        melted = math.sqrt(min(1.0, self.pace * seconds / _TUNING.hot_steps))
+        melted = math.sqrt(min(1.0, self.pace * seconds / _tuning(search).hot_steps))
         hot = max(_TUNING.least_hot, _TUNING.hot * melted)
         self._set_temperatures(hot, min(_TUNING.cold, _TUNING.cold_share * hot))
         cool_together(search, self._searchers, search.best.plan, seconds)

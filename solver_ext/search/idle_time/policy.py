@@ -20,11 +20,12 @@ class _Tuning(NamedTuple):
 
     least_share: float = 0.15  # of the time
     most_share: float = 0.9
-    largest: int = 2000  # operations
+    most_undated: int = 400  # operations; with more, the quicker steps gain more
+    largest: int = 2000
 
-    hot: float = 1.5
+    hot: float = 2.5
     hot_steps: float = 1000  # with fewer, the start is melted less
-    cold: float = 0.1
+    cold: float = 0.2
     near_punctual: float = 5.0  # a typical change is at most so many mean costs of a job
 
 
@@ -32,12 +33,13 @@ _TUNING = _Tuning()
 
 
 def suits_exact_timing(shop: Shop) -> bool:
+    dated = int((shop.job_awaited > -FAR).sum())
     unsloped = shop.weights._replace(earliness=0.0, tardiness=0.0, completion=0.0, makespan=0.0)
     return (
         shop.has_fixed_lengths
-        and shop.operations <= _TUNING.largest
+        and shop.operations <= min(_TUNING.largest, dated + _TUNING.most_undated)
         and not (shop.has_loose_ends or any(unsloped) or any(shop.can_miss.values()))
-        and bool((shop.job_awaited > -FAR).any())
+        and dated > 0
     )
 
 

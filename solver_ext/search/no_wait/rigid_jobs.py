@@ -13,7 +13,7 @@ _MOST_JOBS, _MOST_PAIRS = 200, 2_000_000
 
 
 class RigidJobs(NamedTuple):
-    """Job b may start from `least` to `most` after job a, by any window of the pair a * jobs + b."""
+    """Job b may start from `least` to `most` after job a, in any window of pair a * jobs + b."""
 
     offset: Ticks  # of each operation, from its job's start
     release: Indices

@@ -72,8 +72,13 @@ class StandIns:
         run("chroot", root, "/bin/sh", "-ec", f"PATH=/usr/sbin:/usr/bin\n{setup}")
         run("tar", "--create", "--numeric-owner", "--file", f"{root}.tar", ".", cwd=root)
         instructions = [f"LABEL {self.label}", *(recipe / "instructions").read_text().splitlines()]
-        changes = [f"--change={each}" for each in instructions]
+        signals = [each for each in instructions if each.startswith("STOPSIGNAL")]
+        changes = [f"--change={each}" for each in instructions if each not in signals]
         docker("import", *changes, f"{root}.tar", self.tag(base), timeout=BUILD_SECONDS)
+        if signals:  # which older engines do not take in an import
+            (context := folder / f"{base}-context").mkdir()
+            (context / "Dockerfile").write_text("\n".join([f"FROM {self.tag(base)}", *signals]))
+            docker("build", "--tag", self.tag(base), context, timeout=BUILD_SECONDS)
 
 
 def _make_debian(folder):

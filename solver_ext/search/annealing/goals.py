@@ -7,6 +7,7 @@ from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import FAR
 
 _SLOPE = 0.3
+_GAPS_A_CHANGE = 2.0  # of one job
 # What the guide pays, in typical changes, for one miss or for one typical duration of it.
 _PENALTIES = {"forbidden": 100, "overrun": 60, "overdue": 20}
 _NO_MISSES = dict.fromkeys(MISSES, 0.0)
@@ -43,6 +44,18 @@ def typical_change(costs: Costs, shop: Shop) -> float:
         + 0.2 * (costs.setup * setup + costs.charges * _typical_charge(shop) + costs.disturbed)
     )
     return change or duration * (costs.overrun + costs.overdue) + 0.3 * costs.forbidden or 1.0
+
+
+def fitting_change(costs: Costs, shop: Shop, gap: float) -> float:
+    """Where few jobs are late, the heat that suits lateness would drown the rest of the objective.
+
+    `gap` is by how much the best plan lies above the lower bound.
+    """
+    whole = typical_change(costs, shop)
+    rest = shop.weights._replace(tardiness=0.0, max_tardiness=0.0, tardy_jobs=0.0)
+    if not any(rest) or rest == shop.weights:
+        return whole
+    return min(whole, max(typical_change(rest, shop), _GAPS_A_CHANGE * gap / shop.jobs))
 
 
 def _typical_duration(shop: Shop) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.annealing.cooling import cool_together
-from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
+from shopsched.solver_ext.search.annealing.goals import fitting_change, with_slopes
 from shopsched.solver_ext.search.dispatch.first_plans import first_plans
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.population.evolution import (
@@ -82,7 +82,7 @@ class _Annealing:
     def __init__(self, search: ParallelSearch, start: Plan) -> None:
         self._search, shop, costs = search, search.shop, search.evaluator.costs
         goal = Goal(costs, with_slopes(costs, shop))
-        self._unit = typical_change(goal.guide, shop)
+        self._unit = fitting_change(goal.guide, shop, search.best.cost - search.trial.bound)
         if has_paced_stand_in(shop):
             self._unit *= _TUNING.stand_in_heat
         cool = _TUNING.least_hot * self._unit

@@ -71,7 +71,7 @@ cdef inline void _lengthen(int* paths, const int* others, int step, int count) n
 
 
 cdef inline bint _move_behind(Timetable self, int* head, int too_late, int limit) noexcept nogil:
-    """Take the first windows that close no cycle and no path of `limit`. False if there are none."""
+    """Take the first windows that close no cycle and no path of `limit`, if there are any."""
     cdef int slot = 0, settled = 0, needed, window
     while settled < self.placed and head[0] < too_late:
         needed = max(self.into[slot], head[0] + self.tail[slot] - limit + 1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.values import Plan
-from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
+from shopsched.solver_ext.search.annealing.goals import fitting_change, with_slopes
 from shopsched.solver_ext.search.dispatch.first_plans import learnt_plans
 from shopsched.solver_ext.search.dispatch.learning import Learner
 from shopsched.solver_ext.search.dispatch.rules import weighs_jobs
@@ -78,15 +78,13 @@ def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
 def _anneal(search: ParallelSearch, heat: float) -> None:
     shop, costs, plan = search.shop, search.evaluator.costs, search.best.plan
     goal = Goal(costs, with_slopes(costs, shop))
-    hot = heat * typical_change(goal.guide, shop)
-    searchers = [
-        AnnealingSearcher(shop, search.view, goal, hot, _TUNING.cold * hot)
-        for _ in range(search.threads)
-    ]
+    searchers = [AnnealingSearcher(shop, search.view, goal, 0, 0) for _ in range(search.threads)]
     for done in range(_TUNING.rounds):
         if not search.seconds_left:
             return
+        hot = heat * fitting_change(goal.guide, shop, search.best.cost - search.trial.bound)
         for searcher in searchers:
+            searcher.hot, searcher.cold = hot, _TUNING.cold * hot
             searcher.restart(plan, search.seed())
         seconds = search.seconds_left / (_TUNING.rounds - done)
         search.advance(searchers, seconds, done / _TUNING.rounds, (done + 1) / _TUNING.rounds)

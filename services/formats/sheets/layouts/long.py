@@ -185,6 +185,8 @@ def _advice(table: Table, missing: list[str], unread: list[Column]) -> str:
     if table.has(*OF_A_JOB[1:]) and {"machine", "duration"} <= set(missing) and len(unread) < 2:
         return "It looks like a table of orders. Add their routings, as a sheet or a second file."
     spare = [column for column in unread if not is_unnamed(column)]
+    if "machine" in missing:  # in a wafer fab a tool is a machine, and in a workshop a person
+        spare += [table.columns[role] for role in ("tool", "worker") if table.has(role)]
     timed = [column for column in spare if all(text[0].isdigit() for text in column.texts())]
     choices = {"duration": timed[-1]} if "duration" in missing and timed else {}
     spare = [column for column in spare if column is not choices.get("duration")]

@@ -115,3 +115,10 @@ def test_a_routings_time_may_be_for_the_whole_order(header):
         assert routes(content, columns="duration=run time") == {"A": [("Saw", 5)]}
     else:
         assert routes(content) == {"A": [("Saw", 5)]}
+
+
+def test_a_column_of_tools_is_offered_as_the_machine_where_there_is_none():
+    sheet = 'lot,eligible_tools,minutes\nA,"[M1, M2]",3\n'
+
+    assert '"machine=eligible_tools"' in refusal(sheet)
+    assert routes(sheet, columns="machine=eligible_tools") == {"A": CHOICE}

@@ -113,7 +113,9 @@ class Rewriting:
             elif own and own.end is not None and slot[:2] == step.planned[:2]:
                 fixed |= {"start": own.start, "end": own.end}
             else:
-                is_reported = past.is_known_to_have_begun(step) and slot.end > situation.now
+                # A start that was reported stays a fact, even once its end is only assumed.
+                is_open_or_told = slot.end > situation.now or (own is not None and own.is_fact)
+                is_reported = past.is_known_to_have_begun(step) and is_open_or_told
                 fixed |= {**self._progress(slot), "provisional": not is_reported}
         elif booking := situation.pins.get(step):
             fixed["start"] = booking.start

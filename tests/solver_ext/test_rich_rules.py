@@ -22,7 +22,10 @@ def solved(document, iterations, resume_from=None, **settings):
     return solve(document | {"solver": solver}, resume_from=resume_from).schedule
 
 
-@pytest.mark.parametrize("seed", range(40))
+WAITS_FOR_THE_CHEAPER_SETTER = 5039
+
+
+@pytest.mark.parametrize("seed", [*range(40), WAITS_FOR_THE_CHEAPER_SETTER])
 def test_a_tiny_shop_gets_the_nearest_and_then_the_best_plan(seed):
     document = rich_shop(seed)
 

@@ -32,9 +32,11 @@ cdef Period staff(ShopView shop, Usage usage, const Task* task, Crew* crew) noex
 cdef Period staff_late(
     ShopView shop, Usage usage, const Task* task, Crew* crew, Time end
 ) noexcept nogil:
-    """The latest period for a full crew, whose last member makes way for one that can be later."""
+    """The latest period for a full crew, whose last member makes way for a cheaper or later one."""
     cdef Period best = latest_period(shop, usage, crew, task.ready, end, task.work), period
     cdef int need, member, chosen, resource
+    cdef double saving
+    cdef Time to_beat
     if crew.count == 0:
         return best
     need, chosen = shop.need_first[task.demand + 1] - 1, crew.resource[crew.count - 1]
@@ -43,13 +45,19 @@ cdef Period staff_late(
         shop.member_first[shop.need_group[need]], shop.member_first[shop.need_group[need] + 1]
     ):
         resource = shop.member_resource[member]
-        if best.start + task.work == end:
-            break
-        if resource != chosen and add_member(shop, usage, crew, resource, shop.need_amount[need]):
+        saving = shop.resource_rate[chosen] - shop.resource_rate[resource]
+        if saving <= 0 and best.start + task.work == end:
+            if shop.resource_rate[chosen] == 0:
+                break
+            continue
+        if resource == chosen or (saving < 0 and best.start > -FAR):
+            continue
+        if add_member(shop, usage, crew, resource, shop.need_amount[need]):
+            to_beat = -FAR if saving > 0 else best.start
             period = latest_period(
-                shop, usage, crew, later(task.ready, best.start + 1), end, task.work
+                shop, usage, crew, later(task.ready, to_beat + 1), end, task.work
             )
-            if period.start > best.start:
+            if period.start > to_beat:
                 best, chosen = period, resource
             drop_member(shop, crew)
     add_member(shop, usage, crew, chosen, shop.need_amount[need])

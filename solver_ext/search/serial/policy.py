@@ -66,8 +66,8 @@ def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
     for evaluator in evaluators if search.shop.has_forbidden else ():
         evaluator.costs = evaluator.costs._replace(forbidden=least_miss)  # the easiest to mend
     learner, best = Learner(search, rules, evaluators), evaluators[0].candidate(first)
-    while search.seconds_left > until:
-        done = 1 - (search.seconds_left - until) / seconds
+    while (left := search.seconds_left) > until:  # read once: a cancel may end it at any time
+        done = 1 - (left - until) / seconds
         share = _TUNING.most_kept * max(0.0, done - _TUNING.learning) / (1 - _TUNING.learning)
         is_stuck = best.cost >= 2 * least_miss and done < _TUNING.mending
         rules.begin_with(best.plan, 0 if is_stuck else share)

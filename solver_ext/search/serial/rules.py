@@ -77,7 +77,7 @@ class ListRules:
 
     def begin_with(self, plan: Plan, share: float) -> None:
         """From now on, only the rest of its list is dispatched."""
-        self._head, self._kept = plan, int(share * self.runs)
+        self._head, self._kept = plan, int(np.clip(share, 0, 1) * self.runs)
 
     def plan(self, thread: int, x: Reals) -> Plan:
         prices = Prices(*np.exp(0.7 * x[self._family.parameters :]) * _USUAL)

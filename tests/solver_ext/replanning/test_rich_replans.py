@@ -77,7 +77,10 @@ def _machine_only(step):
     return {"machine": step["machine"], "duration": 2}
 
 
-@pytest.mark.parametrize("seed", range(10))
+WITH_A_FACT_OUT_OF_ORDER = (5079, 5094, 5133, 5163)
+
+
+@pytest.mark.parametrize("seed", [*range(10), *WITH_A_FACT_OUT_OF_ORDER])
 def test_with_no_news_the_order_stays_and_nothing_gets_worse(seed):
     request, old = first_plan(seed)
 

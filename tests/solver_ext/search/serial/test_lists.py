@@ -47,6 +47,17 @@ def test_a_rule_lists_each_operation_once_and_after_those_it_waits_for(seed, hur
     assert (place[case.shop.arc_from] < place[case.shop.arc_to]).all()
 
 
+@pytest.mark.parametrize("share", [1, 5])
+def test_a_head_that_is_kept_whole_is_the_plan(share):
+    case = CompiledShop(rich_shop(0, jobs=6, steps=4, rules=RULES))
+    rules = ListRules(case.shop, case.view, 1)
+    head = rules.plan(0, np.zeros(rules.parameters))
+
+    rules.begin_with(head, share)
+
+    assert np.array_equal(rules.plan(0, np.ones(rules.parameters)).order, head.order)
+
+
 @pytest.mark.parametrize(("people", "is_slack"), [(7, True), (2, False)])
 def test_only_a_pool_that_hardly_binds_is_left_out_of_the_search(people, is_slack):
     document = with_ample_pool(factory_shop(90))

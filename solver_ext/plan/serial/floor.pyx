@@ -53,7 +53,9 @@ cdef class Floor:
             )
         for machine in np.flatnonzero(np.diff(shop.block_first)).tolist():
             _put_blocks(self, machine)
-        self.totals = Totals(0, 0, 0, 0)
+        # The objective's offset has the bookings' setups, but cannot know who does them.
+        rates = shop.machine_rate.repeat(np.diff(shop.block_first))
+        self.totals = Totals(0, 0, self.totals.charges - np.dot(rates, shop.block_setup), 0)
 
     cdef bint put(self, int operation, const Fit* fit) noexcept nogil:
         """False if the work after it then has no time or crew for its setup: rewind then."""
@@ -81,7 +83,7 @@ cdef class Floor:
         self.setup[operation] = fit.setup
         if fit.joins:
             return True
-        self.totals.charges += work * (self.shop.machine_rate[machine] + _rate(self, &fit.crew, 1))
+        self.totals.charges += work * (self.shop.machine_rate[machine] + _rate(self, &fit.crew))
         take_crew(self.shop, self.usage, &fit.crew, fit.period, fit.period.start, 1)
         if not self.shop.has_setups:
             return True
@@ -186,19 +188,18 @@ cdef inline void _take_setup(
     """The setters, and the tools of the work that starts at `start`."""
     cdef double rate = floor.shop.machine_rate[crew.machine]
     if setup.period.start > -FAR:
-        rate += _rate(floor, setters, 1) + _rate(floor, crew, 0)
+        rate += _rate(floor, setters)
         take_crew(floor.shop, floor.usage, setters, setup.period, setup.period.start, sign)
         take_crew(floor.shop, floor.usage, crew, Period(start, start), setup.period.start, sign)
     floor.totals.setup += sign * setup.work
     floor.totals.charges += sign * setup.work * rate
 
 
-cdef inline double _rate(Floor floor, const Crew* crew, bint with_workers) noexcept nogil:
+cdef inline double _rate(Floor floor, const Crew* crew) noexcept nogil:
     cdef int member
     cdef double rate = 0
     for member in range(crew.count):
-        if with_workers or floor.shop.resource_is_tool[crew.resource[member]]:
-            rate += floor.shop.resource_rate[crew.resource[member]] * crew.amount[member] * UNIT
+        rate += floor.shop.resource_rate[crew.resource[member]] * crew.amount[member] * UNIT
     return rate
 
 

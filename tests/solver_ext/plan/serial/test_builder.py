@@ -13,6 +13,7 @@ from tests.compiled_shops import CompiledShop, random_plan
 from tests.rich_shops import rich_shop
 
 CREW = 3
+BOOKING_WITH_A_SETTER = 70
 
 
 def pooled_shop(seed):
@@ -59,9 +60,10 @@ def test_each_operation_takes_the_first_time_at_which_all_is_free(seed):
         assert evaluator.placement(plan).start.tolist() == slow_starts(document, plan.order)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_any_list_keeps_every_rule_and_is_priced_as_the_checker_prices_it(seed):
-    case = CompiledShop(rich_shop(seed, jobs=6, steps=4))
+@pytest.mark.parametrize("objectives", [None, ["total_cost", "total_setup_time"]])
+@pytest.mark.parametrize("seed", [*range(40), BOOKING_WITH_A_SETTER])
+def test_any_list_keeps_every_rule_and_is_priced_as_the_checker_prices_it(seed, objectives):
+    case = CompiledShop(rich_shop(seed, jobs=6, steps=4, objectives=objectives))
     shop, evaluator = case.shop, Evaluator(case.shop, case.view)
 
     for turn in range(3):

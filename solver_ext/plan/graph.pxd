@@ -1,7 +1,7 @@
 # The one graph on which every objective and every rule is searched.
 #
 # Its nodes and routes are those of `ShopView`. A machine's sequence is a ring as a route is. A
-# sentinel's `end` is the ready time, and its `tail` the time that must follow the ring's last.
+# sentinel's `end` is the ready time, and its `tail` is 0.
 #
 # Invariant: `order` lists the operations so that every arc points forward, and `position` is its
 # inverse (NONE for sentinels). `move` leaves it to its caller to bring the times up to date.
@@ -118,24 +118,4 @@ cdef inline Slot current_slot(Graph graph, int operation, Rules* rules) noexcept
         return earliest_slot(
             graph.shop, operation, graph.option[operation], ready,
             graph.end[before], graph.family[before],
-        )
-
-
-cdef inline void recompute_heads(Graph graph, int low) noexcept nogil:
-    """Bring `end` up to date from position `low` on, in a plain shop and ignoring holds."""
-    cdef int place, operation
-    for place in range(low, graph.operations):
-        operation = graph.order[place]
-        graph.end[operation] = graph.duration[operation] + later(
-            graph.end[graph.route_prev[operation]], graph.end[graph.machine_prev[operation]]
-        )
-
-
-cdef inline void recompute_tails(Graph graph, int high) noexcept nogil:
-    """Likewise `tail`, the longest path from an operation's start on, up to position `high`."""
-    cdef int place, operation
-    for place in range(high, -1, -1):
-        operation = graph.order[place]
-        graph.tail[operation] = graph.duration[operation] + later(
-            graph.tail[graph.route_next[operation]], graph.tail[graph.machine_next[operation]]
         )

@@ -47,17 +47,6 @@ cdef class Graph:
             np.array(self.end[:self.operations]),
         )
 
-    def tails(self):
-        """For each operation of a plain shop, the longest path from its start to the end."""
-        recompute_tails(self, self.operations - 1)
-        return np.array(self.tail[:self.operations])
-
-    def set_final_tails(self, of_operations, of_machines):
-        """Say how long the work takes that follows this shop, when it is part of a larger one."""
-        lasts = np.asarray(self.route_prev)[self.operations:self.first_machine_node]
-        np.asarray(self.tail)[self.operations:self.first_machine_node] = of_operations[lasts]
-        np.asarray(self.tail)[self.first_machine_node:] = of_machines
-
     cdef void relink(self, int operation, int option, int after) noexcept nogil:
         """Put the operation right behind the node `after`, leaving `order` to the caller."""
         self.machine_next[self.machine_prev[operation]] = self.machine_next[operation]

@@ -21,6 +21,13 @@ class Plan(NamedTuple):
     def empty(cls) -> "Plan":
         return cls(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))
 
+    def with_zone(self, other: "Plan", zone: range) -> "Plan":
+        """Take some places of the order from a plan that has the same operations there."""
+        order, option, hold = self.order.copy(), self.option.copy(), self.hold.copy()
+        order[zone.start : zone.stop] = inside = other.order[zone.start : zone.stop]
+        option[inside], hold[inside] = other.option[inside], other.hold[inside]
+        return self._replace(order=order, option=option, hold=hold)
+
 
 class Candidate(NamedTuple):
     cost: float

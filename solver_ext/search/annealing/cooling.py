@@ -112,16 +112,8 @@ def _joined(
     (change, plan, _), judge = parts[0], leaders[0].on_graph
     value = before + change
     for change, other, zone in parts[1:]:
-        joined = with_zone(plan, other, zone)
+        joined = plan.with_zone(other, zone)
         joined_value = judge.value_of(joined)
         if joined_value <= value + max(0.0, change) + _TUNING.tolerance * temperature:
             plan, value = joined, joined_value
     return plan
-
-
-def with_zone(plan: Plan, other: Plan, zone: range) -> Plan:
-    """Both plans must have the same operations in the zone."""
-    order, option, hold = plan.order.copy(), plan.option.copy(), plan.hold.copy()
-    order[zone.start : zone.stop] = inside = other.order[zone.start : zone.stop]
-    option[inside], hold[inside] = other.option[inside], other.hold[inside]
-    return plan._replace(order=order, option=option, hold=hold)

@@ -16,8 +16,8 @@ from shopsched.solver_ext.shop.view import ShopView
 
 
 class _Tuning(NamedTuple):
-    hot: float = 0.15  # in mean durations
-    cold: float = 0.035
+    hot: float = 0.4  # in lower quartiles of the durations
+    cold: float = 0.08
     sweeps: int = 60  # at least, before the stretches are joined and cut anew
     speed: float = 2e7  # operations a second
 
@@ -50,7 +50,7 @@ class _Stretch:
         self.low, self.high = 0, shop.operations
         self._graph = Graph(view)
         self._kernel = Sweeper(self._graph, load_weight(shop), SETUP_WEIGHT)
-        self._unit = float(shop.least_duration.mean())
+        self._unit = float(np.quantile(np.maximum(shop.least_duration, 1), 0.25))
 
     @property
     def sweeps(self) -> int:
@@ -80,8 +80,5 @@ def _share_out(search: ParallelSearch, stretches: list[_Stretch], plan: Plan) ->
 def _joined(stretches: list[_Stretch]) -> Plan:
     whole = stretches[0].best_plan()
     for stretch in stretches[1:]:
-        part = stretch.best_plan()
-        operations = part.order[stretch.low : stretch.high]
-        whole.order[stretch.low : stretch.high] = operations
-        whole.option[operations] = part.option[operations]
+        whole = whole.with_zone(stretch.best_plan(), range(stretch.low, stretch.high))
     return whole

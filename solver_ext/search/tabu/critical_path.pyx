@@ -1,10 +1,10 @@
-"""One of the longest paths through the graph, picked at random."""
+"""One of the longest paths through the graph's zone, picked at random."""
 
 import numpy as np
 
 cimport cython
 
-from shopsched.solver_ext.plan.graph cimport is_operation
+from shopsched.solver_ext.plan.graph cimport in_zone, is_operation
 from shopsched.solver_ext.search.tabu.longest_paths cimport machine_tail
 from shopsched.solver_ext.shop.view cimport Arc, Plain, Ruled, Rules
 from shopsched.solver_ext.tools.rng cimport random_below, random_bits
@@ -29,9 +29,11 @@ cdef class CriticalPath:
 
 
 cdef inline void _trace(CriticalPath path, uint64_t* rng, Rules* rules) noexcept nogil:
-    cdef int operation = _first_operation(path, rng, rules), length = 0
+    cdef bint is_whole = path.graph.zone.high + 1 - path.graph.zone.low == path.graph.operations
+    cdef int operation = _first_operation(path, rng, rules) if is_whole else _first_in_zone(path)
+    cdef int length = 0
     cdef uint64_t coins = random_bits(rng)
-    while is_operation(path.graph, operation):
+    while in_zone(path.graph, operation):
         path.operations[length] = operation
         operation = _next_node(path.graph, operation, coins >> (length & 63) & 1, rules)
         length += 1
@@ -53,6 +55,20 @@ cdef inline int _next_node(Graph graph, int operation, Time coin, Rules* rules) 
             arc = graph.shop.arc_out[index]
             if arc.gap + graph.tail[arc.other] + coin > longest:
                 chosen, longest = arc.other, arc.gap + graph.tail[arc.other]
+    return chosen
+
+
+cdef inline int _first_in_zone(CriticalPath path) noexcept nogil:
+    """As `_first_operation`. Paths that pass the zone by do not count."""
+    cdef int place, operation, chosen = NONE
+    cdef Time length, longest = -1
+    for place in range(path.graph.zone.low, path.graph.zone.high + 1):
+        operation = path.graph.order[place]
+        length = path.graph.end[operation] - path.graph.duration[operation]
+        length += path.graph.tail[operation]
+        if length > longest:
+            chosen, longest = operation, length
+    path.makespan = longest
     return chosen
 
 

@@ -118,9 +118,9 @@ cdef inline Time machine_tail(Graph graph, int node, Rules* rules) noexcept nogi
 
 
 cdef inline void refresh_ends(Graph graph, int low, Rules* rules) noexcept nogil:
-    """From position `low` on."""
+    """From position `low` to the end of the zone."""
     cdef int place
-    for place in range(low, graph.operations):
+    for place in range(low, graph.zone.high + 1):
         refresh_end(graph, graph.order[place], rules)
 
 

@@ -1,6 +1,6 @@
 # The changes of machine (Mastrolilli and Gambardella).
 
-from shopsched.solver_ext.plan.graph cimport is_operation, machine_of
+from shopsched.solver_ext.plan.graph cimport Graph, is_operation, machine_of
 from shopsched.solver_ext.search.tabu.choice cimport Move, consider
 from shopsched.solver_ext.search.tabu.longest_paths cimport (
     job_head,
@@ -55,7 +55,7 @@ cdef inline void weigh_other_machines(
                     moves.setup_weight
                     * (setup_in + setup_out - setup_of(moves.graph, before, rules))
                 )
-            if score <= moves.choice.score:
+            if score <= moves.choice.score and _lies_in_zone(moves.graph, after, before):
                 consider(
                     &moves.choice,
                     Move(operation, 1, option, after, NONE, NONE),
@@ -66,6 +66,13 @@ cdef inline void weigh_other_machines(
             if not is_operation(moves.graph, before) or moves.graph.tail[before] <= tail:
                 break
             after = before
+
+
+cdef inline bint _lies_in_zone(Graph graph, int after, int before) noexcept nogil:
+    """Whether the place between two neighbours on a machine can be reached within the zone."""
+    return graph.position[after] <= graph.zone.high and (
+        not is_operation(graph, before) or graph.position[before] >= graph.zone.low
+    )
 
 
 cdef inline int last_done_by(Neighbourhood moves, int machine, Time time) noexcept nogil:

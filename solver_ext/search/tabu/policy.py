@@ -15,6 +15,7 @@ from shopsched.solver_ext.search.population.evolution import (
 )
 from shopsched.solver_ext.search.sweeps.cooling import cool_in_sweeps
 from shopsched.solver_ext.search.tabu.searcher import TabuSearcher, tabu_speed
+from shopsched.solver_ext.search.tabu.zones import search_in_zones
 from shopsched.solver_ext.shop.shop import Shop
 
 
@@ -27,7 +28,9 @@ class _Tuning(NamedTuple):
     large: int = 2000  # options
     few_steps: float = 1000  # a large shop with fewer is swept
     probe: float = 0.02  # for each start
-    sweeping: float = 0.95
+    opening: float = 0.04
+    sweeping: float = 0.4
+    promise: float = 1.015  # a swept plan that is this much longer still ends better
 
     child_steps: float = 0.14  # times the operations
     least_child_steps: float = 10
@@ -58,21 +61,24 @@ def search_by_tabu(search: ParallelSearch) -> None:
     searchers = [TabuSearcher(shop, search.view) for _ in range(search.threads)]
     steps = search.seconds_left * tabu_speed(shop) / shop.operations
     if len(shop.option_machine) > _TUNING.large and steps < _TUNING.few_steps:
-        _sweep(search, searchers, starts)
+        _search_large(search, searchers, starts)
     else:
         _breed(search, searchers, starts, steps)
 
 
-def _sweep(search: ParallelSearch, searchers: list[TabuSearcher], starts: list[Plan]) -> None:
-    """Tabu search picks the start, which settles a shop with one bottleneck, and finishes."""
+def _search_large(
+    search: ParallelSearch, searchers: list[TabuSearcher], starts: list[Plan]
+) -> None:
+    """Tabu search picks the start, and settles an easy shop. Sweeps then reshape the plan."""
     plans, seconds, probed = cycle(starts), _TUNING.probe * search.seconds_left, list[Candidate]()
     while len(probed) < 2:
         probed += search.improve(searchers, list(islice(plans, len(searchers))), seconds)
+    start = min(probed, key=lambda candidate: candidate.cost)
+    start = search_in_zones(search, start, _TUNING.opening * search.seconds_left)
     if search.seconds_left:
-        start = min(probed, key=lambda candidate: candidate.cost).plan
-        swept = cool_in_sweeps(search, start, _TUNING.sweeping * search.seconds_left)
-        ends = islice(cycle([search.best.plan, swept.plan]), len(searchers))
-        search.improve(searchers, list(ends), search.seconds_left)
+        swept = cool_in_sweeps(search, start.plan, _TUNING.sweeping * search.seconds_left)
+        start = swept if swept.cost <= _TUNING.promise * start.cost else start
+        search_in_zones(search, start, search.seconds_left)
 
 
 def _breed(

@@ -54,6 +54,7 @@ def load_weight(shop: Shop) -> float:
 class TabuSearcher:
     def __init__(self, shop: Shop, view: ShopView) -> None:
         self.speed = tabu_speed(shop)
+        self.zone = range(shop.operations)  # the places of the order that a restart may change
         self._shop = shop
         tenure = round(_TUNING.tenure + min(_TUNING.more_tenure, shop.jobs / shop.machines / 2))
         self._kernel = TabuSearch(
@@ -68,7 +69,15 @@ class TabuSearcher:
         return self._kernel.best_plan()
 
     def restart(self, plan: Plan, seed: int) -> None:
-        self._kernel.restart(plan, seed)
+        self._kernel.restart(plan, seed, self.zone)
+
+    def in_order_of_time(self, plan: Plan, rng: np.random.Generator) -> Plan:
+        """Any mix of earliest and latest starts gives a valid order, and each has other zones."""
+        self.restart(plan, 0)
+        end, tail = self._kernel.heads_and_tails()
+        start, mix = end - self._shop.option_duration[plan.option], rng.random()
+        key = mix * start - (1 - mix) * tail
+        return plan._replace(order=plan.order[np.argsort(key[plan.order], kind="stable")])
 
     def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
         return self._kernel.run(allowance, makespan_within(self._shop, enough))

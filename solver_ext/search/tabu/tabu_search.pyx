@@ -49,14 +49,21 @@ cdef class TabuSearch:
         self.machine_tenure = machine_tenure
         self.best_order, self.best_option = np.zeros((2, graph.operations), np.int32)
 
-    def restart(self, plan, uint64_t seed):
-        """Forget everything and go on from `plan`."""
+    def restart(self, plan, uint64_t seed, zone=None):
+        """Forget everything and go on from `plan`.
+
+        With a `zone`, a range of places in its order, only the work there is rearranged. A step
+        then takes time in proportion to the zone, and only paths through it count as makespan.
+        """
         self.graph.load(plan._replace(hold=0))
         self.rng = seed
         self.tabu.clear()
         refresh_tails(self.graph, 0, self.graph.operations - 1, <Ruled*>NULL)
+        self.best_order[:], self.best_option[:] = self.graph.order, self.graph.option
+        if zone is not None:
+            self.graph.zone = Span(zone.start, zone.stop - 1)
         self.path.trace(&self.rng)
-        self.keep_as_best()
+        self.best_makespan = self.path.makespan
 
     def run(self, allowance, Time enough):
         """Search on for one time slice, or to a makespan of `enough`. Returns the steps."""
@@ -83,17 +90,16 @@ cdef class TabuSearch:
         return Plan(np.array(self.best_order), np.array(self.best_option), hold)
 
     def heads_and_tails(self):
-        """The ends and tails as the search has kept them up, for tests to compare."""
+        """The ends and tails as the search has kept them up. They are exact within the zone."""
         cdef int count = self.graph.operations
         return np.array(self.graph.end[:count]), np.array(self.graph.tail[:count])
 
     cdef void keep_as_best(self) noexcept nogil:
-        cdef int index
+        cdef int place, operation
         self.best_makespan = self.path.makespan
-        for index in range(self.graph.operations):
-            self.best_order[index] = self.graph.order[index]
-        for index in range(self.graph.operations):
-            self.best_option[index] = self.graph.option[index]
+        for place in range(self.graph.zone.low, self.graph.zone.high + 1):
+            self.best_order[place] = operation = self.graph.order[place]
+            self.best_option[operation] = self.graph.option[operation]
 
     cdef void forbid_undoing(self, Move move) noexcept nogil:
         cdef int steps = self.some_steps(self.tenure), moved = move.operation, index, _
@@ -137,4 +143,4 @@ cdef void _make(Graph graph, Move move, Rules* rules) noexcept nogil:
         else:
             operation, after = was_before, operation
     refresh_ends(graph, low, rules)
-    refresh_tails(graph, 0, high, rules)
+    refresh_tails(graph, graph.zone.low, high, rules)

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from shopsched.solver_ext.plan.graph import Graph
@@ -25,6 +26,32 @@ def test_heads_and_tails_equal_a_full_recomputation_after_each_move(seed):
         assert kept_tails.tolist() == tails(case.shop, plan)
     assert max(ends(case.shop, search.best_plan())) == search.best_makespan == min(makespans)
     assert search.best_makespan < makespans[0]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_search_keeps_to_its_zone_and_times_it_exactly(seed):
+    case = fixed_length_shop(seed)
+    shop, graph = case.shop, Graph(case.view)
+    zone = range(1 + seed % 4, shop.operations - seed % 5)
+    first = random_plan(case, seed)
+    search = TabuSearch(graph, 3, 3, 0.2, 0.3)
+    search.restart(first, seed, zone)
+    inside, lengths = first.order[zone], []
+
+    for _ in range(60):
+        plan = graph.plan()
+        end, tail = np.array(ends(shop, plan)), np.array(tails(shop, plan))
+        kept_ends, kept_tails = search.heads_and_tails()
+        lengths.append((end + tail - shop.option_duration[plan.option])[inside].max())
+
+        assert follows_arcs(shop, plan)
+        for each in plan, search.best_plan():
+            joined = first.with_zone(each, zone)
+            assert (joined.order == each.order).all() and (joined.option == each.option).all()
+        assert (kept_ends == end)[inside].all() and (kept_tails == tail)[inside].all()
+        assert search.best_makespan == min(lengths)
+        search.run(steps(1), 0)
+    assert min(lengths) < lengths[0]
 
 
 def test_one_step_joins_two_runs_of_a_family():

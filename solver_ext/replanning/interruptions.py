@@ -20,6 +20,7 @@ class Interruptions:
     def __init__(self, situation: Situation, past: Past) -> None:
         self._situation, self._past = situation, past
         self.parts: Slots = {}
+        self._shares: dict[Step, float] = {}  # of each stopped step, how much is left
         self.faults: list[Finding] = []
         self.warnings: list[str] = []
         for number, (step, stop) in enumerate(situation.interruptions.items()):
@@ -45,6 +46,11 @@ class Interruptions:
             self._stop(step, slot, situation.left(slot))
             name = time.retired(slot.team, situation.now)
             says = f"is interrupted, as {name} is down for a year or more; its rest is planned anew"
+        elif feeder := self._stopped_feeder(step, slot):
+            self._stop(step, slot, self._left_behind(feeder, step, slot))
+            says = (
+                f"is interrupted, as its pieces come from {feeder.name}; its rest is planned anew"
+            )
         elif slot.left is not None and (down := time.stopped(slot.team, situation.now, slot.end)):
             state = "is running" if step.operation.pausable else "may not pause"
             says = (
@@ -54,6 +60,20 @@ class Interruptions:
         else:
             return
         self.warnings.append(f"{step.label} {says}.")
+
+    def _stopped_feeder(self, step: Step, slot: Slot) -> Step | None:
+        """What was reported of a step stands, and a load has all its pieces."""
+        is_told = step in self._past.news or self._past.is_known_to_have_begun(step)
+        if is_told or self._situation.machines[slot.machine].batch_size:
+            return None
+        return next((s for s in step.before if s in self.parts and s.passes_pieces_to(step)), None)
+
+    def _left_behind(self, feeder: Step, step: Step, slot: Slot) -> int:
+        """Its slot may hold a wait for pieces, which is no work. It cannot be ahead of them."""
+        situation = self._situation
+        need = situation.need(step, situation.option(step, slot))
+        by_time = need - situation.time.between(slot.team, slot.start, situation.now)
+        return min(situation.left(slot), max(by_time, round(need * self._shares[feeder])))
 
     def _stop(self, step: Step, slot: Slot, left: int) -> None:
         situation, operation = self._situation, step.operation
@@ -77,7 +97,7 @@ class Interruptions:
         done = EarlierPart(machine=part.machine, start=units(part.start), end=units(part.end))
         parts = [*(operation.parts or ()), *([done] if part.takes_time else [])]
         step.operation = _without_pin(operation, update | {"parts": parts or None})
-        self.parts[step] = part
+        self.parts[step], self._shares[step] = part, min(1, left / need) if need else 1
         del self._past.slots[step]
 
 

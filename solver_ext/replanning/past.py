@@ -190,16 +190,22 @@ class Past:
         return slot.end + situation.lag(step) <= time
 
     def _awaiting_pieces(self, step: Step, slot: Slot) -> Slot:
-        """Work that overlaps a delayed step cannot end before it has had the last pieces."""
+        """Work that overlaps a step ends after its last pieces, however that step has moved."""
         situation = self._situation
-        for other in step.before:
-            end = self.slots[other].end
-            if other.passes_pieces_to(step) and other.planned.end < end < FAR and slot.takes_time:
+        feeders = {
+            other: self.slots[other].end
+            for other in step.before
+            if other.passes_pieces_to(step) and other not in situation.interruptions
+        }
+        if not slot.takes_time or all(end in (s.planned.end, FAR) for s, end in feeders.items()):
+            return slot
+        # An earlier replan may have let it wait for longer than it now has to.
+        ends = [min(slot.end, max(situation.timed(step, slot).end, situation.then))]
+        for other, end in feeders.items():
+            if end < FAR:
                 last_lot = situation.lot_time(step, slot, other.operation.transfer or 0)
-                done = situation.time.finish(slot.team, end + situation.lag(other), last_lot)
-                if slot.end < done < FAR:
-                    slot = slot._replace(end=done, left=None)
-        return slot
+                ends.append(situation.time.finish(slot.team, end + situation.lag(other), last_lot))
+        return slot if max(ends) in (slot.end, FAR) else slot._replace(end=max(ends), left=None)
 
     def _squeezed(self, step: Step, slot: Slot) -> Slot | None:
         """The slot, cut down to what the reports around it leave, if they leave anything."""

@@ -8,8 +8,9 @@ from libc.math cimport exp, log
 from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, SAME_MACHINE
 from shopsched.solver_ext.search.serial.current cimport leader
 from shopsched.solver_ext.shop.slots cimport block_at, latest_start_for
+from shopsched.solver_ext.shop.view cimport Arc
 from shopsched.solver_ext.tools.rng cimport coin, happens, random_below, random_fraction
-from shopsched.solver_ext.tools.ticks cimport NONE
+from shopsched.solver_ext.tools.ticks cimport NONE, later
 
 cdef enum:
     LOOK_AROUND = 400  # positions, for work on the same machine
@@ -65,6 +66,15 @@ cdef inline int _machine(Mover self, int operation) noexcept nogil:
 
 cdef inline int _leader_at(Mover self, int place) noexcept nogil:
     return leader(self.builder, self.builder.order[place])
+
+
+cdef inline int _member_on(Mover self, int place, int machine) noexcept nogil:
+    """The first operation on the machine of the run at this position, or NONE."""
+    cdef int run = self.builder.order[place], member
+    for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
+        if _machine(self, self.builder.run_operation[member]) == machine:
+            return self.builder.run_operation[member]
+    return NONE
 
 
 cdef inline int _distance(Mover self, double reach) noexcept nogil:
@@ -141,8 +151,8 @@ cdef int _on_machine(Mover self, int place, int operation, int step, int family)
         place += step
         if not 0 <= place < self.builder.run_count:
             break
-        other = _leader_at(self, place)
-        if _machine(self, other) != machine:
+        other = _member_on(self, place, machine)
+        if other == NONE:
             continue
         if family != NONE and self.shop.option_family[self.builder.option[other]] != family:
             has_passed = True
@@ -162,18 +172,32 @@ cdef bint _join_campaign(Mover self, int place, int operation) noexcept nogil:
 
 cdef bint _join_load(Mover self, int place, int operation) noexcept nogil:
     """It opens an earlier load of its family, which then waits for it; or waits for a later one."""
-    cdef int step = 1 if coin(&self.rng) else -1, other
+    cdef int step = 1 if coin(&self.rng) else -1, machine = _machine(self, operation), other
     cdef int family = self.shop.option_family[self.builder.option[operation]]
     cdef int target = _on_machine(self, place, operation, step, family), opener = target
     if target == NONE:
         return False
-    other = _leader_at(self, target)
+    other = _member_on(self, target, machine)
+    if step > 0 and self.builder.run_count < self.shop.operations and coin(&self.rng):
+        # Going behind it would take along the steps that are tied to this one.
+        self.builder.hold[operation] = _arrival(self, other)
+        return self.builder.hold[operation] > self.current.start[operation]
     while step < 0 and opener != NONE and (
-        self.current.start[_leader_at(self, opener)] == self.current.start[other]
+        self.current.start[_member_on(self, opener, machine)] == self.current.start[other]
     ):
         target, opener = opener, _on_machine(self, opener, operation, step, NONE)
     self.builder.hold[operation] = self.current.start[other] if step > 0 and coin(&self.rng) else 0
     return _shift(self, place, target) > 0
+
+
+cdef inline Time _arrival(Mover self, int operation) noexcept nogil:
+    cdef Time time = self.shop.operation_ready[operation]
+    cdef int arc
+    cdef Arc into
+    for arc in range(self.shop.arc_in_first[operation], self.shop.arc_in_first[operation + 1]):
+        into = self.shop.arc_in[arc]
+        time = later(time, self.current.end[into.other] + into.gap)
+    return time
 
 
 cdef inline void _set_free(Mover self, int operation) noexcept nogil:
@@ -235,7 +259,7 @@ cdef bint _restore(Mover self, int place, int operation) noexcept nogil:
     self.builder.pick[operation, 0] = NONE
     target = _on_machine(self, place, operation, step, NONE)
     if target != NONE:
-        other = _leader_at(self, target)
+        other = _member_on(self, target, _machine(self, operation))
         if step * (self.shop.planned_start[operation] - self.shop.planned_start[other]) > 0:
             _shift(self, place, target)
     return True

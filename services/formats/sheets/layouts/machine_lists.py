@@ -126,7 +126,7 @@ def _cut(name: str, column: Column) -> Listed:
         )
     if not found.mark and _is_called_a_route(column) and is_series(parts := name.split("-")):
         return Listed(parts, "-", False) if len(parts) > 1 else found
-    if found.mark in (",", "/") and all(map(str.isdigit, found.parts[1:])):  # Lathe 1/2
+    if found.mark in (",", "/") and "".join(found.parts[1:]).isdigit():  # Lathe 1/2
         stem = re.fullmatch(r"(.*\D)\d+", found.parts[0])
         if stem and SEVERAL.search(column.header.lower()):
             return found._replace(parts=[found.parts[0], *(stem[1] + n for n in found.parts[1:])])

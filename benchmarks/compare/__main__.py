@@ -9,11 +9,11 @@ import click
 
 from benchmarks.compare.cases import Case, Folder
 from benchmarks.compare.report import fill, plot_name, section, write_plot
-from benchmarks.compare.rows import rows_of
+from benchmarks.compare.rows import Row, rows_of
 from benchmarks.compare.runner import missing, run_case
 from benchmarks.compare.runs import Journal, Run, Side
 from benchmarks.compare.suites import OWN, Suite, all_suites
-from benchmarks.compare.tables import number
+from benchmarks.compare.tables import number, overview_table
 
 SIDES: tuple[Side, ...] = get_args(Side)
 
@@ -91,7 +91,7 @@ def main(
     shown = {suite.name: sections[suite.name] for suite in chosen if suite.name in sections}
     click.echo(_page(shown))
     if docs:
-        _fill_page(docs, shown, out)
+        _fill_page(docs, suites, journal, out)
 
 
 def _standard_suites(folder: Path, names: tuple[str, ...]) -> dict[str, Suite]:
@@ -155,8 +155,7 @@ def _write_report(
     """Report on all that the journal holds, and return the section of each suite."""
     sections = {}
     for name, suite in suites.items():
-        rows = rows_of([case.name for case in suite.cases], journal.find(name, suite.seconds))
-        if rows:
+        if rows := _rows(suite, journal):
             whole = not any(missing(suite, case, journal) for case in suite.cases)
             judged = whole and suite.seconds == standard[name].seconds
             sections[name] = section(suite, rows, judged=judged)
@@ -169,14 +168,22 @@ def _page(sections: dict[str, str]) -> str:
     return "\n".join(f"## {name}\n\n{text}\n" for name, text in sections.items())
 
 
-def _fill_page(docs: Path, sections: dict[str, str], out: Path) -> None:
-    page = docs.read_text("utf-8")
-    for name, text in sections.items():
-        page = fill(page, name, text)
-        plot = out / plot_name(name)
-        if f"({plot.name})" in page and plot.exists():
-            shutil.copy(plot, docs.parent)
+def _rows(suite: Suite, journal: Journal) -> list[Row]:
+    return rows_of([case.name for case in suite.cases], journal.find(suite.name, suite.seconds))
+
+
+def _fill_page(docs: Path, suites: dict[str, Suite], journal: Journal, out: Path) -> None:
+    """A table is left as it is unless each of its suites has been run."""
+
+    def table(names: list[str]) -> str | None:
+        parts = [(name, suites[name].seconds, _rows(suites[name], journal)) for name in names]
+        return overview_table(parts) if all(rows for _, _, rows in parts) else None
+
+    page = fill(docs.read_text("utf-8"), table)
     docs.write_text(page, "utf-8")
+    for plot in map(plot_name, suites):
+        if f"({plot})" in page and (out / plot).exists():
+            shutil.copy(out / plot, docs.parent)
 
 
 if __name__ == "__main__":

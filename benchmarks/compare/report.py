@@ -1,6 +1,7 @@
 """Writes the tables and plots of the suites, and fills a manual's page with them."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.compare.plot import can_plot, plot_gaps
@@ -40,8 +41,11 @@ def write_plot(suite: Suite, rows: list[Row], folder: Path) -> None:
         plot_gaps(rows, suite.seconds, folder / plot_name(suite.name))
 
 
-def fill(page: str, name: str, text: str) -> str:
-    """Put the text between `<!-- name -->` and the next `<!-- end -->`, if the page has them."""
-    opening, closing = f"<!-- {name} -->", "<!-- end -->"
-    place = re.compile(f"{re.escape(opening)}.*?{re.escape(closing)}", re.DOTALL)
-    return place.sub(lambda _: f"{opening}\n{text}\n{closing}", page)
+def fill(page: str, table: Callable[[list[str]], str | None]) -> str:
+    """Between `<!-- SUITE… -->` and the next `<!-- end -->`, put their table, if there is one."""
+
+    def filled(place: re.Match[str]) -> str:
+        text = table(place[1].split())
+        return f"<!-- {place[1]} -->\n{text}\n<!-- end -->" if text else place[0]
+
+    return re.sub(r"<!-- ([\w -]+) -->.*?<!-- end -->", filled, page, flags=re.DOTALL)

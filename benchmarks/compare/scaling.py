@@ -27,7 +27,7 @@ def probe(path: Path, time_limit: float) -> dict[str, float]:
     result = solve(limited(request, time_limit))
     if not result.schedule.optimal:
         figures["past_limit"] = time.monotonic() - started - time_limit
-    return figures | {"megabytes": _peak_megabytes()}
+    return figures | {"megabytes": peak_megabytes()}
 
 
 def _cancelled_search(request: Request, started: float) -> dict[str, float]:
@@ -60,7 +60,7 @@ def limited(request: Request, seconds: float, seed: int = 0) -> Request:
     return request.model_copy(update={"solver": settings})
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     """From /proc, because `getrusage` also counts the peak of the parent."""
     [kibibytes] = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
     return int(kibibytes) * 1024 / 1e6

@@ -4,11 +4,17 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean
 
-from benchmarks.compare.rows import Row
+from benchmarks.compare.rows import Row, excess
 from benchmarks.compare.runs import Side
 from benchmarks.compare.targets import Figure, Target
 
 BLANK = "–"
+_SIDES: dict[str, Figure] = {
+    "shopsched": lambda row: row.ours,
+    "peer": lambda row: row.peer,
+    "best rule": lambda row: row.rule,
+    "last release": lambda row: row.release,
+}
 
 
 def number(value: float, decimals: int = 2) -> str:
@@ -84,6 +90,41 @@ def results_table(rows: list[Row]) -> str:
 
 def _lead_without_best_known(row: Row) -> str:
     return _lead(row.below_peer, row.peer) if math.isnan(row.best_known) else BLANK
+
+
+def overview_table(suites: Sequence[tuple[str, float, list[Row]]]) -> str:
+    """A line of mean gaps for each suite, given as its name, its time limit and its rows.
+
+    Where no best values are known, there is a line of costs for each instance instead.
+    """
+    lines = []
+    for name, seconds, rows in suites:
+        has_gaps = not any(math.isnan(row.best_known) for row in rows)
+        for group in [rows] if has_gaps else [[row] for row in rows]:
+            sizes = sorted({row.operations for row in group})
+            label = f"{name} ({len(group)})" if has_gaps else group[0].name
+            span = " to ".join(f"{size:,}" for size in dict.fromkeys([sizes[0], sizes[-1]]))
+            cells = [(_mean_gap if has_gaps else _cost)(group, side) for side in _SIDES.values()]
+            lines.append([label, span, f"{seconds:g} s", *cells])
+    header = ["shops", "operations", "time", *_SIDES]
+    shown = [column for column in zip(header, *lines, strict=True) if set(column[1:]) != {BLANK}]
+    header, *lines = map(list, zip(*shown, strict=True))
+    return markdown(header, lines)
+
+
+def _mean_gap(rows: list[Row], side: Figure) -> str:
+    gaps = [excess(side(row), row.best_known) for row in rows]
+    found = [gap for gap in gaps if gap != math.inf]
+    text = BLANK if not found or math.isnan(fmean(found)) else f"{fmean(found):.2f} %"
+    return (
+        text
+        if len(found) == len(gaps)
+        else f"{text}, and {len(gaps) - len(found)} with no schedule"
+    )
+
+
+def _cost(rows: list[Row], side: Figure) -> str:
+    return "no schedule" if side(rows[0]) == math.inf else number(side(rows[0]), 0)
 
 
 def scaling_table(rows: list[Row]) -> str:

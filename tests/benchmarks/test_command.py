@@ -45,7 +45,7 @@ def test_a_folder_is_run_reported_and_resumed(compare, tmp_path):
         ("peer", 8),  # proved, so it does not run again with more workers
         ("rules", 8),
     ]
-    assert "| two | 4 | 8 | 8" in page.read_text()
+    assert "| own (1) | 4 | 10 s | 0.00 % | 0.00 % | 0.00 % |" in page.read_text()
     assert "CP-SAT" in (page.parent / "gap-own.svg").read_text()
 
     journal = tmp_path / "runs.jsonl"

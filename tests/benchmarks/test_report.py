@@ -7,7 +7,7 @@ from benchmarks.compare.plot import mean_gap_at
 from benchmarks.compare.report import fill
 from benchmarks.compare.rows import Row
 from benchmarks.compare.runs import Run
-from benchmarks.compare.tables import results_table, targets_table
+from benchmarks.compare.tables import overview_table, results_table, targets_table
 
 
 def row(name, ours, peer=(), rules=(), best_known=None, operations=300, **fields):
@@ -106,6 +106,19 @@ def test_the_plot_waits_until_every_instance_has_a_schedule():
     assert gaps == pytest.approx([math.inf, 15, 5])
 
 
-def test_only_the_marked_place_of_a_page_is_filled():
-    page = "<!-- a -->\nold\n<!-- end -->\n<!-- b -->\n<!-- end -->\n"
-    assert fill(page, "a", "\\1") == "<!-- a -->\n\\1\n<!-- end -->\n<!-- b -->\n<!-- end -->\n"
+def test_an_overview_has_mean_gaps_or_else_costs_and_hides_no_failure():
+    gaps = [*ROWS, row("d", [100], peer=[None], best_known=100, operations=2000)]
+    costs = [row("e", [1000, 1200], peer=[None], rules=[1500])]
+    assert overview_table([("public", 10, gaps), ("own", 0.5, costs)]).splitlines()[::2] == [
+        "| shops | operations | time | shopsched | peer | best rule |",
+        "| public (3) | 300 to 2,000 | 10 s | 1.33 % | 6.00 %, and 1 with no schedule | – |",
+    ]
+    assert overview_table([("own", 0.5, costs)]).endswith(
+        "| e | 300 | 0.5 s | 1,100 | no schedule | 1,500 |"
+    )
+
+
+def test_only_the_places_of_a_page_that_have_a_table_are_filled():
+    page = "<!-- a c -->\nold\n<!-- end -->\n<!-- b -->\nkept\n<!-- end -->\n"
+    filled = fill(page, lambda names: "\\1" if names == ["a", "c"] else None)
+    assert filled == page.replace("old", "\\1")

@@ -16,7 +16,7 @@ from shopsched.solver_ext.shop.view import ShopView
 
 
 class _Tuning(NamedTuple):
-    hot: float = 0.4  # in lower quartiles of the durations
+    hot: float = 0.3  # in lower quartiles of the durations
     cold: float = 0.08
     sweeps: int = 60  # at least, before the stretches are joined and cut anew
     speed: float = 2e7  # operations a second

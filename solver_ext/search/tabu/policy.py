@@ -29,8 +29,8 @@ class _Tuning(NamedTuple):
     few_steps: float = 1000  # a large shop with fewer is swept
     probe: float = 0.02  # for each start
     opening: float = 0.04
-    sweeping: float = 0.4
-    promise: float = 1.015  # a swept plan that is this much longer still ends better
+    sweeping: float = 0.3
+    promise: float = 1.03  # a swept plan that is this much longer still ends better
 
     child_steps: float = 0.14  # times the operations
     least_child_steps: float = 10

@@ -1,9 +1,9 @@
 """Stores what a release promises: its OpenAPI document, its client, and a database of each kind.
 
-    python -m tests.release.record [VENV]
+    python -m tests.release.record
 
-Run it once for each release. VENV is where that is installed, by default here. The tests beside
-this file hold all later code to every stored release.
+Run it once for each release, with that release's new fields among the runs. The tests beside this
+file hold all later code to every stored release.
 """
 
 import json
@@ -34,6 +34,22 @@ BREAKDOWN = {
     "json": {"now": 1, "downtime": {"drill": [[2, 9]]}},
 }
 
+_STEPS = [
+    {"machine": "saw", "unit_duration": 2, "transfer": 1, "uses": ["fitting", "jig"]},
+    {"machine": "bench", "unit_duration": 1, "max_lag": 9, "uses": ["fitting"]},
+    {"machine": "oven", "duration": 4, "cost": 3},
+]
+STAFFED = {
+    "machines": [{"id": "saw"}, {"id": "bench", "capacity": 2}, {"id": "oven", "batch_size": 6}],
+    "resources": [{"id": "fitting", "kind": "worker", "capacity": 2}, {"id": "jig"}],
+    "jobs": [
+        {"id": name, "family": "f", "quantity": 3, "deadline": 90, "operations": _STEPS}
+        for name in "AB"
+    ],
+    "objective": {"makespan": 1, "total_cost": 1},
+    "solver": {"iterations": 1000},
+}
+
 _CLIENT_SOURCES = """
 import json, pathlib, sys, shopsched.services.client
 print(json.dumps({
@@ -62,6 +78,10 @@ def populate(stack, program):
     late = {"job": "A", "operation": "1", "start": 0.5, "remaining": 3}
     news = {"now": 2, "freeze": 3, "add_jobs": [rush], "actuals": [late]}
     rushed = api.ended(replan(repaired, json=news))["id"]
+    staffed = api.solve(STAFFED)
+    first = min(api.schedule(staffed)["operations"], key=lambda row: row["start"])
+    stop = {"job": first["job"], "operation": "1"}
+    api.ended(replan(staffed, json={"now": 1, "interrupt": [stop], "downtime": {"jig": [[1, 5]]}}))
     api.solve(tiny(solver={"algorithm": "ga", "replications": 2, "generations": 2}))
 
     outage = {"now": 100, "freeze": 30, "downtime": {"M3": [[110, 200]]}}
@@ -110,7 +130,7 @@ def record_client(release, python):
 
 
 def main():
-    commands = Path(sys.argv[1] if sys.argv[1:] else sys.prefix).absolute() / "bin"
+    commands = Path(sys.prefix, "bin")
     release = Path(__file__).parent / output_of(commands / "shopsched", "--version").split()[-1]
     release.mkdir(exist_ok=True)
     record_sqlite(release, commands / "shopsched")

@@ -1,6 +1,7 @@
 """Builds a request's jobs from a table with one row an operation."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count
 from typing import Any
 
@@ -218,8 +219,10 @@ class JobReader:
         rule = self._options.conflicts
         if rule in ("first", "last"):
             return rows[0] if rule == "first" else rows[-1]
-        if rule and len({type(column[row]) for row in rows}) == 1:
-            return (min if rule == "min" else max)(rows, key=column.__getitem__)
+        if rule:
+            with suppress(TypeError):  # neither of a date and a number is the greater
+                return (min if rule == "min" else max)(rows, key=column.__getitem__)
+        rules = '"first" or "last"' if rule else '"first", "last", "min" or "max"'
         other = next(row for row in rows if column[row] != column[rows[0]])
         here, there = (
             quoted(cell_text(self._table.columns[role].cells[r])) for r in (other, rows[0])
@@ -229,7 +232,7 @@ class JobReader:
             other,
             role,
             f"{owner} has {here} here, but {there} in row {self._table.row_numbers[rows[0]]}. "
-            f'Make them agree, or set {option("conflicts")} to "first", "last", "min" or "max".',
+            f"Make them agree, or set {option('conflicts')} to {rules}.",
         )
         return rows[0]
 

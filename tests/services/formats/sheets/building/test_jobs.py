@@ -80,6 +80,15 @@ def test_two_due_dates_are_asked_about(rule, due):
     assert read(sheet, conflicts=rule)["jobs"][0]["due"] == due
 
 
+@pytest.mark.parametrize(
+    ("header", "dated", "counted"),
+    [("due", "2027-04-01", "80"), ("window", "2027-04-01 - 2027-04-03", "80-90")],
+)
+def test_a_date_and_a_number_have_no_least(header, dated, counted):
+    sheet = f"job,machine,duration,{header}\nA,M1,5,{dated}\nA,M2,5,{counted}\n"
+    assert '"first" or "last".' in refusal(sheet, conflicts="min", start="2027-03-01")
+
+
 def test_families_lags_and_predecessors():
     jobs = read(
         "job,machine,duration,family,lag,pausable,after\n"

@@ -16,6 +16,7 @@ from shopsched.services.formats.sheets.grids.grid import CellBudget, Grid
 from shopsched.services.formats.sheets.grids.ods import read_ods
 from shopsched.services.formats.sheets.grids.package import open_package
 from shopsched.services.formats.sheets.grids.records import is_request, read_records
+from shopsched.services.formats.sheets.grids.xls import read_xls
 from shopsched.services.formats.sheets.grids.xlsx import read_xlsx
 from shopsched.services.formats.sheets.vocabulary.headers import Vocabulary, parse_choices
 from shopsched.services.formats.sheets.vocabulary.names import ACTUALS, DESCRIPTIONS, OPERATIONS
@@ -82,8 +83,6 @@ class _Opener:
 
     def _open(self, content: bytes, name: str, may_unpack: bool) -> Opened:
         if content.startswith(XLS_SIGNATURE):
-            from shopsched.services.formats.sheets.grids.xls import read_xls  # seldom needed
-
             return Opened(read_xls(content, self.budget))
         if not content.startswith(ZIP_SIGNATURES):
             text, warnings = decode_text(content, self.options.encoding)

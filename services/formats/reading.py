@@ -53,7 +53,7 @@ def read_request(
             raise InvalidRequest(draft.explain(error.faults)) from None
     if faults := draft.explain([]):
         raise InvalidRequest(faults)
-    return Reading(request, draft.warnings)
+    return Reading(request, list(map(storable, draft.warnings)))
 
 
 def draft_of(

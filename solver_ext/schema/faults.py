@@ -36,7 +36,7 @@ class InvalidRequest(ValueError):
     """A request that is refused, with every fault that was found in it."""
 
     def __init__(self, faults: Iterable[Fault]) -> None:
-        self.faults = list(faults)
+        self.faults = [Fault(*map(storable, fault)) for fault in faults]
         super().__init__(self.faults)
 
     def __str__(self) -> str:
@@ -56,7 +56,7 @@ def refusal(findings: Sequence[Finding], document: object) -> InvalidRequest:
     for path, detail in findings[:MOST_FAULTS]:
         owners = ", ".join(_owners(path, document))
         named = f"{owners[:1].upper()}{owners[1:]}: {detail}" if owners else detail
-        faults.append(fault_at(path, storable(named)))
+        faults.append(fault_at(path, named))
     if len(findings) > MOST_FAULTS:
         faults.append(Fault("", f"there are more faults than these {MOST_FAULTS:,}"))
     return InvalidRequest(faults)

@@ -3,11 +3,14 @@
 xlrd is used rather than calamine, which tells neither a cell's number format nor a hidden row.
 """
 
-import io
-import struct
+import json
+import sys
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
+from tempfile import TemporaryFile
 from typing import Any
-
-import xlrd
 
 from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.sheets.grids.grid import Cell, CellBudget, Grid, Row, tidy
@@ -19,60 +22,59 @@ from shopsched.services.formats.sheets.grids.number_formats import (
 )
 from shopsched.solver_ext.schema.faults import InvalidRequest
 
-DAMAGE = (
-    *(xlrd.XLRDError, xlrd.compdoc.CompDocError, struct.error, AssertionError, AttributeError),
-    *(LookupError, ValueError, TypeError, ArithmeticError, RecursionError),
+DUMP = [sys.executable, "-P", str(Path(__file__).with_name("xls_dump.py"))]
+DAMAGED = (
+    "The file is an Office document that has a password, is damaged, or is no .xls workbook. "
+    "Save it as xlsx or CSV, with no password."
 )
+
+Lines = Iterator[dict[str, Any]]
 
 
 def read_xls(content: bytes, budget: CellBudget) -> list[Grid]:
-    try:
-        book = xlrd.open_workbook(
-            file_contents=content,
-            logfile=io.StringIO(),
-            formatting_info=True,
-            on_demand=True,
-            ragged_rows=True,
-        )
-        codes = {key: found.format_str or "" for key, found in book.format_map.items()} | BUILT_IN
-        epoch = EPOCHS[bool(book.datemode)]
-        styles = [number_style(codes.get(style.format_key, ""), epoch) for style in book.xf_list]
-        grids = []
-        for index in range(book.nsheets):
-            grids.append(_grid(book.sheet_by_index(index), styles, budget))
-            book.unload_sheet(index)
-        return grids
-    except InvalidRequest:
-        raise
-    except DAMAGE:
-        raise refusal(
-            "The file is an Office document that has a password, is damaged, or is no .xls "
-            "workbook. Save it as xlsx or CSV, with no password."
-        ) from None
+    with TemporaryFile() as file:
+        file.write(content)
+        file.seek(0)
+        with Popen(DUMP, stdin=file, stdout=PIPE, stderr=DEVNULL) as dump:
+            try:
+                grids = _grids(map(json.loads, dump.stdout or ()), budget)
+            except InvalidRequest:
+                raise
+            except (StopIteration, LookupError, ValueError, ArithmeticError):
+                raise refusal(DAMAGED) from None
+    if dump.returncode:
+        raise refusal(DAMAGED)
+    return grids
 
 
-def _grid(sheet: Any, styles: list[NumberStyle], budget: CellBudget) -> Grid:
-    grid = Grid([], sheet.name, hidden=bool(sheet.visibility))
-    for index in range(sheet.nrows):
-        budget.spend(sheet.row_len(index))
-        cells = [_value(cell, styles) for cell in sheet.row(index)]
+def _grids(lines: Lines, budget: CellBudget) -> list[Grid]:
+    book = next(lines)
+    epoch = EPOCHS[book["from_1904"]]
+    styles = [number_style(BUILT_IN.get(key, code), epoch) for key, code in book["formats"]]
+    return [_grid(sheet, islice(lines, sheet["rows"]), styles, budget) for sheet in lines]
+
+
+def _grid(
+    sheet: dict[str, Any], rows: Lines, styles: list[NumberStyle], budget: CellBudget
+) -> Grid:
+    grid = Grid([], sheet["name"], hidden=sheet["hidden"])
+    for number, row in enumerate(rows, 1):
+        budget.spend(len(row["cells"]))
+        cells = [_value(cell, styles) for cell in row["cells"]]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
             budget.spend(0, rows=1)
-            grid.rows.append(Row(index + 1, cells))
-            if index in sheet.rowinfo_map and sheet.rowinfo_map[index].hidden:
-                grid.hidden_rows.append(index + 1)
-    for above, bottom, column, _ in sheet.merged_cells:
+            grid.rows.append(Row(number, cells))
+            if row["hidden"]:
+                grid.hidden_rows.append(number)
+    for above, bottom, column, _ in sheet["merged"]:
         grid.fill_merged(column, above + 1, bottom, budget)
     return grid
 
 
 def _value(cell: Any, styles: list[NumberStyle]) -> Cell:
-    if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-        return styles[int(cell.xf_index)](float(cell.value))
-    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-        return "TRUE" if cell.value else "FALSE"
-    if cell.ctype == xlrd.XL_CELL_ERROR:
-        return str(xlrd.error_text_from_code[cell.value])
-    return tidy(cell.value.encode(errors="replace").decode())
+    if isinstance(cell, str):
+        return tidy(cell.encode(errors="replace").decode())
+    number, style = cell
+    return styles[int(style)](number)

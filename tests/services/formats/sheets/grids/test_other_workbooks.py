@@ -1,5 +1,7 @@
 """The two samples are one workbook, saved by LibreOffice in each format."""
 
+import struct
+
 import pytest
 
 from shopsched.services.formats.reading import read_request
@@ -38,3 +40,20 @@ def test_repeated_cells_cannot_fill_the_memory(repeated):
 def test_a_workbook_that_is_cut_short():
     assert "damaged" in refusal(XLS[:3000])
     assert "damaged" in refusal(ODS[:3000])
+
+
+SECTOR = 512
+
+
+def with_numbers(content, offset, *numbers):
+    packed = struct.pack(f"<{len(numbers)}i", *numbers)
+    return content[:offset] + packed + content[offset + len(packed) :]
+
+
+def test_a_chain_of_sectors_that_runs_in_a_circle():
+    (table,) = struct.unpack_from("<i", XLS, 60)  # the header says where the chains are listed
+    assert "damaged" in refusal(with_numbers(XLS, SECTOR * (table + 1), 1, 0))
+
+
+def test_a_nul_in_a_header_is_spelt_out():
+    assert "job=J\\x00b" in refusal(XLS.replace(b"Job", b"J\0b"))

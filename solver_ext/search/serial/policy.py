@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.evaluator import Evaluator
-from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.annealing.goals import fitting_change, with_slopes
 from shopsched.solver_ext.search.dispatch.first_plans import learnt_plans
 from shopsched.solver_ext.search.dispatch.learning import Learner
@@ -27,6 +27,9 @@ class _Tuning(NamedTuple):
     mending: float = 0.7  # likewise, while that misses something
     large: int = 3000  # operations, beyond which the first plan is first come, first served
     most_kept: float = 0.9
+    # A longer pass only settles on its first luck, so more time goes to further passes.
+    least_pass_seconds: float = 5
+    pass_seconds: float = 1e-5  # for the square of the operations
 
     # With so many sweeps, annealing gets half of the time; with five times as many, its full heat.
     sweeps_for_makespan: float = 20
@@ -53,7 +56,6 @@ def search_by_lists(search: ParallelSearch) -> None:
 
 
 def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
-    """Ever more of the best plan is kept, so that the luck of many rules adds up."""
     until = max(0.0, search.seconds_left - seconds)
     began = time.monotonic()
     rules.hurry_from(began if search.shop.operations > _TUNING.large else search.trial.deadline)
@@ -65,14 +67,34 @@ def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
     least_miss = min(filter(None, (getattr(evaluators[0].costs, m) for m in MISSES)), default=inf)
     for evaluator in evaluators if search.shop.has_forbidden else ():
         evaluator.costs = evaluator.costs._replace(forbidden=least_miss)  # the easiest to mend
-    learner, best = Learner(search, rules, evaluators), evaluators[0].candidate(first)
+    enough = max(_TUNING.least_pass_seconds, _TUNING.pass_seconds * search.shop.operations**2)
+    passes, start = max(1, int(seconds / enough)), evaluators[0].candidate(first)
+    each = seconds / passes
+    results = [
+        _pass(search, rules, evaluators, start, least_miss, each, until + later * each)
+        for later in reversed(range(passes))
+    ]
+    return min(results, key=lambda candidate: candidate.cost).plan
+
+
+def _pass(
+    search: ParallelSearch,
+    rules: ListRules,
+    evaluators: list[Evaluator],
+    best: Candidate,
+    least_miss: float,
+    seconds: float,
+    until: float,
+) -> Candidate:
+    """Ever more of the best plan is kept, so that the luck of many rules adds up."""
+    learner = Learner(search, rules, evaluators)
     while (left := search.seconds_left) > until:  # read once: a cancel may end it at any time
         done = 1 - (left - until) / seconds
         share = _TUNING.most_kept * max(0.0, done - _TUNING.learning) / (1 - _TUNING.learning)
         is_stuck = best.cost >= 2 * least_miss and done < _TUNING.mending
         rules.begin_with(best.plan, 0 if is_stuck else share)
         best = min(best, *learner.generation(until), key=lambda candidate: candidate.cost)
-    return best.plan
+    return best
 
 
 def _anneal(search: ParallelSearch, heat: float) -> None:

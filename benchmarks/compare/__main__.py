@@ -1,7 +1,9 @@
 """The command: `python -m benchmarks.compare FOLDER [SUITE]...`."""
 
 import shutil
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import get_args
 
@@ -155,7 +157,7 @@ def _write_report(
     """Report on all that the journal holds, and return the section of each suite."""
     sections = {}
     for name, suite in suites.items():
-        if rows := _rows(suite, journal):
+        if rows := _rows(suite, journal, suite.cases):
             whole = not any(missing(suite, case, journal) for case in suite.cases)
             judged = whole and suite.seconds == standard[name].seconds
             sections[name] = section(suite, rows, judged=judged)
@@ -168,16 +170,20 @@ def _page(sections: dict[str, str]) -> str:
     return "\n".join(f"## {name}\n\n{text}\n" for name, text in sections.items())
 
 
-def _rows(suite: Suite, journal: Journal) -> list[Row]:
-    return rows_of([case.name for case in suite.cases], journal.find(suite.name, suite.seconds))
+def _rows(suite: Suite, journal: Journal, cases: Iterable[Case]) -> list[Row]:
+    return rows_of([case.name for case in cases], journal.find(suite.name, suite.seconds))
 
 
 def _fill_page(docs: Path, suites: dict[str, Suite], journal: Journal, out: Path) -> None:
     """A table is left as it is unless each of its suites has been run."""
 
     def table(names: list[str]) -> str | None:
-        parts = [(name, suites[name].seconds, _rows(suites[name], journal)) for name in names]
-        return overview_table(parts) if all(rows for _, _, rows in parts) else None
+        parts = [
+            (name, suites[name].seconds * patience, _rows(suites[name], journal, cases))
+            for name in names
+            for patience, cases in groupby(suites[name].cases, lambda case: case.patience)
+        ]
+        return overview_table(parts) if parts and all(rows for _, _, rows in parts) else None
 
     page = fill(docs.read_text("utf-8"), table)
     docs.write_text(page, "utf-8")

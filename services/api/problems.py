@@ -43,7 +43,7 @@ def register_problems(app: Flask) -> None:
 
 
 def _fault_document(fault: Fault) -> FaultDocument:
-    return FaultDocument(pointer=storable(fault.pointer), detail=storable(fault.detail))
+    return FaultDocument(pointer=fault.pointer, detail=fault.detail)
 
 
 def _http_error(error: HTTPException) -> Response:

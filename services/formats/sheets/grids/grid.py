@@ -145,6 +145,7 @@ class TidyTexts(dict[str, str]):
 def tidy(text: str) -> str:
     """Removes the differences that a reader of the sheet does not see."""
     if not text.isascii():
+        text = text.encode(errors="replace").decode()  # half a surrogate pair is no character
         text = unicodedata.normalize("NFC", text.translate(TIDYING))
     text = " ".join(text.split())
     wrapped = TEXT_FORMULA.fullmatch(text) if text.startswith("=") else None

@@ -173,7 +173,7 @@ def _cell(value: Any) -> Cell:
         return " | ".join(map(_pair, value.items()))
     if isinstance(value, list):
         return _cell(value[0]) if len(value) == 1 else _cell(_listed(value))
-    return "" if value is None else tidy(value.encode(errors="replace").decode())
+    return "" if value is None else tidy(value)
 
 
 def _listed(values: list[Any]) -> str:

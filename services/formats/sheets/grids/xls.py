@@ -75,6 +75,6 @@ def _grid(
 
 def _value(cell: Any, styles: list[NumberStyle]) -> Cell:
     if isinstance(cell, str):
-        return tidy(cell.encode(errors="replace").decode())
+        return tidy(cell)
     number, style = cell
     return styles[int(style)](number)

@@ -18,12 +18,12 @@ MEGABYTE = 2**20
 
 def confine(size: int) -> None:
     """To several times what a sound workbook of that many bytes needs."""
-    with suppress(ImportError, ValueError):  # Windows has no limits, and a lower one may be set
-        import resource
+    limits = {"RLIMIT_CPU": 3 + size // MEGABYTE, "RLIMIT_AS": 256 * MEGABYTE + 16 * size}
+    for name, limit in limits.items():
+        with suppress(ImportError, ValueError):  # Windows has no limits, and a lower one may be set
+            import resource
 
-        seconds, memory = 3 + size // MEGABYTE, 256 * MEGABYTE + 16 * size
-        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
-        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+            resource.setrlimit(getattr(resource, name), (limit, limit))
 
 
 def lines(content: bytes) -> Iterator[dict[str, Any]]:

@@ -85,7 +85,6 @@ def _text(runs: list[str]) -> str:
     text = "".join(runs)
     if "_x" in text:
         text = ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
-        text = text.encode(errors="replace").decode()  # _xD800_ is no character
     return tidy(text)
 
 

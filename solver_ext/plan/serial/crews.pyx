@@ -73,10 +73,10 @@ cdef Period earliest_period(
 ) noexcept nogil:
     """It ends at FAR if it cannot end before `give_up`."""
     cdef Time left = work, start = ready, stop
-    cdef Period period
+    cdef Period period = Period(ready, ready)
     cdef int member
     while left:
-        period = next_period(shop, crew, ready)
+        period = Period(ready, period.end) if ready < period.end else next_period(shop, crew, ready)
         if left == work or (period.start > ready and not pausable):
             start, left = period.start, work
         if period.start + left >= give_up:

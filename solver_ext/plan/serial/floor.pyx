@@ -160,7 +160,8 @@ cdef bint _set_up_next(Floor floor, Placing* placing) noexcept nogil:
 cdef bint _set_up(Floor floor, int machine, int place, Time work) noexcept nogil:
     """Give work that cannot move a setup. One that has no room counts, but takes nothing."""
     cdef Entry entry = floor.entries[place]
-    cdef Task task = setup_task(floor.shop, machine, free_before(floor, machine, place), work)
+    cdef Time free = free_before(floor, machine, place)
+    cdef Task task = setup_task(floor.shop, machine, free, work, entry.start)
     cdef Setup setup = Setup(work, Period(-FAR, -FAR))
     cdef Crew crew, setters
     cdef bint fits = True

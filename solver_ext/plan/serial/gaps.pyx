@@ -26,7 +26,7 @@ cdef bint first_place(
     cdef int machine = floor.shop.option_machine[task.option], stop = floor.queue_stop[machine]
     cdef Task as_given = task
     cdef Time start
-    fit.option, fit.joins = task.option, False
+    fit.option, fit.joins, task.too_late = task.option, False, give_up
     fit.crew.machine = fit.setters.machine = machine
     fit.place = _first_to_pass(floor, operation, machine, &task)
     while True:
@@ -34,7 +34,7 @@ cdef bint first_place(
         if start + task.work >= give_up and not floor.shop.machine_batch_size[machine]:
             return False
         if fit.place == stop:
-            return _in_gap(floor, &task, FAR, fit) and fit.period.end < give_up
+            return _in_gap(floor, &task, give_up - 1, fit)
         if (
             start + task.work <= floor.entries[fit.place].start
             and _may_pass(floor, machine, is_tied, fit)
@@ -109,18 +109,20 @@ cdef bint _in_gap(Floor floor, Task* task, Time end, Fit* fit) noexcept nogil:
         )
         if fit.setup.work:
             _after_setup(floor, task[0], free, end, fit)
-    return fit.period.end <= end and fit.period.end < FAR
+    return fit.period.end <= end
 
 
 cdef void _after_setup(Floor floor, Task task, Time free, Time end, Fit* fit) noexcept nogil:
     """The setup is as late as its setters allow, since the tools are taken from its start."""
-    cdef Task setup = setup_task(floor.shop, fit.crew.machine, free, fit.setup.work)
+    cdef Time last_end = end - task.work
+    cdef Task setup = setup_task(floor.shop, fit.crew.machine, free, fit.setup.work, last_end)
     cdef Period held
     while True:
+        setup.soon_enough = fit.period.start
         task.ready = staff(floor.shop, floor.usage, &setup, &fit.setters).end
         if task.ready > fit.period.start:
             fit.period = staff(floor.shop, floor.usage, &task, &fit.crew)
-        if fit.period.end > end or fit.period.end == FAR:
+        if fit.period.end > end:
             return
         if not (fit.setters.count or fit.crew.tools):
             fit.setup.period = Period(-FAR, -FAR)

@@ -14,6 +14,7 @@ cdef struct Task:
     const Time* ends  # of all operations
     const int* wishes  # resources to take if they can serve, each for the first need that it can
     int wish_count
+    Time soon_enough, too_late  # ends that make it needless to look for a quicker crew
 
 
 cdef Period staff(ShopView shop, Usage usage, const Task* task, Crew* crew) noexcept nogil
@@ -23,5 +24,8 @@ cdef Period staff_late(
 cdef Time earliest_start(ShopView shop, const Task* task, const Crew* crew) noexcept nogil
 
 
-cdef inline Task setup_task(ShopView shop, int machine, Time ready, Time work) noexcept nogil:
-    return Task(shop.setup_demand[machine], ready, work, True, 0, NONE, NULL, NULL, 0)
+cdef inline Task setup_task(
+    ShopView shop, int machine, Time ready, Time work, Time end
+) noexcept nogil:
+    """Any crew will do that is done by `end`, and no other."""
+    return Task(shop.setup_demand[machine], ready, work, True, 0, NONE, NULL, NULL, 0, end, end + 1)

@@ -155,10 +155,12 @@ cdef int _wished(
 cdef int _soonest(
     ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int first, int stop
 ) noexcept nogil:
+    """Only the first need gives up for being too late: a later one would seem a dead end."""
     cdef int member, best = NONE
-    cdef Time soonest = FAR, ideal = _period(shop, usage, task, crew, FAR).end, end
+    cdef Time soonest = FAR if crew.count else task.too_late
+    cdef Time ideal = _period(shop, usage, task, crew, soonest).end, end
     for member in range(first, stop):
-        if soonest == ideal:
+        if soonest <= ideal or (best != NONE and soonest <= task.soon_enough):
             break
         if add_member(shop, usage, crew, shop.member_resource[member], shop.need_amount[need]):
             end = _period(shop, usage, task, crew, soonest).end

@@ -12,7 +12,9 @@ from shopsched.solver_ext.tools.arrays import NONE, Indices
 
 
 def without(shop: Shop, rules: Collection[Rule], **changes: Any) -> Shop:
-    dropped = {name for name, kind in ARRAYS.items() if kind.rule in rules}
+    """Items that go with a rule, such as blocks, take along what other rules say of them."""
+    gone = {kind.of for kind in ARRAYS.values() if isinstance(kind, First) and kind.rule in rules}
+    dropped = {name for name, kind in ARRAYS.items() if kind.rule in rules or kind.per in gone}
     kept = {
         each.name: getattr(shop, each.name) for each in fields(shop) if each.name not in dropped
     }

@@ -5,10 +5,11 @@ import threading
 import pytest
 
 import shopsched
-from benchmarks.factories import factory_shop, with_ample_pool
+from benchmarks.factories import factory_shop, with_ample_pool, with_overlap
 from benchmarks.planted import planted_factory
 from benchmarks.shops import just_in_time_shop, paper_shop, random_shop, tardiness_shop
 from shopsched import check, parse_request, solve
+from shopsched.solver_ext.schema.objectives import OBJECTIVES
 from shopsched.solver_ext.tools.threads import usable_cores
 
 
@@ -65,6 +66,15 @@ def test_a_cancel_keeps_the_best_so_far(name):
 @pytest.mark.parametrize("seconds", [1e-6, 0.05])
 def test_any_time_limit_gives_a_feasible_schedule(name, seconds):
     request = parse_request(with_solver(SHOPS[name](), time_limit=seconds))
+
+    assert check(request, solve(request).schedule).feasible
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("change", [dict, with_overlap, with_ample_pool])
+def test_a_factory_is_searched_under_every_objective(objective, change):
+    shop = change(factory_shop(150)) | {"objective": objective}
+    request = parse_request(with_solver(shop, iterations=4000, threads=2))
 
     assert check(request, solve(request).schedule).feasible
 

@@ -1,13 +1,16 @@
 """Derived shops go by what each array is declared to be."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from benchmarks.factories import factory_shop
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.shop.derived import mirrored, restricted, without
-from shopsched.solver_ext.shop.kinds import Rule
+from shopsched.solver_ext.shop.kinds import First, Rule
+from shopsched.solver_ext.shop.shop import ARRAYS
 from shopsched.solver_ext.shop.view import ShopView
 from tests.compiled_shops import CompiledShop, random_plan
 from tests.rich_shops import RULES, rich_shop
@@ -38,6 +41,20 @@ def test_a_shop_without_any_rule_is_a_graph_of_fixed_lengths(seed):
     assert not shop.is_graph
     assert bare.has_fixed_lengths and not bare.has_setups and not any(bare.can_miss.values())
     assert np.array_equal(bare.option_duration, shop.option_duration)
+
+
+@pytest.mark.parametrize("rule", list(Rule))
+def test_the_arrays_agree_on_how_many_items_are_left_without_a_rule(rule):
+    shop = without(CompiledShop(factory_shop(300)).shop, [rule])
+    counts = defaultdict(set)
+
+    for name, kind in ARRAYS.items():
+        array = getattr(shop, name)
+        counts[kind.per].add(len(array) - isinstance(kind, First))
+        if isinstance(kind, First):
+            counts[kind.of].add(array[-1])
+
+    assert {item: sizes for item, sizes in counts.items() if len(sizes) > 1} == {}
 
 
 @pytest.mark.parametrize("seed", range(5))

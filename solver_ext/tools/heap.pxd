@@ -11,3 +11,4 @@ cdef class Heaps:
 
     cdef void push(self, int heap, double key, int item) noexcept nogil
     cdef int take(self, int heap, int index) noexcept nogil
+    cdef void copy(self, Heaps other) noexcept nogil

@@ -3,6 +3,7 @@
 import numpy as np
 
 cimport cython
+from libc.string cimport memcpy
 
 
 @cython.final
@@ -35,6 +36,16 @@ cdef class Heaps:
         if index < last:
             sift_up(self, base, index, self.key[base + last], self.item[base + last])
         return taken
+
+    cdef void copy(self, Heaps other) noexcept nogil:
+        """Of heaps with the same capacities."""
+        cdef int heap, base, size
+        for heap in range(self.size.shape[0]):
+            base, size = self.base[heap], other.size[heap]
+            self.size[heap] = size
+            if size:
+                memcpy(&self.key[base], &other.key[base], size * sizeof(double))
+                memcpy(&self.item[base], &other.item[base], size * sizeof(int))
 
 
 cdef inline bint precedes(double key, int item, double other_key, int other_item) noexcept nogil:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import AnnealingSearcher
 from shopsched.solver_ext.shop.measures import MISSES, Costs
@@ -38,7 +38,7 @@ _TUNING = _Tuning()
 
 def cool_together(
     search: ParallelSearch, searchers: Sequence[AnnealingSearcher], plan: Plan, seconds: float
-) -> None:
+) -> Candidate:
     """Threads that outnumber the zones compete for them."""
     operations = search.shop.operations
     zone = max(_TUNING.least_zone, _TUNING.least_spans * _mean_span(search, plan))
@@ -71,7 +71,7 @@ def cool_together(
                 searcher.goal = searcher.goal._replace(guide=guide)
         if length == left:
             break
-    search.offer(plan)
+    return search.offer(plan)
 
 
 def repriced(guide: Costs, mildest: Costs, measures: Costs) -> Costs:

@@ -1,19 +1,19 @@
 """The search for every objective and rule that tabu search does not cover.
 
-One long cooling always comes first. Only the time beyond it goes to a population, so that more
-time cannot take away what less time had.
+A round is one beam search and one long cooling. The first always has its full length. Only the
+time beyond it goes to further rounds and to a population, so that more time cannot take away what
+less time had.
 """
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from shopsched.solver_ext.objectives.goal import Goal
-from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.annealing.cooling import cool_together
 from shopsched.solver_ext.search.annealing.goals import fitting_change, with_slopes
+from shopsched.solver_ext.search.dispatch.beam import Beam
 from shopsched.solver_ext.search.dispatch.first_plans import first_plans
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.population.evolution import (
@@ -29,20 +29,25 @@ from shopsched.solver_ext.search.stand_in import has_paced_stand_in
 class _Tuning(NamedTuple):
     """Temperatures are in typical changes, and steps are for each operation."""
 
-    least_learning: float = 0.03  # of the time, for dispatch rules
-    more_learning: float = 0.6  # on the largest shops
+    least_learning: float = 0.04  # of the time, for dispatch rules
+    more_learning: float = 0.15  # on the largest shops
     learning_size: int = 4000  # the operations that get half of that
+    beam: float = 0.55  # of the time, at most
+    beam_seconds: float = 2e-5  # of one thread, for the square of the operations
     probe: float = 0.01  # of the time, to measure the speed
 
     hot: float = 5.0
     hot_steps: float = 10_000  # with fewer, the start is melted less, by their square root
     least_hot: float = 0.2
+    warm: float = 0.8  # at most, after a beam: more would melt what that has found
     cold: float = 0.35
     cold_share: float = 0.25  # of the first temperature, at most
     stand_in_heat: float = 0.15  # a start from tabu search needs only fitting to the rules
 
-    cooling_steps: float = 10.0  # times the operations; the population gets what is left
+    cooling_steps: float = 6.0  # times the operations
     least_surplus: float = 0.5  # of the cooling's time; less is added to the cooling
+    further_rounds: float = 0.55  # of the time after the first; the population gets the rest
+    most_rounds: int = 8
     tiny: int = 50  # operations, up to which there is only the population
 
     reheat: float = 0.8  # of a child
@@ -50,14 +55,13 @@ class _Tuning(NamedTuple):
     least_children: int = 50  # of each thread
     breadth: float = 0.4  # see `population_size`
     founding: float = 0.3  # of the population's time
-    clear_lead: float = 4.0  # of the cooling over the founders, in their standard deviations
     near_punctual: float = 5.0  # a typical change is at most so many mean costs of a job
     breeding: Breeding = Breeding(spacing=0.65, by_jobs=0.6)
 
 
 _TUNING = _Tuning()
-# Dispatch rules are poor at idle time, so their start is worth less time and less care.
-_FOR_EARLINESS = _Tuning(more_learning=0.15, hot_steps=2000)
+# Dispatch rules are poor at idle time, so their start is worth less care.
+_FOR_EARLINESS = _Tuning(hot_steps=2000)
 
 
 def _tuning(search: ParallelSearch) -> _Tuning:
@@ -67,19 +71,41 @@ def _tuning(search: ParallelSearch) -> _Tuning:
 def search_by_annealing(search: ParallelSearch) -> None:
     operations = search.shop.operations
     size = operations / (operations + _TUNING.learning_size)
-    learning = _TUNING.least_learning + _tuning(search).more_learning * size
-    starts = [start.plan for start in first_plans(search, learning * search.seconds_left)]
+    learning = _TUNING.least_learning + _TUNING.more_learning * size
+    starts, beam = first_plans(search, learning * search.seconds_left)
     if not search.seconds_left:
         return
-    annealing = _Annealing(search, starts[0])
-    if operations > _TUNING.tiny:
-        annealing.cool(_TUNING.cooling_steps * operations / annealing.pace)
+    learnt, annealing = search.best.cost, _Annealing(search)
+    cooled = _rounds(search, annealing, beam, learnt) if operations > _TUNING.tiny else []
     if search.seconds_left:
-        annealing.breed(starts)
+        annealing.breed(starts, cooled)
+
+
+def _rounds(
+    search: ParallelSearch, annealing: "_Annealing", beam: Beam | None, learnt: float
+) -> list[Candidate]:
+    """`learnt` is the cost that a beam has to beat."""
+    began = search.seconds_left
+    ample = _TUNING.beam_seconds * search.shop.operations**2 / search.threads
+    seconds = min(_TUNING.beam * began, ample)
+    start = beam.best(seconds) if beam and began else search.best
+    if start.cost >= learnt:  # it does not suit this shop, or a known plan is better
+        beam, start = None, search.best
+    if not search.seconds_left:
+        return []
+    hottest = _TUNING.warm if beam else _TUNING.hot
+    annealing.cool(start.plan, hottest)
+    cooled, left = [search.best], search.seconds_left
+    further = _TUNING.further_rounds * left / max(1e-9, began - left)
+    for _ in range(min(_TUNING.most_rounds, int(further))):
+        if search.seconds_left:
+            start = beam.best(seconds) if beam else cooled[0]
+            cooled.append(annealing.cool(start.plan, hottest))
+    return cooled
 
 
 class _Annealing:
-    def __init__(self, search: ParallelSearch, start: Plan) -> None:
+    def __init__(self, search: ParallelSearch) -> None:
         self._search, shop, costs = search, search.shop, search.evaluator.costs
         goal = Goal(costs, with_slopes(costs, shop))
         self._unit = fitting_change(goal.guide, shop, search.best.cost - search.trial.bound)
@@ -89,43 +115,40 @@ class _Annealing:
         self._searchers = [
             AnnealingSearcher(shop, search.view, goal, cool, cool) for _ in range(search.threads)
         ]
-        self.pace = self._measured_pace(start)
+        self._pace = self._measured_pace()
         """Steps a second for each operation, on all threads together."""
 
-    def cool(self, seconds: float) -> None:
+    def cool(self, start: Plan, hottest: float) -> Candidate:
         search = self._search
+        seconds = _TUNING.cooling_steps * search.shop.operations / self._pace
         if search.seconds_left < (1 + _TUNING.least_surplus) * seconds:
             seconds = search.seconds_left
-        melted = math.sqrt(min(1.0, self.pace * seconds / _tuning(search).hot_steps))
-        hot = max(_TUNING.least_hot, _TUNING.hot * melted)
+        melted = math.sqrt(min(1.0, self._pace * seconds / _tuning(search).hot_steps))
+        hot = min(hottest, max(_TUNING.least_hot, _TUNING.hot * melted))
         self._set_temperatures(hot, min(_TUNING.cold, _TUNING.cold_share * hot))
-        cool_together(search, self._searchers, search.best.plan, seconds)
+        return cool_together(search, self._searchers, start, seconds)
 
-    def breed(self, starts: Sequence[Plan]) -> None:
-        """Unless the founders show that a longer cooling gains more than a luckier one."""
-        search, searchers, cooled = self._search, self._searchers, self._search.best
-        steps = self.pace * search.seconds_left / search.threads
+    def breed(self, starts: Sequence[Plan], cooled: list[Candidate]) -> None:
+        """The rounds' plans join founders that are melted, and so are unlike them."""
+        search, searchers = self._search, self._searchers
+        steps = self._pace * search.seconds_left / search.threads
         children = max(_TUNING.least_children, steps / _TUNING.child_steps)
         child_seconds = search.seconds_left / children
         size = population_size(children * search.threads, _TUNING.breadth)
         seconds = _TUNING.founding * search.seconds_left / math.ceil(size / search.threads)
         self._set_temperatures(_TUNING.hot, _TUNING.cold)
         population = found(search, searchers, starts, size, seconds)
-        costs = [member.cost for member in population.members]
-        if costs and np.mean(costs) - cooled.cost > _TUNING.clear_lead * np.std(costs):
-            self.cool(search.seconds_left)
-            return
-        population.admit([cooled], spacing=0)
+        population.admit(cooled, spacing=0)
         if search.shop.weights.earliness:  # nearly all jobs may be on time, and the rest by a hair
             mean_cost = search.best.cost / search.shop.jobs
             self._unit = min(self._unit, _TUNING.near_punctual * mean_cost) or self._unit
         self._set_temperatures(_TUNING.reheat, _TUNING.cold)
         evolve(search, searchers, population, child_seconds, _TUNING.breeding)
 
-    def _measured_pace(self, start: Plan) -> float:
+    def _measured_pace(self) -> float:
         search = self._search
         steps, spent = search.trial.evaluations, search.budget.spent
-        plans = [start] * search.threads
+        plans = [search.best.plan] * search.threads
         search.improve(self._searchers, plans, _TUNING.probe * search.seconds_left)
         steps, spent = search.trial.evaluations - steps, search.budget.spent - spent
         return max(1, steps) / max(1e-9, spent) / search.shop.operations

@@ -6,11 +6,18 @@ from shopsched.solver_ext.tools.arrays import owners
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
 
-from shopsched.solver_ext.search.dispatch.cost_to_go cimport CostToGo, cost_of_starting, value_at
+from shopsched.solver_ext.search.dispatch.cost_to_go cimport (
+    CostToGo,
+    cost_of_ending,
+    cost_of_starting,
+    value_at,
+)
 from shopsched.solver_ext.search.dispatch.dispatcher cimport SHORTLIST, Floor, is_barred, next_slot
 from shopsched.solver_ext.shop.slots cimport working_time
 from shopsched.solver_ext.shop.view cimport ShopView
+from shopsched.solver_ext.tools.rng cimport random_fraction
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
 
 cdef enum:
@@ -33,20 +40,58 @@ cdef class Auction(Floor):
     cdef const int[::1] operation_of  # the queues hold options
     cdef double[::1] gains, family_gain
     cdef int[::1] reranked, credit
+    cdef double paid  # for what has been dispatched
+    cdef double whim  # how far a gain may be off, as a share of it
+    cdef uint64_t seed  # of those errors
 
-    def __init__(self, ShopView shop, CostToGo costs, grid):
-        Floor.__init__(self, shop)
+    def __init__(self, ShopView shop, hold, grid, CostToGo costs):
+        Floor.__init__(self, shop, hold)
         self.costs, self.times, self.points, self.pace = costs, grid.times, grid.points, grid.pace
         self.operation_of = owners(np.asarray(shop.option_first))
         self.gains = np.zeros(SHORTLIST)
         self.family_gain = np.zeros(np.max(shop.option_family) + 2)  # from NONE on
         self.reranked = np.zeros(shop.option_machine.shape[0], np.int32)
+        self.credit = np.zeros(shop.machines, np.int32)
 
-    def dispatch(self, bidding, hold):
-        """The plan that a `Bidding` gives, with the costs to go as they were last solved."""
-        self.bidding = bidding._asdict()
-        self.credit = np.zeros(self.shop.machines, np.int32)
-        return self.simulate(hold, bidding.notice)
+    def open(self, bidding):
+        """Go to the start. All bids are by a `Bidding`, and the costs to go as last solved."""
+        self.bidding, self.paid = bidding._asdict(), 0
+        self.credit[:] = 0
+        self.begin(bidding.notice)
+
+    def follow(self, Auction other, Time until, double whim=0, uint64_t seed=0):
+        """Go on from where an auction stands, which may be this one. Returns the outlook then."""
+        cdef double outlook
+        with nogil:
+            if other is not self:
+                self.copy(other)
+                self.credit[:], self.bidding, self.paid = other.credit, other.bidding, other.paid
+            self.whim, self.seed = whim, seed
+            self.run_until(until)
+            outlook = self.paid if until == FAR else self.paid + self.still_to_pay(until)
+        return outlook
+
+    cdef double still_to_pay(self, Time now) noexcept nogil:
+        """By the prices, and but for a sum that is the same for all floors at this time.
+
+        The costs to go include rent, so the time that the machines have left counts against them.
+        """
+        cdef double total = 0, point = self.point_of(now), share, start
+        cdef int operation, machine, arcs
+        for operation in range(self.shop.operations):
+            arcs = self.shop.arc_in_first[operation + 1] - self.shop.arc_in_first[operation]
+            if self.option[operation] != NONE or self.awaited[operation] == arcs > 0:
+                continue
+            if arcs or self.ready[operation] - self.notice < now:
+                share = 1 - self.awaited[operation] / <double>max(1, arcs)  # see `arc_share`
+                start = point
+                if self.ready[operation] > now:
+                    start = self.point_of(self.ready[operation])
+                total += share * value_at(&self.costs.table[operation, 0], self.costs.points, start)
+        for machine in range(self.shop.machines):
+            start = self.point_of(later(now, self.free_at[machine]))
+            total += value_at(&self.costs.rent[machine, 0], self.costs.points, start)
+        return total
 
     cdef void enqueue(self, int operation) noexcept nogil:
         cdef int option, machine
@@ -67,7 +112,14 @@ cdef class Auction(Floor):
         self.drop_taken(machine)
         if self.queues.size[machine]:
             option = self.queues.take(machine, self.best_bid(machine, now, point))
-            self.run(self.operation_of[option], option)
+            self.take(self.operation_of[option], option)
+
+    cdef inline void take(self, int operation, int option) noexcept nogil:
+        self.paid += self.costs.fine * is_barred(self, option) * self.costs.points
+        self.run(operation, option)
+        self.paid += cost_of_ending(
+            self.costs, operation, option, self.point_of(self.end[operation])
+        )
 
     cdef inline int queued(self, int machine, int index) noexcept nogil:
         return self.queues.item[self.queues.base[machine] + index]
@@ -101,6 +153,8 @@ cdef class Auction(Floor):
         cdef double gain = value_at(
             &self.costs.table[operation, 0], self.costs.points, point + self.bidding.patience
         ) - cost_of_starting(self.costs, operation, option, point)
+        cdef uint64_t key = self.seed + option
+        gain *= 1 + self.whim * (2 * random_fraction(&key) - 1)
         return gain if gain > 0 else self.bidding.earliness * gain
 
     cdef int best_bid(self, int machine, Time now, double point) noexcept nogil:

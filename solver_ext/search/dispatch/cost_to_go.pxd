@@ -28,17 +28,26 @@ cdef inline double arc_share(ShopView shop, int follower) noexcept nogil:
     return 1.0 / (shop.arc_in_first[follower + 1] - shop.arc_in_first[follower])
 
 
+cdef inline double cost_of_ending(
+    CostToGo costs, int operation, int option, double point
+) noexcept nogil:
+    """What the operation itself costs, but for the rent."""
+    cdef int job = costs.shop.job_ended_by[operation]
+    cdef double total = costs.charge[option] + costs.fine * max(0, point - costs.limit[option])
+    if job >= 0:
+        total += value_at(&costs.job_cost[job, 0], costs.points, point)
+    return total
+
+
 cdef inline double cost_of_starting(
     CostToGo costs, int operation, int option, double point
 ) noexcept nogil:
     """The cost to go if the operation starts just then, on this option."""
     cdef const float* rent = &costs.rent[costs.shop.option_machine[option], 0]
-    cdef int job = costs.shop.job_ended_by[operation], arc, follower
-    cdef double end = point + costs.span[option], total = costs.charge[option]
+    cdef int arc, follower
+    cdef double end = point + costs.span[option]
+    cdef double total = cost_of_ending(costs, operation, option, end)
     total += value_at(rent, costs.points, end) - value_at(rent, costs.points, point)
-    total += costs.fine * max(0, end - costs.limit[option])
-    if job >= 0:
-        total += value_at(&costs.job_cost[job, 0], costs.points, end)
     for arc in range(costs.shop.arc_out_first[operation], costs.shop.arc_out_first[operation + 1]):
         follower = costs.shop.arc_out[arc].other
         total += arc_share(costs.shop, follower) * value_at(

@@ -11,13 +11,16 @@ cdef class Floor:
     cdef ShopView shop
     cdef Heaps events  # an operation arrives; or, numbered after them, a machine chooses
     cdef Heaps queues
+    cdef const Time[::1] hold
     cdef Time notice
     cdef int dispatched
     cdef int[::1] order, option, family, awaited
     cdef Time[::1] ready, end, free_at
     cdef unsigned char[::1] will_choose
 
-    cdef object simulate(self, hold, Time notice)
+    cdef void begin(self, Time notice) noexcept nogil
+    cdef void run_until(self, Time until) noexcept nogil
+    cdef void copy(self, Floor other) noexcept nogil
     cdef void enqueue(self, int operation) noexcept nogil
     cdef void choose(self, int machine, Time now) noexcept nogil
     cdef void wake(self, int machine, Time time) noexcept nogil

@@ -16,35 +16,54 @@ cdef double LAST_RESORT = 1e300
 cdef class Floor:
     """The simulation. A subclass says which queues an operation joins, and which is taken."""
 
-    def __init__(self, ShopView shop):
-        self.shop = shop
+    def __init__(self, ShopView shop, hold):
+        self.shop, self.hold = shop, hold
         self.events = Heaps([shop.operations + shop.machines])
         self.queues = Heaps(np.bincount(shop.option_machine, minlength=shop.machines))
         self.will_choose = np.zeros(shop.machines, np.uint8)
-        self.end = np.zeros(shop.operations, np.int64)
+        self.order, self.option, self.awaited = np.zeros((3, shop.operations), np.int32)
+        self.ready, self.end = np.zeros((2, shop.operations), np.int64)
+        self.free_at = np.zeros(shop.machines, np.int64)
+        self.family = np.zeros(shop.machines, np.int32)
 
-    cdef object simulate(self, hold, Time notice):
+    def plan(self):
+        """Once all is dispatched."""
+        return Plan(np.array(self.order), np.array(self.option), self.hold.base)
+
+    cdef void begin(self, Time notice) noexcept nogil:
         """An operation joins the queues `notice` ticks before it arrives."""
-        cdef int operation, event
+        cdef int operation
+        cdef const int* arc_first = &self.shop.arc_in_first[0]
+        self.dispatched, self.notice = 0, notice
+        self.events.size[:], self.queues.size[:] = 0, 0
+        self.option[:], self.will_choose[:] = NONE, False
+        self.free_at[:], self.family[:] = self.shop.machine_ready, self.shop.machine_family
+        for operation in range(self.shop.operations):
+            self.ready[operation] = self.shop.operation_ready[operation]
+            self.awaited[operation] = arc_first[operation + 1] - arc_first[operation] + 1
+            let_start(self, operation, self.hold[operation])
+
+    cdef void run_until(self, Time until) noexcept nogil:
+        cdef int event
         cdef Time now
-        order, option = np.full((2, self.shop.operations), NONE, np.int32)
-        self.order, self.option, self.dispatched, self.notice = order, option, 0, notice
-        self.ready = np.maximum(hold, self.shop.operation_ready)
-        self.free_at = np.array(self.shop.machine_ready)
-        self.family = np.array(self.shop.machine_family)
-        self.awaited = np.diff(self.shop.arc_in_first) + np.int32(1)
-        with nogil:
-            for operation in range(self.shop.operations):
-                let_start(self, operation, 0)
-            while self.events.size[0]:
-                now = <Time>self.events.key[0]
-                event = self.events.take(0, 0)
-                if event < self.shop.operations:
-                    self.enqueue(event)
-                else:
-                    self.will_choose[event - self.shop.operations] = False
-                    self.choose(event - self.shop.operations, now)
-        return Plan(order, option, hold)
+        while self.events.size[0] and (until == FAR or self.events.key[0] < until):
+            now = <Time>self.events.key[0]
+            event = self.events.take(0, 0)
+            if event < self.shop.operations:
+                self.enqueue(event)
+            else:
+                self.will_choose[event - self.shop.operations] = False
+                self.choose(event - self.shop.operations, now)
+
+    cdef void copy(self, Floor other) noexcept nogil:
+        """Stand where another simulation of the same shop stands."""
+        self.dispatched, self.notice = other.dispatched, other.notice
+        self.events.copy(other.events)
+        self.queues.copy(other.queues)
+        self.order[:], self.option[:], self.awaited[:] = other.order, other.option, other.awaited
+        self.ready[:], self.end[:] = other.ready, other.end
+        self.free_at[:], self.family[:] = other.free_at, other.family
+        self.will_choose[:] = other.will_choose
 
     cdef void enqueue(self, int operation) noexcept nogil:
         pass
@@ -107,12 +126,15 @@ cdef class Dispatcher(Floor):
     cdef double slack_rate, wait_rate
     cdef Time[::1] queued_work
 
-    def dispatch(self, rule, hold):
+    def dispatch(self, rule):
         """The plan that a `Rule` gives."""
         self.rank, self.urgent_at = rule.rank, rule.urgent_at
         self.slack_rate, self.wait_rate = rule.slack_rate, rule.wait_rate
         self.queued_work = np.zeros(self.shop.machines, np.int64)
-        return self.simulate(hold, rule.notice)
+        self.begin(rule.notice)
+        with nogil:
+            self.run_until(FAR)
+        return self.plan()
 
     cdef void enqueue(self, int operation) noexcept nogil:
         """Join the machine that would finish it first, counting the work that waits there."""

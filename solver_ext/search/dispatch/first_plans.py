@@ -1,7 +1,6 @@
 """Where the search starts: the client's own schedule, and a dispatch rule learnt for the shop."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import repeat
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.starts import initial_plan, plan_of, window_holds
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.annealing.goals import with_slopes
+from shopsched.solver_ext.search.dispatch.beam import Beam, suits_beam
 from shopsched.solver_ext.search.dispatch.learning import BRISK, Learner, Rules
 from shopsched.solver_ext.search.dispatch.pricing import PricedRules
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules, Work, weighs_jobs
@@ -31,50 +31,51 @@ class _Tuning(NamedTuple):
 _TUNING = _Tuning()
 
 
-def first_plans(search: ParallelSearch, seconds: float) -> list[Candidate]:
-    """As `learnt_plans`, for a shop that the graph can time."""
+class Starts(NamedTuple):
+    plans: list[Plan]  # at least one, however short the time; the best come first
+    beam: Beam | None = None  # for better ones, where the machines' time has a price
+
+
+def first_plans(search: ParallelSearch, seconds: float) -> Starts:
+    """For a shop that the graph can time. The better of two families of rules gets most time."""
     shop, view, threads = search.shop, search.view, search.threads
-    guide = with_slopes(search.evaluator.costs, shop)
-    priced = (
-        partial(PricedRules, shop, view, guide, threads)
-        if weighs_jobs(shop) or shop.can_overrun
-        else None
-    )
-    return learnt_plans(search, ClassicRules(shop, view, threads), seconds, priced)
-
-
-def learnt_plans(
-    search: ParallelSearch,
-    rules: Rules,
-    seconds: float,
-    rival: Callable[[Plan], Rules] | None = None,
-) -> list[Candidate]:
-    """At least one plan, however short the time. The best come first.
-
-    A `rival` family is made from the first plan, and the better of the two gets most of the time.
-    """
     began = search.seconds_left
-    first = rules.plan(0, np.zeros(rules.parameters))
-    found = [search.offer(plan) for plan in [*_known_plans(search, first), first]]
+    classic = ClassicRules(shop, view, threads)
+    found, beam = opening_plans(search, classic), None
     until = max(0.0, began - seconds)
-    if search.seconds_left <= until:
-        return _best(found)
+    if search.seconds_left > until:
+        evaluators = [Evaluator(shop, view) for _ in range(threads)]
+        own = Learner(search, classic, evaluators)
+        if weighs_jobs(shop) or shop.can_overrun:
+            guide = with_slopes(search.evaluator.costs, shop)
+            priced = PricedRules(shop, view, guide, threads, found[-1].plan)
+            rival = Learner(search, priced, evaluators, BRISK)
+            found += _learnt(search, _turns(own, rival), began, until)
+            beam = Beam(search, priced, rival.mean) if suits_beam(shop) else None
+        else:
+            found += _learnt(search, repeat(own), began, until)
+    return Starts([each.plan for each in _best(found)], beam)
 
-    evaluators = [Evaluator(search.shop, search.view) for _ in range(search.threads)]
-    own = Learner(search, rules, evaluators)
-    learners = (
-        repeat(own)
-        if rival is None
-        else _turns(own, Learner(search, rival(first), evaluators, BRISK))
-    )
-    stalled = 0
+
+def opening_plans(search: ParallelSearch, rules: Rules) -> list[Candidate]:
+    """Those that are known already, and last that of the family's plainest rule."""
+    first = rules.plan(0, np.zeros(rules.parameters))
+    return [search.offer(plan) for plan in [*_known_plans(search, first), first]]
+
+
+def _learnt(
+    search: ParallelSearch, learners: Iterator[Learner], began: float, until: float
+) -> list[Candidate]:
+    """`began` and `until` are the seconds that are left then."""
+    found, stalled = list[Candidate](), 0
+    soonest = began - _TUNING.least_share * (began - until)
     while search.seconds_left > until:
         record, generation = search.best.cost, next(learners).generation(until)
         found = _best([*found, *generation])
         stalled = 0 if search.best.cost < record else stalled + len(generation)
         if stalled >= _TUNING.patience:
-            until = max(until, began - _TUNING.least_share * seconds)
-    return _best(found)
+            until = soonest
+    return found
 
 
 def _turns(own: Learner, rival: Learner) -> Iterator[Learner]:

@@ -58,7 +58,7 @@ class Learner:
     ) -> None:
         self._sampling = sampling
         self._search, self._rules, self._evaluators = search, rules, evaluators
-        self._mean = np.zeros(rules.parameters)
+        self.mean = np.zeros(rules.parameters)
         self._spread = np.full(rules.parameters, sampling.first_spread)
         self.standing = np.inf  # the mean cost of the last generation's parents
 
@@ -66,8 +66,8 @@ class Learner:
         """Sample rules, and move towards the best. Stops when only `until` seconds are left."""
         search, sampling = self._search, self._sampling
         count = max(sampling.generation, search.threads)
-        samples = search.rng.normal(self._mean, self._spread, (count, len(self._mean)))
-        samples[0] = self._mean
+        samples = search.rng.normal(self.mean, self._spread, (count, len(self.mean)))
+        samples[0] = self.mean
         batch = search.threads * max(1, _TUNING.operations_a_meeting // search.shop.operations)
         found: list[Candidate] = []
         for first in range(0, len(samples), batch):
@@ -75,10 +75,10 @@ class Learner:
             if search.seconds_left <= until:
                 return found
         best = np.argsort([each.cost for each in found], kind="stable")[: sampling.parents]
-        spread = np.sqrt(((samples[best] - self._mean) ** 2).mean(axis=0))
+        spread = np.sqrt(((samples[best] - self.mean) ** 2).mean(axis=0))
         self._spread += sampling.spread_update * (spread - self._spread)
-        self._mean += sampling.mean_update * (samples[best].mean(axis=0) - self._mean)
-        self._mean = np.clip(self._mean, -_TUNING.widest, _TUNING.widest)
+        self.mean += sampling.mean_update * (samples[best].mean(axis=0) - self.mean)
+        self.mean = np.clip(self.mean, -_TUNING.widest, _TUNING.widest)
         self._rules.learn([found[index].plan for index in best])
         self.standing = float(np.mean([found[index].cost for index in best]))
         return found

@@ -5,6 +5,7 @@ cost to go, and so its bid for a machine. The plans that come of it correct the 
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from shopsched.solver_ext.search.dispatch.grid import Grid
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import Reals, Ticks, owners
+from shopsched.solver_ext.tools.arrays import FAR, Reals, Ticks, owners
 
 
 class _Tuning(NamedTuple):
@@ -69,7 +70,7 @@ class PricedRules:
     parameters = 9
 
     def __init__(self, shop: Shop, view: ShopView, guide: Costs, threads: int, first: Plan) -> None:
-        self._shop, self._hold, self._graph = shop, first.hold, Graph(view)
+        self._shop, self._graph = shop, Graph(view)
         self._graph.load(first)
         busy_until = np.quantile(self._graph.placement().end, 1 - _TUNING.last_share)
         self._grid = grid = Grid(shop, 1 + int(_TUNING.margin * busy_until), _TUNING.steps)
@@ -100,7 +101,8 @@ class PricedRules:
         self._costs = [
             CostToGo(view, self._job_cost, self._span, charge, gap_pace) for _ in range(threads)
         ]
-        self._auctions = [Auction(view, costs, grid) for costs in self._costs]
+        self._auction_by = partial(Auction, view, first.hold, grid)
+        self._auctions = list(map(self._auction_by, self._costs))
 
         steepest = np.diff(self._job_cost).max(axis=1)
         slope = float(np.median(steepest[steepest > 0])) if steepest.any() else 1.0
@@ -108,11 +110,24 @@ class PricedRules:
         self._prices, self._updates = self._prices_in(first, _TUNING.first_blur), 0
 
     def plan(self, thread: int, x: Reals) -> Plan:
-        level, patience, waste, idleness, earliness, company, floor, length, notice = x
-        setups = self._shop.has_setups
-        prices = np.exp(0.35 * level + 0.1 * setups) * self._prices
+        auction = self._auctions[thread]
+        self.reprice(x, thread)
+        auction.open(self.bidding(x))
+        auction.follow(auction, FAR)
+        return auction.plan()
+
+    def new_auction(self) -> Auction:
+        """It goes by the first thread's prices."""
+        return self._auction_by(self._costs[0])
+
+    def reprice(self, x: Reals, thread: int = 0) -> None:
+        prices = np.exp(0.35 * x[0] + 0.1 * self._shop.has_setups) * self._prices
         self._costs[thread].solve(prices, self._limit, self._fine)
-        bidding = Bidding(
+
+    def bidding(self, x: Reals) -> Bidding:
+        patience, waste, idleness, earliness, company, floor, length, notice = x[1:]
+        setups = self._shop.has_setups
+        return Bidding(
             patience=self._typical * np.exp(0.8 * patience),
             waste=np.exp(0.6 * waste),
             idleness=max(0.0, 0.4 + 0.4 * idleness),
@@ -123,7 +138,6 @@ class PricedRules:
             typical_span=self._typical,
             notice=int(self._duration * max(0.0, (1.0 if setups else 0.6) + 0.3 * notice)),
         )
-        return self._auctions[thread].dispatch(bidding, self._hold)
 
     def learn(self, best: Sequence[Plan]) -> None:
         if self._fine:

@@ -143,12 +143,12 @@ class ClassicRules:
     """The plans of the shop's `rule_family`, for a `Learner`."""
 
     def __init__(self, shop: Shop, view: ShopView, threads: int) -> None:
-        self._family, self._hold = rule_family(shop, Work(shop, view)), window_holds(shop)
-        self._dispatchers = [Dispatcher(view) for _ in range(threads)]
+        self._family, hold = rule_family(shop, Work(shop, view)), window_holds(shop)
+        self._dispatchers = [Dispatcher(view, hold) for _ in range(threads)]
         self.parameters = self._family.parameters
 
     def plan(self, thread: int, x: Reals) -> Plan:
-        return self._dispatchers[thread].dispatch(self._family.rule(x), self._hold)
+        return self._dispatchers[thread].dispatch(self._family.rule(x))
 
     def learn(self, best: Sequence[Plan]) -> None:
         """All that these rules know is in their parameters."""

@@ -8,7 +8,7 @@ from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.annealing.goals import fitting_change, with_slopes
-from shopsched.solver_ext.search.dispatch.first_plans import learnt_plans
+from shopsched.solver_ext.search.dispatch.first_plans import opening_plans
 from shopsched.solver_ext.search.dispatch.learning import Learner
 from shopsched.solver_ext.search.dispatch.rules import weighs_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
@@ -59,7 +59,7 @@ def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
     until = max(0.0, search.seconds_left - seconds)
     began = time.monotonic()
     rules.hurry_from(began if search.shop.operations > _TUNING.large else search.trial.deadline)
-    first = learnt_plans(search, rules, 0.0)[0].plan
+    first = min(opening_plans(search, rules), key=lambda candidate: candidate.cost).plan
     rules.hurry_from(search.trial.deadline - (time.monotonic() - began))
     if search.seconds_left <= until or search.is_too_late:
         return first

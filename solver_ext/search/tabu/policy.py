@@ -51,7 +51,7 @@ def suits_tabu(shop: Shop) -> bool:
 
 def search_by_tabu(search: ParallelSearch) -> None:
     shop = search.shop
-    starts = [start.plan for start in first_plans(search, _TUNING.learning * search.seconds_left)]
+    starts = first_plans(search, _TUNING.learning * search.seconds_left).plans
     if not search.seconds_left:
         return
     starts.insert(1, even_pace(search))

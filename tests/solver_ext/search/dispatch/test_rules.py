@@ -8,6 +8,7 @@ from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.search.annealing.goals import with_slopes
 from shopsched.solver_ext.search.dispatch.pricing import PricedRules
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules
+from shopsched.solver_ext.tools.arrays import FAR
 from tests.compiled_shops import CompiledShop, random_plan
 
 
@@ -45,3 +46,42 @@ def test_prices_learnt_from_their_own_plans_beat_the_classic_rule():
         costs.append(evaluator.candidate(plan).cost)
 
     assert min(costs) < evaluator.candidate(classic.plan(0, np.zeros(classic.parameters))).cost
+
+
+def opened(priced):
+    auction, x = priced.new_auction(), np.zeros(priced.parameters)
+    priced.reprice(x)
+    auction.open(priced.bidding(x))
+    return auction
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_auction_that_is_handed_from_floor_to_floor_ends_as_one_that_runs_through(seed):
+    document = factory_shop(200, seed)
+    _, priced = families(CompiledShop(with_overlap(document) if seed % 2 else document))
+    whole, one, other = opened(priced), opened(priced), priced.new_auction()
+    paid = whole.follow(whole, FAR, 0.5, seed)
+
+    for until in np.sort(np.random.default_rng(seed).integers(0, 4000, 12)):
+        other.follow(one, FAR, 0.9, 99)  # what it did before must leave no trace
+        other.follow(one, until, 0.5, seed)
+        one, other = other, one
+
+    assert one.follow(one, FAR, 0.5, seed) == paid
+    assert all(map(np.array_equal, one.plan(), whole.plan()))
+
+
+def test_the_outlook_half_way_tells_the_better_floors_from_the_worse():
+    case = CompiledShop(factory_shop(600))
+    evaluator, (_, priced) = Evaluator(case.shop, case.view), families(case)
+    for _ in range(10):
+        priced.learn([plan := priced.plan(0, np.zeros(priced.parameters))])
+    half_way = int(np.median(evaluator.placement(plan).start))
+    start, floor, outlooks, costs = opened(priced), priced.new_auction(), [], []
+
+    for seed in range(60):
+        outlooks.append(floor.follow(start, half_way, 0.8, seed << 32))
+        floor.follow(floor, FAR)
+        costs.append(evaluator.candidate(floor.plan()).cost)
+
+    assert np.corrcoef(outlooks, costs)[0, 1] > 0.5

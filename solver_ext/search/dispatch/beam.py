@@ -1,0 +1,141 @@
+"""Beam search over the auction: many shop floors move on through time, and the best survive.
+
+A floor's children bid with random errors, and run a little way ahead. There the prices say what
+the rest will cost, so no child has to run to the end, and its cost does not grow with the horizon.
+The errors cancel out in single choices. What survives are the large ones, such as which jobs are
+given up and which families run together, and annealing can hardly change those.
+"""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.solver_ext.plan.values import Allowance, Candidate, Plan
+from shopsched.solver_ext.search.dispatch.auction import Auction
+from shopsched.solver_ext.search.dispatch.pricing import PricedRules
+from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.tools.arrays import FAR, Reals, Ticks
+
+
+class _Tuning(NamedTuple):
+    sight: float = 4.5  # operations for each machine, that a child runs ahead
+    stride: float = 0.3  # of that way, which a survivor keeps
+    longest_stride: float = 0.67  # where time is short
+    whim: float = 0.5  # the largest error of a bid's gain
+    brood: int = 10  # children for each survivor
+    least_children: int = 16  # of a stage
+    widest: int = 256
+    most_operations: int = 1_000_000  # on all floors of a stage, which bounds memory
+    tilt: float = 0.7  # the time of a stage grows with this power of the stages left
+    nominal_seconds: float = 9e-7  # for one operation
+    review_seconds: float = 2e-6  # likewise, to finish the best floor and learn prices from it
+    reviewing: float = 0.15  # of the time, at most
+
+
+_TUNING = _Tuning()
+
+
+class _Child(NamedTuple):
+    outlook: float
+    parent: int
+    seed: int
+
+
+def suits_beam(shop: Shop) -> bool:
+    """Its outlook is a sum over the jobs, and blind to a maximum."""
+    weights = shop.weights
+    sums = weights.tardiness + weights.tardy_jobs + weights.completion
+    return sums * shop.jobs > weights.makespan + weights.max_tardiness
+
+
+class Beam:
+    def __init__(self, search: ParallelSearch, rules: PricedRules, x: Reals) -> None:
+        """`x` is the one of the rules by which all floors bid."""
+        self._search, self._rules, self._x = search, rules, x
+        self._sight = min(search.shop.operations / 3, _TUNING.sight * search.shop.machines)
+        speed = 1 / (_TUNING.nominal_seconds * self._sight)
+        self._scouts = [_Scout(rules.new_auction(), speed) for _ in range(search.threads)]
+
+    def best(self, seconds: float) -> Candidate:
+        """One pass from the first operation to the last. More time makes the beam wider."""
+        search, operations = self._search, self._search.shop.operations
+        until = max(0.0, search.seconds_left - seconds)
+        children = seconds * sum(scout.speed for scout in self._scouts)
+        stages = min(operations / (_TUNING.stride * self._sight), children / _TUNING.least_children)
+        stages = max(2, int(stages))
+        widest = min(_TUNING.widest, _TUNING.most_operations // operations)
+        width = max(1, min(widest, round(children / stages / _TUNING.brood)))
+        stride = operations / stages
+        sight = max(self._sight, stride / _TUNING.longest_stride)
+        shares = np.arange(stages, 0, -1) ** _TUNING.tilt
+
+        review = _TUNING.review_seconds * operations / (_TUNING.reviewing * seconds)
+        between_reviews = math.ceil(stages * review)
+
+        floors, spare, found = [self._rules.new_auction()], list[Auction](), list[Candidate]()
+        floors[0].open(self._rules.bidding(self._x))
+        self._rules.reprice(self._x)
+        for stage in range(stages):
+            if search.seconds_left <= until:
+                break
+            if stage % between_reviews == 0:
+                found.append(self._finished(floors[0]))
+                starts = self._review(found[-1].plan)
+            cut, horizon = (
+                int(starts[min(operations, round(stage * stride + ahead))])
+                for ahead in (stride, sight)
+            )
+            length = (search.seconds_left - until) * shares[stage] / shares[stage:].sum()
+            if survivors := self._children(floors, horizon, length)[:width]:
+                spare += [self._rules.new_auction() for _ in range(len(survivors) - len(spare))]
+                for floor, child in zip(spare, survivors, strict=False):
+                    floor.follow(floors[child.parent], cut, _TUNING.whim, child.seed)
+                floors, spare = spare[: len(survivors)], floors + spare[len(survivors) :]
+        return min([*found, self._finished(floors[0])], key=lambda candidate: candidate.cost)
+
+    def _review(self, plan: Plan) -> Ticks:
+        """Correct the prices. Returns the times by which each number of operations has begun."""
+        self._rules.learn([plan])
+        self._rules.reprice(self._x)
+        return np.append(np.sort(self._search.evaluator.placement(plan).start) + 1, FAR)
+
+    def _children(self, floors: list[Auction], horizon: int, seconds: float) -> list[_Child]:
+        """The best come first. Two with the same outlook are taken to be the same."""
+        for index, scout in enumerate(self._scouts):
+            first = index * len(floors) // len(self._scouts)
+            scout.aim(floors, first, horizon, self._search.seed())
+        for _ in self._search.time_slices(self._scouts, seconds, -math.inf):
+            pass
+        found = {child.outlook: child for scout in self._scouts for child in scout.found}
+        return sorted(found.values())
+
+    def _finished(self, floor: Auction) -> Candidate:
+        auction = self._scouts[0].auction
+        auction.follow(floor, FAR)
+        return self._search.offer(auction.plan())
+
+
+class _Scout:
+    """Makes children of the floors in turn, on one thread."""
+
+    best_cost = math.inf  # it finishes no plan
+
+    def __init__(self, auction: Auction, speed: float) -> None:
+        self.auction, self.speed = auction, speed
+
+    def aim(self, floors: list[Auction], first: int, horizon: int, seed: int) -> None:
+        self._floors, self._first, self._horizon, self._seed = floors, first, horizon, seed
+        self.found: list[_Child] = []
+
+    def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
+        deadline, before = time.monotonic() + allowance.seconds, len(self.found)
+        for number in range(before, before + allowance.steps):
+            if time.monotonic() >= deadline:
+                break
+            parent, seed = (self._first + number) % len(self._floors), self._seed + (number << 32)
+            outlook = self.auction.follow(self._floors[parent], self._horizon, _TUNING.whim, seed)
+            self.found.append(_Child(outlook, parent, seed))
+        return len(self.found) - before

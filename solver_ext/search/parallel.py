@@ -11,7 +11,7 @@ import numpy as np
 from shopsched.solver_ext.plan.evaluator import Evaluator, price
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.budget import Budget
-from shopsched.solver_ext.search.searchers import Searcher
+from shopsched.solver_ext.search.searchers import Searcher, Stepper
 from shopsched.solver_ext.search.trial import Trial, at_most
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
@@ -125,7 +125,7 @@ class ParallelSearch:
 
     def time_slices(
         self,
-        searchers: Sequence[Searcher],
+        searchers: Sequence[Stepper],
         seconds: float,
         enough: float,
         begin: float = 0.0,

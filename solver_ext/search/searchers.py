@@ -11,18 +11,22 @@ from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
 
 
-class Searcher(Protocol):
+class Stepper(Protocol):
+    """What can work in time slices."""
+
     speed: float  # nominal steps a second; it need be right only to a factor of two or three
 
     @property
     def best_cost(self) -> float: ...
 
+    def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
+        """Do the part of a search from the fraction `begin` to `end`, and return its steps."""
+
+
+class Searcher(Stepper, Protocol):
     def best_plan(self) -> Plan: ...
 
     def restart(self, plan: Plan, seed: int) -> None: ...
-
-    def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
-        """Do the part of a search from the fraction `begin` to `end`, and return its steps."""
 
 
 def annealing_speed(shop: Shop) -> float:

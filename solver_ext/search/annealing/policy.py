@@ -60,8 +60,9 @@ class _Tuning(NamedTuple):
 
 
 _TUNING = _Tuning()
-# Dispatch rules are poor at idle time, so their start is worth less care.
-_FOR_EARLINESS = _Tuning(hot_steps=2000)
+# Dispatch rules are poor at idle time, so their start is worth less care. And good plans lie far
+# apart, each with other jobs late, so the population is wider.
+_FOR_EARLINESS = _Tuning(hot_steps=2000, child_steps=15, breadth=0.6, breeding=Breeding(0.8, 0.9))
 
 
 def _tuning(search: ParallelSearch) -> _Tuning:
@@ -130,11 +131,11 @@ class _Annealing:
 
     def breed(self, starts: Sequence[Plan], cooled: list[Candidate]) -> None:
         """The rounds' plans join founders that are melted, and so are unlike them."""
-        search, searchers = self._search, self._searchers
+        search, searchers, tuning = self._search, self._searchers, _tuning(self._search)
         steps = self._pace * search.seconds_left / search.threads
-        children = max(_TUNING.least_children, steps / _TUNING.child_steps)
+        children = max(_TUNING.least_children, steps / tuning.child_steps)
         child_seconds = search.seconds_left / children
-        size = population_size(children * search.threads, _TUNING.breadth)
+        size = population_size(children * search.threads, tuning.breadth)
         seconds = _TUNING.founding * search.seconds_left / math.ceil(size / search.threads)
         self._set_temperatures(_TUNING.hot, _TUNING.cold)
         population = found(search, searchers, starts, size, seconds)
@@ -143,7 +144,7 @@ class _Annealing:
             mean_cost = search.best.cost / search.shop.jobs
             self._unit = min(self._unit, _TUNING.near_punctual * mean_cost) or self._unit
         self._set_temperatures(_TUNING.reheat, _TUNING.cold)
-        evolve(search, searchers, population, child_seconds, _TUNING.breeding)
+        evolve(search, searchers, population, child_seconds, tuning.breeding)
 
     def _measured_pace(self) -> float:
         search = self._search

@@ -20,19 +20,21 @@ cdef class Relinker:
     cdef int[::1] rank  # each operation's position in the other plan
     cdef int[::1] seen, seen_first, seen_stop  # for each machine, a sorted list of ranks
     cdef int[::1] pending
+    cdef const unsigned char[::1] every_machine
 
     def __init__(self, ShopView shop):
         capacity = np.bincount(shop.option_machine, minlength=shop.machines)
-        self.shop = shop
+        self.shop, self.every_machine = shop, np.ones(shop.machines, np.uint8)
         self.rank, self.pending = np.zeros((2, shop.operations + 1), np.int32)
         self.seen = np.zeros(capacity.sum(), np.int32)
         self.seen_first = (np.cumsum(capacity) - capacity).astype(np.int32)
         self.seen_stop = np.zeros(shop.machines, np.int32)
 
-    def distance(self, first, second):
-        """The operations on different machines, plus the pairs on one in different orders."""
+    def distance(self, first, second, counts):
+        """The operations on different machines, plus the pairs in different orders on a machine
+        that `counts`."""
         self.rank_by(second.order)
-        return self.differences(first.order, first.option, second.option)
+        return self.differences(first.order, first.option, second.option, counts)
 
     def relink(self, source, target, double share, uint64_t seed):
         """A random plan on a shortest path from `source` to `target`, `share` of the way along."""
@@ -47,7 +49,8 @@ cdef class Relinker:
                 option[operation] = target_option[operation]
                 hold[operation] = target_hold[operation]
         self.rank_by(target.order)
-        self.turn_pairs(order, option, round(share * self.differences(order, option, option)), seed)
+        pairs = self.differences(order, option, option, self.every_machine)
+        self.turn_pairs(order, option, round(share * pairs), seed)
         return plan
 
     cdef void rank_by(self, const int[::1] order) noexcept nogil:
@@ -56,7 +59,8 @@ cdef class Relinker:
             self.rank[order[place]] = place
 
     cdef int64_t differences(
-        self, const int[::1] order, const int[::1] option, const int[::1] other_option
+        self, const int[::1] order, const int[::1] option, const int[::1] other_option,
+        const unsigned char[::1] counts,
     ) noexcept nogil:
         cdef int place, operation, machine, index
         cdef int64_t total = 0
@@ -74,7 +78,7 @@ cdef class Relinker:
             while index > self.seen_first[machine] and self.seen[index - 1] > self.rank[operation]:
                 self.seen[index] = self.seen[index - 1]
                 index -= 1
-                total += 1
+                total += counts[machine]
             self.seen[index] = self.rank[operation]
         return total
 

@@ -10,6 +10,13 @@ from shopsched.solver_ext.shop.view import ShopView
 
 _SHARE = 0.35  # of the way from one parent to the other
 _JOB_SHARE = 0.2  # of the jobs, which follow the other parent
+_BOTTLENECK = 0.9  # of the greatest load
+
+
+def hangs_on_bottlenecks(shop: Shop) -> bool:
+    """With setups, the order of families on the fullest machines settles the makespan. Countless
+    plans share that order and that cost, and would fill a population."""
+    return shop.has_setups and shop.minds_makespan_only and not shop.is_flexible
 
 
 class Population:
@@ -20,6 +27,9 @@ class Population:
         self.members: list[Candidate] = []
         self._shop, self._view = shop, view
         self._relinker = Relinker(view)
+        self._by_bottlenecks = hangs_on_bottlenecks(shop)
+        load = np.bincount(shop.option_machine, shop.option_duration, shop.machines)
+        self._counts = (load >= self._by_bottlenecks * _BOTTLENECK * load.max()).view(np.uint8)
         self._size = size
         self._rng = rng
         self._distances = np.zeros((0, 0))
@@ -33,7 +43,7 @@ class Population:
         if len(newcomers) > 2 * self._size:  # from very many threads: too many to compare
             newcomers = sorted(newcomers, key=lambda newcomer: newcomer.cost)[: 2 * self._size]
         for newcomer in newcomers:
-            row = [self._relinker.distance(newcomer.plan, other.plan) for other in self.members]
+            row = [self._distance(newcomer, other) for other in self.members]
             distances = np.zeros((len(row) + 1, len(row) + 1))
             distances[1:, 1:] = self._distances
             distances[0, 1:] = distances[1:, 0] = row
@@ -51,6 +61,11 @@ class Population:
         if self._rng.random() < by_jobs:
             return self._with_jobs_of(source, target)
         return self._relinker.relink(source, target, _SHARE, int(self._rng.integers(2**63)))
+
+    def _distance(self, one: Candidate, other: Candidate) -> int:
+        if self._by_bottlenecks and one.cost == other.cost:
+            return 0
+        return self._relinker.distance(one.plan, other.plan, self._counts)
 
     def _with_jobs_of(self, source: Plan, target: Plan) -> Plan:
         """Take some jobs out of `source`, and put them back where `target` has them."""

@@ -13,6 +13,7 @@ from shopsched.solver_ext.search.population.evolution import (
     found,
     population_size,
 )
+from shopsched.solver_ext.search.population.selection import hangs_on_bottlenecks
 from shopsched.solver_ext.search.sweeps.cooling import cool_in_sweeps
 from shopsched.solver_ext.search.tabu.searcher import TabuSearcher, tabu_speed
 from shopsched.solver_ext.search.tabu.zones import search_in_zones
@@ -38,6 +39,7 @@ class _Tuning(NamedTuple):
     least_children: int = 6  # of each thread
     breadth: float = 0.3  # see `population_size`
     breeding: Breeding = Breeding(spacing=0.45, by_jobs=0.0)
+    by_bottlenecks: Breeding = Breeding(spacing=0.8, by_jobs=0.4)
 
 
 _TUNING = _Tuning()
@@ -90,4 +92,5 @@ def _breed(
     seconds = search.seconds_left / children
     size = population_size(children * search.threads, _TUNING.breadth)
     population = found(search, searchers, starts, size, seconds)
-    evolve(search, searchers, population, seconds, _TUNING.breeding)
+    breeding = _TUNING.by_bottlenecks if hangs_on_bottlenecks(search.shop) else _TUNING.breeding
+    evolve(search, searchers, population, seconds, breeding)

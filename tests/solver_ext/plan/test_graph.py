@@ -145,12 +145,13 @@ def test_a_child_lies_on_a_shortest_path_between_its_parents(seed):
     case = plain_shop(seed)
     source, other = random_plan(case, seed), random_plan(case, seed + 100)
     target = other._replace(option=source.option)
-    relinker = Relinker(case.view)
-    whole = relinker.distance(source, target)
+    relinker, counts = Relinker(case.view), np.ones(case.shop.machines, np.uint8)
+    whole = relinker.distance(source, target, counts)
 
     child = relinker.relink(source, target, 0.4, seed)
 
-    assert relinker.distance(source, other) == slow_distance(case.shop, source, other)
+    assert relinker.distance(source, other, counts) == slow_distance(case.shop, source, other)
+    assert sum(relinker.distance(source, target, one) for one in np.diag(counts)) == whole
     assert follows_routes(case.shop, child)
     assert follows_routes(case.shop, relinker.relink(source, other, 0.4, seed))
     assert slow_distance(case.shop, source, child) == round(0.4 * whole)

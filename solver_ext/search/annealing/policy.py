@@ -90,8 +90,8 @@ def _rounds(
     ample = _TUNING.beam_seconds * search.shop.operations**2 / search.threads
     seconds = min(_TUNING.beam * began, ample)
     start = beam.best(seconds) if beam and began else search.best
-    if start.cost >= learnt:  # it does not suit this shop, or a known plan is better
-        beam, start = None, search.best
+    if start.cost >= learnt:  # as where the client has given a good plan
+        start = search.best
     if not search.seconds_left:
         return []
     hottest = _TUNING.warm if beam else _TUNING.hot

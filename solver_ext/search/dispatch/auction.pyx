@@ -17,7 +17,7 @@ from shopsched.solver_ext.search.dispatch.cost_to_go cimport (
 from shopsched.solver_ext.search.dispatch.dispatcher cimport SHORTLIST, Floor, is_barred, next_slot
 from shopsched.solver_ext.shop.slots cimport working_time
 from shopsched.solver_ext.shop.view cimport ShopView
-from shopsched.solver_ext.tools.rng cimport random_fraction
+from shopsched.solver_ext.tools.rng cimport random_bits, random_fraction
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
 
 cdef enum:
@@ -60,16 +60,26 @@ cdef class Auction(Floor):
         self.begin(bidding.notice)
 
     def follow(self, Auction other, Time until, double whim=0, uint64_t seed=0):
-        """Go on from where an auction stands, which may be this one. Returns the outlook then."""
-        cdef double outlook
+        """Go on up to a time from where an auction stands, which may be this one."""
         with nogil:
-            if other is not self:
-                self.copy(other)
-                self.credit[:], self.bidding, self.paid = other.credit, other.bidding, other.paid
-            self.whim, self.seed = whim, seed
-            self.run_until(until)
-            outlook = self.paid if until == FAR else self.paid + self.still_to_pay(until)
-        return outlook
+            self.go_on(other, until, whim, seed)
+
+    def outlooks(self, Auction other, Time until, double whim, uint64_t seed, int count):
+        """What the plan is going to cost after following another auction by each of some seeds."""
+        cdef double[::1] outlooks = np.empty(count)
+        cdef int index
+        with nogil:
+            for index in range(count):
+                self.go_on(other, until, whim, seed + index)
+                outlooks[index] = self.paid + (self.still_to_pay(until) if until < FAR else 0)
+        return outlooks.base.tolist()
+
+    cdef void go_on(self, Auction other, Time until, double whim, uint64_t seed) noexcept nogil:
+        if other is not self:
+            self.copy(other)
+            self.credit[:], self.bidding, self.paid = other.credit, other.bidding, other.paid
+        self.whim, self.seed = whim, random_bits(&seed)
+        self.run_until(until)
 
     cdef double still_to_pay(self, Time now) noexcept nogil:
         """By the prices, and but for a sum that is the same for all floors at this time.

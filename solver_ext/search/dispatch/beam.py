@@ -8,6 +8,8 @@ given up and which families run together, and annealing can hardly change those.
 
 import math
 import time
+from collections.abc import Iterator
+from itertools import count, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +33,7 @@ class _Tuning(NamedTuple):
     most_operations: int = 1_000_000  # on all floors of a stage, which bounds memory
     tilt: float = 0.7  # the time of a stage grows with this power of the stages left
     nominal_seconds: float = 9e-7  # for one operation
+    call_seconds: float = 4e-4  # with shorter calls, threads queue for the interpreter
     review_seconds: float = 2e-6  # likewise, to finish the best floor and learn prices from it
     reviewing: float = 0.15  # of the time, at most
 
@@ -105,8 +108,8 @@ class Beam:
     def _children(self, floors: list[Auction], horizon: int, seconds: float) -> list[_Child]:
         """The best come first. Two with the same outlook are taken to be the same."""
         for index, scout in enumerate(self._scouts):
-            first = index * len(floors) // len(self._scouts)
-            scout.aim(floors, first, horizon, self._search.seed())
+            parents = (turn % len(floors) for turn in count(index, len(self._scouts)))
+            scout.aim(floors, parents, horizon, self._search.seed())
         for _ in self._search.time_slices(self._scouts, seconds, -math.inf):
             pass
         found = {child.outlook: child for scout in self._scouts for child in scout.found}
@@ -125,17 +128,19 @@ class _Scout:
 
     def __init__(self, auction: Auction, speed: float) -> None:
         self.auction, self.speed = auction, speed
+        self._litter = math.ceil(_TUNING.call_seconds * speed)
 
-    def aim(self, floors: list[Auction], first: int, horizon: int, seed: int) -> None:
-        self._floors, self._first, self._horizon, self._seed = floors, first, horizon, seed
+    def aim(self, floors: list[Auction], parents: Iterator[int], horizon: int, seed: int) -> None:
+        self._floors, self._parents, self._horizon, self._seed = floors, parents, horizon, seed
         self.found: list[_Child] = []
 
     def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
-        deadline, before = time.monotonic() + allowance.seconds, len(self.found)
-        for number in range(before, before + allowance.steps):
-            if time.monotonic() >= deadline:
-                break
-            parent, seed = (self._first + number) % len(self._floors), self._seed + (number << 32)
-            outlook = self.auction.follow(self._floors[parent], self._horizon, _TUNING.whim, seed)
-            self.found.append(_Child(outlook, parent, seed))
-        return len(self.found) - before
+        deadline, steps = time.monotonic() + allowance.seconds, 0
+        while steps < allowance.steps and time.monotonic() < deadline:
+            parent, seed = next(self._parents), self._seed + len(self.found)
+            size = min(self._litter, allowance.steps - steps)
+            floor = self._floors[parent]
+            outlooks = self.auction.outlooks(floor, self._horizon, _TUNING.whim, seed, size)
+            self.found += map(_Child, outlooks, repeat(parent), count(seed))
+            steps += size
+        return steps

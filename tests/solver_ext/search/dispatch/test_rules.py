@@ -60,14 +60,14 @@ def test_an_auction_that_is_handed_from_floor_to_floor_ends_as_one_that_runs_thr
     document = factory_shop(200, seed)
     _, priced = families(CompiledShop(with_overlap(document) if seed % 2 else document))
     whole, one, other = opened(priced), opened(priced), priced.new_auction()
-    paid = whole.follow(whole, FAR, 0.5, seed)
+    paid = whole.outlooks(whole, FAR, 0.5, seed, 1)
 
     for until in np.sort(np.random.default_rng(seed).integers(0, 4000, 12)):
         other.follow(one, FAR, 0.9, 99)  # what it did before must leave no trace
         other.follow(one, until, 0.5, seed)
         one, other = other, one
 
-    assert one.follow(one, FAR, 0.5, seed) == paid
+    assert one.outlooks(one, FAR, 0.5, seed, 1) == paid
     assert all(map(np.array_equal, one.plan(), whole.plan()))
 
 
@@ -77,10 +77,12 @@ def test_the_outlook_half_way_tells_the_better_floors_from_the_worse():
     for _ in range(10):
         priced.learn([plan := priced.plan(0, np.zeros(priced.parameters))])
     half_way = int(np.median(evaluator.placement(plan).start))
-    start, floor, outlooks, costs = opened(priced), priced.new_auction(), [], []
+    start, floor, costs = opened(priced), priced.new_auction(), []
+
+    outlooks = floor.outlooks(start, half_way, 0.8, 0, 60)
 
     for seed in range(60):
-        outlooks.append(floor.follow(start, half_way, 0.8, seed << 32))
+        floor.follow(start, half_way, 0.8, seed)
         floor.follow(floor, FAR)
         costs.append(evaluator.candidate(floor.plan()).cost)
 

@@ -48,6 +48,7 @@ class _Tuning(NamedTuple):
     least_surplus: float = 0.5  # of the cooling's time; less is added to the cooling
     further_rounds: float = 0.55  # of the time after the first; the population gets the rest
     most_rounds: int = 8
+    small: int = 300  # operations, up to which the population gains more than further rounds
     tiny: int = 50  # operations, up to which there is only the population
 
     reheat: float = 0.8  # of a child
@@ -98,7 +99,8 @@ def _rounds(
     annealing.cool(start.plan, hottest)
     cooled, left = [search.best], search.seconds_left
     further = _TUNING.further_rounds * left / max(1e-9, began - left)
-    for _ in range(min(_TUNING.most_rounds, int(further))):
+    most = _TUNING.most_rounds if search.shop.operations > _TUNING.small else 0
+    for _ in range(min(most, int(further))):
         if search.seconds_left:
             start = beam.best(seconds) if beam else cooled[0]
             cooled.append(annealing.cool(start.plan, hottest))

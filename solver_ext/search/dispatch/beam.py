@@ -2,8 +2,8 @@
 
 A floor's children bid with random errors, and run a little way ahead. There the prices say what
 the rest will cost, so no child has to run to the end, and its cost does not grow with the horizon.
-The errors cancel out in single choices. What survives are the large ones, such as which jobs are
-given up and which families run together, and annealing can hardly change those.
+The beam settles large choices, such as which jobs are given up and which families run together,
+which annealing can hardly change.
 """
 
 import math
@@ -30,11 +30,13 @@ class _Tuning(NamedTuple):
     brood: int = 10  # children for each survivor
     least_children: int = 16  # of a stage
     widest: int = 256
-    most_operations: int = 1_000_000  # on all floors of a stage, which bounds memory
+    most_options: int = 2_000_000  # on all floors of a stage, which bounds memory
     tilt: float = 0.7  # the time of a stage grows with this power of the stages left
     nominal_seconds: float = 9e-7  # for one operation
     call_seconds: float = 4e-4  # with shorter calls, threads queue for the interpreter
-    review_seconds: float = 2e-6  # likewise, to finish the best floor and learn prices from it
+    review_seconds: float = (
+        2e-6  # for one operation, to finish the best floor and learn prices from it
+    )
     reviewing: float = 0.15  # of the time, at most
 
 
@@ -69,7 +71,7 @@ class Beam:
         children = seconds * sum(scout.speed for scout in self._scouts)
         stages = min(operations / (_TUNING.stride * self._sight), children / _TUNING.least_children)
         stages = max(2, int(stages))
-        widest = min(_TUNING.widest, _TUNING.most_operations // operations)
+        widest = min(_TUNING.widest, _TUNING.most_options // len(search.shop.option_machine))
         width = max(1, min(widest, round(children / stages / _TUNING.brood)))
         stride = operations / stages
         sight = max(self._sight, stride / _TUNING.longest_stride)

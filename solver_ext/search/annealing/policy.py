@@ -63,7 +63,9 @@ class _Tuning(NamedTuple):
 _TUNING = _Tuning()
 # Dispatch rules are poor at idle time, so their start is worth less care. And good plans lie far
 # apart, each with other jobs late, so the population is wider.
-_FOR_EARLINESS = _Tuning(hot_steps=2000, child_steps=15, breadth=0.6, breeding=Breeding(0.8, 0.9))
+_FOR_EARLINESS = _Tuning(
+    hot_steps=2000, cooling_steps=10, child_steps=15, breadth=0.6, breeding=Breeding(0.8, 0.9)
+)
 
 
 def _tuning(search: ParallelSearch) -> _Tuning:
@@ -123,7 +125,7 @@ class _Annealing:
 
     def cool(self, start: Plan, hottest: float) -> Candidate:
         search = self._search
-        seconds = _TUNING.cooling_steps * search.shop.operations / self._pace
+        seconds = _tuning(search).cooling_steps * search.shop.operations / self._pace
         if search.seconds_left < (1 + _TUNING.least_surplus) * seconds:
             seconds = search.seconds_left
         melted = math.sqrt(min(1.0, self._pace * seconds / _tuning(search).hot_steps))

@@ -37,6 +37,7 @@ class _Tuning(NamedTuple):
     review_seconds: float = (
         2e-6  # for one operation, to finish the best floor and learn prices from it
     )
+    least_with_earliness: int = 800  # operations; annealing does better alone with fewer
     reviewing: float = 0.15  # of the time, at most
 
 
@@ -50,8 +51,10 @@ class _Child(NamedTuple):
 
 
 def suits_beam(shop: Shop) -> bool:
-    """Its outlook is a sum over the jobs, and blind to a maximum."""
+    """Its outlook is a sum over the jobs, and blind to a maximum and to earliness."""
     weights = shop.weights
+    if weights.earliness and shop.operations < _TUNING.least_with_earliness:
+        return False
     sums = weights.tardiness + weights.tardy_jobs + weights.completion
     return sums * shop.jobs > weights.makespan + weights.max_tardiness
 

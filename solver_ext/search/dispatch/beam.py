@@ -1,9 +1,8 @@
 """Beam search over the auction: many shop floors move on through time, and the best survive.
 
 A floor's children bid with random errors, and run a little way ahead. There the prices say what
-the rest will cost, so no child has to run to the end, and its cost does not grow with the horizon.
-The beam settles large choices, such as which jobs are given up and which families run together,
-which annealing can hardly change.
+the rest will cost, so no child has to run to the end. The beam settles large choices, such as which
+jobs are given up and which families run together, which annealing can hardly change.
 """
 
 import math
@@ -14,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.plan.values import Allowance, Candidate, Plan
+from shopsched.solver_ext.plan.values import Allowance, Candidate
 from shopsched.solver_ext.search.dispatch.auction import Auction
 from shopsched.solver_ext.search.dispatch.pricing import PricedRules
 from shopsched.solver_ext.search.parallel import ParallelSearch
@@ -34,11 +33,9 @@ class _Tuning(NamedTuple):
     tilt: float = 0.7  # the time of a stage grows with this power of the stages left
     nominal_seconds: float = 9e-7  # for one operation
     call_seconds: float = 4e-4  # with shorter calls, threads queue for the interpreter
-    review_seconds: float = (
-        2e-6  # for one operation, to finish the best floor and learn prices from it
-    )
-    least_with_earliness: int = 800  # operations; annealing does better alone with fewer
+    review_seconds: float = 2e-6  # of `Beam._review`, for one operation
     reviewing: float = 0.15  # of the time, at most
+    least_with_earliness: int = 800  # operations; annealing does better alone with fewer
 
 
 _TUNING = _Tuning()
@@ -90,8 +87,8 @@ class Beam:
             if search.seconds_left <= until:
                 break
             if stage % between_reviews == 0:
-                found.append(self._finished(floors[0]))
-                starts = self._review(found[-1].plan)
+                finished, starts = self._review(floors[0])
+                found.append(finished)
             cut, horizon = (
                 int(starts[min(operations, round(stage * stride + ahead))])
                 for ahead in (stride, sight)
@@ -104,11 +101,16 @@ class Beam:
                 floors, spare = spare[: len(survivors)], floors + spare[len(survivors) :]
         return min([*found, self._finished(floors[0])], key=lambda candidate: candidate.cost)
 
-    def _review(self, plan: Plan) -> Ticks:
-        """Correct the prices. Returns the times by which each number of operations has begun."""
-        self._rules.learn([plan])
+    def _review(self, floor: Auction) -> tuple[Candidate, Ticks]:
+        """Finish a floor, and correct the prices by its plan.
+
+        With the plan come the times by which each number of its operations has begun.
+        """
+        finished = self._finished(floor)
+        starts = np.sort(self._search.evaluator.last_placement().start)
+        self._rules.learn([finished.plan])
         self._rules.reprice(self._x)
-        return np.append(np.sort(self._search.evaluator.placement(plan).start) + 1, FAR)
+        return finished, np.append(starts + 1, FAR)
 
     def _children(self, floors: list[Auction], horizon: int, seconds: float) -> list[_Child]:
         """The best come first. Two with the same outlook are taken to be the same."""

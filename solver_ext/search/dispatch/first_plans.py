@@ -33,7 +33,7 @@ _TUNING = _Tuning()
 
 class Starts(NamedTuple):
     plans: list[Plan]  # at least one, however short the time; the best come first
-    beam: Beam | None = None  # for better ones, where the machines' time has a price
+    beam: Beam | None  # for better ones, where the machines' time has a price
 
 
 def first_plans(search: ParallelSearch, seconds: float) -> Starts:

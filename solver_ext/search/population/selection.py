@@ -29,7 +29,8 @@ class Population:
         self._relinker = Relinker(view)
         self._by_bottlenecks = hangs_on_bottlenecks(shop)
         load = np.bincount(shop.option_machine, shop.option_duration, shop.machines)
-        self._counts = (load >= self._by_bottlenecks * _BOTTLENECK * load.max()).view(np.uint8)
+        least_load = _BOTTLENECK * load.max() if self._by_bottlenecks else 0
+        self._counts = (load >= least_load).view(np.uint8)
         self._size = size
         self._rng = rng
         self._distances = np.zeros((0, 0))

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.objectives.misses import with_miss_prices
@@ -15,6 +16,8 @@ from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import NONE
+
+_BUILDING_SHARE = 0.4  # of the time that it takes to make a plan; the rest goes to choosing
 
 
 def price(costs: Costs, measures: Costs) -> float:
@@ -47,6 +50,14 @@ class Evaluator:
         if self._builder:
             self._built[1:] = [plan := self._builder.plan()]
         return Candidate(cost, plan)
+
+    def made_by(self, make: Callable[[Builder], Plan]) -> Plan:
+        """A plan that is made in its own builder, which spares building it a second time."""
+        assert self._builder
+        began = time.monotonic()
+        plan = make(self._builder)
+        self._built, self.seconds = [plan], _BUILDING_SHARE * (time.monotonic() - began)
+        return plan
 
     def placement(self, plan: Plan) -> Placement:
         self._load(plan)

@@ -14,6 +14,7 @@ cdef enum:
 cdef struct Crew:
     int machine, count
     int tools, varying  # how many are tools, and how many have a capacity that changes
+    int last_level  # that was looked up: only a hint, which even a const crew may change
     int resource[<int>MOST_NEEDS]
     int64_t amount[<int>MOST_NEEDS]
     int64_t total[<int>MOST_NEEDS]  # with the amounts of the same resource before it
@@ -25,7 +26,7 @@ cdef struct Period:
 
 cdef inline void start_crew(Crew* crew, int machine) noexcept nogil:
     crew.machine = machine
-    crew.count = crew.tools = crew.varying = 0
+    crew.count = crew.tools = crew.varying = crew.last_level = 0
 
 
 cdef inline bint varies(ShopView shop, int resource) noexcept nogil:

@@ -16,7 +16,7 @@ cdef Period next_period(ShopView shop, const Crew* crew, Time time) noexcept nog
             period = Period(later(time, shop.stretch_start[stretch]), shop.stretch_end[stretch])
             time = period.start
         for member in range(crew.count if crew.varying else 0):
-            level = _level_at(shop, crew.resource[member], time)
+            level = _level_at(shop, crew, member, time)
             stop = shop.level_first[crew.resource[member] + 1]
             while level < stop and shop.level_capacity[level] < crew.total[member]:
                 level += 1
@@ -40,7 +40,7 @@ cdef Period _previous_period(ShopView shop, const Crew* crew, Time time) noexcep
             period.start = later(0, shop.stretch_start[stretch])
             time = period.end = earlier(time, shop.stretch_end[stretch])
         for member in range(crew.count if crew.varying else 0):
-            level = _level_at(shop, crew.resource[member], period.end - 1)
+            level = _level_at(shop, crew, member, period.end - 1)
             period.start = later(period.start, shop.level_time[level])
             if shop.level_capacity[level] < crew.total[member]:
                 time = earlier(time, shop.level_time[level])
@@ -163,15 +163,19 @@ cdef void take_crew(
 
 cdef inline int64_t _spare(ShopView shop, const Crew* crew, int member, Time time) noexcept nogil:
     """How much of the member others may have."""
-    return shop.level_capacity[_level_at(shop, crew.resource[member], time)] - crew.total[member]
+    return shop.level_capacity[_level_at(shop, crew, member, time)] - crew.total[member]
 
 
-cdef inline int _level_at(ShopView shop, int resource, Time time) noexcept nogil:
-    cdef int low = shop.level_first[resource], high = shop.level_first[resource + 1], middle
-    while high - low > 1:
-        middle = (low + high) >> 1
-        if shop.level_time[middle] <= time:
-            low = middle
-        else:
-            high = middle
+cdef inline int _level_at(ShopView shop, const Crew* crew, int member, Time time) noexcept nogil:
+    """Mostly the same as last time, even for another member, since many work the same hours."""
+    cdef int resource = crew.resource[member], first = shop.level_first[resource], half
+    cdef int count = shop.level_first[resource + 1] - first, low = first + crew.last_level
+    if crew.last_level + 1 < count and shop.level_time[low] <= time < shop.level_time[low + 1]:
+        return low
+    low = first
+    while count > 1:
+        half = count >> 1
+        low += half * (shop.level_time[low + half] <= time)
+        count -= half
+        (<Crew*>crew).last_level = low - first
     return low

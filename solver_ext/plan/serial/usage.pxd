@@ -12,6 +12,7 @@ cdef struct Step:
 cdef struct Profile:
     # A slice of `steps`, from one at -FAR to one past every time.
     int first, stop, room_stop
+    int found  # the step that was last looked up, counted from the first
     int64_t peak  # the resource's greatest capacity
 
 
@@ -34,20 +35,22 @@ cdef class Usage:
 
 
 cdef inline int step_at(Usage usage, int resource, Time time) noexcept nogil:
-    """Looks from the end, near which most work is placed."""
-    cdef int first = usage.profile[resource].first, high = usage.profile[resource].stop - 1
-    cdef int low = high - 1, stride = 4, middle
+    """Looks from where it was last found, since work is placed roughly in order of time."""
+    cdef Profile* profile = &usage.profile[resource]
+    cdef int first = profile.first, last = profile.stop - 1, stride = 2, middle
+    cdef int low = min(first + profile.found, last - 1), high = low + 1
     while usage.steps[low].time > time:
-        high, low, stride = low, max(first, low - stride), 2 * stride
-    while high - low > 8:
+        high, low, stride = low, max(first, low - stride), 4 * stride
+    while usage.steps[high].time <= time:
+        low, high, stride = high, min(last, high + stride), 4 * stride
+    while high - low > 1:
         middle = (low + high) >> 1
         if usage.steps[middle].time > time:
             high = middle
         else:
             low = middle
-    while usage.steps[high].time > time:
-        high -= 1
-    return high
+    profile.found = low - first
+    return low
 
 
 cdef inline Time first_busy(

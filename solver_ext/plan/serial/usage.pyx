@@ -6,7 +6,7 @@ cimport cython
 from libc.string cimport memmove
 
 _STEP = np.dtype("i8,i8", align=True)
-_PROFILE = np.dtype("i4,i4,i4,i8", align=True)
+_PROFILE = np.dtype("i4,i4,i4,i4,i8", align=True)
 _TAKING = np.dtype("i4,i4,i4,i4,i4,i8", align=True)
 
 cdef enum:
@@ -23,7 +23,9 @@ cdef class Usage:
         self.takings = np.zeros(FIRST_ROOM, _TAKING)
         for resource in range(len(peaks)):
             first = FIRST_ROOM * resource
-            self.profile[resource] = Profile(first, first + 2, first + FIRST_ROOM, peaks[resource])
+            self.profile[resource] = Profile(
+                first, first + 2, first + FIRST_ROOM, 0, peaks[resource]
+            )
             self.steps[first].time, self.steps[first + 1].time = -FAR, 4 * FAR
 
     cdef void take(self, int resource, Time start, Time end, int64_t amount) noexcept nogil:

@@ -12,7 +12,7 @@ from shopsched.solver_ext.plan.starts import initial_plan, plan_of, window_holds
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.annealing.goals import with_slopes
 from shopsched.solver_ext.search.dispatch.beam import Beam, suits_beam
-from shopsched.solver_ext.search.dispatch.learning import BRISK, Learner, Rules
+from shopsched.solver_ext.search.dispatch.learning import BRISK, Learner
 from shopsched.solver_ext.search.dispatch.pricing import PricedRules
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules, Work, weighs_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
@@ -41,7 +41,7 @@ def first_plans(search: ParallelSearch, seconds: float) -> Starts:
     shop, view, threads = search.shop, search.view, search.threads
     began = search.seconds_left
     classic = ClassicRules(shop, view, threads)
-    found, beam = opening_plans(search, classic), None
+    found, beam = opening_plans(search, classic.plan(0, np.zeros(classic.parameters))), None
     until = max(0.0, began - seconds)
     if search.seconds_left > until:
         evaluators = [Evaluator(shop, view) for _ in range(threads)]
@@ -57,9 +57,8 @@ def first_plans(search: ParallelSearch, seconds: float) -> Starts:
     return Starts([each.plan for each in _best(found)], beam)
 
 
-def opening_plans(search: ParallelSearch, rules: Rules) -> list[Candidate]:
-    """Those that are known already, and last that of the family's plainest rule."""
-    first = rules.plan(0, np.zeros(rules.parameters))
+def opening_plans(search: ParallelSearch, first: Plan) -> list[Candidate]:
+    """Those that are known already, and last that of a plain rule."""
     return [search.offer(plan) for plan in [*_known_plans(search, first), first]]
 
 

@@ -9,7 +9,7 @@ from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
 from shopsched.solver_ext.plan.serial.floor cimport Entry, Placing, family_before, free_before
 from shopsched.solver_ext.plan.serial.placing cimport ready_at
 from shopsched.solver_ext.search.serial.current cimport leader
-from shopsched.solver_ext.shop.slots cimport is_forbidden
+from shopsched.solver_ext.shop.slots cimport is_forbidden, setup_time
 from shopsched.solver_ext.tools.heap cimport Heaps
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
 from shopsched.solver_ext.tools.time_slice cimport monotonic_seconds
@@ -31,9 +31,11 @@ cdef class ListDispatcher:
     cdef int[::1] awaited, delays, shortlist
     cdef double[::1] scores
     cdef int listed
+    cdef bint is_hurried
+    cdef Time[::1] promised  # until when each machine has work that it took in a hurry
     cdef Time now, notice
     cdef public double deadline
-    """By the clock. After it, runs are placed as they come, which is far quicker."""
+    """By the clock. After it, runs are chosen without being tried, which is far quicker."""
     cdef const double[::1] rank, urgent_at, caution
     cdef const Time[::1] hold
     cdef double[::1] last_chance
@@ -49,7 +51,8 @@ cdef class ListDispatcher:
     def dispatch(self, rule, prices, caution, hold, head, int kept):
         """The plan that a `Rule` and `Prices` give after the first so many runs of the plan `head`.
 
-        A job's `caution` puts haste before thrift.
+        A job's `caution` puts haste before thrift. If it is hurried throughout, it leaves the
+        builder just as loading the plan would.
         """
         self.rank, self.urgent_at, self.notice = rule.rank, rule.urgent_at, rule.notice
         self.slack_rate, self.wait_rate = rule.slack_rate, rule.wait_rate
@@ -57,12 +60,14 @@ cdef class ListDispatcher:
         self.work_price, self.setup_price, self.caution = prices.work, prices.setup, caution
         self.awaited = np.diff(self.builder.run_view.arc_in_first)
         self.delays = np.zeros_like(self.awaited)
+        self.promised = np.zeros(self.builder.shop.machines, np.int64)
         self.builder.take_up(head)
         self.hold = hold
         cdef double allowance = prices.allowance, margin = prices.margin
         with nogil:
             self.find_last_chances(allowance, margin)
             self.simulate(kept)
+        self.builder.work_price = self.builder.setup_price = 0
         return self.builder.plan()
 
     cdef void find_last_chances(self, double allowance, double margin) noexcept nogil:
@@ -92,7 +97,7 @@ cdef class ListDispatcher:
 
     cdef void simulate(self, int kept) noexcept nogil:
         cdef int place, run, arc, member, operation, turn = 0
-        cdef bint is_hurried = False
+        self.is_hurried = False
         self.builder.least_start[:] = 0
         self.builder.go_to(kept)
         self.now = self.listed = 0
@@ -118,9 +123,9 @@ cdef class ListDispatcher:
             while self.heaps.size[1] and self.listed < SHORTLIST:
                 self.shortlist[self.listed] = self.heaps.take(1, 0)
                 self.listed += 1
-            is_hurried = is_hurried or (turn % 64 == 0 and monotonic_seconds() > self.deadline)
+            self.is_hurried |= turn % 64 == 0 and monotonic_seconds() > self.deadline
             turn += 1
-            if not (self.place_first() if is_hurried else self.place_favourite()):
+            if not self.place_favourite():
                 self.now = later(self.now + 1, <Time>self.heaps.key[0])
 
     cdef inline void release(self, int run) noexcept nogil:
@@ -180,15 +185,20 @@ cdef class ListDispatcher:
         index = 0
         while self.shortlist[index] != favourite:
             index += 1
-        self.place(index)
+        if self.is_hurried:
+            self.place_untried(index)
+        else:
+            self.place(index)
         return True
 
-    cdef bint place_first(self) noexcept nogil:
-        if self.listed == 0:
-            return False
-        self.set_free(self.shortlist[0])
-        self.place(0)
-        return True
+    cdef void place_untried(self, int index) noexcept nogil:
+        """It may turn out to wait for people. Its machine then takes nothing else meanwhile."""
+        cdef int run = self.shortlist[index], operation = leader(self.builder, run), machine
+        self.set_free(run)
+        self.place(index)
+        if not self.is_urgent(run):
+            machine = self.builder.shop.option_machine[self.builder.option[operation]]
+            self.promised[machine] = self.builder.floor.end[operation]
 
     cdef void place(self, int index) noexcept nogil:
         cdef int run = self.shortlist[index], arc
@@ -206,10 +216,11 @@ cdef class ListDispatcher:
         self.scores[index] = self.scores[self.listed]
 
     cdef void set_free(self, int run) noexcept nogil:
-        """To take the best options, and with no need to look for a gap in the far past."""
+        """To take the best options. So many tries cannot each look for a gap in the far past."""
         cdef int member, operation = leader(self.builder, run)
         cdef double thrift = self.caution[self.builder.shop.operation_job[operation]] ** -2
-        self.builder.least_start[operation] = self.now - <Time>(HINDSIGHT * self.typical)
+        if not self.is_hurried:
+            self.builder.least_start[operation] = self.now - <Time>(HINDSIGHT * self.typical)
         self.builder.work_price = thrift * self.work_price
         self.builder.setup_price = thrift * self.setup_price
         for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
@@ -221,10 +232,9 @@ cdef class ListDispatcher:
         """What placing the run now would waste. It keeps the options that it would take."""
         cdef Time setup = self.builder.floor.totals.setup
         cdef int barred = 0
-        if not self.is_urgent(run):
-            start[0] = self.machine_free(leader(self.builder, run))
-            if start[0] > self.now + self.notice:
-                return 0
+        cdef double guess = self.guessed(leader(self.builder, run), start)
+        if self.is_hurried or (start[0] > self.now + self.notice and not self.is_urgent(run)):
+            return guess
         self.set_free(run)
         self.builder.order[self.builder.built] = run
         self.builder.place_next()
@@ -239,10 +249,12 @@ cdef class ListDispatcher:
             + NEVER * barred
         )
 
-    cdef Time machine_free(self, int operation) noexcept nogil:
-        """A quick bound on its start: when the first of its machines ends the work that it has."""
+    cdef double guessed(self, int operation, Time* start) noexcept nogil:
+        """As `tried`, but from the machines alone, so the start is only a bound."""
         cdef int option, machine, place
-        cdef Time free = FAR, soon = self.now + self.notice
+        cdef Time free, soon = self.now + self.notice
+        cdef double least = INFINITY
+        start[0] = FAR
         for option in range(
             self.builder.shop.option_first[operation], self.builder.shop.option_first[operation + 1]
         ):
@@ -252,10 +264,23 @@ cdef class ListDispatcher:
                 self.builder.floor.entries[place - 1].start > soon
             ):
                 place -= 1
-            free = min(free, free_before(self.builder.floor, machine, place))
-            if free <= soon or self.builder.shop.machine_batch_size[machine]:
-                return 0
-        return free
+            free = later(self.promised[machine], free_before(self.builder.floor, machine, place))
+            start[0] = min(start[0], 0 if self.builder.shop.machine_batch_size[machine] else free)
+            if start[0] <= soon and not self.is_hurried:
+                break
+            if free <= soon and self.builder.shop.has_setups:
+                least = min(least, self.changeover(option, place))
+        return least if least < INFINITY else 0
+
+    cdef inline double changeover(self, int option, int place) noexcept nogil:
+        cdef int machine = self.builder.shop.option_machine[option]
+        cdef int before = family_before(self.builder.floor, machine, place)
+        cdef int family = self.builder.shop.option_family[option]
+        if self.builder.shop.has_forbidden and is_forbidden(
+            self.builder.shop, machine, before, family
+        ):
+            return NEVER
+        return self.setup_rate * setup_time(self.builder.shop, machine, before, family)
 
     cdef int forbidden_changeovers(self) noexcept nogil:
         """Of the last run. Where the next work is far off, other work will come between."""

@@ -4,6 +4,8 @@ import time
 from math import inf, sqrt
 from typing import NamedTuple
 
+import numpy as np
+
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.values import Candidate, Plan
@@ -25,7 +27,7 @@ class _Tuning(NamedTuple):
     most_dispatching: float = 0.9
     learning: float = 0.25  # of that time, before any of the best plan is kept
     mending: float = 0.7  # likewise, while that misses something
-    large: int = 3000  # operations, beyond which the first plan is first come, first served
+    large: int = 3000  # operations, beyond which the first plan is made in a hurry
     most_kept: float = 0.9
     # A longer pass only settles on its first luck, so more time goes to further passes.
     least_pass_seconds: float = 5
@@ -58,8 +60,12 @@ def search_by_lists(search: ParallelSearch) -> None:
 def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
     until = max(0.0, search.seconds_left - seconds)
     began = time.monotonic()
-    rules.hurry_from(began if search.shop.operations > _TUNING.large else search.trial.deadline)
-    first = min(opening_plans(search, rules), key=lambda candidate: candidate.cost).plan
+    if search.shop.operations > _TUNING.large:
+        first = search.evaluator.made_by(rules.hurried_plan)
+    else:
+        rules.hurry_from(search.trial.deadline)
+        first = rules.plan(0, np.zeros(rules.parameters))
+    first = min(opening_plans(search, first), key=lambda candidate: candidate.cost).plan
     rules.hurry_from(search.trial.deadline - (time.monotonic() - began))
     if search.seconds_left <= until or search.is_too_late:
         return first

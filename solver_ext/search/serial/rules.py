@@ -80,6 +80,15 @@ class ListRules:
         self._head, self._kept = plan, int(np.clip(share, 0, 1) * self.runs)
 
     def plan(self, thread: int, x: Reals) -> Plan:
+        return self._dispatched(self._dispatchers[thread], x)
+
+    def hurried_plan(self, builder: Builder) -> Plan:
+        """That of the plainest rule. The builder then holds it."""
+        dispatcher = ListDispatcher(builder)
+        dispatcher.deadline = -np.inf
+        return self._dispatched(dispatcher, np.zeros(self.parameters))
+
+    def _dispatched(self, dispatcher: ListDispatcher, x: Reals) -> Plan:
         prices = Prices(*np.exp(0.7 * x[self._family.parameters :]) * _USUAL)
         prices = prices._replace(setup_rate=prices.setup_rate * self._unit / self._typical)
         rule = self._family.rule(x[: self._family.parameters])
@@ -87,7 +96,6 @@ class ListRules:
         # Jobs that stand in each other's way take turns at being the most cautious.
         dice = np.random.default_rng(x.view(np.uint32))
         caution = self._caution ** dice.random(self._shop.jobs)
-        dispatcher = self._dispatchers[thread]
         return dispatcher.dispatch(rule, prices, caution, self._hold, self._head, self._kept)
 
     def learn(self, best: Sequence[Plan]) -> None:

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.factories import factory_shop, with_ample_pool
+from benchmarks.factories import factory_shop, with_ample_pool, with_named_workers
+from benchmarks.planted import planted_factory
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.values import Allowance
@@ -45,6 +46,29 @@ def test_a_rule_lists_each_operation_once_and_after_those_it_waits_for(seed, hur
     place = np.argsort(order)
     assert sorted(order) == list(range(case.shop.operations))
     assert (place[case.shop.arc_from] < place[case.shop.arc_to]).all()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_hurried_plan_is_already_timed_as_a_fresh_builder_would_time_it(seed):
+    case = CompiledShop(
+        planted_factory(200, seed)[0] if seed % 3 else rich_shop(seed, jobs=8, steps=4, rules=RULES)
+    )
+    own, fresh = Evaluator(case.shop, case.view), Evaluator(case.shop, case.view)
+
+    plan = own.made_by(ListRules(case.shop, case.view, 1).hurried_plan)
+
+    assert own.measures(plan) == pytest.approx(fresh.measures(plan))
+    np.testing.assert_equal(own.last_placement(), fresh.last_placement())
+
+
+def test_a_hurried_plan_still_minds_weights_and_due_dates():
+    case = CompiledShop(with_named_workers(factory_shop(2000), 40))
+    rules, evaluator = ListRules(case.shop, case.view, 1), Evaluator(case.shop, case.view)
+
+    hurried = evaluator.candidate(evaluator.made_by(rules.hurried_plan))
+    careful = evaluator.candidate(rules.plan(0, np.zeros(rules.parameters)))
+
+    assert hurried.cost < 1.5 * careful.cost
 
 
 @pytest.mark.parametrize("share", [1, 5])

@@ -123,6 +123,18 @@ class ParallelSearch:
             if not at_most(self.best.cost, leader.best_cost):
                 self.offer(leader.best_plan())
 
+    def run(
+        self,
+        searchers: Sequence[Stepper],
+        seconds: float,
+        enough: float = -math.inf,
+        begin: float = 0.0,
+        end: float = 1.0,
+    ) -> None:
+        """As `time_slices`, with nothing to do when they meet."""
+        for _ in self.time_slices(searchers, seconds, enough, begin, end):
+            pass
+
     def time_slices(
         self,
         searchers: Sequence[Stepper],

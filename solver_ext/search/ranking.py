@@ -111,8 +111,7 @@ class Ranking:
         if self._repeatable:
             self._run_counted(searchers[0], seconds, enough)
         else:
-            for _ in search.time_slices(searchers, seconds, enough):
-                pass
+            search.run(searchers, seconds, enough)
         for searcher in searchers:
             self.keep(searcher.best_plan())
 

@@ -19,7 +19,8 @@ def with_a_break(machines):
 
 SHOPS = {
     "tabu": paper_shop,
-    "sweeps": lambda: random_shop(70, 70),
+    "sweeps": lambda: random_shop(110, 40),
+    "conflicts": lambda: random_shop(50, 50),
     "annealing": lambda: just_in_time_shop(8, 6),
     "one cooling": lambda: tardiness_shop(40, 10),
     "rules": lambda: factory_shop(90),

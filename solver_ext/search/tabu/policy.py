@@ -4,6 +4,7 @@ from itertools import cycle, islice
 from typing import NamedTuple
 
 from shopsched.solver_ext.plan.values import Candidate, Plan
+from shopsched.solver_ext.search.conflicts.policy import repaired
 from shopsched.solver_ext.search.dispatch.first_plans import even_pace, first_plans
 from shopsched.solver_ext.search.flow.policy import job_orders
 from shopsched.solver_ext.search.parallel import ParallelSearch
@@ -27,11 +28,14 @@ class _Tuning(NamedTuple):
     learning: float = 0.02  # of dispatch rules
 
     large: int = 2000  # options
-    few_steps: float = 1000  # a large shop with fewer is swept
+    few_steps: float = 1.5  # times the operations; a large shop with fewer has no population
     probe: float = 0.02  # for each start
     opening: float = 0.04
+    long_jobs: float = 0.55  # of the bound, on average; their plans are repaired, others swept
+    repairing: float = 0.2
+    trying: float = 0.08  # of the repaired plan, before it is judged
     sweeping: float = 0.3
-    promise: float = 1.03  # a swept plan that is this much longer still ends better
+    promise: float = 1.03  # a reshaped plan that is this much longer still ends better
 
     child_steps: float = 0.14  # times the operations
     least_child_steps: float = 10
@@ -62,7 +66,7 @@ def search_by_tabu(search: ParallelSearch) -> None:
         return
     searchers = [TabuSearcher(shop, search.view) for _ in range(search.threads)]
     steps = search.seconds_left * tabu_speed(shop) / shop.operations
-    if len(shop.option_machine) > _TUNING.large and steps < _TUNING.few_steps:
+    if len(shop.option_machine) > _TUNING.large and steps < _TUNING.few_steps * shop.operations:
         _search_large(search, searchers, starts)
     else:
         _breed(search, searchers, starts, steps)
@@ -71,16 +75,23 @@ def search_by_tabu(search: ParallelSearch) -> None:
 def _search_large(
     search: ParallelSearch, searchers: list[TabuSearcher], starts: list[Plan]
 ) -> None:
-    """Tabu search picks the start, and settles an easy shop. Sweeps then reshape the plan."""
+    """Tabu search picks the start, and settles an easy shop. The plan is then reshaped."""
     plans, seconds, probed = cycle(starts), _TUNING.probe * search.seconds_left, list[Candidate]()
     while len(probed) < 2:
         probed += search.improve(searchers, list(islice(plans, len(searchers))), seconds)
     start = min(probed, key=lambda candidate: candidate.cost)
     start = search_in_zones(search, start, _TUNING.opening * search.seconds_left)
-    if search.seconds_left:
-        swept = cool_in_sweeps(search, start.plan, _TUNING.sweeping * search.seconds_left)
-        start = swept if swept.cost <= _TUNING.promise * start.cost else start
-        search_in_zones(search, start, search.seconds_left)
+    if not search.seconds_left:
+        return
+    job_work = search.shop.least_duration.sum() / search.shop.jobs
+    has_long_jobs = search.shop.weights.makespan * job_work > _TUNING.long_jobs * search.trial.bound
+    if has_long_jobs:
+        other = repaired(search, start.plan, _TUNING.repairing * search.seconds_left)
+        other = search_in_zones(search, other, _TUNING.trying * search.seconds_left)
+    else:
+        other = cool_in_sweeps(search, start.plan, _TUNING.sweeping * search.seconds_left)
+    start = other if other.cost <= _TUNING.promise * start.cost else start
+    search_in_zones(search, start, search.seconds_left, roams=has_long_jobs)
 
 
 def _breed(

@@ -71,6 +71,9 @@ class TabuSearcher:
     def restart(self, plan: Plan, seed: int) -> None:
         self._kernel.restart(plan, seed, self.zone)
 
+    def forget_best(self) -> None:
+        self._kernel.forget_best()
+
     def in_order_of_time(self, plan: Plan, rng: np.random.Generator) -> Plan:
         """Any mix of earliest and latest starts gives a valid order, and each has other zones."""
         self.restart(plan, 0)

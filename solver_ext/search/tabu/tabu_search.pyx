@@ -85,6 +85,10 @@ cdef class TabuSearch:
                     self.keep_as_best()
         return time_slice.steps
 
+    def forget_best(self):
+        """The plan in hand counts as the best, so that the search cannot fall back to its start."""
+        self.keep_as_best()
+
     def best_plan(self):
         hold = np.zeros(self.graph.operations, np.int64)
         return Plan(np.array(self.best_order), np.array(self.best_option), hold)

@@ -1,0 +1,69 @@
+"""A start for a shop whose jobs are nearly as long as its schedule. Each thread makes its own."""
+
+import math
+from typing import NamedTuple
+
+from shopsched.solver_ext.plan.paths import order_by
+from shopsched.solver_ext.plan.values import Allowance, Candidate, Plan
+from shopsched.solver_ext.search.conflicts.repairer import Repairer
+from shopsched.solver_ext.search.dispatch.rules import Work
+from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.tools.arrays import Reals
+
+
+class _Tuning(NamedTuple):
+    """Strides and noise are in typical durations."""
+
+    first_span: float = 0.05  # of the way from the bound to the best makespan
+    last_span: float = 0.35
+    least_stride: float = 0.003
+    most_stride: float = 1.0
+    noise: float = 0.003
+    first_rise: float = 2.0  # of the weight of a clash, each time that all routes have been shifted
+    last_rise: float = 0.3
+    memory: float = 0.9  # what is left of the rises then
+    looks: int = 20  # at each thread's plan
+    speed: float = 3e6  # operations a second
+
+
+_TUNING = _Tuning()
+
+
+def repaired(search: ParallelSearch, plan: Plan, seconds: float) -> Candidate:
+    """It keeps only the plan's machines, and is far nearer to a good plan than its cost shows."""
+    repairs = [_Repair(search, plan) for _ in range(search.threads)]
+    best = Candidate(math.inf, plan)
+    for look in range(_TUNING.looks):
+        begin, end = look / _TUNING.looks, (look + 1) / _TUNING.looks
+        search.run(repairs, seconds / _TUNING.looks, begin=begin, end=end)
+        for repair in repairs:
+            found = search.offer(plan._replace(order=order_by(search.view, repair.middles())))
+            best = min(found, best, key=lambda candidate: candidate.cost)
+        if not search.seconds_left:
+            break
+    return best
+
+
+class _Repair:
+    best_cost = math.inf  # it has no valid plan
+
+    def __init__(self, search: ParallelSearch, plan: Plan) -> None:
+        self._search, work = search, Work(search.shop, search.view)
+        self.speed = _TUNING.speed * search.shop.jobs / search.shop.operations
+        at_even_pace = 1 + (work.duration / 2 - work.left) / (work.whole + 1)
+        self._kernel = Repairer(
+            search.view, plan.option, self._span(0) * at_even_pace, _TUNING, search.seed()
+        )
+
+    def _span(self, done: float) -> float:
+        search = self._search
+        share = _TUNING.first_span + done * (_TUNING.last_span - _TUNING.first_span)
+        cost = search.trial.bound + share * (search.best.cost - search.trial.bound)
+        return cost / search.shop.weights.makespan
+
+    def middles(self) -> Reals:
+        return self._kernel.middles()
+
+    def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
+        rise = _TUNING.first_rise * (_TUNING.last_rise / _TUNING.first_rise) ** end
+        return self._kernel.run(allowance, self._span(end), rise)

@@ -3,12 +3,13 @@
 import math
 from typing import NamedTuple
 
+from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.values import Allowance, Candidate, Plan
 from shopsched.solver_ext.search.conflicts.repairer import Repairer
 from shopsched.solver_ext.search.dispatch.rules import Work
 from shopsched.solver_ext.search.parallel import ParallelSearch
-from shopsched.solver_ext.tools.arrays import Reals
+from shopsched.solver_ext.tools.threads import side_by_side
 
 
 class _Tuning(NamedTuple):
@@ -36,9 +37,9 @@ def repaired(search: ParallelSearch, plan: Plan, seconds: float) -> Candidate:
     for look in range(_TUNING.looks):
         begin, end = look / _TUNING.looks, (look + 1) / _TUNING.looks
         search.run(repairs, seconds / _TUNING.looks, begin=begin, end=end)
-        for repair in repairs:
-            found = search.offer(plan._replace(order=order_by(search.view, repair.middles())))
-            best = min(found, best, key=lambda candidate: candidate.cost)
+        found = side_by_side(search.pool, [repair.candidate for repair in repairs])
+        search.consider(found)
+        best = min(*found, best, key=lambda candidate: candidate.cost)
         if not search.seconds_left:
             break
     return best
@@ -49,6 +50,7 @@ class _Repair:
 
     def __init__(self, search: ParallelSearch, plan: Plan) -> None:
         self._search, work = search, Work(search.shop, search.view)
+        self._plan, self._evaluator = plan, Evaluator(search.shop, search.view)
         self.speed = _TUNING.speed * search.shop.jobs / search.shop.operations
         at_even_pace = 1 + (work.duration / 2 - work.left) / (work.whole + 1)
         self._kernel = Repairer(
@@ -61,8 +63,9 @@ class _Repair:
         cost = search.trial.bound + share * (search.best.cost - search.trial.bound)
         return cost / search.shop.weights.makespan
 
-    def middles(self) -> Reals:
-        return self._kernel.middles()
+    def candidate(self) -> Candidate:
+        order = order_by(self._search.view, self._kernel.middles())
+        return self._evaluator.candidate(self._plan._replace(order=order))
 
     def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
         rise = _TUNING.first_rise * (_TUNING.last_rise / _TUNING.first_rise) ** end

@@ -25,6 +25,10 @@ class _Tuning(NamedTuple):
 _TUNING = _Tuning()
 
 
+def seconds_for(search: ParallelSearch, sweeps: int) -> float:
+    return sweeps * search.shop.operations / (_TUNING.speed * search.threads)
+
+
 def cool_in_sweeps(search: ParallelSearch, plan: Plan, seconds: float) -> Candidate:
     """Returns the best plan that the cooling has passed."""
     stretches = [_Stretch(search.shop, search.view, search.threads) for _ in range(search.threads)]

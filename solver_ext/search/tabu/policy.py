@@ -15,7 +15,7 @@ from shopsched.solver_ext.search.population.evolution import (
     population_size,
 )
 from shopsched.solver_ext.search.population.selection import hangs_on_bottlenecks
-from shopsched.solver_ext.search.sweeps.cooling import cool_in_sweeps
+from shopsched.solver_ext.search.sweeps.cooling import cool_in_sweeps, seconds_for
 from shopsched.solver_ext.search.tabu.searcher import TabuSearcher, tabu_speed
 from shopsched.solver_ext.search.tabu.zones import search_in_zones
 from shopsched.solver_ext.shop.shop import Shop
@@ -28,13 +28,15 @@ class _Tuning(NamedTuple):
     learning: float = 0.02  # of dispatch rules
 
     large: int = 2000  # options
+    large_for_long_jobs: int = 1200  # operations
     few_steps: float = 1.5  # times the operations; a large shop with fewer has no population
     probe: float = 0.02  # for each start
     opening: float = 0.04
-    long_jobs: float = 0.55  # of the bound, on average; their plans are repaired, others swept
+    long_jobs: float = 0.5  # of the bound, on average
     repairing: float = 0.2
-    trying: float = 0.08  # of the repaired plan, before it is judged
     sweeping: float = 0.3
+    smoothing: int = 2000  # sweeps of a repaired plan, at most: more would melt it
+    roaming_steps: float = 10  # with fewer, there is no time for detours
     promise: float = 1.03  # a reshaped plan that is this much longer still ends better
 
     child_steps: float = 0.14  # times the operations
@@ -66,14 +68,21 @@ def search_by_tabu(search: ParallelSearch) -> None:
         return
     searchers = [TabuSearcher(shop, search.view) for _ in range(search.threads)]
     steps = search.seconds_left * tabu_speed(shop) / shop.operations
-    if len(shop.option_machine) > _TUNING.large and steps < _TUNING.few_steps * shop.operations:
-        _search_large(search, searchers, starts)
+    is_large = len(shop.option_machine) > _TUNING.large
+    is_large |= _has_long_jobs(search) and shop.operations > _TUNING.large_for_long_jobs
+    if is_large and steps < _TUNING.few_steps * shop.operations:
+        _search_large(search, searchers, starts, steps)
     else:
         _breed(search, searchers, starts, steps)
 
 
+def _has_long_jobs(search: ParallelSearch) -> bool:
+    work = float(search.shop.least_duration.sum()) / search.shop.jobs
+    return search.shop.weights.makespan * work > _TUNING.long_jobs * search.trial.bound
+
+
 def _search_large(
-    search: ParallelSearch, searchers: list[TabuSearcher], starts: list[Plan]
+    search: ParallelSearch, searchers: list[TabuSearcher], starts: list[Plan], steps: float
 ) -> None:
     """Tabu search picks the start, and settles an easy shop. The plan is then reshaped."""
     plans, seconds, probed = cycle(starts), _TUNING.probe * search.seconds_left, list[Candidate]()
@@ -83,15 +92,18 @@ def _search_large(
     start = search_in_zones(search, start, _TUNING.opening * search.seconds_left)
     if not search.seconds_left:
         return
-    job_work = search.shop.least_duration.sum() / search.shop.jobs
-    has_long_jobs = search.shop.weights.makespan * job_work > _TUNING.long_jobs * search.trial.bound
-    if has_long_jobs:
-        other = repaired(search, start.plan, _TUNING.repairing * search.seconds_left)
-        other = search_in_zones(search, other, _TUNING.trying * search.seconds_left)
-    else:
-        other = cool_in_sweeps(search, start.plan, _TUNING.sweeping * search.seconds_left)
-    start = other if other.cost <= _TUNING.promise * start.cost else start
-    search_in_zones(search, start, search.seconds_left, roams=has_long_jobs)
+    reshaped = _reshaped(search, start.plan)
+    start = reshaped if reshaped.cost <= _TUNING.promise * start.cost else start
+    roams = _has_long_jobs(search) and steps > _TUNING.roaming_steps
+    search_in_zones(search, start, search.seconds_left, roams)
+
+
+def _reshaped(search: ParallelSearch, plan: Plan) -> Candidate:
+    if not _has_long_jobs(search):
+        return cool_in_sweeps(search, plan, _TUNING.sweeping * search.seconds_left)
+    rough = repaired(search, plan, _TUNING.repairing * search.seconds_left)
+    seconds = min(_TUNING.sweeping * search.seconds_left, seconds_for(search, _TUNING.smoothing))
+    return min(rough, cool_in_sweeps(search, rough.plan, seconds), key=lambda each: each.cost)
 
 
 def _breed(

@@ -17,8 +17,6 @@ from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import NONE
 
-_BUILDING_SHARE = 0.4  # of the time that it takes to make a plan; the rest goes to choosing
-
 
 def price(costs: Costs, measures: Costs) -> float:
     return math.fsum(cost * measure for cost, measure in zip(costs, measures, strict=True))
@@ -56,7 +54,7 @@ class Evaluator:
         assert self._builder
         began = time.monotonic()
         plan = make(self._builder)
-        self._built, self.seconds = [plan], _BUILDING_SHARE * (time.monotonic() - began)
+        self._built, self.seconds = [plan], time.monotonic() - began
         return plan
 
     def placement(self, plan: Plan) -> Placement:

@@ -31,7 +31,7 @@ _TUNING = _Tuning()
 
 
 def repaired(search: ParallelSearch, plan: Plan, seconds: float) -> Candidate:
-    """It keeps only the plan's machines, and is far nearer to a good plan than its cost shows."""
+    """A new order for the plan's machines, which is far nearer to a good one than its cost says."""
     repairs = [_Repair(search, plan) for _ in range(search.threads)]
     best = Candidate(math.inf, plan)
     for look in range(_TUNING.looks):

@@ -73,7 +73,8 @@ cdef class Repairer:
 
     def run(self, allowance, double span, double rise):
         """For one time slice. A clash that lasts gains `rise` in weight again and again."""
-        cdef TimeSlice time_slice = begin_slice(allowance.steps, allowance.seconds, NOISES)
+        cdef TimeSlice time_slice = begin_slice(allowance.steps, allowance.seconds, 0)
+        time_slice.clock_mask = 0
         self.span, self.rise = span, rise
         with nogil:
             while take_step(&time_slice):

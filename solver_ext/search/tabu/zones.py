@@ -30,8 +30,8 @@ def search_in_zones(
 ) -> Candidate:
     """Zones grow while nothing is gained, up to the whole shop. Returns the best plan.
 
-    If it `roams`, they stay small instead, and one that gains nothing in its first steps cannot
-    go back to where it began. Those steps get fewer with time, so the search cools.
+    While it `roams`, they stay small, and one that gains nothing in its first steps cannot go
+    back to where it began. Those steps get fewer with time, and end before it is up.
     """
     shop, best = search.shop, current
     searchers = [TabuSearcher(shop, search.view) for _ in range(search.threads)]
@@ -44,7 +44,7 @@ def search_in_zones(
             searcher.zone = zone
             searcher.speed = tabu_speed(shop) * shop.operations / len(zone)
             searcher.restart(plan, search.seed())
-        length = min(search.seconds_left, _TUNING.steps * size / searchers[0].speed)
+        length = min(left, _TUNING.steps * size / searchers[0].speed)
         _search(search, searchers, length, heat * _TUNING.roaming)
         current = _joined(search, searchers, Candidate(current.cost, plan), heat)
         change = _TUNING.shrinking if heat or current.cost < best.cost else _TUNING.growth

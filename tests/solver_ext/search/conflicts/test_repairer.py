@@ -1,11 +1,13 @@
-import itertools
 import random
+from bisect import bisect
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from shopsched.solver_ext.search.conflicts.repairer import Repairer
+from shopsched.solver_ext.search.tabu import policy
 from shopsched.solver_ext.solve import solve
 from tests.compiled_shops import CompiledShop, random_plan
 from tests.slow_paths import ends, fixed_length_shop, steps
@@ -13,22 +15,23 @@ from tests.slow_paths import ends, fixed_length_shop, steps
 SETTINGS = SimpleNamespace(least_stride=0.003, most_stride=1.0, noise=0.003, memory=0.9)
 
 
-def full_shop(machines, span, seed):
-    """Cut from a plan in which no machine is ever idle, with jobs that hardly wait."""
+def full_shop(size, span, seed):
+    """Cut from a plan in which no machine is ever idle, after Da Col and Teppan's long jobs."""
     chance = random.Random(seed)
-    cuts = [[0, *sorted(chance.sample(range(1, span), 49)), span] for _ in range(machines)]
-    pieces = [
-        (*piece, f"M{n}") for n, each in enumerate(cuts) for piece in itertools.pairwise(each)
-    ]
-    routes = []
-    for start, end, machine in sorted(pieces):
-        over = [route for route in routes if route[-1][0] <= start and route[-1][1] != machine]
-        route = min(over, key=lambda route: route[-1][0], default=[])
-        routes += [] if route else [route]
-        route.append((end, machine, end - start))
-    chance.shuffle(routes)
-    jobs = [[{"machine": machine, "duration": time} for _, machine, time in r] for r in routes]
-    return {"jobs": [{"id": f"J{n}", "operations": job} for n, job in enumerate(jobs)]}
+    cuts = [[0, *sorted(chance.sample(range(1, span), size - 1)), span] for _ in range(size)]
+    pieces = sorted((*piece, f"M{n}") for n, each in enumerate(cuts) for piece in pairwise(each))
+    unclaimed, following = list(pieces), {}
+    for piece in chance.sample(pieces, len(pieces)):
+        if (place := bisect(unclaimed, (piece[1] + 1,))) < len(unclaimed):
+            following[piece] = unclaimed.pop(place)
+
+    def route(piece):
+        while piece:
+            yield {"machine": piece[2], "duration": piece[1] - piece[0]}
+            piece = following.get(piece)
+
+    chance.shuffle(unclaimed)
+    return {"jobs": [{"id": n, "operations": [*route(each)]} for n, each in enumerate(unclaimed)]}
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -73,9 +76,12 @@ def test_a_step_gives_a_route_the_shifts_that_clash_least():
     assert repairer.middles() == pytest.approx([0.5, 1.5, 2.5, 1.5, 2.5])
 
 
-def test_a_large_shop_with_no_idle_time_to_spare_is_planned_nearly_so():
-    shop = full_shop(machines=45, span=100_000, seed=1)
+def test_a_large_shop_with_no_time_to_spare_gains_much_by_the_repair(monkeypatch):
+    shop = full_shop(size=90, span=600_000, seed=1) | {
+        "solver": {"iterations": 80_000, "threads": 2}
+    }
 
-    schedule = solve(shop | {"solver": {"iterations": 150_000, "threads": 2}}).schedule
+    repaired = solve(shop).schedule.objective
+    monkeypatch.setattr(policy, "_has_long_jobs", lambda search: False)
 
-    assert schedule.objective <= 102_000
+    assert repaired < 0.97 * solve(shop).schedule.objective

@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 
+from benchmarks.shops import random_shop
 from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.search.tabu import zones
 from shopsched.solver_ext.search.tabu.tabu_search import TabuSearch
+from shopsched.solver_ext.solve import solve
 from tests.compiled_shops import CompiledShop, random_plan
 from tests.slow_paths import ends, fixed_length_shop, follows_arcs, steps, tails
 
@@ -52,6 +55,38 @@ def test_a_search_keeps_to_its_zone_and_times_it_exactly(seed):
         assert search.best_makespan == min(lengths)
         search.run(steps(1), 0)
     assert min(lengths) < lengths[0]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_search_that_forgets_its_best_holds_the_plan_in_hand_for_that(seed):
+    case = CompiledShop(random_shop(8, 8, seed))
+    graph = Graph(case.view)
+    search = TabuSearch(graph, 3, 3, 0, 0)
+    search.restart(random_plan(case, seed), seed)
+    while max(ends(case.shop, graph.plan())) == search.best_makespan:
+        search.run(steps(1), 0)
+
+    search.forget_best()
+
+    assert (search.best_plan().order == graph.plan().order).all()
+    assert search.best_makespan == max(ends(case.shop, graph.plan()))
+
+
+def test_zones_roam_through_worse_plans_and_still_repeat_themselves(monkeypatch):
+    shop, joined, costs = random_shop(36, 36), zones._joined, []
+
+    def watched(search, searchers, old, heat):
+        new = joined(search, searchers, old, heat)
+        costs.append((old.cost, new.cost, heat))
+        return new
+
+    monkeypatch.setattr(zones, "_joined", watched)
+    first, again = (solve(shop | {"solver": {"iterations": 200_000, "threads": 2}}) for _ in "12")
+
+    assert first.schedule == again.schedule
+    assert any(new > old for old, new, heat in costs if heat)
+    assert all(new <= old for old, new, heat in costs if not heat)
+    assert first.schedule.objective <= min(new for _, new, _ in costs)
 
 
 def test_one_step_joins_two_runs_of_a_family():

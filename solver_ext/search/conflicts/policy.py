@@ -9,6 +9,7 @@ from shopsched.solver_ext.plan.values import Allowance, Candidate, Plan
 from shopsched.solver_ext.search.conflicts.repairer import Repairer
 from shopsched.solver_ext.search.dispatch.rules import Work
 from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.tools.arrays import Reals
 from shopsched.solver_ext.tools.threads import side_by_side
 
 
@@ -32,7 +33,8 @@ _TUNING = _Tuning()
 
 def repaired(search: ParallelSearch, plan: Plan, seconds: float) -> Candidate:
     """A new order for the plan's machines, which is far nearer to a good one than its cost says."""
-    repairs = [_Repair(search, plan) for _ in range(search.threads)]
+    shares = 1 + Work(search.shop, search.view).even_pace()
+    repairs = [_Repair(search, plan, shares) for _ in range(search.threads)]
     best = Candidate(math.inf, plan)
     for look in range(_TUNING.looks):
         begin, end = look / _TUNING.looks, (look + 1) / _TUNING.looks
@@ -48,13 +50,13 @@ def repaired(search: ParallelSearch, plan: Plan, seconds: float) -> Candidate:
 class _Repair:
     best_cost = math.inf  # it has no valid plan
 
-    def __init__(self, search: ParallelSearch, plan: Plan) -> None:
-        self._search, work = search, Work(search.shop, search.view)
+    def __init__(self, search: ParallelSearch, plan: Plan, shares: Reals) -> None:
+        """At first, each operation's middle lies at its share of the span."""
+        self._search = search
         self._plan, self._evaluator = plan, Evaluator(search.shop, search.view)
         self.speed = _TUNING.speed * search.shop.jobs / search.shop.operations
-        at_even_pace = 1 + (work.duration / 2 - work.left) / (work.whole + 1)
         self._kernel = Repairer(
-            search.view, plan.option, self._span(0) * at_even_pace, _TUNING, search.seed()
+            search.view, plan.option, self._span(0) * shares, _TUNING, search.seed()
         )
 
     def _span(self, done: float) -> float:

@@ -93,14 +93,14 @@ cdef class Repairer:
         cdef double stride = self.least_stride * (
             (self.most_stride / self.least_stride) ** random_fraction(&self.rng)
         )
-        cdef int steps = 0, shift, best, leeway, last = operation
+        cdef int steps = 0, shift, draw, best, leeway, last = operation
         for shift in range(SHIFTS):
             least[shift] = 0
         while operation < self.shop.operations:
             leeway = self.leeway[steps] = self.leeway_of(operation, stride) if steps else 0
-            best = random_bits(&self.rng) % NOISES
+            draw = random_bits(&self.rng) % NOISES
             for shift in range(SHIFTS):
-                cost[shift] = least[min(shift + leeway, SHIFTS - 1)] + self.noise[best + shift]
+                cost[shift] = least[min(shift + leeway, SHIFTS - 1)] + self.noise[draw + shift]
             self.add_clashes(operation, stride, cost)
             self.add_bounds(operation, stride, cost)
             best = 0

@@ -92,8 +92,7 @@ def even_pace(search: ParallelSearch) -> Plan:
     Where jobs are nearly as long as the whole schedule, this is far nearer to a good plan than
     its cost suggests: no dispatch rule would ever keep a machine waiting for so long.
     """
-    work = Work(search.shop, search.view)
-    order = order_by(search.view, (work.duration / 2 - work.left) / (work.whole + 1))
+    order = order_by(search.view, Work(search.shop, search.view).even_pace())
     return search.best.plan._replace(order=order)
 
 

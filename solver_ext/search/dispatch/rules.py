@@ -50,6 +50,10 @@ class Work:
         met = np.add.reduceat(load[shop.option_machine], shop.option_first[:-1]) / counts
         self.crowding = np.clip((met - met.mean()) / (met.std() + 1), -3, 3)
 
+    def even_pace(self) -> Reals:
+        """The middle of each operation, where every job runs from -1 to 0."""
+        return np.asarray((self.duration / 2 - self.left) / (self.whole + 1))
+
     def rest_of_job(self, values: Reals) -> Reals:
         """The sum over each operation and those after it."""
         return longest_paths(self._view, values, 0, self._across_jobs)

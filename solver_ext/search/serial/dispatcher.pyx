@@ -232,9 +232,12 @@ cdef class ListDispatcher:
         """What placing the run now would waste. It keeps the options that it would take."""
         cdef Time setup = self.builder.floor.totals.setup
         cdef int barred = 0
-        cdef double guess = self.guessed(leader(self.builder, run), start)
-        if self.is_hurried or (start[0] > self.now + self.notice and not self.is_urgent(run)):
-            return guess
+        if self.is_hurried:
+            return self.guessed(leader(self.builder, run), start)
+        if not self.is_urgent(run):
+            self.guessed(leader(self.builder, run), start)
+            if start[0] > self.now + self.notice:
+                return 0
         self.set_free(run)
         self.builder.order[self.builder.built] = run
         self.builder.place_next()

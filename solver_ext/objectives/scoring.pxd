@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, exp, log
 
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport Time, later
@@ -7,10 +7,11 @@ from shopsched.solver_ext.tools.ticks cimport Time, later
 
 cdef enum Measure:
     MAKESPAN, TARDINESS, EARLINESS, MAX_TARDINESS, TARDY_JOBS, COMPLETION, SETUP, CHARGES
-    NEAR_MISSES, DISTURBED, FORBIDDEN, OVERRUN, OVERDUE, MEASURES
+    NEAR_MISSES, SOFT_MAX, DISTURBED, FORBIDDEN, OVERRUN, OVERDUE, MEASURES
 
 cdef enum:
     MAX_CEILINGS = 12
+    UNFELT = 20  # times the softness: the soft maximum ignores what lies so far below it
 
 
 cdef struct Measures:
@@ -33,6 +34,7 @@ cdef class Scoring:
     cdef int ceilings
     cdef bint needs_maxima, needs_disturbed, needs_earliness, needs_flow, needs_shares
     cdef double near_miss_scale  # a job that is this many ticks late counts as half a miss
+    cdef readonly double softness  # a job with so much less weighted lateness counts e times less
 
 
 cdef inline double price(const Prices* prices, const Measures* measures) noexcept nogil:
@@ -92,14 +94,49 @@ cdef inline void add_job(
     cdef Time on_time = min(max(0, scoring.shop.job_opens[job]), scoring.shop.job_due[job])
     measures.of[<int>COMPLETION] += on_time
     measures.of[<int>OVERDUE] += ticks_overdue(scoring.shop, job, on_time)
-    add_to_sums(scoring, measures, job, on_time, completion)
+    add_to_plain_sums(scoring, measures, job, on_time, completion)
+    add_to_soft_max(scoring, measures, job, -INFINITY, completion)
     add_to_maxima(scoring.shop, measures, job, completion)
 
 
 cdef inline void add_to_sums(
     Scoring scoring, Measures* measures, int job, Time was, Time completion
 ) noexcept nogil:
-    """Book that the job's completion has changed, in the measures that are sums over jobs."""
+    """Book that the job's completion has changed, in all measures but the true maxima."""
+    add_to_plain_sums(scoring, measures, job, was, completion)
+    add_to_soft_max(scoring, measures, job, was, completion)
+
+
+cdef inline double below_soft_max(
+    Scoring scoring, const Measures* measures, int job, double completion
+) noexcept nogil:
+    """The measure is `softness * log(sum(exp(weighted lateness / softness)))`, so a job's share of
+    that sum is e to the power of minus this."""
+    cdef double late = completion - scoring.shop.job_due[job]
+    late *= scoring.shop.job_tardiness_weight[job]
+    return (measures.of[<int>SOFT_MAX] - late) / scoring.softness
+
+
+cdef inline void add_to_soft_max(
+    Scoring scoring, Measures* measures, int job, double was, double completion
+) noexcept nogil:
+    cdef double old, new
+    if not (scoring.guide.of[<int>SOFT_MAX] and scoring.shop.job_tardiness_weight[job]):
+        return
+    old = below_soft_max(scoring, measures, job, was)
+    new = below_soft_max(scoring, measures, job, completion)
+    if new < -UNFELT:
+        measures.of[<int>SOFT_MAX] -= scoring.softness * new
+    elif min(old, new) < UNFELT:
+        # Where one job was nearly the whole sum, the rest is lost until the next recount.
+        measures.of[<int>SOFT_MAX] += scoring.softness * log(
+            max(exp(-UNFELT), 1 - exp(-old)) + exp(-new)
+        )
+
+
+cdef inline void add_to_plain_sums(
+    Scoring scoring, Measures* measures, int job, Time was, Time completion
+) noexcept nogil:
     cdef Time late = ticks_late(scoring.shop, job, completion)
     cdef Time was_late = ticks_late(scoring.shop, job, was)
     cdef double weight = scoring.shop.job_tardiness_weight[job]
@@ -124,6 +161,7 @@ cdef inline void clear_measures(ShopView shop, Measures* measures) noexcept nogi
     for measure in range(<int>MEASURES):
         measures.of[measure] = 0
     measures.of[<int>FORBIDDEN] = shop.forbidden_among_blocks
+    measures.of[<int>SOFT_MAX] = shop.max_tardiness_floor
     clear_maxima(shop, measures)
 
 

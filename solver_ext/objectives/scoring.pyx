@@ -10,6 +10,9 @@ cdef class Scoring:
     def __init__(self, ShopView shop):
         self.shop = shop
         self.near_miss_scale = 1 + 3 * np.mean(shop.option_duration)
+        weights = np.asarray(shop.job_tardiness_weight)
+        self.softness = max(1, np.mean(shop.option_duration))
+        self.softness *= weights[weights > 0].mean() if weights.any() else 1
 
     def aim(self, goal):
         if len(goal.ceilings) > MAX_CEILINGS:

@@ -15,6 +15,7 @@ class Costs(NamedTuple):
     setup: float = 0.0
     charges: float = 0.0  # see `Shop.option_charge`
     near_misses: float = 0.0  # as `tardy_jobs`, but a job that is just late counts for little
+    soft_max: float = 0.0  # as `max_tardiness`, but it feels every job that is near the worst
     disturbed: float = 0.0  # operations off their planned option, or out of their queue's order
 
     # What is missed. These outrank the objective, and each outranks the next.

@@ -7,6 +7,7 @@ move is still timed exactly.
 import numpy as np
 
 cimport cython
+from libc.math cimport exp
 
 from shopsched.solver_ext.objectives.scoring cimport (
     COMPLETION,
@@ -18,9 +19,11 @@ from shopsched.solver_ext.objectives.scoring cimport (
     NEAR_MISSES,
     OVERDUE,
     OVERRUN,
+    SOFT_MAX,
     TARDINESS,
     TARDY_JOBS,
     Prices,
+    below_soft_max,
     excess,
     ticks_early,
     ticks_late,
@@ -155,6 +158,10 @@ cdef inline double pressure(CriticalJob critical, Prices* costs, int job) noexce
         )
         if weight * late >= critical.edit.measures.of[<int>MAX_TARDINESS]:
             total += weight * costs.of[<int>MAX_TARDINESS]
+        if costs.of[<int>SOFT_MAX]:
+            total += weight * costs.of[<int>SOFT_MAX] * exp(
+                -max(0, below_soft_max(critical.edit.scoring, &critical.edit.measures, job, end))
+            )
     elif ticks_early(critical.graph.shop, job, end) > 0:
         total += critical.graph.shop.job_earliness_weight[job] * costs.of[<int>EARLINESS]
     return total

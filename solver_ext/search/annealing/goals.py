@@ -6,7 +6,7 @@ from shopsched.solver_ext.shop.measures import MISSES, Costs
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import FAR
 
-_SLOPE = 0.3
+_FLOW_SLOPE, _TARDINESS_SLOPE = 0.3, 0.05
 _GAPS_A_CHANGE = 2.0  # of one job
 # What the guide pays, in typical changes, for one miss or for one typical duration of it.
 _PENALTIES = {"forbidden": 100, "overrun": 60, "overdue": 20}
@@ -22,8 +22,10 @@ def with_slopes(costs: Costs, shop: Shop) -> Costs:
             **{name: _PENALTIES[name] * scale[name] for name in MISSES if getattr(costs, name)}
         )
     return costs._replace(
-        completion=costs.completion + _SLOPE * costs.makespan / shop.jobs,
-        tardiness=costs.tardiness + _SLOPE * costs.max_tardiness / shop.jobs,
+        completion=costs.completion + _FLOW_SLOPE * costs.makespan / shop.jobs,
+        tardiness=costs.tardiness + _TARDINESS_SLOPE * costs.max_tardiness / shop.jobs,
+        max_tardiness=0.0,
+        soft_max=costs.max_tardiness,
         tardy_jobs=0.3 * costs.tardy_jobs,
         near_misses=costs.tardy_jobs,
     )
@@ -39,7 +41,8 @@ def typical_change(costs: Costs, shop: Shop) -> float:
     setup = float(np.median(setups[setups > 0])) if setups.any() else 0.0
     change = (
         duration * max(costs.tardiness * late, costs.earliness * early)
-        + duration * (costs.completion + 0.15 * costs.makespan + 0.1 * costs.max_tardiness * late)
+        + duration * (costs.completion + 0.15 * costs.makespan)
+        + duration * late * (0.1 * costs.max_tardiness + 0.04 * costs.soft_max)
         + 0.1 * late * (costs.tardy_jobs + costs.near_misses)
         + 0.2 * (costs.setup * setup + costs.charges * _typical_charge(shop) + costs.disturbed)
     )

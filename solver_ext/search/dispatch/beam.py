@@ -35,7 +35,7 @@ class _Tuning(NamedTuple):
     call_seconds: float = 4e-4  # with shorter calls, threads queue for the interpreter
     review_seconds: float = 2e-6  # of `Beam._review`, for one operation
     reviewing: float = 0.15  # of the time, at most
-    least_with_earliness: int = 800  # operations; annealing does better alone with fewer
+    least_with_earliness: int = 800  # operations; with fewer, a plain shop is better annealed
 
 
 _TUNING = _Tuning()
@@ -48,12 +48,12 @@ class _Child(NamedTuple):
 
 
 def suits_beam(shop: Shop) -> bool:
-    """Its outlook is a sum over the jobs, and blind to a maximum and to earliness."""
+    """Its outlook is a sum over the jobs, and blind to the makespan."""
     weights = shop.weights
-    if weights.earliness and shop.operations < _TUNING.least_with_earliness:
+    if weights.earliness and shop.is_plain and shop.operations < _TUNING.least_with_earliness:
         return False
-    sums = weights.tardiness + weights.tardy_jobs + weights.completion
-    return sums * shop.jobs > weights.makespan + weights.max_tardiness
+    sums = weights.tardiness + weights.max_tardiness + weights.tardy_jobs + weights.completion
+    return sums * shop.jobs > weights.makespan
 
 
 class Beam:

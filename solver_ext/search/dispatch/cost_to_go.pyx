@@ -8,25 +8,23 @@ import numpy as np
 
 cimport cython
 
-from shopsched.solver_ext.objectives.scoring cimport (
-    Measures,
-    Scoring,
-    add_job,
-    clear_measures,
-    price,
-)
+from shopsched.solver_ext.objectives.scoring cimport Measures, Scoring, add_job, price
 from shopsched.solver_ext.tools.ticks cimport Time
 
 
-def job_costs(Scoring scoring, const Time[::1] times):
-    """What each job adds to the guide by ending at each of the times rather than at the first."""
+def job_costs(Scoring scoring, plan_measures, const Time[::1] times):
+    """What each job adds to the guide by ending at each of the times rather than at the first.
+
+    What it adds to the soft maximum depends on where a plan has that.
+    """
     cdef double[:, ::1] costs = np.empty((scoring.shop.jobs, times.shape[0]))
-    cdef Measures measures
+    cdef Measures before, measures
     cdef int job, point
+    before.of = plan_measures
     with nogil:
         for job in range(scoring.shop.jobs):
             for point in range(times.shape[0]):
-                clear_measures(scoring.shop, &measures)
+                measures = before
                 add_job(scoring, &measures, job, times[point])
                 costs[job, point] = price(&scoring.guide, &measures)
     return (np.asarray(costs) - np.asarray(costs)[:, :1]).astype(np.float32)

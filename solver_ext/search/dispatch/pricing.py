@@ -13,6 +13,7 @@ import numpy as np
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.objectives.scoring import Scoring
 from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.plan.transaction import Transaction
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.dispatch.auction import Auction
 from shopsched.solver_ext.search.dispatch.cost_to_go import CostToGo, job_costs
@@ -90,11 +91,12 @@ class PricedRules:
         )
         self._fine = max(guide.overrun, guide.overdue) * grid.times[-1] / grid.steps
 
-        # Maxima are no sums over jobs, holds see to earliness, and fines to deadlines.
-        sums = guide._replace(makespan=0.0, max_tardiness=0.0, earliness=0.0, overdue=0.0)
-        scoring = Scoring(view)
-        scoring.aim(Goal(sums, sums))
-        self._job_cost = job_costs(scoring, grid.time_of(np.arange(grid.steps + 1.0)))
+        # The makespan is no sum over jobs, and fines see to deadlines.
+        self._sums = guide._replace(makespan=0.0, overdue=0.0)
+        self._scoring = Scoring(view)
+        self._scoring.aim(Goal(self._sums, self._sums))
+        self._transaction = Transaction(self._graph, self._scoring)
+        self._job_cost = self._job_costs_in(first)
         rate = shop.machine_rate[shop.option_machine]
         charge = guide.charges * (shop.option_charge + rate * shop.option_duration)
         gap_pace = grid.steps / grid.times[-1]
@@ -145,9 +147,16 @@ class PricedRules:
             placement = self._graph.placement()
             missed = placement.end > self._latest_end[placement.option]
             self._limit[missed[self._operation]] -= _TUNING.more_caution * self._typical
+        if self._sums.soft_max:
+            self._job_cost[:] = self._job_costs_in(best[0])
         seen = np.mean([self._prices_in(plan, _TUNING.blur) for plan in best[: _TUNING.plans]], 0)
         self._updates += 1
         self._prices += max(_TUNING.least_update, 1 / (1 + self._updates)) * (seen - self._prices)
+
+    def _job_costs_in(self, plan: Plan) -> np.ndarray:
+        self._graph.load(plan)
+        times = self._grid.time_of(np.arange(self._grid.steps + 1.0))
+        return job_costs(self._scoring, self._transaction.recount(), times)
 
     def _prices_in(self, plan: Plan, blur: float) -> Reals:
         """For each machine and step. An operation's part is shared among all its machines."""
@@ -170,8 +179,9 @@ class PricedRules:
         )
 
     def _slopes(self, completion: Reals) -> Reals:
-        """Of each job's cost, over the steps around its completion."""
+        """Of each job's cost, around its completion. One that is early pays nothing for a delay."""
         reach, jobs = max(1, round(2 * self._typical)), np.arange(self._shop.jobs)
         middle = np.rint(completion).astype(int)
         low, high = np.maximum(0, middle - reach), np.minimum(self._grid.steps, middle + reach)
-        return np.asarray((self._job_cost[jobs, high] - self._job_cost[jobs, low]) / (high - low))
+        rise = self._job_cost[jobs, high] - self._job_cost[jobs, low]
+        return np.asarray(np.maximum(0, rise) / (high - low))

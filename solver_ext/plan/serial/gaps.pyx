@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from shopsched.solver_ext.plan.serial.crews cimport Period, start_crew, tools_free_from
+from shopsched.solver_ext.plan.serial.crews cimport Crew, Period, start_crew, tools_free_from
 from shopsched.solver_ext.plan.serial.floor cimport (
     Entry,
     Setup,
@@ -12,7 +12,7 @@ from shopsched.solver_ext.plan.serial.floor cimport (
 )
 from shopsched.solver_ext.plan.serial.staffing cimport earliest_start, setup_task, staff, staff_late
 from shopsched.solver_ext.shop.slots cimport finish_time, setup_time
-from shopsched.solver_ext.tools.ticks cimport FAR, later
+from shopsched.solver_ext.tools.ticks cimport FAR, NONE, later
 
 
 cdef bint first_place(
@@ -146,10 +146,24 @@ cdef inline bint _leaves_room(Floor floor, int operation, Fit* fit) noexcept nog
         return True
     work = setup_time(floor.shop, machine, floor.shop.option_family[fit.option], entry.family)
     fits = finish_time(floor.shop, machine, fit.period.end, work) <= entry.start
-    if fits and work and floor.usage.profile.shape[0]:
+    if fits and work and floor.usage.profile.shape[0] and not _has_a_setter(floor, fit, work):
         fits = floor.put(operation, fit)
         floor.rewind(placed)
     return fits
+
+
+cdef inline bint _has_a_setter(Floor floor, const Fit* fit, Time work) noexcept nogil:
+    """True only if the work behind surely has. That spares most trials, as of a far booking."""
+    cdef int machine = fit.crew.machine, demand = floor.shop.setup_demand[machine]
+    cdef Entry entry = floor.entries[fit.place]
+    cdef Task task = setup_task(floor.shop, machine, fit.period.end, work, entry.start)
+    cdef Crew crew
+    floor.recall_crew(entry.node, machine, &crew)
+    if crew.tools or (
+        demand != NONE and floor.shop.need_first[demand + 1] > floor.shop.need_first[demand] + 1
+    ):
+        return False
+    return staff(floor.shop, floor.usage, &task, &crew).end <= entry.start
 
 
 cdef bint _in_load(Floor floor, int operation, const Task* task, Fit* fit) noexcept nogil:

@@ -16,6 +16,7 @@ cdef inline void place_operation(Builder builder, int operation, bint is_tied) n
     cdef int planned = task.option
     cdef Time end = FAR, cost = FAR, extra
     cdef bint any_machine = builder.freedom[operation] == ANY_MACHINE
+    cdef bint had_wishes = task.wish_count > 0
     if first_place(builder.floor, operation, task, is_tied, FAR, &fits[0]):
         end = fits[0].period.end
         cost = end + <Time>(builder.work_price * task.work) + _setup_cost(builder, &fits[0])
@@ -28,7 +29,7 @@ cdef inline void place_operation(Builder builder, int operation, bint is_tied) n
             extra = <Time>(builder.work_price * task.work)
             if task.ready + task.work + extra >= cost or not (
                 (any_machine or builder.shop.option_machine[option] == machine)
-                and (option != planned or builder.shop.has_skills)
+                and (option != planned or had_wishes)
             ):
                 continue
             task.option, task.demand = option, builder.shop.option_demand[option]

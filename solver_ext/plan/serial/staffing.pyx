@@ -11,6 +11,7 @@ from shopsched.solver_ext.plan.serial.crews cimport (
     start_crew,
     start_for,
 )
+from shopsched.solver_ext.plan.serial.usage cimport free_from
 from shopsched.solver_ext.tools.ticks cimport FAR, later
 
 
@@ -36,17 +37,19 @@ cdef Period staff_late(
     cdef Period best = latest_period(shop, usage, crew, task.ready, end, task.work), period
     cdef int need, member, chosen, resource
     cdef double saving
-    cdef Time to_beat
+    cdef Time to_beat, ideal = end - task.work
     if crew.count == 0:
         return best
     need, chosen = shop.need_first[task.demand + 1] - 1, crew.resource[crew.count - 1]
     drop_member(shop, crew)
+    if best.start < ideal:
+        ideal = latest_period(shop, usage, crew, task.ready, end, task.work).start
     for member in range(
         shop.member_first[shop.need_group[need]], shop.member_first[shop.need_group[need] + 1]
     ):
         resource = shop.member_resource[member]
         saving = shop.resource_rate[chosen] - shop.resource_rate[resource]
-        if saving <= 0 and best.start + task.work == end:
+        if saving <= 0 and best.start == ideal:
             if shop.resource_rate[chosen] == 0:
                 break
             continue
@@ -156,13 +159,17 @@ cdef int _soonest(
     ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int first, int stop
 ) noexcept nogil:
     """Only the first need gives up for being too late: a later one would seem a dead end."""
-    cdef int member, best = NONE
-    cdef Time soonest = FAR if crew.count else task.too_late
-    cdef Time ideal = _period(shop, usage, task, crew, soonest).end, end
+    cdef int member, resource, best = NONE
+    cdef Time soonest = FAR if crew.count else task.too_late, end
+    cdef Period ideal = _period(shop, usage, task, crew, soonest)
     for member in range(first, stop):
-        if soonest <= ideal or (best != NONE and soonest <= task.soon_enough):
+        if soonest <= ideal.end or (best != NONE and soonest <= task.soon_enough):
             break
-        if add_member(shop, usage, crew, shop.member_resource[member], shop.need_amount[need]):
+        resource = shop.member_resource[member]
+        # In a large group most are busy, which is far quicker to see than when they could be done.
+        if free_from(usage, resource, shop.need_amount[need], ideal.start) + task.work >= soonest:
+            continue
+        if add_member(shop, usage, crew, resource, shop.need_amount[need]):
             end = _period(shop, usage, task, crew, soonest).end
             if end < soonest:
                 soonest, best = end, member

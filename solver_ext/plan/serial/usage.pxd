@@ -77,3 +77,8 @@ cdef inline Time first_free(
             start = earlier(usage.steps[step].time, bound)
             end = earlier(start + length, bound)
     return start
+
+
+cdef inline Time free_from(Usage usage, int resource, int64_t amount, Time time) noexcept nogil:
+    """The first time from then on at which so much of its peak is left."""
+    return first_free(usage, resource, usage.profile[resource].peak - amount, time, time + 1, 1, FAR)

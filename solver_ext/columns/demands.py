@@ -8,7 +8,7 @@ import numpy as np
 from shopsched.solver_ext.columns.staff import Crew, Demand, Staff, needs_of
 from shopsched.solver_ext.schema.request import Machine
 from shopsched.solver_ext.schema.uses import Use
-from shopsched.solver_ext.tools.arrays import Indices, Ticks, grouped, indices, numbered
+from shopsched.solver_ext.tools.arrays import Indices, Ticks, grouped, numbered
 from shopsched.solver_ext.worktime.calendars import Calendars
 
 Team = tuple[int, Demand, np.ndarray]
@@ -24,7 +24,7 @@ class Demands:
         calendars: Calendars,
         machines: list[Machine],
         option_machine: Indices,
-        option_uses: Sequence[Demand] | None,
+        option_uses: tuple[list[Demand], Indices] | None,
     ) -> None:
         self._staff, self._calendars = staff, calendars
         self._machines, self._option_machine = machines, option_machine
@@ -33,9 +33,11 @@ class Demands:
         self.of_option = np.zeros(len(option_machine), np.int32)
         self.of_setup = [staff.setup_demand(machine) for machine in machines]
         if option_uses is not None:
-            of_machine = [needs_of(machine.uses) for machine in machines]
-            shared = map(of_machine.__getitem__, option_machine.tolist())
-            written, number = numbered(list(map(tuple.__add__, option_uses, shared)))
+            own, of_option = option_uses
+            shared, of_machine = numbered([needs_of(machine.uses) for machine in machines])
+            key = of_option.astype(np.int64) * len(shared) + of_machine[option_machine]
+            pairs, number = numbered(key.tolist())
+            written = (own[pair // len(shared)] + shared[pair % len(shared)] for pair in pairs)
             self.distinct, same = numbered([(), *map(staff.demand, written)])
             self.of_option = same[1:][number]
 
@@ -85,12 +87,14 @@ class Demands:
 
 def own_needs(
     operation_uses: Sequence[list[Use] | None],
-    alternative_uses: Sequence[list[Use] | None],
+    alternative_uses: dict[int, list[Use]],
     option_operation: Indices,
-) -> list[Demand]:
-    """Of each option, without its machine's."""
-    of_operation = [needs_of(uses) if uses else () for uses in operation_uses]
-    needs = list(map(of_operation.__getitem__, option_operation.tolist()))
-    for option in indices(n for n, uses in enumerate(alternative_uses) if uses).tolist():
-        needs[option] += needs_of(alternative_uses[option])
-    return needs
+) -> tuple[list[Demand], Indices]:
+    """Without those of machines: a list of needs, and each option's place in it."""
+    needs, of_operation = numbered([needs_of(uses) if uses else () for uses in operation_uses])
+    of_option = of_operation[option_operation]
+    more, place = numbered(
+        [needs[of_option[option]] + needs_of(uses) for option, uses in alternative_uses.items()]
+    )
+    of_option[list(alternative_uses)] = len(needs) + place
+    return needs + more, of_option

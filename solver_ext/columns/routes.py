@@ -14,7 +14,7 @@ from shopsched.solver_ext.columns.precedence import in_order
 from shopsched.solver_ext.columns.staff import Staff
 from shopsched.solver_ext.schema.faults import Path
 from shopsched.solver_ext.schema.request import Alternative, Fixed, Job, Machine, Operation, Request
-from shopsched.solver_ext.schema.values import millionths
+from shopsched.solver_ext.schema.values import Point, millionths
 from shopsched.solver_ext.tools.arrays import FAR, Reals, Ticks, firsts, indices, owners
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock, is_bare_date
@@ -22,6 +22,7 @@ from shopsched.solver_ext.worktime.clock import Clock, is_bare_date
 Option = Operation | Alternative
 
 _HUGE = 2e9  # above any `batch_size`
+_RARE = "follows", "after", "release", "transfer", "max_lag", "size", "parts"  # of an operation
 
 
 def options_of(operation: Operation) -> Sequence[Option]:
@@ -44,10 +45,10 @@ def _given(column: list[Any]) -> dict[int, Any]:
     return {position: value for position, value in enumerate(column) if value is not None}
 
 
-def _columns(parts: Sequence[BaseModel], *fields: str) -> list[list[Any]]:
+def _columns(parts: Sequence[BaseModel], *fields: str) -> dict[str, list[Any]]:
     """Reads several fields in one pass, and much faster than attribute access on models does."""
     values = list(chain.from_iterable(map(itemgetter(*fields), map(vars, parts))))
-    return [values[offset :: len(fields)] for offset in range(len(fields))]
+    return {field: values[offset :: len(fields)] for offset, field in enumerate(fields)}
 
 
 class Routes:
@@ -64,28 +65,28 @@ class Routes:
         self.now = self.clock.point(request.now)
         self._number_jobs(request.jobs)
         self._number_operations(request.jobs)
-        self._number_flow()
-        self._number_options()
 
     def _number_jobs(self, jobs: list[Job]) -> None:
-        self.job_number = {job.id: number for number, job in enumerate(jobs)}
-        self.release = np.array([self.clock.point(job.release) for job in jobs], np.int64)
-        self.opens, self.due = np.array([self._window(job) for job in jobs], np.int64).T
-        self.earliness_weight = np.array([job.earliness_weight for job in jobs], np.float64)
-        self.tardiness_weight = np.array([job.tardiness_weight for job in jobs], np.float64)
-        self.quantity = np.array([job.quantity for job in jobs], np.float64)
-        self.after = {number: self._jobs(job.after) for number, job in enumerate(jobs) if job.after}
-        deadlines = _given([job.deadline for job in jobs])
+        read = _columns(jobs, *Job.model_fields)
+        self.job_number = {name: number for number, name in enumerate(read["id"])}
+        self.release = np.array(list(map(self.clock.point, read["release"])), np.int64)
+        windows = list(map(self._window, read["due"], read["due_window"]))
+        self.opens, self.due = np.array(windows, np.int64).T
+        self.earliness_weight = np.array(read["earliness_weight"], np.float64)
+        self.tardiness_weight = np.array(read["tardiness_weight"], np.float64)
+        self.quantity = np.array(read["quantity"], np.float64)
+        self.after = {job: self._jobs(names) for job, names in enumerate(read["after"]) if names}
+        deadlines = _given(read["deadline"])
         self.deadline = np.full(len(jobs), FAR)
         self.deadline[list(deadlines)] = list(map(self.clock.closing, deadlines.values()))
 
     def _jobs(self, names: list[str]) -> list[int]:
         return [self.job_number[name] for name in dict.fromkeys(names)]
 
-    def _window(self, job: Job) -> tuple[int, int]:
-        if (due := job.due) is not None and not is_bare_date(due):
+    def _window(self, due: Point | None, window: tuple[Point, Point] | None) -> tuple[int, int]:
+        if due is not None and not is_bare_date(due):
             return (point := self.clock.point(due)), point
-        window = job.due_window if due is None else (due, due)
+        window = window if due is None else (due, due)
         if window is None:
             return -FAR, FAR
         return self.clock.point(window[0]), self.clock.closing(window[1])
@@ -95,24 +96,22 @@ class Routes:
         self.operation_first = firsts(len(job.operations) for job in jobs)
         self.last_operation = self.operation_first[1:] - 1
         self.operation_job = owners(self.operation_first)
-        fields = "id", "name", "family", "lag", "pausable", "fixed", "alternatives"
-        read = _columns(self.operations, *fields)
-        self.operation_ids, self.operation_names, self.operation_families = read[:3]
-        lags, pausable, pins, self._alternatives = read[3:]
-        self.lag = self.clock.many_ticks(lags)
-        self.pausable = np.array(pausable)
-        self.pins: list[Fixed] = list(filter(None, pins))
-        self.is_fixed = np.fromiter(map(bool, pins), bool)
+        fields = "id", "name", "family", "lag", "pausable", "fixed", "alternatives", "uses"
+        read = _columns(self.operations, *fields, *_RARE)
+        self.operation_ids, self.operation_names = read["id"], read["name"]
+        self.operation_families, self._uses = read["family"], read["uses"]
+        self.lag = self.clock.many_ticks(read["lag"])
+        self.pausable = np.array(read["pausable"])
+        self.pins: list[Fixed] = list(filter(None, read["fixed"]))
+        self.is_fixed = np.fromiter(map(bool, read["fixed"]), bool)
         self.is_fact = self.is_fixed.copy()
         self.is_fact[self.is_fixed] = [pin.is_fact for pin in self.pins]
+        self._number_flow([_given(read[field]) for field in _RARE])
+        self._number_options(read["alternatives"])
 
-    def _number_flow(self) -> None:
-        """The fields that few operations have."""
+    def _number_flow(self, rare: list[dict[int, Any]]) -> None:
         clock, job = self.clock, self.operation_job
-        fields = "follows", "after", "release", "transfer", "max_lag", "size", "parts", "uses"
-        read = _columns(self.operations, *fields)
-        follows, after, release, transfer, max_lag, self._sizes, parts = map(_given, read[:-1])
-        self._uses, self.parts = read[-1], parts
+        follows, after, release, transfer, max_lag, self._sizes, self.parts = rare
         self.branching_jobs: list[int] = np.unique(job[list(follows)]).tolist()
         self.step_after = {step: self._jobs(names) for step, names in after.items() if names}
         self.step_release = self.release[job]
@@ -124,15 +123,16 @@ class Routes:
         self.max_lag = np.full(len(job), FAR)
         self.max_lag[list(max_lag)] = clock.many_ticks(list(max_lag.values()))
 
-    def _number_options(self) -> None:
-        pairs = zip(self._alternatives, self.operations, strict=True)
+    def _number_options(self, alternatives: list[list[Alternative] | None]) -> None:
+        pairs = zip(alternatives, self.operations, strict=True)
         groups: list[Sequence[Option]] = [others or (operation,) for others, operation in pairs]
         for operation in np.flatnonzero(self.is_fact).tolist():
             groups[operation] = _with_its_machine(self.operations[operation])
         self.option_first = firsts(map(len, groups))
         self.option_operation = owners(self.option_first)
         self.options = options = list(chain.from_iterable(groups))
-        names, durations, unit_durations = _columns(options, "machine", "duration", "unit_duration")
+        read = _columns(options, "machine", "duration", "unit_duration", "uses")
+        names, self._option_uses = read["machine"], read["uses"]
 
         self.machines = self.request.machines or [Machine(id=name) for name in dict.fromkeys(names)]
         self.machine_ids = [machine.id for machine in self.machines]
@@ -141,8 +141,8 @@ class Routes:
         self.batch_size = np.array([millionths(m.batch_size or 0) for m in self.machines], np.int64)
         self.option_machine = indices(map(self.machine_number.__getitem__, names))
 
-        self._once = np.array([value or 0.0 for value in durations])
-        self._each = np.array([value or 0.0 for value in unit_durations])
+        self._once = np.array([value or 0.0 for value in read["duration"]])
+        self._each = np.array([value or 0.0 for value in read["unit_duration"]])
         quantity = self.quantity[self.operation_job[self.option_operation]]
         self.option_duration = self.clock.needs(self._once + self._each * quantity)
 
@@ -176,7 +176,11 @@ class Routes:
     def demands(self) -> Demands:
         needs = None
         if self.staff.resources:
-            added = [each.uses if type(each) is Alternative else None for each in self.options]
+            added = {
+                option: uses
+                for option, uses in _given(self._option_uses).items()
+                if type(self.options[option]) is Alternative
+            }
             needs = own_needs(self._uses, added, self.option_operation)
         return Demands(self.staff, self.calendars, self.machines, self.option_machine, needs)
 

@@ -1,7 +1,5 @@
 """How soon work could be done with no setups and no other job in the way."""
 
-from bisect import bisect_right
-from collections.abc import Hashable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,10 +7,11 @@ import numpy as np
 
 from shopsched.solver_ext.columns.staff import Demand
 from shopsched.solver_ext.compiling.flattening import Flattening
-from shopsched.solver_ext.tools.arrays import FAR, Ticks
+from shopsched.solver_ext.report.unhindered import earliest_times
+from shopsched.solver_ext.tools.arrays import Indices, Ticks, firsts, indices, numbered, runs
+from shopsched.solver_ext.worktime.calendars import Need
+from shopsched.solver_ext.worktime.hours import Hours
 from shopsched.solver_ext.worktime.stretches import Stretches
-
-_Working = tuple[list[int], list[int]]
 
 
 class Earliest(NamedTuple):
@@ -26,7 +25,6 @@ class Earliest(NamedTuple):
 class EmptyShop:
     def __init__(self, flat: Flattening) -> None:
         self._flat, self._routes = flat, flat.routes
-        self._laid: dict[Hashable, _Working] = {}
 
     @cached_property
     def completions(self) -> list[int]:
@@ -36,73 +34,60 @@ class EmptyShop:
     @cached_property
     def earliest(self) -> Earliest:
         flat, routes, arcs = self._flat, self._routes, self._flat.arcs
-        first, by_target = arcs.into
-        arc_first, before = first.tolist(), arcs.pairs[0][by_target].tolist()
-        lot = arcs.transfer[by_target].tolist()
-        working, work = self._working(), routes.option_duration.tolist()
-        option_first, fits = routes.option_first.tolist(), routes.option_fits.tolist()
-        lag, pausable = routes.lag.tolist(), routes.pausable.tolist()
-        release = np.maximum(routes.step_release, routes.now).tolist()
-        start, end, passes = (each.tolist() for each in flat.fixed_times)
-        rest, arrival = flat.option_rest.tolist(), [-FAR] * len(end)
-        piece = routes.option_piece.tolist()
-        for operation in arcs.order:
-            ready, lots = -FAR, []
-            for arc in range(arc_first[operation], arc_first[operation + 1]):
-                other = before[arc]
-                ready = max(ready, (passes if lot[arc] else end)[other] + lag[other])
-                if lot[arc]:
-                    lots.append((end[other] + lag[other], lot[arc]))
-            arrival[operation] = ready
-            if end[operation] != -FAR:
-                continue
-            ready = max(ready, release[operation])
-            begun = done = passed = FAR
-            for option in range(option_first[operation], option_first[operation + 1]):
-                if fits[option]:
-                    hours, need = working[option], work[option]
-                    begins, ends = _slot(hours, ready, need, pausable[operation])
-                    for arrives, pieces in lots:
-                        last = min(need, routes.clock.need(None, piece[option], pieces))
-                        ends = max(ends, _slot(hours, arrives, last, True)[1])
-                    begun, done = min(begun, begins), min(done, ends)
-                    if rest[option]:
-                        ends = _slot(hours, begins, need - rest[option], True)[1]
-                    passed = min(passed, ends)
-            start[operation], end[operation], passes[operation] = begun, done, passed
-        return Earliest(np.array(arrival), np.array(start), np.array(end))
+        arc_first, by_target = arcs.into
+        before, after = (each[by_target] for each in arcs.pairs)
+        lot = arcs.transfer[by_target]
+        in_lots = np.flatnonzero(lot)
+        which, option = runs(routes.option_first, after[in_lots])
+        arc, option = in_lots[which[order := np.argsort(option, kind="stable")]], option[order]
+        lot_first = firsts(np.bincount(option, minlength=len(routes.options)))
+        laid, hours = self._working()
+        times = earliest_times(
+            indices(arcs.order),
+            flat.fixed_times,
+            operations=(
+                np.maximum(routes.step_release, routes.now),
+                routes.pausable.astype(np.uint8),
+                routes.lag,
+                arc_first,
+                routes.option_first,
+            ),
+            arcs=(before, (lot > 0).astype(np.uint8)),
+            options=(
+                routes.option_fits.astype(np.uint8),
+                routes.option_duration,
+                flat.option_rest,
+                hours,
+                lot_first,
+            ),
+            lots=(before[arc], routes.time_of(lot[arc], option)),
+            hours=(
+                firsts(map(len, laid)),
+                np.concatenate([each.start for each in laid]),
+                np.concatenate([each.end for each in laid]),
+            ),
+        )
+        return Earliest(*times)
 
-    def _working(self) -> list[_Working]:
+    def _working(self) -> tuple[list[Stretches], Indices]:
         """For each option, when its machine works and each of its needs could be met by someone."""
-        team, laid = np.empty(len(self._routes.options), np.int64), []
+        team, kinds = np.empty(len(self._routes.options), np.int64), []
         for number, (machine, demand, options) in enumerate(self._routes.demands.teams()):
             team[options] = number
-            laid.append(self._hours(machine, demand))
-        return list(map(laid.__getitem__, team.tolist()))
+            kinds.append(self._kind(machine, demand))
+        distinct, kind = numbered(kinds)
+        return [self._laid_out(*each) for each in distinct], kind[team]
 
-    def _hours(self, machine: int, demand: Demand) -> _Working:
+    def _kind(self, machine: int, demand: Demand) -> tuple[Hours, frozenset[Need]]:
+        """The hours that leave no choice, and the needs that do."""
         routes = self._routes
-        calendars, members = routes.calendars, routes.staff.members
-        hours = calendars.hours(routes.machine_ids[machine], routes.staff.named(demand))
-        skills = frozenset(need for need in demand if len(members[need[0]]) > 1)
-        if (hours, skills) not in self._laid:
-            working = self._flat.open_ended(hours)
-            for skill, amount in skills:
-                theirs = {calendars.hours(name, [(name, amount)]) for name in members[skill]}
-                working = working.shared_with(Stretches.union(map(self._flat.open_ended, theirs)))
-            self._laid[hours, skills] = working.start.tolist(), working.end.tolist()
-        return self._laid[hours, skills]
+        hours = routes.calendars.hours(routes.machine_ids[machine], routes.staff.named(demand))
+        return hours, frozenset(need for need in demand if len(routes.staff.members[need[0]]) > 1)
 
-
-def _slot(working: _Working, ready: int, work: int, pausable: bool) -> tuple[int, int]:
-    if not work:
-        return ready, ready
-    starts, ends = working
-    stretch = bisect_right(ends, ready)
-    begun = start = max(ready, starts[stretch])
-    while start + work > ends[stretch]:
-        if pausable:
-            work -= ends[stretch] - start
-        stretch += 1
-        start = starts[stretch]
-    return begun if pausable else start, start + work
+    def _laid_out(self, hours: Hours, skills: frozenset[Need]) -> Stretches:
+        calendars, members = self._routes.calendars, self._routes.staff.members
+        working = self._flat.open_ended(hours)
+        for skill, amount in skills:
+            theirs = {calendars.hours(name, [(name, amount)]) for name in members[skill]}
+            working = working.shared_with(Stretches.union(map(self._flat.open_ended, theirs)))
+        return working

@@ -64,7 +64,7 @@ _TUNING = _Tuning()
 # Dispatch rules are poor at idle time, so their start is worth less care. And good plans lie far
 # apart, each with other jobs late, so the population is wider.
 _FOR_EARLINESS = _Tuning(
-    hot_steps=2000, cooling_steps=10, child_steps=15, breadth=0.6, breeding=Breeding(0.8, 0.9)
+    hot_steps=2000, cooling_steps=10, child_steps=50, breadth=0.6, breeding=Breeding(0.6, 0.9)
 )
 
 

@@ -18,14 +18,14 @@ from shopsched.solver_ext.tools.arrays import FAR
 class _Tuning(NamedTuple):
     """Temperatures are in typical changes, and steps are for each operation."""
 
-    least_share: float = 0.15  # of the time
+    least_share: float = 0.08  # of the time
     most_share: float = 0.9
     most_undated: int = 400  # operations; with more, the quicker steps gain more
     largest: int = 2000
 
-    hot: float = 2.5
+    hot: float = 2.8  # times its share of the time: a short turn is only to polish the plan
     hot_steps: float = 1000  # with fewer, the start is melted less
-    cold: float = 0.2
+    cold: float = 0.22  # likewise
     near_punctual: float = 5.0  # a typical change is at most so many mean costs of a job
 
 
@@ -55,7 +55,7 @@ def search_with_exact_timing(search: ParallelSearch) -> None:
 
     steps = search.seconds_left * exact_speed(shop) / shop.operations
     unit = typical_change(shop.weights, shop)
-    unit = min(unit, _TUNING.near_punctual * search.best.cost / shop.jobs) or unit
+    unit = share * (min(unit, _TUNING.near_punctual * search.best.cost / shop.jobs) or unit)
     cold = _TUNING.cold * unit
     hot = max(cold, _TUNING.hot * unit * math.sqrt(min(1.0, steps / _TUNING.hot_steps)))
     searchers = [ExactSearcher(shop, search.view, hot, cold) for _ in range(search.threads)]

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from shopsched.solver_ext.plan.graph import Graph
 from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.population.relinking import Relinker
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import Ticks
 
 _SHARE = 0.35  # of the way from one parent to the other
 _JOB_SHARE = 0.2  # of the jobs, which follow the other parent
@@ -31,6 +33,9 @@ class Population:
         load = np.bincount(shop.option_machine, shop.option_duration, shop.machines)
         least_load = _BOTTLENECK * load.max() if self._by_bottlenecks else 0
         self._counts = (load >= least_load).view(np.uint8)
+        # Work that waits for its window can be ordered in countless ways that come to the same.
+        self._graph = Graph(view) if shop.weights.earliness else None
+        self._completions: list[Ticks] = []  # of the members, if there is a graph
         self._size = size
         self._rng = rng
         self._distances = np.zeros((0, 0))
@@ -44,7 +49,7 @@ class Population:
         if len(newcomers) > 2 * self._size:  # from very many threads: too many to compare
             newcomers = sorted(newcomers, key=lambda newcomer: newcomer.cost)[: 2 * self._size]
         for newcomer in newcomers:
-            row = [self._distance(newcomer, other) for other in self.members]
+            row = self._distances_to(newcomer)
             distances = np.zeros((len(row) + 1, len(row) + 1))
             distances[1:, 1:] = self._distances
             distances[0, 1:] = distances[1:, 0] = row
@@ -53,6 +58,7 @@ class Population:
             self._distances = distances
         survivors = self._survivors(max(1.0, spacing))
         self.members = [self.members[index] for index in survivors]
+        self._completions = [self._completions[index] for index in survivors if self._graph]
         self._distances = self._distances[np.ix_(survivors, survivors)]
 
     def child(self, by_jobs: float) -> Plan:
@@ -62,6 +68,15 @@ class Population:
         if self._rng.random() < by_jobs:
             return self._with_jobs_of(source, target)
         return self._relinker.relink(source, target, _SHARE, int(self._rng.integers(2**63)))
+
+    def _distances_to(self, newcomer: Candidate) -> list[int]:
+        """From each member. Under earliness costs, by how far the jobs' completions lie apart."""
+        if not self._graph:
+            return [self._distance(newcomer, other) for other in self.members]
+        self._graph.load(newcomer.plan)
+        own = self._shop.completions(self._graph.placement().end)
+        self._completions.insert(0, own)
+        return list(np.abs(np.array(self._completions) - own).sum(axis=1)[1:])
 
     def _distance(self, one: Candidate, other: Candidate) -> int:
         if self._by_bottlenecks and one.cost == other.cost:

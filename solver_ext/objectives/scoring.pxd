@@ -128,7 +128,7 @@ cdef inline void add_to_soft_max(
     if new < -UNFELT:
         measures.of[<int>SOFT_MAX] -= scoring.softness * new
     elif min(old, new) < UNFELT:
-        # Where one job was nearly the whole sum, the rest is lost until the next recount.
+        # If the worst job gains, rounding may swamp the rest. The maxima are then recounted.
         measures.of[<int>SOFT_MAX] += scoring.softness * log(
             max(exp(-UNFELT), 1 - exp(-old)) + exp(-new)
         )
@@ -161,13 +161,12 @@ cdef inline void clear_measures(ShopView shop, Measures* measures) noexcept nogi
     for measure in range(<int>MEASURES):
         measures.of[measure] = 0
     measures.of[<int>FORBIDDEN] = shop.forbidden_among_blocks
-    measures.of[<int>SOFT_MAX] = shop.max_tardiness_floor
     clear_maxima(shop, measures)
 
 
 cdef inline void clear_maxima(ShopView shop, Measures* measures) noexcept nogil:
     measures.of[<int>MAKESPAN] = max(0, shop.makespan_floor)
-    measures.of[<int>MAX_TARDINESS] = shop.max_tardiness_floor
+    measures.of[<int>MAX_TARDINESS] = measures.of[<int>SOFT_MAX] = shop.max_tardiness_floor
 
 
 cdef inline void add_to_maxima(

@@ -1,5 +1,6 @@
 # Timing a transaction's edits, and booking what they change in its measures.
 
+from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.objectives.scoring cimport (
@@ -11,6 +12,7 @@ from shopsched.solver_ext.objectives.scoring cimport (
     SETUP,
     Measures,
     add_to_maxima,
+    add_to_soft_max,
     add_to_sums,
     charge,
     clear_maxima,
@@ -63,9 +65,12 @@ cdef inline void add_share(Measures* measures, Share share, int sign) noexcept n
 
 cdef inline void recount_maxima(Transaction edit) noexcept nogil:
     cdef int job
+    cdef Time end
     clear_maxima(edit.graph.shop, &edit.measures)
     for job in range(edit.graph.shop.jobs):
-        add_to_maxima(edit.graph.shop, &edit.measures, job, completion(edit.graph, job))
+        end = completion(edit.graph, job)
+        add_to_maxima(edit.graph.shop, &edit.measures, job, end)
+        add_to_soft_max(edit.scoring, &edit.measures, job, -INFINITY, end)
     edit.maxima_stale = False
 
 

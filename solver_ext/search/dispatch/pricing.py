@@ -38,6 +38,8 @@ class _Tuning(NamedTuple):
     least_update: float = 0.08  # the weight of new prices against the old
     least_price: float = 0.2  # of what a job pays for its delay, spread over its operations
     plans: int = 2  # from which each update is taken
+    hope: float = 0.4  # by what share the next plan's worst lateness is expected to be less
+    fading: float = 0.6  # that hope falls with this power of the updates
     first_caution: float = 4.0  # how far before a deadline or a booking the fines begin
     more_caution: float = 1.5  # after each miss
 
@@ -96,6 +98,7 @@ class PricedRules:
         self._scoring = Scoring(view)
         self._scoring.aim(Goal(self._sums, self._sums))
         self._transaction = Transaction(self._graph, self._scoring)
+        self._updates = 0
         self._job_cost = self._job_costs_in(first)
         rate = shop.machine_rate[shop.option_machine]
         charge = guide.charges * (shop.option_charge + rate * shop.option_duration)
@@ -109,7 +112,7 @@ class PricedRules:
         steepest = np.diff(self._job_cost).max(axis=1)
         slope = float(np.median(steepest[steepest > 0])) if steepest.any() else 1.0
         self._least_price = _TUNING.least_price * slope * shop.jobs / shop.operations
-        self._prices, self._updates = self._prices_in(first, _TUNING.first_blur), 0
+        self._prices = self._prices_in(first, _TUNING.first_blur)
 
     def plan(self, thread: int, x: Reals) -> Plan:
         auction = self._auctions[thread]
@@ -156,7 +159,11 @@ class PricedRules:
     def _job_costs_in(self, plan: Plan) -> np.ndarray:
         self._graph.load(plan)
         times = self._grid.time_of(np.arange(self._grid.steps + 1.0))
-        return job_costs(self._scoring, self._transaction.recount(), times)
+        measures = self._transaction.recount()
+        # Jobs far below the soft maximum cost nothing, so it could otherwise only creep down.
+        hope = _TUNING.hope / (1 + self._updates) ** _TUNING.fading
+        measures = measures._replace(soft_max=(1 - hope) * measures.soft_max)
+        return job_costs(self._scoring, measures, times)
 
     def _prices_in(self, plan: Plan, blur: float) -> Reals:
         """For each machine and step. An operation's part is shared among all its machines."""

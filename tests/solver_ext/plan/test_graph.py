@@ -6,7 +6,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from benchmarks.shops import just_in_time_shop
 from shopsched.solver_ext.objectives.goal import Goal
+from shopsched.solver_ext.objectives.scoring import Scoring
 from shopsched.solver_ext.plan.evaluator import Evaluator, price
 from shopsched.solver_ext.plan.graph import Graph
 from shopsched.solver_ext.plan.values import Allowance, Candidate
@@ -82,6 +84,24 @@ def test_the_annealers_times_and_measures_equal_a_full_recomputation(seed):
     assert annealer.best_cost == pytest.approx(
         price(costs, evaluator.measures(annealer.best_plan()))
     )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_annealer_keeps_up_the_soft_maximum(seed):
+    case = plain_shop(seed) if seed % 2 else CompiledShop(random_shop(seed, jobs=8))
+    shop, graph, costs = case.shop, Graph(case.view), Costs(soft_max=1)
+    annealer, softness = Annealer(graph), Scoring(case.view).softness
+    annealer.restart(random_plan(case, seed), Goal(costs, costs), softness, softness, seed)
+    weight = shop.job_tardiness_weight
+
+    for _ in range(30):
+        annealer.run(steps(10), 0, 0.1, -math.inf)
+        late = (weight * (shop.completions(graph.placement().end) - shop.job_due))[weight > 0]
+        terms = np.append(late, shop.max_tardiness_floor) / softness
+
+        assert annealer.edit.tally().soft_max / softness == pytest.approx(
+            np.logaddexp.reduce(terms), abs=0.01
+        )
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -176,3 +196,17 @@ def test_a_child_by_jobs_takes_each_job_whole_from_one_parent(seed):
             own = child.hold == mark
             assert (child.option[own] == parent.option[own]).all()
             assert (child.order[own[child.order]] == parent.order[own[parent.order]]).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_under_earliness_members_lie_as_far_apart_as_their_completions(seed):
+    case = CompiledShop(just_in_time_shop(6, 3, seed))
+    shop, evaluator = case.shop, Evaluator(case.shop, case.view)
+    population = Population(shop, case.view, 3, np.random.default_rng(seed))
+
+    for turn in range(8):
+        population.admit([evaluator.candidate(random_plan(case, turn))], spacing=50)
+
+    done = [shop.completions(evaluator.placement(each.plan).end) for each in population.members]
+    apart = [np.abs(one - other).sum() for one, other in combinations(done, 2)]
+    assert population.mean_distance == pytest.approx(np.mean(apart))

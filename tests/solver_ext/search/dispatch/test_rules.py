@@ -35,8 +35,9 @@ def test_any_rule_gives_a_plan_that_passes_the_checker_and_beats_chance(seed):
         assert evaluator.candidate(plan).cost < by_chance
 
 
-def test_prices_learnt_from_their_own_plans_beat_the_classic_rule():
-    case = CompiledShop(factory_shop(600))
+@pytest.mark.parametrize("objective", ["total_tardiness", "max_tardiness", "earliness_tardiness"])
+def test_prices_learnt_from_their_own_plans_beat_the_classic_rule(objective):
+    case = CompiledShop(factory_shop(600) | {"objective": objective})
     evaluator, costs = Evaluator(case.shop, case.view), []
     classic, priced = families(case)
 

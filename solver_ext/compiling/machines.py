@@ -26,6 +26,8 @@ def machine_arrays(flat: Flattening) -> Arrays:
         "setup_forbidden": setups.is_forbidden[entries],
         "setup_default": flat.by_machine(setups.default[machine], 0),
     }
+    if setups.duration.any() or setups.default.any():
+        arrays["operation_family"] = numbered(routes.families[flat.operations].tolist())[1]
     if routes.batch_size[machine[flat.option_queue[flat.option_queue != NONE]]].any():
         arrays["machine_batch_size"] = flat.by_machine(routes.batch_size[machine], 0)
         arrays["operation_size"] = routes.size[flat.operations]

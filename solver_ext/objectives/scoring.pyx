@@ -26,7 +26,9 @@ cdef class Scoring:
         binding = [goal.costs, *[ceiling.costs for ceiling in goal.ceilings]]
         in_use = [*binding, goal.guide]
         self.needs_flow = any([costs.completion for costs in binding])
-        self.needs_maxima = any([each.makespan or each.max_tardiness or each.soft_max for each in in_use])
+        self.needs_maxima = any(
+            [each.makespan or each.max_tardiness or each.soft_max for each in in_use]
+        )
         self.needs_earliness = any([costs.earliness for costs in in_use])
         self.needs_disturbed = any([costs.disturbed for costs in in_use])
         self.needs_shares = any([each.charges or each.forbidden or each.overrun for each in in_use])

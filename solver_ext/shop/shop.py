@@ -70,6 +70,7 @@ class Shop:
     setup_first: Annotated[Indices, First("machine", Rule.SETUPS, of="setup")]
     setup_duration: Annotated[Ticks, Span("setup", Rule.SETUPS)]
     setup_default: Annotated[Ticks, Span("machine", Rule.SETUPS)]
+    operation_family: Annotated[Indices, Array("operation", Rule.SETUPS)]  # one numbering for all
 
     # Working time: sorted, half-open stretches that do not touch. A machine with no calendar
     # always works. A calendar's last stretch ends at FAR, and it is exact up to `horizon` only.

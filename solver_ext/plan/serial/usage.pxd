@@ -81,4 +81,5 @@ cdef inline Time first_free(
 
 cdef inline Time free_from(Usage usage, int resource, int64_t amount, Time time) noexcept nogil:
     """The first time from then on at which so much of its peak is left."""
-    return first_free(usage, resource, usage.profile[resource].peak - amount, time, time + 1, 1, FAR)
+    cdef int64_t limit = usage.profile[resource].peak - amount
+    return first_free(usage, resource, limit, time, time + 1, 1, FAR)

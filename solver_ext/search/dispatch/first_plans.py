@@ -15,6 +15,7 @@ from shopsched.solver_ext.search.dispatch.beam import Beam, suits_beam
 from shopsched.solver_ext.search.dispatch.learning import BRISK, Learner
 from shopsched.solver_ext.search.dispatch.pricing import PricedRules
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules, Work, weighs_jobs
+from shopsched.solver_ext.search.dispatch.thrift import thrifty_plans
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.tools.arrays import NONE
 
@@ -44,6 +45,7 @@ def first_plans(search: ParallelSearch, seconds: float) -> Starts:
     found, beam = opening_plans(search, classic.plan(0, np.zeros(classic.parameters))), None
     until = max(0.0, began - seconds)
     if search.seconds_left > until:
+        found = thrifty_plans(search) + found
         evaluators = [Evaluator(shop, view) for _ in range(threads)]
         own = Learner(search, classic, evaluators)
         if weighs_jobs(shop) or shop.can_overrun:

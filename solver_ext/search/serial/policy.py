@@ -13,6 +13,7 @@ from shopsched.solver_ext.search.annealing.goals import fitting_change, with_slo
 from shopsched.solver_ext.search.dispatch.first_plans import opening_plans
 from shopsched.solver_ext.search.dispatch.learning import Learner
 from shopsched.solver_ext.search.dispatch.rules import weighs_jobs
+from shopsched.solver_ext.search.dispatch.thrift import thrifty_plans
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import AnnealingSearcher, annealing_speed
 from shopsched.solver_ext.search.separating import separate_families
@@ -69,6 +70,7 @@ def _dispatch(search: ParallelSearch, rules: ListRules, seconds: float) -> Plan:
     rules.hurry_from(search.trial.deadline - (time.monotonic() - began))
     if search.seconds_left <= until or search.is_too_late:
         return first
+    thrifty_plans(search)
     evaluators = [Evaluator(search.shop, search.view) for _ in range(search.threads)]
     least_miss = min(filter(None, (getattr(evaluators[0].costs, m) for m in MISSES)), default=inf)
     for evaluator in evaluators if search.shop.has_forbidden else ():

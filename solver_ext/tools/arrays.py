@@ -4,7 +4,9 @@ An array `x_first` slices the `x_*` arrays: item i owns the entries from `x_firs
 `x_first[i + 1]`.
 """
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import count
 from typing import TypeVar
 
 import numpy as np
@@ -63,5 +65,6 @@ def spread(begin: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def numbered(items: Sequence[_Item]) -> tuple[list[_Item], Indices]:
     """The distinct items in order of appearance, and each item's place among them."""
-    numbers = {item: number for number, item in enumerate(dict.fromkeys(items))}
-    return list(numbers), indices(map(numbers.__getitem__, items))
+    numbers: dict[_Item, int] = defaultdict(count().__next__)
+    places = indices(map(numbers.__getitem__, items))
+    return list(numbers), places

@@ -45,6 +45,7 @@ class _Tuning(NamedTuple):
     least_children: int = 6  # of each thread
     breadth: float = 0.3  # see `population_size`
     breeding: Breeding = Breeding(spacing=0.45, by_jobs=0.0)
+    flexible: Breeding = Breeding(spacing=0.45, by_jobs=0.4)
     by_bottlenecks: Breeding = Breeding(spacing=0.8, by_jobs=0.4)
 
 
@@ -115,5 +116,6 @@ def _breed(
     seconds = search.seconds_left / children
     size = population_size(children * search.threads, _TUNING.breadth)
     population = found(search, searchers, starts, size, seconds)
-    breeding = _TUNING.by_bottlenecks if hangs_on_bottlenecks(search.shop) else _TUNING.breeding
+    breeding = _TUNING.flexible if search.shop.is_flexible else _TUNING.breeding
+    breeding = _TUNING.by_bottlenecks if hangs_on_bottlenecks(search.shop) else breeding
     evolve(search, searchers, population, seconds, breeding)

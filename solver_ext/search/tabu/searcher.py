@@ -1,6 +1,7 @@
 """Tabu search as a `Searcher`, with the settings that suit a shop."""
 
 import math
+import random
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,12 @@ from shopsched.solver_ext.tools.arrays import FAR
 class _Tuning(NamedTuple):
     tenure: float = 6
     more_tenure: float = 10  # at most: a step for every two jobs to a machine
-    machine_tenure: int = 7
     waste: float = 0.18  # see `load_weight`
     most_load_weight: float = 8.0
+
+    # Shops differ too much for one setting, so each restart draws its own between these.
+    machine_tenures: tuple[float, float] = (2.5, 10)
+    load_scales: tuple[float, float] = (0.6, 3.5)  # of that weight
 
 
 _TUNING = _Tuning()
@@ -57,9 +61,8 @@ class TabuSearcher:
         self.zone = range(shop.operations)  # the places of the order that a restart may change
         self._shop = shop
         tenure = round(_TUNING.tenure + min(_TUNING.more_tenure, shop.jobs / shop.machines / 2))
-        self._kernel = TabuSearch(
-            Graph(view), tenure, _TUNING.machine_tenure, load_weight(shop), SETUP_WEIGHT
-        )
+        self._load_weight = load_weight(shop)
+        self._kernel = TabuSearch(Graph(view), tenure, tenure, self._load_weight, SETUP_WEIGHT)
 
     @property
     def best_cost(self) -> float:
@@ -69,6 +72,12 @@ class TabuSearcher:
         return self._kernel.best_plan()
 
     def restart(self, plan: Plan, seed: int) -> None:
+        dice = random.Random(seed)
+        tenure, scale = (
+            least * (most / least) ** dice.random()
+            for least, most in (_TUNING.machine_tenures, _TUNING.load_scales)
+        )
+        self._kernel.retune(round(tenure), scale * self._load_weight)
         self._kernel.restart(plan, seed, self.zone)
 
     def forget_best(self) -> None:

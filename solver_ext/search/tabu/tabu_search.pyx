@@ -49,6 +49,9 @@ cdef class TabuSearch:
         self.machine_tenure = machine_tenure
         self.best_order, self.best_option = np.zeros((2, graph.operations), np.int32)
 
+    def retune(self, int machine_tenure, double load_weight):
+        self.machine_tenure, self.moves.load_weight = machine_tenure, load_weight
+
     def restart(self, plan, uint64_t seed, zone=None):
         """Forget everything and go on from `plan`.
 

@@ -24,6 +24,12 @@ class Case:
     def given(self, patience: float) -> "Case":
         return replace(self, name=f"{self.name}-x{patience:g}", patience=patience)
 
+    def under(self, objective: str) -> "Case":
+        return generated(
+            f"{self.name}-{objective}",
+            lambda: request_document(self.load()) | {"objective": objective},
+        )
+
 
 def generated(name: str, shop: Callable[[], Document], best_known: float | None = None) -> Case:
     return Case(name, lambda: parse_request(shop()), best_known)

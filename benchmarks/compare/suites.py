@@ -30,6 +30,9 @@ FAMILIES = {
     "no-wait": (2.0, False),
 }
 PATIENCE = (1, 3, 10, 20, 60, 300)
+OTHER_OBJECTIVES = (
+    "makespan max_tardiness tardy_jobs earliness_tardiness total_flow_time total_setup_time"
+)
 PLANTED_SIZES = (300, 600, 1000, 2000)
 
 
@@ -163,6 +166,7 @@ def _factories(folder: Folder) -> list[Suite]:
     ]
     tardiness = generated("tardiness-500x20", shops.tardiness_shop)
     large = [*folder.cases("factory-1630 factory-9928"), tardiness]
+    aimed = list(map(large[0].under, OTHER_OBJECTIVES.split()))
     staffed = folder.cases("staffed-720 staffed-1630")
     timed = [*folder.cases("factory-720 ta41"), *folder.tightly_due("la31")]
     planted = [
@@ -180,6 +184,7 @@ def _factories(folder: Folder) -> list[Suite]:
             release=1,
         ),
         Suite("large-factory", 10, large, [targets.TEN_TIMES_SOONER], workers=(), release=10),
+        Suite("objectives", 10, aimed, [targets.TEN_TIMES_SOONER], workers=(), release=10),
         Suite(
             "staffed",
             10,
@@ -191,15 +196,15 @@ def _factories(folder: Folder) -> list[Suite]:
             workers=(),
             rules=True,
         ),
-        Suite(
-            "more-time",
-            1,
-            [case.given(patience) for case in timed for patience in PATIENCE],
-            [targets.never_rises(case.name) for case in timed],
-            workers=(),
-        ),
+        _more_time("more-time", timed, PATIENCE),
+        _more_time("objectives-in-time", aimed, PATIENCE[:4]),
         Suite("planted", 10, planted, [targets.without_a_miss(95)], seeds=1, workers=()),
     ]
+
+
+def _more_time(name: str, cases: list[Case], seconds: tuple[int, ...]) -> Suite:
+    timed = [case.given(each) for case in cases for each in seconds]
+    return Suite(name, 1, timed, [targets.never_rises(case.name) for case in cases], workers=())
 
 
 def _planted(operations: int, seed: int = 0) -> shops.Document:

@@ -39,7 +39,8 @@ class EmptyShop:
         lot = arcs.transfer[by_target]
         in_lots = np.flatnonzero(lot)
         which, option = runs(routes.option_first, after[in_lots])
-        arc, option = in_lots[which[order := np.argsort(option, kind="stable")]], option[order]
+        by_option = np.argsort(option, kind="stable")
+        arc, option = in_lots[which[by_option]], option[by_option]
         lot_first = firsts(np.bincount(option, minlength=len(routes.options)))
         laid, hours = self._working()
         times = earliest_times(

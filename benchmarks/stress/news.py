@@ -1,0 +1,223 @@
+"""Seeded changes to a plan, of every kind that a replan takes.
+
+To add a kind, write a function that puts it in `News.changes`, and mark it with `@kind`.
+"""
+
+import math
+import random
+from collections.abc import Callable
+
+from benchmarks.shops import Document
+from benchmarks.stress.draft import DAY, options
+from shopsched.solver_ext.schema.objectives import OBJECTIVES
+
+FOR_GOOD = 10**9  # minutes, and so 1,900 years
+TINY_JOB = "Tiny"
+
+
+class News:
+    """A plan at some later time, and the changes that are being made up for it."""
+
+    def __init__(self, request: Document, plan: Document, chance: random.Random) -> None:
+        self.request, self.chance, self.rows = request, chance, plan["operations"]
+        self.then: float = request.get("now", 0)
+        starts = sorted(row["start"] for row in self.rows if row["start"] >= self.then)
+        soon = starts[: math.ceil(len(starts) * chance.choice((0.05, 0.3, 0.6)))] or [self.then]
+        self.now = math.ceil(chance.choice(soon)) + chance.choice((0, 1, 10, 30))
+        self.changes: Document = {"now": self.now}
+        self.parts: list[Document] = request["machines"] + request.get("resources", [])
+        self.steps = {
+            (job["id"], step.get("id", str(position))): step
+            for job in request["jobs"]
+            for position, step in enumerate(job["operations"], 1)
+        }
+        self._named: set[tuple[str, str]] = set()
+
+    def few(self, items: list[Document]) -> list[Document]:
+        return self.chance.sample(items, min(len(items), self.chance.choice((1, 1, 2, 5))))
+
+    def pick_rows(self, is_fit: Callable[[Document], bool]) -> list[Document]:
+        """A few of those nearest to `now`, which no other change names."""
+        fit = [row for row in self.rows if is_fit(row) and _key(row) not in self._named]
+        fit.sort(key=lambda row: abs(row["start"] - self.now))
+        rows = self.few(fit[: 2 * len(self.request["machines"])])
+        self._named.update(map(_key, rows))
+        return rows
+
+    def pick_jobs(self) -> list[Document]:
+        """A few that no other change names, and never the last one with a due date."""
+        dated = next(job for job in self.request["jobs"] if job.keys() & {"due", "due_window"})
+        named = {job for job, _ in self._named} | {dated["id"]}
+        jobs = self.few([job for job in self.request["jobs"] if job["id"] not in named])
+        self._named.update((job["id"], "") for job in jobs)
+        return jobs
+
+    def window(self) -> list[int]:
+        start = self.now + self.chance.choice((-90, -10, 0, 0, 15, 200))
+        return [start, start + self.chance.choice((5, 30, 240, DAY, 5 * DAY))]
+
+
+Kind = Callable[[News], None]
+KINDS: list[Kind] = []
+
+
+def mixed_news(request: Document, plan: Document, chance: random.Random) -> Document:
+    news, share = News(request, plan, chance), chance.choice((0.1, 0.3, 0.6))
+    for add in KINDS:
+        if chance.random() < share:
+            add(news)
+    return news.changes | {"keep": chance.choice(("order", "most", "nothing"))}
+
+
+def harmless_news(request: Document, plan: Document, chance: random.Random) -> Document:
+    """One tiny job, released after all work has ended. The floor has kept to the plan."""
+    news = News(request, plan, chance)
+    machine = chance.choice([each for each in request["machines"] if not _is_retired(each)])
+    job = {
+        "id": TINY_JOB,
+        "release": math.ceil(max(row["end"] for row in news.rows)) + DAY,
+        "operations": [{"machine": machine["id"], "duration": 1}],
+    }
+    now, keep = chance.choice((news.then, news.now)), chance.choice(("order", "order", "most"))
+    return {"now": now, "add_jobs": [job], "keep": keep}
+
+
+def kind(add: Kind) -> Kind:
+    KINDS.append(add)
+    return add
+
+
+def _key(row: Document) -> tuple[str, str]:
+    return row["job"], row["operation"]
+
+
+def _named(row: Document, **fields: object) -> Document:
+    return {"job": row["job"], "operation": row["operation"], **fields}
+
+
+def _is_retired(part: Document) -> bool:
+    return any(end == FOR_GOOD for _, end in part.get("downtime", ()))
+
+
+@kind
+def actuals(news: News) -> None:
+    chance, now = news.chance, news.now
+    for row in news.pick_rows(lambda row: row["start"] < now + 60):
+        start = min(now, row["start"] + chance.choice((-20, 0, 0, 5, 40)))
+        end = min(now, start + chance.randint(0, 90))
+        state = chance.choice(
+            ({}, {"end": end}, {"end": end}, {"remaining": chance.randint(0, 90)})
+        )
+        actual = _named(row, start=start, **state)
+        if chance.random() < 0.15:
+            working = [each for each in news.request["machines"] if not _is_retired(each)]
+            actual["machine"] = chance.choice(working)["id"]
+        news.changes.setdefault("actuals", []).append(actual)
+
+
+@kind
+def not_started(news: News) -> None:
+    rows = news.pick_rows(lambda row: row["start"] < news.now)
+    news.changes["not_started"] = [_named(row) for row in rows]
+
+
+@kind
+def interrupt(news: News) -> None:
+    rows = news.pick_rows(lambda row: row["start"] < news.now < row["end"])
+    rests = [news.chance.choice(({}, {"remaining": news.chance.randint(1, 5)})) for _ in rows]
+    news.changes["interrupt"] = [_named(row, **rest) for row, rest in zip(rows, rests, strict=True)]
+
+
+@kind
+def pin(news: News) -> None:
+    for row in news.pick_rows(lambda row: row["start"] >= news.now)[:2]:
+        start = max(news.now, row["start"] + news.chance.choice((-30, 0, 0, 45, DAY)))
+        machine = news.chance.choice(options(news.steps[_key(row)]))["machine"]
+        news.changes.setdefault("pin", []).append(_named(row, start=start, machine=machine))
+
+
+@kind
+def unpin(news: News) -> None:
+    def is_booked(row: Document) -> bool:
+        fixed = news.steps[_key(row)].get("fixed")
+        return bool(fixed) and row["start"] > news.now and "remaining" not in fixed
+
+    news.changes["unpin"] = [_named(row) for row in news.pick_rows(is_booked)]
+
+
+@kind
+def freeze(news: News) -> None:
+    news.changes["freeze"] = news.chance.choice((30, 240, DAY))
+
+
+@kind
+def downtime(news: News) -> None:
+    news.changes["downtime"] = {part["id"]: [news.window()] for part in news.few(news.parts)}
+
+
+@kind
+def retirement(news: News) -> None:
+    """Of a machine without which all work can still be done."""
+    machines = news.request["machines"]
+    retired = {each["id"] for each in machines if _is_retired(each)}
+    choices = [{each["machine"] for each in options(s)} - retired for s in news.steps.values()]
+    needed = {name for names in choices if len(names) == 1 for name in names}
+    for machine in news.few([each for each in machines if each["id"] not in needed | retired])[:1]:
+        news.changes.setdefault("downtime", {})[machine["id"]] = [[news.now, FOR_GOOD]]
+
+
+@kind
+def uptime(news: News) -> None:
+    parts = news.few([part for part in news.parts if not _is_retired(part)])
+    news.changes["uptime"] = {part["id"]: [news.window()] for part in parts}
+
+
+@kind
+def repaired(news: News) -> None:
+    stops = [
+        {part["id"]: max(begin, news.now - 10)}
+        for part in news.parts
+        for begin, end in (
+            *part.get("downtime", ()),
+            *news.changes.get("downtime", {}).get(part["id"], ()),
+        )
+        if end > news.now
+    ]
+    news.changes["repaired"] = {name: at for each in news.few(stops) for name, at in each.items()}
+
+
+@kind
+def add_jobs(news: News) -> None:
+    """Repeat orders, some of which wait for the order that they repeat."""
+    jobs = news.request["jobs"]
+    for model in news.few(jobs):
+        steps = [step | {"fixed": None, "parts": None} for step in model["operations"]]
+        job = model | {"id": f"{model['id']}+{news.chance.getrandbits(24):x}", "operations": steps}
+        job |= {"release": news.now, "due": news.now + 300, "due_window": None, "deadline": None}
+        job["after"] = news.chance.choice(([], [], [model["id"]]))
+        news.changes.setdefault("add_jobs", []).append(job)
+
+
+@kind
+def update_jobs(news: News) -> None:
+    updates: list[Document] = [
+        {"due": news.now + 100},
+        {"due_window": [news.now + DAY, news.now + 2 * DAY]},
+        {"deadline": news.now + 2 * DAY},
+        {"deadline": None},
+        {"release": news.now + 200},
+        {"tardiness_weight": 20, "earliness_weight": 0},
+        {"quantity": news.chance.randint(1, 10)},
+    ]
+    jobs = news.pick_jobs()
+    news.changes["update_jobs"] = [{"id": job["id"]} | news.chance.choice(updates) for job in jobs]
+
+
+@kind
+def remove_jobs(news: News) -> None:
+    news.changes["remove_jobs"] = [job["id"] for job in news.pick_jobs()]
+
+
+@kind
+def objective(news: News) -> None:
+    news.changes["objective"] = news.chance.choice(list(OBJECTIVES))

@@ -23,6 +23,7 @@ from shopsched.solver_ext.replanning.revising import Document, revised, revised_
 from shopsched.solver_ext.replanning.rewriting import Rewriting
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.stations import Stations
+from shopsched.solver_ext.replanning.waits import wait_for_removed_lags
 from shopsched.solver_ext.replanning.warnings import job_warnings, untidy_warnings
 from shopsched.solver_ext.schema.faults import MOST_FAULTS, Fault, Finding, InvalidRequest, refusal
 from shopsched.solver_ext.schema.limits import Limits
@@ -64,6 +65,7 @@ def reschedule(
 
         past = Past(situation)
         warnings = [
+            *wait_for_removed_lags(situation, past.slots),
             *job_warnings(situation, past),
             *untidy_warnings(situation, past),
             *past.warnings,
@@ -74,11 +76,12 @@ def reschedule(
         stations = Stations(situation, past.slots | stops.parts)
         held = Held(situation, past, bookings, stations, stops.parts)
         warnings += [*stops.warnings, *held.warnings()]
-        if (changes.solver or request.solver).algorithm == "ga" and changes.keep != "nothing":
+        if situation.algorithm == "ga" and changes.keep != "nothing":
             warnings.append("The algorithm `ga` does not honour `keep`, so open work may move.")
 
         rewriting = Rewriting(situation, past, held.slots, stops.parts)
         rewriting.write_plan(document)
+        rewriting.write_waits(document)
         rewriting.write_setups(document, stations)
         if len(warnings) > MOST_WARNINGS:
             warnings[MOST_WARNINGS:] = [f"And {len(warnings) - MOST_WARNINGS:,} more."]

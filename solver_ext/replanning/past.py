@@ -4,6 +4,7 @@ from shopsched.solver_ext.replanning.changes import Actual
 from shopsched.solver_ext.replanning.floor import Floor
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
+from shopsched.solver_ext.replanning.waits import wait_for_skipped_steps
 from shopsched.solver_ext.schema.request import Fixed
 from shopsched.solver_ext.tools.arrays import FAR
 
@@ -29,9 +30,12 @@ class Past:
                 self._take(step, self._carried_on(step))
         self._over_by = self._find_limits()
         self._held_up: dict[Place, Step] = {}  # the queues whose head has not begun
+        reported = set(self.slots)
         for step in situation.steps:
-            if step not in self.slots and (slot := self._assumed(step)):
-                self._take(step, slot)
+            if step not in reported:
+                wait_for_skipped_steps(situation, step, self.slots, reported)
+                if slot := self._assumed(step):
+                    self._take(step, slot)
             self._follow_queue(step)
         self._restore_setups()
 

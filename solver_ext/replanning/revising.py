@@ -73,16 +73,33 @@ def revised_document(request: Request, changes: Changes) -> Document:
 
 
 def repair_window(part: Worktime, changes: Changes, clock: Clock) -> list[Window]:
-    """The downtime that `repaired` takes away, if it was down then."""
+    """The old downtime that `repaired` takes away, if it was down then."""
     if part.id not in changes.repaired:
         return []
-    time, down = clock.point(changes.repaired[part.id]), covered(part.downtime, clock)
+    return _rest_of_downtime(part.downtime, clock.point(changes.repaired[part.id]), clock)
+
+
+def new_downtime(part: Worktime, changes: Changes, clock: Clock) -> list[Window]:
+    """The changes' own downtime, which their `repaired` ends too."""
+    windows = changes.downtime.get(part.id, [])
+    if part.id not in changes.repaired:
+        return windows
+    time, ended = clock.point(changes.repaired[part.id]), windows
+    if repair_window(part, changes, clock):  # what begins with that repair is the next downtime
+        ended = [window for window in windows if clock.point(window[0]) < time]
+    cuts = covered(_rest_of_downtime(ended, time, clock), clock)
+    left = [piece for window in ended for piece in _without(window, cuts, clock)]
+    return left + [window for window in windows if window not in ended]
+
+
+def _rest_of_downtime(windows: list[Window], time: int, clock: Clock) -> list[Window]:
+    down = covered(windows, clock)
     ends = down.end[(down.start <= time) & (time < down.end)].tolist()
     return [(clock.units(time), clock.units(end)) for end in ends]
 
 
 def _with_new_hours(part: Worker, changes: Changes, clock: Clock) -> Worker:
-    uptime, downtime = changes.uptime.get(part.id, []), changes.downtime.get(part.id, [])
+    uptime, downtime = changes.uptime.get(part.id, []), new_downtime(part, changes, clock)
     working = [*uptime, *repair_window(part, changes, clock)]
     if not (working or downtime):
         return part

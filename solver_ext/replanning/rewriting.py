@@ -1,10 +1,12 @@
 """Writes what stays, and the old plan, into the new request's document."""
 
+from dataclasses import replace
+
 from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.revising import Document
 from shopsched.solver_ext.replanning.situation import Situation
-from shopsched.solver_ext.replanning.stations import Stations, last_on_each
+from shopsched.solver_ext.replanning.stations import Stations, StationState, last_on_each
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
 from shopsched.solver_ext.schema.values import MILLION
 from shopsched.solver_ext.tools.arrays import FAR
@@ -48,6 +50,19 @@ class Rewriting:
             document |= {"initial_schedule": rows, "keep": situation.changes.keep}
         document["minimize_changes"] = True
 
+    def write_waits(self, document: Document) -> None:
+        """`ga` refuses a step's own waits, so there the job's release stands in."""
+        situation, jobs = self._situation, {job["id"]: job for job in document["jobs"]}
+        for step, fields in situation.amendments.items():
+            if step.is_removed:
+                continue
+            job = jobs[step.job.id]
+            if situation.algorithm != "ga":
+                position = [each.id for each in step.job.operations].index(step.operation.id)
+                job["operations"][position].update(fields)
+            elif "release" in fields:
+                job["release"] = fields["release"]
+
     def write_setups(self, document: Document, stations: Stations) -> None:
         """Say what each station is set up for, where the fixed work does not tell."""
         situation = self._situation
@@ -62,11 +77,16 @@ class Rewriting:
         machines = {machine["id"]: machine for machine in document["machines"]}
         for place, state in stations.items():
             machine = situation.machines[place[0]]
-            if place in taken or not machine.setups or state.family is None:
+            if place in taken:
+                if state.set_up_for is None:
+                    continue
+                # The setup is the step's own, but the work that it changed from may have gone.
+                state = replace(state, family=state.changed_from, setup_left=0)
+            if not machine.setups or state.family is None:
                 continue
             family = told[place].family if place in told else machine.initial_family
             if state.setup_left or state.family != family:
-                self._write_setup(machines[machine.id], place, stations)
+                self._write_setup(machines[machine.id], place, state)
 
     def _is_first(self, step: Step, slot: Slot, stations: Stations) -> bool:
         state = stations.get(slot.place)
@@ -74,8 +94,8 @@ class Rewriting:
             return False
         return slot.start < state.free_at or (state.set_up_for is step and slot.setup is not None)
 
-    def _write_setup(self, machine: Document, place: Place, stations: Stations) -> None:
-        state, situation = stations[place], self._situation
+    def _write_setup(self, machine: Document, place: Place, state: StationState) -> None:
+        situation = self._situation
         returns = situation.time.finish((place[0], ()), situation.now, state.setup_left) < FAR
         setup = {"family": state.family, "remaining": self._units(state.setup_left * returns)}
         if situation.machines[place[0]].stations > 1:

@@ -34,6 +34,7 @@ class Situation:
     ) -> None:
         self.changes, self.clock = changes, Clock.of(old)
         self.then, self.now = self.clock.point(old.now), self.clock.point(changes.now)
+        self.algorithm = (changes.solver or old.solver).algorithm
         self.time = WorkingTime(old, revised, changes, limits)
         self.staff = Staff(revised, self.time.calendars)
         self.machines = {machine.id: machine for machine in revised.machines or []}
@@ -57,6 +58,8 @@ class Situation:
         new_routes = [[self._new_step(job, each) for each in job.operations] for job in new_jobs]
         link(old_routes + new_routes)
         self.old = {(step.job.id, step.operation.id): step for step in chain(*old_routes)}
+        self.new = list(chain(*new_routes))
+        self.amendments: dict[Step, dict[str, object]] = {}
         self.actuals, self.pins = self._by_step(changes.actuals), self._by_step(changes.pin)
         self.interruptions = self._by_step(changes.interrupt)
         self.unpinned = self._by_step(changes.unpin)
@@ -65,7 +68,7 @@ class Situation:
             if (pin := step.operation.fixed) and (pin.is_fact or step.planned.start < self.now):
                 step.operation = step.operation.model_copy(update={"fixed": None})
 
-        new = [step for step in chain(*new_routes) if step.operation.fixed]
+        new = [step for step in self.new if step.operation.fixed]
         first_news = min(self._news_times(new))
         self.history = {
             step: step.planned
@@ -77,6 +80,11 @@ class Situation:
         self.steps = by_planned_start(
             s for s in chain(new, self.old.values()) if s not in self.history
         )
+
+    def amend(self, step: Step, **fields: object) -> None:
+        """Change what the step's operation says, here and in the new request."""
+        step.operation = step.operation.model_copy(update=fields)
+        self.amendments.setdefault(step, {}).update(fields)
 
     def options(self, step: Step, machine: str) -> list[Option]:
         return [each for each in options_of(step.operation) if each.machine == machine]

@@ -14,6 +14,7 @@ class StationState:
     family: str | None  # what it is set up for at `free_at`
     setup_left: int = 0
     set_up_for: Step | None = None  # the step whose setup has begun
+    changed_from: str | None = None  # the family before that setup
 
 
 class Stations(dict[Place, StationState]):
@@ -74,7 +75,7 @@ class Stations(dict[Place, StationState]):
             return state
         left = max(0, setup.work - done)
         free_at = situation.time.finish(team, situation.now, left)
-        return StationState(state.worked_until, free_at, step.family, left, step)
+        return StationState(state.worked_until, free_at, step.family, left, step, state.family)
 
 
 def last_on_each(slots: Slots, time: int) -> dict[Place, Step]:

@@ -37,6 +37,12 @@ def _is_too_soon(step: Step, slot: Slot, follower: Step, later: Slot) -> bool:
 
 
 def _on_the_floor(situation: Situation, step: Step, slot: Slot, past: Past) -> Iterator[str]:
+    actual = situation.actuals.get(step)
+    if actual and actual.end is not None and slot.end > situation.now:
+        yield (
+            f"is reported to end at {situation.clock.spell_point(slot.end)}, which is after `now`; "
+            "that stands, but if it is still running, say what is `remaining`"
+        )
     if not situation.options(step, slot.machine):
         yield f"ran on {slot.machine}, which it does not list; that stands"
     if others := past.floor.in_the_way(step, slot):
@@ -50,13 +56,6 @@ def _on_the_floor(situation: Situation, step: Step, slot: Slot, past: Past) -> I
 def job_warnings(situation: Situation, past: Past) -> Iterator[str]:
     changes = situation.changes
     replaced = {job.id for job in changes.add_jobs}.intersection(changes.remove_jobs)
-    gone = set(changes.remove_jobs) - replaced
-    jobs = {step.job.id: step.job for step in situation.old.values()} if gone else {}
-    for job in (jobs | {job.id: job for job in changes.add_jobs}).values():
-        awaited = [*job.after, *(name for each in job.operations for name in each.after or ())]
-        for other in dict.fromkeys(awaited) if job.id not in gone else ():
-            if other in gone:
-                yield f"Job {job.id} no longer waits for job {other}, which is removed."
     removed = (
         [step for step in situation.old.values() if step.is_removed] if changes.remove_jobs else []
     )

@@ -6,7 +6,13 @@ import numpy as np
 
 from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.replanning.changes import Changes
-from shopsched.solver_ext.replanning.revising import Window, covered, repair_window
+from shopsched.solver_ext.replanning.revising import (
+    Window,
+    covered,
+    machines_of,
+    new_downtime,
+    repair_window,
+)
 from shopsched.solver_ext.schema.faults import InvalidRequest, fault_at
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
@@ -30,13 +36,18 @@ class WorkingTime:
         self._clock = clock = Clock.of(old)
         self._limits, self._then = limits, clock.point(old.now)
         self._old, self.calendars = Calendars(old, clock), Calendars(new, clock)
-        parts = [*(old.machines or ()), *old.resources]
+        parts = [*machines_of(old, changes.add_jobs), *old.resources]
         repairs = {
             part.id: found for part in parts if (found := repair_window(part, changes, clock))
         }
-        self.needless_repairs = [name for name in changes.repaired if name not in repairs]
-        self._stops = self._spans(changes.downtime)
-        self._changed = self._spans(changes.downtime, changes.uptime, repairs)
+        stops = {p.id: new_downtime(p, changes, clock) for p in parts if p.id in changes.downtime}
+        self.needless_repairs = [
+            name
+            for name in changes.repaired
+            if name not in repairs and stops.get(name) == changes.downtime.get(name)
+        ]
+        self._stops = self._spans(stops)
+        self._changed = self._spans(stops, changes.uptime, repairs)
         self.first_change = min((s[0] for s, _ in self._changed.values() if s), default=FAR)
 
     def stopped(self, team: Team, begin: int, end: int) -> str | None:

@@ -8,7 +8,12 @@ import pytest
 
 import shopsched
 
-LINES = (Path(__file__).parents[2] / "cases" / "replanning.jsonl").read_text("utf-8").splitlines()
+FOLDER = Path(__file__).parents[2] / "cases"
+LINES = [
+    line
+    for name in ("replanning.jsonl", "faults.jsonl")
+    for line in (FOLDER / name).read_text("utf-8").splitlines()
+]
 SOLVER = {"iterations": 4000, "threads": 1}
 
 
@@ -22,13 +27,15 @@ def test_the_case_has_its_answer(case):
         request, warnings = shopsched.reschedule(request, schedule.document(), changes)
         schedule = shopsched.solve(request).schedule
 
-    assert schedule.feasible
+    assert schedule.feasible == expected.get("feasible", True)
     assert schedule.objective == expected.get("objective", schedule.objective)
     assert schedule.metrics | expected.get("metrics", {}) == schedule.metrics
     rows = {(row["job"], row["operation"]): row for row in schedule.document()["operations"]}
     for wanted in expected.get("rows", []):
         row = rows[wanted["job"], wanted["operation"]]
         assert {field: row[field] for field in wanted} == wanted
+    for wanted in expected.get("not_before", []):
+        assert rows[wanted["job"], wanted["operation"]]["start"] >= wanted["start"]
     for word in expected.get("warns", []):
         assert word in " ".join(warnings)
     if causes := dict(expected.get("causes", {})):

@@ -374,3 +374,47 @@ def test_changes_cannot_make_shifts_be_laid_out_without_end(changes):
 
     with pytest.raises(InvalidRequest, match="limit with calendars"):
         plan.then(now=1, **changes)
+
+
+def test_a_breakdown_that_comes_with_its_repair_holds_work_up_only_until_then():
+    plan = Plan.solved([job("P", ("A", 10))])
+
+    new = plan.then(now=9, downtime={"A": [[5, 100], [200, 300]]}, repaired={"A": 8})
+
+    assert (new.span("P1"), new.warnings) == ((0, 13), [])
+    assert new.request.machines[0].downtime == [(5, 8), (200, 300)]
+
+
+@pytest.mark.parametrize("begins", [8, 20])
+def test_a_repair_leaves_new_downtime_that_begins_with_it_or_later(begins):
+    plan = Plan.solved([job("P", ("A", 1))], machines=[{"id": "A", "downtime": [[5, 100]]}])
+
+    new = plan.then(now=9, downtime={"A": [[begins, 30]]}, repaired={"A": 8})
+
+    assert new.request.machines[0].downtime == [(5, 8), (begins, 30)]
+
+
+def test_an_actual_that_ends_in_the_future_stands_with_a_warning():
+    plan = Plan.solved([job("P", ("A", 10))])
+
+    new = plan.then(now=5, actuals=[actual("P1", 0, end=12)])
+
+    assert (new.span("P1"), new.warned) == ((0, 12), ["P1"])
+    assert "after `now`" in new.warnings[0]
+    assert plan.then(now=12, actuals=[actual("P1", 0, end=12)]).warnings == []
+
+
+@pytest.mark.parametrize("capacity", [1, 2])
+@pytest.mark.parametrize("gone", [["G"], ["B", "G"]])
+def test_a_setup_still_changes_from_the_family_of_a_removed_job(gone, capacity):
+    setups = {"default": 10, "changes": [{"from": "B", "to": "W", "forbidden": True}]}
+    booth = {"id": "A", "initial_family": "B", "setups": setups, "capacity": capacity}
+    jobs = [
+        job(name, ("A", 20, {"fixed": {"start": start, "station": 1}}))
+        for name, start in (("B", 0), ("G", 30), ("W", 60))
+    ]
+    plan = Plan.solved(jobs, machines=[booth]).then(now=55, remove_jobs=gone)
+
+    for each in (plan, plan.then(now=57), plan.then(now=57).then(now=65)):
+        assert each.schedule.feasible
+        assert (each.setup("W1"), each.span("W1")) == ((50, 10), (60, 80))

@@ -55,4 +55,4 @@ class Budget:
 
     @property
     def _steps_left(self) -> int:
-        return min(self._trial.iterations or ENDLESS, ENDLESS) - self._trial.evaluations
+        return max(0, min(self._trial.iterations or ENDLESS, ENDLESS) - self._trial.evaluations)

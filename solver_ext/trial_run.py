@@ -1,5 +1,6 @@
 """One trial from end to end: compile, search, build the schedule, check it."""
 
+import logging
 import math
 import threading
 import time
@@ -9,21 +10,27 @@ from typing import cast
 
 import numpy as np
 
-from shopsched.solver_ext.checker import check, vouched_for
+from shopsched.solver_ext.checker import BrokenScheduleError, check, vouched_for
 from shopsched.solver_ext.compiled import Compiled, compile_request
 from shopsched.solver_ext.compiling.planned import Row
 from shopsched.solver_ext.objectives.bounds import lower_bound
 from shopsched.solver_ext.objectives.misses import with_miss_prices
+from shopsched.solver_ext.old_times import with_old_times_booked
 from shopsched.solver_ext.result import Progress, TrialStatistics
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.request import Decoder, Request, Solver
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
 from shopsched.solver_ext.search.genetic.ga import run_ga
 from shopsched.solver_ext.search.hybrid import run_hybrid
-from shopsched.solver_ext.search.trial import Trial, at_most
+from shopsched.solver_ext.search.trial import Offer, Trial, at_most
 from shopsched.solver_ext.shop.shop import Placement
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.threads import usable_cores
+
+log = logging.getLogger(__name__)
+
+_SLOTTING_ITERATIONS = 2000
+_SLOTTING_EFFORT = 10  # times that of compiling
 
 
 class _PastHorizon(Exception):
@@ -42,6 +49,9 @@ def run_trial(
     known += [resume_from.operations] if resume_from else []
     too_far: InvalidRequest | None = None
     compiled = compile_request(request)
+    effort = _SLOTTING_EFFORT * (time.monotonic() - started)
+    if compiled.shop.keep and effort < (settings.seconds or math.inf) + 1:
+        known.append(_around_old_times(request, settings, cancel))
     evaluations = 0
     while True:
         attempt = _Attempt(request, compiled, settings, started, too_far)
@@ -57,6 +67,18 @@ def run_trial(
             # A poor first schedule may be absurdly long, say by a changeover that is meant never
             # to happen. The search can still find a short one.
             too_far = refusal
+
+
+def _around_old_times(request: Request, settings: Solver, cancel: threading.Event) -> Sequence[Row]:
+    """The old plan as it stands with the new jobs in its gaps, if that is a plan."""
+    if settings.algorithm == "ga" or (booked := with_old_times_booked(request)) is None:
+        return []
+    seconds = settings.seconds and settings.seconds / 4
+    quick = Solver(iterations=_SLOTTING_ITERATIONS, time_limit=seconds, threads=1)
+    try:
+        return run_trial(booked, quick, lambda _: None, cancel, None)[0].operations
+    except InvalidRequest:  # the bookings leave no room before a machine leaves for good
+        return []
 
 
 class _Attempt:
@@ -110,7 +132,7 @@ class _Attempt:
         assert trial.best is not None
         if self._too_far and not self._within_horizon(trial.best):
             raise self._too_far
-        schedule = self._checked(trial.best, trial.cost, final=True)
+        schedule = self._best_that_passes(trial.offers, final=True)
         return schedule, TrialStatistics(
             seed=settings.seed,
             decoder=cast(Decoder, settings.decoder) if settings.algorithm == "ga" else None,
@@ -145,7 +167,7 @@ class _Attempt:
             fraction=trial.fraction,
             seconds=time.monotonic() - trial.started,
             evaluations=trial.evaluations,
-            schedule=partial(self._checked, trial.best, trial.cost, final=False),
+            schedule=partial(self._best_that_passes, trial.offers, final=False),
         )
         progress(self.latest)
 
@@ -156,7 +178,17 @@ class _Attempt:
             raise _PastHorizon
         return within
 
-    def _checked(self, placement: Placement, cost: float, *, final: bool) -> Schedule:
+    def _best_that_passes(self, offers: Sequence[Offer], *, final: bool) -> Schedule:
+        """A fault in the search must not cost the client a schedule."""
+        first, *later = (each for each in offers if self._compiled.covers(each.placement))
+        for offer in reversed(later):
+            try:
+                return self._checked(*offer, final=final)
+            except BrokenScheduleError:
+                log.exception("The checker refused a schedule, so an earlier one takes its place")
+        return self._checked(*first, final=final)
+
+    def _checked(self, cost: float, placement: Placement, *, final: bool) -> Schedule:
         # Compared in both units: a tolerance that is tiny in ticks need not be so in the other.
         optimal = at_most(cost, self._trial.bound) and at_most(
             self._shop.objective(cost), self._shop.objective(self._trial.bound)

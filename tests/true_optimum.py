@@ -302,6 +302,10 @@ class _Model:
                 first = self.chosen(other, lambda w, rest=rest: w.when_left(rest * w.piece)[0])
                 last = self.chosen(step, lambda w, lot=lot: w.when_left(lot * w.piece)[1])
                 short += [first + other.lag - step.start, other.end + other.lag - last]
+                for later in range(quantity - 2 * lot, 0, -lot):
+                    made = self.chosen(other, lambda w, n=later: w.when_left(n * w.piece)[0])
+                    begun = self.chosen(step, lambda w, n=later + lot: w.when_left(n * w.piece)[1])
+                    short.append(made + other.lag - begun)
             else:
                 short.append(other.end + other.lag - step.start)
             if "max_lag" in other.given:

@@ -24,7 +24,7 @@ from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.tools.collector import collector_paused
 from shopsched.solver_ext.validation.parsing import as_request
 
-__all__ = ["Verdict", "Violation", "check", "vouched_for"]
+__all__ = ["BrokenScheduleError", "Verdict", "Violation", "check", "vouched_for"]
 
 
 class BrokenScheduleError(RuntimeError):

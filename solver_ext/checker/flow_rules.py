@@ -10,6 +10,8 @@ from shopsched.solver_ext.checker.placed import UNSTATED, PlacedRows
 from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Rule, Violation
 from shopsched.solver_ext.tools.arrays import Ticks
 
+_DUST = 1e-6
+
 
 class _Waits(NamedTuple):
     """The operations in `after` start too soon by `short`, for their partners in `before`."""
@@ -68,13 +70,52 @@ class Flow:
         needed = plan.clocks[after].latest_start(plan.end[after], last_lot)
         until = "it can go on without a stop: the last lot of {} arrives at {}"
         yield _Waits("order", before, after, end + lag - needed, until, end + lag)
+        yield self._lots_between(before, after, lot)
+
+    def _lots_between(self, before: np.ndarray, after: np.ndarray, lot: np.ndarray) -> _Waits:
+        """Where neither step pauses, the first lot or the last is the worst. Else it is one next
+        to a pause. Rounding is in the schedule's favour."""
+        plan, count = self._plan, self._plan.quantity[before] / lot
+        making, using = lot * self._piece(before), lot * self._piece(after)
+        (one, to_make), (other, to_use) = self._resumptions(before), self._resumptions(after)
+        pauses = np.maximum(*(np.bincount(arcs, minlength=len(lot)) for arcs in (one, other))) > 1
+        arc = np.concatenate((one, other, np.arange(len(lot))))
+        to_go = np.concatenate((to_make / making[one], to_use / using[other] - 1, 0 * lot))
+        arc, number = np.tile(arc, 4), np.add.outer(range(-1, 3), np.floor(count[arc] - to_go))
+        last = np.ceil(count[arc] - _DUST) - 1
+        counts = pauses[arc] & (last >= 2)
+        arc, number = arc[counts], np.clip(number.ravel(), 2, last)[counts]
+
+        before, after, grain = before[arc], after[arc], plan.clock.per_unit // 1000
+        rest = np.ceil((count[arc] - number) * making[arc] * 1000 - _DUST).astype(np.int64) * grain
+        left = np.floor((count[arc] - number + 1) * using[arc] * 1000 + _DUST).astype(np.int64)
+        clocks, start = plan.clocks[before], plan.start[before]
+        made = np.maximum(clocks.worked(plan.end[before]) - clocks.worked(start) - rest, 0)
+        arrives = clocks.finish(start, made) + self._lag[before]
+        left = np.minimum(left * grain, plan.work[after])
+        needed = plan.clocks[after].latest_start(plan.end[after], left)
+        until = "it can go on without a stop: a lot of {} arrives only at {}"
+        return _Waits("order", before, after, arrives - needed, until, arrives)
+
+    def _resumptions(self, numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each time that one of these rows starts or goes on: which, and the units of work left."""
+        plan = self._plan
+        which, opens, _ = plan.clocks[numbers].pieces(plan.start[numbers], plan.end[numbers])
+        has_pieces = self._piece(numbers)[which] > 0
+        which, opens = which[has_pieces], opens[has_pieces]
+        clocks = plan.clocks[numbers[which]]
+        left = clocks.worked(plan.end[numbers[which]]) - clocks.worked(opens)
+        return which, left / plan.clock.per_unit
 
     def _time_of(self, pieces: np.ndarray, numbers: np.ndarray) -> Ticks:
+        return self._plan.clock.needs(pieces * self._piece(numbers))
+
+    def _piece(self, numbers: np.ndarray) -> np.ndarray:
         plan = self._plan
         options = [plan.options[number] for number in numbers.tolist()]
         each = np.array([option.unit_duration or 0.0 for option in options])
         share = np.array([option.duration or 0.0 for option in options]) / plan.quantity[numbers]
-        return plan.clock.needs(pieces * np.where(each > 0, each, share))
+        return np.where(each > 0, each, share)
 
     def _between_jobs(self) -> Iterator[_Waits]:
         plan, jobs = self._plan, self._plan.request.jobs

@@ -78,11 +78,11 @@ class Pins:
 
 
 def heads_of_loads(
-    is_loaded: np.ndarray, machine: np.ndarray, start: Ticks, is_settled: np.ndarray
+    is_loaded: np.ndarray, machine: np.ndarray, start: Ticks, firmness: np.ndarray
 ) -> np.ndarray:
-    """The row that stands for each row's load, and has its setup. Elsewhere, the row itself."""
+    """The firmest row of each row's load, which has its setup. Elsewhere, the row itself."""
     head, rows = np.arange(len(start)), np.flatnonzero(is_loaded)
-    rows = rows[np.lexsort((~is_settled[rows], start[rows], machine[rows]))]
+    rows = rows[np.lexsort((-firmness[rows].astype(int), start[rows], machine[rows]))]
     opens = np.diff(machine[rows], prepend=NONE) != 0
     opens[1:] |= np.diff(start[rows]) != 0
     head[rows] = rows[opens][np.cumsum(opens) - 1]

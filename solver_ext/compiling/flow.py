@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from shopsched.solver_ext.columns.waits import last_lot_begun
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.machines import Arrays
-from shopsched.solver_ext.tools.arrays import FAR, Ticks, firsts, grouped, runs
+from shopsched.solver_ext.compiling.overlap import latest_feeder_ends, overlap_arrays
+from shopsched.solver_ext.tools.arrays import FAR, firsts, runs
 
 
 def flow_arrays(flat: Flattening) -> Arrays:
@@ -19,11 +19,10 @@ def flow_arrays(flat: Flattening) -> Arrays:
         "arc_overlaps": arcs.transfer[kept] > 0,
         "arc_max_gap": arcs.longest[kept],
         "option_first": flat.option_first,
-        "option_handover": (routes.option_duration - flat.option_rest)[flat.options],
         **_jobs(flat),
         **_after_fixed_work(flat),
         **_before_bookings(flat),
-        **_last_lots(flat),
+        **overlap_arrays(flat),
     }
 
 
@@ -67,42 +66,7 @@ def _before_bookings(flat: Flattening) -> Arrays:
     arc, option = runs(flat.option_first, flat.operation_number[before])
     end = (start[after] - routes.lag[before])[arc]
     if len(lots := np.flatnonzero(arcs.transfer[which][arc])):
-        end[lots] = _latest_ends(flat, which[arc[lots]], flat.options[option[lots]])
+        end[lots] = latest_feeder_ends(flat, which[arc[lots]], flat.options[option[lots]])
     latest = np.full(len(flat.options), FAR)
     np.minimum.at(latest, option, end)
     return {"operation_earliest_end": earliest[flat.operations], "option_latest_end": latest}
-
-
-def _latest_ends(flat: Flattening, which: np.ndarray, options: np.ndarray) -> Ticks:
-    """For options that pass lots to a booking: neither the first nor the last may be late."""
-    routes, (work, option) = flat.routes, flat.fixed.by_operation()
-    booking, lag = flat.arcs.pairs[1][which], routes.lag[flat.arcs.pairs[0][which]]
-    needed = last_lot_begun(routes, work.only(booking), option[booking], flat.arcs.transfer[which])
-    first = work.start[booking] - lag
-    end = np.minimum(first - routes.now, 0)  # so much of the miss is past mending
-    demands = routes.demands
-    for each, at in grouped(options):
-        named = routes.staff.named(demands.distinct[demands.of_option[each]])
-        hours = routes.calendars.hours(routes.machine_ids[routes.option_machine[each]], named)
-        rest = flat.option_rest[options[at]]
-        end[at] += flat.open_ended(hours).finish(np.maximum(first[at], routes.now), rest)
-    return np.asarray(np.minimum(end, needed - lag))
-
-
-def _last_lots(flat: Flattening) -> Arrays:
-    routes, arcs = flat.routes, flat.arcs
-    which = np.flatnonzero((arcs.transfer > 0) & ~routes.is_fixed[arcs.pairs[1]])
-    before, after = (each[which] for each in arcs.pairs)
-    is_fixed = routes.is_fixed[before]
-    gap = routes.lag[before] + np.where(is_fixed, flat.fixed_times.end[before] - routes.now, 0)
-    binding = np.flatnonzero(~is_fixed | (gap > 0))
-    arc, option = runs(flat.option_first, flat.operation_number[after[binding]])
-    order = np.argsort(option, kind="stable")
-    arc, chosen = binding[arc[order]], flat.options[option[order]]
-    last = routes.time_of(arcs.transfer[which[arc]], chosen)
-    return {
-        "lot_first": firsts(np.bincount(option, minlength=len(flat.options))),
-        "lot_from": flat.operation_number[before[arc]],
-        "lot_gap": gap[arc],
-        "lot_work": routes.option_duration[chosen] - last,
-    }

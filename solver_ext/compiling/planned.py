@@ -39,6 +39,9 @@ class Planned:
         steps = indices(self.rows)
         self.start = np.full(len(flat.operations), routes.now, np.int64)
         self.start[steps] = starts
+        self.end = np.full(len(flat.operations), FAR)
+        ends = (row.end for row in self.rows.values())
+        self.end[steps] = [FAR if end is None else routes.clock.closing(end) for end in ends]
         self.option = np.full(len(flat.operations), NONE, np.int32)
         self.option[steps] = np.searchsorted(flat.options, chosen)  # that of the first station
         steps = steps[flat.option_queue[self.option[steps]] != NONE]

@@ -11,6 +11,7 @@ from shopsched.solver_ext.columns.staff import crew_of
 from shopsched.solver_ext.columns.takings import by_hours
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.flow import flow_arrays
+from shopsched.solver_ext.compiling.loads import load_arrays
 from shopsched.solver_ext.compiling.machines import Arrays, block_arrays, machine_arrays
 from shopsched.solver_ext.compiling.planned import Planned, Row
 from shopsched.solver_ext.compiling.resources import Resources
@@ -20,7 +21,7 @@ from shopsched.solver_ext.objectives.metrics import (
     kernel_weights,
     objective_offset,
 )
-from shopsched.solver_ext.shop.kinds import Array, Point, Span
+from shopsched.solver_ext.shop.kinds import Array, Fractional, Point, Span
 from shopsched.solver_ext.shop.shop import ARRAYS, Placement, Shop, Staffing
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, firsts, indices
 
@@ -37,18 +38,22 @@ class Translation:
         self.resources = Resources(flat, self._blocks)
         self.staffed = np.append(flat.operations, flat.fixed.operation[self._blocks])
         arrays |= machine_arrays(flat) | flow_arrays(flat) | self.resources.arrays()
+        arrays |= load_arrays(flat, self.resources) if "operation_size" in arrays else {}
         arrays |= self._planned(Planned(flat, flat.routes.request.initial_schedule))
         points, spans = _of_kind(arrays, Point), _of_kind(arrays, Span)
         last_fixed = flat.fixed_completion.max(keepdims=True)
         offsets = (
             each[np.abs(each) != FAR] - flat.routes.now for each in (last_fixed, *points.values())
         )
-        lengths = (each[each != FAR] for each in spans.values())
+        fractional = _of_kind(arrays, Fractional)
+        lengths = [each[each != FAR] for each in spans.values()]
+        lengths += [np.rint(each).astype(np.int64) for each in fractional.values()]
         self.step = math.gcd(*(int(np.gcd.reduce(each)) for each in (*offsets, *lengths))) or 1
         arrays |= {name: self.points(each) for name, each in points.items()}
         arrays |= {
             name: np.where(each == FAR, FAR, each // self.step) for name, each in spans.items()
         }
+        arrays |= {name: each / self.step for name, each in fractional.items()}
         self.shop = self._with_objective(arrays)
 
     def points(self, ticks: Ticks) -> Ticks:
@@ -119,6 +124,7 @@ class Translation:
 
     def _planned(self, planned: Planned) -> Arrays:
         arrays: Arrays = {"planned_option": planned.option, "planned_start": planned.start}
+        arrays["planned_end"] = planned.end
         if self.resources.wanted and planned.rows:
             number, crews = self.resources.number, map(planned.crew, range(len(planned.option)))
             uses = [[number[name] for name, _ in crew if name in number] for crew in crews]

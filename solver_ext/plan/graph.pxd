@@ -9,10 +9,11 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
-from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, finish_time, latest_start_for
+from shopsched.solver_ext.plan.serial.lots cimport lots_ready_by_machines
+from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, finish_time
 from shopsched.solver_ext.shop.view cimport Arc, Plain, Rules, ShopView
 from shopsched.solver_ext.tools.sorting cimport TimeSorter
-from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
+from shopsched.solver_ext.tools.ticks cimport Time, later
 
 
 cdef struct Span:
@@ -76,20 +77,6 @@ cdef inline Time arc_ready(Graph graph, int arc) noexcept nogil:
     return graph.end[into.other] + into.gap
 
 
-cdef inline Time lots_ready(Graph graph, int operation) noexcept nogil:
-    """The first start from which it never runs out of pieces."""
-    cdef int option = graph.option[operation], machine = machine_of(graph, operation), lot
-    cdef Time ready = 0, arrives
-    for lot in range(graph.shop.lot_first[option], graph.shop.lot_first[option + 1]):
-        arrives = graph.shop.lot_gap[lot]
-        if graph.shop.lot_from[lot] != NONE:
-            arrives += graph.end[graph.shop.lot_from[lot]]
-        ready = later(
-            ready, latest_start_for(graph.shop, machine, arrives, graph.shop.lot_work[lot])
-        )
-    return ready
-
-
 cdef inline Time ready_time(Graph graph, int operation, Rules* rules) noexcept nogil:
     """When the operation could start on a free machine."""
     cdef int arc
@@ -103,7 +90,9 @@ cdef inline Time ready_time(Graph graph, int operation, Rules* rules) noexcept n
         ):
             ready = later(ready, arc_ready(graph, arc))
         if graph.shop.has_overlaps:
-            ready = later(ready, lots_ready(graph, operation))
+            ready = later(ready, lots_ready_by_machines(
+                graph.shop, graph.option[operation], &graph.option[0], &graph.end[0]
+            ))
     return ready
 
 

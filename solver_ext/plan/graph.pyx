@@ -8,6 +8,7 @@ from shopsched.solver_ext.shop.shop import Placement
 cimport cython
 
 from shopsched.solver_ext.shop.view cimport Ruled
+from shopsched.solver_ext.tools.ticks cimport NONE
 
 
 @cython.final

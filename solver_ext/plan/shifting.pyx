@@ -12,7 +12,7 @@ from shopsched.solver_ext.shop.slots cimport (
     latest_start_for,
     setup_time,
 )
-from shopsched.solver_ext.shop.view cimport Ruled
+from shopsched.solver_ext.shop.view cimport Arc, Ruled
 from shopsched.solver_ext.tools.ticks cimport NONE, earlier, later
 
 
@@ -110,11 +110,31 @@ cdef inline Time latest_start(
 
 
 cdef inline Time latest_end(Graph graph, int operation) noexcept nogil:
-    cdef int arc
+    """Where it overlaps the work that follows, `feeds_in_time` has the last word."""
+    cdef int index
+    cdef Arc arc
     cdef Time end = graph.shop.option_latest_end[graph.option[operation]]
-    for arc in range(graph.shop.arc_out_first[operation], graph.shop.arc_out_first[operation + 1]):
-        end = earlier(end, graph.start[graph.shop.arc_out[arc].other] - graph.shop.arc_out[arc].gap)
+    for index in range(
+        graph.shop.arc_out_first[operation], graph.shop.arc_out_first[operation + 1]
+    ):
+        arc = graph.shop.arc_out[index]
+        if graph.shop.arc_overlaps[arc.number]:
+            end = earlier(end, graph.end[arc.other] - arc.gap)
+        else:
+            end = earlier(end, graph.start[arc.other] - arc.gap)
     return end
+
+
+cdef bint feeds_in_time(Graph graph, int operation, Slot slot) noexcept nogil:
+    cdef Time start = graph.start[operation], end = graph.end[operation]
+    cdef int arc, follower
+    cdef bint in_time = True
+    graph.start[operation], graph.end[operation] = slot.start, slot.end
+    for arc in range(graph.shop.arc_out_first[operation], graph.shop.arc_out_first[operation + 1]):
+        follower = graph.shop.arc_out[arc].other
+        in_time &= ready_time(graph, follower, <Ruled*>NULL) <= graph.start[follower]
+    graph.start[operation], graph.end[operation] = start, end
+    return in_time
 
 
 cdef inline int successor(Graph graph, int operation, int after) noexcept nogil:
@@ -147,6 +167,7 @@ cdef bint fits(
         slot.start <= limit
         and slot.end <= due
         and kept_slot(graph, before, slot.end, graph.family[operation]).start == graph.start[before]
+        and (not graph.shop.has_overlaps or feeds_in_time(graph, operation, slot))
     )
 
 

@@ -31,11 +31,12 @@ class Timetable:
 
         self._is_settled = flat.joined(False, fixed.pins.is_settled)
         self.is_loaded = (self.queue != NONE) & (routes.batch_size[self.machine] > 0)
-        self.head = heads_of_loads(self.is_loaded, self.machine, self.start, self._is_settled)
+        firmness = routes.is_fixed.astype(int) + self._is_settled
+        self.head = heads_of_loads(self.is_loaded, self.machine, self.start, firmness)
         self.leads = self.head == np.arange(len(self.head))
         staffing = placement.staffing and self._by_operation(placement.staffing)
         picks = staffing.work[flat.operations] if staffing else None
-        self.crew = flat.joined(translation.crews(placement.option, picks), fixed.crew)
+        self.crew = flat.joined(translation.crews(placement.option, picks), fixed.crew)[self.head]
         self.work = Work(self.machine, self.crew, self.start, self.end)
         self._loads = self.work.as_loads(self.head)
         self._open = np.flatnonzero(self.leads & (self._loads.end > routes.now))

@@ -4,16 +4,23 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from shopsched.solver_ext.shop.shop import Placement
 
 HISTORY_POINTS = 200
+_MOST_OFFERS = 16
 _TOLERANCE = 1e-13
 
 
 def at_most(cost: float, limit: float) -> bool:
     """Compare two costs, forgiving the rounding of weighted sums."""
     return cost <= limit or math.isclose(cost, limit, rel_tol=_TOLERANCE, abs_tol=1e-9)
+
+
+class Offer(NamedTuple):
+    cost: float
+    placement: Placement
 
 
 @dataclass(kw_only=True)
@@ -37,6 +44,7 @@ class Trial:
     evaluations: int = 0
     fraction: float = 0.0
     history: list[tuple[float, float]] = field(default_factory=list)
+    offers: tuple[Offer, ...] = ()  # the first, ever more of the later ones, and last the best
 
     @property
     def seconds_left(self) -> float:
@@ -62,6 +70,8 @@ class Trial:
         if not at_most(self.cost, cost):
             self._record(self.bare_cost)
         self.best, self.cost = placement, cost
+        earlier = self.offers[::2] if len(self.offers) == _MOST_OFFERS else self.offers
+        self.offers = *earlier, Offer(cost, placement)
         self.report(self)
 
     def advance(self, evaluations: int, fraction: float) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from shopsched.solver_ext.shop.kinds import First, Index, Rule
 from shopsched.solver_ext.shop.shop import ARRAYS, Shop
-from shopsched.solver_ext.tools.arrays import NONE, Indices
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices
 
 
 def without(shop: Shop, rules: Collection[Rule], **changes: Any) -> Shop:
@@ -63,3 +63,17 @@ def restricted(shop: Shop, operations: Indices) -> Shop:
                 array = np.where(array == NONE, NONE, before[kind.of][array])
             arrays[name] = array
     return without(shop, (), **arrays)
+
+
+def with_own_ovens(shop: Shop, options: Indices) -> Shop:
+    """Each of these options gets a machine to itself, on which it takes no room and no people."""
+    arrays = {}
+    for name, kind in ARRAYS.items():
+        if kind.per == "machine":
+            array = getattr(shop, name)
+            added = array[-1] if isinstance(kind, First) else kind.neutral
+            arrays[name] = np.append(array, np.full(len(options), added, kind.dtype))
+    arrays["machine_batch_size"][shop.machines :] = FAR
+    machine, demand = shop.option_machine.copy(), shop.option_demand.copy()
+    machine[options], demand[options] = shop.machines + np.arange(len(options)), NONE
+    return without(shop, (), option_machine=machine, option_demand=demand, **arrays)

@@ -62,6 +62,13 @@ class Span(Array):
     dtype: DTypeLike = np.int64
 
 
+@dataclass(frozen=True)
+class Fractional(Array):
+    """A span that need not be whole ticks."""
+
+    dtype: DTypeLike = np.float64
+
+
 @dataclass(frozen=True, kw_only=True)
 class Index(Array):
     """The number of one item of another kind, or NONE."""

@@ -16,6 +16,7 @@ from shopsched.solver_ext.shop.kinds import (
     Array,
     First,
     Flag,
+    Fractional,
     Index,
     Point,
     Real,
@@ -42,6 +43,7 @@ class Shop:
     option_first: Annotated[Indices, First("operation", of="option")]
     planned_option: Annotated[Indices, Index("operation", of="option")]  # from `initial_schedule`
     planned_start: Annotated[Ticks, Point("operation")]  # may be negative
+    planned_end: Annotated[Ticks, Point("operation", neutral=FAR)]  # where its row has one
 
     # Arcs, in any order and with no cycle: `to` starts at least `gap` after `from` has ended.
     # Routes, lags and the waits between jobs are all written so.
@@ -89,14 +91,21 @@ class Shop:
     block_setup: Annotated[Ticks, Span("block", Rule.BLOCKS)]
 
     # Overlap. An arc that overlaps counts its gap from the moment that `option_handover` of work is
-    # done. Each of an option's lots waits until `lot_gap` after `lot_from` has ended (or after tick
-    # 0, with none): before then, the option may do no more than `lot_work`.
+    # done, and the feeder then sends a lot after each `option_lot_time` of work. An option's last
+    # lot arrives `lot_gap` after `lot_from` has ended: before then, it may do no more than
+    # `lot_work`. Fixed work is no `lot_from`. It has an entry for each of its working periods, in
+    # which lots arrive every `lot_interval` after `lot_since`, as if the last came at `lot_gap`.
     arc_overlaps: Annotated[Flags, Flag("arc", Rule.OVERLAP)]
     option_handover: Annotated[Ticks, Span("option", Rule.OVERLAP)]
+    option_lot_time: Annotated[Reals, Fractional("option", Rule.OVERLAP)]
     lot_first: Annotated[Indices, First("option", Rule.OVERLAP, of="lot")]
     lot_from: Annotated[Indices, Index("lot", Rule.OVERLAP, of="operation")]
     lot_gap: Annotated[Ticks, Span("lot", Rule.OVERLAP)]
     lot_work: Annotated[Ticks, Span("lot", Rule.OVERLAP)]
+    lot_count: Annotated[Reals, Real("lot", Rule.OVERLAP)]  # the quantity over the `transfer`
+    lot_all_work: Annotated[Reals, Fractional("lot", Rule.OVERLAP)]  # for all of the pieces
+    lot_since: Annotated[Ticks, Point("lot", Rule.OVERLAP)]
+    lot_interval: Annotated[Reals, Fractional("lot", Rule.OVERLAP)]
 
     # What can be missed. Fixed work next on the route gives an operation the three limits.
     setup_forbidden: Annotated[Flags, Flag("setup", Rule.SETUPS)]
@@ -109,6 +118,16 @@ class Shop:
     # Loads: operations of one family and duration that start together. Rates are paid once a load.
     machine_batch_size: Annotated[Ticks, Amount("machine", Rule.LOADS)]  # 0: it runs no loads
     operation_size: Annotated[Ticks, Amount("operation", Rule.LOADS)]
+
+    # Booked loads that have room, sorted. Their picks meet the needs of their machine's work.
+    load_first: Annotated[Indices, First("machine", Rule.BLOCKS, of="load")]
+    load_start: Annotated[Ticks, Point("load", Rule.BLOCKS)]
+    load_end: Annotated[Ticks, Point("load", Rule.BLOCKS)]
+    load_work: Annotated[Ticks, Span("load", Rule.BLOCKS)]
+    load_family: Annotated[Indices, Array("load", Rule.BLOCKS)]
+    load_room: Annotated[Ticks, Amount("load", Rule.BLOCKS)]
+    load_pick_first: Annotated[Indices, First("load", Rule.RESOURCES, of="load_pick")]
+    load_pick: Annotated[Indices, Index("load_pick", Rule.RESOURCES, of="resource")]
 
     # Resources. A capacity holds from its `level_time` to the next. The first level begins at tick
     # 0 or before. The last never ends, and like a calendar is exact up to `horizon` only.

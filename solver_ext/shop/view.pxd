@@ -54,12 +54,16 @@ cdef class ShopView:
     cdef public const uint8_t[::1] arc_overlaps, setup_forbidden
     cdef public const int[::1] lot_first, lot_from
     cdef public const Time[::1] option_handover, lot_gap, lot_work, job_deadline, option_latest_end
+    cdef public const Time[::1] lot_since
+    cdef public const double[::1] option_lot_time, lot_count, lot_all_work, lot_interval
     cdef int forbidden_among_blocks
 
     cdef public bint has_skills, can_overrun, keeps_plan, pays_for_setups
     cdef public Time horizon
     cdef public const Time[::1] operation_latest_start, operation_earliest_end, arc_max_gap
     cdef public const Time[::1] machine_batch_size, operation_size
+    cdef public const int[::1] load_first, load_family, load_pick_first, load_pick
+    cdef public const Time[::1] load_start, load_end, load_work, load_room
     cdef public const uint8_t[::1] resource_is_tool
     cdef public const double[::1] resource_rate
     cdef public const Time[::1] level_time, level_capacity, need_amount

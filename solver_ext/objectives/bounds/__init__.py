@@ -1,10 +1,14 @@
 """A cost that no schedule can beat. Each measure is bounded alone, and the bounds are weighed."""
 
+import numpy as np
+
 from shopsched.solver_ext.objectives.bounds import completions
 from shopsched.solver_ext.objectives.bounds.makespan import least_makespan
 from shopsched.solver_ext.objectives.bounds.relaxed import RelaxedShop
+from shopsched.solver_ext.shop.derived import with_own_ovens
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import Indices, indices, owners
 
 
 def lower_bound(shop: Shop, view: ShopView) -> float:
@@ -13,6 +17,8 @@ def lower_bound(shop: Shop, view: ShopView) -> float:
         makespan = weights.makespan * shop.makespan_floor
         return makespan + weights.max_tardiness * shop.max_tardiness_floor
 
+    if len(shop.load_start):  # work that joins a booked load takes nothing that is left
+        view = ShopView(shop := with_own_ovens(shop, _may_join_a_booking(shop)))
     relaxed = RelaxedShop(shop, view)
     measures = [
         (weights.makespan, least_makespan),
@@ -26,3 +32,10 @@ def lower_bound(shop: Shop, view: ShopView) -> float:
     tardiness = weights.tardiness and weights.tardiness * completions.least_tardiness(relaxed)
     crowding = weights.earliness and completions.least_crowding_cost(relaxed)
     return float(bound + max(tardiness, crowding))  # crowding counts tardiness too
+
+
+def _may_join_a_booking(shop: Shop) -> Indices:
+    loads = np.column_stack((owners(shop.load_first), shop.load_family, shop.load_work))
+    booked = set(map(tuple, loads.tolist()))
+    options = np.column_stack((shop.option_machine, shop.option_family, shop.option_duration))
+    return indices(n for n, option in enumerate(options.tolist()) if tuple(option) in booked)

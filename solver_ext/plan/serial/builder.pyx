@@ -124,6 +124,9 @@ cdef class Builder:
                             self.rising, 0, in_order, self.shop.planned_start[node]
                         )
             count -= in_order
+        for node in range(self.shop.operations if self.floor.room.shape[0] else 0):
+            if self.floor.booked[node] != NONE and self.shop.planned_option[node] != NONE:
+                count += self.floor.start[node] != self.shop.planned_start[node]
         return count
 
 

@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 
 from shopsched.solver_ext.plan.serial.usage cimport Usage
 from shopsched.solver_ext.shop.view cimport ShopView
-from shopsched.solver_ext.tools.ticks cimport Time
+from shopsched.solver_ext.tools.ticks cimport NONE, Time
 
 cdef enum:
     MOST_NEEDS = 32
@@ -41,19 +41,33 @@ cdef inline int64_t amount_of(const Crew* crew, int resource) noexcept nogil:
     return total
 
 
+cdef inline void enlist(ShopView shop, Crew* crew, int resource, int64_t amount) noexcept nogil:
+    crew.total[crew.count] = amount + amount_of(crew, resource)
+    crew.resource[crew.count], crew.amount[crew.count] = resource, amount
+    crew.count += 1
+    crew.tools += shop.resource_is_tool[resource]
+    crew.varying += varies(shop, resource)
+
+
 cdef inline bint add_member(
     ShopView shop, Usage usage, Crew* crew, int resource, int64_t amount
 ) noexcept nogil:
     """False, and no change, if there is never so much of it."""
-    cdef int64_t total = amount + amount_of(crew, resource)
-    if total > usage.profile[resource].peak:
+    if amount + amount_of(crew, resource) > usage.profile[resource].peak:
         return False
-    crew.resource[crew.count], crew.amount[crew.count] = resource, amount
-    crew.total[crew.count] = total
-    crew.count += 1
-    crew.tools += shop.resource_is_tool[resource]
-    crew.varying += varies(shop, resource)
+    enlist(shop, crew, resource, amount)
     return True
+
+
+cdef inline void recall_crew(
+    ShopView shop, Crew* crew, int machine, int demand, const int* picks
+) noexcept nogil:
+    """From the resource that meets each need. With no picks it is empty."""
+    cdef int need
+    start_crew(crew, machine)
+    if picks and demand != NONE and picks[0] != NONE:
+        for need in range(shop.need_first[demand], shop.need_first[demand + 1]):
+            enlist(shop, crew, picks[crew.count], shop.need_amount[need])
 
 
 cdef inline void drop_member(ShopView shop, Crew* crew) noexcept nogil:
@@ -63,6 +77,7 @@ cdef inline void drop_member(ShopView shop, Crew* crew) noexcept nogil:
 
 
 cdef Period next_period(ShopView shop, const Crew* crew, Time time) noexcept nogil
+cdef Period previous_period(ShopView shop, const Crew* crew, Time time) noexcept nogil
 cdef Time work_done_at(ShopView shop, const Crew* crew, Time start, Time work) noexcept nogil
 cdef Time start_for(ShopView shop, const Crew* crew, Time end, Time work) noexcept nogil
 cdef Period earliest_period(

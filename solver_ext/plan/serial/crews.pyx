@@ -26,7 +26,7 @@ cdef Period next_period(ShopView shop, const Crew* crew, Time time) noexcept nog
     return period if time < FAR else Period(FAR, FAR)
 
 
-cdef Period _previous_period(ShopView shop, const Crew* crew, Time time) noexcept nogil:
+cdef Period previous_period(ShopView shop, const Crew* crew, Time time) noexcept nogil:
     """Likewise its last before `time`; an empty one at 0 if it has none."""
     cdef Period period = Period(0, FAR)
     cdef int stretch, member, level
@@ -60,7 +60,7 @@ cdef Time start_for(ShopView shop, const Crew* crew, Time end, Time work) noexce
     """The latest start from which so much work is done by `end`; -1 if even 0 is too late."""
     cdef Period period
     while work > 0:
-        period = _previous_period(shop, crew, end)
+        period = previous_period(shop, crew, end)
         if period.end == 0:
             return -1
         end = later(period.start, period.end - work)
@@ -96,7 +96,7 @@ cdef Period earliest_period(
                 ready = tools_free_from(shop, usage, crew, Period(start, stop), NULL)
                 if ready == start:
                     return Period(start, stop)
-                left = work
+                left, period.end = work, ready  # `ready` may lie before the period
     return Period(start, ready)
 
 
@@ -108,7 +108,7 @@ cdef Period latest_period(
     cdef Period period
     cdef int member
     while left:
-        period = _previous_period(shop, crew, time)
+        period = previous_period(shop, crew, time)
         if period.end - left < ready:
             return Period(-FAR, -FAR)
         if left == work:

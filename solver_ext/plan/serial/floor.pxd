@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from shopsched.solver_ext.plan.serial.crews cimport Crew, Period
+from shopsched.solver_ext.plan.serial.lots cimport Feeders
 from shopsched.solver_ext.plan.serial.usage cimport Usage
 from shopsched.solver_ext.shop.slots cimport is_forbidden
 from shopsched.solver_ext.shop.view cimport ShopView
@@ -30,6 +31,7 @@ cdef struct Totals:
 cdef struct Fit:
     int option, place  # in the machine's queue
     bint joins  # the load before that place
+    int booked  # the booked load that it joins instead, outside the queue; or NONE
     Period period
     Setup setup
     Crew crew, setters
@@ -37,7 +39,7 @@ cdef struct Fit:
 
 cdef struct Placing:
     # What it takes to undo one.
-    int machine, place, taking_count
+    int operation, machine, place, taking_count
     int next_node  # whose setup it changed, or NONE
     Setup next_setup
     Totals totals
@@ -53,16 +55,18 @@ cdef class Floor:
     cdef Placing[::1] placings
     cdef int[:, ::1] old_setters  # for each placing
     cdef int placed
+    cdef int64_t[::1] room  # of each booked load
 
     # Of each operation as it was last placed. The last three have rows for the blocks too.
-    cdef int[::1] option
+    cdef int[::1] option, booked
     cdef Time[::1] start, end, handover
     cdef Setup[::1] setup
     cdef int[:, ::1] workers, setters
+    cdef Feeders feeders  # those arrays once more
 
     cdef bint put(self, int operation, const Fit* fit) noexcept nogil
     cdef void rewind(self, int placed) noexcept nogil
-    cdef void recall_crew(self, int node, int machine, Crew* crew) noexcept nogil
+    cdef void crew_of(self, int node, int machine, Crew* crew) noexcept nogil
 
 
 cdef inline int family_before(Floor floor, int machine, int place) noexcept nogil:

@@ -7,7 +7,7 @@ from shopsched.solver_ext.tools.arrays import firsts
 cimport cython
 
 from shopsched.solver_ext.plan.serial.crews cimport (
-    add_member,
+    recall_crew,
     start_crew,
     take_crew,
     tools_free_from,
@@ -21,7 +21,7 @@ _ENTRY = np.dtype("i8,i8,i4,i4", align=True)
 _SETUP = np.dtype([("work", "i8"), ("period", "i8,i8")], align=True)
 _TOTALS = np.dtype("i8,i8,f8,i4", align=True)
 _PLACING = np.dtype(
-    [*((name, "i4") for name in "abcd"), ("setup", _SETUP), ("totals", _TOTALS)], align=True
+    [*((name, "i4") for name in "abcde"), ("setup", _SETUP), ("totals", _TOTALS)], align=True
 )
 
 cdef double UNIT = 1e-6  # of an amount
@@ -42,10 +42,12 @@ cdef class Floor:
         self.entries = np.zeros(first[shop.machines], _ENTRY)
         self.placings = np.zeros(shop.operations, _PLACING)
         self.option = np.array(shop.option_first[:shop.operations])
+        self.booked, self.room = np.full_like(self.option, NONE), shop.load_room.copy()
         self.start, self.end, self.handover = np.zeros((3, shop.operations), np.int64)
         self.setup = np.zeros(nodes, _SETUP)
         needs = np.diff(shop.need_first).max(initial=1)
         self.workers, self.setters, self.old_setters = np.full((3, nodes, needs), NONE, np.int32)
+        self.feeders = Feeders(&self.option[0], &self.end[0], &self.workers[0, 0], needs)
         for index in np.argsort(shop.taken_start).tolist():
             self.usage.take(
                 shop.taken_resource[index], shop.taken_start[index],
@@ -63,14 +65,18 @@ cdef class Floor:
         cdef Time work = self.shop.option_duration[fit.option]
         cdef Entry entry = Entry(fit.period.start, fit.period.end, operation, family)
         cdef Placing* placing = &self.placings[self.placed]
-        placing.machine, placing.place, placing.next_node = machine, fit.place, NONE
+        placing.operation, placing.machine, placing.place = operation, machine, fit.place
+        placing.next_node, self.booked[operation] = NONE, fit.booked
         placing.taking_count, placing.totals = self.usage.taking_count, self.totals
         self.placed += 1
         if self.shop.has_forbidden and not fit.joins:
             self.totals.forbidden += forbidden_by(self, machine, fit.place, family)
-        for place in range(fit.place, self.queue_stop[machine] + 1):
-            self.entries[place], entry = entry, self.entries[place]
-        self.queue_stop[machine] += 1
+        if fit.booked != NONE:
+            self.room[fit.booked] -= self.shop.operation_size[operation]
+        else:
+            for place in range(fit.place, self.queue_stop[machine] + 1):
+                self.entries[place], entry = entry, self.entries[place]
+            self.queue_stop[machine] += 1
 
         self.option[operation] = fit.option
         self.start[operation], self.end[operation] = fit.period.start, fit.period.end
@@ -98,6 +104,11 @@ cdef class Floor:
         while self.placed > placed:
             self.placed -= 1
             placing = &self.placings[self.placed]
+            if self.booked[placing.operation] != NONE:
+                self.room[self.booked[placing.operation]] += (
+                    self.shop.operation_size[placing.operation]
+                )
+                continue
             self.queue_stop[placing.machine] -= 1
             for place in range(placing.place, self.queue_stop[placing.machine]):
                 self.entries[place] = self.entries[place + 1]
@@ -109,15 +120,14 @@ cdef class Floor:
             self.totals = placing.totals
             self.usage.rewind(placing.taking_count)
 
-    cdef void recall_crew(self, int node, int machine, Crew* crew) noexcept nogil:
+    cdef void crew_of(self, int node, int machine, Crew* crew) noexcept nogil:
         """Of a block, only its tools are known."""
-        crew.machine = machine
-        if node < self.shop.operations:
-            _recall(self, self.workers, node, self.shop.option_demand[self.option[node]], crew)
-        else:
-            _recall(
-                self, self.workers, node, self.shop.block_demand[node - self.shop.operations], crew
-            )
+        cdef int block = node - self.shop.operations
+        cdef int demand = (
+            self.shop.block_demand[block] if block >= 0
+            else self.shop.option_demand[self.option[node]]
+        )
+        recall_crew(self.shop, crew, machine, demand, &self.workers[node, 0])
 
 
 cdef _put_blocks(Floor floor, int machine):
@@ -150,9 +160,11 @@ cdef bint _set_up_next(Floor floor, Placing* placing) noexcept nogil:
     placing.next_node, placing.next_setup = entry.node, old
     for need in range(floor.setters.shape[1]):
         floor.old_setters[floor.placed - 1, need] = floor.setters[entry.node, need]
-    floor.recall_crew(entry.node, machine, &crew)
-    setters.machine = machine
-    _recall(floor, floor.setters, entry.node, floor.shop.setup_demand[machine], &setters)
+    floor.crew_of(entry.node, machine, &crew)
+    recall_crew(
+        floor.shop, &setters, machine, floor.shop.setup_demand[machine],
+        &floor.setters[entry.node, 0],
+    )
     _take_setup(floor, old, entry.start, &crew, &setters, -1)
     return _set_up(floor, machine, place, work)
 
@@ -165,7 +177,7 @@ cdef bint _set_up(Floor floor, int machine, int place, Time work) noexcept nogil
     cdef Setup setup = Setup(work, Period(-FAR, -FAR))
     cdef Crew crew, setters
     cdef bint fits = True
-    floor.recall_crew(entry.node, machine, &crew)
+    floor.crew_of(entry.node, machine, &crew)
     start_crew(&setters, machine)
     if work:
         fits = staff(floor.shop, floor.usage, &task, &setters).end <= entry.start
@@ -208,14 +220,3 @@ cdef inline void _note_crew(int[:, ::1] table, int node, const Crew* crew) noexc
     cdef int need
     for need in range(table.shape[1]):
         table[node, need] = crew.resource[need] if need < crew.count else NONE
-
-
-cdef inline void _recall(
-    Floor floor, int[:, ::1] table, int node, int demand, Crew* crew
-) noexcept nogil:
-    start_crew(crew, crew.machine)
-    while crew.count < table.shape[1] and table[node, crew.count] != NONE:
-        add_member(
-            floor.shop, floor.usage, crew, table[node, crew.count],
-            floor.shop.need_amount[floor.shop.need_first[demand] + crew.count],
-        )

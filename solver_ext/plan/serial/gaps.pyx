@@ -2,7 +2,13 @@
 
 from libc.stdint cimport int64_t
 
-from shopsched.solver_ext.plan.serial.crews cimport Crew, Period, start_crew, tools_free_from
+from shopsched.solver_ext.plan.serial.crews cimport (
+    Crew,
+    Period,
+    recall_crew,
+    start_crew,
+    tools_free_from,
+)
 from shopsched.solver_ext.plan.serial.floor cimport (
     Entry,
     Setup,
@@ -18,15 +24,26 @@ from shopsched.solver_ext.tools.ticks cimport FAR, NONE, later
 cdef bint first_place(
     Floor floor, int operation, Task task, bint is_tied, Time give_up, Fit* fit
 ) noexcept nogil:
-    """For the task's option. False if it cannot end before `give_up`.
+    """For the task's option. False if it cannot end before `give_up`."""
+    cdef int machine = floor.shop.option_machine[task.option], load
+    for load in range(floor.shop.load_first[machine], floor.shop.load_first[machine + 1]):
+        if floor.shop.load_end[load] < give_up and _in_booked(floor, operation, &task, load, fit):
+            return (
+                _in_queue(floor, operation, task, is_tied, floor.shop.load_end[load], fit)
+                or _in_booked(floor, operation, &task, load, fit)
+            )
+    return _in_queue(floor, operation, task, is_tied, give_up, fit)
 
-    An operation passes free work only where that costs nothing, since the plan's order can put it
-    first if it should. One that `is_tied` to others has no such choice, and takes any gap.
-    """
+
+cdef bint _in_queue(
+    Floor floor, int operation, Task task, bint is_tied, Time give_up, Fit* fit
+) noexcept nogil:
+    """An operation passes free work only where that costs nothing, since the plan's order can put
+    it first if it should. One that `is_tied` to others has no such choice, and takes any gap."""
     cdef int machine = floor.shop.option_machine[task.option], stop = floor.queue_stop[machine]
     cdef Task as_given = task
     cdef Time start
-    fit.option, fit.joins, task.too_late = task.option, False, give_up
+    fit.option, fit.joins, fit.booked, task.too_late = task.option, False, NONE, give_up
     fit.crew.machine = fit.setters.machine = machine
     fit.place = _first_to_pass(floor, operation, machine, &task)
     while True:
@@ -52,8 +69,13 @@ cdef void place_nowhere(Floor floor, int option, Fit* fit) noexcept nogil:
     cdef int machine = floor.shop.option_machine[option]
     cdef Time free = free_before(floor, machine, floor.queue_stop[machine])
     fit.option, fit.place, fit.joins = option, floor.queue_stop[machine], True
+    fit.booked = NONE
     fit.period, fit.setup = Period(free, free), Setup(0, Period(-FAR, -FAR))
     start_crew(&fit.crew, machine)
+
+
+cdef inline bint _is_kept(Floor floor, int operation, int option) noexcept nogil:
+    return floor.shop.keeps_plan and floor.shop.planned_option[operation] == option
 
 
 cdef inline int _first_to_pass(
@@ -61,7 +83,7 @@ cdef inline int _first_to_pass(
 ) noexcept nogil:
     """Where a plan is being kept, nothing passes work that was planned before it."""
     cdef int place = floor.queue_stop[machine], other
-    cdef bint keeps = floor.shop.keeps_plan and floor.shop.planned_option[operation] == task.option
+    cdef bint keeps = _is_kept(floor, operation, task.option)
     while place > floor.queue_first[machine] and floor.entries[place - 1].start >= task.ready:
         other = floor.entries[place - 1].node
         if keeps and other < floor.shop.operations and (
@@ -158,7 +180,7 @@ cdef inline bint _has_a_setter(Floor floor, const Fit* fit, Time work) noexcept 
     cdef Entry entry = floor.entries[fit.place]
     cdef Task task = setup_task(floor.shop, machine, fit.period.end, work, entry.start)
     cdef Crew crew
-    floor.recall_crew(entry.node, machine, &crew)
+    floor.crew_of(entry.node, machine, &crew)
     if crew.tools or (
         demand != NONE and floor.shop.need_first[demand + 1] > floor.shop.need_first[demand] + 1
     ):
@@ -171,22 +193,53 @@ cdef bint _in_load(Floor floor, int operation, const Task* task, Fit* fit) noexc
     cdef int machine = fit.crew.machine, place = fit.place
     cdef Entry opener = floor.entries[place]
     cdef int64_t size = floor.shop.operation_size[operation]
-    if (
-        opener.node >= floor.shop.operations
-        or opener.start < free_before(floor, machine, place)
-        or opener.family != floor.shop.option_family[fit.option]
-        or floor.shop.option_duration[floor.option[opener.node]] != task.work
-        or not (task.pausable or opener.end - opener.start == task.work)
-    ):
+    if opener.node >= floor.shop.operations or opener.start < free_before(floor, machine, place):
+        return False
+    if not _is_like(floor, task, opener, floor.shop.option_duration[floor.option[opener.node]]):
         return False
     while place < floor.queue_stop[machine] and floor.entries[place].start == opener.start:
         size += floor.shop.operation_size[floor.entries[place].node]
         place += 1
-    floor.recall_crew(opener.node, machine, &fit.crew)
-    if size > floor.shop.machine_batch_size[machine] or (
-        earliest_start(floor.shop, task, &fit.crew) > opener.start
+    floor.crew_of(opener.node, machine, &fit.crew)
+    if size > floor.shop.machine_batch_size[machine] or not _join(floor, task, opener, fit):
+        return False
+    fit.place = place
+    return True
+
+
+cdef bint _in_booked(
+    Floor floor, int operation, const Task* task, int load, Fit* fit
+) noexcept nogil:
+    cdef const int* picks = NULL
+    cdef Entry booking = Entry(
+        floor.shop.load_start[load], floor.shop.load_end[load], NONE, floor.shop.load_family[load]
+    )
+    if (
+        floor.room[load] < floor.shop.operation_size[operation]
+        or not _is_like(floor, task, booking, floor.shop.load_work[load])
+        or _is_kept(floor, operation, task.option)
+        and floor.shop.planned_start[operation] > booking.start
     ):
         return False
-    fit.place, fit.joins, fit.period = place, True, Period(opener.start, opener.end)
+    if task.demand != NONE:
+        picks = &floor.shop.load_pick[floor.shop.load_pick_first[load]]
+    recall_crew(floor.shop, &fit.crew, floor.shop.option_machine[task.option], task.demand, picks)
+    fit.option, fit.booked = task.option, load
+    return _join(floor, task, booking, fit)
+
+
+cdef inline bint _is_like(Floor floor, const Task* task, Entry load, Time work) noexcept nogil:
+    return (
+        load.family == floor.shop.option_family[task.option]
+        and work == task.work
+        and (task.pausable or load.end - load.start == work)
+    )
+
+
+cdef inline bint _join(Floor floor, const Task* task, Entry load, Fit* fit) noexcept nogil:
+    """The fit has the load's crew."""
+    if earliest_start(floor.shop, task, &fit.crew) > load.start:
+        return False
+    fit.joins, fit.period = True, Period(load.start, load.end)
     fit.setup = Setup(0, Period(-FAR, -FAR))
     return True

@@ -80,7 +80,7 @@ cdef inline Task _task(Builder builder, int operation) noexcept nogil:
         builder.shop.option_demand[option],
         later(ready_at(builder, operation), builder.least_start[operation]),
         builder.shop.option_duration[option], builder.shop.pausable[operation],
-        builder.least_end[operation], option, &builder.floor.end[0], NULL, 0, 0, FAR,
+        builder.least_end[operation], option, &builder.floor.feeders, NULL, 0, 0, FAR,
     )
     if builder.shop.has_skills:
         first = builder.shop.planned_use_first[operation]

@@ -1,4 +1,5 @@
 from shopsched.solver_ext.plan.serial.crews cimport Crew, Period
+from shopsched.solver_ext.plan.serial.lots cimport Feeders
 from shopsched.solver_ext.plan.serial.usage cimport Usage
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport NONE, Time
@@ -11,7 +12,7 @@ cdef struct Task:
     bint pausable
     Time least_end
     int option  # whose lots it waits for, or NONE
-    const Time* ends  # of all operations
+    const Feeders* feeders
     const int* wishes  # resources to take if they can serve, each for the first need that it can
     int wish_count
     Time soon_enough, too_late  # ends that make it needless to look for a quicker crew

@@ -11,6 +11,7 @@ from shopsched.solver_ext.plan.serial.crews cimport (
     start_crew,
     start_for,
 )
+from shopsched.solver_ext.plan.serial.lots cimport lots_ready, waits_for_lots
 from shopsched.solver_ext.plan.serial.usage cimport free_from
 from shopsched.solver_ext.tools.ticks cimport FAR, later
 
@@ -69,19 +70,14 @@ cdef Period staff_late(
 
 cdef Time earliest_start(ShopView shop, const Task* task, const Crew* crew) noexcept nogil:
     """At this crew's pace, so that it neither ends too soon nor runs out of pieces."""
-    cdef Time ready = task.ready, arrives
-    cdef int lot
+    cdef Time ready = task.ready
     if task.least_end > ready + task.work:
         if task.pausable and task.work:
             ready = later(ready, start_for(shop, crew, task.least_end - 1, task.work) + 1)
         else:
             ready = task.least_end - task.work
-    if shop.has_overlaps and task.option != NONE:
-        for lot in range(shop.lot_first[task.option], shop.lot_first[task.option + 1]):
-            arrives = shop.lot_gap[lot]
-            if shop.lot_from[lot] != NONE:
-                arrives += task.ends[shop.lot_from[lot]]
-            ready = later(ready, start_for(shop, crew, arrives, shop.lot_work[lot]))
+    if task.option != NONE and waits_for_lots(shop, task.option):
+        ready = later(ready, lots_ready(shop, task.option, crew, task.feeders))
     return ready
 
 

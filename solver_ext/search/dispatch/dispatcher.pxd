@@ -1,7 +1,8 @@
-from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, is_forbidden, latest_start_for
+from shopsched.solver_ext.plan.serial.lots cimport lots_ready_by_machines
+from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, is_forbidden
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.heap cimport Heaps
-from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
+from shopsched.solver_ext.tools.ticks cimport Time, later
 
 cdef enum:
     SHORTLIST = 127  # a rule that depends on the time looks at the top of a long queue only
@@ -42,17 +43,7 @@ cdef inline Slot next_slot(Floor floor, int operation, int option) noexcept nogi
 
 
 cdef inline Time lots_ready(Floor floor, int option) noexcept nogil:
-    """The first start from which it never runs out of pieces."""
-    cdef int machine = floor.shop.option_machine[option], lot
-    cdef Time ready = 0, arrives
-    for lot in range(floor.shop.lot_first[option], floor.shop.lot_first[option + 1]):
-        arrives = floor.shop.lot_gap[lot]
-        if floor.shop.lot_from[lot] != NONE:
-            arrives += floor.end[floor.shop.lot_from[lot]]
-        ready = later(
-            ready, latest_start_for(floor.shop, machine, arrives, floor.shop.lot_work[lot])
-        )
-    return ready
+    return lots_ready_by_machines(floor.shop, option, &floor.option[0], &floor.end[0])
 
 
 cdef inline bint is_barred(Floor floor, int option) noexcept nogil:

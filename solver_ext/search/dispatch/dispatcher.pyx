@@ -8,7 +8,7 @@ cimport cython
 
 from shopsched.solver_ext.shop.slots cimport always_works, finish_time, stretch_at
 from shopsched.solver_ext.shop.view cimport Arc
-from shopsched.solver_ext.tools.ticks cimport FAR, earlier
+from shopsched.solver_ext.tools.ticks cimport FAR, NONE, earlier
 
 cdef double LAST_RESORT = 1e300
 

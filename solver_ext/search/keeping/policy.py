@@ -13,6 +13,7 @@ from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search import compaction
 from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
+from shopsched.solver_ext.search.keeping.harm import hand_in_unless_harmful
 from shopsched.solver_ext.search.keeping.order import keep_order, new_work, old_order, slottings
 from shopsched.solver_ext.search.keeping.stranded import has_long_stops, without_stranded
 from shopsched.solver_ext.search.parallel import ParallelSearch
@@ -61,11 +62,11 @@ def search_keeping(search: ParallelSearch, free_search: Callable[[ParallelSearch
     """`free_search` is the one that would be used with no old plan."""
     shop, resumed = search.shop, search.trial.best
     in_order = keep_order(search)
-    search.offer(in_order.plan)
     if shop.keep == "order":
         time_for_earliness(in_order)
-        search.hand_in(in_order.plan)
+        hand_in_unless_harmful(search, in_order.plan)
         return
+    search.offer(in_order.plan)
     ties = [DISTURBED, *first_ties(shop), *last_ties(shop)]
     best = in_order.by([*misses(shop), shop.weights, *ties])
     if resumed is not None:

@@ -294,6 +294,8 @@ cdef class ListDispatcher:
             self.builder.placed_before[self.builder.built - 1], self.builder.floor.placed
         ):
             placing = self.builder.floor.placings[index]
+            if self.builder.floor.booked[placing.operation] != NONE:
+                continue
             own = self.builder.floor.entries[placing.place]
             before = family_before(self.builder.floor, placing.machine, placing.place)
             count += is_forbidden(self.builder.shop, placing.machine, before, own.family)

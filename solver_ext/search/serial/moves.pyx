@@ -175,6 +175,11 @@ cdef bint _join_load(Mover self, int place, int operation) noexcept nogil:
     cdef int step = 1 if coin(&self.rng) else -1, machine = _machine(self, operation), other
     cdef int family = self.shop.option_family[self.builder.option[operation]]
     cdef int target = _on_machine(self, place, operation, step, family), opener = target
+    cdef int first = self.shop.load_first[machine], stop = self.shop.load_first[machine + 1]
+    if first < stop and coin(&self.rng):
+        other = first + random_below(&self.rng, stop - first)
+        self.builder.hold[operation] = self.shop.load_start[other]
+        return self.shop.load_family[other] == family
     if target == NONE:
         return False
     other = _member_on(self, target, machine)

@@ -1,0 +1,117 @@
+"""Requests on which the solver once crashed, hung or planned badly, and their kin."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import shopsched
+from shopsched.solver_ext import trial_run
+from shopsched.solver_ext.checker import BrokenScheduleError
+from tests.small_shops import job, on, shop, step, worker
+
+CASES = Path(__file__).parents[1] / "cases" / "faults"
+SOLVER = {"iterations": 3000, "threads": 1}
+
+
+def case(name):
+    return json.loads((CASES / f"{name}.json").read_text("utf-8"))
+
+
+def solved(request):
+    return shopsched.solve(request | {"solver": SOLVER}).schedule
+
+
+def test_work_that_waits_for_a_tool_does_not_start_while_its_machine_is_down():
+    assert solved(case("starts-while-stopped")).objective == 550
+
+
+def test_a_search_that_overspends_its_iterations_still_ends():
+    request = case("endless-replan")
+
+    [trial] = shopsched.solve(request).trials
+
+    assert trial.evaluations < 2 * request["solver"]["iterations"]
+
+
+def cheat_after_searching(monkeypatch, honestly):
+    def search(shop, view, settings, threads, trial):
+        honest = trial if honestly else trial_run.Trial(iterations=10)
+        run_hybrid(shop, view, settings, threads, honest)
+        start = 0 * honest.best.start
+        trial.offer(0, honest.best._replace(start=start, end=honest.best.end - honest.best.start))
+
+    run_hybrid = trial_run.run_hybrid
+    monkeypatch.setattr(trial_run, "run_hybrid", search)
+
+
+def test_a_plan_that_fails_the_checker_gives_way_to_the_best_that_passes(monkeypatch, caplog):
+    cheat_after_searching(monkeypatch, honestly=True)
+
+    schedule = solved(shop(step("A", 2), step("A", 3), objective="total_flow_time"))
+
+    assert schedule.objective == 7
+    [record] = caplog.records
+    assert record.levelname == "ERROR"
+    assert "holds machine A" in str(record.exc_info[1])
+
+
+def test_where_no_plan_passes_the_checker_none_is_given(monkeypatch):
+    cheat_after_searching(monkeypatch, honestly=False)
+
+    with pytest.raises(BrokenScheduleError):
+        solved(shop(step("A", 2), step("A", 3)))
+
+
+@pytest.mark.parametrize("keep", ["order", "most"])
+@pytest.mark.parametrize("name", ["harmless-news-setters", "harmless-news-earliness"])
+def test_a_job_that_comes_after_all_work_does_no_harm(name, keep):
+    request, plan = case(name)["request"], case(name)["plan"]
+    last = max(row["end"] for row in plan["operations"])
+    steps = [{"machine": request["machines"][0]["id"], "duration": 1}]
+    news = {"now": 0, "keep": keep, "solver": SOLVER}
+    tiny = {"id": "Tiny", "release": last + 1, "operations": steps}
+
+    replan, _ = shopsched.reschedule(request, plan, news | {"add_jobs": [tiny]})
+    schedule = shopsched.solve(replan).schedule
+
+    ends = {each["id"]: each["completion"] for each in plan["jobs"]}
+    later = [each.id for each in schedule.jobs[:-1] if each.completion > ends[each.id]]
+    assert keep == "most" or later == []
+    rows = schedule.document()["operations"][:-1]
+    assert shopsched.check(request, {"operations": rows}).objective <= plan["objective"]
+
+
+def test_a_deadline_is_met_by_joining_a_booked_load():
+    schedule = solved(case("missed-deadline"))
+
+    assert schedule.feasible
+    assert [row.start for row in schedule.operations] == [187.7, 0, 187.7]
+
+
+def oven_with_a_booking(*others, **fields):
+    booking = job(step("A", 4, size=2, fixed={"start": 3}), family="bread")
+    loaves = [job(step("A", 4, size=size), family="bread", release=1) for size in others]
+    machines = on(batch_size=5, uses=["bake"], cost_rate=1)
+    people = [worker("Ann", "bake"), worker("Bob", "bake")]
+    return shop(booking, *loaves, machines=machines, resources=people, **fields)
+
+
+def test_a_booked_load_takes_what_it_has_room_for_and_keeps_its_people():
+    schedule = solved(oven_with_a_booking(2, 3, 2, objective="total_flow_time"))
+
+    booked, *rest = schedule.operations
+    assert sorted(row.start for row in rest) == [3, 7, 7]
+    [guest] = [row for row in rest if row.start == 3]
+    assert (guest.load, guest.resources) == (booked.load, booked.resources)
+    assert schedule.lower_bound <= schedule.objective
+
+
+def test_work_waits_for_a_booked_load_where_that_saves_one():
+    request = oven_with_a_booking(3, objective="total_cost")
+    request["jobs"][0]["operations"][0]["fixed"]["start"] = 30
+
+    schedule = solved(request)
+
+    assert [row.start for row in schedule.operations] == [30, 30]
+    assert schedule.lower_bound == schedule.objective == 4

@@ -143,11 +143,9 @@ class PlacedRows:
             return abs(int(clocks.finish(begin, needed)[0]) - self.clock.point(row.end))
 
         fitting = list(filter(fits, options)) or options
-        return (
-            fitting[0]
-            if len(fitting) == 1
-            else min(fitting, key=lambda way: (distance(way), way.cost))
-        )
+        if len(fitting) == 1 or self.is_fact[number]:  # a fact's end says nothing of its option
+            return fitting[0]
+        return min(fitting, key=lambda way: (distance(way), way.cost))
 
     def _follow_calendars(self) -> None:
         """Find how much working time each operation needs and with whom, and so its end."""

@@ -37,6 +37,8 @@ class Timetable:
         staffing = placement.staffing and self._by_operation(placement.staffing)
         picks = staffing.work[flat.operations] if staffing else None
         self.crew = flat.joined(translation.crews(placement.option, picks), fixed.crew)[self.head]
+        if routes.staff.resources:
+            self._take_cheaper_twins()
         self.work = Work(self.machine, self.crew, self.start, self.end)
         self._loads = self.work.as_loads(self.head)
         self._open = np.flatnonzero(self.leads & (self._loads.end > routes.now))
@@ -60,6 +62,20 @@ class Timetable:
         takings = Takings(self.routes)
         takings.add(self._loads.only(self._open), self._open)
         return takings
+
+    def _take_cheaper_twins(self) -> None:
+        """A row cannot tell apart two options with one machine, time and crew."""
+        routes, demands = self.routes, self.routes.demands
+        taken = self.option[routes.option_operation]
+        is_twin = ~routes.is_fixed[routes.option_operation] & (np.arange(len(taken)) != taken)
+        is_twin &= routes.option_machine == routes.option_machine[taken]
+        is_twin &= routes.option_duration == routes.option_duration[taken]
+        for twin in np.flatnonzero(is_twin).tolist():
+            step, demand = routes.option_operation[twin], demands.distinct[demands.of_option[twin]]
+            if routes.options[twin].cost < routes.options[self.option[step]].cost and (
+                not routes.option_duration[twin] or routes.staff.meets(self.crew[step], demand)
+            ):
+                self.option[step] = twin
 
     def _by_operation(self, staffing: Staffing) -> Staffing:
         """What the search says of any member of a load holds for them all."""

@@ -115,3 +115,18 @@ def test_work_waits_for_a_booked_load_where_that_saves_one():
 
     assert [row.start for row in schedule.operations] == [30, 30]
     assert schedule.lower_bound == schedule.objective == 4
+
+
+def ann_or_any_welder(fixed, **named):
+    ways = [step(uses=["Ann"], cost=5) | named, step(uses=["weld"], cost=1)]
+    return shop({"alternatives": ways, "fixed": fixed}, resources=[worker("Ann", "weld")])
+
+
+def test_of_two_options_that_give_the_same_row_the_cheaper_is_paid():
+    assert solved(ann_or_any_welder(None)).metrics["total_cost"] == 1
+
+
+def test_a_fact_is_paid_by_the_first_option_that_its_crew_meets():
+    fact = {"machine": "A", "start": 0, "end": 2, "resources": [{"id": "Ann", "amount": 1}]}
+
+    assert solved(ann_or_any_welder(fact, duration=7)).metrics["total_cost"] == 5

@@ -2,6 +2,7 @@
 
 from shopsched.solver_ext.replanning.changes import Actual
 from shopsched.solver_ext.replanning.floor import Floor
+from shopsched.solver_ext.replanning.lots import arrival, end_behind
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
 from shopsched.solver_ext.replanning.waits import wait_for_skipped_steps
@@ -184,9 +185,8 @@ class Past:
                 slot.team, slot.start, time
             ):
                 return True
-            first_lot = situation.lot_time(step, slot, step.operation.transfer or 0)
-            over = min(slot.end, situation.time.finish(slot.team, slot.start, first_lot))
-            return over + situation.lag(step) <= time
+            rest = step.job.quantity - (step.operation.transfer or 0)
+            return arrival(situation, step, slot, rest) <= time
         if step in situation.interruptions:
             return False
         if pin and pin.is_fact and slot.end <= step.planned.end and not step.is_new:
@@ -194,7 +194,7 @@ class Past:
         return slot.end + situation.lag(step) <= time
 
     def _awaiting_pieces(self, step: Step, slot: Slot) -> Slot:
-        """Work that overlaps a step ends after its last pieces, however that step has moved."""
+        """Work that overlaps a step waits for each of its lots, however that step has moved."""
         situation = self._situation
         feeders = {
             other: self.slots[other].end
@@ -207,8 +207,7 @@ class Past:
         ends = [min(slot.end, max(situation.timed(step, slot).end, situation.then))]
         for other, end in feeders.items():
             if end < FAR:
-                last_lot = situation.lot_time(step, slot, other.operation.transfer or 0)
-                ends.append(situation.time.finish(slot.team, end + situation.lag(other), last_lot))
+                ends.append(end_behind(situation, other, self.slots[other], step, slot))
         return slot if max(ends) in (slot.end, FAR) else slot._replace(end=max(ends), left=None)
 
     def _squeezed(self, step: Step, slot: Slot) -> Slot | None:

@@ -9,6 +9,7 @@ from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
 cdef enum:
     TRIES_IN_AN_EMPTY_SHOP = 12  # for each operation of a run; each try passes at least one break
     TRIES_IN_A_CROWD = 3000
+    LONGEST_STRIDE = 256  # times the excess
 
 
 cdef inline void place_tied(Builder builder, int first, int stop) noexcept nogil:
@@ -42,7 +43,7 @@ cdef inline int _try_tied(
     """
     cdef int member, operation, arc, worst = NONE, furthest = first, placed = builder.floor.placed
     cdef int tries = TRIES_IN_AN_EMPTY_SHOP * (stop - first), before, steps = 0
-    cdef Time over
+    cdef Time over, last_over = 0, stride = 0
     for member in range(first, stop):
         operation = builder.run_operation[member]
         builder.least_end[operation] = builder.shop.operation_earliest_end[operation]
@@ -70,7 +71,10 @@ cdef inline int _try_tied(
             tries -= builder.floor.start[before] >= crowded_until
             if tries <= 0:
                 return worst
-            builder.least_end[before] = builder.floor.end[before] + over - builder.tolerance[arc]
+            # A wait that a push leaves as long as it was, such as a setup, would take many more.
+            stride = 2 * stride if over == last_over else over - builder.tolerance[arc]
+            stride, last_over = earlier(stride, LONGEST_STRIDE * over), over
+            builder.least_end[before] = builder.floor.end[before] + stride
             steps += 1
             if steps >= TRIES_IN_A_CROWD:
                 builder.least_end[before] = later(builder.least_end[before], crowded_until)

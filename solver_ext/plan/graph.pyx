@@ -62,6 +62,8 @@ cdef class Graph:
         cdef int old_option = self.option[operation], old_after = self.machine_prev[operation]
         cdef int place = self.position[operation], before
         cdef bint acyclic = True
+        if after == operation:  # another option on the same machine
+            after = old_after
         self.relink(operation, option, after)
         before = self.machine_next[operation]
         changed[0] = Span(place, place)

@@ -130,3 +130,19 @@ def test_a_fact_is_paid_by_the_first_option_that_its_crew_meets():
     fact = {"machine": "A", "start": 0, "end": 2, "resources": [{"id": "Ann", "amount": 1}]}
 
     assert solved(ann_or_any_welder(fact, duration=7)).metrics["total_cost"] == 5
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total_flow_time"])
+def test_an_operation_may_change_to_another_option_on_its_own_machine(objective):
+    def ways(number):
+        machine, time = "ABC"[number % 3], 2 + number % 7
+        return [step(machine, time), step(machine, time + 1, uses=["Pool"]), step("D", time + 5)]
+
+    routes = [[{"alternatives": ways(n * (at + 1) + at)} for at in range(4)] for n in range(20)]
+    request = {
+        "objective": objective,
+        "resources": [worker("Pool", capacity=9)],
+        "jobs": [job(*route, id=number) for number, route in enumerate(routes)],
+    }
+
+    assert solved(request).feasible

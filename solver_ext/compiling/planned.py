@@ -62,19 +62,26 @@ class Planned:
         ]
         if len(options) < 2:
             return options[0] if options else None
-        crew, clock = crew_of(row.resources or ()), routes.clock
-        length = 0 if row.end is None else clock.closing(row.end) - clock.point(row.start)
+        crew = crew_of(row.resources or ())
 
-        def drawbacks(option: int) -> tuple[bool, bool, int]:
-            left = length - int(routes.option_duration[option])
-            demand = (
-                demands.distinct[demands.of_option[option]]
-                if routes.option_duration[option]
-                else ()
-            )
-            return not self._meets(crew, demand), left < 0, abs(left)
+        def is_met(option: int) -> bool:
+            demand = demands.distinct[demands.of_option[option]]
+            return self._meets(crew, demand if routes.option_duration[option] else ())
 
-        return min(options, key=drawbacks)
+        met = list(filter(is_met, options))
+        if len(met) == 1:
+            return met[0]
+        work = self._worked(row, crew if met else ())
+        left = {each: work - int(routes.option_duration[each]) for each in met or options}
+        return min(left, key=lambda option: (left[option] < 0, abs(left[option])))
+
+    def _worked(self, row: Row, crew: Crew) -> int:
+        if row.end is None:
+            return 0
+        clock = self._routes.clock
+        working = self._flat.open_ended(self._routes.calendars.hours(row.machine, crew))
+        start, end = np.array([[clock.point(row.start)], [clock.closing(row.end)]])
+        return int(working.worked_between(start, end)[0])
 
     def _seat(self, machine: int, steps: np.ndarray) -> None:
         """A row that names no station gets a free one, if it can with its family set up."""

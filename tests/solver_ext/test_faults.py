@@ -146,3 +146,15 @@ def test_an_operation_may_change_to_another_option_on_its_own_machine(objective)
     }
 
     assert solved(request).feasible
+
+
+def test_a_row_that_spans_a_night_is_known_by_its_working_time():
+    ways = [step("A", 10, uses=["Ann"]), step("A", 12, uses=["weld"])]
+    request = shop(
+        {"alternatives": ways}, machines=on(calendar="early"), resources=[worker("Ann", "weld")]
+    )
+    rows = solved(request).document()["operations"]
+
+    kept = solved(request | {"initial_schedule": rows, "keep": "order"})
+
+    assert kept.operations[0].end == rows[0]["end"] == 26

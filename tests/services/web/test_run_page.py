@@ -57,6 +57,18 @@ def test_bars_are_painted_to_scale_and_tracing_dims_the_rest(page, server, late_
     wait_until(lambda: painted(page, FILLS[0]) > 0)
 
 
+def test_the_first_frame_already_fits_beside_the_list_of_changes(page, server, late_run):
+    page.add_init_script(
+        """new MutationObserver(() => {
+          window.firstFrame ??= document.querySelector("canvas").toDataURL();
+        }).observe(document, { subtree: true, attributeFilter: ["aria-busy"] })"""
+    )
+    visit(page, server, late_run)
+    page.get_by_role("button", name="Fit").click()  # lays it out afresh
+    picture(page)
+    assert page.locator("canvas").evaluate("(canvas) => canvas.toDataURL() === firstFrame")
+
+
 def test_late_jobs_have_their_reasons_and_names_stay_text(page, server, late_run):
     visit(page, server, late_run)
     reason = server.api.schedule(late_run)["jobs"][0]["lateness"]["explanation"]

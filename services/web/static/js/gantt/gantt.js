@@ -36,6 +36,7 @@ export class Gantt extends EventTarget {
   #canvas = element("canvas", { "aria-hidden": "true" });
   #details;
   #layer;
+  #laidOutWidth = null;
   #isDrawPending = false;
 
   constructor(scroller, details) {
@@ -209,6 +210,7 @@ export class Gantt extends EventTarget {
     const { start, end } = this.chart.axis;
     const [rowCount, { hasOutlines }] = [this.rows.length, this.chart];
     this.viewport.layOut({ start, end, rowCount, hasOutlines, ...measureFrame(this) });
+    this.#laidOutWidth = this.viewport.width;
     this.#repaint();
   }
 
@@ -230,6 +232,8 @@ export class Gantt extends EventTarget {
   #draw() {
     const { viewport, pen } = this;
     viewport.measure();
+    // The observer tells of a new width only after this frame, which would be drawn out of scale.
+    if (viewport.width !== this.#laidOutWidth) this.#layOut();
     if (!viewport.width || !viewport.height) return;
     this.#layer.update(this.chart.inks.paper, (times, rowRange) => {
       const part = {

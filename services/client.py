@@ -8,13 +8,13 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, TypeVar
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 import urllib3
 from pydantic import BaseModel, ValidationError
 from pydantic_core import to_json
 
-from shopsched.services.formats.options import OF_ANY_SHEET, ReadOptions
+from shopsched.services.formats.options import OF_ANY_RUN, OF_ANY_SHEET, ReadOptions
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, storable
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
@@ -124,9 +124,11 @@ class Client:
     ) -> Run:
         """Starts a new run from this one's plan. `changes` holds `now`, `add_jobs` and so on.
 
-        `actuals` is a sheet in the columns of the plan's CSV, and `options` say how to read it.
+        `actuals` is a sheet in the columns of the plan's CSV. `options` say how to read it, and
+        override the run's name, objective and solver.
         """
-        path = _path(run, "/reschedule")
+        query = urlencode(options.model_dump(include=set(OF_ANY_RUN), exclude_none=True))
+        path = _path(run, f"/reschedule?{query}".removesuffix("?"))
         if actuals is None:
             return self._create(path, _json(changes), "application/json", idempotency_key)
         fields = options.model_dump(include=set(OF_ANY_SHEET))

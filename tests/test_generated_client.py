@@ -88,3 +88,11 @@ def test_a_week_a_breakdown_a_rush_order_and_a_check(generated):
 
     sheet = generated.File(BytesIO(b"job,machine,duration\nA,saw,3\n"), file_name="orders.csv")
     assert ended(call("runs.submit_run", body=models.SubmitRunFilesBody(file=sheet))).objective == 3
+
+    tables = {
+        "orders.csv": b"order,product,qty\nA,Shaft,4\n",
+        "routings.csv": b"product,machine,cycle time\nShaft,Saw,3\n",
+    }
+    files = [generated.File(BytesIO(table), file_name=name) for name, table in tables.items()]
+    several = call("runs.submit_run", body=models.SubmitRunFilesBody(files=files))
+    assert ended(several).objective == 12

@@ -15,10 +15,10 @@ from werkzeug.exceptions import BadRequest, UnsupportedMediaType
 from shopsched.services.api.context import service
 from shopsched.services.formats.files import File
 from shopsched.services.formats.json_text import load_json
-from shopsched.services.formats.options import OF_ANY_SHEET, ReadOptions
+from shopsched.services.formats.options import OF_ANY_RUN, OF_ANY_SHEET, ReadOptions
 from shopsched.services.runs.submitting import Idempotency
 from shopsched.solver_ext.replanning import Changes
-from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, fault_at, storable
+from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, fault_at, quoted, storable
 from shopsched.solver_ext.validation.parsing import parse_part
 
 IDEMPOTENCY_KEY = "[ -~]{1,255}"
@@ -39,13 +39,16 @@ class Upload:
         return repr([(name, hashlib.sha256(data).digest()) for name, data in self.files]).encode()
 
 
-_OF_ANY_SHEET: dict[str, Any] = {
-    name: (field.annotation, field)
-    for name, field in ReadOptions.model_fields.items()
-    if name in OF_ANY_SHEET
-}
+def _options(*names: str) -> dict[str, Any]:
+    fields = ReadOptions.model_fields
+    return {name: (fields[name].annotation, fields[name]) for name in names}
+
+
+ReplanQuery = create_model("ReplanQuery", **_options(*OF_ANY_RUN))
 ActualsForm = create_model(
-    "ActualsForm", changes=(str, Field(description="The JSON body, as text.")), **_OF_ANY_SHEET
+    "ActualsForm",
+    changes=(str, Field(description="The JSON body, as text.")),
+    **_options(*OF_ANY_SHEET, *OF_ANY_RUN),
 )
 
 
@@ -73,26 +76,34 @@ def read_files(options: type[Model]) -> tuple[list[File], Model]:
     return _files(), _parse_fields(options, _form_fields())
 
 
-def read_changes() -> tuple[Changes, Upload]:
-    """A replan's body: JSON, or a form with that JSON in `changes` and actuals in `file`."""
+def read_changes() -> tuple[Changes, Upload, list[str]]:
+    """A replan's body, options and warnings: JSON, or a form of `changes` and actuals in `file`."""
     if request.mimetype != "multipart/form-data":
-        return parse_body(Changes), Upload([], ReadOptions())
+        query = request.args.copy()
+        # Not refused, since callers that have always sent them must keep working.
+        ignored = [name for name in request.args if name not in OF_ANY_RUN and query.poplist(name)]
+        warning = (
+            f"The query's {quoted(', '.join(ignored))} is ignored: a replan has no such option."
+        )
+        upload = Upload([], _parse_fields(ReadOptions, query))
+        return parse_body(Changes), upload, [warning] if ignored else []
     fields = _form_fields()
     sent = [*map(str.encode, fields.poplist("changes"))]
     sent += [file.read() for file in request.files.getlist("changes")]
     if len(sent) != 1:
         raise BadRequest("""A form needs the field `changes` (curl -F changes='{"now": 120}').""")
-    if others := [name for name in fields if name not in OF_ANY_SHEET]:
+    if others := [name for name in fields if name not in ActualsForm.model_fields]:
         raise InvalidRequest(
-            fault_at((name,), "It is no option of a sheet of actuals.") for name in others
+            fault_at((name,), "It is no option of a replan, or of a sheet of actuals.")
+            for name in others
         )
     changes = parse_part(Changes, load_json(sent[0], service().settings.limit))
-    return changes, Upload(_files(beside="changes"), _parse_fields(ReadOptions, fields))
+    return changes, Upload(_files(beside="changes"), _parse_fields(ReadOptions, fields)), []
 
 
 def _files(beside: str = "file") -> list[File]:
-    files = request.files.getlist("file")
-    if not files or request.files.keys() - {"file", beside}:
+    files = [*request.files.getlist("file"), *request.files.getlist("files")]
+    if not files or request.files.keys() - {"file", "files", beside}:
         raise BadRequest("A form's files go in the field `file` (curl -F file=@orders.csv).")
     return [File(storable(file.filename or "")[:_LONGEST_FILE_NAME], file.read()) for file in files]
 

@@ -177,12 +177,13 @@ def _fields(model: Model | None) -> dict[str, Json]:
 
 
 def _uploads(about: Description) -> Json:
-    file = _FILE | {"description": "Repeat the field for each file of the shop."}
-    fields = {"file": _FILE if about.form else file, **_fields(about.form or about.query)}
+    # A field of its own, since a `file` of another type would break code around generated clients.
+    files = {"type": "array", "items": _FILE, "description": "Several files, in place of `file`."}
+    fields = {"file": _FILE, "files": files, **_fields(about.form or about.query)}
     needed = (
         [n for n, f in about.form.model_fields.items() if f.is_required()] if about.form else []
     )
-    form = {"type": "object", "required": ["file", *needed], "properties": fields}
+    form = {"type": "object", "properties": fields} | ({"required": needed} if needed else {})
     uploads = {"multipart/form-data": {"schema": form}} if about.upload or about.form else {}
     return uploads | ({"application/octet-stream": {"schema": _FILE}} if about.upload else {})
 

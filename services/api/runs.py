@@ -14,6 +14,7 @@ from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer, no_content, run_document
 from shopsched.services.formats.actuals import with_actuals
 from shopsched.services.formats.options import ReadOptions
+from shopsched.services.formats.overrides import overridden_changes
 from shopsched.services.formats.reading import read_request
 from shopsched.services.runs import lifecycle, queries, submitting
 from shopsched.services.runs.submitting import Idempotency, Submission
@@ -32,8 +33,7 @@ def submit_run() -> Response:
     """Ask for a schedule.
 
     The body is a JSON request, or a sheet or benchmark file: raw, or in the form field `file`.
-    Several `file` fields, or a zip, are the tables of one shop. Options go in the query or
-    the form.
+    Several `files`, or a zip, are the tables of one shop. Options go in the query or the form.
     """
     upload = inputs.read_upload()
 
@@ -44,23 +44,27 @@ def submit_run() -> Response:
 
 
 @routes.post("/<run_id>/reschedule")
-@describe({202: Run}, body=Changes, form=inputs.ActualsForm, problems=[409])
+@describe(
+    {202: Run}, query=inputs.ReplanQuery, body=Changes, form=inputs.ActualsForm, problems=[409]
+)
 def reschedule_run(run_id: str) -> Response:
     """Plan again from this run's schedule, after the shop has changed.
 
     To report actuals as a sheet, send a form: the sheet in `file`, and the JSON in `changes`.
+    Options override the changes, and what neither sets stays as in this run.
     """
-    changes, sheet = inputs.read_changes()
+    changes, sheet, ignored = inputs.read_changes()
 
     def prepare() -> Submission:
         plan, limits = load_plan(run_id), service().settings.limit
         news, notes = with_actuals(changes, sheet.files, *plan, sheet.options, limits)
+        news = overridden_changes(news, sheet.options, plan[0])
         request, warnings = reschedule(*plan, news, limits)
-        return Submission(request, notes + warnings, parent=run_id)
+        return Submission(request, ignored + notes + warnings, parent=run_id)
 
     attached = (
         sheet.identity() + sheet.options.model_dump_json(exclude_defaults=True).encode()
-        if sheet.files
+        if sheet != inputs.Upload([], ReadOptions())
         else b""
     )
     return _queue(prepare, inputs.idempotency(run_id.encode() + attached, changes))

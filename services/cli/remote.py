@@ -108,7 +108,6 @@ def reschedule(
     from shopsched.services.formats.draft import refusal
     from shopsched.services.formats.json_text import load_json
     from shopsched.services.formats.options import ReadOptions
-    from shopsched.services.formats.overrides import SOLVER_OPTIONS, overridden
 
     sources = [changes, actuals] if actuals else [changes]
     (_, content), *sheets = read_inputs(sources, outputs)
@@ -116,12 +115,7 @@ def reschedule(
         body = load_json(content)
         if not isinstance(body, dict):
             raise refusal('The changes must be a JSON object, such as {"now": 120}.')
-        if not body.get("solver") and any(flags[name] is not None for name in SOLVER_OPTIONS):
-            body["solver"] = _solver_of(client, run_id, flags)
-        options = ReadOptions(**flags)
-        run = client.reschedule(
-            run_id, overridden(body, options), actuals=sheets or None, options=options
-        )
+        run = client.reschedule(run_id, body, actuals=sheets or None, options=ReadOptions(**flags))
         _see_through(client, run, wait, outputs, as_json)
 
 
@@ -156,17 +150,6 @@ def status(client: Client, run_id: str, wait: bool, outputs: list[Path], as_json
 def cancel(client: Client, run_id: str) -> None:
     """Stop a run, keeping its best schedule so far."""
     _show(client, _follow(client, client.cancel(run_id)))
-
-
-def _solver_of(client: Client, run_id: str, flags: dict[str, Any]) -> dict[str, Any]:
-    """The run's settings, for the flags to override. A new limit or algorithm drops the old."""
-    solver = client.request(run_id).solver
-    if flags["algorithm"] not in (None, solver.algorithm):
-        return {}
-    dropped = {"target"} if flags["objective"] else set()
-    if flags["time_limit"] is not None or flags["iterations"] is not None:
-        dropped |= {"time_limit", "iterations"}
-    return solver.model_dump(exclude_defaults=True, exclude=dropped)
 
 
 def _see_through(client: Client, run: Run, wait: bool, outputs: list[Path], as_json: bool) -> None:

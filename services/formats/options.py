@@ -56,6 +56,10 @@ class ReadOptions(BaseModel):
     )
 
 
+OF_THE_SOLVER = ("algorithm", "time_limit", "iterations", "seed", "threads")
+OF_ANY_RUN = ("name", "objective", *OF_THE_SOLVER)
+"""The options that bear on a replan too."""
+
 OF_ANY_SHEET = ("encoding", "columns", "sheet", "decimal", "date_order")
 """The options that bear on a sheet of actuals too."""
 

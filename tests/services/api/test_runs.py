@@ -142,6 +142,34 @@ def test_rescheduling_makes_a_child_run_that_says_what_moved(api, solved):
     assert [(row["job"], row["from_start"], row["start"]) for row in moved] == [("B", 4, 10)]
 
 
+def test_options_override_a_replans_changes_and_what_it_inherits(api):
+    parent = api.solve(tiny(solver={"seed": 7, "iterations": 50, "target": 7}))
+
+    def replan(query, **post):
+        return api.post(f"/v1/runs/{parent}/reschedule?{query}", **post or {"json": {"now": 1}})
+
+    def request_of(response):
+        assert response.status_code == 202, response.text
+        return api.json(api.ended(response.json()["id"])["links"]["request"])
+
+    hybrid = {"algorithm": "hybrid"}
+    request = request_of(replan("time_limit=0.2&name=again&objective=total_flow_time"))
+    assert (request["name"], request["objective"]) == ("again", "total_flow_time")
+    assert request["solver"] == hybrid | {"seed": 7, "time_limit": 0.2}
+    stated = {"now": 1, "solver": {"seed": 1, "iterations": 9}}
+    assert request_of(replan("seed=2", json=stated))["solver"] == hybrid | {
+        "seed": 2,
+        "iterations": 9,
+    }
+    form = {"file": "job,operation,start\nA,1,0\n", "changes": '{"now": 1}'}
+    assert request_of(replan("iterations=8", files=form))["solver"]["iterations"] == 8
+
+    assert replan("time_limit=-1").json()["errors"][0]["pointer"] == "/solver/time_limit"
+    assert "time_limt" in replan("time_limt=1").json()["warnings"][0]
+    once = {"json": {"now": 1}, "headers": {"Idempotency-Key": "replan with options"}}
+    assert [replan(f"seed={seed}", **once).status_code for seed in (1, 1, 2)] == [202, 202, 422]
+
+
 def test_checks_score_anyones_schedule(api, solved):
     rows = api.schedule(solved["id"])["operations"]
     body = {"request": tiny(), "schedule": {"operations": rows}}

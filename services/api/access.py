@@ -85,9 +85,17 @@ def _client_for_cookie(cookie: str) -> str | None:
     return None
 
 
+def _own_host_and_port() -> tuple[str, int | None]:
+    """Werkzeug's `request.host` is empty for a name with `_`, such as a container's."""
+    default_port = ":443" if request.is_secure else ":80"
+    return host_and_port(
+        "//" + request.headers.get("Host", request.host).removesuffix(default_port)
+    )
+
+
 def _refuse_foreign_host() -> None:
     """A page elsewhere can point its own name at 127.0.0.1, but its Host header gives it away."""
-    host = host_and_port(f"//{request.host}")[0]
+    host = _own_host_and_port()[0]
     if not is_loopback(host) and host not in service().settings.allowed_hosts:
         raise Forbidden(
             "This server has no API keys, so it answers only to the Host localhost."
@@ -102,7 +110,7 @@ def _refuse_cross_site() -> None:
         foreign = site not in ("same-origin", "none") and not follows_link
     else:  # browsers send the header above only over HTTPS and to localhost
         origin = headers.get("Origin")
-        foreign = origin is not None and host_and_port(origin) != host_and_port(f"//{request.host}")
+        foreign = origin is not None and host_and_port(origin) != _own_host_and_port()
     if foreign:
         raise Forbidden(
             "Requests from the pages of another site are refused."

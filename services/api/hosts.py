@@ -12,8 +12,10 @@ def is_loopback(host: str) -> bool:
 
 
 def host_and_port(url: str) -> tuple[str, int | None]:
+    """Of a URL that has nothing else but its scheme."""
     try:
         parts = urlsplit(url)
-        return parts.hostname or "", parts.port
+        is_plain = "@" not in parts.netloc and url.endswith(f"//{parts.netloc}")
+        return (parts.hostname or "", parts.port) if is_plain else ("", None)
     except ValueError:
         return "", None

@@ -95,11 +95,22 @@ def test_cross_site_posts_are_refused_but_links_may_be_followed(app_client, keys
         ("[::1]:8000", 200),
         ("LOCALHOST", 200),
         ("planner.example:8000", 200),
+        ("shop_api_1:8000", 200),
+        ("other_api_1:8000", 403),
+        ("elsewhere.example@localhost", 403),
+        ("localhost/elsewhere.example", 403),
         ("elsewhere.example", 403),
         ("localhost.elsewhere.example", 403),
     ],
 )
 def test_with_no_keys_a_foreign_host_is_refused(app_client, host, status):
-    client = app_client(allowed_hosts="planner.example")
+    client = app_client(allowed_hosts="planner.example,shop_api_1")
     assert client.get("/v1/runs", headers={"Host": host}).status_code == status
     assert client.get("/healthz", headers={"Host": host}).status_code == 200
+
+
+@pytest.mark.parametrize(("origin", "status"), [("http://shop_api:8000", 202), ("null", 403)])
+def test_a_page_on_a_host_with_an_underscore_is_of_the_same_site(app_client, origin, status):
+    headers = {"Host": "shop_api:8000", "Origin": origin}
+    response = app_client(allowed_hosts="shop_api").post("/v1/runs", json=tiny(), headers=headers)
+    assert response.status_code == status

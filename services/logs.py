@@ -2,11 +2,14 @@
 
 import json
 import logging
+import re
 from datetime import UTC, datetime
 
 from shopsched.services.settings import Settings
 
 _FIELDS = ("run", "trial", "client")
+_CHANCE_LENGTH = 4  # so short a secret occurs within words by chance, which are left readable
+_WORD_EDGE = r"(?:(?<![^\W_])|(?![^\W_]))"
 
 
 class JsonFormatter(logging.Formatter):
@@ -30,7 +33,8 @@ class JsonFormatter(logging.Formatter):
 
 def redact(text: str, secrets: list[str]) -> str:
     for secret in sorted(secrets, key=len, reverse=True):  # one may contain another
-        text = text.replace(secret, "***")
+        edge = _WORD_EDGE if len(secret) <= _CHANCE_LENGTH else ""
+        text = re.sub(edge + re.escape(secret) + edge, "***", text)
     return text
 
 

@@ -22,6 +22,11 @@ from shopsched.solver_ext.schema.limits import Limits
 
 log = logging.getLogger(__name__)
 
+QUOTING_HINT = (
+    "Shells and Compose's .env take $ for the start of a variable, unless the value stands in"
+    " single quotes: SHOPSCHED_API_KEYS='name:…'"
+)
+
 _KEYS = "shopsched_api_keys"
 _SECRETS = (_KEYS, "shopsched_database_url", "shopsched_broker_url")
 _CERTIFICATE_RULES = ("required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE")
@@ -77,7 +82,7 @@ class Settings(BaseSettings):
         for position, entry in enumerate(re.split(r",\s*|\n\s*", value.strip()), start=1):
             match = _KEY_ENTRY.fullmatch(entry.strip())
             if not match:
-                raise ValueError(f"entry {position} is not of the form name:key")
+                raise ValueError(f"entry {position} is not of the form name:key. {QUOTING_HINT}")
             if match[1] in keys or match[2] in keys.values():
                 raise ValueError(f"entry {position} repeats a name or a key")
             keys[match[1]] = match[2]

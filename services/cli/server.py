@@ -22,8 +22,8 @@ _port = click.option("--port", type=click.IntRange(0, 65535), default=8000, show
 def serve(host: str, port: int, data_dir: Path | None, demo: bool) -> None:
     """Run the whole service: migrate, then keep the API and a worker going.
 
-    It needs no other server: SQLite is the store and the broker, unless
-    SHOPSCHED_DATABASE_URL and SHOPSCHED_BROKER_URL name PostgreSQL and Redis.
+    It needs no other server: the runs are kept in SQLite, unless SHOPSCHED_DATABASE_URL
+    names PostgreSQL.
     """
     from shopsched.services.cli import startup
     from shopsched.services.cli.greeting import greet
@@ -53,6 +53,7 @@ def api(host: str, port: int) -> None:
     settings = startup.load_settings()
     listener = startup.listen(settings, host, port)
     startup.require_schema(settings)
+    startup.warn_of_short_keys(settings)
     run_api(settings, listener)
 
 

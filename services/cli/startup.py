@@ -3,6 +3,7 @@
 import atexit
 import errno
 import gc
+import logging
 import math
 import os
 import socket
@@ -18,8 +19,11 @@ from shopsched.migrations import runner
 from shopsched.services.api.hosts import is_loopback
 from shopsched.services.logs import configure_logging, redact
 from shopsched.services.runs.database import Database, DatabaseDown
-from shopsched.services.settings import Settings
+from shopsched.services.settings import QUOTING_HINT, Settings
 
+log = logging.getLogger(__name__)
+
+_SHORTEST_KEY = 12
 _NOT_ALLOWED = ("42501", "3F000")  # PostgreSQL's codes for no privilege, and no schema to use
 
 
@@ -62,6 +66,13 @@ def require_keys_beyond_loopback(settings: Settings, host: str) -> None:
             " every run. Set SHOPSCHED_API_KEYS=name:key, or SHOPSCHED_ALLOW_ANONYMOUS=true"
             " to allow that."
         )
+
+
+def warn_of_short_keys(settings: Settings) -> None:
+    for client, key in settings.api_keys.items():
+        if len(key) < _SHORTEST_KEY:
+            message = "the key of %s has fewer than %d characters, and can be guessed. %s"
+            log.warning(message, client, _SHORTEST_KEY, QUOTING_HINT)
 
 
 def listen(settings: Settings, host: str, port: int) -> socket.socket:

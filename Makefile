@@ -35,6 +35,10 @@ run: build
 test: build .venv/tools-installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
+# The oldest SQLite that is supported, RHEL 8's. Its test skips until this has been made.
+build/old-sqlite:
+	micromamba create --quiet --yes --no-deps --prefix $(abspath $@) --channel conda-forge sqlite=3.26
+
 # The Dockerfile and the compose file under a Docker engine, on stand-ins for the base images.
 test-stack: .venv/tools-installed
 	$(BIN)/pytest --verbose tests/docker

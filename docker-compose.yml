@@ -47,7 +47,7 @@ services:
   redis:
     image: redis:7.2.10-bookworm
     restart: unless-stopped
-    # Nothing in it is worth keeping: messages only wake workers.
+    # Nothing in it is worth keeping: it only wakes idle workers.
     command: [redis-server, --port, "6379", --save, ""]
     healthcheck:
       <<: *often

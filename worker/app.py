@@ -1,22 +1,19 @@
-"""The Celery worker and its one task."""
+"""The Celery worker."""
 
 import logging
-import mmap
-import signal
+import os
+import secrets
 import socket
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 
-from celery import signals
+from billiard import Pipe, semaphore_tracker
+from celery import Celery, signals
 from celery.exceptions import SecurityWarning
 
-from shopsched.services.runs.broker import TASK, create_celery
-from shopsched.services.runs.database import Database, DatabaseDown
-from shopsched.services.runs.leases import claim
 from shopsched.services.settings import Settings
 from shopsched.solver_ext.tools.threads import usable_cores
-from shopsched.worker.attempt import Attempt, Slot
+from shopsched.worker import task, transport
+from shopsched.worker.slot import Orders
 from shopsched.worker.sweeper import Sweeper
 
 log = logging.getLogger(__name__)
@@ -24,60 +21,18 @@ log = logging.getLogger(__name__)
 _CORES_PER_TRIAL = 4
 
 
-class Shutdown:
-    """Tells running trials to hand themselves back, since Celery would wait for them to end."""
-
-    def __init__(self) -> None:
-        self._whole_worker = mmap.mmap(-1, 1)  # shared with the children that Celery forks
-        self._this_child = False
-
-    def announce(self, **_signal: object) -> None:
-        self._whole_worker[0] = 1
-
-    def requested(self) -> bool:
-        return self._this_child or bool(self._whole_worker[0])
-
-    @contextmanager
-    def catching_sigterm(self) -> Iterator[None]:
-        """For a signal to the whole process group, which would end a child on the spot."""
-        previous = signal.signal(signal.SIGTERM, lambda *_: setattr(self, "_this_child", True))
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGTERM, previous)
-            self._this_child = False
-
-
 def run_worker(settings: Settings, concurrency: int | None) -> int:
     """Work until told to stop, and return the exit status."""
     cores = usable_cores()
     concurrency = concurrency or max(1, cores // _CORES_PER_TRIAL)
-    shutdown = Shutdown()
-    # The engine connects at its first use, which is in a child.
-    slot = Slot(
-        Database(settings),
-        threads=max(1, cores // concurrency),
-        max_seconds=settings.limit.time_limit,
-        shutting_down=shutdown.requested,
-    )
-
-    def run_trial() -> None:
-        with shutdown.catching_sigterm():
-            try:
-                lease = not shutdown.requested() and claim(slot.database, settings.lease_seconds)
-            except DatabaseDown:
-                return  # a sweeper will publish another message
-            if lease:
-                Attempt(slot, lease).run()
-
-    celery = create_celery(settings)
-    celery.task(name=TASK)(run_trial)
-    sweeper = Sweeper(settings)
-    # Celery warns against root for fear of what a message may hold. Ours are empty JSON.
+    name = f"{socket.gethostname()}/{secrets.token_hex(4)}"
+    lifeline, our_end = Pipe(duplex=False)
+    orders = Orders(settings, name, max(1, cores // concurrency), lifeline)
+    signals.worker_shutting_down.connect(lambda **_signal: our_end.close(), weak=False)
+    # Celery warns against root for fear of what a message may hold. Ours are empty.
     warnings.simplefilter("ignore", SecurityWarning)
-    signals.setup_logging.connect(_keep_our_logging)
-    signals.worker_shutting_down.connect(shutdown.announce)
-    worker = celery.Worker(
+    _prepare_for_spawning()
+    worker = _celery(orders).Worker(
         hostname=f"shopsched@{socket.gethostname()}",
         concurrency=concurrency,
         quiet=True,
@@ -85,7 +40,8 @@ def run_worker(settings: Settings, concurrency: int | None) -> int:
         without_mingle=True,
         without_heartbeat=True,
     )
-    log.info("worker starting: %d at a time, on %d threads each", concurrency, slot.threads)
+    log.info("worker starting: %d at a time, on %d threads each", concurrency, orders.threads)
+    sweeper = Sweeper(settings, name)
     sweeper.start()
     try:
         worker.start()
@@ -94,5 +50,28 @@ def run_worker(settings: Settings, concurrency: int | None) -> int:
     return int(worker.exitcode or 0)
 
 
-def _keep_our_logging(**_signal: object) -> None:
-    """Celery leaves the log alone when this signal has a receiver."""
+def _prepare_for_spawning() -> None:
+    os.environ["PYTHONSAFEPATH"] = "1"  # or a child would import from the current folder
+    # billiard would start a process to tidy up a few bytes after us. It never replaces that one if
+    # it dies, and can then start no child again.
+    semaphore_tracker._semaphore_tracker._fd = os.open(os.devnull, os.O_WRONLY)
+
+
+def _celery(orders: Orders) -> Celery:
+    celery = Celery("shopsched", include=[task.__name__], set_as_current=False)
+    celery.conf.update(
+        orders=orders,
+        broker_url="shopsched",  # unused, but kombu warns when there is none
+        broker_transport=f"{transport.__name__}:Transport",
+        broker_transport_options={"settings": orders.settings},
+        task_ignore_result=True,
+        task_acks_late=True,  # with the next line, a slot is idle if it owes no acknowledgement
+        worker_prefetch_multiplier=1,
+        # On every system: a forked child would inherit our sockets, and the locks of our threads.
+        worker_pool_start_method="spawn",
+        worker_proc_alive_timeout=120,  # for a child's imports, on a crowded machine
+        worker_lost_wait=1,  # for a dead child's result, while its place stays taken
+        worker_max_memory_per_child=2**20,  # KiB; a child that grew so large is replaced when idle
+        worker_enable_remote_control=False,
+    )
+    return celery

@@ -8,17 +8,17 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import TypeVar
 
 import sqlalchemy as sa
 
 from shopsched.services.runs import queries
-from shopsched.services.runs.database import Database, DatabaseDown
+from shopsched.services.runs.database import DatabaseDown
 from shopsched.services.runs.leases import Best, Lease, LeaseLost
 from shopsched.services.runs.tables import Status
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.worker.search import Search
+from shopsched.worker.slot import Slot
 
 BEAT_SECONDS = 0.25
 OVERDUE_SECONDS = 10  # from the end of a search's own time limit until it is told to stop
@@ -27,16 +27,6 @@ _HAND_BACK_SECONDS = 3  # to wait for the search's last schedule when the worker
 STUCK_SECONDS = 120  # from being told to stop until it is taken for hung
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Slot:
-    """What a worker gives each of its trials."""
-
-    database: Database
-    threads: int
-    max_seconds: float
-    shutting_down: Callable[[], bool]
 
 
 class Attempt:
@@ -102,7 +92,7 @@ class Attempt:
 
     def _watch(self, outcome: Future[Best]) -> Status:
         """Beat until the search ends, and return the status that the trial is to have."""
-        deadline = time.monotonic() + self._slot.max_seconds
+        deadline = time.monotonic() + self._slot.settings.limit.time_limit
         status = Status.SUCCEEDED
         while not wait([outcome], BEAT_SECONDS).done:
             if self._slot.shutting_down():
@@ -120,6 +110,7 @@ class Attempt:
     def _beat(self) -> bool:
         """Renew the lease. The search goes on through an outage, and a later beat catches up."""
         with suppress(DatabaseDown):
+            self._slot.report_alive()
             with self._slot.database.writing() as db:
                 cancelled = self._lease.renew(db, self._search.effort, self._unsaved)
             self._unsaved = None

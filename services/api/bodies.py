@@ -65,7 +65,7 @@ def _copy(source: IO[bytes], target: IO[bytes], most: int) -> None:
             target.flush()
         except OSError as error:
             log.error("cannot keep a body in the temporary folder: %s", error)
-            detail = "The server has no room for the body. Try again shortly."
+            detail = "The disk of the server's temporary folder has no room for the body."
             raise ServiceUnavailable(detail, retry_after=5) from error
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,13 +10,14 @@ from flask import current_app
 
 from shopsched.services.api.room import Room
 from shopsched.services.runs.broker import Broker, BrokerDown
-from shopsched.services.runs.database import Database, DatabaseDown
+from shopsched.services.runs.database import Database, DatabaseDown, DiskFull
 from shopsched.services.settings import Settings
 
 log = logging.getLogger(__name__)
 
 THREADS = 48  # of each API process
 MAX_WAITERS = 32  # the other threads stay free for requests that do not wait
+_DISK_SECONDS = 2  # between looks at the disk, however many runs are polled
 
 
 class Service:
@@ -23,26 +25,38 @@ class Service:
         self.settings = settings
         self.is_stopping = is_stopping
         self.database = Database(settings)
-        self.broker = Broker(settings)
+        self.broker = Broker(settings.broker_url) if settings.broker_url else None
         self.waiters = threading.BoundedSemaphore(MAX_WAITERS)
         self.room = Room(self.waiters, is_stopping)
         self.prober = ThreadPoolExecutor(1, "prober")  # so that /readyz keeps to its own time
+        self._is_disk_full, self._next_disk_look = False, 0.0
         self._work_queued = threading.Event()
-        threading.Thread(target=self._publish, name="publisher", daemon=True).start()
+        if self.broker:
+            threading.Thread(
+                target=self._ring, args=[self.broker], name="bell", daemon=True
+            ).start()
+
+    def is_disk_full(self) -> bool:
+        if time.monotonic() >= self._next_disk_look:
+            self._next_disk_look = time.monotonic() + _DISK_SECONDS
+            try:
+                self.database.require_room()
+                self._is_disk_full = False
+            except DatabaseDown as error:
+                self._is_disk_full = isinstance(error, DiskFull)
+        return self._is_disk_full
 
     def wake_workers(self) -> None:
-        """Publish in the background, so that no answer waits for a sick broker."""
+        """Ring in the background, so that no answer waits for a sick broker."""
         self._work_queued.set()
 
-    def _publish(self) -> None:
+    def _ring(self, broker: Broker) -> None:
         while self._work_queued.wait():
             self._work_queued.clear()
             try:
-                self.broker.top_up(self.database)
-            except (BrokerDown, DatabaseDown) as error:
-                log.warning("could not wake a worker, so a sweeper will: %s", error)
-            except Exception:  # this thread has to outlive whatever it meets
-                log.exception("could not wake a worker")
+                broker.ring()
+            except BrokerDown as error:
+                log.warning("the broker is down, so this run starts a little later: %s", error)
 
 
 def service() -> Service:

@@ -128,6 +128,7 @@ class Readiness(BaseModel):
     database: Literal["up", "down"]
     broker: Literal["up", "down"]
     workers: int | None = Field(description="Live workers; null when the database is down.")
+    disk_full: bool = Field(False, description="Whether that is why the database is down.")
 
 
 class FaultDocument(BaseModel):

@@ -11,7 +11,7 @@ from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer
 from shopsched.services.runs import queries, upkeep
 from shopsched.services.runs.broker import BrokerDown
-from shopsched.services.runs.database import Database, DatabaseDown
+from shopsched.services.runs.database import Database, DatabaseDown, DiskFull
 
 routes = Blueprint("health", __name__)
 
@@ -30,15 +30,18 @@ def get_health() -> Response:
 @public
 @describe({200: Readiness, 503: Readiness})
 def get_readiness() -> Response:
-    """Say which parts are up: 503 if the database or the broker is down or read-only."""
+    """Say which parts are up: 503 if the database or the broker is down, read-only or full."""
     parts = Readiness(database="down", broker="down", workers=None)
     probe = service().prober.submit(_count_workers, service().database)
-    with suppress(DatabaseDown, TimeoutError):
+    try:
         parts.workers = probe.result(_PROBE_SECONDS)
         parts.database = "up"
+    except (DatabaseDown, TimeoutError) as error:
+        parts.disk_full = isinstance(error, DiskFull)
     probe.cancel()
     with suppress(BrokerDown):
-        service().broker.probe()
+        if broker := service().broker:
+            broker.probe()
         parts.broker = "up"
     if parts.database == parts.broker == "up":
         return answer(parts)
@@ -48,6 +51,7 @@ def get_readiness() -> Response:
 
 
 def _count_workers(database: Database) -> int:
+    database.require_room()
     with database.reading() as db:
         upkeep.try_writing(db)
         return queries.count_live_workers(db)

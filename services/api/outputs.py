@@ -5,12 +5,14 @@ import json
 from flask import Response
 from pydantic import BaseModel
 
+from shopsched.services.api.context import service
 from shopsched.services.api.documents import Links, Run
 from shopsched.services.runs.queries import Row
 from shopsched.services.runs.tables import UNFINISHED
 
 JSON = "application/json"
 NO_WORKER = "No worker is alive, so this run waits. Start one with `shopsched worker`."
+DISK_FULL = "The database's disk is full, so nothing can be saved until space is freed on it."
 
 
 def answer(document: BaseModel | dict[str, object], status: int = 200) -> Response:
@@ -34,7 +36,9 @@ def is_feasible(row: Row) -> bool | None:
 def run_document(row: Row) -> Run:
     run = Run(**row._mapping, feasible=is_feasible(row), links=_links(row.id))
     run.warnings += [each for each in row.schedule_warnings or [] if each not in run.warnings]
-    if run.status in UNFINISHED and not row.live_workers:
+    if run.status in UNFINISHED and service().is_disk_full():
+        run.warnings.append(DISK_FULL)
+    elif run.status in UNFINISHED and not row.live_workers:
         run.warnings.append(NO_WORKER)
     return run
 

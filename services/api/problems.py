@@ -9,7 +9,8 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from shopsched.services.api.context import service
 from shopsched.services.api.documents import FaultDocument, ProblemDocument
-from shopsched.services.runs.database import DatabaseDown
+from shopsched.services.api.outputs import DISK_FULL
+from shopsched.services.runs.database import DatabaseDown, DiskFull
 from shopsched.services.runs.submitting import KeyReused, QueueFull
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, storable
 
@@ -79,7 +80,8 @@ def _queue_full(_error: QueueFull) -> Response:
 
 def _database_down(error: DatabaseDown) -> Response:
     log.warning("the database is down: %s", error)
-    return problem(503, "The database cannot be used just now. Try again shortly.", retry_after=2)
+    detail = "The database cannot be used just now. Try again shortly."
+    return problem(503, DISK_FULL if isinstance(error, DiskFull) else detail, retry_after=2)
 
 
 def _bug(error: Exception) -> Response:

@@ -15,11 +15,10 @@ log = logging.getLogger(__name__)
 _RESTART_SECONDS = 1
 _STOP_SECONDS = 15
 
-# The first line has Linux stop a part whose supervisor was killed outright. -P keeps the
-# current folder, which may be anyone's, off the import path.
+# -P keeps the current folder, which may be anyone's, off the import path.
 _LAUNCH = [
     *(sys.executable, "-P", "-c"),
-    "from celery.platforms import set_pdeathsig; set_pdeathsig('SIGTERM')\n"
+    "from shopsched.services.orphans import stop_with_parent; stop_with_parent()\n"
     "from shopsched.services.cli.main import main; main(prog_name='shopsched')",
 ]
 

@@ -1,109 +1,70 @@
-"""The queue. A message only wakes a worker, which then asks the database whose turn it is.
+"""Redis as a bell, which tells idle workers at once that something has been queued.
 
-So a message that is lost, late or doubled does no harm, and the queue needs no backup.
+The queue itself is the table of trials, and workers look there whether or not the bell rings. So a
+ring that is lost, late or doubled does no harm, and Redis needs no backup.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from urllib.parse import parse_qs, urlsplit
+from contextlib import contextmanager
+from typing import Any
+from urllib.parse import parse_qsl, urlsplit
 
-from celery import Celery
-from kombu import Connection
+from pydantic import SecretStr
+from redis import Redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
 
-from shopsched.services.runs import embedded_broker, queries
-from shopsched.services.runs.database import Database
-from shopsched.services.runs.tables import Status
-from shopsched.services.settings import Settings
+BELL = "shopsched.bell"  # a stream of one entry, since every reader of a stream gets each entry
 
-TASK = "shopsched.run_trial"
-QUEUE = "shopsched"
-MAX_MESSAGES = 200
-
-_TIMEOUTS = {"socket_timeout": 2, "socket_connect_timeout": 2}
+_SILENT_SECONDS = 2
+_LISTEN_MILLISECONDS = 1000  # less, so that a quiet bell is not taken for a frozen server
 
 
 class BrokerDown(Exception):
     pass
 
 
-def create_celery(settings: Settings) -> Celery:
-    celery = Celery("shopsched", set_as_current=False)
-    celery.conf.update(
-        task_default_queue=QUEUE,
-        task_ignore_result=True,
-        task_publish_retry=False,
-        broker_connection_max_retries=None,
-        broker_connection_retry_on_startup=True,
-        broker_channel_error_retry=True,  # such as a replica's refusal to write
-        worker_prefetch_multiplier=1,
-        worker_lost_wait=1,  # for a dead child's result, while its place stays taken
-        worker_max_memory_per_child=2**20,  # KiB; a child that grew so large is replaced when idle
-        worker_enable_remote_control=False,
-    )
-    if settings.broker_url:
-        # Acknowledged early, because late acknowledgement crashes a worker when Redis goes away.
-        celery.conf.update(
-            broker_url=_verifying(settings.broker_url.get_secret_value()),
-            broker_transport_options=_TIMEOUTS | {"interval_max": 2, "health_check_interval": 5},
-            worker_disable_prefetch=True,
-        )
-    else:
-        # Acknowledged late, which is the one way to stop prefetching on this transport.
-        celery.conf.update(
-            broker_url="embedded",  # unused, but kombu warns when there is none
-            broker_transport=f"{embedded_broker.__name__}:Transport",
-            broker_transport_options={"path": str(settings.data_dir / "queue.db")},
-            task_acks_late=True,
-        )
-    return celery
-
-
-def _verifying(url: str) -> str:
-    """kombu trusts any certificate unless it is told otherwise."""
-    parts = urlsplit(url)
-    if parts.scheme != "rediss" or "ssl_cert_reqs" in parse_qs(parts.query):
-        return url
-    return parts._replace(query=f"{parts.query}&ssl_cert_reqs=required".lstrip("&")).geturl()
-
-
 class Broker:
-    def __init__(self, settings: Settings) -> None:
-        self._celery = create_celery(settings)
-        self._celery.conf.broker_transport_options["max_retries"] = 0
-        self._publisher: Connection | None = None
+    def __init__(self, url: SecretStr) -> None:
+        parts = urlsplit(url.get_secret_value())
+        self._redis: Any = Redis.from_url(
+            parts._replace(query="").geturl(),
+            protocol=2,
+            socket_timeout=_SILENT_SECONDS,
+            socket_connect_timeout=_SILENT_SECONDS,
+            retry=Retry(NoBackoff(), 0),
+            **(_tls_options(parts.query) if parts.scheme == "rediss" else {}),
+        )
+        self._last_ring = b"0"
 
-    def probe(self) -> int:
-        """Make sure that a message would be taken, and return how many are waiting."""
-        with _as_broker_down(), self._celery.connection_for_write() as connection:
-            if redis := getattr(connection.default_channel, "client", None):
-                redis.lpushx(f"{QUEUE}.probe", "")  # a write to no list, which leaves nothing
-            return _length(connection)
+    def probe(self) -> None:
+        """Make sure that a ring would be taken."""
+        with _as_broker_down():
+            self._redis.lpushx(f"{BELL}.probe", "")  # a write to no list, which leaves nothing
 
-    def top_up(self, database: Database) -> None:
-        """Publish until each queued trial has a message, but never a flood. For one thread only."""
-        with database.reading() as db:
-            wanted = min(queries.count_trials(db, Status.QUEUED), MAX_MESSAGES)
-        if not wanted:
-            return
-        connection = self._publisher = self._publisher or self._celery.connection_for_write()
-        try:
-            with _as_broker_down():
-                for _ in range(wanted - _length(connection)):
-                    self._celery.send_task(TASK, connection=connection, ignore_result=True)
-        except BrokerDown:
-            self._publisher = None
-            with suppress(Exception):
-                connection.release()
-            raise
+    def ring(self) -> None:
+        with _as_broker_down():
+            self._redis.xadd(BELL, {"queued": ""}, maxlen=1, approximate=False)
+
+    def listen(self) -> bool:
+        """Wait a moment for a ring that this object has not heard yet, and say if one came."""
+        with _as_broker_down():
+            streams = self._redis.xread({BELL: self._last_ring}, block=_LISTEN_MILLISECONDS)
+        for _, entries in streams:
+            self._last_ring, _ = entries[-1]
+        return bool(streams)
+
+
+def _tls_options(query: str) -> dict[str, Any]:
+    options: dict[str, Any] = {k: v for k, v in parse_qsl(query) if k.startswith("ssl_")}
+    rule = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    checks_name = options.get("ssl_check_hostname", "true").lower() != "false"
+    return options | {"ssl_cert_reqs": rule, "ssl_check_hostname": checks_name and rule != "none"}
 
 
 @contextmanager
 def _as_broker_down() -> Iterator[None]:
     try:
         yield
-    except Exception as error:  # kombu lets each transport's own errors through
+    except Exception as error:  # redis-py lets some errors of sockets and of TLS through
         raise BrokerDown(str(error)) from error
-
-
-def _length(connection: Connection) -> int:
-    return int(connection.default_channel.queue_declare(QUEUE).message_count)

@@ -1,9 +1,13 @@
 """Connections to PostgreSQL or SQLite, and the database's own clock."""
 
+import errno
+import os
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
@@ -17,10 +21,18 @@ from shopsched.services.runs.tables import Moment
 from shopsched.services.settings import Settings
 
 _SQLITE_SECONDS = 10  # to wait for its lock, or for a pooled connection
+_ROOM_BYTES = 2**18  # a disk that cannot take so much counts as full
+# SQLite's errors for a full disk, the second on opening the file; and PostgreSQL's.
+_FULL_CODES = ("SQLITE_FULL", "SQLITE_IOERR_SHMSIZE", "53100")
 
 
 class DatabaseDown(Exception):
     """The database cannot be used just now. The same call may succeed later."""
+
+
+class DiskFull(DatabaseDown):
+    def __init__(self) -> None:
+        super().__init__("its disk is full")
 
 
 class Database:
@@ -38,6 +50,9 @@ class Database:
         except sa.exc.TimeoutError as error:
             raise DatabaseDown("every connection is busy") from error
         except sa.exc.DBAPIError as error:
+            code = getattr(error.orig, "sqlite_errorname" if self._sqlite else "sqlstate", None)
+            if code in _FULL_CODES:
+                raise DiskFull from error
             if isinstance(error, sa.exc.OperationalError) or error.connection_invalidated:
                 raise DatabaseDown(str(error.orig)) from error
             raise
@@ -54,6 +69,20 @@ class Database:
             connection.exec_driver_sql("BEGIN IMMEDIATE" if self._sqlite else "BEGIN")
             yield connection
             connection.commit()
+
+    def require_room(self) -> None:
+        """Raises DiskFull. A small write proves nothing, since it may fit into the files' slack."""
+        if not self._sqlite:
+            with self.writing() as db:
+                postgres.write_temporary_file(db, _ROOM_BYTES)
+            return
+        try:
+            with tempfile.TemporaryFile(dir=Path(self._engine.url.database or "").parent) as file:
+                file.write(os.urandom(_ROOM_BYTES))  # which no file system can compress
+        except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise DiskFull from error
+            raise DatabaseDown(f"its folder takes no writes: {error.strerror}") from error
 
     def close(self) -> None:
         """Close the idle connections. The next use opens new ones."""

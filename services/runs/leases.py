@@ -114,7 +114,8 @@ def _next_run() -> sa.Select[str]:
         sa.select(runs.c.id)
         .where(runs.c.id.in_(waiting))
         .order_by(
-            client_served_at.nulls_first(),
+            client_served_at.is_not(None),  # NULLS FIRST would need SQLite 3.30
+            client_served_at,
             sa.func.coalesce(runs.c.served_at, runs.c.created_at),
             runs.c.id,
         )

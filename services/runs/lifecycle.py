@@ -37,7 +37,7 @@ def settle(db: sa.Connection, run_id: str) -> bool:
         sa.select(
             sa.func.avg(trials.c.progress).label("progress"),
             sa.func.max(trials.c.lower_bound).label("lower_bound"),
-            sa.func.count().filter(trials.c.status.in_(UNFINISHED)).label("unfinished"),
+            sa.func.count(sa.case((trials.c.status.in_(UNFINISHED), 1))).label("unfinished"),
         ).where(of_run)
     ).one()
     update = (
@@ -70,12 +70,13 @@ def fail(db: sa.Connection, run_id: str, position: int, reason: str) -> None:
 
 def count_death(db: sa.Connection, run_id: str, position: int, cause: str) -> None:
     """Queue a running trial again, or fail it if it has died too often."""
-    deaths = db.execute(
+    db.execute(
         trials.update()
         .where(trial_is(run_id, position))
         .values(status=Status.QUEUED, deaths=trials.c.deaths + 1, **NO_LEASE)
-        .returning(trials.c.deaths)
-    ).scalar_one()
+    )
+    # RETURNING would need SQLite 3.35.
+    deaths = db.execute(sa.select(trials.c.deaths).where(trial_is(run_id, position))).scalar_one()
     if deaths < MAX_DEATHS:
         settle(db, run_id)
     else:

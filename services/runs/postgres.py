@@ -15,6 +15,7 @@ SILENT_SECONDS = 5.0  # with no answer, after which the server counts as down
 _LOCK_SECONDS = 4  # less, so that waiting for a lock is never taken for silence
 _TRUSTED_SECONDS = 0.1  # PostgreSQL cannot have restarted since a use as recent as this
 _LOOK_SECONDS = 0.1
+_SPILLED_ROW_BYTES = 14
 
 # libpq's parameters, unless the URL has them.
 _DEFAULTS = {
@@ -68,6 +69,12 @@ def parse_url(text: str) -> sa.URL:
         text = several[1] + several[3]
     url = sa.make_url(text)
     return url.set(drivername="postgresql+psycopg", query={**query, **url.query})
+
+
+def write_temporary_file(db: sa.Connection, size: int) -> None:
+    """Within a transaction. Rows that outgrow `work_mem` spill to the database's own disk."""
+    db.exec_driver_sql("SET LOCAL work_mem = '64kB'")
+    db.exec_driver_sql(f"SELECT count(*) FROM generate_series(1, {size // _SPILLED_ROW_BYTES})")
 
 
 def watch(engine: sa.Engine, lease_seconds: float) -> None:

@@ -22,10 +22,11 @@ MISSES = [trials.c[name] for name in Misses._fields]
 RANK = [*MISSES, trials.c.objective]
 """Of two saved schedules, the one that sorts first by these is the better."""
 
-# Built once, since every status poll runs them.
+# Built once, since every poll runs them.
 _LIVE_WORKERS = sa.select(sa.func.count()).where(workers.c.alive_until > now())
 _RUNS = sa.select(runs, _LIVE_WORKERS.scalar_subquery().label("live_workers"))
 _FIND_RUN = _RUNS.where(runs.c.id == sa.bindparam("id"), runs.c.client == sa.bindparam("client"))
+_ANY_QUEUED = sa.select(trials.c.run_id).where(trials.c.status == Status.QUEUED).limit(1)
 
 
 def find_run(db: sa.Connection, client: str, run_id: str) -> Row | None:
@@ -80,6 +81,10 @@ def schedule_body(db: sa.Connection, run_id: str, position: int | None = None) -
 def machine_use(db: sa.Connection, run_id: str) -> bytes | None:
     query = sa.select(schedules.c.machine_use).filter_by(run_id=run_id)
     return db.execute(query.filter_by(position=best_position(run_id))).scalar()
+
+
+def has_queued_work(db: sa.Connection) -> bool:
+    return db.execute(_ANY_QUEUED).first() is not None
 
 
 def count_trials(db: sa.Connection, status: Status) -> int:

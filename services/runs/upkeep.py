@@ -1,6 +1,7 @@
 """The sweeper's chores. Each is safe for any number of workers to do at once."""
 
 import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
 
 from shopsched.services.runs import lifecycle
 from shopsched.services.runs.database import now
@@ -35,10 +36,14 @@ def delete_old_runs(db: sa.Connection, days: float) -> int:
 
 
 def mark_alive(db: sa.Connection, worker: str, seconds: float) -> None:
-    renewal = workers.update().where(workers.c.name == worker).values(alive_until=now(seconds))
-    if not db.execute(renewal).rowcount:
-        db.execute(workers.insert().values(name=worker, alive_until=now(seconds)))
-        db.execute(workers.delete().where(workers.c.alive_until < now(-3600)))
+    insert = sqlite.insert if db.dialect.name == "sqlite" else postgresql.insert
+    until = {"alive_until": now(seconds)}
+    new = insert(workers).values(name=worker, **until)
+    db.execute(new.on_conflict_do_update(index_elements=[workers.c.name], set_=until))
+
+
+def forget_dead_workers(db: sa.Connection) -> None:
+    db.execute(workers.delete().where(workers.c.alive_until < now(-3600)))
 
 
 def mark_gone(db: sa.Connection, worker: str) -> None:

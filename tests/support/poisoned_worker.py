@@ -22,7 +22,8 @@ def poisoned_solve(request, **options):
     return solve(request, **options)
 
 
+search.solve = poisoned_solve  # in each child too, which imports this file anew
+
 if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    search.solve = poisoned_solve
     main()

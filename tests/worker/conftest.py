@@ -43,6 +43,11 @@ def running_cluster(tmp_path_factory, postgres, redis):
 
 
 @pytest.fixture
+def embedded(running_embedded):
+    yield from tidied(running_embedded)
+
+
+@pytest.fixture
 def cluster(running_cluster):
     yield from tidied(running_cluster)
 

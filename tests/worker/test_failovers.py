@@ -81,8 +81,8 @@ def test_a_worker_outlives_a_read_only_redis(cluster):
         run_id = cluster.api.submit(tiny())
         readiness = cluster.api.get("/readyz")
         assert (readiness.status_code, readiness.json()["broker"]) == (503, "down")
-        wait_until(lambda: worker.logged("Connection to broker lost"))
+        assert_ends_well(cluster, run_id)
     finally:
         redis.replicaof("NO", "ONE")
-    assert_ends_well(cluster, run_id)
+    cluster.api.solve(tiny())
     assert worker.popen.poll() is None and cluster.api.answers("/readyz")

@@ -12,11 +12,11 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from shopsched.services.runs.broker import QUEUE
+from shopsched.services.runs.broker import BELL, Broker
 from shopsched.services.runs.database import now
 from shopsched.services.runs.tables import trials
 from tests.support import poisoned_worker
-from tests.support.processes import PATIENCE_SECONDS, wait_until
+from tests.support.processes import PATIENCE_SECONDS, is_alive, wait_until
 from tests.support.runs import assert_ends_well, under_way
 from tests.support.shops import endless, paper, tiny
 from tests.support.store import LAPSED
@@ -51,9 +51,9 @@ def await_death(pid):
 def test_kill_of_a_workers_child_then_of_the_whole_worker(either):
     first = either.start_worker()
     run_id, before = under_way(either)
-    (child,) = first.children()
-    child.kill()
-    await_death(child.pid)
+    child = await_start(first, run_id, attempt=0)
+    psutil.Process(child).kill()
+    await_death(child)
     expire_lease(either, run_id)
     await_start(first, run_id, attempt=1)
     wait_until(lambda: first.logged("lease expired", run=run_id))
@@ -112,12 +112,13 @@ def test_redis_down_frozen_and_restarted_empty(cluster):
         readiness = cluster.api.get("/readyz")
         assert readiness.status_code == 503
         assert (readiness.json()["database"], readiness.json()["broker"]) == ("up", "down")
-        cluster.redis.start()
         assert_ends_well(cluster, run_id)
+        cluster.redis.start()
 
     busy, _ = under_way(cluster)
+    cluster.redis.client.delete(BELL)
     waiting = cluster.api.submit(tiny())
-    wait_until(lambda: cluster.redis.client.llen(QUEUE))
+    wait_until(lambda: cluster.redis.client.exists(BELL))
     cluster.redis.crash()
     cluster.redis.start()
     cluster.api.cancel(busy)
@@ -135,6 +136,7 @@ def test_postgres_restarted_mid_search(cluster):
         "database": "down",
         "broker": "up",
         "workers": None,
+        "disk_full": False,
     }
     assert cluster.api.answers("/healthz")
     wait_until(lambda: worker.logged("the database is down"))
@@ -148,14 +150,49 @@ def test_postgres_restarted_mid_search(cluster):
     assert cluster.postgres.PASSWORD not in cluster.output()
 
 
-def test_a_message_delivered_twice_runs_the_trial_once(cluster):
-    run_id = cluster.api.submit(endless())
-    queue = cluster.redis.client
-    queue.lpush(QUEUE, wait_until(lambda: queue.lindex(QUEUE, 0)))
+def test_a_bell_that_rings_again_and_again_runs_the_trial_once(cluster):
+    run_id, broker = cluster.api.submit(endless()), Broker(cluster.settings.broker_url)
     worker = cluster.start_worker(concurrency=2, settings=FINISHER)
+    wait_until(lambda: broker.ring() or cluster.api.run(run_id)["finished_at"])
     assert_ends_well(cluster, run_id)
-    wait_until(lambda: queue.llen(QUEUE) == 0)
     assert len(worker.logged("trial started")) == 1
+
+
+def test_an_idle_child_is_replaced_by_one_that_inherits_no_socket(cluster):
+    worker = cluster.start_worker()
+    first = await_start(worker, cluster.api.solve(tiny()), attempt=0)
+    for child in worker.children():
+        child.kill()
+    await_death(first)
+    second = await_start(worker, cluster.api.solve(tiny()), attempt=0)
+    of_parent, of_child = (
+        {each.laddr for each in psutil.Process(pid).net_connections()}
+        for pid in (worker.popen.pid, second)
+    )
+    assert of_parent and of_child and not of_parent & of_child
+
+
+def test_a_worker_counts_as_alive_only_while_a_slot_can_take_work(embedded):
+    def alter(statement):
+        with embedded.database.writing() as db:
+            db.exec_driver_sql(statement)
+
+    alter("CREATE TRIGGER jam BEFORE UPDATE ON trials BEGIN SELECT RAISE(ABORT, 'jam'); END")
+    run_id = embedded.api.submit(tiny())
+    worker = embedded.start_worker(settings=SHORT_LEASE)
+    try:
+        wait_until(lambda: worker.logged("a slot has failed")[1:])
+        assert embedded.api.json("/readyz")["workers"] == 0
+    finally:
+        alter("DROP TRIGGER jam")
+    assert_ends_well(embedded, run_id)
+
+    child = psutil.Process(await_start(worker, run_id, attempt=0))
+    child.suspend()
+    wait_until(lambda: embedded.api.json("/readyz")["workers"] == 0)
+    child.kill()
+    wait_until(lambda: embedded.api.json("/readyz")["workers"] == 1)
+    embedded.api.solve(tiny())
 
 
 def test_cancel_and_delete_racing_with_completion(either):
@@ -219,6 +256,16 @@ def test_sigterm_hands_the_trial_back_at_no_cost(either, whole_group):
     assert (trial["status"], trial["deaths"]) == ("queued", 0)
     assert trial["objective"] <= before["objective"]
     assert either.api.json("/readyz")["workers"] == 0
+
+
+def test_the_child_of_a_killed_worker_hands_its_trial_back_and_ends(embedded):
+    worker = embedded.start_worker()
+    run_id, _ = under_way(embedded)
+    children = worker.children()
+    worker.stop(signal.SIGKILL)
+    wait_until(lambda: not any(map(is_alive, children)))
+    (trial,) = embedded.api.trials(run_id)
+    assert (trial["status"], trial["deaths"]) == ("queued", 0)
 
 
 def test_a_hundred_replications_do_not_starve_a_single_run(cluster):

@@ -10,13 +10,14 @@ import pytest
 from click import ClickException
 
 from shopsched.services.cli import startup
-from shopsched.services.runs import submitting
+from shopsched.services.runs import queries, submitting
 from shopsched.services.runs.database import Database, now
 from shopsched.services.runs.submitting import Submission
 from shopsched.services.runs.tables import runs
 from shopsched.services.settings import Settings
 from shopsched.solver_ext.validation.parsing import parse_request
 from tests.support.processes import free_port, is_alive, wait_until
+from tests.support.runs import under_way
 from tests.support.shops import tiny
 from tests.support.store import Store
 
@@ -59,9 +60,27 @@ def test_an_old_store_gets_retention_but_no_demo_and_no_part_outlives_a_killed_s
     wait_until(lambda: store.run(expired) is None)
     assert stack.api.ended(run_id)["status"] == "succeeded"
     assert len(stack.api.json("/v1/runs")["runs"]) == 1
+    running, _ = under_way(stack)
     everything = serve.children()
     serve.stop(signal.SIGKILL)
     wait_until(lambda: not any(map(is_alive, everything)))
+    (trial,) = store.read(queries.list_trials, running)
+    assert (trial.status, trial.deaths) == ("queued", 0)
+    assert store.read(queries.count_live_workers) == 0
+
+
+def test_a_key_that_compose_has_cut_short_is_warned_of_in_a_readable_log(stack):
+    stack.migrate()
+    api = stack.start_api(settings={"api_keys": "mes:k,erp:a-long-enough-key"})
+    (warning,) = api.logged("can be guessed")
+    assert "the key of mes" in warning["message"] and "single quotes" in warning["message"]
+
+
+def test_a_worker_imports_nothing_from_the_current_folder(stack):
+    (stack.folder / "billiard.py").write_text("raise SystemExit")
+    stack.migrate()
+    stack.start_worker(cwd=stack.folder)
+    wait_until(lambda: Store(stack.database).read(queries.count_live_workers))
 
 
 def test_a_port_in_use(stack):

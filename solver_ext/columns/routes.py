@@ -22,6 +22,7 @@ from shopsched.solver_ext.worktime.clock import Clock, is_bare_date
 Option = Operation | Alternative
 
 _HUGE = 2e9  # above any `batch_size`
+_RETIRED_DAYS = 36_525
 _RARE = "follows", "after", "release", "transfer", "max_lag", "size", "parts"  # of an operation
 
 
@@ -191,11 +192,29 @@ class Routes:
 
     @cached_property
     def option_fits(self) -> np.ndarray:
-        """False where free work is too large for a load, or finds no time in an ordinary week."""
+        """False where free work is too large for a load, or finds no time in an ordinary week.
+
+        Likewise on a retired machine, which the search would take if it is cheap, unless the work
+        has no other.
+        """
         operation, duration = self.option_operation, self.option_duration
         unbroken = np.where(self.pausable[operation], np.minimum(duration, 1), duration)
         fits = self.demands.can_be_met(unbroken) & ~self.option_is_too_large
-        return np.asarray(fits | self.is_fixed[operation] | (duration == 0))
+        in_service = (fits & ~self._option_is_retired()) | (duration == 0)
+        has_choice = np.logical_or.reduceat(in_service, self.option_first[:-1])
+        return np.asarray(in_service | (fits & ~has_choice[operation]) | self.is_fixed[operation])
+
+    def _option_is_retired(self) -> np.ndarray:
+        """Whether its machine, or a resource that it names, is down for good from `now`."""
+        calendars, for_good = self.calendars, _RETIRED_DAYS * self.clock.per_day
+        is_retired = np.zeros(len(self.option_machine), bool)
+        if any(map(calendars.outages, calendars.downtime)):
+            for machine, demand, options in self.demands.teams():
+                out = calendars.hours(self.machine_ids[machine], self.staff.named(demand)).outages
+                is_retired[options] = (
+                    (out.start <= self.now) & (out.end > self.now + for_good)
+                ).any()
+        return is_retired
 
     @cached_property
     def is_open(self) -> np.ndarray:

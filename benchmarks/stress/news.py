@@ -163,7 +163,8 @@ def retirement(news: News) -> None:
     choices = [{each["machine"] for each in options(s)} - retired for s in news.steps.values()]
     needed = {name for names in choices if len(names) == 1 for name in names}
     for machine in news.few([each for each in machines if each["id"] not in needed | retired])[:1]:
-        news.changes.setdefault("downtime", {})[machine["id"]] = [[news.now, FOR_GOOD]]
+        since = news.now + news.chance.choice((0, 0, 200))
+        news.changes.setdefault("downtime", {})[machine["id"]] = [[since, FOR_GOOD]]
 
 
 @kind

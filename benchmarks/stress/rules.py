@@ -395,8 +395,8 @@ def facts(shop: Draft) -> None:
 @plain_rule
 def bookings(shop: Draft) -> None:
     """In the morning, and in the order of the jobs. Those of one day share nothing."""
-    jobs = shop.some(shop.jobs, 0.3)
-    days = sorted(shop.chance.randint(1, 2 + shop.span // DAY) for _ in jobs)
+    jobs = shop.some(shop.jobs)
+    days = sorted(shop.chance.randint(1, 4 + shop.span // DAY) for _ in jobs)
     taken: dict[int, set[str]] = {day: set() for day in days}
     for job, day in zip(jobs, days, strict=True):
         step = job["operations"][shop.chance.choice((0, 0, -1))]

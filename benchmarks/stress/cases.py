@@ -15,8 +15,9 @@ from shopsched import InvalidRequest, Request, Schedule, check, parse_request, r
 from shopsched.solver_ext.checker import BrokenScheduleError
 from shopsched.solver_ext.validation.parsing import request_document
 
-# However short the limit, a first plan has to be built and checked.
-GRACE_SECONDS, GRACE_PER_OPERATION = 0.3, 3e-4
+# However short the limit, a first plan has to be built and checked. Where many crews keep
+# different hours, that takes up to half a second even in a small shop.
+GRACE_SECONDS, GRACE_PER_OPERATION = 0.6, 3e-4
 # Whether these can be honoured depends on the other changes, so they may rightly be refused.
 REFUSABLE = {"pin", "unpin", "interrupt"}
 

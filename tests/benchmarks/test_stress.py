@@ -84,7 +84,7 @@ def log_an_error():
 
 
 def spin():
-    until = time.process_time() + 0.5
+    until = time.process_time() + cases.GRACE_SECONDS + 0.1
     while time.process_time() < until:
         pass
 

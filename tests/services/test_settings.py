@@ -8,7 +8,7 @@ import pytest
 from pydantic import ValidationError
 from pydantic_settings import SettingsError
 
-from shopsched.services.logs import JsonFormatter
+from shopsched.services.logs import JsonFormatter, redact
 from shopsched.services.runs.database import database_url
 from shopsched.services.settings import Settings
 from shopsched.solver_ext.schema.limits import Limits
@@ -115,3 +115,9 @@ def test_the_manual_has_the_right_limits():
     table = (DOCS / "request.md").read_text("utf-8").partition("\n## Limits\n")[2]
     stated = dict(re.findall(r"^\| `([a-z_]+)` \| (.+?) \|", table, re.M))
     assert stated == {name: f"{value:,.0f}" for name, value in asdict(Limits()).items()}
+
+
+def test_a_very_short_secret_is_blanked_out_only_as_a_word_of_its_own():
+    assert redact("a worker's key mes:k, xhunter2x", ["k", "hunter2"]) == (
+        "a worker's key mes:***, x***x"
+    )

@@ -68,6 +68,8 @@ def test_a_full_disk_is_named_everywhere_and_costs_no_death(cramped, disk):
     large = square(100, 20, time_limit=0.1)
     refusal = wait_until(lambda: api.post("/v1/runs", json=large).json().get("detail"))
     assert refusal == warning
+    if not cramped.postgres:  # which has room for this in its files
+        assert api.delete(f"/v1/runs/{run_id}").json()["detail"] == warning
     assert serve.logged("its disk is full")
 
     (disk / "filler").unlink()

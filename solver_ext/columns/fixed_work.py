@@ -27,6 +27,9 @@ class FixedWork:
                 self.option[row], self.crew[row], self.station[row] = seat[:3]
             self.crew = self.crew[pins.head]
             self.end = pins.ends(self.option, self.crew)
+        for row, options in enumerate(pins.options):
+            if len(options) > 1:
+                self.option[row] = self._option_shown(row)
         self.is_stuck = self.end == FAR  # its machine and its crew never meet
         self.end[self.is_stuck] = self.start[self.is_stuck]
 
@@ -101,6 +104,27 @@ class FixedWork:
                 is_open[row] = len(asked) > 1 or self.crew[row] != demands.distinct[asked[0]]
         self.crew = self.crew[pins.head]
         return is_open
+
+    def _option_shown(self, row: int) -> int:
+        """Where a machine recurs, the option that the schedule's row will be read as.
+
+        That is one which fits its crew: a fact's first, and a booking's cheapest of its length.
+        """
+        pins, routes, crew = self.pins, self._routes, self.crew[row]
+        duration, stated = routes.option_duration, pins.fixed[row].resources
+
+        def fits(option: int) -> bool:
+            if not duration[option]:
+                return not crew
+            demand = routes.demands.distinct[routes.demands.of_option[option]]
+            unshown = routes.staff.named(demand) if stated is None else crew_of(stated)
+            return routes.staff.meets(crew or unshown, demand)
+
+        fitting = list(filter(fits, pins.options[row]))
+        if pins.is_fact[row]:
+            return (fitting or pins.options[row])[0]
+        twins = (each for each in fitting if duration[each] == duration[self.option[row]])
+        return min(twins, key=lambda each: routes.options[each].cost, default=int(self.option[row]))
 
     def _meets(self, crew: Crew, demand: int) -> bool:
         return self._routes.staff.meets(crew, self._routes.demands.distinct[demand])

@@ -1,5 +1,9 @@
 """Fixed work gets the stations and people that it does not name."""
 
+from itertools import product
+
+import pytest
+
 from tests.small_shops import booked, on, scheduled, shop, worker
 
 FITTERS = [worker("Ann", "fit", "weld", cost_rate=1), worker("Bob", "fit", "weld", "paint")]
@@ -43,3 +47,32 @@ def test_a_fact_of_no_length_takes_and_pays_nobody():
     schedule = scheduled(shop(booked(0, uses=["Ann"], end=0), resources=FITTERS))
 
     assert (crews(schedule), schedule.metrics["total_cost"]) == ([[]], 0)
+
+
+def cost_of_fixed(first, second, **fixed):
+    """The two alternatives are on one machine. The schedule has passed the checker."""
+    ways = [first | {"machine": "A", "cost": 7}, second | {"machine": "A", "cost": 1}]
+    step = {"alternatives": ways, "fixed": {"start": 0, "machine": "A"} | fixed}
+    document = shop(step, resources=[worker("Ann", "weld"), worker("Bob")])
+    return scheduled(document).metrics["total_cost"]
+
+
+def test_a_booking_pays_the_cheaper_of_two_alternatives_that_give_the_same_row():
+    assert cost_of_fixed({"duration": 5, "uses": ["weld"]}, {"duration": 5, "uses": ["Ann"]}) == 1
+
+
+def test_a_fact_with_a_crew_is_not_the_alternative_that_needs_no_time():
+    timeless, timed = {"duration": 0, "uses": ["weld"]}, {"duration": 5, "uses": ["Ann"]}
+
+    assert cost_of_fixed(timeless, timed, remaining=2) == 1
+
+
+@pytest.mark.parametrize("end", [0, 3])
+@pytest.mark.parametrize("crew", [None, [], ["Ann"]], ids=str)
+def test_the_checker_reads_a_fact_as_the_alternative_that_is_paid(end, crew):
+    ways = [{"duration": time, "uses": uses} for time in (0, 5) for uses in ([], ["weld"], ["Bob"])]
+    pairs = [(one, other) for one, other in product(ways, ways) if one["uses"] != other["uses"]]
+
+    costs = {cost_of_fixed(*pair, end=end, resources=crew) for pair in pairs}
+
+    assert costs == {1, 7}

@@ -68,11 +68,12 @@ def test_a_fact_with_a_crew_is_not_the_alternative_that_needs_no_time():
 
 
 @pytest.mark.parametrize("end", [0, 3])
-@pytest.mark.parametrize("crew", [None, [], ["Ann"]], ids=str)
-def test_the_checker_reads_a_fact_as_the_alternative_that_is_paid(end, crew):
+@pytest.mark.parametrize(("crew", "paid"), [(None, {7}), ([], {1, 7}), (["Ann"], {1, 7})], ids=str)
+def test_the_checker_reads_a_fact_as_the_alternative_that_is_paid(end, crew, paid):
+    """A fact that names no crew is given that of its first alternative."""
     ways = [{"duration": time, "uses": uses} for time in (0, 5) for uses in ([], ["weld"], ["Bob"])]
     pairs = [(one, other) for one, other in product(ways, ways) if one["uses"] != other["uses"]]
 
     costs = {cost_of_fixed(*pair, end=end, resources=crew) for pair in pairs}
 
-    assert costs == {1, 7}
+    assert costs == paid

@@ -25,11 +25,12 @@ def booking_faults(routes: Routes, arcs: Arcs, fixed: FixedWork) -> Iterator[Fin
         yield pins.path(row, "start"), f"it never ends: {machine} and {crew} are not there together"
     if len(booked := np.flatnonzero(~pins.is_fact & (fixed.start < fixed.end))):
         yield from _crew_faults(routes, fixed, booked)
-        yield from _working_time_faults(routes, fixed, booked)
+        yield from (off_hours := list(_working_time_faults(routes, fixed, booked)))
         yield from _load_faults(routes, fixed, booked)
         yield from _overlap_faults(routes, fixed)
         yield from _current_setup_faults(routes, fixed)
-        yield from _capacity_faults(routes, fixed)
+        if not off_hours:  # one on a retired machine would be followed for centuries
+            yield from _capacity_faults(routes, fixed)
     if not pins.is_fact.all():
         yield from _order_faults(routes, arcs, fixed)
 
@@ -142,9 +143,14 @@ def _capacity_faults(routes: Routes, fixed: FixedWork) -> Iterator[Finding]:
         capacity = routes.calendars.capacity(name, int(start.min()), int(end.max()))
         times = np.union1d(taken.time, capacity.time)
         over = (capacity.at(times) > 0) & (taken.at(times) > capacity.at(times))
+        blamed = set()
         for time in times[over & ~np.append(False, over[:-1])].tolist():
             active = np.flatnonzero((start <= time) & (time < end))
             *others, last = row[active[np.argsort(start[active], kind="stable")]].tolist()
+            # Alone it seems too much only where it waits further than shifts are laid out.
+            if not others or last in blamed:
+                continue
+            blamed.add(last)
             holders = listed([routes.describe(fixed.operation[other]) for other in others])
             detail = (
                 f"at {routes.clock.spell_point(time)} it needs {name}, which is taken by {holders}"

@@ -250,3 +250,29 @@ def test_ga_refuses_what_it_cannot_honour(document, pointer):
     with pytest.raises(InvalidRequest, match='"hybrid"') as refused:
         parse_request(document | {"solver": {"algorithm": "ga"}})
     assert [fault.pointer for fault in refused.value.faults] == [pointer]
+
+
+def refusal_of_long_bookings(machines, *bookings):
+    crew = worker("Crew", capacity={"early": 2, "late": 1})
+    with pytest.raises(InvalidRequest) as refusal:
+        parse_request(shop(*bookings, machines=machines, resources=[crew]))
+    return [fault.detail for fault in refusal.value.faults]
+
+
+def test_a_booking_on_a_retired_machine_is_not_said_to_clash_with_itself():
+    machines = [{"id": "A", "downtime": [[0, "5000-01-01"]], "uses": ["Crew", "Crew"]}]
+
+    details = " ".join(refusal_of_long_bookings(machines, booked(1)))
+
+    assert "when A does not work" in details
+    assert "taken by" not in details
+
+
+def test_bookings_that_clash_in_every_shift_are_one_fault():
+    machines = [{"id": name, "uses": ["Crew", "Crew"]} for name in "AB"]
+
+    [detail] = refusal_of_long_bookings(
+        machines, booked(0) | {"duration": 50}, booked(1, "B") | {"duration": 50}
+    )
+
+    assert "it needs Crew, which is taken by" in detail

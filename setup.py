@@ -30,6 +30,7 @@ def packages() -> list[str]:
 def include_path() -> str:
     """Cython finds `.pxd` files by import name, which our folders do not have on disk."""
     root = BUILD / "include"
+    shutil.rmtree(root, ignore_errors=True)  # a `.pxd` that has been deleted would still count
     for declarations in KERNELS.rglob("*.pxd"):
         target = root / "shopsched" / declarations.parent
         target.mkdir(parents=True, exist_ok=True)

@@ -7,6 +7,8 @@ maintenance, initial families and fixed work.
 
 import math
 import random
+from collections import Counter
+from copy import deepcopy
 
 from benchmarks.shops import Document
 
@@ -89,6 +91,50 @@ def with_named_workers(factory: Document, count: int, seed: int = 0) -> Document
         for number in range(count)
     ]
     return factory | {"machines": machines, "resources": workers}
+
+
+def with_staff(factory: Document) -> Document:
+    """Too few operators for the machines, two setters, and a jig for some work of each family."""
+    machines = [
+        each
+        | {"uses": [{"resource": "Operators", "amount": 0.5 if number % 3 else 1}]}
+        | {"setups": each["setups"] | {"uses": ["setting"]}}
+        for number, each in enumerate(factory["machines"])
+    ]
+    resources: list[Document] = [
+        {"id": "Operators", "kind": "worker", "capacity": round(0.4 * len(machines))},
+        *({"id": f"Setter {n}", "kind": "worker", "skills": ["setting"]} for n in (1, 2)),
+        *({"id": f"Jig {family}"} for family in FAMILIES),
+    ]
+    jobs = deepcopy(factory["jobs"])
+    for job in jobs:
+        job["operations"][-1]["uses"] = [f"Jig {job['family']}"]
+    return factory | {"machines": machines, "resources": resources, "jobs": jobs}
+
+
+def limited_by(limit: str, operations: int) -> Document:
+    """One shop with the same plans, whether `machines`, `pools`, `skills` or `jigs` are
+    its limits. A work centre's places are alike, and there are no setups."""
+    factory = factory_shop(operations)
+    places = Counter(centre_of(machine["id"]) for machine in factory["machines"])
+    machines: list[Document] = []
+    resources: list[Document] = []
+    for centre, count in places.items():
+        need, kind = f"At {centre}", "tool" if limit == "jigs" else "worker"
+        machine: Document = {"capacity": "unlimited", "uses": [need]}
+        if limit == "machines":
+            machine = {"capacity": count}
+        elif limit == "skills":
+            resources += [
+                {"id": f"{need} {n}", "kind": kind, "skills": [need]} for n in range(count)
+            ]
+        else:
+            resources.append({"id": need, "kind": kind, "capacity": count})
+        machines.append({"id": centre, "calendar": "two-shift"} | machine)
+    for step in (each for job in factory["jobs"] for each in job["operations"]):
+        first = step.pop("alternatives")[0]
+        step |= first | {"machine": centre_of(first["machine"]), "fixed": None}
+    return factory | {"machines": machines, "resources": resources}
 
 
 def with_special_machines(factory: Document) -> Document:

@@ -1,5 +1,6 @@
 """From a request to the arrays that the search works on, and from its answer to a schedule."""
 
+import math
 from collections.abc import Iterable
 
 from shopsched.solver_ext.columns.routes import Routes
@@ -27,6 +28,18 @@ class Compiled:
     def covers(self, placement: Placement) -> bool:
         """Whether shifts are laid out as far as it reaches. If not, its times may be wrong."""
         return bool(placement.end.max(initial=0) <= self.shop.horizon)
+
+    def distinct_hours(self) -> int:
+        """About how many of a plan's crews will each keep other hours with their machine."""
+        routes, count = self._routes, 0
+        roster, members = routes.calendars.roster, routes.staff.members
+        seen = set()
+        for machine, demand, options in routes.demands.teams() if members else ():
+            if (team := (roster(routes.machine_ids[machine]), demand)) not in seen:
+                seen.add(team)
+                crews = math.prod(len(set(map(roster, members[name]))) for name, _ in demand)
+                count += min(crews, len(options))
+        return count
 
     def widened(self) -> "Compiled":
         """The same with shifts laid out further. Raises InvalidRequest if that is too far."""

@@ -1,7 +1,7 @@
 """What `solve` hands to its caller."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from shopsched.solver_ext.schema.request import Decoder
 from shopsched.solver_ext.schema.schedule import Schedule
@@ -21,6 +21,13 @@ class Progress:
 
 
 @dataclass(frozen=True, kw_only=True)
+class MethodStatistics:
+    name: str
+    seconds: float
+    gain: float  # by how much it lowered the best objective
+
+
+@dataclass(frozen=True, kw_only=True)
 class TrialStatistics:
     seed: int
     decoder: Decoder | None  # None under `hybrid`
@@ -28,6 +35,7 @@ class TrialStatistics:
     seconds: float
     evaluations: int
     history: list[tuple[float, float]]  # seconds and objective, at up to 200 improvements
+    methods: list[MethodStatistics] = field(default_factory=list)  # of `hybrid`, as they ran
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,21 +16,23 @@ from shopsched.solver_ext.compiling.planned import Row
 from shopsched.solver_ext.objectives.bounds import lower_bound
 from shopsched.solver_ext.objectives.misses import with_miss_prices
 from shopsched.solver_ext.old_times import with_old_times_booked
-from shopsched.solver_ext.result import Progress, TrialStatistics
+from shopsched.solver_ext.result import MethodStatistics, Progress, TrialStatistics
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.request import Decoder, Request, Solver
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
 from shopsched.solver_ext.search.genetic.ga import run_ga
 from shopsched.solver_ext.search.hybrid import run_hybrid
 from shopsched.solver_ext.search.trial import Offer, Trial, at_most
-from shopsched.solver_ext.shop.shop import Placement
+from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.threads import usable_cores
 
 log = logging.getLogger(__name__)
 
 _SLOTTING_ITERATIONS = 2000
-_SLOTTING_EFFORT = 10  # times that of compiling
+_SLOTTING_SECONDS = 3e-4  # for each operation
+_ALWAYS_SLOTTED = 5000  # operations; more have to leave the time for it
+_SECONDS_FOR_HOURS = 1e-3  # of one crew, in building and checking a schedule
 
 
 class _PastHorizon(Exception):
@@ -49,8 +51,7 @@ def run_trial(
     known += [resume_from.operations] if resume_from else []
     too_far: InvalidRequest | None = None
     compiled = compile_request(request)
-    effort = _SLOTTING_EFFORT * (time.monotonic() - started)
-    if compiled.shop.keep and effort < (settings.seconds or math.inf) + 1:
+    if _may_lose_old_times(compiled.shop, settings):
         known.append(_around_old_times(request, settings, cancel))
     evaluations = 0
     while True:
@@ -69,9 +70,18 @@ def run_trial(
             too_far = refusal
 
 
+def _may_lose_old_times(shop: Shop, settings: Solver) -> bool:
+    """On the graph, an old order that is closed up makes no job later."""
+    has_time = _SLOTTING_SECONDS * (shop.operations - _ALWAYS_SLOTTED) < (
+        settings.seconds or math.inf
+    )
+    is_safe = shop.is_graph and not shop.weights.earliness
+    return bool(shop.keep) and settings.algorithm != "ga" and has_time and not is_safe
+
+
 def _around_old_times(request: Request, settings: Solver, cancel: threading.Event) -> Sequence[Row]:
     """The old plan as it stands with the new jobs in its gaps, if that is a plan."""
-    if settings.algorithm == "ga" or (booked := with_old_times_booked(request)) is None:
+    if (booked := with_old_times_booked(request)) is None:
         return []
     seconds = settings.seconds and settings.seconds / 4
     quick = Solver(iterations=_SLOTTING_ITERATIONS, time_limit=seconds, threads=1)
@@ -102,6 +112,7 @@ class _Attempt:
         # Building and checking the schedule take about three times as long as compiling did.
         most = (3e-5 if shop.is_graph else 6e-5) * shop.operations
         finishing = min(3 * (time.monotonic() - started), most)
+        finishing += _SECONDS_FOR_HOURS * min(compiled.distinct_hours(), shop.operations)
         self._trial = Trial(
             started=started,
             deadline=started + (settings.seconds or math.inf) - finishing,
@@ -140,6 +151,12 @@ class _Attempt:
             seconds=time.monotonic() - trial.started,
             evaluations=trial.evaluations,
             history=[(round(when, 4), self._objective(cost)) for when, cost in trial.history],
+            methods=[
+                MethodStatistics(
+                    name=name, seconds=seconds, gain=self._shop.tick * trial.ledger.gains[name]
+                )
+                for name, seconds in trial.ledger.seconds.items()
+            ],
         )
 
     def _offer_if_valid(self, rows: Sequence[Row]) -> None:

@@ -22,6 +22,11 @@ class CompiledShop:
         assert check(self.request, schedule).violations == []
         return schedule
 
+    def broken_rules(self, placement):
+        """It may miss what can be missed."""
+        schedule = self.compiled.schedule(placement, lower_bound=None, optimal=False, final=True)
+        return [each for each in check(self.request, schedule).violations if each.amount is None]
+
 
 def plain_shop(seed, machines=4, durations=(0, 1, 2, 5, 9, 14), **fields):
     """With revisits, steps of no length, alternatives, releases and windows."""

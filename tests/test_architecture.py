@@ -16,7 +16,7 @@ DEVELOPMENT_ONLY = ["tests", "benchmarks", "ortools", "pyjobshop"]
 # The solver's parts from the bottom up. Each may import only those before it.
 SOLVER = [
     *("tools", "schema", "worktime", "columns", "validation", "checker"),
-    *("shop", "objectives", "compiling", "plan", "search", "report", "replanning"),
+    *("shop", "objectives", "compiling", "engine", "plan", "search", "report", "replanning"),
 ]
 # The same for the reader of sheets.
 SHEETS = ["vocabulary", "grids", "tables", "values", "layouts", "building"]

@@ -33,6 +33,7 @@ PATIENCE = (1, 3, 10, 20, 60, 300)
 OTHER_OBJECTIVES = (
     "makespan max_tardiness tardy_jobs earliness_tardiness total_flow_time total_setup_time"
 )
+LIMITS = ("machines", "pools", "skills", "jigs")
 PLANTED_SIZES = (300, 600, 1000, 2000)
 
 
@@ -56,7 +57,7 @@ class Suite:
 def all_suites(folder: Folder) -> dict[str, Suite]:
     own = Suite(OWN, 10, folder.every_case(), [], rules=True, release=1)
     suites = [*_makespan(folder), *_due_dates(folder), *_families(folder), *_factories(folder)]
-    suites += [*_cost_of_rules(), _scaling(), _first_schedule(), own]
+    suites += [*_cost_of_rules(), _limits(folder), _scaling(), _first_schedule(), own]
     return {suite.name: suite for suite in suites}
 
 
@@ -229,6 +230,19 @@ def _cost_of_rules() -> list[Suite]:
         suite("overlap", factories.with_overlap, 0),
         suite("ample-pool", factories.with_ample_pool, 3),
     ]
+
+
+def _limits(folder: Folder) -> Suite:
+    """Shops with the same plans. In the first of each kind, machines are the limits."""
+    kinds = [folder.cases("machines-1688 people-1688")]
+    kinds += [
+        [generated(f"{each}-{size}", partial(factories.limited_by, each, size)) for each in LIMITS]
+        for size in (700, 1700, 6000)
+    ]
+    limits = [
+        targets.at_most_above(case.name, kind[0].name, 4) for kind in kinds for case in kind[1:]
+    ]
+    return Suite("limits", 10, [case for kind in kinds for case in kind], limits, 5, workers=())
 
 
 def _first_schedule() -> Suite:

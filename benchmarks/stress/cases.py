@@ -15,9 +15,8 @@ from shopsched import InvalidRequest, Request, Schedule, check, parse_request, r
 from shopsched.solver_ext.checker import BrokenScheduleError
 from shopsched.solver_ext.validation.parsing import request_document
 
-# However short the limit, a first plan has to be built and checked. Where many crews keep
-# different hours, that takes up to half a second even in a small shop.
-GRACE_SECONDS, GRACE_PER_OPERATION = 0.6, 3e-4
+GRACE_SECONDS = 0.3  # beyond the limit and the time that a first checked schedule takes
+FIRST_SCHEDULE_NOISE = 1.5  # how many times as long that may take in one run as in the next
 # Whether these can be honoured depends on the other changes, so they may rightly be refused.
 REFUSABLE = {"pin", "unpin", "interrupt"}
 
@@ -99,19 +98,25 @@ def _timed_solve(request: Request, cancel_after: float | None, failures: list[st
     timer = threading.Timer(cancel_after or 0, cancel.set)
     if cancel_after is not None:
         timer.start()
-    wall, processor = time.monotonic(), time.process_time()
     try:
-        schedule = solve(request, cancel=cancel).schedule
+        schedule, seconds = _timed(request, cancel)
     finally:
         timer.cancel()
-    # Time spent waiting for a core of a busy machine is not the solver's.
-    seconds = min(time.monotonic() - wall, time.process_time() - processor)
     limit = request.solver.seconds if cancel_after is None else cancel_after
-    grace = GRACE_SECONDS + GRACE_PER_OPERATION * len(schedule.operations)
-    if limit is not None and seconds > limit + grace:
-        kind = "overrun" if cancel_after is None else "ignored cancel"
-        failures.append(f"{kind}: {seconds:.2f} s for {limit:.2f} s and {grace:.2f} s of grace")
+    if limit is not None and seconds > limit + GRACE_SECONDS:
+        cancel.set()
+        first = _timed(request, cancel)[1]
+        if seconds > limit + GRACE_SECONDS + FIRST_SCHEDULE_NOISE * first:
+            kind = "overrun" if cancel_after is None else "ignored cancel"
+            failures.append(f"{kind}: {seconds:.2f} s for {limit:.2f} s; a first takes {first:.2f}")
     return schedule
+
+
+def _timed(request: Request, cancel: threading.Event) -> tuple[Schedule, float]:
+    """Time spent waiting for a core of a busy machine is not the solver's."""
+    wall, processor = time.monotonic(), time.process_time()
+    schedule = solve(request, cancel=cancel).schedule
+    return schedule, min(time.monotonic() - wall, time.process_time() - processor)
 
 
 @contextmanager

@@ -200,21 +200,21 @@ class Routes:
         operation, duration = self.option_operation, self.option_duration
         unbroken = np.where(self.pausable[operation], np.minimum(duration, 1), duration)
         fits = self.demands.can_be_met(unbroken) & ~self.option_is_too_large
-        in_service = (fits & ~self._option_is_retired()) | (duration == 0)
+        in_service = (fits & (self.option_retires > self.now)) | (duration == 0)
         has_choice = np.logical_or.reduceat(in_service, self.option_first[:-1])
         return np.asarray(in_service | (fits & ~has_choice[operation]) | self.is_fixed[operation])
 
-    def _option_is_retired(self) -> np.ndarray:
-        """Whether its machine, or a resource that it names, is down for good from `now`."""
+    @cached_property
+    def option_retires(self) -> Ticks:
+        """When its machine, or a resource that it names, goes down for good; or FAR."""
         calendars, for_good = self.calendars, _RETIRED_DAYS * self.clock.per_day
-        is_retired = np.zeros(len(self.option_machine), bool)
+        retires = np.full(len(self.option_machine), FAR)
         if any(map(calendars.outages, calendars.downtime)):
             for machine, demand, options in self.demands.teams():
                 out = calendars.hours(self.machine_ids[machine], self.staff.named(demand)).outages
-                is_retired[options] = (
-                    (out.start <= self.now) & (out.end > self.now + for_good)
-                ).any()
-        return is_retired
+                is_final = out.end > np.maximum(out.start, self.now) + for_good
+                retires[options] = out.start.min(initial=FAR, where=is_final)
+        return retires
 
     @cached_property
     def is_open(self) -> np.ndarray:

@@ -67,6 +67,9 @@ def _before_bookings(flat: Flattening) -> Arrays:
     end = (start[after] - routes.lag[before])[arc]
     if len(lots := np.flatnonzero(arcs.transfer[which][arc])):
         end[lots] = latest_feeder_ends(flat, which[arc[lots]], flat.options[option[lots]])
-    latest = np.full(len(flat.options), FAR)
+    # Work that would outlast its machine counts as a miss, or a cheap machine could tempt it.
+    has_choice = (np.diff(routes.option_first) > 1)[routes.option_operation]
+    latest = np.where(has_choice & (routes.option_duration > 0), routes.option_retires, FAR)
+    latest = latest[flat.options]
     np.minimum.at(latest, option, end)
     return {"operation_earliest_end": earliest[flat.operations], "option_latest_end": latest}

@@ -18,6 +18,8 @@ from shopsched.solver_ext.worktime.stretches import Stretches
 def overlap_arrays(flat: Flattening) -> Arrays:
     routes, arcs = flat.routes, flat.arcs
     which, gap, since, interval = _streams(flat)
+    if not len(which):
+        return {}
     stream, option = runs(flat.option_first, flat.operation_number[arcs.pairs[1][which]])
     order = np.argsort(option, kind="stable")
     stream, chosen = stream[order], flat.options[option[order]]

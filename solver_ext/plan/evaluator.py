@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Callable
 
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.objectives.misses import with_miss_prices
@@ -49,17 +48,12 @@ class Evaluator:
             self._built[1:] = [plan := self._builder.plan()]
         return Candidate(cost, plan)
 
-    def made_by(self, make: Callable[[Builder], Plan]) -> Plan:
-        """A plan that is made in its own builder, which spares building it a second time."""
-        assert self._builder
-        began = time.monotonic()
-        plan = make(self._builder)
-        self._built, self.seconds = [plan], time.monotonic() - began
-        return plan
+    def timed(self, plan: Plan) -> Placement:
+        self._load(plan)
+        return self.last_placement()
 
     def placement(self, plan: Plan) -> Placement:
-        self._load(plan)
-        placement = self.last_placement()
+        placement = self.timed(plan)
         if self._builder:
             self.graph.load(plan_of(self._view, placement))
         return placement

@@ -9,7 +9,7 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
-from shopsched.solver_ext.plan.serial.lots cimport lots_ready_by_machines
+from shopsched.solver_ext.engine.lots cimport lots_ready_by_machines
 from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, finish_time
 from shopsched.solver_ext.shop.view cimport Arc, Plain, Rules, ShopView
 from shopsched.solver_ext.tools.sorting cimport TimeSorter

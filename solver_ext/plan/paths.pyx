@@ -41,3 +41,18 @@ def longest_paths(ShopView shop, const double[::1] length, double gap_weight, bi
                         path[operation], length[operation] + gap_weight * arc.gap + path[arc.other]
                     )
     return np.asarray(path)
+
+
+def latest_starts(ShopView shop, const double[::1] latest_end, const double[::1] length):
+    """From which each operation, and all that waits for it, ends in time."""
+    cdef double[::1] start = np.array(latest_end)
+    cdef int place, operation, index
+    cdef Arc arc
+    with nogil:
+        for place in range(shop.operations - 1, -1, -1):
+            operation = shop.in_arc_order[place]
+            for index in range(shop.arc_out_first[operation], shop.arc_out_first[operation + 1]):
+                arc = shop.arc_out[index]
+                start[operation] = min(start[operation], start[arc.other] - arc.gap)
+            start[operation] -= length[operation]
+    return np.asarray(start)

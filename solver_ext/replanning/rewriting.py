@@ -106,6 +106,8 @@ class Rewriting:
     def _row(self, step: Step) -> Document:
         planned = step.planned
         times = {"start": self._units(planned.start), "end": self._units(planned.end)}
+        if self._situation.may_want_to_wait(step.job):
+            del times["end"]  # which `keep: order` would hold it to
         if not self._situation.options(step, planned.machine) and step not in self._past.slots:
             planned = Slot(0, 0, self._situation.option(step, planned).machine or "")
         row = {"job": step.job.id, "operation": step.operation.id, **self._where(planned), **times}

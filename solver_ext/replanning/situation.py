@@ -18,6 +18,8 @@ from shopsched.solver_ext.worktime.clock import Clock
 Option = Operation | Alternative
 Entry = TypeVar("Entry", bound=Named)
 
+_EARLINESS_FIELDS = {"due", "due_window", "earliness_weight"}
+
 
 class Situation:
     """`history` was over before anything that the changes tell of, and needs no second look.
@@ -40,6 +42,11 @@ class Situation:
         self.machines = {machine.id: machine for machine in revised.machines or []}
         self.old_machines = {machine.id: machine for machine in old.machines or []}
         self.resized = {each.id for each in changes.update_jobs if each.quantity is not None}
+        self._redated = {
+            each.id for each in changes.update_jobs if each.model_fields_set & _EARLINESS_FIELDS
+        }
+        self._minds_earliness = bool(revised.objective_weights.get("earliness_tardiness"))
+        self._has_new_aim = revised.objective_weights != old.objective_weights
         self._changeovers = {
             (machine.id, change.from_, change.to): None if change.forbidden else change.duration
             for machine in self.machines.values()
@@ -85,6 +92,10 @@ class Situation:
         """Change what the step's operation says, here and in the new request."""
         step.operation = step.operation.model_copy(update=fields)
         self.amendments.setdefault(step, {}).update(fields)
+
+    def may_want_to_wait(self, job: Job) -> bool:
+        """Whether the news itself could make it better for the job to end later."""
+        return self._minds_earliness and (self._has_new_aim or job.id in self._redated)
 
     def options(self, step: Step, machine: str) -> list[Option]:
         return [each for each in options_of(step.operation) if each.machine == machine]

@@ -8,20 +8,24 @@ from functools import partial
 import numpy as np
 
 from shopsched.solver_ext.plan.evaluator import Evaluator
+from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.schema.request import Solver
-from shopsched.solver_ext.search.annealing.policy import search_by_annealing
+from shopsched.solver_ext.search.annealing.policy import polish, search_by_annealing
 from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.idle_time.policy import (
     search_with_exact_timing,
     suits_exact_timing,
 )
 from shopsched.solver_ext.search.keeping.policy import search_keeping, with_stranded_as_new
+from shopsched.solver_ext.search.methods import CHAINING, NO_WAIT
 from shopsched.solver_ext.search.no_wait.policy import rigid_speed, search_rigid
 from shopsched.solver_ext.search.no_wait.rigid_jobs import rigid_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.search.relaxation.choosing import choose_relaxation
+from shopsched.solver_ext.search.relaxation.search import RelaxedSearch
+from shopsched.solver_ext.search.relaxation.shops import chained
 from shopsched.solver_ext.search.searchers import annealing_speed
 from shopsched.solver_ext.search.serial.policy import search_by_lists
-from shopsched.solver_ext.search.stand_in import StandIn
 from shopsched.solver_ext.search.tabu.policy import search_by_tabu, suits_tabu
 from shopsched.solver_ext.search.tabu.searcher import tabu_speed
 from shopsched.solver_ext.search.tie_breaks import break_ties, reserve_for_tie_breaks
@@ -31,6 +35,8 @@ from shopsched.solver_ext.shop.view import ShopView
 
 _MOST_OPERATIONS_IN_ALL = 2_000_000  # each thread has graphs of its own, so this bounds memory
 
+_Policy = Callable[[ParallelSearch], None]
+
 
 def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial: Trial) -> None:
     threads = min(threads, max(2, _MOST_OPERATIONS_IN_ALL // shop.operations))
@@ -39,23 +45,39 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         run_hybrid(in_order, ShopView(in_order), settings, threads, trial)
     if shop.keeps_plan:
         shop, view = with_stranded_as_new(shop, view)
-    if stand_in := StandIn.of(shop, view, trial):
-        run_hybrid(stand_in.shop, stand_in.view, settings, threads, stand_in.trial)
-        stand_in.pass_on()
+    run = partial(_run, seed=settings.seed, threads=threads)
+    if choice := choose_relaxation(shop, view, trial.bound):
+        with trial.ledger.running(choice.method.name):
+            relaxed = RelaxedSearch(shop, view, trial, choice.relaxation, choice.share)
+            run_hybrid(relaxed.shop, relaxed.view, settings, threads, relaxed.trial)
+            relaxed.pass_on()
+    if choice and choice.chained_share and trial.best and not trial.interrupted:
+        with trial.ledger.running(CHAINING.name):
+            relaxation = chained(shop, trial.best)
+            relaxed = RelaxedSearch(shop, view, trial, relaxation, choice.chained_share)
+            policy = partial(polish, plan_of(relaxed.view, trial.best._replace(staffing=None)))
+            run(relaxed.shop, relaxed.view, relaxed.trial, policy, annealing_speed(relaxed.shop))
+            relaxed.pass_on()
+    run(shop, view, trial, *_policy_for(shop, is_fitting=bool(choice)))
 
-    policy: Callable[[ParallelSearch], None]
+
+def _policy_for(shop: Shop, *, is_fitting: bool) -> tuple[_Policy, float]:
+    """With its nominal speed."""
     if suits_tabu(shop):
-        policy, speed = search_by_tabu, tabu_speed(shop)
-    elif suits_exact_timing(shop):
-        policy, speed = search_with_exact_timing, annealing_speed(shop)
-    elif not shop.is_graph and (rigid := rigid_jobs(shop)):
-        policy, speed = partial(search_rigid, rigid), rigid_speed(shop)
-    elif not shop.is_graph:
-        policy, speed = search_by_lists, annealing_speed(shop)
-    else:
-        policy, speed = search_by_annealing, annealing_speed(shop)
-    budget = Budget(trial, speed=speed, threads=threads, useful=_useful_seconds(shop))
+        return search_by_tabu, tabu_speed(shop)
+    if suits_exact_timing(shop):
+        return search_with_exact_timing, annealing_speed(shop)
+    if shop.is_graph:
+        return search_by_annealing, annealing_speed(shop)
+    if NO_WAIT.may_search(shop) and (rigid := rigid_jobs(shop)):
+        return partial(search_rigid, rigid), rigid_speed(shop)
+    return partial(search_by_lists, is_fitting=is_fitting), annealing_speed(shop)
 
+
+def _run(
+    shop: Shop, view: ShopView, trial: Trial, policy: _Policy, speed: float, seed: int, threads: int
+) -> None:
+    budget = Budget(trial, speed=speed, threads=threads, useful=_useful_seconds(shop))
     with ThreadPoolExecutor(threads) as pool:
         search = ParallelSearch(
             shop=shop,
@@ -63,7 +85,7 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
             trial=trial,
             budget=budget,
             evaluator=Evaluator(shop, view),
-            rng=np.random.default_rng(settings.seed % 2**64),
+            rng=np.random.default_rng(seed % 2**64),
             pool=pool,
             threads=threads,
             reserve=reserve_for_tie_breaks(shop, budget.seconds),

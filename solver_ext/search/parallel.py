@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,6 +12,7 @@ import numpy as np
 from shopsched.solver_ext.plan.evaluator import Evaluator, price
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.budget import Budget
+from shopsched.solver_ext.search.methods import Method
 from shopsched.solver_ext.search.searchers import Searcher, Stepper
 from shopsched.solver_ext.search.trial import Trial, at_most
 from shopsched.solver_ext.shop.shop import Shop
@@ -51,6 +53,9 @@ class ParallelSearch:
         seconds."""
         spare = 0.0 if self.trial.interrupted else self.trial.seconds_left
         return _TIMINGS * self.evaluator.seconds > spare + _GRACE_SECONDS
+
+    def running(self, method: Method) -> AbstractContextManager[None]:
+        return self.trial.ledger.running(method.name)
 
     def seed(self) -> int:
         return int(self.rng.integers(2**63))

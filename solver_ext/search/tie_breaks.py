@@ -3,6 +3,7 @@
 from shopsched.solver_ext.plan.evaluator import price
 from shopsched.solver_ext.search import compaction
 from shopsched.solver_ext.search.idle_time.timing import exactly_timed
+from shopsched.solver_ext.search.methods import TIE_BREAKS
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.ranking import Ranking, first_ties, last_ties, misses
 from shopsched.solver_ext.search.separating import separate_families
@@ -24,8 +25,12 @@ def short_pass(shop: Shop) -> float:
 
 def break_ties(search: ParallelSearch) -> None:
     """Hand the trial its final schedule."""
-    if search.is_too_late:
-        return
+    if TIE_BREAKS.may_search(search.shop) and not search.is_too_late:
+        with search.running(TIE_BREAKS):
+            _break_ties(search)
+
+
+def _break_ties(search: ParallelSearch) -> None:
     shop, search.reserve = search.shop, 0.0
     separate_families(search, search.best.plan)
     if shop.weights.earliness:

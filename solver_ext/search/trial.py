@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from shopsched.solver_ext.search.ledger import Ledger
 from shopsched.solver_ext.shop.shop import Placement
 
 HISTORY_POINTS = 200
@@ -37,6 +38,8 @@ class Trial:
     bound: float = -math.inf
     cancelled: Callable[[], bool] = lambda: False
     report: Callable[["Trial"], None] = lambda trial: None
+    ledger: Ledger = field(default_factory=Ledger)
+    is_relaxed: bool = False  # its gains are then no real ones
 
     best: Placement | None = None
     cost: float = math.inf  # with the prices of what it misses
@@ -66,7 +69,9 @@ class Trial:
         """Keep a schedule unless it costs more than the best. It must not be changed afterwards."""
         if not at_most(cost, self.cost):
             return
-        self.bare_cost = cost if bare_cost is None else bare_cost
+        before, self.bare_cost = self.bare_cost, cost if bare_cost is None else bare_cost
+        if self.best is not None and not self.is_relaxed:
+            self.ledger.credit(before - self.bare_cost)
         if not at_most(self.cost, cost):
             self._record(self.bare_cost)
         self.best, self.cost = placement, cost

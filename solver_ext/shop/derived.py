@@ -8,7 +8,7 @@ import numpy as np
 
 from shopsched.solver_ext.shop.kinds import First, Index, Rule
 from shopsched.solver_ext.shop.shop import ARRAYS, Shop
-from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, firsts, spread
 
 
 def without(shop: Shop, rules: Collection[Rule], **changes: Any) -> Shop:
@@ -34,6 +34,8 @@ def mirrored(shop: Shop) -> Shop:
         arc_from=shop.arc_to,
         arc_to=shop.arc_from,
         setup_duration=setups,
+        operation_latest_start=np.full(shop.operations, FAR),
+        operation_earliest_end=np.full(shop.operations, -FAR),
         machine_family=np.full(shop.machines, NONE),
         job_floor=np.zeros(shop.jobs),
     )
@@ -65,14 +67,26 @@ def restricted(shop: Shop, operations: Indices) -> Shop:
     return without(shop, (), **arrays)
 
 
+def gathered(shop: Shop, per: str, items: np.ndarray) -> dict[str, np.ndarray]:
+    """The arrays of one kind of item, and of what those own, for these items. NONE is a new one."""
+    arrays: dict[str, np.ndarray] = {}
+    for name, kind in ARRAYS.items():
+        if kind.per != per:
+            continue
+        array = getattr(shop, name)
+        if isinstance(kind, First):
+            sizes = np.append(np.diff(array), 0)[items]
+            arrays |= gathered(shop, kind.of, spread(array[items], array[items] + sizes)[1])
+            arrays[name] = firsts(sizes)
+        else:
+            arrays[name] = np.append(array, np.array(kind.neutral, kind.dtype))[items]
+    return arrays
+
+
 def with_own_ovens(shop: Shop, options: Indices) -> Shop:
     """Each of these options gets a machine to itself, on which it takes no room and no people."""
-    arrays = {}
-    for name, kind in ARRAYS.items():
-        if kind.per == "machine":
-            array = getattr(shop, name)
-            added = array[-1] if isinstance(kind, First) else kind.neutral
-            arrays[name] = np.append(array, np.full(len(options), added, kind.dtype))
+    machines = np.append(np.arange(shop.machines), np.full(len(options), NONE))
+    arrays = gathered(shop, "machine", machines)
     arrays["machine_batch_size"][shop.machines :] = FAR
     machine, demand = shop.option_machine.copy(), shop.option_demand.copy()
     machine[options], demand[options] = shop.machines + np.arange(len(options)), NONE

@@ -23,12 +23,19 @@ class Rule(Enum):
     RESOURCES = auto()
 
 
+GRAPH_RULES = frozenset(
+    {Rule.READY_TIMES, Rule.CALENDARS, Rule.BLOCKS, Rule.SETUPS, Rule.OVERLAP, Rule.DEADLINES}
+)
+"""Those under which the machines' sequences alone say when each operation can start."""
+
+
 @dataclass(frozen=True)
 class Array:
     per: str  # what it has an entry for
     rule: Rule | None = None
     neutral: float = 0  # the entry that says nothing
     dtype: DTypeLike = np.int32
+    is_passive: bool = False  # it only details its rule, and cannot bring that into a shop
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 import numpy as np
 
 from shopsched.solver_ext.shop.kinds import (
+    GRAPH_RULES,
     Amount,
     Array,
     First,
@@ -39,7 +40,7 @@ class Shop:
 
     # Operations. One that waits for another need not repeat that one's ready time.
     operation_ready: Annotated[Ticks, Point("operation", Rule.READY_TIMES)]  # at least 0
-    pausable: Annotated[Flags, Flag("operation", Rule.CALENDARS, neutral=1)]
+    pausable: Annotated[Flags, Flag("operation", Rule.CALENDARS, neutral=1, is_passive=True)]
     option_first: Annotated[Indices, First("operation", of="option")]
     planned_option: Annotated[Indices, Index("operation", of="option")]  # from `initial_schedule`
     planned_start: Annotated[Ticks, Point("operation")]  # may be negative
@@ -55,7 +56,7 @@ class Shop:
     # its own, with no rules, so the kernels need no special case.
     option_machine: Annotated[Indices, Index("option", of="machine")]
     option_duration: Annotated[Ticks, Span("option")]
-    option_family: Annotated[Indices, Array("option", Rule.SETUPS)]  # see `named_families`
+    option_family: Annotated[Indices, Array("option", Rule.SETUPS, is_passive=True)]
 
     # The measure `charges`: a sum for each option taken, and a rate for each tick of work or setup.
     option_charge: Annotated[Reals, Real("option")]
@@ -63,7 +64,7 @@ class Shop:
 
     # Machines: when the fixed work that had begun by `now` ends, and what it leaves set up.
     machine_ready: Annotated[Ticks, Point("machine", Rule.READY_TIMES)]  # at least 0
-    machine_family: Annotated[Indices, Array("machine", Rule.SETUPS, neutral=NONE)]
+    machine_family: Annotated[Indices, Array("machine", Rule.SETUPS, neutral=NONE, is_passive=True)]
 
     # Setups. A machine numbers first the k families that its `changes` name. Its k * k table,
     # row by row and from family to family, holds the setups among them. Any other change of
@@ -111,8 +112,8 @@ class Shop:
     setup_forbidden: Annotated[Flags, Flag("setup", Rule.SETUPS)]
     job_deadline: Annotated[Ticks, Point("job", Rule.DEADLINES, neutral=FAR)]
     option_latest_end: Annotated[Ticks, Point("option", Rule.DEADLINES, neutral=FAR)]
-    operation_latest_start: Annotated[Ticks, Point("operation", Rule.DEADLINES, neutral=FAR)]
-    operation_earliest_end: Annotated[Ticks, Point("operation", Rule.DEADLINES, neutral=-FAR)]
+    operation_latest_start: Annotated[Ticks, Point("operation", Rule.MAX_LAGS, neutral=FAR)]
+    operation_earliest_end: Annotated[Ticks, Point("operation", Rule.MAX_LAGS, neutral=-FAR)]
     arc_max_gap: Annotated[Ticks, Span("arc", Rule.MAX_LAGS, neutral=FAR)]
 
     # Loads: operations of one family and duration that start together. Rates are paid once a load.
@@ -218,9 +219,17 @@ class Shop:
         return bool((self.job_deadline < FAR).any())
 
     @cached_property
+    def rules(self) -> frozenset[Rule]:
+        """Those of which some array says something."""
+        return frozenset(
+            kind.rule
+            for name, kind in ARRAYS.items()
+            if kind.rule and not kind.is_passive and (getattr(self, name) != kind.neutral).any()
+        )
+
+    @property
     def has_max_lags(self) -> bool:
-        limits = self.arc_max_gap, self.operation_latest_start, -self.operation_earliest_end
-        return any((limit < FAR).any() for limit in limits)
+        return Rule.MAX_LAGS in self.rules
 
     @cached_property
     def can_miss(self) -> dict[str, bool]:
@@ -244,10 +253,9 @@ class Shop:
     def keeps_plan(self) -> bool:
         return self.keep not in (None, "nothing")
 
-    @cached_property
+    @property
     def is_graph(self) -> bool:
-        """Whether the machines' sequences alone say when each operation can start."""
-        return not (self.has_max_lags or self.machine_batch_size.any() or len(self.need_group))
+        return self.rules <= GRAPH_RULES
 
     @cached_property
     def has_forks(self) -> bool:
@@ -257,9 +265,7 @@ class Shop:
     @cached_property
     def has_fixed_lengths(self) -> bool:
         """Whether work, setups and gaps take the same time whenever they happen, and in turn."""
-        return self.is_graph and not (
-            self.has_overlaps or len(self.stretch_start) or len(self.block_start)
-        )
+        return self.rules <= {Rule.READY_TIMES, Rule.SETUPS, Rule.DEADLINES}
 
     @cached_property
     def is_plain(self) -> bool:

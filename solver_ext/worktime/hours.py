@@ -1,15 +1,15 @@
 """When a machine or a resource works, and when several of them all do."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.clock import Clock
 from shopsched.solver_ext.worktime.profile import Profile
-from shopsched.solver_ext.worktime.stretches import ALWAYS, NEVER, Stretches
+from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
 from shopsched.solver_ext.worktime.weeks import Week, working_share
 
 
@@ -22,8 +22,6 @@ class Roster:
     week: Week | None  # nobody works outside it
     downtime: Stretches
     overtime: Stretches
-    _latest: dict[int, tuple[tuple[int, ...], Stretches]] = field(default_factory=dict)
-    """By amount, the last answer of `stretches`, which each crew that it is in asks for."""
 
     @cached_property
     def weeks(self) -> list[Week]:
@@ -50,13 +48,7 @@ class Roster:
         return Profile.of(self._dated_layers(begin, end, opening))
 
     def stretches(self, begin: int, end: int, amount: int, opening: int = FAR) -> Stretches:
-        asked, found = self._latest.get(amount, ((), NEVER))
-        if asked != (begin, end, opening):
-            layers = self._dated_layers(begin, end, opening)
-            is_simple = len(layers) == 1 and amount <= layers[0][1]
-            found = layers[0][0] if is_simple else Profile.of(layers).at_least(amount)
-            self._latest[amount] = (begin, end, opening), found
-        return found
+        return self._recent_stretches(begin, end, amount, opening)
 
     def opening(self, begin: int, horizon: int) -> int:
         """Where to stop laying out shifts: where one begins if one is near, for no odd time."""
@@ -65,6 +57,16 @@ class Roster:
         shifts = self.capacity(max(begin, horizon - 1), horizon + 8 * self.clock.per_day)
         beyond = shifts.time[:-1][shifts.time[:-1] >= horizon]
         return int(beyond[0]) if len(beyond) else horizon
+
+    @cached_property
+    def _recent_stretches(self) -> Callable[[int, int, int, int], Stretches]:
+        """Each crew that it is in asks for much the same."""
+        return lru_cache(16)(self._stretches)
+
+    def _stretches(self, begin: int, end: int, amount: int, opening: int) -> Stretches:
+        layers = self._dated_layers(begin, end, opening)
+        is_simple = len(layers) == 1 and amount <= layers[0][1]
+        return layers[0][0] if is_simple else Profile.of(layers).at_least(amount)
 
     def _layers(self, shifts: Callable[[Week], Stretches]) -> list[tuple[Stretches, int]]:
         frame = shifts(self.week) if self.week else ALWAYS

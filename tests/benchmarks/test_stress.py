@@ -84,7 +84,7 @@ def log_an_error():
 
 
 def spin():
-    until = time.process_time() + cases.GRACE_SECONDS + 0.1
+    until = time.process_time() + 2 * cases.GRACE_SECONDS
     while time.process_time() < until:
         pass
 
@@ -99,7 +99,8 @@ def spin():
     ],
 )
 def test_a_faulty_solver_is_seen(monkeypatch, fault, cancel_after, kind):
-    monkeypatch.setattr(cases, "solve", lambda request, cancel: fault() or solve(request))
+    faults = iter([fault, lambda: None])  # an overrun is judged against a second, sound run
+    monkeypatch.setattr(cases, "solve", lambda request, cancel: next(faults)() or solve(request))
     case = Case("shop", mixed_shop(1, 9, []) | {"solver": {"time_limit": 0.01}})
 
     failures = run(replace(case, cancel_after=cancel_after)).failures

@@ -8,6 +8,8 @@ import pytest
 import shopsched
 from shopsched.solver_ext import trial_run
 from shopsched.solver_ext.checker import BrokenScheduleError
+from shopsched.solver_ext.plan.evaluator import Evaluator
+from tests.compiled_shops import CompiledShop, random_plan
 from tests.small_shops import job, on, shop, step, worker
 
 CASES = Path(__file__).parents[1] / "cases" / "faults"
@@ -158,3 +160,38 @@ def test_a_row_that_spans_a_night_is_known_by_its_working_time():
     kept = solved(request | {"initial_schedule": rows, "keep": "order"})
 
     assert kept.operations[0].end == rows[0]["end"] == 26
+
+
+def test_the_first_of_a_crew_makes_way_where_the_rest_never_work_with_them():
+    people = [
+        worker("Ann", "weld", calendar="early"),
+        worker("Bob", "weld", calendar="late"),
+        worker("Cy", "fit", calendar="late"),
+        worker("Di", "fit", calendar="late"),
+    ]
+    case = CompiledShop(shop(step(uses=["weld", "fit"]), resources=people))
+
+    timed = Evaluator(case.shop, case.view).placement(random_plan(case, 0))
+
+    [row] = case.checked_schedule(timed).operations
+    assert (row.start, [each.id for each in row.resources]) == (8, ["Bob", "Cy"])
+
+
+@pytest.mark.parametrize("objective", ["total_cost", "total_flow_time"])
+def test_a_cheap_machine_gets_only_the_work_that_it_can_finish_before_it_retires(objective):
+    ways = {"alternatives": [step("A", 4, cost=1), step("B", 4, cost=5)]}
+    machines = on(calendar="early", downtime=[[7, "9999-12-31"]])
+
+    schedule = solved(shop(ways, ways, ways, machines=machines, objective=objective))
+
+    assert sorted(row.machine for row in schedule.operations) == ["A", "B", "B"]
+    assert schedule.feasible
+
+
+def test_under_earliness_a_job_follows_its_new_date_though_its_old_times_hold():
+    request = shop(job(step(), due=10), job(step(), due=20), objective="earliness_tardiness")
+    news = {"now": 0, "keep": "order", "solver": SOLVER, "update_jobs": [{"id": "Q", "due": 30}]}
+
+    replan, _ = shopsched.reschedule(request, solved(request), news)
+
+    assert [each.completion for each in shopsched.solve(replan).schedule.jobs] == [10, 30]

@@ -38,7 +38,7 @@ class Stops:
         roster = self._calendars.roster(name)
         key = roster.teams, roster.week, roster.overtime
         if key not in self._places:
-            shifts = replace(roster, downtime=NEVER, _latest={}).stretches(*self._with_shifts, 1)
+            shifts = replace(roster, downtime=NEVER).stretches(*self._with_shifts, 1)
             self._places[key] = len(self.off_shifts)
             self.off_shifts.append(self._spans(ALWAYS.within(*self._with_shifts).without(shifts)))
         return self._places[key]

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
+from shopsched.solver_ext.engine.floor cimport Floor, Totals
 from shopsched.solver_ext.objectives.scoring cimport (
     CHARGES,
     FORBIDDEN,
@@ -9,7 +10,6 @@ from shopsched.solver_ext.objectives.scoring cimport (
     Measures,
     Scoring,
 )
-from shopsched.solver_ext.plan.serial.floor cimport Floor, Totals
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport Time, later
 
@@ -55,6 +55,7 @@ cdef class Builder:
 
     cdef void place_next(self) noexcept nogil
     cdef void go_to(self, int position) noexcept nogil
+    cdef void copy(self, Builder other) noexcept nogil
     cdef void count(self, Scoring scoring, Measures* measures) noexcept nogil
     cdef int disturbed(self) noexcept nogil
 

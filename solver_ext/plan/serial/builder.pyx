@@ -9,9 +9,9 @@ from shopsched.solver_ext.shop.shop import Placement, Staffing
 
 cimport cython
 
+from shopsched.solver_ext.engine.crews cimport Period
+from shopsched.solver_ext.engine.floor cimport Entry, Setup, free_before
 from shopsched.solver_ext.objectives.scoring cimport DISTURBED, add_job, clear_measures
-from shopsched.solver_ext.plan.serial.crews cimport Period
-from shopsched.solver_ext.plan.serial.floor cimport Entry, Setup, free_before
 from shopsched.solver_ext.plan.serial.placing cimport place_operation
 from shopsched.solver_ext.plan.serial.ties cimport place_tied
 from shopsched.solver_ext.shop.slots cimport finish_time, latest_start_for
@@ -39,7 +39,10 @@ cdef class Builder:
 
     def load(self, plan, bint any_machine=False):
         """In a plan that names no people, an option stands for any on its machine."""
-        self.take_up(plan)
+        self.go_to(0)
+        np.asarray(self.order)[:] = self.runs.in_order(plan.order)
+        np.asarray(self.option)[:], np.asarray(self.hold)[:] = plan.option, plan.hold
+        np.asarray(self.pick)[:] = plan.pick if plan.pick.size else NONE
         if any_machine or not plan.pick.size:
             is_kept = self.shop.keeps_plan & (np.asarray(self.shop.planned_option) == plan.option)
             np.asarray(self.freedom)[:] = ~is_kept * (ANY_MACHINE if any_machine else SAME_MACHINE)
@@ -47,12 +50,23 @@ cdef class Builder:
             self.patience[:] = 0
             self.go_to(self.run_count)
 
-    def take_up(self, plan):
-        """With none of it placed yet."""
-        self.go_to(0)
-        np.asarray(self.order)[:] = self.runs.in_order(plan.order)
-        np.asarray(self.option)[:], np.asarray(self.hold)[:] = plan.option, plan.hold
-        np.asarray(self.pick)[:] = plan.pick if plan.pick.size else NONE
+    def loosened(self, plan, const Time[::1] least_hold):
+        """The same schedule, with only those holds above the least that make a difference."""
+        cdef int leader
+        cdef Time hold, start
+        self.load(plan)
+        with nogil:
+            self.go_to(0)
+            while self.built < self.run_count:
+                leader = self.run_operation[self.run_first[self.order[self.built]]]
+                hold, start = self.hold[leader], self.floor.start[leader]
+                self.hold[leader] = min(hold, least_hold[leader])
+                self.place_next()
+                if self.floor.start[leader] != start:
+                    self.go_to(self.built - 1)
+                    self.hold[leader] = hold
+                    self.place_next()
+        return self.plan()
 
     def plan(self):
         order = self.runs.spelt_out(np.asarray(self.order))
@@ -100,6 +114,14 @@ cdef class Builder:
             self.floor.rewind(self.placed_before[position])
         while self.built < position:
             self.place_next()
+
+    cdef void copy(self, Builder other) noexcept nogil:
+        """It can then go on from where the other stands, but not go back before that."""
+        self.floor.copy(other.floor)
+        self.built, self.placed_before[other.built] = other.built, other.floor.placed
+        self.order[:], self.option[:], self.hold[:] = other.order, other.option, other.hold
+        self.pick[:, :] = other.pick
+        self.work_price, self.setup_price = other.work_price, other.setup_price
 
     cdef void count(self, Scoring scoring, Measures* measures) noexcept nogil:
         """The whole plan must be built."""

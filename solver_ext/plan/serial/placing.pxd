@@ -1,9 +1,9 @@
 # Placing one operation of a builder's plan, on the option that the plan names or a better one.
 
+from shopsched.solver_ext.engine.floor cimport Fit, family_before
+from shopsched.solver_ext.engine.gaps cimport first_place, place_nowhere
+from shopsched.solver_ext.engine.staffing cimport Task
 from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
-from shopsched.solver_ext.plan.serial.floor cimport Fit, family_before
-from shopsched.solver_ext.plan.serial.gaps cimport first_place, place_nowhere
-from shopsched.solver_ext.plan.serial.staffing cimport Task
 from shopsched.solver_ext.shop.slots cimport is_forbidden
 from shopsched.solver_ext.shop.view cimport Arc
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later

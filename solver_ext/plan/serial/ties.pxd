@@ -1,7 +1,7 @@
 # Placing a run of operations that longest waits tie together.
 
+from shopsched.solver_ext.engine.floor cimport free_before
 from shopsched.solver_ext.plan.serial.builder cimport Builder
-from shopsched.solver_ext.plan.serial.floor cimport free_before
 from shopsched.solver_ext.plan.serial.placing cimport overstay, place_operation, ready_at
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
 

@@ -9,12 +9,16 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from shopsched.solver_ext.objectives.goal import Goal
+from shopsched.solver_ext.plan.starts import window_holds
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.annealing.cooling import cool_together
 from shopsched.solver_ext.search.annealing.goals import fitting_change, with_slopes
 from shopsched.solver_ext.search.dispatch.beam import Beam
 from shopsched.solver_ext.search.dispatch.first_plans import first_plans
+from shopsched.solver_ext.search.methods import ANNEALING, POPULATION
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.population.evolution import (
     Breeding,
@@ -22,8 +26,8 @@ from shopsched.solver_ext.search.population.evolution import (
     found,
     population_size,
 )
+from shopsched.solver_ext.search.relaxation.choosing import suits_pacing
 from shopsched.solver_ext.search.searchers import AnnealingSearcher
-from shopsched.solver_ext.search.stand_in import has_paced_stand_in
 
 
 class _Tuning(NamedTuple):
@@ -40,9 +44,10 @@ class _Tuning(NamedTuple):
     hot_steps: float = 10_000  # with fewer, the start is melted less, by their square root
     least_hot: float = 0.2
     warm: float = 0.8  # at most, after a beam: more would melt what that has found
+    polishing: float = 0.4
     cold: float = 0.35
     cold_share: float = 0.25  # of the first temperature, at most
-    stand_in_heat: float = 0.15  # a start from tabu search needs only fitting to the rules
+    paced_heat: float = 0.15  # a start from tabu search needs only fitting to the rules
 
     cooling_steps: float = 6.0  # times the operations
     least_surplus: float = 0.5  # of the cooling's time; less is added to the cooling
@@ -79,10 +84,25 @@ def search_by_annealing(search: ParallelSearch) -> None:
     starts, beam = first_plans(search, learning * search.seconds_left)
     if not search.seconds_left:
         return
-    learnt, annealing = search.best.cost, _Annealing(search)
-    cooled = _rounds(search, annealing, beam, learnt) if operations > _TUNING.tiny else []
-    if search.seconds_left:
-        annealing.breed(starts, cooled)
+    if not ANNEALING.may_search(search.shop):
+        if beam:
+            beam.best(search.seconds_left)
+        return
+    with search.running(ANNEALING):
+        learnt, annealing = search.best.cost, _Annealing(search)
+        cooled = _rounds(search, annealing, beam, learnt) if operations > _TUNING.tiny else []
+        if search.seconds_left and POPULATION.may_search(search.shop):
+            annealing.breed(starts, cooled)
+        while search.seconds_left:
+            annealing.cool(search.best.plan, _TUNING.hot)
+
+
+def polish(start: Plan, search: ParallelSearch) -> None:
+    """Cool a good plan, which needs no holds but for its due windows."""
+    search.offer(start._replace(hold=np.minimum(start.hold, window_holds(search.shop))))
+    annealing = _Annealing(search) if search.seconds_left else None
+    while annealing and search.seconds_left:
+        annealing.cool(search.best.plan, _TUNING.polishing)
 
 
 def _rounds(
@@ -114,8 +134,8 @@ class _Annealing:
         self._search, shop, costs = search, search.shop, search.evaluator.costs
         goal = Goal(costs, with_slopes(costs, shop))
         self._unit = fitting_change(goal.guide, shop, search.best.cost - search.trial.bound)
-        if has_paced_stand_in(shop):
-            self._unit *= _TUNING.stand_in_heat
+        if suits_pacing(shop):
+            self._unit *= _TUNING.paced_heat
         cool = _TUNING.least_hot * self._unit
         self._searchers = [
             AnnealingSearcher(shop, search.view, goal, cool, cool) for _ in range(search.threads)

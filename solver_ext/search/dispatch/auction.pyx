@@ -1,22 +1,30 @@
-"""Dispatching by prices: work waits at all its machines, and a free one takes the best bid."""
+"""Dispatching by prices: work waits in the queues of all its options, and the best bid wins."""
 
 import numpy as np
-
-from shopsched.solver_ext.tools.arrays import owners
 
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
+from shopsched.solver_ext.engine.usage cimport Step, step_at
 from shopsched.solver_ext.search.dispatch.cost_to_go cimport (
     CostToGo,
     cost_of_ending,
     cost_of_starting,
     value_at,
 )
-from shopsched.solver_ext.search.dispatch.dispatcher cimport SHORTLIST, Floor, is_barred, next_slot
+from shopsched.solver_ext.search.dispatch.simulation cimport (
+    SHORTLIST,
+    Simulation,
+    is_barred,
+    is_open,
+    is_taken,
+    next_setup,
+    next_slot,
+    queued,
+    shortlisted,
+)
 from shopsched.solver_ext.shop.slots cimport working_time
-from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.rng cimport random_bits, random_fraction
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
 
@@ -28,69 +36,80 @@ cdef double LAST_RESORT = -1e300
 
 cdef struct Bidding:  # see the Python class of this name
     double patience, waste, idleness, earliness, company, least_price, length, typical_span
+    double setting, team_price
     Time notice
 
 
 @cython.final
-cdef class Auction(Floor):
+cdef class Auction(Simulation):
     cdef CostToGo costs
     cdef Bidding bidding
     cdef const double[::1] times, points  # the grid's clock, which is linear between these
-    cdef const double[::1] pace  # points for a tick of each machine's working time
-    cdef const int[::1] operation_of  # the queues hold options
+    cdef const double[::1] pace  # points for a tick of each option's work
+    cdef const int[::1] machines  # those that have a price
     cdef double[::1] gains, family_gain
     cdef int[::1] reranked, credit
     cdef double paid  # for what has been dispatched
-    cdef double whim  # how far a gain may be off, as a share of it
+    cdef double noise  # how far a gain may be off, as a share of it
     cdef uint64_t seed  # of those errors
 
-    def __init__(self, ShopView shop, hold, grid, CostToGo costs):
-        Floor.__init__(self, shop, hold)
-        self.costs, self.times, self.points, self.pace = costs, grid.times, grid.points, grid.pace
-        self.operation_of = owners(np.asarray(shop.option_first))
+    def __init__(self, queues, hold, grid, capacities, CostToGo costs):
+        Simulation.__init__(self, queues, hold)
+        shop, self.costs, self.times, self.points = queues.shop, costs, grid.times, grid.points
+        self.pace, self.machines = capacities.pace, capacities.machines
+        if self.has_engine:
+            self.builder.work_price = self.builder.setup_price = 1
         self.gains = np.zeros(SHORTLIST)
         self.family_gain = np.zeros(np.max(shop.option_family) + 2)  # from NONE on
         self.reranked = np.zeros(shop.option_machine.shape[0], np.int32)
-        self.credit = np.zeros(shop.machines, np.int32)
+        self.credit = np.zeros(len(queues.sizes), np.int32)
 
-    def open(self, bidding):
+    def open(self, bidding, last_chance):
         """Go to the start. All bids are by a `Bidding`, and the costs to go as last solved."""
         self.bidding, self.paid = bidding._asdict(), 0
-        self.credit[:] = 0
+        self.credit[:], self.last_chance = 0, last_chance
         self.begin(bidding.notice)
 
-    def follow(self, Auction other, Time until, double whim=0, uint64_t seed=0):
+    def follow(self, Auction other, Time until, double noise=0, uint64_t seed=0):
         """Go on up to a time from where an auction stands, which may be this one."""
+        self.last_chance = other.last_chance
         with nogil:
-            self.go_on(other, until, whim, seed)
+            self.go_on(other, until, noise, seed)
 
-    def outlooks(self, Auction other, Time until, double whim, uint64_t seed, int count):
+    def outlooks(self, Auction other, Time until, double noise, uint64_t seed, int count):
         """What the plan is going to cost after following another auction by each of some seeds."""
         cdef double[::1] outlooks = np.empty(count)
         cdef int index
+        self.last_chance = other.last_chance
         with nogil:
             for index in range(count):
-                self.go_on(other, until, whim, seed + index)
-                outlooks[index] = self.paid + (self.still_to_pay(until) if until < FAR else 0)
+                self.go_on(other, until, noise, seed + index)
+                outlooks[index] = self.paid + self.penalties()
+                outlooks[index] += self.still_to_pay(until) if until < FAR else 0
         return outlooks.base.tolist()
 
-    cdef void go_on(self, Auction other, Time until, double whim, uint64_t seed) noexcept nogil:
+    cdef void go_on(self, Auction other, Time until, double noise, uint64_t seed) noexcept nogil:
+        cdef int queue
         if other is not self:
             self.copy(other)
             self.credit[:], self.bidding, self.paid = other.credit, other.bidding, other.paid
-        self.whim, self.seed = whim, random_bits(&seed)
+        self.noise, self.seed = noise, random_bits(&seed)
+        for queue in range(self.bids.shape[0]):
+            self.bids[queue].expires = 0
         self.run_until(until)
 
     cdef double still_to_pay(self, Time now) noexcept nogil:
-        """By the prices, and but for a sum that is the same for all floors at this time.
+        """By the prices, and but for a sum that is the same for all nodes at this time.
 
         The costs to go include rent, so the time that the machines have left counts against them.
         """
         cdef double total = 0, point = self.point_of(now), share, start
-        cdef int operation, machine, arcs
+        cdef int operation, machine, resource, arcs
         for operation in range(self.shop.operations):
-            arcs = self.shop.arc_in_first[operation + 1] - self.shop.arc_in_first[operation]
+            arcs = self.arcs_awaited[operation]
             if self.option[operation] != NONE or self.awaited[operation] == arcs > 0:
+                continue
+            if self.leader_of[operation] != operation:
                 continue
             if arcs or self.ready[operation] - self.notice < now:
                 share = 1 - self.awaited[operation] / <double>max(1, arcs)  # see `arc_share`
@@ -98,64 +117,57 @@ cdef class Auction(Floor):
                 if self.ready[operation] > now:
                     start = self.point_of(self.ready[operation])
                 total += share * value_at(&self.costs.table[operation, 0], self.costs.points, start)
-        for machine in range(self.shop.machines):
-            start = self.point_of(later(now, self.free_at[machine]))
-            total += value_at(&self.costs.rent[machine, 0], self.costs.points, start)
+        for machine in range(self.machines.shape[0]):
+            start = self.point_of(later(now, self.free_at[self.machines[machine]]))
+            total += value_at(&self.costs.unit_rent[machine, 0], self.costs.points, start)
+        for resource in range(self.shop.resource_rate.shape[0]):
+            total += self.rent_ahead(resource, now)
         return total
 
+    cdef double rent_ahead(self, int resource, Time now) noexcept nogil:
+        """For what is taken of it from now on."""
+        cdef const float* rent = &self.costs.unit_rent[self.machines.shape[0] + resource, 0]
+        cdef Step* step = &self.builder.floor.usage.steps[
+            step_at(self.builder.floor.usage, resource, now)
+        ]
+        cdef double total = 0, since = value_at(rent, self.costs.points, self.point_of(now)), until
+        while step[1].time < FAR:
+            until = value_at(rent, self.costs.points, self.point_of(step[1].time))
+            total, since = total + 1e-6 * step.used * (until - since), until
+            step += 1
+        return total
+
+    cdef inline double penalties(self) noexcept nogil:
+        """For what only the engine sees."""
+        if not self.has_engine:
+            return 0
+        return self.costs.penalty * (
+            self.builder.floor.totals.forbidden * self.costs.points
+            + self.builder.floor.totals.overrun * self.costs.gap_pace
+        )
+
     cdef void enqueue(self, int operation) noexcept nogil:
-        cdef int option, machine
+        cdef int option
         cdef double point = self.point_of(self.ready[operation])
         for option in range(
             self.shop.option_first[operation], self.shop.option_first[operation + 1]
         ):
-            machine = self.shop.option_machine[option]
-            self.queues.push(machine, -self.gain(option, point), option)
-            self.wake(machine, self.ready[operation])
+            self.join(option, -self.gain(option, point))
 
-    cdef void choose(self, int machine, Time now) noexcept nogil:
-        cdef double point = self.point_of(now)
-        cdef int option
-        self.credit[machine] += RERANKED_PER_CHOICE
-        if SHORTLIST < self.queues.size[machine] <= self.credit[machine]:
-            self.rerank(machine, point)
-        self.drop_taken(machine)
-        if self.queues.size[machine]:
-            option = self.queues.take(machine, self.best_bid(machine, now, point))
-            self.take(self.operation_of[option], option)
-
-    cdef inline void take(self, int operation, int option) noexcept nogil:
-        self.paid += self.costs.fine * is_barred(self, option) * self.costs.points
-        self.run(operation, option)
-        self.paid += cost_of_ending(
-            self.costs, operation, option, self.point_of(self.end[operation])
+    cdef void note(self, int operation, bint was_barred) noexcept nogil:
+        self.paid += self.costs.penalty * was_barred * self.costs.points + cost_of_ending(
+            self.costs, operation, self.option[operation], self.point_of(self.end[operation])
         )
 
-    cdef inline int queued(self, int machine, int index) noexcept nogil:
-        return self.queues.item[self.queues.base[machine] + index]
-
-    cdef inline bint is_taken(self, int option) noexcept nogil:
-        return self.option[self.operation_of[option]] != NONE
-
-    cdef void drop_taken(self, int machine) noexcept nogil:
-        """Clear the shortlist of what other machines have run."""
-        cdef int index = 0
-        while self.shop.is_flexible and index < min(self.queues.size[machine], <int>SHORTLIST):
-            if self.is_taken(self.queued(machine, index)):
-                self.queues.take(machine, index)
-                index = 0  # the heap has moved its entries
-            else:
-                index += 1
-
-    cdef void rerank(self, int machine, double point) noexcept nogil:
-        cdef int index, option, count = self.queues.size[machine]
+    cdef void rerank(self, int queue, double point) noexcept nogil:
+        cdef int index, option, count = self.queues.size[queue]
         for index in range(count):
-            self.reranked[index] = self.queued(machine, index)
-        self.queues.size[machine] = self.credit[machine] = 0
+            self.reranked[index] = queued(self, queue, index)
+        self.queues.size[queue] = self.credit[queue] = 0
         for index in range(count):
             option = self.reranked[index]
-            if not self.is_taken(option):
-                self.queues.push(machine, -self.gain(option, point), option)
+            if not is_taken(self, option):
+                self.queues.push(queue, -self.gain(option, point), option)
 
     cdef inline double gain(self, int option, double point) noexcept nogil:
         """Of starting now rather than having to wait. Negative where a later time is cheaper."""
@@ -164,42 +176,60 @@ cdef class Auction(Floor):
             &self.costs.table[operation, 0], self.costs.points, point + self.bidding.patience
         ) - cost_of_starting(self.costs, operation, option, point)
         cdef uint64_t key = self.seed + option
-        gain *= 1 + self.whim * (2 * random_fraction(&key) - 1)
+        gain *= 1 + self.noise * (2 * random_fraction(&key) - 1)
         return gain if gain > 0 else self.bidding.earliness * gain
 
-    cdef int best_bid(self, int machine, Time now, double point) noexcept nogil:
-        cdef int count = min(self.queues.size[machine], <int>SHORTLIST), index, option, best = 0
-        cdef const float* rent = &self.costs.rent[machine, <int>min(point, self.costs.points - 2)]
-        cdef double price = self.pace[machine] * (rent[1] - rent[0] + self.bidding.least_price)
-        cdef double highest = -INFINITY, bid, size, company
+    cdef void tidy(self, int queue) noexcept nogil:
+        self.credit[queue] += RERANKED_PER_CHOICE
+        if SHORTLIST < self.queues.size[queue] <= self.credit[queue]:
+            self.rerank(queue, self.point_of(self.now))
+
+    cdef int favourite(self, int queue, double* highest) noexcept nogil:
+        cdef int count = shortlisted(self, queue), index, option, best = 0
+        cdef double point = self.point_of(self.now), bid, size, company, price
         cdef double* family_gain = &self.family_gain[1]
+        highest[0] = -INFINITY
         for index in range(count):
-            option = self.queued(machine, index)
+            option = queued(self, queue, index)
             self.gains[index] = self.gain(option, point)
             family_gain[self.shop.option_family[option]] += max(0, self.gains[index])
         for index in range(count):
-            option, bid = self.queued(machine, index), self.gains[index]
+            option, bid = queued(self, queue, index), self.gains[index]
             company = family_gain[self.shop.option_family[option]] - max(0, bid)
-            bid += self.bidding.company * company
+            bid += (self.bidding.company + 1 - self.costs.share[option]) * company
             size = self.bidding.typical_span
             size += self.bidding.length * (self.costs.span[option] - size)
-            if bid / size > highest:
-                bid = (bid - price * self.waste(option, machine, now)) / size
+            if self.has_engine:
+                size *= 1 + self.bidding.team_price * (
+                    self.price(option, point) / self.bidding.least_price
+                )
+            if bid / size > highest[0] and is_open(self, option):
+                price = self.pace[option] * (self.price(option, point) + self.bidding.least_price)
+                bid = (bid - price * self.waste(option)) / size
                 if is_barred(self, option):
                     bid = LAST_RESORT
-                if bid > highest:
-                    highest, best = bid, index
+                if bid > highest[0]:
+                    highest[0], best = bid, index
         for index in range(count):
-            family_gain[self.shop.option_family[self.queued(machine, index)]] = 0
+            family_gain[self.shop.option_family[queued(self, queue, index)]] = 0
         return best
 
-    cdef inline double waste(self, int option, int machine, Time now) noexcept nogil:
-        """The working time that the machine would lose before it, weighted."""
-        cdef int operation = self.operation_of[option]
-        cdef Time start = next_slot(self, operation, option).start
-        cdef Time idle = working_time(self.shop, machine, now, self.ready[operation], FAR)
-        cdef Time lost = working_time(self.shop, machine, now, start, FAR)
-        return self.bidding.waste * lost + self.bidding.idleness * idle
+    cdef inline double price(self, int option, double point) noexcept nogil:
+        cdef int step = <int>min(max(0, point), self.costs.points - 2)
+        cdef const float* rent = &self.costs.rent[self.costs.team[option], step]
+        return rent[1] - rent[0]
+
+    cdef inline double waste(self, int option) noexcept nogil:
+        """The working time that its team would lose before it, weighted."""
+        cdef int machine = self.shop.option_machine[option]
+        cdef Time ready = self.ready[self.operation_of[option]]
+        cdef Time idle = working_time(self.shop, machine, self.now, ready, FAR)
+        cdef Time start = next_slot(self, option).start
+        cdef double waste = self.bidding.idleness * idle
+        waste += self.bidding.waste * working_time(self.shop, machine, self.now, start, FAR)
+        if self.has_engine and self.shop.setup_demand[machine] != NONE:
+            waste += self.bidding.setting * next_setup(self, option)
+        return waste
 
     cdef double point_of(self, Time time) noexcept nogil:
         cdef int low = 0, high = self.times.shape[0] - 1, middle

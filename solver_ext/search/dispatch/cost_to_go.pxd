@@ -10,10 +10,12 @@ cdef class CostToGo:
     cdef ShopView shop
     cdef int points
     cdef double gap_pace
-    cdef double fine  # for each point by which an option ends past its limit
-    cdef const double[::1] span, charge, limit  # of each option
+    cdef double penalty  # for each point by which an option ends past its limit
+    cdef const double[::1] span, share, charge, limit  # of each option
+    cdef const int[::1] team  # likewise
     cdef const float[:, ::1] job_cost  # by its completion
-    cdef const float[:, ::1] rent  # what a machine's time costs from the point 0 on
+    cdef const float[:, ::1] rent  # what a team's time costs from the point 0 on
+    cdef const float[:, ::1] unit_rent  # and that of each capacity
     cdef float[:, ::1] table  # of each operation, by the point from which it may start
     cdef float[::1] row
 
@@ -33,7 +35,7 @@ cdef inline double cost_of_ending(
 ) noexcept nogil:
     """What the operation itself costs, but for the rent."""
     cdef int job = costs.shop.job_ended_by[operation]
-    cdef double total = costs.charge[option] + costs.fine * max(0, point - costs.limit[option])
+    cdef double total = costs.charge[option] + costs.penalty * max(0, point - costs.limit[option])
     if job >= 0:
         total += value_at(&costs.job_cost[job, 0], costs.points, point)
     return total
@@ -43,11 +45,13 @@ cdef inline double cost_of_starting(
     CostToGo costs, int operation, int option, double point
 ) noexcept nogil:
     """The cost to go if the operation starts just then, on this option."""
-    cdef const float* rent = &costs.rent[costs.shop.option_machine[option], 0]
+    cdef const float* rent = &costs.rent[costs.team[option], 0]
     cdef int arc, follower
     cdef double end = point + costs.span[option]
     cdef double total = cost_of_ending(costs, operation, option, end)
-    total += value_at(rent, costs.points, end) - value_at(rent, costs.points, point)
+    total += costs.share[option] * (
+        value_at(rent, costs.points, end) - value_at(rent, costs.points, point)
+    )
     for arc in range(costs.shop.arc_out_first[operation], costs.shop.arc_out_first[operation + 1]):
         follower = costs.shop.arc_out[arc].other
         total += arc_share(costs.shop, follower) * value_at(

@@ -1,8 +1,10 @@
 from shopsched.solver_ext.plan.values import Plan
-from shopsched.solver_ext.search.dispatch.rules import Rule
-from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import Ticks
+from shopsched.solver_ext.search.dispatch.queues import Queues
+from shopsched.solver_ext.search.dispatch.rules import Rule, WastePrices
+from shopsched.solver_ext.tools.arrays import Reals, Ticks
 
 class Dispatcher:
-    def __init__(self, shop: ShopView, hold: Ticks) -> None: ...
-    def dispatch(self, rule: Rule) -> Plan: ...
+    def __init__(self, queues: Queues, hold: Ticks) -> None: ...
+    def dispatch(
+        self, rule: Rule, prices: WastePrices | None = None, last_chance: Reals | None = None
+    ) -> Plan: ...

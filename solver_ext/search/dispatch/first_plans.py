@@ -12,11 +12,14 @@ from shopsched.solver_ext.plan.starts import initial_plan, plan_of, window_holds
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.annealing.goals import with_slopes
 from shopsched.solver_ext.search.dispatch.beam import Beam, suits_beam
+from shopsched.solver_ext.search.dispatch.campaign_plans import campaign_plans
 from shopsched.solver_ext.search.dispatch.learning import BRISK, Learner
 from shopsched.solver_ext.search.dispatch.pricing import PricedRules
+from shopsched.solver_ext.search.dispatch.queues import Queues
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules, Work, weighs_jobs
-from shopsched.solver_ext.search.dispatch.thrift import thrifty_plans
+from shopsched.solver_ext.search.methods import PRICES, PRIORITY_RULES
 from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.shop.measures import MISSES
 from shopsched.solver_ext.tools.arrays import NONE
 
 
@@ -38,30 +41,40 @@ class Starts(NamedTuple):
 
 
 def first_plans(search: ParallelSearch, seconds: float) -> Starts:
-    """For a shop that the graph can time. The better of two families of rules gets most time."""
+    """The better of two families of rules gets most of the time."""
     shop, view, threads = search.shop, search.view, search.threads
-    began = search.seconds_left
-    classic = ClassicRules(shop, view, threads)
-    found, beam = opening_plans(search, classic.plan(0, np.zeros(classic.parameters))), None
+    began, priced, beam = search.seconds_left, None, None
+    with search.running(PRIORITY_RULES):
+        classic = ClassicRules(queues := Queues(shop, view), threads)
+        found = _opening_plans(search, classic.plan(0, np.zeros(classic.parameters)))
     until = max(0.0, began - seconds)
-    if search.seconds_left > until:
-        found = thrifty_plans(search) + found
-        evaluators = [Evaluator(shop, view) for _ in range(threads)]
-        own = Learner(search, classic, evaluators)
-        if weighs_jobs(shop) or shop.can_overrun:
+    if search.seconds_left > until and not search.is_too_late:
+        found = campaign_plans(search) + found
+        evaluators = [_lenient_evaluator(search) for _ in range(threads)]
+        learners = [Learner(search, classic, evaluators)] * PRIORITY_RULES.may_search(shop)
+        if PRICES.may_search(shop) and (weighs_jobs(shop) or (shop.is_graph and shop.can_overrun)):
             guide = with_slopes(search.evaluator.costs, shop)
-            priced = PricedRules(shop, view, guide, threads, found[-1].plan)
-            rival = Learner(search, priced, evaluators, BRISK)
-            found += _learnt(search, _turns(own, rival), began, until)
-            beam = Beam(search, priced, rival.mean) if suits_beam(shop) else None
-        else:
-            found += _learnt(search, repeat(own), began, until)
+            priced = PricedRules(queues, guide, threads, found[-1].plan)
+            learners.append(Learner(search, priced, evaluators, BRISK))
+        if learners:
+            found += _learnt(search, _turns(*learners), began, until)
+        if priced and suits_beam(shop):
+            beam = Beam(search, priced, learners[-1].mean)
     return Starts([each.plan for each in _best(found)], beam)
 
 
-def opening_plans(search: ParallelSearch, first: Plan) -> list[Candidate]:
+def _opening_plans(search: ParallelSearch, first: Plan) -> list[Candidate]:
     """Those that are known already, and last that of a plain rule."""
     return [search.offer(plan) for plan in [*_known_plans(search, first), first]]
+
+
+def _lenient_evaluator(search: ParallelSearch) -> Evaluator:
+    """On a list, a forbidden changeover is the easiest miss to mend afterwards."""
+    evaluator = Evaluator(search.shop, search.view)
+    if search.shop.has_forbidden and not search.shop.is_graph:
+        least = min(filter(None, (getattr(evaluator.costs, name) for name in MISSES)))
+        evaluator.costs = evaluator.costs._replace(forbidden=least)
+    return evaluator
 
 
 def _learnt(
@@ -79,7 +92,10 @@ def _learnt(
     return found
 
 
-def _turns(own: Learner, rival: Learner) -> Iterator[Learner]:
+def _turns(own: Learner, rival: Learner | None = None) -> Iterator[Learner]:
+    if rival is None:
+        yield from repeat(own)
+        return
     for _ in range(_TUNING.contest):
         yield from repeat(rival, _TUNING.rival_turns)
         yield own

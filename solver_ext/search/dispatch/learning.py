@@ -8,6 +8,7 @@ import numpy as np
 
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.values import Candidate, Plan
+from shopsched.solver_ext.search.methods import Method
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.tools.arrays import Reals
 from shopsched.solver_ext.tools.threads import side_by_side
@@ -30,16 +31,17 @@ class _Tuning(NamedTuple):
     widest: float = 8.0  # no parameter strays further from 0
     operations_a_meeting: int = 10_000  # that a thread dispatches, at most, before they meet
     nominal_seconds: float = 8e-7  # for one rule and one operation
-    serial_slowness: float = 8  # how many times as long that takes where the graph cannot time it
     overhead: int = 200  # of one rule, in operations
 
 
 _TUNING = _Tuning()
+ENGINE_SLOWNESS = 7  # how many times as long dispatching takes where the graph cannot time it
 
 
 class Rules(Protocol):
     """A family of rules, each of which is a vector of parameters."""
 
+    method: Method
     parameters: int
 
     def plan(self, thread: int, x: Reals) -> Plan: ...
@@ -64,6 +66,10 @@ class Learner:
 
     def generation(self, until: float) -> list[Candidate]:
         """Sample rules, and move towards the best. Stops when only `until` seconds are left."""
+        with self._search.running(self._rules.method):
+            return self._generation(until)
+
+    def _generation(self, until: float) -> list[Candidate]:
         search, sampling = self._search, self._sampling
         count = max(sampling.generation, search.threads)
         samples = search.rng.normal(self.mean, self._spread, (count, len(self.mean)))
@@ -92,7 +98,7 @@ class Learner:
         tasks = [partial(work, *share) for share in enumerate(shares)]
         found = [candidate for share in side_by_side(search.pool, tasks) for candidate in share]
         size = len(shares[0]) * (search.shop.operations + _TUNING.overhead)
-        slowness = 1 if search.shop.is_graph else _TUNING.serial_slowness
+        slowness = 1 if search.shop.is_graph else ENGINE_SLOWNESS
         # Few iterations are not to be used up before the search has made any.
         allowed = max(0.0, search.seconds_left - until) + _TUNING.nominal_seconds
         search.budget.charge(min(allowed, _TUNING.nominal_seconds * slowness * size), 0)

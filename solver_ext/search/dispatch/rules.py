@@ -8,15 +8,21 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.paths import longest_paths
 from shopsched.solver_ext.plan.starts import window_holds
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.dispatch.dispatcher import Dispatcher
+from shopsched.solver_ext.search.dispatch.queues import Queues
+from shopsched.solver_ext.search.dispatch.scarcity import scarcity
+from shopsched.solver_ext.search.dispatch.urgency import Lead, Urgency
+from shopsched.solver_ext.search.methods import PRIORITY_RULES
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import FAR, Reals
 
 _DEADLINE_WEIGHT = 4.0  # of a job that has one, over that of the heaviest job
+_LEAD = Lead(allowance=3, margin=15)  # wary, since the first plan may be the only one
 
 
 class Rule(NamedTuple):
@@ -30,6 +36,14 @@ class Rule(NamedTuple):
     slack_rate: float
     wait_rate: float
     notice: int  # an operation joins the queue this long before it arrives
+
+
+class WastePrices(NamedTuple):
+    """What waste costs where people and tools are shared, since it is not the machine's alone."""
+
+    work_price: float = 1  # see `Builder`
+    setup_price: float = 1
+    setup_rate: float = 3  # what a typical duration of setup adds to a score
 
 
 class Work:
@@ -49,6 +63,8 @@ class Work:
         load = np.bincount(shop.option_machine, shop.option_duration / np.repeat(counts, counts))
         met = np.add.reduceat(load[shop.option_machine], shop.option_first[:-1]) / counts
         self.crowding = np.clip((met - met.mean()) / (met.std() + 1), -3, 3)
+        if len(shop.need_group):
+            self.crowding = np.clip(4 * np.log(scarcity(shop)), -5, 5)
 
     def even_pace(self) -> Reals:
         """The middle of each operation, where every job runs from -1 to 0."""
@@ -146,13 +162,31 @@ def rule_family(shop: Shop, work: Work) -> RuleFamily:
 class ClassicRules:
     """The plans of the shop's `rule_family`, for a `Learner`."""
 
-    def __init__(self, shop: Shop, view: ShopView, threads: int) -> None:
-        self._family, hold = rule_family(shop, Work(shop, view)), window_holds(shop)
-        self._dispatchers = [Dispatcher(view, hold) for _ in range(threads)]
-        self.parameters = self._family.parameters
+    method = PRIORITY_RULES
+
+    def __init__(self, queues: Queues, threads: int) -> None:
+        shop = queues.shop
+        work, hold = Work(shop, queues.view), window_holds(shop)
+        self._family, self._has_engine = rule_family(shop, work), not shop.is_graph
+        self._rate = 1 / work.typical if weighs_jobs(shop) else 1.0  # of a score, for a tick
+        self._dispatchers = [Dispatcher(queues, hold) for _ in range(threads)]
+        self._urgency = Urgency(queues, _LEAD)
+        self._evaluator = Evaluator(shop, queues.view) if self._urgency.parameters else None
+        self.parameters = self._family.parameters + self._urgency.parameters
+        self.parameters += self._has_engine * len(WastePrices())
 
     def plan(self, thread: int, x: Reals) -> Plan:
-        return self._dispatchers[thread].dispatch(self._family.rule(x))
+        rule = self._family.rule(x[: self._family.parameters])
+        if not self._has_engine:
+            return self._dispatchers[thread].dispatch(rule)
+        prices = WastePrices(*np.exp(0.7 * x[self._family.parameters :][:3]) * WastePrices())
+        return self._dispatchers[thread].dispatch(
+            rule._replace(wait_rate=rule.wait_rate or self._rate),
+            prices._replace(setup_rate=self._rate * prices.setup_rate),
+            self._urgency.last_chances(x),
+        )
 
     def learn(self, best: Sequence[Plan]) -> None:
-        """All that these rules know is in their parameters."""
+        if self._evaluator:
+            for plan in best:
+                self._urgency.learn(self._evaluator.timed(plan))

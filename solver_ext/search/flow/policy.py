@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from shopsched.solver_ext.plan.values import Candidate
 from shopsched.solver_ext.search.flow.searcher import FlowSearcher, flow_speed, flows_one_way
+from shopsched.solver_ext.search.methods import ITERATED_GREEDY
 from shopsched.solver_ext.search.parallel import ParallelSearch
 
 
@@ -19,9 +20,16 @@ _TUNING = _Tuning()
 
 def job_orders(search: ParallelSearch) -> list[Candidate]:
     """Plans in which no job passes another, the best first. None unless they beat the best."""
-    shop, rival = search.shop, search.best
-    if not flows_one_way(shop, rival.plan):
+    if not (
+        ITERATED_GREEDY.may_search(search.shop) and flows_one_way(search.shop, search.best.plan)
+    ):
         return []
+    with search.running(ITERATED_GREEDY):
+        return _job_orders(search)
+
+
+def _job_orders(search: ParallelSearch) -> list[Candidate]:
+    shop, rival = search.shop, search.best
     searchers = [FlowSearcher(shop, search.view, rival.plan) for _ in range(search.threads)]
     plans, whole = [rival.plan] * search.threads, search.seconds_left
     until = (1 - _TUNING.share) * whole

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from shopsched.solver_ext.search.annealing.goals import typical_change
 from shopsched.solver_ext.search.annealing.policy import search_by_annealing
 from shopsched.solver_ext.search.idle_time.searcher import ExactSearcher, exact_speed
+from shopsched.solver_ext.search.methods import EXACT_TIMING
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import FAR
@@ -36,7 +37,7 @@ def suits_exact_timing(shop: Shop) -> bool:
     dated = int((shop.job_awaited > -FAR).sum())
     unsloped = shop.weights._replace(earliness=0.0, tardiness=0.0, completion=0.0, makespan=0.0)
     return (
-        shop.has_fixed_lengths
+        EXACT_TIMING.may_search(shop)
         and shop.operations <= min(_TUNING.largest, dated + _TUNING.most_undated)
         and not (shop.has_loose_ends or any(unsloped) or any(shop.can_miss.values()))
         and dated > 0
@@ -59,4 +60,5 @@ def search_with_exact_timing(search: ParallelSearch) -> None:
     cold = _TUNING.cold * unit
     hot = max(cold, _TUNING.hot * unit * math.sqrt(min(1.0, steps / _TUNING.hot_steps)))
     searchers = [ExactSearcher(shop, search.view, hot, cold) for _ in range(search.threads)]
-    search.improve(searchers, [search.best.plan] * search.threads, search.seconds_left)
+    with search.running(EXACT_TIMING):
+        search.improve(searchers, [search.best.plan] * search.threads, search.seconds_left)

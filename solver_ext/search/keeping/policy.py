@@ -60,6 +60,11 @@ def with_stranded_as_new(shop: Shop, view: ShopView) -> tuple[Shop, ShopView]:
 
 def search_keeping(search: ParallelSearch, free_search: Callable[[ParallelSearch], None]) -> None:
     """`free_search` is the one that would be used with no old plan."""
+    with search.trial.ledger.running(f"keep {search.shop.keep}"):
+        _search_keeping(search, free_search)
+
+
+def _search_keeping(search: ParallelSearch, free_search: Callable[[ParallelSearch], None]) -> None:
     shop, resumed = search.shop, search.trial.best
     in_order = keep_order(search)
     if shop.keep == "order":

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Allowance, Plan
+from shopsched.solver_ext.search.methods import NO_WAIT
 from shopsched.solver_ext.search.no_wait.annealer import RigidAnnealer
 from shopsched.solver_ext.search.no_wait.rigid_jobs import RigidJobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
@@ -33,11 +34,12 @@ def search_rigid(rigid: RigidJobs, search: ParallelSearch) -> None:
     longest = _TUNING.cooling_steps * shop.jobs**3 / rigid_speed(shop)
     if search.trial.best is not None:
         search.offer(plan_of(search.view, search.trial.best))
-    searchers[0].restart(search.best.plan, search.seed())
-    search.offer(searchers[0].best_plan())
-    while left := search.seconds_left:
-        plans = [search.best.plan] * search.threads
-        search.improve(searchers, plans, left / max(1, left // longest))
+    with search.running(NO_WAIT):
+        searchers[0].restart(search.best.plan, search.seed())
+        search.offer(searchers[0].best_plan())
+        while left := search.seconds_left:
+            plans = [search.best.plan] * search.threads
+            search.improve(searchers, plans, left / max(1, left // longest))
 
 
 class _Searcher:

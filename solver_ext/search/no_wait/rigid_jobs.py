@@ -52,10 +52,7 @@ def _has_only_machines(shop: Shop) -> bool:
         2 <= shop.jobs <= _MOST_JOBS
         and (np.bincount(shop.option_machine) ** 2).sum() <= _MOST_PAIRS
         and not any(shop.weights._replace(makespan=0.0))
-        and not (shop.is_flexible or shop.has_setups or shop.has_overlaps or shop.has_deadlines)
-        and not (len(shop.stretch_start) or len(shop.block_start) or len(shop.need_group))
-        and not (shop.machine_batch_size.any() or has_limits.any())
-        and not (shop.option_latest_end < FAR).any()
+        and not (shop.is_flexible or has_limits.any())
     )
 
 

@@ -6,6 +6,7 @@ from itertools import cycle, islice
 from typing import NamedTuple
 
 from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.methods import POPULATION
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.population.selection import Population
 from shopsched.solver_ext.search.searchers import Searcher
@@ -48,8 +49,9 @@ def evolve(
     """Use up the time. Members may lie ever closer together, so they converge as it runs out."""
     spacing, seconds = breeding.spacing * population.mean_distance, search.seconds_left
     litter = min(int(_MEETING_SECONDS / max(child_seconds, 1e-4)), len(population.members) // 2)
-    while search.seconds_left:
-        count = max(1, litter) * len(searchers)
-        children = [population.child(breeding.by_jobs) for _ in range(count)]
-        improved = search.improve(searchers, children, child_seconds)
-        population.admit(improved, spacing * search.seconds_left / seconds)
+    with search.running(POPULATION):
+        while search.seconds_left:
+            count = max(1, litter) * len(searchers)
+            children = [population.child(breeding.by_jobs) for _ in range(count)]
+            improved = search.improve(searchers, children, child_seconds)
+            population.admit(improved, spacing * search.seconds_left / seconds)

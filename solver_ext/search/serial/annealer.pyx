@@ -8,6 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, log, pow
 from libc.stdint cimport uint64_t
 
+from shopsched.solver_ext.engine.floor cimport Totals
 from shopsched.solver_ext.objectives.scoring cimport (
     FORBIDDEN,
     MAKESPAN,
@@ -21,7 +22,6 @@ from shopsched.solver_ext.objectives.scoring cimport (
 )
 from shopsched.solver_ext.plan.graph cimport Span
 from shopsched.solver_ext.plan.serial.builder cimport AS_PLANNED, SAME_MACHINE, Builder, add_totals
-from shopsched.solver_ext.plan.serial.floor cimport Totals
 from shopsched.solver_ext.search.serial.current cimport Current, leader
 from shopsched.solver_ext.search.serial.moves cimport Mover
 from shopsched.solver_ext.search.serial.reordering cimport ListSorter

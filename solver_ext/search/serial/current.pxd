@@ -1,7 +1,7 @@
 cimport cython
 
+from shopsched.solver_ext.engine.floor cimport Totals
 from shopsched.solver_ext.plan.serial.builder cimport Builder
-from shopsched.solver_ext.plan.serial.floor cimport Totals
 from shopsched.solver_ext.tools.ticks cimport Time
 
 

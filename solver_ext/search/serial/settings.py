@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from shopsched.solver_ext.plan.serial.builder import Builder
+from shopsched.solver_ext.search.dispatch.scarcity import scarcity
 from shopsched.solver_ext.search.serial.annealer import ListAnnealer
-from shopsched.solver_ext.search.serial.rules import scarcity
 from shopsched.solver_ext.shop.derived import mirrored
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView

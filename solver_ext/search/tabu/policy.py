@@ -7,6 +7,7 @@ from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.conflicts.policy import repaired
 from shopsched.solver_ext.search.dispatch.first_plans import even_pace, first_plans
 from shopsched.solver_ext.search.flow.policy import job_orders
+from shopsched.solver_ext.search.methods import CONFLICT_REPAIR, POPULATION, SWEEPS, TABU
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.population.evolution import (
     Breeding,
@@ -55,7 +56,7 @@ _TUNING = _Tuning()
 def suits_tabu(shop: Shop) -> bool:
     """A tiny shop with setups is left to annealing, which also finds detours that shorten them."""
     is_tiny = shop.has_setups and shop.operations <= _TUNING.tiny
-    return shop.minds_makespan_only and shop.has_fixed_lengths and not is_tiny
+    return shop.minds_makespan_only and TABU.may_search(shop) and not is_tiny
 
 
 def search_by_tabu(search: ParallelSearch) -> None:
@@ -71,10 +72,13 @@ def search_by_tabu(search: ParallelSearch) -> None:
     steps = search.seconds_left * tabu_speed(shop) / shop.operations
     is_large = len(shop.option_machine) > _TUNING.large
     is_large |= _has_long_jobs(search) and shop.operations > _TUNING.large_for_long_jobs
-    if is_large and steps < _TUNING.few_steps * shop.operations:
-        _search_large(search, searchers, starts, steps)
-    else:
-        _breed(search, searchers, starts, steps)
+    with search.running(TABU):
+        if is_large and steps < _TUNING.few_steps * shop.operations:
+            _search_large(search, searchers, starts, steps)
+        elif POPULATION.may_search(shop):
+            _breed(search, searchers, starts, steps)
+        else:
+            search.improve(searchers, starts[:1] * search.threads, search.seconds_left)
 
 
 def _has_long_jobs(search: ParallelSearch) -> bool:
@@ -100,11 +104,16 @@ def _search_large(
 
 
 def _reshaped(search: ParallelSearch, plan: Plan) -> Candidate:
-    if not _has_long_jobs(search):
-        return cool_in_sweeps(search, plan, _TUNING.sweeping * search.seconds_left)
-    rough = repaired(search, plan, _TUNING.repairing * search.seconds_left)
-    seconds = min(_TUNING.sweeping * search.seconds_left, seconds_for(search, _TUNING.smoothing))
-    return min(rough, cool_in_sweeps(search, rough.plan, seconds), key=lambda each: each.cost)
+    found, seconds = [], search.seconds_left
+    if _has_long_jobs(search) and CONFLICT_REPAIR.may_search(search.shop):
+        with search.running(CONFLICT_REPAIR):
+            found.append(repaired(search, plan, _TUNING.repairing * seconds))
+        plan, seconds = found[0].plan, seconds_for(search, _TUNING.smoothing)
+    if SWEEPS.may_search(search.shop):
+        with search.running(SWEEPS):
+            seconds = min(seconds, _TUNING.sweeping * search.seconds_left)
+            found.append(cool_in_sweeps(search, plan, seconds))
+    return min(found, key=lambda each: each.cost, default=search.best)
 
 
 def _breed(

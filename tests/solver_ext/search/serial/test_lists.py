@@ -1,17 +1,14 @@
-"""The dispatcher and the annealer of lists, whose own sums must be those of a fresh timing."""
+"""The annealer of lists, whose own sums must be those of a fresh timing."""
 
 import numpy as np
 import pytest
 
-from benchmarks.factories import factory_shop, with_ample_pool, with_named_workers
-from benchmarks.planted import planted_factory
+from benchmarks.factories import factory_shop, with_ample_pool
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.values import Allowance
 from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.searchers import AnnealingSearcher
-from shopsched.solver_ext.search.serial.rules import ListRules
-from shopsched.solver_ext.search.serial.slack import without_slack_rules
 from shopsched.solver_ext.solve import solve
 from tests.compiled_shops import CompiledShop, random_plan
 from tests.rich_shops import RULES, rich_shop
@@ -32,63 +29,6 @@ def test_the_annealer_knows_what_its_best_plan_costs(seed):
 
     assert searcher.best_cost == pytest.approx(evaluator.candidate(searcher.best_plan()).cost)
     assert searcher.best_cost <= start.cost
-
-
-@pytest.mark.parametrize("hurried", [False, True])
-@pytest.mark.parametrize("seed", range(8))
-def test_a_rule_lists_each_operation_once_and_after_those_it_waits_for(seed, hurried):
-    case = CompiledShop(rich_shop(seed, jobs=6, steps=4, rules=RULES))
-    rules = ListRules(case.shop, case.view, 1)
-    rules.hurry_from(0.0 if hurried else np.inf)
-
-    order = rules.plan(0, np.random.default_rng(seed).normal(size=rules.parameters)).order
-
-    place = np.argsort(order)
-    assert sorted(order) == list(range(case.shop.operations))
-    assert (place[case.shop.arc_from] < place[case.shop.arc_to]).all()
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_a_hurried_plan_is_already_timed_as_a_fresh_builder_would_time_it(seed):
-    case = CompiledShop(
-        planted_factory(200, seed)[0] if seed % 3 else rich_shop(seed, jobs=8, steps=4, rules=RULES)
-    )
-    own, fresh = Evaluator(case.shop, case.view), Evaluator(case.shop, case.view)
-
-    plan = own.made_by(ListRules(case.shop, case.view, 1).hurried_plan)
-
-    assert own.measures(plan) == pytest.approx(fresh.measures(plan))
-    np.testing.assert_equal(own.last_placement(), fresh.last_placement())
-
-
-def test_a_hurried_plan_still_minds_weights_and_due_dates():
-    case = CompiledShop(with_named_workers(factory_shop(2000), 40))
-    rules, evaluator = ListRules(case.shop, case.view, 1), Evaluator(case.shop, case.view)
-
-    hurried = evaluator.candidate(evaluator.made_by(rules.hurried_plan))
-    careful = evaluator.candidate(rules.plan(0, np.zeros(rules.parameters)))
-
-    assert hurried.cost < 1.5 * careful.cost
-
-
-@pytest.mark.parametrize("share", [1, 5])
-def test_a_head_that_is_kept_whole_is_the_plan(share):
-    case = CompiledShop(rich_shop(0, jobs=6, steps=4, rules=RULES))
-    rules = ListRules(case.shop, case.view, 1)
-    head = rules.plan(0, np.zeros(rules.parameters))
-
-    rules.begin_with(head, share)
-
-    assert np.array_equal(rules.plan(0, np.ones(rules.parameters)).order, head.order)
-
-
-@pytest.mark.parametrize(("people", "is_slack"), [(7, True), (2, False)])
-def test_only_a_pool_that_hardly_binds_is_left_out_of_the_search(people, is_slack):
-    document = with_ample_pool(factory_shop(90))
-    document["resources"][0]["capacity"] = people
-    case = CompiledShop(document)
-
-    assert (without_slack_rules(case.shop, case.view) is not None) == is_slack
 
 
 def test_a_pool_that_can_never_bind_is_not_compiled():

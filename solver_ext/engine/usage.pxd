@@ -32,6 +32,7 @@ cdef class Usage:
 
     cdef void take(self, int resource, Time start, Time end, int64_t amount) noexcept nogil
     cdef void rewind(self, int taking_count) noexcept nogil
+    cdef void copy(self, Usage other) noexcept nogil
 
 
 cdef inline int step_at(Usage usage, int resource, Time time) noexcept nogil:

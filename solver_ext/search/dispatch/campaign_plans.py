@@ -5,6 +5,7 @@ from typing import NamedTuple
 from shopsched.solver_ext.plan.starts import window_holds
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.dispatch.campaigns import cheapest_options, order_by_campaigns
+from shopsched.solver_ext.search.methods import CAMPAIGNS
 from shopsched.solver_ext.search.parallel import ParallelSearch
 
 
@@ -17,11 +18,17 @@ class _Tuning(NamedTuple):
 _TUNING = _Tuning()
 
 
-def thrifty_plans(search: ParallelSearch) -> list[Candidate]:
+def campaign_plans(search: ParallelSearch) -> list[Candidate]:
     """The whole shop works on one family after another, however long that takes."""
-    shop, view, weights = search.shop, search.view, search.shop.weights
-    if not (weights.setup or weights.charges):
+    weights = search.shop.weights
+    if not ((weights.setup or weights.charges) and CAMPAIGNS.may_search(search.shop)):
         return []
+    with search.running(CAMPAIGNS):
+        return _campaigns(search)
+
+
+def _campaigns(search: ParallelSearch) -> list[Candidate]:
+    shop, view, weights = search.shop, search.view, search.shop.weights
     rate = weights.charges * shop.machine_rate
     charge = weights.charges * shop.option_charge + rate[shop.option_machine] * shop.option_duration
     families, found = int(shop.operation_family.max()) + 1, list[Candidate]()

@@ -70,6 +70,21 @@ cdef class Usage:
             if taking.made_low:
                 _remove(self, profile, profile.first + taking.low)
 
+    cdef void copy(self, Usage other) noexcept nogil:
+        """What has been taken so far can then not be given back."""
+        cdef int resource
+        cdef Profile profile
+        if self.steps.shape[0] < other.steps_used:
+            with gil:
+                self.steps = np.zeros(other.steps.shape[0], _STEP)
+        self.steps_used, self.taking_count = other.steps_used, 0
+        for resource in range(self.profile.shape[0]):
+            profile = self.profile[resource] = other.profile[resource]
+            memmove(
+                &self.steps[profile.first], &other.steps[profile.first],
+                (profile.stop - profile.first) * sizeof(Step),
+            )
+
 
 cdef inline void _split(Usage usage, Profile* profile, int step, Time time) noexcept nogil:
     memmove(&usage.steps[step + 1], &usage.steps[step], (profile.stop - step) * sizeof(Step))

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from shopsched.solver_ext.plan.serial.crews cimport (
+from shopsched.solver_ext.engine.crews cimport (
     add_member,
     amount_of,
     drop_member,
@@ -11,24 +11,26 @@ from shopsched.solver_ext.plan.serial.crews cimport (
     start_crew,
     start_for,
 )
-from shopsched.solver_ext.plan.serial.lots cimport lots_ready, waits_for_lots
-from shopsched.solver_ext.plan.serial.usage cimport free_from
-from shopsched.solver_ext.tools.ticks cimport FAR, later
+from shopsched.solver_ext.engine.lots cimport lots_ready, waits_for_lots
+from shopsched.solver_ext.engine.usage cimport free_from
+from shopsched.solver_ext.tools.ticks cimport FAR, earlier, later
 
 
 cdef Period staff(ShopView shop, Usage usage, const Task* task, Crew* crew) noexcept nogil:
     """Fill the crew, whose machine is set. The period ends at FAR if no crew can do the task."""
-    cdef Period period
     cdef Task unwished
-    start_crew(crew, crew.machine)
+    cdef Period period
     if task.demand == NONE:
+        start_crew(crew, crew.machine)
         return _period(shop, usage, task, crew, FAR)
-    period = _staff_from(shop, usage, task, crew, shop.need_first[task.demand], 0)
-    if task.wish_count and period.end > shop.horizon:  # they may never work at the same time
-        unwished = task[0]
-        unwished.wish_count = 0
-        return staff(shop, usage, &unwished, crew)
-    return period
+    period = _staff_before(shop, usage, task, crew, FAR)
+    if period.end <= shop.horizon or (period.end == FAR and not task.wish_count):
+        return period
+    # Past the horizon all work at all times, so these people may never really meet.
+    unwished = task[0]
+    unwished.wish_count = 0
+    period = _staff_before(shop, usage, &unwished, crew, shop.horizon)
+    return period if period.end < FAR else _staff_before(shop, usage, &unwished, crew, FAR)
 
 
 cdef Period staff_late(
@@ -88,8 +90,15 @@ cdef inline Period _period(
     return earliest_period(shop, usage, crew, ready, task.work, task.pausable, give_up)
 
 
+cdef inline Period _staff_before(
+    ShopView shop, Usage usage, const Task* task, Crew* crew, Time give_up
+) noexcept nogil:
+    start_crew(crew, crew.machine)
+    return _staff_from(shop, usage, task, crew, shop.need_first[task.demand], 0, give_up)
+
+
 cdef Period _staff_from(
-    ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int skipped
+    ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int skipped, Time give_up
 ) noexcept nogil:
     """Meet this need and those after it. Only a dead end makes it try a second member.
 
@@ -98,25 +107,26 @@ cdef Period _staff_from(
     cdef int first, stop, member, favourite
     cdef Period period
     if need == shop.need_first[task.demand + 1]:
-        return _period(shop, usage, task, crew, FAR)
+        return _period(shop, usage, task, crew, give_up)
     first = shop.member_first[shop.need_group[need]]
     stop = shop.member_first[shop.need_group[need] + 1]
     favourite = first if stop == first + 1 else _wished(shop, usage, task, crew, need)
     if favourite == NONE:
-        favourite = _soonest(shop, usage, task, crew, need, first + skipped, stop)
+        favourite = _soonest(shop, usage, task, crew, need, first + skipped, stop, give_up)
     if favourite == NONE:
         return Period(FAR, FAR)
-    period = _with(shop, usage, task, crew, need, favourite, skipped)
+    period = _with(shop, usage, task, crew, need, favourite, skipped, give_up)
     for member in range(first + skipped, stop):
         if period.end < FAR:
             break
         if member != favourite:
-            period = _with(shop, usage, task, crew, need, member, member - first)
+            period = _with(shop, usage, task, crew, need, member, member - first, give_up)
     return period
 
 
 cdef inline Period _with(
-    ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int member, int skipped
+    ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int member, int skipped,
+    Time give_up,
 ) noexcept nogil:
     cdef Period period = Period(FAR, FAR)
     if skipped and not (
@@ -126,7 +136,7 @@ cdef inline Period _with(
     ):
         skipped = 0
     if add_member(shop, usage, crew, shop.member_resource[member], shop.need_amount[need]):
-        period = _staff_from(shop, usage, task, crew, need + 1, skipped)
+        period = _staff_from(shop, usage, task, crew, need + 1, skipped, give_up)
         if period.end == FAR:
             drop_member(shop, crew)
     return period
@@ -152,11 +162,12 @@ cdef int _wished(
 
 
 cdef int _soonest(
-    ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int first, int stop
+    ShopView shop, Usage usage, const Task* task, Crew* crew, int need, int first, int stop,
+    Time give_up,
 ) noexcept nogil:
     """Only the first need gives up for being too late: a later one would seem a dead end."""
     cdef int member, resource, best = NONE
-    cdef Time soonest = FAR if crew.count else task.too_late, end
+    cdef Time soonest = give_up if crew.count else earlier(give_up, task.too_late), end
     cdef Period ideal = _period(shop, usage, task, crew, soonest)
     for member in range(first, stop):
         if soonest <= ideal.end or (best != NONE and soonest <= task.soon_enough):

@@ -2,21 +2,21 @@
 
 from libc.stdint cimport int64_t
 
-from shopsched.solver_ext.plan.serial.crews cimport (
+from shopsched.solver_ext.engine.crews cimport (
     Crew,
     Period,
     recall_crew,
     start_crew,
     tools_free_from,
 )
-from shopsched.solver_ext.plan.serial.floor cimport (
+from shopsched.solver_ext.engine.floor cimport (
     Entry,
     Setup,
     family_before,
     forbidden_by,
     free_before,
 )
-from shopsched.solver_ext.plan.serial.staffing cimport earliest_start, setup_task, staff, staff_late
+from shopsched.solver_ext.engine.staffing cimport earliest_start, setup_task, staff, staff_late
 from shopsched.solver_ext.shop.slots cimport finish_time, setup_time
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, later
 

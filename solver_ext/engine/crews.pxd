@@ -3,7 +3,7 @@
 
 from libc.stdint cimport int64_t
 
-from shopsched.solver_ext.plan.serial.usage cimport Usage
+from shopsched.solver_ext.engine.usage cimport Usage
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport NONE, Time
 
@@ -12,7 +12,8 @@ cdef enum:
 
 
 cdef struct Crew:
-    int machine, count
+    int machine  # with NONE, only the resources count
+    int count
     int tools, varying  # how many are tools, and how many have a capacity that changes
     int last_level  # that was looked up: only a hint, which even a const crew may change
     int resource[<int>MOST_NEEDS]

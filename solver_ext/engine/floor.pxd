@@ -1,9 +1,9 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from shopsched.solver_ext.plan.serial.crews cimport Crew, Period
-from shopsched.solver_ext.plan.serial.lots cimport Feeders
-from shopsched.solver_ext.plan.serial.usage cimport Usage
+from shopsched.solver_ext.engine.crews cimport Crew, Period
+from shopsched.solver_ext.engine.lots cimport Feeders
+from shopsched.solver_ext.engine.usage cimport Usage
 from shopsched.solver_ext.shop.slots cimport is_forbidden
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport NONE, Time
@@ -66,6 +66,8 @@ cdef class Floor:
 
     cdef bint put(self, int operation, const Fit* fit) noexcept nogil
     cdef void rewind(self, int placed) noexcept nogil
+    cdef void copy(self, Floor other) noexcept nogil
+    cdef bint has_forbidden_since(self, int placed, Time near) noexcept nogil
     cdef void crew_of(self, int node, int machine, Crew* crew) noexcept nogil
 
 

@@ -1,5 +1,5 @@
-from shopsched.solver_ext.plan.serial.floor cimport Fit, Floor
-from shopsched.solver_ext.plan.serial.staffing cimport Task
+from shopsched.solver_ext.engine.floor cimport Fit, Floor
+from shopsched.solver_ext.engine.staffing cimport Task
 from shopsched.solver_ext.tools.ticks cimport Time
 
 

@@ -1,4 +1,4 @@
-from shopsched.solver_ext.plan.serial.crews cimport Crew, start_crew
+from shopsched.solver_ext.engine.crews cimport Crew, start_crew
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport Time
 

@@ -1,8 +1,8 @@
 """When a crew works, and when it is free."""
 
-from shopsched.solver_ext.plan.serial.usage cimport first_busy, first_free
+from shopsched.solver_ext.engine.usage cimport first_busy, first_free
 from shopsched.solver_ext.shop.slots cimport always_works, stretch_at
-from shopsched.solver_ext.tools.ticks cimport FAR, earlier, later
+from shopsched.solver_ext.tools.ticks cimport FAR, NONE, earlier, later
 
 
 cdef Period next_period(ShopView shop, const Crew* crew, Time time) noexcept nogil:
@@ -11,7 +11,7 @@ cdef Period next_period(ShopView shop, const Crew* crew, Time time) noexcept nog
     cdef int stretch, member, level, stop
     while period.start < time < FAR:
         period = Period(time, FAR)
-        if not always_works(shop, crew.machine):
+        if crew.machine != NONE and not always_works(shop, crew.machine):
             stretch = stretch_at(shop, crew.machine, time)
             period = Period(later(time, shop.stretch_start[stretch]), shop.stretch_end[stretch])
             time = period.start
@@ -32,7 +32,7 @@ cdef Period previous_period(ShopView shop, const Crew* crew, Time time) noexcept
     cdef int stretch, member, level
     while 0 < time < period.end:
         period = Period(0, time)
-        if not always_works(shop, crew.machine):
+        if crew.machine != NONE and not always_works(shop, crew.machine):
             stretch = stretch_at(shop, crew.machine, time - 1)
             stretch -= shop.stretch_start[stretch] >= time
             if stretch < shop.stretch_first[shop.machine_calendar[crew.machine]]:

@@ -2,7 +2,7 @@
 
 from libc.math cimport ceil, floor
 
-from shopsched.solver_ext.plan.serial.crews cimport (
+from shopsched.solver_ext.engine.crews cimport (
     Period,
     next_period,
     previous_period,

@@ -1,6 +1,6 @@
-from shopsched.solver_ext.plan.serial.crews cimport Crew, Period
-from shopsched.solver_ext.plan.serial.lots cimport Feeders
-from shopsched.solver_ext.plan.serial.usage cimport Usage
+from shopsched.solver_ext.engine.crews cimport Crew, Period
+from shopsched.solver_ext.engine.lots cimport Feeders
+from shopsched.solver_ext.engine.usage cimport Usage
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport NONE, Time
 

@@ -6,14 +6,14 @@ from shopsched.solver_ext.tools.arrays import firsts
 
 cimport cython
 
-from shopsched.solver_ext.plan.serial.crews cimport (
+from shopsched.solver_ext.engine.crews cimport (
     recall_crew,
     start_crew,
     take_crew,
     tools_free_from,
     work_done_at,
 )
-from shopsched.solver_ext.plan.serial.staffing cimport Task, setup_task, staff, staff_late
+from shopsched.solver_ext.engine.staffing cimport Task, setup_task, staff, staff_late
 from shopsched.solver_ext.shop.slots cimport setup_time
 from shopsched.solver_ext.tools.ticks cimport FAR
 
@@ -119,6 +119,34 @@ cdef class Floor:
         if placing:
             self.totals = placing.totals
             self.usage.rewind(placing.taking_count)
+
+    cdef void copy(self, Floor other) noexcept nogil:
+        """Of the same shop. What has been put so far can then not be taken out."""
+        self.usage.copy(other.usage)
+        self.totals, self.placed, self.room[:] = other.totals, other.placed, other.room
+        self.entries[:], self.queue_stop[:] = other.entries, other.queue_stop
+        self.option[:], self.booked[:], self.setup[:] = other.option, other.booked, other.setup
+        self.start[:], self.end[:], self.handover[:] = other.start, other.end, other.handover
+        self.workers[:, :], self.setters[:, :] = other.workers, other.setters
+
+    cdef bint has_forbidden_since(self, int placed, Time near) noexcept nogil:
+        """Whether later work has a forbidden changeover before it, or behind it and `near`."""
+        cdef int index, machine, place
+        cdef Entry own
+        for index in range(placed, self.placed):
+            if self.booked[self.placings[index].operation] != NONE:
+                continue
+            machine, place = self.placings[index].machine, self.placings[index].place
+            own = self.entries[place]
+            if is_forbidden(self.shop, machine, family_before(self, machine, place), own.family):
+                return True
+            if (
+                place + 1 < self.queue_stop[machine]
+                and self.entries[place + 1].start - own.end < near
+                and is_forbidden(self.shop, machine, own.family, self.entries[place + 1].family)
+            ):
+                return True
+        return False
 
     cdef void crew_of(self, int node, int machine, Crew* crew) noexcept nogil:
         """Of a block, only its tools are known."""

@@ -1,0 +1,1 @@
+"""Searching a simpler shop, which the graph can time, in place of the true one."""

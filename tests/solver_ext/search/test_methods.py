@@ -1,0 +1,93 @@
+"""Each method runs where it should, can be switched off, and accounts for its time and gain."""
+
+from functools import partial
+
+import pytest
+
+import shopsched
+from benchmarks import shops
+from benchmarks.factories import factory_shop, limited_by, with_ample_pool, with_staff
+from shopsched.solver_ext.search.methods import METHODS, switched_off
+
+
+def with_steps(document, **fields):
+    for job in document["jobs"]:
+        for step in job["operations"][:-1]:
+            step |= fields
+    return document
+
+
+def flow_shop():
+    document = shops.random_shop(12, 5)
+    for job in document["jobs"]:
+        for number, step in enumerate(job["operations"]):
+            step["machine"] = f"M{number}"
+    return document
+
+
+def factory(objective="total_tardiness"):
+    return factory_shop(200) | {"objective": objective}
+
+
+def staffed():
+    return with_staff(factory())
+
+
+HOMES = [
+    ("priority rules", staffed),
+    ("campaigns", partial(factory, "total_setup_time")),
+    ("prices", factory),
+    ("prices", staffed),
+    ("beam", factory),
+    ("beam", staffed),
+    ("list annealing", staffed),
+    ("tie-breaks", staffed),
+    ("bottleneck relaxation", partial(limited_by, "skills", 200)),
+    ("chaining", lambda: with_ample_pool(factory())),
+    ("paced relaxation", partial(factory, "makespan")),
+    ("annealing", factory),
+    ("population", partial(shops.random_shop, 10, 10)),
+    ("tabu search", partial(shops.random_shop, 10, 10)),
+    ("iterated greedy", flow_shop),
+    ("conflict repair", partial(shops.random_shop, 40, 60)),
+    ("sweeps", partial(shops.random_shop, 40, 60)),
+    ("exact timing", partial(shops.just_in_time_shop, 8, 5)),
+    ("no-wait insertion", lambda: with_steps(shops.random_shop(8, 5), max_lag=0)),
+]
+
+
+def trial_of(document):
+    [trial] = shopsched.solve(document | {"solver": {"iterations": 4000, "threads": 1}}).trials
+    return trial
+
+
+def names(trial):
+    return [each.name for each in trial.methods]
+
+
+def test_every_method_has_a_home():
+    assert {name for name, _ in HOMES} == set(METHODS)
+
+
+@pytest.mark.parametrize(("name", "shop"), HOMES)
+def test_a_method_runs_in_its_kind_of_shop_unless_it_is_switched_off(name, shop):
+    with switched_off(name):
+        without = trial_of(shop())
+
+    assert name in names(trial_of(shop()))
+    assert (name in names(without)) == (name == "priority rules")  # they make the first plan
+
+
+def test_the_graph_s_methods_keep_out_of_a_shop_with_a_rule_that_they_do_not_list():
+    ran = names(trial_of(staffed() | {"objective": "makespan"}))
+
+    assert ran == ["priority rules", "list annealing", "tie-breaks"]
+
+
+@pytest.mark.parametrize("shop", [factory, staffed, partial(limited_by, "pools", 200)])
+def test_the_gains_add_up_to_the_fall_of_the_objective(shop):
+    trial = trial_of(shop())
+
+    gains, seconds = zip(*((each.gain, each.seconds) for each in trial.methods), strict=True)
+    assert sum(gains) == pytest.approx(trial.history[0][1] - trial.objective)
+    assert 0 < sum(seconds) < trial.seconds

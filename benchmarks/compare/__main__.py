@@ -16,6 +16,7 @@ from benchmarks.compare.runner import missing, run_case
 from benchmarks.compare.runs import Journal, Run, Side
 from benchmarks.compare.suites import OWN, Suite, all_suites
 from benchmarks.compare.tables import number, overview_table
+from shopsched.solver_ext.search.methods import METHODS, switched_off
 
 SIDES: tuple[Side, ...] = get_args(Side)
 
@@ -36,6 +37,12 @@ SIDES: tuple[Side, ...] = get_args(Side)
     "python",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="The Python of another installed release, to run beside this one.",
+)
+@click.option(
+    "--without",
+    multiple=True,
+    type=click.Choice(list(METHODS)),
+    help="Switch off this method of the search. Give another --out too.",
 )
 @click.option("--no-run", is_flag=True, help="Only say what is left to run, and write the report.")
 @click.option(
@@ -59,6 +66,7 @@ def main(
     workers: tuple[int, ...],
     time_limit: float | None,
     python: Path | None,
+    without: tuple[str, ...],
     no_run: bool,
     out: Path,
     docs: Path | None,
@@ -67,7 +75,7 @@ def main(
 
     With no SUITE, all the standard ones run. The suite `own` takes every instance in FOLDER.
     Each run is saved as it ends, and the same command carries on from there.
-    --only, --side and --workers may be repeated.
+    --only, --side, --workers and --without may be repeated.
     """
     standard = _standard_suites(folder, names)
     suites = {
@@ -86,8 +94,9 @@ def main(
         )
     _announce(work, running, journal)
     try:
-        for suite, case in [] if no_run else work:
-            _run(suite, case, running, journal)
+        with switched_off(*without):
+            for suite, case in [] if no_run else work:
+                _run(suite, case, running, journal)
     finally:
         sections = _write_report(suites, standard, journal, out)
     shown = {suite.name: sections[suite.name] for suite in chosen if suite.name in sections}

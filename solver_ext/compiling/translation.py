@@ -95,9 +95,12 @@ class Translation:
         for hours, at in by_hours(
             routes, routes.option_machine[flat.options[option]], crews.tolist()
         ):
-            if not hours.working_share:
-                return None
-            end[at] = flat.open_ended(hours).finish(start[at], work[at])
+            working = flat.open_ended(hours)
+            if not hours.working_share:  # they meet in overtime at most
+                room = working.worked_between(start[at], np.full(len(at), flat.horizon))
+                if (room < work[at]).any():
+                    return None
+            end[at] = working.finish(start[at], work[at])
         return Placement(option, self.points(start), self.points(end), staffing)
 
     def _staffing(self, planned: Planned) -> Staffing | None:

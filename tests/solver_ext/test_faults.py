@@ -9,6 +9,7 @@ import shopsched
 from shopsched.solver_ext import trial_run
 from shopsched.solver_ext.checker import BrokenScheduleError
 from shopsched.solver_ext.plan.evaluator import Evaluator
+from shopsched.solver_ext.schema.request import PlannedRow
 from tests.compiled_shops import CompiledShop, random_plan
 from tests.small_shops import job, on, shop, step, worker
 
@@ -195,3 +196,20 @@ def test_under_earliness_a_job_follows_its_new_date_though_its_old_times_hold():
     replan, _ = shopsched.reschedule(request, solved(request), news)
 
     assert [each.completion for each in shopsched.solve(replan).schedule.jobs] == [10, 30]
+
+
+def test_a_plan_whose_crew_meets_only_in_overtime_is_taken_up():
+    people = [
+        worker("Ann", "weld", calendar="early"),
+        worker("Bob", "weld", calendar="late"),
+        worker("Cy", calendar="late", overtime=[[0, 4]]),
+    ]
+    case = CompiledShop(shop(step(uses=["weld", "Cy"]), resources=people))
+    crew = [{"id": "Ann"}, {"id": "Cy"}]
+
+    def placed(start):
+        row = {"job": "P", "operation": "1", "machine": "A", "start": start, "resources": crew}
+        return case.compiled.placement([PlannedRow.model_validate(row)])
+
+    assert case.checked_schedule(placed(2)).operations[0].end == 4
+    assert placed(4) is None

@@ -51,7 +51,8 @@ def run_trial(
     known += [resume_from.operations] if resume_from else []
     too_far: InvalidRequest | None = None
     compiled = compile_request(request)
-    if _may_lose_old_times(compiled.shop, settings):
+    is_kept = compiled.shop.keep and settings.algorithm != "ga"
+    if is_kept and _has_time_for_old_times(compiled.shop, settings):
         known.append(_around_old_times(request, settings, cancel))
     evaluations = 0
     while True:
@@ -70,13 +71,9 @@ def run_trial(
             too_far = refusal
 
 
-def _may_lose_old_times(shop: Shop, settings: Solver) -> bool:
-    """On the graph, an old order that is closed up makes no job later."""
-    has_time = _SLOTTING_SECONDS * (shop.operations - _ALWAYS_SLOTTED) < (
-        settings.seconds or math.inf
-    )
-    is_safe = shop.is_graph and not shop.weights.earliness
-    return bool(shop.keep) and settings.algorithm != "ga" and has_time and not is_safe
+def _has_time_for_old_times(shop: Shop, settings: Solver) -> bool:
+    needed = _SLOTTING_SECONDS * (shop.operations - _ALWAYS_SLOTTED)
+    return needed < (settings.seconds or math.inf)
 
 
 def _around_old_times(request: Request, settings: Solver, cancel: threading.Event) -> Sequence[Row]:

@@ -6,6 +6,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from shopsched.solver_ext.search.dispatch.simulation cimport (
+    SHORTLIST,
     Simulation,
     is_barred,
     is_open,
@@ -17,6 +18,7 @@ from shopsched.solver_ext.search.dispatch.simulation cimport (
 from shopsched.solver_ext.tools.ticks cimport FAR, Time
 
 cdef double LAST_RESORT = 1e300
+cdef int LOOKS = 1_000_000  # the shortlist times the operations, so that a first plan comes soon
 
 
 @cython.final
@@ -33,6 +35,7 @@ cdef class Dispatcher(Simulation):
         if self.has_engine:
             self.builder.work_price, self.builder.setup_price, self.setup_rate = prices
             self.engine_picks_option = True
+            self.shortlist = max(7, min(<int>SHORTLIST, LOOKS // self.shop.operations))
         self.begin(rule.notice)
         with nogil:
             self.run_until(FAR)

@@ -22,7 +22,7 @@ from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import FAR, Reals
 
 _DEADLINE_WEIGHT = 4.0  # of a job that has one, over that of the heaviest job
-_LEAD = Lead(allowance=3, margin=15)  # wary, since the first plan may be the only one
+_LEAD = Lead(allowance=3, margin=30)  # wary, since the first plan may be the only one
 
 
 class Rule(NamedTuple):

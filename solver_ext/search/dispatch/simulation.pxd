@@ -20,8 +20,11 @@ cdef enum:
 
 cdef struct Bid:
     double value
-    int option  # NONE if nothing in the queue can start
+    int option
     Time expires
+    # When nothing was open, the witness was the first to be. It speaks for the queue for a while.
+    int witness
+    Time witness_expires
 
 
 cdef struct Vacancy:
@@ -40,7 +43,7 @@ cdef class Simulation:
     cdef const int[::1] operation_of, queue_of, leader_of, arcs_awaited
     cdef const Time[::1] hold
     cdef Time now, notice, typical_work, typical_setup
-    cdef int dispatched
+    cdef int dispatched, shortlist
     cdef int[::1] order, option, awaited, family
     cdef Time[::1] ready, end, free_at, chooses_at
 
@@ -73,7 +76,7 @@ cdef inline int queued(Simulation self, int queue, int index) noexcept nogil:
 
 
 cdef inline int shortlisted(Simulation self, int queue) noexcept nogil:
-    return min(self.queues.size[queue], <int>SHORTLIST)
+    return min(self.queues.size[queue], self.shortlist)
 
 
 cdef inline bint is_taken(Simulation self, int option) noexcept nogil:

@@ -18,7 +18,7 @@ from shopsched.solver_ext.shop.slots cimport finish_time
 from shopsched.solver_ext.shop.view cimport Arc
 from shopsched.solver_ext.tools.ticks cimport FAR, earlier
 
-_BID = np.dtype("f8,i4,i8", align=True)
+_BID = np.dtype("f8,i4,i8,i4,i8", align=True)
 _VACANCY = np.dtype("i8,i8,i4", align=True)
 
 cdef enum:
@@ -34,7 +34,7 @@ cdef class Simulation:
     def __init__(self, queues, hold):
         shop, count = queues.shop, len(queues.sizes)
         self.shop, self.hold, self.builder = queues.view, hold, queues.new_builder()
-        self.has_engine = self.builder is not None
+        self.has_engine, self.shortlist = self.builder is not None, SHORTLIST
         self.operation_of, self.queue_of = queues.operation, queues.of_option
         self.leader_of, self.arcs_awaited = queues.leader, queues.awaited.astype(np.int32)
         self.typical_work, self.typical_setup = queues.typical_work, 1 + queues.typical_setup
@@ -66,7 +66,7 @@ cdef class Simulation:
         self.free_at[:], self.family[:] = self.shop.machine_ready, self.shop.machine_family
         if self.has_engine:
             self.builder.go_to(0)
-            self.bids[:], self.vacancies[:] = Bid(0, NONE, 0), Vacancy(0, 0, NONE)
+            self.bids[:], self.vacancies[:] = Bid(0, NONE, 0, NONE, 0), Vacancy(0, 0, NONE)
             self.deferred_until[:], self.deferrals[:] = 0, 0
         for operation in range(self.shop.operations):
             self.ready[operation] = later(
@@ -120,7 +120,7 @@ cdef class Simulation:
         self.queues.push(queue, rank, option)
         self.wake(queue, self.ready[self.operation_of[option]])
         if self.has_engine:
-            self.bids[queue].expires = 0
+            self.bids[queue].expires = self.bids[queue].witness_expires = 0
 
     cdef void wake(self, int queue, Time time) noexcept nogil:
         """The queue is to choose as soon as it can from `time` on, unless it will by then."""
@@ -240,30 +240,48 @@ cdef void _serve_best_bidder(Simulation self) noexcept nogil:
         elif self.bids[queue].value > highest or best == NONE:
             highest, best = self.bids[queue].value, queue
     if best != NONE:
-        self.bids[best].expires = 0
+        self.bids[best].expires = self.bids[best].witness_expires = 0
         _attempt(self, self.bids[best].option)
 
 
 cdef inline bint _renew_bid(Simulation self, int queue) noexcept nogil:
     cdef Bid* bid = &self.bids[queue]
-    cdef Time soonest = FAR
-    cdef int index
-    if queue < self.shop.machines and self.free_at[queue] > self.now:
-        soonest = self.now
-    elif bid.expires > self.now and not is_taken(self, bid.option) and is_open(self, bid.option):
-        return True
-    else:
-        self.tidy(queue)
-        _drop_taken(self, queue)
-        for index in range(shortlisted(self, queue)):
-            soonest = earlier(soonest, open_from(self, queued(self, queue, index)))
-            if soonest <= self.now:
-                bid.option = queued(self, queue, self.favourite(queue, &bid.value))
-                bid.expires = self.now + 1 + self.typical_work
-                return True
+    cdef Time soonest = self.now
+    if queue >= self.shop.machines or self.free_at[queue] <= self.now:
+        if bid.expires > self.now and not is_taken(self, bid.option) and is_open(self, bid.option):
+            return True
+        soonest = _first_open(self, queue)
+        if soonest <= self.now:
+            bid.option = queued(self, queue, self.favourite(queue, &bid.value))
+            bid.expires = self.now + 1 + self.typical_work
+            return True
     self.chooses_at[queue] = FAR
     self.wake(queue, soonest)
     return False
+
+
+cdef inline Time _first_open(Simulation self, int queue) noexcept nogil:
+    """When to look at the queue again. Many may wait for one pool, so that has to be quick."""
+    cdef Bid* bid = &self.bids[queue]
+    cdef Time soonest = FAR, second = self.now + 1 + self.typical_work, time
+    cdef int index
+    if bid.witness_expires > self.now:
+        time = open_from(self, bid.witness)
+        if time > self.now:
+            return earlier(time, bid.witness_expires)
+    self.tidy(queue)
+    _drop_taken(self, queue)
+    bid.witness_expires = 0
+    for index in range(shortlisted(self, queue)):
+        time = open_from(self, queued(self, queue, index))
+        if time <= self.now:
+            return time
+        if time != soonest:
+            second = earlier(second, later(time, soonest))
+        if time < soonest:
+            soonest, bid.witness = time, queued(self, queue, index)
+    bid.witness_expires = second if soonest < FAR else 0
+    return soonest
 
 
 cdef void _attempt(Simulation self, int option) noexcept nogil:

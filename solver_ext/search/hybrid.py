@@ -17,7 +17,7 @@ from shopsched.solver_ext.search.idle_time.policy import (
     suits_exact_timing,
 )
 from shopsched.solver_ext.search.keeping.policy import search_keeping, with_stranded_as_new
-from shopsched.solver_ext.search.methods import CHAINING, NO_WAIT
+from shopsched.solver_ext.search.methods import CHAINING
 from shopsched.solver_ext.search.no_wait.policy import rigid_speed, search_rigid
 from shopsched.solver_ext.search.no_wait.rigid_jobs import rigid_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
@@ -69,7 +69,7 @@ def _policy_for(shop: Shop, *, is_fitting: bool) -> tuple[_Policy, float]:
         return search_with_exact_timing, annealing_speed(shop)
     if shop.is_graph:
         return search_by_annealing, annealing_speed(shop)
-    if NO_WAIT.may_search(shop) and (rigid := rigid_jobs(shop)):
+    if rigid := rigid_jobs(shop):
         return partial(search_rigid, rigid), rigid_speed(shop)
     return partial(search_by_lists, is_fitting=is_fitting), annealing_speed(shop)
 

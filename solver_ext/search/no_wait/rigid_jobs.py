@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.solver_ext.search.methods import NO_WAIT
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import FAR, Indices, Ticks, firsts, grouped
 
@@ -49,7 +50,8 @@ def rigid_jobs(shop: Shop) -> RigidJobs | None:
 def _has_only_machines(shop: Shop) -> bool:
     has_limits = (shop.operation_latest_start < FAR) | (shop.operation_earliest_end > -FAR)
     return (
-        2 <= shop.jobs <= _MOST_JOBS
+        NO_WAIT.may_search(shop)
+        and 2 <= shop.jobs <= _MOST_JOBS
         and (np.bincount(shop.option_machine) ** 2).sum() <= _MOST_PAIRS
         and not any(shop.weights._replace(makespan=0.0))
         and not (shop.is_flexible or has_limits.any())

@@ -25,6 +25,7 @@ from shopsched.solver_ext.tools.arrays import FAR, Reals, Ticks
 
 class _Tuning(NamedTuple):
     sight: float = 4.5  # operations for each machine, that a child runs ahead
+    engine_sight: float = 2.7  # likewise, where each takes longer
     stride: float = 0.3  # of that way, which a survivor keeps
     longest_stride: float = 0.67  # where time is short
     noise: float = 0.5  # the largest error of a bid's gain
@@ -63,7 +64,8 @@ class Beam:
         """`x` is the one of the rules by which all nodes bid."""
         self._search, self._rules, self._x = search, rules, x
         self._slowness = 1 if search.shop.is_graph else ENGINE_SLOWNESS
-        self._sight = min(search.shop.operations / 3, _TUNING.sight * rules.servers)
+        sight = _TUNING.sight if search.shop.is_graph else _TUNING.engine_sight
+        self._sight = min(search.shop.operations / 3, sight * rules.servers)
         speed = 1 / (_TUNING.nominal_seconds * self._slowness * self._sight)
         self._expanders = [_Expander(rules.new_auction(), speed) for _ in range(search.threads)]
 

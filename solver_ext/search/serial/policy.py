@@ -24,13 +24,14 @@ class _Tuning(NamedTuple):
     """A sweep is one step of annealing for each operation. Temperatures are in typical changes."""
 
     least_dispatching: float = 0.05  # of the time
-    most_dispatching: float = 0.9
+    most_dispatching: float = 0.97
     learning: float = 0.15  # of that time, where a beam follows
     wary_learning: float = 0.4  # likewise, where it has to learn how early to book ahead
 
-    # With so many sweeps, annealing gets half of the time; with five times as many, its full heat.
+    # With so many sweeps, annealing gets most of the time; with five times as many, its full heat.
     sweeps_for_makespan: float = 20
     sweeps_for_sums: float = 600
+    pull: float = 1.5  # its time against that of dispatching is then the square of this
     hot: float = 2.0
     cold: float = 0.1  # of the first temperature
     tied: float = 0.4  # the temperatures grow with this power of the operations in a run
@@ -45,7 +46,7 @@ def search_by_lists(search: ParallelSearch, is_fitting: bool = False) -> None:
     shop = search.shop
     needed = _TUNING.sweeps_for_sums if weighs_jobs(shop) else _TUNING.sweeps_for_makespan
     ease = search.seconds_left * annealing_speed(shop) / shop.operations / needed
-    share = max(_TUNING.least_dispatching, _TUNING.most_dispatching / (1 + ease))
+    share = max(_TUNING.least_dispatching, _TUNING.most_dispatching / (1 + (_TUNING.pull * ease) ** 2))
     share = _TUNING.least_dispatching if is_fitting else share
     share = share if LIST_ANNEALING.may_search(shop) else 1.0
     until = (1 - share) * search.seconds_left

@@ -34,7 +34,7 @@ cdef class Dispatcher(Simulation):
         self.queued_work = np.zeros(self.shop.machines, np.int64)
         if self.has_engine:
             self.builder.work_price, self.builder.setup_price, self.setup_rate = prices
-            self.engine_picks_option = True
+            self.engine_picks_option, self.foresight = True, rule.foresight
             self.shortlist = max(7, min(<int>SHORTLIST, LOOKS // self.shop.operations))
         self.begin(rule.notice)
         with nogil:

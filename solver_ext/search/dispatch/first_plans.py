@@ -28,7 +28,7 @@ class _Tuning(NamedTuple):
     rival_turns: int = 6  # its generations for each of the other family, while both run
     contest: int = 3  # such rounds, after which only the better family goes on
     hopeless: float = 1.15  # times the rival's cost: the other family gives up at once
-    patience: int = 120  # plans with no better one, after which learning ends
+    patience: int = 120  # plans with no better one, after which a stronger method takes over
     least_share: float = 0.2  # of the time, which is used in any case
 
 
@@ -89,7 +89,7 @@ def _learnt(
         record, generation = search.best.cost, next(learners).generation(until)
         found = _best([*found, *generation])
         stalled = 0 if search.best.cost < record else stalled + len(generation)
-        if stalled >= _TUNING.patience:
+        if stalled >= _TUNING.patience and (search.shop.is_graph or suits_beam(search.shop)):
             until = soonest
     return found
 

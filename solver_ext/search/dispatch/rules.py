@@ -36,6 +36,7 @@ class Rule(NamedTuple):
     slack_rate: float
     wait_rate: float
     notice: int  # an operation joins the queue this long before it arrives
+    foresight: int = 0  # and may be taken this long before its people and tools are free
 
 
 class WastePrices(NamedTuple):
@@ -105,7 +106,7 @@ class MostWorkLeft:
         )
         ticks = int(work.typical * max(0, 0.3 * notice))
         wait_rate = np.exp(2 + impatience) if ticks or self._has_setups else 0.0
-        return Rule(rank, rank, 0.0, wait_rate, ticks)
+        return Rule(rank, rank, 0.0, wait_rate, ticks, foresight=ticks)
 
 
 class TardinessCost:

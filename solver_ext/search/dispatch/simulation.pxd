@@ -48,6 +48,7 @@ cdef class Simulation:
     cdef Time[::1] ready, end, free_at, chooses_at
 
     # Only with an engine.
+    cdef Time foresight  # how long before its people and tools are free an option may bid
     cdef bint engine_picks_option  # rather than placing the one that has won
     cdef Bid[::1] bids  # the last of each queue
     cdef int[::1] bidders
@@ -96,12 +97,16 @@ cdef inline Time setters_free(Simulation self, int option) noexcept nogil:
     return self.vacancy(demand, later(0, self.now - 2 * self.typical_setup), self.typical_setup)
 
 
+cdef inline Time crew_free(Simulation self, int option) noexcept nogil:
+    cdef int demand = self.shop.option_demand[option]
+    return 0 if demand == NONE else self.vacancy(demand, self.now, self.typical_work // 2 + 1)
+
+
 cdef inline Time open_from(Simulation self, int option) noexcept nogil:
     """When its people and tools are likely to be free, so that its queue may choose it."""
-    cdef int demand = self.shop.option_demand[option], machine = self.shop.option_machine[option]
-    cdef Time time = later(self.deferred_until[option], setters_free(self, option))
-    if demand != NONE:
-        time = later(time, self.vacancy(demand, self.now, self.typical_work // 2 + 1))
+    cdef int machine = self.shop.option_machine[option]
+    cdef Time time = later(setters_free(self, option), crew_free(self, option)) - self.foresight
+    time = later(time, self.deferred_until[option])
     if self.queue_of[option] != machine:
         time = working_from(self.shop, machine, later(time, self.now))
     return time
@@ -128,6 +133,7 @@ cdef inline Slot next_slot(Simulation self, int option) noexcept nogil:
         start = later(start, lots_ready(self, option))
     if self.has_engine:
         start, free = later(start, self.now), later(free, setters_free(self, option))
+        start = later(start, crew_free(self, option))
     return earliest_slot(self.shop, operation, option, start, free, self.family[machine])
 
 

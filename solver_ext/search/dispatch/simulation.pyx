@@ -137,7 +137,7 @@ cdef class Simulation:
         cdef Vacancy* known = &self.vacancies[demand]
         cdef Task task
         cdef Crew crew
-        if known.start <= self.now and (
+        if known.start <= self.now + self.foresight and (
             known.now != self.now or known.dispatched != self.dispatched
         ):
             task = Task(demand, since, work, True, 0, NONE, NULL, NULL, 0, since + work, FAR)

@@ -91,10 +91,9 @@ def on_bottlenecks(shop: Shop) -> Relaxation | None:
     moved = np.flatnonzero((need != NONE) & is_tighter)
     which, member = runs(shop.member_first, shop.need_group[need[moved]])
     moved, resource = moved[which], shop.member_resource[member]
-    size = np.ones(len(shop.resource_rate), np.int64)  # of a unit
-    np.maximum.at(size, resource, shop.need_amount[need[moved]])
+    size = np.full(len(shop.resource_rate), FAR)  # of a unit: a larger one would lose capacity
+    np.minimum.at(size, resource, shop.need_amount[need[moved]])
     units = np.maximum.reduceat(shop.level_capacity, shop.level_first[:-1]) // size
-    units *= np.isin(np.arange(len(units)), resource)
     if not 0 < units[resource].sum() <= _MOST_OPTIONS * shop.operations:
         return None
 
@@ -131,7 +130,7 @@ def on_bottlenecks(shop: Shop) -> Relaxation | None:
 
 
 def _unit_hours(shop: Shop, resource: int, amount: int, options: np.ndarray) -> Stretches:
-    """While so much of the resource is there, and most of these options' machines work."""
+    """While so much of the resource is there, and any of these options' machines works."""
     levels = slice(*shop.level_first[resource : resource + 2])
     begin, is_taken = shop.level_time[levels], shop.taken_resource == resource
     spare = Profile.piled(
@@ -140,9 +139,11 @@ def _unit_hours(shop: Shop, resource: int, amount: int, options: np.ndarray) -> 
         np.append(shop.level_capacity[levels], -shop.taken_amount[is_taken]),
     )
     hours = spare.at_least(amount)
-    calendars = shop.machine_calendar[shop.option_machine[options]]
-    if (usual := np.bincount(calendars - NONE).argmax() + NONE) != NONE:
-        span = slice(*shop.stretch_first[usual : usual + 2])
-        hours = hours.shared_with(Stretches(shop.stretch_start[span], shop.stretch_end[span]))
+    calendars = np.unique(shop.machine_calendar[shop.option_machine[options]])
+    if NONE not in calendars:
+        stretch = runs(shop.stretch_first, calendars)[1]
+        hours = hours.shared_with(
+            Stretches.covering(shop.stretch_start[stretch], shop.stretch_end[stretch])
+        )
     beyond = ALWAYS.within(min(shop.horizon, FAR // 2**10), FAR)  # a calendar has to end so
     return Stretches.union([hours, beyond]).within(0, FAR)

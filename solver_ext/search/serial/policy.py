@@ -46,7 +46,9 @@ def search_by_lists(search: ParallelSearch, is_fitting: bool = False) -> None:
     shop = search.shop
     needed = _TUNING.sweeps_for_sums if weighs_jobs(shop) else _TUNING.sweeps_for_makespan
     ease = search.seconds_left * annealing_speed(shop) / shop.operations / needed
-    share = max(_TUNING.least_dispatching, _TUNING.most_dispatching / (1 + (_TUNING.pull * ease) ** 2))
+    share = max(
+        _TUNING.least_dispatching, _TUNING.most_dispatching / (1 + (_TUNING.pull * ease) ** 2)
+    )
     share = _TUNING.least_dispatching if is_fitting else share
     share = share if LIST_ANNEALING.may_search(shop) else 1.0
     until = (1 - share) * search.seconds_left
@@ -60,12 +62,20 @@ def search_by_lists(search: ParallelSearch, is_fitting: bool = False) -> None:
         runs = shop.operations - len(np.unique(shop.arc_to[shop.arc_max_gap < FAR]))
         heat = sqrt(min(1.0, ease / 5)) * (shop.operations / runs) ** _TUNING.tied
         with search.running(LIST_ANNEALING):
-            _anneal(search, search.best.plan, _TUNING.hot * heat)
+            _anneal(search, _without_holds(search, has_time=ease > 1), _TUNING.hot * heat)
+
+
+def _without_holds(search: ParallelSearch, *, has_time: bool) -> Plan:
+    """Those of dispatching stand in annealing's way. Unless there is time to make up for it, the
+    ones stay that the best plan's times depend on."""
+    shop, plan, least = search.shop, search.best.plan, window_holds(search.shop)
+    if has_time and not any(shop.can_miss.values()):
+        return plan._replace(hold=least)
+    return Builder(shop, search.view).loosened(plan, least)
 
 
 def _anneal(search: ParallelSearch, plan: Plan, heat: float) -> None:
     shop, costs = search.shop, search.evaluator.costs
-    plan = Builder(shop, search.view).loosened(plan, window_holds(shop))
     goal = Goal(costs, with_slopes(costs, shop))
     searchers = [AnnealingSearcher(shop, search.view, goal, 0, 0) for _ in range(search.threads)]
     for done in range(_TUNING.rounds):

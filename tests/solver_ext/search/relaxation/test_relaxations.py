@@ -12,6 +12,7 @@ from shopsched.solver_ext.search.relaxation.shops import on_bottlenecks
 from shopsched.solver_ext.shop.view import ShopView
 from tests.compiled_shops import CompiledShop
 from tests.rich_shops import RULES, rich_shop
+from tests.small_shops import on, shop, step, worker
 
 
 def carried_over(case, seed):
@@ -70,3 +71,11 @@ def test_a_shop_in_which_several_limits_bind_at_once_is_not_relaxed():
     case = CompiledShop(with_staff(factory_shop(600)))
 
     assert choose_relaxation(case.shop, case.view, 0) is None
+
+
+def test_a_pool_loses_no_capacity_where_some_work_takes_less_of_it():
+    halves = [step("A", 4, uses=[{"resource": "Pool", "amount": 0.5}]) for _ in range(3)]
+    document = shop(step("A", 4, uses=["Pool"]), *halves, machines=on(capacity="unlimited"))
+    case = CompiledShop(document | {"resources": [worker("Pool")]})
+
+    assert on_bottlenecks(case.shop).shop.machines == 2

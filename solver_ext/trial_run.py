@@ -86,6 +86,9 @@ def _around_old_times(request: Request, settings: Solver, cancel: threading.Even
         return run_trial(booked, quick, lambda _: None, cancel, None)[0].operations
     except InvalidRequest:  # the bookings leave no room before a machine leaves for good
         return []
+    except BrokenScheduleError:
+        log.exception("The checker refused the new jobs among the old times")
+        return []
 
 
 class _Attempt:

@@ -8,9 +8,9 @@ from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.search.dispatch.queues import Queues
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules
 from shopsched.solver_ext.search.methods import BOTTLENECKS, CHAINING, PACING, Method
+from shopsched.solver_ext.search.relaxation.bottlenecks import on_bottlenecks
 from shopsched.solver_ext.search.relaxation.shops import (
     Relaxation,
-    on_bottlenecks,
     on_machines,
     paced,
 )

@@ -6,17 +6,12 @@ import numpy as np
 
 from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Plan
-from shopsched.solver_ext.search.dispatch.scarcity import Loads
 from shopsched.solver_ext.search.dispatch.waits import waits_in
 from shopsched.solver_ext.shop.derived import gathered, without
 from shopsched.solver_ext.shop.kinds import GRAPH_RULES, Rule
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, firsts, indices, owners, runs
-from shopsched.solver_ext.worktime.profile import Profile
-from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
-
-_MOST_OPTIONS = 12  # for each operation, on average
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, owners
 
 
 class Relaxation(NamedTuple):
@@ -77,73 +72,3 @@ def chained(shop: Shop, timed: Placement) -> Relaxation:
     arrays["arc_from"][new], arrays["arc_to"][new] = before, after
     arrays["arc_gap"][new] = np.where(mounts, timed.start[after] - setup_start, 0)
     return Relaxation(without(eased, (), **arrays))
-
-
-def on_bottlenecks(shop: Shop) -> Relaxation | None:
-    """Each option keeps only its most loaded capacity. Where that is a group of people or tools,
-    each unit of it takes the place of the option's machine."""
-    if not len(shop.need_group):
-        return None
-    loads = Loads(shop)
-    by_load = np.lexsort((loads.of_group[shop.need_group], owners(shop.need_first)))
-    need = np.append(by_load[shop.need_first[1:] - 1], NONE)[shop.option_demand]
-    is_tighter = loads.of_group[shop.need_group[need]] > loads.of_machine[shop.option_machine]
-    moved = np.flatnonzero((need != NONE) & is_tighter)
-    which, member = runs(shop.member_first, shop.need_group[need[moved]])
-    moved, resource = moved[which], shop.member_resource[member]
-    size = np.full(len(shop.resource_rate), FAR)  # of a unit: a larger one would lose capacity
-    np.minimum.at(size, resource, shop.need_amount[need[moved]])
-    units = np.maximum.reduceat(shop.level_capacity, shop.level_first[:-1]) // size
-    if not 0 < units[resource].sum() <= _MOST_OPTIONS * shop.operations:
-        return None
-
-    stays = np.setdiff1d(np.arange(len(need)), moved)
-    machines, machine = np.unique(shop.option_machine[stays], return_inverse=True)
-    which, unit = runs(firsts(units), resource)
-    option = np.append(stays, moved[which]).astype(np.int32)
-    order = np.argsort(option, kind="stable")
-    eased = on_machines(shop).shop
-    arrays = gathered(eased, "option", option[order])
-    arrays |= gathered(eased, "machine", np.append(machines, np.full(units.sum(), NONE)))
-    arrays["option_machine"] = np.append(machine, len(machines) + unit)[order]
-    arrays["option_first"] = option[order].searchsorted(shop.option_first)
-    arrays["planned_option"] = np.full(shop.operations, NONE)
-    lost_rate = shop.machine_rate[shop.option_machine[option]] * (
-        np.arange(len(option)) >= len(stays)
-    )
-    arrays["option_charge"] += (lost_rate * shop.option_duration[option])[order]
-
-    hours = [
-        _unit_hours(shop, each, count * size[each], moved[resource == each])
-        for each in np.flatnonzero(units).tolist()
-        for count in range(1, units[each] + 1)
-    ]
-    stops = [number for number, each in enumerate(hours) if each.total < FAR]
-    number = len(shop.stretch_first) - 1 + np.arange(len(stops))
-    arrays["machine_calendar"][len(machines) + indices(stops)] = number
-    calendars = [hours[each] for each in stops]
-    arrays["stretch_first"] = firsts([*np.diff(shop.stretch_first), *map(len, calendars)])
-    arrays["stretch_start"] = np.concatenate([shop.stretch_start, *(c.start for c in calendars)])
-    arrays["stretch_end"] = np.concatenate([shop.stretch_end, *(c.end for c in calendars)])
-    picked = np.append(np.full(len(stays), NONE), resource[which]).astype(np.int32)
-    return Relaxation(without(eased, (), **arrays), option[order], picked[order])
-
-
-def _unit_hours(shop: Shop, resource: int, amount: int, options: np.ndarray) -> Stretches:
-    """While so much of the resource is there, and any of these options' machines works."""
-    levels = slice(*shop.level_first[resource : resource + 2])
-    begin, is_taken = shop.level_time[levels], shop.taken_resource == resource
-    spare = Profile.piled(
-        np.append(begin, shop.taken_start[is_taken]),
-        np.concatenate((begin[1:], [FAR], shop.taken_end[is_taken])),
-        np.append(shop.level_capacity[levels], -shop.taken_amount[is_taken]),
-    )
-    hours = spare.at_least(amount)
-    calendars = np.unique(shop.machine_calendar[shop.option_machine[options]])
-    if NONE not in calendars:
-        stretch = runs(shop.stretch_first, calendars)[1]
-        hours = hours.shared_with(
-            Stretches.covering(shop.stretch_start[stretch], shop.stretch_end[stretch])
-        )
-    beyond = ALWAYS.within(min(shop.horizon, FAR // 2**10), FAR)  # a calendar has to end so
-    return Stretches.union([hours, beyond]).within(0, FAR)

@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 
 from benchmarks.factories import factory_shop, with_ample_pool
+from benchmarks.planted import planted_factory
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.evaluator import Evaluator
+from shopsched.solver_ext.plan.serial.builder import Builder
 from shopsched.solver_ext.plan.values import Allowance
 from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
+from shopsched.solver_ext.search.dispatch.queues import Queues
+from shopsched.solver_ext.search.dispatch.rules import ClassicRules
 from shopsched.solver_ext.search.searchers import AnnealingSearcher
 from shopsched.solver_ext.solve import solve
 from tests.compiled_shops import CompiledShop, random_plan
@@ -29,6 +33,21 @@ def test_the_annealer_knows_what_its_best_plan_costs(seed):
 
     assert searcher.best_cost == pytest.approx(evaluator.candidate(searcher.best_plan()).cost)
     assert searcher.best_cost <= start.cost
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_loosened_plan_keeps_its_times_with_few_of_its_holds(seed):
+    case = CompiledShop(planted_factory(200, seed)[0])
+    evaluator, rules = (
+        Evaluator(case.shop, case.view),
+        ClassicRules(Queues(case.shop, case.view), 1),
+    )
+    plan = rules.plan(0, np.zeros(rules.parameters))
+
+    loose = Builder(case.shop, case.view).loosened(plan, np.zeros_like(plan.hold))
+
+    assert np.array_equal(evaluator.timed(loose).start, evaluator.timed(plan).start)
+    assert np.count_nonzero(loose.hold) < np.count_nonzero(plan.hold) / 2
 
 
 def test_a_pool_that_can_never_bind_is_not_compiled():

@@ -14,6 +14,7 @@ from shopsched.services.api import (
     runs,
     session,
     viewer,
+    webhooks,
 )
 from shopsched.services.api.access import check_access
 from shopsched.services.api.bodies import register_bodies
@@ -22,6 +23,8 @@ from shopsched.services.api.problems import register_problems
 from shopsched.services.settings import Settings
 from shopsched.services.web.pages import pages
 
+_PARTS = [metrics, runs, results, inspections, readings, comparing]
+_PARTS += [webhooks, session, health, viewer]
 _DEFAULT_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -34,7 +37,7 @@ def create_app(settings: Settings, is_stopping: Callable[[], bool] = lambda: Fal
     app.config["MAX_CONTENT_LENGTH"] = settings.limit.body_bytes
     app.url_map.merge_slashes = False
     app.extensions["shopsched"] = Service(settings, is_stopping)
-    for part in (metrics, runs, results, inspections, readings, comparing, session, health, viewer):
+    for part in _PARTS:
         app.register_blueprint(part.routes)
     app.register_blueprint(pages)
     register_problems(app)

@@ -5,10 +5,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 from urllib.parse import parse_qsl, unquote, urlsplit
 
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, ValidationInfo, field_validator
 from pydantic_settings import (
     BaseSettings,
     EnvSettingsSource,
@@ -27,11 +27,22 @@ QUOTING_HINT = (
     " single quotes: SHOPSCHED_API_KEYS='name:…'"
 )
 
-_KEYS = "shopsched_api_keys"
-_SECRETS = (_KEYS, "shopsched_database_url", "shopsched_broker_url")
+_KEYS = ("shopsched_api_keys", "shopsched_read_keys", "shopsched_report_keys")
+_SECRETS = (*_KEYS, "shopsched_database_url", "shopsched_broker_url")
 _CERTIFICATE_RULES = ("required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE")
 _KEY_ENTRY = re.compile(r"([\w.@-]{1,64}):([!-~]+)")
 _URL_PASSWORD = re.compile(r"://[^:/@]*:(.+)@|[?&]password=([^&]+)")
+
+
+Role = Literal["full", "read", "report"]
+_Keys = Annotated[list[tuple[str, SecretStr]], NoDecode]
+_Hosts = Annotated[frozenset[str], NoDecode]
+
+
+class Key(NamedTuple):
+    client: str
+    secret: SecretStr
+    role: Role
 
 
 class Settings(BaseSettings):
@@ -52,10 +63,13 @@ class Settings(BaseSettings):
     retention_days: float | None = Field(None, gt=0, le=36_500)
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
-    api_keys: Annotated[dict[str, SecretStr], NoDecode] = {}
+    api_keys: _Keys = []
+    read_keys: _Keys = []
+    report_keys: _Keys = []
     allow_anonymous: bool = False
     published_on: str | None = None
-    allowed_hosts: Annotated[frozenset[str], NoDecode] = frozenset()
+    allowed_hosts: _Hosts = frozenset()
+    webhook_hosts: _Hosts = frozenset()
 
     max_queued_runs: int = Field(1000, gt=0)
     limit: Limits = Limits()
@@ -73,22 +87,25 @@ class Settings(BaseSettings):
         env_settings.env_vars = _without_stray_keys(_with_files_read(env_settings.env_vars))
         return init_settings, env_settings
 
-    @field_validator("api_keys", mode="before")
+    @field_validator("api_keys", "read_keys", "report_keys", mode="before")
     @classmethod
-    def _split_keys(cls, value: object) -> object:
+    def _split_keys(cls, value: object, info: ValidationInfo) -> object:
         if not isinstance(value, str):
             return value
-        keys: dict[str, str] = {}
+        keys = []
+        earlier = [*info.data.get("api_keys", ()), *info.data.get("read_keys", ())]
+        taken = {key.get_secret_value() for _, key in earlier}
         for position, entry in enumerate(re.split(r",\s*|\n\s*", value.strip()), start=1):
             match = _KEY_ENTRY.fullmatch(entry.strip())
             if not match:
                 raise ValueError(f"entry {position} is not of the form name:key. {QUOTING_HINT}")
-            if match[1] in keys or match[2] in keys.values():
-                raise ValueError(f"entry {position} repeats a name or a key")
-            keys[match[1]] = match[2]
+            if match[2] in taken:
+                raise ValueError(f"entry {position} repeats a key")
+            taken.add(match[2])
+            keys.append((match[1], match[2]))
         return keys
 
-    @field_validator("allowed_hosts", mode="before")
+    @field_validator("allowed_hosts", "webhook_hosts", mode="before")
     @classmethod
     def _split_hosts(cls, value: object) -> object:
         return value.lower().replace(",", " ").split() if isinstance(value, str) else value
@@ -116,9 +133,17 @@ class Settings(BaseSettings):
             raise ValueError("ssl_ca_certs names no file")
         return url
 
+    @property
+    def keys(self) -> list[Key]:
+        return [
+            *(Key(*entry, "full") for entry in self.api_keys),
+            *(Key(*entry, "read") for entry in self.read_keys),
+            *(Key(*entry, "report") for entry in self.report_keys),
+        ]
+
     def secrets(self) -> list[str]:
         """Every key and password, for the log to leave out."""
-        found = [key.get_secret_value() for key in self.api_keys.values()]
+        found = [key.secret.get_secret_value() for key in self.keys]
         for url in filter(None, [self.database_url, self.broker_url]):
             for match in _URL_PASSWORD.finditer(url.get_secret_value()):
                 password = match[1] or match[2]
@@ -145,12 +170,14 @@ def _with_files_read(variables: Mapping[str, str | None]) -> dict[str, str | Non
 
 def _without_stray_keys(variables: dict[str, str | None]) -> dict[str, str | None]:
     """pydantic would take `SHOPSCHED_API_KEYS_ANYTHING` for a key."""
-    for name in [name for name in variables if name.startswith(f"{_KEYS}_")]:
-        fault = f"{name.upper()} is no setting: keys go in {_KEYS.upper()} or {_KEYS.upper()}_FILE."
-        if not variables.get(_KEYS):  # keys were meant, so do not serve without any
-            raise SettingsError(fault)
-        log.warning(fault)
-        del variables[name]
+    for keys in _KEYS:
+        for name in [name for name in variables if name.startswith(f"{keys}_")]:
+            meant = keys.upper()
+            fault = f"{name.upper()} is no setting: keys go in {meant} or {meant}_FILE."
+            if not variables.get(keys):  # keys were meant, so do not serve without any
+                raise SettingsError(fault)
+            log.warning(fault)
+            del variables[name]
     return variables
 
 

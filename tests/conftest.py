@@ -57,10 +57,15 @@ def stack(tmp_path):
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
-def database(request, tmp_path):
-    """A migrated, empty store of each kind."""
+def migrated(request, tmp_path):
+    """A stack with nothing started, on a migrated, empty store of each kind."""
     on_postgres = request.param == "postgresql"
     stack = Stack(tmp_path, request.getfixturevalue("postgres") if on_postgres else None)
     stack.migrate()
     with closing(stack):
-        yield stack.database
+        yield stack
+
+
+@pytest.fixture
+def database(migrated):
+    return migrated.database

@@ -13,6 +13,7 @@ from celery.exceptions import SecurityWarning
 from shopsched.services.settings import Settings
 from shopsched.solver_ext.tools.threads import usable_cores
 from shopsched.worker import task, transport
+from shopsched.worker.courier import Courier
 from shopsched.worker.slot import Orders
 from shopsched.worker.sweeper import Sweeper
 
@@ -41,11 +42,13 @@ def run_worker(settings: Settings, concurrency: int | None) -> int:
         without_heartbeat=True,
     )
     log.info("worker starting: %d at a time, on %d threads each", concurrency, orders.threads)
-    sweeper = Sweeper(settings, name)
+    sweeper, courier = Sweeper(settings, name), Courier(settings)
     sweeper.start()
+    courier.start()
     try:
         worker.start()
     finally:
+        courier.stop()
         sweeper.stop()
     return int(worker.exitcode or 0)
 

@@ -8,15 +8,19 @@ from typing import TypeVar
 
 from flask import current_app, g, request
 from itsdangerous import BadData, URLSafeTimedSerializer
+from pydantic import SecretStr
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, Unauthorized
 
 from shopsched.services.api.context import service
 from shopsched.services.api.hosts import host_and_port, is_loopback
+from shopsched.services.settings import Key
 
 ANONYMOUS = ""  # the one client of a server with no keys; no key can have this name
 COOKIE = "shopsched_session"
 COOKIE_SECONDS = 14 * 86400
+_READABLE = ("/v1/runs", "/v1/shops", "/runs/")
+_REPORTING = "shops.post_events"
 
 View = TypeVar("View", bound=Callable[..., object])
 
@@ -39,49 +43,57 @@ def current_client() -> str:
 def check_access() -> None:
     """Runs before every request."""
     scheme, _, key = request.headers.get("Authorization", "").partition(" ")
-    if not service().settings.api_keys:
+    found: Key | None
+    if not service().settings.keys:
         if request.blueprint != "health":  # a load balancer asks by the machine's address
             _refuse_foreign_host()
         _refuse_cross_site()
-        g.client = ANONYMOUS
+        found = Key(ANONYMOUS, SecretStr(""), "full")
     elif scheme.lower() == "bearer":  # which no page of another site can make a browser send
-        g.client = client_for_key(key.strip())
+        found = find_key(key.strip())
     else:
         _refuse_cross_site()
-        g.client = _client_for_cookie(request.cookies.get(COOKIE, ""))
+        found = _key_of_cookie(request.cookies.get(COOKIE, ""))
+    g.client, g.role = (found.client, found.role) if found else (None, None)
     endpoint = request.endpoint or ""
-    is_open = endpoint.endswith(".static") or is_public(current_app.view_functions.get(endpoint))
-    if g.client is None and not is_open:
+    if endpoint.endswith(".static") or is_public(current_app.view_functions.get(endpoint)):
+        return
+    if found is None:
         raise unauthorized("Send a valid key, as the header Authorization: Bearer KEY.")
+    is_reading = request.method in ("GET", "HEAD") and request.path.startswith(_READABLE)
+    if found.role == "read" and not is_reading:
+        raise Forbidden("This key may only read runs and shops.")
+    if found.role == "report" and not is_reading and endpoint != _REPORTING:
+        raise Forbidden("This key may only read runs and shops, and post events.")
 
 
 def unauthorized(detail: str) -> Unauthorized:
     return Unauthorized(detail, www_authenticate=WWWAuthenticate("bearer", {"realm": "shopsched"}))
 
 
-def client_for_key(key: str) -> str | None:
-    given = key.encode(errors="replace")
-    for client, secret in service().settings.api_keys.items():
-        if hmac.compare_digest(given, secret.get_secret_value().encode()):
-            return client
+def find_key(text: str) -> Key | None:
+    given = text.encode(errors="replace")
+    for key in service().settings.keys:
+        if hmac.compare_digest(given, key.secret.get_secret_value().encode()):
+            return key
     return None
 
 
-def cookie_for(client: str) -> str:
-    return _signer(client).dumps(client)
+def cookie_for(key: Key) -> str:
+    return _signer(key).dumps(key.client)
 
 
-def _signer(client: str) -> URLSafeTimedSerializer:
-    """The cookie is signed with the client's key: it holds no secret, and ends with the key."""
-    key = service().settings.api_keys[client].get_secret_value()
-    return URLSafeTimedSerializer(key, salt=COOKIE, signer_kwargs={"digest_method": hashlib.sha256})
+def _signer(key: Key) -> URLSafeTimedSerializer:
+    """The cookie is signed with the key: it holds no secret, and has the key's role and life."""
+    digest = {"digest_method": hashlib.sha256}
+    return URLSafeTimedSerializer(key.secret.get_secret_value(), salt=COOKIE, signer_kwargs=digest)
 
 
-def _client_for_cookie(cookie: str) -> str | None:
-    for client in service().settings.api_keys if cookie else ():
+def _key_of_cookie(cookie: str) -> Key | None:
+    for key in service().settings.keys if cookie else ():
         with suppress(BadData):
-            _signer(client).loads(cookie, max_age=COOKIE_SECONDS)
-            return client
+            _signer(key).loads(cookie, max_age=COOKIE_SECONDS)
+            return key
     return None
 
 

@@ -5,7 +5,7 @@ slow upload, or one that waits for its turn, takes no memory.
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from tempfile import SpooledTemporaryFile
 from typing import IO
@@ -14,7 +14,7 @@ from flask import Flask, current_app, g, request
 from gunicorn.http.errors import ParseException
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
 
-from shopsched.services.api.access import is_public
+from shopsched.services.api.access import View, is_public
 from shopsched.services.api.context import service
 
 log = logging.getLogger(__name__)
@@ -29,12 +29,21 @@ def register_bodies(app: Flask) -> None:
     app.teardown_request(_discard)
 
 
+def at_most(size: int) -> Callable[[View], View]:
+    """Give a view a lower limit than the server's on the bytes of its body."""
+
+    def mark(view: View) -> View:
+        view.body_bytes = size  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
 def _receive() -> None:
-    if request.method != "POST" or request.endpoint is None:
+    if request.method not in ("POST", "PUT", "PATCH") or request.endpoint is None:
         return
-    limit = request.max_content_length or 0
-    if is_public(current_app.view_functions[request.endpoint]):
-        limit = _PUBLIC_BYTES
+    view, limit = current_app.view_functions[request.endpoint], request.max_content_length or 0
+    limit = _PUBLIC_BYTES if is_public(view) else min(limit, getattr(view, "body_bytes", limit))
     stated = request.content_length
     if (stated or 0) > limit:
         raise _too_large(limit)

@@ -46,6 +46,7 @@ class SignIn(Input):
 class Session(BaseModel):
     keys_required: bool
     client: str | None
+    role: Literal["read", "report"] | None = Field(None, description="Only for such a key.")
 
 
 class Links(BaseModel):

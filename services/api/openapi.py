@@ -35,7 +35,7 @@ _IDEMPOTENCY_KEY = {
     "description": "Makes a retry safe: the same key and body give the same run.",
     "schema": {"type": "string", "pattern": f"^{IDEMPOTENCY_KEY}$"},
 }
-_HEADERS = {202: "Location", 429: "Retry-After", 503: "Retry-After"}
+_HEADERS = {201: "Location", 202: "Location", 429: "Retry-After", 503: "Retry-After"}
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def build_document(app: Flask) -> Json:
     paths: dict[str, Json] = {}
     for rule, view, about in described:
         (method,) = (rule.methods or set()) - {"HEAD", "OPTIONS"}
-        path = paths.setdefault(rule.rule.replace("<run_id>", "{id}"), {})
+        path = paths.setdefault(path_of(rule), {})
         path[method.lower()] = _operation(rule, view, about, references)
     return {
         "openapi": "3.1.0",
@@ -104,8 +104,12 @@ def build_document(app: Flask) -> Json:
     }
 
 
+def path_of(rule: Rule) -> str:
+    return re.sub(r"<\w+_id>", "{id}", rule.rule)
+
+
 def _has_keys(app: Flask) -> bool:
-    return bool(app.extensions["shopsched"].settings.api_keys)
+    return bool(app.extensions["shopsched"].settings.keys)
 
 
 def _described_rules(app: Flask) -> Iterator[tuple[Rule, Callable[..., object], Description]]:

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from shopsched.services.api.context import service
 from shopsched.services.api.documents import Links, Run
-from shopsched.services.runs.queries import Row
+from shopsched.services.runs.queries import Row, is_feasible
 from shopsched.services.runs.tables import UNFINISHED
 
 JSON = "application/json"
@@ -26,11 +26,6 @@ def no_content() -> Response:
     response = Response(status=204)
     del response.headers["Content-Type"]
     return response
-
-
-def is_feasible(row: Row) -> bool | None:
-    """Whether the schedule of a run or a trial misses nothing, if it has one."""
-    return None if row.objective is None else not row.has_misses
 
 
 def run_document(row: Row) -> Run:

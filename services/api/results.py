@@ -10,15 +10,18 @@ from shopsched.services.api.context import service
 from shopsched.services.api.documents import Check, Statistics, Summary, Trial
 from shopsched.services.api.lookup import find_run, load_plan, request_of, schedule_of
 from shopsched.services.api.openapi import describe
-from shopsched.services.api.outputs import answer, is_feasible
+from shopsched.services.api.outputs import answer
+from shopsched.services.api.selection import Selection
 from shopsched.services.formats.gantt import gantt_svg
 from shopsched.services.formats.writing import schedule_csv, schedule_xlsx
 from shopsched.services.runs import queries
+from shopsched.services.runs.queries import is_feasible
 from shopsched.services.runs.tables import UNFINISHED, unpack
 from shopsched.solver_ext.checker import Verdict, check
 from shopsched.solver_ext.schema.request import Decoder, Request
 from shopsched.solver_ext.schema.schedule import Schedule
-from shopsched.solver_ext.validation.parsing import parse_request
+from shopsched.solver_ext.validation.parsing import parse_request, read_back
+from shopsched.solver_ext.worktime.clock import Clock
 
 routes = Blueprint("results", __name__, url_prefix="/v1")
 
@@ -35,10 +38,13 @@ def get_request(run_id: str) -> Response:
 
 
 @routes.get("/runs/<run_id>/schedule")
-@describe({200: Schedule}, problems=[409])
+@describe({200: Schedule}, query=Selection, problems=[409])
 def get_schedule(run_id: str) -> Response:
     """Get the best schedule so far. It is `final` once the run has ended."""
-    return answer(schedule_of(find_run(run_id)))
+    run, selection = find_run(run_id), inputs.parse_query(Selection)
+    return answer(
+        selection.of(schedule_of(run), lambda: Clock.of(read_back(Request, request_of(run))))
+    )
 
 
 @routes.get("/runs/<run_id>/schedule.csv")

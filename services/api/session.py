@@ -18,8 +18,10 @@ routes = Blueprint("session", __name__, url_prefix="/session")
 @describe({200: Session})
 def get_session() -> Response:
     """Say who is signed in."""
-    keys_required = bool(service().settings.api_keys)
-    return answer(Session(keys_required=keys_required, client=g.client or None))
+    session = Session(keys_required=bool(service().settings.keys), client=g.client or None)
+    if g.role in ("read", "report"):
+        session.role = g.role
+    return answer(session.model_dump(exclude_unset=True))
 
 
 @routes.post("")
@@ -27,13 +29,13 @@ def get_session() -> Response:
 @describe({204: None}, body=SignIn, problems=[401])
 def sign_in() -> Response:
     """Exchange a key for a cookie."""
-    client = access.client_for_key(parse_body(SignIn).key.strip())
-    if client is None:
+    key = access.find_key(parse_body(SignIn).key.strip())
+    if key is None:
         raise access.unauthorized("That key is not known here.")
     response = no_content()
     response.set_cookie(
         COOKIE,
-        access.cookie_for(client),
+        access.cookie_for(key),
         max_age=COOKIE_SECONDS,
         secure=request.is_secure or (request.origin or "").startswith("https:"),
         httponly=True,

@@ -32,7 +32,7 @@ def greet(settings: Settings, host: str, port: int, *, demo: bool) -> None:
     database = Database(settings)
     _wait_for(lambda: _answers(host, port) and _read(database, queries.count_live_workers))
     click.echo(f"shopsched is at {url}, and its API is described at {url}/docs. Ctrl-C stops it.")
-    client = next(iter(settings.api_keys), ANONYMOUS)
+    client = next((key.client for key in settings.keys), ANONYMOUS)
     if demo and (run_id := _demo_run(database, client)):
         click.echo("Demo: the paper's shop, 100 operations of 10 jobs on 10 machines ...")
         outcome = _wait_for(lambda: _outcome(_read(database, queries.find_run, client, run_id)))

@@ -60,7 +60,7 @@ def load_settings() -> Settings:
 def require_keys_beyond_loopback(settings: Settings, host: str) -> None:
     if settings.published_on:  # a container's own address says nothing of who can reach it
         host = settings.published_on.rpartition(":")[0].strip("[]")
-    if not (is_loopback(host) or settings.api_keys or settings.allow_anonymous):
+    if not (is_loopback(host) or settings.keys or settings.allow_anonymous):
         raise BadSettings(
             f"With no keys, anyone who can reach {host or 'this machine'} could read and delete"
             " every run. Set SHOPSCHED_API_KEYS=name:key, or SHOPSCHED_ALLOW_ANONYMOUS=true"
@@ -69,7 +69,7 @@ def require_keys_beyond_loopback(settings: Settings, host: str) -> None:
 
 
 def warn_of_short_keys(settings: Settings) -> None:
-    for client, key in settings.api_keys.items():
+    for client, key, _ in settings.keys:
         if len(key) < _SHORTEST_KEY:
             message = "the key of %s has fewer than %d characters, and can be guessed. %s"
             log.warning(message, client, _SHORTEST_KEY, QUOTING_HINT)

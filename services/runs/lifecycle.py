@@ -6,6 +6,7 @@ orders all changes to a run, so that it ends exactly once and no two transaction
 
 import sqlalchemy as sa
 
+from shopsched.services.runs import outbox
 from shopsched.services.runs.database import now
 from shopsched.services.runs.queries import MISSES, best_position
 from shopsched.services.runs.tables import UNFINISHED, Status, runs, schedules, trials
@@ -56,6 +57,8 @@ def settle(db: sa.Connection, run_id: str) -> bool:
         update = update.values(status=Status.FAILED if run.error else stopped, finished_at=now())
         _keep_only_the_best_schedule(db, run_id)
     db.execute(update)
+    if not totals.unfinished:
+        outbox.announce(db, "run.ended", run_id)
     return bool(run.cancel_requested)
 
 

@@ -33,6 +33,11 @@ def find_run(db: sa.Connection, client: str, run_id: str) -> Row | None:
     return db.execute(_FIND_RUN, {"id": run_id, "client": client}).first()
 
 
+def is_feasible(row: Row) -> bool | None:
+    """Whether the schedule of a run or a trial misses nothing, if it has one."""
+    return None if row.objective is None else not row.has_misses
+
+
 def list_runs(
     db: sa.Connection,
     client: str,

@@ -82,9 +82,7 @@ def submit(
     max_unfinished: int,
 ) -> str:
     """Queue a run, unless this post has made one before, and return its id."""
-    if db.dialect.name == "postgresql":
-        # One client's posts take turns, so that two of them cannot both be admitted to one place.
-        db.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(client))))
+    take_turns(db, client)
     if earlier := admit(db, client, idempotency, max_unfinished):
         return earlier
     run_id = new_run_id()
@@ -95,6 +93,12 @@ def submit(
     db.execute(requests.insert(), {"run_id": run_id, "body": submission.body})
     db.execute(_INSERT_TRIALS, [trial | {"run_id": run_id} for trial in submission.trials])
     return run_id
+
+
+def take_turns(db: sa.Connection, client: str) -> None:
+    """One client's posts take turns, so that two of them cannot both be admitted to one place."""
+    if db.dialect.name == "postgresql":
+        db.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(client))))
 
 
 def new_run_id() -> str:

@@ -25,6 +25,13 @@ class Status(StrEnum):
 UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
 
+class Kind(StrEnum):
+    """Of a run that belongs to a shop."""
+
+    REPLAN = "replan"
+    SCENARIO = "scenario"
+
+
 class Moment(sa.TypeDecorator[datetime]):
     """A time in UTC. SQLite forgets the zone, and PostgreSQL answers in the session's."""
 
@@ -80,12 +87,17 @@ runs = sa.Table(
     sa.Column("started_at", Moment),
     sa.Column("served_at", Moment),  # when a worker last took one of its trials
     sa.Column("finished_at", Moment),
+    sa.Column("shop", sa.Text),  # its name
+    sa.Column("kind", sa.String(16)),
+    sa.Column("revision", sa.BigInteger),  # of the shop, once the request has been made
+    sa.Column("published_at", Moment),
     sa.UniqueConstraint("client", "idempotency_key"),
     sa.Index(None, "client", "id"),
     sa.Index(None, "status", "client", "id"),
     sa.Index(None, "client", "served_at"),
     sa.Index(None, "finished_at"),
     sa.Index(None, "parent"),
+    sa.Index(None, "client", "shop", "id"),
 )
 
 requests = sa.Table(
@@ -93,6 +105,7 @@ requests = sa.Table(
     metadata,
     sa.Column("run_id", sa.ForeignKey(runs.c.id, ondelete="CASCADE"), primary_key=True),
     sa.Column("body", sa.LargeBinary, nullable=False),
+    sa.Column("notes", sa.LargeBinary),  # what a shop has to remember of this run
 )
 
 trials = sa.Table(
@@ -141,4 +154,96 @@ counters = sa.Table(
     metadata,
     sa.Column("name", sa.String(32), primary_key=True),
     sa.Column("value", sa.BigInteger, nullable=False),
+)
+
+# A shop's times are seconds on its own time line: see `services/shops/timeline.py`.
+shops = sa.Table(
+    "shops",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("client", sa.Text, nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("settings", sa.JSON, nullable=False),
+    sa.Column("clock", sa.JSON, nullable=False),
+    sa.Column("now", sa.Double, nullable=False),  # the later of `told` and the events that count
+    sa.Column("told", sa.Double, nullable=False),  # the latest time of any edit
+    sa.Column("stated", sa.Double, nullable=False),  # the time of the last statement
+    sa.Column("revision", sa.BigInteger, nullable=False, default=0),
+    sa.Column("edited", sa.BigInteger, nullable=False, default=0),  # the last revision by an edit
+    sa.Column("wanted", sa.BigInteger, nullable=False, default=0),  # the last that needs a replan
+    sa.Column("urgent", sa.BigInteger, nullable=False, default=0),  # the last that cuts one short
+    sa.Column("event_count", sa.BigInteger, nullable=False, default=0),
+    sa.Column("plan", sa.String(32)),
+    sa.Column("plan_revision", sa.BigInteger, nullable=False, default=0),
+    sa.Column("proposal", sa.String(32)),
+    sa.Column("proposal_revision", sa.BigInteger, nullable=False, default=0),
+    sa.Column("replan", sa.String(32)),  # the one that is queued or running
+    sa.Column("error", sa.Text),
+    sa.Column("failures", sa.Integer, nullable=False, default=0),  # of replans, in a row
+    sa.Column("wake_at", Moment),  # when to replan even with no news
+    sa.UniqueConstraint("client", "name"),
+)
+
+outlines = sa.Table(
+    "outlines",
+    metadata,
+    sa.Column("shop_id", sa.ForeignKey(shops.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("body", sa.LargeBinary, nullable=False),  # the names that events may use
+)
+
+edits = sa.Table(  # the ERP's statements and the planner's changes
+    "edits",
+    metadata,
+    sa.Column("shop_id", sa.ForeignKey(shops.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("revision", sa.BigInteger, primary_key=True),
+    sa.Column("idempotency_key", sa.Text),
+    sa.Column("fingerprint", sa.String(64), nullable=False),
+    sa.Column("body", sa.LargeBinary),  # until it is in the plan
+)
+
+events = sa.Table(
+    "events",
+    metadata,
+    sa.Column("shop_id", sa.ForeignKey(shops.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("position", sa.BigInteger, nullable=False),  # in the order of arrival
+    sa.Column("revision", sa.BigInteger, nullable=False),  # at which it got its status
+    sa.Column("status", sa.String(16), nullable=False),
+    sa.Column("at", sa.Double),  # none for a void, which tells no time
+    sa.Column("until", sa.Double),
+    sa.Column("job", sa.Text),
+    sa.Column("target", sa.Text),
+    sa.Column("body", sa.JSON, nullable=False),
+    sa.Index(None, "shop_id", "position"),
+    sa.Index(None, "shop_id", "revision"),
+    sa.Index(None, "shop_id", "job"),
+    sa.Index(None, "shop_id", "target"),
+    sa.Index(None, "shop_id", "status", "at"),
+)
+
+webhooks = sa.Table(
+    "webhooks",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("client", sa.Text, nullable=False),
+    sa.Column("url", sa.Text, nullable=False),
+    sa.Column("types", sa.JSON, nullable=False),
+    sa.Column("secret", sa.Text, nullable=False),
+    sa.Column("created_at", Moment, nullable=False),
+    sa.Column("busy_until", Moment, nullable=False),  # a courier's lease
+    sa.Index(None, "client"),
+)
+
+deliveries = sa.Table(
+    "deliveries",
+    metadata,
+    sa.Column("webhook_id", sa.ForeignKey(webhooks.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("id", sa.String(32), primary_key=True),  # sorts by age
+    sa.Column("body", sa.JSON, nullable=False),
+    sa.Column("status", sa.String(16), nullable=False),
+    sa.Column("attempts", sa.Integer, nullable=False, default=0),
+    sa.Column("detail", sa.Text),
+    sa.Column("attempted_at", Moment),
+    sa.Column("due_at", Moment),  # while it is pending
+    sa.Index(None, "webhook_id", "due_at"),
 )

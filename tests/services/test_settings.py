@@ -51,7 +51,7 @@ def test_a_bad_setting_is_refused_without_being_quoted(monkeypatch, name, value)
 
 
 def keys_of(settings):
-    return {name: key.get_secret_value() for name, key in settings.api_keys.items()}
+    return {name: key.get_secret_value() for name, key in settings.api_keys}
 
 
 def test_secrets_come_from_files(monkeypatch, tmp_path):

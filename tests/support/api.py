@@ -77,3 +77,31 @@ class Api:
         run = self.ended(self.submit(request))
         assert run["status"] == "succeeded", run
         return run["id"]
+
+
+class InProcess(Api):
+    """The same calls on an application in this process, which is quicker to start."""
+
+    def __init__(self, app):
+        self._session = requests.Session()
+        self._session.trust_env = False
+        self._session.mount("http://", _Straight(app))
+
+    def call(self, method, path, **options):
+        return self._session.request(method, f"http://localhost{path}", **options)
+
+
+class _Straight(requests.adapters.HTTPAdapter):
+    def __init__(self, app):
+        super().__init__()
+        self._app = app
+
+    def send(self, request, **_options):
+        sent = {"method": request.method, "headers": dict(request.headers), "data": request.body}
+        answer, response = (
+            self._app.test_client().open(request.path_url, **sent),
+            requests.Response(),
+        )
+        response.status_code, response._content = answer.status_code, answer.data
+        response.headers.update(answer.headers)
+        return response

@@ -77,7 +77,7 @@ def test_a_cookie_ends_with_its_key_and_cannot_be_altered(app_client):
         assert other.get("/v1/runs").status_code == 401
 
 
-@pytest.mark.parametrize("keys", [KEYS, {}])
+@pytest.mark.parametrize("keys", [KEYS, []])
 def test_cross_site_posts_are_refused_but_links_may_be_followed(app_client, keys):
     client = app_client(api_keys=keys)
     client.post("/session", json={"key": "bob-secret-key"})
@@ -114,3 +114,39 @@ def test_a_page_on_a_host_with_an_underscore_is_of_the_same_site(app_client, ori
     headers = {"Host": "shop_api:8000", "Origin": origin}
     response = app_client(allowed_hosts="shop_api").post("/v1/runs", json=tiny(), headers=headers)
     assert response.status_code == status
+
+
+ROLES = {"api_keys": KEYS, "read_keys": "alice:reading", "report_keys": "alice:reporting"}
+
+
+@pytest.mark.parametrize("by_cookie", [False, True])
+@pytest.mark.parametrize("key", ["reading", "reporting"])
+def test_a_limited_key_reads_runs_and_shops_and_does_little_else(app_client, key, by_cookie):
+    client = app_client(**ROLES)
+    run = client.post("/v1/runs", json=tiny(), headers=ALICE).json
+    headers = {} if by_cookie else {"Authorization": f"Bearer {key}"}
+    if by_cookie:
+        client.post("/session", json={"key": key})
+    assert key.startswith(client.get("/session", headers=headers).json["role"])
+    assert client.get("/v1/runs", headers=headers).json["runs"] == [run]
+    for rule, method, path in calls(client, run["id"]):
+        if rule.rule.startswith(("/v1", "/metrics")):
+            may_read = method == "GET" and rule.rule.startswith(("/v1/runs", "/v1/shops"))
+            may_report = key == "reporting" and rule.rule.endswith("/events")
+            status = client.open(path, method=method, headers=headers, json={}).status_code
+            assert (status != 403) == (may_read or may_report), (method, path)
+
+
+def test_two_keys_of_one_name_are_one_client(app_client):
+    client = app_client(api_keys="alice:old-key,alice:alice-secret-key")
+    run = client.post("/v1/runs", json=tiny(), headers={"Authorization": "Bearer old-key"}).json
+    assert client.get("/v1/runs", headers=ALICE).json["runs"] == [run]
+
+
+def test_limited_keys_alone_close_the_server(app_client):
+    assert app_client(read_keys="wall:reading").get("/v1/runs").status_code == 401
+
+
+def test_a_key_has_one_role(app_client):
+    with pytest.raises(ValueError, match="repeats a key"):
+        app_client(api_keys=KEYS, report_keys="floor:bob-secret-key")

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 import schemathesis
 
+from shopsched.services.api.openapi import path_of
 from shopsched.solver_ext.schema.values import LONGEST_ID
 from tests.support.api import Api
 from tests.support.processes import PATIENCE_SECONDS
@@ -44,7 +45,7 @@ def test_the_document_is_valid_and_has_every_route_of_the_api(app_client):
     assert document["openapi"] == "3.1.0"
     schemathesis.openapi.from_dict(document).validate()
     routes = {
-        (rule.rule.replace("<run_id>", "{id}"), method.lower())
+        (path_of(rule), method.lower())
         for rule in client.application.url_map.iter_rules()
         if not rule.endpoint.startswith(("pages.", "viewer."))
         for method in rule.methods - {"HEAD", "OPTIONS"}

@@ -42,6 +42,7 @@ class Run(BaseModel):
     lower_bound: float | None = None
     feasible: bool | None = None  # False if its best schedule misses something; None with none
     parent: str | None = None
+    sync: dict[str, list[str]] | None = None  # the jobs `added`, `changed` and `closed` by a `shop`
     created_at: datetime
     started_at: datetime | None = None
     finished_at: datetime | None = None
@@ -116,24 +117,25 @@ class Client:
     def reschedule(
         self,
         run: Run | str,
-        changes: Mapping[str, Any],
+        changes: Mapping[str, Any] = {},
         *,
         actuals: Files | None = None,
+        shop: Files | None = None,
         options: ReadOptions = ReadOptions(),
         idempotency_key: str | None = None,
     ) -> Run:
         """Starts a new run from this one's plan. `changes` holds `now`, `add_jobs` and so on.
 
-        `actuals` is a sheet in the columns of the plan's CSV. `options` say how to read it, and
-        override the run's name, objective and solver.
+        `actuals` is a sheet in the columns of the plan's CSV, and `shop` the files of the shop as
+        it is now. `options` say how to read them, and override the name, objective and solver.
         """
         query = urlencode(options.model_dump(include=set(OF_ANY_RUN), exclude_none=True))
         path = _path(run, f"/reschedule?{query}".removesuffix("?"))
-        if actuals is None:
+        if actuals is None and shop is None:
             return self._create(path, _json(changes), "application/json", idempotency_key)
-        fields = options.model_dump(include=set(OF_ANY_SHEET))
-        form = _form(fields, actuals, ("changes", ("changes.json", _json(changes))))
-        return self._create(path, *form, idempotency_key)
+        fields = options.model_dump(include=set(OF_ANY_SHEET) if shop is None else None)
+        parts = [("changes", ("changes.json", _json(changes))), *_uploads("shop", shop)]
+        return self._create(path, *_form(fields, actuals, *parts), idempotency_key)
 
     def status(self, run: Run | str) -> Run:
         return self._read(Run, self._send("GET", _path(run)))
@@ -217,11 +219,15 @@ class Client:
 
 
 def _form(
-    fields: Mapping[str, object], files: Files, *parts: tuple[str, tuple[str, bytes]]
+    fields: Mapping[str, object], files: Files | None, *parts: tuple[str, tuple[str, bytes]]
 ) -> tuple[bytes, str]:
-    uploads = [("file", _upload(file)) for file in (files if isinstance(files, list) else [files])]
     stated = [(name, str(value)) for name, value in fields.items() if value is not None]
-    return urllib3.encode_multipart_formdata([*stated, *parts, *uploads])
+    return urllib3.encode_multipart_formdata([*stated, *parts, *_uploads("file", files)])
+
+
+def _uploads(field: str, files: Files | None) -> list[tuple[str, tuple[str, bytes]]]:
+    listed = files if isinstance(files, list) else [files]
+    return [(field, _upload(file)) for file in listed if file is not None]
 
 
 def _upload(file: File) -> tuple[str, bytes]:
@@ -236,6 +242,8 @@ def _path(run: Run | str, rest: str = "") -> str:
 
 
 def _json(document: Mapping[str, Any]) -> bytes:
+    if isinstance(shop := document.get("shop"), Request):
+        document = {**document, "shop": shop.model_dump(by_alias=True, exclude_unset=True)}
     return to_json(dict(document))  # unlike json.dumps, it knows dates and date-times
 
 

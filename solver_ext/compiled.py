@@ -10,6 +10,7 @@ from shopsched.solver_ext.compiling.translation import Translation
 from shopsched.solver_ext.report.empty_shop import EmptyShop
 from shopsched.solver_ext.report.rows import build_schedule
 from shopsched.solver_ext.report.timetable import Timetable
+from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.shop.shop import Placement
@@ -62,4 +63,4 @@ class Compiled:
 def compile_request(request: Request) -> Compiled:
     """Compile a request that `parse_request` has accepted."""
     with collector_paused():
-        return Compiled(Routes(request), horizon_scale=1)
+        return Compiled(Routes(open_work(request)), horizon_scale=1)

@@ -7,6 +7,7 @@ from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.compiled import compile_request
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.jobs import Fixed, Job, Operation
+from shopsched.solver_ext.schema.precedence import awaited_jobs
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
 
@@ -20,7 +21,7 @@ def with_old_times_booked(request: Request) -> Request | None:
         if all(each.fixed or (job.id, each.id) in planned for each in job.operations)
     ]
     ids = {job.id for job in old}
-    if len(old) in (0, len(request.jobs)) or not all(ids >= _awaited(job) for job in old):
+    if len(old) in (0, len(request.jobs)) or not all(ids >= awaited_jobs(job) for job in old):
         return None
     rows = [row for row in request.initial_schedule if row.job in ids]
     schedule = _as_planned(request.model_copy(update={"jobs": old, "initial_schedule": rows}))
@@ -34,10 +35,6 @@ def with_old_times_booked(request: Request) -> Request | None:
 
     jobs = [booked(job) if job.id in ids else job for job in request.jobs]
     return request.model_copy(update={"jobs": jobs, "initial_schedule": [], "keep": None})
-
-
-def _awaited(job: Job) -> set[str]:
-    return {*job.after, *(other for each in job.operations for other in each.after or ())}
 
 
 def _as_planned(request: Request) -> Schedule | None:

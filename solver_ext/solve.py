@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from shopsched.solver_ext.result import Progress, Result, TrialStatistics
+from shopsched.solver_ext.schema.objectives import OBJECTIVES
+from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
 from shopsched.solver_ext.trial_run import run_trial
@@ -26,7 +28,9 @@ def solve(
     `resume_from` is a schedule of the same request to go on from. Replications run one after
     another. Raises `InvalidRequest` for a document with faults.
     """
-    request = as_request(request)
+    request = open_work(as_request(request))
+    if not request.jobs:
+        return _with_nothing_to_do(request)
     cancel = cancel or threading.Event()
     plans = request.solver.trials()
     best: Schedule | None = None
@@ -53,6 +57,18 @@ def solve(
             break
     assert best is not None
     return Result(schedule=best, trials=trials)
+
+
+def _with_nothing_to_do(request: Request) -> Result:
+    nothing = {"objective": 0, "lower_bound": 0, "operations": [], "jobs": []}
+    schedule = Schedule(**nothing, optimal=True, final=True, metrics=dict.fromkeys(OBJECTIVES, 0))
+    trials = [
+        TrialStatistics(
+            seed=each.seed, decoder=None, objective=0, seconds=0, evaluations=0, history=[]
+        )
+        for each in request.solver.trials()
+    ]
+    return Result(schedule=schedule, trials=trials)
 
 
 def _rank(schedule: Schedule) -> tuple[Misses, float]:

@@ -35,12 +35,12 @@ def chain(
     case = _limited(Case(f"{seed}-shop", mixed_shop(seed, size)), settings, chance)
     yield case, (last := run(case))
     for number in range(1, replans + 1):
-        if not (last.request and last.plan):
+        if not (last.request and last.plan and last.plan["operations"]):
             return
         changes = mixed_news(last.request, last.plan, chance)
         case = Case(f"{seed}-replan-{number}", last.request, last.plan, changes)
         yield (case := _limited(case, settings, chance)), (last := run(case))
-    if last.request and last.plan and last.plan["feasible"]:
+    if last.request and last.plan and last.plan["feasible"] and last.plan["operations"]:
         changes = harmless_news(last.request, last.plan, chance)
         case = Case(f"{seed}-probe", last.request, last.plan, changes, is_harmless=True)
         yield (case := _limited(case, settings, chance)), run(case)

@@ -13,6 +13,7 @@ from shopsched.solver_ext.schema.objectives import OBJECTIVES
 
 FOR_GOOD = 10**9  # minutes, and so 1,900 years
 TINY_JOB = "Tiny"
+_UNBEGUN = dict.fromkeys(("fixed", "parts", "done", "scrap"))
 
 
 class News:
@@ -79,7 +80,22 @@ def harmless_news(request: Document, plan: Document, chance: random.Random) -> D
         "operations": [{"machine": machine["id"], "duration": 1}],
     }
     now, keep = chance.choice((news.then, news.now)), chance.choice(("order", "order", "most"))
-    return {"now": now, "add_jobs": [job], "keep": keep}
+    changes = {"now": now, "add_jobs": [job], "keep": keep}
+    return changes | (_as_planned(news, now) if chance.random() < 0.3 else {})
+
+
+def _as_planned(news: News, now: float) -> Document:
+    """The reports of a floor that has kept to the plan."""
+    actuals = [
+        _named(row, start=row["start"], end=row["end"])
+        for row in news.rows
+        if row["start"] < now and (row["end"] >= news.then or _is_assumed(news.steps[_key(row)]))
+    ]
+    return {"progress": "reported", "actuals": actuals}
+
+
+def _is_assumed(step: Document) -> bool:
+    return bool(step.get("fixed", {}).get("provisional"))
 
 
 def kind(add: Kind) -> Kind:
@@ -95,6 +111,11 @@ def _named(row: Document, **fields: object) -> Document:
     return {"job": row["job"], "operation": row["operation"], **fields}
 
 
+def _has_a_way(step: Document) -> bool:
+    """A step of a job that has long been finished keeps only its id."""
+    return bool(step.keys() & {"machine", "alternatives"})
+
+
 def _is_retired(part: Document) -> bool:
     return any(end == FOR_GOOD for _, end in part.get("downtime", ()))
 
@@ -108,6 +129,8 @@ def actuals(news: News) -> None:
         state = chance.choice(
             ({}, {"end": end}, {"end": end}, {"remaining": chance.randint(0, 90)})
         )
+        for count in ("good", "scrap"):
+            state |= {count: chance.choice((0, 1, 1, 3, 50))} if chance.random() < 0.2 else {}
         actual = _named(row, start=start, **state)
         if chance.random() < 0.15:
             working = [each for each in news.request["machines"] if not _is_retired(each)]
@@ -160,7 +183,8 @@ def retirement(news: News) -> None:
     """Of a machine without which all work can still be done."""
     machines = news.request["machines"]
     retired = {each["id"] for each in machines if _is_retired(each)}
-    choices = [{each["machine"] for each in options(s)} - retired for s in news.steps.values()]
+    steps = filter(_has_a_way, news.steps.values())
+    choices = [{each["machine"] for each in options(step)} - retired for step in steps]
     needed = {name for names in choices if len(names) == 1 for name in names}
     for machine in news.few([each for each in machines if each["id"] not in needed | retired])[:1]:
         since = news.now + news.chance.choice((0, 0, 200))
@@ -190,9 +214,9 @@ def repaired(news: News) -> None:
 @kind
 def add_jobs(news: News) -> None:
     """Repeat orders, some of which wait for the order that they repeat."""
-    jobs = news.request["jobs"]
+    jobs = [job for job in news.request["jobs"] if all(map(_has_a_way, job["operations"]))]
     for model in news.few(jobs):
-        steps = [step | {"fixed": None, "parts": None} for step in model["operations"]]
+        steps = [step | _UNBEGUN for step in model["operations"]]
         job = model | {"id": f"{model['id']}+{news.chance.getrandbits(24):x}", "operations": steps}
         job |= {"release": news.now, "due": news.now + 300, "due_window": None, "deadline": None}
         job["after"] = news.chance.choice(([], [], [model["id"]]))
@@ -222,3 +246,60 @@ def remove_jobs(news: News) -> None:
 @kind
 def objective(news: News) -> None:
     news.changes["objective"] = news.chance.choice(list(OBJECTIVES))
+
+
+@kind
+def reported(news: News) -> None:
+    news.changes["progress"] = "reported"
+
+
+@kind
+def new_routes(news: News) -> None:
+    for job in news.pick_jobs():
+        if all(map(_has_a_way, job["operations"])):
+            update = {"id": job["id"], "operations": _rerouted(job, news.chance)}
+            news.changes.setdefault("update_jobs", []).append(update)
+
+
+def _rerouted(job: Document, chance: random.Random) -> list[Document]:
+    """A step is added, dropped or made shorter. Nothing is said of their progress."""
+    steps = [
+        {"id": str(position)} | step | _UNBEGUN
+        for position, step in enumerate(job["operations"], 1)
+    ]
+    at, change = chance.randrange(len(steps)), chance.choice(("add", "drop", "shorten"))
+    if change == "add":
+        steps.insert(at, steps[at] | {"id": f"+{chance.getrandbits(24):x}"})
+    elif change == "drop" and len(steps) > 1 and not any(step.get("follows") for step in steps):
+        del steps[at]
+    else:
+        ways = [way | {"duration": 1, "unit_duration": None} for way in options(steps[at])]
+        steps[at] = steps[at] | {"alternatives": ways} if "alternatives" in steps[at] else ways[0]
+    return steps
+
+
+@kind
+def new_shop(news: News) -> None:
+    """An export: it knows no times of work, but pieces, and has a new machine and other hours."""
+    chance, request = news.chance, news.request
+    closed = {job["id"] for job in news.pick_jobs()}
+    changed = {job["id"]: chance.choice(("route", "pieces", "pieces")) for job in news.pick_jobs()}
+    jobs = []
+    for job in (job for job in request["jobs"] if job["id"] not in closed):
+        steps = [step | _UNBEGUN | {"done": step.get("done")} for step in job["operations"]]
+        if changed.get(job["id"]) == "route" and all(map(_has_a_way, steps)):
+            steps = _rerouted(job, chance)
+        for step in news.few(steps) if changed.get(job["id"]) == "pieces" else ():
+            step["done"] = step["done"] or chance.choice((True, True, 1, 2, 100))
+        jobs.append(job | {"operations": steps, "metadata": {"export": news.now}})
+    machines = [
+        each | {"current_setup": None, "station_setups": None} for each in request["machines"]
+    ]
+    for machine in news.few(machines):
+        machine["downtime"] = [*machine.get("downtime", ()), news.window()]
+    for machine in news.few(machines):
+        machine[chance.choice(("setups", "calendar", "uses"))] = None
+    shop = {name: request.get(name) for name in ("start", "time_unit", "resources", "calendars")}
+    spare = {"id": f"Spare {chance.getrandbits(24):x}"}
+    news.changes["shop"] = shop | {"jobs": jobs, "machines": [*machines, spare]}
+    news.changes.setdefault("progress", chance.choice(("planned", None)))

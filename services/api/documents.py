@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator
 
 from shopsched.services.runs.tables import Status
 from shopsched.solver_ext.checker.claims import ClaimedSchedule
+from shopsched.solver_ext.replanning import Sync
 from shopsched.solver_ext.schema.request import Decoder, Request
 from shopsched.solver_ext.schema.schedule import MachineUse, ResourceUse
 
@@ -75,6 +76,7 @@ class Run(BaseModel):
         None, description="False if that schedule misses something; null while there is none."
     )
     parent: str | None = Field(description="The run that this one reschedules.")
+    sync: Sync | None = Field(None, description="Where it does so with a new `shop`.")
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None

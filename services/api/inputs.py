@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from flask import request
-from pydantic import BaseModel, Field, create_model
+from pydantic import BaseModel, Field, WithJsonSchema, create_model
 from werkzeug.datastructures import MultiDict
 from werkzeug.exceptions import BadRequest, UnsupportedMediaType
 
@@ -23,6 +23,8 @@ from shopsched.solver_ext.validation.parsing import parse_part
 
 IDEMPOTENCY_KEY = "[ -~]{1,255}"
 _LONGEST_FILE_NAME = 200
+
+_Binary = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -47,8 +49,9 @@ def _options(*names: str) -> dict[str, Any]:
 ReplanQuery = create_model("ReplanQuery", **_options(*OF_ANY_RUN))
 ActualsForm = create_model(
     "ActualsForm",
-    changes=(str, Field(description="The JSON body, as text.")),
-    **_options(*OF_ANY_SHEET, *OF_ANY_RUN),
+    changes=(str, Field("", description="The JSON body, as text. With `shop` it may be left out.")),
+    shop=(list[_Binary], Field([], description="The files of a new shop.")),
+    **_options(*ReadOptions.model_fields),
 )
 
 
@@ -76,8 +79,9 @@ def read_files(options: type[Model]) -> tuple[list[File], Model]:
     return _files(), _parse_fields(options, _form_fields())
 
 
-def read_changes() -> tuple[Changes, Upload, list[str]]:
-    """A replan's body, options and warnings: JSON, or a form of `changes` and actuals in `file`."""
+def read_changes() -> tuple[Changes, Upload, Upload, list[str]]:
+    """A replan's changes, its sheet of actuals with the options, its new shop, and warnings."""
+    no_shop = Upload([], ReadOptions())
     if request.mimetype != "multipart/form-data":
         query = request.args.copy()
         # Not refused, since callers that have always sent them must keep working.
@@ -86,25 +90,50 @@ def read_changes() -> tuple[Changes, Upload, list[str]]:
             f"The query's {quoted(', '.join(ignored))} is ignored: a replan has no such option."
         )
         upload = Upload([], _parse_fields(ReadOptions, query))
-        return parse_body(Changes), upload, [warning] if ignored else []
+        return parse_body(Changes), upload, no_shop, [warning] if ignored else []
     fields = _form_fields()
     sent = [*map(str.encode, fields.poplist("changes"))]
     sent += [file.read() for file in request.files.getlist("changes")]
-    if len(sent) != 1:
+    shop, limits = _uploads("shop"), service().settings.limit
+    if len(sent) > 1 or not (sent or shop):
         raise BadRequest("""A form needs the field `changes` (curl -F changes='{"now": 120}').""")
-    if others := [name for name in fields if name not in ActualsForm.model_fields]:
+    known = ReadOptions.model_fields if shop else (*OF_ANY_SHEET, *OF_ANY_RUN)
+    if others := [name for name in fields if name not in known]:
         raise InvalidRequest(
-            fault_at((name,), "It is no option of a replan, or of a sheet of actuals.")
+            fault_at((name,), "It is no option of a replan, or of the files that it has.")
             for name in others
         )
-    changes = parse_part(Changes, load_json(sent[0], service().settings.limit))
-    return changes, Upload(_files(beside="changes"), _parse_fields(ReadOptions, fields)), []
+    document, options = (
+        load_json(sent[0], limits) if sent else {},
+        _parse_fields(ReadOptions, fields),
+    )
+    if not shop:
+        return parse_part(Changes, document), Upload(_files("changes"), options), no_shop, []
+    has_actuals = request.files.keys() - {"changes", "shop"}
+    sheet = Upload(_files("changes", "shop") if has_actuals else [], options)
+    return _beside_a_shop(document), sheet, Upload(shop, options), []
 
 
-def _files(beside: str = "file") -> list[File]:
-    files = [*request.files.getlist("file"), *request.files.getlist("files")]
-    if not files or request.files.keys() - {"file", "files", beside}:
+def _beside_a_shop(document: object) -> Changes:
+    """Its `now` may be left to the shop, which has yet to be read."""
+    if isinstance(document, dict) and document.get("shop") is not None:
+        raise InvalidRequest([fault_at(("shop",), "It is given as files too; keep one.")])
+    if not isinstance(document, dict) or document.get("now") is not None:
+        return parse_part(Changes, document)
+    changes = parse_part(Changes, document | {"now": 0})
+    changes.model_fields_set.remove("now")
+    return changes
+
+
+def _files(*beside: str) -> list[File]:
+    files = _uploads("file") + _uploads("files")
+    if not files or request.files.keys() - {"file", "files", *beside}:
         raise BadRequest("A form's files go in the field `file` (curl -F file=@orders.csv).")
+    return files
+
+
+def _uploads(field: str) -> list[File]:
+    files = request.files.getlist(field)
     return [File(storable(file.filename or "")[:_LONGEST_FILE_NAME], file.read()) for file in files]
 
 

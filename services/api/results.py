@@ -34,7 +34,9 @@ SVG = "image/svg+xml"
 @describe({200: Request})
 def get_request(run_id: str) -> Response:
     """Get the request as it was understood, fit to be posted again."""
-    return answer(request_of(find_run(run_id)))
+    request = request_of(find_run(run_id))
+    request.pop("memory", None)  # clients of earlier releases refuse a field that they lack
+    return answer(request)
 
 
 @routes.get("/runs/<run_id>/schedule")

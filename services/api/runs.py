@@ -13,12 +13,13 @@ from shopsched.services.api.lookup import find_run, find_run_in, load_plan, wait
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer, no_content, run_document
 from shopsched.services.formats.actuals import with_actuals
+from shopsched.services.formats.new_shop import with_shop
 from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.overrides import overridden_changes
 from shopsched.services.formats.reading import read_request
 from shopsched.services.runs import lifecycle, queries, submitting
 from shopsched.services.runs.submitting import Idempotency, Submission
-from shopsched.solver_ext.replanning import Changes, reschedule
+from shopsched.solver_ext.replanning import Changes, replan
 from shopsched.solver_ext.schema.request import Request
 
 log = logging.getLogger(__name__)
@@ -50,22 +51,25 @@ def submit_run() -> Response:
 def reschedule_run(run_id: str) -> Response:
     """Plan again from this run's schedule, after the shop has changed.
 
-    To report actuals as a sheet, send a form: the sheet in `file`, and the JSON in `changes`.
-    Options override the changes, and what neither sets stays as in this run.
+    To send files, post a form: the JSON in `changes`, a sheet of actuals in `file`, and the files
+    of a new shop in `shop`. Options override the changes, and what neither sets stays as it is.
     """
-    changes, sheet, ignored = inputs.read_changes()
+    changes, sheet, shop, ignored = inputs.read_changes()
 
     def prepare() -> Submission:
         plan, limits = load_plan(run_id), service().settings.limit
-        news, notes = with_actuals(changes, sheet.files, *plan, sheet.options, limits)
+        news, read = with_shop(changes, shop.files, plan[0], shop.options, limits)
+        news, notes = with_actuals(news, sheet.files, *plan, sheet.options, limits)
         news = overridden_changes(news, sheet.options, plan[0])
-        request, warnings = reschedule(*plan, news, limits)
-        return Submission(request, ignored + notes + warnings, parent=run_id)
+        request, warnings, sync = replan(*plan, news, limits)
+        submission = Submission(request, ignored + read + notes + warnings, parent=run_id)
+        submission.run["sync"] = sync and sync.model_dump()
+        return submission
 
-    attached = (
-        sheet.identity() + sheet.options.model_dump_json(exclude_defaults=True).encode()
-        if sheet != inputs.Upload([], ReadOptions())
-        else b""
+    attached = b"".join(
+        each.identity() + each.options.model_dump_json(exclude_defaults=True).encode()
+        for each in (sheet, shop)
+        if each != inputs.Upload([], ReadOptions())
     )
     return _queue(prepare, inputs.idempotency(run_id.encode() + attached, changes))
 

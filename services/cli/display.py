@@ -100,6 +100,9 @@ def exit_if_missed(schedule: Schedule) -> None:
 
 def show_summary(schedule: Schedule, objective: str) -> None:
     show_misses(schedule)
+    if not schedule.jobs:
+        say("All the work is done, so there is nothing to plan.")
+        return
     if schedule.optimal:
         say(f"{objective}: {number(schedule.objective)} (optimal)")
     else:

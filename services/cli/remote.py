@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -17,9 +18,7 @@ from shopsched.services.cli.flags import (
     input_file,
     output_flags,
     reading_flags,
-    run_flags,
     server_flags,
-    sheet_flags,
 )
 from shopsched.services.cli.outputs import read_inputs, write_outputs
 
@@ -78,22 +77,42 @@ def submit(
         )
 
 
-@click.command()
+class _WithShopFiles(click.Command):
+    """An option of click's takes a fixed number of values, so each file gets its own --shop."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spelt_out: list[str] = []
+        for word in args:
+            is_further = spelt_out[-2:-1] == ["--shop"] and not word.startswith("-")
+            spelt_out += ["--shop", word] if is_further else [word]
+        return super().parse_args(ctx, spelt_out)
+
+
+@click.command(cls=_WithShopFiles)
 @click.argument("run_id", metavar="RUN")
-@click.argument("changes", type=input_file)
+@click.argument("changes", type=input_file, required=False)
+@click.option(
+    "--shop",
+    metavar="FILE...",
+    type=input_file,
+    multiple=True,
+    help="The whole shop as it is now, in any files that `submit` takes.",
+)
 @click.option(
     "--actuals", type=input_file, help="A sheet of what has happened, such as an edited plan."
 )
+@click.option("--now", metavar="TIME", help="A number or a date-time. Default: as the files say.")
 @wait_flag
 @output_flags
 @with_client
-@run_flags
-@sheet_flags
+@reading_flags
 def reschedule(
     client: Client,
     run_id: str,
-    changes: Path,
+    changes: Path | None,
+    shop: tuple[Path, ...],
     actuals: Path | None,
+    now: str | None,
     wait: bool,
     outputs: list[Path],
     as_json: bool,
@@ -102,20 +121,31 @@ def reschedule(
     """Plan again from RUN's schedule, and print the new run's id.
 
     CHANGES is a JSON file that says what has happened, such as
-    {"now": 120, "downtime": {"Lathe": [[120, 300]]}}. The flags are those of `submit`; what
-    neither they nor the file set stays as in RUN.
+    {"now": 120, "downtime": {"Lathe": [[120, 300]]}}. With --shop or --now it may be left out. The
+    flags are those of `submit`; what neither they nor the files set stays as in RUN.
     """
     from shopsched.services.formats.draft import refusal
     from shopsched.services.formats.json_text import load_json
-    from shopsched.services.formats.options import ReadOptions
+    from shopsched.services.formats.options import OF_ANY_RUN, OF_ANY_SHEET, ReadOptions
 
-    sources = [changes, actuals] if actuals else [changes]
-    (_, content), *sheets = read_inputs(sources, outputs)
+    if not (changes or shop or now):
+        raise click.UsageError("Say what has happened: give CHANGES, --shop or --now.")
+    for name in flags.keys() - {*OF_ANY_RUN, *OF_ANY_SHEET}:
+        if flags[name] is not None and not shop:
+            raise click.UsageError(f"--{name.replace('_', '-')} is for the files of --shop.")
+    sources = [path for path in (changes, actuals, *shop) if path]
+    files = read_inputs(sources, outputs)
     with display.faults_reported(*sources):
-        body = load_json(content)
+        body = load_json(files.pop(0)[1]) if changes else {}
         if not isinstance(body, dict):
             raise refusal('The changes must be a JSON object, such as {"now": 120}.')
-        run = client.reschedule(run_id, body, actuals=sheets or None, options=ReadOptions(**flags))
+        if now is not None:
+            body["now"] = float(now) if re.fullmatch(r"-?\d+(\.\d+)?", now) else now
+        sheet, options = files.pop(0) if actuals else None, ReadOptions(**flags)
+        run = client.reschedule(run_id, body, actuals=sheet, shop=files or None, options=options)
+        if run.sync:
+            counts = (f"{len(jobs):,} {what}" for what, jobs in run.sync.items())
+            display.say(f"Jobs: {', '.join(counts)}.", err=True)
         _see_through(client, run, wait, outputs, as_json)
 
 

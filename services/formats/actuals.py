@@ -31,7 +31,23 @@ def with_actuals(
     """The changes with the actuals of the files, if any. The changes' own actuals come first."""
     if not files:
         return changes, []
-    actuals, warnings = read_actuals(files, request, schedule, changes.now, options, limits)
+    if (shop := changes.shop) and (shop.time_unit, shop.start or request.start) != (
+        request.time_unit,
+        request.start,
+    ):
+        raise refusal(
+            "The new shop has another `start` or `time_unit` than the sheet of actuals, "
+            "which is in the old plan's. Send the actuals first, in a replan of their own."
+        )
+    actuals, warnings = read_actuals(
+        files,
+        request,
+        schedule,
+        changes.now,
+        options,
+        limits,
+        all_begun=not changes.trusts_the_plan,
+    )
     stated = {(actual.job, actual.operation) for actual in changes.actuals}
     further = [actual for actual in actuals if (actual.job, actual.operation) not in stated]
     return changes.model_copy(update={"actuals": [*changes.actuals, *further]}), warnings
@@ -44,10 +60,13 @@ def read_actuals(
     now: Point | None = None,
     options: ReadOptions = ReadOptions(),
     limits: Limits = Limits(),
+    *,
+    all_begun: bool = False,
 ) -> tuple[list[Actual], list[str]]:
     """The rows that differ from the plan, and the warnings. Raises InvalidRequest.
 
-    With `now`, a planned end that has yet to come is not taken for a fact.
+    With `now`, a planned end that has yet to come is not taken for a fact. With `all_begun`, a row
+    that starts before `now` counts even if it is as planned.
     """
     budget = CellBudget(limits)
     found = opened(files, options, limits, budget)
@@ -55,7 +74,7 @@ def read_actuals(
         raise refusal(
             "The file is no table of actuals, with a job, an operation and a start a row."
         )
-    draft = draft_of_actuals(found.grids, (request, schedule), now, options, budget)
+    draft = draft_of_actuals(found.grids, (request, schedule), now, options, budget, all_begun)
     try:
         actuals = parse_part(_Actuals, draft.document).actuals
     except InvalidRequest as error:

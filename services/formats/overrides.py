@@ -29,6 +29,8 @@ def overridden_changes(changes: Changes, options: ReadOptions, old: Request) -> 
     """What neither the options nor the changes say of the solver stays as in the old request."""
     given = options.model_dump(include=set(OF_ANY_RUN), exclude_none=True)
     document: dict[str, object] = {"now": 0}
+    if changes.shop and "solver" in changes.shop.model_fields_set:
+        old = changes.shop
     if given.keys() & OF_THE_SOLVER:
         if changes.solver is not None:
             document["solver"] = changes.solver.model_dump(exclude_unset=True)

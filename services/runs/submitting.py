@@ -39,7 +39,7 @@ class Submission:
 
     def __init__(self, request: Request, warnings: list[str], parent: str | None = None) -> None:
         self.body = pack(request_document(request))
-        self.run = {
+        self.run: dict[str, object] = {
             "name": request.name,
             "objective_name": objective_label(request),
             "warnings": list(map(storable, warnings)),

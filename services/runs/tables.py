@@ -71,6 +71,7 @@ runs = sa.Table(
     sa.Column("client", sa.Text, nullable=False),
     sa.Column("name", sa.Text),
     sa.Column("parent", sa.String(32)),  # no foreign key: a run outlives its parent
+    sa.Column("sync", sa.JSON(none_as_null=True)),  # what a new `shop` did to the parent's jobs
     sa.Column("objective_name", sa.Text, nullable=False),
     sa.Column("warnings", sa.JSON, nullable=False),
     sa.Column("idempotency_key", sa.Text),

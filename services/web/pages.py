@@ -84,7 +84,7 @@ def chart(run_id: str) -> Response:
     until = parse_query(ChartQuery).until
     with collector_paused():
         shop, schedule = load_plan(run_id)
-        if until is not None:  # a run that ends far later would squeeze this one to nothing
+        if until is not None and schedule.operations:  # a far later end would squeeze it flat
             starts, ends = zip(*((row.start, row.end) for row in schedule.operations), strict=True)
             until = min(until, max(ends) + 2 * (max(ends) - min(starts)))
         return Response(chart_of(shop, schedule, until).to_json(), mimetype="application/json")

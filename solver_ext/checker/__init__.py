@@ -1,7 +1,7 @@
 """Checks anyone's schedule against a request, and scores it.
 
-It reads the request for itself. With the code that makes schedules it shares only the clock and
-the calendars, so a mistake there does not repeat here.
+It reads the request for itself. With the code that makes schedules it shares only the clock, the
+calendars and the count of open pieces, so a mistake there does not repeat here.
 """
 
 from collections import Counter
@@ -14,11 +14,13 @@ from shopsched.solver_ext.checker import own_rules, resource_rules
 from shopsched.solver_ext.checker.claims import ClaimedSchedule, read_claims
 from shopsched.solver_ext.checker.flow_rules import Flow
 from shopsched.solver_ext.checker.machine_rules import Sequence
+from shopsched.solver_ext.checker.matching import Matching
 from shopsched.solver_ext.checker.placed import PlacedRows
 from shopsched.solver_ext.checker.queues import Queues
 from shopsched.solver_ext.checker.scores import Score
 from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Verdict, Violation, capped
 from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.tools.collector import collector_paused
@@ -85,6 +87,9 @@ def _findings(
     request: Request, claims: Schedule | ClaimedSchedule
 ) -> tuple[list[Violation], list[Violation], Score | None]:
     """The rules that are broken, the limits that are missed, and the score if it has one."""
+    request = open_work(request)
+    if not request.jobs:
+        return Matching(request, claims.operations).faults, [], None
     plan = PlacedRows(request, claims.operations)
     flow, queues = Flow(plan), Queues(plan)
     sequence = Sequence(plan, queues)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from shopsched.solver_ext.columns.precedence import in_order, steps_followed
 from shopsched.solver_ext.columns.routes import Routes
+from shopsched.solver_ext.schema.precedence import in_order, steps_followed
 from shopsched.solver_ext.tools.arrays import FAR, Indices, Ticks, firsts, runs
 
 

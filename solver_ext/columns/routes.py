@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import BaseModel
 
 from shopsched.solver_ext.columns.demands import Demands, own_needs
-from shopsched.solver_ext.columns.precedence import in_order
 from shopsched.solver_ext.columns.staff import Staff
 from shopsched.solver_ext.schema.faults import Path
+from shopsched.solver_ext.schema.precedence import in_order
 from shopsched.solver_ext.schema.request import Alternative, Fixed, Job, Machine, Operation, Request
 from shopsched.solver_ext.schema.values import Point, millionths
 from shopsched.solver_ext.tools.arrays import FAR, Reals, Ticks, firsts, indices, owners
@@ -98,7 +98,8 @@ class Routes:
         self.last_operation = self.operation_first[1:] - 1
         self.operation_job = owners(self.operation_first)
         fields = "id", "name", "family", "lag", "pausable", "fixed", "alternatives", "uses"
-        read = _columns(self.operations, *fields, *_RARE)
+        read = _columns(self.operations, *fields, *_RARE, "metadata")
+        self.metadata = _given(read["metadata"])
         self.operation_ids, self.operation_names = read["id"], read["name"]
         self.operation_families, self._uses = read["family"], read["uses"]
         self.lag = self.clock.many_ticks(read["lag"])

@@ -6,35 +6,54 @@ Claims on the floor are settled by rank: the `Past`, then the user's `Bookings`,
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from shopsched.solver_ext.replanning.bookings import Bookings
-from shopsched.solver_ext.replanning.changes import Changes
+from shopsched.solver_ext.replanning.changes import Changes, Sync
+from shopsched.solver_ext.replanning.converting import on_clock_of
 from shopsched.solver_ext.replanning.faults import (
     ChangeChecks,
+    fixed_steps,
+    plan_faults,
     pointer_into,
     schedule_faults,
-    station_faults,
 )
 from shopsched.solver_ext.replanning.held import Held
 from shopsched.solver_ext.replanning.interruptions import Interruptions
 from shopsched.solver_ext.replanning.past import Past
-from shopsched.solver_ext.replanning.revising import Document, revised, revised_document
+from shopsched.solver_ext.replanning.restating import checked_shop, sync_of
+from shopsched.solver_ext.replanning.revising import Document, Revision
 from shopsched.solver_ext.replanning.rewriting import Rewriting
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.stations import Stations
+from shopsched.solver_ext.replanning.steps import Slots, Step
 from shopsched.solver_ext.replanning.waits import wait_for_removed_lags
-from shopsched.solver_ext.replanning.warnings import job_warnings, untidy_warnings
+from shopsched.solver_ext.replanning.warnings import (
+    job_warnings,
+    progress_warnings,
+    untidy_warnings,
+)
 from shopsched.solver_ext.schema.faults import MOST_FAULTS, Fault, Finding, InvalidRequest, refusal
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.request import Job, Request
+from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.tools.collector import collector_paused
-from shopsched.solver_ext.validation.parsing import as_request, parse_part, parse_request
+from shopsched.solver_ext.validation.parsing import (
+    as_request,
+    parse_part,
+    parse_request,
+    request_document,
+)
 
-__all__ = ["Changes", "reschedule"]
+__all__ = ["Changes", "Sync", "replan", "reschedule"]
 
 MOST_WARNINGS = 1000
+
+
+class Replan(NamedTuple):
+    request: Request
+    warnings: list[str]
+    sync: Sync | None
 
 
 def reschedule(
@@ -48,6 +67,16 @@ def reschedule(
     `schedule` is one that was made for `request`, and `changes` says what has happened since.
     Each may be a JSON document. Raises `InvalidRequest`, with pointers into `changes`.
     """
+    return replan(request, schedule, changes, limits)[:2]
+
+
+def replan(
+    request: Request | Mapping[str, Any],
+    schedule: Schedule | Mapping[str, Any],
+    changes: Changes | Mapping[str, Any],
+    limits: Limits = Limits(),
+) -> Replan:
+    """As `reschedule`, and with what a new `shop` has changed."""
     request = as_request(request, limits)
     if not isinstance(schedule, Schedule):
         schedule = parse_part(Schedule, schedule)
@@ -55,71 +84,89 @@ def reschedule(
         changes = parse_part(Changes, changes)
     with collector_paused():
         _refuse(schedule_faults(request, schedule), changes)
-        _refuse(ChangeChecks(request, changes, limits).faults(), changes)
-        shop = revised(request, changes)
-        document = revised_document(shop, changes)
-        situation = Situation(
-            request, shop, _new_jobs(document, changes, limits), schedule, changes, limits
-        )
-        _refuse(station_faults(situation), changes)
+        warnings = list[str]()
+        if changes.shop:
+            shop, warnings = checked_shop(changes.shop, request, changes, limits)
+            changes = changes.model_copy(update={"shop": shop})
+            request, schedule = on_clock_of(shop, request, schedule)
+        revision = Revision(request, changes)
+        _refuse(ChangeChecks(revision, limits).faults(), changes)
+        _check_new_routes(revision, limits)
+        revised = revision.revised()
+        situation = Situation(revision, revised, schedule, limits)
+        _refuse(plan_faults(situation), changes)
 
         past = Past(situation)
-        warnings = [
+        warnings += [
+            *revision.warnings,
             *wait_for_removed_lags(situation, past.slots),
             *job_warnings(situation, past),
             *untidy_warnings(situation, past),
             *past.warnings,
         ]
         stops = Interruptions(situation, past)
-        bookings = Bookings(situation, past)
-        _refuse([*stops.faults, *bookings.faults], changes)
-        stations = Stations(situation, past.slots | stops.parts)
-        held = Held(situation, past, bookings, stations, stops.parts)
-        warnings += [*stops.warnings, *held.warnings()]
+        _refuse(stops.faults, changes)
+        new, released = _with_what_stays(revision, revised, situation, past, stops.parts, limits)
+        warnings += [*stops.warnings, *released]
         if situation.algorithm == "ga" and changes.keep != "nothing":
             warnings.append("The algorithm `ga` does not honour `keep`, so open work may move.")
-
-        rewriting = Rewriting(situation, past, held.slots, stops.parts)
-        rewriting.write_plan(document)
-        rewriting.write_waits(document)
-        rewriting.write_setups(document, stations)
         if len(warnings) > MOST_WARNINGS:
             warnings[MOST_WARNINGS:] = [f"And {len(warnings) - MOST_WARNINGS:,} more."]
-        return _parsed(document, changes, limits), warnings
+        warnings += progress_warnings(situation, past)
+        return Replan(new, warnings, sync_of(request, revision.stated) if changes.shop else None)
+
+
+def _with_what_stays(
+    revision: Revision,
+    revised: Request,
+    situation: Situation,
+    past: Past,
+    stopped: Slots,
+    limits: Limits,
+) -> tuple[Request, list[str]]:
+    """Whatever a request may not fix where it was, under any rule, is released."""
+    changes, barred = situation.changes, set[Step]()
+    stations = Stations(situation, past.slots | stopped)
+    while True:
+        bookings = Bookings(situation, past, barred)
+        _refuse(bookings.faults, changes)
+        held = Held(situation, past, bookings, stations, stopped, barred)
+        document = request_document(revised)
+        rewriting = Rewriting(situation, past, held.slots, stopped)
+        rewriting.write_plan(document)
+        rewriting.write_setups(document, stations)
+        if memory := revision.memory({step.key for step in situation.kept}):
+            document["memory"] = memory
+        try:
+            return parse_request(document, limits), list(held.warnings())
+        except InvalidRequest as error:
+            refused = {situation.by_key[key] for key in fixed_steps(error, document["jobs"])}
+            refused -= {*past.slots, *bookings.insisted}
+            if not refused:
+                raise _pointed_into(changes, error, document) from None
+            barred |= refused
 
 
 def _refuse(findings: Iterable[Finding], changes: Changes) -> None:
     if found := list(islice(findings, MOST_FAULTS + 1)):
-        raise refusal(found, changes.model_dump())
+        raise refusal(found, changes.model_dump(exclude={"shop"}))
 
 
-def _new_jobs(document: Document, changes: Changes, limits: Limits) -> list[Job]:
-    """The jobs to add, checked as a shop of their own. The old work has no place yet."""
-    if not changes.add_jobs:
-        return []
-    jobs = [
-        job | {"after": [], "operations": [each | {"after": None} for each in job["operations"]]}
-        for job in document["jobs"][-len(changes.add_jobs) :]
-    ]
-    parsed = _parsed(document | {"jobs": jobs, "objective": "makespan"}, changes, limits).jobs
-    return [
-        job.model_copy(
-            update={
-                "operations": [
-                    each.model_copy(update={"id": numbered.id})
-                    for each, numbered in zip(job.operations, alone.operations, strict=True)
-                ]
-            }
-        )
-        for job, alone in zip(changes.add_jobs, parsed, strict=True)
-    ]
+def _check_new_routes(revision: Revision, limits: Limits) -> None:
+    """As a shop of their own, since the old work has no place yet."""
+    if jobs := revision.rerouted + revision.added:
+        alone = revision.with_jobs(jobs)
+        document: Document = request_document(alone) | {"objective": "makespan"}
+        for waiting in (each for job in document["jobs"] for each in (job, *job["operations"])):
+            waiting.pop("after", None)
+        try:
+            parse_request(document, limits)
+        except InvalidRequest as error:
+            raise _pointed_into(revision.changes, error, document) from None
 
 
-def _parsed(document: Document, changes: Changes, limits: Limits) -> Request:
-    try:
-        return parse_request(document, limits)
-    except InvalidRequest as error:
-        raise InvalidRequest(
-            Fault(pointer_into(changes, fault.pointer, document["jobs"]), fault.detail)
-            for fault in error.faults
-        ) from None
+def _pointed_into(changes: Changes, error: InvalidRequest, document: Document) -> InvalidRequest:
+    return InvalidRequest(
+        Fault(pointer_into(changes, fault.pointer, document["jobs"]), fault.detail)
+        for fault in error.faults
+    )

@@ -16,29 +16,36 @@ from shopsched.solver_ext.tools.arrays import FAR
 class Bookings:
     """`slots` holds those that stand, without their setups. `open` are the steps not yet begun."""
 
-    def __init__(self, situation: Situation, past: Past) -> None:
+    def __init__(self, situation: Situation, past: Past, barred: set[Step]) -> None:
         self._situation, self._past = situation, past
         self.open = [s for s in situation.steps if s not in past.slots and not s.is_removed]
         self.slots: Slots = {}
         self.faults: list[Finding] = []
         self._floor = Floor(situation, running_work(situation, past))
-        for number, (step, pin) in enumerate(situation.pins.items()):
-            self._book_anew(step, pin, ("pin", number))
+        added = {job.id: number for number, job in enumerate(situation.changes.add_jobs)}
+        for step, pin in situation.pins.items():
+            self._book_anew(step, pin, situation.path_of("pin", pin))
         for step in self.open:
-            if step.is_new and step.own_pin:
-                self._book_anew(step, step.own_pin, self._path_of_new(step))
-        for number, step in enumerate(situation.unpinned):
+            if step.job.id in added and step.own_pin:
+                position = [each.id for each in step.job.operations].index(step.operation.id)
+                path = "add_jobs", added[step.job.id], "operations", position, "fixed"
+                self._book_anew(step, step.own_pin, path)
+        self.insisted = set(self.slots)  # these stay, or the changes are refused
+        for step, entry in situation.unpinned.items():
             if step in past.slots:
-                self.faults.append((("unpin", number), f"operation {step.operation.id} has begun"))
-        for step in self.open:
-            old, is_due = self.old_pin(step), step.planned.start >= situation.now
-            if old and is_due and (slot := self._kept(step, old)):
+                detail = f"operation {step.operation.id} has begun"
+                self.faults.append((situation.path_of("unpin", entry), detail))
+        # Those of a new statement come first, but like the old ones they are no reason to refuse.
+        for step in sorted(self.open, key=lambda step: not step.is_new):
+            is_due = step.planned.start >= situation.now and step not in barred
+            old = self.old_pin(step) if is_due and step not in self.slots else None
+            if old and (slot := self._kept(step, old)):
                 self._take(step, slot)
 
     def old_pin(self, step: Step) -> Fixed | None:
         """The user's earlier booking, unless the changes withdraw it."""
         is_withdrawn = step in self._situation.pins or step in self._situation.unpinned
-        return None if step.is_new or is_withdrawn else step.own_pin
+        return None if is_withdrawn else step.own_pin
 
     def _take(self, step: Step, slot: Slot) -> None:
         self.slots[step] = slot
@@ -76,11 +83,6 @@ class Bookings:
         ignores_hours = isinstance(pin, Fixed) and pin.end is not None
         on_time = ignores_hours or first_start(self._situation, step, slot) == slot.start
         return on_time and slot.end < FAR and not self._floor.lacking(step, slot)
-
-    def _path_of_new(self, step: Step) -> Path:
-        job = [job.id for job in self._situation.changes.add_jobs].index(step.job.id)
-        position = [each.id for each in step.job.operations].index(step.operation.id)
-        return "add_jobs", job, "operations", position, "fixed"
 
 
 def running_work(situation: Situation, past: Past) -> Slots:
@@ -122,7 +124,7 @@ def fits_its_route(
 def _overlap_is_as_planned(
     situation: Situation, first: Step, early: Slot, second: Step, late: Slot
 ) -> bool:
-    return first.job.id not in situation.resized and all(
+    return first.job.id not in situation.altered and all(
         slot[:5] == step.planned[:5]
         and not situation.time.is_changed(slot.team, slot.start, slot.end)
         for step, slot in ((first, early), (second, late))

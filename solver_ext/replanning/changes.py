@@ -1,15 +1,18 @@
 """What has happened since a plan was made."""
 
-from pydantic import Field
+from typing import Any, Literal
 
-from shopsched.solver_ext.schema.request import Job, Keep, Objective, Solver
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from shopsched.solver_ext.schema.request import Job, Keep, Objective, Operation, Request, Solver
 from shopsched.solver_ext.schema.uses import Assignment
 from shopsched.solver_ext.schema.values import (
+    Count,
     Id,
     Many,
+    Metadata,
     Part,
     Point,
-    Real,
     Span,
     Station,
     Text,
@@ -34,10 +37,16 @@ class Placed(Named):
 
 
 class Actual(Placed):
-    """A report from the floor. With neither `end` nor `remaining` it takes its usual time."""
+    """A report from the floor. With no `end`, `remaining` or count it takes its usual time."""
 
     end: Point | None = None
     remaining: Span | None = Field(None, description="It is running, and needs this from `now`.")
+    good: Count | None = Field(None, description="The good pieces so far.")
+    scrap: Count | None = Field(None, description="The spoilt pieces so far.")
+
+    @property
+    def has_count(self) -> bool:
+        return self.good is not None or self.scrap is not None
 
 
 class Interruption(Named):
@@ -62,7 +71,11 @@ class JobUpdate(Part):
     release: Point | None = None
     tardiness_weight: Weight | None = None
     earliness_weight: Weight | None = None
-    quantity: Real | None = Field(None, ge=0, le=1e12)
+    quantity: Count | None = None
+    operations: Many[Operation] | None = Field(
+        None, min_length=1, description="Its new route. Steps keep their progress, by id."
+    )
+    metadata: Metadata = None
 
     def values(self) -> dict[str, object]:
         """By field of the job. It has a `due` or a `due_window`, so a new one replaces both."""
@@ -73,10 +86,26 @@ class JobUpdate(Part):
         return values
 
 
+class Sync(BaseModel):
+    """What a new `shop` has done to the list of jobs."""
+
+    added: list[str]
+    changed: list[str]
+    closed: list[str]
+
+
+def _with_optional_now(schema: dict[str, Any]) -> None:
+    del schema["required"]
+
+
 class Changes(Part):
     """What has changed since the plan was made."""
 
-    now: Point = Field(description="What the plan has finished or running by then stays.")
+    now: Point = Field(description="Required, but with a `shop`: by default its `now`.")
+    shop: Request | None = Field(None, description="The whole shop, as it is known now.")
+    progress: Literal["planned", "reported"] | None = Field(
+        None, description="Whether the plan counts as done, or only reports, as with a `shop`."
+    )
     add_jobs: Many[Job] = Field([], description="They may wait for jobs of the plan.")
     remove_jobs: Many[Id] = Field([], description="Remove and add the same id to replace a job.")
     update_jobs: Many[JobUpdate] = Field([], description="What is done or running stays so.")
@@ -99,3 +128,18 @@ class Changes(Part):
     name: Text | None = Field(None, description="Replaces the request's.")
     objective: Objective | None = Field(None, description="Replaces the request's.")
     solver: Solver | None = Field(None, description="Replaces the request's.")
+
+    model_config = ConfigDict(json_schema_extra=_with_optional_now)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_shops_now(cls, changes: object) -> object:
+        if not isinstance(changes, dict) or changes.get("now") is not None:
+            return changes
+        shop = changes.get("shop")
+        now = shop.get("now") if isinstance(shop, dict) else getattr(shop, "now", None)
+        return changes if shop is None else changes | {"now": now or 0}
+
+    @property
+    def trusts_the_plan(self) -> bool:
+        return self.progress == "planned" or (self.progress is None and self.shop is None)

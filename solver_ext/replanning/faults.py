@@ -4,10 +4,20 @@ from collections.abc import Iterator, Sequence
 
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.changes import Actual, Changes, Named, Placed
-from shopsched.solver_ext.replanning.revising import Document, machines_of
+from shopsched.solver_ext.replanning.hours import machines_of
+from shopsched.solver_ext.replanning.revising import Document, Revision
 from shopsched.solver_ext.replanning.situation import Situation
-from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
+from shopsched.solver_ext.schema.faults import (
+    Finding,
+    InvalidRequest,
+    Names,
+    Path,
+    listed,
+    quoted,
+    repeats,
+)
 from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.open_work import Key, open_work
 from shopsched.solver_ext.schema.request import Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.validation.times import TimeChecks
@@ -18,7 +28,7 @@ def schedule_faults(request: Request, schedule: Schedule) -> Iterator[Finding]:
     rows = {(row.job, row.operation): row for row in schedule.operations}
     machines = {machine.id for machine in machines_of(request, [])}
     resources = {resource.id for resource in request.resources}
-    for job in request.jobs:
+    for job in open_work(request).jobs:
         for operation in job.operations:
             row = rows.get((job.id, operation.id or ""))
             taken = [*(row.resources or ()), *(row.setup_resources or ())] if row else []
@@ -31,13 +41,19 @@ def schedule_faults(request: Request, schedule: Schedule) -> Iterator[Finding]:
 class ChangeChecks:
     """Finds all but the faults inside new jobs, which are found as a request's are."""
 
-    def __init__(self, request: Request, changes: Changes, limits: Limits) -> None:
-        self._request, self._changes = request, changes
+    def __init__(self, revision: Revision, limits: Limits) -> None:
+        self._request, self._changes = request, changes = revision.stated, revision.changes
+        self._then = revision.old.now
         self._times = TimeChecks(request, limits)
-        self._jobs = {job.id: job for job in request.jobs}
-        self._job_ids = Names(self._jobs)
+        self._listed = {job.id for job in request.jobs}
+        # The floor may still report on what the same changes close, or take out of a route.
+        self._versions = [
+            {job.id: job for job in jobs}
+            for jobs in (revision.old.jobs, request.jobs, revision.rerouted)
+        ]
+        self._job_ids = Names([*self._versions[0], *self._versions[1]])
         self._removed, self._added = set(changes.remove_jobs), {j.id for j in changes.add_jobs}
-        self._machines = Names(each.id for each in machines_of(request, changes.add_jobs))
+        self._machines = Names(each.id for each in revision.machines)
         self._resources = Names(each.id for each in request.resources)
         self._routes: dict[str, dict[str, Operation]] = {}
         self._now: int | None = None  # if it can be read
@@ -72,13 +88,15 @@ class ChangeChecks:
         yield from unreadable
         if not unreadable:
             self._now = clock.point(self._changes.now)
-            if self._now < (then := clock.point(self._request.now)):
-                yield ("now",), f"it lies before the `now` of the plan, {clock.spell_point(then)}"
+            if self._now < (then := clock.point(self._then)):
+                detail = f"it lies before the `now` of the plan, {clock.spell_point(then)}"
+                hint = "; unless it is given, it is the shop's `now` or `start`"
+                yield ("now",), detail + hint * bool(self._changes.shop)
 
     def _job_faults(self) -> Iterator[Finding]:
         for number, name in enumerate(self._changes.remove_jobs):
             yield from _unknown(("remove_jobs", number), "job", name, self._job_ids)
-        kept = self._jobs.keys() - self._removed
+        kept = self._listed - self._removed
         if not kept and not self._added:
             yield ("remove_jobs",), "no job would be left"
         for number, job in enumerate(self._changes.add_jobs):
@@ -93,6 +111,8 @@ class ChangeChecks:
             yield from _unknown((*path, "id"), "job", update.id, self._job_ids)
             if update.id in self._removed:
                 yield (*path, "id"), f"job {update.id} is in `remove_jobs` too"
+            elif update.id in self._job_ids.known and update.id not in self._listed:
+                yield (*path, "id"), f"job {update.id} is not in the new `shop`"
             yield from times.work_point((*path, "release"), update.release)
         for number, first in repeats([update.id for update in updates]):
             yield ("update_jobs", number, "id"), f"the same job is at /update_jobs/{first}"
@@ -115,7 +135,7 @@ class ChangeChecks:
             path = (field, number)
             if entry.job in self._added:
                 yield (*path, "job"), "the job is new, so give its operation a `fixed` instead"
-            elif entry.job not in self._jobs:
+            elif entry.job not in self._job_ids.known:
                 yield (*path, "job"), f"unknown job{self._job_ids.hint(entry.job)}"
             elif entry.job in self._removed and field == "pin":
                 yield (*path, "job"), "the job is in `remove_jobs` too"
@@ -130,10 +150,8 @@ class ChangeChecks:
 
     def _operation(self, entry: Named) -> Operation | None:
         if entry.job not in self._routes:
-            job = self._jobs.get(entry.job)
-            self._routes[entry.job] = (
-                {each.id or "": each for each in job.operations} if job else {}
-            )
+            jobs = [version[entry.job] for version in self._versions if entry.job in version]
+            self._routes[entry.job] = {s.id or "": s for job in jobs for s in job.operations}
         return self._routes[entry.job].get(entry.operation)
 
     def _place_faults(self, path: Path, entry: Placed) -> Iterator[Finding]:
@@ -181,29 +199,41 @@ def _unknown(path: Path, what: str, name: str, names: Names) -> Iterator[Finding
         yield path, f"unknown {what} {quoted(name)}{names.hint(name)}"
 
 
-def station_faults(situation: Situation) -> Iterator[Finding]:
-    """These need the plan, which says on what machine."""
+def plan_faults(situation: Situation) -> Iterator[Finding]:
+    """These need the plan, which says on what machine, and what is still in it."""
     for field, entries in (("actuals", situation.actuals), ("pin", situation.pins)):
-        for number, (step, entry) in enumerate(entries.items()):
+        for step, entry in entries.items():
             machine = situation.machines[entry.machine or step.planned.machine]
             if (entry.station or 1) > max(1, machine.stations):
-                yield (field, number, "station"), f"{machine.id} has no station {entry.station}"
+                detail = f"{machine.id} has no station {entry.station}"
+                yield (*situation.path_of(field, entry), "station"), detail
+    for number, pin in enumerate(situation.changes.pin):
+        if (named := situation.by_key.get((pin.job, pin.operation))) is None or named.is_removed:
+            yield ("pin", number), f"operation {pin.operation} is done, or has left the shop"
+
+
+def fixed_steps(error: InvalidRequest, jobs: list[Document]) -> Iterator[Key]:
+    """Those whose `fixed` is refused."""
+    for fault in error.faults:
+        match fault.pointer.split("/")[1:]:
+            case ["jobs", job, "operations", step, "fixed", *_]:
+                yield jobs[int(job)]["id"], jobs[int(job)]["operations"][int(step)]["id"]
 
 
 def pointer_into(changes: Changes, pointer: str, jobs: list[Document]) -> str:
-    """The place in the changes that answers to a place in the new request."""
-    first_new = len(jobs) - len(changes.add_jobs)
+    """The place in the changes that answers to a place in a request with these jobs."""
     match pointer.split("/")[1:]:
-        case ["jobs", job, *rest] if int(job) >= first_new:
-            return "/".join(["/add_jobs", str(int(job) - first_new), *rest])
         case ["jobs", job, *rest]:
             return _pointer_of_job(changes, jobs[int(job)], rest)
         case ["now" | "objective" | "solver" | "keep", *_]:
             return pointer
-    return ""
+    return "/shop" * bool(changes.shop)
 
 
 def _pointer_of_job(changes: Changes, job: Document, rest: list[str]) -> str:
+    for number, added in enumerate(changes.add_jobs):
+        if added.id == job["id"]:
+            return "/".join([f"/add_jobs/{number}", *rest])
     if len(rest) > 1 and rest[0] == "operations":
         key = job["id"], job["operations"][int(rest[1])]["id"]
         for field in ("pin", "actuals", "interrupt"):
@@ -213,6 +243,11 @@ def _pointer_of_job(changes: Changes, job: Document, rest: list[str]) -> str:
                     return "/".join(["", field, str(number), *inner])
     for number, update in enumerate(changes.update_jobs):
         if update.id == job["id"]:
+            if update.operations and rest[:1] == ["operations"]:
+                return "/".join([f"/update_jobs/{number}", *rest])
             field = rest[0] if rest and rest[0] != "operations" else "quantity"
             return f"/update_jobs/{number}" + f"/{field}" * (field in update.model_fields_set)
+    for number, stated in enumerate(changes.shop.jobs if changes.shop else ()):
+        if stated.id == job["id"]:
+            return "/".join([f"/shop/jobs/{number}", *rest])
     return ""

@@ -27,9 +27,10 @@ class Held:
         bookings: Bookings,
         stations: Stations,
         stopped: Slots,
+        barred: set[Step],
     ) -> None:
         self._situation, self._past, self._stations = situation, past, stations
-        self._bookings, self._booked = bookings, bookings.slots
+        self._bookings, self._booked, self._barred = bookings, bookings.slots, barred
         moved = {*situation.pins, *situation.unpinned, *stopped}
         self._in_line = [step for step in bookings.open if not (step.is_new or step in moved)]
         self._previous = self._find_neighbours()
@@ -47,7 +48,7 @@ class Held:
 
     def warnings(self) -> Iterator[str]:
         now = self._situation.now
-        for step in self._in_line:
+        for step in (*self._in_line, *(s for s in self._bookings.open if s.is_new and s.own_pin)):
             slot, planned = self.slots.get(step), step.planned
             if planned.start < now or not (
                 step.own_pin or step in self._asked or planned.opens < now
@@ -60,7 +61,7 @@ class Held:
                 yield f"{step.label} was {why} to start {place}, but {hitch}; it is released."
             elif slot.start != planned.start:
                 yield f"{step.label} is being set up, but downtime delays its start {place}."
-            elif slot.crew != planned.crew:
+            elif slot.crew != planned.crew and not step.is_new:
                 yield f"{step.label} stays fixed {place}, but now with {spell_needs(slot.crew)}."
 
     def _find_neighbours(self) -> dict[Step, Step | None]:
@@ -103,7 +104,9 @@ class Held:
             previous = self._previous.get(step)
             if step in self._booked:
                 slots[step] = self._booking_with_setup(step, floor)
-            elif step in wanted and not (step.own_pin or step in self._trapped):
+            elif step in wanted and not (
+                step.own_pin or step in self._trapped or step in self._barred
+            ):
                 is_next = all(other in slots for other in filter(None, [*step.before, previous]))
                 if is_next and (slot := self._held(step, previous, slots, floor)):
                     slots[step] = slot
@@ -125,7 +128,9 @@ class Held:
 
     def _held(self, step: Step, previous: Step | None, slots: Slots, floor: Floor) -> Slot | None:
         situation, planned = self._situation, step.planned
-        if planned.start < max(situation.now, situation.release(step)):
+        if planned.start < max(situation.now, situation.release(step)) or not situation.options(
+            step, planned.machine
+        ):
             return None
         shares_load = previous is not None and previous.planned.start == planned.start
         slot = retimed(situation, self._stations, step)
@@ -176,7 +181,9 @@ class Held:
         """
         situation, planned, state = self._situation, step.planned, self._stations[slot.place]
         before, after = floor.neighbours(slot.place, slot.start)
-        if after and not (slot.end == planned.end and self._bookings.old_pin(after.step)):
+        if after and not (
+            slot.end == planned.end and not after.step.is_new and self._bookings.old_pin(after.step)
+        ):
             work = situation.setup(slot.machine, step.family, after.step.family)
             if (
                 work is None

@@ -1,13 +1,12 @@
 """Running work that is stopped at `now`, or has to wait for new downtime."""
 
-from typing import Any
-
 from shopsched.solver_ext.replanning.past import Past
-from shopsched.solver_ext.replanning.situation import Option, Situation
+from shopsched.solver_ext.replanning.restating import set_share, share_of
+from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Slot, Slots, Step
 from shopsched.solver_ext.schema.faults import Finding
 from shopsched.solver_ext.schema.jobs import EarlierPart
-from shopsched.solver_ext.schema.request import Operation
+from shopsched.solver_ext.schema.open_work import with_times
 from shopsched.solver_ext.tools.arrays import FAR
 
 
@@ -23,8 +22,8 @@ class Interruptions:
         self._shares: dict[Step, float] = {}  # of each stopped step, how much is left
         self.faults: list[Finding] = []
         self.warnings: list[str] = []
-        for number, (step, stop) in enumerate(situation.interruptions.items()):
-            slot, path = past.slots.get(step), ("interrupt", number)
+        for step, stop in situation.interruptions.items():
+            slot, path = past.slots.get(step), situation.path_of("interrupt", stop)
             if slot is None:
                 detail = "has not begun by the plan; if it has, report it in `actuals` too"
                 self.faults.append((path, f"operation {step.operation.id} {detail}"))
@@ -37,7 +36,12 @@ class Interruptions:
                 self.faults.append((path, f"operation {step.operation.id} {detail}"))
         for step in situation.steps:
             slot = past.slots.get(step)
-            if slot and slot.end > situation.now and not (step.is_removed or step.is_new):
+            if (
+                slot
+                and slot.end > situation.now
+                and not step.is_removed
+                and (not step.is_new or step in situation.actuals)
+            ):
                 self._see_to(step, slot)
 
     def _see_to(self, step: Step, slot: Slot) -> None:
@@ -45,7 +49,8 @@ class Interruptions:
         if slot.end == FAR:
             self._stop(step, slot, situation.left(slot))
             name = time.retired(slot.team, situation.now)
-            says = f"is interrupted, as {name} is down for a year or more; its rest is planned anew"
+            fate = "has left the shop" if name in time.gone else "is down for a year or more"
+            says = f"is interrupted, as {name} {fate}; its rest is planned anew"
         elif feeder := self._stopped_feeder(step, slot):
             self._stop(step, slot, self._left_behind(feeder, step, slot))
             says = (
@@ -76,30 +81,19 @@ class Interruptions:
         return min(situation.left(slot), max(by_time, round(need * self._shares[feeder])))
 
     def _stop(self, step: Step, slot: Slot, left: int) -> None:
-        situation, operation = self._situation, step.operation
+        situation, stated = self._situation, step.stated
         units, part = situation.clock.units, slot._replace(end=min(slot.end, situation.now))
         need = situation.need(step, situation.option(step, slot))
-
-        def rest(option: Option) -> dict[str, Any]:
-            if not need:
-                return {"duration": units(left), "unit_duration": None}
-            times = {"duration": option.duration, "unit_duration": option.unit_duration}
-            return {
-                name: time and float(f"{time * left / need:.12g}") for name, time in times.items()
-            }
-
-        if operation.alternatives:
-            update = {
-                "alternatives": [o.model_copy(update=rest(o)) for o in operation.alternatives]
-            }
-        else:
-            update = rest(operation)
         done = EarlierPart(machine=part.machine, start=units(part.start), end=units(part.end))
-        parts = [*(operation.parts or ()), *([done] if part.takes_time else [])]
-        step.operation = _without_pin(operation, update | {"parts": parts or None})
+        parts = [*(stated.parts or ()), *([done] if part.takes_time else [])]
+        if not need:  # it has no time to take a share of
+            rest = {"duration": units(left), "unit_duration": None}
+            ways = [each.model_copy(update=rest) for each in stated.alternatives or ()]
+            situation.amend(step, **({"alternatives": ways} if ways else rest), done=None)
+        elif left != need:
+            step.stated = with_times(stated, left / need, left / need, left / need)
+            share = share_of(situation.notes, step.key) * left / need
+            set_share(situation.notes, step.key, share or 1)
+        situation.amend(step, parts=parts or None, fixed=None)
         self.parts[step], self._shares[step] = part, min(1, left / need) if need else 1
         del self._past.slots[step]
-
-
-def _without_pin(operation: Operation, update: dict[str, Any]) -> Operation:
-    return operation.model_copy(update=update | {"fixed": None})

@@ -11,14 +11,20 @@ from shopsched.solver_ext.tools.arrays import FAR
 
 
 class Past:
-    """`slots` holds every step that has begun, and `news` those that the changes report."""
+    """`slots` holds every step that has begun, and `news` those that the changes report.
+
+    `assumed` have begun by the plan alone. `unfinished` run until they are reported finished.
+    """
 
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
         self.warnings: list[str] = []
         self.slots: Slots = dict(situation.history)
         self.news: Slots = {}
+        self.assumed: list[Step] = []
+        self.unfinished: set[Step] = set()
         self.floor = Floor(situation, {})
+        self._trusts_the_plan = situation.changes.trusts_the_plan
         self._take_facts()
         self._loads = {  # by the planned machine and start
             (slot.machine, step.planned.start): slot
@@ -35,8 +41,10 @@ class Past:
         for step in situation.steps:
             if step not in reported:
                 wait_for_skipped_steps(situation, step, self.slots, reported)
-                if slot := self._assumed(step):
+                if slot := self._assumed(step) if self._goes_by_plan(step) else self._implied(step):
                     self._take(step, slot)
+                    if any(other not in self.slots for other in step.before):
+                        reported.add(step)  # it has overtaken a new step of its route
             self._follow_queue(step)
         self._restore_setups()
 
@@ -45,6 +53,11 @@ class Past:
         if pin is None or step.is_new:
             return False
         return pin.remaining is not None or step.planned.start < situation.then
+
+    def _goes_by_plan(self, step: Step) -> bool:
+        """Work that a `shop` has closed, or counts as done, is likeliest to have run as planned."""
+        is_closed = step.is_removed and step.job.id not in self._situation.changes.remove_jobs
+        return self._trusts_the_plan or is_closed or bool(step.own_pin and step.own_pin.is_fact)
 
     def _take(self, step: Step, slot: Slot) -> None:
         self.slots[step] = slot
@@ -85,25 +98,51 @@ class Past:
         if report.end is not None:
             return seat._replace(end=situation.clock.closing(report.end))
         if report.remaining is not None:
-            return situation.running(seat, situation.now, situation.clock.ticks(report.remaining))
-        return situation.running(
-            seat, seat.start, situation.need(step, situation.option(step, seat))
-        )
+            left = situation.clock.ticks(report.remaining)
+            return self._until_reported(step, situation.running(seat, situation.now, left))
+        since = situation.now if step.key in situation.counted else seat.start
+        need = situation.need(step, situation.option(step, seat))
+        return self._until_reported(step, situation.running(seat, since, need))
+
+    def _until_reported(self, step: Step, slot: Slot) -> Slot:
+        if self._trusts_the_plan:
+            return slot
+        self.unfinished.add(step)
+        return slot if slot.end > self._situation.now else slot._replace(end=self._situation.now)
 
     def _paused(self, step: Step) -> Slot:
-        """Its planned slot, timed anew if the working time has changed."""
+        """Its planned slot, timed anew if the working time or the work has changed."""
         situation, pin, slot = self._situation, step.operation.fixed, step.planned.bare()
         since = situation.then if pin and pin.remaining is not None else slot.start
-        if not situation.time.is_changed(slot.team, since, slot.end):
-            return slot
-        work = situation.time.as_planned(slot.team, since, slot.end)
-        anew = situation.running(slot, since, work)
-        has_stated_end = pin is not None and pin.end is not None
-        return slot if has_stated_end and anew.end < slot.end else anew
+        if situation.time.is_changed(slot.team, since, slot.end):
+            anew = situation.running(
+                slot, since, situation.time.as_planned(slot.team, since, slot.end)
+            )
+            has_stated_end = pin is not None and pin.end is not None
+            slot = slot if has_stated_end and anew.end < slot.end else anew
+        if pin and pin.remaining is not None and not pin.provisional:
+            slot = self._until_reported(step, slot)
+        is_running = slot.end > situation.now or step in self.unfinished
+        left = situation.left(slot) if is_running else 0
+        if step.key in situation.counted:
+            rest = situation.need(step, situation.option(step, slot))
+            # A count is better than an estimate, but the floor may have said that less remains.
+            is_told = left and step.own_pin and not self._takes_usual_time(step)
+            return situation.running(slot, situation.now, min(left, rest) if is_told else rest)
+        if step.added_work and is_running:
+            return situation.running(slot, situation.now, max(0, left + step.added_work))
+        return slot
+
+    def _takes_usual_time(self, step: Step) -> bool:
+        situation, planned = self._situation, step.planned
+        usual = situation.need(step, situation.option(step, planned)) - step.added_work
+        return usual == situation.time.as_planned(planned.team, planned.start, planned.end)
 
     def _carried_on(self, step: Step) -> Slot:
         """Work that was running at the last replan ends early if a new report needs that."""
         slot = self._paused(step)
+        if step in self.unfinished:
+            return slot
         sequels = [self.news.get(other) for other in step.after if not step.passes_pieces_to(other)]
         sequels += [
             claim.slot for claim in self.floor.in_the_way(step, slot) if claim.step in self.news
@@ -117,12 +156,42 @@ class Past:
         limits: dict[Step, int] = {}
         for step in reversed(self._situation.steps):
             if step in self.slots or step in limits:
-                start = self.slots.get(step, step.planned).start
+                slot = self.slots.get(step, step.planned)
+                start, end = slot.start, FAR
+                if not self._trusts_the_plan:
+                    is_over = step not in self.unfinished and slot.end <= self._situation.now
+                    start = min(start, limits.get(step, FAR), self._situation.now)
+                    end = limits.get(step, slot.end if is_over else FAR)
                 for other in step.before:
-                    if other not in self.slots:
-                        limit = FAR if other.passes_pieces_to(step) else start
+                    if other not in self.slots and self._vouches_for(step, other):
+                        limit = end if other.passes_pieces_to(step) else start
                         limits[other] = min(limits.get(other, FAR), limit)
         return limits
+
+    def _vouches_for(self, step: Step, earlier: Step) -> bool:
+        """Whether its having begun shows that the earlier step has run."""
+        if self._trusts_the_plan:
+            return True
+        stated, pins = earlier.stated, (step.operation.fixed, earlier.operation.fixed)
+        has_report = earlier in self._situation.not_started or stated.done or stated.parts
+        had_begun, had_run = (pin is not None and pin.is_fact for pin in pins)
+        was_overtaken = had_begun and not had_run and not step.is_new
+        return earlier.job is step.job and not has_report and not was_overtaken
+
+    def _implied(self, step: Step) -> Slot | None:
+        """Nobody has said when it ran. Where the plan's time will not do, it is given none."""
+        if (limit := self._over_by.get(step)) is None:
+            return None
+        situation, slot = self._situation, step.planned.bare()
+        if limit == FAR:  # it feeds a step that is running
+            start = min(self.slots.get(each, each.planned).start for each in (step, *step.after))
+            if step.is_new or start < slot.start or start > situation.now:
+                slot = situation.timed(step, slot._replace(start=min(start, situation.now)))
+            else:
+                slot = self._paused(step)
+            return self._until_reported(step, slot)
+        limit = min(limit, situation.now)
+        return self._squeezed(step, slot) or slot._replace(start=limit, end=limit)
 
     def _follow_queue(self, step: Step) -> None:
         situation, planned = self._situation, step.planned
@@ -141,12 +210,14 @@ class Past:
             return None
         slot = self._with_its_load(step) or self._paused(step)
         if step in self._over_by and (squeezed := self._squeezed(step, slot)):
+            self.assumed.append(step)
             return squeezed
         if reason := self._hindrance(step, slot):
             when = situation.clock.spell_point(step.planned.start)
             if step not in situation.pins:
                 self._warn(step, f"cannot have started at {when}, as {reason}; it is planned anew")
             return None
+        self.assumed.append(step)
         return self._awaiting_pieces(step, slot)
 
     def _with_its_load(self, step: Step) -> Slot | None:
@@ -179,7 +250,7 @@ class Past:
     def _had_passed_on(self, step: Step, follower: Step, time: int) -> bool:
         situation, slot, pin = self._situation, self.slots.get(step), follower.operation.fixed
         if slot is None:
-            return False
+            return step.is_new and not follower.is_new and step.job is follower.job
         if step.passes_pieces_to(follower):
             if slot.start <= step.planned.start and not situation.time.stopped(
                 slot.team, slot.start, time
@@ -200,6 +271,7 @@ class Past:
             other: self.slots[other].end
             for other in step.before
             if other.passes_pieces_to(step) and other not in situation.interruptions
+            if other in self.slots
         }
         if not slot.takes_time or all(end in (s.planned.end, FAR) for s, end in feeders.items()):
             return slot

@@ -22,46 +22,62 @@ class Rewriting:
     def write_plan(self, document: Document) -> None:
         """Fix the steps that have a slot, free the others, and pass on the old plan."""
         situation, jobs = self._situation, {job["id"]: job for job in document["jobs"]}
-        kept = [step for step in situation.old.values() if not step.is_removed]
-        new = [step for step in situation.steps if step.is_new]
-        positions: dict[str, dict[str | None, int]] = {}
-        for step in (each for each in kept + new if each not in situation.history):
-            if step.job.id not in positions:
-                positions[step.job.id] = {
-                    each.id: at for at, each in enumerate(step.job.operations)
-                }
-            operations, at = (
-                jobs[step.job.id]["operations"],
-                positions[step.job.id][step.operation.id],
-            )
-            if step in self._stopped:
-                after = {"after": operations[at]["after"]} if "after" in operations[at] else {}
-                operations[at] = (
-                    step.operation.model_dump(by_alias=True, exclude_defaults=True) | after
-                )
-            pin = operations[at].pop("fixed", {})
-            if step.is_new:
-                operations[at]["fixed"] = self._where(self._slots[step]) | pin
-            elif step in self._slots:
-                operations[at]["fixed"] = self._fixed(step, self._slots[step], pin)
-        # History would only weigh on every later replan, but `keep` needs some plan.
-        rows = [self._row(step) for step in [s for s in kept if s not in situation.history] or kept]
-        if rows:
-            document |= {"initial_schedule": rows, "keep": situation.changes.keep}
-        document["minimize_changes"] = True
-
-    def write_waits(self, document: Document) -> None:
-        """`ga` refuses a step's own waits, so there the job's release stands in."""
-        situation, jobs = self._situation, {job["id"]: job for job in document["jobs"]}
-        for step, fields in situation.amendments.items():
-            if step.is_removed:
+        steps = {
+            (name, each["id"]): each for name, job in jobs.items() for each in job["operations"]
+        }
+        current = [step for step in situation.kept if step not in situation.history]
+        for step in current:
+            operation = steps[step.key]
+            if step in situation.amended:
+                self._amend(step, operation, jobs[step.job.id])
+            pin = operation.pop("fixed", {})
+            if step not in self._slots:
                 continue
-            job = jobs[step.job.id]
-            if situation.algorithm != "ga":
-                position = [each.id for each in step.job.operations].index(step.operation.id)
-                job["operations"][position].update(fields)
-            elif "release" in fields:
-                job["release"] = fields["release"]
+            if (
+                step.is_new
+                and step.own_pin
+                and step not in situation.actuals
+                and step not in situation.pins
+            ):
+                operation["fixed"] = self._where(self._slots[step]) | pin
+            else:
+                operation["fixed"] = self._fixed(step, self._slots[step], pin)
+        # History would only weigh on every later replan, but `keep` needs some plan.
+        planned = [s for s in current if not s.is_new] or [
+            s for s in situation.kept if not s.is_new
+        ]
+        if planned:
+            document["initial_schedule"] = list(map(self._row, planned))
+            document["keep"] = situation.changes.keep
+        self._list_what_has_gone(document)
+
+    def _amend(self, step: Step, operation: Document, job: Document) -> None:
+        operation.clear()
+        operation |= step.stated.model_dump(by_alias=True, exclude_defaults=True)
+        if self._situation.algorithm == "ga":  # it refuses a step's own waits
+            job |= {"release": operation.pop("release")} if "release" in operation else {}
+            for field in ("follows", "after"):
+                operation.pop(field, None)
+
+    def _list_what_has_gone(self, document: Document) -> None:
+        """A machine or resource that has left the shop stays for as long as a fact names it."""
+        if not (gone := self._situation.time.gone):
+            return
+        steps = [step for job in document["jobs"] for step in job["operations"]]
+        places = [
+            each for step in steps for each in (step.get("fixed", {}), *step.get("parts", ()))
+        ]
+        named = {each.get("machine") for each in places}
+        for field in ("resources", "setup_resources"):
+            named |= {taken["id"] for each in places for taken in each.get(field, ())}
+        for field in ("machines", "resources"):
+            parts = [
+                each
+                for each in getattr(self._situation.time.shop, field)
+                if each.id in gone & named
+            ]
+            bare = [each.model_dump(exclude_defaults=True, exclude={"downtime"}) for each in parts]
+            document[field] = document.get(field, []) + bare
 
     def write_setups(self, document: Document, stations: Stations) -> None:
         """Say what each station is set up for, where the fixed work does not tell."""
@@ -77,6 +93,8 @@ class Rewriting:
         machines = {machine["id"]: machine for machine in document["machines"]}
         for place, state in stations.items():
             machine = situation.machines[place[0]]
+            if machine.setup_at(place[1]) or place[1] > machine.stations:  # a new `shop` says so
+                continue
             if place in taken:
                 if state.set_up_for is None:
                     continue
@@ -108,10 +126,16 @@ class Rewriting:
         times = {"start": self._units(planned.start), "end": self._units(planned.end)}
         if self._situation.may_want_to_wait(step.job):
             del times["end"]  # which `keep: order` would hold it to
-        if not self._situation.options(step, planned.machine) and step not in self._past.slots:
+        gone = self._situation.time.gone
+        if step not in self._past.slots and not self._situation.options(step, planned.machine):
             planned = Slot(0, 0, self._situation.option(step, planned).machine or "")
+        elif planned.machine in gone:
+            planned = self._past.slots[step].bare()
         row = {"job": step.job.id, "operation": step.operation.id, **self._where(planned), **times}
-        if (setup := planned.setup) and setup.crew:  # the search might not fit them in again
+        if not gone.isdisjoint(dict(planned.crew)):
+            row.pop("resources", None)
+        # The search might not fit the setters in again.
+        if (setup := planned.setup) and setup.crew and gone.isdisjoint(dict(setup.crew)):
             row["setup_start"] = self._units(setup.start)
             row["setup_resources"] = _resources(setup.crew)
         return row
@@ -131,14 +155,14 @@ class Rewriting:
             actual, own = situation.actuals.get(step), step.own_pin
             if actual:
                 fixed["start"] = actual.start
-                fixed |= self._progress(slot) if actual.end is None else {"end": actual.end}
-            elif own and own.end is not None and slot[:2] == step.planned[:2]:
+                fixed |= self._progress(step, slot) if actual.end is None else {"end": actual.end}
+            elif own and own.end is not None and not step.is_new and slot[:2] == step.planned[:2]:
                 fixed |= {"start": own.start, "end": own.end}
             else:
                 # A start that was reported stays a fact, even once its end is only assumed.
                 is_open_or_told = slot.end > situation.now or (own is not None and own.is_fact)
                 is_reported = past.is_known_to_have_begun(step) and is_open_or_told
-                fixed |= {**self._progress(slot), "provisional": not is_reported}
+                fixed |= {**self._progress(step, slot), "provisional": not is_reported}
         elif booking := situation.pins.get(step):
             fixed["start"] = booking.start
             fixed |= booking.model_dump(include={"station", "resources"}, exclude_none=True)
@@ -157,11 +181,12 @@ class Rewriting:
                 }
         return fixed
 
-    def _progress(self, slot: Slot) -> Document:
+    def _progress(self, step: Step, slot: Slot) -> Document:
         """The working time that it still needs, or its end where no calendar decides that."""
         situation = self._situation
         left = situation.left(slot) if slot.end > situation.now else 0
-        if left and situation.time.finish(slot.team, situation.now, left) == slot.end:
+        is_timed = left and situation.time.finish(slot.team, situation.now, left) == slot.end
+        if is_timed or step in self._past.unfinished:
             return {"remaining": self._units(left)}
         return {"end": self._units(slot.end)}
 

@@ -66,6 +66,8 @@ class Stations(dict[Place, StationState]):
         situation, planned, pin = self._situation, step.planned, step.operation.fixed
         if not (setup := planned.setup) or state.free_at > situation.now:
             return state
+        if planned.start < situation.now and not situation.changes.trusts_the_plan:
+            return state  # the floor has not kept to the plan, so nothing shows that it was done
         had_begun = pin is not None and setup.start < situation.then
         expected = situation.setup(planned.machine, state.family, step.family)
         as_expected = state.worked_until <= setup.start and setup.work == expected

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from shopsched.solver_ext.columns.precedence import in_order, steps_followed
 from shopsched.solver_ext.columns.staff import Crew, summed
 from shopsched.solver_ext.replanning.working_time import Team
+from shopsched.solver_ext.schema.open_work import Key
+from shopsched.solver_ext.schema.precedence import in_order, steps_followed
 from shopsched.solver_ext.schema.request import Fixed, Job, Operation
 from shopsched.solver_ext.schema.schedule import ScheduledOperation, Taken
 from shopsched.solver_ext.schema.values import millionths
@@ -55,15 +56,24 @@ class Slot(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Step:
-    """An operation of the old plan, or of a new job, where only `fixed` plans it."""
+    """An operation of the old plan, or a new one, which only `fixed` or a report places.
+
+    `operation` is what is left to do of it, and `stated` is how the request puts it.
+    """
 
     job: Job
     operation: Operation
+    stated: Operation
     planned: Slot
     is_new: bool = False
-    is_removed: bool = False
+    is_removed: bool = False  # it leaves the plan: cancelled, closed or all done
+    added_work: int = 0  # by a new quantity or route
     before: list["Step"] = field(default_factory=list)
     after: list["Step"] = field(default_factory=list)
+
+    @property
+    def key(self) -> Key:
+        return self.job.id, self.operation.id
 
     @property
     def family(self) -> str:
@@ -111,8 +121,8 @@ def _crew(taken: list[Taken] | None) -> Crew:
 
 
 def link(routes: list[list[Step]]) -> None:
-    """Join each step to those that it waits for. A removed job is waited for by no other."""
-    by_job = {route[0].job.id: route for route in routes if not route[0].is_removed}
+    """Join each step to those that it waits for."""
+    by_job = {route[0].job.id: route for route in routes}
     for route in routes:
         job = route[0].job
         for at, followed in steps_followed(job).items():

@@ -21,7 +21,7 @@ def retimed(situation: Situation, stations: Stations, step: Step) -> Slot:
     if stations.is_set_up_for(step):
         slot = slot._replace(start=max(slot.start, stations[slot.place].free_at))
     is_changed = situation.time.is_changed(slot.team, slot.start, slot.end)
-    if is_changed or slot.start != step.planned.start or step.job.id in situation.resized:
+    if is_changed or slot.start != step.planned.start or step.job.id in situation.altered:
         return situation.timed(step, slot._replace(start=first_start(situation, step, slot)))
     return slot
 

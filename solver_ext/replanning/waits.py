@@ -11,17 +11,16 @@ def wait_for_skipped_steps(
 ) -> None:
     """A request passes no wait on through a fact, so the step has to name what was skipped."""
     for skipped in list(_skipped_before(situation, step, begun, reported)):
-        if skipped in step.before:
+        if skipped in step.before or skipped.is_removed or step.is_removed:
             continue
         if skipped.job is step.job:
             # Its longest wait was for the steps that have begun, and must not pass to this one.
             followers = [other for other in skipped.after if other.job is step.job]
             if skipped.operation.max_lag is not None and reported.issuperset(followers):
                 situation.amend(skipped, max_lag=None)
-            followed = [other for other in (*step.before, skipped) if other.job is step.job]
-            situation.amend(step, follows=[other.operation.id for other in followed])
-        elif skipped.job.id not in (*step.job.after, *(after := step.operation.after or ())):
-            situation.amend(step, after=[*after, skipped.job.id])
+            situation.amend(step, follows=[*situation.follows(step), skipped.operation.id])
+        elif skipped.job.id not in (*step.job.after, *(step.operation.after or ())):
+            situation.amend(step, after=[*(step.stated.after or ()), skipped.job.id])
         step.before.append(skipped)
         skipped.after.append(step)
 
@@ -37,7 +36,8 @@ def _skipped_before(
             is_overtaken = slot is None or (
                 slot.end > situation.now and _overtakes(fact, begun[fact], other, slot)
             )
-            if is_overtaken and not _overtakes(fact, fact.planned, other, other.planned):
+            was_so = _overtakes(fact, fact.planned, other, other.planned)
+            if is_overtaken and (fact.job.id in situation.altered or not was_so):
                 yield other
             if other in reported and other not in facts:
                 facts.append(other)
@@ -48,22 +48,20 @@ def _overtakes(follower: Step, later: Slot, step: Step, slot: Slot) -> bool:
 
 
 def wait_for_removed_lags(situation: Situation, begun: Slots) -> Iterator[str]:
-    """What waited for a removed job keeps any lag that is running. Yields the warnings."""
-    changes, now, clock = situation.changes, situation.now, situation.clock
-    gone = set(changes.remove_jobs) - {job.id for job in changes.add_jobs}
-    if not gone:
-        return
-    over = dict.fromkeys(gone, now)
-    for step, slot in begun.items():
-        if step.job.id in gone and slot.end <= now:
-            over[step.job.id] = max(over[step.job.id], slot.end + situation.lag(step))
+    """What waited for a removed step keeps any lag that is running. Yields the warnings."""
+    now, clock = situation.now, situation.clock
+    staying = {step.job.id for step in situation.kept}
     waits: dict[tuple[str, str], int] = {}
-    for step in (each for each in (*situation.old.values(), *situation.new) if not each.is_removed):
-        for name in filter(gone.__contains__, (*step.job.after, *(step.operation.after or ()))):
-            until = now if step in begun else over[name]
-            waits[step.job.id, name] = max(until, waits.get((step.job.id, name), now))
-            if until > max(now, situation.release(step)):
-                situation.amend(step, release=clock.units(until))
+    for step, removed in situation.waited_for:
+        slot, until = begun.get(removed), now
+        if slot and slot.end <= now and step not in begun:
+            until = max(now, slot.end + situation.lag(removed))
+        if until > max(now, situation.release(step)):
+            situation.amend(step, release=clock.units(until))
+        if removed.job.id not in staying:
+            pair = step.job.id, removed.job.id
+            waits[pair] = max(until, waits.get(pair, now))
     for (job, name), until in waits.items():
         lag = f", but for its lag until {clock.spell_point(until)}" if until > now else ""
-        yield f"Job {job} no longer waits for job {name}, which is removed{lag}."
+        fate = "removed" if name in situation.changes.remove_jobs else "closed or done"
+        yield f"Job {job} no longer waits for job {name}, which is {fate}{lag}."

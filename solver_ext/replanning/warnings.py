@@ -56,14 +56,13 @@ def _on_the_floor(situation: Situation, step: Step, slot: Slot, past: Past) -> I
 def job_warnings(situation: Situation, past: Past) -> Iterator[str]:
     changes = situation.changes
     replaced = {job.id for job in changes.add_jobs}.intersection(changes.remove_jobs)
-    removed = (
-        [step for step in situation.old.values() if step.is_removed] if changes.remove_jobs else []
-    )
+    cancelled = set(changes.remove_jobs)
+    removed = [step for step in situation.removed if step.job.id in cancelled]
     for name in dict.fromkeys(s.job.id for s in removed if s in past.slots or s.operation.parts):
         if name in replaced:
             yield (
                 f"Job {name} had begun, and replacing it drops its progress; "
-                "to change its dates, weights or quantity, use `update_jobs`."
+                "to change its dates, quantity or route, use `update_jobs`."
             )
     for step in removed:
         if (slot := past.slots.get(step)) and slot.end > situation.now:
@@ -71,3 +70,34 @@ def job_warnings(situation: Situation, past: Past) -> Iterator[str]:
     for name in situation.time.needless_repairs:
         when = situation.clock.spell_point(situation.clock.point(changes.repaired[name]))
         yield f"{name} was not down at {when}, so `repaired` changes nothing."
+
+
+def progress_warnings(situation: Situation, past: Past) -> Iterator[str]:
+    """How far the plan has been believed, or how far the floor is behind it."""
+    now, clock = situation.now, situation.clock
+    assumed = [s for s in past.assumed if s in past.slots and not (s.is_removed or s.own_pin)]
+    assumed = [s for s in assumed if not (s.operation.fixed and s.planned.end <= situation.then)]
+    if assumed:
+        slots = [past.slots[step] for step in assumed]
+        work = sum(situation.time.between(s.team, s.start, min(s.end, now)) for s in slots)
+        yield (
+            f"With no report, {_operations(assumed)} taken as done or running by the plan: "
+            f"{clock.spell(work)} of work. To count only reports, set `progress` to `reported`."
+        )
+    if situation.changes.trusts_the_plan:
+        return
+    steps = [step for step in situation.steps if not step.is_removed and not step.is_new]
+    overdue = [s for s in steps if s.planned.start < now and s not in past.slots]
+    if overdue := [s for s in overdue if not (s.stated.done or s in situation.interruptions)]:
+        yield f"With no report of a start, {_operations(overdue)} overdue, and planned anew."
+    if late := [
+        s for s in steps if s in past.unfinished and s in past.slots and past.slots[s].end <= now
+    ]:
+        yield (
+            f"With no report of an end, {_operations(late)} still running, and taken to end at "
+            "`now`; to say more, report `good` or `remaining`."
+        )
+
+
+def _operations(steps: list[Step]) -> str:
+    return f"{steps[0].name} is" if len(steps) == 1 else f"{len(steps):,} operations are"

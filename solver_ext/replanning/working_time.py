@@ -6,16 +6,11 @@ import numpy as np
 
 from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.replanning.changes import Changes
-from shopsched.solver_ext.replanning.revising import (
-    Window,
-    covered,
-    machines_of,
-    new_downtime,
-    repair_window,
-)
+from shopsched.solver_ext.replanning.hours import covered, machines_of, new_downtime, repair_window
 from shopsched.solver_ext.schema.faults import InvalidRequest, fault_at
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.request import Machine, Request, Resource
+from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock
@@ -32,23 +27,37 @@ class WorkingTime:
     Work that would run into a downtime of a year or more never ends: the answer is then FAR.
     """
 
-    def __init__(self, old: Request, new: Request, changes: Changes, limits: Limits) -> None:
+    def __init__(
+        self, old: Request, new: Request, changes: Changes, schedule: Schedule, limits: Limits
+    ) -> None:
         self._clock = clock = Clock.of(old)
         self._limits, self._then = limits, clock.point(old.now)
-        self._old, self.calendars = Calendars(old, clock), Calendars(new, clock)
-        parts = [*machines_of(old, changes.add_jobs), *old.resources]
-        repairs = {
-            part.id: found for part in parts if (found := repair_window(part, changes, clock))
-        }
-        stops = {p.id: new_downtime(p, changes, clock) for p in parts if p.id in changes.downtime}
-        self.needless_repairs = [
-            name
-            for name in changes.repaired
-            if name not in repairs and stops.get(name) == changes.downtime.get(name)
-        ]
-        self._stops = self._spans(stops)
-        self._changed = self._spans(stops, changes.uptime, repairs)
-        self.first_change = min((s[0] for s, _ in self._changed.values() if s), default=FAR)
+        self.shop, self.gone = _with_what_has_gone(old, new, clock)
+        self._old, self.calendars = Calendars(old, clock), Calendars(self.shop, clock)
+        parts = {each.id: each for each in (*(self.shop.machines or ()), *self.shop.resources)}
+        stops, changed, self.needless_repairs = {}, {}, []
+        earlier = {each.id: each for each in (*machines_of(old, []), *old.resources)}
+        end = clock.ticks(max((row.end for row in schedule.operations), default=0))
+        for name in (
+            parts if changes.shop else {*changes.downtime, *changes.uptime, *changes.repaired}
+        ):
+            part = earlier.get(name, parts[name])
+            down, repair = new_downtime(part, changes, clock), repair_window(part, changes, clock)
+            if name in changes.repaired and not repair and down == changes.downtime.get(name, []):
+                self.needless_repairs.append(name)
+            lost, gained = (
+                [covered(down, clock)],
+                [covered([*changes.uptime.get(name, []), *repair], clock)],
+            )
+            if changes.shop and name in earlier:
+                had, has = (
+                    each.stretches(name, self._then, end) for each in (self._old, self.calendars)
+                )
+                lost.append(had.without(has))
+                gained.append(has.without(had))
+            stops[name], changed[name] = Stretches.union(lost), Stretches.union(lost + gained)
+        self._stops, self._changed = _spans(stops), _spans(changed)
+        self.first_change = min((s[0] for s, _ in self._changed.values()), default=FAR)
 
     def stopped(self, team: Team, begin: int, end: int) -> str | None:
         """Whose new downtime reaches into a span."""
@@ -122,12 +131,29 @@ class WorkingTime:
             detail = f"work on {team[0]} would lie over {days:,} days off, the limit with calendars"
             raise InvalidRequest([fault_at((), detail)])
 
-    def _spans(self, *windows: dict[str, list[Window]]) -> _Spans:
-        spans = {}
-        for name in {name for each in windows for name in each}:
-            union = covered([w for each in windows for w in each.get(name, [])], self._clock)
-            spans[name] = union.start.tolist(), union.end.tolist()
-        return spans
+
+def _with_what_has_gone(old: Request, new: Request, clock: Clock) -> tuple[Request, set[str]]:
+    """Machines and resources that a new `shop` lacks have retired at `now`."""
+    machines, resources = new.machines or [], new.resources
+    ids, now = {each.id for each in (*machines, *resources)}, clock.point(new.now)
+    for_good = [(new.now, clock.units(now + 800 * clock.per_day))]
+    gone = (
+        [m for m in machines_of(old, []) if m.id not in ids],
+        [r for r in old.resources if r.id not in ids],
+    )
+    update = {
+        "machines": machines
+        + [Machine(id=m.id, capacity=m.capacity, downtime=for_good) for m in gone[0]],
+        "resources": resources
+        + [Resource(id=r.id, kind=r.kind, downtime=for_good) for r in gone[1]],
+    }
+    return new.model_copy(update=update), {each.id for each in (*gone[0], *gone[1])}
+
+
+def _spans(by_name: dict[str, Stretches]) -> _Spans:
+    return {
+        name: (each.start.tolist(), each.end.tolist()) for name, each in by_name.items() if each
+    }
 
 
 def _first(stretches: Stretches, since: int) -> int:

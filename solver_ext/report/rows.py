@@ -113,6 +113,7 @@ def _rare_fields(timetable: Timetable) -> Iterator[tuple[str, np.ndarray, Iterab
         yield "setup_end_at", steps, _dates(clock, setups.end[steps])
     parts = {step: done for step, done in routes.parts.items() if done}
     yield "parts", indices(parts), ([_part(clock, each) for each in it] for it in parts.values())
+    yield "metadata", indices(routes.metadata), routes.metadata.values()
 
 
 def _taken(crew: Crew) -> list[Taken]:
@@ -142,5 +143,6 @@ def _jobs(timetable: Timetable, empty_shop: EmptyShop) -> list[ScheduledJob]:
             _units(clock, np.maximum(completion - routes.due, 0)),
             _dates(clock, completion),
             map(explain_lateness(timetable, empty_shop).get, range(len(completion))),
+            [job.metadata for job in routes.request.jobs],
         )
     )

@@ -60,7 +60,10 @@ class _Tally:
         self._clock = clock = Clock.of(request)
         self._calendars = Calendars(request, clock)
         now = clock.point(request.now)
-        self._span = now, max(now, clock.ticks(max(row.end for row in schedule.operations)))
+        self._span = (
+            now,
+            max(now, clock.ticks(max((row.end for row in schedule.operations), default=0))),
+        )
         self._tools = {each.id for each in request.resources if each.kind == "tool"}
         self._busy: dict[str, float] = defaultdict(float)
         self._setup: dict[str, float] = defaultdict(float)
@@ -137,5 +140,5 @@ def _machine_ids(request: Request) -> list[str]:
     if request.machines is not None:
         return [machine.id for machine in request.machines]
     operations = (operation for job in request.jobs for operation in job.operations)
-    names = (option.machine or "" for each in operations for option in options_of(each))
-    return list(dict.fromkeys(names))
+    names = (option.machine for each in operations for option in options_of(each))
+    return list(filter(None, dict.fromkeys(names)))

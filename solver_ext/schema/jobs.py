@@ -4,9 +4,12 @@ from pydantic import Field
 
 from shopsched.solver_ext.schema.uses import Assignments, Uses
 from shopsched.solver_ext.schema.values import (
+    Count,
+    Done,
     Flag,
     Id,
     Many,
+    Metadata,
     Part,
     Point,
     Real,
@@ -90,6 +93,9 @@ class Operation(Part):
     parts: Many[EarlierPart] | None = Field(
         None, description="What was done before an interruption. The durations are of the rest."
     )
+    done: Done | None = Field(None, description="The good pieces already made, or true for all.")
+    scrap: Count | None = Field(None, description="Pieces spoilt here, and lost to later steps.")
+    metadata: Metadata = None
 
 
 class Job(Part):
@@ -110,3 +116,4 @@ class Job(Part):
     )
     quantity: Real = Field(1, ge=0, le=1e12, description="Multiplies each `unit_duration`.")
     family: Id | None = Field(None, description="Decides setups. By default the job's id.")
+    metadata: Metadata = None

@@ -10,6 +10,7 @@ from shopsched.solver_ext.schema.values import (
     Flag,
     Id,
     Many,
+    Metadata,
     Part,
     Point,
     Real,
@@ -73,6 +74,7 @@ class Worktime(Part):
     calendar: Id | None = Field(None, description="A key of `calendars`. With none it never stops.")
     downtime: Many[tuple[Point, Point]] = Field([], description="Half-open; they may overlap.")
     overtime: Many[tuple[Point, Point]] = Field([], description="It works then, unless it is down.")
+    metadata: Metadata = None
 
 
 class Machine(Worktime):

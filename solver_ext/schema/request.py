@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field, Tag, model_validator
 
 from shopsched.solver_ext.schema.jobs import Alternative, Fixed, Job, Operation
+from shopsched.solver_ext.schema.memory import Memory
 from shopsched.solver_ext.schema.objectives import ObjectiveName
 from shopsched.solver_ext.schema.plant import Calendar, Machine, Resource, Setups
 from shopsched.solver_ext.schema.schedule import ScheduledOperation
@@ -15,6 +16,7 @@ from shopsched.solver_ext.schema.values import (
     Flag,
     Id,
     Many,
+    Metadata,
     Part,
     Point,
     Real,
@@ -182,6 +184,8 @@ class Request(Part):
     keep: Keep | None = Field(
         None, description="How much of `initial_schedule` to keep. It overrides `minimize_changes`."
     )
+    metadata: Metadata = None
+    memory: Memory | None = Field(None, description="A replan writes it, for later replans.")
 
     @property
     def objective_weights(self) -> dict[ObjectiveName, float]:

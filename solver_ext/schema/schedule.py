@@ -120,6 +120,7 @@ class ScheduledOperation:
     setup_end: Annotated[Number | None, Field(description="Where the setup uses any.")] = None
     setup_end_at: str | None = None
     parts: list[ScheduledPart] | None = None
+    metadata: dict[str, Any] | None = None
 
 
 @dataclass(slots=True)
@@ -167,6 +168,7 @@ class ScheduledJob:
     tardiness: Number
     completion_at: str | None = None
     lateness: Lateness | None = None
+    metadata: dict[str, Any] | None = None
 
 
 @dataclass(slots=True)
@@ -244,6 +246,8 @@ def _row_document(row: ScheduledOperation) -> dict[str, Any]:
             {"machine": part.machine, "start": plain(part.start), "end": plain(part.end)}
             for part in row.parts
         ]
+    if row.metadata is not None:
+        document["metadata"] = row.metadata
     return document
 
 

@@ -1,8 +1,10 @@
 """The kinds of value that requests and schedules are made of."""
 
+import json
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     Discriminator,
@@ -17,6 +19,7 @@ from pydantic_core import PydanticUseDefault, core_schema
 LONGEST_ID = 200
 LONGEST_TEXT = 1000
 MILLION = 10**6
+METADATA_BYTES, METADATA_DEPTH = 16_384, 8
 _WITHOUT_NUL = r"^[^\x00]*$"
 
 
@@ -147,6 +150,44 @@ Stations = Annotated[
         ),
         core_schema.literal_schema(["unlimited"]),
     ),
+]
+
+Count = Annotated[Real, Field(ge=0, le=1e12)]
+Done = Annotated[
+    bool | float,
+    _either(
+        "done",
+        "must be true, false or a number of pieces from 0 to 1e12",
+        core_schema.bool_schema(strict=True),
+        core_schema.float_schema(strict=True, ge=0, le=1e12),
+    ),
+    PlainSerializer(plain),
+    WithJsonSchema({"type": ["boolean", "number"], "minimum": 0}),
+]
+
+
+def _storable(metadata: dict[Any, Any]) -> dict[Any, Any]:
+    """A copy, so that what the caller does to its own object later changes no plan."""
+    level: list[Any] = [metadata]
+    for _ in range(METADATA_DEPTH):
+        inner = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [value for values in inner for value in values if isinstance(value, dict | list)]
+        del level[METADATA_BYTES:]
+    if level:
+        raise ValueError(f"it is nested more than {METADATA_DEPTH} deep")
+    try:
+        text = json.dumps(metadata, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+        size = len(text.encode())
+    except (TypeError, ValueError, RecursionError):
+        raise ValueError("it must hold only what JSON can, with valid Unicode") from None
+    if size > METADATA_BYTES:
+        raise ValueError(f"it takes {size:,} bytes as JSON, and the limit is {METADATA_BYTES:,}")
+    return dict(json.loads(text))
+
+
+Metadata = Annotated[
+    Annotated[dict[Any, Any], AfterValidator(_storable)] | None,
+    Field(description="Your own data. It changes no result, and survives replans."),
 ]
 
 _Item = TypeVar("_Item")

@@ -11,6 +11,7 @@ from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.staff import Demand, spell_needs
 from shopsched.solver_ext.schema.faults import Finding, listed
 from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.uses import MOST_NEEDS
 from shopsched.solver_ext.schema.values import spell_amount
@@ -21,6 +22,21 @@ from shopsched.solver_ext.validation.time_range import fixed_time_range_faults, 
 
 
 def feasibility_faults(request: Request, limits: Limits) -> Iterator[Finding]:
+    rest = open_work(request)
+    findings = _open_work_faults(rest, limits) if rest.jobs else ()
+    numbers: dict[str, int] = {}
+    for path, detail in findings:
+        if rest is not request and path[:1] == ("jobs",) and len(path) > 1:
+            numbers = numbers or {job.id: number for number, job in enumerate(request.jobs)}
+            job = rest.jobs[int(path[1])]
+            path = ("jobs", number := numbers[job.id], *path[2:])
+            if path[2:3] == ("operations",) and len(path) > 3:
+                steps = [each.id for each in request.jobs[number].operations]
+                path = (*path[:3], steps.index(job.operations[int(path[3])].id), *path[4:])
+        yield path, detail
+
+
+def _open_work_faults(request: Request, limits: Limits) -> Iterator[Finding]:
     routes = Routes(request)
     arcs = Arcs(routes)
     if oversized := list(_size_faults(routes, arcs, limits)):

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from operator import itemgetter
 from typing import Any
 
-from shopsched.solver_ext.columns.precedence import cycles, steps_followed
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.columns.staff import needs_of
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
+from shopsched.solver_ext.schema.precedence import cycles, steps_followed
 from shopsched.solver_ext.schema.request import Alternative, Job, Operation, Request
 from shopsched.solver_ext.validation.placements import PlacementChecks
 from shopsched.solver_ext.validation.plant import PlantChecks
@@ -137,10 +137,10 @@ class JobChecks:
                 )
             for position, option in enumerate(operation.alternatives):
                 yield from self._option((*path, "alternatives", position), job, option)
-        elif operation.machine is None:
-            yield path, "give a machine and a duration, or alternatives"
-        else:
+        elif operation.machine is not None:
             yield from self._option(path, job, operation)
+        elif operation.done is not True:
+            yield path, "give a machine and a duration, or alternatives"
 
     def _option(self, path: Path, job: Job, option: Operation | Alternative) -> Iterator[Finding]:
         machine, machines = option.machine or "", self._machines

@@ -6,6 +6,7 @@ from shopsched.solver_ext.schema.faults import Finding, Path
 from shopsched.solver_ext.schema.request import Request
 
 _OF_A_STEP = ("follows", "after", "release", "transfer", "max_lag")
+_COUNTS = ("done", "scrap")
 
 
 def beyond_the_ga(request: Request) -> Iterator[Finding]:
@@ -36,7 +37,7 @@ def _rules(request: Request) -> Iterator[tuple[Path, str]]:
             yield ("jobs", number, "deadline"), "a deadline"
         has_free_before = not with_free_work.isdisjoint(job.after)
         for position, operation in enumerate(map(vars, job.operations)):
-            for field in _OF_A_STEP:
+            for field in (*_OF_A_STEP, *filter(operation.get, _COUNTS)):
                 if operation[field] is not None:
                     yield ("jobs", number, "operations", position, field), f"a step's {field}"
             if operation["fixed"] is None:

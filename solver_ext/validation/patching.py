@@ -6,7 +6,6 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.schema.faults import Path
 from shopsched.solver_ext.schema.request import Job, Operation, Request
 
@@ -117,24 +116,9 @@ def without_faulty_jobs(request: Request, faulty: list[Path]) -> Request | None:
     numbers = {path[1] for path in faulty if path[0] == "jobs"}
     if not numbers:
         return request
-    sound = [job for number, job in enumerate(request.jobs) if number not in numbers]
-    if not sound:
-        return None
-    machine = next(iter(options_of(sound[0].operations[0]))).machine
-    nothing = [Operation(id="1", machine=machine, duration=0)]
-    ids = {job.id for job in sound}
+    nothing = [Operation(id="1", done=True)]
     jobs = [
-        Job(id=job.id, operations=nothing) if number in numbers else _waiting_only_for(job, ids)
+        Job(id=job.id, operations=nothing) if number in numbers else job
         for number, job in enumerate(request.jobs)
     ]
     return request.model_copy(update={"jobs": jobs})
-
-
-def _waiting_only_for(job: Job, ids: set[str]) -> Job:
-    def kept(names: list[str]) -> dict[str, list[str]]:
-        return {"after": [name for name in names if name in ids]}
-
-    steps = [
-        each.model_copy(update=kept(each.after)) if each.after else each for each in job.operations
-    ]
-    return job.model_copy(update={**kept(job.after), "operations": steps})

@@ -38,7 +38,7 @@ def shape_faults(kind: Any, value: object, path: Path = ()) -> Iterator[Finding]
     if get_origin(bare) is list and isinstance(value, list):
         for position, item in enumerate(value):
             yield from shape_faults(get_args(bare)[0], item, (*path, position))
-    elif get_origin(bare) is dict and isinstance(value, dict):
+    elif get_origin(bare) is dict and isinstance(value, dict) and Any not in get_args(bare):
         for key, item in value.items():
             yield from shape_faults(get_args(bare)[0], key, (*path, str(key)))
             yield from shape_faults(get_args(bare)[1], item, (*path, str(key)))
@@ -123,7 +123,7 @@ def _worded(error: ErrorDetails, path: Path, fields: dict[str, Any]) -> Finding:
         rule = "not contain NUL" if "x00" in context["pattern"] else "be a time such as 06:00"
     elif kind in _MUST:
         rule = _MUST[kind].format(**context)
-    elif kind in ("id", "point", "stations"):
+    elif kind in ("id", "point", "stations", "done"):
         rule = error["msg"].removeprefix("must ")
     else:
         return path, f"{subject}: {error['msg'].removeprefix('Value error, ')}"

@@ -9,11 +9,16 @@ from shopsched.solver_ext.validation.parsing import parse_part, parse_request
 SOLVER = {"iterations": 1500, "threads": 1}
 
 
+def is_of_progress(warning):
+    return warning.startswith("With no report")
+
+
 class Plan:
     """A request with its schedule. Operations go by job and position, as in "P1"."""
 
     def __init__(self, request, schedule=None, warnings=()):
-        self.request, self.warnings = request, list(warnings)
+        self.request, self.warnings = request, [w for w in warnings if not is_of_progress(w)]
+        self.progress = " ".join(filter(is_of_progress, warnings))
         self.schedule = schedule or solve(request).schedule
         self.rows = {row.job + row.operation: row for row in self.schedule.operations}
         self.pins = {

@@ -14,6 +14,7 @@ from shopsched.services.formats.gantt.shapes import Bar, JobRow, Miss, Row, Span
 from shopsched.services.formats.gantt.stops import Stops
 from shopsched.services.formats.gantt.style import INKS, SYMBOLS, job_colours
 from shopsched.services.formats.labels import natural_key
+from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Point, Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.worktime.clock import Clock
@@ -75,16 +76,17 @@ class Chart:
 
 def chart_of(request: Request, schedule: Schedule, until: float | None = None) -> Chart:
     """With `until`, the axis goes on to that time."""
-    clock = Clock.of(request)
+    clock, request = Clock.of(request), open_work(request)
     # A load's setup stands on its first bar.
     operations = sorted(schedule.operations, key=lambda row: (row.start, row.end, not row.setup))
     now = clock.units(clock.point(request.now))
+    makespan = max((row.end for row in operations), default=now)
     start = min(
         now,
+        makespan,
         *(row.start if row.setup_start is None else row.setup_start for row in operations),
         *(part.start for row in operations for part in row.parts or ()),
     )
-    makespan = max(row.end for row in operations)
     end = max(makespan if makespan > start else start + 1, start if until is None else until)
     stops = Stops(request, clock, start, end)
     rows = Rows(request, schedule, operations, stops)

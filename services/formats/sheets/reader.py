@@ -39,6 +39,7 @@ def draft_of_actuals(
     now: Point | None,
     options: ReadOptions,
     budget: CellBudget,
+    all_begun: bool,
 ) -> Draft:
     """The document is the part of a replan's body that holds the actuals."""
     vocabulary, findings = Vocabulary(ACTUALS, parse_choices(options.columns, ACTUALS)), Findings()
@@ -51,7 +52,7 @@ def draft_of_actuals(
         tables, key=lambda t: (t.has("job"), t.has("operation"), t.has("start", "start_at"))
     )
     table.check(can_choose=True)
-    actuals = ActualsReader(table, plan, now, options, budget, findings).actuals()
+    actuals = ActualsReader(table, plan, now, options, budget, findings).actuals(all_begun)
     unread = (
         c.header
         for c in table.unread()

@@ -131,6 +131,27 @@ def test_an_idempotency_key_covers_the_file_and_its_options(api):
     assert post(seed=2).status_code == 422
 
 
+def test_a_new_shop_gives_its_sync_and_a_plan_with_no_work_left_can_still_be_shown(api):
+    step = {"machine": "M", "duration": 5}
+    jobs = [{"id": name, "operations": [step]} for name in "AB"]
+    first = api.solve({"jobs": jobs, "machines": [{"id": "M", "downtime": [[0, 9]]}]})
+    second = api.post(f"/v1/runs/{first}/reschedule", json={"now": 1}).json()
+    assert second["sync"] is None
+    assert "memory" not in api.json(api.ended(second["id"])["links"]["request"])
+
+    def restated(*jobs):
+        run = api.post(second["links"]["reschedule"], json={"shop": {"now": 2, "jobs": jobs}})
+        return api.ended(run.json()["id"])
+
+    run = restated(jobs[0])
+    assert (run["sync"], run["objective"]) == ({"added": [], "changed": [], "closed": ["B"]}, 7)
+    run = restated({"id": "A", "operations": [step | {"done": True}]})
+    assert api.schedule(run["id"])["operations"] == []
+    links = [run["links"][name] for name in ("gantt", "csv", "xlsx", "statistics")]
+    for link in (*links, f"/runs/{run['id']}/chart?until=9"):
+        assert api.get(link).status_code == 200, link
+
+
 def test_rescheduling_makes_a_child_run_that_says_what_moved(api, solved):
     changes = {"now": 1, "downtime": {"saw": [[3, 10]]}, "freeze": 5}
     response = api.post(solved["links"]["reschedule"], json=changes)

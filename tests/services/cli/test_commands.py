@@ -174,6 +174,27 @@ def test_reschedule_takes_the_edited_plan_as_actuals(server):
     assert 'Row 2, column "start"' in run(*replan, input='{"now": 45}', status=2, **where).stderr
 
 
+def test_reschedule_takes_the_next_export_and_a_plan_that_is_confirmed(server):
+    where = {"env": {"SHOPSCHED_URL": server.url}}
+    Path("orders.csv").write_text("order,product,qty\nA,Shaft,4\nB,Shaft,2\n")
+    Path("routings.csv").write_text("product,machine,cycle time\nShaft,Saw,3\n")
+    files = ["orders.csv", "routings.csv"]
+    first = run("submit", *files, "--start", "2027-03-01T06:00", **where).stdout.strip()
+    run("status", first, "--wait", "-o", "plan.csv", **where)
+    Path("orders.csv").write_text("order,product,qty\nB,Shaft,3\nC,Shaft,1\n")
+
+    result = run("reschedule", first, "--shop", *files, "--start", "2027-03-02", "--wait", **where)
+
+    assert "Jobs: 1 added, 1 changed, 1 closed." in result.stderr
+    assert "all done at 2027-03-02T00:12" in result.stdout
+    refused = run("reschedule", first, "--shop", *files, "--now", "-1", status=2, **where)
+    assert "before the `now` of the plan" in refused.stderr
+    assert "--shop" in run("reschedule", first, status=2, **where).stderr
+    confirmed = ["reschedule", first, "-", "--actuals", "plan.csv", "--wait"]
+    result = run(*confirmed, input='{"now": 50, "progress": "reported"}', **where)
+    assert result.stdout.startswith("makespan: 18")
+
+
 def test_several_files_are_one_shop(solving):
     Path("orders.csv").write_text("order,product,qty\nA,Shaft,4\n")
     Path("routings.csv").write_text("product,machine,cycle time\nShaft,Saw,3\n")

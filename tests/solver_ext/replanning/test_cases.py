@@ -11,7 +11,7 @@ import shopsched
 FOLDER = Path(__file__).parents[2] / "cases"
 LINES = [
     line
-    for name in ("replanning.jsonl", "faults.jsonl")
+    for name in ("replanning.jsonl", "faults.jsonl", "progress.jsonl")
     for line in (FOLDER / name).read_text("utf-8").splitlines()
 ]
 SOLVER = {"iterations": 4000, "threads": 1}

@@ -92,13 +92,13 @@ def test_work_that_has_not_started_is_planned_anew_whatever_was_said_of_it(line)
     assert mistaken.then(now=18, not_started=[named("S1")]).span("S1") == (18, 23)
 
 
-def test_a_new_quantity_changes_only_the_open_steps():
+def test_a_new_quantity_changes_the_running_and_the_open_steps():
     steps = [{"machine": name, "unit_duration": 2} for name in "ABA"]
     plan = Plan.of([{"id": "P", "quantity": 2, "operations": steps}], [0, 4, 8])
 
     new = plan.then(now=5, update_jobs=[{"id": "P", "quantity": 5}])
 
-    assert [new.span(name) for name in ("P1", "P2", "P3")] == [(0, 4), (4, 8), (8, 18)]
+    assert [new.span(name) for name in ("P1", "P2", "P3")] == [(0, 4), (4, 14), (14, 24)]
 
 
 def test_uptime_opens_the_calendar_and_a_repair_does_not():

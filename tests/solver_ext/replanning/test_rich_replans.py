@@ -7,6 +7,7 @@ import pytest
 from shopsched import InvalidRequest, reschedule, solve
 from shopsched.solver_ext.schema.schedule import Misses
 from tests.rich_shops import rich_shop, ways
+from tests.support.replans import is_of_progress
 
 SOLVER = {"iterations": 2000, "threads": 1}
 
@@ -18,7 +19,7 @@ def first_plan(seed):
 
 def replanned(request, schedule, changes):
     request, warnings = reschedule(request, schedule, changes)
-    return request, solve(request).schedule, warnings
+    return request, solve(request).schedule, [w for w in warnings if not is_of_progress(w)]
 
 
 def rank(schedule):

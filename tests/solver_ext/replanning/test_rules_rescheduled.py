@@ -10,6 +10,7 @@ from shopsched.solver_ext.solve import solve
 from shopsched.solver_ext.validation.parsing import parse_part, parse_request, request_document
 from tests.random_shops import GRAIN, RULES, random_shop
 from tests.slow_shop import SlowShop, plan_of
+from tests.support.replans import is_of_progress
 
 SOLVER = {"iterations": 300, "threads": 1}
 ROUNDS = 3
@@ -25,7 +26,7 @@ def rescheduled(request, schedule, changes):
     """The new request goes through JSON, as it has to stand alone."""
     request, warnings = reschedule(request, schedule, parse_part(Changes, changes))
     request = parse_request(json.loads(json.dumps(request_document(request))))
-    return request, solve(request).schedule, warnings
+    return request, solve(request).schedule, [w for w in warnings if not is_of_progress(w)]
 
 
 def later(request, rng):

@@ -37,7 +37,7 @@ class ActualsReader:
         self._is_dated = request.start is not None
         self._now = self._ticks(now)
 
-    def actuals(self) -> list[Document]:
+    def actuals(self, all_begun: bool) -> list[Document]:
         table, plant, convert = self._table, self._plant, self._plant.convert
         table.require(["job"], ["operation"], ["start", "start_at"])
         rows = self._planned.values()
@@ -68,7 +68,7 @@ class ActualsReader:
                 actual |= (
                     dict.fromkeys([end], self._edited(row, end, spelt, planned)) if spelt else {}
                 )
-            if self._is_news(row, actual, planned):
+            if self._is_news(row, actual, planned) or (all_begun and self._has_begun(actual)):
                 plant.note(("actuals", len(found)), table, row, "job")
                 found.append(actual)
         plant.findings.warnings += convert.warnings()
@@ -116,6 +116,10 @@ class ActualsReader:
         elif not ends_as_planned and ("end" in actual or is_over):
             return True
         return "remaining" in actual or any(self._departures(actual, planned))
+
+    def _has_begun(self, actual: Document) -> bool:
+        start = self._ticks(actual.get("start"))
+        return start is not None and self._now is not None and start < self._now
 
     def _departures(self, actual: Document, planned: ScheduledOperation) -> Iterator[bool]:
         taken = {each.id for each in planned.resources or ()}

@@ -4,7 +4,7 @@ import { call } from "../../api.js";
 import { number } from "../../format.js";
 
 // What a copy takes from each step of its model. The rest is the model's own history and dates.
-const OWN_TO_A_STEP = ["fixed", "after", "release"];
+const OWN_TO_A_STEP = ["fixed", "after", "release", "done", "scrap", "parts", "metadata"];
 
 const FIELDS = {
   due: { label: "Due", type: "time", isOptional: true },

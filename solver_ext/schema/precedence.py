@@ -17,6 +17,11 @@ def steps_followed(job: Job) -> dict[int, list[int]]:
     }
 
 
+def awaited_jobs(job: Job) -> set[str]:
+    """Those that it, or any of its steps, waits for."""
+    return {*job.after, *(other for each in job.operations for other in each.after or ())}
+
+
 def in_order(jobs: int, after: dict[int, list[int]]) -> list[int]:
     """The jobs, each after those that it waits for. Those in or behind a cycle are left out."""
     followers = defaultdict(list)

@@ -1,0 +1,23 @@
+"""What a replanned request remembers, so that a new `shop` can tell its own word from the news."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from shopsched.solver_ext.schema.values import Id, Many, Part, Real
+
+Time = Annotated[Real, Field(ge=-1e12, le=1e12)]
+
+
+class StepMemory(Part):
+    job: Id
+    operation: Id
+    start: Time | None = Field(None, description="Where the shop's statement booked it.")
+    release: Time | None = Field(None, description="The release that the statement gave it.")
+    share: Real = Field(1, gt=0, le=1e15, description="What interruptions left of its durations.")
+
+
+class Memory(Part):
+    downtime: dict[Id, Many[tuple[Time, Time]]] = Field({}, description="As it was stated.")
+    overtime: dict[Id, Many[tuple[Time, Time]]] = Field({}, description="As it was stated.")
+    steps: Many[StepMemory] = Field([])

@@ -1,0 +1,143 @@
+"""What `done` and `scrap` leave to do, as a request that has neither.
+
+Validation, the solver, the checker and replanning all begin here, so none of them counts pieces.
+"""
+
+from collections.abc import Container, Iterable
+from itertools import chain
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+from shopsched.solver_ext.schema.jobs import Alternative, Job, Operation
+from shopsched.solver_ext.schema.precedence import awaited_jobs, in_order, steps_followed
+from shopsched.solver_ext.schema.request import Request
+
+Key = tuple[str, str | None]
+"""A job's id, and its operation's."""
+
+_COUNTS, _UNCOUNTED = itemgetter("done", "scrap"), (None, None)
+_DUST = 1e-9
+
+
+class Pieces(NamedTuple):
+    whole: float  # those that reach the step
+    left: float
+
+
+def open_work(request: Request, under_way: Container[Key] = ()) -> Request:
+    """Steps and jobs that are all done are left out, and the rest take the time of their pieces.
+
+    A fact states its own time, so its own count changes nothing. The steps that are `under_way`
+    stay like facts, but with the time that their count leaves.
+    """
+    if not _has_counts(chain.from_iterable(job.operations for job in request.jobs)):
+        return request
+    jobs = [
+        _open_job(job, under_way) if _has_counts(job.operations) else job for job in request.jobs
+    ]
+    over = {job.id for job in jobs if not job.operations}
+    jobs = [no_longer_waiting(job, over) for job in jobs if job.operations]
+    steps = {(job.id, each.id) for job in jobs for each in job.operations}
+    rows = [row for row in request.initial_schedule if (row.job, row.operation) in steps]
+    return request.model_copy(update={"jobs": jobs, "initial_schedule": rows})
+
+
+def pieces_of(job: Job) -> dict[int, Pieces]:
+    """By position in the route, each after the steps that it follows."""
+    followed, passed_on, pieces = steps_followed(job), dict[int, float](), {}
+    for at in in_order(len(job.operations), followed):
+        step = job.operations[at]
+        whole = min((passed_on[other] for other in followed[at]), default=job.quantity)
+        sound = max(0, whole - (step.scrap or 0))
+        good = sound if step.done is True else step.done or 0
+        passed_on[at] = min(whole, max(sound, good))  # scrap may have been made good again
+        pieces[at] = Pieces(whole, sound - good if sound - good > _DUST * whole else 0)
+    return pieces
+
+
+def no_longer_waiting(job: Job, gone: set[str]) -> Job:
+    if not gone or gone.isdisjoint(awaited_jobs(job)):
+        return job
+
+    def kept(names: list[str]) -> dict[str, list[str]]:
+        return {"after": [name for name in names if name not in gone]}
+
+    steps = [s.model_copy(update=kept(s.after)) if s.after else s for s in job.operations]
+    return job.model_copy(update={**kept(job.after), "operations": steps})
+
+
+def with_times(step: Operation, once: float, each: float, alone: float) -> Operation:
+    """With factors on each `duration`, `unit_duration`, and `duration` that stands alone."""
+
+    def times(option: Operation | Alternative) -> dict[str, Any]:
+        factors = {"duration": once if option.unit_duration else alone, "unit_duration": each}
+        return {
+            name: float(f"{time * factor:.14g}")
+            for name, factor in factors.items()
+            if (time := getattr(option, name))
+        }
+
+    if not step.alternatives:
+        return step.model_copy(update=times(step))
+    options = [option.model_copy(update=times(option)) for option in step.alternatives]
+    return step.model_copy(update={"alternatives": options})
+
+
+def _has_counts(steps: Iterable[Operation]) -> bool:
+    return any(map(_UNCOUNTED.__ne__, map(_COUNTS, map(vars, steps))))
+
+
+def _open_job(job: Job, under_way: Container[Key]) -> Job:
+    steps = job.operations
+    rests: dict[int, Operation] = {}
+    for at, pieces in pieces_of(job).items():
+        step, is_under_way = steps[at], (job.id, steps[at].id) in under_way
+        is_fact = step.fixed is not None and step.fixed.is_fact
+        is_over = not pieces.left and (_has_begun(step) or job.quantity > 0)
+        if step.done is not True and (is_fact or is_under_way or not is_over):
+            is_counted = _has_begun(step) and (is_under_way or not is_fact)
+            rests[at] = _rest(step, pieces, job.quantity, is_counted=is_counted)
+    return job.model_copy(update={"operations": _rejoined(job, rests)})
+
+
+def _has_begun(step: Operation) -> bool:
+    return bool(step.done or step.scrap)
+
+
+def _rest(step: Operation, pieces: Pieces, quantity: float, *, is_counted: bool) -> Operation:
+    """Its job keeps the quantity, so each of those pieces stands for a share of a real one."""
+    count = pieces.left if is_counted else pieces.whole
+    update: dict[str, Any] = {"done": None, "scrap": None}
+    if count == quantity and not is_counted:
+        return step.model_copy(update=update)
+    share = count / quantity if quantity else 0
+    if is_counted:
+        step = with_times(step, 0, share, count / pieces.whole if count else 0)
+    else:
+        step = with_times(step, 1, share, 1)
+    update["size"] = count if step.size is None else step.size * share
+    if step.transfer:
+        update["transfer"] = step.transfer / share if share else None
+    return step.model_copy(update=update)
+
+
+def _rejoined(job: Job, rests: dict[int, Operation]) -> list[Operation]:
+    """What follows a step that is left out waits for whatever that step waited for."""
+    steps, followed = job.operations, steps_followed(job)
+    follows, after = dict[int, list[int]](), dict[int, list[str]]()
+    for at in in_order(len(steps), followed):
+        gone = [other for other in followed[at] if other not in rests]
+        follows[at] = sorted({*followed[at], *chain(*map(follows.__getitem__, gone))} - set(gone))
+        after[at] = list(dict.fromkeys(chain(steps[at].after or (), *map(after.__getitem__, gone))))
+    # A longest wait is over once all the steps that it limited have begun.
+    limited = {other for at in rests if not _has_begun(steps[at]) for other in followed[at]}
+    kept, route = sorted(rests), []
+    for position, at in enumerate(kept):
+        is_chained = follows[at] == kept[max(0, position - 1) : position]
+        update = {
+            "follows": None if is_chained else [steps[other].id for other in follows[at]],
+            "after": after[at] or None,
+            "max_lag": steps[at].max_lag if at in limited else None,
+        }
+        route.append(rests[at].model_copy(update=update))
+    return route

@@ -13,6 +13,8 @@ from shopsched.services.api import (
     results,
     runs,
     session,
+    shop_plans,
+    shops,
     viewer,
     webhooks,
 )
@@ -24,7 +26,7 @@ from shopsched.services.settings import Settings
 from shopsched.services.web.pages import pages
 
 _PARTS = [metrics, runs, results, inspections, readings, comparing]
-_PARTS += [webhooks, session, health, viewer]
+_PARTS += [shops, shop_plans, webhooks, session, health, viewer]
 _DEFAULT_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",

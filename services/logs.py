@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 from shopsched.services.settings import Settings
 
-_FIELDS = ("run", "trial", "client")
+_FIELDS = ("run", "trial", "shop", "client")
 _CHANCE_LENGTH = 4  # so short a secret occurs within words by chance, which are left readable
 _WORD_EDGE = r"(?:(?<![^\W_])|(?![^\W_]))"
 

@@ -72,6 +72,7 @@ class Settings(BaseSettings):
     webhook_hosts: _Hosts = frozenset()
 
     max_queued_runs: int = Field(1000, gt=0)
+    max_shops: int = Field(100, gt=0)
     limit: Limits = Limits()
 
     @classmethod

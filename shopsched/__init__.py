@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shopsched.services.client import Client, Run, ServiceError
+    from shopsched.services.client import Client, Run, ServiceError, Shop, ShopStatus
     from shopsched.services.formats.options import ReadOptions
     from shopsched.solver_ext.checker import Verdict, check
     from shopsched.solver_ext.decoding import decode
@@ -28,6 +28,8 @@ __all__ = [
     "Run",
     "Schedule",
     "ServiceError",
+    "Shop",
+    "ShopStatus",
     "Verdict",
     "check",
     "decode",
@@ -48,6 +50,8 @@ _MODULES = {
     "Run": "services.client",
     "Schedule": "solver_ext.schema.schedule",
     "ServiceError": "services.client",
+    "Shop": "services.client",
+    "ShopStatus": "services.client",
     "Verdict": "solver_ext.checker",
     "check": "solver_ext.checker",
     "decode": "solver_ext.decoding",

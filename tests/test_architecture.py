@@ -11,6 +11,7 @@ SERVER_LIBRARIES = ["flask", "sqlalchemy", "celery", "kombu", "alembic"]
 OUTSIDE_THE_LIBRARY = ["shopsched.services", "shopsched.worker", "shopsched.migrations"]
 ABOVE_THE_PAGES = ["shopsched.services.app", "shopsched.services.server", "shopsched.services.cli"]
 FRONT_ENDS = ["shopsched.services.api", "shopsched.services.web", *ABOVE_THE_PAGES]
+SHOPS = "shopsched.services.shops"
 DEVELOPMENT_ONLY = ["tests", "benchmarks", "ortools", "pyjobshop"]
 
 # The solver's parts from the bottom up. Each may import only those before it.
@@ -42,8 +43,9 @@ FORBIDDEN = {
     "migrations": [*FRONT_ENDS, "shopsched.worker"],
     "services": DEVELOPMENT_ONLY,
     "services/api": ["shopsched.worker", "shopsched.services.web", *ABOVE_THE_PAGES],
-    "services/formats": [*FRONT_ENDS, "shopsched.services.runs", *SERVER_LIBRARIES],
-    "services/runs": [*FRONT_ENDS, "shopsched.worker", "shopsched.migrations", "flask"],
+    "services/formats": [*FRONT_ENDS, "shopsched.services.runs", SHOPS, *SERVER_LIBRARIES],
+    "services/runs": [*FRONT_ENDS, "shopsched.worker", "shopsched.migrations", "flask", SHOPS],
+    "services/shops": [*FRONT_ENDS, "shopsched.worker", "shopsched.migrations", "flask"],
     "services/web": ["shopsched.worker", *ABOVE_THE_PAGES],
     "worker": [*FRONT_ENDS, "flask", *DEVELOPMENT_ONLY],
 }

@@ -1,4 +1,4 @@
-"""Follows docs/integration.md with a client that was generated from /openapi.json."""
+"""Drives runs and a shop with a client that was generated from /openapi.json."""
 
 import importlib
 import json
@@ -28,7 +28,7 @@ def generated(server, tmp_path, monkeypatch):
     def call(route, *arguments, **options):
         module = importlib.import_module(f"mes.api.{route}")
         response = module.sync_detailed(*arguments, client=client, **options)
-        assert response.status_code in (200, 202), response.content
+        assert response.status_code in (200, 201, 202), response.content
         return response.parsed
 
     with package.Client(server.url, httpx_args={"trust_env": False}) as client:
@@ -96,3 +96,12 @@ def test_a_week_a_breakdown_a_rush_order_and_a_check(generated):
     files = [generated.File(BytesIO(table), file_name=name) for name, table in tables.items()]
     several = call("runs.submit_run", body=models.SubmitRunFilesBody(files=files))
     assert ended(several).objective == 12
+
+    call("shops.put_shop", "generated", body=request)
+    down = models.Event(id="1", at=60, type_=models.EventType.DOWN, machine="5-axis mill")
+    receipt = call("shops.post_events", "generated", body=models.Batch(events=[down]))
+    assert [result.status for result in receipt.results] == ["applied"]
+    while (shop := call("shops.get_shop", "generated", wait=30)).pending:
+        assert shop.error is None
+    rows = call("plans.get_shop_schedule", "generated", machine="5-axis mill").operations
+    assert min(row.start for row in rows) >= 60 + 240

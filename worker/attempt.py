@@ -1,9 +1,7 @@
 """One attempt at a trial: keeps the lease, saves the best so far, and records how it ended."""
 
-import faulthandler
 import logging
 import math
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -12,10 +10,11 @@ from typing import TypeVar
 
 import sqlalchemy as sa
 
-from shopsched.services.runs import queries
+from shopsched.services.runs import plans, queries, submitting
 from shopsched.services.runs.database import DatabaseDown
 from shopsched.services.runs.leases import Best, Lease, LeaseLost
-from shopsched.services.runs.tables import Status
+from shopsched.services.runs.tables import Kind, Status
+from shopsched.services.shops import store
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.worker.search import Search
 from shopsched.worker.slot import Slot
@@ -25,6 +24,8 @@ OVERDUE_SECONDS = 10  # from the end of a search's own time limit until it is to
 _SNAPSHOT_SHARE = 0.05  # of the time, at most, goes into building schedules to save
 _HAND_BACK_SECONDS = 3  # to wait for the search's last schedule when the worker shuts down
 STUCK_SECONDS = 120  # from being told to stop until it is taken for hung
+_QUIET_SECONDS = 0.3  # with no news, after which a burst counts as over
+_GATHERING_SECONDS = 1.2  # at most
 
 T = TypeVar("T")
 
@@ -35,7 +36,9 @@ class Attempt:
     def __init__(self, slot: Slot, lease: Lease) -> None:
         self._slot = slot
         self._lease = lease
-        self._search = Search(lease.position, slot.threads, lease.earlier)
+        self._search = Search(
+            lease.position, slot.threads, lease.earlier, lambda: slot.is_lent and not lease.kind
+        )
         self._pool = ThreadPoolExecutor(max_workers=2)  # the search, and a snapshot of it
         self._snapshot: Future[tuple[Best, float]] | None = None
         self._snapshot_objective = math.inf
@@ -55,14 +58,14 @@ class Attempt:
         finally:
             self._stop_search()
             self._pool.shutdown()
-            faulthandler.cancel_dump_traceback_later()
+            self._slot.expect_end(self, None)
 
     def _search_and_record(self) -> None:
-        outcome = self._pool.submit(self._search.run, *self._patiently(self._load))
+        outcome = self._pool.submit(self._solve)
         try:
             status = self._watch(outcome)
             best = self._last_best(outcome, status)
-        except LeaseLost:
+        except (LeaseLost, DatabaseDown):
             raise
         except InvalidRequest as error:
             reason = " ".join(fault.detail for fault in error.faults)
@@ -84,11 +87,32 @@ class Attempt:
             return self._unsaved
         return outcome.result()
 
-    def _load(self, db: sa.Connection) -> tuple[bytes, bytes | None]:
-        request = queries.request_body(db, self._lease.run_id)
-        if request is None:
+    def _solve(self) -> Best:
+        run_id, position = self._lease.run_id, self._lease.position
+        request = self._read(lambda db: queries.request_body(db, run_id)) or self._make_request()
+        saved = self._read(lambda db: queries.schedule_body(db, run_id, position))
+        return self._search.run(request, saved)
+
+    def _make_request(self) -> bytes:
+        """Of a shop's replan, from all that has come once the news pauses."""
+        run_id, last_call, seen = self._lease.run_id, time.monotonic() + _GATHERING_SECONDS, None
+        while time.monotonic() < last_call:
+            wanted = self._read(lambda db: store.wanted_of(db, run_id))
+            if wanted == seen or self._search.cancel.wait(_QUIET_SECONDS):
+                break
+            seen = wanted
+        stored = self._read(lambda db: store.read_for(db, run_id))
+        if stored is None:
             raise LeaseLost
-        return request, queries.schedule_body(db, self._lease.run_id, self._lease.position)
+        submission = store.replan(stored, self._slot.settings.limit)
+
+        def fill_in(db: sa.Connection) -> None:
+            self._lease.hold(db)
+            if queries.request_body(db, run_id) is None:  # or only the commit's answer was lost
+                submitting.fill_in(db, run_id, submission)
+
+        self._patiently(fill_in)
+        return submission.body
 
     def _watch(self, outcome: Future[Best]) -> Status:
         """Beat until the search ends, and return the status that the trial is to have."""
@@ -102,8 +126,8 @@ class Attempt:
             self._tend_snapshot()
             if self._beat():
                 status = Status.CANCELLED
-            overdue = time.monotonic() > min(deadline, self._search.due + OVERDUE_SECONDS)
-            if overdue or status == Status.CANCELLED:
+            due = min(deadline, self._search.due + OVERDUE_SECONDS) + self._search.paused
+            if time.monotonic() > due or status == Status.CANCELLED or self._is_overtaken():
                 self._stop_search()
         return status
 
@@ -115,6 +139,13 @@ class Attempt:
                 cancelled = self._lease.renew(db, self._search.effort, self._unsaved)
             self._unsaved = None
             return cancelled
+        return False
+
+    def _is_overtaken(self) -> bool:
+        """A replan makes way for the one that knows of a breakdown, and its best is published."""
+        if self._lease.kind == Kind.REPLAN and self._search.latest:
+            with suppress(DatabaseDown), self._slot.database.reading() as db:
+                return plans.is_overtaken(db, self._lease.run_id)
         return False
 
     def _tend_snapshot(self) -> None:
@@ -136,13 +167,17 @@ class Attempt:
         if not self._search.cancel.is_set():
             self._search.cancel.set()
             # A search that will not stop ends this process, which counts as one of its deaths.
-            faulthandler.dump_traceback_later(STUCK_SECONDS, exit=True, file=sys.__stderr__ or 2)
+            self._slot.expect_end(self, STUCK_SECONDS)
 
-    def _patiently(self, work: Callable[[sa.Connection], T]) -> T:
+    def _read(self, query: Callable[[sa.Connection], T]) -> T:
+        return self._patiently(query, writes=False)
+
+    def _patiently(self, work: Callable[[sa.Connection], T], *, writes: bool = True) -> T:
         """Do a transaction, waiting out an outage of the database unless the worker must stop."""
+        database = self._slot.database
         while True:
             try:
-                with self._slot.database.writing() as db:
+                with database.writing() if writes else database.reading() as db:
                     return work(db)
             except DatabaseDown:
                 if self._slot.shutting_down():

@@ -1,6 +1,9 @@
 """A place for one trial at a time, which is a child process of a worker."""
 
+import faulthandler
 import signal
+import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,6 +35,9 @@ class Slot:
         self._orders = orders
         self._next_report = 0.0
         self._terminated = False
+        self.is_lent = False  # to a shop, so that a run of no shop pauses
+        self._deadlines: dict[object, float] = {}
+        self._arming = threading.Lock()
 
     def report_alive(self) -> None:
         """Only slots speak for their worker, so one that can take no work does not count."""
@@ -44,6 +50,17 @@ class Slot:
     def shutting_down(self) -> bool:
         """Whether to hand the trial back, since Celery would wait for it to end."""
         return self._terminated or self._orders.lifeline.poll()
+
+    def expect_end(self, work: object, seconds: float | None) -> None:
+        """End this process unless it is told, with None and in time, that the work has ended."""
+        with self._arming:
+            self._deadlines.pop(work, None)
+            if seconds is not None:
+                self._deadlines[work] = time.monotonic() + seconds
+            faulthandler.cancel_dump_traceback_later()  # a process has only one such timer
+            if self._deadlines:
+                left = max(min(self._deadlines.values()) - time.monotonic(), 0.001)
+                faulthandler.dump_traceback_later(left, exit=True, file=sys.__stderr__ or 2)
 
     @contextmanager
     def catching_sigterm(self) -> Iterator[None]:

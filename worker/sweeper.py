@@ -5,7 +5,7 @@ import threading
 import time
 from contextlib import suppress
 
-from shopsched.services.runs import upkeep
+from shopsched.services.runs import plans, upkeep
 from shopsched.services.runs.database import Database, DatabaseDown
 from shopsched.services.settings import Settings
 
@@ -62,6 +62,8 @@ class Sweeper(threading.Thread):
         self._was_cut_off = False
         for run_id, position in reaped:
             log.warning("lease expired", extra={"run": run_id, "trial": position})
+        with self._database.writing() as db:
+            plans.wake_shops(db)
         if settings.retention_days:
             with self._database.writing(_DELETING_SECONDS) as db:
                 deleted = upkeep.delete_old_runs(db, settings.retention_days)

@@ -23,7 +23,7 @@ def run_trial() -> None:
     """Run the trial whose turn it is, if there is one."""
     slot = _slot()
     try:
-        from shopsched.worker.attempt import Attempt  # here, since the parent needs no solver
+        from shopsched.worker.lending import work_on  # here, since the parent needs no solver
 
         with slot.catching_sigterm():
             if slot.shutting_down():
@@ -32,7 +32,7 @@ def run_trial() -> None:
             with suppress(DatabaseDown):
                 slot.report_alive()
             if lease:
-                Attempt(slot, lease).run()
+                work_on(slot, lease)
     except Exception as error:
         if not isinstance(error, DatabaseDown):  # which the sweeper reports
             log.exception("a slot has failed")

@@ -66,7 +66,7 @@ def _create_shops() -> None:
         sa.Column("position", sa.BigInteger, nullable=False),
         sa.Column("revision", sa.BigInteger, nullable=False),
         sa.Column("status", sa.String(16), nullable=False),
-        sa.Column("at", sa.Double),
+        sa.Column("at", sa.Double, nullable=False),
         sa.Column("until", sa.Double),
         sa.Column("job", sa.Text),
         sa.Column("target", sa.Text),

@@ -5,13 +5,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator
 
-from shopsched.services.runs.tables import Status
+from shopsched.services.runs.tables import Kind, Status
 from shopsched.solver_ext.checker.claims import ClaimedSchedule
 from shopsched.solver_ext.replanning import Sync
 from shopsched.solver_ext.schema.request import Decoder, Request
 from shopsched.solver_ext.schema.schedule import MachineUse, ResourceUse
 
 RUN_ID = "[0-9a-f]{32}"
+SHOP_NAME = r"\w[\w .@-]{0,99}"
 MAX_WAIT_SECONDS = 50  # with room to spare under the 60 s that proxies commonly allow
 
 
@@ -20,14 +21,13 @@ class Input(BaseModel):
 
 
 class WaitQuery(Input):
-    wait: float = Field(
-        0, ge=0, description=f"Seconds to wait for the run's end; at most {MAX_WAIT_SECONDS} count."
-    )
+    wait: float = Field(0, ge=0, description=f"Seconds to wait; at most {MAX_WAIT_SECONDS} count.")
 
 
 class ListQuery(Input):
     status: Status | None = None
     parent: str | None = Field(None, pattern=f"^{RUN_ID}$", description="Only this run's replans.")
+    shop: str | None = Field(None, pattern=f"^{SHOP_NAME}$", description="Only this shop's runs.")
     limit: int = Field(50, ge=1, le=500)
     cursor: str | None = Field(None, pattern=f"^{RUN_ID}$", description="The last page's `next`.")
 
@@ -77,6 +77,9 @@ class Run(BaseModel):
     )
     parent: str | None = Field(description="The run that this one reschedules.")
     sync: Sync | None = Field(None, description="Where it does so with a new `shop`.")
+    shop: str | None = Field(None, description="The shop that it belongs to.")
+    kind: Kind | None = Field(None, description="What it is to that shop.")
+    revision: int | None = Field(None, description="The shop's, when the request was made.")
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
@@ -13,12 +13,17 @@ from werkzeug.datastructures import MultiDict
 from werkzeug.exceptions import BadRequest, UnsupportedMediaType
 
 from shopsched.services.api.context import service
+from shopsched.services.formats.actuals import with_actuals
 from shopsched.services.formats.files import File
 from shopsched.services.formats.json_text import load_json
+from shopsched.services.formats.new_shop import with_shop
 from shopsched.services.formats.options import OF_ANY_RUN, OF_ANY_SHEET, ReadOptions
+from shopsched.services.formats.overrides import overridden_changes
 from shopsched.services.runs.submitting import Idempotency
 from shopsched.solver_ext.replanning import Changes
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, fault_at, quoted, storable
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.validation.parsing import parse_part
 
 IDEMPOTENCY_KEY = "[ -~]{1,255}"
@@ -39,6 +44,33 @@ class Upload:
         if len(self.files) == 1:
             return self.files[0].content
         return repr([(name, hashlib.sha256(data).digest()) for name, data in self.files]).encode()
+
+
+@dataclass(frozen=True)
+class PostedChanges:
+    """A replan's body as it came. Its files can only be read beside the plan."""
+
+    changes: Changes
+    sheet: Upload  # of actuals, with the options
+    shop: Upload
+    warnings: list[str]
+
+    def beside(self, old: Request, plan: Callable[[], Schedule]) -> tuple[Changes, list[str]]:
+        """The changes with what the files and options say, and all warnings."""
+        sheet, limits = self.sheet, service().settings.limit
+        news, read = with_shop(self.changes, self.shop.files, old, self.shop.options, limits)
+        if sheet.files:
+            news, notes = with_actuals(news, sheet.files, old, plan(), sheet.options, limits)
+            read += notes
+        return overridden_changes(news, sheet.options, old), self.warnings + read
+
+    def idempotency(self, subject: str) -> Idempotency | None:
+        attached = b"".join(
+            each.identity() + each.options.model_dump_json(exclude_defaults=True).encode()
+            for each in (self.sheet, self.shop)
+            if each != Upload([], ReadOptions())
+        )
+        return idempotency(subject.encode() + attached, self.changes)
 
 
 def _options(*names: str) -> dict[str, Any]:
@@ -79,8 +111,7 @@ def read_files(options: type[Model]) -> tuple[list[File], Model]:
     return _files(), _parse_fields(options, _form_fields())
 
 
-def read_changes() -> tuple[Changes, Upload, Upload, list[str]]:
-    """A replan's changes, its sheet of actuals with the options, its new shop, and warnings."""
+def read_changes(model: type[Changes] = Changes) -> PostedChanges:
     no_shop = Upload([], ReadOptions())
     if request.mimetype != "multipart/form-data":
         query = request.args.copy()
@@ -90,7 +121,7 @@ def read_changes() -> tuple[Changes, Upload, Upload, list[str]]:
             f"The query's {quoted(', '.join(ignored))} is ignored: a replan has no such option."
         )
         upload = Upload([], _parse_fields(ReadOptions, query))
-        return parse_body(Changes), upload, no_shop, [warning] if ignored else []
+        return PostedChanges(parse_body(model), upload, no_shop, [warning] if ignored else [])
     fields = _form_fields()
     sent = [*map(str.encode, fields.poplist("changes"))]
     sent += [file.read() for file in request.files.getlist("changes")]
@@ -108,10 +139,11 @@ def read_changes() -> tuple[Changes, Upload, Upload, list[str]]:
         _parse_fields(ReadOptions, fields),
     )
     if not shop:
-        return parse_part(Changes, document), Upload(_files("changes"), options), no_shop, []
+        changes = parse_part(model, document)
+        return PostedChanges(changes, Upload(_files("changes"), options), no_shop, [])
     has_actuals = request.files.keys() - {"changes", "shop"}
     sheet = Upload(_files("changes", "shop") if has_actuals else [], options)
-    return _beside_a_shop(document), sheet, Upload(shop, options), []
+    return PostedChanges(_beside_a_shop(document), sheet, Upload(shop, options), [])
 
 
 def _beside_a_shop(document: object) -> Changes:

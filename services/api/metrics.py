@@ -4,7 +4,7 @@ import os
 import secrets
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -87,12 +87,24 @@ class RunsCollector(Collector):
         yield CounterMetricFamily(
             "shopsched_lost_leases", "Trials whose worker died or froze.", census.lost_leases
         )
-        runs = GaugeMetricFamily("shopsched_runs", "Stored runs.", labels=["status"])
-        for status, count in census.runs.items():
-            runs.add_metric([status], count)
-        yield runs
+        yield _counts("shopsched_runs", "Stored runs.", "status", census.runs.items())
+        yield _counts("shopsched_shops", "Shops.", "state", census.shops.items())
+        yield GaugeMetricFamily(
+            "shopsched_replan_age_seconds", "Age of the oldest unfinished one.", census.pending_age
+        )
+        yield GaugeMetricFamily("shopsched_events", "Stored events.", census.events)
+        yield GaugeMetricFamily(
+            "shopsched_webhook_backlog", "Messages that are not yet delivered.", census.deliveries
+        )
         yield _quantiles("shopsched_run_wait_seconds", "From accepted to started", census.waits)
         yield _quantiles("shopsched_run_seconds", "From accepted to ended", census.durations)
+
+
+def _counts(name: str, meaning: str, label: str, counts: Iterable[tuple[str, int]]) -> Metric:
+    family = GaugeMetricFamily(name, meaning, labels=[label])
+    for value, count in counts:
+        family.add_metric([value], count)
+    return family
 
 
 def _quantiles(name: str, meaning: str, seconds: list[float]) -> Metric:

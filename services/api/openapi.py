@@ -14,7 +14,7 @@ from pydantic.json_schema import models_json_schema
 from werkzeug.routing import Rule
 
 from shopsched.services.api.access import COOKIE, View, is_public
-from shopsched.services.api.documents import RUN_ID, ProblemDocument
+from shopsched.services.api.documents import RUN_ID, SHOP_NAME, ProblemDocument
 from shopsched.services.api.inputs import IDEMPOTENCY_KEY
 from shopsched.services.api.outputs import JSON
 from shopsched.services.api.problems import PROBLEM_JSON
@@ -23,11 +23,11 @@ Model = type[BaseModel]
 Json = dict[str, Any]
 
 _FILE = {"type": "string", "format": "binary"}
-_RUN_ID = {
-    "name": "id",
-    "in": "path",
-    "required": True,
-    "schema": {"type": "string", "pattern": f"^{RUN_ID}$"},
+_IF_MATCH = {
+    "name": "If-Match",
+    "in": "header",
+    "description": "The shop's `ETag`: the write is refused if its revision is another.",
+    "schema": {"type": "string"},
 }
 _IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
@@ -46,6 +46,7 @@ class Description:
     upload: bool
     form: Model | None  # the fields beside `file`, where they are not those of the query
     problems: Sequence[int]  # besides those that follow from the rest
+    is_keyed: bool  # it takes an idempotency key, as all do that make a run
 
     def models(self) -> list[Model]:
         return [part for part in (*self.answers.values(), self.body) if isinstance(part, type)]
@@ -59,11 +60,12 @@ def describe(
     upload: bool = False,
     form: Model | None = None,
     problems: Sequence[int] = (),
+    is_keyed: bool = False,
 ) -> Callable[[View], View]:
     """Put a view into the document."""
 
     def attach(view: View) -> View:
-        view.description = Description(answers, query, body, upload, form, problems)  # type: ignore[attr-defined]
+        view.description = Description(answers, query, body, upload, form, problems, is_keyed)  # type: ignore[attr-defined]
         return view
 
     return attach
@@ -105,7 +107,7 @@ def build_document(app: Flask) -> Json:
 
 
 def path_of(rule: Rule) -> str:
-    return re.sub(r"<\w+_id>", "{id}", rule.rule)
+    return re.sub(r"<\w+_id>", "{id}", rule.rule).replace("<name>", "{name}")
 
 
 def _has_keys(app: Flask) -> bool:
@@ -157,9 +159,16 @@ def _problems(rule: Rule, view: object, about: Description) -> list[int]:
 
 
 def _parameters(rule: Rule, about: Description) -> list[Json]:
+    name, pattern = ("name", SHOP_NAME) if "name" in rule.arguments else ("id", RUN_ID)
+    schema = {"type": "string", "pattern": f"^{pattern}$"}
     return [
-        *([_RUN_ID] if rule.arguments else []),
-        *([_IDEMPOTENCY_KEY] if 202 in about.answers else []),
+        *(
+            [{"name": name, "in": "path", "required": True, "schema": schema}]
+            if rule.arguments
+            else []
+        ),
+        *([_IDEMPOTENCY_KEY] if about.is_keyed or 202 in about.answers else []),
+        *([_IF_MATCH] if 412 in about.problems else []),
         *(
             {"name": name, "in": "query", "description": schema.pop("description", "")}
             | {"schema": schema}

@@ -2,17 +2,19 @@
 
 import json
 
-from flask import Response
+from flask import Response, g
 from pydantic import BaseModel
 
 from shopsched.services.api.context import service
 from shopsched.services.api.documents import Links, Run
+from shopsched.services.runs import queries
 from shopsched.services.runs.queries import Row, is_feasible
-from shopsched.services.runs.tables import UNFINISHED
+from shopsched.services.runs.tables import UNFINISHED, Status
 
 JSON = "application/json"
 NO_WORKER = "No worker is alive, so this run waits. Start one with `shopsched worker`."
 DISK_FULL = "The database's disk is full, so nothing can be saved until space is freed on it."
+_PATIENCE = 1.5  # seconds, within which an idle worker has begun a run
 
 
 def answer(document: BaseModel | dict[str, object], status: int = 200) -> Response:
@@ -35,7 +37,20 @@ def run_document(row: Row) -> Run:
         run.warnings.append(DISK_FULL)
     elif run.status in UNFINISHED and not row.live_workers:
         run.warnings.append(NO_WORKER)
+    elif run.status == Status.QUEUED and (row.present - row.created_at).total_seconds() > _PATIENCE:
+        run.warnings.append(_what_is_waited_for())
     return run
+
+
+def _what_is_waited_for() -> str:
+    if "queue" not in g:  # once for a whole list of runs
+        with service().database.reading() as db:
+            g.queue = [queries.count_trials(db, status) for status in UNFINISHED]
+    queued, running = g.queue
+    return (
+        f"This run waits for a worker to have a free slot. Trials running: {running:,};"
+        f" queued, with its own: {queued:,}. Clients and their runs take turns."
+    )
 
 
 def _links(run_id: str) -> Links:

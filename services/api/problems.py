@@ -12,6 +12,7 @@ from shopsched.services.api.documents import FaultDocument, ProblemDocument
 from shopsched.services.api.outputs import DISK_FULL
 from shopsched.services.runs.database import DatabaseDown, DiskFull
 from shopsched.services.runs.submitting import KeyReused, QueueFull
+from shopsched.services.shops.editing import Refused
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, storable
 
 log = logging.getLogger(__name__)
@@ -38,6 +39,7 @@ def register_problems(app: Flask) -> None:
     app.register_error_handler(RequestEntityTooLarge, _too_large)
     app.register_error_handler(InvalidRequest, _invalid)
     app.register_error_handler(KeyReused, _key_reused)
+    app.register_error_handler(Refused, lambda error: problem(409, str(error)))
     app.register_error_handler(QueueFull, _queue_full)
     app.register_error_handler(DatabaseDown, _database_down)
     app.register_error_handler(Exception, _bug)

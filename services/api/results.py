@@ -31,7 +31,7 @@ SVG = "image/svg+xml"
 
 
 @routes.get("/runs/<run_id>/request")
-@describe({200: Request})
+@describe({200: Request}, problems=[409])
 def get_request(run_id: str) -> Response:
     """Get the request as it was understood, fit to be posted again."""
     request = request_of(find_run(run_id))

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 
 from flask import Blueprint, Response
+from werkzeug.exceptions import Conflict
 
 from shopsched.services.api import inputs
 from shopsched.services.api.access import current_client
@@ -12,10 +13,7 @@ from shopsched.services.api.documents import MAX_WAIT_SECONDS, ListQuery, Run, R
 from shopsched.services.api.lookup import find_run, find_run_in, load_plan, wait_for_end
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer, no_content, run_document
-from shopsched.services.formats.actuals import with_actuals
-from shopsched.services.formats.new_shop import with_shop
 from shopsched.services.formats.options import ReadOptions
-from shopsched.services.formats.overrides import overridden_changes
 from shopsched.services.formats.reading import read_request
 from shopsched.services.runs import lifecycle, queries, submitting
 from shopsched.services.runs.submitting import Idempotency, Submission
@@ -41,7 +39,7 @@ def submit_run() -> Response:
     def prepare() -> Submission:
         return Submission(*read_request(upload.files, upload.options, service().settings.limit))
 
-    return _queue(prepare, inputs.idempotency(upload.identity(), upload.options))
+    return queue_run(prepare, inputs.idempotency(upload.identity(), upload.options))
 
 
 @routes.post("/<run_id>/reschedule")
@@ -54,24 +52,17 @@ def reschedule_run(run_id: str) -> Response:
     To send files, post a form: the JSON in `changes`, a sheet of actuals in `file`, and the files
     of a new shop in `shop`. Options override the changes, and what neither sets stays as it is.
     """
-    changes, sheet, shop, ignored = inputs.read_changes()
+    posted = inputs.read_changes()
 
     def prepare() -> Submission:
-        plan, limits = load_plan(run_id), service().settings.limit
-        news, read = with_shop(changes, shop.files, plan[0], shop.options, limits)
-        news, notes = with_actuals(news, sheet.files, *plan, sheet.options, limits)
-        news = overridden_changes(news, sheet.options, plan[0])
-        request, warnings, sync = replan(*plan, news, limits)
-        submission = Submission(request, ignored + read + notes + warnings, parent=run_id)
+        old, schedule = load_plan(run_id)
+        news, notes = posted.beside(old, lambda: schedule)
+        request, warnings, sync = replan(old, schedule, news, service().settings.limit)
+        submission = Submission(request, notes + warnings, parent=run_id)
         submission.run["sync"] = sync and sync.model_dump()
         return submission
 
-    attached = b"".join(
-        each.identity() + each.options.model_dump_json(exclude_defaults=True).encode()
-        for each in (sheet, shop)
-        if each != inputs.Upload([], ReadOptions())
-    )
-    return _queue(prepare, inputs.idempotency(run_id.encode() + attached, changes))
+    return queue_run(prepare, posted.idempotency(run_id))
 
 
 @routes.get("")
@@ -81,7 +72,13 @@ def list_runs() -> Response:
     query = inputs.parse_query(ListQuery)
     with service().database.reading() as db:
         rows = queries.list_runs(
-            db, current_client(), query.status, query.cursor, query.limit + 1, query.parent
+            db,
+            current_client(),
+            query.status,
+            query.cursor,
+            query.limit + 1,
+            parent=query.parent,
+            shop=query.shop,
         )
     page = [run_document(row) for row in rows[: query.limit]]
     return answer(RunList(runs=page, next=page[-1].id if len(rows) > len(page) else None))
@@ -117,17 +114,23 @@ def cancel_run(run_id: str) -> Response:
 
 
 @routes.delete("/<run_id>")
-@describe({204: None})
+@describe({204: None}, problems=[409])
 def delete_run(run_id: str) -> Response:
-    """Delete a run, with its request and schedule. This stops it if it is running."""
+    """Delete a run, with its request and schedule. This stops it if it is running.
+
+    A shop's plan and its proposal cannot be deleted.
+    """
     find_run(run_id)
     with service().database.writing() as db:
-        lifecycle.delete(db, run_id)
+        if not lifecycle.delete(db, run_id):
+            raise Conflict(
+                "This run is a shop's plan or proposal. Delete the shop to be rid of it."
+            )
     log.info("run deleted", extra={"run": run_id, "client": current_client()})
     return no_content()
 
 
-def _queue(prepare: Callable[[], Submission], idempotency: Idempotency | None) -> Response:
+def queue_run(prepare: Callable[[], Submission], idempotency: Idempotency | None) -> Response:
     client, database = current_client(), service().database
     room = service().settings.max_queued_runs
     # Asking first spares a repeat or a refusal the work of reading the body.

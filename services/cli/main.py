@@ -8,6 +8,7 @@ import click
 from shopsched.services.cli.local import inspect, solve, template
 from shopsched.services.cli.remote import cancel, reschedule, status, submit
 from shopsched.services.cli.server import api, migrate, serve, worker
+from shopsched.services.cli.shops import shop
 
 
 @click.group(
@@ -19,6 +20,7 @@ from shopsched.services.cli.server import api, migrate, serve, worker
         reschedule,
         status,
         cancel,
+        shop,
         serve,
         api,
         worker,
@@ -36,4 +38,5 @@ def main() -> None:
     shopsched solve orders.xlsx -o plan.xlsx   solve it here, with no server
     shopsched serve                            run the service
     shopsched submit orders.xlsx --wait        solve it there
+    shopsched shop put plant orders.xlsx       keep one current plan there
     """

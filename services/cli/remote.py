@@ -72,7 +72,7 @@ def submit(
 
     contents = read_inputs(files, outputs)
     with display.faults_reported(*files):
-        _see_through(
+        see_through(
             client, client.submit_file(contents, ReadOptions(**flags)), wait, outputs, as_json
         )
 
@@ -146,7 +146,7 @@ def reschedule(
         if run.sync:
             counts = (f"{len(jobs):,} {what}" for what, jobs in run.sync.items())
             display.say(f"Jobs: {', '.join(counts)}.", err=True)
-        _see_through(client, run, wait, outputs, as_json)
+        see_through(client, run, wait, outputs, as_json)
 
 
 @click.command()
@@ -182,7 +182,7 @@ def cancel(client: Client, run_id: str) -> None:
     _show(client, _follow(client, client.cancel(run_id)))
 
 
-def _see_through(client: Client, run: Run, wait: bool, outputs: list[Path], as_json: bool) -> None:
+def see_through(client: Client, run: Run, wait: bool, outputs: list[Path], as_json: bool) -> None:
     """Reports a new run: by its id, or by its result."""
     display.warn(run.warnings)
     display.say(f"Submitted: {_page(client, run)}", err=True)

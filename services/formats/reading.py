@@ -1,8 +1,9 @@
 """The one way in for files: whatever their format, they end in a request."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from shopsched.services.formats.draft import Draft
 from shopsched.services.formats.files import File, opened
@@ -20,6 +21,8 @@ from shopsched.solver_ext.tools.collector import collector_paused
 from shopsched.solver_ext.validation.parsing import parse_request
 
 __all__ = ["File", "ReadOptions", "Reading", "read_request"]
+
+T = TypeVar("T")
 
 
 class Reading(NamedTuple):
@@ -40,6 +43,19 @@ def read_request(
     `default_name`, or else the first file's, names a request that neither file nor options name.
     """
     files = [File("", files)] if isinstance(files, bytes) else files
+    parse = partial(parse_request, limits=limits)
+    return Reading(*read_as(parse, files, options, limits, default_name, findings))
+
+
+def read_as(
+    parse: Callable[[object], T],
+    files: Sequence[File],
+    options: ReadOptions,
+    limits: Limits,
+    default_name: str | None = None,
+    findings: Findings | None = None,
+) -> tuple[T, list[str]]:
+    """What `parse` makes of the files' request, and the warnings. Its faults get their cells."""
     with collector_paused():
         draft = draft_of(files, options, limits, findings or Findings())
         document = draft.document
@@ -48,12 +64,12 @@ def read_request(
             if (name := default_name or files[0].name) and document.get("name") is None:
                 document["name"] = storable(name)[:LONGEST_ID]
         try:
-            request = parse_request(document, limits)
+            parsed = parse(document)
         except InvalidRequest as error:
             raise InvalidRequest(draft.explain(error.faults)) from None
     if faults := draft.explain([]):
         raise InvalidRequest(faults)
-    return Reading(request, list(map(storable, draft.warnings)))
+    return parsed, list(map(storable, draft.warnings))
 
 
 def draft_of(

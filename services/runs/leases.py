@@ -1,6 +1,7 @@
 """A worker's hold on a trial. Every write checks the token that the claim handed out."""
 
 import secrets
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field, replace
 
 import sqlalchemy as sa
@@ -9,8 +10,10 @@ from shopsched.services.runs import lifecycle
 from shopsched.services.runs.database import Database, now
 from shopsched.services.runs.lifecycle import NO_LEASE, trial_is
 from shopsched.services.runs.queries import RANK, Row
-from shopsched.services.runs.tables import Status, runs, schedules, trials
+from shopsched.services.runs.tables import Kind, Status, runs, schedules, trials
 from shopsched.solver_ext.schema.schedule import Misses
+
+_IDLE_SECONDS = 0.4  # in which an idle slot takes what is queued
 
 
 class LeaseLost(Exception):
@@ -46,6 +49,7 @@ class Lease:
     token: str
     seconds: float
     earlier: Effort
+    kind: Kind | None
 
     def renew(self, db: sa.Connection, effort: Effort, best: Best | None) -> bool:
         """Extend the lease and save the progress. Returns whether the run is to be cancelled."""
@@ -60,14 +64,14 @@ class Lease:
         lifecycle.settle(db, self.run_id)
 
     def crash(self, db: sa.Connection, cause: str) -> None:
-        self._hold(db)
+        self.hold(db)
         lifecycle.count_death(db, self.run_id, self.position, cause)
 
     def fail(self, db: sa.Connection, reason: str) -> None:
-        self._hold(db)
+        self.hold(db)
         lifecycle.fail(db, self.run_id, self.position, reason)
 
-    def _hold(self, db: sa.Connection) -> Row:
+    def hold(self, db: sa.Connection) -> Row:
         """Lock the run, make sure that the trial is still ours, and return its schedule's rank."""
         ours = sa.select(*RANK).where(
             trial_is(self.run_id, self.position), trials.c.token == self.token
@@ -77,7 +81,7 @@ class Lease:
         return row
 
     def _save(self, db: sa.Connection, best: Best | None, **columns: object) -> None:
-        saved = self._hold(db)
+        saved = self.hold(db)
         # An attempt that starts afresh may be behind what an earlier one saved.
         if best and (saved.objective is None or (*best.misses, best.objective) <= tuple(saved)):
             columns |= {"objective": best.objective, "lower_bound": best.lower_bound}
@@ -90,15 +94,29 @@ class Lease:
         db.execute(trials.update().where(trial_is(self.run_id, self.position)).values(columns))
 
 
-def claim(database: Database, seconds: float) -> Lease | None:
-    """Take the trial whose turn it is, if any is queued."""
+def claim(
+    database: Database, seconds: float, among: sa.ColumnElement[bool] | None = None
+) -> Lease | None:
+    """Take the trial whose turn it is, if any is queued. `among` narrows the runs."""
     while True:  # goes round again only when another worker was quicker
         with database.writing() as db:
-            run_id = db.scalar(_next_run())
+            run_id = db.scalar(_next_run() if among is None else _next_run().where(among))
             if run_id is None:
                 return None
             if lifecycle.lock_unfinished(db, run_id) and (lease := _take(db, run_id, seconds)):
                 return lease
+
+
+def claim_overdue(
+    database: Database, seconds: float, kinds: Collection[Kind | None]
+) -> Lease | None:
+    """Take a trial of these kinds that no idle slot has taken in its time."""
+    of_kind = sa.or_(sa.false(), *(runs.c.kind == kind for kind in kinds))
+    among = of_kind & (sa.func.coalesce(runs.c.served_at, runs.c.created_at) < now(-_IDLE_SECONDS))
+    with database.reading() as db:  # a look first, since a claim locks SQLite
+        if db.scalar(_next_run().where(among)) is None:
+            return None
+    return claim(database, seconds, among)
 
 
 def _next_run() -> sa.Select[str]:
@@ -145,4 +163,5 @@ def _take(db: sa.Connection, run_id: str, seconds: float) -> Lease | None:
     )
     history = [(at, objective) for at, objective in trial.history]
     earlier = Effort(trial.progress, trial.seconds, trial.evaluations, history)
-    return Lease(run_id, trial.position, token, seconds, earlier)
+    kind = db.scalar(sa.select(runs.c.kind).filter_by(id=run_id))
+    return Lease(run_id, trial.position, token, seconds, earlier, kind)

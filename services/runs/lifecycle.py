@@ -6,7 +6,7 @@ orders all changes to a run, so that it ends exactly once and no two transaction
 
 import sqlalchemy as sa
 
-from shopsched.services.runs import outbox
+from shopsched.services.runs import outbox, plans
 from shopsched.services.runs.database import now
 from shopsched.services.runs.queries import MISSES, best_position
 from shopsched.services.runs.tables import UNFINISHED, Status, runs, schedules, trials
@@ -24,7 +24,7 @@ def lock_unfinished(db: sa.Connection, run_id: str, *, wait: bool = True) -> boo
 def settle(db: sa.Connection, run_id: str) -> bool:
     """Bring a locked run up to date with its trials. Returns whether it is to be cancelled."""
     run = db.execute(
-        sa.select(runs.c.cancel_requested, runs.c.error).where(runs.c.id == run_id)
+        sa.select(runs.c.cancel_requested, runs.c.error, runs.c.shop).where(runs.c.id == run_id)
     ).one()
     of_run = trials.c.run_id == run_id
     if run.cancel_requested or run.error:
@@ -59,6 +59,8 @@ def settle(db: sa.Connection, run_id: str) -> bool:
     db.execute(update)
     if not totals.unfinished:
         outbox.announce(db, "run.ended", run_id)
+        if run.shop is not None:
+            plans.run_ended(db, db.execute(sa.select(runs).filter_by(id=run_id)).one())
     return bool(run.cancel_requested)
 
 
@@ -96,9 +98,16 @@ def cancel(db: sa.Connection, run_id: str) -> None:
         settle(db, run_id)
 
 
-def delete(db: sa.Connection, run_id: str) -> None:
-    """Remove a run. A worker that is on it finds its lease gone, and stops."""
-    db.execute(runs.delete().where(runs.c.id == run_id))
+def delete(db: sa.Connection, run_id: str) -> bool:
+    """Remove a run, unless it is a shop's plan or proposal.
+
+    A worker that is on it finds its lease gone, and stops.
+    """
+    run = db.execute(sa.select(runs).filter_by(id=run_id).with_for_update()).first()
+    if run and run.shop is not None and run.status in UNFINISHED:
+        plans.run_ended(db, run)
+    deleted = db.execute(runs.delete().where(runs.c.id == run_id, ~plans.is_in_use())).rowcount
+    return run is None or bool(deleted)
 
 
 def trial_is(run_id: str, position: int) -> sa.ColumnElement[bool]:

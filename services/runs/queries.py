@@ -24,7 +24,9 @@ RANK = [*MISSES, trials.c.objective]
 
 # Built once, since every poll runs them.
 _LIVE_WORKERS = sa.select(sa.func.count()).where(workers.c.alive_until > now())
-_RUNS = sa.select(runs, _LIVE_WORKERS.scalar_subquery().label("live_workers"))
+_RUNS = sa.select(
+    runs, _LIVE_WORKERS.scalar_subquery().label("live_workers"), now().label("present")
+)
 _FIND_RUN = _RUNS.where(runs.c.id == sa.bindparam("id"), runs.c.client == sa.bindparam("client"))
 _ANY_QUEUED = sa.select(trials.c.run_id).where(trials.c.status == Status.QUEUED).limit(1)
 
@@ -44,13 +46,13 @@ def list_runs(
     status: Status | None,
     before: str | None,
     limit: int,
-    parent: str | None = None,
+    **equal: str | None,
 ) -> Sequence[Row]:
+    """`equal` gives the values that columns must have, or None for any."""
     query = _RUNS.where(runs.c.client == client)
+    query = query.where(*(runs.c[name] == value for name, value in equal.items() if value))
     if status:
         query = query.where(runs.c.status == status)
-    if parent:
-        query = query.where(runs.c.parent == parent)
     if before:
         query = query.where(runs.c.id < before)
     return db.execute(query.order_by(runs.c.id.desc()).limit(limit)).all()
@@ -74,6 +76,10 @@ def best_position(run_id: str) -> sa.ScalarSelect[int]:
 
 def request_body(db: sa.Connection, run_id: str) -> bytes | None:
     return db.execute(sa.select(requests.c.body).filter_by(run_id=run_id)).scalar()
+
+
+def notes_body(db: sa.Connection, run_id: str) -> bytes | None:
+    return db.execute(sa.select(requests.c.notes).filter_by(run_id=run_id)).scalar()
 
 
 def schedule_body(db: sa.Connection, run_id: str, position: int | None = None) -> bytes | None:

@@ -3,6 +3,7 @@
 import secrets
 import time
 from dataclasses import dataclass
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -39,6 +40,7 @@ class Submission:
 
     def __init__(self, request: Request, warnings: list[str], parent: str | None = None) -> None:
         self.body = pack(request_document(request))
+        self.notes: bytes | None = None
         self.run: dict[str, object] = {
             "name": request.name,
             "objective_name": objective_label(request),
@@ -90,9 +92,25 @@ def submit(
     if idempotency:
         run |= {"idempotency_key": idempotency.key, "fingerprint": idempotency.fingerprint}
     db.execute(_INSERT_RUN, run)
-    db.execute(requests.insert(), {"run_id": run_id, "body": submission.body})
-    db.execute(_INSERT_TRIALS, [trial | {"run_id": run_id} for trial in submission.trials])
+    _store(db, run_id, submission, submission.trials)
     return run_id
+
+
+def fill_in(db: sa.Connection, run_id: str, submission: Submission) -> None:
+    """Give a shop's replan, which was queued with one trial and no request, all that it lacks."""
+    first, *others = submission.trials
+    db.execute(runs.update().filter_by(id=run_id).values(submission.run))
+    db.execute(trials.update().filter_by(run_id=run_id).values(first))
+    _store(db, run_id, submission, others)
+
+
+def _store(
+    db: sa.Connection, run_id: str, submission: Submission, new_trials: list[dict[str, Any]]
+) -> None:
+    bodies = {"body": submission.body, "notes": submission.notes}
+    db.execute(requests.insert(), {"run_id": run_id, **bodies})
+    if new_trials:
+        db.execute(_INSERT_TRIALS, [trial | {"run_id": run_id} for trial in new_trials])
 
 
 def take_turns(db: sa.Connection, client: str) -> None:

@@ -199,7 +199,7 @@ edits = sa.Table(  # the ERP's statements and the planner's changes
     sa.Column("revision", sa.BigInteger, primary_key=True),
     sa.Column("idempotency_key", sa.Text),
     sa.Column("fingerprint", sa.String(64), nullable=False),
-    sa.Column("body", sa.LargeBinary),  # until it is in the plan
+    sa.Column("body", sa.LargeBinary),  # until it has long been in the plan
 )
 
 events = sa.Table(
@@ -210,7 +210,7 @@ events = sa.Table(
     sa.Column("position", sa.BigInteger, nullable=False),  # in the order of arrival
     sa.Column("revision", sa.BigInteger, nullable=False),  # at which it got its status
     sa.Column("status", sa.String(16), nullable=False),
-    sa.Column("at", sa.Double),  # none for a void, which tells no time
+    sa.Column("at", sa.Double, nullable=False),  # for a void, the shop's time when it came
     sa.Column("until", sa.Double),
     sa.Column("job", sa.Text),
     sa.Column("target", sa.Text),

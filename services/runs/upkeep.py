@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
-from shopsched.services.runs import lifecycle
+from shopsched.services.runs import lifecycle, plans
 from shopsched.services.runs.database import now
 from shopsched.services.runs.tables import Status, counters, runs, trials, workers
 
@@ -30,8 +30,8 @@ def reap_expired_leases(db: sa.Connection) -> list[tuple[str, int]]:
 
 
 def delete_old_runs(db: sa.Connection, days: float) -> int:
-    old = sa.select(runs.c.id).where(runs.c.finished_at < now(-days * 86400))
-    batch = old.limit(_DELETE_AT_ONCE).with_for_update(skip_locked=True)
+    old = sa.select(runs.c.id).where(runs.c.finished_at < now(-days * 86400), ~plans.is_in_use())
+    batch = old.limit(_DELETE_AT_ONCE).with_for_update(skip_locked=True, of=runs)
     return db.execute(runs.delete().where(runs.c.id.in_(batch))).rowcount
 
 

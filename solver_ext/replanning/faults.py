@@ -16,6 +16,7 @@ from shopsched.solver_ext.schema.faults import (
     quoted,
     repeats,
 )
+from shopsched.solver_ext.schema.lasting import LastingLimits
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.open_work import Key, open_work
 from shopsched.solver_ext.schema.request import Operation, Request
@@ -43,7 +44,7 @@ class ChangeChecks:
 
     def __init__(self, revision: Revision, limits: Limits) -> None:
         self._request, self._changes = request, changes = revision.stated, revision.changes
-        self._then = revision.old.now
+        self._then, self._may_idle = revision.old.now, isinstance(limits, LastingLimits)
         self._times = TimeChecks(request, limits)
         self._listed = {job.id for job in request.jobs}
         # The floor may still report on what the same changes close, or take out of a route.
@@ -97,7 +98,7 @@ class ChangeChecks:
         for number, name in enumerate(self._changes.remove_jobs):
             yield from _unknown(("remove_jobs", number), "job", name, self._job_ids)
         kept = self._listed - self._removed
-        if not kept and not self._added:
+        if not (kept or self._added or self._may_idle):
             yield ("remove_jobs",), "no job would be left"
         for number, job in enumerate(self._changes.add_jobs):
             if job.id in kept:

@@ -159,7 +159,7 @@ class Request(Part):
     """A shop to schedule."""
 
     name: Text | None = None
-    jobs: Many[Job] = Field(min_length=1)
+    jobs: Many[Job] = Field(description="At least one, unless the request is a shop's.")
     objective: Objective = Field("makespan", description="A name, or a weight for each of several.")
     solver: Solver = Field(default_factory=Solver)
     start: Text | None = Field(

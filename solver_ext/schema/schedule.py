@@ -6,7 +6,7 @@ The rows are plain dataclasses, which are several times cheaper to make and to h
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, SkipValidation
 
 from shopsched.solver_ext.schema.values import Number, plain
 from shopsched.solver_ext.tools.collector import collector_paused
@@ -54,7 +54,7 @@ CauseName = Literal[
 class Violation(BaseModel):
     """A broken rule."""
 
-    rule: Rule
+    rule: SkipValidation[Rule]  # so that a client can read the rules of a later server
     job: str | None = None
     operation: str | None = None
     machine: str | None = None
@@ -135,7 +135,7 @@ class Wait:
 class Cause:
     """A share of the time until a job's completion."""
 
-    cause: CauseName
+    cause: SkipValidation[CauseName]
     time: Number
     machine: str | None = None
     resource: str | None = None

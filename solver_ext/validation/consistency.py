@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from shopsched.solver_ext.schema.faults import Finding, listed, repeats
+from shopsched.solver_ext.schema.lasting import LastingLimits
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.objectives import OBJECTIVES
 from shopsched.solver_ext.schema.request import GA_FIELDS, Request, Solver
@@ -16,19 +17,23 @@ def consistency_faults(request: Request, limits: Limits) -> Iterator[Finding]:
     times = TimeChecks(request, limits)
     yield from times.clock_faults
     yield from times.work_point(("now",), request.now)
-    yield from _objective_faults(request)
+    yield from _objective_faults(request, limits)
     yield from _solver_faults(request, limits)
     plant = PlantChecks(request, times, limits)
     yield from plant.faults()
     yield from JobChecks(request, times, plant).faults()
 
 
-def _objective_faults(request: Request) -> Iterator[Finding]:
+def _objective_faults(request: Request, limits: Limits) -> Iterator[Finding]:
+    if not (request.jobs or isinstance(limits, LastingLimits)):
+        yield ("jobs",), "jobs must not be empty"
+        return
     counted = [name for name, weight in request.objective_weights.items() if weight]
     if not counted:
         yield ("objective",), "at least one weight of the objective must be above 0"
     needing = [name for name in counted if OBJECTIVES[name].needs_due_dates]
-    if needing and all(job.due is None and job.due_window is None for job in request.jobs):
+    is_undated = all(job.due is None and job.due_window is None for job in request.jobs)
+    if needing and is_undated and not isinstance(limits, LastingLimits):
         detail = f"{listed(needing)} cannot be measured, as no job has a due or a due_window"
         yield ("objective",), detail
 
@@ -46,7 +51,7 @@ def _solver_faults(request: Request, limits: Limits) -> Iterator[Finding]:
         return
     yield from beyond_the_ga(request)
     operations = sum(len(job.operations) for job in request.jobs)
-    largest = min(limits.population_size, limits.genes // operations)
+    largest = min(limits.population_size, limits.genes // max(1, operations))
     if solver.population_size > largest:
         detail = f"population_size is above the limit of {largest:,} for {operations:,} operations"
         yield ("solver", "population_size"), detail

@@ -8,7 +8,9 @@ import pytest
 
 from shopsched.services.runs.tables import unpack
 from tests.release.record import BREAKDOWN, RELEASES, WEEK
+from tests.support.processes import wait_until
 from tests.support.runs import assert_ends_well
+from tests.support.shops import tiny
 from tests.support.stack import Stack
 
 # Or a stored lease would hold on a machine whose clock is behind the recording's.
@@ -75,4 +77,6 @@ def test_the_releases_runs_can_be_read_finished_retried_and_rescheduled(restored
     week = api.post("/v1/runs", **WEEK).json()
     repaired = api.post(week["links"]["reschedule"], **BREAKDOWN).json()
     assert [week["id"], repaired["id"]] == [run.id for run in runs[:2]]
+    assert api.call("PUT", "/v1/shops/plant", json=tiny()).status_code == 201
+    assert_ends_well(restored, wait_until(lambda: api.json("/v1/shops/plant")["plan"])["run"])
     assert restored.errors() == []

@@ -1,10 +1,19 @@
+import json
 import threading
 from datetime import datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from shopsched import Client, InvalidRequest, ReadOptions, ServiceError, parse_request
+from shopsched import (
+    Client,
+    InvalidRequest,
+    ReadOptions,
+    Request,
+    Schedule,
+    ServiceError,
+    parse_request,
+)
 from tests.sheet_files import CASES
 from tests.support.processes import free_port
 from tests.support.shops import endless, overdue, tiny
@@ -144,3 +153,15 @@ def test_a_wait_outlasts_an_outage(stack):
     run = client.wait(client.submit(endless()), progress=interfere, timeout=120)
     assert run.status == "cancelled"
     assert seen[1] is seen[0]  # nothing could be heard in between
+
+
+def test_what_a_later_server_adds_is_passed_over(server):
+    client = Client(server.url)
+    run = client.wait(client.submit(overdue()))
+    schedule, request = server.api.schedule(run.id), server.api.json(run.links["request"])
+    schedule["violations"][0]["rule"] = "gravity"
+    request["jobs"][0]["colour"] = "red"
+    read = client._server.read
+
+    assert read(Schedule, json.dumps(schedule)).violations[0].rule == "gravity"
+    assert read(Request, json.dumps(request)).jobs[0].id == "A"

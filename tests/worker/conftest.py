@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from shopsched.services.runs.tables import runs, workers
+from shopsched.services.runs.tables import runs, shops, workers
 from tests.support.stack import Stack
 
 
@@ -27,6 +27,7 @@ def tidied(stack):
         server.start()
     with stack.database.writing() as db:
         db.execute(runs.delete())
+        db.execute(shops.delete())
         db.execute(workers.delete())
     if stack.api_process.popen.poll() is not None:
         stack.api_process = stack.start_api()

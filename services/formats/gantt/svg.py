@@ -127,7 +127,7 @@ def _axis(chart: Chart, layout: Layout) -> Iterator[str]:
 def _rows(chart: Chart, layout: Layout) -> Iterator[str]:
     width, room = layout.right - MARGIN, layout.left - MARGIN - 15
     yield rect(MARGIN, layout.top, width, 1, INKS["rule"])
-    for place, (row, below) in enumerate(pairwise([*chart.rows, chart.rows[-1]])):
+    for place, (row, below) in enumerate(pairwise([*chart.rows, *chart.rows[-1:]])):
         middle = layout.y(place + 0.5)
         if row.label:
             flag = "" if row.kind == "machine" else symbol(row.kind, layout.left - 13, middle)

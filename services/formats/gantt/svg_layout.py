@@ -32,8 +32,11 @@ class Layout:
         span = chart.axis.end - chart.axis.start
         width = round(min(max(NARROWEST, TYPICAL_BAR * span / chart.typical_work), WIDEST))
         labels = max(
-            text_width(row.label, LABEL_SIZE) + FLAG_WIDTH * (row.kind != "machine")
-            for row in chart.rows
+            (
+                text_width(row.label, LABEL_SIZE) + FLAG_WIDTH * (row.kind != "machine")
+                for row in chart.rows
+            ),
+            default=0,
         )
         left = round(MARGIN + min(max(50, labels), 240) + 16)
         top = HEADING + banner_height(chart) + AXIS_LINE * (2 if chart.axis.wall_clocks else 1)

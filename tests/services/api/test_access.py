@@ -19,7 +19,7 @@ SHELLS = {"/", "/sign-in", "/session", "/runs/<run_id>", "/runs/<run_id>/work-li
 def calls(client, run_id):
     for rule in client.application.url_map.iter_rules():
         for method in rule.methods - {"HEAD", "OPTIONS"}:
-            yield rule, method, rule.rule.replace("<run_id>", run_id)
+            yield rule, method, rule.rule.replace("<run_id>", run_id).replace("<name>", "plant")
 
 
 def test_only_these_routes_answer_without_a_key(app_client):

@@ -66,13 +66,16 @@ def cluster(tmp_path_factory, postgres, redis):
 
 
 def fuzz(cluster, folder, document, *options):
-    """Every route gets a real replan with people and a miss, but the one that would delete it."""
+    """Every route gets a real replan or shop, but those that would delete it."""
     api = cluster.api
     replan = api.post(f"/v1/runs/{api.solve(SHOP)}/reschedule", json={"now": 0}).json()["id"]
     assert api.ended(replan)["feasible"] is False
+    assert api.call("PUT", "/v1/shops/plant", json=SHOP).ok
+    api.json("/v1/shops/plant?wait=50")
     (folder / "openapi.json").write_text(json.dumps(document))
     (folder / "schemathesis.toml").write_text(
-        f'[[operations]]\nexclude-method = "DELETE"\nparameters = {{ "path.id" = "{replan}" }}\n'
+        '[[operations]]\nexclude-method = "DELETE"\n'
+        f'parameters = {{ "path.id" = "{replan}", "path.name" = "plant" }}\n'
     )
     command = [Path(sys.executable).with_name("schemathesis"), "run", "openapi.json", *options]
     command += ["--url", cluster.url, "--header", f"Authorization: Bearer {KEY}"]

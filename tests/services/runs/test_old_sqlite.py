@@ -29,7 +29,9 @@ def old_sqlite(monkeypatch):
 
 def test_the_stores_own_tests_pass():
     files = [HERE / f"test_{name}.py" for name in ("leases", "submitting", "upkeep")]
-    command = [sys.executable, "-m", "pytest", "-k", "not postgresql", *files]
+    files += [HERE.parent / "shops", HERE.parents[1] / "worker/test_courier.py"]
+    # Of the latter, only those that depend on the kind of database.
+    command = [sys.executable, "-m", "pytest", "-k", "sqlite or (runs and not postgresql)", *files]
     assert subprocess.run(command).returncode == 0
 
 

@@ -1,0 +1,1 @@
+"""Shops: lasting plans, made of statements, changes and events."""

@@ -1,0 +1,96 @@
+"""Promises: how soon a new job can be done, if it is to make no other job late or later."""
+
+from itertools import count
+
+from shopsched.services.shops.documents import Promise
+from shopsched.services.shops.floor import Document
+from shopsched.services.shops.replanning import Replanning
+from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.replanning.restating import Notes, share_of
+from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Names, listed, quoted
+from shopsched.solver_ext.schema.memory import Memory
+from shopsched.solver_ext.schema.open_work import with_times
+from shopsched.solver_ext.schema.request import Job, Request, Solver
+from shopsched.solver_ext.schema.values import LONGEST_ID
+
+_OF_THE_JOB = {"operations", "quantity", "family", "tardiness_weight", "earliness_weight"}
+_OF_THIS_ORDER = {"fixed", "parts", "done", "scrap", "after", "release", "metadata"}
+
+
+def promise(replanning: Replanning, wish: Promise, solver: Document) -> tuple[Request, Document]:
+    """The request that finds the date, and the new job. `solver` may hold a replan's `solver`.
+
+    Only the new job's lateness costs, and it is due now. Every other job gets its due date as a
+    deadline, or its present completion if that is later.
+    """
+    replanning.catch_up()
+    job, warnings = _job(wish, replanning.request)
+    clock = replanning.line.clock
+    ends = {each.id: clock.point(each.completion) for each in replanning.schedule.jobs}
+    try:
+        replanning.add({"add_jobs": [job], **solver})
+    except InvalidRequest as error:
+        place = "/job" if wish.job else "/like"
+        faults = (Fault(f.pointer.replace("/add_jobs/0", place), f.detail) for f in error.faults)
+        raise InvalidRequest(faults) from None
+    replanning.warnings += warnings
+    request = replanning.request
+
+    def with_its_part(each: Job) -> Job:
+        if each.id == job["id"]:
+            dates = {"due": request.now, "due_window": None}
+            return each.model_copy(update=dates | {"tardiness_weight": 1})
+        points = (each.due_window[1] if each.due_window else each.due, each.deadline)
+        dues = [clock.closing(point) for point in points if point is not None]
+        end = ends.get(each.id)
+        limit = clock.units(max(min(dues), end)) if dues and end is not None else each.deadline
+        return each.model_copy(update={"deadline": limit, "tardiness_weight": 0})
+
+    search = request.solver if request.solver.algorithm == "hybrid" else Solver()
+    update = {
+        "name": f"Promise for {job['id']}",
+        "jobs": list(map(with_its_part, request.jobs)),
+        "objective": "total_tardiness",
+        "solver": search.model_copy(update={"target": None}),
+        "keep": request.keep and "nothing",  # whose ties go to the plan that disturbs least
+    }
+    return request.model_copy(update=update), job
+
+
+def as_promised(job: Document, completion: float | None) -> Document:
+    """The edit that takes the job on, and holds every later plan to the date."""
+    due = {} if job.keys() & {"due", "due_window"} else {"due": completion}
+    return {"add_jobs": [{"deadline": completion} | job | due]}
+
+
+def _job(wish: Promise, request: Request) -> tuple[Document, list[str]]:
+    if (wish.job is None) == (wish.like is None):
+        raise InvalidRequest([Fault("", "Give either a `job`, or `like` with a job's id.")])
+    stated = wish.model_dump(include={"id", "quantity"}, exclude_none=True)
+    if wish.job:
+        return wish.job.model_dump(by_alias=True, exclude_defaults=True) | stated, []
+    jobs, like = {job.id: job for job in request.jobs}, wish.like or ""
+    if like not in jobs:
+        raise InvalidRequest(
+            [Fault("/like", f"unknown job {quoted(like)}{Names(jobs).hint(like)}")]
+        )
+    if not all(step.machine or step.alternatives for step in jobs[like].operations):
+        raise InvalidRequest([Fault("/like", "it is long over, so its route is no longer known")])
+    model, names = jobs[like], (f"{like[: LONGEST_ID - 20]} copy {n}" for n in count(1))
+    job = model.model_dump(by_alias=True, exclude_defaults=True, include=_OF_THE_JOB)
+    notes: Notes = {(each.job, each.operation): each for each in (request.memory or Memory()).steps}
+    job["operations"] = [  # an interrupted step has only the time of its rest
+        with_times(step, *[1 / share_of(notes, (like, step.id))] * 3).model_dump(
+            by_alias=True, exclude_defaults=True, exclude=_OF_THIS_ORDER
+        )
+        for step in model.operations
+    ]
+    job = {"id": next(name for name in names if name not in jobs), "family": like} | job | stated
+    unscaled = [
+        step.id or ""
+        for step in model.operations
+        if wish.quantity not in (None, model.quantity)
+        and not any(option.unit_duration for option in options_of(step))
+    ]
+    says = f"No time for each piece is known of operations {listed(unscaled)}, so they take as long"
+    return job, [f"{says} as for the {model.quantity:g} of {like}."] if unscaled else []

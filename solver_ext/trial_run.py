@@ -109,6 +109,7 @@ class _Attempt:
         self._view = ShopView(shop)
         self._settings = settings
         self._too_far = too_far  # set if the horizon cannot be widened any more
+        self._last_checked: tuple[Placement, Schedule] | None = None
         # Building and checking the schedule take about three times as long as compiling did.
         most = (3e-5 if shop.is_graph else 6e-5) * shop.operations
         finishing = min(3 * (time.monotonic() - started), most)
@@ -206,6 +207,10 @@ class _Attempt:
         return self._checked(*first, final=final)
 
     def _checked(self, cost: float, placement: Placement, *, final: bool) -> Schedule:
+        last, self._last_checked = self._last_checked, None
+        if last and last[0] is placement:  # on a huge shop, that saves a cancel some seconds
+            return last[1].model_copy(update={"final": final})
+        del last
         # Compared in both units: a tolerance that is tiny in ticks need not be so in the other.
         optimal = at_most(cost, self._trial.bound) and at_most(
             self._shop.objective(cost), self._shop.objective(self._trial.bound)
@@ -215,7 +220,8 @@ class _Attempt:
         )
         if schedule.optimal:
             schedule = schedule.model_copy(update={"lower_bound": schedule.objective})
-        return vouched_for(self._request, schedule)
+        self._last_checked = placement, vouched_for(self._request, schedule)
+        return schedule
 
     def _objective(self, cost: float) -> float:
         return float(f"{round(self._shop.objective(cost), 9):.15g}")  # without the ticks' dust

@@ -15,6 +15,7 @@ cdef struct Task:
     const Feeders* feeders
     const int* wishes  # resources to take if they can serve, each for the first need that it can
     int wish_count
+    int former_count  # where there are no wishes: so many of them still break ties
     Time soon_enough, too_late  # ends that make it needless to look for a quicker crew
 
 
@@ -29,4 +30,5 @@ cdef inline Task setup_task(
     ShopView shop, int machine, Time ready, Time work, Time end
 ) noexcept nogil:
     """Any crew will do that is done by `end`, and no other."""
-    return Task(shop.setup_demand[machine], ready, work, True, 0, NONE, NULL, NULL, 0, end, end + 1)
+    cdef int demand = shop.setup_demand[machine]
+    return Task(demand, ready, work, True, 0, NONE, NULL, NULL, 0, 0, end, end + 1)

@@ -12,6 +12,7 @@ from shopsched.solver_ext.engine.crews cimport (
     start_for,
 )
 from shopsched.solver_ext.engine.lots cimport lots_ready, waits_for_lots
+from shopsched.solver_ext.engine.matching cimport match_crew
 from shopsched.solver_ext.engine.usage cimport free_from
 from shopsched.solver_ext.tools.ticks cimport FAR, earlier, later
 
@@ -93,8 +94,20 @@ cdef inline Period _period(
 cdef inline Period _staff_before(
     ShopView shop, Usage usage, const Task* task, Crew* crew, Time give_up
 ) noexcept nogil:
+    cdef Period matched = Period(FAR, FAR), period
+    cdef Crew team
+    if shop.is_matched[task.demand] and not task.wish_count:
+        if match_crew(shop, usage, task, crew, earlier(give_up, task.too_late)) == FAR:
+            return matched
+        matched = _period(shop, usage, task, crew, give_up)
+        if not crew.varying:  # else they may keep other hours, and get on slowly together
+            return matched
+        team = crew[0]
     start_crew(crew, crew.machine)
-    return _staff_from(shop, usage, task, crew, shop.need_first[task.demand], 0, give_up)
+    period = _staff_from(shop, usage, task, crew, shop.need_first[task.demand], 0, give_up)
+    if matched.end < period.end:
+        crew[0], period = team, matched
+    return period
 
 
 cdef Period _staff_from(

@@ -22,6 +22,13 @@ cdef struct Taking:
     int64_t amount
 
 
+cdef struct Candidate:
+    # A resource, while a crew is being matched.
+    Time free
+    int64_t seen  # by which search for an augmenting path
+    int need  # that it meets, or NONE
+
+
 @cython.final
 cdef class Usage:
     cdef Step[::1] steps
@@ -29,6 +36,8 @@ cdef class Usage:
     cdef Profile[::1] profile  # per resource
     cdef Taking[::1] takings
     cdef int taking_count
+    cdef Candidate[::1] candidates
+    cdef int64_t searches, first_search  # the latter of this matching
 
     cdef void take(self, int resource, Time start, Time end, int64_t amount) noexcept nogil
     cdef void rewind(self, int taking_count) noexcept nogil

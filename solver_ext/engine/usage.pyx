@@ -21,6 +21,7 @@ cdef class Usage:
         self.steps = np.zeros(self.steps_used, _STEP)
         self.profile = np.zeros(len(peaks), _PROFILE)
         self.takings = np.zeros(FIRST_ROOM, _TAKING)
+        self.candidates = np.zeros(len(peaks), np.dtype("i8,i8,i4", align=True))
         for resource in range(len(peaks)):
             first = FIRST_ROOM * resource
             self.profile[resource] = Profile(

@@ -245,6 +245,18 @@ class Shop:
     def has_skills(self) -> bool:
         return len(self.member_resource) >= len(self.member_first)
 
+    @cached_property
+    def is_matched(self) -> Flags:
+        """For each demand, whether several of its needs have a choice, and none can share one."""
+        peak = np.maximum.reduceat(self.level_capacity, self.level_first[:-1])
+        largest = np.maximum.reduceat(peak[self.member_resource], self.member_first[:-1])
+        has_choice = (np.diff(self.member_first) > 1)[self.need_group]
+        may_share = has_choice & (largest[self.need_group] > self.need_amount)
+        choices, shared = (
+            np.add.reduceat(each, self.need_first[:-1]) for each in (has_choice, may_share)
+        )
+        return np.asarray((choices > 1) & (shared == 0), np.uint8)
+
     @property
     def pays_for_setups(self) -> bool:
         return bool(self.weights.setup or self.weights.charges or (self.setup_demand != NONE).any())

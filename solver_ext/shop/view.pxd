@@ -64,7 +64,7 @@ cdef class ShopView:
     cdef public const Time[::1] machine_batch_size, operation_size
     cdef public const int[::1] load_first, load_family, load_pick_first, load_pick
     cdef public const Time[::1] load_start, load_end, load_work, load_room
-    cdef public const uint8_t[::1] resource_is_tool
+    cdef public const uint8_t[::1] resource_is_tool, is_matched
     cdef public const double[::1] resource_rate
     cdef public const Time[::1] level_time, level_capacity, need_amount
     cdef public const int[::1] level_first, option_demand, setup_demand, block_demand

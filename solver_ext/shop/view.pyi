@@ -1,9 +1,13 @@
 from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.tools.arrays import Indices, Ticks
 
 class ShopView:
     jobs: int
     operations: int
     machines: int
+    option_machine: Indices
+    named_families: Indices
+    setup_default: Ticks
     is_plain: bool
     is_flexible: bool
     has_setups: bool

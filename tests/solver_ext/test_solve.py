@@ -98,6 +98,29 @@ def test_a_search_can_be_stopped_at_any_point(name):
         assert solve(request, cancel=SetAtLook(look)).schedule.final
 
 
+class SetWithinADispatch(threading.Event):
+    """Nothing else asks from another thread."""
+
+    def __init__(self):
+        super().__init__()
+        self.owner = threading.current_thread()
+
+    def is_set(self):
+        if threading.current_thread() is not self.owner:
+            self.set()
+        return super().is_set()
+
+
+def test_a_long_dispatch_is_given_up_at_a_cancel():
+    cancel = SetWithinADispatch()
+
+    result = solve(with_solver(factory_shop(13_000), iterations=10**8, threads=2), cancel=cancel)
+
+    assert cancel.is_set()
+    assert result.schedule.final
+    assert "beam" not in [each.name for each in result.trials[0].methods]
+
+
 @pytest.mark.parametrize("name", ["tabu", "annealing", "rules"])
 def test_a_target_ends_the_search(name):
     hasty = solve(with_solver(SHOPS[name](), iterations=1)).schedule.objective

@@ -37,5 +37,6 @@ def lower_bound(shop: Shop, view: ShopView) -> float:
 def _may_join_a_booking(shop: Shop) -> Indices:
     loads = np.column_stack((owners(shop.load_first), shop.load_family, shop.load_work))
     booked = set(map(tuple, loads.tolist()))
-    options = np.column_stack((shop.option_machine, shop.option_family, shop.option_duration))
-    return indices(n for n, option in enumerate(options.tolist()) if tuple(option) in booked)
+    near = np.flatnonzero(np.diff(shop.load_first)[shop.option_machine])
+    kinds = np.column_stack((shop.option_machine, shop.option_family, shop.option_duration))[near]
+    return indices(near[[tuple(kind) in booked for kind in kinds.tolist()]].tolist())

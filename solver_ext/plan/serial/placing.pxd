@@ -21,7 +21,8 @@ cdef inline void place_operation(Builder builder, int operation, bint is_tied) n
         end = fits[0].period.end
         cost = end + <Time>(builder.work_price * task.work) + _setup_cost(builder, &fits[0])
     if end == FAR or (builder.freedom[operation] and end > builder.patience[operation]):
-        any_machine, task.wish_count = any_machine or end == FAR, 0
+        any_machine = any_machine or end == FAR
+        task.former_count, task.wish_count = task.wish_count, 0
         for option in range(
             builder.shop.option_first[operation], builder.shop.option_first[operation + 1]
         ):
@@ -80,7 +81,7 @@ cdef inline Task _task(Builder builder, int operation) noexcept nogil:
         builder.shop.option_demand[option],
         later(ready_at(builder, operation), builder.least_start[operation]),
         builder.shop.option_duration[option], builder.shop.pausable[operation],
-        builder.least_end[operation], option, &builder.floor.feeders, NULL, 0, 0, FAR,
+        builder.least_end[operation], option, &builder.floor.feeders, NULL, 0, 0, 0, FAR,
     )
     if builder.shop.has_skills:
         first = builder.shop.planned_use_first[operation]

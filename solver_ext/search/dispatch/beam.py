@@ -8,6 +8,7 @@ jobs are given up and which families run together, which annealing can hardly ch
 import math
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count, repeat
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from shopsched.solver_ext.plan.values import Allowance, Candidate
 from shopsched.solver_ext.search.dispatch.auction import Auction
 from shopsched.solver_ext.search.dispatch.learning import ENGINE_SLOWNESS
 from shopsched.solver_ext.search.dispatch.pricing import PricedRules
+from shopsched.solver_ext.search.dispatch.queues import Abandoned
 from shopsched.solver_ext.search.methods import BEAM
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.shop.shop import Shop
@@ -71,8 +73,9 @@ class Beam:
 
     def best(self, seconds: float) -> Candidate:
         """One pass from the first operation to the last. More time makes the beam wider."""
-        with self._search.running(BEAM):
+        with self._search.running(BEAM), suppress(Abandoned):
             return self._search_stages(seconds)
+        return self._search.best
 
     def _search_stages(self, seconds: float) -> Candidate:
         search, operations = self._search, self._search.shop.operations

@@ -47,6 +47,7 @@ def first_plans(search: ParallelSearch, seconds: float) -> Starts:
     with search.running(PRIORITY_RULES):
         classic = ClassicRules(queues := Queues(shop, view), threads)
         found = _opening_plans(search, classic.plan(0, np.zeros(classic.parameters)))
+    queues.is_too_late = lambda: search.trial.interrupted
     until = max(0.0, began - seconds)
     if search.seconds_left > until and not search.is_too_late:
         found = campaign_plans(search) + found

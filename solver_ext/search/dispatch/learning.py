@@ -1,6 +1,7 @@
 """Learns a dispatch rule for the shop by the cross-entropy method."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple, Protocol
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.values import Candidate, Plan
+from shopsched.solver_ext.search.dispatch.queues import Abandoned
 from shopsched.solver_ext.search.methods import Method
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.tools.arrays import Reals
@@ -91,7 +93,11 @@ class Learner:
 
     def _tried(self, samples: Reals, until: float) -> list[Candidate]:
         def work(thread: int, share: Reals) -> list[Candidate]:
-            return [self._evaluators[thread].candidate(self._rules.plan(thread, x)) for x in share]
+            found, judge = [], self._evaluators[thread]
+            with suppress(Abandoned):
+                for x in share:
+                    found.append(judge.candidate(self._rules.plan(thread, x)))
+            return found
 
         search = self._search
         shares = np.array_split(samples, min(search.threads, len(samples)))

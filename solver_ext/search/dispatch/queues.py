@@ -1,5 +1,7 @@
 """Where work waits while it is dispatched."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from shopsched.solver_ext.plan.serial.builder import Builder
@@ -7,6 +9,10 @@ from shopsched.solver_ext.plan.serial.runs import Runs
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import NONE, owners
+
+
+class Abandoned(Exception):
+    """A dispatch was given up, as its search had ended."""
 
 
 class Queues:
@@ -17,6 +23,7 @@ class Queues:
 
     def __init__(self, shop: Shop, view: ShopView) -> None:
         self.shop, self.view = shop, view
+        self.is_too_late: Callable[[], bool] = lambda: False  # a long dispatch asks now and then
         self.runs = None if shop.is_graph else Runs(shop, view)
         self.operation = owners(shop.option_first)  # of each option
         self.is_shared = np.bincount(shop.option_machine, minlength=shop.machines) > 1

@@ -34,6 +34,7 @@ cdef struct Vacancy:
 
 
 cdef class Simulation:
+    cdef object setting  # its `Queues`
     cdef ShopView shop
     cdef Builder builder  # None where the machines alone say when work can start
     cdef bint has_engine

@@ -3,6 +3,7 @@
 import numpy as np
 
 from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.dispatch.queues import Abandoned
 
 from shopsched.solver_ext.engine.crews cimport Crew
 from shopsched.solver_ext.engine.staffing cimport Task, staff
@@ -10,6 +11,9 @@ from shopsched.solver_ext.search.dispatch.contest cimport book_ahead, serve_best
 from shopsched.solver_ext.search.dispatch.releasing cimport drop_taken, pass_on, release
 from shopsched.solver_ext.shop.slots cimport finish_time
 from shopsched.solver_ext.tools.ticks cimport FAR
+
+cdef enum:
+    BETWEEN_LOOKS = 12_000  # operations, before it asks whether to go on
 
 _BID = np.dtype("f8,i4,i8,i4,i8", align=True)
 _VACANCY = np.dtype("i8,i8,i4", align=True)
@@ -19,7 +23,7 @@ cdef class Simulation:
     """A subclass says which queues an operation joins, and which option a queue favours."""
 
     def __init__(self, queues, hold):
-        shop, count = queues.shop, len(queues.sizes)
+        shop, count, self.setting = queues.shop, len(queues.sizes), queues
         self.shop, self.hold, self.builder = queues.view, hold, queues.new_builder()
         self.has_engine, self.shortlist = self.builder is not None, SHORTLIST
         self.operation_of, self.queue_of = queues.operation, queues.of_option
@@ -39,7 +43,9 @@ cdef class Simulation:
         self.deferrals = np.zeros(shop.operations * self.has_engine, np.uint8)
 
     def plan(self):
-        """Once all is dispatched."""
+        """Once it has run to its end."""
+        if self.events.size[0]:
+            raise Abandoned
         if self.has_engine:
             return self.builder.plan()
         return Plan(np.array(self.order), np.array(self.option), self.hold.base)
@@ -64,9 +70,14 @@ cdef class Simulation:
                 release(self, operation)
 
     cdef void run_until(self, Time until) noexcept nogil:
-        cdef int event, queue
+        cdef int event, queue, look = self.dispatched + BETWEEN_LOOKS
         cdef Time time
         while self.events.size[0] and (until == FAR or self.events.key[0] < until):
+            if self.dispatched >= look:
+                look += BETWEEN_LOOKS
+                with gil:
+                    if self.setting.is_too_late():
+                        return
             time = <Time>self.events.key[0]
             self.now = later(self.now, time) if self.has_engine else time
             event = self.events.take(0, 0)
@@ -127,7 +138,7 @@ cdef class Simulation:
         if known.start <= self.now + self.foresight and (
             known.now != self.now or known.dispatched != self.dispatched
         ):
-            task = Task(demand, since, work, True, 0, NONE, NULL, NULL, 0, since + work, FAR)
+            task = Task(demand, since, work, True, 0, NONE, NULL, NULL, 0, 0, since + work, FAR)
             crew.machine = NONE
             since = staff(self.shop, self.builder.floor.usage, &task, &crew).start
             known[0] = Vacancy(since if since < FAR else 0, self.now, self.dispatched)

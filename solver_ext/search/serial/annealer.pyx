@@ -150,9 +150,11 @@ cdef class ListAnnealer:
             self.current.restore(self.mover.span.low, self.mover.span.high + 1)
 
     cdef void reorder(self, double limit) noexcept nogil:
+        cdef bint restaffs
         self.steps_until_justified = self.pace.justify_every
         if self.sorter.mirror is not None and not self.scoring.needs_disturbed:
-            self.sorter.justify(self.current, self.scoring, self.tail)
+            restaffs = self.pace.adapts and coin(&self.rng)
+            self.sorter.justify(self.current, self.scoring, self.tail, restaffs)
         else:
             self.sorter.sort_by_start(self.current.start)
         self.try_whole(limit)

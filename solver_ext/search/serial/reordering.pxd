@@ -14,4 +14,6 @@ cdef class ListSorter:
     cdef Time[::1] key
 
     cdef void sort_by_start(self, const Time[::1] start) noexcept nogil
-    cdef void justify(self, Current current, Scoring scoring, Time[::1] tail) noexcept nogil
+    cdef void justify(
+        self, Current current, Scoring scoring, Time[::1] tail, bint restaffs
+    ) noexcept nogil

@@ -7,6 +7,7 @@ import numpy as np
 
 cimport cython
 
+from shopsched.solver_ext.plan.serial.builder cimport SAME_MACHINE
 from shopsched.solver_ext.search.serial.current cimport leader
 from shopsched.solver_ext.tools.ticks cimport NONE, earlier, later
 
@@ -26,8 +27,13 @@ cdef class ListSorter:
             self.key[run] = start[leader(self.builder, run)]
         _sort(self, self.builder)
 
-    cdef void justify(self, Current current, Scoring scoring, Time[::1] tail) noexcept nogil:
-        """It also finds the time after each operation in the backward schedule."""
+    cdef void justify(
+        self, Current current, Scoring scoring, Time[::1] tail, bint restaffs
+    ) noexcept nogil:
+        """It also finds the time after each operation in the backward schedule.
+
+        If it `restaffs`, work takes other people in both passes where they are free sooner.
+        """
         cdef int operation, need, job
         cdef Time makespan = 0, latest
         for operation in range(self.builder.shop.operations):
@@ -41,10 +47,16 @@ cdef class ListSorter:
             self.mirror.option[operation] = current.option[operation]
             for need in range(current.pick.shape[1]):
                 self.mirror.pick[operation, need] = current.pick[operation, need]
+            if restaffs:
+                self.mirror.freedom[operation] = self.builder.freedom[operation] = SAME_MACHINE
+                self.mirror.patience[operation] = self.builder.patience[operation] = 0
         _turn_round(self, self.builder, current.end, self.mirror)
         self.mirror.go_to(0)
         self.mirror.go_to(self.mirror.run_count)
         tail[:] = self.mirror.floor.start
+        if restaffs:
+            self.builder.go_to(0)
+            self.builder.option[:], self.builder.pick[:, :] = self.mirror.option, self.mirror.pick
         _turn_round(self, self.mirror, self.mirror.floor.end, self.builder)
 
 

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import count, permutations
 
 import numpy as np
 import pytest
@@ -58,6 +59,51 @@ def test_each_operation_takes_the_first_time_at_which_all_is_free(seed):
         plan = random_plan(case, turn)
 
         assert evaluator.placement(plan).start.tolist() == slow_starts(document, plan.order)
+
+
+def skilled_shop(seed):
+    chance = random.Random(seed)
+    skills = [["a"], ["b"], ["c"], ["a", "b"], ["b", "c"], ["a", "c"], ["a", "b", "c"]]
+    chance.shuffle(skills)
+
+    def job(number):
+        uses = chance.sample("aabbcc", chance.randint(2, 4))
+        step = {"machine": "Site", "duration": chance.choice((1, 2, 3, 7)), "uses": uses}
+        return {"id": number, "release": chance.randint(0, 12), "operations": [step]}
+
+    return {
+        "machines": [{"id": "Site", "capacity": "unlimited"}],
+        "resources": [
+            {"id": f"W{number}", "kind": "worker", "skills": each}
+            for number, each in enumerate(skills)
+        ],
+        "jobs": [job(number) for number in range(14)],
+    }
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_work_starts_as_soon_as_any_choice_of_people_has_all_its_skills(seed):
+    document = skilled_shop(seed)
+    case, busy = CompiledShop(document), set()
+    plan, skills = random_plan(case, seed), {w["id"]: w["skills"] for w in document["resources"]}
+
+    rows = case.checked_schedule(Evaluator(case.shop, case.view).placement(plan)).operations
+
+    def can_start(step, time):
+        ticks = range(time, time + step["duration"])
+        free = [name for name in skills if not any((name, tick) in busy for tick in ticks)]
+        return any(
+            all(skill in skills[name] for skill, name in zip(step["uses"], crew, strict=True))
+            for crew in permutations(free, len(step["uses"]))
+        )
+
+    for number in plan.order:
+        job, row = document["jobs"][number], rows[number]
+        assert row.start == next(
+            t for t in count(job["release"]) if can_start(*job["operations"], t)
+        )
+        ticks = range(int(row.start), int(row.end))
+        busy |= {(each.id, tick) for each in row.resources for tick in ticks}
 
 
 @pytest.mark.parametrize("objectives", [None, ["total_cost", "total_setup_time"]])

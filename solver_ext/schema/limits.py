@@ -10,7 +10,7 @@ class Limits:
     unpacked_bytes: int = 256 * 2**20  # of a workbook
     nesting: int = 16
 
-    operations: int = 500_000
+    operations: int = 1_000_000
     alternatives: int = 2_000_000  # of all operations together, with one for each station
     arcs: int = 5_000_000  # pairs of operations of which one waits for the other
     machines: int = 20_000  # stations included

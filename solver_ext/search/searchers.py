@@ -1,5 +1,6 @@
 """The local searches behind one face, so that the policies need not know which they drive."""
 
+import random
 from typing import Protocol
 
 from shopsched.solver_ext.objectives.goal import Goal
@@ -41,6 +42,7 @@ class AnnealingSearcher:
     def __init__(self, shop: Shop, view: ShopView, goal: Goal, hot: float, cold: float) -> None:
         self.speed = annealing_speed(shop)
         self.goal, self.hot, self.cold = goal, hot, cold
+        self.spread = 1.0  # each restart is up to so many times hotter, or colder
         self.kernel = Annealer(Graph(view)) if shop.is_graph else list_annealer(shop, view)
 
     @property
@@ -56,7 +58,8 @@ class AnnealingSearcher:
         return self.kernel.best_plan()
 
     def restart(self, plan: Plan, seed: int) -> None:
-        self.kernel.restart(plan, self.goal, self.hot, self.cold, seed)
+        scale = self.spread ** random.Random(seed).uniform(-1, 1)
+        self.kernel.restart(plan, self.goal, scale * self.hot, scale * self.cold, seed)
 
     def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
         return self.kernel.run(allowance, begin, end, enough + 1e-9)

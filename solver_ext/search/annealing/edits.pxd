@@ -12,5 +12,4 @@ cdef bint push_job(Transaction edit, int operation, Time start) noexcept nogil
 cdef bint slide_job(Transaction edit, int job, Time shift) noexcept nogil
 cdef bint trade_machines(Transaction edit, int operation, int option) noexcept nogil
 cdef bint join_family(Transaction edit, int operation, int option, bint backwards) noexcept nogil
-cdef bint swap_campaigns(Transaction edit, int operation, bint backwards) noexcept nogil
 cdef bint restore(Transaction edit, int operation) noexcept nogil

@@ -116,26 +116,6 @@ cdef bint join_family(Transaction edit, int operation, int option, bint backward
     return False
 
 
-cdef bint swap_campaigns(Transaction edit, int operation, bint backwards) noexcept nogil:
-    """The operation's campaign changes places with the one next to it."""
-    cdef int edge = campaign_edge(edit.graph, operation, backwards)
-    cdef int other = neighbour(edit.graph, edge, backwards), node, last, after, following
-    if not is_operation(edit.graph, other):
-        return False
-    node = edge if backwards else other
-    last = campaign_edge(edit.graph, node, False)
-    after = edit.graph.machine_prev[
-        campaign_edge(edit.graph, other if backwards else operation, True)
-    ]
-    while True:
-        following = edit.graph.machine_next[node]
-        if not edit.move(node, edit.graph.option[node], after):
-            return False
-        if node == last:
-            return True
-        after, node = node, following
-
-
 cdef bint restore(Transaction edit, int operation) noexcept nogil:
     """The operation goes back to its planned machine, behind those that were planned before it."""
     cdef int option = edit.graph.shop.planned_option[operation], after

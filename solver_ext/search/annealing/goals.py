@@ -56,9 +56,10 @@ def fitting_change(costs: Costs, shop: Shop, gap: float) -> float:
     """
     whole = typical_change(costs, shop)
     rest = shop.weights._replace(tardiness=0.0, max_tardiness=0.0, tardy_jobs=0.0)
-    if not any(rest) or rest == shop.weights:
+    if rest == shop.weights or gap <= 0:
         return whole
-    return min(whole, max(typical_change(rest, shop), _GAPS_A_CHANGE * gap / shop.jobs))
+    least = typical_change(rest, shop) if any(rest) else 0.0
+    return min(whole, max(least, _GAPS_A_CHANGE * gap / shop.jobs))
 
 
 def _typical_duration(shop: Shop) -> float:

@@ -1,8 +1,7 @@
 """The search for every objective and rule that tabu search does not cover.
 
-A round is one beam search and one long cooling. The first always has its full length. Only the
-time beyond it goes to further rounds and to a population, so that more time cannot take away what
-less time had.
+More time first widens the beam and lengthens the cooling. Neither gains beyond some length, so then
+come more beams to choose from, more coolings of the best plan, and lastly a population.
 """
 
 import math
@@ -37,26 +36,28 @@ class _Tuning(NamedTuple):
     more_learning: float = 0.15  # on the largest shops
     learning_size: int = 4000  # the operations that get half of that
     beam: float = 0.55  # of the time, at most
-    beam_seconds: float = 2e-5  # of one thread, for the square of the operations
+    beam_seconds: float = 1e-5  # of one thread for one pass, by the square of the operations
+    most_beams: int = 32
     probe: float = 0.01  # of the time, to measure the speed
 
     hot: float = 5.0
     hot_steps: float = 10_000  # with fewer, the start is melted less, by their square root
     least_hot: float = 0.2
     warm: float = 0.8  # at most, after a beam: more would melt what that has found
-    polishing: float = 0.4
+    polishing: float = 0.45  # of a plan that has been cooled before
     cold: float = 0.35
     cold_share: float = 0.25  # of the first temperature, at most
     paced_heat: float = 0.15  # a start from tabu search needs only fitting to the rules
 
     cooling_steps: float = 6.0  # times the operations
     least_surplus: float = 0.5  # of the cooling's time; less is added to the cooling
-    further_rounds: float = 0.55  # of the time after the first; the population gets the rest
+    further_rounds: float = 0.55  # of the time after the first, where there is no beam
     most_rounds: int = 8
     small: int = 300  # operations, up to which the population gains more than further rounds
     tiny: int = 50  # operations, up to which there is only the population
 
     reheat: float = 0.8  # of a child
+    spread: float = 2.5  # see `AnnealingSearcher`
     child_steps: float = 30
     least_children: int = 50  # of each thread
     breadth: float = 0.4  # see `population_size`
@@ -71,10 +72,14 @@ _TUNING = _Tuning()
 _FOR_EARLINESS = _Tuning(
     hot_steps=2000, cooling_steps=10, child_steps=50, breadth=0.6, breeding=Breeding(0.6, 0.9)
 )
+# Each neighbour that a child loses is a changeover, and takes long to mend.
+_FOR_SETUPS = _Tuning(child_steps=150, breeding=Breeding(0.65, 0.3, crosses=True))
 
 
 def _tuning(search: ParallelSearch) -> _Tuning:
-    return _FOR_EARLINESS if search.shop.weights.earliness else _TUNING
+    if search.shop.weights.earliness:
+        return _FOR_EARLINESS
+    return _FOR_SETUPS if search.shop.has_setups else _TUNING
 
 
 def search_by_annealing(search: ParallelSearch) -> None:
@@ -109,33 +114,41 @@ def _rounds(
     search: ParallelSearch, annealing: "_Annealing", beam: Beam | None, learnt: float
 ) -> list[Candidate]:
     """`learnt` is the cost that a beam has to beat."""
-    began = search.seconds_left
-    ample = _TUNING.beam_seconds * search.shop.operations**2 / search.threads
-    seconds = min(_TUNING.beam * began, ample)
-    start = beam.best(seconds) if beam and began else search.best
+    start = _best_beam(search, beam) if beam and search.seconds_left else search.best
     if start.cost >= learnt:  # as where the client has given a good plan
         start = search.best
     if not search.seconds_left:
         return []
-    hottest = _TUNING.warm if beam else _TUNING.hot
-    annealing.cool(start.plan, hottest)
+    began = search.seconds_left
+    annealing.cool(start.plan, _TUNING.warm if beam else _TUNING.hot)
     cooled, left = [search.best], search.seconds_left
+    if search.shop.operations <= _TUNING.small:
+        return cooled
     further = _TUNING.further_rounds * left / max(1e-9, began - left)
-    most = _TUNING.most_rounds if search.shop.operations > _TUNING.small else 0
-    for _ in range(min(most, int(further))):
-        if search.seconds_left:
-            start = beam.best(seconds) if beam else cooled[0]
-            cooled.append(annealing.cool(start.plan, hottest))
-    return cooled
+    for _ in range(_TUNING.most_rounds if beam else min(_TUNING.most_rounds, int(further))):
+        if search.seconds_left and beam:
+            annealing.cool(search.best.plan, _TUNING.polishing)
+        elif search.seconds_left:
+            cooled.append(annealing.cool(cooled[0].plan, _TUNING.hot))
+    return [search.best, *cooled[1:]]
+
+
+def _best_beam(search: ParallelSearch, beam: Beam) -> Candidate:
+    """Passes differ by several per cent however wide they are, and annealing keeps their order."""
+    seconds = _TUNING.beam * search.seconds_left
+    ample = _TUNING.beam_seconds * search.shop.operations**2 / search.threads
+    most = _TUNING.most_beams if search.shop.operations > _TUNING.small else 1
+    passes = max(1, min(most, round(seconds / ample)))
+    seconds = min(seconds / passes, 1.5 * ample)
+    found = [beam.best(seconds) for _ in range(passes) if search.seconds_left]
+    return min(found, key=lambda candidate: candidate.cost, default=search.best)
 
 
 class _Annealing:
     def __init__(self, search: ParallelSearch) -> None:
         self._search, shop, costs = search, search.shop, search.evaluator.costs
         goal = Goal(costs, with_slopes(costs, shop))
-        self._unit = fitting_change(goal.guide, shop, search.best.cost - search.trial.bound)
-        if suits_pacing(shop):
-            self._unit *= _TUNING.paced_heat
+        self._guide, self._heat = goal.guide, _TUNING.paced_heat if suits_pacing(shop) else 1.0
         cool = _TUNING.least_hot * self._unit
         self._searchers = [
             AnnealingSearcher(shop, search.view, goal, cool, cool) for _ in range(search.threads)
@@ -166,9 +179,16 @@ class _Annealing:
         population.admit(cooled, spacing=0)
         if search.shop.weights.earliness:  # nearly all jobs may be on time, and the rest by a hair
             mean_cost = search.best.cost / search.shop.jobs
-            self._unit = min(self._unit, _TUNING.near_punctual * mean_cost) or self._unit
+            self._heat *= min(1.0, _TUNING.near_punctual * mean_cost / self._unit) or 1.0
         self._set_temperatures(_TUNING.reheat, _TUNING.cold)
+        for searcher in searchers:
+            searcher.spread = _TUNING.spread
         evolve(search, searchers, population, child_seconds, tuning.breeding)
+
+    @property
+    def _unit(self) -> float:
+        gap = self._search.best.cost - self._search.trial.bound
+        return self._heat * fitting_change(self._guide, self._search.shop, gap)
 
     def _measured_pace(self) -> float:
         search = self._search

@@ -16,7 +16,6 @@ from shopsched.solver_ext.search.annealing.edits cimport (
     push_job,
     restore,
     slide_job,
-    swap_campaigns,
     trade_machines,
 )
 from shopsched.solver_ext.search.annealing.holds cimport hold_for_window, make_way, skip_block
@@ -32,6 +31,7 @@ cdef class Proposer:
         self.graph = edit.graph
         self.shop = edit.graph.shop
         self.critical = CriticalJob(edit)
+        self.blocks = BlockSwapper(edit)
         self.lowering = HoldLowering(edit)
         self.typical_duration = max(1, round(np.mean(self.shop.option_duration)))
 
@@ -44,6 +44,8 @@ cdef class Proposer:
         cdef int job
         self.critical.update(&self.rng)
         job = self.critical.job
+        if self.shop.has_setups and happens(&self.rng, self.shares.blocks):
+            return swap_blocks(self)
         if job == NONE or happens(&self.rng, self.shares.wander):
             return wander(self, any_operation(self))
         if self.edit.share[self.critical.path[0]].forbidden > 0:
@@ -166,11 +168,18 @@ cdef bint change_machine(Proposer self, int operation) noexcept nogil:
     return place_at(self.edit, operation, option, time) and refit(self, operation)
 
 
+cdef bint swap_blocks(Proposer self) noexcept nogil:
+    cdef int operation = any_operation(self)
+    cdef bint whole = happens(&self.rng, self.shares.whole_jobs)
+    if self.critical.job != NONE and not happens(&self.rng, self.shares.wander):
+        operation = self.critical.path[random_below(&self.rng, self.critical.path_length)]
+    return self.graph.setup[operation] > 0 and self.blocks.swap_near(
+        operation, self.shares.draws, whole, &self.rng
+    )
+
+
 cdef bint regroup(Proposer self, int operation) noexcept nogil:
-    cdef bint backwards = coin(&self.rng)
-    if happens(&self.rng, self.shares.swap):
-        return swap_campaigns(self.edit, operation, backwards)
-    return join_family(self.edit, operation, any_option(self, operation), backwards)
+    return join_family(self.edit, operation, any_option(self, operation), coin(&self.rng))
 
 
 cdef bint restore_steps(Proposer self, int step) noexcept nogil:

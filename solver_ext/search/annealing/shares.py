@@ -6,6 +6,8 @@ pull a job forward pay best. Those that only push work back are accepted too eas
 
 from typing import NamedTuple
 
+import numpy as np
+
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.view import ShopView
 
@@ -13,6 +15,7 @@ from shopsched.solver_ext.shop.view import ShopView
 class Shares(NamedTuple):
     """The struct of this name in proposals.pxd has the same fields."""
 
+    blocks: float = 0.8  # where each job has one step with changeovers; less where it has more
     wander: float = 0.015  # moves anywhere, rather than for a job that costs
 
     # For the job as a whole.
@@ -35,12 +38,13 @@ class Shares(NamedTuple):
     wander_delay: float = 0.1
 
     # Within a move.
+    whole_jobs: float = 0.9  # of swaps of blocks: the jobs also pass on other machines
     exchange: float = 0.1  # of hastenings: two jobs change places
     trade: float = 0.3  # of changes of machine: another operation goes the other way
-    swap: float = 0.4  # of regroupings: two campaigns change places
     refit: float = 0.3  # a moved operation is held for its window
     further: float = 0.35  # that a move passes one more neighbour
 
+    draws: int = 80  # for a cut between blocks, at most
     exchange_reach: int = 200  # places in the order, between the ends of the two jobs
     justified_every: float = 250  # steps
     justified_by_size: float = 0.05  # more, for each operation
@@ -63,12 +67,22 @@ _SHORT_LEAD, _LARGE_OPERATIONS = (-1, 1.5), 1000  # longer moves cost much there
 
 def shares_for(shop: ShopView, guide: Costs) -> Shares:
     shares = _by_kind(shop, guide)
+    if shop.has_setups:
+        shares = shares._replace(blocks=shares.blocks * _fewness_of_setups(shop))
     return shares._replace(job_lead=_SHORT_LEAD) if shop.operations > _LARGE_OPERATIONS else shares
 
 
 def _by_kind(shop: ShopView, guide: Costs) -> Shares:
-    if guide.setup or guide.charges or guide.disturbed:
+    if guide.disturbed:
+        return _OFF_THE_PATHS._replace(blocks=0.1)  # each disturbs much
+    if guide.setup or guide.charges:
         return _OFF_THE_PATHS
     if shop.has_setups and not guide.makespan:
         return _SETUPS
     return _TINY if shop.operations < _TINY_OPERATIONS else _USUAL
+
+
+def _fewness_of_setups(shop: ShopView) -> float:
+    changes_over = np.add(shop.setup_default, shop.named_families) > 0
+    steps = changes_over[shop.option_machine].mean() * shop.operations / shop.jobs
+    return float(max(1.0, steps) ** -0.6)

@@ -17,6 +17,7 @@ _MEETING_SECONDS = 0.015  # threads that meet much more often than this mostly w
 class Breeding(NamedTuple):
     spacing: float  # between members at first, as a share of the founders' mean distance
     by_jobs: float  # the share of children that are made of whole jobs
+    crosses: bool = False  # the others keep stretches of their parents' orders
 
 
 def population_size(children: float, breadth: float) -> int:
@@ -52,6 +53,6 @@ def evolve(
     with search.running(POPULATION):
         while search.seconds_left:
             count = max(1, litter) * len(searchers)
-            children = [population.child(breeding.by_jobs) for _ in range(count)]
+            children = [population.child(breeding.by_jobs, breeding.crosses) for _ in range(count)]
             improved = search.improve(searchers, children, child_seconds)
             population.admit(improved, spacing * search.seconds_left / seconds)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from shopsched.solver_ext.plan.graph import Graph
+from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.population.relinking import Relinker
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import Ticks
+from shopsched.solver_ext.tools.arrays import Indices, Ticks
 
 _SHARE = 0.35  # of the way from one parent to the other
 _JOB_SHARE = 0.2  # of the jobs, which follow the other parent
@@ -19,6 +19,14 @@ def hangs_on_bottlenecks(shop: Shop) -> bool:
     """With setups, the order of families on the fullest machines settles the makespan. Countless
     plans share that order and that cost, and would fill a population."""
     return shop.has_setups and shop.minds_makespan_only and not shop.is_flexible
+
+
+def _mixed(source: Plan, target: Plan, taken: np.ndarray, order: Indices) -> Plan:
+    """What is taken has the target's machine, hold and people."""
+    option, hold = (np.where(taken, target[field], source[field]) for field in (1, 2))
+    has_picks = source.pick.size and target.pick.size
+    pick = np.where(taken[:, None], target.pick, source.pick) if has_picks else source.pick
+    return Plan(order, option, hold, pick)
 
 
 class Population:
@@ -34,8 +42,10 @@ class Population:
         least_load = _BOTTLENECK * load.max() if self._by_bottlenecks else 0
         self._counts = (load >= least_load).view(np.uint8)
         # Work that waits for its window can be ordered in countless ways that come to the same.
-        self._graph = Graph(view) if shop.weights.earliness else None
-        self._completions: list[Ticks] = []  # of the members, if there is a graph
+        # And a list's order on the machines says nothing of that of its people and tools.
+        is_by_times = shop.weights.earliness or not shop.is_graph
+        self._evaluator = Evaluator(shop, view) if is_by_times else None
+        self._times: list[Ticks] = []  # of the members, if distance is by those
         self._size = size
         self._rng = rng
         self._distances = np.zeros((0, 0))
@@ -58,25 +68,28 @@ class Population:
             self._distances = distances
         survivors = self._survivors(max(1.0, spacing))
         self.members = [self.members[index] for index in survivors]
-        self._completions = [self._completions[index] for index in survivors if self._graph]
+        self._times = [self._times[index] for index in survivors if self._evaluator]
         self._distances = self._distances[np.ix_(survivors, survivors)]
 
-    def child(self, by_jobs: float) -> Plan:
-        """A plan between two members: by whole jobs with this probability, or else by relinking."""
+    def child(self, by_jobs: float, crosses: bool = False) -> Plan:
+        """A plan between two members: by whole jobs with that probability, or else by a crossover
+        or by relinking."""
         first, second = self._rng.permutation(len(self.members))[:2]
         source, target = self.members[first].plan, self.members[second].plan
         if self._rng.random() < by_jobs:
             return self._with_jobs_of(source, target)
+        if crosses:
+            return self._crossed(source, target)
         return self._relinker.relink(source, target, _SHARE, int(self._rng.integers(2**63)))
 
     def _distances_to(self, newcomer: Candidate) -> list[int]:
-        """From each member. Under earliness costs, by how far the jobs' completions lie apart."""
-        if not self._graph:
+        """From each member."""
+        if not self._evaluator:
             return [self._distance(newcomer, other) for other in self.members]
-        self._graph.load(newcomer.plan)
-        own = self._shop.completions(self._graph.placement().end)
-        self._completions.insert(0, own)
-        return list(np.abs(np.array(self._completions) - own).sum(axis=1)[1:])
+        own = self._evaluator.timed(newcomer.plan).end
+        own = self._shop.completions(own) if self._shop.weights.earliness else own
+        self._times.insert(0, own)
+        return list(np.abs(np.array(self._times) - own).sum(axis=1)[1:])
 
     def _distance(self, one: Candidate, other: Candidate) -> int:
         if self._by_bottlenecks and one.cost == other.cost:
@@ -87,11 +100,16 @@ class Population:
         """Take some jobs out of `source`, and put them back where `target` has them."""
         taken = (self._rng.random(self._shop.jobs) < _JOB_SHARE)[self._shop.operation_job]
         position = np.where(taken, np.argsort(target.order), np.argsort(source.order))
-        return Plan(
-            order_by(self._view, position.astype(float)),
-            np.where(taken, target.option, source.option),
-            np.where(taken, target.hold, source.hold),
-        )
+        return _mixed(source, target, taken, order_by(self._view, position.astype(float)))
+
+    def _crossed(self, source: Plan, target: Plan) -> Plan:
+        """Hartmann's two-point crossover: a stretch of the list is filled in the target's order."""
+        low, high = np.sort(self._rng.integers(self._shop.operations + 1, size=2))
+        taken = np.zeros(self._shop.operations, bool)
+        middle = target.order[~np.isin(target.order, source.order[:low])][: high - low]
+        taken[middle] = True
+        rest = source.order[low:][~taken[source.order[low:]]]
+        return _mixed(source, target, taken, np.concatenate((source.order[:low], middle, rest)))
 
     def _survivors(self, spacing: float) -> list[int]:
         waiting = sorted(range(len(self.members)), key=lambda index: self.members[index].cost)

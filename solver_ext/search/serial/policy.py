@@ -17,6 +17,7 @@ from shopsched.solver_ext.search.methods import LIST_ANNEALING
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import AnnealingSearcher, annealing_speed
 from shopsched.solver_ext.search.separating import separate_families
+from shopsched.solver_ext.search.serial.breeding import breed, suits_breeding
 from shopsched.solver_ext.tools.arrays import FAR
 
 
@@ -62,7 +63,7 @@ def search_by_lists(search: ParallelSearch, is_fitting: bool = False) -> None:
         runs = shop.operations - len(np.unique(shop.arc_to[shop.arc_max_gap < FAR]))
         heat = sqrt(min(1.0, ease / 5)) * (shop.operations / runs) ** _TUNING.tied
         with search.running(LIST_ANNEALING):
-            _anneal(search, _without_holds(search, has_time=ease > 1), _TUNING.hot * heat)
+            _anneal(search, _without_holds(search, has_time=ease > 1), starts, _TUNING.hot * heat)
 
 
 def _without_holds(search: ParallelSearch, *, has_time: bool) -> Plan:
@@ -74,10 +75,16 @@ def _without_holds(search: ParallelSearch, *, has_time: bool) -> Plan:
     return Builder(shop, search.view).loosened(plan, least)
 
 
-def _anneal(search: ParallelSearch, plan: Plan, heat: float) -> None:
+def _anneal(search: ParallelSearch, plan: Plan, others: list[Plan], heat: float) -> None:
     shop, costs = search.shop, search.evaluator.costs
     goal = Goal(costs, with_slopes(costs, shop))
     searchers = [AnnealingSearcher(shop, search.view, goal, 0, 0) for _ in range(search.threads)]
+    if suits_breeding(search):
+        unit = fitting_change(goal.guide, shop, search.best.cost - search.trial.bound)
+        least = window_holds(shop)
+        starts = [plan, *(other._replace(hold=least) for other in others)]
+        breed(search, searchers, starts, heat * unit)
+        return
     for done in range(_TUNING.rounds):
         if not search.seconds_left:
             return

@@ -199,6 +199,22 @@ def test_a_child_by_jobs_takes_each_job_whole_from_one_parent(seed):
 
 
 @pytest.mark.parametrize("seed", range(5))
+def test_a_crossed_child_keeps_every_route_and_is_new(seed):
+    case = plain_shop(seed)
+    parents = [random_plan(case, seed), random_plan(case, seed + 100)]
+    population = Population(case.shop, case.view, 2, np.random.default_rng(seed))
+    population.admit([Candidate(cost, plan) for cost, plan in enumerate(parents)], spacing=0)
+
+    children = [population.child(by_jobs=0, crosses=True) for _ in range(10)]
+
+    for child in children:
+        assert sorted(child.order) == list(range(case.shop.operations))
+        assert follows_routes(case.shop, child)
+        assert ((child.option == parents[0].option) | (child.option == parents[1].option)).all()
+    assert len({tuple(each.order) for each in children + parents}) > 2
+
+
+@pytest.mark.parametrize("seed", range(5))
 def test_under_earliness_members_lie_as_far_apart_as_their_completions(seed):
     case = CompiledShop(just_in_time_shop(6, 3, seed))
     shop, evaluator = case.shop, Evaluator(case.shop, case.view)

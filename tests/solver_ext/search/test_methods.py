@@ -25,6 +25,10 @@ def flow_shop():
     return document
 
 
+def line():
+    return flow_shop() | {"machines": [{"id": f"M{stage}", "capacity": 2} for stage in range(5)]}
+
+
 def factory(objective="total_tardiness"):
     return factory_shop(200) | {"objective": objective}
 
@@ -49,6 +53,7 @@ HOMES = [
     ("population", partial(shops.random_shop, 10, 10)),
     ("tabu search", partial(shops.random_shop, 10, 10)),
     ("iterated greedy", flow_shop),
+    ("line annealing", line),
     ("conflict repair", partial(shops.random_shop, 40, 60)),
     ("sweeps", partial(shops.random_shop, 40, 60)),
     ("exact timing", partial(shops.just_in_time_shop, 8, 5)),

@@ -5,19 +5,20 @@ Every function returns a request document, and leaves its arguments unchanged.
 
 import json
 import random
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
 Document = dict[str, Any]
 
 
-def random_shop(jobs: int, machines: int, seed: int = 0) -> Document:
-    """Taillard's recipe: each job visits every machine, in random order, for 1 to 99 units."""
+def random_shop(jobs: int, machines: int, seed: int = 0, longest: int = 99) -> Document:
+    """Taillard's recipe: each job visits every machine, in random order, for a random time."""
     chance = random.Random(seed)
 
     def route() -> list[Document]:
         return [
-            {"machine": f"M{machine}", "duration": chance.randint(1, 99)}
+            {"machine": f"M{machine}", "duration": chance.randint(1, longest)}
             for machine in chance.sample(range(machines), machines)
         ]
 
@@ -43,6 +44,25 @@ def tardiness_shop(jobs: int = 500, machines: int = 20, seed: int = 0) -> Docume
         job["due"] = due
         job["tardiness_weight"] = chance.choice([1, 2, 4])
     return shop | {"objective": "total_tardiness"}
+
+
+def with_light_steps(shop: Document, seed: int = 0) -> Document:
+    """Each job is sawn before its own steps, and tested and packed after them.
+
+    Its due date moves by the last two, so no plan can cost less than one without them.
+    """
+    chance = random.Random(f"light steps {seed}")
+
+    def longer(job: Document) -> Document:
+        saw = {"id": "saw", "machine": chance.choice(("Saw 1", "Saw 2")), "duration": light(90)}
+        times = {"Test": light(50), "Pack": light(50)}
+        after = [{"id": name, "machine": name, "duration": time} for name, time in times.items()]
+        due = job["due"] + sum(times.values())
+        return job | {"due": due, "operations": [saw, *job["operations"], *after]}
+
+    light = partial(chance.randint, 10)
+    machines = [*shop["machines"], *({"id": name} for name in ("Saw 1", "Saw 2", "Test", "Pack"))]
+    return shop | {"machines": machines, "jobs": list(map(longer, shop["jobs"]))}
 
 
 def with_tight_due_dates(shop: Document) -> Document:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from benchmarks.shops import Document, with_tight_due_dates
+from benchmarks.shops import Document, with_light_steps, with_tight_due_dates
 from shopsched.services.formats.reading import read_request
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.validation.parsing import parse_request, request_document
@@ -23,6 +23,14 @@ class Case:
 
     def given(self, patience: float) -> "Case":
         return replace(self, name=f"{self.name}-x{patience:g}", patience=patience)
+
+    def within_a_plant(self) -> "Case":
+        """The best known value is then only a lower bound."""
+        return generated(
+            f"{self.name}-plant",
+            lambda: with_light_steps(request_document(self.load())),
+            self.best_known,
+        )
 
     def under(self, objective: str) -> "Case":
         return generated(

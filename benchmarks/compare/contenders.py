@@ -12,6 +12,7 @@ from typing import Any
 from benchmarks.compare.isolation import Failure, isolated
 from benchmarks.compare.runs import Run
 from benchmarks.compare.scaling import limited, probe
+from benchmarks.compare.targets import THREADS
 from benchmarks.peers import cp_sat, py_job_shop
 from benchmarks.peers.dispatch import dispatch
 from benchmarks.peers.problem import Answer, Problem
@@ -33,8 +34,10 @@ Outcome = dict[str, Any]
 class Contest:
     """The runs on one instance."""
 
-    def __init__(self, request: Request, python: Path | None = None) -> None:
-        self._request, self._python = request, python
+    def __init__(
+        self, request: Request, python: Path | None = None, threads: int = THREADS
+    ) -> None:
+        self._request, self._python, self._threads = request, python, threads
 
     def run(self, planned: Run, seconds: float, *, probing: bool = False) -> Run:
         variant = planned.variant
@@ -42,7 +45,7 @@ class Contest:
             if probing:
                 outcome = self._probe(seconds)
             elif planned.side == "ours":
-                ours = partial(_solve, limited(self._request, seconds, variant))
+                ours = partial(_solve, limited(self._request, seconds, variant, self._threads))
                 outcome = self._race("shopsched", ours, seconds)
             elif planned.side == "peer":
                 outcome = self._peer(seconds, variant)
@@ -66,7 +69,9 @@ class Contest:
         raise Unsupported("this objective with these rules")
 
     def _release(self, seconds: float, seed: int) -> Outcome:
-        document = json.dumps(request_document(limited(self._request, seconds, seed)))
+        document = json.dumps(
+            request_document(limited(self._request, seconds, seed, self._threads))
+        )
         command = [str(self._python), "-I", str(Path(__file__).with_name("release.py"))]
         try:
             done = subprocess.run(

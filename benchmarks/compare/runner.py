@@ -38,7 +38,7 @@ def run_case(suite: Suite, case: Case, sides: set[Side], journal: Journal) -> It
     if not next_entry():
         return
     request = case.load()
-    contest = Contest(request, suite.python)
+    contest = Contest(request, suite.python, suite.threads)
     while entry := next_entry():
         planned = Run(
             suite=suite.name,

@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 from benchmarks.compare.cases import read_file
+from benchmarks.compare.rows import excess
 from benchmarks.compare.targets import THREADS
 from shopsched.solver_ext.result import Progress
 from shopsched.solver_ext.schema.request import Request, Solver
@@ -27,7 +28,8 @@ def probe(path: Path, time_limit: float) -> dict[str, float]:
     result = solve(limited(request, time_limit))
     if not result.schedule.optimal:
         figures["past_limit"] = time.monotonic() - started - time_limit
-    return figures | {"megabytes": peak_megabytes()}
+    gap = excess(result.schedule.objective, result.schedule.lower_bound or 0)
+    return figures | {"megabytes": peak_megabytes(), "above_bound": gap}
 
 
 def _cancelled_search(request: Request, started: float) -> dict[str, float]:
@@ -55,8 +57,8 @@ def _cancelled_search(request: Request, started: float) -> dict[str, float]:
     return figures
 
 
-def limited(request: Request, seconds: float, seed: int = 0) -> Request:
-    settings = Solver(time_limit=seconds, seed=seed, threads=THREADS)
+def limited(request: Request, seconds: float, seed: int = 0, threads: int = THREADS) -> Request:
+    settings = Solver(time_limit=seconds, seed=seed, threads=threads)
     return request.model_copy(update={"solver": settings})
 
 

@@ -9,7 +9,7 @@ from benchmarks import factories, shops
 from benchmarks.compare import targets
 from benchmarks.compare.cases import Case, Folder, generated, read_file
 from benchmarks.compare.runs import Side
-from benchmarks.compare.targets import Target, sized
+from benchmarks.compare.targets import THREADS, Target, sized
 from benchmarks.factories import factory_shop
 from benchmarks.planted import planted_factory
 
@@ -28,7 +28,13 @@ FAMILIES = {
     "operators": (0.5, False),
     "project": (2.0, False),
     "no-wait": (2.0, False),
+    "setups-tardiness": (5.0, True),
+    "hybrid-flow": (0.3, False),
+    "open-shop": (1.5, False),
+    "multi-skill": (0.5, False),
+    "test-lab": (0.1, False),
 }
+OPEN_FLEXIBLE = {"behnke13": 225, "behnke16": 399, "behnke17": 398, "behnke20": 396}
 PATIENCE = (1, 3, 10, 20, 60, 300)
 OTHER_OBJECTIVES = (
     "makespan max_tardiness tardy_jobs earliness_tardiness total_flow_time total_setup_time"
@@ -49,6 +55,7 @@ class Suite:
     probe: bool = False  # whether our run is the scaling probe
     release: float = 0  # how many times as long another release runs; if longer, on one seed
     python: Path | None = None  # of that release
+    threads: int = THREADS
 
     def limit(self, case: Case, side: Side) -> float:
         return self.seconds * case.patience * {"rules": 0, "release": self.release}.get(side, 1)
@@ -57,7 +64,7 @@ class Suite:
 def all_suites(folder: Folder) -> dict[str, Suite]:
     own = Suite(OWN, 10, folder.every_case(), [], rules=True, release=1)
     suites = [*_makespan(folder), *_due_dates(folder), *_families(folder), *_factories(folder)]
-    suites += [*_cost_of_rules(), _limits(folder), _scaling(), _first_schedule(), own]
+    suites += [*_cost_of_rules(), _limits(folder), _scaling(), _first_schedule(), _million(), own]
     return {suite.name: suite for suite in suites}
 
 
@@ -79,6 +86,14 @@ def _makespan(folder: Folder) -> list[Suite]:
             folder.cases("mk06 mk10 mk15 07a 13a 18a"),
             [targets.mean_gap(1.2), never_behind, targets.NO_WORSE],
             release=1,
+        ),
+        Suite(
+            "open-flexible",
+            20,
+            folder.cases(" ".join(OPEN_FLEXIBLE)),
+            [targets.cost_of(*each) for each in OPEN_FLEXIBLE.items()],
+            workers=(1,),
+            threads=1,
         ),
         Suite(
             "large",
@@ -153,8 +168,10 @@ def _families(folder: Folder) -> list[Suite]:
         for name, (gap, is_read) in FAMILIES.items()
     ]
     flow, no_wait = folder.family("flow"), folder.family("no-wait")
+    necks = [each.within_a_plant() for each in folder.family("setups-tardiness")]
     return [
         *(replace(suite, workers=(2,)) for suite in suites),
+        Suite("bottleneck", 10, necks, [], workers=(2,), release=1),
         Suite("instant-flow", 0.3, flow, [targets.mean_gap(4)], workers=(), release=1),
         Suite("instant-no-wait", 0.1, no_wait, [targets.without_a_miss(100)], workers=()),
     ]
@@ -198,6 +215,7 @@ def _factories(folder: Folder) -> list[Suite]:
             rules=True,
         ),
         _more_time("more-time", timed, PATIENCE),
+        _more_time("doubling", timed[:1], (5, 10, 20, 40, 80)),
         _more_time("objectives-in-time", aimed, PATIENCE[:4]),
         Suite("planted", 10, planted, [targets.without_a_miss(95)], seeds=1, workers=()),
     ]
@@ -254,10 +272,21 @@ def _first_schedule() -> Suite:
     workers, largest = targets.named("100-workers"), sized(least=50_000)
     limits = [
         targets.probed("first schedule with 100 named workers, s", "first_schedule", 3, workers),
-        targets.probed("first schedule of 100,000 operations, s", "first_schedule", 10, largest),
+        targets.probed("first schedule of 100,000 operations, s", "first_schedule", 5, largest),
+        targets.probed("past a cancel at 100,000 operations, s", "past_cancel", 2, largest),
         targets.probed("peak memory at 100,000 operations, MB", "megabytes", 1500, largest),
     ]
     return Suite("first-schedule", 15, cases, limits, seeds=1, workers=(), probe=True)
+
+
+def _million() -> Suite:
+    """Like Da Col and Teppan's tai_1000_1000."""
+    case = generated("random-1000x1000", partial(shops.random_shop, 1000, 1000, longest=1000))
+    limits = [
+        targets.probed("first schedule, s", "first_schedule", 30, sized()),
+        targets.probed("peak memory, MB", "megabytes", 5000, sized()),
+    ]
+    return Suite("million", 60, [case], limits, seeds=1, workers=(), probe=True)
 
 
 def _scaling() -> Suite:

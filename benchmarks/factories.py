@@ -74,6 +74,40 @@ def with_ample_pool(factory: Document) -> Document:
     return factory | {"machines": machines, "resources": [pool]}
 
 
+def with_a_jig(factory: Document) -> Document:
+    """Every twelfth job needs the one jig for its first step."""
+
+    def jigged(job: Document) -> Document:
+        first, *rest = job["operations"]
+        return job | {"operations": [first | {"uses": ["Jig"]}, *rest]}
+
+    jobs = [job if number % 12 else jigged(job) for number, job in enumerate(factory["jobs"], 1)]
+    return factory | {"jobs": jobs, "resources": [{"id": "Jig"}]}
+
+
+def with_an_oven(factory: Document) -> Document:
+    """Every twelfth job is first warmed up for ten minutes, with up to three others."""
+    warming = {"id": "warm", "machine": "Oven", "duration": 10, "family": "warm", "size": 1}
+    jobs = [
+        job if number % 12 else job | {"operations": [warming, *job["operations"]]}
+        for number, job in enumerate(factory["jobs"], 1)
+    ]
+    oven = {"id": "Oven", "batch_size": 4}
+    return factory | {"jobs": jobs, "machines": [*factory["machines"], oven]}
+
+
+def with_longest_waits(factory: Document) -> Document:
+    """In every twelfth job, the second step must begin within four hours of the first one's lag."""
+
+    def limited(job: Document) -> Document:
+        first, *rest = job["operations"]
+        wait = {"max_lag": first.get("lag", 0) + 240} if rest else {}
+        return job | {"operations": [first | wait, *rest]}
+
+    jobs = [job if number % 12 else limited(job) for number, job in enumerate(factory["jobs"], 1)]
+    return factory | {"jobs": jobs}
+
+
 def with_named_workers(factory: Document, count: int, seed: int = 0) -> Document:
     """Every machine needs somebody who knows its centre, and each worker knows several."""
     chance = random.Random(f"skills {seed}")

@@ -25,6 +25,24 @@ def random_shop(jobs: int, machines: int, seed: int = 0, longest: int = 99) -> D
     return {"jobs": [{"id": f"J{number + 1}", "operations": route()} for number in range(jobs)]}
 
 
+def flow_shop(jobs: int, stages: int, stations: int = 1) -> Document:
+    """All jobs pass the stages in one order."""
+    shop = random_shop(jobs, stages)
+    for job in shop["jobs"]:
+        for stage, step in enumerate(job["operations"]):
+            step["machine"] = f"M{stage}"
+    machines = [{"id": f"M{stage}", "capacity": stations} for stage in range(stages)]
+    return shop | {"machines": machines}
+
+
+def no_wait_shop(jobs: int, machines: int) -> Document:
+    shop = random_shop(jobs, machines)
+    for job in shop["jobs"]:
+        for step in job["operations"][:-1]:
+            step["max_lag"] = 0
+    return shop
+
+
 def just_in_time_shop(jobs: int, machines: int, seed: int = 0) -> Document:
     """Windows up to 60 units wide, which open as fast as fully loaded machines finish jobs."""
     chance = random.Random(f"windows {seed}")

@@ -230,23 +230,36 @@ def _planted(operations: int, seed: int = 0) -> shops.Document:
     return planted_factory(operations, seed)[0]
 
 
+def _changed(change: Callable[[shops.Document], shops.Document], size: int) -> shops.Document:
+    return change(factory_shop(size))
+
+
 def _cost_of_rules() -> list[Suite]:
     """Each factory with a rule that need not make it worse, and then without."""
 
     def suite(name: str, change: Callable[[shops.Document], shops.Document], limit: float) -> Suite:
-        def changed(size: int) -> shops.Document:
-            return change(factory_shop(size))
-
         cases, limits = [], []
         for size in (300, 1200):
-            cases.append(generated(f"{name}-{size}", partial(changed, size)))
+            cases.append(generated(f"{name}-{size}", partial(_changed, change, size)))
             cases.append(generated(f"generated-{size}", partial(factory_shop, size)))
             limits.append(targets.at_most_above(cases[-2].name, cases[-1].name, limit))
         return Suite(name, 10, cases, limits, workers=())
 
+    def few_jobs() -> Suite:
+        changes = {
+            "jig": factories.with_a_jig,
+            "oven": factories.with_an_oven,
+            "wait": factories.with_longest_waits,
+        }
+        cases = [generated(name, partial(_changed, each, 700)) for name, each in changes.items()]
+        cases.append(generated("plain", partial(factory_shop, 700)))
+        limits = [targets.at_most_above(name, "plain", 5) for name in changes]
+        return Suite("few-jobs", 10, cases, limits, 5, workers=())
+
     return [
         suite("overlap", factories.with_overlap, 0),
         suite("ample-pool", factories.with_ample_pool, 3),
+        few_jobs(),
     ]
 
 

@@ -57,7 +57,7 @@ class _Tuning(NamedTuple):
     tiny: int = 50  # operations, up to which there is only the population
 
     reheat: float = 0.8  # of a child
-    spread: float = 2.5  # see `AnnealingSearcher`
+    spread: float = 1.0  # see `AnnealingSearcher`
     child_steps: float = 30
     least_children: int = 50  # of each thread
     breadth: float = 0.4  # see `population_size`
@@ -73,7 +73,7 @@ _FOR_EARLINESS = _Tuning(
     hot_steps=2000, cooling_steps=10, child_steps=50, breadth=0.6, breeding=Breeding(0.6, 0.9)
 )
 # Each neighbour that a child loses is a changeover, and takes long to mend.
-_FOR_SETUPS = _Tuning(child_steps=150, breeding=Breeding(0.65, 0.3, crosses=True))
+_FOR_SETUPS = _Tuning(spread=2.5, child_steps=150, breeding=Breeding(0.65, 0.3, crosses=True))
 
 
 def _tuning(search: ParallelSearch) -> _Tuning:
@@ -182,7 +182,7 @@ class _Annealing:
             self._heat *= min(1.0, _TUNING.near_punctual * mean_cost / self._unit) or 1.0
         self._set_temperatures(_TUNING.reheat, _TUNING.cold)
         for searcher in searchers:
-            searcher.spread = _TUNING.spread
+            searcher.spread = tuning.spread
         evolve(search, searchers, population, child_seconds, tuning.breeding)
 
     @property

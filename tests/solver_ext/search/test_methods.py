@@ -10,25 +10,6 @@ from benchmarks.factories import factory_shop, limited_by, with_ample_pool, with
 from shopsched.solver_ext.search.methods import METHODS, switched_off
 
 
-def with_steps(document, **fields):
-    for job in document["jobs"]:
-        for step in job["operations"][:-1]:
-            step |= fields
-    return document
-
-
-def flow_shop():
-    document = shops.random_shop(12, 5)
-    for job in document["jobs"]:
-        for number, step in enumerate(job["operations"]):
-            step["machine"] = f"M{number}"
-    return document
-
-
-def line():
-    return flow_shop() | {"machines": [{"id": f"M{stage}", "capacity": 2} for stage in range(5)]}
-
-
 def factory(objective="total_tardiness"):
     return factory_shop(200) | {"objective": objective}
 
@@ -52,12 +33,12 @@ HOMES = [
     ("annealing", factory),
     ("population", partial(shops.random_shop, 10, 10)),
     ("tabu search", partial(shops.random_shop, 10, 10)),
-    ("iterated greedy", flow_shop),
-    ("line annealing", line),
+    ("iterated greedy", partial(shops.flow_shop, 12, 5)),
+    ("line annealing", partial(shops.flow_shop, 12, 5, stations=2)),
     ("conflict repair", partial(shops.random_shop, 40, 60)),
     ("sweeps", partial(shops.random_shop, 40, 60)),
     ("exact timing", partial(shops.just_in_time_shop, 8, 5)),
-    ("no-wait insertion", lambda: with_steps(shops.random_shop(8, 5), max_lag=0)),
+    ("no-wait insertion", partial(shops.no_wait_shop, 8, 5)),
 ]
 
 

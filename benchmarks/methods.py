@@ -1,0 +1,78 @@
+"""What each method of the search gains, on a generated shop of the kind that it is meant for.
+
+python -m benchmarks.methods [--seconds 3] [--seeds 3] [METHOD]...
+"""
+
+import argparse
+from collections.abc import Callable
+from functools import cache, partial
+from statistics import fmean
+
+from benchmarks import shops
+from benchmarks.compare.rows import excess
+from benchmarks.factories import factory_shop, limited_by, with_a_jig, with_staff
+from shopsched.solver_ext.search.methods import switched_off
+from shopsched.solver_ext.solve import solve
+
+SHOPS: dict[str, Callable[[], shops.Document]] = {
+    "factory": partial(factory_shop, 700),
+    "factory, for setup time": lambda: factory_shop(700) | {"objective": "total_setup_time"},
+    "factory, for makespan": lambda: factory_shop(700) | {"objective": "makespan"},
+    "factory with a jig": lambda: with_a_jig(factory_shop(700)),
+    "factory limited by skills": partial(limited_by, "skills", 700),
+    "staffed factory": lambda: with_staff(factory_shop(700)),
+    "staffed factory, for makespan": lambda: (
+        with_staff(factory_shop(1700)) | {"objective": "makespan"}
+    ),
+    "small staffed factory": lambda: with_staff(factory_shop(100)),
+    "job shop, 20 by 15": partial(shops.random_shop, 20, 15),
+    "job shop, 60 by 60": partial(shops.random_shop, 60, 60),
+    "job shop, 150 by 50": partial(shops.random_shop, 150, 50),
+    "flow shop": partial(shops.flow_shop, 50, 20),
+    "line with three machines a stage": partial(shops.flow_shop, 50, 10, stations=3),
+    "just-in-time shop": partial(shops.just_in_time_shop, 20, 10),
+    "no-wait shop": partial(shops.no_wait_shop, 30, 10),
+}
+HOMES = {
+    "priority rules": "staffed factory, for makespan",
+    "campaigns": "factory, for setup time",
+    "prices": "staffed factory",
+    "beam": "staffed factory",
+    "list annealing": "small staffed factory",
+    "bottleneck relaxation": "factory limited by skills",
+    "chaining": "factory with a jig",
+    "paced relaxation": "factory, for makespan",
+    "annealing": "factory",
+    "population": "job shop, 20 by 15",
+    "tabu search": "job shop, 20 by 15",
+    "iterated greedy": "flow shop",
+    "line annealing": "line with three machines a stage",
+    "conflict repair": "job shop, 60 by 60",
+    "sweeps": "job shop, 150 by 50",
+    "exact timing": "just-in-time shop",
+    "no-wait insertion": "no-wait shop",
+}
+
+
+def mean_cost(shop: str, seconds: float, seeds: int, *without: str) -> float:
+    document = SHOPS[shop]()
+    settings = [{"time_limit": seconds, "seed": seed, "threads": 1} for seed in range(seeds)]
+    with switched_off(*without):
+        return fmean(solve(document | {"solver": each}).schedule.objective for each in settings)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("methods", nargs="*", default=list(HOMES), metavar="METHOD")
+    parser.add_argument("--seconds", type=float, default=3)
+    parser.add_argument("--seeds", type=int, default=3)
+    given, cost = parser.parse_args(), cache(mean_cost)
+    print("| method | shop | dearer without it |\n|---|---|--:|")
+    for method in given.methods:
+        run = HOMES[method], given.seconds, given.seeds
+        loss = excess(cost(*run, method), cost(*run))
+        print(f"| {method} | {HOMES[method]} | {loss:.1f} % |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -19,6 +19,7 @@ from shopsched.services.formats.json_text import load_json
 from shopsched.services.formats.new_shop import with_shop
 from shopsched.services.formats.options import OF_ANY_RUN, OF_ANY_SHEET, ReadOptions
 from shopsched.services.formats.overrides import overridden_changes
+from shopsched.services.formats.text import decode_text
 from shopsched.services.runs.submitting import Idempotency
 from shopsched.solver_ext.replanning import Changes
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, fault_at, quoted, storable
@@ -141,7 +142,7 @@ def read_changes(model: type[Changes] = Changes) -> PostedChanges:
     if not shop:
         changes = parse_part(model, document)
         return PostedChanges(changes, Upload(_files("changes"), options), no_shop, [])
-    has_actuals = request.files.keys() - {"changes", "shop"}
+    has_actuals = request.files.keys() - {"changes", "shop", "mapping"}
     sheet = Upload(_files("changes", "shop") if has_actuals else [], options)
     return PostedChanges(_beside_a_shop(document), sheet, Upload(shop, options), [])
 
@@ -159,7 +160,7 @@ def _beside_a_shop(document: object) -> Changes:
 
 def _files(*beside: str) -> list[File]:
     files = _uploads("file") + _uploads("files")
-    if not files or request.files.keys() - {"file", "files", *beside}:
+    if not files or request.files.keys() - {"file", "files", "mapping", *beside}:
         raise BadRequest("A form's files go in the field `file` (curl -F file=@orders.csv).")
     return files
 
@@ -170,7 +171,9 @@ def _uploads(field: str) -> list[File]:
 
 
 def _form_fields() -> MultiDict[str, str]:
-    return MultiDict([*request.args.items(multi=True), *request.form.items(multi=True)])
+    fields = [*request.args.items(multi=True), *request.form.items(multi=True)]
+    mappings = request.files.getlist("mapping")  # the one option that may come as a file
+    return MultiDict([*fields, *(("mapping", decode_text(file.read())[0]) for file in mappings)])
 
 
 def idempotency(content: bytes, details: BaseModel) -> Idempotency | None:

@@ -19,7 +19,7 @@ def inspect_upload() -> Response:
     """Learn what is understood of some files, without solving or storing anything.
 
     The body and the options are those of `POST /v1/runs`. Files that it would refuse are described
-    too, with their `faults`. The option `columns` gives a column one of its table's `roles`.
+    too, with their `faults`. Its `mapping` can be edited, and given as the option of that name.
     """
     upload = inputs.read_upload()
     return answer(inspect_files(upload.files, upload.options, service().settings.limit))

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
+from shopsched.services.cli.display import faults_reported
 from shopsched.services.cli.outputs import check_outputs
 from shopsched.solver_ext.schema.objectives import HOW_TO_WRITE
 
@@ -23,6 +24,15 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]
 
 def _choice(flag: str, choices: str, text: str) -> Callable[[Any], Any]:
     return click.option(flag, type=click.Choice(choices.split()), help=text)
+
+
+def _mapping_text(_context: click.Context, _flag: click.Parameter, path: Path | None) -> str | None:
+    from shopsched.services.formats.text import decode_text
+
+    if path is None:
+        return None
+    with faults_reported(path):
+        return decode_text(path.read_bytes(), None)[0]
 
 
 input_file = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
@@ -73,6 +83,15 @@ reading_flags = _together(
     click.option("--start", metavar="DATETIME", help="Time 0, such as 2027-03-01T06:00."),
     click.option("--timezone", metavar="ZONE", help="Such as Asia/Shanghai. Default: UTC."),
     _choice("--time-unit", "second minute hour day", "Of times whose header states no unit."),
+    click.option(
+        "--mapping",
+        type=click.Path(exists=True, dir_okay=False, path_type=Path),
+        callback=_mapping_text,
+        help="A file that says what sheets, columns and words mean. `inspect` writes one.",
+    ),
+    click.option(
+        "--metadata", is_flag=True, default=None, help="Keep the columns that are not read."
+    ),
     sheet_flags,
     _choice("--repeated-steps", "alternatives sequence", "What rows with one job and step are."),
     _choice("--conflicts", "first last min max", "Which holds if a job has, say, two due dates."),

@@ -54,8 +54,15 @@ def solve(files: tuple[Path, ...], outputs: list[Path], as_json: bool, **flags: 
 @click.command()
 @files_argument
 @click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+@click.option(
+    "--write-mapping",
+    "out",
+    metavar="OUT",
+    type=click.Path(dir_okay=False, readable=False, writable=True, path_type=Path),
+    help="Write this reading as JSON, to be edited and then given as --mapping.",
+)
 @reading_flags
-def inspect(files: tuple[Path, ...], as_json: bool, **flags: Any) -> None:
+def inspect(files: tuple[Path, ...], as_json: bool, out: Path | None, **flags: Any) -> None:
     """Show what is understood of FILE, without solving.
 
     It tells which column became what, in which unit, the counts, and the first job in full. FILE
@@ -66,12 +73,21 @@ def inspect(files: tuple[Path, ...], as_json: bool, **flags: Any) -> None:
     from shopsched.services.formats.inspection import inspect_files
     from shopsched.services.formats.reading import File, ReadOptions
 
-    found = inspect_files([File(*file) for file in read_inputs(files, [])], ReadOptions(**flags))
+    if out and out.suffix.lower() != ".json":
+        raise click.UsageError(f"{out} must end in .json.")
+    outputs = [out] if out else []
+    contents = [File(*file) for file in read_inputs(files, outputs)]
+    found = inspect_files(contents, ReadOptions(**flags))
     if as_json:
         click.echo(found.model_dump_json().encode())
     else:
         show_inspection(found)
         display.warn(found.warnings)
+    if mapping := found.model_dump(mode="json")["mapping"]:
+        text = json.dumps(mapping, ensure_ascii=False, indent=2) + "\n"
+        write_outputs(outputs, lambda _: text.encode())
+    elif out and found.readable:
+        raise click.UsageError("Only sheets have a mapping, and FILE holds none.")
     if not found.readable:
         display.refuse(files, ((fault.pointer, fault.detail) for fault in found.faults))
 

@@ -30,7 +30,7 @@ def show_inspection(inspection: Inspection) -> None:
 def _show_table(table: InspectedTable) -> None:
     name = f'"{table.name}"' if table.name else "The file"
     if table.holds in (None, "help"):
-        say(f"{name} was not read.")
+        say(f"{name} was not read{', and may change the plan' * table.may_matter}.")
     else:
         layout = "" if table.layout == "a row for each entry" else f" ({table.layout})"
         say(f"{name} holds {table.holds} in {count(table.rows, 'row')}{layout}:")
@@ -39,7 +39,8 @@ def _show_table(table: InspectedTable) -> None:
                 [
                     c.header,
                     "->",
-                    (c.role or "not read") + (f" in {c.unit}s" if c.unit else ""),
+                    (c.role or ("NOT READ" if c.may_matter else "not read"))
+                    + (f" in {c.unit}s" if c.unit else ""),
                     ", ".join(c.examples),
                 ]
                 for c in table.columns

@@ -10,13 +10,15 @@ from shopsched.services.formats.files import File
 from shopsched.services.formats.options import ReadOptions, TimeUnit
 from shopsched.services.formats.reading import read_request
 from shopsched.services.formats.sheets.grids.grid import Measure, cell_text, is_number
+from shopsched.services.formats.sheets.recording import mapping_of, outcomes
 from shopsched.services.formats.sheets.tables.findings import Findings
-from shopsched.services.formats.sheets.tables.roles import is_unnamed
 from shopsched.services.formats.sheets.tables.table import Column, Table
+from shopsched.services.formats.sheets.unread import may_matter, sheet_may_matter
 from shopsched.services.formats.sheets.vocabulary.headers import Meaning
+from shopsched.services.formats.sheets.vocabulary.mapping import Mapping
 from shopsched.services.formats.sheets.vocabulary.names import (
-    COMPONENTS,
     DESCRIPTIONS,
+    KINDS,
     OF_A_JOB,
     POINTS,
     SPANS,
@@ -28,12 +30,8 @@ from shopsched.solver_ext.schema.request import Job, Request
 
 EXAMPLES = 3
 LONGEST_EXAMPLE = 60
-MOST_COLUMNS = 500
-MAPPABLE = {
-    "operations": [role for role in DESCRIPTIONS if role == "parent" or role not in COMPONENTS],
-    "orders": ["job", *OF_A_JOB],
-    "components": list(COMPONENTS),
-}
+MAPPABLE = {kind: [role for role in roles if " " not in role] for kind, roles in KINDS.items()}
+MAPPABLE |= {"orders": ["job", *OF_A_JOB], "products": ["product", "family"]}
 
 
 class InspectedFault(BaseModel):
@@ -46,6 +44,7 @@ class InspectedColumn(BaseModel):
     role: str | None = Field(description="What it became; null if it was not read.")
     unit: str | None = Field(description="Of its times.")
     examples: list[str]
+    may_matter: bool = Field(False, description="It was not read, and may change the plan.")
 
 
 class InspectedTable(BaseModel):
@@ -55,7 +54,8 @@ class InspectedTable(BaseModel):
     header_row: int
     rows: int
     columns: list[InspectedColumn]
-    roles: list[str] = Field(description="What the option `columns` can map its columns to.")
+    roles: list[str] = Field(description="What a mapping can make of its columns.")
+    may_matter: bool = Field(False, description="It was not read, and may change the plan.")
 
 
 class Counts(BaseModel):
@@ -73,10 +73,16 @@ class Inspection(BaseModel):
     warnings: list[str]
     tables: list[InspectedTable] = Field(description="None for a request or a benchmark file.")
     roles: dict[str, str] = Field(description="What each role means.")
+    kinds: list[str] = Field(list(KINDS), description="What a mapping may say that a sheet holds.")
+    mapping: Mapping | None = Field(None, description="This reading, as the option `mapping`.")
     time_unit: TimeUnit | None = None
     start: str | None = None
     counts: Counts | None = None
     first_job: Job | None = None
+
+    @field_serializer("mapping")
+    def _as_in_a_file(self, mapping: Mapping | None) -> dict[str, Any] | None:
+        return mapping.model_dump(exclude_defaults=True) if mapping else None
 
     @field_serializer("first_job")
     def _as_in_a_request(self, job: Job | None) -> dict[str, Any] | None:
@@ -94,34 +100,39 @@ def inspect_files(
     except InvalidRequest as error:
         faults = error.faults
     unit = request.time_unit if request else None
+    mapping = mapping_of(findings.tables, is_readable=request is not None)
     return Inspection(
         readable=request is not None,
         faults=[InspectedFault(**fault._asdict()) for fault in faults],
         warnings=warnings,
         tables=[_table(table, unit) for table in findings.tables],
         roles=DESCRIPTIONS,
+        mapping=mapping if mapping.sheets else None,
         time_unit=unit,
         start=request.start if request else None,
         counts=_counts(request) if request else None,
-        first_job=request.jobs[0] if request else None,
+        first_job=request.jobs[0] if request and request.jobs else None,
     )
 
 
 def _table(table: Table, unit: str | None) -> InspectedTable:
-    meanings = table.meanings() if table.kind not in (None, "help") else {}
-    columns = [c for c in table.found[:MOST_COLUMNS] if not (c.is_empty and is_unnamed(c))]
+    kind = table.kind or table.grid.holds or "operations"
+    columns = [_column(table, column, meaning, unit) for column, meaning in outcomes(table)]
     return InspectedTable(
         name=storable(table.grid.name),
         holds=table.kind,
         layout=table.layout,
         header_row=table.header_row,
         rows=len(table.row_numbers),
-        columns=[_column(column, meanings.get(column.position), unit) for column in columns],
-        roles=[] if table.grid.hidden else MAPPABLE.get(table.kind or "operations", []),
+        columns=columns,
+        roles=MAPPABLE.get(kind, []),
+        may_matter=sheet_may_matter(table),
     )
 
 
-def _column(column: Column, meaning: Meaning | None, default_unit: str | None) -> InspectedColumn:
+def _column(
+    table: Table, column: Column, meaning: Meaning | None, default_unit: str | None
+) -> InspectedColumn:
     cells = [cell for cell in dict.fromkeys(column.cells[:1000]) if cell not in NOTHING][:EXAMPLES]
     unit = None
     if meaning and meaning.role in {*SPANS, *POINTS, "route"}:
@@ -132,9 +143,14 @@ def _column(column: Column, meaning: Meaning | None, default_unit: str | None) -
         )
         unit = UNIT_NAMES[stated] if stated else default_unit if is_bare else None
     examples = [storable(cell_text(cell)[:LONGEST_EXAMPLE]) for cell in cells]
-    role = meaning.role if meaning else None
+    role = meaning.role or None if meaning else None
+    is_left = table.kind not in (None, "help") and not (meaning or column.is_empty)
     return InspectedColumn(
-        header=storable(column.header[:200]), role=role, unit=unit, examples=examples
+        header=storable(column.header[:200]),
+        role=role,
+        unit=unit,
+        examples=examples,
+        may_matter=is_left and may_matter(column),
     )
 
 
@@ -144,7 +160,7 @@ def _counts(request: Request) -> Counts:
     used |= {choice.machine for each in operations for choice in each.alternatives or ()}
     return Counts(
         jobs=len(request.jobs),
-        operations=len(operations),
+        operations=sum(operation.done is not True for operation in operations),
         machines=len(request.machines or used),
         resources=len(request.resources),
     )

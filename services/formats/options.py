@@ -1,8 +1,9 @@
 """What a caller may say about a file: the same names as form fields, query fields and flags."""
 
+import json
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 TimeUnit = Literal["second", "minute", "hour", "day"]
 
@@ -32,6 +33,12 @@ class ReadOptions(BaseModel):
     columns: str | None = Field(
         None, description="What a sheet's headers mean, such as job=Auftrag,machine=Anlage."
     )
+    mapping: str | None = Field(
+        None, description="What sheets, columns and words mean, as JSON. An inspection writes one."
+    )
+    metadata: bool | None = Field(
+        None, description="Whether columns that are not read are kept as metadata."
+    )
     sheet: str | None = Field(None, description="The workbook's sheet of operations.")
     decimal: Literal["point", "comma"] | None = Field(
         None, description="The decimal mark, which settles a number such as 1,250."
@@ -54,6 +61,12 @@ class ReadOptions(BaseModel):
     layout: Literal["orlib", "fjs", "flow"] | None = Field(
         None, description="The layout of a benchmark file that fits several."
     )
+
+    @field_validator("mapping", mode="before")
+    @classmethod
+    def _as_text(cls, mapping: object) -> object:
+        """It is text, as every form field is, but a program may give the object."""
+        return json.dumps(mapping, ensure_ascii=False) if isinstance(mapping, dict) else mapping
 
 
 OF_THE_SOLVER = ("algorithm", "time_limit", "iterations", "seed", "threads")

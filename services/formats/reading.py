@@ -85,7 +85,7 @@ def draft_of(
             if draft is None or not _is_meant_as_request(draft.document, findings):
                 raise
             findings.tables.clear()
-    return replace(draft, warnings=found.warnings + draft.warnings)
+    return replace(draft, warnings=draft.warnings + found.warnings)
 
 
 def _is_meant_as_request(document: object, findings: Findings) -> bool:

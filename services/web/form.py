@@ -1,7 +1,7 @@
 """What the pages' forms offer."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from shopsched.services.formats.options import ReadOptions
 from shopsched.solver_ext.schema import objectives
@@ -34,6 +34,10 @@ class Option:
     choices: list[str]
 
 
+def _choices(schema: dict[str, Any]) -> list[str]:
+    return ["true", "false"] if schema.get("type") == "boolean" else schema.get("enum", [])
+
+
 def further_options() -> list[Option]:
     """Every option of an upload that has no field of its own, since a refusal may ask for any."""
     return [
@@ -41,7 +45,7 @@ def further_options() -> list[Option]:
             name=name,
             label=name.replace("_", " ").capitalize(),
             hint=schema["description"],
-            choices=[choice for kind in schema.get("anyOf", []) for choice in kind.get("enum", [])],
+            choices=[choice for kind in schema.get("anyOf", []) for choice in _choices(kind)],
         )
         for name, schema in ReadOptions.model_json_schema()["properties"].items()
         if name not in ("objective", "time_limit")

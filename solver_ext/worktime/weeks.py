@@ -25,6 +25,22 @@ def working_share(ordinary: Stretches) -> float:
     return ordinary.within(WEEK, 2 * WEEK).total / WEEK
 
 
+def _shifts_by_day(calendar: Calendar) -> list[set[tuple[int, int]]]:
+    shifts: list[set[tuple[int, int]]] = [set() for _ in range(7)]
+    for shift in calendar.shifts:
+        begin, end = _second_of_day(shift.from_), _second_of_day(shift.to)
+        for day in shift.days:
+            shifts[get_args(Weekday).index(day)].add((begin, end if end > begin else end + DAY))
+    return shifts
+
+
+def ordinary_weeks(calendar: Calendar) -> Stretches:
+    """Three weeks, so that the middle one shows the stretches that cross Sunday midnight."""
+    shifts = _shifts_by_day(calendar)
+    spans = [np.add(span, day * DAY) for day in range(21) for span in shifts[day % 7]]
+    return Stretches.covering(*np.reshape(spans, (-1, 2)).T)
+
+
 class Week:
     """One calendar's shifts. They are laid out on dates a page at a time, as they are asked for."""
 
@@ -33,16 +49,7 @@ class Week:
         self._holidays = {date.fromisoformat(day).toordinal() for day in calendar.holidays}
         self._pages: dict[int, Stretches] = {}
         self._bound = lru_cache(4)(self._bind)  # all who work to it ask for much the same pages
-        self._shifts: list[set[tuple[int, int]]] = [set() for _ in range(7)]
-        for shift in calendar.shifts:
-            begin, end = _second_of_day(shift.from_), _second_of_day(shift.to)
-            for day in shift.days:
-                weekday = get_args(Weekday).index(day)
-                self._shifts[weekday].add((begin, end if end > begin else end + DAY))
-
-        # Three weeks, so that the middle one shows the stretches that cross Sunday midnight.
-        spans = [np.add(span, day * DAY) for day in range(21) for span in self._shifts[day % 7]]
-        self.ordinary = Stretches.covering(*np.reshape(spans, (-1, 2)).T)
+        self._shifts, self.ordinary = _shifts_by_day(calendar), ordinary_weeks(calendar)
         self.shifts_a_week = sum(map(len, self._shifts))
         self.working_share = working_share(self.ordinary)
 

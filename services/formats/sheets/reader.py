@@ -8,9 +8,9 @@ from shopsched.services.formats.sheets.building.settings import with_settings
 from shopsched.services.formats.sheets.building.shop import request_document
 from shopsched.services.formats.sheets.grids.grid import CellBudget, Grid
 from shopsched.services.formats.sheets.layouts.arranging import arranged
-from shopsched.services.formats.sheets.layouts.kinds import VOCABULARIES
 from shopsched.services.formats.sheets.tables.findings import Findings
 from shopsched.services.formats.sheets.tables.roles import read_table
+from shopsched.services.formats.sheets.unread import warnings_of
 from shopsched.services.formats.sheets.vocabulary.headers import Vocabulary, parse_choices
 from shopsched.services.formats.sheets.vocabulary.names import ACTUALS
 from shopsched.services.formats.sheets.vocabulary.phrases import name_key
@@ -29,8 +29,8 @@ def draft_of_request(
     for settings in shop.further.pop("settings", ()):
         options = with_settings(settings, options, findings)
     document = request_document(shop, options, budget, findings)
-    warnings = [*_what_is_ignored(findings), *findings.warnings]
-    return Draft(overridden(document, options), list(dict.fromkeys(warnings)), findings.explain)
+    warnings = warnings_of(findings, keeps_spare=bool(options.metadata))
+    return Draft(overridden(document, options), warnings, findings.explain)
 
 
 def draft_of_actuals(
@@ -65,23 +65,3 @@ def draft_of_actuals(
     if not actuals:
         findings.warn("No row of the actuals differs from the plan.")
     return Draft({"actuals": actuals}, [*table.warnings, *findings.warnings], findings.explain)
-
-
-def _what_is_ignored(findings: Findings) -> list[str]:
-    warnings = []
-    ignored = [table.grid for table in findings.tables if not table.kind]
-    if ignored:
-        names = listing(quoted(grid.name) + " (hidden)" * grid.hidden for grid in ignored)
-        known = ", ".join(kind.capitalize() for kind in ("orders", "components", *VOCABULARIES))
-        warnings.append(f"Ignored {ignored[0].source}s: {names}. Those that are read: {known}.")
-    for table in findings.tables:
-        grid = table.grid
-        if table.kind not in (None, "help"):
-            if headers := listing((quoted(column.header) for column in table.unread()), most=100):
-                warnings.append(f"Ignored columns{grid.within()}: {headers}.")
-            warnings += table.warnings
-            if grid.hidden_rows:
-                warnings.append(
-                    f"Hidden rows{grid.within()} were read too: {listing(grid.hidden_rows)}."
-                )
-    return warnings

@@ -1,3 +1,5 @@
+import json
+
 ORDERS = "orders.csv", "order,product,qty\nA,Shaft,4\n"
 ROUTINGS = "routings.csv", "product,Anlage,cycle time (h)\nShaft,Saw,3\n"
 FILES = [("file", ORDERS), ("file", ROUTINGS)]
@@ -22,9 +24,18 @@ def test_files_that_are_refused_are_described_so_that_they_can_be_mapped(server)
         "role": "unit_duration",
         "unit": "hour",
         "examples": ["3"],
+        "may_matter": False,
     }
     assert found["counts"] == {"jobs": 1, "operations": 1, "machines": 1, "resources": 0}
     assert found["first_job"]["operations"] == [{"id": "1", "machine": "Saw", "unit_duration": 3}]
+
+
+def test_an_inspections_mapping_is_taken_as_a_field_or_as_a_file(server):
+    mapping = server.api.post("/v1/inspections", files=FILES, data=MAPPED).json()["mapping"]
+    text = json.dumps(mapping)
+    for part in ((None, text), ("shop.json", text)):
+        found = server.api.post("/v1/inspections", files=[*FILES, ("mapping", part)]).json()
+        assert (found["readable"], found["mapping"]) == (True, mapping)
 
 
 def test_several_files_make_one_run_and_a_retry_must_repeat_them_all(server):

@@ -223,5 +223,13 @@ def test_inspect_shows_columns_units_counts_and_the_first_job():
     assert "machine=Anlage" in refused.stderr
 
 
+def test_inspect_writes_a_mapping_that_is_edited_and_then_read(solving):
+    Path("a.csv").write_text("job,Anlage,time\nA,Saw,3\n")
+    run("inspect", "a.csv", "--write-mapping", "shop.json", status=2)
+    Path("shop.json").write_text(Path("shop.json").read_text().replace('"?"', '"machine"'))
+    plan = json.loads(run(*solving, "a.csv", "--mapping", "shop.json", "--json").stdout)
+    assert plan["operations"][0]["machine"] == "Saw"
+
+
 def test_a_missing_key_says_how_to_give_one(keyed_server):
     assert "SHOPSCHED_API_KEY" in run("submit", PLAIN, "--url", keyed_server.url, status=1).stderr

@@ -46,6 +46,15 @@ def test_what_was_edited_is_a_fact(plan, old, new, expected):
     assert actuals(plan, schedule_csv(*plan).replace(old, new)) == [expected]
 
 
+def test_an_unedited_plan_is_no_news_when_the_clocks_go_back():
+    jobs = [{"id": n, "operations": [{"machine": "Saw", "duration": 45}]} for n in range(5)]
+    request = parse_request(
+        {"start": "2027-10-31T01:00", "timezone": "Europe/Berlin", "jobs": jobs}
+    )
+    plan = request, solve(request).schedule
+    assert actuals(plan, schedule_xlsx(*plan), now=300) == []
+
+
 def test_a_sheet_of_ones_own(plan):
     sheet = "工单号;工序;实际开始;实际结束;剩余时间 (h)\n"
     sheet += "=A;1;2027/3/1 6:05;2027/3/1 6:31;\n;2;31;;0,5\n"

@@ -12,7 +12,7 @@ from shopsched.services.formats.sheets.values.converter import Converter, Point
 from shopsched.services.formats.sheets.values.spelling import Matcher, Spellings, loose
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
-from shopsched.solver_ext.worktime.clock import Clock, is_moment
+from shopsched.solver_ext.worktime.clock import Clock, is_moment, read_moment
 
 TOLERANCE_SECONDS = 1  # a date-time is written to the second
 
@@ -95,7 +95,7 @@ class ActualsReader:
     ) -> Point:
         """Of a time and its date-time, the one that is no longer as planned."""
         changed = [p for p in spelt if not (planned and self._same(p, getattr(planned, end)))]
-        if len(changed) > 1 and not self._same(*changed):
+        if len(changed) > 1 and not self._same(*changed[::-1]):
             detail = f"the {end} is given twice, and the two differ. Empty one of them."
             self._plant.findings.fault(self._table, row, f"{end}_at", detail)
         return (changed or spelt)[0]
@@ -132,7 +132,12 @@ class ActualsReader:
         first, second = self._ticks(one), self._ticks(other)
         is_exact = not (isinstance(one, str) or isinstance(other, str))
         slack = 0 if is_exact else TOLERANCE_SECONDS * self._clock.per_day / 86_400
-        return first is not None and second is not None and abs(first - second) <= slack
+        if first is None or second is None:
+            return False
+        if isinstance(one, str) and not isinstance(other, str) and not read_moment(one).tzinfo:
+            # When the clocks go back, a time with no offset is either of two moments.
+            second = self._clock.at(self._clock.moment(second).replace(tzinfo=None, fold=0))
+        return abs(first - second) <= slack
 
     def _ticks(self, point: Point | None) -> int | None:
         """None for what is no point in time, which the replan will refuse in its own words."""

@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import count, filterfalse
 from typing import Any
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import ReadOptions, option
-from shopsched.services.formats.sheets.building.links import link_steps
+from shopsched.services.formats.sheets.building.links import link_stages, link_steps
 from shopsched.services.formats.sheets.building.plant import Document, Plant
+from shopsched.services.formats.sheets.building.progress import OF_PROGRESS, Progress
 from shopsched.services.formats.sheets.building.resources import uses_by_row
-from shopsched.services.formats.sheets.building.steps import Router, Step
+from shopsched.services.formats.sheets.building.steps import Router, Step, by_position
+from shopsched.services.formats.sheets.building.times import Way
 from shopsched.services.formats.sheets.grids.grid import cell_text
 from shopsched.services.formats.sheets.tables.findings import Origin
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.values.spelling import warn_of_lookalikes
 from shopsched.services.formats.sheets.values.words import yes_or_no
+from shopsched.services.formats.sheets.vocabulary.headers import Rank
 from shopsched.solver_ext.schema.faults import Path, quoted
 
 Values = dict[str, Sequence[Any]]
@@ -35,6 +38,14 @@ class JobReader:
         self._families = spellings.families(convert.ids(table, "family"))
         self._products = spellings.families(convert.ids(table, "product"))
         self._uses = uses_by_row(plant, table, "uses", "worker", "tool")
+        self._positions, self._stages = (
+            convert.ids(table, "position"),
+            convert.amounts(table, "stage"),
+        )
+        self._progress = Progress(table, convert, plant.findings)
+        self._has_progress = table.has(*OF_PROGRESS)
+        self.ways: list[Way] = []
+        self.closed: dict[str, str] = {}  # the state of each job that is not open
         self._extras = self._present(
             setup=convert.spans(table, "setup"),
             cost=convert.amounts(table, "cost"),
@@ -45,6 +56,11 @@ class JobReader:
             duration=convert.spans(table, "duration"),
             unit_duration=convert.piece_times(table),
         )
+        if table.has("fixed_time") and table.has("unit_duration"):
+            self._fix_times(
+                convert.column(table, "fixed_time", yes_or_no),
+                convert.spans(table, "unit_duration"),
+            )
         self._of_step = self._present(
             family=self._families,
             lag=convert.spans(table, "lag"),
@@ -52,7 +68,7 @@ class JobReader:
             max_lag=convert.spans(table, "max_lag"),
             transfer=[lot or None for lot in convert.amounts(table, "transfer")],
             size=convert.amounts(table, "size"),
-            follows=convert.ids(table, "follows"),
+            follows=self._with_lists_below(convert.ids(table, "follows")),
             step_after=convert.ids(table, "step_after"),
             step_release=convert.points(table, "step_release"),
         )
@@ -63,6 +79,7 @@ class JobReader:
             window_start=convert.points(table, "window_start"),
             window_end=convert.points(table, "window_end", closing=True),
             tardiness_weight=convert.amounts(table, "tardiness_weight"),
+            priority=convert.amounts(table, "priority"),
             earliness_weight=convert.amounts(table, "earliness_weight"),
             quantity=convert.amounts(table, "quantity"),
             after=convert.ids(table, "after"),
@@ -73,31 +90,90 @@ class JobReader:
     def jobs(self) -> list[Document]:
         table, repeated = self._table, self._options.repeated_steps
         rows_of = self._rows_by_job()
-        ways = [
+        self._warn_of_order(rows_of)
+        means = [
             m if uses is None else (m, str(uses))
             for m, uses in zip(self._machines, self._uses, strict=True)
         ]
-        router = Router(table, self._steps, ways, self._names, repeated, self._findings)
-        jobs, repeats = [], 0
+        router = Router(table, self._steps, means, self._names, repeated, self._findings)
+        jobs, repeats = list[Document](), 0
         for number, (name, rows) in enumerate(rows_of.items()):
             job = self._job(("jobs", number), name, rows)
-            rows = [row for row in rows if self._is_operation(row) and row not in table.continued]
-            route = router.route(name, rows)
+            steps = [row for row in rows if self._is_operation(row) and row not in table.continued]
+            jobs.append(job)
+            if self._has_progress and (state := self._progress.state_of_job(rows, steps)) != "open":
+                self.closed[name] = state
+                continue
+            if not steps and not table.grid.may_guess:  # an ERP lists such orders with the others
+                self.closed[name] = "without operations"
+                continue
+            route = self._route(router, name, steps)
             repeats += sum(len(step.rows) - 1 for step in route)
             job["operations"] = [
                 self._operation(("jobs", number, "operations", position), job, step)
                 for position, step in enumerate(route)
             ]
             if table.has("follows", "step_after"):
-                link_steps(job["operations"], rows_of)
-            jobs.append(job)
+                link_steps(job, rows_of, are_all_stated=not table.grid.may_guess)
+            if table.has("stage") and all(stages := [self._stages[s.rows[0]] or 0 for s in route]):
+                link_stages(job["operations"], stages)
+            if self._has_progress:
+                self._add_progress(job, rows, route)
         warn_of_lookalikes(rows_of, self._machines, self._findings)
         self._warn_of_alternatives(repeats)
         self._warn_of_quantities(jobs, rows_of)
         return jobs
 
+    def machines(self) -> list[str]:
+        """With those that only closed jobs name."""
+        return list(filter(None, dict.fromkeys(self._machines)))
+
+    def _fix_times(self, are_fixed: list[bool | None], times: list[float | None]) -> None:
+        """In these rows, the time for a piece is that for the whole order."""
+        whole = self._of_choice.get("duration", [None] * len(times))
+        rows = list(zip(are_fixed, times, whole, self._of_choice["unit_duration"], strict=True))
+        self._of_choice["duration"] = [time if fixed else own for fixed, time, own, _ in rows]
+        self._of_choice["unit_duration"] = [None if fixed else each for fixed, _, _, each in rows]
+
+    def _route(self, router: Router, job: str, rows: list[int]) -> list[Step]:
+        route = router.route(job, by_position(rows, self._positions))
+        stages = [self._stages[step.rows[0]] for step in route]
+        if all(stages):  # a stage of 0 is none
+            if len(set(stages)) == len(stages):
+                labels = (cell_text(stage or 0) for stage in stages)
+                route = [
+                    Step(s.id or label, s.rows) for s, label in zip(route, labels, strict=True)
+                ]
+            route.sort(key=lambda step: self._stages[step.rows[0]] or 0)
+        if self._has_progress and any(map(self._progress.is_cancelled, rows)):
+            self._findings.warn("Steps that are cancelled were left out.")
+            kept = (
+                Step(step.id or str(at), [*filterfalse(self._progress.is_cancelled, step.rows)])
+                for at, step in enumerate(route, start=1)
+            )
+            return [step for step in kept if step.rows]
+        return route
+
+    def _add_progress(self, job: Document, rows: list[int], route: list[Step]) -> None:
+        of_order = self._progress.of_order(job, rows)
+        for operation, step in zip(job["operations"], route, strict=True):
+            if done := self._progress.of_step(job, step.rows, of_order):
+                operation["done"] = done
+        if route and all(operation.get("done") is True for operation in job["operations"]):
+            self.closed[job["id"]] = "done"
+
     def _present(self, **values: Sequence[Any]) -> Values:
         return {role: cells for role, cells in values.items() if role in self._table.columns}
+
+    def _with_lists_below(self, cells: list[str | None]) -> list[str | None]:
+        """An export may give each further entry of a list a row that holds nothing else."""
+        last = 0
+        for row, cell in enumerate(cells if self._table.has("follows") else ()):
+            if self._is_operation(row) or self._jobs[row]:
+                last = row
+            elif cell and cells[last]:
+                cells[last] = f"{cells[last]}, {cell}"
+        return cells
 
     def _is_operation(self, row: int) -> bool:
         """Whether the row is more than a heading with the job's own values."""
@@ -123,8 +199,10 @@ class JobReader:
 
     def _job(self, path: Path, name: str, rows: list[int]) -> Document:
         self._findings.origins[path] = Origin(self._table, rows[0], "job")
-        job: Document = {"id": name}
+        job: Document = {"id": name, "operations": []}
         self._add_shared(job, path, self._of_job, rows, f"job {quoted(name)}")
+        if (weight := job.pop("priority", 1)) != 1:
+            job.setdefault("tardiness_weight", weight)
         named = (names[row] for names in (self._families, self._products) for row in rows)
         if family := next(filter(None, named), None):
             job["family"] = family
@@ -161,6 +239,8 @@ class JobReader:
             operation = {"alternatives": list(map(self._choice, rows))}
             for number, row in enumerate(rows):
                 origins[(*path, "alternatives", number)] = Origin(self._table, row, None)
+        choices = zip(operation.get("alternatives", [operation]), rows, strict=True)
+        self.ways += [Way(job, operation, choice, row) for choice, row in choices]
         for row in rows if "booked" in self._extras else ():
             if (start := self._extras["booked"][row]) is not None and "fixed" not in operation:
                 operation["fixed"] = {"start": start, "machine": self._machines[row]}
@@ -183,14 +263,11 @@ class JobReader:
     def _choice(self, row: int) -> Document:
         choice = {role: v[row] for role, v in self._of_choice.items() if v[row] is not None}
         extras = self._extras
-        if "setup" in extras and (setup := extras["setup"][row]) is not None:
-            if setup < 0:
-                self._findings.fault(self._table, row, "setup", "a setup time cannot be negative.")
-            choice["duration"] = round(choice.get("duration", 0) + setup, 9)
-        if ("machine" not in choice or len(choice) == 1) and not self._findings.is_faulty(
+        is_timed = len(choice) > 1 or ("setup" in extras and extras["setup"][row] is not None)
+        if not ("machine" in choice and is_timed) and not self._findings.is_faulty(
             self._table, row
         ):
-            timed = next(role for role in self._of_choice if role != "machine")
+            timed = next(filter(self._table.has, ("duration", "unit_duration")))
             role = timed if "machine" in choice else "machine"
             self._findings.fault(
                 self._table, row, role, f"the {role.replace('_', ' ')} is missing."
@@ -236,6 +313,16 @@ class JobReader:
         )
         return rows[0]
 
+    def _warn_of_order(self, rows_of: dict[str, list[int]]) -> None:
+        """An ERP's list may be sorted by anything. One that parts a job's rows is not by route."""
+        table = self._table
+        is_parted = any(rows[-1] - rows[0] >= len(rows) for rows in rows_of.values())
+        if is_parted and not (table.grid.may_guess or table.has("operation", "stage", "position")):
+            self._findings.doubt(
+                f"No column{table.grid.within()} gives the order of the steps, so they were read "
+                "from the top. Export their sequence too."
+            )
+
     def _warn_of_alternatives(self, extra: int) -> None:
         if extra:
             rows = "1 row repeats" if extra == 1 else f"{extra} rows repeat"
@@ -247,14 +334,24 @@ class JobReader:
         uncounted = [
             job["id"]
             for job, rows in zip(jobs, rows_of.values(), strict=True)
-            if per_piece and "quantity" not in job and any(per_piece[row] for row in rows)
+            if per_piece
+            and "quantity" not in job
+            and job["id"] not in self.closed
+            and any(per_piece[row] for row in rows)
         ]
         if uncounted:
-            self._findings.warn(
+            self._findings.doubt(
                 f"Jobs with a time per piece and no quantity count as 1: {listing(uncounted)}."
             )
-        if not any(per_piece) and any(job.get("quantity", 1) != 1 for job in jobs):
-            header = self._table.columns.get("duration", self._table.columns["quantity"]).header
+        whole = self._table.columns.get("duration")
+        is_open = whole and whole.meaning.rank < Rank.MAPPED and not self._table.has("per_cycle")
+        if (
+            whole
+            and is_open
+            and not any(per_piece)
+            and any(j.get("quantity", 1) != 1 for j in jobs)
+        ):
+            header = whole.header
             self._findings.warn(
                 f"The quantities have no effect, since {quoted(header)} is the time for the whole "
                 f"order. If it is per piece, set {option('columns')} to "

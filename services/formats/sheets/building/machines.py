@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from shopsched.services.formats.sheets.building.plant import Document, Plant
+from shopsched.services.formats.sheets.building.plant import Plant
 from shopsched.services.formats.sheets.building.resources import uses_by_row
 from shopsched.services.formats.sheets.grids.grid import Cell, cell_text
-from shopsched.services.formats.sheets.layouts.kinds import kind_by_name, listed_machines
+from shopsched.services.formats.sheets.layouts.kinds import centres_and_machines
 from shopsched.services.formats.sheets.tables.table import Table
-from shopsched.services.formats.sheets.vocabulary.headers import Rank
+from shopsched.services.formats.sheets.vocabulary.headers import SHEET_KINDS, Rank
 from shopsched.services.formats.sheets.vocabulary.terms import UNLIMITED
 from shopsched.solver_ext.schema.faults import quoted
 
@@ -19,7 +19,7 @@ def read_machines(plant: Plant, tables: list[Table], used: Iterable[str]) -> Non
     for table in tables:
         _read(plant, table)
     if not any(
-        kind_by_name(table.grid, Rank.VAGUE) and not table.has("centre") for table in tables
+        SHEET_KINDS.guess(t.grid.name).rank >= Rank.VAGUE and not t.has("centre") for t in tables
     ):
         for name in used:
             plant.machine(name)
@@ -39,7 +39,14 @@ def _read(plant: Plant, table: Table) -> None:
         "default": convert.spans(table, "default_setup"),
         "uses": uses_by_row(plant, table, "setup_uses"),
     }
+    efficiencies, lists = convert.shares(table, "efficiency"), convert.ids(table, "holidays")
     for row, (names, is_own) in enumerate(_names(plant, table)):
+        if efficiency := efficiencies[row]:
+            plant.efficiencies |= {
+                n: efficiency for n in names if is_own or n not in plant.efficiencies
+            }
+        if holidays := lists[row]:
+            plant.holiday_lists.setdefault(holidays, []).extend(names)
         for path, machine in map(plant.machine, names):
             if path not in plant.findings.origins:
                 plant.note(path, table, row, "machine")
@@ -60,14 +67,19 @@ def _read(plant: Plant, table: Table) -> None:
 def _names(plant: Plant, table: Table) -> list[tuple[list[str], bool]]:
     """The machines of each row, and whether the row is of one machine and not of its centre."""
     if table.has("centre"):
-        rows = zip(listed_machines(table), table.columns["centre"].filled_down(), strict=True)
-        spelt = [list(filter(None, plant.spellings.machines([*(ms or [c])]))) for ms, c in rows]
+        rows = centres_and_machines(table)
+        spelt = [list(filter(None, plant.spellings.machines([*(ms or [c])]))) for c, ms in rows]
         return [(names, len(names) == 1) for names in spelt]
     found: list[tuple[list[str], bool]] = [([], False)] * len(table.row_numbers)
     first: dict[str, int] = {}
     names = plant.spellings.machines(plant.convert.ids(table, "machine"))
-    for row, values in plant.complete(table, machine=names):
-        name = values["machine"]
+    lists = [table.columns[role].cells for role in ("from", "alternatives") if table.has(role)]
+    for row, name in enumerate(names):
+        if name is None or (lists and row and name == names[row - 1]):
+            # A machine's further shifts and alternatives have rows of their own.
+            if not (any(cells[row] for cells in lists) or plant.findings.is_faulty(table, row)):
+                plant.findings.fault(table, row, "machine", "the cell is empty.")
+            continue
         if first.setdefault(name, row) != row:
             detail = f"machine {quoted(name)} already has row {table.row_numbers[first[name]]}."
             plant.findings.fault(table, row, "machine", detail)
@@ -84,8 +96,8 @@ def _stations(plant: Plant, cell: Cell) -> float | str | None:
 
 def _warn_of_stations(plant: Plant, table: Table) -> None:
     column = table.columns.get("stations")
-    machines: list[Document] = [machine for _, machine in plant.machines.values()]
-    if column and column.meaning.rank < Rank.USUAL and any("capacity" in m for m in machines):
+    counts = {machine.get("capacity") for _, machine in plant.machines.values()}
+    if column and column.meaning.rank < Rank.USUAL and counts - {None, "unlimited"}:
         plant.findings.warn(
             f"{quoted(column.header)}{table.grid.within()} was read as the number of operations "
             "that a machine can run at once. If it is not, rename the column."

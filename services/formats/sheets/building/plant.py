@@ -9,7 +9,7 @@ from shopsched.services.formats.sheets.grids.grid import CellBudget
 from shopsched.services.formats.sheets.layouts.machine_lists import Centres
 from shopsched.services.formats.sheets.tables.findings import Findings, Origin
 from shopsched.services.formats.sheets.tables.table import Table
-from shopsched.services.formats.sheets.values.converter import Converter
+from shopsched.services.formats.sheets.values.converter import Converter, Point
 from shopsched.services.formats.sheets.values.spelling import Spellings, loose
 from shopsched.services.formats.sheets.vocabulary.terms import EVERY
 from shopsched.solver_ext.schema.faults import Path, quoted, suggestion
@@ -28,6 +28,9 @@ class Plant:
     machines: dict[str, Entry] = field(default_factory=dict)
     resources: dict[str, Entry] = field(default_factory=dict)
     calendars: dict[str, Document] = field(default_factory=dict)
+    dated_shifts: dict[str, list[list[Point]]] = field(default_factory=dict)  # by calendar
+    efficiencies: dict[str, float] = field(default_factory=dict)  # by machine
+    holiday_lists: dict[str, list[str]] = field(default_factory=dict)  # the machines of each
     is_listed: bool = False  # whether sheets list the people and tools
 
     def machine(self, name: str) -> Entry:

@@ -113,6 +113,18 @@ def _add_unlisted(plant: Plant, names: list[str], role: str) -> None:
         )
 
 
+def warn_of_hand_overs(plant: Plant) -> None:
+    calendars: dict[str, set[str]] = {}
+    for _, person in plant.resources.values():
+        for skill in person.get("skills", ()) if person.get("calendar") else ():
+            calendars.setdefault(skill, set()).add(person["calendar"])
+    if skills := listing(quoted(skill) for skill, found in calendars.items() if len(found) > 1):
+        plant.findings.doubt(
+            f"People with the skills {skills} work different shifts, but work is not handed over: "
+            "it waits for the person who began it. A pool with a row for each shift hands over."
+        )
+
+
 def advice_on(header: str, role: str) -> str:
     sheet = "People" if KIND_OF_COLUMN[role] == "worker" else "Tools"
     return (

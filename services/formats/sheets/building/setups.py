@@ -28,7 +28,8 @@ def read_setups(plant: Plant, tables: list[Table], families: set[str | None]) ->
                 _add(plant, entry, {"from": pair[0], "to": pair[1], **time}, origin, owner)
     mentioned = dict.fromkeys(family for _, _, pair, _ in rows for family in pair if family)
     if unused := listing(quoted(family) for family in mentioned if family not in families):
-        plant.findings.warn(f"The setups name families that no operation has: {unused}.")
+        tell = plant.findings.doubt if families.isdisjoint(mentioned) else plant.findings.warn
+        tell(f"The setups name families that no operation has: {unused}.")
 
 
 def _rows(plant: Plant, table: Table) -> list[tuple[Origin, str | None, Pair, Document]]:

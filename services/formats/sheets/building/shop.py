@@ -4,22 +4,28 @@ import re
 
 from shopsched.services.formats.options import ReadOptions, option
 from shopsched.services.formats.sheets.building.calendars import (
+    assign_calendars,
     read_holidays,
     read_shifts,
     read_spans,
+    shifts_in,
 )
 from shopsched.services.formats.sheets.building.jobs import JobReader
 from shopsched.services.formats.sheets.building.links import link_jobs, tell_steps_from_jobs
 from shopsched.services.formats.sheets.building.machines import read_machines
+from shopsched.services.formats.sheets.building.metadata import add_metadata
 from shopsched.services.formats.sheets.building.plant import Document, Plant
+from shopsched.services.formats.sheets.building.progress import open_jobs, settle_progress
 from shopsched.services.formats.sheets.building.resources import (
     KIND_OF_COLUMN,
     advice_on,
     is_asked_for,
     read_resources,
+    warn_of_hand_overs,
 )
 from shopsched.services.formats.sheets.building.settings import default_start
 from shopsched.services.formats.sheets.building.setups import read_setups
+from shopsched.services.formats.sheets.building.times import cycle_role, fit_times
 from shopsched.services.formats.sheets.grids.grid import CellBudget
 from shopsched.services.formats.sheets.layouts.arranging import Arranged
 from shopsched.services.formats.sheets.layouts.kinds import SPANS_OF_TIME
@@ -37,56 +43,53 @@ def request_document(
     shop: Arranged, options: ReadOptions, budget: CellBudget, findings: Findings
 ) -> Document:
     long, further = shop.operations, shop.further
-    _settle_setups(shop, findings)
+    _settle_calendars(shop, findings)
+    settle_progress(long, findings)
     _settle_products(shop, findings)
     _settle_pieces(shop, options, findings)
     _settle_costs(long, options, findings)
+    if long.has("per_cycle") and not cycle_role(long):
+        findings.drop("per_cycle", long)
     tell_steps_from_jobs(long)
     convert = Converter(
         [long, *(t for tables in further.values() for t in tables)], options, findings
     )
     plant = Plant(convert, Spellings(), shop.centres, budget, findings)
     _read_resources(plant, shop)
-    jobs = JobReader(long, plant, options).jobs()
+    reader = JobReader(long, plant, options)
+    jobs = reader.jobs()
     link_jobs(jobs, shop.after, findings)
-    document: Document = {"jobs": jobs, "time_unit": convert.time_unit}
+    document: Document = {"time_unit": convert.time_unit}
     if further or plant.resources:
-        _read_plant(plant, further, jobs)
+        _read_plant(plant, further, jobs, reader.machines())
         document |= plant.document()
+    fit_times(reader.ways, long, plant)
+    if options.metadata:
+        add_metadata(reader.ways, long, plant)
+    jobs = document["jobs"] = open_jobs(jobs, reader.closed, findings)
     if convert.has_dates and options.start is None:
         document["start"] = default_start(jobs, options.timezone, findings)
     findings.warnings += [*convert.warnings(), *plant.spellings.warnings()]
     return document
 
 
-def _drop(role: str, table: Table, findings: Findings) -> None:
-    """Leaves a column unread, in the table and in those that it was made from."""
-    column = table.columns.pop(role)
-    for source in findings.tables:
-        if source.grid is column.grid:
-            source.columns.pop(role, None)
-            source.unfolded = {at: m for at, m in source.unfolded.items() if m.role != role}
-
-
-def _settle_setups(shop: Arranged, findings: Findings) -> None:
-    column = shop.operations.columns.get("setup")
-    if column is None:
-        return
-    defaults = (table.columns.get("default_setup") for table in shop.further.get("machines", ()))
-    has_own = "setups" in shop.further or any(c and not c.is_empty for c in defaults)
-    if column.is_empty:
-        _drop("setup", shop.operations, findings)
-    elif has_own and column.meaning.rank is not Rank.CHOSEN:
-        _drop("setup", shop.operations, findings)
-        findings.warn(
-            f"{quoted(column.header)} was not counted, since the file has changeovers of its own. "
-            f"To count both, set {option('columns')} to {quoted(f'setup={column.header}')}."
-        )
-    else:
-        findings.warn(
-            f"The setup time in {quoted(column.header)} was counted with each operation, whatever "
-            f'ran before it. To leave it out, set {option("columns")} to "setup=".'
-        )
+def _settle_calendars(shop: Arranged, findings: Findings) -> None:
+    """A shift or a list of holidays that no sheet spells out is reported as unread."""
+    listed = (table.columns.get("calendar") for table in shop.further.get("shifts", ()))
+    known = {loose(text) for column in listed if column for text in column.texts()}
+    for table in (
+        t for kind in ("machines", "people", "tools") for t in shop.further.get(kind, ())
+    ):
+        shift = table.columns.get("calendar")
+        is_stated = shift and shift.meaning.rank is Rank.USUAL and table.grid.may_guess
+        named = {loose(n) for text in (shift.texts() if shift else ()) for n in shifts_in(text)}
+        if named and not is_stated and known.isdisjoint(named):
+            findings.drop("calendar", table)
+        if table.has("holidays") and "holidays" not in shop.further:
+            findings.drop("holidays", table)
+        if not (table.has("from") and table.has("to")):
+            for role in filter(table.has, ("days", "from", "to")):
+                findings.drop(role, table)
 
 
 def _settle_products(shop: Arranged, findings: Findings) -> None:
@@ -104,8 +107,8 @@ def _settle_products(shop: Arranged, findings: Findings) -> None:
         )
         if by_job and not by_product and has_orders:
             del long.columns["product"]
-        elif not (by_product or has_orders or product.meaning.rank is Rank.CHOSEN):
-            _drop("product", long, findings)
+        elif not (by_product or has_orders or product.meaning.rank >= Rank.MAPPED):
+            findings.drop("product", long)
 
 
 def _settle_pieces(shop: Arranged, options: ReadOptions, findings: Findings) -> None:
@@ -116,11 +119,9 @@ def _settle_pieces(shop: Arranged, options: ReadOptions, findings: Findings) -> 
     long = shop.operations
     time, base = long.columns.get("duration"), long.columns.get("base_quantity")
     if time and long.has("quantity") and not long.has("unit_duration"):
-        is_whole = "duration" in parse_choices(options.columns) or WHOLE_ORDER.search(time.header)
-        if base or (shop.has_routings and not is_whole):
-            long.columns["unit_duration"] = long.columns.pop("duration")
-            for source in (table for table in findings.tables if table.grid is time.grid):
-                source.rename("duration", "unit_duration")
+        is_whole = time.meaning.rank is Rank.MAPPED or "duration" in parse_choices(options.columns)
+        if base or (shop.has_routings and not (is_whole or WHOLE_ORDER.search(time.header))):
+            findings.rename("duration", "unit_duration", long)
             each = f"each {quoted(base.header)}" if base else "each piece"
             choice = "base_quantity=" if base else f"duration={time.header}"
             findings.warn(
@@ -128,15 +129,15 @@ def _settle_pieces(shop: Arranged, options: ReadOptions, findings: Findings) -> 
                 f"is for the whole order, set {option('columns')} to {quoted(choice)}."
             )
             return
-    if base and base.meaning.rank is not Rank.CHOSEN:
-        _drop("base_quantity", long, findings)
+    if base and base.meaning.rank < Rank.MAPPED:
+        findings.drop("base_quantity", long)
 
 
 def _settle_costs(long: Table, options: ReadOptions, findings: Findings) -> None:
     """A mere "Cost" may be the price of the order, so it counts only where costs are asked for."""
     cost = long.columns.get("cost")
     if cost and cost.meaning.rank < Rank.USUAL and "total_cost" not in (options.objective or ""):
-        _drop("cost", long, findings)
+        findings.drop("cost", long)
 
 
 def _read_resources(plant: Plant, shop: Arranged) -> None:
@@ -160,16 +161,23 @@ def _read_resources(plant: Plant, shop: Arranged) -> None:
         if not is_asked_for(plant, table, role):
             if table is shop.operations:
                 findings.warn(advice_on(table.columns[role].header, role))
-            _drop(role, table, findings)
+            findings.drop(role, table)
 
 
-def _read_plant(plant: Plant, further: dict[str, list[Table]], jobs: list[Document]) -> None:
+def _read_plant(
+    plant: Plant, further: dict[str, list[Table]], jobs: list[Document], named: list[str]
+) -> None:
     operations = [operation for job in jobs for operation in job["operations"]]
     choices = (choice for op in operations for choice in op.get("alternatives", [op]))
     used = dict.fromkeys(choice["machine"] for choice in choices if "machine" in choice)
-    read_machines(plant, further.get("machines", []), used)
+    read_machines(plant, further.get("machines", []), [*used, *named])
+    timed = [table for table in further.get("machines", ()) if table.has("from")]
+    if shifts := [*further.get("shifts", ()), *timed]:
+        for table in shifts:
+            read_shifts(plant, table)
+        assign_calendars(plant)
+    warn_of_hand_overs(plant)
     for kind, read in (
-        ("shifts", read_shifts),
         ("holidays", read_holidays),
         *((kind, read_spans) for kind in SPANS_OF_TIME),
     ):

@@ -141,6 +141,13 @@ class Router:
             self._findings.fault(self._table, row, "operation", detail)
 
 
+def by_position(rows: list[int], positions: list[str | None]) -> list[int]:
+    """Sorted by the numbers in their cells. Rows that are level keep their order."""
+    if not all(positions[row] for row in rows):
+        return rows
+    return sorted(rows, key=lambda r: list(map(int, re.findall(r"\d{1,15}", positions[r] or ""))))
+
+
 def step_number(label: str) -> StepNumber | None:
     parts = STEP_NUMBER.fullmatch(label)
     if not parts:

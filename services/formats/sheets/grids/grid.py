@@ -8,6 +8,8 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from shopsched.services.formats.draft import refusal
+from shopsched.services.formats.sheets.vocabulary.mapping import SheetMapping
+from shopsched.services.formats.sheets.vocabulary.terms import EXCEL_ERROR
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Path, fault_at, quoted
 from shopsched.solver_ext.schema.limits import Limits
 
@@ -61,6 +63,15 @@ class Grid:
     margin: int = 0  # the empty columns on its left, which its rows leave out
     is_turned: bool = False  # its rows are the file's columns
     hidden_rows: list[int] = field(default_factory=list)
+    mapped: SheetMapping | None = None  # what a mapping says of it
+
+    @property
+    def holds(self) -> str | None:
+        return self.mapped.holds if self.mapped else None
+
+    @property
+    def may_guess(self) -> bool:
+        return self.mapped is None or self.mapped.guess
 
     def fault(self, row: int, header: str | None, detail: str) -> Fault:
         place = f"column {column_letters(row - 1)}" if self.is_turned else f"row {row}"
@@ -154,6 +165,10 @@ def tidy(text: str) -> str:
 
 def cell_text(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)  # Excel shows 15 digits
+
+
+def is_damaged(cell: Cell) -> bool:
+    return isinstance(cell, str) and (cell == UNCALCULATED or bool(EXCEL_ERROR.fullmatch(cell)))
 
 
 def is_number(cell: Cell) -> bool:

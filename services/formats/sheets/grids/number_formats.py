@@ -17,21 +17,29 @@ BUILT_IN |= dict.fromkeys([*range(18, 22), *range(32, 36), *range(45, 48), 55, 5
 BUILT_IN |= {22: "yyyy-mm-dd h:mm"}
 LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^]]*\]|general|am/pm')
 DIGITS = re.compile(r'\[[^]]*\]|[_*].|general|[\\"0#?.,]')
+DAYS_AND_HOURS = re.compile(r"d{1,2}\W*h{1,2}(\W*m{1,2}(\W*s{1,2})?)?\W*")
+# How a number is shown as a name, as WO-0001 is. A currency before it leaves it a number.
+NAME_FORMAT = re.compile(r'((?:"[^"]*"|\\.)*)(0+)')
+NAME_PREFIX = re.compile(r"(?i)(?!(eur|usd|gbp|chf|cny|rmb|jpy|inr|kr|rs|fr)\b)[^\W\d][\w./ -]*")
 EPOCHS = {False: datetime(1899, 12, 30), True: datetime(1904, 1, 1)}
 LONGEST_CLOCK_DAYS = 10_000  # a larger number under a time format is a date whose day is not shown
 
 
 def number_style(code: str, epoch: datetime) -> NumberStyle:
     """A workbook stores dates and durations as days; only the number format tells them apart."""
+    if named := NAME_FORMAT.fullmatch(code[:255]):
+        prefix, width = re.sub(r'["\\]', "", named[1]), len(named[2])
+        if NAME_PREFIX.fullmatch(prefix) or (width > 1 and not prefix):
+            return lambda value: f"{prefix}{value:0{width}.0f}" if value.is_integer() else value
     code = code[:255].lower()
     letters = LITERALS.sub("", code).partition(";")[0]
     has_time = "h" in letters or "s" in letters or "[m" in letters
+    if DAYS_AND_HOURS.fullmatch(letters):
+        return partial(_clock, epoch)
     if "y" in letters or "d" in letters or ("m" in letters and not has_time):
         return partial(_moment, epoch, not has_time)
     if has_time:
         return partial(_clock, epoch)
-    if re.fullmatch("00+", code):
-        return lambda value: f"{value:0{len(code)}.0f}" if value.is_integer() else value
     if unit := shown_unit(DIGITS.sub("", code.partition(";")[0])):
         return lambda value: Measure(value, unit)
     return float

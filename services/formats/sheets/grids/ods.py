@@ -15,13 +15,14 @@ from shopsched.services.formats.sheets.grids.grid import (
     Row,
     tidy,
 )
-from shopsched.services.formats.sheets.grids.number_formats import shown_unit
+from shopsched.services.formats.sheets.grids.number_formats import NAME_PREFIX, shown_unit
 from shopsched.services.formats.sheets.grids.package import Package
 
 Attributes = dict[str, str]
 
 DURATION = re.compile(r"(-)?P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 CELLS = "table:table-cell", "table:covered-table-cell"
+ASIDES = "office:annotation", "draw:"  # comments, shapes and charts lie in a cell, but are not it
 
 
 def read_ods(package: Package, budget: CellBudget) -> list[Grid]:
@@ -44,19 +45,20 @@ class _Reader:
         self._cell: Attributes = {}
         self._cells: list[Cell] = []
         self._merged: list[tuple[int, int, int]] = []
-        self._row_number = self._column = self._before_comment = 0
+        self._row_number = self._column = self._before_aside = self._asides = 0
 
     def open(self, name: str, attributes: Attributes) -> None:
         self.open_elements.append(name)
-        if name in CELLS:
+        if self._asides or name.startswith(ASIDES):
+            self._before_aside = self._before_aside if self._asides else len(self.text)
+            self._asides += 1
+        elif name in CELLS:
             self._cell = attributes
             self.text.clear()
         elif name in ("text:p", "text:s", "text:tab", "text:line-break"):
             self.text.append(" ")
         elif name == "table:table-row":
             self._row, self._cells, self._column = attributes, [], 0
-        elif name == "office:annotation":
-            self._before_comment = len(self.text)
         elif name == "table:table":
             hidden = attributes.get("table:style-name") in self._hidden_styles
             self.grids.append(Grid([], attributes["table:name"], hidden=hidden))
@@ -68,19 +70,20 @@ class _Reader:
 
     def close(self, name: str) -> None:
         self.open_elements.pop()
-        if name in CELLS:
+        if self._asides:
+            self._asides -= 1
+            del self.text[self._before_aside :]
+        elif name in CELLS:
             self._close_cell(is_covered=name == CELLS[1])
         elif name == "table:table-row":
             self._close_row()
-        elif name == "office:annotation":
-            del self.text[self._before_comment :]
         elif name == "table:table":
             for merged in self._merged:
                 self.grids[-1].fill_merged(*merged, self._budget)
 
     def _close_cell(self, *, is_covered: bool) -> None:
         repeats = max(1, int(self._cell.get("table:number-columns-repeated", 1)))
-        value = "" if is_covered else _value(self._cell, tidy("".join(self.text)))
+        value = "" if is_covered else _value(self._cell, "".join(self.text))
         if value != "":
             self._budget.spend(self._column + repeats - len(self._cells))
             self._cells += [""] * (self._column - len(self._cells)) + [value] * repeats
@@ -99,13 +102,14 @@ class _Reader:
         self._row_number += repeats
 
 
-def _value(cell: Attributes, shown: str) -> Cell:
-    kind = cell.get("office:value-type")
+def _value(cell: Attributes, text: str) -> Cell:
+    kind, shown = cell.get("office:value-type"), tidy(text)
     if kind in ("float", "currency", "percentage") and not shown.startswith(("#", "Err:")):
         number = float(cell["office:value"])
         if unit := shown_unit(re.sub(r"[-\d.,\s]", "", shown)):
             return Measure(number, unit)
-        return shown if re.fullmatch(r"0\d+", shown) and number.is_integer() else number
+        is_name = re.fullmatch(r"0\d+", shown) or (kind == "float" and NAME_PREFIX.fullmatch(shown))
+        return shown if is_name and number.is_integer() else number
     if kind == "date":
         written = cell["office:date-value"]
         moment = datetime.fromisoformat(written)
@@ -117,4 +121,4 @@ def _value(cell: Attributes, shown: str) -> Cell:
         return cell["office:boolean-value"].upper()
     if shown.startswith("Err:"):
         return "#VALUE!"
-    return UNCALCULATED if "table:formula" in cell and not (kind or shown) else shown
+    return UNCALCULATED if "table:formula" in cell and not (kind or text) else shown

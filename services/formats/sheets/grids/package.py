@@ -7,11 +7,13 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sized
 from contextlib import contextmanager, suppress
+from pathlib import PurePosixPath
 from typing import IO
 from xml.parsers import expat
 
 from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.sheets.grids.grid import CellBudget
+from shopsched.services.formats.sheets.vocabulary.headers import SHEET_KINDS
 from shopsched.solver_ext.schema.faults import InvalidRequest
 
 Visitor = Callable[[dict[str, str], str], object]
@@ -19,8 +21,9 @@ Visitor = Callable[[dict[str, str], str], object]
 
 DEEPEST_XML = 64
 CHUNK_BYTES = 1 << 16
-SYSTEM_FILE = re.compile(r"(^|[/\\])(\.[^./\\]|~\$|__MACOSX|Thumbs\.db|desktop\.ini)")
+SYSTEM_FILE = re.compile(r"(^|[/\\])(\.[^./\\]|~\$|__MACOSX|Thumbs\.db|desktop\.ini|Icon\r?$)")
 HAS_UTF8_NAME = 0x800
+NAME_ENCODINGS = "utf-8", "gb18030", "big5"
 DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, RuntimeError),
     *(LookupError, ValueError, OverflowError),  # a part, attribute or index that is not there
@@ -122,10 +125,12 @@ def open_package(content: bytes, budget: CellBudget) -> Iterator[Package]:
 
 def _name(part: zipfile.ZipInfo) -> str:
     """Windows writes names in its own code page, and others write UTF-8 without saying so."""
-    for encoding in () if part.flag_bits & HAS_UTF8_NAME else ("utf-8", "gb18030"):
+    names = []
+    for encoding in () if part.flag_bits & HAS_UTF8_NAME else NAME_ENCODINGS:
         with suppress(UnicodeError):
-            return part.filename.encode("cp437").decode(encoding)
-    return part.filename
+            names.append(part.filename.encode("cp437").decode(encoding))
+    known = (name for name in names if SHEET_KINDS.guess(PurePosixPath(name).stem).role)
+    return next(known, names[0] if names else part.filename)
 
 
 def _refuse_entities(*_: object) -> None:

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from shopsched.services.formats.sheets.grids.grid import Cell
 
 Attributes = dict[str, str]
-CellReader = Callable[[Attributes, str, bool], Cell]
-"""Gets a cell's attributes, its stored text, and whether it has a formula."""
+CellReader = Callable[[Attributes, str | None, bool], Cell]
+"""Gets a cell's attributes, its stored text if any, and whether it has a formula."""
 
 _ATTRIBUTES = r'((?: [\w:]+="[^"<&]*")*+) ?'
 ATTRIBUTE = re.compile(r'([\w:]+)="([^"]*)"')
@@ -20,7 +20,7 @@ EMPTY_ROWS = re.compile(r"(?:<row [^<>]*/>)*+")
 ADDRESS = re.compile(r'<c r="([A-Z]{1,3})\d+"')
 CELL = re.compile(
     rf"{_ATTRIBUTES}(?:/>|>(<f[^<>]*/>|<f[^<>]*>[^<]*</f>)?"
-    r'(?:<v>([^<]*)</v>|<v ?/>|<is><t(?: xml:space="preserve")?>([^<]*)</t></is>)?</c>)'
+    r'(?:<v>([^<]*)</v>|(<v ?/>)|<is><t(?: xml:space="preserve")?>([^<]*)</t></is>)?</c>)'
 )
 ENTITY = re.compile(r"&(#x?)?(\w*);?")
 NAMED = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
@@ -38,8 +38,8 @@ class _Cells(dict[str, Cell]):
     def __missing__(self, xml: str) -> Cell:
         if not (cell := CELL.fullmatch(xml)):
             raise NotPlain
-        stored = cell[3] or cell[4] or ""
-        stored = ENTITY.sub(_character, stored) if "&" in stored else stored
+        stored = "" if cell[4] else cell[5] or cell[3]
+        stored = ENTITY.sub(_character, stored) if stored and "&" in stored else stored
         value = self[xml] = self._read(dict(ATTRIBUTE.findall(cell[1])), stored, bool(cell[2]))
         return value
 

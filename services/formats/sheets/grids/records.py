@@ -138,14 +138,17 @@ def _way_round(pairs: list[Any]) -> int:
 
 def _flattened(name: str, entry: dict[str, Any], depth: int = 0) -> Iterator[Record]:
     """A record for each innermost object, with the fields of those around it."""
-    inner = next((key for key, value in entry.items() if _all(value, dict)), None)
+    lists = [key for key, value in entry.items() if _all(value, dict)]
+    inner = max(lists, key=lambda key: "machine" in map(_role, entry[key][0]), default=None)
     record: Record = {}
     has_parts = inner or sum(map(_is_vector, entry.values())) > 1
     for key, value in entry.items():
         is_own_id = key == "id" or (key == "name" and has_parts and not depth and "id" not in entry)
         if key != inner:
+            is_shadowed = inner and key in ("status", "state") and key in entry[inner][0]
             is_owned = is_own_id and (has_parts or depth)
             header = f"{name.removesuffix('s')} {key}" if is_owned else key
+            header = "order status" if is_shadowed and not depth else header
             record[header] = " > ".join(map(_pair, value)) if _are_pairs(value) else _cell(value)
     if inner is None:
         yield record

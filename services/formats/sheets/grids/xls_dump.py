@@ -14,6 +14,7 @@ from typing import Any
 import xlrd
 
 MEGABYTE = 2**20
+XLWT = b"\x5c\x00\x70\x00None "  # the record that names who saved the workbook
 
 
 def confine(size: int) -> None:
@@ -38,6 +39,8 @@ def lines(content: bytes) -> Iterator[dict[str, Any]]:
     codes = {key: found.format_str or "" for key, found in book.format_map.items()}
     formats = [(style.format_key, codes.get(style.format_key, "")) for style in book.xf_list]
     yield {"from_1904": bool(book.datemode), "formats": formats}
+    # xlwt signs a workbook so, and stores an empty text as the result of every formula.
+    blank = "#UNCALCULATED" if XLWT in content[:4096] else ""
     for position in range(book.nsheets):
         sheet = book.sheet_by_index(position)
         hidden = bool(sheet.visibility)
@@ -49,11 +52,11 @@ def lines(content: bytes) -> Iterator[dict[str, Any]]:
         }
         for index in range(sheet.nrows):
             hidden = index in sheet.rowinfo_map and bool(sheet.rowinfo_map[index].hidden)
-            yield {"cells": list(map(_value, sheet.row(index))), "hidden": hidden}
+            yield {"cells": [_value(cell, blank) for cell in sheet.row(index)], "hidden": hidden}
         book.unload_sheet(position)
 
 
-def _value(cell: Any) -> str | tuple[float, int]:
+def _value(cell: Any, blank: str) -> str | tuple[float, int]:
     """Text, or a number with the position of its format."""
     if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         return float(cell.value), cell.xf_index
@@ -61,7 +64,7 @@ def _value(cell: Any) -> str | tuple[float, int]:
         return "TRUE" if cell.value else "FALSE"
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return str(xlrd.error_text_from_code[cell.value])
-    return str(cell.value)
+    return str(cell.value) or (blank if cell.ctype == xlrd.XL_CELL_TEXT else "")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ uncalculated formula as an empty cell, and is slow; calamine drops number format
 
 import re
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from functools import cache
 
 from shopsched.services.formats.draft import refusal
@@ -40,6 +40,7 @@ class _Book:
     strings: list[str]
     styles: list[NumberStyle]
     budget: CellBudget
+    is_stale: bool  # its writer left the formulas for Excel to calculate, and stored 0 for each
 
 
 def read_xlsx(package: Package, budget: CellBudget) -> list[Grid]:
@@ -55,6 +56,7 @@ def read_xlsx(package: Package, budget: CellBudget) -> list[Grid]:
         {
             "sheet": lambda attributes, _: sheets.append(attributes),
             "workbookPr": lambda attributes, _: settings.update(attributes),
+            "calcPr": lambda attributes, _: settings.update(attributes),
         },
     )
     relations = package.relations(main)
@@ -64,6 +66,7 @@ def read_xlsx(package: Package, budget: CellBudget) -> list[Grid]:
         _strings(package, parts["sharedStrings"], budget) if "sharedStrings" in parts else [],
         _styles(package, parts["styles"], epoch) if "styles" in parts else [],
         budget,
+        _is_set(settings, "fullCalcOnLoad"),
     )
     grids = []
     for sheet in sheets:
@@ -127,6 +130,16 @@ def _styles(package: Package, path: str, epoch: datetime) -> list[NumberStyle]:
     return styles
 
 
+def _iso_cell(text: str) -> Cell:
+    """A strict workbook spells its dates out, with all the error of a binary fraction."""
+    if ":" not in text:
+        return date.fromisoformat(text)
+    has_day = "-" in text
+    moment = datetime.fromisoformat(text if has_day else f"0001-01-01T{text.lstrip('T')}")
+    moment = (moment + timedelta(seconds=0.5)).replace(microsecond=0, tzinfo=None)
+    return moment if has_day else moment - datetime.min
+
+
 @cache
 def _column_number(letters: str) -> int:
     if not re.fullmatch("[A-Za-z]{1,3}", letters):
@@ -185,7 +198,8 @@ class _SheetReader:
     def _close_cell(self, attributes: Attributes, _: str) -> None:
         letters = attributes.get("r", "").rstrip("0123456789")
         self._column = _column_number(letters) if letters else self._column + 1
-        self._add(self._column, self._value(attributes, "".join(self._runs), self._has_formula))
+        stored = "".join(self._runs) if self._runs else None
+        self._add(self._column, self._value(attributes, stored, self._has_formula))
         self._runs.clear()
         self._has_formula = False
 
@@ -196,10 +210,14 @@ class _SheetReader:
             else:
                 put(self._cells, column - 1, value, self._book.budget)
 
-    def _value(self, attributes: Attributes, stored: str, has_formula: bool) -> Cell:
+    def _value(self, attributes: Attributes, stored: str | None, has_formula: bool) -> Cell:
         kind = attributes.get("t", "n")
+        if has_formula and (stored is None or (stored == "0" and self._book.is_stale)):
+            return UNCALCULATED
         if not stored:
             return UNCALCULATED if has_formula and kind != "str" else ""
+        if kind == "d" and not stored.startswith("P"):
+            return _iso_cell(stored)
         if kind == "s":
             return self._book.strings[int(stored)]
         if kind == "n":

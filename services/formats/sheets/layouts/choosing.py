@@ -6,7 +6,7 @@ from functools import partial
 from shopsched.services.formats.draft import listing, refusal
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.grids.grid import Grid
-from shopsched.services.formats.sheets.layouts.kinds import is_of_changeovers, kind_by_name
+from shopsched.services.formats.sheets.layouts.kinds import is_beside_the_work, is_of_changeovers
 from shopsched.services.formats.sheets.layouts.long import last_resort, long_layout, no_operations
 from shopsched.services.formats.sheets.layouts.matrices import matrix_layout
 from shopsched.services.formats.sheets.layouts.pairs import pairs_layout
@@ -21,11 +21,15 @@ from shopsched.solver_ext.schema.faults import quoted
 
 def operations_layout(tables: list[Table], vocabulary: Vocabulary, wanted: str | None) -> Layout:
     """The surest layout that any table has. Two tables that are as sure are asked about."""
-    shown = [table for table in tables if not table.grid.hidden] or tables
+    said = [table for table in tables if table.grid.holds == "operations"]
+    unsaid = [table for table in tables if not table.grid.holds]
+    shown = said or [table for table in unsaid if not table.grid.hidden] or unsaid
+    if not shown:
+        raise refusal('The mapping says of no sheet that it holds "operations".', "/mapping")
     if wanted is not None and tables[0].grid.name:
         possible = [_named(tables, wanted)]
     else:
-        possible = [t for t in shown if not kind_by_name(t.grid, Rank.VAGUE)] or shown
+        possible = [t for t in shown if not is_beside_the_work(t.grid)] or shown
     attempts: list[Callable[[Table], Layout | None]] = [
         partial(pairs_layout, vocabulary=vocabulary),
         partial(long_layout, least=Rank.VAGUE),
@@ -33,17 +37,20 @@ def operations_layout(tables: list[Table], vocabulary: Vocabulary, wanted: str |
         partial(long_layout, least=Rank.LOOSE),
         partial(long_layout, least=Rank.GUESSED),
     ]
+    if not any(table.grid.may_guess for table in possible):
+        attempts = [partial(long_layout, least=Rank.VAGUE)]
     for attempt in attempts:
         if found := _only(list(filter(None, map(attempt, possible)))):
             return found
-    matrices = [table for table in shown if not is_of_changeovers(table)]
+    matrices = [table for table in shown if table.grid.may_guess and not is_of_changeovers(table)]
     pair = two_matrices_layout([table.grid for table in matrices], vocabulary)
     if pair and (wanted is None or any(t.grid.name == possible[0].grid.name for t in pair.sources)):
         return pair
     single = (matrix_layout(table, vocabulary) for table in possible if table in matrices)
     if found := _only(list(filter(None, single))):
         return found
-    if found := _only([layout for t in possible if (layout := last_resort(t, vocabulary))]):
+    guessable = (table for table in possible if table.grid.may_guess)
+    if found := _only([layout for t in guessable if (layout := last_resort(t, vocabulary))]):
         return found
     likeliest = max(possible, key=_likeness)
     likeliest.kind = "operations"

@@ -35,7 +35,10 @@ def with_components(
     needs = _needs(bill, find, convert)
     made: dict[str, list[Order]] = defaultdict(list)
     names, amounts = orders.columns["job"].filled_down(), convert.amounts(orders, "quantity")
+    states = convert.ids(orders, "order_status")
     for row, (name, product, amount) in enumerate(zip(names, products, amounts, strict=True)):
+        if states[row] == "cancelled":
+            continue
         made[find(product) or product].append(Order(name, product, amount or 1, row))
     supplies = {product: _Supply(found) for product, found in made.items()}
     after: After = defaultdict(list)
@@ -112,7 +115,7 @@ def _report(
     ordered: Iterable[str],
 ) -> None:
     if not after:
-        bill.warnings.append(f"The components{bill.grid.within()} link no order to another.")
+        bill.kind = None  # all its components are bought
     if added:
         names = listing(quoted(order.name) for order in added)
         bill.warnings.append(f"Jobs were added for components that have no order: {names}.")
@@ -126,7 +129,7 @@ def _report(
 
 
 def _extended(orders: Table, added: list[Order]) -> Table:
-    """An added order has its parent's release, and none of its other values."""
+    """An added order has its parent's release, state and priority, and none of its other values."""
     count = len(orders.row_numbers)
     table = orders.take([*range(count), *(order.row for order in added)])
     link = table.columns["product"]
@@ -140,6 +143,6 @@ def _extended(orders: Table, added: list[Order]) -> Table:
     columns = {
         role: column._replace(cells=column.cells[:count] + new.get(role, blank[count:]))
         for role, column in ({"quantity": plain} | table.columns).items()
-        if role != "release"
+        if role not in ("release", "order_status", "priority")
     }
     return replace(table, columns=table.columns | columns)

@@ -2,6 +2,7 @@
 
 import re
 
+from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.grids.grid import Grid, cell_text
 from shopsched.services.formats.sheets.layouts.changeovers import old_families
 from shopsched.services.formats.sheets.tables.roles import read_table
@@ -9,62 +10,85 @@ from shopsched.services.formats.sheets.tables.table import Column, Table
 from shopsched.services.formats.sheets.values.lists import listed, names_in
 from shopsched.services.formats.sheets.values.spelling import loose
 from shopsched.services.formats.sheets.vocabulary import names
-from shopsched.services.formats.sheets.vocabulary.headers import Choices, Rank, Vocabulary
+from shopsched.services.formats.sheets.vocabulary.headers import (
+    SHEET_KINDS,
+    Choices,
+    Rank,
+    Vocabulary,
+)
 from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, RESOURCE_KINDS
+from shopsched.solver_ext.schema.faults import quoted
 
-SHEET_KINDS = Vocabulary(names.SHEETS)
-RESOURCES = Vocabulary(names.RESOURCES)
 SPANS_OF_TIME = "downtime", "absences", "overtime"
+OF_THE_WORK = "operations", "orders", "products"
 VOCABULARIES = {
-    "machines": Vocabulary(names.MACHINES),
-    "people": RESOURCES,
-    "tools": RESOURCES,
-    "shifts": Vocabulary(names.SHIFTS),
-    "holidays": Vocabulary(names.HOLIDAYS),
-    **dict.fromkeys(SPANS_OF_TIME, Vocabulary(names.DOWNTIME)),
-    "setups": Vocabulary(names.SETUPS),
-    "settings": Vocabulary(names.SETTINGS),
+    kind: Vocabulary(columns)
+    for kind, columns in names.KINDS.items()
+    if kind not in (*OF_THE_WORK, "components", "nothing")
 }
 NEEDED: dict[str, list[tuple[str, ...]]] = {
     "machines": [("machine", "centre")],
     "people": [("resource",)],
     "tools": [("resource",)],
-    "shifts": [("days",), ("from",), ("to",)],
+    "shifts": [("from",), ("to",)],
     "holidays": [("date",)],
     **{kind: [("machine",), ("from", "date"), ("to", "date")] for kind in SPANS_OF_TIME},
     "setups": [("from",), ("to",), ("duration",)],
     "settings": [("setting",), ("value",)],
 }
 OF_CHANGEOVERS = re.compile(r"(?i)set.?up|change|clean|换|准备|调整")
+ATTRIBUTE = re.compile(r"(?i)(attribute|characteristic|property|属性|特性)( ?name)?")
 
 
 def kind_by_name(grid: Grid, least: Rank) -> str | None:
     """A file's name may have more to it than a sheet's, as "week9_shifts" does."""
+    if grid.holds:
+        return grid.holds
     name = re.sub(r"\d+", " ", grid.name) if least < Rank.VAGUE else grid.name
     meaning = SHEET_KINDS.guess(name.rpartition("/")[2])
     return meaning.role if meaning.role and meaning.rank >= least else None
+
+
+def is_beside_the_work(grid: Grid) -> bool:
+    """Whether it is surely something else than operations, orders or products."""
+    return kind_by_name(grid, Rank.VAGUE) not in (None, *OF_THE_WORK)
+
+
+def is_by_attribute(table: Table) -> bool:
+    """Such changeovers are no rule of the plan, and must not pass for those of families."""
+    return any(ATTRIBUTE.fullmatch(c.header) and not c.is_empty for c in table.found)
 
 
 def is_of_changeovers(table: Table) -> bool:
     return kind_by_name(table.grid, Rank.GUESSED) == "setups" or bool(old_families(table))
 
 
-def identified(table: Table, machines: set[str], choices: Choices) -> Table:
+def identified(table: Table, machines: set[str], groups: set[str], choices: Choices) -> Table:
     """The table under the vocabulary of its kind, or as it is if it has none of these kinds.
 
-    `machines` are the loose names of the operations' machines.
+    `machines` are the loose names of the operations' machines, and `groups` those in other tables.
     """
     grid = table.grid
     sure = kind_by_name(grid, Rank.VAGUE)
     named = kind_by_name(grid, Rank.LOOSE if grid.source == "sheet" else Rank.GUESSED)
     is_titled = named == "setups" or bool(OF_CHANGEOVERS.search(grid.name))
-    if sure == "help" or old_families(table, is_named=is_titled):
-        table.kind = sure if sure == "help" else "setups"
+    if sure in ("help", "nothing"):
+        table.kind = "help"
+        return table
+    if sure in OF_THE_WORK or (is_titled and is_by_attribute(table)):
+        return table
+    if grid.holds in (None, "setups") and (labels := old_families(table, is_named=is_titled)):
+        # A matrix from machine to machine holds distances.
+        is_map = not is_titled and not machines.isdisjoint(map(loose, labels.texts()))
+        table.kind = None if is_map else "setups"
         return table
     for kind in [sure] if sure else [named, "components", "setups", "machines"]:
         if kind == "components":
             found = read_table(grid, Vocabulary(names.COMPONENTS, choices))
+            if kind == named and not found.has("component"):
+                _take_material(found)
             fits = found.has("parent") and found.has("component")
+            fits = fits or bool(sure)
         elif kind in VOCABULARIES:
             kind = "people" if kind == "machines" and _lists_resources(grid) else kind
             found = read_table(grid, VOCABULARIES[kind])
@@ -75,15 +99,27 @@ def identified(table: Table, machines: set[str], choices: Choices) -> Table:
         if fits:
             found.kind = kind
             if kind == "machines":
-                _settle_centres(found, machines)
+                centre = found.columns.get("centre")
+                named_too = groups & set(map(loose, centre.texts() if centre else ()))
+                _settle_centres(found, machines | named_too)
             return found
     return table
+
+
+def _take_material(bill: Table) -> None:
+    """In a bill of materials, a "Material" on the right of the part is its component."""
+    parts = [column for column in bill.found if column.meaning.role == "parent"]
+    if len(parts) == 2 and re.search("(?i)material|物料", parts[1].header):
+        bill.give("parent", parts[0])
+        bill.give("component", parts[1])
 
 
 def _is_borne_out(table: Table, kind: str, is_named: bool, machines: set[str]) -> bool:
     if kind == "setups":
         texts = [table.grid.name, *(column.header for column in table.found)]
-        return is_named or any(map(OF_CHANGEOVERS.search, texts))
+        return (is_named or any(map(OF_CHANGEOVERS.search, texts))) and not is_by_attribute(table)
+    if kind == "shifts":
+        return table.has("days", "date")
     if kind == "machines":
         centre = table.columns.get("centre")
         is_used = centre and not machines.isdisjoint(map(loose, centre.texts()))
@@ -93,9 +129,9 @@ def _is_borne_out(table: Table, kind: str, is_named: bool, machines: set[str]) -
 
 def _lists_resources(grid: Grid) -> bool:
     """A sheet called "Resources" holds machines, unless it says of each row that it is none."""
-    kinds = read_table(grid, RESOURCES).columns.get("kind")
+    kinds = read_table(grid, VOCABULARIES["people"]).columns.get("kind")
     texts = kinds.texts() if kinds else []
-    return bool(texts) and all(text.lower() in RESOURCE_KINDS for text in texts)
+    return bool(texts) and not grid.holds and all(text.lower() in RESOURCE_KINDS for text in texts)
 
 
 def _settle_centres(table: Table, machines: set[str]) -> None:
@@ -124,6 +160,26 @@ def _settle_centres(table: Table, machines: set[str]) -> None:
         table.give("machine", centre)
     else:
         table.give("centre", centre)
+        _continue_centres(table, machines)
+
+
+def _continue_centres(table: Table, used: set[str]) -> None:
+    """An empty cell is no work centre, unless each centre stands once, before its machines."""
+    centre, own = table.columns["centre"], table.columns["machine"]
+    stated = [cell for cell in centre.cells if cell not in NOTHING]
+    if centre.position > own.position or len(set(stated)) < len(stated) or not table.grid.may_guess:
+        return
+    cells, above, joined = list(centre.cells), centre.filled_down(), []
+    for row, machine in enumerate(map(cell_text, own.cells)):
+        if cells[row] in NOTHING and above[row] and machine and loose(machine) not in used:
+            cells[row] = above[row]
+            joined.append(f"{quoted(machine)} in {quoted(above[row])}")
+    if joined:
+        table.columns["centre"] = centre._replace(cells=cells)
+        table.doubts.append(
+            f"An empty {quoted(centre.header)}{table.grid.within()} was read as the one above, "
+            f"which puts {listing(joined)}. If that is wrong, give each machine its own."
+        )
 
 
 def machines_by_centre(tables: list[Table]) -> dict[str, list[str]]:
@@ -133,9 +189,8 @@ def machines_by_centre(tables: list[Table]) -> dict[str, list[str]]:
     for table in tables:
         table.require(["machine"])
         if table.has("centre"):
-            groups = table.columns["centre"].filled_down()
-            for centre, members in zip(groups, listed_machines(table), strict=True):
-                for each in {centre, *names_in(centre)}:  # a machine may list what it can do
+            for centre, members in centres_and_machines(table):
+                for each in {centre, *names_in(centre)} - {""}:  # a machine may list what it can do
                     found = centres.setdefault(loose(each), [])
                     found += [name for name in members if name not in found]
                 alone |= {loose(name): [name] for name in members}
@@ -144,6 +199,20 @@ def machines_by_centre(tables: list[Table]) -> dict[str, list[str]]:
     return alone | {centre: members for centre, members in centres.items() if members}
 
 
-def listed_machines(table: Table) -> list[list[str]]:
-    cells = table.columns["machine"].cells
-    return [[] if cell in NOTHING else listed(cell_text(cell)).parts for cell in cells]
+def with_alternatives(centres: dict[str, list[str]], tables: list[Table]) -> dict[str, list[str]]:
+    """What an operation may run on: the machine that it names, or any that stands in for that."""
+    able = dict(centres)
+    for table in (table for table in tables if table.has("alternatives")):
+        names, others = table.columns["machine"].filled_down(), table.columns["alternatives"].cells
+        for name, cell in zip(names, others, strict=True):
+            if cell not in NOTHING:
+                text = cell_text(cell)
+                parts = [text] if loose(text) in centres else names_in(text)
+                able[loose(name)] = list(dict.fromkeys([*able.get(loose(name), [name]), *parts]))
+    return able
+
+
+def centres_and_machines(table: Table) -> list[tuple[str, list[str]]]:
+    rows = zip(table.columns["centre"].cells, table.columns["machine"].cells, strict=True)
+    texts = (["" if cell in NOTHING else cell_text(cell) for cell in row] for row in rows)
+    return [(centre, listed(machines).parts if machines else []) for centre, machines in texts]

@@ -18,7 +18,7 @@ from shopsched.services.formats.sheets.values.lists import listed
 from shopsched.services.formats.sheets.vocabulary.headers import Meaning, Rank, Vocabulary
 from shopsched.services.formats.sheets.vocabulary.names import OF_A_JOB, STEP_OR_NAME
 from shopsched.services.formats.sheets.vocabulary.phrases import name_key
-from shopsched.services.formats.sheets.vocabulary.terms import OF_MACHINES, UNIT_SECONDS
+from shopsched.services.formats.sheets.vocabulary.terms import HARMLESS, OF_MACHINES, UNIT_SECONDS
 from shopsched.solver_ext.schema.faults import InvalidRequest, quoted
 
 NEEDED = {
@@ -29,6 +29,9 @@ NEEDED = {
 TIMES = "duration", "unit_duration", "setup"
 DESCRIPTION = "a row for each operation"
 TASK = re.compile(r"(task|activity|任务)(id|no|number|name|编号|号|名称)?")
+A_LENGTH = re.compile(r"\d{1,4}([.,]\d+|(:\d\d){1,2})? ?[^\W\d]{0,7}")
+NO_LENGTH = re.compile(r"(?i)date|start|end|finish|stamp|qty|quantit|(\b|_)(id|no)\b|日期|数量")
+A_MOMENT = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\d\d?:\d\d")
 PLACE_OF_WORK = re.compile(r"(line|tool|toolgroup|cell|department|dept|线体|车间)(id|no|name)?")
 
 
@@ -167,7 +170,7 @@ def no_operations(table: Table) -> InvalidRequest:
     if table.flaw:
         return table.flaw
     missing = [name for name, roles in NEEDED.items() if not table.has(*roles)]
-    unread = table.unread()
+    unread = table.spare()
     known = listing(f"{quoted(c.header)} ({r.replace('_', ' ')})" for r, c in table.columns.items())
     detail = f"the header has no column for {' or '.join(map(quoted, missing))}."
     detail += f" Recognised: {known}." if known else ""
@@ -182,14 +185,26 @@ def _advice(table: Table, missing: list[str], unread: list[Column]) -> str:
     if len(set(forms)) == 1 < len(forms):
         other = "times" if OF_MACHINES.search(table.grid.name.lower()) else "times or machines"
         return f"It looks like one matrix of two. Add that of the {other}, as a sheet or a file."
-    if table.has(*OF_A_JOB[1:]) and {"machine", "duration"} <= set(missing) and len(unread) < 2:
-        return "It looks like a table of orders. Add their routings, as a sheet or a second file."
-    spare = [column for column in unread if not is_unnamed(column)]
+    spare = [
+        column
+        for column in unread
+        if not (is_unnamed(column) or column.meaning.rank is Rank.MAPPED)
+        and not HARMLESS.search(column.header.lower())
+    ]
     if "machine" in missing:  # in a wafer fab a tool is a machine, and in a workshop a person
         spare += [table.columns[role] for role in ("tool", "worker") if table.has(role)]
-    timed = [column for column in spare if all(text[0].isdigit() for text in column.texts())]
-    choices = {"duration": timed[-1]} if "duration" in missing and timed else {}
-    spare = [column for column in spare if column is not choices.get("duration")]
+    timed = [column for column in spare if all(map(A_LENGTH.fullmatch, column.texts()))]
+    lengths = [c for c in timed if not NO_LENGTH.search(c.header)]
+    if table.has(*OF_A_JOB[1:]) and {"machine", "duration"} <= set(missing) and not lengths:
+        return "It looks like a table of orders. Add their routings, as a sheet or a second file."
+    choices = {"duration": lengths[-1]} if "duration" in missing and lengths else {}
+    spare = [
+        column
+        for column in spare
+        if column is not choices.get("duration") and not any(map(A_MOMENT.match, column.texts()))
+    ]
+    if "job" not in missing:  # what is left to name is a machine, which has no reference number
+        spare = [column for column in spare if name_key(column.header) not in ("id", "reference")]
     named = sorted(spare, key=lambda column: any(column is other for other in timed))
     choices |= dict(zip([role for role in missing if role != "duration"], named, strict=False))
     if lacking := [role for role in missing if role not in choices]:

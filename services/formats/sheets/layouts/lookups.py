@@ -1,17 +1,26 @@
 """What one table leaves out and another supplies, before any layout is chosen."""
 
+import re
 from collections.abc import Iterable
 from itertools import permutations
 
 from shopsched.services.formats.sheets.grids.grid import is_number
-from shopsched.services.formats.sheets.layouts.kinds import is_of_changeovers, kind_by_name
+from shopsched.services.formats.sheets.layouts.kinds import (
+    is_beside_the_work,
+    is_by_attribute,
+    is_of_changeovers,
+    kind_by_name,
+)
 from shopsched.services.formats.sheets.layouts.unfolding import key_of
+from shopsched.services.formats.sheets.tables.roles import is_numbered
 from shopsched.services.formats.sheets.tables.table import Column, Table
 from shopsched.services.formats.sheets.values.lists import names_in
 from shopsched.services.formats.sheets.values.spelling import loose
 from shopsched.services.formats.sheets.vocabulary.headers import Choices, Rank
 from shopsched.services.formats.sheets.vocabulary.phrases import name_key
 from shopsched.solver_ext.schema.faults import quoted
+
+SEQUENCE = re.compile("(?i)seq|step|顺序")
 
 
 def complete_from_one_another(tables: list[Table], choices: Choices) -> None:
@@ -20,7 +29,7 @@ def complete_from_one_another(tables: list[Table], choices: Choices) -> None:
         return
     changeovers = list(filter(is_of_changeovers, sound))
     machines = [t for t in sound if kind_by_name(t.grid, Rank.LOOSE) == "machines"]
-    rest = [t for t in sound if not (t in changeovers or kind_by_name(t.grid, Rank.VAGUE))]
+    rest = [t for t in sound if not (t in changeovers or is_beside_the_work(t.grid))]
     timed = [table for table in rest if table.has("duration", "unit_duration")]
     if not any(table.has("machine") and key_of(table) for table in timed):
         for table, other in permutations(rest, 2):
@@ -29,6 +38,10 @@ def complete_from_one_another(tables: list[Table], choices: Choices) -> None:
         for table in timed:
             if machines and not table.has("machine", "route") and "machine" not in choices:
                 _give_by_cells(table, "machine", _words(machines))
+    for table, other in permutations(rest, 2):
+        if table in timed and table.has("machine") and not other.has("machine"):
+            _look_up_steps(table, other)
+    changeovers = [table for table in changeovers if not is_by_attribute(table)]
     if changeovers and "family" not in choices and not any(t.has("family") for t in rest):
         families = _words(changeovers)
         keys = (t.columns[role] for t in rest for role in ("job", "product") if t.has(role))
@@ -70,6 +83,32 @@ def _look_up_jobs(times: Table, other: Table) -> None:
             if row_of.keys() >= set(own.filled_down()):
                 _borrow(times, own, other, link, [row_of[name] for name in own.filled_down()])
                 return
+
+
+def _look_up_steps(times: Table, other: Table) -> None:
+    """Machines and times by product and process, whose order the other table gives."""
+    key, theirs = key_of(times), {name_key(column.header): column for column in other.found}
+    pairs = [(c, theirs[name_key(c.header)]) for c in times.found if name_key(c.header) in theirs]
+    linked = {column.position for _, column in pairs}
+    steps = [c for c in other.found if c.position not in linked and SEQUENCE.search(c.header)]
+    if other.kind or not key or len(pairs) != 2 or len(steps) != 1 or not is_numbered(steps[0]):
+        return
+    mine, keys = (
+        list(zip(*(p[side].filled_down() for p in pairs), strict=True)) for side in (0, 1)
+    )
+    row_of = {names: row for row, names in enumerate(keys)}
+    if len(row_of) < len(keys) or all(own.position != key.position for own, _ in pairs):
+        return
+    for table, own, known in ((other, keys, set(mine)), (times, mine, set(keys))):
+        if lone := [row for row, names in enumerate(own) if names not in known]:
+            where = (times if table is other else other).grid.within()
+            raise table.grid.refusal(table.row_numbers[lone[0]], None, f"it has no row{where}.")
+    other.kind, other.layout = "operations", "the order of each product's steps"
+    other.give("operation", steps[0])
+    for table, side in ((times, 0), (other, 1)):
+        table.unfolded |= {p[side].position: p[side].meaning for p in pairs}
+    rows = [row_of[names] for names in mine]
+    times.columns["operation"] = other.columns["operation"].take(rows)._replace(position=-1)
 
 
 def _borrow(times: Table, own: Column, other: Table, link: Column, rows: list[int]) -> None:

@@ -14,7 +14,7 @@ from shopsched.services.formats.sheets.values.spelling import loose
 from shopsched.services.formats.sheets.vocabulary.headers import Vocabulary
 from shopsched.services.formats.sheets.vocabulary.names import OPERATIONS
 from shopsched.services.formats.sheets.vocabulary.phrases import SEVERAL
-from shopsched.services.formats.sheets.vocabulary.terms import NOTHING
+from shopsched.services.formats.sheets.vocabulary.terms import EXCEL_ERROR, NOTHING
 from shopsched.solver_ext.schema.faults import quoted
 
 TIMES = "duration", "unit_duration", "setup"
@@ -72,7 +72,9 @@ def _members(cell: Cell, lists: dict[Cell, Listed], centres: Centres) -> list[li
 def _lists(column: Column, centres: Centres, setting: str | None) -> dict[Cell, Listed]:
     """The cells that are lists. It asks about any that may as well be a name."""
     names = [
-        cell for cell in dict.fromkeys(column.cells) if isinstance(cell, str) and cell != "#N/A"
+        cell
+        for cell in dict.fromkeys(column.cells)
+        if isinstance(cell, str) and not EXCEL_ERROR.fullmatch(cell)
     ]
     cut = {
         name: _cut(name, column)

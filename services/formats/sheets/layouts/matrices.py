@@ -39,6 +39,7 @@ from shopsched.services.formats.sheets.vocabulary.terms import (
     OF_TIMES,
     SHOP_WORD,
     STEP_LABEL,
+    WORDS,
 )
 from shopsched.solver_ext.schema.faults import quoted
 
@@ -107,6 +108,7 @@ def spare_columns(table: Table) -> list[Column]:
         column
         for column in table.found
         if column.position not in taken
+        and column.position not in table.set_aside
         and not (has_labels and column is first)
         and not NO_MACHINE.search(column.header.lower())
         and not (column.is_empty and is_unnamed(column))
@@ -145,7 +147,7 @@ def _are_machines(table: Table, columns: list[Column]) -> bool:
     is_whole = len(columns) == len(spare_columns(table)) and not table.has(*OF_AN_OPERATION)
     if rows_are_operations(table):
         return is_whole and has_gaps
-    has_only_jobs = table.has("job") and len(table.columns) == 1 and len(columns) > 2
+    has_only_jobs = table.columns.keys() - WORDS.keys() == {"job"} and len(columns) > 2
     return is_whole and bool(is_unnamed(table.found[0]) or OF_TIMES.search(title) or has_only_jobs)
 
 

@@ -1,24 +1,43 @@
 """Joins a table of orders to the operations: by order, or by product to a routing."""
 
+import re
 from collections import Counter
 
 from shopsched.services.formats.draft import listing
+from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.grids.grid import Cell, CellBudget, is_number
 from shopsched.services.formats.sheets.layouts.long import guesses, take_guesses
 from shopsched.services.formats.sheets.layouts.unfolding import key_of
+from shopsched.services.formats.sheets.tables.findings import Findings
 from shopsched.services.formats.sheets.tables.table import Column, Table
+from shopsched.services.formats.sheets.values.lists import is_series
 from shopsched.services.formats.sheets.values.spelling import Matcher
 from shopsched.services.formats.sheets.vocabulary.headers import Meaning, Rank
 from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, OF_A_JOB, POINTS
 from shopsched.services.formats.sheets.vocabulary.phrases import name_key
-from shopsched.services.formats.sheets.vocabulary.terms import NOTHING
+from shopsched.services.formats.sheets.vocabulary.terms import MACHINE_LABEL, NOTHING
 from shopsched.solver_ext.schema.faults import quoted, suggestion
+
+OF_ROUTES = re.compile("(?i)rout|operation|step|工艺|工序")
+OF_CHOICES = re.compile("(?i)rate|speed|eligib|capab|compatib|alternat|可选|产能")
+ORDER_ROLES = {"status": "order_status", "done": "order_done", "left": "order_left"}
+ORDER_ROLES |= {"step_release": "release"}
+"""What a step's column means in a table that has no steps."""
+
+
+def as_orders(table: Table) -> None:
+    for old, new in ORDER_ROLES.items():
+        if not table.has(new):
+            table.rename(old, new)
 
 
 def link_of(orders: Table, operations: Table, *, is_named: bool) -> Column | None:
     """The column that names the operations' jobs or products, going by header and by cells."""
     key = key_of(operations)
     assert key
+    own = orders.columns.get(key.meaning.role)
+    if own and own.meaning.rank is Rank.MAPPED:
+        return own
     find = Matcher(key.texts())
     ranked = []
     for column in orders.found:
@@ -80,6 +99,70 @@ def _numbered(names: list[str]) -> list[Cell]:
     return numbered
 
 
+def settle_routings(
+    orders: Table, routings: Table, repeated: str | None, findings: Findings
+) -> None:
+    """What the columns of a product's routing mean, now that there are orders for it."""
+    key, timed = key_of(routings), routings.columns.get("unit_duration")
+    assert key
+    if base := routings.columns.get("base_quantity"):  # it may stand in a routing's first row only
+        cells = list(base.cells)
+        for row in range(1, len(cells)):
+            if cells[row] in NOTHING and key.cells[row] in NOTHING:
+                cells[row] = cells[row - 1]
+        routings.columns["base_quantity"] = base._replace(cells=cells)
+    if timed and timed.basis.is_rate and (measure := timed.basis.remark):
+        _count_in(measure, orders, timed)
+    if orders.has("quantity") and (size := routings.columns.get("quantity")):
+        headers = (routings.columns[r].header for r in ("duration", "quantity") if routings.has(r))
+        if sum("batch" in header.lower() for header in headers) == 2 and not size.meaning.remark:
+            findings.rename("quantity", "per_cycle", routings)
+        else:
+            findings.drop("quantity", routings)
+    if not routings.has("operation", "name", "stage", "position", "follows"):
+        _settle_rows(routings, key, repeated, findings)
+
+
+def _count_in(measure: str, orders: Table, rate: Column) -> None:
+    """Metres a minute go with the order's metres."""
+    stated = orders.columns.get("quantity")
+    columns = [stated] if stated else orders.unread()
+    found = [c for c in columns if measure in re.split(r"[\W_]+", c.header.lower())]
+    if len(found) == 1:
+        orders.give("quantity", found[0])
+    elif stated:
+        orders.doubts.append(
+            f"{quoted(stated.header)} was read as {measure}, since {quoted(rate.header)} is."
+        )
+
+
+def _settle_rows(routings: Table, key: Column, repeated: str | None, findings: Findings) -> None:
+    """With no steps, a product's rows are its route, or else the machines that can make it."""
+    names = [name for row, name in enumerate(key.filled_down()) if row not in routings.continued]
+    if len(set(names)) == len(names) or routings.columns["machine"].headers:
+        return
+    timed, is_route = routings.columns.get("unit_duration"), OF_ROUTES.search(routings.grid.name)
+    are_choices = repeated == "alternatives" if repeated else timed and timed.basis.is_rate
+    if are_choices and (repeated or not is_route):
+        every = key.filled_down()
+        routings.continued = {row for row in range(1, len(every)) if every[row] == every[row - 1]}
+        routings.columns["operation"] = key._replace(
+            cells=["1"] * len(every), meaning=Meaning("operation"), position=-1
+        )
+        reading, other = "a choice of machines", "sequence"
+    else:
+        reading, other = "its route, from the top", "alternatives"
+    # Press 1 and Press 2 are hardly a route, as M1 and M2 may well be.
+    machines = routings.columns["machine"].texts()
+    is_one_kind = is_series(machines) and not MACHINE_LABEL.fullmatch(machines[0])
+    is_doubtful = are_choices or is_one_kind or OF_CHOICES.search(routings.grid.name)
+    if is_doubtful and not (repeated or is_route):
+        findings.doubt(
+            f"There is no column of steps{routings.grid.within()}, and each product's rows were "
+            f'read as {reading}. If they are not, set {option("repeated_steps")} to "{other}".'
+        )
+
+
 def join_by_product(orders: Table, routings: Table, budget: CellBudget) -> Table:
     """A copy of its product's routing for each order."""
     key = key_of(routings)
@@ -90,9 +173,12 @@ def join_by_product(orders: Table, routings: Table, budget: CellBudget) -> Table
     if "" in rows_of:
         raise key.refusal(0, "no product is named here or above.")
     find, link = Matcher(rows_of), orders.columns["product"]
-    products = []
+    products, states = [], orders.columns.get("order_status")
     for row, text in enumerate(link.filled_down()):
-        if (product := find(text)) is None:
+        product = find(text)
+        if product is None and states and states.cells[row] in ("done", "held", "cancelled"):
+            product = next(iter(rows_of))  # any will do for an order that is left out
+        if product is None:
             hint = suggestion(text, rows_of) or "."
             raise link.refusal(row, f"there is no routing for {quoted(text)}{hint}")
         if orders.columns["job"].cells[row] == "":
@@ -101,9 +187,6 @@ def join_by_product(orders: Table, routings: Table, budget: CellBudget) -> Table
     budget.spend(0, rows=sum(len(rows_of[product]) for product in products) - len(key.cells))
     long = routings.take([row for product in products for row in rows_of[product]])
     owners = [order for order, product in enumerate(products) for _ in rows_of[product]]
-    if orders.has("quantity") and (base := long.columns.get("quantity")):
-        where = f"{quoted(base.header)}{base.grid.within()}"
-        orders.warnings.append(f"{where} was not read: each order has its own quantity.")
     long.columns |= orders.take(owners).columns
     long.columns["product"] = long.columns["product"]._replace(
         cells=[products[at] for at in owners]

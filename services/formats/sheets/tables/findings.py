@@ -15,6 +15,8 @@ class Origin(NamedTuple):
 class Findings:
     def __init__(self) -> None:
         self.warnings: list[str] = []
+        self.doubts: list[str] = []  # warnings of what may make the plan wrong, which come first
+        self.closes_all = False  # whether the sheets have orders, but no open one
         self.tables: list[Table] = []  # as the files hold them, whether they were used or not
         self.origins: dict[Path, Origin] = {}
         self._faults: list[tuple[tuple[str, int], Fault]] = []
@@ -23,6 +25,25 @@ class Findings:
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def doubt(self, warning: str) -> None:
+        self.doubts.append(warning)
+
+    def drop(self, role: str, table: Table) -> None:
+        """Leaves a column unread, in the table and in those that it was made from."""
+        column = table.columns.pop(role)
+        for source in self.tables:
+            if source.grid is column.grid:
+                source.columns.pop(role, None)
+                source.unfolded = {at: m for at, m in source.unfolded.items() if m.role != role}
+
+    def rename(self, old: str, new: str, table: Table) -> None:
+        """Gives a column another role, in the table and in those that it was made from."""
+        column = table.columns.pop(old)
+        table.columns[new] = column._replace(meaning=column.meaning._replace(role=new))
+        for source in self.tables:
+            if source.grid is column.grid and source is not table:
+                source.rename(old, new)
 
     def fault(
         self, table: Table, index: int, role: str | None, detail: str, *, quiet: bool = False
@@ -48,7 +69,9 @@ class Findings:
         placed, unplaced = list(self._faults), []
         for fault in request_faults:
             origin = _trace(fault.pointer, origins)
-            if origin is None:
+            if fault.pointer == "/jobs" and self.closes_all:
+                unplaced.append(Fault("/jobs", "Every order is done, held or cancelled."))
+            elif origin is None:
                 unplaced.append(fault)
             elif not self.is_faulty(origin.table, origin.row):
                 located = origin.table.fault(origin.row, origin.role, fault.detail)

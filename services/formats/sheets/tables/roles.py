@@ -10,6 +10,7 @@ from shopsched.services.formats.sheets.grids.grid import (
     Row,
     cell_text,
     column_letters,
+    is_damaged,
     is_number,
 )
 from shopsched.services.formats.sheets.tables.rows import (
@@ -19,24 +20,34 @@ from shopsched.services.formats.sheets.tables.rows import (
     without_asides,
 )
 from shopsched.services.formats.sheets.tables.table import Column, Table
+from shopsched.services.formats.sheets.tables.translating import translate
 from shopsched.services.formats.sheets.vocabulary.headers import (
     HEADER_SEARCH_ROWS,
+    LONGEST_HEADER,
     Meaning,
     Rank,
     Vocabulary,
 )
 from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, POINTS, SPANS, STEP_OR_NAME
 from shopsched.services.formats.sheets.vocabulary.phrases import name_key, phrase
-from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_SECONDS, UNLIMITED
+from shopsched.services.formats.sheets.vocabulary.terms import (
+    NOTHING,
+    UNIT_NAMES,
+    UNIT_SECONDS,
+    UNLIMITED,
+    YES_OR_NO,
+)
 from shopsched.solver_ext.schema.faults import InvalidRequest
 
 STEP_NUMBER = re.compile(
     r"((?:op|o|s|step|工序|工步|第|#)\W*)?(\d{1,15})([.,]\d{1,15})?([a-z道序]?)", re.I
 )
 ONLY_NUMBERS = {"cost", "cost_rate", "transfer", "size", "batch_size", "base_quantity"}
+ONLY_NUMBERS |= {"per_cycle"}
 # Roles for which two columns are no cause to ask: the second is reported as ignored.
 FIRST_WILL_DO = {"name", "product", "route", "unit", "worker", "tool", "cost", "cost_rate"}
-FIRST_WILL_DO |= {"centre", "stations", "resource", "kind", "setup_uses"}
+FIRST_WILL_DO |= {"centre", "stations", "resource", "kind", "setup_uses", "calendar"}
+FIRST_WILL_DO |= {"status", "order_status", "done", "left", "priority", "efficiency"}
 MOST_UNNAMED_STATIONS = 7  # a "capacity" of 8 or more is as likely to be hours a day
 
 
@@ -54,11 +65,11 @@ def find_header(grid: Grid, vocabulary: Vocabulary) -> int:
 
 
 def read_table(grid: Grid, vocabulary: Vocabulary, header_index: int | None = None) -> Table:
+    vocabulary = vocabulary.under(grid.mapped)
     at = find_header(grid, vocabulary) if header_index is None else header_index
     header, body = grid.rows[at], grid.rows[at + 1 :]
     if body and _is_second_line(header, body[0]):
-        lines = zip_longest(header.cells, body[0].cells, fillvalue="")
-        header, body = Row(body[0].number, [lower or upper for upper, lower in lines]), body[1:]
+        header, body = _joined(header, body[0]), body[1:]
     names = [cell_text(cell) for cell in header.cells]
     if body and (units := unit_row(header, body[0])) is not None:
         names = [f"{name} ({units[i]})" if i in units else name for i, name in enumerate(names)]
@@ -72,8 +83,13 @@ def read_table(grid: Grid, vocabulary: Vocabulary, header_index: int | None = No
         table.flaw, columns = flaw, [[] for _ in names]
     for position, (name, cells) in enumerate(zip_longest(names, columns, fillvalue="")):
         label, meaning = name or column_letters(grid.margin + position), vocabulary.guess(name)
-        table.found.append(Column(label, list(cells), meaning, grid, table.row_numbers, position))
+        column = Column(label, list(cells), meaning, grid, table.row_numbers, position)
+        if not meaning.role and (meaning.rank is Rank.MAPPED or not grid.may_guess):
+            table.set_aside[position] = column
+            column = column._replace(cells=[""] * len(cells), meaning=Meaning("", Rank.GUESSED))
+        table.found.append(column)
     _give_roles(table, vocabulary)
+    translate(table)
     return table
 
 
@@ -103,6 +119,17 @@ def _is_second_line(header: Row, row: Row) -> bool:
     return words and is_under_the_first and not UNIT_SECONDS.keys() >= set(spanned)
 
 
+def _joined(header: Row, second: Row) -> Row:
+    """The lower line has the names. A unit in the upper holds for all the cells that it spans."""
+    names: list[Cell] = []
+    unit = None
+    for upper, lower in zip_longest(header.cells, second.cells, fillvalue=""):
+        unit = phrase(cell_text(upper)[:LONGEST_HEADER]).unit_seconds if upper != "" else unit
+        needs_unit = lower not in ("", upper) and not phrase(cell_text(lower)).unit_seconds
+        names.append(f"{lower} ({UNIT_NAMES[unit]})" if unit and needs_unit else lower or upper)
+    return Row(second.number, names)
+
+
 def _give_roles(table: Table, vocabulary: Vocabulary) -> None:
     candidates: dict[str, list[Column]] = defaultdict(list)
     for column in table.found:
@@ -123,24 +150,39 @@ def _give_roles(table: Table, vocabulary: Vocabulary) -> None:
 
 def is_plausible(column: Column) -> bool:
     """Whether unit and cells bear the header out. "Weight (kg)" and "pcs/h" do not."""
-    role, rank, unit, remark = column.meaning
-    if rank is Rank.CHOSEN:
+    role, rank, unit, remark, _ = column.meaning
+    if rank >= Rank.MAPPED:
         return True
     if role.endswith("weight") and (remark or unit):
         return False
-    if role in ("quantity", "stations", "cost") and unit:
+    if role in ("quantity", "stations", "cost", "done", "left") and unit:
         return False
     if role in SPANS | POINTS | AMOUNTS and phrase(column.header).words[-1:] in (["id"], ["编号"]):
         return False
+    if role == "cost_rate" and (column.basis.per_piece or re.search("/m|speed", remark or "")):
+        return False
+    if role == "batch_size" and remark in ("kg", "t", "lb", "%") and "max" in column.header.lower():
+        return False  # a weight that it can bear, and no count of pieces
     if role == "unit":
         return holds_units(column)
+    return role not in SPANS | POINTS | AMOUNTS | {"stations"} or _cells_fit(column)
+
+
+def _cells_fit(column: Column) -> bool:
+    """An error or an uncalculated formula tells nothing. It is refused if the column is read."""
+    role, rank, _, remark, _ = column.meaning
+    texts = [text for text in column.texts() if not is_damaged(text)]
     if role in ONLY_NUMBERS:
-        return all(map(is_number, column.texts()))
+        return all(map(is_number, texts))
+    if role in ("done", "left"):  # and not a share or a date
+        is_share = rank < Rank.USUAL and any(re.match(r"0[.,]\d*[1-9]", text) for text in texts)
+        is_count = all(re.fullmatch(r"-?[\d ,.']+", t) or t.lower() in YES_OR_NO for t in texts)
+        return is_count and not (is_share or re.search("%|percent|pct", column.header.lower()))
     if role == "stations" and rank < Rank.USUAL:
         few = {str(count) for count in range(1, MOST_UNNAMED_STATIONS + 1)} | UNLIMITED
-        return not remark and few.issuperset(map(str.lower, column.texts()))
-    if role == "setup" or (rank <= Rank.LOOSE and role in SPANS | POINTS | AMOUNTS):
-        return column.is_empty or any(re.search(r"\d", text) for text in column.texts())
+        return not remark and few.issuperset(map(str.lower, texts))
+    if role == "setup" or (rank <= Rank.LOOSE and role != "stations"):
+        return not texts or any(re.search(r"\d", text) for text in texts)
     return True
 
 
@@ -149,6 +191,8 @@ def _assign(table: Table, role: str, rivals: list[Column]) -> None:
     if not in_use:
         return
     best = table.columns[role] = max(in_use, key=lambda column: column.meaning.rank)
+    if best.meaning.rank is Rank.MAPPED and _merge(table, role, in_use):
+        return
     tied = [c for c in in_use if c.meaning.rank == best.meaning.rank and c[1:3] != best[1:3]]
     if role in ("job", "machine", "operation") and best.meaning.rank is Rank.LOOSE:
         tied = [c for c in tied if not _is_same_thing(best, c)]
@@ -156,6 +200,21 @@ def _assign(table: Table, role: str, rivals: list[Column]) -> None:
         table.columns[role] = step
     elif tied and role not in FIRST_WILL_DO:
         table.rivals[role] = tied
+
+
+def _merge(table: Table, role: str, rivals: list[Column]) -> bool:
+    """Of the columns that a mapping gives one role, the first that is filled counts in each row."""
+    order = list(table.grid.mapped.roles) if table.grid.mapped else []
+    mapped = [column for column in rivals if column.meaning.rank is Rank.MAPPED]
+    first, *others = sorted(mapped, key=lambda column: order.index(name_key(column.header)))
+    if any(other.meaning != first.meaning or other.header == first.header for other in others):
+        return False
+    for other in others:
+        pairs = zip(first.cells, other.cells, strict=True)
+        first = first._replace(cells=[b if a in NOTHING else a for a, b in pairs])
+        table.unfolded[other.position] = other.meaning
+    table.columns[role] = first
+    return True
 
 
 def _step_of(table: Table, pair: list[Column]) -> Column | None:
@@ -181,6 +240,9 @@ def _keep_one_time(table: Table) -> None:
     """A "total time" beside a time per piece is their product, and must not count twice."""
     whole, each = table.columns.get("duration"), table.columns.get("unit_duration")
     if whole and each and "fixed" not in whole.header.lower():
+        rows = zip(whole.cells, each.cells, strict=True)
+        if not whole.is_empty and all(a in NOTHING or b in NOTHING for a, b in rows):
+            return  # some steps have a time, and others a rate
         if each.meaning.rank is Rank.LOOSE < whole.meaning.rank and not whole.is_empty:
             del table.columns["unit_duration"]
         elif whole.meaning.rank is Rank.LOOSE:

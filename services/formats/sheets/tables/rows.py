@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from shopsched.services.formats.draft import listing
-from shopsched.services.formats.sheets.grids.grid import Cell, Grid, Row, cell_text
+from shopsched.services.formats.sheets.grids.grid import Cell, Grid, Row, cell_text, is_number
 from shopsched.services.formats.sheets.vocabulary.headers import MOST_HEADERS
 from shopsched.services.formats.sheets.vocabulary.phrases import name_key
 from shopsched.services.formats.sheets.vocabulary.terms import DITTO, NOTHING, TOTALS, UNIT_SECONDS
@@ -30,8 +30,11 @@ def without_asides(grid: Grid, header: Row, rows: list[Row]) -> tuple[list[Row],
     labels = Counter(row.cells[0] for row in rows)
     suspects = {cell for cell in labels if isinstance(cell, str) and _opens_aside(cell)}
     lone = {cell for cell, count in labels.items() if count == 1} if len(labels) > 2 else set()
+    is_grouped = not grid.may_guess and bool(rows) and _heads_a_group(rows[0].cells)
     kept, asides = [], []
     for row in rows[:last]:
+        if is_grouped and _heads_a_group(row.cells):
+            continue
         if row.cells[0] in suspects and _is_aside(
             row.cells, row is rows[last - 1] and row.cells[0] in lone
         ):
@@ -41,6 +44,12 @@ def without_asides(grid: Grid, header: Row, rows: list[Row]) -> tuple[list[Row],
     asides += rows[last:]
     skipped = listing(f"{row.number} ({quoted(cell_text(row.cells[0]))})" for row in asides)
     return kept, [f"Ignored rows{grid.within()}: {skipped}."] if asides else []
+
+
+def _heads_a_group(cells: list[Cell]) -> bool:
+    """A grouped list has "Lathe (3)" above each group, with sums and nothing else."""
+    words = [str(cell) for cell in cells if cell != "" and not is_number(cell)]
+    return len(words) == 1 and bool(re.fullmatch(r".+ \(\d+\)", words[0]))
 
 
 def _is_footer(cells: list[Cell]) -> bool:

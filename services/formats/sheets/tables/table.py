@@ -7,7 +7,8 @@ from typing import NamedTuple
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.grids.grid import Cell, Grid, cell_text
-from shopsched.services.formats.sheets.vocabulary.headers import Meaning
+from shopsched.services.formats.sheets.vocabulary.headers import Meaning, Rank
+from shopsched.services.formats.sheets.vocabulary.phrases import Phrase, phrase
 from shopsched.services.formats.sheets.vocabulary.terms import NOTHING
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, quoted
 
@@ -24,6 +25,11 @@ class Column(NamedTuple):
     @property
     def is_empty(self) -> bool:
         return NOTHING.issuperset(self.cells)
+
+    @property
+    def basis(self) -> Phrase:
+        """What its times are for: a piece, 100 pieces, or an hour's pieces."""
+        return phrase(self.meaning.basis or self.header)
 
     def texts(self) -> list[str]:
         """The different things that it holds."""
@@ -57,11 +63,16 @@ class Table:
     found: list[Column]  # all the grid's columns, from the left
     columns: dict[str, Column] = field(default_factory=dict)  # by role
     warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # warnings of what may make the plan wrong
     flaw: InvalidRequest | None = None  # which matters only if the table is used
     rivals: dict[str, list[Column]] = field(default_factory=dict)
     """Columns with as good a claim to a role as the one that has it."""
     continued: set[int] = field(default_factory=set)
     """The rows that are further alternatives of the row above."""
+    set_aside: dict[int, Column] = field(default_factory=dict)
+    """By position, the columns that a mapping keeps from every guess. `found` has them empty."""
+    words: dict[int, dict[str, str | float | None]] = field(default_factory=dict)
+    """By position, what each text in a column of states or priorities stood for, if anything."""
 
     # What the table turned out to be.
     kind: str | None = None
@@ -90,13 +101,22 @@ class Table:
         positions = {column.position for column in columns} - {-1}
         self.columns = {r: c for r, c in self.columns.items() if c.position not in positions}
 
+    def pass_over(self, column: Column) -> None:
+        """Notes that the column is not needed, so that it is not reported as one that may be."""
+        self.set_aside[column.position] = column._replace(meaning=Meaning("", Rank.USUAL))
+
     def meanings(self) -> dict[int, Meaning]:
         """What became of each column that was read, by its position."""
         return self.unfolded | {c.position: c.meaning for c in self.columns.values()}
 
     def unread(self) -> list[Column]:
-        read = self.meanings()
-        return [c for c in self.found if c.position not in read and not c.is_empty]
+        taken = self.meanings().keys() | self.set_aside.keys()
+        return [c for c in self.found if c.position not in taken and not c.is_empty]
+
+    def spare(self) -> list[Column]:
+        """All that was not read, with what was set aside."""
+        aside = [column for column in self.set_aside.values() if not column.is_empty]
+        return sorted([*self.unread(), *aside], key=lambda column: column.position)
 
     def take(self, rows: Sequence[int]) -> "Table":
         """A table of these rows, which may repeat."""
@@ -123,7 +143,8 @@ class Table:
             if best := self.columns.get(role):
                 headers = " and ".join(quoted(column.header) for column in [best, *rivals])
                 choice = f"choose with {option('columns')}, as in {quoted(f'{role}={best.header}')}"
-                can_tell = can_choose and all(other.header != best.header for other in rivals)
+                can_tell = can_choose and best.meaning.rank < Rank.MAPPED
+                can_tell &= all(other.header != best.header for other in rivals)
                 raise self.refusal(
                     f"the columns {headers} could each be the {role.replace('_', ' ')}. "
                     f"Rename one{f', or {choice}' if can_tell else ''}."

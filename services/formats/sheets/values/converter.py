@@ -25,7 +25,6 @@ from shopsched.services.formats.sheets.values.day_numbers import (
 from shopsched.services.formats.sheets.values.numbers import Numbers, plain
 from shopsched.services.formats.sheets.values.words import identifier, undamaged
 from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, POINTS, SPANS
-from shopsched.services.formats.sheets.vocabulary.phrases import phrase
 from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_NAMES
 from shopsched.solver_ext.schema.faults import quoted
 from shopsched.solver_ext.worktime.clock import SECONDS_IN
@@ -38,6 +37,7 @@ WINDOW = re.compile(
 )
 BRACKETED_WINDOW = re.compile(r"[(\[]([^,]+),([^,]+)[)\]]")
 COMPACT_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+LARGEST_SHARE = 5  # a larger number is a percentage
 
 
 class Converter:
@@ -102,6 +102,18 @@ class Converter:
             self._findings.warn(f"{quoted(column.header)} was read as a cost for each hour.")
         return self.column(table, role, lambda cell: _rounded(self.number(cell) * share))
 
+    def shares(self, table: Table, role: str) -> list[float | None]:
+        """75, 75 % and 0.75 are the same."""
+
+        def share(cell: Cell) -> float:
+            is_percent = isinstance(cell, str) and cell.endswith("%")
+            number = self.number(str(cell).rstrip("% ") if is_percent else cell)
+            if number <= 0:
+                raise CellError("it must be above 0.")
+            return number / 100 if is_percent or number > LARGEST_SHARE else number
+
+        return self.column(table, role, share)
+
     def number(self, cell: Cell) -> float:
         return self._numbers.number(cell)
 
@@ -119,7 +131,7 @@ class Converter:
         column = table.columns.get("unit_duration")
         if column is None:
             return self.spans(table, "unit_duration")
-        basis = phrase(column.header)
+        basis = column.basis
         if basis.is_rate:
             period = (basis.unit_seconds or 0) / SECONDS_IN[self.time_unit]
             return self.column(table, "unit_duration", partial(self._time_at_rate, period))

@@ -140,10 +140,12 @@ def _since_midnight(time: re.Match[str]) -> timedelta:
     return span
 
 
-def time_of_day(cell: Cell) -> str:
-    """A shift's beginning or end, as HH:MM."""
+def time_of_day(cell: Cell, *, in_hours: bool = False) -> str:
+    """A shift's beginning or end, as HH:MM. Only `in_hours` is 8.5 surely half past eight."""
     if isinstance(cell, timedelta):
         span = cell
+    elif in_hours and re.fullmatch(r"\d\d?[.,]\d+", cell_text(cell)):
+        span = timedelta(minutes=round(60 * float(cell_text(cell).replace(",", "."))))
     else:
         text = plain(cell_text(cell))
         time = TIME_OF_DAY.fullmatch(f"{text}:00" if text.isdigit() else text)

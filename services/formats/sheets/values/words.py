@@ -4,18 +4,17 @@ import re
 from datetime import date, timedelta
 
 from shopsched.services.formats.sheets.grids.grid import UNCALCULATED, Cell, CellError, cell_text
-from shopsched.services.formats.sheets.vocabulary.terms import YES_OR_NO
+from shopsched.services.formats.sheets.vocabulary.terms import EXCEL_ERROR, YES_OR_NO
 from shopsched.solver_ext.schema.faults import quoted
-
-EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,8}[!?]|##+)")
 
 
 def identifier(cell: Cell) -> str:
     if isinstance(cell, date | timedelta):
         raise CellError(f"expected a name, found {cell}. Did Excel convert it? Format it as text.")
-    if isinstance(cell, str) and re.fullmatch(r"\d([.,]\d+)?E\+\d\d", cell):
-        raise CellError(f"Excel has rounded this name to {cell}. Format the column as text.")
-    return cell_text(cell)
+    text = cell_text(cell)
+    if re.fullmatch(r"\d([.,]\d+)?[Ee]\+\d\d", text):  # it keeps 15 digits of a number
+        raise CellError(f"Excel has rounded this name to {text}. Format the column as text.")
+    return text
 
 
 def yes_or_no(cell: Cell) -> bool:

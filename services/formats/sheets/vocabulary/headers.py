@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from copy import copy
 from enum import IntEnum
 from functools import lru_cache
 from itertools import islice
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 from shopsched.services.formats.draft import listing, refusal
 from shopsched.services.formats.sheets.vocabulary import names as usual
+from shopsched.services.formats.sheets.vocabulary.mapping import SheetMapping, role_and_unit
 from shopsched.services.formats.sheets.vocabulary.phrases import (
     PIECE_WORDS,
     UNIT_WORDS,
@@ -31,6 +33,8 @@ NEVER_TIMED = {"job", "operation", usual.STEP_OR_NAME, "machine", "product", "ro
 NOT_AFTER = {
     "name": re.compile(""),
     "unit": re.compile(""),
+    "status": re.compile("machine|customer|product|part|item|机器|设备|客户|产品"),
+    "priority": re.compile("machine|rout|机器|设备"),
     "tardiness_weight": re.compile("product|part|item|total|batch|lot|产品|总"),
     "operation": re.compile("(job|order|lot|batch|machine|工单|订单|工件)(?!.*(step|op|工序))"),
 }
@@ -44,7 +48,8 @@ class Rank(IntEnum):
     LOOSE = 1
     VAGUE = 2
     USUAL = 3
-    CHOSEN = 4  # by the user
+    MAPPED = 4
+    CHOSEN = 5  # with the option `columns`
 
 
 class Meaning(NamedTuple):
@@ -52,6 +57,7 @@ class Meaning(NamedTuple):
     rank: Rank = Rank.USUAL
     unit_seconds: float | None = None
     remark: str | None = None  # what stands in brackets and is no unit
+    basis: str = ""  # the unit as a mapping spells it, which takes the place of the header's
 
 
 class Vocabulary:
@@ -67,7 +73,17 @@ class Vocabulary:
                 group = f"{spellings}||".split("|")[Rank.USUAL - rank]
                 keys = filter(None, map(name_key, group.split(",")))
                 self._known |= dict.fromkeys(keys, Meaning(role, rank))
+        self._sheet = SheetMapping()
         self._remembered = lru_cache(REMEMBERED_HEADERS)(self._meaning)
+
+    def under(self, sheet: SheetMapping | None) -> "Vocabulary":
+        """The vocabulary in which what the mapping says of a sheet comes first."""
+        if sheet is None:
+            return self
+        mapped = copy(self)
+        mapped._sheet = sheet
+        mapped._remembered = lru_cache(REMEMBERED_HEADERS)(mapped._meaning)
+        return mapped
 
     def guess(self, header: object) -> Meaning:
         """The likeliest meaning, however unsure."""
@@ -90,8 +106,19 @@ class Vocabulary:
         for text in (header, parts.name):
             if role := self._chosen_roles.get(name_key(text)):
                 return Meaning(role, Rank.CHOSEN, unit, remark)
-        if parts.is_rate and "unit_duration" in self.roles:
-            is_wanted = self.chosen.get("unit_duration") != []
+        if (said := self._sheet.roles.get(name_key(header), "")) is None:
+            return Meaning("", Rank.MAPPED)
+        role, basis = role_and_unit(said)
+        if role in self.roles and role not in self.chosen:
+            return Meaning(role, Rank.MAPPED, phrase(basis).unit_seconds or unit, None, basis)
+        meaning = self._usual_meaning(header, parts)
+        is_exact = meaning.rank is Rank.USUAL and not meaning.remark
+        return meaning if self._sheet.guess or is_exact else Meaning("", Rank.GUESSED, unit)
+
+    def _usual_meaning(self, header: str, parts: Phrase) -> Meaning:
+        unit, remark = parts.unit_seconds, parts.remark
+        if parts.is_rate:
+            is_wanted = "unit_duration" in self.roles and self.chosen.get("unit_duration") != []
             return Meaning("unit_duration", Rank.LOOSE, unit) if is_wanted else self.guess(None)
         bare = phrase(re.sub(r"[(\[（].*", "", header))
         for role, rank in self._candidates(parts):
@@ -135,6 +162,9 @@ class Vocabulary:
             for form in (spelling, ID_ENDING.sub("", spelling)):
                 if form in self._known:
                     yield self._known[form]
+
+
+SHEET_KINDS = Vocabulary(usual.SHEETS)
 
 
 def parse_choices(text: str | None, roles: Collection[str] = usual.DESCRIPTIONS) -> Choices:

@@ -30,14 +30,15 @@ _DURATION = """duration, run time, processing time, process time, proc time, ope
 _SETUP = """setup, setup time, setup duration, changeover, changeover time, 换型时间, 准备时间,
     准备工时, 换模时间, 调机时间, 换线时间, 切换时间, 调整时间, 设置时间, 准终工时
     | prep time, preparation time, make ready, 准备, 换型, 换模, 调机, 换型工时, 装夹时间"""
-_CALENDAR = "calendar, shift pattern, shift model, 日历, 工作日历, 班制 | shifts, pattern"
+_CALENDAR = """calendar, shift pattern, shift model, 日历, 工作日历, 班制
+    | shifts, pattern, shift, shift name, 班次"""
 _FROM = "from, start, begin, start time, starts, 开始, 开始时间, 从, 起 | start date, 开始日期"
 _TO = "to, end, until, finish, end time, ends, 结束, 结束时间, 到, 至, 止 | end date, 结束日期"
 _STEP = """step, sequence, seq, op seq, operation sequence, routing step, position, pos,
     operation no, operation number, operation id, op no, op number, op id,
     工序号, 工序编号, 工序序号, 工序顺序, 工步号, 顺序, 步骤 | 序号, idx
     | operation order, op order, step order, task order, 次序, 道次"""
-_WORKERS = """operator, worker, person, employee, staff, crew, labour, labor, skill,
+_WORKERS = """operator, worker, person, employee, staff, crew, labour, labor, skill, qualification,
     人员, 操作工, 操作员, 工人, 员工, 技能, 工种, 班组"""
 _TOOLS = "tool, tooling, mould, mold, die, fixture, jig, 模具, 工装, 夹具, 工具, 刀具"
 _WHO = f"""{_MACHINE}, who, person, worker, operator, employee, tool, mould, mold,
@@ -55,20 +56,39 @@ OPERATIONS = {
         | op description, op desc, step description, task description, operation short text""",
     STEP_OR_NAME: """operation, op, oper, task, process, activity, 工序, 工步, 任务
         | | stage, phase, 阶段, 制程""",
+    "stage": "",
+    "position": "",
     "machine": _MACHINE,
     "duration": _DURATION,
     "unit_duration": """unit duration, unit time, cycle time, piece time, 单件工时, 单件时间,
-        单件加工时间, 单位工时 | 节拍 | cycle, ct, takt, takt time, 节拍时间, 循环时间""",
+        单件加工时间, 单位工时 | 节拍, 每节拍时间
+        | cycle, ct, takt, takt time, 节拍时间, 循环时间""",
     "setup": _SETUP,
     "unit": "time unit, 时间单位, 工时单位 | unit, uom, 单位",
     "route": """route, routing, machine sequence, machine order, process route, 工艺路线, 加工路线,
         路线, 机器顺序, 设备顺序, 工艺流程 | path, flow, 路径, 工艺""",
     "product": _PRODUCT,
     "quantity": """quantity, qty, order quantity, order qty, lot size, batch size, pieces, pcs,
-        数量, 订单数量, 计划数量, 生产数量, 工单数量, 批量 | amount, 件数
+        数量, 总数量, 订单数量, 计划数量, 生产数量, 工单数量, 批量 | amount, 件数
         | demand, units, order size, quantity to produce, qty to produce, qty to make,
-        volume, 需求量, 订购数量, 订货量, 订单量, 产量""",
+        qty to manufacture, volume, 需求量, 订购数量, 订货量, 订单量, 产量""",
     "base_quantity": "base quantity, base qty, 基本数量, 基准数量, 基础数量",
+    "per_cycle": """pieces per cycle, parts per cycle, units per cycle, qty per cycle, cavities,
+        output per cycle, pcs per cycle, 每节拍产出数量, 每节拍产量, 模穴数, 穴数""",
+    "fixed_time": "",
+    "status": "status, operation status, op status, step status, 状态, 工序状态 | state",
+    "order_status": "order status, job status, work order status, wo status, 订单状态, 工单状态",
+    "done": """qty done, quantity done, pieces done, done qty, qty complete, qty completed,
+        quantity completed, completed qty, completed quantity, qty finished, finished qty,
+        qty produced, quantity produced, produced qty, produced quantity, qty made, good qty,
+        qty good, good pieces, confirmed qty, 完成数量, 已完成数量, 完工数量, 已完工数量, 报工数量
+        | done, complete, completed, finished, produced, 已完成""",
+    "order_done": "",
+    "left": """remaining qty, qty remaining, remaining quantity, quantity remaining, open qty,
+        qty open, open quantity, outstanding qty, qty outstanding, balance qty, qty left,
+        pieces left, remaining pieces, 剩余数量, 未完成数量, 未完工数量""",
+    "order_left": "",
+    "priority": "priority, prio, urgency, 优先级, 优先度, 紧急程度",
     "release": """release, release date, release time, earliest start, earliest start date,
         ready time, ready date, arrival, arrival time, available from, not before,
         释放时间, 释放日期, 投放时间, 到达时间, 最早开始, 最早开始时间, 最早开工时间, 下达日期
@@ -93,7 +113,8 @@ OPERATIONS = {
         earliness cost, 提前权重, 提前惩罚""",
     "family": """family, setup family, product family, part family, setup group, changeover group,
         产品族, 零件族, 换型组, 换型族, 族 | 系列, 产品系列""",
-    "lag": """lag, lag time, time lag, transport time, transfer time, move time, cooling time,
+    "lag": """lag, lag time, time lag, min lag, min wait, minimum wait,
+        transport time, transfer time, move time, cooling time,
         间隔时间, 转运时间, 运输时间, 冷却时间, 滞后时间 | wait time, wait after, 等待时间""",
     "max_lag": """max lag, maximum lag, max wait, maximum wait, max wait time, longest wait,
         最长等待, 最长等待时间, 最大等待时间, 最大间隔""",
@@ -101,6 +122,7 @@ OPERATIONS = {
         send ahead, send ahead quantity, overlap quantity, 转移批量, 转运批量, 流转批量""",
     "follows": "follows, follows step, after step, previous step, 紧前工序, 前置工序, 前道工序",
     "after": """after, after job, after jobs, predecessor, predecessors, depends on,
+        predecessor stations, predecessor machines, predecessor operations, predecessor steps,
         前置工单, 紧前工单, 前置订单, 前置作业, 前置工件""",
     "parent": """parent order, parent job, parent work order, parent wo, 父订单, 父工单, 上级订单,
         上级工单, 上层工单, 母工单 | parent, goes into, feeds, assembly order, 父级, 上级, 父项""",
@@ -120,7 +142,8 @@ COMPONENTS = {
         | | {_PRODUCT.replace("|", ",")}""",
     "component": """component, child, subassembly, child product, child item, child part,
         child sku, child material, component product, component item, component part,
-        component sku, 子件, 子项, 子物料, 下级物料, 子产品, 组件, 部件, 零部件""",
+        component sku, 子件, 子项, 子物料, 下级物料, 子产品, 组件, 部件, 零部件
+        | raw material, ingredient""",
     "per_parent": """quantity per, qty per, per parent, qty per parent, quantity per parent,
         qty per assembly, usage, 用量, 单位用量, 单台用量, 单耗 | quantity, qty, amount, 数量""",
 }
@@ -135,7 +158,15 @@ MACHINES = {
     "stations": """stations, places, number of machines, no of machines, num machines, n machines,
         machine count, parallel machines, 台数, 工位数, 设备数量, 机器数量, 设备台数
         | capacity, count, quantity, qty, units, 数量""",
-    "batch_size": "batch size, load size, load capacity, 炉容量, 装炉量, 每炉数量",
+    "batch_size": """batch size, load size, load capacity, max load, maximum load, max batch size,
+        炉容量, 装炉量, 每炉数量""",
+    "efficiency": "efficiency, time efficiency, efficiency factor, efficiency pct, 效率",
+    "alternatives": "alternatives, alternative machines, backup machine, 替代设备, 备用设备",
+    "days": "working days, work days",
+    "from": "shift start, work from",
+    "to": "shift end, work to",
+    "enabled": "",
+    "holidays": "holiday list",
     "cost_rate": _COST_RATE,
     "uses": "uses, 占用资源",
     "worker": f"| {_WORKERS}",
@@ -147,24 +178,28 @@ RESOURCES = {
     "kind": "kind, 类别 | type, 类型",
     "skills": "skills, skill, qualifications, can do, 技能, 工种",
     "capacity": "count, headcount, capacity, how many, 人数, 数量 | quantity, qty, number",
-    "calendar": f"{_CALENDAR}, shift, 班次",
+    "calendar": f"shift, 班次, {_CALENDAR}",
     "cost_rate": _COST_RATE,
 }
 SHIFTS = {
     "calendar": _CALENDAR,
     "machine": _WHO,
     "days": "days, day, weekdays, weekday, 星期, 工作日",
+    "date": "date, 日期",
     "from": _FROM,
     "to": _TO,
+    "enabled": "",
 }
 HOLIDAYS = {"calendar": _CALENDAR, "date": "date, day, 日期 | holiday, 节假日, 假日"}
-DOWNTIME = {"machine": _WHO, "date": "| | date, 日期", "from": _FROM, "to": _TO}
+DOWNTIME = {"machine": f"{_WHO}, name", "date": "| | date, 日期", "from": _FROM, "to": _TO}
 SETUPS = {
     "machine": _MACHINE,
     "from": """from, from family, previous, 从, 前产品族, 原产品族
-        | from product, from item, from part, from job, product from, 前产品, 原产品, 从产品""",
+        | from job type, from product type, from type, from product,
+        from item, from part, from job, product from, 前产品, 原产品, 从产品""",
     "to": """to, to family, next, 到, 至, 后产品族, 新产品族
-        | to product, to item, to part, to job, product to, 后产品, 新产品, 到产品""",
+        | to job type, to product type, to type, to product,
+        to item, to part, to job, product to, 后产品, 新产品, 到产品""",
     "duration": f"{_SETUP.partition('|')[0]}, {_DURATION}",
 }
 ACTUALS = {
@@ -202,25 +237,45 @@ SHEETS = {
     "components": "| | bom, bill of material, component, structure, 物料清单, 产品结构",
     "people": f"| | people, personnel, {_WORKERS}",
     "tools": f"| | {_TOOLS}",
+    # The plan has no rules for these two. They are named so that they are not taken for orders.
+    "stock": "| | stock, inventory, on hand, stock level, 库存",
+    "receipts": "| | receipt, delivery, purchase order, purchase, supply, 采购订单, 采购单, 到货",
 }
+KINDS = {
+    **dict.fromkeys(["operations", "orders", "products"], OPERATIONS),
+    "components": COMPONENTS,
+    "machines": MACHINES,
+    **dict.fromkeys(["people", "tools"], RESOURCES),
+    "shifts": SHIFTS,
+    "holidays": HOLIDAYS,
+    **dict.fromkeys(["downtime", "absences", "overtime"], DOWNTIME),
+    "setups": SETUPS,
+    "settings": SETTINGS,
+    "nothing": {},
+}
+"""What a sheet may hold, and the names of its columns. A role with no names needs a mapping."""
 
 # The roles whose cells are lengths of time, points in time, and plain numbers.
 SPANS = {"duration", "unit_duration", "setup", "lag", "max_lag", "default_setup", "remaining"}
 POINTS = {"release", "due", "hard_deadline", "window", "window_start", "window_end"}
 POINTS |= {"step_release", "booked", "from", "to", "date", "start", "end", "start_at", "end_at"}
 AMOUNTS = {"quantity", "tardiness_weight", "earliness_weight", "transfer", "size", "cost"}
-AMOUNTS |= {"cost_rate", "batch_size", "per_parent", "base_quantity"}
+AMOUNTS |= {"cost_rate", "batch_size", "per_parent", "base_quantity", "per_cycle", "efficiency"}
+AMOUNTS |= {"done", "order_done", "left", "order_left"}
 
 # The roles that hold for a whole job, and so may stand in a table of orders.
 OF_A_JOB = [
     *("product", "quantity", "release", "due", "hard_deadline", "window", "window_start"),
     *("window_end", "tardiness_weight", "earliness_weight", "family", "after", "parent"),
+    *("priority", "order_status", "order_done", "order_left"),
 ]
 
 DESCRIPTIONS = {
     "job": "The job or order",
     "operation": "The step's number",
     "name": "The step's name",
+    "stage": "A number that steps share if they run side by side",
+    "position": "What puts a job's rows in order",
     "machine": "The machine, or a list of machines that can do it",
     "duration": "Time for the whole order",
     "unit_duration": "Time for each piece",
@@ -230,6 +285,15 @@ DESCRIPTIONS = {
     "product": "The product, which links an order to its routing",
     "quantity": "Pieces in the order",
     "base_quantity": "Pieces for which the routing's time is",
+    "per_cycle": "Pieces that one cycle makes, whose time is given",
+    "fixed_time": "Whether the row's time is for the whole order after all",
+    "status": "Whether the step is open, done, held or cancelled",
+    "order_status": "Whether the order is open, done, held or cancelled",
+    "done": "Pieces that the step has made",
+    "order_done": "Pieces that have been through all steps",
+    "left": "Pieces that the step has yet to make",
+    "order_left": "Pieces of the order that are yet to be made",
+    "priority": "A word that stands for the cost of being late",
     "release": "The job's earliest start",
     "due": "Due date",
     "hard_deadline": "A hard deadline, which outranks the objective",

@@ -52,14 +52,17 @@ MOST_WORDS = 7
 BRACKETS = re.compile(r"[(\[【]([^)\]】]*)[)\]】]")
 _PER, _PIECES = r"(?:/|(?<![a-z])per|每)[\s_]*", r"(?:pieces?|pcs?|units?|parts?|items?|件|个|只)"
 PER_PIECE = re.compile(rf"{_PER}(?:(10{{1,4}})(?!\d)[\s_]*{_PIECES}?|{_PIECES}|ea|each)(?![a-z])")
+_PER_TIME = rf"{_PER}(?:(?:hour|hr|h|小时|时)|(?P<minute>minute|min|分钟|分))(?![a-z])"
 RATE = re.compile(
-    rf"(?<![a-z])(?:(?:{_PIECES}|qty|quantity|output|产量|产能)[\s_(]*{_PER}"
-    r"(?:(hour|hr|h|小时|时)|(minute|min|分钟|分))|[pu]ph)(?![a-z])|每?小时产[量能]"
+    rf"(?<![a-z])(?:(?:{_PIECES}|qty|quantity|output|产量|产能)[\s_(]*{_PER_TIME}"
+    r"|[pu]ph(?![a-z]))|每?小时产[量能]"
 )
+# An amount of something else than pieces, as in "kg/h" or "speed_m_per_min".
+FLOW = re.compile(rf"(?<![a-z])(m|meters?|metres?|ft|kg|lbs?|t|l|lit[er]{{2}}s?)[\s_]*{_PER_TIME}")
 NO_RATE = re.compile("cost|price|wage|time|[$€£¥费元]|时间|工时")
 SIMPLIFIED = str.maketrans(
-    "單訂產號設備機時間準數計劃畫貨權換線順驟製標編碼稱類組業務開結長優級後運轉資員鐘個選藝調戶擇達釋遲",
-    "单订产号设备机时间准数计划划货权换线顺骤制标编码称类组业务开结长优级后运转资员钟个选艺调户择达释迟",
+    "單訂產號設備機時間準數計劃畫貨權換線順驟製標編碼稱類組業務開結長優級後運轉資員鐘個選藝調戶擇達釋遲狀態",
+    "单订产号设备机时间准数计划划货权换线顺骤制标编码称类组业务开结长优级后运转资员钟个选艺调户择达释迟状态",
 )
 PIECE_WORDS = _words("unit piece pc each cycle 单件 单位 单个")
 UNIT_ENDING = re.compile(
@@ -81,7 +84,7 @@ WORD = re.compile(rf"[a-z]+|\d+|{_KNOWN}|(?:(?!{_KNOWN})[^\W\da-z_])+")
 class Phrase(NamedTuple):
     name: str
     unit_seconds: float | None
-    remark: str | None  # what stands in brackets and is no unit
+    remark: str | None  # what stands in brackets and is no unit; or what a rate counts, as kg
     per_piece: bool
     pieces: int = 1  # for which the time is, as in "hours per 100"
     is_rate: bool = False  # pieces in a unit of time
@@ -101,8 +104,9 @@ def _folded(text: str) -> str:
 
 def phrase(header: str) -> Phrase:
     text = _folded(re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header))  # timeInMins
-    if (rate := RATE.search(text)) and not NO_RATE.search(text):
-        return Phrase("rate", 60 if rate[2] else 3600, None, True, is_rate=True)
+    if (rate := RATE.search(text) or FLOW.search(text)) and not NO_RATE.search(text):
+        measure = rate[1] if rate.re is FLOW else None
+        return Phrase("rate", 60 if rate["minute"] else 3600, measure, True, is_rate=True)
     each = PER_PIECE.search(text)
     name, unit, remark = _name_and_unit(PER_PIECE.sub("", text))
     return Phrase(name, unit, remark, bool(each), int(each[1] or 1) if each else 1)

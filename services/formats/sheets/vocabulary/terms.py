@@ -26,9 +26,35 @@ DAY_GROUPS = {
     **dict.fromkeys(["daily", "every day", "all", "每天"], "mon-sun"),
 }
 YES_OR_NO = {
-    **dict.fromkeys(["yes", "y", "true", "1", "是"], True),
+    **dict.fromkeys(["yes", "y", "true", "1", "x", "✓", "是"], True),
     **dict.fromkeys(["no", "n", "false", "0", "否"], False),
 }
+_STATES = {
+    "open": """open, released, new, created, planned, firm, firm planned, scheduled, confirmed,
+        approved, active, ready, pending, waiting, queued, to do, not started, started, running,
+        in progress, in process, work in progress, wip, partial, partially complete, late, overdue,
+        waiting for another wo, waiting for components,
+        未开始, 未开工, 待生产, 已下达, 下达, 已审核, 进行中, 生产中, 已开工, 开工, 未完成""",
+    "done": """done, complete, completed, finished, closed, shipped, delivered, teco,
+        完成, 已完成, 完工, 已完工, 关闭, 已关闭, 结案, 已结案""",
+    "held": "held, hold, on hold, stopped, suspended, 暂停, 已暂停, 挂起, 冻结",
+    "cancelled": "cancelled, canceled, cancel, void, deleted, 取消, 已取消, 作废, 已作废",
+}
+STATES = list(_STATES)
+_WEIGHTS = {
+    0.5: "low, lowest, very low, 低",
+    1.0: "normal, medium, standard, regular, 中, 普通, 正常, 一般",
+    2.0: "high, important, 高, 重要",
+    4.0: "urgent, rush, critical, highest, very high, hot, expedite, 急, 紧急, 加急, 特急",
+}
+_STATE_OF: dict[str, str | float] = {w: s for s, ws in _STATES.items() for w in ws.split(",")}
+WORDS: dict[str, dict[str, str | float]] = {
+    "status": _STATE_OF,
+    "order_status": _STATE_OF,
+    "priority": {word: weight for weight, words in _WEIGHTS.items() for word in words.split(",")},
+}
+"""The roles whose cells are words from a list, and what each stands for unless a mapping says."""
+
 NOTHING = {
     "",
     "-",
@@ -46,6 +72,7 @@ NOTHING = {
     "nan",
     "无",
 }
+EXCEL_ERROR = re.compile(r"#(N/[ABD]|NV|N\.A\.|Н/Д|SAKNAS|I/T|[¡¿]?[^\W\d_][\w/]{2,11}[!?]|##+)")
 DITTO = {"同上", "〃"}
 EVERY = {"*", "all", "any", "全部", "所有"}
 TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "合计", "总计", "小计"}
@@ -79,4 +106,24 @@ NO_MACHINE = re.compile(
 )
 OF_TIMES = re.compile(r"time|dur|hours|minutes|时间|工时|时长|耗时")
 OF_MACHINES = re.compile(r"mach|seq|rout|order|resource|station|机器|设备|机床|机台|顺序|路线")
+
+# Of what was not read: the headers that sound like a rule, and names that are harmless even so.
+SOUNDS_LIKE_A_RULE = re.compile(
+    r"status|state\b|priorit|urgen|rush|shift|calendar|holiday|absen|availab|capacit|efficien|oee"
+    r"|speed|rate\b|qty|quantit|done|complet|remain|progress|scrap|yield|time|durat|hours|due"
+    r"|deadline|releas|earliest|latest|ready|start|wait|queue|\blag|lead|set ?up|changeover|clean"
+    r"|batch|\blots?\b|split|load|overlap|held|hold|until|block|predecess|depend|preced|alternat"
+    r"|sequence|rout(e|ing)|machine|work ?cent|workstation|resource|operator|worker|skill|crew"
+    r"|tool|mou?ld|fixture|tank|stock|on hand|component|required|consum|transport|travel|location"
+    r"|subcontr|outsourc|active|enabled|disabled|frozen|locked|\bm(in|ax)\b|per (unit|piece|cycle)"
+    r"|finish|\bend\b|cancel|closed|\bbreaks?\b|allergen|attribute"
+    r"|状态|优先|急|班|效率|产能|速度|数量|完成|剩余|时间|工时|交期|批|等待|库存"
+    r"|设备|模具|前置|紧前|外协|委外"
+)
+HARMLESS = re.compile(
+    r"customer|client|supplier|vendor|descr|\bnotes?\b|remark|comment|reason|\bname\b|price|cost"
+    r"|created|modified|updated|(actual|real) (\w+ )?(time|dur)|warehouse"
+    r"|read ?me|\babout\b|instruction|legend"
+    r"|cover|summary|pivot|\blog\b|客户|供应商|描述|备注|说明|名称|价|成本|创建|实际工时"
+)
 NO_STEP = {"none", "start", "nothing", "0", "[]", "开始"}

@@ -84,7 +84,7 @@ def test_people_that_nothing_uses_are_reported():
     )
     assert "resources" not in read(content)
     assert "Nothing uses the people" in warnings(content)
-    assert 'Ignored sheets: "Leave"' in warnings(content)
+    assert 'likely to change the plan: the sheet "Leave"' in warnings(content)
 
 
 @pytest.mark.parametrize("cell", ["Sawer", "Sawyer × 2", "Sawyer | Helper"])

@@ -107,7 +107,7 @@ def test_two_candidates_are_asked_about():
     assert question.startswith('Row 1: the columns "Machine" and "Work center" could each be')
     assert "--columns" in question
     assert routes(sheet, columns="machine=work center") == {"A": [("Cutting", 3)]}
-    assert 'Ignored columns: "Machine"' in warnings(sheet, columns="machine=work center")
+    assert 'the plan: "Machine"' in warnings(sheet, columns="machine=work center")
 
 
 def test_a_vague_name_yields_to_a_precise_one():

@@ -31,6 +31,29 @@ def test_two_files_are_previewed_and_a_column_is_mapped_from_its_list(page, serv
     expect(page.locator("#best .value")).to_have_text("21")
 
 
+def test_a_sheet_and_a_state_are_mapped_and_the_mapping_is_kept(page, server):
+    files = [
+        file("a.csv", "job,machine,minutes,status\nA,Saw,3,frei\nB,Saw,4,weg\n"),
+        file("b.csv", "machine,from,to\nSaw,0,30\n"),
+    ]
+    page.goto(server.url)
+    page.get_by_label("File of jobs").set_input_files(files)
+    page.get_by_label("What b holds").select_option("downtime")
+    expect(page.get_by_label("Read from as")).to_have_value("from")
+    page.get_by_label("Read the status weg as").select_option("cancelled")
+    expect(page.locator("#shop-facts")).to_contain_text("1 job")
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Save this mapping").click()
+
+    page.reload()
+    page.get_by_label("File of jobs").set_input_files(files)
+    expect(page.locator("#shop-facts")).to_contain_text("2 jobs")
+    page.get_by_label("Use a saved mapping").set_input_files(saved.value.path())
+    expect(page.locator("#shop-facts")).to_contain_text("1 job")
+    page.get_by_role("button", name="Schedule").click()
+    expect(page.locator("#best .value")).to_have_text("33")
+
+
 def test_no_objective_is_cut_off(page, server):
     weights = {"total_flow_time": 10, "total_setup_time": 2.5, "makespan": 1}
     server.api.solve(shops.tiny(objective=weights, solver={"iterations": 1}))

@@ -4,21 +4,26 @@ import { call } from "../api.js";
 import { byId, setText } from "../dom.js";
 import { acceptDrops, onFiles } from "../files.js";
 import { clearFaults, showFaults } from "./faults.js";
-import { hideUnderstood, showUnderstood, withChoices } from "./understood.js";
+import { MappingField } from "./mapping.js";
+import { hideUnderstood, showUnderstood } from "./understood.js";
 
 const MOST_BYTES_TO_INSPECT = 20e6; // larger files are written by programs, and slow to send twice
 
 const form = byId("new-run");
 const examples = [...form.querySelectorAll("[name=example]")];
+const mapping = new MappingField(form.elements.mapping);
 let chosenFiles = [];
 let inspections = 0; // so that only the answer to the latest is shown
-let isMapped = false; // whether the option `columns` was written by picking from the lists
 
 export function offerNewRun() {
   onFiles(byId("file"), chooseFiles);
   onFiles(byId("more-files"), (files) => {
     const isReplaced = ({ name }) => files.some((file) => file.name === name);
     chooseFiles([...chosenFiles.filter((file) => !isReplaced(file)), ...files]);
+  });
+  onFiles(byId("mapping-file"), async ([file]) => {
+    mapping.load(await file.text());
+    inspect();
   });
   acceptDrops(byId("drop"), chooseFiles);
   for (const example of examples) example.addEventListener("change", () => chooseFiles([]));
@@ -36,7 +41,7 @@ export function offerNewRun() {
 
 function chooseFiles(files) {
   const isSameShop = files.some(({ name }) => chosenFiles.some((file) => file.name === name));
-  if (isMapped && !isSameShop) [form.elements.columns.value, isMapped] = ["", false];
+  if (!isSameShop) mapping.forgetPicks();
   chosenFiles = files;
   if (files.length) for (const example of examples) example.checked = false;
   byId("drop").classList.toggle("chosen", files.length > 0);
@@ -56,13 +61,12 @@ async function inspect() {
   if (mine !== inspections) return;
   clearFaults();
   if (inspection instanceof Error) hideUnderstood();
-  else showUnderstood(inspection, form.elements.columns.value, remap);
+  else showUnderstood(inspection, (index, change) => remap(inspection, index, change));
   if (!inspection.readable) showFaults(inspection);
 }
 
-function remap(choices) {
-  form.elements.columns.value = withChoices(form.elements.columns.value, choices);
-  isMapped = true;
+function remap(inspection, index, change) {
+  mapping.edit(inspection, index, change);
   inspect();
 }
 

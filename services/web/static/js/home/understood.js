@@ -3,20 +3,20 @@
 import { byId, element, fill, setText } from "../dom.js";
 import { count, number, words } from "../format.js";
 import { table } from "../table.js";
+import { saveMapping, withKind, withRole, withValue } from "./mapping.js";
 
 const MOST_STEPS = 12;
+const STATES = ["open", "done", "held", "cancelled"];
 
 export function hideUnderstood() {
   byId("understood").hidden = true;
 }
 
-/** `choices` is the option `columns`. `remap` gets the headers that some roles are to have. */
-export function showUnderstood(inspection, choices, remap) {
-  const { readable, counts, warnings, tables, first_job: job } = inspection;
-  // A table may need several choices before it is read, and those made so far must show.
-  for (const column of tables.flatMap(({ holds, columns }) => (holds ? [] : columns))) {
-    column.role = pairsOf(choices).find(([, header]) => header === column.header)?.[0] ?? null;
-  }
+/** `remap` gets the position of a table, and a change to what the mapping says of it. */
+export function showUnderstood(inspection, remap) {
+  const { readable, counts, warnings, tables, mapping, first_job: job } = inspection;
+  byId("mapping-actions").hidden = !mapping;
+  byId("save-mapping").onclick = () => saveMapping(mapping);
   byId("understood").hidden = !readable && tables.length === 0;
   byId("understood").setAttribute("aria-busy", false);
   setText(
@@ -30,7 +30,7 @@ export function showUnderstood(inspection, choices, remap) {
   byId("assumed").hidden = warnings.length === 0;
   fill(
     byId("tables"),
-    tables.map((each, index) => tableNode(inspection, each, index, remap)),
+    tables.map((each, index) => tableNode(inspection, each, index, (change) => remap(index, change))),
   );
   fill(byId("first-job"), job ? jobNodes(job, inspection.time_unit) : []);
 }
@@ -43,28 +43,42 @@ function facts({ counts, time_unit, start }) {
   ].join(" · ");
 }
 
+function picker(label, key, choices, chosen, nothing, pick) {
+  const option = (value) =>
+    element(
+      "option",
+      { value: value ?? "", selected: value === chosen },
+      value ? words(value) : nothing,
+    );
+  const attributes = {
+    "aria-label": label,
+    "data-key": key,
+    class: !chosen && "quiet",
+    onchange: ({ target }) => pick(target.value),
+  };
+  return element("select", attributes, [...new Set([null, ...choices, chosen])].map(option));
+}
+
 function tableNode(inspection, sheet, index, remap) {
   const { name, holds, layout, rows, columns, roles } = sheet;
-  const meaning = (role) => (role ? words(role) : "Not read");
-  const choice = (column) => {
-    if (roles.length === 0) return meaning(column.role);
-    const option = (role) =>
-      element(
-        "option",
-        { value: role ?? "", selected: role === column.role, title: inspection.roles[role] },
-        meaning(role),
-      );
-    const attributes = {
-      "aria-label": `Read ${column.header} as`,
-      "data-key": `${index} ${column.header}`,
-      class: !column.role && "quiet",
-      onchange: ({ target }) => remap(choicesAfter(inspection, sheet, column, target.value)),
-    };
-    return element("select", attributes, [...new Set([null, ...roles, column.role])].map(option));
-  };
-  const remark = ({ role, unit }) =>
-    [inspection.roles[role], unit && `in ${unit}s`].filter(Boolean).join(", ");
-  const heading = [holds ? `${count(rows, "row")} of ${holds}` : "Not read", holds && layout];
+  const said = inspection.mapping.sheets[index];
+  const choice = ({ header, role }) =>
+    picker(`Read ${header} as`, `${index} ${header}`, roles, role, "Not read", (picked) =>
+      remap(withRole(header, picked)),
+    );
+  const remark = ({ role, unit, may_matter }) =>
+    may_matter
+      ? element("strong", {}, "May change the plan")
+      : [inspection.roles[role], unit && `in ${unit}s`].filter(Boolean).join(", ");
+  const kind = picker(
+    `What ${name || "the file"} holds`,
+    `${index}`,
+    inspection.kinds,
+    said.holds ?? null,
+    "Not read",
+    (picked) => remap(withKind(picked || "nothing")),
+  );
+  const heading = [count(rows, "row"), holds && layout, sheet.may_matter && "may change the plan"];
   return element(
     "div",
     { class: "rows" },
@@ -72,7 +86,8 @@ function tableNode(inspection, sheet, index, remap) {
       "h3",
       {},
       name && `${name} `,
-      element("span", { class: "note" }, heading.filter(Boolean).join(", ")),
+      kind,
+      element("span", { class: "note" }, ` ${heading.filter(Boolean).join(", ")}`),
     ),
     table(
       [
@@ -83,38 +98,30 @@ function tableNode(inspection, sheet, index, remap) {
       ],
       columns,
     ),
+    wordsNode(said.values ?? {}, index, remap),
   );
 }
 
-/** The column leaves its old role, and takes the new one from any other column of its table. */
-function choicesAfter({ tables }, sheet, changed, role) {
-  const headers = (sheets, wanted) =>
-    sheets
-      .flatMap(({ columns }) => columns)
-      .filter((each) => each.role === wanted && each !== changed)
-      .map(({ header }) => header);
-  const elsewhere = tables.filter((each) => each !== sheet);
-  return {
-    ...(changed.role && { [changed.role]: headers(tables, changed.role) }),
-    ...(role && { [role]: [...headers(elsewhere, role), changed.header] }),
+/** What each state and each priority stands for. */
+function wordsNode(values, index, remap) {
+  const entries = Object.entries(values)
+    .filter(([role]) => role === "priority" || role.endsWith("status"))
+    .flatMap(([role, found]) => Object.entries(found).map((entry) => [role, ...entry]));
+  const choice = ([role, word, value]) => {
+    const [label, key] = [`Read the ${words(role).toLowerCase()} ${word} as`, `${index} ${role} ${word}`];
+    const pick = (picked) => remap(withValue(role, word, picked));
+    if (role !== "priority")
+      return picker(label, key, STATES, value, "Not known", (state) => pick(state || null));
+    const onchange = ({ target }) => pick(target.value === "" ? null : Number(target.value));
+    const limits = { type: "number", min: 0, step: "any", placeholder: "Weight" };
+    return element("input", { ...limits, "aria-label": label, "data-key": key, value, onchange });
   };
-}
-
-/** The option `columns` as [role, header]. */
-const pairsOf = (text) =>
-  text
-    .split(/[,;，](?=\s*[A-Za-z_ ]+=)/)
-    .filter(Boolean)
-    .map((pair) => [pair.split("=", 1)[0].trim(), pair.slice(pair.indexOf("=") + 1)]);
-
-/** The text of the option `columns`, with some roles' headers replaced. */
-export function withChoices(text, choices) {
-  const kept = pairsOf(text).filter(([role]) => !(role in choices));
-  const pairs = ([role, headers]) =>
-    (headers.length ? [...new Set(headers)] : [""]).map((header) => `${role}=${header}`);
-  return [...kept.map((pair) => pair.join("=")), ...Object.entries(choices).flatMap(pairs)].join(
-    ",",
-  );
+  const columns = [
+    { title: "Word", kind: "header", cell: ([, word]) => word },
+    { title: "Of", kind: "examples-of quiet", cell: ([role]) => words(role) },
+    { title: "Read as", kind: "role", cell: choice },
+  ];
+  return entries.length > 0 && table(columns, entries);
 }
 
 function jobNodes(job, unit) {

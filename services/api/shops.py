@@ -91,7 +91,8 @@ def put_shop(name: str) -> Response:
 
     def judge(stored: Stored | None) -> Judged:
         usual = stored.shop.settings if stored else {}
-        options = ReadOptions(**{k: usual.get(k) for k in ReadOptions.model_fields} | given)
+        stated = {k: usual[k] for k in ReadOptions.model_fields if usual.get(k) is not None}
+        options = ReadOptions.model_validate({"metadata": True} | stated | given)
         judged, warnings = read_as(
             lambda document: editing.judge_statement(stored, document, limits),
             files,

@@ -115,6 +115,7 @@ def test_files_are_read_with_the_options_that_the_shop_keeps(plant):
     )
     plant.send("PUT", data=sheet + b"B,saw,7,Jones\n")
     assert plant.rows().keys() == {"A1", "B1"}
+    assert plant.send("GET", "/schedule")["jobs"][1]["metadata"] == {"customer": "Jones"}
     refusal = plant.send("PUT", data=sheet + b"B,saw,-7,Jones\n", expect=422)
     assert refusal["errors"][0]["pointer"].startswith("/rows/3")
 

@@ -155,9 +155,8 @@ def _join_orders(
         says_more = table.has(*OF_A_JOB[1:]) or (table.has("job") and table.has("product"))
         if (says_more or is_named) and (link := link_of(table, long, is_named=is_named)):
             linked.append((table, link, is_by_product(table, link, long)))
-        elif says_more and is_named and not long.has("job"):
-            unlinked = "no column of these orders names a product that has a routing."
-            raise table.refusal(unlinked if table.row_numbers else "no orders follow the header.")
+        elif says_more and is_named and not long.has("job") and table.row_numbers:
+            raise table.refusal("no column of these orders names a product that has a routing.")
     bill = shop.further.pop("components", [None])[0]
     demands = [(t, link) for t, link, by_product in linked if by_product and t.has("job")]
     demands = demands or [(t, link) for t, link, by in linked if by and t.has("quantity", "due")]

@@ -36,7 +36,7 @@ def link_of(orders: Table, operations: Table, *, is_named: bool) -> Column | Non
     key = key_of(operations)
     assert key
     own = orders.columns.get(key.meaning.role)
-    if own and own.meaning.rank is Rank.MAPPED:
+    if own and (own.meaning.rank is Rank.MAPPED or _lists_none(orders, operations, is_named)):
         return own
     find = Matcher(key.texts())
     ranked = []
@@ -53,6 +53,11 @@ def link_of(orders: Table, operations: Table, *, is_named: bool) -> Column | Non
         ):
             ranked.append(((same_header, same_role, shared), column))
     return max(ranked, key=lambda entry: entry[0])[1] if ranked else None
+
+
+def _lists_none(orders: Table, operations: Table, is_named: bool) -> bool:
+    """With no orders there is no work, and not a job for each routing."""
+    return is_named and not (orders.row_numbers or operations.has("job"))
 
 
 def is_by_product(orders: Table, link: Column, operations: Table) -> bool:

@@ -126,7 +126,7 @@ def test_purchase_orders_are_the_customers_where_there_are_no_others():
 
 
 def test_an_empty_list_of_orders_does_not_make_a_job_of_each_product():
-    assert "no orders follow" in refusal(workbook(Orders="Order,Product,Qty", Routings=ROUTINGS))
+    assert "must not be empty" in refusal(workbook(Orders="Order,Product,Qty", Routings=ROUTINGS))
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,7 @@ class JobReader:
             convert.ids(table, "position"),
             convert.amounts(table, "stage"),
         )
+        self._priorities = convert.amounts(table, "priority")
         self._progress = Progress(table, convert, plant.findings)
         self._has_progress = table.has(*OF_PROGRESS)
         self.ways: list[Way] = []
@@ -79,7 +80,6 @@ class JobReader:
             window_start=convert.points(table, "window_start"),
             window_end=convert.points(table, "window_end", closing=True),
             tardiness_weight=convert.amounts(table, "tardiness_weight"),
-            priority=convert.amounts(table, "priority"),
             earliness_weight=convert.amounts(table, "earliness_weight"),
             quantity=convert.amounts(table, "quantity"),
             after=convert.ids(table, "after"),
@@ -201,8 +201,11 @@ class JobReader:
         self._findings.origins[path] = Origin(self._table, rows[0], "job")
         job: Document = {"id": name, "operations": []}
         self._add_shared(job, path, self._of_job, rows, f"job {quoted(name)}")
-        if (weight := job.pop("priority", 1)) != 1:
-            job.setdefault("tardiness_weight", weight)
+        if self._table.has("priority"):  # a job is as urgent as its most urgent step
+            weights = (self._priorities[row] for row in rows)
+            job.setdefault(
+                "tardiness_weight", max((w for w in weights if w is not None), default=1)
+            )
         named = (names[row] for names in (self._families, self._products) for row in rows)
         if family := next(filter(None, named), None):
             job["family"] = family

@@ -98,6 +98,9 @@ class Progress:
             return max(count, 0)  # more may have been made than was ordered
 
         is_ticked = role.endswith("done") and _is_ticked(self._table, role)
+        column = self._table.columns[role]
+        if column.meaning.rank < Rank.USUAL and not is_ticked:
+            self._findings.doubt(f"{quoted(column.header)} was read as the pieces that are made.")
         return self._convert.column(self._table, role, yes_or_no if is_ticked else pieces)
 
 

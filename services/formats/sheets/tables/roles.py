@@ -181,7 +181,7 @@ def _cells_fit(column: Column) -> bool:
     if role == "stations" and rank < Rank.USUAL:
         few = {str(count) for count in range(1, MOST_UNNAMED_STATIONS + 1)} | UNLIMITED
         return not remark and few.issuperset(map(str.lower, texts))
-    if role == "setup" or (rank <= Rank.LOOSE and role != "stations"):
+    if role in ("setup", "efficiency") or (rank <= Rank.LOOSE and role != "stations"):
         return not texts or any(re.search(r"\d", text) for text in texts)
     return True
 

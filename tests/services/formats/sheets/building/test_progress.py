@@ -32,6 +32,17 @@ def test_what_a_step_has_made(header, first, second, expected):
     assert warnings(sheet).startswith("Not read") == (expected == [None, None])
 
 
+def test_numbers_under_a_vague_header_are_pieces_with_a_warning():
+    sheet = "Job,Machine,Unit time,Qty,Finished\nA,Saw,1,100,60\n"
+    assert done(sheet) == {"A": [60]}
+    assert warnings(sheet) == '"Finished" was read as the pieces that are made.'
+
+
+def test_a_job_is_as_urgent_as_its_most_urgent_step():
+    [job] = read("Job,Machine,Minutes,Priority\nA,Saw,1,low\nA,Mill,1,urgent\n")["jobs"]
+    assert job["tardiness_weight"] == 4
+
+
 def test_pieces_done_need_a_quantity():
     sheet = "Job,Machine,Minutes,Qty done\nA,Saw,9,4\n"
     assert done(sheet) == {"A": [None]}

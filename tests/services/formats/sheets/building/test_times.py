@@ -14,6 +14,11 @@ def test_a_machine_at_three_quarters_takes_a_third_longer(cell):
     assert routes(book) == {"A": [[("Saw", 80), ("Mill", 60)]]}
 
 
+def test_an_efficiency_in_words_is_reported_as_unread():
+    book = workbook(Ops="Job,Machine,Minutes\nA,Saw,60", Machines="Machine,Efficiency\nSaw,good")
+    assert 'likely to change the plan: "Efficiency"' in warnings(book)
+
+
 def test_changeovers_on_one_machine_leave_the_setup_times_of_another():
     book = workbook(
         Ops="Job,Machine,Setup (min),Minutes\nA,Lathe,45,60\nA,Paint,5,10",

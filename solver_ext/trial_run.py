@@ -169,11 +169,11 @@ class _Attempt:
         if all(each.amount is not None for each in check(self._request, schedule).violations):
             (forbidden, *times), prices = Misses.of(schedule.violations), with_miss_prices(shop)
             overrun, overdue = (round(each / shop.tick) for each in times)
-            fine = (
+            penalty = (
                 forbidden * prices.forbidden + overrun * prices.overrun + overdue * prices.overdue
             )
             cost = shop.cost(schedule.objective)
-            self._trial.offer(cost + fine, placement, cost)
+            self._trial.offer(cost + penalty, placement, cost)
 
     def _report(self, progress: Callable[[Progress], None]) -> None:
         trial = self._trial

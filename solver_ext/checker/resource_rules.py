@@ -25,8 +25,8 @@ def broken(plan: PlacedRows, queues: Queues, setups: machine_rules.Sequence) -> 
     if not plan.crews.resources:
         stray = [n for n, row in enumerate(plan.rows) if row.resources or row.setup_resources]
         return list(plan.where(plan.mask(stray), "resource", lambda _: "needs no resources"))
-    takings = _Takings(plan, queues, setups)
-    return capped(_wrong_crews(plan, setups)) + capped(takings.overdrawn())
+    reservations = _Reservations(plan, queues, setups)
+    return capped(_wrong_crews(plan, setups)) + capped(reservations.overdrawn())
 
 
 def _wrong_crews(plan: PlacedRows, setups: machine_rules.Sequence) -> Iterator[Violation]:
@@ -48,7 +48,7 @@ def _wrong_crews(plan: PlacedRows, setups: machine_rules.Sequence) -> Iterator[V
             yield fault(number, setups.crew[number], needs, " for its setup")
 
 
-class _Takings:
+class _Reservations:
     """For each resource, the spans in which it is taken, as (row, start, end, amount, blame)."""
 
     def __init__(self, plan: PlacedRows, queues: Queues, setups: machine_rules.Sequence) -> None:
@@ -62,8 +62,8 @@ class _Takings:
         self._take(plan.crew, setups.is_placed, setups.begin, plan.start, blame, None)
 
     def overdrawn(self) -> Iterator[Violation]:
-        for name, takings in self._taken.items():
-            yield from self._overdrawn(name, np.concatenate(takings, axis=1))
+        for name, reservations in self._taken.items():
+            yield from self._overdrawn(name, np.concatenate(reservations, axis=1))
 
     def _take(
         self,
@@ -90,9 +90,9 @@ class _Takings:
                         amounts = np.full(len(places), amount)
                         self._taken[name].append(np.vstack((own, amounts, blame[own[0]])))
 
-    def _overdrawn(self, name: str, takings: np.ndarray) -> Iterator[Violation]:
+    def _overdrawn(self, name: str, reservations: np.ndarray) -> Iterator[Violation]:
         plan = self._plan
-        rows, start, end, amount, blame = takings[:, takings[1] < takings[2]]
+        rows, start, end, amount, blame = reservations[:, reservations[1] < reservations[2]]
         if not (answers := blame > GIVEN).any():
             return
         capacity = plan.calendars.capacity(name, int(start[answers].min()), int(end[answers].max()))

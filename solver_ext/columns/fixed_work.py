@@ -5,10 +5,10 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from shopsched.solver_ext.columns.assignment import Assigner
 from shopsched.solver_ext.columns.pins import Pins
-from shopsched.solver_ext.columns.seating import Seating
+from shopsched.solver_ext.columns.reservations import Reservations, Work, crew_column
 from shopsched.solver_ext.columns.staff import Crew, crew_of
-from shopsched.solver_ext.columns.takings import Takings, Work, crew_column
 from shopsched.solver_ext.tools.arrays import FAR, NONE
 
 
@@ -23,8 +23,8 @@ class FixedWork:
         is_open = self._take_stated_crews()
         self.end = pins.ends(self.option, self.crew)
         if is_open.any() or (pins.station == NONE).any():
-            for row, seat in Seating(pins, self.option, self.work, is_open).seats.items():
-                self.option[row], self.crew[row], self.station[row] = seat[:3]
+            for row, given in Assigner(pins, self.option, self.work, is_open).assigned.items():
+                self.option[row], self.crew[row], self.station[row] = given[:3]
             self.crew = self.crew[pins.head]
             self.end = pins.ends(self.option, self.crew)
         for row, options in enumerate(pins.options):
@@ -74,11 +74,11 @@ class FixedWork:
         row = np.maximum(np.cumsum(self._routes.is_fixed) - 1, 0)
         return self.work.only(row), self.option[row]
 
-    def takings(self, rows: np.ndarray) -> Takings:
+    def reservations(self, rows: np.ndarray) -> Reservations:
         """Of these rows' work, without its setups."""
-        takings = Takings(self._routes)
-        takings.add(self.loads.only(rows), rows)
-        return takings
+        reservations = Reservations(self._routes)
+        reservations.add(self.loads.only(rows), rows)
+        return reservations
 
     def _take_stated_crews(self) -> np.ndarray:
         """Fills in what the request leaves no choice about, and marks the other rows."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from shopsched.solver_ext.columns.reservations import Work, by_hours, crew_column
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.staff import Crew, crew_of
-from shopsched.solver_ext.columns.takings import Work, by_hours, crew_column
 from shopsched.solver_ext.schema.faults import Path
 from shopsched.solver_ext.schema.request import Fixed
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks, indices

@@ -3,8 +3,8 @@
 import numpy as np
 
 from shopsched.solver_ext.columns.arcs import Arcs
+from shopsched.solver_ext.columns.reservations import Work
 from shopsched.solver_ext.columns.routes import Routes
-from shopsched.solver_ext.columns.takings import Work
 from shopsched.solver_ext.tools.arrays import Reals, Ticks
 
 _DUST = 1e-6

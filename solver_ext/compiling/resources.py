@@ -7,8 +7,8 @@ from itertools import chain
 
 import numpy as np
 
+from shopsched.solver_ext.columns.reservations import Reservations, crew_column
 from shopsched.solver_ext.columns.staff import Crew, Demand, summed
-from shopsched.solver_ext.columns.takings import Takings, crew_column
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.machines import Arrays
 from shopsched.solver_ext.objectives.metrics import kernel_charges
@@ -27,7 +27,7 @@ class Resources:
         self._flat, self._staff = flat, flat.routes.staff
         routes, demands = flat.routes, flat.routes.demands
         self._open_ended = cache(self._laid_out)
-        self._taken = _fixed_takings(flat)
+        self._taken = _fixed_reservations(flat)
         self._asking = np.unique(flat.options[routes.option_duration[flat.options] > 0])
         self.slack = self._find_slack(blocks)
         self.ids = [name for name in self._staff.number if name not in self.slack]
@@ -194,13 +194,13 @@ class Resources:
         return roster.capacity(now, FAR, roster.opening(now, self._flat.horizon))
 
 
-def _fixed_takings(flat: Flattening) -> Takings:
+def _fixed_reservations(flat: Flattening) -> Reservations:
     """Of the fixed work that is not over, with its settled setups."""
     fixed = flat.fixed
     rows = np.flatnonzero(fixed.loads.end > flat.routes.now)
-    takings = fixed.takings(rows)
-    takings.add_setups(fixed.setups.only(rows), fixed.work.only(rows), rows)
-    return takings
+    reservations = fixed.reservations(rows)
+    reservations.add_setups(fixed.setups.only(rows), fixed.work.only(rows), rows)
+    return reservations
 
 
 def _levels(capacity: Profile, now: int) -> Profile:

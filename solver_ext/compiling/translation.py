@@ -7,8 +7,8 @@ from itertools import chain
 
 import numpy as np
 
+from shopsched.solver_ext.columns.reservations import by_hours
 from shopsched.solver_ext.columns.staff import crew_of
-from shopsched.solver_ext.columns.takings import by_hours
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.flow import flow_arrays
 from shopsched.solver_ext.compiling.loads import load_arrays

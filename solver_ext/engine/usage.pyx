@@ -1,13 +1,13 @@
-"""How much of each resource is taken over time. Takings are given back last first."""
+"""How much of each resource is taken over time. A trail lets the changes be undone, last first."""
 
 import numpy as np
 
 cimport cython
 from libc.string cimport memmove
 
-_STEP = np.dtype("i8,i8", align=True)
+_LEVEL = np.dtype("i8,i8", align=True)
 _PROFILE = np.dtype("i4,i4,i4,i4,i8", align=True)
-_TAKING = np.dtype("i4,i4,i4,i4,i4,i8", align=True)
+_CHANGE = np.dtype("i4,i4,i4,i4,i4,i8", align=True)
 
 cdef enum:
     FIRST_ROOM = 16
@@ -17,85 +17,85 @@ cdef enum:
 cdef class Usage:
     def __init__(self, peaks):
         cdef int resource, first
-        self.steps_used = FIRST_ROOM * len(peaks)
-        self.steps = np.zeros(self.steps_used, _STEP)
+        self.levels_used = FIRST_ROOM * len(peaks)
+        self.levels = np.zeros(self.levels_used, _LEVEL)
         self.profile = np.zeros(len(peaks), _PROFILE)
-        self.takings = np.zeros(FIRST_ROOM, _TAKING)
+        self.trail = np.zeros(FIRST_ROOM, _CHANGE)
         self.candidates = np.zeros(len(peaks), np.dtype("i8,i8,i4", align=True))
         for resource in range(len(peaks)):
             first = FIRST_ROOM * resource
             self.profile[resource] = Profile(
                 first, first + 2, first + FIRST_ROOM, 0, peaks[resource]
             )
-            self.steps[first].time, self.steps[first + 1].time = -FAR, 4 * FAR
+            self.levels[first].time, self.levels[first + 1].time = -FAR, 4 * FAR
 
     cdef void take(self, int resource, Time start, Time end, int64_t amount) noexcept nogil:
-        """A negative amount gives back what an earlier taking took."""
+        """A negative amount gives back what was taken before."""
         cdef Profile* profile = &self.profile[resource]
-        cdef Taking* taking
-        cdef int step
+        cdef Change* change
+        cdef int level
         if start >= end:
             return
-        if profile.stop + 2 > profile.room_stop or self.taking_count == self.takings.shape[0]:
+        if profile.stop + 2 > profile.room_stop or self.trail_size == self.trail.shape[0]:
             with gil:
                 _make_room(self, resource)
-        taking = &self.takings[self.taking_count]
-        self.taking_count += 1
-        step = step_at(self, resource, start)
-        taking.made_low = self.steps[step].time < start
-        if taking.made_low:
-            step += 1
-            _split(self, profile, step, start)
-        taking.resource, taking.amount, taking.low = resource, amount, step - profile.first
-        while self.steps[step + 1].time < end:
-            self.steps[step].used += amount
-            step += 1
-        taking.made_high = self.steps[step + 1].time > end
-        if taking.made_high:
-            _split(self, profile, step + 1, end)
-        self.steps[step].used += amount
-        taking.high = step + 1 - profile.first
+        change = &self.trail[self.trail_size]
+        self.trail_size += 1
+        level = level_at(self, resource, start)
+        change.made_low = self.levels[level].time < start
+        if change.made_low:
+            level += 1
+            _split(self, profile, level, start)
+        change.resource, change.amount, change.low = resource, amount, level - profile.first
+        while self.levels[level + 1].time < end:
+            self.levels[level].used += amount
+            level += 1
+        change.made_high = self.levels[level + 1].time > end
+        if change.made_high:
+            _split(self, profile, level + 1, end)
+        self.levels[level].used += amount
+        change.high = level + 1 - profile.first
 
-    cdef void rewind(self, int taking_count) noexcept nogil:
-        cdef Taking* taking
+    cdef void rewind(self, int trail_size) noexcept nogil:
+        cdef Change* change
         cdef Profile* profile
-        cdef int step
-        while self.taking_count > taking_count:
-            self.taking_count -= 1
-            taking = &self.takings[self.taking_count]
-            profile = &self.profile[taking.resource]
-            for step in range(profile.first + taking.low, profile.first + taking.high):
-                self.steps[step].used -= taking.amount
-            if taking.made_high:
-                _remove(self, profile, profile.first + taking.high)
-            if taking.made_low:
-                _remove(self, profile, profile.first + taking.low)
+        cdef int level
+        while self.trail_size > trail_size:
+            self.trail_size -= 1
+            change = &self.trail[self.trail_size]
+            profile = &self.profile[change.resource]
+            for level in range(profile.first + change.low, profile.first + change.high):
+                self.levels[level].used -= change.amount
+            if change.made_high:
+                _remove(self, profile, profile.first + change.high)
+            if change.made_low:
+                _remove(self, profile, profile.first + change.low)
 
     cdef void copy(self, Usage other) noexcept nogil:
         """What has been taken so far can then not be given back."""
         cdef int resource
         cdef Profile profile
-        if self.steps.shape[0] < other.steps_used:
+        if self.levels.shape[0] < other.levels_used:
             with gil:
-                self.steps = np.zeros(other.steps.shape[0], _STEP)
-        self.steps_used, self.taking_count = other.steps_used, 0
+                self.levels = np.zeros(other.levels.shape[0], _LEVEL)
+        self.levels_used, self.trail_size = other.levels_used, 0
         for resource in range(self.profile.shape[0]):
             profile = self.profile[resource] = other.profile[resource]
             memmove(
-                &self.steps[profile.first], &other.steps[profile.first],
-                (profile.stop - profile.first) * sizeof(Step),
+                &self.levels[profile.first], &other.levels[profile.first],
+                (profile.stop - profile.first) * sizeof(Level),
             )
 
 
-cdef inline void _split(Usage usage, Profile* profile, int step, Time time) noexcept nogil:
-    memmove(&usage.steps[step + 1], &usage.steps[step], (profile.stop - step) * sizeof(Step))
-    usage.steps[step] = Step(time, usage.steps[step - 1].used)
+cdef inline void _split(Usage usage, Profile* profile, int level, Time time) noexcept nogil:
+    memmove(&usage.levels[level + 1], &usage.levels[level], (profile.stop - level) * sizeof(Level))
+    usage.levels[level] = Level(time, usage.levels[level - 1].used)
     profile.stop += 1
 
 
-cdef inline void _remove(Usage usage, Profile* profile, int step) noexcept nogil:
+cdef inline void _remove(Usage usage, Profile* profile, int level) noexcept nogil:
     profile.stop -= 1
-    memmove(&usage.steps[step], &usage.steps[step + 1], (profile.stop - step) * sizeof(Step))
+    memmove(&usage.levels[level], &usage.levels[level + 1], (profile.stop - level) * sizeof(Level))
 
 
 def _grown(items, size, dtype):
@@ -105,14 +105,14 @@ def _grown(items, size, dtype):
 
 
 cdef void _make_room(Usage usage, int resource) noexcept:
-    """A full profile moves to the end of `steps`, with twice the room."""
+    """A full profile moves to the end of `levels`, with twice the room."""
     cdef Profile* profile = &usage.profile[resource]
-    cdef int size = profile.stop - profile.first, first = usage.steps_used
-    if usage.taking_count == usage.takings.shape[0]:
-        usage.takings = _grown(usage.takings, 2 * usage.taking_count, _TAKING)
+    cdef int size = profile.stop - profile.first, first = usage.levels_used
+    if usage.trail_size == usage.trail.shape[0]:
+        usage.trail = _grown(usage.trail, 2 * usage.trail_size, _CHANGE)
     if profile.stop + 2 > profile.room_stop:
-        usage.steps_used += 2 * size
-        if usage.steps_used > usage.steps.shape[0]:
-            usage.steps = _grown(usage.steps, 2 * usage.steps_used, _STEP)
-        usage.steps[first:first + size] = usage.steps[profile.first:profile.stop]
-        profile.first, profile.stop, profile.room_stop = first, first + size, usage.steps_used
+        usage.levels_used += 2 * size
+        if usage.levels_used > usage.levels.shape[0]:
+            usage.levels = _grown(usage.levels, 2 * usage.levels_used, _LEVEL)
+        usage.levels[first:first + size] = usage.levels[profile.first:profile.stop]
+        profile.first, profile.stop, profile.room_stop = first, first + size, usage.levels_used

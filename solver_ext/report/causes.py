@@ -8,8 +8,8 @@ from typing import get_args
 import numpy as np
 
 from shopsched.solver_ext.columns.pins import current_setup_end
+from shopsched.solver_ext.columns.reservations import laid_out, taken_of_peak
 from shopsched.solver_ext.columns.staff import Crew
-from shopsched.solver_ext.columns.takings import laid_out, taken_of_peak
 from shopsched.solver_ext.report.chains import Chains
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.schema.schedule import Cause, CauseName
@@ -209,7 +209,7 @@ class _Shares:
     def _blocked_spans(self, need: Need) -> Stretches:
         """When too little of a resource is left, because it is taken or away."""
         name, amount = need
-        taken = taken_of_peak(self._routes, self._table.takings, name, *self._span)
+        taken = taken_of_peak(self._routes, self._table.reservations, name, *self._span)
         away = self._working(self._routes.calendars.hours(name, [need])).gaps
         return Stretches.union(
             [away, taken.at_least(max(self._routes.staff.peak[name] - amount, 0) + 1)]

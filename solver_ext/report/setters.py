@@ -5,8 +5,14 @@ from functools import cache, partial
 
 import numpy as np
 
+from shopsched.solver_ext.columns.reservations import (
+    Reservations,
+    Tally,
+    Work,
+    by_hours,
+    taken_of_peak,
+)
 from shopsched.solver_ext.columns.staff import Crew
-from shopsched.solver_ext.columns.takings import Takings, Tally, Work, by_hours, taken_of_peak
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.tools.arrays import FAR, Ticks
 from shopsched.solver_ext.worktime.hours import Hours
@@ -17,12 +23,17 @@ _Pieces = list[tuple[int, int]]
 
 
 class Setters:
-    """Changes `setups` in place. `takings` has them where they are now."""
+    """Changes `setups` in place. `reservations` has them where they are now."""
 
     def __init__(
-        self, flat: Flattening, takings: Takings, setups: Work, length: Ticks, deadline: Ticks
+        self,
+        flat: Flattening,
+        reservations: Reservations,
+        setups: Work,
+        length: Ticks,
+        deadline: Ticks,
     ) -> None:
-        self._flat, self._routes, self._takings = flat, flat.routes, takings
+        self._flat, self._routes, self._reservations = flat, flat.routes, reservations
         self._setups, self._length, self._deadline = setups, length, deadline
         self._reach = int(deadline.max())
         self._as_lists = cache(self._lists)
@@ -94,7 +105,7 @@ class Setters:
 
     def _new_tally(self, name: str) -> Tally:
         return Tally(
-            taken_of_peak(self._routes, self._takings, name, self._routes.now, self._reach)
+            taken_of_peak(self._routes, self._reservations, name, self._routes.now, self._reach)
         )
 
     def _laid_out(self, machine: int, crew: Crew) -> tuple[list[int], list[int]]:

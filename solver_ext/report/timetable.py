@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from shopsched.solver_ext.columns.pins import heads_of_loads
-from shopsched.solver_ext.columns.takings import Takings, Work, by_hours, crew_column
+from shopsched.solver_ext.columns.reservations import Reservations, Work, by_hours, crew_column
 from shopsched.solver_ext.compiling.translation import Translation
 from shopsched.solver_ext.report.setters import Setters
 from shopsched.solver_ext.shop.shop import Placement, Staffing
@@ -50,18 +50,18 @@ class Timetable:
         return str(self.routes.families[self.previous[step]])
 
     @cached_property
-    def takings(self) -> Takings:
-        takings, steps = self._taken_by_open_work.copy(), np.flatnonzero(self.leads)
+    def reservations(self) -> Reservations:
+        reservations, steps = self._taken_by_open_work.copy(), np.flatnonzero(self.leads)
         over = steps[self._loads.end[steps] <= self.routes.now]
-        takings.add(self._loads.only(over), over)
-        takings.add_setups(self.setups.only(steps), self.work.only(steps), steps)
-        return takings
+        reservations.add(self._loads.only(over), over)
+        reservations.add_setups(self.setups.only(steps), self.work.only(steps), steps)
+        return reservations
 
     @cached_property
-    def _taken_by_open_work(self) -> Takings:
-        takings = Takings(self.routes)
-        takings.add(self._loads.only(self._open), self._open)
-        return takings
+    def _taken_by_open_work(self) -> Reservations:
+        reservations = Reservations(self.routes)
+        reservations.add(self._loads.only(self._open), self._open)
+        return reservations
 
     def _take_cheaper_twins(self) -> None:
         """A row cannot tell apart two options with one machine, time and crew."""
@@ -123,9 +123,11 @@ class Timetable:
 
     def _place_with_setters(self, steps: np.ndarray, staffing: Staffing | None) -> None:
         placed = steps[:0] if staffing is None else self._as_staffed(steps, staffing)
-        takings = self._taken_by_open_work.copy()
-        takings.add_setups(self.setups.only(self._open), self.work.only(self._open), self._open)
-        setters = Setters(self.flat, takings, self.setups, self.setup, self.start)
+        reservations = self._taken_by_open_work.copy()
+        reservations.add_setups(
+            self.setups.only(self._open), self.work.only(self._open), self._open
+        )
+        setters = Setters(self.flat, reservations, self.setups, self.setup, self.start)
         setters.put_off(placed)
         rest = np.setdiff1d(steps, placed)
         for step in rest[np.argsort(-self.start[rest], kind="stable")].tolist():

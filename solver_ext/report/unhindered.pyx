@@ -7,7 +7,7 @@ cimport cython
 from shopsched.solver_ext.tools.ticks cimport FAR, Time, earlier, later
 
 
-cdef struct Slot:
+cdef struct Period:
     Time start, end
 
 
@@ -38,28 +38,32 @@ cdef class _Pass:
         """Each of its times is the soonest on any option."""
         cdef Time ready = later(self.arrival[operation], self.release[operation]), arrives
         cdef int option, lot
-        cdef Slot slot
+        cdef Period period
         self.start[operation] = self.end[operation] = self.passes[operation] = FAR
         for option in range(self.option_first[operation], self.option_first[operation + 1]):
             if not self.fits[option]:
                 continue
-            slot = self.slot(option, ready, self.work[option], self.pausable[operation])
+            period = self.worked(option, ready, self.work[option], self.pausable[operation])
             for lot in range(self.lot_first[option], self.lot_first[option + 1]):
                 arrives = self.end[self.lot_from[lot]] + self.lag[self.lot_from[lot]]
-                slot.end = later(slot.end, self.slot(option, arrives, self.lot_work[lot], True).end)
-            self.start[operation] = earlier(self.start[operation], slot.start)
-            self.end[operation] = earlier(self.end[operation], slot.end)
+                period.end = later(
+                    period.end, self.worked(option, arrives, self.lot_work[lot], True).end
+                )
+            self.start[operation] = earlier(self.start[operation], period.start)
+            self.end[operation] = earlier(self.end[operation], period.end)
             if self.rest[option]:
-                slot = self.slot(option, slot.start, self.work[option] - self.rest[option], True)
-            self.passes[operation] = earlier(self.passes[operation], slot.end)
+                period = self.worked(
+                    option, period.start, self.work[option] - self.rest[option], True
+                )
+            self.passes[operation] = earlier(self.passes[operation], period.end)
 
-    cdef Slot slot(self, int option, Time ready, Time work, bint pausable) noexcept nogil:
+    cdef Period worked(self, int option, Time ready, Time work, bint pausable) noexcept nogil:
         cdef int stretch = self.stretch_first[self.hours[option]], middle
         cdef int last = self.stretch_first[self.hours[option] + 1] - 1
         cdef int high = last
         cdef Time begun, start
         if work == 0:
-            return Slot(ready, ready)
+            return Period(ready, ready)
         while stretch < high:
             middle = (stretch + high) >> 1
             if self.closes[middle] <= ready:
@@ -72,7 +76,7 @@ cdef class _Pass:
                 work -= self.closes[stretch] - start
             stretch += 1
             start = self.opens[stretch]
-        return Slot(begun if pausable else start, start + work)
+        return Period(begun if pausable else start, start + work)
 
 
 def earliest_times(const int[::1] order, fixed_times, *, operations, arcs, options, lots, hours):

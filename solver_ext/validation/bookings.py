@@ -137,9 +137,9 @@ def _current_setup_faults(routes: Routes, fixed: FixedWork) -> Iterator[Finding]
 
 
 def _capacity_faults(routes: Routes, fixed: FixedWork) -> Iterator[Finding]:
-    takings = fixed.takings(np.flatnonzero(~fixed.is_history))
-    for name in takings:
-        (row, start, end, _), taken = takings.spans(name), takings.profile(name)
+    reservations = fixed.reservations(np.flatnonzero(~fixed.is_history))
+    for name in reservations:
+        (row, start, end, _), taken = reservations.spans(name), reservations.profile(name)
         capacity = routes.calendars.capacity(name, int(start.min()), int(end.max()))
         times = np.union1d(taken.time, capacity.time)
         over = (capacity.at(times) > 0) & (taken.at(times) > capacity.at(times))

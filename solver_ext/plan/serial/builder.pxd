@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
-from shopsched.solver_ext.engine.floor cimport Floor, Totals
+from shopsched.solver_ext.engine.state cimport Engine, Totals
 from shopsched.solver_ext.objectives.scoring cimport (
     CHARGES,
     FORBIDDEN,
@@ -27,7 +27,7 @@ cdef struct Tie:
 @cython.final
 cdef class Builder:
     cdef ShopView shop, run_view
-    cdef Floor floor
+    cdef Engine engine
     cdef readonly object runs
     cdef const int[::1] run_first, run_operation, run_of
     cdef int run_count
@@ -41,7 +41,7 @@ cdef class Builder:
     cdef Time[::1] patience
     cdef double work_price, setup_price  # what a tick of each adds to an end, when options compete
 
-    cdef int built  # the floor holds the first so many runs of `order`
+    cdef int built  # the engine holds the first so many runs of `order`
     cdef int[::1] placed_before  # by position, in operations
 
     # For longest waits.
@@ -64,7 +64,7 @@ cdef inline Time job_end(Builder builder, int job) noexcept nogil:
     cdef Time end = builder.shop.job_floor[job]
     cdef int final
     for final in range(builder.shop.final_first[job], builder.shop.final_first[job + 1]):
-        end = later(end, builder.floor.end[builder.shop.final_operation[final]])
+        end = later(end, builder.engine.end[builder.shop.final_operation[final]])
     return end
 
 

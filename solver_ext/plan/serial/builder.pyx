@@ -10,7 +10,7 @@ from shopsched.solver_ext.shop.shop import Placement, Staffing
 cimport cython
 
 from shopsched.solver_ext.engine.crews cimport Period
-from shopsched.solver_ext.engine.floor cimport Entry, Setup, free_before
+from shopsched.solver_ext.engine.state cimport Entry, Setup, free_before
 from shopsched.solver_ext.objectives.scoring cimport DISTURBED, add_job, clear_measures
 from shopsched.solver_ext.plan.serial.placing cimport place_operation
 from shopsched.solver_ext.plan.serial.ties cimport place_tied
@@ -22,14 +22,14 @@ from shopsched.solver_ext.tools.ticks cimport FAR, NONE
 @cython.final
 cdef class Builder:
     def __init__(self, shop, ShopView view, runs=None):
-        self.shop, self.floor, self.runs = view, Floor(shop, view), runs or Runs(shop, view)
+        self.shop, self.engine, self.runs = view, Engine(shop, view), runs or Runs(shop, view)
         self.run_view, self.run_count = self.runs.view, self.runs.view.operations
         self.run_first, self.run_operation = self.runs.first, self.runs.operations
         self.run_of = self.runs.of_operation
         self.order = np.zeros(self.run_count, np.int32)
         self.placed_before = np.zeros(self.run_count + 1, np.int32)
         self.option = np.zeros(view.operations, np.int32)
-        self.pick = np.full_like(self.floor.workers[:view.operations], NONE)
+        self.pick = np.full_like(self.engine.workers[:view.operations], NONE)
         self.hold, self.patience, self.rising = np.zeros((3, view.operations), np.int64)
         self.least_start, self.least_end = np.zeros((2, view.operations), np.int64)
         self.tie, self.is_rigid = self.runs.ties(shop), rigid_options(shop)
@@ -59,10 +59,10 @@ cdef class Builder:
             self.go_to(0)
             while self.built < self.run_count:
                 leader = self.run_operation[self.run_first[self.order[self.built]]]
-                hold, start = self.hold[leader], self.floor.start[leader]
+                hold, start = self.hold[leader], self.engine.start[leader]
                 self.hold[leader] = min(hold, least_hold[leader])
                 self.place_next()
-                if self.floor.start[leader] != start:
+                if self.engine.start[leader] != start:
                     self.go_to(self.built - 1)
                     self.hold[leader] = hold
                     self.place_next()
@@ -78,20 +78,20 @@ cdef class Builder:
         return Costs(*measures.of)
 
     def placement(self):
-        cdef Floor floor = self.floor
-        cdef Time[:, ::1] setups = np.full((2, floor.setup.shape[0]), -FAR, np.int64)
+        cdef Engine engine = self.engine
+        cdef Time[:, ::1] setups = np.full((2, engine.setup.shape[0]), -FAR, np.int64)
         cdef int machine, place
         cdef Period period
-        setters = np.array(floor.setters)
+        setters = np.array(engine.setters)
         for machine in range(self.shop.machines * self.shop.has_setups):
-            for place in range(floor.queue_first[machine], floor.queue_stop[machine]):
-                period = _setup_period(floor, machine, place)
-                setups[0, floor.entries[place].node] = period.start
-                setups[1, floor.entries[place].node] = period.end
+            for place in range(engine.queue_first[machine], engine.queue_stop[machine]):
+                period = _setup_period(engine, machine, place)
+                setups[0, engine.entries[place].node] = period.start
+                setups[1, engine.entries[place].node] = period.end
         setup_start, setup_end = np.asarray(setups)
         setters[setup_start == -FAR] = NONE
-        staffing = Staffing(np.array(floor.workers), setters, setup_start, setup_end)
-        return Placement(*map(np.array, (self.option, floor.start, floor.end)), staffing)
+        staffing = Staffing(np.array(engine.workers), setters, setup_start, setup_end)
+        return Placement(*map(np.array, (self.option, engine.start, engine.end)), staffing)
 
     cdef void place_next(self) noexcept nogil:
         cdef int run = self.order[self.built], first = self.run_first[run], operation
@@ -103,22 +103,22 @@ cdef class Builder:
         else:
             place_tied(self, first, self.run_first[run + 1])
             if _end_freedom(self, run):  # a choice made on one try could have changed those before
-                self.floor.rewind(self.placed_before[self.built])
+                self.engine.rewind(self.placed_before[self.built])
                 place_tied(self, first, self.run_first[run + 1])
         self.built += 1
-        self.placed_before[self.built] = self.floor.placed
+        self.placed_before[self.built] = self.engine.placed
 
     cdef void go_to(self, int position) noexcept nogil:
         if position < self.built:
             self.built = position
-            self.floor.rewind(self.placed_before[position])
+            self.engine.rewind(self.placed_before[position])
         while self.built < position:
             self.place_next()
 
     cdef void copy(self, Builder other) noexcept nogil:
         """It can then go on from where the other stands, but not go back before that."""
-        self.floor.copy(other.floor)
-        self.built, self.placed_before[other.built] = other.built, other.floor.placed
+        self.engine.copy(other.engine)
+        self.built, self.placed_before[other.built] = other.built, other.engine.placed
         self.order[:], self.option[:], self.hold[:] = other.order, other.option, other.hold
         self.pick[:, :] = other.pick
         self.work_price, self.setup_price = other.work_price, other.setup_price
@@ -127,7 +127,7 @@ cdef class Builder:
         """The whole plan must be built."""
         cdef int job
         clear_measures(self.shop, measures)
-        add_totals(measures, self.floor.totals, 1)
+        add_totals(measures, self.engine.totals, 1)
         for job in range(self.shop.jobs):
             add_job(scoring, measures, job, job_end(self, job))
         if scoring.needs_disturbed:
@@ -137,8 +137,8 @@ cdef class Builder:
         cdef int machine, place, node, in_order, count = 0
         for machine in range(self.shop.machines):
             in_order = 0
-            for place in range(self.floor.queue_first[machine], self.floor.queue_stop[machine]):
-                node = self.floor.entries[place].node
+            for place in range(self.engine.queue_first[machine], self.engine.queue_stop[machine]):
+                node = self.engine.entries[place].node
                 if node < self.shop.operations and self.shop.planned_option[node] != NONE:
                     count += 1
                     if _is_as_planned(self, node):
@@ -146,9 +146,9 @@ cdef class Builder:
                             self.rising, 0, in_order, self.shop.planned_start[node]
                         )
             count -= in_order
-        for node in range(self.shop.operations if self.floor.room.shape[0] else 0):
-            if self.floor.booked[node] != NONE and self.shop.planned_option[node] != NONE:
-                count += self.floor.start[node] != self.shop.planned_start[node]
+        for node in range(self.shop.operations if self.engine.room.shape[0] else 0):
+            if self.engine.booked[node] != NONE and self.shop.planned_option[node] != NONE:
+                count += self.engine.start[node] != self.shop.planned_start[node]
         return count
 
 
@@ -174,14 +174,14 @@ cdef bint _is_as_planned(Builder builder, int operation) noexcept nogil:
     return builder.shop.planned_option[operation] == builder.option[operation]
 
 
-cdef Period _setup_period(Floor floor, int machine, int place) noexcept:
-    cdef Entry entry = floor.entries[place]
-    cdef Setup setup = floor.setup[entry.node]
+cdef Period _setup_period(Engine engine, int machine, int place) noexcept:
+    cdef Entry entry = engine.entries[place]
+    cdef Setup setup = engine.setup[entry.node]
     cdef Time start
-    if setup.work == 0 or setup.period.start > -FAR or floor.shop.setup_demand[machine] != NONE:
+    if setup.work == 0 or setup.period.start > -FAR or engine.shop.setup_demand[machine] != NONE:
         return setup.period
-    start = free_before(floor, machine, place)
-    if finish_time(floor.shop, machine, start, setup.work) > entry.start:
+    start = free_before(engine, machine, place)
+    if finish_time(engine.shop, machine, start, setup.work) > entry.start:
         return setup.period
-    start = latest_start_for(floor.shop, machine, entry.start, setup.work)
-    return Period(start, finish_time(floor.shop, machine, start, setup.work))
+    start = latest_start_for(engine.shop, machine, entry.start, setup.work)
+    return Period(start, finish_time(engine.shop, machine, start, setup.work))

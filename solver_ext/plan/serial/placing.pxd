@@ -1,6 +1,6 @@
 # Placing one operation of a builder's plan, on the option that the plan names or a better one.
 
-from shopsched.solver_ext.engine.floor cimport Fit, family_before
+from shopsched.solver_ext.engine.state cimport Fit, family_before
 from shopsched.solver_ext.engine.gaps cimport first_place, place_nowhere
 from shopsched.solver_ext.engine.staffing cimport Task
 from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
@@ -17,7 +17,7 @@ cdef inline void place_operation(Builder builder, int operation, bint is_tied) n
     cdef Time end = FAR, cost = FAR, extra
     cdef bint any_machine = builder.freedom[operation] == ANY_MACHINE
     cdef bint had_wishes = task.wish_count > 0
-    if first_place(builder.floor, operation, task, is_tied, FAR, &fits[0]):
+    if first_place(builder.engine, operation, task, is_tied, FAR, &fits[0]):
         end = fits[0].period.end
         cost = end + <Time>(builder.work_price * task.work) + _setup_cost(builder, &fits[0])
     if end == FAR or (builder.freedom[operation] and end > builder.patience[operation]):
@@ -34,26 +34,26 @@ cdef inline void place_operation(Builder builder, int operation, bint is_tied) n
             ):
                 continue
             task.option, task.demand = option, builder.shop.option_demand[option]
-            if first_place(builder.floor, operation, task, is_tied, cost - extra, &fits[1 - best]):
+            if first_place(builder.engine, operation, task, is_tied, cost - extra, &fits[1 - best]):
                 extra += _setup_cost(builder, &fits[1 - best])
                 if fits[1 - best].period.end + extra < cost:
                     best = 1 - best
                     end, cost = fits[best].period.end, fits[best].period.end + extra
     if end == FAR:  # validation rules it out; the checker would then refuse the schedule
-        place_nowhere(builder.floor, planned, &fits[best])
-    builder.floor.put(operation, &fits[best])
+        place_nowhere(builder.engine, planned, &fits[best])
+    builder.engine.put(operation, &fits[best])
     builder.option[operation] = fits[best].option
     for need in range(builder.pick.shape[1]):
-        builder.pick[operation, need] = builder.floor.workers[operation, need]
+        builder.pick[operation, need] = builder.engine.workers[operation, need]
     if builder.shop.can_overrun:
-        builder.floor.totals.overrun += _overrun(builder, operation)
+        builder.engine.totals.overrun += _overrun(builder, operation)
 
 
 cdef inline Time _setup_cost(Builder builder, const Fit* fit) noexcept nogil:
     cdef int family = builder.shop.option_family[fit.option]
     cdef int machine = fit.crew.machine
     if builder.shop.has_forbidden and not fit.joins and is_forbidden(
-        builder.shop, machine, family_before(builder.floor, machine, fit.place), family
+        builder.shop, machine, family_before(builder.engine, machine, fit.place), family
     ):
         return FAR // 4
     return <Time>(builder.setup_price * fit.setup.work)
@@ -69,9 +69,9 @@ cdef inline Time ready_at(Builder builder, int operation) noexcept nogil:
     ):
         arc = builder.shop.arc_in[index]
         if builder.shop.has_overlaps and builder.shop.arc_overlaps[arc.number]:
-            ready = later(ready, builder.floor.handover[arc.other] + arc.gap)
+            ready = later(ready, builder.engine.handover[arc.other] + arc.gap)
         else:
-            ready = later(ready, builder.floor.end[arc.other] + arc.gap)
+            ready = later(ready, builder.engine.end[arc.other] + arc.gap)
     return ready
 
 
@@ -81,7 +81,7 @@ cdef inline Task _task(Builder builder, int operation) noexcept nogil:
         builder.shop.option_demand[option],
         later(ready_at(builder, operation), builder.least_start[operation]),
         builder.shop.option_duration[option], builder.shop.pausable[operation],
-        builder.least_end[operation], option, &builder.floor.feeders, NULL, 0, 0, 0, FAR,
+        builder.least_end[operation], option, &builder.engine.feeders, NULL, 0, 0, 0, FAR,
     )
     if builder.shop.has_skills:
         first = builder.shop.planned_use_first[operation]
@@ -95,7 +95,7 @@ cdef inline Task _task(Builder builder, int operation) noexcept nogil:
 
 
 cdef inline Time _overrun(Builder builder, int operation) noexcept nogil:
-    cdef Time start = builder.floor.start[operation], end = builder.floor.end[operation]
+    cdef Time start = builder.engine.start[operation], end = builder.engine.end[operation]
     cdef Time total = later(0, start - builder.shop.operation_latest_start[operation])
     cdef int arc
     total += later(0, end - builder.shop.option_latest_end[builder.option[operation]])
@@ -108,5 +108,5 @@ cdef inline Time _overrun(Builder builder, int operation) noexcept nogil:
 
 cdef inline Time overstay(Builder builder, int operation, int arc) noexcept nogil:
     cdef Arc into = builder.shop.arc_in[arc]
-    cdef Time waited = builder.floor.start[operation] - builder.floor.end[into.other]
+    cdef Time waited = builder.engine.start[operation] - builder.engine.end[into.other]
     return waited - builder.shop.arc_max_gap[into.number]

@@ -1,6 +1,6 @@
 # Placing a run of operations that longest waits tie together.
 
-from shopsched.solver_ext.engine.floor cimport free_before
+from shopsched.solver_ext.engine.state cimport free_before
 from shopsched.solver_ext.plan.serial.builder cimport Builder
 from shopsched.solver_ext.plan.serial.placing cimport overstay, place_operation, ready_at
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
@@ -14,7 +14,7 @@ cdef enum:
 
 cdef inline void place_tied(Builder builder, int first, int stop) noexcept nogil:
     """Where no time suits an arc's longest wait, the least excess that was seen is tolerated."""
-    cdef int member, operation, arc, placed = builder.floor.placed
+    cdef int member, operation, arc, placed = builder.engine.placed
     cdef Time crowded_until = _crowded_until(builder, first, stop)
     for member in range(first, stop):
         operation = builder.run_operation[member]
@@ -31,7 +31,7 @@ cdef inline void place_tied(Builder builder, int first, int stop) noexcept nogil
         if arc == NONE:
             return
         builder.tolerance[arc] = builder.excess[arc]
-        builder.floor.rewind(placed)
+        builder.engine.rewind(placed)
 
 
 cdef inline int _try_tied(
@@ -41,7 +41,7 @@ cdef inline int _try_tied(
 
     Returns NONE, or the furthest arc that stood in the way.
     """
-    cdef int member, operation, arc, worst = NONE, furthest = first, placed = builder.floor.placed
+    cdef int member, operation, arc, worst = NONE, furthest = first, placed = builder.engine.placed
     cdef int tries = TRIES_IN_AN_EMPTY_SHOP * (stop - first), before, steps = 0
     cdef Time over, last_over = 0, stride = 0
     for member in range(first, stop):
@@ -55,7 +55,7 @@ cdef inline int _try_tied(
     while member < stop:
         operation = builder.run_operation[member]
         place_operation(builder, operation, True)
-        if worst != NONE and builder.floor.end[operation] > builder.shop.horizon > crowded_until:
+        if worst != NONE and builder.engine.end[operation] > builder.shop.horizon > crowded_until:
             return worst  # past the horizon all time counts as working time
         member += 1
         for arc in range(
@@ -68,20 +68,20 @@ cdef inline int _try_tied(
             if member >= furthest:
                 worst, furthest = arc, member
             before = builder.shop.arc_in[arc].other
-            tries -= builder.floor.start[before] >= crowded_until
+            tries -= builder.engine.start[before] >= crowded_until
             if tries <= 0:
                 return worst
             # A wait that a push leaves as long as it was, such as a setup, would take many more.
             stride = 2 * stride if over == last_over else over - builder.tolerance[arc]
             stride, last_over = earlier(stride, LONGEST_STRIDE * over), over
-            builder.least_end[before] = builder.floor.end[before] + stride
+            builder.least_end[before] = builder.engine.end[before] + stride
             steps += 1
             if steps >= TRIES_IN_A_CROWD:
                 builder.least_end[before] = later(builder.least_end[before], crowded_until)
             member -= 1
             while builder.run_operation[member] != before:
                 member -= 1
-            builder.floor.rewind(placed + member - first)
+            builder.engine.rewind(placed + member - first)
             break
     return NONE
 
@@ -92,10 +92,10 @@ cdef inline Time _crowded_until(Builder builder, int first, int stop) noexcept n
     cdef Time end = 0
     for member in range(first, stop):
         machine = builder.shop.option_machine[builder.option[builder.run_operation[member]]]
-        end = later(end, free_before(builder.floor, machine, builder.floor.queue_stop[machine]))
-    for resource in range(builder.floor.usage.profile.shape[0]):
+        end = later(end, free_before(builder.engine, machine, builder.engine.queue_stop[machine]))
+    for resource in range(builder.engine.usage.profile.shape[0]):
         end = later(
-            end, builder.floor.usage.steps[builder.floor.usage.profile[resource].stop - 2].time
+            end, builder.engine.usage.steps[builder.engine.usage.profile[resource].stop - 2].time
         )
     return end
 
@@ -117,15 +117,15 @@ cdef inline void _skip_busy_machines(Builder builder, int first, int stop) noexc
         work, start = _work(builder, operation), builder.least_start[operation]
         place = builder.cursor[operation]
         if place == NONE:
-            place = builder.floor.queue_stop[machine]
-            while place > builder.floor.queue_first[machine] and (
-                builder.floor.entries[place - 1].end > start
+            place = builder.engine.queue_stop[machine]
+            while place > builder.engine.queue_first[machine] and (
+                builder.engine.entries[place - 1].end > start
             ):
                 place -= 1
-        while place < builder.floor.queue_stop[machine] and (
-            builder.floor.entries[place].start < start + work
+        while place < builder.engine.queue_stop[machine] and (
+            builder.engine.entries[place].start < start + work
         ):
-            start = later(start, builder.floor.entries[place].end)
+            start = later(start, builder.engine.entries[place].end)
             place += 1
         builder.cursor[operation], builder.least_start[operation] = place, start
         place = member

@@ -41,9 +41,9 @@ class _Tuning(NamedTuple):
     probe: float = 0.01  # of the time, to measure the speed
 
     hot: float = 5.0
-    hot_steps: float = 10_000  # with fewer, the start is melted less, by their square root
+    hot_steps: float = 10_000  # with fewer, the start is heated less, by their square root
     least_hot: float = 0.2
-    warm: float = 0.8  # at most, after a beam: more would melt what that has found
+    warm: float = 0.8  # at most, after a beam: more would undo what that has found
     polishing: float = 0.45  # of a plan that has been cooled before
     cold: float = 0.35
     cold_share: float = 0.25  # of the first temperature, at most
@@ -161,13 +161,13 @@ class _Annealing:
         seconds = _tuning(search).cooling_steps * search.shop.operations / self._pace
         if search.seconds_left < (1 + _TUNING.least_surplus) * seconds:
             seconds = search.seconds_left
-        melted = math.sqrt(min(1.0, self._pace * seconds / _tuning(search).hot_steps))
-        hot = min(hottest, max(_TUNING.least_hot, _TUNING.hot * melted))
+        heat = math.sqrt(min(1.0, self._pace * seconds / _tuning(search).hot_steps))
+        hot = min(hottest, max(_TUNING.least_hot, _TUNING.hot * heat))
         self._set_temperatures(hot, min(_TUNING.cold, _TUNING.cold_share * hot))
         return cool_together(search, self._searchers, start, seconds)
 
     def breed(self, starts: Sequence[Plan], cooled: list[Candidate]) -> None:
-        """The rounds' plans join founders that are melted, and so are unlike them."""
+        """The rounds' plans join founders that start hot, and so are unlike them."""
         search, searchers, tuning = self._search, self._searchers, _tuning(self._search)
         steps = self._pace * search.seconds_left / search.threads
         children = max(_TUNING.least_children, steps / tuning.child_steps)

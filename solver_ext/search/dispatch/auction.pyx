@@ -6,7 +6,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from shopsched.solver_ext.engine.usage cimport Step, step_at
+from shopsched.solver_ext.engine.usage cimport Level, level_at
 from shopsched.solver_ext.search.dispatch.cost_to_go cimport (
     CostToGo,
     cost_of_ending,
@@ -101,7 +101,7 @@ cdef class Auction(Simulation):
     cdef double still_to_pay(self, Time now) noexcept nogil:
         """By the prices, and but for a sum that is the same for all nodes at this time.
 
-        The costs to go include rent, so the time that the machines have left counts against them.
+        The costs to go pay for time, so what the machines have left counts against them.
         """
         cdef double total = 0, point = self.point_of(now), share, start
         cdef int operation, machine, resource, arcs
@@ -119,22 +119,24 @@ cdef class Auction(Simulation):
                 total += share * value_at(&self.costs.table[operation, 0], self.costs.points, start)
         for machine in range(self.machines.shape[0]):
             start = self.point_of(later(now, self.free_at[self.machines[machine]]))
-            total += value_at(&self.costs.unit_rent[machine, 0], self.costs.points, start)
+            total += value_at(&self.costs.unit_price_sum[machine, 0], self.costs.points, start)
         for resource in range(self.shop.resource_rate.shape[0]):
-            total += self.rent_ahead(resource, now)
+            total += self.price_ahead(resource, now)
         return total
 
-    cdef double rent_ahead(self, int resource, Time now) noexcept nogil:
+    cdef double price_ahead(self, int resource, Time now) noexcept nogil:
         """For what is taken of it from now on."""
-        cdef const float* rent = &self.costs.unit_rent[self.machines.shape[0] + resource, 0]
-        cdef Step* step = &self.builder.floor.usage.steps[
-            step_at(self.builder.floor.usage, resource, now)
+        cdef int capacity = self.machines.shape[0] + resource
+        cdef const float* price_sum = &self.costs.unit_price_sum[capacity, 0]
+        cdef Level* level = &self.builder.engine.usage.levels[
+            level_at(self.builder.engine.usage, resource, now)
         ]
-        cdef double total = 0, since = value_at(rent, self.costs.points, self.point_of(now)), until
-        while step[1].time < FAR:
-            until = value_at(rent, self.costs.points, self.point_of(step[1].time))
-            total, since = total + 1e-6 * step.used * (until - since), until
-            step += 1
+        cdef double since = value_at(price_sum, self.costs.points, self.point_of(now))
+        cdef double total = 0, until
+        while level[1].time < FAR:
+            until = value_at(price_sum, self.costs.points, self.point_of(level[1].time))
+            total, since = total + 1e-6 * level.used * (until - since), until
+            level += 1
         return total
 
     cdef inline double penalties(self) noexcept nogil:
@@ -142,8 +144,8 @@ cdef class Auction(Simulation):
         if not self.has_engine:
             return 0
         return self.costs.penalty * (
-            self.builder.floor.totals.forbidden * self.costs.points
-            + self.builder.floor.totals.overrun * self.costs.gap_pace
+            self.builder.engine.totals.forbidden * self.costs.points
+            + self.builder.engine.totals.overrun * self.costs.gap_pace
         )
 
     cdef void enqueue(self, int operation) noexcept nogil:
@@ -216,8 +218,8 @@ cdef class Auction(Simulation):
 
     cdef inline double price(self, int option, double point) noexcept nogil:
         cdef int step = <int>min(max(0, point), self.costs.points - 2)
-        cdef const float* rent = &self.costs.rent[self.costs.team[option], step]
-        return rent[1] - rent[0]
+        cdef const float* price_sum = &self.costs.price_sum[self.costs.team[option], step]
+        return price_sum[1] - price_sum[0]
 
     cdef inline double waste(self, int option) noexcept nogil:
         """The working time that its team would lose before it, weighted."""

@@ -131,11 +131,11 @@ cdef inline Time _try(Simulation self, int leader, int option, Time since) noexc
     self.builder.hold[leader] = later(self.hold[leader], since)
     self.builder.order[self.builder.built] = run
     self.builder.place_next()
-    return self.builder.floor.start[leader]
+    return self.builder.engine.start[leader]
 
 
 cdef inline bint _is_forbidden(Simulation self) noexcept nogil:
-    return self.builder.floor.has_forbidden_since(
+    return self.builder.engine.has_forbidden_since(
         self.builder.placed_before[self.builder.built - 1], WIDE_GAP * self.typical_work
     )
 
@@ -144,13 +144,13 @@ cdef inline void _commit(Simulation self, int leader) noexcept nogil:
     """A machine stays free for other work if the run only books it for later."""
     cdef int run = self.builder.run_of[leader], option = self.builder.option[leader], member, step
     cdef int machine = self.shop.option_machine[option]
-    cdef Time start = self.builder.floor.start[leader]
+    cdef Time start = self.builder.engine.start[leader]
     self.dispatched += 1
     for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
         step = self.builder.run_operation[member]
-        self.option[step], self.end[step] = self.builder.option[step], self.builder.floor.end[step]
+        self.option[step], self.end[step] = self.builder.option[step], self.builder.engine.end[step]
         self.note(step, False)
-        pass_on(self, step, self.builder.floor.handover[step])
+        pass_on(self, step, self.builder.engine.handover[step])
     if self.end[leader] > self.free_at[machine] and (
         start <= self.now + self.notice + next_setup(self, option) + self.typical_work // 2
     ):
@@ -162,7 +162,7 @@ cdef inline void _fill_load(Simulation self, int leader) noexcept nogil:
     """With what waits for the same machine, the best first."""
     cdef int opener = self.option[leader], machine = self.shop.option_machine[opener]
     cdef int index, option, operation
-    cdef Time start = self.builder.floor.start[leader]
+    cdef Time start = self.builder.engine.start[leader]
     cdef int64_t room = self.shop.machine_batch_size[machine] - self.shop.operation_size[leader]
     for index in range(self.queues.size[machine] if self.shop.machine_batch_size[machine] else 0):
         option = queued(self, machine, index)

@@ -14,8 +14,8 @@ cdef class CostToGo:
     cdef const double[::1] span, share, charge, limit  # of each option
     cdef const int[::1] team  # likewise
     cdef const float[:, ::1] job_cost  # by its completion
-    cdef const float[:, ::1] rent  # what a team's time costs from the point 0 on
-    cdef const float[:, ::1] unit_rent  # and that of each capacity
+    cdef const float[:, ::1] price_sum  # what a team's time costs from the point 0 on
+    cdef const float[:, ::1] unit_price_sum  # and that of each capacity
     cdef float[:, ::1] table  # of each operation, by the point from which it may start
     cdef float[::1] row
 
@@ -33,7 +33,7 @@ cdef inline double arc_share(ShopView shop, int follower) noexcept nogil:
 cdef inline double cost_of_ending(
     CostToGo costs, int operation, int option, double point
 ) noexcept nogil:
-    """What the operation itself costs, but for the rent."""
+    """What the operation itself costs, but for the price of its time."""
     cdef int job = costs.shop.job_ended_by[operation]
     cdef double total = costs.charge[option] + costs.penalty * max(0, point - costs.limit[option])
     if job >= 0:
@@ -45,12 +45,12 @@ cdef inline double cost_of_starting(
     CostToGo costs, int operation, int option, double point
 ) noexcept nogil:
     """The cost to go if the operation starts just then, on this option."""
-    cdef const float* rent = &costs.rent[costs.team[option], 0]
+    cdef const float* price_sum = &costs.price_sum[costs.team[option], 0]
     cdef int arc, follower
     cdef double end = point + costs.span[option]
     cdef double total = cost_of_ending(costs, operation, option, end)
     total += costs.share[option] * (
-        value_at(rent, costs.points, end) - value_at(rent, costs.points, point)
+        value_at(price_sum, costs.points, end) - value_at(price_sum, costs.points, point)
     )
     for arc in range(costs.shop.arc_out_first[operation], costs.shop.arc_out_first[operation + 1]):
         follower = costs.shop.arc_out[arc].other

@@ -1,7 +1,8 @@
 """What the rest of a job costs at best, if it could have any team at any time for a price.
 
-It pays its own lateness and the rent, and may wait for cheaper times. That is the subproblem of a
-Lagrangian relaxation of capacity, solved backwards along the arcs by dynamic programming.
+It pays its own lateness and the price of its time, and may wait for cheaper times. That is the
+subproblem of a Lagrangian relaxation of capacity, solved backwards along the arcs by dynamic
+programming.
 """
 
 import numpy as np
@@ -54,7 +55,7 @@ cdef class CostToGo:
     def solve(self, prices, team_prices, limit, double penalty):
         """Fill the table for prices from each point to the next, and return it."""
         cdef int place
-        self.unit_rent, self.rent = (
+        self.unit_price_sum, self.price_sum = (
             np.pad(each.cumsum(axis=1, dtype=np.float32), ((0, 0), (1, 0)))
             for each in (prices, team_prices)
         )
@@ -80,16 +81,16 @@ cdef void fill(CostToGo costs, int operation) noexcept nogil:
 
 cdef void costs_of_starting(CostToGo costs, int operation, int option, float* row) noexcept nogil:
     """`cost_of_starting` at all points at once."""
-    cdef const float* rent = &costs.rent[costs.team[option], 0]
+    cdef const float* price_sum = &costs.price_sum[costs.team[option], 0]
     cdef int job = costs.shop.job_ended_by[operation], arc, follower, point
     cdef double span = costs.span[option]
     cdef float charge = costs.charge[option], share = costs.share[option]
     for point in range(costs.points):
-        row[point] = charge - share * rent[point]
+        row[point] = charge - share * price_sum[point]
     if costs.limit[option] < costs.points + span:
         for point in range(costs.points):
             row[point] += costs.penalty * max(0, point + span - costs.limit[option])
-    add_shifted(row, rent, costs.points, span, share)
+    add_shifted(row, price_sum, costs.points, span, share)
     if job >= 0:
         add_shifted(row, &costs.job_cost[job, 0], costs.points, span, 1)
     for arc in range(costs.shop.arc_out_first[operation], costs.shop.arc_out_first[operation + 1]):

@@ -140,7 +140,7 @@ cdef class Simulation:
         ):
             task = Task(demand, since, work, True, 0, NONE, NULL, NULL, 0, 0, since + work, FAR)
             crew.machine = NONE
-            since = staff(self.shop, self.builder.floor.usage, &task, &crew).start
+            since = staff(self.shop, self.builder.engine.usage, &task, &crew).start
             known[0] = Vacancy(since if since < FAR else 0, self.now, self.dispatched)
         return known.start
 

@@ -76,9 +76,9 @@ cdef class ChromosomeDecoder:
             self.forward.write_by_start(self.genes)
 
     cdef void hurry(self) noexcept:
-        self.forward.machines.hurried = True
+        self.forward.machines.skips_gaps = True
         if self.backward is not None:
-            self.backward.machines.hurried = True
+            self.backward.machines.skips_gaps = True
 
 
 cdef _count_arcs_from_others(ChromosomeDecoder decoder):

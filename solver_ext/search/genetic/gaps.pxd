@@ -43,7 +43,7 @@ cdef struct Fit:
 cdef class MachineGaps:
     cdef ShopView shop
     cdef bint fills_gaps
-    cdef volatile bint hurried
+    cdef volatile bint skips_gaps
     cdef MachineState[::1] state  # per machine
     cdef Gap[::1] gaps
 
@@ -56,7 +56,7 @@ cdef inline Fit first_fit(
     cdef MachineState* state = &machines.state[machines.shop.option_machine[option]]
     cdef Time duration = machines.shop.option_duration[option]
     cdef Fit fit
-    if state.reach >= ready + duration and not machines.hurried:
+    if state.reach >= ready + duration and not machines.skips_gaps:
         for fit.gap in range(first_gap_reaching(machines, state, ready + duration), state.stop):
             fit.slot.start = later(ready, machines.gaps[fit.gap].start)
             fit.slot.end = fit.slot.start + duration

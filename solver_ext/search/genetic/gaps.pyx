@@ -16,8 +16,8 @@ _MACHINE_STATE = np.dtype("i8,i8,i8,i8,i4,i4,i4", align=True)
 cdef class MachineGaps:
     """Without `fills_gaps`, work goes after all other on its machine: semi-active decoding.
 
-    Setting `hurried`, from any thread, stops the search for gaps, so that a pass ends soon, with a
-    schedule that still holds.
+    Setting `skips_gaps`, from any thread, stops the search for gaps, so that a pass ends soon, with
+    a schedule that still holds.
     """
 
     def __init__(self, ShopView shop, bint fills_gaps):

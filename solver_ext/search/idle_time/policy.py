@@ -25,7 +25,7 @@ class _Tuning(NamedTuple):
     largest: int = 2000
 
     hot: float = 2.8  # times its share of the time: a short turn is only to polish the plan
-    hot_steps: float = 1000  # with fewer, the start is melted less
+    hot_steps: float = 1000  # with fewer, the start is heated less
     cold: float = 0.22  # likewise
     near_punctual: float = 5.0  # a typical change is at most so many mean costs of a job
 

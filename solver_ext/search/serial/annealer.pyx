@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, log, pow
 from libc.stdint cimport uint64_t
 
-from shopsched.solver_ext.engine.floor cimport Totals
+from shopsched.solver_ext.engine.state cimport Totals
 from shopsched.solver_ext.objectives.scoring cimport (
     FORBIDDEN,
     MAKESPAN,
@@ -195,7 +195,7 @@ cdef class ListAnnealer:
         self.builder.go_to(0)
         while self.builder.built < self.builder.run_count:
             self.builder.place_next()
-            self.current.tried_totals[self.builder.built - 1] = self.builder.floor.totals
+            self.current.tried_totals[self.builder.built - 1] = self.builder.engine.totals
         self.decide(0, limit)
         self.weigh()
 
@@ -216,10 +216,10 @@ cdef class ListAnnealer:
                     self.builder.freedom[operation] = SAME_MACHINE
                     self.builder.patience[operation] = self.current.end[operation]
             self.builder.place_next()
-            self.current.tried_totals[place] = self.builder.floor.totals
+            self.current.tried_totals[place] = self.builder.engine.totals
             for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
                 operation = self.builder.run_operation[member]
-                end, job = self.builder.floor.end[operation], self.shop.job_ended_by[operation]
+                end, job = self.builder.engine.end[operation], self.shop.job_ended_by[operation]
                 drift += self.pace.drift_memory * (end - self.current.end[operation] - drift)
                 if end == self.current.end[operation]:
                     changed = changed or self.differs(operation)
@@ -237,7 +237,7 @@ cdef class ListAnnealer:
                 return
             if place >= span.high + self.pace.least_seen and place % 4 == 0 and not thorough:
                 guess = self.tried
-                add_totals(&guess, self.builder.floor.totals, 1)
+                add_totals(&guess, self.builder.engine.totals, 1)
                 add_totals(&guess, self.current.totals[place], -1)
                 if guide_value(self.scoring, &guess) + self.looseness_price * looseness + (
                     self.pace.drift_weight * drift * self.pressure[place + 1]
@@ -255,14 +255,14 @@ cdef class ListAnnealer:
 
     cdef inline bint is_settled(self, int place) noexcept nogil:
         """With all times as they were, only a load's opener or a setup's place can differ."""
-        return self.builder.floor.totals.charges == self.current.totals[place].charges
+        return self.builder.engine.totals.charges == self.current.totals[place].charges
 
     cdef void decide(self, int low, double limit) noexcept nogil:
         cdef double value, looseness = 0
         cdef int operation
         self.builder.count(self.scoring, &self.tried)
         for operation in range(self.shop.operations if self.looseness_price else 0):
-            looseness += self.weight[operation] * self.builder.floor.end[operation]
+            looseness += self.weight[operation] * self.builder.engine.end[operation]
         value = guide_value(self.scoring, &self.tried) + self.looseness_price * looseness
         if cost_value(self.scoring, &self.tried) < self.best_cost:
             self.best_cost = cost_value(self.scoring, &self.tried)

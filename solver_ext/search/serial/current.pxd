@@ -1,6 +1,6 @@
 cimport cython
 
-from shopsched.solver_ext.engine.floor cimport Totals
+from shopsched.solver_ext.engine.state cimport Totals
 from shopsched.solver_ext.plan.serial.builder cimport Builder
 from shopsched.solver_ext.tools.ticks cimport Time
 

@@ -28,8 +28,8 @@ cdef class Current:
                 operation = self.builder.run_operation[member]
                 self.option[operation] = self.builder.option[operation]
                 self.hold[operation] = self.builder.hold[operation]
-                self.start[operation] = self.builder.floor.start[operation]
-                self.end[operation] = self.builder.floor.end[operation]
+                self.start[operation] = self.builder.engine.start[operation]
+                self.end[operation] = self.builder.engine.end[operation]
                 for need in range(self.pick.shape[1]):
                     self.pick[operation, need] = self.builder.pick[operation, need]
 

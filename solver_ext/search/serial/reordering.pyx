@@ -53,11 +53,11 @@ cdef class ListSorter:
         _turn_round(self, self.builder, current.end, self.mirror)
         self.mirror.go_to(0)
         self.mirror.go_to(self.mirror.run_count)
-        tail[:] = self.mirror.floor.start
+        tail[:] = self.mirror.engine.start
         if restaffs:
             self.builder.go_to(0)
             self.builder.option[:], self.builder.pick[:, :] = self.mirror.option, self.mirror.pick
-        _turn_round(self, self.mirror, self.mirror.floor.end, self.builder)
+        _turn_round(self, self.mirror, self.mirror.engine.end, self.builder)
 
 
 cdef void _turn_round(

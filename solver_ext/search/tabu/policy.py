@@ -36,8 +36,8 @@ class _Tuning(NamedTuple):
     long_jobs: float = 0.5  # of the bound, on average
     repairing: float = 0.2
     sweeping: float = 0.3
-    smoothing: int = 2000  # sweeps of a repaired plan, at most: more would melt it
-    roaming_steps: float = 10  # with fewer, there is no time for detours
+    smoothing: int = 2000  # sweeps of a repaired plan, at most: more would undo the repair
+    drifting_steps: float = 10  # with fewer, there is no time for detours
     promise: float = 1.03  # a reshaped plan that is this much longer still ends better
 
     child_steps: float = 0.14  # times the operations
@@ -99,8 +99,8 @@ def _search_large(
         return
     reshaped = _reshaped(search, start.plan)
     start = reshaped if reshaped.cost <= _TUNING.promise * start.cost else start
-    roams = _has_long_jobs(search) and steps > _TUNING.roaming_steps
-    search_in_zones(search, start, search.seconds_left, roams)
+    drifts = _has_long_jobs(search) and steps > _TUNING.drifting_steps
+    search_in_zones(search, start, search.seconds_left, drifts)
 
 
 def _reshaped(search: ParallelSearch, plan: Plan) -> Candidate:

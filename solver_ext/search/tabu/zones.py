@@ -17,8 +17,8 @@ class _Tuning(NamedTuple):
     growth: float = 1.08  # of zones, after a round that gains nothing
     shrinking: float = 0.9  # after one that gains
 
-    roaming: float = 0.6  # of the steps, at first
-    roams_until: float = 0.9  # of the time
+    drifting: float = 0.6  # of the steps, at first
+    drifts_until: float = 0.9  # of the time
     harm: float = 0.4  # that joining a zone may do at first, in mean durations
 
 
@@ -26,11 +26,11 @@ _TUNING = _Tuning()
 
 
 def search_in_zones(
-    search: ParallelSearch, current: Candidate, seconds: float, roams: bool = False
+    search: ParallelSearch, current: Candidate, seconds: float, drifts: bool = False
 ) -> Candidate:
     """Zones grow while nothing is gained, up to the whole shop. Returns the best plan.
 
-    While it `roams`, they stay small, and one that gains nothing in its first steps cannot go
+    While it `drifts`, they stay small, and one that gains nothing in its first steps cannot go
     back to where it began. Those steps get fewer with time, and end before it is up.
     """
     shop, best = search.shop, current
@@ -38,14 +38,14 @@ def search_in_zones(
     size = least = float(max(_TUNING.least, _TUNING.depth * shop.machines))
     until = max(0.0, search.seconds_left - seconds)
     while (left := search.seconds_left - until) > 0:
-        heat = roams * max(0.0, 1 - (1 - left / seconds) / _TUNING.roams_until)
+        heat = drifts * max(0.0, 1 - (1 - left / seconds) / _TUNING.drifts_until)
         plan = searchers[0].in_order_of_time(current.plan, search.rng)
         for searcher, zone in zip(searchers, _zones(search, int(size)), strict=True):
             searcher.zone = zone
             searcher.speed = tabu_speed(shop) * shop.operations / len(zone)
             searcher.restart(plan, search.seed())
         length = min(left, _TUNING.steps * size / searchers[0].speed)
-        _search(search, searchers, length, heat * _TUNING.roaming)
+        _search(search, searchers, length, heat * _TUNING.drifting)
         current = _joined(search, searchers, Candidate(current.cost, plan), heat)
         change = _TUNING.shrinking if heat or current.cost < best.cost else _TUNING.growth
         size = max(least, size * change)
@@ -54,15 +54,15 @@ def search_in_zones(
 
 
 def _search(
-    search: ParallelSearch, searchers: list[TabuSearcher], seconds: float, roaming: float
+    search: ParallelSearch, searchers: list[TabuSearcher], seconds: float, drifting: float
 ) -> None:
-    if roaming:
+    if drifting:
         costs = [searcher.best_cost for searcher in searchers]
-        search.run(searchers, roaming * seconds)
+        search.run(searchers, drifting * seconds)
         for searcher, cost in zip(searchers, costs, strict=True):
             if searcher.best_cost >= cost:
                 searcher.forget_best()
-    search.run(searchers, (1 - roaming) * seconds)
+    search.run(searchers, (1 - drifting) * seconds)
 
 
 def _zones(search: ParallelSearch, size: int) -> list[range]:

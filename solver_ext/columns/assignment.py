@@ -1,6 +1,6 @@
 """Gives fixed work the stations, people and tools that it does not name.
 
-Work is seated in order of its start. Where nothing is free, the few before it are seated anew.
+Work is assigned in order of its start. Where nothing is free, the few before it are assigned anew.
 What still clashes is left for validation to find.
 """
 
@@ -13,22 +13,28 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.solver_ext.columns.pins import Pins, current_setup_end
+from shopsched.solver_ext.columns.reservations import (
+    Reservations,
+    Tally,
+    Work,
+    laid_out,
+    taken_of_peak,
+)
 from shopsched.solver_ext.columns.staff import Crew
-from shopsched.solver_ext.columns.takings import Takings, Tally, Work, laid_out, taken_of_peak
 from shopsched.solver_ext.tools.arrays import FAR, NONE, grouped
 from shopsched.solver_ext.worktime.hours import Hours
 from shopsched.solver_ext.worktime.profile import Profile
 from shopsched.solver_ext.worktime.stretches import Stretches
 
-_RESEATED = 8  # how many earlier operations may make room for one
-_TRIES_EACH, _TRIES_IN_ALL = 500, 10_000  # seats tried while making room
+_REASSIGNED = 8  # how many earlier operations may make room for one
+_TRIES_EACH, _TRIES_IN_ALL = 500, 10_000  # assignments tried while making room
 _STATIONS_RANKED = 64
 
 Place = str | tuple[int, int]
 """A resource's id, or a machine and its station."""
 
 
-class Seat(NamedTuple):
+class Assignment(NamedTuple):
     option: int
     crew: Crew
     station: int
@@ -36,8 +42,8 @@ class Seat(NamedTuple):
     claims: list[tuple[Place, int, int, int]]  # start, end and amount
 
 
-class Seating:
-    """`seats` has the rows whose crew `is_open`, or whose station is."""
+class Assigner:
+    """`assigned` has the rows whose crew `is_open`, or whose station is."""
 
     def __init__(self, pins: Pins, option: np.ndarray, work: Work, is_open: np.ndarray) -> None:
         self._pins, self._routes = pins, pins.routes
@@ -50,63 +56,65 @@ class Seating:
         self._span = int(pins.start[rows].min(initial=FAR)), reach
         self._given = np.flatnonzero(~is_loose & (pins.head == np.arange(len(option))))
         self._tally = cache(self._new_tally)
-        self._takings = cache(self._new_takings)
+        self._reservations = cache(self._new_reservations)
         self._on_station = cache(self._rows_by_station)
         self._working = cache(self._laid_out)
         self._last: dict[int, dict[int, tuple[int, str | None]]] = defaultdict(dict)
         self._peak: dict[Place, int] = dict(pins.routes.staff.peak.items())
         self._tries = _TRIES_IN_ALL
-        self.seats: dict[int, Seat] = {}
+        self.assigned: dict[int, Assignment] = {}
         for position, row in enumerate(self._rows):
-            if seat := next(self._seats(row, "all"), None):
-                self._take(row, seat)
+            if given := next(self._candidates(row, "all"), None):
+                self._take(row, given)
             elif not self._make_room(position):
                 fallbacks = (
-                    self._seats(row, minded) for minded in ("bookings", "shifts", "nothing")
+                    self._candidates(row, minded) for minded in ("bookings", "shifts", "nothing")
                 )
-                if seat := next(chain.from_iterable(fallbacks), None):
-                    self._take(row, seat)
+                if given := next(chain.from_iterable(fallbacks), None):
+                    self._take(row, given)
 
     def _make_room(self, position: int) -> bool:
         rows = [
-            row for row in self._rows[max(0, position - _RESEATED) : position] if row in self.seats
+            row
+            for row in self._rows[max(0, position - _REASSIGNED) : position]
+            if row in self.assigned
         ]
         before = [self._leave(row) for row in rows]
-        if self._seat_all([*rows, self._rows[position]], max(0, self._tries - _TRIES_EACH)):
+        if self._assign_all([*rows, self._rows[position]], max(0, self._tries - _TRIES_EACH)):
             return True
-        for row, seat in zip(rows, before, strict=True):
-            self._take(row, seat)
+        for row, given in zip(rows, before, strict=True):
+            self._take(row, given)
         return False
 
-    def _seat_all(self, rows: list[int], stop: int) -> bool:
+    def _assign_all(self, rows: list[int], stop: int) -> bool:
         if not rows:
             return True
-        for seat in self._seats(rows[0], "all") if self._tries > stop else ():
+        for given in self._candidates(rows[0], "all") if self._tries > stop else ():
             self._tries -= 1
-            self._take(rows[0], seat)
-            if self._seat_all(rows[1:], stop):
+            self._take(rows[0], given)
+            if self._assign_all(rows[1:], stop):
                 return True
             self._leave(rows[0])
             if self._tries <= stop:
                 break
         return False
 
-    def _take(self, row: int, seat: Seat) -> None:
-        self.seats[row] = seat
-        self._count(row, seat, 1)
+    def _take(self, row: int, given: Assignment) -> None:
+        self.assigned[row] = given
+        self._count(row, given, 1)
         family = self._routes.families[self._pins.operation[row]]
-        self._last[int(self._pins.machine[row])][seat.station] = seat.end, family
+        self._last[int(self._pins.machine[row])][given.station] = given.end, family
 
-    def _leave(self, row: int) -> Seat:
-        self._count(row, self.seats[row], -1)
-        return self.seats.pop(row)
+    def _leave(self, row: int) -> Assignment:
+        self._count(row, self.assigned[row], -1)
+        return self.assigned.pop(row)
 
-    def _count(self, row: int, seat: Seat, sign: int) -> None:
+    def _count(self, row: int, given: Assignment, sign: int) -> None:
         for minded in ("all",) if self._pins.is_fact[row] else ("all", "bookings"):
-            for place, start, end, amount in seat.claims:
+            for place, start, end, amount in given.claims:
                 self._tally(place, minded).add(start, end, sign * amount)
 
-    def _seats(self, row: int, minded: str) -> Iterator[Seat]:
+    def _candidates(self, row: int, minded: str) -> Iterator[Assignment]:
         """`minded` says what it keeps clear of: all work, bookings, only shifts, or nothing."""
         pins, routes = self._pins, self._routes
         machine, start = int(pins.machine[row]), int(pins.start[row])
@@ -122,7 +130,7 @@ class Seating:
                 for station in self._stations(row):
                     own = [((machine, station), start, end, 1)] * int(routes.stations[machine] > 1)
                     if self._are_free(own, minded):
-                        yield Seat(option, crew, station, end, [*claims, *own])
+                        yield Assignment(option, crew, station, end, [*claims, *own])
 
     def _crews(self, row: int, minded: str) -> Iterator[tuple[int, Crew]]:
         if not self._is_open[row]:
@@ -185,7 +193,9 @@ class Seating:
 
     def _new_tally(self, place: Place, minded: str) -> Tally:
         if isinstance(place, str):
-            return Tally(taken_of_peak(self._routes, self._takings(minded), place, *self._span))
+            return Tally(
+                taken_of_peak(self._routes, self._reservations(minded), place, *self._span)
+            )
         rows = self._on_station(minded).get(place, np.empty(0, int))
         start, end = self._work.start[rows], self._work.end[rows]
         tally = Tally(Profile.piled(start, end, np.ones(len(rows))))
@@ -193,12 +203,12 @@ class Seating:
             tally.add(self._routes.now, done, 1)
         return tally
 
-    def _new_takings(self, minded: str) -> Takings:
-        rows, takings = self._minded_rows(minded), Takings(self._routes)
-        takings.add(self._work.only(rows), rows)
+    def _new_reservations(self, minded: str) -> Reservations:
+        rows, reservations = self._minded_rows(minded), Reservations(self._routes)
+        reservations.add(self._work.only(rows), rows)
         if minded == "all":
-            takings.add(self._pins.settled_setups(), self._pins.head)
-        return takings
+            reservations.add(self._pins.settled_setups(), self._pins.head)
+        return reservations
 
     def _rows_by_station(self, minded: str) -> dict[Place, np.ndarray]:
         rows = self._minded_rows(minded)

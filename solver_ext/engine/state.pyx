@@ -28,7 +28,7 @@ cdef double UNIT = 1e-6  # of an amount
 
 
 @cython.final
-cdef class Floor:
+cdef class Engine:
     """At first it holds the fixed work."""
 
     def __init__(self, shop, ShopView view):
@@ -67,7 +67,7 @@ cdef class Floor:
         cdef Placing* placing = &self.placings[self.placed]
         placing.operation, placing.machine, placing.place = operation, machine, fit.place
         placing.next_node, self.booked[operation] = NONE, fit.booked
-        placing.taking_count, placing.totals = self.usage.taking_count, self.totals
+        placing.trail_size, placing.totals = self.usage.trail_size, self.totals
         self.placed += 1
         if self.shop.has_forbidden and not fit.joins:
             self.totals.forbidden += forbidden_by(self, machine, fit.place, family)
@@ -118,9 +118,9 @@ cdef class Floor:
                     self.setters[placing.next_node, need] = self.old_setters[self.placed, need]
         if placing:
             self.totals = placing.totals
-            self.usage.rewind(placing.taking_count)
+            self.usage.rewind(placing.trail_size)
 
-    cdef void copy(self, Floor other) noexcept nogil:
+    cdef void copy(self, Engine other) noexcept nogil:
         """Of the same shop. What has been put so far can then not be taken out."""
         self.usage.copy(other.usage)
         self.totals, self.placed, self.room[:] = other.totals, other.placed, other.room
@@ -158,89 +158,91 @@ cdef class Floor:
         recall_crew(self.shop, crew, machine, demand, &self.workers[node, 0])
 
 
-cdef _put_blocks(Floor floor, int machine):
-    cdef ShopView shop = floor.shop
+cdef _put_blocks(Engine engine, int machine):
+    cdef ShopView shop = engine.shop
     cdef int block, node, place, demand, need
     for block in range(shop.block_first[machine], shop.block_first[machine + 1]):
         node, demand = shop.operations + block, shop.block_demand[block]
-        place = floor.queue_stop[machine]
-        floor.entries[place] = Entry(
+        place = engine.queue_stop[machine]
+        engine.entries[place] = Entry(
             shop.block_start[block], shop.block_end[block], node, shop.block_family[block]
         )
-        floor.queue_stop[machine] += 1
+        engine.queue_stop[machine] += 1
         if demand != NONE:
             for need in range(shop.need_first[demand], shop.need_first[demand + 1]):
-                floor.workers[node, need - shop.need_first[demand]] = shop.member_resource[
+                engine.workers[node, need - shop.need_first[demand]] = shop.member_resource[
                     shop.member_first[shop.need_group[need]]
                 ]
-        _set_up(floor, machine, place, shop.block_setup[block])
+        _set_up(engine, machine, place, shop.block_setup[block])
 
 
-cdef bint _set_up_next(Floor floor, Placing* placing) noexcept nogil:
+cdef bint _set_up_next(Engine engine, Placing* placing) noexcept nogil:
     """The work behind a newcomer gives up its setup, and takes the one that it now needs."""
     cdef int machine = placing.machine, place = placing.place + 1, need
-    cdef Entry entry = floor.entries[place]
-    cdef Setup old = floor.setup[entry.node]
-    cdef Time work = setup_time(floor.shop, machine, floor.entries[place - 1].family, entry.family)
+    cdef Entry entry = engine.entries[place]
+    cdef Setup old = engine.setup[entry.node]
+    cdef Time work = setup_time(
+        engine.shop, machine, engine.entries[place - 1].family, entry.family
+    )
     cdef Crew crew, setters
-    if work == old.work and (work == 0 or old.period.start >= floor.entries[place - 1].end):
+    if work == old.work and (work == 0 or old.period.start >= engine.entries[place - 1].end):
         return True
     placing.next_node, placing.next_setup = entry.node, old
-    for need in range(floor.setters.shape[1]):
-        floor.old_setters[floor.placed - 1, need] = floor.setters[entry.node, need]
-    floor.crew_of(entry.node, machine, &crew)
+    for need in range(engine.setters.shape[1]):
+        engine.old_setters[engine.placed - 1, need] = engine.setters[entry.node, need]
+    engine.crew_of(entry.node, machine, &crew)
     recall_crew(
-        floor.shop, &setters, machine, floor.shop.setup_demand[machine],
-        &floor.setters[entry.node, 0],
+        engine.shop, &setters, machine, engine.shop.setup_demand[machine],
+        &engine.setters[entry.node, 0],
     )
-    _take_setup(floor, old, entry.start, &crew, &setters, -1)
-    return _set_up(floor, machine, place, work)
+    _take_setup(engine, old, entry.start, &crew, &setters, -1)
+    return _set_up(engine, machine, place, work)
 
 
-cdef bint _set_up(Floor floor, int machine, int place, Time work) noexcept nogil:
+cdef bint _set_up(Engine engine, int machine, int place, Time work) noexcept nogil:
     """Give work that cannot move a setup. One that has no room counts, but takes nothing."""
-    cdef Entry entry = floor.entries[place]
-    cdef Time free = free_before(floor, machine, place)
-    cdef Task task = setup_task(floor.shop, machine, free, work, entry.start)
+    cdef Entry entry = engine.entries[place]
+    cdef Time free = free_before(engine, machine, place)
+    cdef Task task = setup_task(engine.shop, machine, free, work, entry.start)
     cdef Setup setup = Setup(work, Period(-FAR, -FAR))
     cdef Crew crew, setters
     cdef bint fits = True
-    floor.crew_of(entry.node, machine, &crew)
+    engine.crew_of(entry.node, machine, &crew)
     start_crew(&setters, machine)
     if work:
-        fits = staff(floor.shop, floor.usage, &task, &setters).end <= entry.start
+        fits = staff(engine.shop, engine.usage, &task, &setters).end <= entry.start
     if work and fits and (setters.count or crew.tools):
-        setup.period = staff_late(floor.shop, floor.usage, &task, &setters, entry.start)
+        setup.period = staff_late(engine.shop, engine.usage, &task, &setters, entry.start)
         fits = setup.period.start == tools_free_from(
-            floor.shop, floor.usage, &crew, Period(setup.period.start, entry.start), &setters
+            engine.shop, engine.usage, &crew, Period(setup.period.start, entry.start), &setters
         )
     if not fits:
         setup.period = Period(-FAR, -FAR)
         start_crew(&setters, machine)
-    floor.setup[entry.node] = setup
-    _note_crew(floor.setters, entry.node, &setters)
-    _take_setup(floor, setup, entry.start, &crew, &setters, 1)
+    engine.setup[entry.node] = setup
+    _note_crew(engine.setters, entry.node, &setters)
+    _take_setup(engine, setup, entry.start, &crew, &setters, 1)
     return fits
 
 
 cdef inline void _take_setup(
-    Floor floor, Setup setup, Time start, const Crew* crew, const Crew* setters, int sign
+    Engine engine, Setup setup, Time start, const Crew* crew, const Crew* setters, int sign
 ) noexcept nogil:
     """The setters, and the tools of the work that starts at `start`."""
-    cdef double rate = floor.shop.machine_rate[crew.machine]
+    cdef double rate = engine.shop.machine_rate[crew.machine]
     if setup.period.start > -FAR:
-        rate += _rate(floor, setters)
-        take_crew(floor.shop, floor.usage, setters, setup.period, setup.period.start, sign)
-        take_crew(floor.shop, floor.usage, crew, Period(start, start), setup.period.start, sign)
-    floor.totals.setup += sign * setup.work
-    floor.totals.charges += sign * setup.work * rate
+        rate += _rate(engine, setters)
+        take_crew(engine.shop, engine.usage, setters, setup.period, setup.period.start, sign)
+        take_crew(engine.shop, engine.usage, crew, Period(start, start), setup.period.start, sign)
+    engine.totals.setup += sign * setup.work
+    engine.totals.charges += sign * setup.work * rate
 
 
-cdef inline double _rate(Floor floor, const Crew* crew) noexcept nogil:
+cdef inline double _rate(Engine engine, const Crew* crew) noexcept nogil:
     cdef int member
     cdef double rate = 0
     for member in range(crew.count):
-        rate += floor.shop.resource_rate[crew.resource[member]] * crew.amount[member] * UNIT
+        rate += engine.shop.resource_rate[crew.resource[member]] * crew.amount[member] * UNIT
     return rate
 
 

@@ -70,7 +70,7 @@ def crew_column(crews: Sequence[Crew]) -> np.ndarray:
     return np.fromiter(crews, object, len(crews))
 
 
-class Takings:
+class Reservations:
     """By resource, the spans in which it is taken."""
 
     def __init__(self, routes: Routes) -> None:
@@ -96,8 +96,8 @@ class Takings:
         self.add(setups, owner)
         self.add(work._replace(start=setups.start, end=work.start), owner, workers=False)
 
-    def copy(self) -> "Takings":
-        other = Takings(self._routes)
+    def copy(self) -> "Reservations":
+        other = Reservations(self._routes)
         other._spans.update((name, spans.copy()) for name, spans in self._spans.items())
         return other
 
@@ -145,9 +145,11 @@ class Tally:
         return step
 
 
-def taken_of_peak(routes: Routes, takings: Takings, resource: str, begin: int, end: int) -> Profile:
+def taken_of_peak(
+    routes: Routes, reservations: Reservations, resource: str, begin: int, end: int
+) -> Profile:
     """What is taken of its peak. Within the span, those of a pool who are off shift count too."""
-    _, start, stop, amount = takings.spans(resource)
+    _, start, stop, amount = reservations.spans(resource)
     roster = routes.calendars.roster(resource)
     if len(roster.teams) > 1:
         reach = _DAYS_BACK * routes.clock.per_day, _DAYS_AHEAD * routes.clock.per_day

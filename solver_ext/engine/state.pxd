@@ -39,14 +39,14 @@ cdef struct Fit:
 
 cdef struct Placing:
     # What it takes to undo one.
-    int operation, machine, place, taking_count
+    int operation, machine, place, trail_size
     int next_node  # whose setup it changed, or NONE
     Setup next_setup
     Totals totals
 
 
 @cython.final
-cdef class Floor:
+cdef class Engine:
     cdef ShopView shop
     cdef Usage usage
     cdef Entry[::1] entries
@@ -66,30 +66,30 @@ cdef class Floor:
 
     cdef bint put(self, int operation, const Fit* fit) noexcept nogil
     cdef void rewind(self, int placed) noexcept nogil
-    cdef void copy(self, Floor other) noexcept nogil
+    cdef void copy(self, Engine other) noexcept nogil
     cdef bint has_forbidden_since(self, int placed, Time near) noexcept nogil
     cdef void crew_of(self, int node, int machine, Crew* crew) noexcept nogil
 
 
-cdef inline int family_before(Floor floor, int machine, int place) noexcept nogil:
-    if place == floor.queue_first[machine]:
-        return floor.shop.machine_family[machine]
-    return floor.entries[place - 1].family
+cdef inline int family_before(Engine engine, int machine, int place) noexcept nogil:
+    if place == engine.queue_first[machine]:
+        return engine.shop.machine_family[machine]
+    return engine.entries[place - 1].family
 
 
-cdef inline Time free_before(Floor floor, int machine, int place) noexcept nogil:
-    if place == floor.queue_first[machine]:
-        return floor.shop.machine_ready[machine]
-    return floor.entries[place - 1].end
+cdef inline Time free_before(Engine engine, int machine, int place) noexcept nogil:
+    if place == engine.queue_first[machine]:
+        return engine.shop.machine_ready[machine]
+    return engine.entries[place - 1].end
 
 
-cdef inline int forbidden_by(Floor floor, int machine, int place, int family) noexcept nogil:
+cdef inline int forbidden_by(Engine engine, int machine, int place, int family) noexcept nogil:
     """How many forbidden changeovers work of a family adds there."""
-    cdef int before = family_before(floor, machine, place), after = NONE
-    if place < floor.queue_stop[machine]:
-        after = floor.entries[place].family
+    cdef int before = family_before(engine, machine, place), after = NONE
+    if place < engine.queue_stop[machine]:
+        after = engine.entries[place].family
     return (
-        <int>is_forbidden(floor.shop, machine, before, family)
-        + <int>is_forbidden(floor.shop, machine, family, after)
-        - <int>is_forbidden(floor.shop, machine, before, after)
+        <int>is_forbidden(engine.shop, machine, before, family)
+        + <int>is_forbidden(engine.shop, machine, family, after)
+        - <int>is_forbidden(engine.shop, machine, before, after)
     )

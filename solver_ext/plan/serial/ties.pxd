@@ -95,7 +95,8 @@ cdef inline Time _crowded_until(Builder builder, int first, int stop) noexcept n
         end = later(end, free_before(builder.engine, machine, builder.engine.queue_stop[machine]))
     for resource in range(builder.engine.usage.profile.shape[0]):
         end = later(
-            end, builder.engine.usage.steps[builder.engine.usage.profile[resource].stop - 2].time
+            end,
+            builder.engine.usage.levels[builder.engine.usage.profile[resource].stop - 2].time,
         )
     return end
 

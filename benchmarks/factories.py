@@ -58,6 +58,16 @@ def centre_of(machine: str) -> str:
     return machine.partition("-")[0]
 
 
+def with_shifts(shop: Document) -> Document:
+    """For a shop that lists no machines."""
+    names = sorted({step["machine"] for job in shop["jobs"] for step in job["operations"]})
+    return shop | {
+        "start": "2027-01-04T06:00:00Z",
+        "calendars": {"two-shift": TWO_SHIFTS},
+        "machines": [{"id": name, "calendar": "two-shift"} for name in names],
+    }
+
+
 def with_overlap(factory: Document) -> Document:
     """Every piece may move on by itself."""
     jobs = [

@@ -10,23 +10,23 @@ from statistics import fmean
 
 from benchmarks import shops
 from benchmarks.compare.rows import excess
-from benchmarks.factories import factory_shop, limited_by, with_a_jig, with_staff
+from benchmarks.factories import factory_shop, limited_by, with_shifts, with_staff
 from shopsched.solver_ext.search.methods import switched_off
 from shopsched.solver_ext.solve import solve
 
 SHOPS: dict[str, Callable[[], shops.Document]] = {
     "factory": partial(factory_shop, 700),
     "factory, for setup time": lambda: factory_shop(700) | {"objective": "total_setup_time"},
-    "factory, for makespan": lambda: factory_shop(700) | {"objective": "makespan"},
-    "factory with a jig": lambda: with_a_jig(factory_shop(700)),
     "factory limited by skills": partial(limited_by, "skills", 700),
     "staffed factory": lambda: with_staff(factory_shop(700)),
     "staffed factory, for makespan": lambda: (
         with_staff(factory_shop(1700)) | {"objective": "makespan"}
     ),
     "small staffed factory": lambda: with_staff(factory_shop(100)),
-    "job shop, 20 by 15": partial(shops.random_shop, 20, 15),
-    "job shop, 60 by 60": partial(shops.random_shop, 60, 60),
+    "job shop, 30 by 20": partial(shops.random_shop, 30, 20),
+    "job shop with due dates": lambda: shops.with_tight_due_dates(shops.random_shop(15, 10)),
+    "job shop, 100 by 100": partial(shops.random_shop, 100, 100),
+    "job shop with shifts": lambda: with_shifts(shops.random_shop(30, 15)),
     "job shop, 150 by 50": partial(shops.random_shop, 150, 50),
     "flow shop": partial(shops.flow_shop, 50, 20),
     "line with three machines a stage": partial(shops.flow_shop, 50, 10, stations=3),
@@ -40,14 +40,13 @@ HOMES = {
     "beam": "staffed factory",
     "list annealing": "small staffed factory",
     "bottleneck relaxation": "factory limited by skills",
-    "chaining": "factory with a jig",
-    "paced relaxation": "factory, for makespan",
+    "paced relaxation": "job shop with shifts",
     "annealing": "factory",
-    "population": "job shop, 20 by 15",
-    "tabu search": "job shop, 20 by 15",
+    "population": "job shop with due dates",
+    "tabu search": "job shop, 30 by 20",
     "iterated greedy": "flow shop",
     "line annealing": "line with three machines a stage",
-    "conflict repair": "job shop, 60 by 60",
+    "conflict repair": "job shop, 100 by 100",
     "sweeps": "job shop, 150 by 50",
     "exact timing": "just-in-time shop",
     "no-wait insertion": "no-wait shop",

@@ -8,22 +8,19 @@ from functools import partial
 import numpy as np
 
 from shopsched.solver_ext.plan.evaluator import Evaluator
-from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.schema.request import Solver
-from shopsched.solver_ext.search.annealing.policy import polish, search_by_annealing
+from shopsched.solver_ext.search.annealing.policy import search_by_annealing
 from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.idle_time.policy import (
     search_with_exact_timing,
     suits_exact_timing,
 )
 from shopsched.solver_ext.search.keeping.policy import search_keeping, with_stranded_as_new
-from shopsched.solver_ext.search.methods import CHAINING
 from shopsched.solver_ext.search.no_wait.policy import rigid_speed, search_rigid
 from shopsched.solver_ext.search.no_wait.rigid_jobs import rigid_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.relaxation.choosing import choose_relaxation
 from shopsched.solver_ext.search.relaxation.search import RelaxedSearch
-from shopsched.solver_ext.search.relaxation.shops import chained
 from shopsched.solver_ext.search.searchers import annealing_speed
 from shopsched.solver_ext.search.serial.policy import search_by_lists
 from shopsched.solver_ext.search.tabu.policy import search_by_tabu, suits_tabu
@@ -45,20 +42,13 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         run_hybrid(in_order, ShopView(in_order), settings, threads, trial)
     if shop.keeps_plan:
         shop, view = with_stranded_as_new(shop, view)
-    run = partial(_run, seed=settings.seed, threads=threads)
     if choice := choose_relaxation(shop, view, trial.bound):
         with trial.ledger.running(choice.method.name):
             relaxed = RelaxedSearch(shop, view, trial, choice.relaxation, choice.share)
             run_hybrid(relaxed.shop, relaxed.view, settings, threads, relaxed.trial)
             relaxed.pass_on()
-    if choice and choice.chained_share and trial.best and not trial.interrupted:
-        with trial.ledger.running(CHAINING.name):
-            relaxation = chained(shop, trial.best)
-            relaxed = RelaxedSearch(shop, view, trial, relaxation, choice.chained_share)
-            policy = partial(polish, plan_of(relaxed.view, trial.best._replace(staffing=None)))
-            run(relaxed.shop, relaxed.view, relaxed.trial, policy, annealing_speed(relaxed.shop))
-            relaxed.pass_on()
-    run(shop, view, trial, *_policy_for(shop, is_fitting=bool(choice)))
+    policy, speed = _policy_for(shop, is_fitting=bool(choice))
+    _run(shop, view, trial, policy, speed, settings.seed, threads)
 
 
 def _policy_for(shop: Shop, *, is_fitting: bool) -> tuple[_Policy, float]:

@@ -8,10 +8,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from shopsched.solver_ext.objectives.goal import Goal
-from shopsched.solver_ext.plan.starts import window_holds
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.annealing.cooling import cool_together
 from shopsched.solver_ext.search.annealing.goals import fitting_change, with_slopes
@@ -100,14 +97,6 @@ def search_by_annealing(search: ParallelSearch) -> None:
             annealing.breed(starts, cooled)
         while search.seconds_left:
             annealing.cool(search.best.plan, _TUNING.hot)
-
-
-def polish(start: Plan, search: ParallelSearch) -> None:
-    """Cool a good plan, which needs no holds but for its due windows."""
-    search.offer(start._replace(hold=np.minimum(start.hold, window_holds(search.shop))))
-    annealing = _Annealing(search) if search.seconds_left else None
-    while annealing and search.seconds_left:
-        annealing.cool(search.best.plan, _TUNING.polishing)
 
 
 def _rounds(

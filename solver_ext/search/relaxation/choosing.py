@@ -7,14 +7,9 @@ import numpy as np
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.search.dispatch.queues import Queues
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules
-from shopsched.solver_ext.search.methods import BOTTLENECKS, CHAINING, PACING, Method
+from shopsched.solver_ext.search.methods import BOTTLENECKS, PACING, Method
 from shopsched.solver_ext.search.relaxation.bottlenecks import on_bottlenecks
-from shopsched.solver_ext.search.relaxation.shops import (
-    Relaxation,
-    on_machines,
-    paced,
-)
-from shopsched.solver_ext.shop.kinds import Rule
+from shopsched.solver_ext.search.relaxation.shops import Relaxation, on_machines, paced
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
 
@@ -22,7 +17,6 @@ _SIZES = range(40, 30_000)  # of operations; beyond, to find out would delay the
 # The most by which the true rules shift the mean end of an operation, and the share of the time.
 _SHARES = {0.001: 0.95, 0.02: 0.85}
 _SHARES_FOR_MAKESPAN = {0.001: 0.8}  # there the lists are nearly as strong
-_CHAINED_SHARE = 0.3  # of that share
 _PACED_SHARE, _LEAST_PACED = 0.6, 50  # operations
 
 
@@ -30,7 +24,6 @@ class Choice(NamedTuple):
     method: Method
     relaxation: Relaxation
     share: float  # of the time, or of the iterations
-    chained_share: float = 0.0  # of what is left then
 
 
 def suits_pacing(shop: Shop) -> bool:
@@ -55,12 +48,7 @@ def choose_relaxation(shop: Shop, view: ShopView, bound: float) -> Choice | None
     share = max((share for most, share in shares.items() if min(shifts) <= most), default=0)
     if not share:
         return None
-    relaxation = shifts[min(shifts)]
-    is_chained = relaxation.option is None and Rule.RESOURCES in shop.rules
-    if is_chained and CHAINING.may_search(shop) and not shop.minds_makespan_only:
-        first = (1 - _CHAINED_SHARE) * share
-        return Choice(BOTTLENECKS, relaxation, first, (share - first) / (1 - first))
-    return Choice(BOTTLENECKS, relaxation, share)
+    return Choice(BOTTLENECKS, shifts[min(shifts)], share)
 
 
 def _shift(relaxation: Relaxation, shop: Shop, true: Evaluator) -> float:

@@ -6,8 +6,7 @@ import numpy as np
 
 from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Plan
-from shopsched.solver_ext.search.dispatch.waits import waits_in
-from shopsched.solver_ext.shop.derived import gathered, without
+from shopsched.solver_ext.shop.derived import without
 from shopsched.solver_ext.shop.kinds import GRAPH_RULES, Rule
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
@@ -52,23 +51,3 @@ def paced(shop: Shop, span: float) -> Relaxation:
 def on_machines(shop: Shop) -> Relaxation:
     """With none of the rules that only the engine knows."""
     return Relaxation(without(shop, shop.rules - GRAPH_RULES))
-
-
-def chained(shop: Shop, timed: Placement) -> Relaxation:
-    """On machines, with arcs that keep a plan's order on each resource that it uses to the full.
-
-    That is chaining (Policella et al.). A tool is taken from the start of its operation's setup.
-    """
-    assert timed.staffing
-    eased, waits = on_machines(shop).shop, waits_in(shop, timed, shop.operation_ready)
-    turns = waits.capacity >= shop.machines
-    before, after = waits.awaited[turns], owners(waits.first)[turns]
-    setup_start = timed.staffing.setup_start[after]
-    mounts = (setup_start > -FAR) & shop.resource_is_tool[waits.capacity[turns] - shop.machines]
-    arrays = gathered(
-        eased, "arc", np.append(np.arange(len(shop.arc_to)), np.full(len(after), NONE))
-    )
-    new = slice(len(shop.arc_to), None)
-    arrays["arc_from"][new], arrays["arc_to"][new] = before, after
-    arrays["arc_gap"][new] = np.where(mounts, timed.start[after] - setup_start, 0)
-    return Relaxation(without(eased, (), **arrays))

@@ -6,7 +6,7 @@ import pytest
 
 import shopsched
 from benchmarks import shops
-from benchmarks.factories import factory_shop, limited_by, with_ample_pool, with_staff
+from benchmarks.factories import factory_shop, limited_by, with_staff
 from shopsched.solver_ext.search.methods import METHODS, switched_off
 
 
@@ -28,7 +28,6 @@ HOMES = [
     ("list annealing", staffed),
     ("tie-breaks", staffed),
     ("bottleneck relaxation", partial(limited_by, "skills", 200)),
-    ("chaining", lambda: with_ample_pool(factory())),
     ("paced relaxation", partial(factory, "makespan")),
     ("annealing", factory),
     ("population", partial(shops.random_shop, 10, 10)),

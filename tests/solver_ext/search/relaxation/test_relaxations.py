@@ -9,9 +9,8 @@ from shopsched.solver_ext.search.dispatch.queues import Queues
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules
 from shopsched.solver_ext.search.relaxation.bottlenecks import on_bottlenecks
 from shopsched.solver_ext.search.relaxation.choosing import choose_relaxation
-from shopsched.solver_ext.search.relaxation.shops import chained, on_machines
 from shopsched.solver_ext.shop.view import ShopView
-from tests.compiled_shops import CompiledShop, random_plan
+from tests.compiled_shops import CompiledShop
 from tests.rich_shops import RULES, rich_shop
 from tests.small_shops import on, shop, step, worker
 
@@ -80,20 +79,3 @@ def test_a_pool_loses_no_capacity_where_some_work_takes_less_of_it():
     case = CompiledShop(document | {"resources": [worker("Pool")]})
 
     assert on_bottlenecks(case.shop).shop.machines == 2
-
-
-def test_with_a_jig_chained_any_plan_on_the_machines_keeps_its_times():
-    document = limited_by("machines", 300) | {"resources": [{"id": "Jig"}]}
-    for job in document["jobs"][::4]:
-        job["operations"][0]["uses"] = ["Jig"]
-    case = CompiledShop(document)
-    true = Evaluator(case.shop, case.view)
-
-    def shift(relaxation):
-        view = ShopView(relaxation.shop)
-        rules = ClassicRules(Queues(relaxation.shop, view), 1)
-        relaxed = Evaluator(relaxation.shop, view).timed(rules.plan(0, np.ones(rules.parameters)))
-        return (true.timed(relaxation.true_plan(case.shop, view, relaxed)).end - relaxed.end).max()
-
-    assert shift(on_machines(case.shop)) > 0
-    assert shift(chained(case.shop, true.timed(random_plan(case, 0)))) == 0

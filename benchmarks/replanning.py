@@ -13,12 +13,14 @@ from benchmarks.month import REPLANS, month
 from benchmarks.shops import Document
 from shopsched import Request, Schedule
 from shopsched.services.formats.reading import read_request
-from shopsched.solver_ext.search.keeping import policy
+from shopsched.solver_ext.report.changes import classify
+from shopsched.solver_ext.search.keeping import prices
 from shopsched.solver_ext.validation.parsing import request_document
 
 KEEPS = ("order", "most", "nothing")
-MOST_DISTURBED = {"none": 1, "down 30 min": 5, "down 8 h": 15, "rush order": 5}  # per cent
-LEAST_GAIN = {"down 8 h": 2}  # per cent of the cost under `keep: order`
+SHIFT, DAY = 480, 1440  # minutes
+MOST_DISTURBED = {"none": 0, "down 30 min": 10, "rush order": 10}  # per cent of the next shift
+LEAST_WON_BACK = 90  # per cent, after a day's breakdown
 
 
 def news_for(request: Request, schedule: Schedule) -> dict[str, Document]:
@@ -32,7 +34,7 @@ def news_for(request: Request, schedule: Schedule) -> dict[str, Document]:
     down = max(now, min(row.start for row in rows))
     load = defaultdict[str, float](float)
     for row in rows:
-        load[row.machine] += max(0, min(row.end, down + 480) - max(row.start, down))
+        load[row.machine] += max(0, min(row.end, down + SHIFT) - max(row.start, down))
     busy = max(load, key=load.__getitem__)
     model = request_document(request)["jobs"][0]
     work = sum(row.end - row.start for row in schedule.operations if row.job == model["id"])
@@ -41,8 +43,8 @@ def news_for(request: Request, schedule: Schedule) -> dict[str, Document]:
     changes: dict[str, Document] = {
         "none": {},
         "down 30 min": {"downtime": {busy: [[down, down + 30]]}},
-        "down 8 h": {"downtime": {busy: [[down, down + 480]]}},
         "rush order": {"add_jobs": [model | rush | {"operations": steps}]},
+        "down a day": {"downtime": {busy: [[down, down + DAY]]}},
     }
     return {name: each | {"now": now} for name, each in changes.items()}
 
@@ -68,20 +70,66 @@ def planned(document: Document, solver: Document) -> tuple[Request, Schedule]:
     return request, shopsched.solve(request).schedule
 
 
+def disturbed_soon(request: Request, old: Schedule, new: Schedule) -> float:
+    """Per cent of the open work that starts in the next eight hours in which any is done.
+
+    An operation counts if either plan starts it then.
+    """
+    changes, was = classify(request, old.operations, new.operations), _starts(old)
+    starts = {step: min(start, was[step]) for step, start in _starts(new).items() if step in was}
+    end = min(starts.values()) + SHIFT
+    soon = [step for step, start in starts.items() if start < end]
+    return 100 * mean(changes.get(step, "shifted") != "shifted" for step in soon)
+
+
+def _starts(schedule: Schedule) -> dict[tuple[str, str], float]:
+    return {(row.job, row.operation): row.start for row in schedule.operations if not row.fixed}
+
+
+def _read(path: Path) -> Document:
+    return request_document(read_request(path.read_bytes()).request)
+
+
+def _solver(options: argparse.Namespace) -> Document:
+    limit = (
+        {"iterations": options.iterations}
+        if options.iterations
+        else {"time_limit": options.seconds}
+    )
+    return limit | {"threads": options.threads, "seed": options.seed}
+
+
 def report_news(options: argparse.Namespace) -> None:
-    shop = request_document(read_request(options.file.read_bytes()).request)
-    solver = {"time_limit": options.seconds, "threads": options.threads, "seed": options.seed}
-    request, old = planned(shop, solver)
-    print("| news | `order`: cost | seconds | `most`: disturbed | cheaper by | target |")
-    print("|---|--:|--:|--:|--:|---|")
+    request, old = planned(_read(options.file), _solver(options))
+    print("| news | `order` | `most` | `nothing` | won back | next 8 h disturbed | all | target |")
+    print("|---|--:|--:|--:|--:|--:|--:|---|")
     for name, changes in news_for(request, old).items():
-        in_order, seconds, _ = replanned(request, old, changes | {"keep": "order"})
-        most = replanned(request, old, changes)[0]
-        share = 100 * disturbed(most) / open_operations(most)
-        gain = 100 * (1 - most.objective / in_order.objective) if in_order.objective else 0
-        is_met = share <= MOST_DISTURBED[name] and gain >= LEAST_GAIN.get(name, 0)
-        figures = f"{in_order.objective:,.0f} | {seconds:.2f} | {share:.1f} % | {gain:.1f} %"
-        print(f"| {name} | {figures} | {'met' if is_met else 'MISSED'} |", flush=True)
+        costs, soon, keeps = {}, {}, KEEPS[:2] if name in MOST_DISTURBED else KEEPS
+        for keep in keeps:
+            new = shopsched.reschedule(request, old, changes | {"keep": keep})[0]
+            plan = shopsched.solve(new).schedule
+            costs[keep], soon[keep] = plan.objective, disturbed_soon(new, old, plan)
+            if keep == "most":
+                share = 100 * disturbed(plan) / open_operations(plan)
+        figures = [f"{costs[keep]:,.0f}" for keep in keeps]
+        if name in MOST_DISTURBED:
+            figures += ["", "", f"{soon['most']:.0f} %"]
+            is_met = soon["most"] <= MOST_DISTURBED[name]
+        else:
+            gain = costs["order"] - costs["nothing"]
+            won = 100 * (costs["order"] - costs["most"]) / gain if gain else 100
+            figures += [f"{won:.0f} %", f"{soon['most']:.0f} %, against {soon['nothing']:.0f} %"]
+            is_met = won >= LEAST_WON_BACK and soon["most"] <= soon["nothing"] / 2
+        verdict = "met" if is_met else "MISSED"
+        print(f"| {name} | {' | '.join(figures)} | {share:.0f} % | {verdict} |", flush=True)
+
+
+def report_request(options: argparse.Namespace) -> None:
+    document = _read(options.file) | {"solver": _solver(options)}
+    print("| `keep` | cost | disturbed |\n|---|--:|--:|")
+    for keep in KEEPS:
+        plan = shopsched.solve(document | {"keep": keep}).schedule
+        print(f"| `{keep}` | {plan.objective:,.0f} | {disturbed(plan)} |", flush=True)
 
 
 def report_growth(options: argparse.Namespace) -> None:
@@ -129,7 +177,11 @@ def report_month(options: argparse.Namespace) -> None:
 def report_prices(options: argparse.Namespace) -> None:
     _month_heading("price")
     for factor in options.factors:
-        with patch.object(policy, "PRICE", policy.Price(*(factor * p for p in policy.PRICE))):
+        usual = prices.PRICE
+        price = usual._replace(
+            typical_changes=factor * usual.typical_changes, noise=factor * usual.noise
+        )
+        with patch.object(prices, "PRICE", price):
             print(f"| × {factor:g} | {month_row('most', options, archive=True)}", flush=True)
 
 
@@ -137,23 +189,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
     news = commands.add_parser("news", help="one plan of a factory, under four kinds of news")
-    news.add_argument("file", type=Path)
-    news.add_argument("--seconds", type=float, default=10)
-    news.add_argument("--seed", type=int, default=0)
+    request = commands.add_parser("request", help="a replanned request, under each `keep`")
+    for command in news, request:
+        command.add_argument("file", type=Path)
+        command.add_argument("--seconds", type=float, default=10)
+        command.add_argument("--iterations", type=int, help="in place of the seconds")
+        command.add_argument("--seed", type=int, default=0)
     growth = commands.add_parser("growth", help="the time of `keep: order` by the shop's size")
     growth.add_argument("--sizes", type=int, nargs="+", default=[1600, 6400])
     a_month = commands.add_parser("month", help=f"{REPLANS} replans in a chain, under each `keep`")
     a_month.add_argument("--keeps", nargs="+", choices=KEEPS, default=KEEPS)
     a_month.add_argument("--archive", action="store_true", help="remove the finished jobs")
-    prices = commands.add_parser("prices", help="the month at other prices of a disturbance")
-    prices.add_argument("--factors", type=float, nargs="+", default=[0.25, 1, 4])
-    for command in news, growth:
+    priced = commands.add_parser("prices", help="the month at other prices of a disturbance")
+    priced.add_argument("--factors", type=float, nargs="+", default=[0.25, 1, 4])
+    for command in news, request, growth:
         command.add_argument("--threads", type=int, default=2)
-    for command in a_month, prices:
+    for command in a_month, priced:
         command.add_argument("--seeds", type=int, nargs="+", default=[0])
         command.add_argument("--iterations", type=int, default=30_000, help="for each replan")
-    reports = report_news, report_growth, report_month, report_prices
-    for command, report in zip((news, growth, a_month, prices), reports, strict=True):
+    reports = report_news, report_request, report_growth, report_month, report_prices
+    for command, report in zip((news, request, growth, a_month, priced), reports, strict=True):
         command.set_defaults(report=report)
     options = parser.parse_args()
     options.report(options)

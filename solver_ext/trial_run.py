@@ -4,7 +4,7 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import cast
 
@@ -20,6 +20,7 @@ from shopsched.solver_ext.result import MethodStatistics, Progress, TrialStatist
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.request import Decoder, Request, Solver
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
+from shopsched.solver_ext.search.annealing.goals import typical_change
 from shopsched.solver_ext.search.genetic.ga import run_ga
 from shopsched.solver_ext.search.hybrid import run_hybrid
 from shopsched.solver_ext.search.trial import Offer, Trial, at_most
@@ -29,6 +30,7 @@ from shopsched.solver_ext.tools.threads import usable_cores
 
 log = logging.getLogger(__name__)
 
+_MUCH_BETTER = 0.1  # of the open work's cost
 _SLOTTING_ITERATIONS = 2000
 _SLOTTING_SECONDS = 3e-4  # for each operation
 _ALWAYS_SLOTTED = 5000  # operations; more have to leave the time for it
@@ -145,6 +147,7 @@ class _Attempt:
         if self._too_far and not self._within_horizon(trial.best):
             raise self._too_far
         schedule = self._best_that_passes(trial.offers, final=True)
+        schedule.warnings.extend(self._price_of_keeping(schedule))
         return schedule, TrialStatistics(
             seed=settings.seed,
             decoder=cast(Decoder, settings.decoder) if settings.algorithm == "ga" else None,
@@ -159,6 +162,19 @@ class _Attempt:
                 for name, seconds in trial.ledger.seconds.items()
             ],
         )
+
+    def _price_of_keeping(self, schedule: Schedule) -> Iterator[str]:
+        shop, trial = self._shop, self._trial
+        gain = trial.bare_cost - trial.afresh
+        if (
+            shop.keeps_plan
+            and gain > _MUCH_BETTER * trial.bare_cost
+            and gain > typical_change(shop.weights, shop)
+        ):
+            yield (
+                f"Under `keep: {shop.keep}` the objective is {schedule.objective:,.12g}. With "
+                f"`keep: nothing` it would be {self._objective(trial.afresh):,.12g} or less."
+            )
 
     def _offer_if_valid(self, rows: Sequence[Row]) -> None:
         """They may miss something, at the price that the search puts on that."""

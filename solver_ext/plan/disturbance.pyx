@@ -1,11 +1,17 @@
-"""Counts the operations that have left their planned option, or their place in a queue."""
+"""Weighs the operations that have left their planned option, or their place in a queue."""
 
 import numpy as np
 
 cimport cython
 
 from shopsched.solver_ext.plan.graph cimport is_operation
-from shopsched.solver_ext.tools.rising cimport extend_rising
+from shopsched.solver_ext.tools.rising cimport (
+    Rising,
+    begin_rising,
+    leave_out,
+    put_before,
+    weight_left_out,
+)
 from shopsched.solver_ext.tools.ticks cimport NONE
 
 
@@ -13,25 +19,29 @@ from shopsched.solver_ext.tools.ticks cimport NONE
 cdef class Disturbance:
     def __init__(self, Graph graph):
         self.graph = graph
-        self.count, self.committed, self.touched = np.zeros((3, graph.shop.machines), np.int32)
-        self.count[:] = NONE
-        self.least_end = np.zeros(graph.operations, np.int64)
+        self.count, self.committed = np.zeros((2, graph.shop.machines))
+        self.count[:], self.touched = NONE, np.zeros(graph.shop.machines, np.int32)
+        self.room = np.zeros(2 * graph.operations + 2)
 
-    cdef int recount(self, int machine) noexcept nogil:
+    cdef double recount(self, int machine) noexcept nogil:
         """What the machine's count has gained since the last commit; 0 if it was asked before."""
-        cdef int operation, planned, old = 0, in_order = 0
+        cdef int operation, planned
+        cdef Rising rising = begin_rising(self.room)
         if self.count[machine] != NONE:
             return 0
-        operation = self.graph.machine_next[self.graph.first_machine_node + machine]
+        operation = self.graph.machine_prev[self.graph.first_machine_node + machine]
         while is_operation(self.graph, operation):
             planned = self.graph.shop.planned_option[operation]
-            old += planned != NONE
             if planned == self.graph.option[operation]:
-                in_order = extend_rising(
-                    self.least_end, 0, in_order, self.graph.shop.planned_start[operation]
+                put_before(
+                    &rising,
+                    self.graph.shop.planned_start[operation],
+                    self.graph.shop.planned_weight[operation],
                 )
-            operation = self.graph.machine_next[operation]
-        self.count[machine] = old - in_order
+            elif planned != NONE:
+                leave_out(&rising, self.graph.shop.planned_weight[operation])
+            operation = self.graph.machine_prev[operation]
+        self.count[machine] = weight_left_out(&rising)
         self.touched[self.touched_count] = machine
         self.touched_count += 1
         return self.count[machine] - self.committed[machine]

@@ -145,7 +145,8 @@ cdef inline bint note_decision(Transaction edit, int operation) noexcept nogil:
 
 
 cdef void count_disturbed(Transaction edit) noexcept nogil:
-    cdef int index, gained = 0
+    cdef int index
+    cdef double gained = 0
     cdef Decision decision
     for index in range(edit.decision_count):
         decision = edit.decisions[index]

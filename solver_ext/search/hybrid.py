@@ -41,7 +41,14 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         in_order = replace(shop, keep="order")
         run_hybrid(in_order, ShopView(in_order), settings, threads, trial)
     if shop.keeps_plan:
+
+        def search_freely(free: Shop, aside: Trial) -> None:
+            run_hybrid(free, ShopView(free), settings, threads, aside)
+
         shop, view = with_stranded_as_new(shop, view)
+        keeping = partial(search_keeping, run=search_freely)
+        _run(shop, view, trial, keeping, annealing_speed(shop), settings.seed, threads)
+        return
     if choice := choose_relaxation(shop, view, trial.bound):
         with trial.ledger.running(choice.method.name):
             relaxed = RelaxedSearch(shop, view, trial, choice.relaxation, choice.share)
@@ -80,10 +87,8 @@ def _run(
             threads=threads,
             reserve=reserve_for_tie_breaks(shop, budget.seconds),
         )
-        if shop.keeps_plan:
-            search_keeping(search, policy)
-        else:
-            policy(search)
+        policy(search)
+        if not shop.keeps_plan:
             break_ties(search)
 
 

@@ -56,9 +56,9 @@ class Ranking:
         self._steps_left = (search.trial.iterations or ENDLESS) // 2  # the rest is for later
         self._searchers: list[AnnealingSearcher] = []  # making one costs more than a short pass
 
-    def by(self, criteria: list[Costs]) -> "Ranking":
-        """The same plan under other criteria, with all threads."""
-        other = Ranking(self.search, criteria, self.plan)
+    def by(self, criteria: list[Costs], plan: Plan | None = None) -> "Ranking":
+        """The same plan, or another, under other criteria and with all threads."""
+        other = Ranking(self.search, criteria, plan or self.plan)
         other._searchers = self._searchers
         return other
 

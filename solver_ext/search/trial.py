@@ -44,6 +44,7 @@ class Trial:
     best: Placement | None = None
     cost: float = math.inf  # with the prices of what it misses
     bare_cost: float = math.inf  # without
+    afresh: float = math.inf  # the least bare cost that is known with no old plan to keep
     evaluations: int = 0
     fraction: float = 0.0
     history: list[tuple[float, float]] = field(default_factory=list)
@@ -78,6 +79,10 @@ class Trial:
         earlier = self.offers[::2] if len(self.offers) == _MOST_OFFERS else self.offers
         self.offers = *earlier, Offer(cost, placement)
         self.report(self)
+
+    def note_afresh(self, other: "Trial") -> None:
+        if other.cost == other.bare_cost:  # it misses nothing
+            self.afresh = min(self.afresh, other.cost)
 
     def advance(self, evaluations: int, fraction: float) -> None:
         """Count more work, and say how much of the planned work is done."""

@@ -45,6 +45,7 @@ class Shop:
     planned_option: Annotated[Indices, Index("operation", of="option")]  # from `initial_schedule`
     planned_start: Annotated[Ticks, Point("operation")]  # may be negative
     planned_end: Annotated[Ticks, Point("operation", neutral=FAR)]  # where its row has one
+    planned_weight: Annotated[Reals, Real("operation", neutral=1)]  # in the measure `disturbed`
 
     # Arcs, in any order and with no cycle: `to` starts at least `gap` after `from` has ended.
     # Routes, lags and the waits between jobs are all written so.

@@ -40,6 +40,7 @@ cdef class ShopView:
 
     cdef public const int[::1] operation_job, option_first, planned_option
     cdef public const Time[::1] operation_ready, planned_start
+    cdef public const double[::1] planned_weight
     cdef public const uint8_t[::1] pausable
 
     cdef public const int[::1] option_machine, option_family

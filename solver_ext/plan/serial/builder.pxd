@@ -51,13 +51,13 @@ cdef class Builder:
     cdef int[::1] cursor  # into an operation's queue
     cdef Time[::1] excess, tolerance  # per arc
 
-    cdef Time[::1] rising
+    cdef double[::1] rising
 
     cdef void place_next(self) noexcept nogil
     cdef void go_to(self, int position) noexcept nogil
     cdef void copy(self, Builder other) noexcept nogil
     cdef void count(self, Scoring scoring, Measures* measures) noexcept nogil
-    cdef int disturbed(self) noexcept nogil
+    cdef double disturbed(self) noexcept nogil
 
 
 cdef inline Time job_end(Builder builder, int job) noexcept nogil:

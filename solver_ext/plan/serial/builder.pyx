@@ -15,7 +15,13 @@ from shopsched.solver_ext.objectives.scoring cimport DISTURBED, add_job, clear_m
 from shopsched.solver_ext.plan.serial.placing cimport place_operation
 from shopsched.solver_ext.plan.serial.ties cimport place_tied
 from shopsched.solver_ext.shop.slots cimport finish_time, latest_start_for
-from shopsched.solver_ext.tools.rising cimport extend_rising
+from shopsched.solver_ext.tools.rising cimport (
+    Rising,
+    begin_rising,
+    leave_out,
+    put_before,
+    weight_left_out,
+)
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE
 
 
@@ -30,7 +36,8 @@ cdef class Builder:
         self.placed_before = np.zeros(self.run_count + 1, np.int32)
         self.option = np.zeros(view.operations, np.int32)
         self.pick = np.full_like(self.engine.workers[:view.operations], NONE)
-        self.hold, self.patience, self.rising = np.zeros((3, view.operations), np.int64)
+        self.hold, self.patience = np.zeros((2, view.operations), np.int64)
+        self.rising = np.zeros(2 * view.operations + 2)
         self.least_start, self.least_end = np.zeros((2, view.operations), np.int64)
         self.tie, self.is_rigid = self.runs.ties(shop), rigid_options(shop)
         self.cursor = np.zeros(view.operations, np.int32)
@@ -133,23 +140,28 @@ cdef class Builder:
         if scoring.needs_disturbed:
             measures.of[<int>DISTURBED] = self.disturbed()
 
-    cdef int disturbed(self) noexcept nogil:
-        cdef int machine, place, node, in_order, count = 0
+    cdef double disturbed(self) noexcept nogil:
+        cdef int machine, place, node
+        cdef double weight, total = 0
+        cdef Rising rising
         for machine in range(self.shop.machines):
-            in_order = 0
-            for place in range(self.engine.queue_first[machine], self.engine.queue_stop[machine]):
+            rising = begin_rising(self.rising)
+            for place in reversed(
+                range(self.engine.queue_first[machine], self.engine.queue_stop[machine])
+            ):
                 node = self.engine.entries[place].node
                 if node < self.shop.operations and self.shop.planned_option[node] != NONE:
-                    count += 1
+                    weight = self.shop.planned_weight[node]
                     if _is_as_planned(self, node):
-                        in_order = extend_rising(
-                            self.rising, 0, in_order, self.shop.planned_start[node]
-                        )
-            count -= in_order
+                        put_before(&rising, self.shop.planned_start[node], weight)
+                    else:
+                        leave_out(&rising, weight)
+            total += weight_left_out(&rising)
         for node in range(self.shop.operations if self.engine.room.shape[0] else 0):
             if self.engine.booked[node] != NONE and self.shop.planned_option[node] != NONE:
-                count += self.engine.start[node] != self.shop.planned_start[node]
-        return count
+                if self.engine.start[node] != self.shop.planned_start[node]:
+                    total += self.shop.planned_weight[node]
+        return total
 
 
 cdef inline bint _end_freedom(Builder builder, int run) noexcept nogil:

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterable
 
 from shopsched.solver_ext.columns.routes import Routes
+from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.planned import Row
 from shopsched.solver_ext.compiling.translation import Translation
 from shopsched.solver_ext.report.empty_shop import EmptyShop
 from shopsched.solver_ext.report.rows import build_schedule
 from shopsched.solver_ext.report.timetable import Timetable
-from shopsched.solver_ext.schema.open_work import open_work
+from shopsched.solver_ext.schema.open_work import Key, open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.shop.shop import Placement
@@ -54,6 +55,19 @@ class Compiled:
         with collector_paused():
             timetable = Timetable(self._translation, placement)
             return build_schedule(timetable, self._empty_shop, lower_bound, optimal, final)
+
+    def ways(self, placement: Placement) -> dict[Key, tuple[str, Crew, int]]:
+        """The machine, crew and end of each free operation, with no schedule built."""
+        routes, translation, flat = self._routes, self._translation, self._translation.flat
+        picks = placement.staffing.work[: len(placement.option)] if placement.staffing else None
+        keys, machine = list(routes.operation_number), routes.option_machine[flat.options]
+        columns = (
+            [routes.machine_ids[number] for number in machine[placement.option].tolist()],
+            translation.crews(placement.option, picks).tolist(),
+            translation.ticks(placement.end).tolist(),
+        )
+        steps = map(keys.__getitem__, flat.operations.tolist())
+        return dict(zip(steps, zip(*columns, strict=True), strict=True))
 
     def placement(self, rows: Iterable[Row]) -> Placement | None:
         """The rows in the shop's terms, if they place all free work. They may break any rule."""

@@ -4,36 +4,31 @@ Claims on the floor are settled by rank: the `Past`, then the user's `Bookings`,
 `Held` because it is set up for or frozen. All else is left to the search.
 """
 
-from collections.abc import Iterable, Mapping
-from itertools import islice
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from shopsched.solver_ext.replanning.bookings import Bookings
 from shopsched.solver_ext.replanning.changes import Changes, Sync
 from shopsched.solver_ext.replanning.converting import on_clock_of
 from shopsched.solver_ext.replanning.faults import (
     ChangeChecks,
-    fixed_steps,
     plan_faults,
-    pointer_into,
+    pointed_into,
+    refuse,
     schedule_faults,
 )
-from shopsched.solver_ext.replanning.held import Held
 from shopsched.solver_ext.replanning.interruptions import Interruptions
 from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.restating import checked_shop, sync_of
 from shopsched.solver_ext.replanning.revising import Document, Revision
-from shopsched.solver_ext.replanning.rewriting import Rewriting
+from shopsched.solver_ext.replanning.settling import new_request
 from shopsched.solver_ext.replanning.situation import Situation
-from shopsched.solver_ext.replanning.stations import Stations
-from shopsched.solver_ext.replanning.steps import Slots, Step
 from shopsched.solver_ext.replanning.waits import wait_for_removed_lags
 from shopsched.solver_ext.replanning.warnings import (
     job_warnings,
     progress_warnings,
     untidy_warnings,
 )
-from shopsched.solver_ext.schema.faults import MOST_FAULTS, Fault, Finding, InvalidRequest, refusal
+from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
@@ -45,7 +40,24 @@ from shopsched.solver_ext.validation.parsing import (
     request_document,
 )
 
-__all__ = ["Changes", "Sync", "replan", "reschedule"]
+__all__ = [
+    "MOST_FAULTS",
+    "Bookings",
+    "Changes",
+    "Fault",
+    "Finding",
+    "Held",
+    "Rewriting",
+    "Slots",
+    "Stations",
+    "Step",
+    "Sync",
+    "fixed_steps",
+    "pointer_into",
+    "refusal",
+    "replan",
+    "reschedule",
+]
 
 MOST_WARNINGS = 1000
 
@@ -83,30 +95,30 @@ def replan(
     if not isinstance(changes, Changes):
         changes = parse_part(Changes, changes)
     with collector_paused():
-        _refuse(schedule_faults(request, schedule), changes)
+        refuse(schedule_faults(request, schedule), changes)
         warnings = list[str]()
         if changes.shop:
             shop, warnings = checked_shop(changes.shop, request, changes, limits)
             changes = changes.model_copy(update={"shop": shop})
             request, schedule = on_clock_of(shop, request, schedule)
         revision = Revision(request, changes)
-        _refuse(ChangeChecks(revision, limits).faults(), changes)
+        refuse(ChangeChecks(revision, limits).faults(), changes)
         _check_new_routes(revision, limits)
         revised = revision.revised()
         situation = Situation(revision, revised, schedule, limits)
-        _refuse(plan_faults(situation), changes)
+        refuse(plan_faults(situation), changes)
 
         past = Past(situation)
         warnings += [
-            *revision.warnings,
+            *revision.counts.warnings,
             *wait_for_removed_lags(situation, past.slots),
             *job_warnings(situation, past),
             *untidy_warnings(situation, past),
             *past.warnings,
         ]
         stops = Interruptions(situation, past)
-        _refuse(stops.faults, changes)
-        new, released = _with_what_stays(revision, revised, situation, past, stops.parts, limits)
+        refuse(stops.faults, changes)
+        new, released = new_request(revision, revised, situation, past, stops.parts, limits)
         warnings += [*stops.warnings, *released]
         if situation.algorithm == "ga" and changes.keep != "nothing":
             warnings.append("The algorithm `ga` does not honour `keep`, so open work may move.")
@@ -114,42 +126,6 @@ def replan(
             warnings[MOST_WARNINGS:] = [f"And {len(warnings) - MOST_WARNINGS:,} more."]
         warnings += progress_warnings(situation, past)
         return Replan(new, warnings, sync_of(request, revision.stated) if changes.shop else None)
-
-
-def _with_what_stays(
-    revision: Revision,
-    revised: Request,
-    situation: Situation,
-    past: Past,
-    stopped: Slots,
-    limits: Limits,
-) -> tuple[Request, list[str]]:
-    """Whatever a request may not fix where it was, under any rule, is released."""
-    changes, barred = situation.changes, set[Step]()
-    stations = Stations(situation, past.slots | stopped)
-    while True:
-        bookings = Bookings(situation, past, barred)
-        _refuse(bookings.faults, changes)
-        held = Held(situation, past, bookings, stations, stopped, barred)
-        document = request_document(revised)
-        rewriting = Rewriting(situation, past, held.slots, stopped)
-        rewriting.write_plan(document)
-        rewriting.write_setups(document, stations)
-        if memory := revision.memory({step.key for step in situation.kept}):
-            document["memory"] = memory
-        try:
-            return parse_request(document, limits), list(held.warnings())
-        except InvalidRequest as error:
-            refused = {situation.by_key[key] for key in fixed_steps(error, document["jobs"])}
-            refused -= {*past.slots, *bookings.insisted}
-            if not refused:
-                raise _pointed_into(changes, error, document) from None
-            barred |= refused
-
-
-def _refuse(findings: Iterable[Finding], changes: Changes) -> None:
-    if found := list(islice(findings, MOST_FAULTS + 1)):
-        raise refusal(found, changes.model_dump(exclude={"shop"}))
 
 
 def _check_new_routes(revision: Revision, limits: Limits) -> None:
@@ -162,11 +138,4 @@ def _check_new_routes(revision: Revision, limits: Limits) -> None:
         try:
             parse_request(document, limits)
         except InvalidRequest as error:
-            raise _pointed_into(revision.changes, error, document) from None
-
-
-def _pointed_into(changes: Changes, error: InvalidRequest, document: Document) -> InvalidRequest:
-    return InvalidRequest(
-        Fault(pointer_into(changes, fault.pointer, document["jobs"]), fault.detail)
-        for fault in error.faults
-    )
+            raise pointed_into(revision.changes, error, document) from None

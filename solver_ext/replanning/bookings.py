@@ -24,17 +24,17 @@ class Bookings:
         self._floor = Floor(situation, running_work(situation, past))
         added = {job.id: number for number, job in enumerate(situation.changes.add_jobs)}
         for step, pin in situation.pins.items():
-            self._book_anew(step, pin, situation.path_of("pin", pin))
+            self._book_anew(step, pin, situation.paths["pin", step])
         for step in self.open:
             if step.job.id in added and step.own_pin:
                 position = [each.id for each in step.job.operations].index(step.operation.id)
                 path = "add_jobs", added[step.job.id], "operations", position, "fixed"
                 self._book_anew(step, step.own_pin, path)
         self.insisted = set(self.slots)  # these stay, or the changes are refused
-        for step, entry in situation.unpinned.items():
+        for step in situation.unpinned:
             if step in past.slots:
                 detail = f"operation {step.operation.id} has begun"
-                self.faults.append((situation.path_of("unpin", entry), detail))
+                self.faults.append((situation.paths["unpin", step], detail))
         # Those of a new statement come first, but like the old ones they are no reason to refuse.
         for step in sorted(self.open, key=lambda step: not step.is_new):
             is_due = step.planned.start >= situation.now and step not in barred

@@ -1,6 +1,7 @@
 """What is wrong with the changes, and where. Untidy facts are no fault: only nonsense is."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.changes import Actual, Changes, Named, Placed
@@ -8,12 +9,15 @@ from shopsched.solver_ext.replanning.hours import machines_of
 from shopsched.solver_ext.replanning.revising import Document, Revision
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.schema.faults import (
+    MOST_FAULTS,
+    Fault,
     Finding,
     InvalidRequest,
     Names,
     Path,
     listed,
     quoted,
+    refusal,
     repeats,
 )
 from shopsched.solver_ext.schema.lasting import LastingLimits
@@ -207,7 +211,7 @@ def plan_faults(situation: Situation) -> Iterator[Finding]:
             machine = situation.machines[entry.machine or step.planned.machine]
             if (entry.station or 1) > max(1, machine.stations):
                 detail = f"{machine.id} has no station {entry.station}"
-                yield (*situation.path_of(field, entry), "station"), detail
+                yield (*situation.paths[field, step], "station"), detail
     for number, pin in enumerate(situation.changes.pin):
         if (named := situation.by_key.get((pin.job, pin.operation))) is None or named.is_removed:
             yield ("pin", number), f"operation {pin.operation} is done, or has left the shop"
@@ -221,8 +225,20 @@ def fixed_steps(error: InvalidRequest, jobs: list[Document]) -> Iterator[Key]:
                 yield jobs[int(job)]["id"], jobs[int(job)]["operations"][int(step)]["id"]
 
 
-def pointer_into(changes: Changes, pointer: str, jobs: list[Document]) -> str:
-    """The place in the changes that answers to a place in a request with these jobs."""
+def refuse(findings: Iterable[Finding], changes: Changes) -> None:
+    if found := list(islice(findings, MOST_FAULTS + 1)):
+        raise refusal(found, changes.model_dump(exclude={"shop"}))
+
+
+def pointed_into(changes: Changes, error: InvalidRequest, document: Document) -> InvalidRequest:
+    """A refusal of a request that the changes have led to, as one of the changes."""
+    return InvalidRequest(
+        Fault(_pointer_into(changes, fault.pointer, document["jobs"]), fault.detail)
+        for fault in error.faults
+    )
+
+
+def _pointer_into(changes: Changes, pointer: str, jobs: list[Document]) -> str:
     match pointer.split("/")[1:]:
         case ["jobs", job, *rest]:
             return _pointer_of_job(changes, jobs[int(job)], rest)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from shopsched.solver_ext.columns.staff import spell_needs
 from shopsched.solver_ext.replanning.bookings import (
     Bookings,
+    first_start,
     fits_its_route,
     running_work,
 )
@@ -13,12 +14,14 @@ from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.stations import Stations
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
-from shopsched.solver_ext.replanning.traps import Traps, retimed
 from shopsched.solver_ext.tools.arrays import FAR
 
 
 class Held:
-    """`slots` holds every step that stays: those of the past and the bookings too."""
+    """`slots` holds every step that stays: those of the past and the bookings too.
+
+    New downtime has `delayed` some. Those that are `trapped` are let go: all, until that is known.
+    """
 
     def __init__(
         self,
@@ -28,6 +31,7 @@ class Held:
         stations: Stations,
         stopped: Slots,
         barred: set[Step],
+        trapped: set[Step] | None,
     ) -> None:
         self._situation, self._past, self._stations = situation, past, stations
         self._bookings, self._booked, self._barred = bookings, bookings.slots, barred
@@ -35,12 +39,9 @@ class Held:
         self._in_line = [step for step in bookings.open if not (step.is_new or step in moved)]
         self._previous = self._find_neighbours()
         self._asked = self._find_asked()
-        frozen = [step for step in self._in_line if step in self._asked]
-        wanted, traps = (
-            self._with_forerunners(self._asked),
-            Traps(situation, past, stations, frozen),
-        )
-        self._trapped = {step for step in wanted if traps.holds_up(step)}
+        wanted = self._with_forerunners(self._asked)
+        self.delayed = {step: slot for step in wanted if (slot := self._delayed(step))}
+        self._trapped = set(self.delayed) if trapped is None else trapped
         # What is held only for a later step's sake is let go if that step cannot stay.
         self.slots = self._hold(wanted)
         if not self._asked <= self.slots.keys():
@@ -97,6 +98,24 @@ class Held:
                 wanted.update(filter(None, [*step.before, self._previous.get(step)]))
         return wanted.intersection(self._in_line)
 
+    def _retimed(self, step: Step) -> Slot:
+        """Its planned slot, or the first after it that the changes allow."""
+        situation, slot = self._situation, step.planned.bare()
+        if self._stations.is_set_up_for(step):
+            slot = slot._replace(start=max(slot.start, self._stations[slot.place].free_at))
+        is_changed = situation.time.is_changed(slot.team, slot.start, slot.end)
+        if is_changed or slot.start != step.planned.start or step.job.id in situation.altered:
+            return situation.timed(step, slot._replace(start=first_start(situation, step, slot)))
+        return slot
+
+    def _delayed(self, step: Step) -> Slot | None:
+        planned, time = step.planned, self._situation.time
+        teams = planned.team, (planned.machine, planned.setup.crew if planned.setup else ())
+        since = max(self._situation.now, planned.opens)
+        if step.own_pin or not any(time.stopped(team, since, planned.end) for team in teams):
+            return None
+        return slot if (slot := self._retimed(step)).end > planned.end else None
+
     def _hold(self, wanted: set[Step]) -> Slots:
         slots = self._past.slots | self._booked
         floor = Floor(self._situation, running_work(self._situation, self._past) | self._booked)
@@ -133,7 +152,7 @@ class Held:
         ):
             return None
         shares_load = previous is not None and previous.planned.start == planned.start
-        slot = retimed(situation, self._stations, step)
+        slot = self._retimed(step)
         if previous and shares_load:
             slot = situation.timed(step, slot._replace(start=slots[previous].start))
         elif slot.start != planned.start and not self._stations.is_set_up_for(step):

@@ -23,7 +23,7 @@ class Interruptions:
         self.faults: list[Finding] = []
         self.warnings: list[str] = []
         for step, stop in situation.interruptions.items():
-            slot, path = past.slots.get(step), situation.path_of("interrupt", stop)
+            slot, path = past.slots.get(step), situation.paths["interrupt", step]
             if slot is None:
                 detail = "has not begun by the plan; if it has, report it in `actuals` too"
                 self.faults.append((path, f"operation {step.operation.id} {detail}"))

@@ -89,6 +89,8 @@ def _has_counts(steps: Iterable[Operation]) -> bool:
 
 def _open_job(job: Job, under_way: Container[Key]) -> Job:
     steps = job.operations
+    if all(step.done is True for step in steps):
+        return job.model_copy(update={"operations": []})
     rests: dict[int, Operation] = {}
     for at, pieces in pieces_of(job).items():
         step, is_under_way = steps[at], (job.id, steps[at].id) in under_way

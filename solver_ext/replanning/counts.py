@@ -1,0 +1,61 @@
+"""Writes the pieces that the floor reports into the steps' `done` and `scrap`."""
+
+from shopsched.solver_ext.replanning.changes import Actual, Changes
+from shopsched.solver_ext.replanning.restating import Notes, set_share, share_of
+from shopsched.solver_ext.schema.open_work import Key, pieces_of, with_times
+from shopsched.solver_ext.schema.request import Job, Operation
+
+_UNCOUNTED = Operation()
+
+
+class Counts:
+    """A report corrects any earlier count, but not one of the same changes' `shop`."""
+
+    def __init__(self, changes: Changes, notes: Notes) -> None:
+        self._notes, self.warnings = notes, list[str]()
+        self._reports: dict[Key, Actual | None] = {}
+        self._reports |= {(each.job, each.operation): None for each in changes.not_started}
+        self._reports |= {(each.job, each.operation): each for each in changes.actuals}
+        self.jobs = {job for job, _ in self._reports}
+        self.counted = {key for key, each in self._reports.items() if each and each.has_count}
+        exported = [job for job in changes.shop.jobs if job.id in self.jobs] if changes.shop else []
+        self._exported = {(job.id, each.id): each for job in exported for each in job.operations}
+
+    def written_into(self, job: Job) -> Job:
+        job = job.model_copy(update={"operations": (steps := list(job.operations))})
+        for at in pieces_of(job):  # so the scrap of earlier steps is known
+            if (job.id, steps[at].id) in self._reports:
+                steps[at] = self._counted(job, at)
+        return job
+
+    def _counted(self, job: Job, at: int) -> Operation:
+        step = job.operations[at]
+        report, export = (
+            self._reports[key := (job.id, step.id)],
+            self._exported.get(key, _UNCOUNTED),
+        )
+        done, scrap = None, None
+        if report:
+            done = step.done if report.good is None else report.good
+            scrap = step.scrap if report.scrap is None else report.scrap
+        scrap = max(scrap or 0, export.scrap or 0)
+        if done is True or export.done is True:
+            return step.model_copy(update={"done": True, "scrap": scrap or None})
+        done = max(done or 0, export.done or 0)
+        if report and report.end is not None:  # all that is not scrap has moved on
+            done, scrap = 0, scrap if report.good is None else self._lost(job, at, done, scrap)
+        elif key in self.counted and (share := share_of(self._notes, key)) != 1:
+            step = with_times(step, 1 / share, 1 / share, 1 / share)  # as before its interruption
+            set_share(self._notes, key, 1)
+        return step.model_copy(update={"done": done or None, "scrap": scrap or None})
+
+    def _lost(self, job: Job, at: int, good: float, scrap: float) -> float:
+        """Only the good pieces of a finished step reach the next."""
+        whole = pieces_of(job)[at].whole
+        if (short := whole - good - scrap) > 1e-9 * whole or not good:
+            fate = f"the other {short:,.12g} count as scrap" if good else "later steps have no work"
+            self.warnings.append(
+                f"Job {job.id}, operation {job.operations[at].id} is finished with {good:,.12g} "
+                f"good and {scrap:,.12g} scrapped of {whole:,.12g} pieces; {fate}."
+            )
+        return max(0, whole - good)

@@ -1,0 +1,59 @@
+"""Settles what stays of the work that has not begun, by putting drafts of the request to the test.
+
+Validation says what cannot be fixed where it was, and the engine what could be done sooner. So a
+new rule of theirs holds here too.
+"""
+
+from shopsched.solver_ext.replanning.bookings import Bookings
+from shopsched.solver_ext.replanning.faults import fixed_steps, pointed_into, refuse
+from shopsched.solver_ext.replanning.held import Held
+from shopsched.solver_ext.replanning.past import Past
+from shopsched.solver_ext.replanning.revising import Revision
+from shopsched.solver_ext.replanning.rewriting import Rewriting
+from shopsched.solver_ext.replanning.situation import Situation
+from shopsched.solver_ext.replanning.stations import Stations
+from shopsched.solver_ext.replanning.steps import Slots, Step
+from shopsched.solver_ext.replanning.traps import trapped
+from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.validation.parsing import parse_request, request_document
+
+
+def new_request(
+    revision: Revision,
+    revised: Request,
+    situation: Situation,
+    past: Past,
+    stopped: Slots,
+    limits: Limits,
+) -> tuple[Request, list[str]]:
+    """With warnings about what is released."""
+    changes, stations = situation.changes, Stations(situation, past.slots | stopped)
+    barred: set[Step] = set()
+    let_go: set[Step] | None = None
+    while True:
+        bookings = Bookings(situation, past, barred)
+        refuse(bookings.faults, changes)
+        held = Held(situation, past, bookings, stations, stopped, barred, let_go)
+        document, rewriting = (
+            request_document(revised),
+            Rewriting(situation, past, held.slots, stopped),
+        )
+        rewriting.write_plan(document)
+        rewriting.write_setups(document, stations)
+        if memory := revision.memory({step.key for step in situation.kept}):
+            document["memory"] = memory
+        try:
+            request = parse_request(document, limits)
+        except InvalidRequest as error:
+            refused = {situation.by_key[key] for key in fixed_steps(error, document["jobs"])}
+            if not (refused := refused - {*past.slots, *bookings.insisted}):
+                raise pointed_into(changes, error, document) from None
+            barred |= refused
+            continue
+        if let_go is None and held.delayed:
+            let_go = trapped(situation, held.delayed, request)
+            if let_go != held.delayed.keys():
+                continue
+        return request, list(held.warnings())

@@ -36,9 +36,7 @@ class Attempt:
     def __init__(self, slot: Slot, lease: Lease) -> None:
         self._slot = slot
         self._lease = lease
-        self._search = Search(
-            lease.position, slot.threads, lease.earlier, lambda: slot.is_lent and not lease.kind
-        )
+        self._search = Search(lease.position, slot.threads, lease.earlier, self._is_lent)
         self._pool = ThreadPoolExecutor(max_workers=2)  # the search, and a snapshot of it
         self._snapshot: Future[tuple[Best, float]] | None = None
         self._snapshot_objective = math.inf
@@ -136,10 +134,15 @@ class Attempt:
         with suppress(DatabaseDown):
             self._slot.report_alive()
             with self._slot.database.writing() as db:
-                cancelled = self._lease.renew(db, self._search.effort, self._unsaved)
+                cancelled = self._lease.renew(
+                    db, self._search.effort, self._unsaved, self._is_lent()
+                )
             self._unsaved = None
             return cancelled
         return False
+
+    def _is_lent(self) -> bool:
+        return self._slot.is_lent and self._lease.kind is None
 
     def _is_overtaken(self) -> bool:
         """A replan makes way for the one that knows of a breakdown, and its best is published."""

@@ -16,6 +16,7 @@ def upgrade() -> None:
     op.add_column("runs", sa.Column("published_at", MOMENT))
     op.create_index("runs_client_shop_id_index", "runs", ["client", "shop", "id"])
     op.add_column("requests", sa.Column("notes", sa.LargeBinary))
+    op.add_column("trials", sa.Column("is_lent", sa.Boolean))
     _create_shops()
     _create_webhooks()
 

@@ -248,6 +248,8 @@ def edit_shop(
         with database.reading() as db:
             if stored and editing.is_repeat(db, stored.shop, idempotency):
                 return edited(stored.shop, None)
+            if stored is None:  # asking first spares a refusal the work of reading the files
+                editing.require_room(db, client, service().settings.max_shops)
         _require_match(stored.shop if stored else None)
         judged = judge(stored)
         with database.writing() as db:

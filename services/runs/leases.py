@@ -51,9 +51,11 @@ class Lease:
     earlier: Effort
     kind: Kind | None
 
-    def renew(self, db: sa.Connection, effort: Effort, best: Best | None) -> bool:
+    def renew(
+        self, db: sa.Connection, effort: Effort, best: Best | None, is_lent: bool = False
+    ) -> bool:
         """Extend the lease and save the progress. Returns whether the run is to be cancelled."""
-        self._save(db, best, lease_expires_at=now(self.seconds), **asdict(effort))
+        self._save(db, best, lease_expires_at=now(self.seconds), is_lent=is_lent, **asdict(effort))
         return lifecycle.settle(db, self.run_id)
 
     def release(self, db: sa.Connection, status: Status, effort: Effort, best: Best | None) -> None:
@@ -64,7 +66,7 @@ class Lease:
         lifecycle.settle(db, self.run_id)
 
     def crash(self, db: sa.Connection, cause: str) -> None:
-        self.hold(db)
+        self._save(db, None, is_lent=False)  # this is its own doing
         lifecycle.count_death(db, self.run_id, self.position, cause)
 
     def fail(self, db: sa.Connection, reason: str) -> None:

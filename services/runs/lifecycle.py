@@ -12,7 +12,7 @@ from shopsched.services.runs.queries import MISSES, best_position
 from shopsched.services.runs.tables import UNFINISHED, Status, runs, schedules, trials
 
 MAX_DEATHS = 3
-NO_LEASE = {"token": None, "lease_expires_at": None}
+NO_LEASE = {"token": None, "lease_expires_at": None, "is_lent": None}
 
 
 def lock_unfinished(db: sa.Connection, run_id: str, *, wait: bool = True) -> bool:
@@ -74,11 +74,15 @@ def fail(db: sa.Connection, run_id: str, position: int, reason: str) -> None:
 
 
 def count_death(db: sa.Connection, run_id: str, position: int, cause: str) -> None:
-    """Queue a running trial again, or fail it if it has died too often."""
+    """Queue a running trial again, or fail it if it has died too often.
+
+    It is not blamed while its slot is lent, or one shop that keeps crashing could fail any run.
+    """
+    blame = sa.case((trials.c.is_lent, 0), else_=1)
     db.execute(
         trials.update()
         .where(trial_is(run_id, position))
-        .values(status=Status.QUEUED, deaths=trials.c.deaths + 1, **NO_LEASE)
+        .values(status=Status.QUEUED, deaths=trials.c.deaths + blame, **NO_LEASE)
     )
     # RETURNING would need SQLite 3.35.
     deaths = db.execute(sa.select(trials.c.deaths).where(trial_is(run_id, position))).scalar_one()

@@ -119,6 +119,7 @@ trials = sa.Table(
     sa.Column("status", sa.String(16), nullable=False),
     sa.Column("token", sa.String(32)),  # set while running, and new at every claim
     sa.Column("lease_expires_at", Moment),
+    sa.Column("is_lent", sa.Boolean),  # its slot also ran a shop's trial at the last beat
     sa.Column("deaths", sa.Integer, nullable=False, default=0),
     sa.Column("progress", sa.Double, nullable=False, default=0.0),
     sa.Column("objective", sa.Double),  # of its saved schedule

@@ -129,13 +129,23 @@ def judge(stored: Stored, replanning: Replanning, posted: Document) -> Judged:
         time=time,
         stated=stated,
         sync=replanning.sync,
-        open_jobs=frozenset(
-            job.id
-            for job in open_work(before).jobs
-            if not all(step.fixed and step.fixed.end is not None for step in job.operations)
-        ),
+        open_jobs=_open_jobs(before, stored),
         warnings=replanning.warnings,
         breakdowns=breakdowns,
+    )
+
+
+def _open_jobs(request: Request, stored: Stored) -> frozenset[str]:
+    """Those with a step that neither the plan nor any event since has as finished."""
+    ends = (
+        each.event for each in stored.events if each.counts and each.event["type"] == "finished"
+    )
+    finished = {(event["job"], event["operation"]) for event in ends}
+    return frozenset(
+        job.id
+        for job in open_work(request).jobs
+        for step in job.operations
+        if (job.id, step.id) not in finished and (step.fixed is None or step.fixed.end is None)
     )
 
 
@@ -161,14 +171,20 @@ def still_holds(db: sa.Connection, shop: Row, judged_on: Row, edit: Document) ->
     )
 
 
+def require_room(db: sa.Connection, client: str, most_shops: int) -> None:
+    if (
+        db.execute(sa.select(sa.func.count()).where(shops.c.client == client)).scalar_one()
+        >= most_shops
+    ):
+        raise Refused(f"You have {most_shops} shops, which is the limit. Delete one first.")
+
+
 def create(db: sa.Connection, client: str, name: str, most_shops: int) -> Row | None:
     """A shop at revision 0, for `accept` to fill. None if somebody else has just made it."""
     submitting.take_turns(db, client)
-    names = db.scalars(sa.select(shops.c.name).filter_by(client=client)).all()
-    if name in names:
+    if plans.find_shop(db, client, name):
         return None
-    if len(names) >= most_shops:
-        raise Refused(f"You have {most_shops} shops, which is the limit. Delete one first.")
+    require_room(db, client, most_shops)
     row = {"id": submitting.new_run_id(), "client": client, "name": name, "clock": {}}
     never = dict.fromkeys(("now", "told", "stated"), -1e300)
     db.execute(shops.insert().values(settings=ShopSettings().model_dump(), **row, **never))

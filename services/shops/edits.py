@@ -31,7 +31,10 @@ def subjects(edit: Document) -> set[tuple[str, object]]:
 
 def are_independent(one: Document, other: Document) -> bool:
     """Whether each is as valid after the other as without it."""
-    return "shop" not in one and "shop" not in other and subjects(one).isdisjoint(subjects(other))
+    fields = one.keys() | other.keys()
+    if fields.isdisjoint({"uptime", "repaired"}):  # then downtime only adds up
+        one, other = one | {"downtime": {}}, other | {"downtime": {}}
+    return "shop" not in fields and subjects(one).isdisjoint(subjects(other))
 
 
 def together(first: Document, second: Document) -> Document:
@@ -41,7 +44,7 @@ def together(first: Document, second: Document) -> Document:
         if isinstance(first[field], list):
             both[field] = first[field] + second[field]
         elif field in BY_NAME:
-            both[field] = first[field] | second[field]
+            both[field] = together(first[field], second[field])
     return both
 
 

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterable
 from typing import Any, NamedTuple
 
+from shopsched.services.shops.intake import Outline
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.schema.request import Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
@@ -54,6 +55,7 @@ class Reports:
 
     def __init__(self, request: Request, schedule: Schedule, line: Timeline, now: float) -> None:
         self._line, self._now = line, now
+        self._outline = Outline.of(request)
         self._calendars = Calendars(request, line.clock)
         self._steps = {(j.id, step.id): step for j in request.jobs for step in j.operations}
         self.rows = {(row.job, row.operation): row for row in schedule.operations}
@@ -115,6 +117,8 @@ class Reports:
             if "remaining" in event or "good" in event:
                 left = entry if "remaining" in event else None
             actual |= {name: event[name] for name in (*_PLACE, "good", "scrap") if name in event}
+        if not self._is_known_place(actual, row):  # the report of its end must still count
+            actual = {name: value for name, value in actual.items() if name not in _PLACE}
         machine = actual.get("machine", row.machine)
         if start is None or start > (math.inf if end is None else end):
             start = self._unreported_start(step, row, machine, counting[0], told)
@@ -128,6 +132,12 @@ class Reports:
             place = {name: value for name, value in actual.items() if name not in ("good", "scrap")}
             return place | {"remaining": line.clock.units(max(0, rest))}
         return actual
+
+    def _is_known_place(self, actual: Document, row: ScheduledOperation) -> bool:
+        """An event may have been parked, or the machine that it names may have left since."""
+        stations = self._outline.machines.get(actual.get("machine", row.machine), 0)
+        taken = {each["id"] for each in actual.get("resources", ())}
+        return actual.get("station", 1) <= stations and taken.issubset(self._outline.resources)
 
     def _unreported_start(
         self,

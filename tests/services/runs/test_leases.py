@@ -156,3 +156,13 @@ def test_cancel_ends_a_run_whose_worker_is_dead_with_no_sweeper(store):
     store.claim(LAPSED)
     store.write(lifecycle.cancel, run_id)
     assert store.run(run_id).status == Status.CANCELLED
+
+
+def test_a_death_in_a_lent_slot_is_not_the_lenders_fault(store):
+    run_id = store.submit()
+    for _ in range(lifecycle.MAX_DEATHS + 1):
+        store.write(store.claim(LAPSED).renew, Effort(), None, True)
+        assert store.reap() == [(run_id, 0)]
+    store.claim(LAPSED)
+    store.reap()
+    assert [trial.deaths for trial in store.read(queries.list_trials, run_id)] == [1]

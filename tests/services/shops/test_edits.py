@@ -77,6 +77,14 @@ def test_closing_most_jobs_needs_a_confirmation_and_none_need_be_left(plant):
     assert plant.rows() == {}
 
 
+def test_jobs_that_are_finished_are_closed_with_no_confirmation(plant):
+    plant.create(many(20))
+    plant.report(*(event(n, 10 * n, "finished", f"J{n}1") for n in range(5, 12)))
+    plant.work()
+    plant.report(*(event(n, 10 * n, "finished", f"J{n}1") for n in range(12, 16)))
+    assert len(plant.send("PUT", body=many(5))["sync"]["closed"]) == 15
+
+
 def test_a_shop_may_begin_empty(plant):
     run = plant.api.run(plant.create({"jobs": []})["plan"]["run"])
     for link in ("request", "statistics", "csv", "xlsx", "gantt", "page"):
@@ -146,6 +154,7 @@ def test_moves_count_from_the_plan_that_the_floor_has_seen(plant):
         m["job"] + m["operation"]: m["from_start"] for m in plant.send("GET", "/schedule")["moved"]
     }
     assert moved == {"A1": 0, "A2": 60, "B1": 60, "B2": 180}
+    assert plant.rows()["A1"] == (20, 80)
 
 
 def test_a_change_that_a_late_event_makes_impossible_stops_nothing(plant):

@@ -140,6 +140,15 @@ def test_what_is_parked_or_voided_leaves_nothing_pending(either_plant):
     assert rest["next"] is None
 
 
+def test_a_parked_event_with_an_unknown_machine_loses_only_that(plant):
+    plant.create()
+    plant.report(
+        event("1", 2, "started", "C1", machine="old mill"), event("2", 9, "finished", "C1")
+    )
+    plant.change(add_jobs=[job("C", ("drill", 5))])
+    assert plant.rows()["C1"] == (2, 9)
+
+
 def test_a_breakdown_is_assumed_again_and_again_until_it_is_over(plant):
     plant.create(workshop(machines=[{"id": "saw", "downtime": [[400, 420]]}, {"id": "drill"}]))
     plant.report(event("d", 0, "down", machine="saw"))

@@ -13,7 +13,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from pathlib import Path
@@ -62,9 +62,23 @@ class Saboteur:
         self._api = stack.start_api()
         self._workers = [stack.start_worker() for _ in range(WORKERS)]
 
-    def strike(self) -> None:
-        stack, worker = self._stack, self._chance.choice(self._workers)
-        faults: dict[str, tuple[int, Callable[[], object]]] = {
+    def strike(self, name: str | None = None) -> None:
+        """With this fault, or else with one by chance."""
+        faults = self._faults(self._chance.choice(self._workers))
+        if name is None:
+            (name,) = self._chance.choices(list(faults), [weight for weight, _ in faults.values()])
+        faults[name][1]()
+        self.done[name] += 1
+
+    def rounds(self) -> Iterator[str]:
+        """Every fault in turn, in ever new orders, so that a short soak meets them all."""
+        names = list(self._faults(self._workers[0]))
+        while True:
+            yield from self._chance.sample(names, len(names))
+
+    def _faults(self, worker: Process) -> dict[str, tuple[int, Callable[[], object]]]:
+        stack = self._stack
+        return {
             "kill -9 of a worker's child": (4, lambda: _kill_children(worker)),
             "kill -9 of a worker": (3, lambda: _restart(worker)),
             "SIGTERM to a worker": (1, lambda: (worker.stop(), worker.start())),
@@ -73,9 +87,6 @@ class Saboteur:
             "kill -9 of Redis": (1, lambda: (stack.redis.crash(), stack.redis.start())),
             "crash of PostgreSQL": (1, lambda: (stack.postgres.crash(), stack.postgres.start())),
         }
-        (name,) = self._chance.choices(list(faults), [weight for weight, _ in faults.values()])
-        faults[name][1]()
-        self.done[name] += 1
 
 
 def _kill_children(worker: Process) -> None:

@@ -7,16 +7,30 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.docker.engine import docker, eventually
+from benchmarks.shop_soak import Soak
+from tests.docker.engine import Container, docker, eventually
 from tests.support.runs import assert_ends_well, under_way
 from tests.support.shops import endless, square, tiny
 
 WORKERS = 3
+RECEIVER = """
+import json
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+class Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        print(message["data"]["run"] + "\\n", end="", flush=True)
+        self.send_response(204)
+        self.end_headers()
+
+ThreadingHTTPServer(("", 8001), Handler).serve_forever()
+"""
 
 
 @pytest.fixture(scope="module")
 def scaled(started):
-    started.set(WORKER_CPUS="1", SHOPSCHED_LEASE_SECONDS="8")
+    started.set(WORKER_CPUS="1", SHOPSCHED_LEASE_SECONDS="8", SHOPSCHED_WEBHOOK_HOSTS="receiver")
     started.up(workers=WORKERS)
 
 
@@ -131,3 +145,31 @@ def test_a_search_goes_on_through_an_outage(project, workers, service, part, fau
     assert_ends_well(project, run_id, "cancelled", no_worse_than=before["objective"])
     assert [len(starts(workers, each)) for each in (run_id, meanwhile)] == [1, 1]
     assert_replications_spread(project, workers)
+
+
+@pytest.fixture
+def receiver(project, workers):
+    """A container on the stack's own network, which prints the runs that it hears of."""
+    worker = workers[0].inspect()
+    (network,) = worker["NetworkSettings"]["Networks"]
+    options = ["--network", network, "--network-alias", "receiver", "--no-healthcheck"]
+    program = ["--entrypoint", "python", worker["Image"], "-c", RECEIVER]
+    container = Container(docker("run", "--detach", *options, *program))
+    yield container
+    container.do("rm", "--force")
+
+
+def test_shops_lose_nothing_while_each_part_is_killed(project, workers, receiver):
+    hook = {"url": "http://receiver:8001/", "types": ["shop.planned"]}
+    assert project.api.post("/v1/webhooks", json=hook).status_code == 201
+    parts = [each for name in ("redis", "postgres", "api") for each in project.containers(name)]
+    soak = Soak(project.api, pause=0.6)
+    with soak.writing():
+        for container in (workers[0], *parts):
+            seen = len(soak.published)
+            eventually(lambda seen=seen: len(soak.published) > seen)
+            with killed(container):
+                pass
+    broken = soak.audit(lambda: set(receiver.do("logs").split()))
+    assert not any(broken.values()), broken
+    assert all(soak.events.values())

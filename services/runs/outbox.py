@@ -13,8 +13,7 @@ import sqlalchemy as sa
 
 from shopsched.services.runs.database import now
 from shopsched.services.runs.queries import Row, is_feasible
-from shopsched.services.runs.submitting import new_run_id
-from shopsched.services.runs.tables import deliveries, runs, webhooks
+from shopsched.services.runs.tables import deliveries, new_id, runs, webhooks
 
 MessageType = Literal["run.ended", "shop.planned"]
 
@@ -27,7 +26,7 @@ _IS_DUE = deliveries.c.due_at <= now()
 
 
 def add_webhook(db: sa.Connection, client: str, url: str, types: Sequence[MessageType]) -> str:
-    webhook_id = new_run_id()
+    webhook_id = new_id()
     secret = SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode()
     row = {"id": webhook_id, "client": client, "url": url, "types": types, "secret": secret}
     db.execute(webhooks.insert().values(created_at=now(), busy_until=now(), **row))
@@ -57,7 +56,7 @@ def announce(db: sa.Connection, kind: MessageType, run_id: str) -> None:
     # The lock keeps a webhook from being deleted under its new message.
     for webhook in db.execute(listening.with_for_update(read=True, key_share=True)).all():
         if kind in webhook.types:
-            message = {"webhook_id": webhook.id, "id": new_run_id(), "body": body}
+            message = {"webhook_id": webhook.id, "id": new_id(), "body": body}
             db.execute(deliveries.insert().values(status="pending", due_at=now(), **message))
 
 

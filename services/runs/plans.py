@@ -10,8 +10,7 @@ import sqlalchemy as sa
 from shopsched.services.runs import outbox
 from shopsched.services.runs.database import now
 from shopsched.services.runs.queries import Row
-from shopsched.services.runs.submitting import new_run_id
-from shopsched.services.runs.tables import Kind, Status, edits, runs, shops, trials
+from shopsched.services.runs.tables import Kind, Status, edits, new_id, runs, shops, trials
 
 KEPT_RUNS = 30  # of a shop's latest replans, and as many of its scenarios
 KEPT_DAYS = 30  # for which each day's first plan stays too
@@ -49,7 +48,7 @@ def is_pending(shop: Row) -> bool:
 
 
 def queue_replan(db: sa.Connection, shop: Row) -> Row:
-    run_id = new_run_id()
+    run_id = new_id()
     last = db.scalar(sa.select(runs.c.objective_name).filter_by(id=shop.plan))
     run = {"id": run_id, "client": shop.client, "name": shop.name, "parent": shop.plan}
     run |= {"shop": shop.name, "kind": Kind.REPLAN, "objective_name": last or "", "warnings": []}

@@ -1,7 +1,5 @@
 """How a run comes to be."""
 
-import secrets
-import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +7,7 @@ import sqlalchemy as sa
 
 from shopsched.services.formats.labels import objective_label
 from shopsched.services.runs.database import now
-from shopsched.services.runs.tables import UNFINISHED, Status, pack, requests, runs, trials
+from shopsched.services.runs.tables import UNFINISHED, Status, new_id, pack, requests, runs, trials
 from shopsched.solver_ext.schema.faults import storable
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.validation.parsing import request_document
@@ -87,7 +85,7 @@ def submit(
     take_turns(db, client)
     if earlier := admit(db, client, idempotency, max_unfinished):
         return earlier
-    run_id = new_run_id()
+    run_id = new_id()
     run = submission.run | {"id": run_id, "client": client}
     if idempotency:
         run |= {"idempotency_key": idempotency.key, "fingerprint": idempotency.fingerprint}
@@ -117,8 +115,3 @@ def take_turns(db: sa.Connection, client: str) -> None:
     """One client's posts take turns, so that two of them cannot both be admitted to one place."""
     if db.dialect.name == "postgresql":
         db.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(client))))
-
-
-def new_run_id() -> str:
-    """Microseconds and then chance, so that ids sort by age and serve as the list's cursor."""
-    return f"{time.time_ns() // 1000:013x}{secrets.token_hex(10)}"[:32]

@@ -1,6 +1,8 @@
 """The tables. Bodies stand apart from the rows that are polled, listed and swept."""
 
 import json
+import secrets
+import time
 import zlib
 from datetime import UTC, datetime
 from enum import StrEnum
@@ -42,6 +44,11 @@ class Moment(sa.TypeDecorator[datetime]):
         if value is None:
             return None
         return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+def new_id() -> str:
+    """Microseconds and then chance, so that ids sort by age and serve as the list's cursor."""
+    return f"{time.time_ns() // 1000:013x}{secrets.token_hex(10)}"[:32]
 
 
 def pack(document: object) -> bytes:

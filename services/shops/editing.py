@@ -185,7 +185,7 @@ def create(db: sa.Connection, client: str, name: str, most_shops: int) -> Row | 
     if plans.find_shop(db, client, name):
         return None
     require_room(db, client, most_shops)
-    row = {"id": submitting.new_run_id(), "client": client, "name": name, "clock": {}}
+    row = {"id": tables.new_id(), "client": client, "name": name, "clock": {}}
     never = dict.fromkeys(("now", "told", "stated"), -1e300)
     db.execute(shops.insert().values(settings=ShopSettings().model_dump(), **row, **never))
     db.execute(outlines.insert().values(shop_id=row["id"], body=pack(Outline({}, {}, []))))
@@ -264,7 +264,7 @@ def _repairs(judged: Judged, now: float) -> list[Event]:
         time = line.seconds(point)
         if any(begin <= min(time, now) <= end for begin, end in judged.breakdowns.get(name, ())):
             what = "machine" if name in judged.outline.machines else "resource"
-            event = {"id": f"repaired-{submitting.new_run_id()}", what: name}
+            event = {"id": f"repaired-{tables.new_id()}", what: name}
             down = {"type": "down", "at": line.point(now), "until": point}
             events.append(Event(**event | (down if time > now else {"type": "up", "at": point})))
     return events

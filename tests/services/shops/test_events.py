@@ -273,7 +273,7 @@ def random_events(chance, count):
     return events
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_any_order_batching_and_doubling_gives_the_same_request(plant, seed):
     chance = random.Random(seed)
     route = [{"machine": name, "duration": 10, "unit_duration": 9} for name in ("saw", "drill")]

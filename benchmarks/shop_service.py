@@ -34,6 +34,7 @@ class LiveShop:
         self._stack = stack
         self._api.call("PUT", SHOP, json=factory_shop(operations)).raise_for_status()
         self._settle()
+        self._machines = iter(dict.fromkeys(row["machine"] for row in self._rows()))
 
     def agreeing_events(self) -> Iterator[Row]:
         """One step after another starts as planned, while an hour's search holds the slot."""
@@ -52,12 +53,12 @@ class LiveShop:
 
     def breakdowns(self) -> Iterator[Row]:
         """Each that is timed comes 2 s into the replan for another."""
-        machines, seconds = list(dict.fromkeys(row["machine"] for row in self._rows())), []
-        for first, second in (machines[:2], machines[2:4]):
-            self._break(first)
+        seconds = []
+        for _ in range(2):
+            self._break()
             self._api.saved(self._api.json(SHOP)["replan"])
             time.sleep(2)
-            seconds.append(self._until_planned(second))
+            seconds.append(self._until_planned())
         yield "during a replan: a breakdown is in the plan after", f"{max(seconds):.1f} s", "≤ 15 s"
 
     def flood(self, seconds: float) -> Iterator[Row]:
@@ -72,20 +73,20 @@ class LiveShop:
         rate = f"{BATCH * len(times) / spent:,.0f}"
         yield f"events a second, in batches of {BATCH} on one connection", rate, "≥ 500"
         yield "one such batch, 99th percentile", percentiles(times), ""
-        after = f"{self._until_planned(self._rows()[-1]['machine']):.1f} s"
+        after = f"{self._until_planned():.1f} s"
         yield (
             f"after those {BATCH * len(times):,} events: a breakdown is in the plan after",
             after,
             "≤ 15 s",
         )
 
-    def _break(self, machine: str) -> None:
-        now = self._api.json(SHOP)["now"]
+    def _break(self) -> None:
+        now, machine = self._api.json(SHOP)["now"], next(self._machines)
         self._post([{"id": next(self._ids), "at": now, "type": "down", "machine": machine}])
 
-    def _until_planned(self, machine: str) -> float:
+    def _until_planned(self) -> float:
         began = time.monotonic()
-        self._break(machine)
+        self._break()
         self._settle()
         return time.monotonic() - began
 

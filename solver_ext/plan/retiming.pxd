@@ -22,7 +22,7 @@ from shopsched.solver_ext.objectives.scoring cimport (
 from shopsched.solver_ext.plan.graph cimport Graph, completion, current_slot, machine_of
 from shopsched.solver_ext.plan.transaction cimport Decision, Share, Timing, Transaction
 from shopsched.solver_ext.shop.slots cimport Slot, block_at, is_forbidden
-from shopsched.solver_ext.shop.view cimport Plain, Ruled, Rules
+from shopsched.solver_ext.shop.view cimport Arc, Plain, Ruled, Rules
 from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
 
 cdef extern from *:
@@ -48,11 +48,18 @@ cdef inline int forbidden_changes(Graph graph, int operation) noexcept nogil:
     return count
 
 
+cdef inline Time overstay(Graph graph, int operation, Arc into) noexcept nogil:
+    return graph.start[operation] - graph.end[into.other] - graph.shop.arc_max_gap[into.number]
+
+
 cdef inline Share share_of(Graph graph, int operation) noexcept nogil:
-    cdef int option = graph.option[operation]
+    cdef int option = graph.option[operation], arc
+    cdef Time overrun = later(0, graph.end[operation] - graph.shop.option_latest_end[option])
+    for arc in range(graph.shop.arc_in_first[operation], graph.shop.arc_in_first[operation + 1]):
+        overrun += later(0, overstay(graph, operation, graph.shop.arc_in[arc]))
     return Share(
         charge(graph.shop, option, graph.duration[operation] + graph.setup[operation]),
-        later(0, graph.end[operation] - graph.shop.option_latest_end[option]),
+        overrun,
         forbidden_changes(graph, operation) if graph.shop.has_forbidden else 0,
     )
 

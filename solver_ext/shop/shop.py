@@ -170,6 +170,7 @@ class Shop:
     max_tardiness_floor: float  # the greatest weighted tardiness of the jobs left out, or 0
     keep: Literal["order", "most", "ties", "nothing"] | None  # "ties": `minimize_changes`
     year: int  # in ticks. What stops for so long counts as never returning
+    prices_waits: bool = False  # in a relaxation: `arc_max_gap` moves nothing, and is only priced
 
     @classmethod
     def of(cls, **given: Any) -> "Shop":
@@ -222,15 +223,16 @@ class Shop:
     @cached_property
     def rules(self) -> frozenset[Rule]:
         """Those of which some array says something."""
-        return frozenset(
+        rules = frozenset(
             kind.rule
             for name, kind in ARRAYS.items()
             if kind.rule and not kind.is_passive and (getattr(self, name) != kind.neutral).any()
         )
+        return rules - {Rule.MAX_LAGS} if self.prices_waits else rules
 
     @property
     def has_max_lags(self) -> bool:
-        return Rule.MAX_LAGS in self.rules
+        return self.prices_waits or Rule.MAX_LAGS in self.rules
 
     @cached_property
     def can_miss(self) -> dict[str, bool]:

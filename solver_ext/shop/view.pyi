@@ -8,6 +8,7 @@ class ShopView:
     option_machine: Indices
     named_families: Indices
     setup_default: Ticks
+    arc_max_gap: Ticks
     is_plain: bool
     is_flexible: bool
     has_setups: bool

@@ -10,6 +10,7 @@ _FLOW_SLOPE, _TARDINESS_SLOPE = 0.3, 0.05
 _GAPS_A_CHANGE = 2.0  # of one job
 # What the guide pays, in typical changes, for one miss or for one typical duration of it.
 _PENALTIES = {"forbidden": 100, "overrun": 60, "overdue": 20}
+_PRICED_WAITS = 0.03  # of that: to mend all of a start's waits at once would wreck it
 _NO_MISSES = dict.fromkeys(MISSES, 0.0)
 
 
@@ -18,6 +19,7 @@ def with_slopes(costs: Costs, shop: Shop) -> Costs:
     if any(costs._replace(**_NO_MISSES)):  # at their true prices, no plan could cross a miss
         unit, duration = typical_change(costs, shop), _typical_duration(shop)
         scale = {"forbidden": unit, "overrun": unit / duration, "overdue": unit / duration}
+        scale["overrun"] *= _PRICED_WAITS if shop.prices_waits else 1
         costs = costs._replace(
             **{name: _PENALTIES[name] * scale[name] for name in MISSES if getattr(costs, name)}
         )

@@ -18,3 +18,4 @@ cdef Time start_to_end_at(Graph graph, int operation, Time end) noexcept nogil
 cdef void hold_for_window(Transaction edit, int operation) noexcept nogil
 cdef void make_way(Transaction edit, int operation) noexcept nogil
 cdef bint skip_block(Transaction edit, int operation) noexcept nogil
+cdef bint wait_less(Transaction edit, int operation, Time margin, bint moves) noexcept nogil

@@ -5,7 +5,9 @@ import numpy as np
 cimport cython
 
 from shopsched.solver_ext.plan.graph cimport arc_ready, is_operation, last_operation, machine_of
+from shopsched.solver_ext.search.annealing.edits cimport place_at
 from shopsched.solver_ext.shop.slots cimport block_at, latest_start_for
+from shopsched.solver_ext.shop.view cimport Arc
 from shopsched.solver_ext.tools.ticks cimport earlier, later
 
 
@@ -81,4 +83,25 @@ cdef bint skip_block(Transaction edit, int operation) noexcept nogil:
     if block == edit.graph.shop.block_first[machine + 1]:
         return False
     edit.hold(operation, edit.graph.shop.block_end[block])
+    return True
+
+
+cdef bint wait_less(Transaction edit, int operation, Time margin, bint moves) noexcept nogil:
+    """Hold back the steps before it, until none is done too soon for its longest wait.
+
+    If it `moves` them, other work on their machines goes first.
+    """
+    cdef Time start = edit.graph.start[operation], end
+    cdef int arc = edit.graph.shop.arc_in_first[operation]
+    cdef Arc into
+    while arc < edit.graph.shop.arc_in_first[operation + 1]:
+        into, arc = edit.graph.shop.arc_in[arc], arc + 1
+        end = start - edit.graph.shop.arc_max_gap[into.number]
+        if edit.graph.end[into.other] < end:
+            operation, arc = into.other, edit.graph.shop.arc_in_first[into.other]
+            end = later(end, earlier(end + margin, start - into.gap))
+            start = start_to_end_at(edit.graph, operation, end - 1) + 1
+            edit.hold(operation, start)
+            if moves and not place_at(edit, operation, edit.graph.option[operation], start):
+                return False
     return True

@@ -18,7 +18,12 @@ from shopsched.solver_ext.search.annealing.edits cimport (
     slide_job,
     trade_machines,
 )
-from shopsched.solver_ext.search.annealing.holds cimport hold_for_window, make_way, skip_block
+from shopsched.solver_ext.search.annealing.holds cimport (
+    hold_for_window,
+    make_way,
+    skip_block,
+    wait_less,
+)
 from shopsched.solver_ext.shop.view cimport Ruled
 from shopsched.solver_ext.tools.rng cimport coin, happens, random_below, random_fraction
 from shopsched.solver_ext.tools.ticks cimport NONE, earlier, later
@@ -50,6 +55,11 @@ cdef class Proposer:
             return wander(self, any_operation(self))
         if self.edit.share[self.critical.path[0]].forbidden > 0:
             return part_forbidden(self, self.critical.path[0])
+        if self.edit.share[self.critical.path[0]].overrun and coin(&self.rng):
+            return wait_less(
+                self.edit, self.critical.path[0], some_time(self, self.shares.step_lead),
+                not happens(&self.rng, 0.25),
+            )
         if is_too_early(self, job) and happens(&self.rng, self.shares.delay):
             return delay_completion(self, job)
         if happens(&self.rng, self.shares.hasten):

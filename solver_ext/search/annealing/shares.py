@@ -10,6 +10,7 @@ import numpy as np
 
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import FAR
 
 
 class Shares(NamedTuple):
@@ -57,6 +58,7 @@ class Shares(NamedTuple):
     hold_lead: tuple[float, float] = (-5, 2)
 
 
+_NEVER = 1e9
 _USUAL = Shares()
 _OFF_THE_PATHS = Shares(wander=0.5)  # for costs that no job's path explains
 # A setup saved anywhere makes room, and few gaps fit without adding one.
@@ -67,6 +69,8 @@ _SHORT_LEAD, _LARGE_OPERATIONS = (-1, 1.5), 1000  # longer moves cost much there
 
 def shares_for(shop: ShopView, guide: Costs) -> Shares:
     shares = _by_kind(shop, guide)
+    if guide.overrun and (np.asarray(shop.arc_max_gap) < FAR).any():
+        shares = shares._replace(justified_every=_NEVER)  # it is blind to longest waits
     if shop.has_setups:
         shares = shares._replace(blocks=shares.blocks * _fewness_of_setups(shop))
     return shares._replace(job_lead=_SHORT_LEAD) if shop.operations > _LARGE_OPERATIONS else shares

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.solver_ext.plan.evaluator import price
 from shopsched.solver_ext.plan.values import Allowance, Candidate
 from shopsched.solver_ext.search.dispatch.auction import Auction
 from shopsched.solver_ext.search.dispatch.learning import ENGINE_SLOWNESS
@@ -139,7 +140,12 @@ class Beam:
     def _finished(self, node: Auction) -> Candidate:
         auction = self._expanders[0].auction
         auction.follow(node, FAR)
-        return self._search.offer(auction.plan())
+        found = self._search.offer(auction.plan())
+        if self._search.shop.prices_waits:  # it is blind to them, and leaves them to annealing
+            evaluator = self._search.evaluator
+            costs = evaluator.costs._replace(overrun=0.0)
+            return found._replace(cost=price(costs, evaluator.measures(found.plan)))
+        return found
 
 
 class _Expander:

@@ -77,6 +77,8 @@ def _lenient_evaluator(search: ParallelSearch) -> Evaluator:
     if search.shop.has_forbidden and not search.shop.is_graph:
         least = min(filter(None, (getattr(evaluator.costs, name) for name in MISSES)))
         evaluator.costs = evaluator.costs._replace(forbidden=least)
+    if search.shop.prices_waits:  # dispatching is blind to them
+        evaluator.costs = evaluator.costs._replace(overrun=0.0)
     return evaluator
 
 

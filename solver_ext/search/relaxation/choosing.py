@@ -9,14 +9,23 @@ from shopsched.solver_ext.search.dispatch.queues import Queues
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules
 from shopsched.solver_ext.search.methods import BOTTLENECKS, PACING, Method
 from shopsched.solver_ext.search.relaxation.bottlenecks import on_bottlenecks
-from shopsched.solver_ext.search.relaxation.shops import Relaxation, on_machines, paced
+from shopsched.solver_ext.search.relaxation.shops import (
+    Relaxation,
+    on_machines,
+    paced,
+    with_priced_waits,
+)
+from shopsched.solver_ext.shop.derived import without
+from shopsched.solver_ext.shop.kinds import Rule
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import FAR
 
 _SIZES = range(40, 30_000)  # of operations; beyond, to find out would delay the first schedule
 # The most by which the true rules shift the mean end of an operation, and the share of the time.
 _SHARES = {0.001: 0.95, 0.02: 0.85}
 _SHARES_FOR_MAKESPAN = {0.001: 0.8}  # there the lists are nearly as strong
+_MOST_PRICED = 0.25  # longest waits, for each operation
 _PACED_SHARE, _LEAST_PACED = 0.6, 50  # operations
 
 
@@ -40,15 +49,23 @@ def choose_relaxation(shop: Shop, view: ShopView, bound: float) -> Choice | None
         return None
     if not BOTTLENECKS.may_search(shop):
         return None
-    true = Evaluator(shop, view)
+    tied = np.count_nonzero(shop.arc_max_gap < FAR)
+    prices_waits = 0 < tied < _MOST_PRICED * shop.operations
+    judged = without(shop, {Rule.MAX_LAGS}) if prices_waits else shop
+    true = Evaluator(judged, ShopView(judged) if prices_waits else view)
     shifts = {
-        _shift(each, shop, true): each for each in (on_bottlenecks(shop), on_machines(shop)) if each
+        _shift(each, judged, true): each
+        for each in (on_bottlenecks(shop), on_machines(shop))
+        if each
     }
     shares = _SHARES_FOR_MAKESPAN if shop.minds_makespan_only else _SHARES
     share = max((share for most, share in shares.items() if min(shifts) <= most), default=0)
     if not share:
         return None
-    return Choice(BOTTLENECKS, shifts[min(shifts)], share)
+    relaxation = shifts[min(shifts)]
+    return Choice(
+        BOTTLENECKS, with_priced_waits(relaxation, shop) if prices_waits else relaxation, share
+    )
 
 
 def _shift(relaxation: Relaxation, shop: Shop, true: Evaluator) -> float:

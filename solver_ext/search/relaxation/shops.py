@@ -1,5 +1,6 @@
 """The relaxations of a shop."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,3 +52,9 @@ def paced(shop: Shop, span: float) -> Relaxation:
 def on_machines(shop: Shop) -> Relaxation:
     """With none of the rules that only the engine knows."""
     return Relaxation(without(shop, shop.rules - GRAPH_RULES))
+
+
+def with_priced_waits(relaxation: Relaxation, shop: Shop) -> Relaxation:
+    """The shop's longest waits, which the graph cannot keep, are put back as costs."""
+    priced = replace(relaxation.shop, arc_max_gap=shop.arc_max_gap, prices_waits=True)
+    return relaxation._replace(shop=priced)

@@ -3,14 +3,22 @@
 import numpy as np
 import pytest
 
-from benchmarks.factories import factory_shop, limited_by, with_ample_pool, with_staff
+import shopsched
+from benchmarks.factories import (
+    factory_shop,
+    limited_by,
+    with_ample_pool,
+    with_longest_waits,
+    with_staff,
+)
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.search.dispatch.queues import Queues
 from shopsched.solver_ext.search.dispatch.rules import ClassicRules
 from shopsched.solver_ext.search.relaxation.bottlenecks import on_bottlenecks
 from shopsched.solver_ext.search.relaxation.choosing import choose_relaxation
+from shopsched.solver_ext.search.relaxation.shops import on_machines, with_priced_waits
 from shopsched.solver_ext.shop.view import ShopView
-from tests.compiled_shops import CompiledShop
+from tests.compiled_shops import CompiledShop, random_plan
 from tests.rich_shops import RULES, rich_shop
 from tests.small_shops import on, shop, step, worker
 
@@ -79,3 +87,25 @@ def test_a_pool_loses_no_capacity_where_some_work_takes_less_of_it():
     case = CompiledShop(document | {"resources": [worker("Pool")]})
 
     assert on_bottlenecks(case.shop).shop.machines == 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_priced_waits_are_overrun_by_what_the_graph_s_times_say(seed):
+    case = CompiledShop(with_longest_waits(factory_shop(200, seed)))
+    priced = with_priced_waits(on_machines(case.shop), case.shop).shop
+    evaluator, plan = Evaluator(priced, ShopView(priced)), random_plan(case, seed)
+
+    overrun, timed = evaluator.measures(plan).overrun, evaluator.last_placement()
+
+    waits = timed.start[priced.arc_to] - timed.end[priced.arc_from]
+    assert overrun == np.maximum(0, waits - case.shop.arc_max_gap).sum() > 0
+
+
+def test_a_few_longest_waits_are_annealed_on_the_graph_and_then_kept():
+    document = with_longest_waits(factory_shop(300))
+
+    result = shopsched.solve(document | {"solver": {"iterations": 60_000, "threads": 1}})
+
+    gains = {each.name: each.gain for each in result.trials[0].methods}
+    assert result.schedule.feasible
+    assert gains["annealing"] > gains["list annealing"]

@@ -97,6 +97,18 @@ class Reports:
                 return False
         return True
 
+    def is_behind(self, replanned: Request) -> bool:
+        """Whether the plan's start of open work, or its end of running work, is well past."""
+        past = self._now - _TOLERANCE_SECONDS
+        for job in replanned.jobs:
+            for step in job.operations:
+                row, fact = self.rows.get((job.id, step.id)), step.fixed
+                if row and not (fact and fact.end is not None):
+                    due = row.end if fact and fact.is_fact else row.start
+                    if self._line.seconds(due) < past:
+                        return True
+        return False
+
     def _actual(self, key: Key, told: list[Entry]) -> Document | None:
         step, row, line = self._steps[key], self.rows[key], self._line
         resumed = line.seconds(step.parts[-1].end) if step.parts else -math.inf

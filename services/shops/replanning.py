@@ -49,7 +49,7 @@ class Replanning:
         self.breakdowns = plan.breakdowns if plan else {}
         self._plan, self._news, self._limits = plan, news, limits
         self.rules: Document = news.settings.model_dump(include=set(edits.OF_THE_REPLAN))
-        self._passes, self._is_quiet = 0, plan is not None
+        self._passes, self._is_quiet, self._is_behind = 0, plan is not None, False
         self._schedule = plan.schedule if plan else None
         stages = edits.merged(news.edits)
         self.request = plan.request if plan else parse_request(stages.pop(0)["shop"], limits)
@@ -128,7 +128,10 @@ class Replanning:
         rows = self.request.initial_schedule
         if self._passes > 1:
             rows = as_last_planned(self.request, plan, self._news.line)
-        keep = "order" if self._is_quiet or self._is_rewound else self.rules["keep"]
+        # What has not been reported is news too, if the old order suffers by it.
+        suffers = self._is_behind and self.schedule.objective > plan.schedule.objective
+        is_quiet = self._is_quiet and not suffers
+        keep = "order" if is_quiet or self._is_rewound else self.rules["keep"]
         return self.request.model_copy(
             update={"initial_schedule": rows, "keep": keep if rows else None}
         )
@@ -163,6 +166,7 @@ class Replanning:
             and not (self._news.edits or is_new or floor.get("downtime") or floor.get("repaired"))
             and reports.agree(heard, request)
         )
+        self._is_behind = self._is_quiet and reports.is_behind(request)
         self.request, self._schedule, self._passes = request, None, self._passes + 1
         self.sync = sync or self.sync
 

@@ -213,6 +213,7 @@ def test_the_planner_overrules_what_the_floor_has_said_so_far(plant):
         ([event("1", 30, "progress", "A1", remaining=32)], "order"),
         ([event("1", 30, "progress", "A1", remaining=60)], "most"),
         ([event("1", 90, "finished", "A1")], "most"),
+        ([event("1", 60, "finished", "A1"), event("2", 180, "finished", "B1")], "most"),
         ([event("1", 0, "started", "B1")], "most"),
         ([event("1", 0, "started", "A1", machine="drill")], "most"),
         ([event("1", 0, "down", machine="drill", until=5)], "most"),

@@ -131,7 +131,13 @@ class Floor:
 
 
 def month(
-    keep: str, solver: Document, seed: int = 0, replans: int = REPLANS, *, archive: bool = False
+    keep: str,
+    solver: Document,
+    seed: int = 0,
+    replans: int = REPLANS,
+    *,
+    archive: bool = False,
+    progress: str = "planned",
 ) -> Iterator[Replan]:
     """With `archive`, a finished job is removed at the next replan."""
     shop, orders, chance = factory_shop(MODEL_OPERATIONS, seed), _orders(seed), random.Random(seed)
@@ -143,9 +149,10 @@ def month(
     for number in range(1, replans + 1):
         done = [job for job in schedule.jobs if archive and job.completion < floor.now]
         changes: Document = floor.work(request, schedule, number * BETWEEN) | {"keep": keep}
+        changes["progress"] = progress
         changes |= _mishaps(floor, chance) | _sales(floor, jobs, request, orders, chance)
         weights = {job.id: job.tardiness_weight for job in request.jobs}
-        archived += sum(weights[job.id] * job.tardiness for job in done)
+        lateness = {job.id: weights[job.id] * job.tardiness for job in schedule.jobs}
         changes["remove_jobs"] += [job.id for job in done]
 
         began = time.process_time()
@@ -153,7 +160,9 @@ def month(
         schedule = shopsched.solve(request).schedule
         seconds = time.process_time() - began
 
-        gone = set(changes["remove_jobs"])
+        gone = lateness.keys() - {job.id for job in schedule.jobs}
+        cancelled = set(changes["remove_jobs"]) - {job.id for job in done}
+        archived += sum(lateness[name] for name in gone - cancelled)
         floor.clockings = {key: each for key, each in floor.clockings.items() if key[0] not in gone}
         finished = {key: each for key, each in floor.clockings.items() if each.end is not None}
         yield Replan(request, schedule, seconds, finished, archived)

@@ -1,6 +1,7 @@
 """What a replan disturbs, gains and takes: python -m benchmarks.replanning"""
 
 import argparse
+import json
 import time
 from collections import defaultdict
 from pathlib import Path
@@ -9,13 +10,15 @@ from unittest.mock import patch
 
 import shopsched
 from benchmarks.factories import factory_shop
-from benchmarks.month import REPLANS, month
+from benchmarks.month import REPLANS, Replan, month
 from benchmarks.shops import Document
 from shopsched import Request, Schedule
 from shopsched.services.formats.reading import read_request
 from shopsched.solver_ext.report.changes import classify
 from shopsched.solver_ext.search.keeping import prices
 from shopsched.solver_ext.validation.parsing import request_document
+
+Sample = tuple[float, int, float]  # seconds, open operations and kilobytes
 
 KEEPS = ("order", "most", "nothing")
 SHIFT, DAY = 480, 1440  # minutes
@@ -145,22 +148,28 @@ def report_growth(options: argparse.Namespace) -> None:
 def month_row(keep: str, options: argparse.Namespace, *, archive: bool) -> str:
     """Means over the seeds. Times are of CPU, in the first and the last tenth of the month."""
     solver = {"iterations": options.iterations, "threads": 1}
-    tardiness, moves, early, late = [], [], [], []
+    tardiness, moves, early, late = [], [], list[Sample](), list[Sample]()
     for seed in options.seeds:
         moves.append(0)
-        for number, replan in enumerate(month(keep, solver, seed, archive=archive)):
+        for number, replan in enumerate(
+            month(keep, solver, seed, archive=archive, progress=options.progress)
+        ):
             if changed := replan.rewritten():  # `solve` has had the checker see to all else
                 raise SystemExit(f"finished work has changed: {changed}")
             moves[-1] += disturbed(replan.schedule)
-            sample = [(replan.seconds, open_operations(replan.schedule))]
-            early += sample * (number < 0.1 * REPLANS)
-            late += sample * (number >= 0.9 * REPLANS)
+            if not 0.1 * REPLANS <= number < 0.9 * REPLANS:
+                sample = replan.seconds, open_operations(replan.schedule), _kilobytes(replan)
+                (early if number < REPLANS / 2 else late).append(sample)
         tardiness.append(replan.archived_tardiness + replan.schedule.objective)
     times = [
-        "{:.2f} s, {:.0f} open".format(*map(mean, zip(*samples, strict=True)))
+        "{:.2f} s, {:.0f} open, {:.0f} KB".format(*map(mean, zip(*samples, strict=True)))
         for samples in (early, late)
     ]
     return f"{mean(tardiness) / 60:,.0f} | {mean(moves):,.0f} | {' | '.join(times)} |"
+
+
+def _kilobytes(replan: Replan) -> float:
+    return len(json.dumps([request_document(replan.request), replan.schedule.document()])) / 1000
 
 
 def _month_heading(first: str) -> None:
@@ -205,6 +214,7 @@ def main() -> None:
     for command in news, request, growth:
         command.add_argument("--threads", type=int, default=2)
     for command in a_month, priced:
+        command.add_argument("--progress", choices=("planned", "reported"), default="planned")
         command.add_argument("--seeds", type=int, nargs="+", default=[0])
         command.add_argument("--iterations", type=int, default=30_000, help="for each replan")
     reports = report_news, report_request, report_growth, report_month, report_prices

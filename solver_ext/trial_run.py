@@ -172,8 +172,9 @@ class _Attempt:
             and gain > typical_change(shop.weights, shop)
         ):
             yield (
-                f"Under `keep: {shop.keep}` the objective is {schedule.objective:,.12g}. With "
-                f"`keep: nothing` it would be {self._objective(trial.afresh):,.12g} or less."
+                f"Under `keep: {shop.keep}` the objective is {schedule.objective:,.12g}. "
+                "A plan made afresh, as by `keep: nothing`, "
+                f"reaches {self._objective(trial.afresh):,.12g}."
             )
 
     def _offer_if_valid(self, rows: Sequence[Row]) -> None:

@@ -40,24 +40,7 @@ from shopsched.solver_ext.validation.parsing import (
     request_document,
 )
 
-__all__ = [
-    "MOST_FAULTS",
-    "Bookings",
-    "Changes",
-    "Fault",
-    "Finding",
-    "Held",
-    "Rewriting",
-    "Slots",
-    "Stations",
-    "Step",
-    "Sync",
-    "fixed_steps",
-    "pointer_into",
-    "refusal",
-    "replan",
-    "reschedule",
-]
+__all__ = ["Changes", "Sync", "replan", "reschedule"]
 
 MOST_WARNINGS = 1000
 

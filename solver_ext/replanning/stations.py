@@ -64,7 +64,11 @@ class Stations(dict[Place, StationState]):
     def _with_begun_setup(self, state: StationState, step: Step) -> StationState:
         """A setup has begun where the plan says so, and the station was free and as expected."""
         situation, planned, pin = self._situation, step.planned, step.operation.fixed
-        if not (setup := planned.setup) or state.free_at > situation.now:
+        if state.free_at > situation.now:
+            return state
+        if step.key in situation.counted and step.stated.done and planned.start < situation.now:
+            return StationState(state.worked_until, situation.now, step.family)  # it makes pieces
+        if not (setup := planned.setup):
             return state
         if planned.start < situation.now and not situation.changes.trusts_the_plan:
             return state  # the floor has not kept to the plan, so nothing shows that it was done

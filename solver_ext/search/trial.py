@@ -80,10 +80,6 @@ class Trial:
         self.offers = *earlier, Offer(cost, placement)
         self.report(self)
 
-    def note_afresh(self, other: "Trial") -> None:
-        if other.cost == other.bare_cost:  # it misses nothing
-            self.afresh = min(self.afresh, other.cost)
-
     def advance(self, evaluations: int, fraction: float) -> None:
         """Count more work, and say how much of the planned work is done."""
         self.evaluations += evaluations

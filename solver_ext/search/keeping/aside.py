@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.trial import Offer, Trial
-from shopsched.solver_ext.shop.shop import Placement, Shop
+from shopsched.solver_ext.shop.shop import Shop
 
 FreeSearch = Callable[[Shop, Trial], None]
 
@@ -20,18 +20,18 @@ def search_aside(
     *,
     most_steps: int | None = None,
     start: Offer | None = None,
-    look: Callable[[Placement], object] = lambda _: None,
+    look: Callable[[Trial], object] = lambda _: None,
 ) -> Trial:
     """For a share of the budget that is left, in a shop that has no old plan."""
     real, budget = search.trial, search.budget
     seconds, steps, done, next_look = share * search.seconds_left, 0, 0.0, 0.0
-    share = seconds / budget.left if seconds else 0.0
+    share *= seconds / (seconds + share * search.reserve) if seconds else 0.0  # of all that is left
 
     def report(trial: Trial) -> None:
         nonlocal steps, done, next_look
         if trial.best is not None and trial.fraction >= next_look:
             next_look = trial.fraction + 1 / _LOOKS
-            look(trial.best)
+            look(trial)
         budget.charge(seconds * (trial.fraction - done), trial.evaluations - steps)
         steps, done = trial.evaluations, trial.fraction
 
@@ -51,6 +51,7 @@ def search_aside(
     if start:
         trial.offer(*start)
     run(shop, trial)
-    assert trial.best is not None
-    look(trial.best)
+    look(trial)
+    if trial.cost == trial.bare_cost and trial.offers[-1].placement.end.max() <= shop.horizon:
+        real.afresh = min(real.afresh, trial.cost)  # it misses nothing, and its times are exact
     return trial

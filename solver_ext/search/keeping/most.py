@@ -5,6 +5,7 @@ rebuilds what lies beyond. One with no anchors, annealed back towards the old pl
 when the next shift itself is the trouble.
 """
 
+from functools import partial
 from itertools import cycle, islice
 from typing import NamedTuple
 
@@ -16,11 +17,11 @@ from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.annealing.goals import typical_change, with_slopes
 from shopsched.solver_ext.search.keeping.anchors import afresh, anchored
 from shopsched.solver_ext.search.keeping.aside import FreeSearch, search_aside
-from shopsched.solver_ext.search.keeping.prices import end_of_shift, fading, full_price, weighted
+from shopsched.solver_ext.search.keeping.prices import end_of_shift, full_price
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.ranking import Ranking, misses
-from shopsched.solver_ext.search.trial import at_most
-from shopsched.solver_ext.shop.shop import Placement
+from shopsched.solver_ext.search.trial import Trial, at_most
+from shopsched.solver_ext.tools.arrays import Indices
 
 
 class _Tuning(NamedTuple):
@@ -43,25 +44,21 @@ _TUNING = _Tuning()
 
 
 def disturb_where_it_pays(search: ParallelSearch, in_order: Plan, run: FreeSearch) -> Plan:
-    """The trial is given each better plan on the way."""
+    """The trial is given each better plan on the way. The search's shop has the weights."""
     if not search.seconds_left or search.is_too_late:
         return in_order
     shop, trial = search.shop, search.trial
     fresh = search_aside(search, run, afresh(shop), _TUNING.afresh)
-    trial.note_afresh(fresh)
     fee = full_price(shop, min(fresh.bare_cost, trial.bare_cost) - trial.bound)
-    bargain = _Bargain(weighted(search, fading(shop)), in_order, fee)
+    bargain = _Bargain(search, in_order, fee)
     bargain.anneal(_TUNING.repairs)
     if search.seconds_left and not search.is_too_late:
         near = anchored(search, in_order, bargain.plan, end_of_shift(shop))
-
-        def look(timed: Placement) -> None:
-            bargain.offer(plan_of(search.view, timed._replace(option=near.option[timed.option])))
-
-        found = search_aside(search, run, near.shop, _TUNING.anchored, start=near.start, look=look)
-        trial.note_afresh(found)
+        look = partial(bargain.take_up, option=near.option)
+        search_aside(search, run, near.shop, _TUNING.anchored, start=near.start, look=look)
     if fresh.best is not None and fresh.cost < bargain.value:
         bargain.anneal(_TUNING.way_back, plan_of(search.view, fresh.best))
+        bargain.take_up(fresh)
     bargain.anneal(1.0)
     return bargain.plan
 
@@ -89,6 +86,19 @@ class _Bargain:
         if is_cheaper and at_most(value, self.value) and self._best.keep(plan):
             self.value = value
             self._search.hand_in(plan)
+
+    def take_up(self, other: Trial, option: Indices | None = None) -> None:
+        """Another search's best. Its own times count, as setters may not fit in so well twice."""
+        search, (_, timed) = self._search, other.offers[-1]
+        timed = timed if option is None else timed._replace(option=option[timed.option])
+        self.offer(plan := plan_of(search.view, timed))
+        value, is_cheaper = (
+            other.cost + self._fees(plan),
+            not at_most(search.trial.cost, other.cost),
+        )
+        if other.cost == other.bare_cost and is_cheaper and value < self.value:
+            self.value = value
+            search.trial.offer(other.cost, timed)
 
     def anneal(self, share: float, start: Plan | None = None) -> None:
         search, shop = self._search, self._search.shop

@@ -12,11 +12,13 @@ from shopsched.solver_ext.search.keeping.aside import FreeSearch, search_aside
 from shopsched.solver_ext.search.keeping.harm import hand_in_unless_harmful
 from shopsched.solver_ext.search.keeping.most import disturb_where_it_pays
 from shopsched.solver_ext.search.keeping.order import keep_order, new_work, old_order, slottings
+from shopsched.solver_ext.search.keeping.prices import weighted, weights_in
 from shopsched.solver_ext.search.keeping.reserve import seconds_for_reserve, with_reserve
 from shopsched.solver_ext.search.keeping.stranded import has_long_stops, without_stranded
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.ranking import DISTURBED, Ranking, first_ties, last_ties, misses
 from shopsched.solver_ext.search.tie_breaks import seconds_for_ties, shift_left, time_for_earliness
+from shopsched.solver_ext.search.trial import Trial, at_most
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import NONE
@@ -49,7 +51,7 @@ def _search_keeping(search: ParallelSearch, run: FreeSearch) -> None:
         time_for_earliness(in_order)
         hand_in_unless_harmful(search, in_order.plan)
         if search.seconds_left and not search.is_too_late:
-            trial.note_afresh(search_aside(search, run, afresh(shop), _GLANCE, most_steps=1))
+            search_aside(search, run, afresh(shop), _GLANCE, most_steps=1)
         return
     search.offer(in_order.plan)
     ties = [DISTURBED, *first_ties(shop), *last_ties(shop)]
@@ -59,24 +61,38 @@ def _search_keeping(search: ParallelSearch, run: FreeSearch) -> None:
     for_reserve = seconds_for_reserve(search)
     search.reserve += for_reserve
     if shop.keep == "most":
-        best = best.by(best.criteria, disturb_where_it_pays(search, best.plan, run))
+        is_holding = any(_is_the_old_plan(shop, each.placement) for each in trial.offers)
+        search = weighted(search, weights_in(shop, is_holding=is_holding))
+        best = Ranking(search, best.criteria, disturb_where_it_pays(search, best.plan, run))
     else:
-        if search.seconds_left:
-
-            def look(timed: Placement) -> None:
-                best.keep(search.offer(plan_of(search.view, timed)).plan)
-
-            start = trial.offers[-1]
-            search_aside(search, run, afresh(shop), 1 - _FOR_RESTORING, start=start, look=look)
-        left = search.budget.left
-        best.lower(DISTURBED, 0.45 * left, start=in_order.plan)
-        best.lower(DISTURBED, 0.45 * left)
+        _restore_the_best(best, in_order.plan, run)
     if for_reserve and trial.target < trial.cost and not search.is_too_late:
         best = best.by(best.criteria, with_reserve(search, best.plan))
         _return_to_old_starts(best)
     else:
         _break_ties(best)
     search.hand_in(best.plan)
+
+
+def _restore_the_best(best: Ranking, in_order: Plan, run: FreeSearch) -> None:
+    """Where a disturbance has no price: search freely, and take back what gains nothing."""
+    search, trial = best.search, best.search.trial
+
+    def look(other: Trial) -> None:
+        best.keep(plan_of(search.view, other.offers[-1].placement))
+        if not at_most(trial.cost, other.cost):
+            trial.offer(*other.offers[-1], other.bare_cost)
+
+    if search.seconds_left:
+        free, start = afresh(search.shop), trial.offers[-1]
+        search_aside(search, run, free, 1 - _FOR_RESTORING, start=start, look=look)
+    left = search.budget.left
+    best.lower(DISTURBED, 0.45 * left, start=in_order)
+    best.lower(DISTURBED, 0.45 * left)
+
+
+def _is_the_old_plan(shop: Shop, timed: Placement) -> bool:
+    return bool(((timed.option == shop.planned_option) & (timed.start == shop.planned_start)).all())
 
 
 def _break_ties(best: Ranking) -> None:

@@ -19,6 +19,7 @@ class Price(NamedTuple):
     typical_changes: float = 0.1  # for work that is about to start
     noise: float = 0.15  # of a fresh plan's gap to the bound, shared among all of that work
     noisy: int = 100  # operations: a smaller shop is searched through, so it has no noise
+    undisturbed: float = 8  # times the price in the next shift, where a noisy shop's plan holds
     shift_hours: float = 8
     half_hours: float = 9  # after which the price has fallen to a half
     least: float = 1 / 512  # of the full price; a power of two keeps the kernels' sums exact
@@ -42,6 +43,13 @@ def fading(shop: Shop) -> Reals:
     hours = np.maximum(0, shop.planned_start - _first_start(shop)) / _hour(shop)
     share = np.ceil(1 / (1 + (hours / PRICE.half_hours) ** 3) / PRICE.least) * PRICE.least
     return np.where(shop.planned_option == NONE, 0.0, share)
+
+
+def weights_in(shop: Shop, *, is_holding: bool) -> Reals:
+    """While all of the old times hold, the floor expects no new list for the next shift."""
+    is_dear = is_holding and shop.operations > PRICE.noisy
+    is_next = shop.planned_start < end_of_shift(shop)
+    return np.where(is_dear & is_next, PRICE.undisturbed, fading(shop))
 
 
 def end_of_shift(shop: Shop) -> int:

@@ -2,8 +2,10 @@
 
 import pytest
 
-from shopsched import InvalidRequest
+from benchmarks.factories import factory_shop, with_staff
+from shopsched import InvalidRequest, parse_request
 from shopsched.solver_ext.replanning import replan
+from shopsched.solver_ext.validation.parsing import request_document
 from tests.support.replans import SOLVER, Plan, actual, job, named
 
 P, Q = job("P", ("A", 10), ("B", 10)), job("Q", ("A", 10))
@@ -78,6 +80,33 @@ def test_of_two_accounts_the_further_counts():
         assert list(restated(over, 13, order, Q).rows) == ["Q1"]
     finished = plan.then(now=15, actuals=[actual("P1", 0, end=15)])
     assert restated(finished, 16, with_step(order, 0, done=3), Q).span("P1") == (0, 15)
+
+
+def test_a_step_that_has_made_pieces_is_not_set_up_for_again():
+    machines = [{"id": "A", "setups": {"default": 30}, "initial_family": "X"}]
+    order = {"id": "P", "quantity": 10, "operations": [{"machine": "A", "unit_duration": 2}]}
+    plan = Plan.of([order], [30], machines=machines)
+
+    for now in (40, 41):
+        plan = restated(plan, now, with_step(order, 0, done=5), shop={"machines": machines})
+        assert plan.span("P1") == (now, now + 10)
+
+
+def test_a_floor_that_keeps_to_the_plan_and_an_export_that_agrees_delay_nothing():
+    shop = parse_request(with_staff(factory_shop(150)) | {"solver": {"iterations": 300}})
+    plan, export = Plan(shop), request_document(shop)
+    ends = {each.id: each.completion for each in plan.schedule.jobs}
+
+    for now in (200, 700, 1500):
+        rows = [row for row in plan.schedule.operations if row.start < now]
+        actuals = [
+            {"job": row.job, "operation": row.operation, "start": row.start}
+            | ({"end": row.end} if row.end <= now else {})
+            for row in rows
+        ]
+        plan = plan.then(now=now, shop=export, actuals=actuals, keep="order")
+        assert [each.id for each in plan.schedule.jobs if each.completion > ends[each.id]] == []
+        assert (plan.disturbed, plan.warnings) == ((0, 0), [])
 
 
 def test_interrupted_work_keeps_its_rest(plan):

@@ -52,7 +52,8 @@ def test_a_warning_gives_both_figures_where_a_fresh_plan_is_much_better(keep, ga
 
     warnings = Plan.of(jobs, [0, 100, 0], **LATENESS).then(now=0, keep=keep).schedule.warnings
 
-    told = "Under `keep: order` the objective is 130. With `keep: nothing` it would be 30 or less."
+    told = "Under `keep: order` the objective is 130. A plan made afresh, as by `keep: nothing`, "
+    told += "reaches 30."
     assert warnings == [told] * is_told
 
 

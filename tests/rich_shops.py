@@ -10,7 +10,10 @@ from tests.random_shops import FAMILIES, OBJECTIVES, WEEK, Dice
 BASIC = ("alternatives", "no_time", "releases", "lags", "after", "setups", "downtime", "unbroken")
 RESOURCE_RULES = ("workers", "pool", "tools", "setters", "stations", "unlimited", "loads")
 FLOW_RULES = ("follows", "step_waits", "transfer", "max_lag", "deadlines", "booking", "forbidden")
-RULES = (*BASIC, *RESOURCE_RULES, *FLOW_RULES, "rosters", "facts")
+# These have dice of their own, so that a seed keeps the shop that it had without them.
+LATER_RULES = ("attributes", "wildcards")
+RULES = (*BASIC, *RESOURCE_RULES, *FLOW_RULES, "rosters", "facts", *LATER_RULES)
+ATTRIBUTES = {"colour": ("white", "grey", ""), "size": ("S", "L")}
 CALENDARS = {
     name: {"shifts": [{"days": WEEK, "from": begin, "to": end} for begin, end in shifts]}
     for name, shifts in {
@@ -26,7 +29,8 @@ def rich_shop(seed, *, jobs=None, steps=None, machines=3, rules=None, objectives
     """By default at most six operations, with each of `RULES` in one shop of three."""
     chance = random.Random(f"rich {seed}")
     if rules is None:
-        rules = [rule for rule in RULES if chance.random() < 1 / 3]
+        own = {rule: random.Random(f"{rule} {seed}") for rule in LATER_RULES}
+        rules = [rule for rule in RULES if own.get(rule, chance).random() < 1 / 3]
     if jobs is None:
         jobs, steps = ((2, 3), (3, 2), (3, 2), (4, 1))[seed % 4]
     dice = _RichDice(chance, set(rules), machines)
@@ -57,6 +61,11 @@ class _RichDice(Dice):
             self.begin(request)
         if "booking" in self.rules:
             self.book(request)
+        if "attributes" in self.rules:
+            self.describe(request)
+        for machine in request["machines"] if "wildcards" in self.rules else []:
+            if "setups" in machine:
+                machine["setups"]["changes"] = self.changes(FAMILIES, machine["setups"]["changes"])
         return request
 
     def resources(self):
@@ -152,6 +161,35 @@ class _RichDice(Dice):
             step["alternatives"] = [way | {"uses": ["W1"]}, slower | {"uses": ["W2"]}]
         else:
             step["uses"] = self.needs()
+
+    def attributes(self):
+        names = self.chance.sample(list(ATTRIBUTES), self.chance.choice((0, 1, 2, 2)))
+        return {name: self.chance.choice(ATTRIBUTES[name]) for name in names}
+
+    def changes(self, values, given=()):
+        found = {(change["from"], change["to"]): change for change in given}
+        for _ in range(self.chance.randint(0, 3)):
+            one, other = self.chance.choices((*values, "*", "*"), k=2)
+            is_banned = one != other and self.uses("forbidden", 0.3)
+            time = {"forbidden": True} if is_banned else {"duration": self.span(0, 5)}
+            found[one, other] = {"from": one, "to": other} | time
+        return list(found.values())
+
+    def describe(self, request):
+        for job in request["jobs"]:
+            job["attributes"] = self.attributes()
+            if self.chance.random() < 0.3:
+                self.chance.choice(job["operations"])["attributes"] = self.attributes()
+        for machine in request["machines"]:
+            if machine.get("capacity") != "unlimited" and self.chance.random() < 0.8:
+                setups = machine.setdefault("setups", {"default": 0, "changes": []})
+                setups["combine"] = self.chance.choice(("max", "sum"))
+                setups["by_attribute"] = [
+                    {"attribute": name, "default": self.span(0, 3), "changes": self.changes(values)}
+                    for name, values in ATTRIBUTES.items()
+                ]
+                machine["initial_attributes"] = self.attributes()
+                machine.get("current_setup", {})["attributes"] = self.attributes()
 
     def begin(self, request):
         """On each machine at most one step has begun, not always the first of its job."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from shopsched.solver_ext.plan.values import Allowance
+from shopsched.solver_ext.shop.setups import changeovers
 from tests.compiled_shops import CompiledShop, plain_shop
 from tests.random_shops import random_shop
 from tests.rich_shops import rich_shop
@@ -31,6 +32,8 @@ def setup_time(shop, machine, before, after):
     named = shop.named_families[machine]
     if before < 0:
         return 0
+    if shop.attribute_first[machine] < shop.attribute_first[machine + 1]:
+        return int(changeovers(shop, machine, [before], [after])[0][0])
     if max(before, after) < named:
         return int(shop.setup_duration[shop.setup_first[machine] + before * named + after])
     return 0 if before == after else int(shop.setup_default[machine])

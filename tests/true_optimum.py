@@ -82,6 +82,8 @@ class Step:
         self.fixed, self.lag = self.given.get("fixed"), self.given.get("lag", 0)
         self.is_fact = bool(self.fixed and {"end", "remaining"} & set(self.fixed))
         self.family = self.given.get("family", self.job.get("family", self.job["id"]))
+        self.attributes = defaultdict(str, self.job.get("attributes", {}))
+        self.attributes |= self.given.get("attributes", {})
 
     def row(self, solver):
         [way] = [way for way in self.ways if solver.value(way.pick)]
@@ -196,19 +198,33 @@ class _Shop:
         """When the machine is free at the soonest, the setup, and whether it is forbidden."""
         rules, ready = self.parts[machine], self.now
         family = previous.family if previous else rules.get("initial_family")
+        known = defaultdict(lambda: None, rules.get("initial_attributes", {}))
+        known = previous.attributes if previous else known
         if (current := rules.get("current_setup")) and not previous:
-            family = current["family"]
+            family, known = current["family"], known | current.get("attributes", {})
             ready = [ready - 1, *self.hours(machine, {}, ready, current["remaining"])][-1] + 1
         setups = rules.get("setups", {})
-        for change in setups.get("changes", []):
-            if (change["from"], change["to"]) == (family, step.family):
-                return ready, change.get("duration", 0), "forbidden" in change
-        return ready, 0 if family in (None, step.family) else setups.get("default", 0), False
+        parts = [_change(setups, family, step.family)] + [
+            _change(table, known[table["attribute"]], step.attributes[table["attribute"]])
+            for table in setups.get("by_attribute", [])
+        ]
+        combine = sum if setups.get("combine") == "sum" else max
+        setup = combine(part.get("duration", 0) for part in parts)
+        return ready, setup, any("forbidden" in part for part in parts)
 
     def pay(self, way):
         rates = [(way.machine, 1), *way.crew.items()]
         time = len(way.hours) if way.standard is None else way.standard
         return time * sum(self.parts[id].get("cost_rate", 0) * n for id, n in rates)
+
+
+def _change(table, old, new):
+    """The entry that counts."""
+    listed = {(change["from"], change["to"]): change for change in table.get("changes", [])}
+    if old in (None, new):
+        return listed.get((old, new), {})
+    found = [listed[pair] for pair in product((old, "*"), (new, "*")) if pair in listed]
+    return found[0] if found else {"duration": table.get("default", 0)}
 
 
 def _work(option, quantity):
@@ -263,11 +279,18 @@ class _Model:
         def place(way):
             return way.machine, way.hours, way.start, way.crew
 
+        def is_alike(other, way):
+            tables = self.shop.parts[way.machine].get("setups", {}).get("by_attribute", [])
+            return other.family == step.family and all(
+                other.attributes[each["attribute"]] == step.attributes[each["attribute"]]
+                for each in tables
+            )
+
         for way in self.shop.ways(step):
             way.pick = self.flag()
             step.ways.append(way)
             is_oven = "batch_size" in self.shop.parts[way.machine] and way.hours and not step.fixed
-            for other in [other for other in earlier if is_oven and other.family == step.family]:
+            for other in [other for other in earlier if is_oven and is_alike(other, way)]:
                 for led in (w for w in other.ways if not w.joins and place(w) == place(way)):
                     step.ways.append(Way(**vars(way) | {"joins": other, "pick": self.flag()}))
                     self.model.add_implication(step.ways[-1].pick, led.pick)

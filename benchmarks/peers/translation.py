@@ -10,6 +10,7 @@ from itertools import product
 from pydantic import BaseModel
 
 from benchmarks.peers.problem import Crew, Mode, Order, Problem, Resource, Station, Step
+from shopsched.solver_ext.columns.setups import SetupRules
 from shopsched.solver_ext.schema.request import Alternative, Job, Machine, Operation, Request
 from shopsched.solver_ext.schema.uses import Use
 from shopsched.solver_ext.worktime.calendars import Calendars
@@ -47,6 +48,8 @@ def _refuse_what_is_not_modelled(request: Request) -> None:
         for name, part in product(names.split(), parts):
             if getattr(part, name) != type(part).model_fields[name].default:
                 raise Unsupported(f"`{name}`")
+    if not all(SetupRules(machine).is_plain for machine in machines):
+        raise Unsupported("setups by attribute, or with *")
     if any(machine.stations > 1 for machine in machines):
         raise Unsupported("stations")
     if "total_cost" in request.objective_weights:

@@ -5,7 +5,7 @@ applied in the order of this file, so each sees what those above it have done.
 """
 
 import random
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from datetime import datetime, timedelta
 
 from benchmarks.shops import Document
@@ -34,6 +34,7 @@ ZONES = {
     "Australia/Lord_Howe": "2027-04-02T06:00",
     "Asia/Kolkata": "2027-06-05T06:00",
 }
+ATTRIBUTES = {"allergen": ("", "nut", "egg"), "format": ("S", "M", "L", "XL"), "end": ("1", "2")}
 SKILLS = ("fit", "weld", "paint")
 
 
@@ -107,6 +108,13 @@ def _change(shop: Draft, machine: Document, **entry: object) -> None:
     pair, table = shop.chance.sample(FAMILIES, 2), _setups(machine)
     table["changes"] = [each for each in table["changes"] if [each["from"], each["to"]] != pair]
     table["changes"].append({"from": pair[0], "to": pair[1], **entry})
+
+
+def _open_changes(shop: Draft, values: Sequence[str]) -> list[Document]:
+    pairs = [(shop.chance.choice(values), "*"), ("*", shop.chance.choice(values)), ("*", "*")]
+    return [
+        {"from": a, "to": b, "duration": shop.chance.randint(0, 60)} for a, b in shop.some(pairs)
+    ]
 
 
 # Routes
@@ -263,6 +271,38 @@ def current_setups(shop: Draft) -> None:
     for machine in shop.some([each for each in shop.machines if "setups" in each]):
         family, remaining = shop.chance.choice(FAMILIES), shop.chance.choice((0, 20))
         machine["current_setup"] = {"family": family, "remaining": remaining}
+
+
+@plain_rule
+def wildcards(shop: Draft) -> None:
+    for machine in shop.some(shop.machines_with_a_queue()):
+        _setups(machine)["changes"] += _open_changes(shop, FAMILIES)
+
+
+@plain_rule
+def attributes(shop: Draft) -> None:
+    def some_values() -> Document:
+        names = shop.chance.sample(list(ATTRIBUTES), shop.chance.randint(1, 3))
+        return {name: shop.chance.choice(ATTRIBUTES[name]) for name in names}
+
+    for owner in shop.jobs + shop.some(shop.steps, 0.3):
+        owner["attributes"] = some_values()
+    for machine in shop.some(shop.machines_with_a_queue()):
+        setups = machine.setdefault("setups", {"changes": []})
+        setups["combine"] = shop.chance.choice(("max", "sum"))
+        setups["by_attribute"] = [
+            {"attribute": name, "default": 10, "changes": _open_changes(shop, ATTRIBUTES[name])}
+            for name in some_values()
+        ]
+        machine["initial_attributes"] = some_values()
+
+
+@rule
+def forbidden_attributes(shop: Draft) -> None:
+    for machine in shop.some(shop.machines):
+        for table in machine.get("setups", {}).get("by_attribute", [])[:1]:
+            before, after = shop.chance.sample(ATTRIBUTES[table["attribute"]], 2)
+            table["changes"].append({"from": before, "to": after, "forbidden": True})
 
 
 # People and tools

@@ -13,7 +13,8 @@ from shopsched.solver_ext.schema.open_work import with_times
 from shopsched.solver_ext.schema.request import Job, Request, Solver
 from shopsched.solver_ext.schema.values import LONGEST_ID
 
-_OF_THE_JOB = {"operations", "quantity", "family", "tardiness_weight", "earliness_weight"}
+_OF_THE_JOB = {"operations", "quantity", "family", "attributes"}
+_OF_THE_JOB |= {"tardiness_weight", "earliness_weight"}
 _OF_THIS_ORDER = {"fixed", "parts", "done", "scrap", "after", "release", "metadata"}
 
 

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from shopsched.solver_ext.checker.changeovers import Changeovers
 from shopsched.solver_ext.checker.crews import Crew, Needs, crew_of, needs_of
 from shopsched.solver_ext.checker.matching import violation
 from shopsched.solver_ext.checker.placed import UNSTATED, PlacedRows
-from shopsched.solver_ext.checker.queues import Changeovers, Queues
+from shopsched.solver_ext.checker.queues import Queues
 from shopsched.solver_ext.checker.verdict import Violation
 from shopsched.solver_ext.schema.plant import Machine
 from shopsched.solver_ext.schema.values import MILLION
@@ -37,7 +38,7 @@ class Sequence:
         self.is_binding = (queues.is_free | self._follows_free) & ~self._is_settled
         self._demanded = np.zeros_like(plan.start)
         self._under_way = np.zeros_like(plan.start)  # the rest of a station's current setup
-        self._forbidden: dict[int, str] = {}  # the family that each such operation follows
+        self._forbidden: dict[int, str] = {}  # why each such operation may not follow
         for name, rows in plan.on_machine.items():
             self._find_setups(plan.machines[name], rows)
         self.setup = np.where(self._is_settled, settled, self._demanded)
@@ -67,11 +68,8 @@ class Sequence:
 
     def misses(self) -> Iterator[Violation]:
         plan = self._plan
-        for number, family in sorted(self._forbidden.items()):
-            says = (
-                f"is of family {self._queues.family[number]}, "
-                f"which may not follow {family} on {plan.machine_label(number)}"
-            )
+        for number, ban in sorted(self._forbidden.items()):
+            says = f"{ban} on {plan.machine_label(number)}"
             yield violation("forbidden_changeover", plan.rows[number], says, 0)
 
     def _overlap(self, number: int) -> str:
@@ -123,26 +121,28 @@ class Sequence:
     def _find_setups(self, machine: Machine, rows: np.ndarray) -> None:
         if not (machine.setups or machine.current_setup or machine.station_setups):
             return
-        plan, queues, changeovers = self._plan, self._queues, Changeovers(machine)
+        plan, queues, changeovers = self._plan, self._queues, Changeovers(machine, self._plan.clock)
         rows = rows[queues.is_queued[rows] & (~queues.is_fact[rows] | self._follows_free[rows])]
         previous = self._previous[rows]
-        before = queues.family[previous]
-        before[previous == NOBODY] = machine.initial_family
+        before = queues.states(changeovers, previous)
+        for place in np.flatnonzero(previous == NOBODY).tolist():
+            before[place] = changeovers.given(None)
         is_open = queues.end[rows] > plan.now
         is_next = np.flatnonzero(
             is_open & ((previous == NOBODY) | (queues.end[previous] <= plan.now))
         )
         for station, places in grouped(queues.station[rows[is_next]]):
             if current := machine.setup_at(station):
-                before[is_next[places]] = current.family
+                for place in is_next[places].tolist():
+                    before[place] = changeovers.given(current)
                 self._under_way[rows[is_next[places]]] = plan.clock.ticks(current.remaining)
-        pairs = list(zip(before.tolist(), queues.family[rows].tolist(), strict=True))
-        times = plan.clock.many_ticks([changeovers.time(*pair) for pair in pairs])
+        after = queues.states(changeovers, rows)
+        times = np.fromiter(map(changeovers.time, before, after), np.int64)
         self._demanded[rows] = np.where(self._is_settled[rows], 0, times)
-        if changeovers.forbidden:
-            for number, pair in zip(rows.tolist(), pairs, strict=True):
-                if pair in changeovers.forbidden and not queues.is_fact[number]:
-                    self._forbidden[number] = pair[0]
+        if changeovers.forbids_any:
+            for number, ban in zip(rows.tolist(), map(changeovers.ban, before, after), strict=True):
+                if ban and not queues.is_fact[number]:
+                    self._forbidden[number] = ban
 
     def _staff_setups(self) -> None:
         plan = self._plan

@@ -9,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 
+from shopsched.solver_ext.checker.changeovers import Changeovers, State
 from shopsched.solver_ext.checker.placed import UNSTATED, PlacedRows
 from shopsched.solver_ext.checker.verdict import Violation
 from shopsched.solver_ext.schema.plant import Machine
@@ -16,19 +17,6 @@ from shopsched.solver_ext.schema.values import MILLION, millionths
 from shopsched.solver_ext.tools.arrays import grouped
 
 STATIONS_TRIED = 64  # for a row that names none
-
-
-class Changeovers:
-    def __init__(self, machine: Machine) -> None:
-        changes = machine.setups.changes if machine.setups else []
-        self._listed = {(each.from_, each.to): each.duration or 0.0 for each in changes}
-        self._default = machine.setups.default if machine.setups else 0.0
-        self.forbidden = {(each.from_, each.to) for each in changes if each.forbidden}
-
-    def time(self, before: str | None, after: str) -> float:
-        if before is None:
-            return 0.0
-        return self._listed.get((before, after), 0.0 if before == after else self._default)
 
 
 class Queues:
@@ -66,6 +54,15 @@ class Queues:
         pairs = zip(plan.operations, of_job.tolist(), strict=True)
         return np.array([operation.family or other for operation, other in pairs], object)
 
+    def states(self, changeovers: Changeovers, rows: np.ndarray | list[int]) -> list[State]:
+        """What that machine has to be set up for, for each of these rows."""
+        plan, columns = self._plan, [self.family[rows].tolist()]
+        for name in changeovers.attributes:
+            of_job = ((plan.request.jobs[plan.job[n]].attributes or {}).get(name, "") for n in rows)
+            own = (plan.operations[n].attributes or {} for n in rows)
+            columns.append([each.get(name, other) for each, other in zip(own, of_job, strict=True)])
+        return list(zip(*columns, strict=True))
+
     def broken(self) -> Iterator[Violation]:
         plan, rows = self._plan, self._plan.rows
         yield from plan.where(
@@ -101,6 +98,8 @@ class Queues:
     def _bad_loads(self, machine: Machine, rows: np.ndarray) -> Iterator[tuple[int, str]]:
         plan, room = self._plan, millionths(machine.batch_size or 0)
         start_of: dict[int, int] = {}
+        states = self.states(Changeovers(machine, plan.clock), rows)
+        state = dict(zip(rows.tolist(), states, strict=True))
         for head, members in grouped(self.head[rows]):
             # Facts stand however they were loaded. What joins them has to fit.
             load = sorted(rows[members].tolist(), key=lambda n: not plan.is_fact[n])
@@ -117,6 +116,8 @@ class Queues:
                     continue
                 if self.family[number] != self.family[first]:
                     yield number, f"{shares}, which is of another family"
+                elif state[number] != state[first]:
+                    yield number, f"{shares}, which has other attributes"
                 elif plan.end[number] != plan.end[first]:
                     yield number, f"{shares}, which needs another time"
                 elif plan.crew[number] != plan.crew[first]:
@@ -137,7 +138,8 @@ class Queues:
 
     def _seat(self, machine: Machine, rows: list[int]) -> None:
         """Give each row that names no station the free one that is soonest set up for it."""
-        plan, changeovers = self._plan, Changeovers(machine)
+        plan, changeovers = self._plan, Changeovers(machine, self._plan.clock)
+        state = dict(zip(rows, self.states(changeovers, rows), strict=True))
         named: dict[int, list[int]] = defaultdict(list)  # the starts of rows that name each
         for number in rows:
             named[self.station[number]].append(plan.start[number])
@@ -147,15 +149,18 @@ class Queues:
 
         def drawbacks(station: int, number: int) -> tuple[bool, bool, bool, float, int]:
             previous, current = last.get(station), machine.setup_at(station)
-            family = machine.initial_family if previous is None else self.family[previous]
+            before = changeovers.given(None) if previous is None else state[previous]
             free = plan.now if previous is None else max(plan.now, plan.end[previous])
             if current and free == plan.now:
-                family, free = current.family, free + plan.clock.ticks(current.remaining)
-            setup = changeovers.time(family, self.family[number])
+                before, free = (
+                    changeovers.given(current),
+                    free + plan.clock.ticks(current.remaining),
+                )
+            setup = changeovers.time(before, state[number])
             return (
-                free + plan.clock.ticks(setup) > plan.start[number],
-                (family, self.family[number]) in changeovers.forbidden,
-                plan.rows[number].setup not in (None, setup),
+                free + setup > plan.start[number],
+                changeovers.ban(before, state[number]) is not None,
+                plan.rows[number].setup not in (None, plan.clock.units(setup)),
                 setup,
                 -free,
             )

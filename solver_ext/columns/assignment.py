@@ -20,6 +20,7 @@ from shopsched.solver_ext.columns.reservations import (
     laid_out,
     taken_of_peak,
 )
+from shopsched.solver_ext.columns.setups import State, is_change
 from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.tools.arrays import FAR, NONE, grouped
 from shopsched.solver_ext.worktime.hours import Hours
@@ -59,7 +60,7 @@ class Assigner:
         self._reservations = cache(self._new_reservations)
         self._on_station = cache(self._rows_by_station)
         self._working = cache(self._laid_out)
-        self._last: dict[int, dict[int, tuple[int, str | None]]] = defaultdict(dict)
+        self._last: dict[int, dict[int, tuple[int, State]]] = defaultdict(dict)
         self._peak: dict[Place, int] = dict(pins.routes.staff.peak.items())
         self._tries = _TRIES_IN_ALL
         self.assigned: dict[int, Assignment] = {}
@@ -102,8 +103,9 @@ class Assigner:
     def _take(self, row: int, given: Assignment) -> None:
         self.assigned[row] = given
         self._count(row, given, 1)
-        family = self._routes.families[self._pins.operation[row]]
-        self._last[int(self._pins.machine[row])][given.station] = given.end, family
+        machine = int(self._pins.machine[row])
+        state = self._routes.state(machine, self._pins.operation[row])
+        self._last[machine][given.station] = given.end, state
 
     def _leave(self, row: int) -> Assignment:
         self._count(row, self.assigned[row], -1)
@@ -177,14 +179,14 @@ class Assigner:
         pins, routes = self._pins, self._routes
         if pins.station[row] != NONE:
             return iter([int(pins.station[row])])
-        machine, last = routes.machines[pins.machine[row]], self._last[int(pins.machine[row])]
-        family, stations = routes.families[pins.operation[row]], iter(range(machine.stations))
+        machine = int(pins.machine[row])
+        last, state = self._last[machine], routes.state(machine, pins.operation[row])
+        stations = iter(range(routes.stations[machine]))
 
         def drawbacks(station: int) -> tuple[bool, int]:
-            current = machine.setup_at(station + 1)
-            first = current.family if current else machine.initial_family
+            first = routes.setup_rules[machine].first_state(station)
             end, before = last.get(station, (-FAR, first))
-            return before not in (None, family), end if before != family else -2 * FAR
+            return is_change(before, state), end if before != state else -2 * FAR
 
         return chain(sorted(islice(stations, _STATIONS_RANKED), key=drawbacks), stations)
 

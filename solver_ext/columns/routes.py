@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from shopsched.solver_ext.columns.demands import Demands, own_needs
+from shopsched.solver_ext.columns.setups import SetupRules, State, Traits
 from shopsched.solver_ext.columns.staff import Staff
 from shopsched.solver_ext.schema.faults import Path
 from shopsched.solver_ext.schema.precedence import in_order
@@ -173,6 +174,18 @@ class Routes:
         of_job = [job.family or job.id for job in self.request.jobs]
         pairs = zip(self.operation_families, self.operation_job.tolist(), strict=True)
         return np.array([family or of_job[job] for family, job in pairs], object)
+
+    @cached_property
+    def setup_rules(self) -> list[SetupRules]:
+        return list(map(SetupRules, self.machines))
+
+    def traits(self, operation: int) -> Traits:
+        job = self.request.jobs[self.operation_job[operation]]
+        return Traits.of_work(job, self.operations[operation])
+
+    def state(self, machine: int, operation: int) -> State:
+        """What the machine has to be set up for."""
+        return self.setup_rules[machine].state(self.traits(operation))
 
     @cached_property
     def demands(self) -> Demands:

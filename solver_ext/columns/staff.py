@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import count
 
+from shopsched.solver_ext.columns.setups import longest_setup
 from shopsched.solver_ext.schema.faults import listed
 from shopsched.solver_ext.schema.request import Machine, Request
 from shopsched.solver_ext.schema.schedule import Taken
@@ -39,11 +40,6 @@ def spell_needs(needs: Iterable[Need]) -> str:
     return listed(names) or "nothing"
 
 
-def has_setups(machine: Machine) -> bool:
-    setups = machine.setups
-    return bool(setups and (setups.default or any(change.duration for change in setups.changes)))
-
-
 class Staff:
     def __init__(self, request: Request, calendars: Calendars) -> None:
         self._calendars = calendars
@@ -67,7 +63,7 @@ class Staff:
 
     def setup_demand(self, machine: Machine) -> Demand:
         uses = machine.setups.uses if machine.setups else None
-        return self.demand(needs_of(uses)) if uses and has_setups(machine) else ()
+        return self.demand(needs_of(uses)) if uses and longest_setup(machine.setups) else ()
 
     def named(self, needs: Demand) -> Crew:
         """The part that leaves no choice."""

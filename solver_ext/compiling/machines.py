@@ -3,7 +3,7 @@
 import numpy as np
 
 from shopsched.solver_ext.compiling.flattening import Flattening
-from shopsched.solver_ext.tools.arrays import FAR, NONE, firsts, numbered, runs
+from shopsched.solver_ext.tools.arrays import FAR, NONE, firsts, numbered
 from shopsched.solver_ext.worktime.stretches import NEVER, Stretches
 
 Arrays = dict[str, np.ndarray]
@@ -14,20 +14,14 @@ def machine_arrays(flat: Flattening) -> Arrays:
     routes, machine, setups = flat.routes, flat.queues.machine, flat.queues.setups
     own_machine, duration = flat.option_queue.copy(), routes.option_duration[flat.options]
     own_machine[flat.unqueued] = len(machine) + np.arange(len(flat.unqueued))
-    named, entries = flat.by_machine(setups.named[machine], 0), runs(setups.first, machine)[1]
-    arrays = {
+    arrays = setups.arrays(flat.by_machine(machine, NONE)) | {
         "option_machine": own_machine,
         "option_duration": duration,
         "option_family": np.where(flat.option_queue == NONE, 0, setups.option_family[flat.options]),
         "pausable": routes.pausable[flat.operations],
-        "named_families": named,
-        "setup_first": firsts(named**2),
-        "setup_duration": setups.duration[entries],
-        "setup_forbidden": setups.is_forbidden[entries],
-        "setup_default": flat.by_machine(setups.default[machine], 0),
     }
-    if setups.duration.any() or setups.default.any():
-        arrays["operation_family"] = numbered(routes.families[flat.operations].tolist())[1]
+    if setups.shop.setup_duration.any() or setups.shop.setup_default.any():
+        arrays["operation_family"] = setups.campaigns(flat.operations)
     if routes.batch_size[machine[flat.option_queue[flat.option_queue != NONE]]].any():
         arrays["machine_batch_size"] = flat.by_machine(routes.batch_size[machine], 0)
         arrays["operation_size"] = routes.size[flat.operations]

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from shopsched.solver_ext.columns.setups import is_change
 from shopsched.solver_ext.columns.staff import Crew, crew_of
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.schema.request import PlannedRow
@@ -87,17 +88,17 @@ class Planned:
         """A row that names no station gets a free one, if it can with its family set up."""
         flat, routes = self._flat, self._routes
         stations = range(flat.queues.first[machine + 1] - flat.queues.first[machine])
-        last = [(-FAR, flat.queues.first_family(machine, station)) for station in stations]
+        last = [(-FAR, routes.setup_rules[machine].first_state(station)) for station in stations]
         for step in steps[np.argsort(self.start[steps], kind="stable")].tolist():
             row, start = self.rows[step], int(self.start[step])
-            family = routes.families[flat.operations[step]]
+            state = routes.state(machine, flat.operations[step])
             station = (row.station or 0) - 1
             if station not in stations:
-                ranks = [(end > start, before not in (None, family), end) for end, before in last]
+                ranks = [(end > start, is_change(before, state), end) for end, before in last]
                 station = ranks.index(min(ranks))
             work = int(routes.option_duration[flat.options[self.option[step]]])
             last[station] = (
                 start + work if row.end is None else routes.clock.closing(row.end),
-                family,
+                state,
             )
             self.option[step] += station

@@ -1,14 +1,14 @@
 """Each station has a queue. What follows what in it decides the setups."""
 
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from shopsched.solver_ext.columns.pins import current_setup_end
 from shopsched.solver_ext.columns.routes import Routes
-from shopsched.solver_ext.columns.setups import SetupTables
-from shopsched.solver_ext.tools.arrays import NONE, Ticks, firsts, indices, owners
+from shopsched.solver_ext.compiling.setups import SetupTables
+from shopsched.solver_ext.shop.setups import changeovers
+from shopsched.solver_ext.tools.arrays import NONE, Ticks, firsts, owners
 
 
 class Changeovers(NamedTuple):
@@ -25,7 +25,7 @@ class Queues:
     """Numbered by machine and then by station. Stations that no work could reach are left out."""
 
     def __init__(self, routes: Routes) -> None:
-        self._routes, self.setups = routes, SetupTables(routes)
+        self._routes = routes
         options = np.bincount(routes.option_machine, minlength=len(routes.machines))
         self.first = firsts(
             np.minimum(routes.stations, options + _highest_station_named(routes) + 1)
@@ -36,13 +36,8 @@ class Queues:
         done = [current_setup_end(routes, *place) for place in places]
         self.has_current_setup = np.array([end is not None for end in done], bool)
         self.ready = np.array([routes.now if end is None else end for end in done], np.int64)
-        self.family = indices(self.setups.number(m, self.first_family(m, s)) for m, s in places)
-        initial = (machine.initial_family for machine in routes.machines)
-        self._initial = indices(map(self.setups.number, count(), initial))
-
-    def first_family(self, machine: int, station: int) -> str | None:
-        current = self._routes.machines[machine].setup_at(station + 1)
-        return current.family if current else self._routes.machines[machine].initial_family
+        self.setups = SetupTables(routes, places)
+        self.family = self.setups.first_family
 
     def of(self, machine: np.ndarray, station: np.ndarray) -> np.ndarray:
         """NONE on an unlimited machine."""
@@ -59,7 +54,9 @@ class Queues:
         is_current = self.has_current_setup[its_queue] & (end[steps] > routes.now)
         is_current &= (before == NONE) | (end[before] <= routes.now)
         is_first, families = is_current | (before == NONE), self.setups.option_family[option]
-        first = np.where(is_current, self.family[its_queue], self._initial[self.machine[its_queue]])
+        machine = self.machine[its_queue]
+        initial = self.setups.initial_family[machine]
+        first = np.where(is_current, self.family[its_queue], initial)
         pair = np.where(is_first, first, families[before]), families[steps]
         is_due = ~is_fact[steps] | ((before != NONE) & ~routes.is_fixed[before])
         found = Changeovers(
@@ -73,10 +70,9 @@ class Queues:
         found.free_from[steps] = np.where(
             is_first, self.ready[its_queue], np.maximum(end[before], routes.now)
         )
-        found.setup[steps] = self.setups.between(self.machine[its_queue], *pair) * is_due
-        found.is_forbidden[steps] = (
-            self.setups.forbids(self.machine[its_queue], *pair) & ~is_fact[steps]
-        )
+        setup, is_forbidden = changeovers(self.setups.shop, machine, *pair)
+        found.setup[steps] = setup * is_due
+        found.is_forbidden[steps] = is_forbidden & ~is_fact[steps]
         return found
 
 

@@ -12,7 +12,7 @@ _OPENING = {"now", "release", "start", "setup_start", "setup_end"}
 _CLOSING = {"end", "due", "deadline"}
 _WINDOWS = {"due_window", "downtime", "overtime"}
 _SPANS = {"duration", "unit_duration", "lag", "max_lag", "remaining", "setup", "default"}
-_TIMELESS = {"metadata", "calendars", "capacity", "objective"}
+_TIMELESS = {"metadata", "attributes", "initial_attributes", "calendars", "capacity", "objective"}
 
 
 def on_clock_of(shop: Request, request: Request, schedule: Schedule) -> tuple[Request, Schedule]:

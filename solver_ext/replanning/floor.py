@@ -145,7 +145,9 @@ class Floor:
         load = [c for c in there if c.slot.start == slot.start and c.step is not step]
         if slot.start < self._situation.now:
             return load
-        is_alike = all(c.step.family == step.family and c.slot.end == slot.end for c in load)
+        state = self._situation.setup_rules[slot.machine].state
+        own = state(step.traits), slot.end
+        is_alike = all((state(claim.step.traits), claim.slot.end) == own for claim in load)
         fits = step.size + sum(claim.step.size for claim in load) <= millionths(room)
         return load if is_alike and fits else []
 

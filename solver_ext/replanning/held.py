@@ -203,18 +203,18 @@ class Held:
         if after and not (
             slot.end == planned.end and not after.step.is_new and self._bookings.old_pin(after.step)
         ):
-            work = situation.setup(slot.machine, step.family, after.step.family)
+            work = situation.setup(slot.machine, step.traits, after.step.traits)
             if (
                 work is None
                 or situation.time.finish((slot.machine, ()), slot.end, work) > after.slot.start
             ):
                 return None
-        family, free_at = state.family, state.free_at
+        traits, free_at = state.traits, state.free_at
         if before and before.step not in self._past.slots:
-            family, free_at = before.step.family, before.slot.end
+            traits, free_at = before.step.traits, before.slot.end
         elif self._stations.is_set_up_for(step):
             return self._with_begun_setup(step, slot)
-        work, setup = situation.setup(slot.machine, family, step.family), planned.setup
+        work, setup = situation.setup(slot.machine, traits, step.traits), planned.setup
         if work is None or free_at > slot.start:
             return None
         if (

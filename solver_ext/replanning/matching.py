@@ -64,7 +64,7 @@ class Matching:
         if _DATES(job) != _DATES(was):
             self.redated.add(job.id)
         works = [
-            (s.operation, s.job.quantity, s.family, len(s.job.operations)) for s in (earlier, step)
+            (s.operation, s.job.quantity, s.traits, len(s.job.operations)) for s in (earlier, step)
         ]
         if works[0] != works[1]:
             self.altered.add(job.id)

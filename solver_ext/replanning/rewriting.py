@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from shopsched.solver_ext.columns.setups import Traits
 from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.revising import Document
@@ -96,14 +97,15 @@ class Rewriting:
             if machine.setup_at(place[1]) or place[1] > machine.stations:  # a new `shop` says so
                 continue
             if place in taken:
-                if state.set_up_for is None:
+                if state.changed_from is None:
                     continue
                 # The setup is the step's own, but the work that it changed from may have gone.
-                state = replace(state, family=state.changed_from, setup_left=0)
-            if not machine.setups or state.family is None:
+                state = replace(state, traits=state.changed_from, setup_left=0)
+            if not machine.setups or state.traits.family is None:
                 continue
-            family = told[place].family if place in told else machine.initial_family
-            if state.setup_left or state.family != family:
+            rules = situation.setup_rules[machine.id]
+            implied = told[place].traits if place in told else Traits.of_machine(machine)
+            if state.setup_left or rules.state(state.traits) != rules.state(implied):
                 self._write_setup(machines[machine.id], place, state)
 
     def _is_first(self, step: Step, slot: Slot, stations: Stations) -> bool:
@@ -115,7 +117,11 @@ class Rewriting:
     def _write_setup(self, machine: Document, place: Place, state: StationState) -> None:
         situation = self._situation
         returns = situation.time.finish((place[0], ()), situation.now, state.setup_left) < FAR
-        setup = {"family": state.family, "remaining": self._units(state.setup_left * returns)}
+        traits, left = state.traits, self._units(state.setup_left * returns)
+        setup: Document = {"family": traits.family, "remaining": left}
+        values = {name: traits.value(name) for name in situation.setup_rules[place[0]].attributes}
+        if known := {name: value for name, value in values.items() if value is not None}:
+            setup["attributes"] = known
         if situation.machines[place[0]].stations > 1:
             machine.setdefault("station_setups", []).append(setup | {"station": place[1]})
         else:

@@ -5,6 +5,7 @@ from itertools import chain
 from typing import Any
 
 from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.columns.setups import SetupRules, Traits
 from shopsched.solver_ext.columns.staff import Crew, Demand, Staff, needs_of
 from shopsched.solver_ext.replanning.changes import Actual, Interruption, Pin
 from shopsched.solver_ext.replanning.matching import Matching
@@ -37,11 +38,7 @@ class Situation:
         self.old_machines = {machine.id: machine for machine in old.machines or []}
         self._minds_earliness = bool(revised.objective_weights.get("earliness_tardiness"))
         self._has_new_aim = revised.objective_weights != old.objective_weights
-        self._changeovers = {
-            (machine.id, change.from_, change.to): None if change.forbidden else change.duration
-            for machine in self.machines.values()
-            for change in (machine.setups.changes if machine.setups else [])
-        }
+        self.setup_rules = {name: SetupRules(each) for name, each in self.machines.items()}
         self._stated_jobs = {job.id: job for job in revised.jobs}
         self._matching = matching = Matching(old, schedule, revised, changes)
         self.kept, self.removed, self.altered = matching.kept, matching.removed, matching.altered
@@ -129,14 +126,10 @@ class Situation:
             else:
                 yield ()
 
-    def setup(self, machine: str, before: str | None, after: str) -> int | None:
+    def setup(self, machine: str, before: Traits, after: Traits) -> int | None:
         """None if the change is forbidden."""
-        setups = self.machines[machine].setups
-        if before is None or setups is None:
-            return 0
-        usual = 0 if before == after else setups.default
-        work = self._changeovers.get((machine, before, after), usual)
-        return None if work is None else self.clock.ticks(work)
+        rules = self.setup_rules[machine]
+        return rules.ticks(self.clock, rules.state(before), rules.state(after))
 
     def timed(self, step: Step, slot: Slot) -> Slot:
         """The slot with the end that the step's usual time gives it."""

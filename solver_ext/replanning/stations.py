@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from shopsched.solver_ext.columns.setups import Traits
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Place, Slots, Step
 from shopsched.solver_ext.tools.arrays import FAR
@@ -11,10 +12,10 @@ from shopsched.solver_ext.tools.arrays import FAR
 class StationState:
     worked_until: int  # the end of the last work that has begun
     free_at: int  # at least `now`; after running work and a setup that is under way
-    family: str | None  # what it is set up for at `free_at`
+    traits: Traits  # what it is set up for at `free_at`
     setup_left: int = 0
     set_up_for: Step | None = None  # the step whose setup has begun
-    changed_from: str | None = None  # the family before that setup
+    changed_from: Traits | None = None  # what it was set up for before that setup
 
 
 class Stations(dict[Place, StationState]):
@@ -50,16 +51,17 @@ class Stations(dict[Place, StationState]):
     def _after_work(self, place: Place) -> StationState:
         situation, (name, station) = self._situation, place
         now, then, machine = situation.now, situation.then, situation.old_machines.get(name)
-        worked_until, family = then, machine.initial_family if machine else None
+        worked_until, traits = then, Traits.of_machine(machine)
         if last := self._last.get(place):
             end = self._begun[last].end
-            worked_until, family = min(end, now) if last.is_removed else end, last.family
+            worked_until, traits = min(end, now) if last.is_removed else end, last.traits
         if machine and (current := machine.setup_at(station)) and worked_until <= then:
             work = situation.clock.ticks(current.remaining)
             done = situation.time.finish((name, ()), then, work)
             left = max(0, work - situation.time.between((name, ()), then, now))
-            return StationState(min(done, now), max(done, now), current.family, left)
-        return StationState(worked_until, max(worked_until, now), family)
+            traits = Traits.of_machine(machine, current)
+            return StationState(min(done, now), max(done, now), traits, left)
+        return StationState(worked_until, max(worked_until, now), traits)
 
     def _with_begun_setup(self, state: StationState, step: Step) -> StationState:
         """A setup has begun where the plan says so, and the station was free and as expected."""
@@ -73,7 +75,7 @@ class Stations(dict[Place, StationState]):
         if planned.start < situation.now and not situation.changes.trusts_the_plan:
             return state  # the floor has not kept to the plan, so nothing shows that it was done
         had_begun = pin is not None and setup.start < situation.then
-        expected = situation.setup(planned.machine, state.family, step.family)
+        expected = situation.setup(planned.machine, state.traits, step.traits)
         as_expected = state.worked_until <= setup.start and setup.work == expected
         team = planned.machine, setup.crew
         done = situation.time.between(team, setup.start, situation.now)
@@ -81,7 +83,7 @@ class Stations(dict[Place, StationState]):
             return state
         left = max(0, setup.work - done)
         free_at = situation.time.finish(team, situation.now, left)
-        return StationState(state.worked_until, free_at, step.family, left, step, state.family)
+        return StationState(state.worked_until, free_at, step.traits, left, step, state.traits)
 
 
 def last_on_each(slots: Slots, time: int) -> dict[Place, Step]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from shopsched.solver_ext.columns.setups import Traits
 from shopsched.solver_ext.columns.staff import Crew, summed
 from shopsched.solver_ext.replanning.working_time import Team
 from shopsched.solver_ext.schema.open_work import Key
@@ -76,8 +77,8 @@ class Step:
         return self.job.id, self.operation.id
 
     @property
-    def family(self) -> str:
-        return self.operation.family or self.job.family or self.job.id
+    def traits(self) -> Traits:
+        return Traits.of_work(self.job, self.operation)
 
     @property
     def size(self) -> int:

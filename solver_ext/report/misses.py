@@ -105,8 +105,7 @@ class MissReport:
             other = routes.operation_ids[miss.other]
             says = f"starts {time} later than the max_lag of {most} after operation {other} allows"
         else:
-            family, before = routes.families[step], self._table.family_before(step)
-            says = f"is of family {family}, which may not follow {before} on {machine}"
+            says = f"{self._ban(step)} on {machine}"
         return Violation(
             rule=miss.rule,
             job=routes.operation_job_ids[step],
@@ -114,6 +113,16 @@ class MissReport:
             machine=machine,
             amount=amount,
             detail=f"{capitalised(routes.describe(step))} {says}.",
+        )
+
+    def _ban(self, step: int) -> str:
+        machine = self._table.machine[step]
+        states = self._table.state_before(step), self._routes.state(machine, step)
+        parts = zip(self._routes.setup_rules[machine].tables, *states, strict=True)
+        return next(
+            f"is of {table.name} {own or '(none)'}, which may not follow {before or '(none)'}"
+            for table, before, own in parts
+            if table.time(before, own) is None
         )
 
     def _verdict(self) -> str:

@@ -1,7 +1,10 @@
 """Reasons why no plan at all could avoid a miss. Each is a clause for a sentence, or None."""
 
+from functools import cache
+
 import numpy as np
 
+from shopsched.solver_ext.columns.setups import State
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.report.empty_shop import EmptyShop
 from shopsched.solver_ext.report.wording import spoken
@@ -11,6 +14,7 @@ from shopsched.solver_ext.tools.arrays import FAR, grouped
 class Proofs:
     def __init__(self, flat: Flattening, empty_shop: EmptyShop) -> None:
         self._flat, self._routes, self._empty = flat, flat.routes, empty_shop
+        self._states_on = cache(self._states)
 
     def of_deadline(self, job: int) -> str | None:
         if self._empty.completions[job] <= self._routes.deadline[job]:
@@ -32,20 +36,27 @@ class Proofs:
         return f"even in an empty shop, {routes.describe(step)} could not start soon enough"
 
     def of_changeover(self, step: int, number: int) -> str | None:
-        """The one machine that it can use has nothing that its family may follow."""
+        """The one machine that it can use has nothing that it may follow."""
         routes, machine = self._routes, self._routes.machines[number]
         options = range(routes.option_first[step], routes.option_first[step + 1])
         ways = {(routes.option_machine[each], routes.option_duration[each] > 0) for each in options}
         if len(ways) > 1 or machine.setups is None:
             return None
-        family, changes = routes.families[step], machine.setups.changes
-        banned = {each.from_ for each in changes if each.forbidden and each.to == family}
-        there = routes.option_operation[routes.option_machine == number]
-        others = there[routes.is_fact[there] | (routes.families[there] != family)]
-        first = {self._flat.queues.first_family(number, each) for each in range(machine.stations)}
-        if not banned >= first | set(routes.families[others]):
-            return None
-        return f"{machine.id} has no work that family {family} may follow"
+        rules, there = routes.setup_rules[number], self._states_on(number)
+        for at, own in enumerate(routes.state(number, step)):
+            table = rules.tables[at]
+            others = {state[at] for state, is_given in there if is_given or state[at] != own}
+            if all(table.time(other, own) is None for other in others):
+                return f"{machine.id} has no work that {table.name} {own or '(none)'} may follow"
+        return None
+
+    def _states(self, machine: int) -> set[tuple[State, bool]]:
+        """Each with whether the machine gets into it with no regard to what is forbidden."""
+        routes = self._routes
+        there = routes.option_operation[routes.option_machine == machine].tolist()
+        first = map(routes.setup_rules[machine].first_state, range(routes.stations[machine]))
+        states = {(routes.state(machine, step), bool(routes.is_fact[step])) for step in there}
+        return states | {(state, True) for state in first}
 
     def of_some_deadline(self) -> str | None:
         """A machine has less working time than the work that has to be done on it by then."""

@@ -13,7 +13,10 @@ from shopsched.solver_ext.report.empty_shop import EmptyShop
 from shopsched.solver_ext.report.lateness import explain_lateness
 from shopsched.solver_ext.report.misses import MissReport
 from shopsched.solver_ext.report.timetable import Timetable
-from shopsched.solver_ext.report.warnings import warnings_about_fixed_work
+from shopsched.solver_ext.report.warnings import (
+    warnings_about_attributes,
+    warnings_about_fixed_work,
+)
 from shopsched.solver_ext.schema.jobs import EarlierPart
 from shopsched.solver_ext.schema.schedule import (
     Schedule,
@@ -53,7 +56,11 @@ def build_schedule(
         final=final,
         feasible=not violations,
         violations=violations,
-        warnings=misses.warnings() + warnings_about_fixed_work(timetable),
+        warnings=[
+            *misses.warnings(),
+            *warnings_about_attributes(routes),
+            *warnings_about_fixed_work(timetable),
+        ],
         metrics=values,
         operations=rows,
         jobs=_jobs(timetable, empty_shop),

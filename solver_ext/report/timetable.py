@@ -6,6 +6,7 @@ import numpy as np
 
 from shopsched.solver_ext.columns.pins import heads_of_loads
 from shopsched.solver_ext.columns.reservations import Reservations, Work, by_hours, crew_column
+from shopsched.solver_ext.columns.setups import State
 from shopsched.solver_ext.compiling.translation import Translation
 from shopsched.solver_ext.report.setters import Setters
 from shopsched.solver_ext.shop.shop import Placement, Staffing
@@ -44,10 +45,11 @@ class Timetable:
         self._open = np.flatnonzero(self.leads & (self._loads.end > routes.now))
         self._find_setups(staffing)
 
-    def family_before(self, step: int) -> str | None:
+    def state_before(self, step: int) -> State:
+        machine = int(self.machine[step])
         if self._changeovers.is_first[step]:
-            return self.flat.queues.first_family(self.machine[step], self.station[step])
-        return str(self.routes.families[self.previous[step]])
+            return self.routes.setup_rules[machine].first_state(self.station[step])
+        return self.routes.state(machine, self.previous[step])
 
     @cached_property
     def reservations(self) -> Reservations:

@@ -1,14 +1,15 @@
-"""What a planner should know about the fixed work, though the schedule is sound."""
+"""What a planner should know about the request and its fixed work, though the schedule is sound."""
 
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
-from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.columns.routes import Routes, options_of
 from shopsched.solver_ext.columns.waits import too_soon
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.report.wording import capitalised, spoken
+from shopsched.solver_ext.schema.faults import Names, quoted
 
 _MOST_OF_A_KIND = 10
 
@@ -27,6 +28,19 @@ def warnings_about_fixed_work(timetable: Timetable) -> list[str]:
         if next(found, None):
             warnings.append(f"There are more {kind}.")
     return warnings
+
+
+def warnings_about_attributes(routes: Routes) -> list[str]:
+    """A misspelt attribute would drop its setups in silence. One that is merely idle is no news."""
+    minded = dict.fromkeys(name for rules in routes.setup_rules for name in rules.attributes)
+    work = range(len(routes.operations) if minded else 0)
+    stated = dict.fromkeys(name for step in work for name in routes.traits(step).attributes)
+    unminded = Names(name for name in stated if name not in minded)
+    return [
+        f"Setups go by the attribute {quoted(name)}, which no job has{unminded.hint(name)}"
+        for name in minded
+        if name not in stated and unminded.hint(name)
+    ][:_MOST_OF_A_KIND]
 
 
 def _cramped(timetable: Timetable) -> Iterator[str]:

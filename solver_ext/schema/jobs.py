@@ -4,6 +4,7 @@ from pydantic import Field
 
 from shopsched.solver_ext.schema.uses import Assignments, Uses
 from shopsched.solver_ext.schema.values import (
+    Attributes,
     Count,
     Done,
     Flag,
@@ -73,6 +74,7 @@ class Operation(Part):
     unit_duration: Span | None = Field(None, description="Time needed for each of the quantity.")
     alternatives: Many[Alternative] | None = Field(None, min_length=1)
     family: Id | None = Field(None, description="Decides setups. By default the job's.")
+    attributes: Attributes | None = Field(None, description="They add to the job's.")
     lag: Span = Field(0, description="Elapsed time after it before the job goes on.")
     pausable: Flag = Field(True, description="If false, it needs one unbroken stretch.")
     fixed: Fixed | None = None
@@ -116,4 +118,5 @@ class Job(Part):
     )
     quantity: Real = Field(1, ge=0, le=1e12, description="Multiplies each `unit_duration`.")
     family: Id | None = Field(None, description="Decides setups. By default the job's id.")
+    attributes: Attributes | None = Field(None, description="They decide setups `by_attribute`.")
     metadata: Metadata = None

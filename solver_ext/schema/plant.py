@@ -7,6 +7,7 @@ from pydantic import Field, Tag, model_validator
 from shopsched.solver_ext.schema.uses import Uses
 from shopsched.solver_ext.schema.values import (
     ONE_OR_SEVERAL,
+    Attributes,
     Flag,
     Id,
     Many,
@@ -19,6 +20,7 @@ from shopsched.solver_ext.schema.values import (
     Station,
     Stations,
     Text,
+    Value,
     Weight,
 )
 
@@ -35,7 +37,7 @@ Capacity = Annotated[
 
 
 class Change(Part):
-    """The setup from one family to another."""
+    """The setup from one family to another. `*` stands for any other."""
 
     from_: Id = Field(alias="from")
     to: Id
@@ -50,10 +52,27 @@ class Change(Part):
         return change
 
 
+class ValueChange(Change):
+    """The setup from one value of an attribute to another. `*` stands for any other."""
+
+    from_: Value = Field(alias="from")
+    to: Value
+
+
+class AttributeSetups(Part):
+    attribute: Id
+    default: Span = Field(0, description="Between different values that `changes` leaves out.")
+    changes: Many[ValueChange] = Field([])
+
+
 class Setups(Part):
     default: Span = Field(0, description="Between different families that `changes` leaves out.")
     changes: Many[Change] = Field([], description="They need not obey the triangle inequality.")
     uses: Uses = Field([], description="What each setup needs, and only while it goes on.")
+    by_attribute: Many[AttributeSetups] = Field([], max_length=20)
+    combine: Literal["max", "sum"] = Field(
+        "max", description="Of the family's setup and those of the attributes."
+    )
 
 
 class CurrentSetup(Part):
@@ -61,6 +80,7 @@ class CurrentSetup(Part):
 
     family: Id
     remaining: Span = Field(0, description="Working time until that setup is done.")
+    attributes: Attributes | None = Field(None, description="They override `initial_attributes`.")
 
 
 class StationSetup(CurrentSetup):
@@ -80,6 +100,9 @@ class Worktime(Part):
 class Machine(Worktime):
     setups: Setups | None = None
     initial_family: Id | None = Field(None, description="What it is set up for at the outset.")
+    initial_attributes: Attributes | None = Field(
+        None, description="Likewise. One that is left out needs no first setup."
+    )
     current_setup: CurrentSetup | None = None
     station_setups: Many[StationSetup] = Field([], description="`current_setup`, by station.")
     uses: Uses = Field([], description="What each operation, or each load, needs here.")

@@ -10,6 +10,7 @@ _LETTERS_A_SLIP = 4
 _SYNONYMS = {
     "after": "predecessors predecessor depends_on dependencies components requires",
     "alternatives": "machines options modes eligible_machines",
+    "attributes": "properties characteristics features",
     "batch_size": "batch load load_size",
     "calendar": "shift shifts availability working_hours",
     "capacity": "stations count units places",

@@ -86,10 +86,15 @@ def _either(kind: str, message: str, *choices: core_schema.CoreSchema) -> GetPyd
     return GetPydanticSchema(lambda source, handler: {**union})
 
 
-def _text(longest: int) -> core_schema.CoreSchema:
+def _text(longest: int, shortest: int = 1) -> core_schema.CoreSchema:
     return core_schema.str_schema(
-        strict=True, min_length=1, max_length=longest, pattern=_WITHOUT_NUL
+        strict=True, min_length=shortest, max_length=longest, pattern=_WITHOUT_NUL
     )
+
+
+def _integer_as_text() -> core_schema.CoreSchema:
+    integer = core_schema.int_schema(strict=True, gt=-(10**40), lt=10**40)
+    return core_schema.no_info_after_validator_function(str, integer)
 
 
 def whole(least: int, most: int = 2**53) -> GetPydanticSchema:
@@ -119,13 +124,25 @@ Id = Annotated[
         "id",
         f"must be an integer, or 1 to {LONGEST_ID} characters of valid text with no NUL",
         _text(LONGEST_ID),
-        core_schema.no_info_after_validator_function(
-            str, core_schema.int_schema(strict=True, gt=-(10**40), lt=10**40)
-        ),
+        _integer_as_text(),
     ),
     PlainSerializer(str, return_type=str),
     WithJsonSchema({"type": ["string", "integer"], "minLength": 1, "maxLength": LONGEST_ID}),
 ]
+
+Value = Annotated[
+    str,
+    _either(
+        "id",
+        f"must be an integer, or up to {LONGEST_ID} characters of valid text with no NUL",
+        _text(LONGEST_ID, shortest=0),
+        _integer_as_text(),
+    ),
+    PlainSerializer(str, return_type=str),
+    WithJsonSchema({"type": ["string", "integer"], "maxLength": LONGEST_ID}),
+]
+"""Of an attribute. Unlike an id, it may be empty."""
+Attributes = Annotated[dict[Id, Value], Field(max_length=100)]
 
 Point = Annotated[
     float | str,

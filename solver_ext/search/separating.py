@@ -11,6 +11,7 @@ import numpy as np
 from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.shop.setups import changeovers
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.tools.arrays import FAR, Indices, owners
 
@@ -43,22 +44,18 @@ def separate_families(search: ParallelSearch, plan: Plan) -> None:
 def _forbidden(shop: Shop, now: Placement) -> Iterator[_Changeover]:
     machine_of = shop.option_machine[now.option]
     for machine in np.unique(owners(shop.setup_first)[shop.setup_forbidden > 0]).tolist():
-        named = shop.named_families[machine]
-        table = np.zeros((named + 1, named + 1), bool)  # the last stands for all others, and none
-        table[:named, :named] = shop.setup_forbidden[
-            slice(*shop.setup_first[machine : machine + 2])
-        ].reshape(named, named)
         free, blocks = machine_of == machine, slice(*shop.block_first[machine : machine + 2])
         order = np.argsort(np.r_[now.start[free], shop.block_start[blocks]], kind="stable")
         family = np.r_[shop.option_family[now.option[free]], shop.block_family[blocks]][order]
-        family = np.minimum(named, np.r_[shop.machine_family[machine], family])
+        family = np.r_[shop.machine_family[machine], family]
         ends = np.r_[now.end[free], shop.block_end[blocks]][order]
         ends = np.r_[shop.machine_ready[machine], ends]
         bookings = np.r_[np.full(free.sum(), FAR), shop.block_start[blocks]][order]
         options = np.flatnonzero(shop.option_machine == machine)
-        third = np.minimum(named, shop.option_family[options])
-        for place in np.flatnonzero(table[family[:-1], family[1:]]).tolist():
-            allowed = ~table[family[place], third] & ~table[third, family[place + 1]]
+        third = shop.option_family[options]
+        for place in np.flatnonzero(changeovers(shop, machine, family[:-1], family[1:])[1]):
+            allowed = ~changeovers(shop, machine, family[place], third)[1]
+            allowed &= ~changeovers(shop, machine, third, family[place + 1])[1]
             yield _Changeover(machine, ends[place], bookings[place] - ends[place], options[allowed])
 
 

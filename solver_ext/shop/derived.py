@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from shopsched.solver_ext.shop.kinds import First, Index, Rule
+from shopsched.solver_ext.shop.setups import reversed_setups
 from shopsched.solver_ext.shop.shop import ARRAYS, Shop
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, firsts, spread
 
@@ -23,17 +24,12 @@ def without(shop: Shop, rules: Collection[Rule], **changes: Any) -> Shop:
 
 def mirrored(shop: Shop) -> Shop:
     """Arcs and setups turned round, and no rule that names a time."""
-    setups = shop.setup_duration.copy()
-    for machine in np.flatnonzero(shop.named_families):
-        named, first = shop.named_families[machine], shop.setup_first[machine]
-        table = setups[first : first + named * named].reshape(named, named)
-        table[:] = table.T.copy()
     return without(
         shop,
         {Rule.READY_TIMES, Rule.CALENDARS, Rule.BLOCKS, Rule.DEADLINES},
         arc_from=shop.arc_to,
         arc_to=shop.arc_from,
-        setup_duration=setups,
+        setup_duration=reversed_setups(shop),
         operation_latest_start=np.full(shop.operations, FAR),
         operation_earliest_end=np.full(shop.operations, -FAR),
         machine_family=np.full(shop.machines, NONE),

@@ -76,6 +76,17 @@ class Shop:
     setup_default: Annotated[Ticks, Span("machine", Rule.SETUPS)]
     operation_family: Annotated[Indices, Array("operation", Rule.SETUPS)]  # one numbering for all
 
+    # Setups by attribute. Such a machine names no family and has no default. Each of its families
+    # stands for one value of each attribute, or NONE where that is not known. An attribute numbers
+    # first the k values that its `changes` name, and its table has one more row and column for all
+    # others. The table begins at `attribute_table` among the machine's setups.
+    attribute_first: Annotated[Indices, First("machine", Rule.SETUPS, of="attribute")]
+    adds_setups: Annotated[Flags, Flag("machine", Rule.SETUPS, is_passive=True)]  # or the longest
+    attribute_table: Annotated[Indices, Array("attribute", Rule.SETUPS)]
+    named_values: Annotated[Indices, Array("attribute", Rule.SETUPS)]
+    value_first: Annotated[Indices, First("attribute", Rule.SETUPS, of="value")]
+    family_value: Annotated[Indices, Array("value", Rule.SETUPS)]
+
     # Working time: sorted, half-open stretches that do not touch. A machine with no calendar
     # always works. A calendar's last stretch ends at FAR, and it is exact up to `horizon` only.
     machine_calendar: Annotated[Indices, Index("machine", Rule.CALENDARS, of="calendar")]
@@ -207,6 +218,10 @@ class Shop:
     @property
     def has_setups(self) -> bool:
         return bool(self.setup_default.any() or self.setup_duration.any() or self.has_forbidden)
+
+    @property
+    def has_attributes(self) -> bool:
+        return len(self.named_values) > 0
 
     @property
     def has_forbidden(self) -> bool:

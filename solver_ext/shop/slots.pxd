@@ -9,17 +9,56 @@ cdef struct Slot:
     Time setup  # what this operation adds to its machine's total setup time
 
 
+cdef inline bint goes_by_attribute(ShopView shop, int machine) noexcept nogil:
+    return shop.has_attributes and shop.attribute_first[machine] < shop.attribute_first[machine + 1]
+
+
+cdef inline int attribute_entry(
+    ShopView shop, int machine, int attribute, int before, int after
+) noexcept nogil:
+    """Where an attribute's part in a changeover stands among the setups, or NONE."""
+    cdef int named = shop.named_values[attribute], first = shop.value_first[attribute]
+    cdef int families = shop.value_first[attribute + 1] - first
+    if not (0 <= before < families and 0 <= after < families):
+        return NONE
+    before, after = shop.family_value[first + before], shop.family_value[first + after]
+    if before == NONE or after == NONE or (before == after and before >= named):
+        return NONE
+    first = shop.setup_first[machine] + shop.attribute_table[attribute]
+    return first + min(before, named) * (named + 1) + min(after, named)
+
+
+cdef inline Time setup_by_attribute(
+    ShopView shop, int machine, int before, int after
+) noexcept nogil:
+    cdef int attribute, entry
+    cdef Time total = 0, longest = 0
+    for attribute in range(shop.attribute_first[machine], shop.attribute_first[machine + 1]):
+        entry = attribute_entry(shop, machine, attribute, before, after)
+        if entry != NONE:
+            total += shop.setup_duration[entry]
+            longest = later(longest, shop.setup_duration[entry])
+    return total if shop.adds_setups[machine] else longest
+
+
 cdef inline Time setup_time(ShopView shop, int machine, int before, int after) noexcept nogil:
     cdef int named = shop.named_families[machine]
     if before == NONE:
         return 0
     if before < named and after < named:
         return shop.setup_duration[shop.setup_first[machine] + before * named + after]
+    if goes_by_attribute(shop, machine):
+        return setup_by_attribute(shop, machine, before, after)
     return 0 if before == after else shop.setup_default[machine]
 
 
 cdef inline bint is_forbidden(ShopView shop, int machine, int before, int after) noexcept nogil:
-    cdef int named = shop.named_families[machine]
+    cdef int named = shop.named_families[machine], attribute, entry
+    if goes_by_attribute(shop, machine):
+        for attribute in range(shop.attribute_first[machine], shop.attribute_first[machine + 1]):
+            entry = attribute_entry(shop, machine, attribute, before, after)
+            if entry != NONE and shop.setup_forbidden[entry]:
+                return True
     return (
         0 <= before < named
         and 0 <= after < named

@@ -52,6 +52,11 @@ cdef class ShopView:
     cdef public const int[::1] machine_calendar, stretch_first, block_first, block_family
     cdef public const Time[::1] stretch_start, stretch_end, block_start, block_end, block_setup
 
+    cdef public bint has_attributes
+    cdef public const int[::1] attribute_first, attribute_table, named_values
+    cdef public const int[::1] value_first, family_value
+    cdef public const uint8_t[::1] adds_setups
+
     cdef public const uint8_t[::1] arc_overlaps, setup_forbidden
     cdef public const int[::1] lot_first, lot_from
     cdef public const Time[::1] option_handover, lot_gap, lot_work, job_deadline, option_latest_end

@@ -6,7 +6,7 @@ class ShopView:
     operations: int
     machines: int
     option_machine: Indices
-    named_families: Indices
+    setup_first: Indices
     setup_default: Ticks
     arc_max_gap: Ticks
     is_plain: bool

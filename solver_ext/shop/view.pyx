@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from shopsched.solver_ext.shop.setups import forbidden_among_blocks
 from shopsched.solver_ext.tools.arrays import firsts
 
 cimport cython
@@ -24,7 +25,7 @@ cdef class ShopView:
         self.job_ended_by = ended = np.full(shop.operations, NONE, np.int32)
         ended[final] = shop.operation_job[final]
         _link_routes(self, shop)
-        self.forbidden_among_blocks = _forbidden_among_blocks(self)
+        self.forbidden_among_blocks = forbidden_among_blocks(shop)
         self.bucket_first, self.bucket_shift, self.bucket_stretch = _stretch_index(shop)
 
 
@@ -78,18 +79,6 @@ cdef _close_rings(int[::1] before, int[::1] after, int first_sentinel, int stop)
         while after[last] != NONE:
             last = after[last]
         after[last], before[sentinel] = sentinel, last
-
-
-cdef int _forbidden_among_blocks(ShopView shop):
-    cdef int machine, block, family, named, count = 0
-    for machine in range(shop.machines * shop.has_forbidden):
-        family, named = shop.machine_family[machine], shop.named_families[machine]
-        for block in range(shop.block_first[machine], shop.block_first[machine + 1]):
-            if 0 <= family < named and shop.block_family[block] < named:
-                family = shop.setup_first[machine] + family * named + shop.block_family[block]
-                count += shop.setup_forbidden[family]
-            family = shop.block_family[block]
-    return count
 
 
 def _stretch_index(shop):

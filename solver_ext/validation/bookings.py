@@ -87,8 +87,10 @@ def _load_faults(routes: Routes, fixed: FixedWork, booked: np.ndarray) -> Iterat
             total += int(routes.size[fixed.operation[row]])
             if fixed.pins.is_fact[row]:
                 continue
-            if routes.families[fixed.operation[row]] != routes.families[fixed.operation[first]]:
-                yield fixed.pins.path(row, "start"), f"{shares}, which is of another family"
+            own, other = (routes.state(machine, fixed.operation[each]) for each in (row, first))
+            if own != other:
+                unlike = "is of another family" if own[0] != other[0] else "has other attributes"
+                yield fixed.pins.path(row, "start"), f"{shares}, which {unlike}"
             elif fixed.end[row] != fixed.end[first]:
                 yield fixed.pins.path(row, "start"), f"{shares}, which needs another time"
             elif total > routes.batch_size[machine]:

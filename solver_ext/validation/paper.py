@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from shopsched.solver_ext.columns.setups import ANY
 from shopsched.solver_ext.schema.faults import Finding, Path
 from shopsched.solver_ext.schema.request import Request
 
@@ -29,6 +30,10 @@ def _rules(request: Request) -> Iterator[tuple[Path, str]]:
         for position, change in enumerate(machine.setups.changes if machine.setups else ()):
             if change.forbidden:
                 yield ("machines", number, "setups", "changes", position), "a forbidden changeover"
+            if ANY in (change.from_, change.to):
+                yield ("machines", number, "setups", "changes", position), "* in changes"
+        if machine.setups and machine.setups.by_attribute:
+            yield ("machines", number, "setups", "by_attribute"), "setups by attribute"
     with_free_work = {
         job.id for job in request.jobs if not all(each.fixed for each in job.operations)
     }

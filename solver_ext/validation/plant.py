@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from shopsched.solver_ext.columns.routes import options_of
-from shopsched.solver_ext.columns.setups import named_families
+from shopsched.solver_ext.columns.setups import SetupRules
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.plant import Machine, Resource, Setups, Worktime
+from shopsched.solver_ext.schema.plant import AttributeSetups, Machine, Resource, Setups, Worktime
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.uses import Assigned, Use
 from shopsched.solver_ext.validation.sizes import over_limit
@@ -43,9 +43,7 @@ class PlantChecks:
         for number, resource in enumerate(resources):
             yield from self._resource(("resources", number), resource)
         stations = [max(machine.stations, 1) for machine in machines]
-        entries = sum(
-            n * len(named_families(m.setups)) ** 2 for m, n in zip(machines, stations, strict=True)
-        )
+        entries = sum(n * SetupRules(m).entries for m, n in zip(machines, stations, strict=True))
         for count, what, limit in (
             (sum(stations), "machines and stations", self._limits.machines),
             (
@@ -144,8 +142,16 @@ class PlantChecks:
                 )
 
     def _setups(self, path: Path, setups: Setups) -> Iterator[Finding]:
-        yield from self._times.span((*path, "default"), setups.default)
         yield from self.uses(path, setups.uses)
+        yield from self._changes(path, setups)
+        for position, table in enumerate(setups.by_attribute):
+            yield from self._changes((*path, "by_attribute", position), table)
+        for position, _ in repeats([table.attribute for table in setups.by_attribute]):
+            name = quoted(setups.by_attribute[position].attribute)
+            yield (*path, "by_attribute", position, "attribute"), f"{name} is listed twice"
+
+    def _changes(self, path: Path, setups: Setups | AttributeSetups) -> Iterator[Finding]:
+        yield from self._times.span((*path, "default"), setups.default)
         for position, change in enumerate(setups.changes):
             if change.forbidden and change.duration:
                 yield (*path, "changes", position, "duration"), "a forbidden change has no duration"

@@ -4,8 +4,11 @@ import numpy as np
 
 from shopsched.solver_ext.objectives.bounds.capacity import Selection
 from shopsched.solver_ext.objectives.bounds.relaxations import components
+from shopsched.solver_ext.shop.setups import changeovers
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks
+
+_MOST_PAIRS = 250_000  # of states that go by attribute. With more, their setups count as nothing
 
 
 class Changeovers:
@@ -57,4 +60,11 @@ class Changeovers:
             has_unnamed = self._families[machine] > named
             np.fill_diagonal(table, shop.setup_default[machine] if has_unnamed else table.max())
             entry[self._state_first[machine] :][:named] = table.min(axis=0)
+        by_attribute = np.flatnonzero(np.diff(shop.attribute_first))
+        if np.square(self._families[by_attribute], dtype=np.int64).sum() <= _MOST_PAIRS:
+            for machine in by_attribute[self._families[by_attribute] > 1].tolist():
+                count = self._families[machine]
+                after, before = np.nonzero(~np.eye(count, dtype=bool))
+                setups = changeovers(shop, machine, before, after)[0].reshape(count, -1)
+                entry[self._state_first[machine] :][:count] = setups.min(axis=1)
         return entry

@@ -87,6 +87,6 @@ def _by_kind(shop: ShopView, guide: Costs) -> Shares:
 
 
 def _fewness_of_setups(shop: ShopView) -> float:
-    changes_over = np.add(shop.setup_default, shop.named_families) > 0
+    changes_over = np.add(shop.setup_default, np.diff(shop.setup_first)) > 0
     steps = changes_over[shop.option_machine].mean() * shop.operations / shop.jobs
     return float(max(1.0, steps) ** -0.6)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from shopsched.solver_ext.plan.starts import window_holds
 from shopsched.solver_ext.plan.values import Candidate, Plan
 from shopsched.solver_ext.search.dispatch.campaigns import cheapest_options, order_by_campaigns
@@ -33,8 +35,10 @@ def _campaigns(search: ParallelSearch) -> list[Candidate]:
     charge = weights.charges * shop.option_charge + rate[shop.option_machine] * shop.option_duration
     families, found = int(shop.operation_family.max()) + 1, list[Candidate]()
     allowed = _TUNING.on_graph if shop.is_graph else _TUNING.on_list
-    for _ in range(max(1, allowed // (shop.operations + _TUNING.overhead))):
-        order = order_by_campaigns(view, search.rng.permutation(families)[shop.operation_family])
+    for attempt in range(max(1, allowed // (shop.operations + _TUNING.overhead))):
+        is_sorted = shop.has_attributes and not attempt  # their numbers are a good order
+        turns = np.arange(families) if is_sorted else search.rng.permutation(families)
+        order = order_by_campaigns(view, turns[shop.operation_family])
         options = cheapest_options(view, order, charge, weights.setup + rate)
         found.append(search.offer(Plan(order, options, window_holds(shop))))
         is_beaten = min(each.cost for each in found) > search.best.cost

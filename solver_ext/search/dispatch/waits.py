@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.solver_ext.shop.setups import changeovers
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.tools.arrays import NONE, Indices, Ticks, firsts, grouped
 
@@ -52,11 +53,7 @@ def _for_the_machine(shop: Shop, now: Placement) -> _Part:
     is_first, before = np.diff(machine, prepend=NONE) != 0, np.roll(order, 1)
     over = np.where(is_first, shop.machine_ready[machine], now.end[before])
     set_up_for = np.where(is_first, shop.machine_family[machine], np.roll(family, 1))
-    setup = np.where((set_up_for == family) | (set_up_for == NONE), 0, shop.setup_default[machine])
-    named = shop.named_families[machine]
-    listed = (set_up_for != NONE) & (set_up_for < named) & (family < named)
-    entry = shop.setup_first[machine] + set_up_for * named + family
-    setup[listed] = shop.setup_duration[entry[listed]]
+    setup = changeovers(shop, machine, set_up_for, family)[0]
     return order, np.where(is_first, NONE, before), over, setup, machine
 
 

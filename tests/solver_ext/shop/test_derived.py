@@ -22,7 +22,7 @@ def makespan(shop, plan):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_plan_is_as_long_backwards_in_the_mirror(seed):
-    rules = ("alternatives", "lags", "after", "setups", "follows")
+    rules = ("alternatives", "lags", "after", "setups", "follows", "attributes", "wildcards")
     case = CompiledShop(rich_shop(seed, jobs=6, steps=4, rules=rules))
     shop = replace(case.shop, machine_family=np.full_like(case.shop.machine_family, -1))
     plan = random_plan(case, seed)

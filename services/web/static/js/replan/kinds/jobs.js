@@ -95,6 +95,7 @@ export const rush = {
     const job = {
       id: values.id,
       family: model.family ?? model.id,
+      attributes: model.attributes,
       earliness_weight: model.earliness_weight,
       operations: model.operations.map((step) => Object.fromEntries(without(step))),
       ...Object.fromEntries(dates),

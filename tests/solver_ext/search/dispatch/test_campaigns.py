@@ -36,6 +36,17 @@ def test_for_the_least_setup_time_no_machine_returns_to_a_family(workers):
         assert len(list(groupby(queue))) == len(set(queue))
 
 
+def test_with_attributes_each_line_gets_a_share_of_the_sorted_work():
+    tables = [{"attribute": "colour", "default": 50}, {"attribute": "size", "default": 5}]
+    lines = [{"id": name, "setups": {"by_attribute": tables}} for name in "AB"]
+    route = job({"alternatives": [step("A"), step("B")]})
+    jobs = [{"id": n, "attributes": {"colour": n % 8, "size": n % 25}} | route for n in range(600)]
+
+    schedule = solve({"jobs": jobs, "machines": lines} | BRIEFLY).schedule
+
+    assert schedule.objective == 300 * 2 + 3 * 50 + 4 * 24 * 5
+
+
 def test_with_no_setups_every_operation_gets_its_cheapest_machine():
     factory = without_assembly_and_bookings(factory_shop(3000)) | {"objective": "total_cost"}
     rate = {machine["id"]: 1 + number % 4 for number, machine in enumerate(factory["machines"])}

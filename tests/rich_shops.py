@@ -11,7 +11,7 @@ BASIC = ("alternatives", "no_time", "releases", "lags", "after", "setups", "down
 RESOURCE_RULES = ("workers", "pool", "tools", "setters", "stations", "unlimited", "loads")
 FLOW_RULES = ("follows", "step_waits", "transfer", "max_lag", "deadlines", "booking", "forbidden")
 # These have dice of their own, so that a seed keeps the shop that it had without them.
-LATER_RULES = ("attributes", "wildcards")
+LATER_RULES = ("attributes", "wildcards", "zones")
 RULES = (*BASIC, *RESOURCE_RULES, *FLOW_RULES, "rosters", "facts", *LATER_RULES)
 ATTRIBUTES = {"colour": ("white", "grey", ""), "size": ("S", "L")}
 CALENDARS = {
@@ -22,6 +22,8 @@ CALENDARS = {
         "late": [("12:00", "18:00")],
     }.items()
 }
+# At the start Tokyo is 9 hours ahead, so this shift runs from 07:00 to 04:00 in the shop.
+ABROAD = {"shifts": [{"days": WEEK, "from": "16:00", "to": "13:00"}], "timezone": "Asia/Tokyo"}
 ALL_ON_SHIFT = (3, 4, 5, 12, 13)  # hours that are fit for a booking
 
 
@@ -61,6 +63,9 @@ class _RichDice(Dice):
             self.begin(request)
         if "booking" in self.rules:
             self.book(request)
+        if {"zones", "rosters"} <= self.rules:
+            request["calendars"] = CALENDARS | {"abroad": ABROAD}
+            self.chance.choice(request["machines"])["calendar"] = "abroad"
         if "attributes" in self.rules:
             self.describe(request)
         for machine in request["machines"] if "wildcards" in self.rules else []:

@@ -6,10 +6,11 @@ to pick one way for each step, an order for each queue, and a way for each setup
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from itertools import islice, permutations, product
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from ortools.sat.python import cp_model
 
@@ -107,7 +108,9 @@ class _Shop:
     def _there(self, name, hour):
         def is_on(calendar):
             moment = datetime.fromisoformat(self.request["start"]) + timedelta(hours=hour)
-            return on_shift(self.request["calendars"][calendar], moment)
+            rules = self.request["calendars"][calendar]
+            zone = ZoneInfo(rules.get("timezone", "UTC"))
+            return on_shift(rules, moment.replace(tzinfo=UTC).astimezone(zone))
 
         def within(windows):
             return any(begin <= hour < end for begin, end in part.get(windows, []))

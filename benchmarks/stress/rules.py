@@ -11,6 +11,7 @@ from datetime import datetime, timedelta
 from benchmarks.shops import Document
 from benchmarks.stress.draft import DAY, FAMILIES, Draft, add_use, options
 from shopsched.solver_ext.schema.objectives import OBJECTIVES
+from shopsched.solver_ext.worktime.zones import zone_named
 
 Rule = Callable[[Draft], None]
 RULES: dict[str, Rule] = {}
@@ -404,6 +405,17 @@ def holidays(shop: Draft) -> None:
     for calendar in shop.request.get("calendars", {}).values():
         days = {_start(shop) + timedelta(minutes=2 * shop.point()) for _ in range(3)}
         calendar["holidays"] = sorted({day.date().isoformat() for day in days})
+
+
+@plain_rule
+def calendars_abroad(shop: Draft) -> None:
+    """They stop for three hours in the shop's night, so that they meet every other calendar."""
+    here, there = shop.request.get("timezone", "UTC"), shop.chance.choice(list(ZONES))
+    night = _start(shop).replace(hour=23, tzinfo=zone_named(here)).astimezone(zone_named(there))
+    shift = {"days": WEEK, "from": f"{night + timedelta(hours=3):%H:%M}", "to": f"{night:%H:%M}"}
+    shop.request.setdefault("calendars", {})["abroad"] = {"shifts": [shift], "timezone": there}
+    for part in shop.some(shop.machines + [r for r in shop.resources if r["id"] != "Shift"], 0.5):
+        part["calendar"] = "abroad"
 
 
 @plain_rule

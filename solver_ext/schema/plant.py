@@ -143,3 +143,6 @@ class Shift(Part):
 class Calendar(Part):
     shifts: Many[Shift] = Field(max_length=200)
     holidays: Many[Text] = Field([], description="Dates on which no shift begins.")
+    timezone: Text | None = Field(
+        None, description="The clock of its shifts and holidays. By default the request's."
+    )

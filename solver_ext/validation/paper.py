@@ -22,6 +22,9 @@ def beyond_the_ga(request: Request) -> Iterator[Finding]:
 def _rules(request: Request) -> Iterator[tuple[Path, str]]:
     if request.resources:
         yield ("resources",), "resources"
+    for name, calendar in request.calendars.items():
+        if calendar.timezone is not None:
+            yield ("calendars", name, "timezone"), "a calendar's timezone"
     for number, machine in enumerate(request.machines or ()):
         if machine.stations != 1:
             yield ("machines", number, "capacity"), "a machine's capacity"

@@ -11,7 +11,7 @@ from shopsched.solver_ext.schema.plant import AttributeSetups, Machine, Resource
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.uses import Assigned, Use
 from shopsched.solver_ext.validation.sizes import over_limit
-from shopsched.solver_ext.validation.times import TimeChecks
+from shopsched.solver_ext.validation.times import TimeChecks, zone_faults
 from shopsched.solver_ext.worktime.calendars import teams_of
 from shopsched.solver_ext.worktime.clock import is_bare_date, is_moment
 
@@ -91,6 +91,7 @@ class PlantChecks:
         if request.start is None and users:
             yield ("start",), "start is missing: a calendar needs the date-time of time 0"
         for name, calendar in request.calendars.items():
+            yield from zone_faults(("calendars", name), calendar.timezone)
             if not any(shift.days for shift in calendar.shifts):
                 idle = [user for user, its_calendar in users if its_calendar == name]
                 stopped = f", so nothing could run on {listed(idle)}" if idle else ""

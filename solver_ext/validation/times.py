@@ -23,7 +23,7 @@ class TimeChecks:
     """`clock` works even where `start` or `timezone` is faulty, so the rest can be checked."""
 
     def __init__(self, request: Request, limits: Limits) -> None:
-        self.clock_faults = [*_start_faults(request.start), *_zone_faults(request.timezone)]
+        self.clock_faults = [*_start_faults(request.start), *zone_faults((), request.timezone)]
         stand_ins = {"start": "2000-01-01", "timezone": None}
         update = {str(path[0]): stand_ins[str(path[0])] for path, _ in self.clock_faults}
         self.clock = Clock.of(request.model_copy(update=update))
@@ -69,7 +69,7 @@ def _start_faults(start: str | None) -> Iterator[Finding]:
         yield ("start",), f"start must lie {_YEARS}"
 
 
-def _zone_faults(name: str | None) -> Iterator[Finding]:
+def zone_faults(path: Path, name: str | None) -> Iterator[Finding]:
     if name is not None and not is_zone(name):
         hint = suggestion(name, zone_names()) or "; use a name such as Europe/Berlin"
-        yield ("timezone",), f"unknown timezone {quoted(name)}{hint}"
+        yield (*path, "timezone"), f"unknown timezone {quoted(name)}{hint}"

@@ -1,5 +1,6 @@
 """Weekly shifts, and the dates that they fall on."""
 
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import get_args
@@ -10,9 +11,11 @@ from shopsched.solver_ext.schema.plant import Calendar, Weekday
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.clock import DAY, LAST_MOMENT, Clock
 from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
+from shopsched.solver_ext.worktime.zones import zone_named
 
 WEEK = 7 * DAY
 _DAYS_A_PAGE = 32
+_SOLAR_CYCLE = 10_227  # days in 28 years, after which dates fall on the same weekdays again
 
 
 def _second_of_day(time: str) -> int:
@@ -41,8 +44,20 @@ def ordinary_weeks(calendar: Calendar) -> Stretches:
     return Stretches.covering(*np.reshape(spans, (-1, 2)).T)
 
 
+def _seconds_behind(own: Clock, shop: Clock) -> int:
+    """At the time of year of time 0, but under the zones' lasting rules.
+
+    What fits an ordinary week then has its time in every year, so no search for that is endless.
+    """
+    moment = shop.moment(_SOLAR_CYCLE * shop.per_day).replace(tzinfo=None)
+    return (own.at(moment) - shop.at(moment)) // shop.per_second
+
+
 class Week:
-    """One calendar's shifts. They are laid out on dates a page at a time, as they are asked for."""
+    """One calendar's shifts. They are laid out on dates a page at a time, as they are asked for.
+
+    `ordinary` is on the shop's clock, so that it can be laid over those of other calendars.
+    """
 
     def __init__(self, calendar: Calendar, clock: Clock) -> None:
         self._clock = clock
@@ -50,6 +65,10 @@ class Week:
         self._pages: dict[int, Stretches] = {}
         self._bound = lru_cache(4)(self._bind)  # all who work to it ask for much the same pages
         self._shifts, self.ordinary = _shifts_by_day(calendar), ordinary_weeks(calendar)
+        if calendar.timezone:
+            self._clock = replace(clock, zone=zone_named(calendar.timezone))
+            behind = _seconds_behind(self._clock, clock)
+            self.ordinary = Stretches(self.ordinary.start + behind, self.ordinary.end + behind)
         self.shifts_a_week = sum(map(len, self._shifts))
         self.working_share = working_share(self.ordinary)
 

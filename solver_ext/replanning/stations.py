@@ -69,7 +69,7 @@ class Stations(dict[Place, StationState]):
         if state.free_at > situation.now:
             return state
         if step.key in situation.counted and step.stated.done and planned.start < situation.now:
-            return StationState(state.worked_until, situation.now, step.family)  # it makes pieces
+            return StationState(state.worked_until, situation.now, step.traits)  # it makes pieces
         if not (setup := planned.setup):
             return state
         if planned.start < situation.now and not situation.changes.trusts_the_plan:

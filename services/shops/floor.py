@@ -102,7 +102,7 @@ class Reports:
         past = self._now - _TOLERANCE_SECONDS
         for job in replanned.jobs:
             for step in job.operations:
-                row, fact = self.rows.get((job.id, step.id)), step.fixed
+                row, fact = self.rows.get((job.id, step.id or "")), step.fixed
                 if row and not (fact and fact.end is not None):
                     due = row.end if fact and fact.is_fact else row.start
                     if self._line.seconds(due) < past:

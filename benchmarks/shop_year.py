@@ -7,9 +7,9 @@ start, progress and end of every step. A machine breaks down most days. Each exp
 finished, and fills the shop up with new orders.
 
 The API and the worker run in this process, on a simulated clock, and each search is limited by
-work. The 2,080 hourly replans of a year would still take a quarter of an hour. So by default only a
-day at the end of the first month, and the last day, are replanned hourly. In between all events are
-posted just the same, but exports and replans are weekly. `--every-hour` leaves nothing out.
+work. The 2,080 hourly replans of a year would still take a quarter of an hour. So by default only
+three Fridays of the first month, and three of the last, are replanned hourly. In between all events
+are posted just the same, but exports and replans are weekly. `--every-hour` leaves nothing out.
 """
 
 import argparse
@@ -169,7 +169,7 @@ def stretches(weeks: int, is_hourly: bool) -> Iterator[tuple[int, int]]:
     for week in range(weeks):
         if is_hourly:
             yield from ((7 * week + day, 1) for day in range(5))
-        elif week in (3, weeks - 1):
+        elif week in (1, 2, 3) or week >= weeks - 3:
             yield from ((7 * week, 4), (7 * week + 4, 1))
         else:
             yield 7 * week, 5

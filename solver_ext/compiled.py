@@ -15,16 +15,17 @@ from shopsched.solver_ext.schema.open_work import Key, open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.shop.shop import Placement
+from shopsched.solver_ext.supplied import Supplied
 from shopsched.solver_ext.tools.collector import collector_paused
 
 
 class Compiled:
     """A request's `Shop`, and the way back from it. Threads may share one."""
 
-    def __init__(self, routes: Routes, horizon_scale: int) -> None:
-        self._routes, self._horizon_scale = routes, horizon_scale
+    def __init__(self, supplied: Supplied, routes: Routes, horizon_scale: int) -> None:
+        self._supplied, self._routes, self._horizon_scale = supplied, routes, horizon_scale
         flat = Flattening(routes, horizon_scale)
-        self._translation, self._empty_shop = Translation(flat), EmptyShop(flat)
+        self._translation, self._empty_shop = Translation(flat, supplied.turn), EmptyShop(flat)
         self.shop = self._translation.shop
 
     def covers(self, placement: Placement) -> bool:
@@ -46,7 +47,7 @@ class Compiled:
     def widened(self) -> "Compiled":
         """The same with shifts laid out further. Raises InvalidRequest if that is too far."""
         with collector_paused():
-            return Compiled(self._routes, 4 * self._horizon_scale)
+            return Compiled(self._supplied, self._routes, 4 * self._horizon_scale)
 
     def schedule(
         self, placement: Placement, *, lower_bound: float | None, optimal: bool, final: bool
@@ -54,7 +55,8 @@ class Compiled:
         """The whole schedule, fixed work included. `lower_bound` is an objective value."""
         with collector_paused():
             timetable = Timetable(self._translation, placement)
-            return build_schedule(timetable, self._empty_shop, lower_bound, optimal, final)
+            schedule = build_schedule(timetable, self._empty_shop, lower_bound, optimal, final)
+        return self._supplied.owned_up_to(schedule)
 
     def ways(self, placement: Placement) -> dict[Key, tuple[str, Crew, int]]:
         """The machine, crew and end of each free operation, with no schedule built."""
@@ -75,6 +77,7 @@ class Compiled:
 
 
 def compile_request(request: Request) -> Compiled:
-    """Compile a request that `parse_request` has accepted."""
+    """Compile a request that `parse_request` has accepted, and that leaves some work."""
     with collector_paused():
-        return Compiled(Routes(open_work(request)), horizon_scale=1)
+        supplied = Supplied.of(open_work(request))
+        return Compiled(supplied, Routes(supplied.request), horizon_scale=1)

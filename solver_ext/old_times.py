@@ -10,6 +10,7 @@ from shopsched.solver_ext.schema.jobs import Fixed, Job, Operation
 from shopsched.solver_ext.schema.precedence import awaited_jobs
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
+from shopsched.solver_ext.supplied import Supplied
 
 
 def with_old_times_booked(request: Request) -> Request | None:
@@ -38,6 +39,8 @@ def with_old_times_booked(request: Request) -> Request | None:
 
 
 def _as_planned(request: Request) -> Schedule | None:
+    if Supplied.of(request).skipped:
+        return None
     compiled = compile_request(request)
     while (placement := compiled.placement(request.initial_schedule)) is not None:
         if compiled.covers(placement):

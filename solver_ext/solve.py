@@ -10,6 +10,7 @@ from shopsched.solver_ext.schema.objectives import OBJECTIVES
 from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
+from shopsched.solver_ext.supplied import Supplied
 from shopsched.solver_ext.trial_run import run_trial
 from shopsched.solver_ext.validation.parsing import as_request
 
@@ -29,8 +30,8 @@ def solve(
     another. Raises `InvalidRequest` for a document with faults.
     """
     request = open_work(as_request(request))
-    if not request.jobs:
-        return _with_nothing_to_do(request)
+    if not (supplied := Supplied.of(request)).request.jobs:
+        return _with_nothing_to_do(supplied)
     cancel = cancel or threading.Event()
     plans = request.solver.trials()
     best: Schedule | None = None
@@ -59,16 +60,16 @@ def solve(
     return Result(schedule=best, trials=trials)
 
 
-def _with_nothing_to_do(request: Request) -> Result:
+def _with_nothing_to_do(supplied: Supplied) -> Result:
     nothing = {"objective": 0, "lower_bound": 0, "operations": [], "jobs": []}
     schedule = Schedule(**nothing, optimal=True, final=True, metrics=dict.fromkeys(OBJECTIVES, 0))
     trials = [
         TrialStatistics(
             seed=each.seed, decoder=None, objective=0, seconds=0, evaluations=0, history=[]
         )
-        for each in request.solver.trials()
+        for each in supplied.request.solver.trials()
     ]
-    return Result(schedule=schedule, trials=trials)
+    return Result(schedule=supplied.owned_up_to(schedule), trials=trials)
 
 
 def _rank(schedule: Schedule) -> tuple[Misses, float]:

@@ -39,6 +39,31 @@ def rich_shop(seed, *, jobs=None, steps=None, machines=3, rules=None, objectives
     return dice.enriched(dice.request(jobs, steps, objectives or (*OBJECTIVES, "total_cost")))
 
 
+def with_material(request, seed):
+    """Bar is delivered, and the first job makes blanks. In the end there is enough of both."""
+    chance, jobs = random.Random(f"material {seed}"), request["jobs"]
+    drawn = {"Bar": 0, "Blank": 0}
+    for job in jobs:
+        for step in job["operations"]:
+            for name in list(drawn)[: 1 if job is jobs[0] else 2]:
+                if chance.random() < 0.45:
+                    field, amount = chance.choice(("amount", "unit_amount")), chance.randint(1, 3)
+                    step.setdefault("consumes", []).append({"material": name, field: amount})
+                    drawn[name] += amount * (job.get("quantity", 1) if field != "amount" else 1)
+    stock = {name: chance.randint(0, total) for name, total in drawn.items()}
+    bar, blank = ({"id": name, "stock": stock[name]} for name in drawn)
+    bar["receipts"] = [{"at": chance.randint(0, 8), "amount": 2}]
+    if chance.random() < 0.3:
+        bar["lead_time"] = chance.randint(0, 10)
+    else:
+        bar["receipts"].append({"at": chance.randint(4, 12), "amount": drawn["Bar"]})
+    maker = chance.choice(jobs[0]["operations"])
+    maker["produces"] = [{"material": "Blank", "amount": drawn["Blank"] - stock["Blank"]}]
+    if "fixed" in maker or chance.random() < 0.3:
+        blank["receipts"] = [{"at": chance.randint(4, 12), "amount": drawn["Blank"]}]
+    return request | {"materials": [bar, blank]}
+
+
 def ways(operation):
     return operation.get("alternatives", [operation])
 

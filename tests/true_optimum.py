@@ -33,7 +33,7 @@ def standing(verdict):
     missed = Counter()
     for violation in verdict.violations:
         missed[violation.rule] += violation.amount or 1
-    times = missed["max_lag"] + missed["order"]
+    times = missed["max_lag"] + missed["order"] + missed["material"]
     return Standing(missed["forbidden_changeover"], times, missed["deadline"], verdict.objective)
 
 
@@ -256,6 +256,8 @@ class _Model:
         self._add_queues()
         for resource in request["resources"]:
             self._share(resource)
+        for material in request.get("materials", []):
+            self._keep_stock(material)
         self.figures = [sum(self.forbidden), sum(self.missed), *self._deadlines_and_objective()]
         self.model.minimize(sum(r * figure for r, figure in zip(RANKS, self.figures, strict=True)))
 
@@ -412,6 +414,34 @@ class _Model:
         for hour, amounts in taken.items():
             if there := self.shop.there(name, hour):
                 self.model.add(sum(amounts) <= max(0, 2 * there - history[hour]))
+
+    def _keep_stock(self, material):
+        """Each hour below zero is missed, and no free step may have drawn on it by then."""
+        now = self.shop.now
+        for hour in range(now, self.shop.horizon + 20):
+            level = material["stock"] + 1000 * (hour >= now + material.get("lead_time", 1000))
+            level += sum(r["amount"] for r in material.get("receipts", []) if r["at"] <= hour)
+            is_short = self.flag()
+            for step in self.steps:
+                takes, makes = (
+                    sum(
+                        each.get("amount", 0)
+                        + each.get("unit_amount", 0) * step.job.get("quantity", 1)
+                        for each in step.given.get(field, [])
+                        if each["material"] == material["id"]
+                    )
+                    for field in ("consumes", "produces")
+                )
+                if takes and not step.is_fact:
+                    level -= takes * sum(way.pick for way in step.ways if way.start <= hour)
+                    if not step.fixed:
+                        self.model.add(step.start > hour).only_enforce_if(is_short)
+                there = [w.pick for w in step.ways if now < w.end + step.lag <= hour]
+                if not step.is_fact:
+                    there += [w.pick for w in step.ways if now == w.end + step.lag]
+                level += makes * sum(there) if makes else 0
+            self.model.add(level + 1000 * is_short >= 0)
+            self.missed.append(is_short)
 
     def _is_mounting(self, step, using, hour):
         """From the start of its setup a step has its tool, of which it never needs two."""

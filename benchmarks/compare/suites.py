@@ -11,6 +11,7 @@ from benchmarks.compare.cases import Case, Folder, generated, read_file
 from benchmarks.compare.runs import Side
 from benchmarks.compare.targets import THREADS, Target, sized
 from benchmarks.factories import factory_shop
+from benchmarks.materials import allotted_by_due_date, with_materials
 from benchmarks.planted import planted_factory
 
 FACTORY_60 = Path(__file__).parents[2] / "tests/cases/factory-60.json"
@@ -33,6 +34,7 @@ FAMILIES = {
     "open-shop": (1.5, False),
     "multi-skill": (0.5, False),
     "test-lab": (0.1, False),
+    "stock": (1.0, False),
 }
 OPEN_FLEXIBLE = {"behnke13": 225, "behnke16": 399, "behnke17": 398, "behnke20": 396}
 PATIENCE = (1, 3, 10, 20, 60, 300)
@@ -65,6 +67,7 @@ def all_suites(folder: Folder) -> dict[str, Suite]:
     own = Suite(OWN, 10, folder.every_case(), [], rules=True, release=1)
     suites = [*_makespan(folder), *_due_dates(folder), *_families(folder), *_factories(folder)]
     suites += [*_cost_of_rules(), _limits(folder), _scaling(), _first_schedule(), _million(), own]
+    suites.append(_material())
     return {suite.name: suite for suite in suites}
 
 
@@ -261,6 +264,26 @@ def _cost_of_rules() -> list[Suite]:
         suite("ample-pool", factories.with_ample_pool, 3),
         few_jobs(),
     ]
+
+
+def _stocked(count: int, on_hand: float) -> shops.Document:
+    return with_materials(factory_shop(1600), count, on_hand)
+
+
+def _by_due_date(count: int, on_hand: float) -> shops.Document:
+    return allotted_by_due_date(_stocked(count, on_hand))
+
+
+def _material() -> Suite:
+    """Ample stock beside none at all, and scarce stock beside an allotment by due date."""
+    cases = [generated("ample", partial(_stocked, 500, 1))]
+    cases.append(generated("none", partial(factory_shop, 1600)))
+    limits = [targets.at_most_above("ample", "none", 3)]
+    for count in (20, 100):
+        cases.append(generated(f"scarce-{count}", partial(_stocked, count, 0.4)))
+        cases.append(generated(f"by-due-date-{count}", partial(_by_due_date, count, 0.4)))
+        limits.append(targets.at_most_above(cases[-2].name, cases[-1].name, 0))
+    return Suite("material", 10, cases, limits, workers=())
 
 
 def _limits(folder: Folder) -> Suite:

@@ -39,6 +39,7 @@ def _refuse_what_is_not_modelled(request: Request) -> None:
     changes = [change for each in machines if each.setups for change in each.setups.changes]
     fields: list[tuple[Sequence[BaseModel], str]] = [
         (request.jobs, "deadline"),
+        (steps, "consumes produces"),
         (steps, "follows after release transfer parts"),
         (machines, "batch_size current_setup station_setups"),
         (changes, "forbidden"),

@@ -40,6 +40,8 @@ def chain(
         changes = mixed_news(last.request, last.plan, chance)
         case = Case(f"{seed}-replan-{number}", last.request, last.plan, changes)
         yield (case := _limited(case, settings, chance)), (last := run(case))
+    if last.plan and last.plan.get("purchases"):  # they slip with `now`, so no news is harmless
+        return
     if last.request and last.plan and last.plan["feasible"] and last.plan["operations"]:
         changes = harmless_news(last.request, last.plan, chance)
         case = Case(f"{seed}-probe", last.request, last.plan, changes, is_harmless=True)

@@ -212,6 +212,17 @@ def repaired(news: News) -> None:
 
 
 @kind
+def materials(news: News) -> None:
+    """A count, and deliveries that slip."""
+    for material in news.few(news.request.get("materials", [])):
+        slip = news.chance.choice((0, 100, DAY))
+        receipts = [each | {"at": each["at"] + slip} for each in material.get("receipts", ())]
+        stock = material.get("stock", 0) * news.chance.choice((0, 1, 2))
+        entry = material | {"stock": stock, "receipts": receipts}
+        news.changes.setdefault("materials", []).append(entry)
+
+
+@kind
 def add_jobs(news: News) -> None:
     """Repeat orders, some of which wait for the order that they repeat."""
     jobs = [job for job in news.request["jobs"] if all(map(_has_a_way, job["operations"]))]
@@ -299,7 +310,8 @@ def new_shop(news: News) -> None:
         machine["downtime"] = [*machine.get("downtime", ()), news.window()]
     for machine in news.few(machines):
         machine[chance.choice(("setups", "calendar", "uses"))] = None
-    shop = {name: request.get(name) for name in ("start", "time_unit", "resources", "calendars")}
+    same = "start", "time_unit", "resources", "calendars", "materials"
+    shop = {name: request.get(name) for name in same}
     spare = {"id": f"Spare {chance.getrandbits(24):x}"}
     news.changes["shop"] = shop | {"jobs": jobs, "machines": [*machines, spare]}
     news.changes.setdefault("progress", chance.choice(("planned", None)))

@@ -4,6 +4,7 @@ To add a rule, write a function that puts it on a `Draft`, and mark it with `@ru
 applied in the order of this file, so each sees what those above it have done.
 """
 
+import math
 import random
 from collections.abc import Callable, Collection, Sequence
 from datetime import datetime, timedelta
@@ -217,6 +218,32 @@ def deadlines(shop: Draft) -> None:
     slack = shop.chance.choice((0.2, 2, 20)) * shop.span
     for job in shop.some(shop.jobs):
         job["deadline"] = shop.point() + slack
+
+
+@rule
+def materials(shop: Draft) -> None:
+    """Some are delivered, bought, made or given back. A few never suffice, or form rings."""
+    chance = shop.chance
+    for number in range(chance.randint(1, 6)):
+        name, kind = f"Part {number}", chance.choice(("sent", "sent", "bought", "made", "lent"))
+        takers, total = shop.some(shop.jobs, 0.6), 0.0
+        for job in takers:
+            at, amount = chance.randrange(len(job["operations"])), chance.choice((1, 2, 1 / 3))
+            portion = {"material": name, "unit_amount": amount}
+            total += amount * job.get("quantity", 1)
+            job["operations"][at].setdefault("consumes", []).append(portion)
+            if kind == "lent":
+                chance.choice(job["operations"][at:]).setdefault("produces", []).append(portion)
+        third = math.ceil(total * chance.choice((0.3, 0.34, 0.34, 0.5)))
+        material: Document = {"id": name, "stock": third}
+        if kind == "sent":
+            dates = shop.point(), shop.point()
+            material["receipts"] = [{"id": f"PO-{at}", "at": at, "amount": third} for at in dates]
+        elif kind == "bought":
+            material["lead_time"] = shop.point()
+        for step in chance.sample(shop.steps, 2) if kind == "made" else ():
+            step.setdefault("produces", []).append({"material": name, "amount": third})
+        shop.request.setdefault("materials", []).append(material)
 
 
 # Machines

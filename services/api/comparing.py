@@ -22,7 +22,17 @@ from shopsched.solver_ext.worktime.clock import Clock
 
 routes = Blueprint("comparing", __name__, url_prefix="/v1/runs")
 
-JobChange = Literal["added", "removed", "became_late", "became_on_time", "later", "earlier", "due"]
+JobChange = Literal[
+    "added",
+    "removed",
+    "skipped",
+    "unskipped",
+    "became_late",
+    "became_on_time",
+    "later",
+    "earlier",
+    "due",
+]
 
 
 class ComparisonQuery(Input):
@@ -92,7 +102,8 @@ def get_comparison(run_id: str) -> Response:
 def compare(
     request: Request, schedule: Schedule, base: str, old_request: Request, old: Schedule
 ) -> Comparison:
-    if {job.id for job in schedule.jobs}.isdisjoint(job.id for job in old.jobs):
+    new_jobs, old_jobs = ({job.id for job in s.jobs} | s.skipped_jobs for s in (schedule, old))
+    if new_jobs.isdisjoint(old_jobs):
         raise Conflict("The two runs have no job in common.")
     clock, old_clock = Clock.of(request), Clock.of(old_request)
     same_clock = (clock.unit, clock.origin) == (old_clock.unit, old_clock.origin)
@@ -151,7 +162,7 @@ def _figures(schedule: Schedule, clock: Clock) -> Figures:
     return Figures(
         objective=schedule.objective,
         misses=len(schedule.violations),
-        makespan=max(job.completion for job in schedule.jobs),
+        makespan=max((job.completion for job in schedule.jobs), default=0),
         late_jobs=sum(job.tardiness > 0 for job in schedule.jobs),
         time_late=clock.units(sum(clock.ticks(job.tardiness) for job in schedule.jobs)),
         setup_time=clock.units(sum(clock.ticks(row.setup) for row in schedule.operations)),
@@ -164,10 +175,19 @@ def _changed_jobs(old: Schedule, new: Schedule) -> list[ChangedJob]:
         {job.id: Outcome(completion=job.completion, tardiness=job.tardiness) for job in each.jobs}
         for each in (old, new)
     )
-    return [
-        ChangedJob(id=name, change=_job_change(then, now), before=then, after=now)
+    was_out, is_out = old.skipped_jobs, new.skipped_jobs
+    before = {name: outcome for name, outcome in before.items() if name not in was_out}
+    after = {name: outcome for name, outcome in after.items() if name not in is_out}
+    changes: dict[str, JobChange] = {
+        name: "unskipped" if name in was_out else _job_change(then, now)
         for name in after | before
         if (then := before.get(name)) != (now := after.get(name))
+    }
+    changes |= dict.fromkeys(sorted(was_out - is_out - after.keys()), "removed")
+    changes |= dict.fromkeys(sorted(is_out - was_out), "skipped")
+    return [
+        ChangedJob(id=name, change=change, before=before.get(name), after=after.get(name))
+        for name, change in changes.items()
     ]
 
 

@@ -101,7 +101,8 @@ def exit_if_missed(schedule: Schedule) -> None:
 def show_summary(schedule: Schedule, objective: str) -> None:
     show_misses(schedule)
     if not schedule.jobs:
-        say("All the work is done, so there is nothing to plan.")
+        why = "There is material for no job" if schedule.skipped else "All the work is done"
+        say(f"{why}, so there is nothing to plan.")
         return
     if schedule.optimal:
         say(f"{objective}: {number(schedule.objective)} (optimal)")

@@ -2,16 +2,18 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 from shopsched.solver_ext.schema.faults import listed
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.schema.schedule import Schedule, Supply
 
 UNIT_SYMBOLS = {"second": "s", "minute": "min", "hour": "h", "day": "days"}
 MISSED = {
     "deadline": "deadline",
     "max_lag": "longest wait",
     "order": "booking",
+    "material": "material date",
     "forbidden_changeover": "changeover ban",
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -28,11 +30,27 @@ def missed_label(schedule: Schedule) -> str | None:
     """The line that stands above a plan which misses something."""
     if schedule.feasible:
         return None
-    counts = Counter(violation.rule for violation in schedule.violations)
+    skipped = [each.job for each in schedule.skipped or ()]
+    counts = Counter(v.rule for v in schedule.violations if v.rule != "material" or v.operation)
     missed = [
         f"{count} {MISSED.get(rule, 'rule')}{'s' * (count > 1)}" for rule, count in counts.items()
     ]
-    return f"NOT FEASIBLE: this is the nearest plan found. It breaks {listed(missed) or 'a rule'}."
+    faults = [f"leaves out {listed(skipped)} for want of material"] if skipped else []
+    faults += [f"breaks {listed(missed) or 'a rule'}"] if missed or not skipped else []
+    return f"NOT FEASIBLE: this is the nearest plan found. It {', and '.join(faults)}."
+
+
+def supplies_label(supplies: Iterable[Supply]) -> str:
+    """Such as "Bar × 10 from stock, Bar × 5 from PO-7"."""
+
+    def source(each: Supply) -> str:
+        if each.source == "job":
+            return f"job {each.job}"
+        return each.receipt or ("stock" if each.source == "stock" else f"a {each.source}")
+
+    return ", ".join(
+        f"{each.material} × {each.amount:.12g} from {source(each)}" for each in supplies
+    )
 
 
 def natural_key(name: str) -> tuple[list[str | int], str]:

@@ -12,6 +12,7 @@ from shopsched.services.formats.labels import (
     missed_label,
     natural_key,
     objective_label,
+    supplies_label,
 )
 from shopsched.services.formats.xlsx_out import Listing, Value, workbook_bytes
 from shopsched.solver_ext.report.statistics import Statistics, statistics
@@ -27,6 +28,7 @@ OPTIONAL = {
     "load": "Load",
     "resources": "People and tools",
     "setup_resources": "Setup by",
+    "supplies": "Material",
 }
 
 
@@ -58,8 +60,8 @@ def _optional_fields(schedule: Schedule) -> list[str]:
 
 def _getter(fields: Sequence[str]) -> Callable[[ScheduledOperation], list[Value]]:
     def values(row: ScheduledOperation) -> list[Value]:
-        found = [getattr(row, field) for field in fields]
-        return [_spelt(value) if isinstance(value, list) else value for value in found]
+        found = [(getattr(row, f), supplies_label if f == "supplies" else _spelt) for f in fields]
+        return [spell(value) if isinstance(value, list) else value for value, spell in found]
 
     return values
 
@@ -76,6 +78,7 @@ def schedule_xlsx(request: Request, schedule: Schedule) -> bytes:
             "Misses": _misses(schedule, unit),
             "Dispatch list": _dispatch_list(request, schedule),
             "Jobs": _jobs(request, schedule),
+            "Purchases": _purchases(request, schedule),
             "Machines": _uses("Machine", uses.machines, unit),
             "Statistics": _statistics(request, schedule, uses),
             "Work lists": _work_lists(request, schedule, "worker", "Person"),
@@ -172,14 +175,30 @@ def _jobs(request: Request, schedule: Schedule) -> Listing:
         ]
         for job in schedule.jobs
     ]
-    return Listing(headers, rows)
+    blanks: list[Value] = [None] * (len(headers) - 2)
+    return Listing(headers, rows + [[s.job, *blanks, s.reason] for s in schedule.skipped or ()])
+
+
+def _purchases(request: Request, schedule: Schedule) -> Listing:
+    unit = "" if request.start else f" ({UNIT_SYMBOLS[request.time_unit]})"
+    rows: list[list[Value]] = [
+        [
+            each.material,
+            each.amount,
+            _wall_time(each.order_by_at) or each.order_by,
+            _wall_time(each.needed_by_at) or each.needed_by,
+            ", ".join(each.jobs),
+        ]
+        for each in schedule.purchases or ()
+    ]
+    return Listing(["Material", "Amount", f"Order by{unit}", f"Needed by{unit}", "For jobs"], rows)
 
 
 def _causes(schedule: Schedule, unit: str) -> Listing:
     rows: list[list[Value]] = [
-        [job.id, _label(cause.cause), cause.machine or cause.resource or cause.job, cause.time]
+        [job.id, _label(c.cause), c.machine or c.resource or c.job or c.material, c.time]
         for job in schedule.jobs
-        for cause in (job.lateness.causes if job.lateness else ())
+        for c in (job.lateness.causes if job.lateness else ())
     ]
     return Listing(["Job", "Cause", "At or for", f"Time ({unit})"], rows)
 

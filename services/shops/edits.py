@@ -9,7 +9,7 @@ from shopsched.services.shops.floor import Document
 
 STAYING = ("objective", "solver", "metadata")  # unless a statement states them
 BY_NAME = ("downtime", "uptime", "repaired")
-OF_THE_MOMENT = {"actuals", "not_started", "interrupt", "pin", "unpin"}
+OF_THE_MOMENT = {"actuals", "not_started", "interrupt", "pin", "unpin", "materials"}
 OF_THE_REPLAN = ("keep", "freeze", "progress")
 
 
@@ -19,6 +19,9 @@ def subjects(edit: Document) -> set[tuple[str, object]]:
     for field, value in edit.items():
         if field in BY_NAME:
             found.update(("hours", name) for name in value)
+        if field == "materials":
+            found.update(("material", each["id"]) for each in value or ())
+            continue
         for entry in value if isinstance(value, list) else ():
             if not isinstance(entry, dict):
                 found.add(("job", entry))

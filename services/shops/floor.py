@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from shopsched.services.shops.intake import Outline
 from shopsched.services.shops.timeline import Timeline
+from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.schema.request import Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
 from shopsched.solver_ext.worktime.calendars import Calendars
@@ -59,6 +60,12 @@ class Reports:
         self._calendars = Calendars(request, line.clock)
         self._steps = {(j.id, step.id): step for j in request.jobs for step in j.operations}
         self.rows = {(row.job, row.operation): row for row in schedule.operations}
+        skipped = schedule.skipped_jobs  # the floor may have found material for one after all
+        for (job, name), step in self._steps.items() if skipped else ():
+            if job in skipped and step.done is not True:
+                machine, time = options_of(step)[0].machine or "", line.point(now)
+                row = ScheduledOperation(job, name or "", machine, time, time)
+                self.rows.setdefault((job, row.operation), row)
         self._ends: dict[tuple[str, str], list[float]] = defaultdict(list)
         for key, row in self.rows.items():
             if (fact := self._steps[key].fixed) and fact.end is not None and not fact.provisional:

@@ -9,9 +9,10 @@ from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.restating import Notes, share_of
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Names, listed, quoted
 from shopsched.solver_ext.schema.memory import Memory
-from shopsched.solver_ext.schema.open_work import with_times
+from shopsched.solver_ext.schema.open_work import open_work, with_times
 from shopsched.solver_ext.schema.request import Job, Request, Solver
 from shopsched.solver_ext.schema.values import LONGEST_ID
+from shopsched.solver_ext.supplied import Supplied
 
 _OF_THE_JOB = {"operations", "quantity", "family", "attributes"}
 _OF_THE_JOB |= {"tardiness_weight", "earliness_weight"}
@@ -28,10 +29,10 @@ def promise(replanning: Replanning, wish: Promise, solver: Document) -> tuple[Re
     job, warnings = _job(wish, replanning.request)
     clock = replanning.line.clock
     ends = {each.id: clock.point(each.completion) for each in replanning.schedule.jobs}
+    skipped, place = replanning.schedule.skipped_jobs, "/job" if wish.job else "/like"
     try:
         replanning.add({"add_jobs": [job], **solver})
     except InvalidRequest as error:
-        place = "/job" if wish.job else "/like"
         faults = (Fault(f.pointer.replace("/add_jobs/0", place), f.detail) for f in error.faults)
         raise InvalidRequest(faults) from None
     replanning.warnings += warnings
@@ -55,7 +56,11 @@ def promise(replanning: Replanning, wish: Promise, solver: Document) -> tuple[Re
         "solver": search.model_copy(update={"target": None}),
         "keep": request.keep and "nothing",  # whose ties go to the plan that disturbs least
     }
-    return request.model_copy(update=update), job
+    request = request.model_copy(update=update)
+    if any(each.job not in skipped for each in Supplied.of(open_work(request)).skipped):
+        detail = "there will never be enough material for it, beside the jobs that are planned"
+        raise InvalidRequest([Fault(place, detail)])
+    return request, job
 
 
 def as_promised(job: Document, completion: float | None) -> Document:

@@ -10,7 +10,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
-from shopsched.solver_ext.checker import own_rules, resource_rules
+from shopsched.solver_ext.checker import material_rules, own_rules, resource_rules
 from shopsched.solver_ext.checker.claims import ClaimedSchedule, read_claims
 from shopsched.solver_ext.checker.flow_rules import Flow
 from shopsched.solver_ext.checker.machine_rules import Sequence
@@ -20,7 +20,7 @@ from shopsched.solver_ext.checker.queues import Queues
 from shopsched.solver_ext.checker.scores import Score
 from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Verdict, Violation, capped
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.open_work import open_work
+from shopsched.solver_ext.schema.open_work import open_work, without_skipped
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.tools.collector import collector_paused
@@ -88,16 +88,28 @@ def _findings(
 ) -> tuple[list[Violation], list[Violation], Score | None]:
     """The rules that are broken, the limits that are missed, and the score if it has one."""
     request = open_work(request)
+    skipped = {each.job for each in claims.skipped or ()} if request.materials else set()
+    lacking = list(material_rules.skipping(request, skipped))
+    request = without_skipped(request, skipped)
     if not request.jobs:
-        return Matching(request, claims.operations).faults, [], None
+        return Matching(request, claims.operations).faults + _hard(lacking), _soft(lacking), None
     plan = PlacedRows(request, claims.operations)
+    lacking += material_rules.stocks(plan, claims.purchases)
     flow, queues = Flow(plan), Queues(plan)
     sequence = Sequence(plan, queues)
     broken = [*plan.unplaced, *own_rules.broken(plan), *flow.broken(), *queues.broken()]
     broken += [*sequence.broken(), *resource_rules.broken(plan, queues, sequence)]
     score = Score(plan, queues, sequence) if plan.is_whole else None
     broken += capped(score.misstated(claims)) if score else []
-    return broken, [*sequence.misses(), *flow.misses()], score
+    return broken + _hard(lacking), [*_soft(lacking), *sequence.misses(), *flow.misses()], score
+
+
+def _hard(found: list[Violation]) -> list[Violation]:
+    return capped(each for each in found if each.amount is None)
+
+
+def _soft(found: list[Violation]) -> list[Violation]:
+    return [each for each in found if each.amount is not None]
 
 
 def _gist(miss: Violation) -> tuple[str, str | None, str | None, float]:

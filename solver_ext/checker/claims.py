@@ -49,11 +49,23 @@ class ClaimedJob(BaseModel):
     tardiness: Real | None = None
 
 
+class ClaimedPurchase(BaseModel):
+    material: Id
+    amount: Annotated[Real, Field(ge=0, le=1e15)]
+    needed_by: Annotated[Real, Field(ge=-1e15, le=1e15)]
+
+
+class ClaimedSkip(BaseModel):
+    job: Id
+
+
 class ClaimedSchedule(Sent):
     """A schedule to check. Only `operations` is required, and all else is verified."""
 
     operations: Many[ClaimedRow]
     jobs: Many[ClaimedJob] = Field([])
+    purchases: Many[ClaimedPurchase] | None = None
+    skipped: Many[ClaimedSkip] | None = None
     objective: Real | None = None
     lower_bound: Real | None = None
     metrics: dict[Text, Real | None] = Field({}, fail_fast=True)

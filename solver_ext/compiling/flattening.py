@@ -8,6 +8,7 @@ import numpy as np
 from shopsched.solver_ext.columns.arcs import Arcs
 from shopsched.solver_ext.columns.fixed_work import FixedWork
 from shopsched.solver_ext.columns.horizon import horizon
+from shopsched.solver_ext.columns.materials import Materials
 from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.waits import first_lot_done
@@ -35,7 +36,9 @@ class Flattening:
     def __init__(self, routes: Routes, horizon_scale: int) -> None:
         self.routes, self.arcs, self.queues = routes, Arcs(routes), Queues(routes)
         self.fixed = FixedWork(Pins(routes))
-        self.horizon = horizon(routes, int(self.fixed.end.max(initial=-FAR)), horizon_scale)
+        self.materials = Materials(routes, self.fixed)
+        settled = int(self.fixed.end.max(initial=self.materials.settled))
+        self.horizon = horizon(routes, settled, horizon_scale)
         self.open_ended = cache(self._open_ended)
         is_free = ~routes.is_fixed
         self.jobs, self.operations = np.flatnonzero(routes.is_open), np.flatnonzero(is_free)

@@ -44,6 +44,7 @@ def _after_fixed_work(flat: Flattening) -> Arrays:
     is_own = routes.step_release > routes.release[routes.operation_job]
     is_own[arcs.opening] = True  # the others have their job's release passed on to them
     ready = np.where(is_own, np.maximum(routes.step_release, routes.now), routes.now)
+    ready = np.maximum(ready, flat.materials.earliest)
     which = np.flatnonzero(routes.is_fixed[arcs.pairs[0]])
     before, after, longest = (each[which] for each in (*arcs.pairs, arcs.longest))
     done = np.where(arcs.transfer[which] > 0, times.passes[before], times.end[before])

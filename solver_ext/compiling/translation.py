@@ -13,6 +13,7 @@ from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.flow import flow_arrays
 from shopsched.solver_ext.compiling.loads import load_arrays
 from shopsched.solver_ext.compiling.machines import Arrays, block_arrays, machine_arrays
+from shopsched.solver_ext.compiling.materials import material_arrays
 from shopsched.solver_ext.compiling.planned import Planned, Row
 from shopsched.solver_ext.compiling.resources import Resources
 from shopsched.solver_ext.objectives.metrics import (
@@ -29,16 +30,18 @@ from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, firsts,
 class Translation:
     """A step is the most ticks of the clock that divide every time in the shop.
 
-    `staffed` has the operation that each row of a `Staffing` stands for.
+    `staffed` has the operation that each row of a `Staffing` stands for. A request with materials
+    needs the `turn` of its `Shortages`.
     """
 
-    def __init__(self, flat: Flattening) -> None:
+    def __init__(self, flat: Flattening, turn: Indices | None = None) -> None:
         self.flat, self._routes = flat, flat.routes
         arrays, self._blocks = block_arrays(flat)
         self.resources = Resources(flat, self._blocks)
         self.staffed = np.append(flat.operations, flat.fixed.operation[self._blocks])
         arrays |= machine_arrays(flat) | flow_arrays(flat) | self.resources.arrays()
         arrays |= load_arrays(flat, self.resources) if "operation_size" in arrays else {}
+        arrays |= {} if turn is None else material_arrays(flat, turn)
         arrays |= self._planned(Planned(flat, flat.routes.request.initial_schedule))
         points, spans = _of_kind(arrays, Point), _of_kind(arrays, Span)
         last_fixed = flat.fixed_completion.max(keepdims=True)

@@ -168,7 +168,9 @@ cdef inline bint _leaves_room(Engine engine, int operation, Fit* fit) noexcept n
         return True
     work = setup_time(engine.shop, machine, engine.shop.option_family[fit.option], entry.family)
     fits = finish_time(engine.shop, machine, fit.period.end, work) <= entry.start
-    if fits and work and engine.usage.profile.shape[0] and not _has_a_setter(engine, fit, work):
+    if not (fits and work and engine.shop.resource_rate.shape[0]):
+        return fits
+    if not _has_a_setter(engine, fit, work):
         fits = engine.put(operation, fit)
         engine.rewind(placed)
     return fits
@@ -230,9 +232,10 @@ cdef bint _in_booked(
 
 
 cdef inline bint _is_like(Engine engine, const Task* task, Entry load, Time work) noexcept nogil:
+    cdef bint mixes = engine.shop.machine_mixes[engine.shop.option_machine[task.option]]
     return (
         load.family == engine.shop.option_family[task.option]
-        and work == task.work
+        and (work == task.work or (mixes and work > task.work))
         and (task.pausable or load.end - load.start == work)
     )
 

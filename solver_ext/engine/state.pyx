@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopsched.solver_ext.tools.arrays import firsts
+from shopsched.solver_ext.tools.arrays import firsts, owners
 
 cimport cython
 
@@ -14,6 +14,7 @@ from shopsched.solver_ext.engine.crews cimport (
     work_done_at,
 )
 from shopsched.solver_ext.engine.staffing cimport Task, setup_task, staff, staff_late
+from shopsched.solver_ext.engine.stock cimport add_stock, move_stock
 from shopsched.solver_ext.shop.slots cimport setup_time
 from shopsched.solver_ext.tools.ticks cimport FAR
 
@@ -35,7 +36,7 @@ cdef class Engine:
         cdef int nodes = shop.operations + len(shop.block_start)
         self.shop = view
         peaks = np.maximum.reduceat(shop.level_capacity, shop.level_first[:len(shop.resource_rate)])
-        self.usage = Usage(peaks)
+        self.usage = Usage(np.append(peaks, np.zeros(shop.materials, np.int64)))
         options = np.bincount(shop.option_machine, minlength=shop.machines)
         first = firsts(np.minimum(options, shop.operations) + np.diff(shop.block_first))
         self.queue_first, self.queue_stop = first, first.copy()
@@ -52,6 +53,10 @@ cdef class Engine:
             self.usage.take(
                 shop.taken_resource[index], shop.taken_start[index],
                 shop.taken_end[index], shop.taken_amount[index],
+            )
+        for index, material in enumerate(owners(shop.supply_first).tolist()):
+            add_stock(
+                view, self.usage, material, shop.supply_time[index], shop.supply_amount[index]
             )
         for machine in np.flatnonzero(np.diff(shop.block_first)).tolist():
             _put_blocks(self, machine)
@@ -84,6 +89,8 @@ cdef class Engine:
             self.handover[operation] = work_done_at(
                 self.shop, &fit.crew, fit.period.start, self.shop.option_handover[fit.option]
             )
+        if self.shop.materials:
+            move_stock(self.shop, self.usage, operation, fit.period.start, fit.period.end)
         _note_crew(self.workers, operation, &fit.crew)
         self.totals.charges += self.shop.option_charge[fit.option]
         self.setup[operation] = fit.setup

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from shopsched.solver_ext.schema.materials import Material
 from shopsched.solver_ext.schema.request import Job, Keep, Objective, Operation, Request, Solver
 from shopsched.solver_ext.schema.uses import Assignment
 from shopsched.solver_ext.schema.values import (
@@ -118,6 +119,7 @@ class Changes(Part):
     repaired: dict[Id, Point] = Field(
         {}, fail_fast=True, description="Its downtime ends then, and its calendar holds again."
     )
+    materials: Many[Material] = Field([], description="They replace those of the same id.")
     actuals: Many[Actual] = Field([], description="They override the plan.")
     not_started: Many[Named] = Field([], description="It has not begun, whatever the plan says.")
     interrupt: Many[Interruption] = Field([], description="Running work that stops at `now`.")

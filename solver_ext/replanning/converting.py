@@ -8,10 +8,11 @@ from shopsched.solver_ext.validation.parsing import read_back, request_document
 from shopsched.solver_ext.worktime.clock import Clock
 
 # The fields that hold times, wherever they stand.
-_OPENING = {"now", "release", "start", "setup_start", "setup_end"}
+_OPENING = {"now", "release", "start", "setup_start", "setup_end", "at"}
 _CLOSING = {"end", "due", "deadline"}
 _WINDOWS = {"due_window", "downtime", "overtime"}
 _SPANS = {"duration", "unit_duration", "lag", "max_lag", "remaining", "setup", "default"}
+_SPANS |= {"lead_time"}
 _TIMELESS = {"metadata", "attributes", "initial_attributes", "calendars", "capacity", "objective"}
 
 

@@ -22,9 +22,10 @@ from shopsched.solver_ext.schema.faults import (
 )
 from shopsched.solver_ext.schema.lasting import LastingLimits
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.open_work import Key, open_work
+from shopsched.solver_ext.schema.open_work import Key, open_work, without_skipped
 from shopsched.solver_ext.schema.request import Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.validation.materials import material_faults
 from shopsched.solver_ext.validation.times import TimeChecks
 
 
@@ -33,7 +34,7 @@ def schedule_faults(request: Request, schedule: Schedule) -> Iterator[Finding]:
     rows = {(row.job, row.operation): row for row in schedule.operations}
     machines = {machine.id for machine in machines_of(request, [])}
     resources = {resource.id for resource in request.resources}
-    for job in open_work(request).jobs:
+    for job in without_skipped(open_work(request), schedule.skipped_jobs).jobs:
         for operation in job.operations:
             row = rows.get((job.id, operation.id or ""))
             taken = [*(row.resources or ()), *(row.setup_resources or ())] if row else []
@@ -70,6 +71,7 @@ class ChangeChecks:
         yield from self._job_faults()
         yield from self._update_faults()
         yield from self._worktime_faults()
+        yield from material_faults(changes.materials, times)
         for field in ("actuals", "not_started", "interrupt", "pin", "unpin"):
             yield from self._name_faults(field, getattr(changes, field))
         for number, actual in enumerate(changes.actuals):
@@ -244,6 +246,8 @@ def _pointer_into(changes: Changes, pointer: str, jobs: list[Document]) -> str:
             return _pointer_of_job(changes, jobs[int(job)], rest)
         case ["now" | "objective" | "solver" | "keep", *_]:
             return pointer
+        case ["materials", *_] if changes.materials:
+            return "/materials"
     return "/shop" * bool(changes.shop)
 
 

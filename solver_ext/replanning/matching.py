@@ -8,7 +8,7 @@ from operator import attrgetter
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.changes import Changes
 from shopsched.solver_ext.replanning.steps import Slot, Step, link, slot_of
-from shopsched.solver_ext.schema.open_work import Key, open_work
+from shopsched.solver_ext.schema.open_work import Key, open_work, without_skipped
 from shopsched.solver_ext.schema.precedence import awaited_jobs
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
@@ -28,8 +28,9 @@ class Matching:
         self.altered: set[str] = set()  # the jobs whose work is not what it was
         self.redated: set[str] = set()
         self.counted: set[Key] = set()  # the steps whose `done` is new
+        skipped = schedule.skipped_jobs
         reported = {(each.job, each.operation): each for each in changes.actuals}
-        old_routes, routes = _routes(old, set()), _routes(new, set(reported))
+        old_routes, routes = _routes(old, set(), skipped), _routes(new, set(reported), set())
         rows = {(row.job, row.operation): row for row in schedule.operations}
         unmatched = {step.key: step for step in chain(*old_routes)}
         for (job, operation), step in unmatched.items():
@@ -40,6 +41,8 @@ class Matching:
         for step in self.kept:
             if step.job.id not in replaced and (earlier := unmatched.pop(step.key, None)):
                 self._carry_over(earlier, step)
+            elif step.job.id in skipped and step.job.id not in replaced:
+                self._drop_lapsed_booking(step)
         self.removed = list(unmatched.values())
         link(routes)
         self.waited_for = list(self._waits_for_removed(old_routes)) if self.removed else []
@@ -73,6 +76,16 @@ class Matching:
         if step.stated.done != earlier.stated.done:
             self.counted.add(step.key)
 
+    def _drop_lapsed_booking(self, step: Step) -> None:
+        """The plan left its job out, so nothing shows that it has begun or is frozen."""
+        pin, point = step.operation.fixed, self._clock.point
+        if (
+            pin
+            and not pin.is_fact
+            and (pin.provisional or point(pin.start) < point(self._changes.now))
+        ):
+            step.operation = step.operation.model_copy(update={"fixed": None})
+
     def _need(self, step: Step, machine: str) -> int | None:
         for option in options_of(step.operation):
             if option.machine == machine:
@@ -97,10 +110,10 @@ class Matching:
                 yield from product(kept[job.id], removed[name])
 
 
-def _routes(request: Request, reported: set[Key]) -> list[list[Step]]:
+def _routes(request: Request, reported: set[Key], skipped: set[str]) -> list[list[Step]]:
     stated = {(job.id, each.id): each for job in request.jobs for each in job.operations}
     running = {key for key, s in stated.items() if s.fixed and s.fixed.remaining is not None}
     return [
         [Step(job, each, stated[job.id, each.id], _NOWHERE, is_new=True) for each in job.operations]
-        for job in open_work(request, running | reported).jobs
+        for job in without_skipped(open_work(request, running | reported), skipped).jobs
     ]

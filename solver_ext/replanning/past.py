@@ -5,6 +5,7 @@ from shopsched.solver_ext.replanning.floor import Floor
 from shopsched.solver_ext.replanning.lots import arrival, end_behind
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
+from shopsched.solver_ext.replanning.undelivered import undelivered
 from shopsched.solver_ext.replanning.waits import wait_for_skipped_steps
 from shopsched.solver_ext.schema.request import Fixed
 from shopsched.solver_ext.tools.arrays import FAR
@@ -229,6 +230,8 @@ class Past:
         situation = self._situation
         if not all(self._had_passed_on(other, step, slot.start) for other in step.before):
             return "the work before it was not over"
+        if self._trusts_the_plan and (name := undelivered(situation, step, slot, self.slots)):
+            return f"its {name} had not come"
         if slot.takes_time and (
             name := situation.time.stopped(slot.team, slot.start, slot.start + 1)
         ):

@@ -67,6 +67,7 @@ class Revision:
             "jobs": jobs,
             "machines": [self._with_hours(m).model_copy(update=unset) for m in self.machines],
             "resources": list(map(self._with_hours, stated.resources)),
+            "materials": list({m.id: m for m in stated.materials + changes.materials}.values()),
             "initial_schedule": [],
             "keep": None,
             "minimize_changes": True,
@@ -78,7 +79,9 @@ class Revision:
         memory = self.stated.memory or Memory()
         notes = [note for key, note in self.notes.items() if key in steps]
         notes = [n for n in notes if (n.start, n.release, n.share) != (None, None, 1)]
-        return memory.model_copy(update={"steps": notes}).model_dump(exclude_defaults=True)
+        return memory.model_copy(update={"steps": notes, "stocks": []}).model_dump(
+            exclude_defaults=True
+        )
 
     def _kept_jobs(self, removed: set[str]) -> list[Job]:
         rerouted, jobs = {job.id: job for job in self.rerouted}, []

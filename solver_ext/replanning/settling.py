@@ -13,6 +13,7 @@ from shopsched.solver_ext.replanning.rewriting import Rewriting
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.stations import Stations
 from shopsched.solver_ext.replanning.steps import Slots, Step
+from shopsched.solver_ext.replanning.stock import CarriedStock, held_without_material
 from shopsched.solver_ext.replanning.traps import trapped
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.limits import Limits
@@ -52,8 +53,15 @@ def new_request(
                 raise pointed_into(changes, error, document) from None
             barred |= refused
             continue
+        warnings = list(held.warnings())
+        if request.materials:
+            stock = CarriedStock(revision, situation, past.slots | stopped, request)
+            request, warnings = stock.request, warnings + stock.warnings
+            if lacking := {situation.by_key[k] for k in held_without_material(request)} - barred:
+                barred |= lacking
+                continue
         if let_go is None and held.delayed:
             let_go = trapped(situation, held.delayed, request)
             if let_go != held.delayed.keys():
                 continue
-        return request, list(held.warnings())
+        return request, warnings

@@ -47,6 +47,11 @@ class Situation:
             matching.counted | revision.counts.counted,
         )
         self.by_key = {step.key: step for step in chain(self.kept, self.removed)}
+        self.supplies = {
+            (r.job, r.operation): r.supplies for r in schedule.operations if r.supplies
+        }
+        self.materials = {each.id: each for each in revised.materials}
+        self.old_materials = {each.id: each for each in old.materials}
         self.amended: set[Step] = set()
         self.paths: dict[tuple[str, Step], Path] = {}  # where each field of the changes names it
         self.actuals: dict[Step, Actual] = self._by_step("actuals")

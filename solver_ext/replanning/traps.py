@@ -6,10 +6,12 @@ from shopsched.solver_ext.compiled import compile_request
 from shopsched.solver_ext.plan.serial.builder import Builder
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Slots, Step
+from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.search.keeping.anchors import afresh
 from shopsched.solver_ext.search.keeping.order import old_order
 from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.supplied import Supplied
 
 
 def trapped(situation: Situation, delayed: Slots, request: Request) -> set[Step]:
@@ -17,7 +19,11 @@ def trapped(situation: Situation, delayed: Slots, request: Request) -> set[Step]
 
     The engine places the free work in its old order, each wherever it is done soonest.
     """
+    if not Supplied.of(open_work(request)).request.jobs:
+        return set()
     compiled = compile_request(request)
+    if not compiled.shop.operations:
+        return set()
     plan = old_order(compiled.shop, ShopView(compiled.shop))
     shop = afresh(compiled.shop)
     builder = Builder(shop, ShopView(shop))
@@ -26,7 +32,8 @@ def trapped(situation: Situation, delayed: Slots, request: Request) -> set[Step]
     return {
         step
         for step, slot in delayed.items()
-        if _has_other_setters(situation, step)
+        if step.key not in ways  # its job is left out
+        or _has_other_setters(situation, step)
         or (ways[step.key][:2] != slot.team and ways[step.key][2] < slot.end)
     }
 

@@ -29,6 +29,7 @@ def causes(timetable: Timetable, chains: Chains) -> dict[int, list[Cause]]:
     entries = np.concatenate(shares, axis=1)
     job, name, who, time = entries[:, entries[3] > 0]
     width = max(len(routes.release), len(routes.machines) + len(routes.staff.resources)) + 1
+    width += len(routes.request.materials)
     _, first, same = np.unique(
         (job * len(_NAMES) + name) * width + who + 1, return_index=True, return_inverse=True
     )
@@ -37,7 +38,9 @@ def causes(timetable: Timetable, chains: Chains) -> dict[int, list[Cause]]:
     order = np.lexsort((-total, job[first]))
     job, name, who = (column[first[order]] for column in (job, name, who))
 
-    is_job = name == _NAMES.index("component")
+    is_job, is_material = (name == _NAMES.index(each) for each in ("component", "material"))
+    place = np.where(is_job | is_material, NONE, who)
+    material_of = np.array([*timetable.flat.materials.ids, None], object)
     no_machine, no_resource = [None] * len(routes.machines), [None] * len(routes.staff.number)
     machine_of = np.array([*routes.machine_ids, *no_resource, None], object)
     resource_of = np.array([*no_machine, *routes.staff.number, None], object)
@@ -47,9 +50,10 @@ def causes(timetable: Timetable, chains: Chains) -> dict[int, list[Cause]]:
             Cause,
             map(_NAMES.__getitem__, name.tolist()),
             (total[order] / routes.clock.per_unit).tolist(),
-            machine_of[np.where(is_job, NONE, who)],
-            resource_of[np.where(is_job, NONE, who)],
+            machine_of[place],
+            resource_of[place],
             job_of[np.where(is_job, who, NONE)],
+            material_of[np.where(is_material, who, NONE)],
         )
     )
     jobs, begin = np.unique(job, return_index=True)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.solver_ext.columns.waits import too_soon
+from shopsched.solver_ext.report.supplies import Supplies
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.schema.schedule import CauseName
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks
@@ -23,7 +24,7 @@ class Chains(NamedTuple):
 
     waits: np.ndarray  # three rows: the operation, and from when to when it stood ready
     runs: np.ndarray  # likewise, from its start to its end
-    lumps: list[tuple[int, CauseName, int, int]]  # job, cause, component or NONE, and time
+    lumps: list[tuple[int, CauseName, int, int]]  # job, cause, component or material, and time
 
 
 def readiness(timetable: Timetable) -> Readiness:
@@ -42,7 +43,9 @@ def readiness(timetable: Timetable) -> Readiness:
     return Readiness(np.where(counts, release, time), np.where(counts, NONE, awaited))
 
 
-def critical_chains(timetable: Timetable, ready: Readiness, jobs: Iterable[int]) -> Chains:
+def critical_chains(
+    timetable: Timetable, ready: Readiness, supplies: Supplies, jobs: Iterable[int]
+) -> Chains:
     routes = timetable.routes
     origin = np.minimum(np.minimum.reduceat(timetable.start, routes.operation_first[:-1]), 0)
     by_end = np.argsort(timetable.end, kind="stable")
@@ -52,6 +55,8 @@ def critical_chains(timetable: Timetable, ready: Readiness, jobs: Iterable[int])
         column.tolist()
         for column in (timetable.start, timetable.end, *ready, routes.lag, routes.operation_job)
     )
+    awaiting = np.flatnonzero(supplies.there > routes.now)
+    stocked = dict(zip(awaiting.tolist(), supplies.there[awaiting].tolist(), strict=True))
     waits, runs = [], []
     lumps: list[tuple[int, CauseName, int, int]] = []
     for job in jobs:
@@ -62,7 +67,11 @@ def critical_chains(timetable: Timetable, ready: Readiness, jobs: Iterable[int])
                 runs.append((step, start[step], cut))
                 cut = start[step]
             if (since := max(time[step], begin)) < cut:
-                waits.append((step, since, cut))
+                there = min(stocked.get(step, since), cut)
+                if there > since:
+                    lumps.append((job, "material", int(supplies.awaited[step]), there - since))
+                if there < cut:
+                    waits.append((step, max(there, since), cut))
                 cut = since
             other = awaited[step]
             if other == NONE:

@@ -47,7 +47,7 @@ class EmptyShop:
             indices(arcs.order),
             flat.fixed_times,
             operations=(
-                np.maximum(routes.step_release, routes.now),
+                np.maximum(routes.step_release, flat.materials.earliest),
                 routes.pausable.astype(np.uint8),
                 routes.lag,
                 arc_first,

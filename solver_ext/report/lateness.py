@@ -10,6 +10,7 @@ import numpy as np
 from shopsched.solver_ext.report.causes import causes
 from shopsched.solver_ext.report.chains import Readiness, critical_chains, readiness
 from shopsched.solver_ext.report.empty_shop import EmptyShop
+from shopsched.solver_ext.report.supplies import Supplies
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.report.wording import spoken
 from shopsched.solver_ext.schema.faults import listed
@@ -25,21 +26,24 @@ _LOST: dict[CauseName, str] = {
     "lag": "to lags",
     "component": "waiting for job {}",
     "resource": "waiting for {}",
+    "material": "waiting for {}",
     "held": "being held back",
 }
 
 
-def explain_lateness(timetable: Timetable, empty_shop: EmptyShop) -> dict[int, Lateness]:
+def explain_lateness(
+    timetable: Timetable, empty_shop: EmptyShop, supplies: Supplies
+) -> dict[int, Lateness]:
     """The reasons of the late jobs, by job number."""
     routes, clock = timetable.routes, timetable.routes.clock
     late = np.flatnonzero(timetable.completion > routes.due).tolist()
     if not late:
         return {}
     ready = readiness(timetable)
-    by_job = causes(timetable, critical_chains(timetable, ready, late))
+    by_job = causes(timetable, critical_chains(timetable, ready, supplies, late))
     held_by = _holders(timetable, ready)
     since = np.where(routes.is_fixed, ready.time, np.maximum(ready.time, routes.now))
-    waited = np.maximum(timetable.start - since, 0).tolist()
+    waited = np.maximum(timetable.start - np.maximum(since, supplies.there), 0).tolist()
     machine, first = timetable.machine.tolist(), routes.operation_first.tolist()
     completion, due = timetable.completion.tolist(), routes.due.tolist()
     jobs, spell, reasons = routes.request.jobs, cache(partial(spoken, clock)), {}
@@ -85,6 +89,6 @@ def _losses(causes: list[Cause], spell: Callable[[float], str]) -> list[str]:
         if each.cause == "release":
             told.append(f"its release came only after {spell(each.time)}")
         else:
-            who = each.machine or each.resource or each.job
+            who = each.machine or each.resource or each.job or each.material
             lost.append(f"{spell(each.time)} {_LOST[each.cause].format(who)}")
     return [f"it lost {listed(lost)}", *told] if lost else told

@@ -9,6 +9,7 @@ import numpy as np
 from shopsched.solver_ext.columns.waits import too_soon
 from shopsched.solver_ext.report.empty_shop import EmptyShop
 from shopsched.solver_ext.report.proofs import Proofs
+from shopsched.solver_ext.report.supplies import Supplies
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.report.wording import capitalised, spoken
 from shopsched.solver_ext.schema.faults import listed
@@ -18,6 +19,7 @@ from shopsched.solver_ext.tools.arrays import NONE
 _KINDS: dict[Rule, str] = {
     "forbidden_changeover": "forbidden changeover",
     "order": "booking",
+    "material": "material date",
     "max_lag": "max_lag",
     "deadline": "deadline",
 }
@@ -27,16 +29,17 @@ class _Miss(NamedTuple):
     rule: Rule
     number: int  # of the job for a deadline, and else of the operation
     amount: int
-    other: int  # the operation that it comes after, or NONE
+    other: int  # the operation that it comes after, the material that it lacks, or NONE
 
 
 class MissReport:
-    def __init__(self, timetable: Timetable, empty_shop: EmptyShop) -> None:
+    def __init__(self, timetable: Timetable, empty_shop: EmptyShop, supplies: Supplies) -> None:
         self._table, self._routes = timetable, timetable.routes
         self._proofs = Proofs(timetable.flat, empty_shop)
         self._found = [
             *self._changeovers(),
             *self._bookings(),
+            *(_Miss("material", step, time, what) for step, what, time in supplies.shortages),
             *self._max_lags(),
             *self._deadlines(),
         ]
@@ -100,6 +103,8 @@ class MissReport:
         machine = routes.machine_ids[self._table.machine[step]]
         if miss.rule == "order":
             says = f"is booked, and {routes.describe(miss.other)} is {time} late for it"
+        elif miss.rule == "material":
+            says = f"is booked, and {routes.request.materials[miss.other].id} is short for {time}"
         elif miss.rule == "max_lag":
             most = spoken(routes.clock, int(routes.max_lag[miss.other]))
             other = routes.operation_ids[miss.other]
@@ -139,6 +144,8 @@ class MissReport:
                 return self._proofs.of_changeover(miss.number, self._table.machine[miss.number])
             case "order":
                 return self._proofs.of_booking(miss.number)
+            case "material":
+                return self._proofs.of_material(miss.other)
             case "max_lag":
                 return self._proofs.of_max_lag(miss.other, miss.number)
         return self._proofs.of_deadline(miss.number)

@@ -35,6 +35,12 @@ class Proofs:
             return None
         return f"even in an empty shop, {routes.describe(step)} could not start soon enough"
 
+    def of_material(self, material: int) -> str | None:
+        materials = self._flat.materials
+        if any(f.material == material and f.time is None and f.amount > 0 for f in materials.ahead):
+            return None
+        return f"nothing could bring {materials.ids[material]} any sooner"
+
     def of_changeover(self, step: int, number: int) -> str | None:
         """The one machine that it can use has nothing that it may follow."""
         routes, machine = self._routes, self._routes.machines[number]

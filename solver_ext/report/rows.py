@@ -12,6 +12,7 @@ from shopsched.solver_ext.report.changes import disturbance, moves
 from shopsched.solver_ext.report.empty_shop import EmptyShop
 from shopsched.solver_ext.report.lateness import explain_lateness
 from shopsched.solver_ext.report.misses import MissReport
+from shopsched.solver_ext.report.supplies import Supplies
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.report.warnings import (
     warnings_about_attributes,
@@ -43,12 +44,15 @@ def build_schedule(
     counted = timetable.option, timetable.setup, timetable.leads, *crews
     values = metrics(Outcome(routes, timetable.completion, every_job, *counted))
     objective = objective_value(request, values)
-    misses = MissReport(timetable, empty_shop)
+    supplies = Supplies(timetable)
+    misses, purchases = MissReport(timetable, empty_shop, supplies), supplies.purchases()
     violations = misses.violations()
     optimal = bool(optimal) and not violations
     if lower_bound is not None:
         lower_bound = objective if optimal else min(tidy(float(lower_bound)), objective)
     rows, planned = _operations(timetable), request.initial_schedule
+    for step, drawn in supplies.of_operation.items():
+        rows[step].supplies = drawn
     return Schedule.model_construct(
         objective=objective,
         lower_bound=lower_bound,
@@ -58,12 +62,14 @@ def build_schedule(
         violations=violations,
         warnings=[
             *misses.warnings(),
+            *supplies.warnings(purchases),
             *warnings_about_attributes(routes),
             *warnings_about_fixed_work(timetable),
         ],
         metrics=values,
         operations=rows,
-        jobs=_jobs(timetable, empty_shop),
+        jobs=_jobs(timetable, empty_shop, supplies),
+        purchases=purchases or None,
         moved=moves(request, rows) if request.keep or request.minimize_changes else None,
         changes=disturbance(request, planned, rows) if planned else None,
     )
@@ -139,7 +145,7 @@ def _spread(values: object, where: np.ndarray) -> list[Any]:
     return list(column)
 
 
-def _jobs(timetable: Timetable, empty_shop: EmptyShop) -> list[ScheduledJob]:
+def _jobs(timetable: Timetable, empty_shop: EmptyShop, supplies: Supplies) -> list[ScheduledJob]:
     routes, clock, completion = timetable.routes, timetable.routes.clock, timetable.completion
     return list(
         map(
@@ -149,7 +155,7 @@ def _jobs(timetable: Timetable, empty_shop: EmptyShop) -> list[ScheduledJob]:
             _units(clock, np.maximum(routes.opens - completion, 0)),
             _units(clock, np.maximum(completion - routes.due, 0)),
             _dates(clock, completion),
-            map(explain_lateness(timetable, empty_shop).get, range(len(completion))),
+            map(explain_lateness(timetable, empty_shop, supplies).get, range(len(completion))),
             [job.metadata for job in routes.request.jobs],
         )
     )

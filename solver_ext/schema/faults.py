@@ -17,6 +17,7 @@ _OWNERS = {
     "operations": "operation",
     "machines": "machine",
     "resources": "resource",
+    "materials": "material",
 }
 
 Path = tuple[str | int, ...]

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from shopsched.solver_ext.schema.materials import Portion
 from shopsched.solver_ext.schema.uses import Assignments, Uses
 from shopsched.solver_ext.schema.values import (
     Attributes,
@@ -81,6 +82,8 @@ class Operation(Part):
     cost: Weight = Field(0, description="Paid for running it.")
     uses: Uses | None = Field(None, description="What it needs besides its machine.")
     size: Size | None = Field(None, description="Its room in a load. By default the quantity.")
+    consumes: Many[Portion] | None = Field(None, description="Material that it takes at its start.")
+    produces: Many[Portion] | None = Field(None, description="It is there at its end plus `lag`.")
     follows: Many[Id] | None = Field(
         None, description="The steps of its job that it follows. By default the one before it."
     )

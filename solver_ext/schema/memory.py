@@ -17,7 +17,13 @@ class StepMemory(Part):
     share: Real = Field(1, gt=0, le=1e15, description="What interruptions left of its durations.")
 
 
+class StockMemory(Part):
+    material: Id
+    at: Time = Field(description="When its stock was last stated.")
+
+
 class Memory(Part):
     downtime: dict[Id, Many[tuple[Time, Time]]] = Field({}, description="As it was stated.")
     overtime: dict[Id, Many[tuple[Time, Time]]] = Field({}, description="As it was stated.")
     steps: Many[StepMemory] = Field([])
+    stocks: Many[StockMemory] = Field([])

@@ -9,6 +9,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from shopsched.solver_ext.schema.jobs import Alternative, Job, Operation
+from shopsched.solver_ext.schema.materials import scaled
 from shopsched.solver_ext.schema.precedence import awaited_jobs, in_order, steps_followed
 from shopsched.solver_ext.schema.request import Request
 
@@ -35,7 +36,24 @@ def open_work(request: Request, under_way: Container[Key] = ()) -> Request:
     jobs = [
         _open_job(job, under_way) if _has_counts(job.operations) else job for job in request.jobs
     ]
-    over = {job.id for job in jobs if not job.operations}
+    return _with_jobs(request, jobs, {job.id for job in jobs if not job.operations})
+
+
+def without_skipped(request: Request, skipped: set[str]) -> Request:
+    """Of open work. A job that is left out keeps its facts, which have no date to meet."""
+
+    def begun(job: Job) -> Job:
+        facts = {at: s for at, s in enumerate(job.operations) if s.fixed and s.fixed.is_fact}
+        undated = dict.fromkeys(("due", "due_window", "deadline"))
+        return job.model_copy(update={"operations": _rejoined(job, facts), **undated})
+
+    if not skipped:
+        return request
+    jobs = [begun(job) if job.id in skipped else job for job in request.jobs]
+    return _with_jobs(request, jobs, skipped)
+
+
+def _with_jobs(request: Request, jobs: list[Job], over: set[str]) -> Request:
     jobs = [no_longer_waiting(job, over) for job in jobs if job.operations]
     steps = {(job.id, each.id) for job in jobs for each in job.operations}
     rows = [row for row in request.initial_schedule if (row.job, row.operation) in steps]
@@ -98,7 +116,10 @@ def _open_job(job: Job, under_way: Container[Key]) -> Job:
         is_over = not pieces.left and (_has_begun(step) or job.quantity > 0)
         if step.done is not True and (is_fact or is_under_way or not is_over):
             is_counted = _has_begun(step) and (is_under_way or not is_fact)
-            rests[at] = _rest(step, pieces, job.quantity, is_counted=is_counted)
+            rest = _rest(step, pieces, job.quantity, is_counted=is_counted)
+            if step.consumes or step.produces:
+                rest = rest.model_copy(update=_portions(step, pieces, job.quantity or 1))
+            rests[at] = rest
     return job.model_copy(update={"operations": _rejoined(job, rests)})
 
 
@@ -121,6 +142,19 @@ def _rest(step: Operation, pieces: Pieces, quantity: float, *, is_counted: bool)
     if step.transfer:
         update["transfer"] = step.transfer / share if share else None
     return step.model_copy(update=update)
+
+
+def _portions(step: Operation, pieces: Pieces, quantity: float) -> dict[str, Any]:
+    """It consumes for the pieces that reach it, and produces for those that it does not spoil.
+
+    Where only its count shows that it has begun, nothing else could say that it has had its share.
+    """
+    has_had = _has_begun(step) and not (step.parts or (step.fixed and step.fixed.is_fact))
+    good = min(pieces.whole, max(pieces.whole - (step.scrap or 0), step.done or 0))
+    return {
+        "consumes": None if has_had else scaled(step.consumes, pieces.whole / quantity),
+        "produces": scaled(step.produces, good / quantity),
+    }
 
 
 def _rejoined(job: Job, rests: dict[int, Operation]) -> list[Operation]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field, Tag, model_validator
 
 from shopsched.solver_ext.schema.jobs import Alternative, Fixed, Job, Operation
+from shopsched.solver_ext.schema.materials import Material
 from shopsched.solver_ext.schema.memory import Memory
 from shopsched.solver_ext.schema.objectives import ObjectiveName
 from shopsched.solver_ext.schema.plant import Calendar, Machine, Resource, Setups
@@ -176,6 +177,7 @@ class Request(Part):
     now: Point = Field(0, description="Nothing that is not fixed starts earlier, nor any setup.")
     machines: Many[Machine] | None = Field(None, description="If given, it lists every machine.")
     resources: Many[Resource] = Field([], description="The people and tools that `uses` name.")
+    materials: Many[Material] = Field([], description="What `consumes` and `produces` name.")
     calendars: dict[Id, Calendar] = Field({}, fail_fast=True)
     initial_schedule: Many[PlannedRow] = Field([], description="The search starts from this.")
     minimize_changes: Flag = Field(

@@ -3,7 +3,7 @@
 The rows are plain dataclasses, which are several times cheaper to make and to hold than models.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field, SkipValidation
@@ -36,6 +36,7 @@ Rule = Literal[
     "max_lag",
     "forbidden_changeover",
     "deadline",
+    "material",
 ]
 CauseName = Literal[
     "work",
@@ -48,6 +49,7 @@ CauseName = Literal[
     "component",
     "resource",
     "held",
+    "material",
 ]
 
 
@@ -98,6 +100,40 @@ class ScheduledPart:
 
 
 @dataclass(slots=True)
+class Supply:
+    """Where some of the material that an operation consumes comes from."""
+
+    material: str
+    amount: Number
+    source: Literal["stock", "receipt", "job", "purchase"]
+    at: Annotated[Number, Field(description="When it is there.")]
+    receipt: Annotated[str | None, Field(description="Its id, if it has one.")] = None
+    job: str | None = None
+    operation: str | None = None
+
+
+@dataclass(slots=True)
+class Purchase:
+    """What the plan counts on being bought. The `*_at` fields come with a request's `start`."""
+
+    material: str
+    amount: Number
+    needed_by: Number
+    order_by: Number
+    jobs: list[str]
+    needed_by_at: str | None = None
+    order_by_at: str | None = None
+
+
+@dataclass(slots=True)
+class Skipped:
+    """A job that is left out."""
+
+    job: str
+    reason: str
+
+
+@dataclass(slots=True)
 class ScheduledOperation:
     """Where and when an operation runs. The `*_at` fields come with a request's `start`."""
 
@@ -120,6 +156,7 @@ class ScheduledOperation:
     setup_end: Annotated[Number | None, Field(description="Where the setup uses any.")] = None
     setup_end_at: str | None = None
     parts: list[ScheduledPart] | None = None
+    supplies: list[Supply] | None = None
     metadata: dict[str, Any] | None = None
 
 
@@ -140,6 +177,7 @@ class Cause:
     machine: str | None = None
     resource: str | None = None
     job: Annotated[str | None, Field(description="The component that was waited for.")] = None
+    material: str | None = None
 
 
 @dataclass(slots=True)
@@ -206,6 +244,12 @@ class Schedule(BaseModel):
     jobs: list[ScheduledJob]
     moved: list[Move] | None = Field(None, description="With `keep` or `minimize_changes`.")
     changes: Disturbance | None = Field(None, description="With an `initial_schedule`.")
+    purchases: list[Purchase] | None = Field(None, description="With `materials`.")
+    skipped: list[Skipped] | None = Field(None, description="With `materials`.")
+
+    @property
+    def skipped_jobs(self) -> set[str]:
+        return {each.job for each in self.skipped or ()}
 
     def document(self) -> dict[str, Any]:
         """The schedule as JSON-ready data, without the optional fields that are absent."""
@@ -214,7 +258,7 @@ class Schedule(BaseModel):
             operations = list(map(_row_document, self.operations))
         violations = [violation.model_dump() for violation in self.violations]
         order = dict.fromkeys(type(self).model_fields)
-        del order["moved"], order["changes"]
+        del order["moved"], order["changes"], order["purchases"], order["skipped"]
         return order | rest | {"violations": violations, "operations": operations}
 
 
@@ -245,6 +289,11 @@ def _row_document(row: ScheduledOperation) -> dict[str, Any]:
         document["parts"] = [
             {"machine": part.machine, "start": plain(part.start), "end": plain(part.end)}
             for part in row.parts
+        ]
+    if row.supplies is not None:
+        document["supplies"] = [
+            {name: plain(value) for name, value in asdict(each).items() if value is not None}
+            for each in row.supplies
         ]
     if row.metadata is not None:
         document["metadata"] = row.metadata

@@ -9,6 +9,7 @@ import numpy as np
 
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.schema.request import Solver
+from shopsched.solver_ext.search.allotting.policy import allotted, shares, suits_allotting
 from shopsched.solver_ext.search.annealing.policy import search_by_annealing
 from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.idle_time.policy import (
@@ -16,18 +17,22 @@ from shopsched.solver_ext.search.idle_time.policy import (
     suits_exact_timing,
 )
 from shopsched.solver_ext.search.keeping.policy import search_keeping, with_stranded_as_new
+from shopsched.solver_ext.search.methods import ALLOTTING
 from shopsched.solver_ext.search.no_wait.policy import rigid_speed, search_rigid
 from shopsched.solver_ext.search.no_wait.rigid_jobs import rigid_jobs
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.relaxation.choosing import choose_relaxation
 from shopsched.solver_ext.search.relaxation.search import RelaxedSearch
+from shopsched.solver_ext.search.relaxation.shops import Relaxation
 from shopsched.solver_ext.search.searchers import annealing_speed
 from shopsched.solver_ext.search.serial.policy import search_by_lists
 from shopsched.solver_ext.search.tabu.policy import search_by_tabu, suits_tabu
 from shopsched.solver_ext.search.tabu.searcher import tabu_speed
 from shopsched.solver_ext.search.tie_breaks import break_ties, reserve_for_tie_breaks
 from shopsched.solver_ext.search.trial import Trial
-from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.derived import without
+from shopsched.solver_ext.shop.kinds import Rule
+from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
 
 _MOST_OPERATIONS_IN_ALL = 2_000_000  # each thread has graphs of its own, so this bounds memory
@@ -49,12 +54,24 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         keeping = partial(search_keeping, run=search_freely)
         _run(shop, view, trial, keeping, annealing_speed(shop), settings.seed, threads)
         return
-    if choice := choose_relaxation(shop, view, trial.bound):
+
+    def search_instead(relaxation: Relaxation, share: float) -> Placement | None:
+        relaxed = RelaxedSearch(shop, view, trial, relaxation, share)
+        run_hybrid(relaxed.shop, relaxed.view, settings, threads, relaxed.trial)
+        relaxed.pass_on()
+        return relaxed.trial.best
+
+    if suits_allotting(shop):
+        with trial.ledger.running(ALLOTTING.name):
+            first, then = shares(shop)
+            ample = search_instead(Relaxation(without(shop, {Rule.MATERIAL})), first)
+            goes_on = not (trial.interrupted or trial.good_enough)
+            if ample and goes_on and (pegged := allotted(shop, view, ample, trial, settings.seed)):
+                search_instead(Relaxation(pegged), then)
+    elif choice := choose_relaxation(shop, view, trial.bound):
         with trial.ledger.running(choice.method.name):
-            relaxed = RelaxedSearch(shop, view, trial, choice.relaxation, choice.share)
-            run_hybrid(relaxed.shop, relaxed.view, settings, threads, relaxed.trial)
-            relaxed.pass_on()
-    policy, speed = _policy_for(shop, is_fitting=bool(choice))
+            search_instead(choice.relaxation, choice.share)
+    policy, speed = _policy_for(shop, is_fitting=suits_allotting(shop) or bool(choice))
     _run(shop, view, trial, policy, speed, settings.seed, threads)
 
 

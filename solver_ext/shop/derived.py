@@ -34,7 +34,26 @@ def mirrored(shop: Shop) -> Shop:
         operation_earliest_end=np.full(shop.operations, -FAR),
         machine_family=np.full(shop.machines, NONE),
         job_floor=np.zeros(shop.jobs),
+        **_mirrored_material(shop),
     )
+
+
+def _mirrored_material(shop: Shop) -> dict[str, np.ndarray]:
+    """Work draws what it made and makes what it drew, beginning with all that is left over."""
+    left = shop.supplied.copy()
+    np.add.at(left, shop.output_material, shop.output_amount)
+    np.subtract.at(left, shop.draw_material, shop.draw_amount)
+    swapped = {
+        f"{one}_{field}": getattr(shop, f"{other}_{field}")
+        for one, other in (("draw", "output"), ("output", "draw"))
+        for field in ("first", "material", "amount")
+    }
+    return swapped | {
+        "output_lag": np.zeros(len(shop.draw_amount)),
+        "supply_first": np.arange(shop.materials + 1),
+        "supply_time": np.zeros(shop.materials),
+        "supply_amount": left,
+    }
 
 
 def restricted(shop: Shop, operations: Indices) -> Shop:

@@ -21,6 +21,7 @@ class Rule(Enum):
     MAX_LAGS = auto()
     LOADS = auto()
     RESOURCES = auto()
+    MATERIAL = auto()
 
 
 GRAPH_RULES = frozenset(

@@ -130,6 +130,8 @@ class Shop:
 
     # Loads: operations of one family and duration that start together. Rates are paid once a load.
     machine_batch_size: Annotated[Ticks, Amount("machine", Rule.LOADS)]  # 0: it runs no loads
+    # There a load takes shorter work too, which then lasts as long as the load.
+    machine_mixes: Annotated[Flags, Flag("machine", Rule.LOADS)]
     operation_size: Annotated[Ticks, Amount("operation", Rule.LOADS)]
 
     # Booked loads that have room, sorted. Their picks meet the needs of their machine's work.
@@ -170,6 +172,21 @@ class Shop:
     # The resources that `initial_schedule` gives an operation, each once.
     planned_use_first: Annotated[Indices, First("operation", Rule.RESOURCES, of="planned_use")]
     planned_use_resource: Annotated[Indices, Index("planned_use", Rule.RESOURCES, of="resource")]
+
+    # Material that may run short. An operation draws at its start, and has its outputs a lag after
+    # its end. Supplies are all else that comes, by time; what a booking takes is a negative one.
+    draw_first: Annotated[Indices, First("operation", Rule.MATERIAL, of="draw")]
+    draw_material: Annotated[Indices, Index("draw", Rule.MATERIAL, of="material")]
+    draw_amount: Annotated[Ticks, Amount("draw", Rule.MATERIAL)]
+    output_first: Annotated[Indices, First("operation", Rule.MATERIAL, of="output")]
+    output_material: Annotated[Indices, Index("output", Rule.MATERIAL, of="material")]
+    output_amount: Annotated[Ticks, Amount("output", Rule.MATERIAL)]
+    output_lag: Annotated[Ticks, Span("output", Rule.MATERIAL)]
+    supply_first: Annotated[Indices, First("material", Rule.MATERIAL, of="supply")]
+    supply_time: Annotated[Ticks, Point("supply", Rule.MATERIAL)]
+    supply_amount: Annotated[Ticks, Amount("supply", Rule.MATERIAL)]
+    # Its place in one order along the arcs in which nothing is drawn before it is made.
+    operation_turn: Annotated[Indices, Array("operation", Rule.MATERIAL, is_passive=True)]
 
     horizon: int  # FAR where no machine has weekly shifts
 
@@ -249,10 +266,26 @@ class Shop:
     def has_max_lags(self) -> bool:
         return self.prices_waits or Rule.MAX_LAGS in self.rules
 
+    @property
+    def materials(self) -> int:
+        return len(self.supply_first) - 1
+
+    @cached_property
+    def supplied(self) -> Ticks:
+        """The sum of each material's supplies."""
+        return np.add.reduceat(self.supply_amount, self.supply_first[:-1])
+
+    @cached_property
+    def has_short_bookings(self) -> bool:
+        """Whether the supplies alone leave a booking short of material."""
+        by_material = np.split(self.supply_amount, self.supply_first[1:-1])
+        return any((amounts.cumsum() < 0).any() for amounts in by_material)
+
     @cached_property
     def can_miss(self) -> dict[str, bool]:
         """For each of the measures in `MISSES`."""
         overrun = self.has_max_lags or bool((self.option_latest_end < FAR).any())
+        overrun = overrun or self.has_short_bookings
         return {"forbidden": self.has_forbidden, "overrun": overrun, "overdue": self.has_deadlines}
 
     @property

@@ -70,12 +70,17 @@ cdef class ShopView:
     cdef public const Time[::1] machine_batch_size, operation_size
     cdef public const int[::1] load_first, load_family, load_pick_first, load_pick
     cdef public const Time[::1] load_start, load_end, load_work, load_room
-    cdef public const uint8_t[::1] resource_is_tool, is_matched
+    cdef public const uint8_t[::1] resource_is_tool, is_matched, machine_mixes
     cdef public const double[::1] resource_rate
     cdef public const Time[::1] level_time, level_capacity, need_amount
     cdef public const int[::1] level_first, option_demand, setup_demand, block_demand
     cdef public const int[::1] need_first, need_group, member_first, member_resource
     cdef public const int[::1] planned_use_first, planned_use_resource
+
+    cdef public int materials
+    cdef public bint has_short_bookings
+    cdef public const int[::1] draw_first, draw_material, output_first, output_material
+    cdef public const Time[::1] draw_amount, output_amount, output_lag
 
     # Each operation's arcs in and out, by their far end, and an order in which all point forward.
     cdef const int[::1] arc_in_first, arc_out_first, in_arc_order

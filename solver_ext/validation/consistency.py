@@ -8,6 +8,7 @@ from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.objectives import OBJECTIVES
 from shopsched.solver_ext.schema.request import GA_FIELDS, Request, Solver
 from shopsched.solver_ext.validation.jobs import JobChecks
+from shopsched.solver_ext.validation.materials import material_faults
 from shopsched.solver_ext.validation.paper import beyond_the_ga
 from shopsched.solver_ext.validation.plant import PlantChecks
 from shopsched.solver_ext.validation.times import TimeChecks
@@ -21,6 +22,7 @@ def consistency_faults(request: Request, limits: Limits) -> Iterator[Finding]:
     yield from _solver_faults(request, limits)
     plant = PlantChecks(request, times, limits)
     yield from plant.faults()
+    yield from material_faults(request.materials, times)
     yield from JobChecks(request, times, plant).faults()
 
 

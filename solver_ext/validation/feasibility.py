@@ -6,6 +6,7 @@ import numpy as np
 
 from shopsched.solver_ext.columns.arcs import Arcs
 from shopsched.solver_ext.columns.fixed_work import FixedWork
+from shopsched.solver_ext.columns.materials import Materials
 from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.staff import Demand, spell_needs
@@ -17,6 +18,7 @@ from shopsched.solver_ext.schema.uses import MOST_NEEDS
 from shopsched.solver_ext.schema.values import spell_amount
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.validation.bookings import booking_faults
+from shopsched.solver_ext.validation.materials import total_faults
 from shopsched.solver_ext.validation.sizes import over_limit
 from shopsched.solver_ext.validation.time_range import fixed_time_range_faults, time_range_faults
 
@@ -50,7 +52,8 @@ def _open_work_faults(request: Request, limits: Limits) -> Iterator[Finding]:
     if not too_far:
         fixed = FixedWork(pins)
         yield from booking_faults(routes, arcs, fixed)
-        yield from time_range_faults(routes, fixed, limits)
+        yield from total_faults(materials := Materials(routes, fixed))
+        yield from time_range_faults(routes, fixed, materials, limits)
 
 
 def _size_faults(routes: Routes, arcs: Arcs, limits: Limits) -> Iterator[Finding]:

@@ -10,6 +10,7 @@ from shopsched.solver_ext.columns.staff import needs_of
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
 from shopsched.solver_ext.schema.precedence import cycles, steps_followed
 from shopsched.solver_ext.schema.request import Alternative, Job, Operation, Request
+from shopsched.solver_ext.validation.materials import portion_faults
 from shopsched.solver_ext.validation.placements import PlacementChecks
 from shopsched.solver_ext.validation.plant import PlantChecks
 from shopsched.solver_ext.validation.times import TimeChecks
@@ -29,6 +30,7 @@ class JobChecks:
         self._times = times
         self._numbers = {job.id: number for number, job in enumerate(request.jobs)}
         self._job_ids = Names(self._numbers)
+        self._materials = Names(each.id for each in request.materials)
         self._machines = Names(machine.id for machine in request.machines or ())
 
     def faults(self) -> Iterator[Finding]:
@@ -68,6 +70,9 @@ class JobChecks:
             if _FLOW(fields) != (None, None, None, None):
                 yield from self._flow((*path, "operations", position), operation)
                 branches |= operation.follows is not None
+            if fields["consumes"] or fields["produces"]:
+                place = (*path, "operations", position)
+                yield from portion_faults(place, operation, self._materials)
             if fields["fixed"] or fields["parts"]:
                 yield from self._placed.operation((*path, "operations", position), operation)
         if branches:

@@ -22,6 +22,8 @@ def beyond_the_ga(request: Request) -> Iterator[Finding]:
 def _rules(request: Request) -> Iterator[tuple[Path, str]]:
     if request.resources:
         yield ("resources",), "resources"
+    if request.materials:
+        yield ("materials",), "materials"
     for name, calendar in request.calendars.items():
         if calendar.timezone is not None:
             yield ("calendars", name, "timezone"), "a calendar's timezone"

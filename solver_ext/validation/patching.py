@@ -53,6 +53,8 @@ class PatchedDocument:
         names_a_resource = {"uses", "resources", "setup_resources"}.intersection(path[1:])
         if names_a_resource and self._lost_resources:
             return True
+        if path[-1:] == ("material",) and ("materials",) in self._patched:
+            return True
         if "follows" in path and path[:2] in self._lost_steps:
             return True
         is_patched = any(path[:length] in self._patched for length in range(len(path) + 1))

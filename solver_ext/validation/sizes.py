@@ -33,6 +33,8 @@ def size_faults(document: object, limits: Limits) -> Iterator[Finding]:
     listed = (
         _entries(operations, "parts")
         + _entries(operations, "uses")
+        + _entries(operations, "consumes")
+        + _entries(operations, "produces")
         + _entries(alternatives, "uses")
     )
     rest = {**document, "jobs": pins}

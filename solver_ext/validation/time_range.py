@@ -6,6 +6,7 @@ import numpy as np
 
 from shopsched.solver_ext.columns.fixed_work import FixedWork
 from shopsched.solver_ext.columns.horizon import Outlook, longest_out_of_service, outlook, shifts_in
+from shopsched.solver_ext.columns.materials import Materials
 from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.setups import longest_setup
@@ -47,14 +48,16 @@ def fixed_time_range_faults(pins: Pins, limits: Limits) -> Iterator[Finding]:
                 yield path, f"it reaches {detail}"
 
 
-def time_range_faults(routes: Routes, fixed: FixedWork, limits: Limits) -> Iterator[Finding]:
-    fixed_end = int(fixed.end.max(initial=routes.now))
+def time_range_faults(
+    routes: Routes, fixed: FixedWork, materials: Materials, limits: Limits
+) -> Iterator[Finding]:
+    fixed_end = int(fixed.end.max(initial=max(routes.now, materials.settled)))
     if overflow := list(_overflow_faults(routes, fixed_end)):
         yield from overflow
     elif routes.clock.origin is not None:
         expected = outlook(routes, fixed_end)
         if detail := _too_far(routes, expected.end, limits):
-            path, cause = _chief_cause(routes, fixed, expected)
+            path, cause = _chief_cause(routes, fixed, materials, expected)
             yield path, f"{cause} would take the schedule {detail}"
         elif (shifts := shifts_in(routes, expected.end)) > limits.calendar_shifts:
             what = "shifts of all machines and resources until the work can be done"
@@ -69,7 +72,9 @@ def _too_far(routes: Routes, time: float, limits: Limits) -> str | None:
     return None if routes.clock.is_datable(time) else f"past the year {LAST_MOMENT.year}"
 
 
-def _chief_cause(routes: Routes, fixed: FixedWork, expected: Outlook) -> tuple[Path, str]:
+def _chief_cause(
+    routes: Routes, fixed: FixedWork, materials: Materials, expected: Outlook
+) -> tuple[Path, str]:
     is_outage = expected.outage > max(expected.length, expected.settled - routes.now)
     if is_outage and (out := longest_out_of_service(routes)):
         return out[1], "waiting out its downtime"
@@ -83,6 +88,9 @@ def _chief_cause(routes: Routes, fixed: FixedWork, expected: Outlook) -> tuple[P
     for job in np.flatnonzero(routes.opens == expected.settled).tolist():
         field = "due" if routes.request.jobs[job].due_window is None else "due_window"
         return ("jobs", job, field), "not being early"
+    for number, supplies in enumerate(materials.supplies):
+        if supplies[-1][0] >= expected.settled:
+            return ("materials", number), "waiting for it"
     return fixed.pins.path(int(fixed.end.argmax()), "start"), "this fixed work"
 
 

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.planted import planted_factory
 from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.solve import solve
-from tests.rich_shops import RULES, rich_shop
+from tests.rich_shops import RULES, rich_shop, with_material
 from tests.small_shops import job, scheduled, shop, step
 from tests.true_optimum import nearest_plan, standing
 
@@ -27,8 +27,15 @@ WAITS_FOR_THE_CHEAPER_SETTER = 5039
 
 @pytest.mark.parametrize("seed", [*range(40), WAITS_FOR_THE_CHEAPER_SETTER])
 def test_a_tiny_shop_gets_the_nearest_and_then_the_best_plan(seed):
-    document = rich_shop(seed)
+    assert_is_solved_exactly(rich_shop(seed))
 
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_so_does_one_with_material(seed):
+    assert_is_solved_exactly(with_material(rich_shop(seed), seed))
+
+
+def assert_is_solved_exactly(document):
     schedule, hasty = solved(document, 20_000), solved(document, 1)
 
     best, rows = nearest_plan(document, max(HORIZON, *(int(r.end) for r in schedule.operations)))

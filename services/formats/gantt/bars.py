@@ -3,6 +3,7 @@
 from shopsched.services.formats.gantt.rows import Rows
 from shopsched.services.formats.gantt.shapes import Bar, JobRow, Load, Place, Span
 from shopsched.services.formats.gantt.stops import Stops
+from shopsched.services.formats.labels import supplies_label
 from shopsched.solver_ext.schema.request import Job, Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
 
@@ -37,6 +38,8 @@ class BarMaker:
             bar.setup = self._setup(row)
         if row.resources or row.setup_resources:
             bar.uses, bar.setup_uses = row.resources or None, row.setup_resources or None
+        if row.supplies:
+            bar.supplies = supplies_label(row.supplies)
         if row.load is not None:
             self._join_load(
                 bar, row.machine, row.load, job.quantity if step.size is None else step.size

@@ -14,7 +14,7 @@ from shopsched.services.formats.gantt.shapes import Bar, JobRow, Miss, Row, Span
 from shopsched.services.formats.gantt.stops import Stops
 from shopsched.services.formats.gantt.style import INKS, SYMBOLS, job_colours
 from shopsched.services.formats.labels import natural_key
-from shopsched.solver_ext.schema.open_work import open_work
+from shopsched.solver_ext.schema.open_work import open_work, without_skipped
 from shopsched.solver_ext.schema.request import Point, Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.worktime.clock import Clock
@@ -76,7 +76,7 @@ class Chart:
 
 def chart_of(request: Request, schedule: Schedule, until: float | None = None) -> Chart:
     """With `until`, the axis goes on to that time."""
-    clock, request = Clock.of(request), open_work(request)
+    clock, request = Clock.of(request), without_skipped(open_work(request), schedule.skipped_jobs)
     # A load's setup stands on its first bar.
     operations = sorted(schedule.operations, key=lambda row: (row.start, row.end, not row.setup))
     now = clock.units(clock.point(request.now))
@@ -136,11 +136,12 @@ def _misses(
         **{(jobs[job].id, None): index for job, index in last.items()},
     }
     misses = [
-        Miss(each.rule, each.amount, each.detail, places[each.job, each.operation])
+        Miss(each.rule, each.amount, each.detail, places.get((each.job, each.operation)), each.job)
         for each in schedule.violations
     ]
     for miss in misses:
-        bars[miss.bar].misses = [*(bars[miss.bar].misses or ()), miss.detail]
+        if miss.bar is not None:
+            bars[miss.bar].misses = [*(bars[miss.bar].misses or ()), miss.detail]
     return misses
 
 

@@ -68,6 +68,7 @@ class Bar:
     setup: list[Span] | None = None
     uses: list[Taken] | None = None
     setup_uses: list[Taken] | None = None
+    supplies: str | None = None
     machines: list[str] | None = None  # that could do it, if it has alternatives
     follows: list[int] | None = None  # steps, unless it is just the one before
     after: list[int] | None = None  # jobs
@@ -110,4 +111,5 @@ class Miss:
     rule: str
     amount: float | None
     detail: str
-    bar: int
+    bar: int | None  # None for a job that is left out
+    job: str | None

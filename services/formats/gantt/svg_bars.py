@@ -114,6 +114,7 @@ def _details(chart: Chart, bar: Bar) -> list[str | None]:
         f"Work {axis.span(work)}",
         f"Paused {axis.span(bar.end - bar.start - work)}" if bar.pieces else None,
         f"With {_uses(bar.uses)}" if bar.uses else None,
+        f"Takes {bar.supplies}" if bar.supplies else None,
         f"Load {load.number}, filled to {filled}" if load else None,
         f"Setup {axis.span(_length(bar.setup))}" if bar.setup else None,
         f"Set up by {_uses(bar.setup_uses)}" if bar.setup_uses else None,

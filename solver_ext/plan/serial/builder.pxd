@@ -43,6 +43,7 @@ cdef class Builder:
 
     cdef int built  # the engine holds the first so many runs of `order`
     cdef int[::1] placed_before  # by position, in operations
+    cdef int short_at  # the first position that draws what is not made yet, or `run_count`
 
     # For longest waits.
     cdef const Tie[::1] tie

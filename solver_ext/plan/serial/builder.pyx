@@ -11,7 +11,8 @@ cimport cython
 
 from shopsched.solver_ext.engine.crews cimport Period
 from shopsched.solver_ext.engine.state cimport Entry, Setup, free_before
-from shopsched.solver_ext.objectives.scoring cimport DISTURBED, add_job, clear_measures
+from shopsched.solver_ext.engine.stock cimport time_short
+from shopsched.solver_ext.objectives.scoring cimport DISTURBED, OVERRUN, add_job, clear_measures
 from shopsched.solver_ext.plan.serial.placing cimport place_operation
 from shopsched.solver_ext.plan.serial.ties cimport place_tied
 from shopsched.solver_ext.shop.slots cimport finish_time, latest_start_for
@@ -32,7 +33,7 @@ cdef class Builder:
         self.run_view, self.run_count = self.runs.view, self.runs.view.operations
         self.run_first, self.run_operation = self.runs.first, self.runs.operations
         self.run_of = self.runs.of_operation
-        self.order = np.zeros(self.run_count, np.int32)
+        self.order, self.short_at = np.zeros(self.run_count, np.int32), self.run_count
         self.placed_before = np.zeros(self.run_count + 1, np.int32)
         self.option = np.zeros(view.operations, np.int32)
         self.pick = np.full_like(self.engine.workers[:view.operations], NONE)
@@ -119,6 +120,8 @@ cdef class Builder:
         if position < self.built:
             self.built = position
             self.engine.rewind(self.placed_before[position])
+            if position <= self.short_at:
+                self.short_at = self.run_count
         while self.built < position:
             self.place_next()
 
@@ -127,7 +130,7 @@ cdef class Builder:
         self.engine.copy(other.engine)
         self.built, self.placed_before[other.built] = other.built, other.engine.placed
         self.order[:], self.option[:], self.hold[:] = other.order, other.option, other.hold
-        self.pick[:, :] = other.pick
+        self.pick[:, :], self.short_at = other.pick, other.short_at
         self.work_price, self.setup_price = other.work_price, other.setup_price
 
     cdef void count(self, Scoring scoring, Measures* measures) noexcept nogil:
@@ -135,6 +138,8 @@ cdef class Builder:
         cdef int job
         clear_measures(self.shop, measures)
         add_totals(measures, self.engine.totals, 1)
+        if self.shop.has_short_bookings:
+            measures.of[<int>OVERRUN] += time_short(self.shop, self.engine.usage)
         for job in range(self.shop.jobs):
             add_job(scoring, measures, job, job_end(self, job))
         if scoring.needs_disturbed:

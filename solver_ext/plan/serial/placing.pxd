@@ -3,6 +3,7 @@
 from shopsched.solver_ext.engine.state cimport Fit, family_before
 from shopsched.solver_ext.engine.gaps cimport first_place, place_nowhere
 from shopsched.solver_ext.engine.staffing cimport Task
+from shopsched.solver_ext.engine.stock cimport in_stock_from
 from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
 from shopsched.solver_ext.shop.slots cimport is_forbidden
 from shopsched.solver_ext.shop.view cimport Arc
@@ -72,7 +73,19 @@ cdef inline Time ready_at(Builder builder, int operation) noexcept nogil:
             ready = later(ready, builder.engine.handover[arc.other] + arc.gap)
         else:
             ready = later(ready, builder.engine.end[arc.other] + arc.gap)
-    return ready
+    return later(ready, _stocked_at(builder, operation)) if builder.shop.materials else ready
+
+
+cdef inline Time _stocked_at(Builder builder, int operation) noexcept nogil:
+    """Work that comes before its material is made goes ahead, and marks the order as unsound.
+
+    `load` mends such an order, as of a dispatch, and annealing turns it down.
+    """
+    cdef Time time = in_stock_from(builder.shop, builder.engine.usage, operation)
+    if time < FAR:
+        return time
+    builder.short_at = min(builder.short_at, builder.built)
+    return 0
 
 
 cdef inline Task _task(Builder builder, int operation) noexcept nogil:

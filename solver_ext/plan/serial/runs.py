@@ -4,23 +4,31 @@ from copy import copy
 
 import numpy as np
 
+from shopsched.solver_ext.columns.turns import Turns
 from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.shop.derived import mirrored, restricted, without
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import FAR, NONE, Flags, Indices, firsts
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Flags, Indices, firsts, owners
+
+_BLENDS = 0.0, 0.1, 0.3, 0.6, 1.0  # from a wanted order to the one that is known to be sound
 
 
 class Runs:
     """`view` is a shop whose operations stand for the runs, and has the arcs between them."""
 
     def __init__(self, shop: Shop, view: ShopView) -> None:
+        self._form(shop, view, shop.arc_max_gap < FAR)
+        if not self._find_turns(shop):  # some run needs material that is made in the midst of it
+            self._form(shop, view, np.zeros(len(shop.arc_to), bool))
+            self._find_turns(shop)
+
+    def _form(self, shop: Shop, view: ShopView, tied: np.ndarray) -> None:
         # Ties lie within jobs. A stretch of a topological order holds all that lies between its
         # ends, so making each tied stretch one run closes no cycle.
         in_order = order_by(view, np.arange(shop.operations, dtype=float))
         self.operations = in_order[np.argsort(shop.operation_job[in_order], kind="stable")]
-        place, tied = np.argsort(self.operations), shop.arc_max_gap < FAR
-        reach = np.arange(shop.operations)
+        place, reach = np.argsort(self.operations), np.arange(shop.operations)
         np.maximum.at(reach, place[shop.arc_from[tied]], place[shop.arc_to[tied]])
         closes = np.maximum.accumulate(reach) == np.arange(shop.operations)
         self.first = firsts(np.diff(np.flatnonzero(closes), prepend=-1))
@@ -35,6 +43,28 @@ class Runs:
         self._shop = without(restricted(shop, self.leader), (), **arcs)
         self.view = ShopView(self._shop)
 
+    def _find_turns(self, shop: Shop) -> bool:
+        """Whether the runs have an order in which nothing is drawn before it is made."""
+        self._turns: Turns | None = None
+        if not len(shop.output_amount):
+            return True
+        operation = np.append(owners(shop.draw_first), owners(shop.output_first))
+        material = np.append(shop.draw_material, shop.output_material)
+        amount = np.append(-shop.draw_amount, shop.output_amount)
+        flows = np.column_stack((self.of_operation[operation], material, amount))
+        flows = flows[np.argsort(np.argsort(self.operations)[operation], kind="stable")]
+        runs = self._shop
+        self._turns = Turns(
+            runs.operations, runs.arc_from, runs.arc_to, flows.tolist(), shop.supplied
+        )
+        turn = shop.operation_turn[self.operations].astype(float)
+        for end in (np.maximum, np.minimum):
+            order = self._turns.by(end.reduceat(turn, self.first[:-1]))[0]
+            if len(order) == runs.operations:
+                self._sound_place = np.argsort(order) * (shop.operations / runs.operations)
+                return True
+        return False
+
     def mirrored(self) -> "Runs":
         """The same runs for the mirrored shop."""
         other, run = copy(self), self.of_operation[self.operations]
@@ -43,8 +73,12 @@ class Runs:
         return other
 
     def in_order(self, order: Indices) -> Indices:
-        """The runs, each where the order has its first operation, as far as arcs allow."""
-        return order_by(self.view, np.argsort(order)[self.leader].astype(float))
+        """The runs, each where the order has its leader, as far as arcs and stock allow."""
+        place = np.argsort(order)[self.leader].astype(float)
+        if self._turns is None:
+            return order_by(self.view, place)
+        tried = (self._turns.by((1 - b) * place + b * self._sound_place)[0] for b in _BLENDS)
+        return next(runs for runs in tried if len(runs) == len(place))
 
     def spelt_out(self, runs: Indices) -> Indices:
         rank = np.argsort(runs)[self.of_operation[self.operations]]

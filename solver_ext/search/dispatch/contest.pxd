@@ -162,14 +162,15 @@ cdef inline void _fill_load(Simulation self, int leader) noexcept nogil:
     """With what waits for the same machine, the best first."""
     cdef int opener = self.option[leader], machine = self.shop.option_machine[opener]
     cdef int index, option, operation
-    cdef Time start = self.builder.engine.start[leader]
+    cdef Time start = self.builder.engine.start[leader], shorter
     cdef int64_t room = self.shop.machine_batch_size[machine] - self.shop.operation_size[leader]
     for index in range(self.queues.size[machine] if self.shop.machine_batch_size[machine] else 0):
         option = queued(self, machine, index)
         operation = self.operation_of[option]
+        shorter = self.shop.option_duration[opener] - self.shop.option_duration[option]
         if (
             self.shop.option_family[option] != self.shop.option_family[opener]
-            or self.shop.option_duration[option] != self.shop.option_duration[opener]
+            or not 0 <= shorter <= (FAR if self.shop.machine_mixes[machine] else 0)
             or self.shop.operation_size[operation] > room
             or self.ready[operation] > start
             or is_taken(self, option)

@@ -10,6 +10,7 @@ import numpy as np
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Plan
+from shopsched.solver_ext.search.allotting.pegging import pegged
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.trial import Offer
 from shopsched.solver_ext.shop.derived import gathered, restricted, without
@@ -44,9 +45,11 @@ def anchored(search: ParallelSearch, in_order: Plan, best: Plan, until: int) -> 
     Later work comes forward into that time only to fill the gaps which that leaves.
     """
     shop, is_old = search.shop, search.shop.planned_option != NONE
+    in_order, best = (search.evaluator.candidate(each).plan for each in (in_order, best))
     was, timed = search.evaluator.timed(in_order), search.evaluator.timed(best)
     is_near = is_old & (np.minimum(shop.planned_start, timed.start) < until)
-    is_held_up = _is_held_up(shop, was, is_near)
+    supplied = pegged(shop, in_order.order, was.end) if shop.materials else shop
+    is_held_up = _is_held_up(supplied, was, is_near)
     machine = shop.option_machine[was.option]
     gaps = np.bincount(machine, is_held_up * shop.option_duration[was.option], shop.machines)
     ready = np.where(is_old & ~is_near, np.minimum(until - gaps[machine], timed.start), 0)
@@ -57,6 +60,7 @@ def anchored(search: ParallelSearch, in_order: Plan, best: Plan, until: int) -> 
     arcs = np.append(np.arange(len(shop.arc_to)), np.full(len(after), NONE))
     arrays = gathered(placed, "arc", arcs)
     arrays["arc_from"][arcs == NONE], arrays["arc_to"][arcs == NONE] = before, after
+    arrays["operation_turn"] = np.argsort(best.order)
     placed = without(placed, (), operation_ready=np.maximum(shop.operation_ready, ready), **arrays)
     evaluator = Evaluator(placed, view := ShopView(placed))
     own = timed._replace(option=option.searchsorted(timed.option).astype(np.int32))
@@ -125,13 +129,13 @@ def _with_named_demands(shop: Shop, demands: Indices, picks: Indices) -> dict[st
 def _neighbours(shop: Shop, plan: Plan, timed: Placement, is_kept: np.ndarray) -> np.ndarray:
     """Kept operations that follow each other in a queue.
 
-    Only pairs in the plan's own order count, so that steps which are tied together get no cycle.
+    Only pairs in the plan's own order count, so that ties and material make no cycle.
     """
     kept, machine = np.flatnonzero(is_kept), shop.option_machine[timed.option]
     kept = kept[np.lexsort((timed.start[kept], machine[kept]))]
     before, after = pairs = np.stack((kept[:-1], kept[1:]))
     follows = (machine[before] == machine[after]) & (timed.end[before] <= timed.start[after])
-    if shop.has_max_lags:
+    if shop.has_max_lags or shop.materials:
         position = np.argsort(plan.order)
         follows &= position[before] < position[after]
     return pairs[:, follows & (timed.start[before] < timed.end[before])]

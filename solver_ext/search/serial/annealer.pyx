@@ -196,6 +196,9 @@ cdef class ListAnnealer:
         while self.builder.built < self.builder.run_count:
             self.builder.place_next()
             self.current.tried_totals[self.builder.built - 1] = self.builder.engine.totals
+        if self.builder.short_at < self.builder.run_count:
+            self.current.restore(0, self.builder.run_count)
+            return
         self.decide(0, limit)
         self.weigh()
 
@@ -216,6 +219,9 @@ cdef class ListAnnealer:
                     self.builder.freedom[operation] = SAME_MACHINE
                     self.builder.patience[operation] = self.current.end[operation]
             self.builder.place_next()
+            if self.builder.short_at <= place:
+                self.current.restore(span.low, max(place, span.high) + 1)
+                return
             self.current.tried_totals[place] = self.builder.engine.totals
             for member in range(self.builder.run_first[run], self.builder.run_first[run + 1]):
                 operation = self.builder.run_operation[member]

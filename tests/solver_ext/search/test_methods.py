@@ -7,6 +7,7 @@ import pytest
 import shopsched
 from benchmarks import shops
 from benchmarks.factories import factory_shop, limited_by, with_staff
+from benchmarks.materials import with_materials
 from shopsched.solver_ext.search.methods import METHODS, switched_off
 
 
@@ -29,6 +30,7 @@ HOMES = [
     ("tie-breaks", staffed),
     ("bottleneck relaxation", partial(limited_by, "skills", 200)),
     ("paced relaxation", partial(factory, "makespan")),
+    ("allotting", lambda: with_materials(factory_shop(90), 5, 0.4)),
     ("annealing", factory),
     ("population", partial(shops.random_shop, 10, 10)),
     ("tabu search", partial(shops.random_shop, 10, 10)),

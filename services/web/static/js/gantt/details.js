@@ -29,6 +29,7 @@ export function describe(box, shown, axis) {
     ["Work", axis.span(work)],
     pieces && ["Paused", axis.span(bar.end - bar.start - work)],
     bar.uses && ["With", usesText(bar.uses)],
+    bar.supplies && ["Takes", bar.supplies],
     load && ["Load", `${load.number}, filled to ${number(load.size)} of ${number(load.room)}`],
     setup && ["Setup", axis.span(lengthOf(setup))],
     bar.setup_uses && ["Set up by", usesText(bar.setup_uses)],

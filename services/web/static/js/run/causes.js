@@ -11,6 +11,7 @@ const CAUSES = {
   downtime: "Downtime",
   off_shift: "Off shift",
   component: "Component",
+  material: "Material",
   lag: "Lag",
   release: "Release",
   held: "Held",
@@ -18,8 +19,8 @@ const CAUSES = {
 
 export function causeMeter(causes, axis) {
   const whole = causes.reduce((sum, { time }) => sum + time, 0);
-  const line = ({ cause, time, machine, resource, job }) => {
-    const where = resource ?? job ?? machine;
+  const line = ({ cause, time, machine, resource, job, material }) => {
+    const where = resource ?? job ?? material ?? machine;
     return `${CAUSES[cause]}${where ? ` (${where})` : ""}: ${axis.span(time)}`;
   };
   const segment = (name) => {

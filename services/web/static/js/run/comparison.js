@@ -109,6 +109,8 @@ function showJobs({ jobs }, { axis }, named) {
       of("became_on_time"),
       ({ before }) => `was ${axis.span(before.tardiness)} late`,
     ],
+    ["Left out for want of material", of("skipped"), () => null],
+    ["No longer left out", of("unskipped"), ({ after }) => axis.point(after.completion)],
     ["No longer planned", of("removed"), () => null],
   ].filter(([, members]) => members.length > 0);
   const group = ([title, members, remark]) =>

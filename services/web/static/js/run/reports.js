@@ -41,8 +41,10 @@ const RULES = {
 };
 
 export function showMisses({ misses, bars, axis }, panel) {
-  const job = ({ bar }, index) =>
-    jobButton(bars[bar].job, () => panel.goTo(bars[bar]), { "data-key": `miss ${index}` });
+  const job = ({ bar, job: id }, index) =>
+    bar === undefined
+      ? id
+      : jobButton(bars[bar].job, () => panel.goTo(bars[bar]), { "data-key": `miss ${index}` });
   const columns = [
     { title: "Job", cell: (miss) => job(miss, misses.indexOf(miss)) },
     { title: "Rule", kind: "whole", cell: ({ rule }) => RULES[rule] ?? words(rule) },

@@ -39,6 +39,16 @@ def rich_shop(seed, *, jobs=None, steps=None, machines=3, rules=None, objectives
     return dice.enriched(dice.request(jobs, steps, objectives or (*OBJECTIVES, "total_cost")))
 
 
+def with_mixed_loads(seed):
+    """With two machines, so that work meets in the ovens."""
+    chance = random.Random(f"mixed {seed}")
+    rules = [rule for rule in RULES if rule == "loads" or chance.random() < 1 / 4]
+    request = rich_shop(seed, machines=2, rules=rules)
+    for machine in request["machines"]:
+        machine["mixed_times"] = "batch_size" in machine
+    return request
+
+
 def with_material(request, seed):
     """Bar is delivered, and the first job makes blanks. In the end there is enough of both."""
     chance, jobs = random.Random(f"material {seed}"), request["jobs"]

@@ -247,6 +247,9 @@ class _Model:
         }
         self.steps = [step for route in self.jobs.values() for step in route]
         self.forbidden, self.missed, self.setup_time, self.costs = [], [], [], []
+        self.own_ways = {step: list(self.shop.ways(step)) for step in self.steps}
+        for way in (way for own in self.own_ways.values() for way in own):
+            way.pick = self.flag()
         leaders = sorted(self.steps, key=lambda step: not step.fixed)
         for number, step in enumerate(leaders):
             self._add_ways(step, leaders[:number])
@@ -291,14 +294,26 @@ class _Model:
                 for each in tables
             )
 
-        for way in self.shop.ways(step):
-            way.pick = self.flag()
+        for way in self.own_ways[step]:
             step.ways.append(way)
             is_oven = "batch_size" in self.shop.parts[way.machine] and way.hours and not step.fixed
             for other in [other for other in earlier if is_oven and is_alike(other, way)]:
                 for led in (w for w in other.ways if not w.joins and place(w) == place(way)):
                     step.ways.append(Way(**vars(way) | {"joins": other, "pick": self.flag()}))
                     self.model.add_implication(step.ways[-1].pick, led.pick)
+        mixed = [way for way in step.ways if self.shop.parts[way.machine].get("mixed_times")]
+        for way in (way for way in mixed if way.hours and not (way.joins or step.fixed)):
+            for other in (other for other in self.steps if not other.is_fact):
+                for led in self.own_ways[other] if is_alike(other, way) else ():
+                    is_unbroken = led.end - led.start == len(led.hours)
+                    if (
+                        (led.machine, led.start, led.crew) == (way.machine, way.start, way.crew)
+                        and len(led.hours) > len(way.hours)
+                        and (is_unbroken or step.given.get("pausable", True))
+                    ):
+                        longer = {"end": led.end, "hours": led.hours, "joins": other}
+                        step.ways.append(Way(**vars(way) | longer | {"pick": self.flag()}))
+                        self.model.add_implication(step.ways[-1].pick, led.pick)
         self.model.add_exactly_one(way.pick for way in step.ways)
         step.start = self.chosen(step, lambda way: way.start)
         step.end = self.chosen(step, lambda way: way.end)

@@ -272,6 +272,12 @@ def loads(shop: Draft) -> None:
                 step.update(shop.chance.choice(({}, {"size": 2.5}, {"size": 6})))
 
 
+@rule
+def mixed_times(shop: Draft) -> None:
+    for machine in shop.some([each for each in shop.machines if "batch_size" in each]):
+        machine["mixed_times"] = True
+
+
 @plain_rule
 def setups(shop: Draft) -> None:
     for machine in shop.some(shop.machines_with_a_queue()):

@@ -153,6 +153,7 @@ class PlacedRows:
         unit_duration = np.array([option.unit_duration or 0.0 for option in self.options])
         self.standard_work = self.clock.needs(duration + unit_duration * self.quantity)
         self.work = self.standard_work.copy()  # what is still to do
+        self._lengthen_mixed_loads()
         works_from = self.start.copy()
         for number, pin in self.pins.items():
             if pin.end is not None:
@@ -168,6 +169,16 @@ class PlacedRows:
         end = self.clocks.finish(works_from, self.work)
         self.is_stuck = end > NEVER
         self.end = np.where(self.is_stuck, self.start, end)
+
+    def _lengthen_mixed_loads(self) -> None:
+        """All in such a load take as long as its longest booking, or else its longest member."""
+        for name in (name for name, machine in self.machines.items() if machine.mixed_times):
+            rows = self.on_machine[name]
+            rows = rows[~self.is_fact[rows] & (self.work[rows] > 0)]
+            for _, at in grouped(self.start[rows]):
+                load, booked = rows[at], rows[at][~self.is_free[rows[at]]]
+                longest = self.work[booked if len(booked) else load].max()
+                self.work[load] = np.maximum(self.work[load], longest)
 
     def _reach_of_clocks(self, works_from: Ticks) -> tuple[Ticks, Ticks]:
         begin = np.minimum(self.start, self.now)

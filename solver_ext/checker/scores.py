@@ -87,7 +87,10 @@ def _cost(plan: PlacedRows, queues: Queues, setups: Sequence) -> float:
         return np.asarray(of_machine + np.array(paid)[crew])
 
     of_machine = np.array([machine.cost_rate for machine in plan.machines.values()])[plan.machine]
-    by_time = rates(plan.crew) * plan.standard_work * queues.is_head
+    mixes = np.array([machine.mixed_times for machine in plan.machines.values()])[plan.machine]
+    work = plan.standard_work * queues.is_head
+    np.maximum.at(work, queues.head[mixes], plan.standard_work[mixes])
+    by_time = rates(plan.crew) * work
     by_time += np.where(setups.is_placed, rates(setups.crew), of_machine) * setups.setup
     pairs = zip(plan.operations, plan.options, strict=True)
     sums = (step.cost + (0 if option is step else option.cost) for step, option in pairs)

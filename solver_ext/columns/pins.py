@@ -33,6 +33,7 @@ class Pins:
         self._remaining = clock.many_ticks([pin.remaining or 0 for pin in pins])
         self.ready = np.where(self.is_running, routes.now, self.start)  # when its work may begin
         self.ready[self.has_end] = [clock.closing(pin.end) for pin in pins if pin.end is not None]
+        self._of_load = load_work(routes, self.first_option, self.start, ~self.is_fact)
         self.takes_time = (self.ready > self.start) | (self.work(self.first_option) > 0)
         is_loaded = self.takes_time & (routes.batch_size[self.machine] > 0)
         self.head = heads_of_loads(is_loaded, self.machine, self.start, self.is_settled)
@@ -42,7 +43,7 @@ class Pins:
 
     def work(self, option: np.ndarray, rows: np.ndarray | slice = slice(None)) -> Ticks:
         """The working time that lies between `ready` and the end."""
-        planned = self.routes.option_duration[option]
+        planned = np.maximum(self.routes.option_duration[option], self._of_load[rows])
         return np.where(self.is_fact[rows], self._remaining[rows], planned)
 
     def ends(self, option: np.ndarray, crew: np.ndarray) -> Ticks:
@@ -87,6 +88,15 @@ def heads_of_loads(
     opens[1:] |= np.diff(start[rows]) != 0
     head[rows] = rows[opens][np.cumsum(opens) - 1]
     return head
+
+
+def load_work(routes: Routes, option: np.ndarray, start: Ticks, counts: np.ndarray) -> Ticks:
+    """The longest time in the load of each row that counts, where times may mix. Elsewhere 0."""
+    machine, work = routes.option_machine[option], routes.option_duration[option]
+    is_mixed, longest = counts & routes.mixes[machine] & (work > 0), np.zeros_like(work)
+    head = heads_of_loads(is_mixed, machine, start, is_mixed)
+    np.maximum.at(longest, head[is_mixed], work[is_mixed])
+    return np.asarray(longest[head])
 
 
 def finished(

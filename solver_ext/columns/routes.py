@@ -142,6 +142,7 @@ class Routes:
         self.machine_number = {name: number for number, name in enumerate(self.machine_ids)}
         self.stations = indices(machine.stations for machine in self.machines)
         self.batch_size = np.array([millionths(m.batch_size or 0) for m in self.machines], np.int64)
+        self.mixes = np.array([machine.mixed_times for machine in self.machines], bool)
         self.option_machine = indices(map(self.machine_number.__getitem__, names))
 
         self._once = np.array([value or 0.0 for value in read["duration"]])

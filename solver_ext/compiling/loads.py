@@ -32,7 +32,7 @@ def load_arrays(flat: Flattening, resources: Resources) -> Arrays:
         "load_first": firsts(flat.by_machine(count, 0)),
         "load_start": fixed.start[rows],
         "load_end": fixed.end[rows],
-        "load_work": routes.option_duration[fixed.option[rows]],
+        "load_work": fixed.pins.work(fixed.option[rows], rows),
         "load_family": flat.queues.setups.option_family[fixed.option[rows]],
         "load_room": room[rows],
         "load_pick_first": firsts(map(len, crews.values())),

@@ -24,6 +24,7 @@ def machine_arrays(flat: Flattening) -> Arrays:
         arrays["operation_family"] = setups.campaigns(flat.operations)
     if routes.batch_size[machine[flat.option_queue[flat.option_queue != NONE]]].any():
         arrays["machine_batch_size"] = flat.by_machine(routes.batch_size[machine], 0)
+        arrays["machine_mixes"] = flat.by_machine(routes.mixes[machine], 0)
         arrays["operation_size"] = routes.size[flat.operations]
     return arrays | _calendars(flat)
 

@@ -7,6 +7,7 @@ from itertools import chain
 
 import numpy as np
 
+from shopsched.solver_ext.columns.pins import load_work
 from shopsched.solver_ext.columns.reservations import by_hours
 from shopsched.solver_ext.columns.staff import crew_of
 from shopsched.solver_ext.compiling.flattening import Flattening
@@ -93,7 +94,9 @@ class Translation:
             return None
         start -= (start - routes.now) % self.step
         crews = self.crews(option, staffing.work[: len(option)] if staffing else None)
-        work = routes.option_duration[flat.options[option]]
+        every = flat.joined(flat.options[option], flat.fixed.option)
+        of_load = load_work(routes, every, flat.joined(start, flat.fixed.start), ~routes.is_fact)
+        work = np.maximum(routes.option_duration[every], of_load)[flat.operations]
         end = start + work
         for hours, at in by_hours(
             routes, routes.option_machine[flat.options[option]], crews.tolist()
@@ -141,8 +144,7 @@ class Translation:
     def _with_objective(self, arrays: Arrays) -> Shop:
         flat, routes, fixed = self.flat, self._routes, self.flat.fixed
         completion = flat.fixed_completion
-        leads = fixed.pins.head == np.arange(len(fixed.start))
-        counted = fixed.option, flat.fixed_setup, leads, fixed.crew, fixed.setups.crew
+        counted = fixed.option, flat.fixed_setup, fixed.pins.head, fixed.crew, fixed.setups.crew
         fixed_part = Outcome(routes, completion, ~routes.is_open, *counted)
         tick = routes.clock.units(self.step)
         option_charge, rate, resource_rate = kernel_charges(routes)

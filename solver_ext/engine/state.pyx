@@ -9,6 +9,7 @@ cimport cython
 from shopsched.solver_ext.engine.crews cimport (
     recall_crew,
     start_crew,
+    start_for,
     take_crew,
     tools_free_from,
     work_done_at,
@@ -85,7 +86,11 @@ cdef class Engine:
 
         self.option[operation] = fit.option
         self.start[operation], self.end[operation] = fit.period.start, fit.period.end
-        if self.shop.has_overlaps:
+        if self.shop.has_overlaps and fit.joins and self.shop.machine_mixes[machine]:
+            self.handover[operation] = start_for(  # it may be in its load for longer than it needs
+                self.shop, &fit.crew, fit.period.end, work - self.shop.option_handover[fit.option]
+            )
+        elif self.shop.has_overlaps:
             self.handover[operation] = work_done_at(
                 self.shop, &fit.crew, fit.period.start, self.shop.option_handover[fit.option]
             )

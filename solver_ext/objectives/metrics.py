@@ -24,7 +24,7 @@ class Outcome:
     is_complete: np.ndarray
     option: np.ndarray  # of each operation that counts
     setup: Ticks  # likewise, as are the rest
-    leads: np.ndarray  # false for all but one member of a load
+    head: np.ndarray  # the one that stands for its load, or else itself
     crew: np.ndarray
     setters: np.ndarray
 
@@ -77,7 +77,10 @@ def _costs(routes: Routes) -> Charges:
 
 
 def _total_cost(it: Outcome) -> float:
-    charges, work = _costs(it.routes), it.routes.option_duration[it.option] * it.leads
+    charges, own = _costs(it.routes), it.routes.option_duration[it.option]
+    work = own * (it.head == np.arange(len(own)))
+    mixes = it.routes.mixes[it.routes.option_machine[it.option]]
+    np.maximum.at(work, it.head[mixes], own[mixes])
     paid = [charges.machine[it.routes.option_machine[it.option]] * (work + it.setup)]
     if any(charges.resource.values()):
         rate = cache(lambda crew: sum(charges.resource[name] * n / MILLION for name, n in crew))

@@ -146,8 +146,11 @@ class Floor:
         if slot.start < self._situation.now:
             return load
         state = self._situation.setup_rules[slot.machine].state
-        own = state(step.traits), slot.end
-        is_alike = all((state(claim.step.traits), claim.slot.end) == own for claim in load)
+        mixes = self._situation.machines[slot.machine].mixed_times
+        is_alike = all(
+            state(claim.step.traits) == state(step.traits) and (mixes or claim.slot.end == slot.end)
+            for claim in load
+        )
         fits = step.size + sum(claim.step.size for claim in load) <= millionths(room)
         return load if is_alike and fits else []
 

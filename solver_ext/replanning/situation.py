@@ -1,5 +1,6 @@
 """The old plan and the changes side by side, and the ways in which a step could run."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any
@@ -73,6 +74,8 @@ class Situation:
         self.steps = by_planned_start(
             step for step in chain(self.kept, self.removed) if step not in self.history
         )
+        self._of_load: dict[tuple[Step, str | None], int] = {}
+        self._of_load.update(list(self._needs_of_mixed_loads()))
 
     def amend(self, step: Step, **fields: object) -> None:
         """Change what the step's operation says, here and in the new request."""
@@ -110,7 +113,22 @@ class Situation:
         return next(chain(options, planned, options_of(step.operation)))
 
     def need(self, step: Step, option: Option) -> int:
-        return self.clock.need(option.duration, option.unit_duration, step.job.quantity)
+        """In its planned load, that of the longest member."""
+        own = self.clock.need(option.duration, option.unit_duration, step.job.quantity)
+        return max(own, self._of_load.get((step, option.machine), 0))
+
+    def _needs_of_mixed_loads(self) -> Iterator[tuple[tuple[Step, str], int]]:
+        loads = defaultdict(list)
+        for step in self.steps:
+            machine, start = step.planned.machine, step.planned.start
+            stays = not (
+                step.is_new or step in self.pins or (step.is_removed and start >= self.now)
+            )
+            if stays and step.planned.takes_time and self.machines[machine].mixed_times:
+                loads[machine, start].append(step)
+        for (machine, _), load in loads.items():
+            needs = [self.need(step, way) for step in load for way in self.options(step, machine)]
+            yield from (((step, machine), max(needs, default=0)) for step in load)
 
     def lot_time(self, step: Step, slot: Slot, pieces: float) -> int:
         """The working time that the step takes for so many of its pieces."""

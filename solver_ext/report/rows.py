@@ -41,7 +41,7 @@ def build_schedule(
     routes, request = timetable.routes, timetable.routes.request
     every_job = np.ones(len(timetable.completion), bool)
     crews = timetable.crew, timetable.setups.crew
-    counted = timetable.option, timetable.setup, timetable.leads, *crews
+    counted = timetable.option, timetable.setup, timetable.head, *crews
     values = metrics(Outcome(routes, timetable.completion, every_job, *counted))
     objective = objective_value(request, values)
     supplies = Supplies(timetable)

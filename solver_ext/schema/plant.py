@@ -109,6 +109,7 @@ class Machine(Worktime):
     cost_rate: Weight = Field(0, description="For each time unit of work and setup.")
     capacity: Stations = Field(1, description="That many stations, each with a queue of its own.")
     batch_size: Size | None = Field(None, gt=0, description="It runs loads of up to this size.")
+    mixed_times: Flag = Field(False, description="A load mixes times, and lasts for the longest.")
 
     @property
     def stations(self) -> int:

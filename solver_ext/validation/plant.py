@@ -130,6 +130,8 @@ class PlantChecks:
             yield from self.station(place, machine.id, setup.station)
         for position, _ in repeats([setup.station for setup in machine.station_setups]):
             yield (*path, "station_setups", position, "station"), "the station is listed twice"
+        if machine.mixed_times and machine.batch_size is None:
+            yield (*path, "mixed_times"), "only a machine with a batch_size has loads to mix"
         if machine.batch_size is not None and machine.stations != 1:
             yield (
                 (*path, "capacity"),

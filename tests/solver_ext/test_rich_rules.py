@@ -8,7 +8,7 @@ import pytest
 from benchmarks.planted import planted_factory
 from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.solve import solve
-from tests.rich_shops import RULES, rich_shop, with_material
+from tests.rich_shops import RULES, rich_shop, with_material, with_mixed_loads
 from tests.small_shops import job, scheduled, shop, step
 from tests.true_optimum import nearest_plan, standing
 
@@ -33,6 +33,11 @@ def test_a_tiny_shop_gets_the_nearest_and_then_the_best_plan(seed):
 @pytest.mark.parametrize("seed", range(100, 112))
 def test_so_does_one_with_material(seed):
     assert_is_solved_exactly(with_material(rich_shop(seed), seed))
+
+
+@pytest.mark.parametrize("seed", range(200, 210))
+def test_so_does_one_whose_loads_mix_times(seed):
+    assert_is_solved_exactly(with_mixed_loads(seed))
 
 
 def assert_is_solved_exactly(document):

@@ -35,8 +35,10 @@ def lower_bound(shop: Shop, view: ShopView) -> float:
 
 
 def _may_join_a_booking(shop: Shop) -> Indices:
-    loads = np.column_stack((owners(shop.load_first), shop.load_family, shop.load_work))
+    oven, is_timed = owners(shop.load_first), shop.machine_mixes == 0
+    loads = np.column_stack((oven, shop.load_family, shop.load_work * is_timed[oven]))
     booked = set(map(tuple, loads.tolist()))
     near = np.flatnonzero(np.diff(shop.load_first)[shop.option_machine])
-    kinds = np.column_stack((shop.option_machine, shop.option_family, shop.option_duration))[near]
+    work = shop.option_duration * is_timed[shop.option_machine]
+    kinds = np.column_stack((shop.option_machine, shop.option_family, work))[near]
     return indices(near[[tuple(kind) in booked for kind in kinds.tolist()]].tolist())

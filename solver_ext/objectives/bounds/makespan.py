@@ -47,15 +47,22 @@ def _with_setups(relaxed: RelaxedShop, group: Group) -> int:
 
 
 def _with_whole_loads(relaxed: RelaxedShop, group: Group) -> int:
-    """A load takes its full time however empty it is, and mixes no families or durations."""
+    """A load takes its full time however empty it is, and mixes no families.
+
+    Where it may mix times, it is best for the longest work to go together.
+    """
     shop, operations = relaxed.shop, group.operations
     kinds = np.stack(
         (shop.option_family[shop.option_first[operations]], shop.least_duration[operations])
     )
-    (_, duration), kind = np.unique(kinds, axis=1, return_inverse=True)
+    (family, duration), kind = np.unique(kinds, axis=1, return_inverse=True)
     size = np.zeros(len(duration), object)  # Python's integers, which do not overflow
     np.add.at(size, kind, shop.operation_size[operations].astype(object))
-    loads = -(-size // int(shop.machine_batch_size[group.machines[0]]))
+    room = int(shop.machine_batch_size[group.machines[0]])
+    if shop.machine_mixes[group.machines[0]]:
+        for shorter in np.flatnonzero(family[:-1] == family[1:])[::-1].tolist():
+            size[shorter] -= -size[shorter + 1] % room
+    loads = -(-size // room)
     unused = group.capacity.work_by(relaxed.head[operations].min(keepdims=True))
     work = unused + int(np.dot(loads, duration))
     return int(group.capacity.time_for(work)[0] + relaxed.tail[operations].min())

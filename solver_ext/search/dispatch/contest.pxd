@@ -22,6 +22,7 @@ cdef enum:
     HINDSIGHT = 2  # typical durations: how far back the engine looks for a gap
     MOST_DEFERRALS = 3  # of work that would have to wait
     MOST_DETOURS = 40  # of work that waits for another family to come between
+    MOST_STRETCH = 2  # times its own work: for how long a load may keep the winner
     WIDE_GAP = 4  # typical durations, in which one is sure to
 
 
@@ -38,7 +39,7 @@ cdef inline void serve_best_bidder(Simulation self) noexcept nogil:
             highest, best = self.bids[queue].value, queue
     if best != NONE:
         self.bids[best].expires = self.bids[best].witness_expires = 0
-        _attempt(self, self.bids[best].option)
+        _attempt(self, _opener(self, self.bids[best].option))
 
 
 cdef inline bint _renew_bid(Simulation self, int queue) noexcept nogil:
@@ -79,6 +80,33 @@ cdef inline Time _first_open(Simulation self, int queue) noexcept nogil:
             soonest, bid.witness = time, queued(self, queue, index)
     bid.witness_expires = second if soonest < FAR else 0
     return soonest
+
+
+cdef inline int _opener(Simulation self, int winner) noexcept nogil:
+    """Where times mix, the longest of the work that would share the winner's load opens it."""
+    cdef int machine = self.shop.option_machine[winner], opener = winner, index, option, operation
+    cdef Time start = later(self.now, self.ready[self.operation_of[winner]])
+    cdef Time longest = MOST_STRETCH * self.shop.option_duration[winner]
+    cdef int64_t room = self.shop.machine_batch_size[machine]
+    if not self.shop.machine_mixes[machine]:
+        return winner
+    room -= self.shop.operation_size[self.operation_of[winner]]
+    for index in range(shortlisted(self, machine)):
+        option = queued(self, machine, index)
+        operation = self.operation_of[option]
+        if (
+            option != winner
+            and self.shop.option_family[option] == self.shop.option_family[winner]
+            and self.shop.option_duration[option] <= longest
+            and self.shop.operation_size[operation] <= room
+            and self.ready[operation] <= start
+            and not is_taken(self, option)
+            and is_open(self, option)
+        ):
+            room -= self.shop.operation_size[operation]
+            if self.shop.option_duration[option] > self.shop.option_duration[opener]:
+                opener = option
+    return opener
 
 
 cdef inline void _attempt(Simulation self, int option) noexcept nogil:

@@ -119,8 +119,7 @@ class Shortages:
                 free.append((operation, material, amount))
             else:
                 supplied[material] += amount
-        makers = [(operation, material) for operation, material, amount in free if amount > 0]
-        if not makers:
+        if not any(amount > 0 for *_, amount in free):
             return
         arcs = Arcs(routes)
         before, after = arcs.pairs
@@ -133,7 +132,7 @@ class Shortages:
             if len(best[0]) == count:
                 self.turn = np.argsort(best[0]).astype(np.int32)
                 return
-        yield from self._stuck(*best, before, after, makers)
+        yield from self._stuck(*best, before, after, free)
 
     def _keys(self, arcs: Arcs, flows: list[tuple[int, int, int]]) -> Iterator[Reals]:
         """Job by job, and then at random. Work that leads to no output is safest at the end."""
@@ -156,14 +155,19 @@ class Shortages:
         lacks: Indices,
         before: Indices,
         after: Indices,
-        makers: list[tuple[int, int]],
+        flows: list[tuple[int, int, int]],
     ) -> Iterator[tuple[list[int], list[str]]]:
-        """There is enough in all, so whatever is lacking has a maker that is stuck too."""
+        """There is enough in all, so whatever is lacking has a maker that is stuck too.
+
+        The one to blame is a job that has borrowed it, or else the job itself, or else any.
+        """
         job, is_stuck = self._routes.operation_job, ~np.isin(np.arange(len(lacks)), done)
-        maker = {material: int(job[each]) for each, material in makers if is_stuck[each]}
+        owed = {(int(job[each]), m) for each, m, amount in flows if amount > 0 and is_stuck[each]}
+        taken = {(int(job[each]), m) for each, m, n in flows if n < 0 and not is_stuck[each]}
+        maker, borrower = ({m: j for j, m in sorted(pairs)} for pairs in (owed, owed & taken))
         between = is_stuck[before] & (job[before] != job[after])
         waits = dict(zip(job[after[between]].tolist(), job[before[between]].tolist(), strict=True))
         lacked = {int(job[each]): int(lacks[each]) for each in np.flatnonzero(lacks != NONE)}
-        waits |= {waiting: maker[material] for waiting, material in lacked.items()}
+        waits |= {j: borrower.get(m, j if (j, m) in owed else maker[m]) for j, m in lacked.items()}
         for ring in cycles(len(self._ids), {each: [other] for each, other in waits.items()}):
             yield ring, sorted({self._materials.ids[lacked[j]] for j in ring if j in lacked})

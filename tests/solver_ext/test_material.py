@@ -138,6 +138,13 @@ def test_a_ring_is_named_and_left_out():
     assert all("jobs P and Q wait for each other's X and Y" in s.reason for s in schedule.skipped)
 
 
+def test_a_job_that_borrows_more_than_there_is_takes_no_other_with_it():
+    greedy = job(takes(1), takes(1), step(produces=portions(Bar=2)), due=1)
+    modest = [takes(1), step(produces=portions(Bar=1))]
+
+    assert skipped(solved(shop(greedy, modest, modest, materials=bar(1)))) == ["P"]
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_nothing_is_left_out_if_any_order_makes_it_all(seed):
     chance = random.Random(seed)

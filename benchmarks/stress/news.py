@@ -3,6 +3,7 @@
 To add a kind, write a function that puts it in `News.changes`, and mark it with `@kind`.
 """
 
+import json
 import math
 import random
 from collections.abc import Callable
@@ -315,3 +316,21 @@ def new_shop(news: News) -> None:
     spare = {"id": f"Spare {chance.getrandbits(24):x}"}
     news.changes["shop"] = shop | {"jobs": jobs, "machines": [*machines, spare]}
     news.changes.setdefault("progress", chance.choice(("planned", None)))
+
+
+@kind
+def sold_machine(news: News) -> None:
+    """The new shop lacks one that no other change names, and without which all can be done."""
+    if (shop := news.changes.get("shop")) is None:
+        return
+    steps = [step for job in shop["jobs"] for step in job["operations"] if _has_a_way(step)]
+    retired = {each["id"] for each in shop["machines"] if _is_retired(each)}
+    retired |= news.changes.get("downtime", {}).keys()
+    choices = [{way["machine"] for way in options(step)} - retired for step in steps]
+    needed = retired | {name for names in choices if len(names) == 1 for name in names}
+    others = json.dumps(news.changes | {"shop": None})
+    spare = [m for m in shop["machines"] if m["id"] not in needed and f'"{m["id"]}"' not in others]
+    for machine in news.few(spare)[:1]:
+        shop["machines"].remove(machine)
+        for step in (each for each in steps if "alternatives" in each):
+            step["alternatives"] = [way for way in options(step) if way["machine"] != machine["id"]]

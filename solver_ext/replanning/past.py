@@ -252,7 +252,9 @@ class Past:
 
     def _had_passed_on(self, step: Step, follower: Step, time: int) -> bool:
         situation, slot, pin = self._situation, self.slots.get(step), follower.operation.fixed
-        if slot is None:
+        if slot is None:  # unless a new route put it there after the follower had begun
+            if pin and pin.is_fact and step.planned.start > follower.planned.start:
+                return True
             return step.is_new and not follower.is_new and step.job is follower.job
         if step.passes_pieces_to(follower):
             if slot.start <= step.planned.start and not situation.time.stopped(

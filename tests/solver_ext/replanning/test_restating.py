@@ -196,6 +196,15 @@ def test_a_step_put_before_finished_work_is_still_made_and_waited_for():
     assert [new.span(f"P{name}") for name in "abcd"] == [(12, 22), (0, 10), (10, 20), (22, 32)]
 
 
+def test_running_work_goes_on_though_a_step_was_put_before_it():
+    steps = [{"id": name, "machine": "A", "duration": 10} for name in "ab"]
+    plan = Plan.solved([{"id": "P", "operations": steps[1:]}])
+
+    new = plan.then(now=2, update_jobs=[{"id": "P", "operations": steps}]).then(now=3)
+
+    assert (new.span("Pb"), new.span("Pa"), new.warnings) == ((0, 10), (10, 20), [])
+
+
 def test_metadata_survives_replans():
     order = with_step(P, 0, metadata={"end": "x"}) | {"metadata": {"po": 1}}
     machines = [{"id": "A", "metadata": {"hall": 2}}, {"id": "B"}]

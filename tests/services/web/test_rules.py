@@ -74,6 +74,19 @@ def test_a_plan_that_misses_says_so_on_every_page_until_it_is_mended(page, serve
     expect(page.locator("#side-by-side td")).to_contain_text(["Rules missed", "1", "0", "−1"])
 
 
+def test_a_wait_for_material_and_a_job_that_is_left_out_are_shown(page, server):
+    sawing = step("M", 4, consumes=[{"material": "Bar", "amount": 1}])
+    jobs = [{"id": name, "due": due, "operations": [sawing]} for name, due in (("A", 5), ("B", 9))]
+    bar = {"id": "Bar", "receipts": [{"id": "PO-7", "at": 3, "amount": 1}]}
+    visit(page, server, server.api.solve(WEEK | {"jobs": jobs, "materials": [bar]}))
+
+    expect(page.locator("#misses td")).to_contain_text(["B", "Material", "–", "B is left out"])
+    meter = page.locator("#late-jobs .meter")
+    expect(meter).to_have_accessible_name("Work: 4 h, Material (Bar): 3 h")
+    page.locator("#gantt").press("Home")
+    expect(page.get_by_role("tooltip")).to_contain_text("TakesBar × 1 from PO-7")
+
+
 def test_loads_branches_causes_and_costs_are_shown(page, server, rich_run):
     visit(page, server, rich_run)
     expect(page.locator("#cost .value")).to_have_text("20.00")

@@ -37,6 +37,7 @@ const RULES = {
   deadline: "Deadline",
   max_lag: "Longest wait",
   order: "Booking",
+  material: "Material",
   forbidden_changeover: "Forbidden changeover",
 };
 

@@ -109,7 +109,8 @@ def plausible(schema):
     if kind == "array":
         return {"maxItems": 2} | schema
     if kind == "object" and isinstance(schema.get("additionalProperties"), dict):
-        return schema | {"propertyNames": {"enum": NAMES}}
+        has_names = "enum" in schema.get("propertyNames", {})  # as an objective has
+        return schema if has_names else schema | {"propertyNames": {"enum": NAMES}}
     return schema
 
 
@@ -124,6 +125,7 @@ def test_plausible_news_is_refused_or_planned_and_crashes_nothing(cluster, tmp_p
     answers = {name: schemas[name] for name in ("Run", "ProblemDocument")}
     schemas.update(json.loads(json.dumps(schemas), object_hook=plausible) | answers)
     del schemas["Changes"]["properties"]["solver"]  # which might ask for a thousand trials
+    schemas["Changes"]["required"] = ["now"]  # only a `shop` can do without it
 
     options = ["--include-path", route, "--mode", "positive", "--max-examples", "60"]
     parent = fuzz(cluster, tmp_path, document, *options)

@@ -134,6 +134,18 @@ def test_a_promise_makes_no_other_job_late_or_later(plant, dues, completion):
     assert plant.rows()["N1"][1] <= completion
 
 
+def test_a_promise_like_a_job_has_its_attributes(plant):
+    rules = {"by_attribute": [{"attribute": "wood", "default": 45}]}
+    jobs = [job("A", ("saw", 30), attributes={"wood": "oak"}, due=30)]
+    plant.create(workshop(jobs=jobs, machines=[{"id": "saw", "setups": rules}]))
+    plant.report(event("1", 0, "started", "A1"), event("2", 30, "finished", "A1"))
+
+    like = plant.send("POST", "/promises", {"like": "A", "id": "B"}, expect=202)
+    assert plant.rows(like["id"])["B1"] == (30, 60)
+    other = plant.send("POST", "/promises", {"job": job("C", ("saw", 30))}, expect=202)
+    assert plant.rows(other["id"])["C1"] == (75, 105)
+
+
 def test_a_promise_like_a_job_that_is_under_way(plant):
     steps = [{"machine": "saw", "unit_duration": 10}, ("oven", 15)]
     plant.create(workshop(jobs=[job("A", *steps, quantity=4, due=55)]))

@@ -83,6 +83,12 @@ def test_people_and_machines_work_together_only_while_both_are_there():
         solve(abroad(step(uses=["Ann"]), zone="Pacific/Auckland"))
 
 
+def test_unbroken_work_waits_for_the_season_in_which_the_clocks_allow_it():
+    late = job(step(duration=3, uses=["Ann"], pausable=False), release="2027-04-01")
+
+    assert starts(abroad(late, start="2027-03-16T06:00")) == ["11-01T14:00"]
+
+
 def test_running_work_pauses_by_its_own_zone_in_a_replan():
     document = abroad(step(duration=10))
 

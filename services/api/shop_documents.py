@@ -98,7 +98,7 @@ class EventResult(BaseModel):
     detail: str | None
 
 
-class Receipt(BaseModel):
+class EventResults(BaseModel):
     revision: int
     results: list[EventResult]
 
@@ -154,7 +154,7 @@ def path_of_shop(name: str) -> str:
     return f"/v1/shops/{quote(name)}"
 
 
-def tagged(document: Shop | Receipt, status: int = 200) -> Response:
+def tagged(document: Shop | EventResults, status: int = 200) -> Response:
     response = answer(document, status)
     response.set_etag(str(document.revision))
     return response

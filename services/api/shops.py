@@ -22,8 +22,8 @@ from shopsched.services.api.shop_documents import (
     Edited,
     EventList,
     EventResult,
+    EventResults,
     PageQuery,
-    Receipt,
     SettingsPatch,
     Shop,
     ShopChanges,
@@ -158,7 +158,7 @@ def delete_shop(name: str) -> Response:
 
 @routes.post("/<name>/events")
 @at_most(EVENT_BYTES)
-@describe({200: Receipt}, body=Batch, problems=[412])
+@describe({200: EventResults}, body=Batch, problems=[412])
 def post_events(name: str) -> Response:
     """Report what has happened on the floor. Each event gets its own result, and may be resent."""
     find_shop(name)
@@ -173,7 +173,7 @@ def post_events(name: str) -> Response:
         EventResult(id=_id_of(event), status=status, detail=detail and storable(detail))
         for event, (status, detail) in zip(posted, results, strict=True)
     ]
-    return tagged(Receipt(revision=changed.revision, results=answers))
+    return tagged(EventResults(revision=changed.revision, results=answers))
 
 
 @routes.get("/<name>/events")

@@ -50,7 +50,7 @@ def test_plain_rules_make_a_graph_shop_and_all_rules_do_not():
 
 
 def test_the_news_has_every_kind_of_change():
-    first = run(Case("shop", mixed_shop(1, 100, ["bookings", "downtime"]) | QUICK))
+    first = run(Case("shop", mixed_shop(1, 100, ["bookings", "downtime", "materials"]) | QUICK))
     fields = {"keep", "name", "solver"}  # these are the chain's to set
 
     for seed in range(10):

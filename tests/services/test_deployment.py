@@ -41,7 +41,7 @@ def test_sigterm_answers_long_polls_and_the_manuals_loop_waits_through_a_restart
         find_program("curl"), find_program("jq")
     stack.migrate()
     api, store = stack.start_api(), Store(stack.database)
-    function = re.search(r"submit\(\) \{.*?\n\}", block_with("submit()", "integration.md"), re.S)[0]
+    function = re.search(r"submit\(\) \{.*?\n\}", block_with("submit()", "api.md"), re.S)[0]
     script = f"url={stack.url}\n{function}\nsubmit $url/v1/runs <<<$'job,machine,duration\\nA,M,1'"
     script = script.replace("--json @-", "--data-binary @-")
     shell = Process(["bash", "-c", script], stack.folder / "shell.log")

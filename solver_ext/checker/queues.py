@@ -91,7 +91,7 @@ class Queues:
         self._ovens.append((machine, rows))
         settled = plan.mask([n for n, pin in plan.pins.items() if pin.setup is not None])[rows]
         shown = np.array([bool(plan.rows[n].setup) for n in rows.tolist()], bool)
-        rows = rows[np.lexsort((~shown, ~settled, plan.start[rows]))]
+        rows = rows[np.lexsort((plan.is_free[rows], ~shown, ~settled, plan.start[rows]))]
         _, first, load = np.unique(plan.start[rows], return_index=True, return_inverse=True)
         self.head[rows] = rows[first][load]
 

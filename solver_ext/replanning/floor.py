@@ -112,19 +112,26 @@ class Floor:
             is_on_shift = situation.time.first_start(slot.team, start, 1) == start
             return is_on_shift and not any(self._is_overtaxed(name, step, slot) for name, _ in crew)
 
+        def ever_works(crew: Crew) -> bool:
+            return situation.time.calendars.hours(machine, crew).working_share > 0
+
         crews: list[Crew] = []
         if stated.resources is not None:
             crews.append(crew_of(stated.resources))
         elif machine == planned.machine and planned.takes_time:
             crews.append(planned.crew)
         first = crews[0] if crews else planned.crew
+        off_shift = chain.from_iterable(
+            situation.crews(step, machine, first, accepts)
+            for accepts in (ever_works, lambda _: True)
+        )
         for crew in chain(
             crews,
             islice(
                 situation.crews(step, machine, first, is_there),
                 _MOST_CREWS if any_crew or stated.resources is None else 0,
             ),
-            () if crews else [next(situation.crews(step, machine, first, lambda _: True), ())],
+            () if crews else [next(off_shift, ())],
         ):
             yield Slot(start, start, machine, station, crew)
 

@@ -80,6 +80,8 @@ class WorkingTime:
             return NEVER
         hours = self.calendars.hours(*team)
         end = min(end, _first(hours.outages, begin)) if end == FAR else end
+        if end == FAR and not hours.working_share:  # they meet in overtime at most
+            return hours.with_room(begin, begin, 0)
         if hours.has_shifts:
             self._stay_in_reach(team, begin, end)
         return hours.stretches(begin, max(begin, end))

@@ -213,3 +213,47 @@ def test_a_plan_whose_crew_meets_only_in_overtime_is_taken_up():
 
     assert case.checked_schedule(placed(2)).operations[0].end == 4
     assert placed(4) is None
+
+
+def test_a_booked_load_answers_for_a_forbidden_changeover_whoever_joins_it():
+    bans = [{"from": "fish", "to": "bread", "forbidden": True}]
+    oven = on(batch_size=5, initial_family="fish", setups={"changes": bans})
+    guest = job(step("A", 4, size=2), family="bread")
+    booking = job(step("A", 4, size=2, fixed={"start": 0}), family="bread")
+    request = shop(guest, booking, machines=oven)
+
+    schedule = solved(request)
+
+    assert [row.start for row in schedule.operations] == [0, 0]
+    for misses in schedule.violations, shopsched.check(request, schedule).violations:
+        assert [each.job for each in misses] == [schedule.operations[1].job]
+
+
+@pytest.mark.parametrize(("named", "painter"), [(None, "Early"), (["Helper", "Late"], None)])
+def test_work_that_is_reported_on_a_machine_whose_crew_is_off_shift_is_replanned(named, painter):
+    def calendar(begin, end):
+        return {"shifts": [{"days": ["mon", "tue"], "from": begin, "to": end}]}
+
+    people = [
+        worker("Late", "paint") | {"calendar": "late"},
+        worker("Early", "paint") | {"calendar": "early"},
+        worker("Helper") | {"calendar": "early"},
+    ]
+    ways = [{"machine": "A", "duration": 600}, {"machine": "B", "duration": 900}]
+    request = shop(
+        job({"alternatives": ways}),
+        job(step("B", 30), release=2000),
+        machines=[{"id": "A"}, {"id": "B", "uses": ["Helper", "paint"]}],
+        resources=people,
+        start="2027-03-01T06:00",
+        calendars={"early": calendar("06:00", "14:00"), "late": calendar("14:00", "22:00")},
+    )
+    plan = solved(request)
+    report = {"start": 500, "remaining": 60, "machine": "B", "resources": named}
+    report |= {"job": plan.operations[0].job, "operation": "1"}
+
+    replanned = shopsched.reschedule(request, plan, {"now": 500, "actuals": [report]})[0]
+
+    row = shopsched.solve(replanned).schedule.operations[0]
+    assert row.end < 2000
+    assert painter is None or painter in [each.id for each in row.resources]

@@ -62,10 +62,11 @@ class Contest:
         return translate(self._request)
 
     def _peer(self, seconds: float, workers: int) -> Outcome:
-        for name, peer in [("CP-SAT", cp_sat), ("PyJobShop", py_job_shop)]:
-            if peer.can_model(self._problem):
-                run = partial(peer.solve, self._problem, seconds, workers)
-                return self._race(name, run, seconds)
+        if cp_sat.can_model(problem := translate(self._request, for_cp_sat=True)):
+            return self._race("CP-SAT", partial(cp_sat.solve, problem, seconds, workers), seconds)
+        if py_job_shop.can_model(self._problem):
+            run = partial(py_job_shop.solve, self._problem, seconds, workers)
+            return self._race("PyJobShop", run, seconds)
         raise Unsupported("this objective with these rules")
 
     def _release(self, seconds: float, seed: int) -> Outcome:

@@ -296,7 +296,8 @@ def _limits(folder: Folder) -> Suite:
     limits = [
         targets.at_most_above(case.name, kind[0].name, 4) for kind in kinds for case in kind[1:]
     ]
-    return Suite("limits", 10, [case for kind in kinds for case in kind], limits, 5, workers=())
+    cases = [case for machines, *others in kinds for case in (*others, machines)]
+    return Suite("limits", 10, cases, limits, 5, workers=())
 
 
 def _first_schedule() -> Suite:

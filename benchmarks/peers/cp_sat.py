@@ -139,6 +139,8 @@ class _Model:
             self.model.add_cumulative(
                 intervals, [amount // unit for amount in amounts], resource.capacity // unit
             )
+        elif not resource and (capacity := self._problem.stations[name].capacity) > 1:
+            self.model.add_cumulative(intervals, [1] * len(intervals), capacity)
         elif resource or not self._problem.stations[name].is_unlimited:
             self.model.add_no_overlap(intervals)
 
@@ -186,7 +188,9 @@ class _Model:
         return []  # a shop without setups has no setup time
 
     def _end(self, order: Order) -> cp_model.LinearExprT:
-        return self._ends[order.steps[-1]]
+        awaited = {before for step in order.steps for before in step.predecessors}
+        ends = [self._ends[step] for step in order.steps if step not in awaited]
+        return ends[0] if len(ends) == 1 else self._largest(ends)
 
     def _largest(self, values: list[cp_model.LinearExprT]) -> cp_model.IntVar:
         largest = self.model.new_int_var(0, 2**42, "")  # presolve narrows it

@@ -74,6 +74,7 @@ class Station:
     initial_family: str | None
     setters: list[Crew]  # any one of which can do a setup
     is_unlimited: bool
+    capacity: int = 1
 
     def setup(self, before: str | None, after: str) -> int:
         if before is None:

@@ -25,9 +25,15 @@ class Unsupported(Exception):
         super().__init__(f"not modelled: {what}")
 
 
-def translate(request: Request) -> Problem:
+def translate(request: Request, *, for_cp_sat: bool = False) -> Problem:
     """In the coarsest unit that keeps every time whole, since CP-SAT slows with finer ones."""
     _refuse_what_is_not_modelled(request)
+    if any(machine.stations > 1 for machine in request.machines or ()) and not for_cp_sat:
+        raise Unsupported("stations")
+    if any(step.follows is not None for job in request.jobs for step in job.operations) and (
+        not for_cp_sat or any(job.after for job in request.jobs)
+    ):
+        raise Unsupported("`follows`")
     in_ticks = _Translator(request, 1)
     in_ticks.problem()
     return _Translator(request, in_ticks.common_divisor or 1).problem()
@@ -40,7 +46,7 @@ def _refuse_what_is_not_modelled(request: Request) -> None:
     fields: list[tuple[Sequence[BaseModel], str]] = [
         (request.jobs, "deadline"),
         (steps, "consumes produces"),
-        (steps, "follows after release transfer parts"),
+        (steps, "after release transfer parts"),
         (machines, "batch_size current_setup station_setups"),
         (changes, "forbidden"),
         (request.resources, "calendar downtime"),
@@ -51,8 +57,6 @@ def _refuse_what_is_not_modelled(request: Request) -> None:
                 raise Unsupported(f"`{name}`")
     if not all(SetupRules(machine).is_plain for machine in machines):
         raise Unsupported("setups by attribute, or with *")
-    if any(machine.stations > 1 for machine in machines):
-        raise Unsupported("stations")
     if "total_cost" in request.objective_weights:
         raise Unsupported("costs")
 
@@ -133,6 +137,10 @@ class _Translator:
         order = Order(job.id, release, window, *weights)
         for operation in job.operations:
             order.steps.append(self._step(job, operation, order))
+        named = {step.id: step for step in order.steps}
+        for step, operation in zip(order.steps, job.operations, strict=True):
+            if operation.follows is not None:
+                step.predecessors[:] = map(named.__getitem__, operation.follows)
         return order
 
     def _step(self, job: Job, operation: Operation, order: Order) -> Step:
@@ -198,6 +206,7 @@ class _Translator:
             initial_family=machine.initial_family,
             setters=self._crews(tuple(machine.setups.uses if machine.setups else ())),
             is_unlimited=machine.stations == 0,
+            capacity=machine.stations,
         )
 
     def _breaks(self, machine: str, ready: int, work: int) -> list[tuple[int, int]]:

@@ -7,6 +7,7 @@ from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.compiled import compile_request
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.jobs import Fixed, Job, Operation
+from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.precedence import awaited_jobs
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
@@ -15,6 +16,7 @@ from shopsched.solver_ext.supplied import Supplied
 
 def with_old_times_booked(request: Request) -> Request | None:
     """None unless there are new jobs, and `initial_schedule` is a sound plan for all the others."""
+    request = open_work(request)
     planned = {(row.job, row.operation) for row in request.initial_schedule}
     old = [
         job

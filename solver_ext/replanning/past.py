@@ -331,4 +331,6 @@ class Past:
 def _is_under_way(step: Step, now: int) -> bool:
     """Whether it has begun by the plan."""
     pin = step.operation.fixed
-    return step.planned.start < now or (pin is not None and pin.remaining is not None)
+    if pin is not None and pin.is_fact:  # one that a report implied may have no length
+        return pin.remaining is not None or step.planned.start < now or step.planned.end <= now
+    return step.planned.start < now

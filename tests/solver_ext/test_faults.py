@@ -8,6 +8,7 @@ import pytest
 import shopsched
 from shopsched.solver_ext import trial_run
 from shopsched.solver_ext.checker import BrokenScheduleError
+from shopsched.solver_ext.old_times import with_old_times_booked
 from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.schema.request import PlannedRow
 from tests.compiled_shops import CompiledShop, random_plan
@@ -257,3 +258,25 @@ def test_work_that_is_reported_on_a_machine_whose_crew_is_off_shift_is_replanned
     row = shopsched.solve(replanned).schedule.operations[0]
     assert row.end < 2000
     assert painter is None or painter in [each.id for each in row.resources]
+
+
+def test_a_step_that_a_report_implied_stays_done_in_a_replan_at_the_same_time():
+    request = shop(job(step("A", 30), step("B", 10)))
+    plan = solved(request)
+    report = {"job": plan.operations[0].job, "operation": "2", "start": 0, "end": 0}
+    changes = {"now": 0, "progress": "reported", "actuals": [report]}
+    request = shopsched.reschedule(request, plan, changes)[0]
+
+    again = shopsched.reschedule(request, shopsched.solve(request).schedule, {"now": 0})[0]
+
+    assert [row.end for row in shopsched.solve(again).schedule.operations] == [0, 0]
+
+
+def test_a_job_with_a_step_that_is_done_is_no_new_job_among_the_old_times():
+    old = job(step("A", 5, done=True), step("B", 10)) | {"id": "Old"}
+    rows = [{"job": "Old", "operation": "2", "machine": "B", "start": 7}]
+    request = {"jobs": [old, job(step("B", 1)) | {"id": "New"}], "initial_schedule": rows}
+
+    booked = with_old_times_booked(shopsched.parse_request(request))
+
+    assert booked.jobs[0].operations[-1].fixed.start == 7

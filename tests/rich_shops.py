@@ -4,6 +4,7 @@ Each one is valid. Times are whole hours and short, so that every start can be t
 """
 
 import random
+from itertools import permutations, product
 
 from tests.random_shops import FAMILIES, OBJECTIVES, WEEK, Dice
 
@@ -72,6 +73,40 @@ def with_material(request, seed):
     if "fixed" in maker or chance.random() < 0.3:
         blank["receipts"] = [{"at": chance.randint(4, 12), "amount": drawn["Blank"]}]
     return request | {"materials": [bar, blank]}
+
+
+def with_transport(request, seed):
+    """Some machines share a hall, and a longest wait leaves time for the nearest choice."""
+    chance, location = random.Random(f"transport {seed}"), {}
+    for machine in request["machines"]:
+        machine |= {"location": "Hall"} if chance.random() < 0.3 else {}
+        location[machine["id"]] = machine.get("location", machine["id"])
+    pairs = permutations(dict.fromkeys(location.values()), 2)
+    times = [
+        {"from": one, "to": other, "duration": chance.randint(0, 4)}
+        for one, other in pairs
+        if chance.random() < 0.4
+    ]
+    request = request | {"transport": {"default": chance.randint(0, 3), "times": times}}
+    for steps in (job["operations"] for job in request["jobs"]):
+        for position, step in enumerate(steps):
+            for name in step.get("follows", [position][:position]):
+                if "max_lag" in (earlier := steps[int(name) - 1]):
+                    pairs = product(ways(earlier), ways(step))
+                    least = min(trip(request, a["machine"], b["machine"]) for a, b in pairs)
+                    earlier["max_lag"] = max(earlier["max_lag"], earlier.get("lag", 0) + least)
+    return request
+
+
+def trip(request, origin, destination):
+    """The transport from one machine to another."""
+    location = {each["id"]: each.get("location", each["id"]) for each in request["machines"]}
+    way, transport = [location[origin], location[destination]], request.get("transport", {})
+    for wanted in (way, way[::-1]):
+        for each in transport.get("times", []):
+            if [each["from"], each["to"]] == wanted:
+                return each["duration"]
+    return 0 if way[0] == way[1] else transport.get("default", 0)
 
 
 def ways(operation):

@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 
 from ortools.sat.python import cp_model
 
-from tests.rich_shops import ways
+from tests.rich_shops import trip, ways
 from tests.slow_shop import on_shift
 
 RANKS = (10**12, 10**9, 10**6, 1)  # each of a standing's figures outweighs all that follow
@@ -340,17 +340,18 @@ class _Model:
         components = step.job.get("after", []) + step.given.get("after", [])
         short = [other.end + other.lag - step.start for id in components for other in self.jobs[id]]
         for other in (route[int(id) - 1] for id in step.given.get("follows", default)):
+            gap = other.lag + self._transport(other, step)
             if (lot := other.given.get("transfer", quantity)) < quantity:
                 rest = quantity - lot
                 first = self.chosen(other, lambda w, rest=rest: w.when_left(rest * w.piece)[0])
                 last = self.chosen(step, lambda w, lot=lot: w.when_left(lot * w.piece)[1])
-                short += [first + other.lag - step.start, other.end + other.lag - last]
+                short += [first + gap - step.start, other.end + gap - last]
                 for later in range(quantity - 2 * lot, 0, -lot):
                     made = self.chosen(other, lambda w, n=later: w.when_left(n * w.piece)[0])
                     begun = self.chosen(step, lambda w, n=later + lot: w.when_left(n * w.piece)[1])
-                    short.append(made + other.lag - begun)
+                    short.append(made + gap - begun)
             else:
-                short.append(other.end + other.lag - step.start)
+                short.append(other.end + gap - step.start)
             if "max_lag" in other.given:
                 self.missed.append(
                     self.greatest(0, step.start - other.end - other.given["max_lag"])
@@ -359,6 +360,17 @@ class _Model:
             self.missed.append(self.greatest(0, *short))
         for each in [] if step.fixed else short:
             self.model.add(each <= 0)
+
+    def _transport(self, earlier, step):
+        request = self.shop.request
+        if "transport" not in request:
+            return 0
+        names, time = [each["id"] for each in request["machines"]], self.time()
+        ends = [self.chosen(each, lambda way: names.index(way.machine)) for each in (earlier, step)]
+        pairs = product(enumerate(names), repeat=2)
+        table = [(one, other, trip(request, a, b)) for (one, a), (other, b) in pairs]
+        self.model.add_allowed_assignments([*ends, time], table)
+        return time
 
     def _add_queues(self):
         queues, demands = defaultdict(lambda: defaultdict(list)), defaultdict(list)

@@ -8,6 +8,7 @@ import math
 import random
 from collections.abc import Callable, Collection, Sequence
 from datetime import datetime, timedelta
+from itertools import permutations
 
 from benchmarks.shops import Document
 from benchmarks.stress.draft import DAY, FAMILIES, Draft, add_use, options
@@ -276,6 +277,19 @@ def loads(shop: Draft) -> None:
 def mixed_times(shop: Draft) -> None:
     for machine in shop.some([each for each in shop.machines if "batch_size" in each]):
         machine["mixed_times"] = True
+
+
+@plain_rule
+def transport(shop: Draft) -> None:
+    """No trip is longer than 40, so that much more lets every longest wait be met somehow."""
+    for machine in shop.some(shop.machines):
+        machine["location"] = f"Hall {shop.chance.randint(1, 3)}"
+    places = list(dict.fromkeys(each.get("location", each["id"]) for each in shop.machines))
+    pairs = shop.some(list(permutations(places[:12], 2)))
+    times = [{"from": a, "to": b, "duration": shop.chance.randint(0, 40)} for a, b in pairs]
+    shop.request["transport"] = {"default": shop.chance.choice((0, 15, 40)), "times": times}
+    for step in (each for each in shop.steps if "max_lag" in each):
+        step["max_lag"] = max(step["max_lag"], step.get("lag", 0) + 40)
 
 
 @plain_rule

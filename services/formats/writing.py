@@ -29,6 +29,8 @@ OPTIONAL = {
     "resources": "People and tools",
     "setup_resources": "Setup by",
     "supplies": "Material",
+    "transport": "Transport",
+    "transport_from": "Comes from",
 }
 
 

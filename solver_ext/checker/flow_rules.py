@@ -51,15 +51,32 @@ class Flow:
         plan = self._plan
         transfer = np.array([each.transfer or np.inf for each in plan.operations])
         overlaps = (transfer < plan.quantity)[self._before]
-        yield from self._after_ends("order", self._before[~overlaps], self._after[~overlaps])
+        before, after = self._before[~overlaps], self._after[~overlaps]
+        yield from self._after_ends("order", before, after)
+        if plan.request.transport is not None:
+            there = plan.end[before] + self._gap(before, after)
+            until = "the part from {} arrives at {}"
+            yield _Waits("transport", before, after, there - plan.start[after], until, there)
         if overlaps.any():
             before, after = self._before[overlaps], self._after[overlaps]
             yield from self._transfers(before, after, transfer[before])
 
+    def _gap(self, before: np.ndarray, after: np.ndarray) -> Ticks:
+        """The lag and the transport between steps of one job."""
+        plan, transport = self._plan, self._plan.request.transport
+        if transport is None:
+            return np.asarray(self._lag[before])
+        given = {(trip.from_, trip.to): trip.duration for trip in transport.times}
+        given = {(to, from_): duration for (from_, to), duration in given.items()} | given
+        place = np.array([each.location or name for name, each in plan.machines.items()], object)
+        ways = zip(place[plan.machine[before]], place[plan.machine[after]], strict=True)
+        times = [0 if way[0] == way[1] else given.get(way, transport.default) for way in ways]
+        return np.asarray(self._lag[before] + plan.ticks(times))
+
     def _transfers(
         self, before: np.ndarray, after: np.ndarray, lot: np.ndarray
     ) -> Iterator[_Waits]:
-        plan, lag = self._plan, self._lag[before]
+        plan, lag = self._plan, self._gap(before, after)
         clocks, start, end = plan.clocks[before], plan.start[before], plan.end[before]
         rest = self._time_of(plan.quantity[before] - lot, before)
         first_lot = np.maximum(clocks.worked(end) - clocks.worked(start) - rest, 0)
@@ -91,7 +108,7 @@ class Flow:
         left = np.floor((count[arc] - number + 1) * using[arc] * 1000 + _DUST).astype(np.int64)
         clocks, start = plan.clocks[before], plan.start[before]
         made = np.maximum(clocks.worked(plan.end[before]) - clocks.worked(start) - rest, 0)
-        arrives = clocks.finish(start, made) + self._lag[before]
+        arrives = clocks.finish(start, made) + self._gap(before, after)
         left = np.minimum(left * grain, plan.work[after])
         needed = plan.clocks[after].latest_start(plan.end[after], left)
         until = "it can go on without a stop: a lot of {} arrives only at {}"

@@ -2,12 +2,22 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from shopsched.solver_ext.columns.routes import Routes
+from shopsched.solver_ext.columns.trips import trip_ranges
 from shopsched.solver_ext.schema.precedence import in_order, steps_followed
-from shopsched.solver_ext.tools.arrays import FAR, Indices, Ticks, firsts, runs
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, firsts, runs
+
+
+class TripRanges(NamedTuple):
+    """The transport that the choice of machines allows."""
+
+    least: Ticks  # along each arc
+    most: Ticks
+    onward: Ticks  # what each option adds to the least, if the steps after it run nearest to it
 
 
 class Arcs:
@@ -67,6 +77,42 @@ class Arcs:
         longest = np.where(has_begun[self.pairs[1]], FAR, self._routes.max_lag[self.pairs[0]])
         longest[self.inside :] = FAR
         return longest
+
+    def trips(self, which: np.ndarray, before: np.ndarray, after: np.ndarray) -> Ticks:
+        """The transport along some arcs, given the options at their two ends."""
+        routes, machine = self._routes, self._routes.option_machine
+        if routes.locations is None:
+            return np.zeros(len(which), np.int64)
+        return routes.locations.between(machine[before], machine[after]) * (which < self.inside)
+
+    def gaps(self, which: np.ndarray, before: np.ndarray, after: np.ndarray) -> Ticks:
+        """Likewise, with the lag."""
+        return np.asarray(self._routes.lag[self.pairs[0][which]] + self.trips(which, before, after))
+
+    @cached_property
+    def trip_ranges(self) -> TripRanges:
+        routes, arcs = self._routes, len(self.pairs[0])
+        found = TripRanges(*np.zeros((2, arcs), np.int64), np.zeros_like(routes.option_duration))
+        if routes.locations is not None:
+            can_be_taken = routes.option_fits.copy()
+            for step, pin in zip(
+                np.flatnonzero(routes.is_fixed).tolist(), routes.pins, strict=True
+            ):
+                can_be_taken[routes.options_on(step, None)] = False
+                can_be_taken[routes.options_on(step, pin.machine)] = True
+            location = np.where(
+                can_be_taken, routes.locations.of_machine[routes.option_machine], np.int32(NONE)
+            )
+            within = (each[: self.inside] for each in self.pairs)
+            found.least[: self.inside], found.most[: self.inside], found.onward[:] = trip_ranges(
+                routes.locations.table, routes.option_first, location, *within
+            )
+        return found
+
+    @cached_property
+    def least_gap(self) -> Ticks:
+        """The lag along each arc, with the least transport."""
+        return np.asarray(self._routes.lag[self.pairs[0]] + self.trip_ranges.least)
 
     @cached_property
     def into(self) -> tuple[Indices, np.ndarray]:

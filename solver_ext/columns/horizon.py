@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.solver_ext.columns.arcs import Arcs
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.setups import longest_setup
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Path
@@ -130,6 +131,9 @@ def _least(routes: Routes, by_option: Reals) -> Reals:
 
 
 def _longest_chain(routes: Routes, elapsed: Reals) -> float:
+    if routes.locations is not None:
+        arcs = Arcs(routes)
+        elapsed = elapsed + np.bincount(arcs.pairs[1], arcs.trip_ranges.least, len(elapsed))
     length = np.add.reduceat(elapsed + routes.lag, routes.operation_first[:-1]).tolist()
     for job in routes.job_order if routes.awaited else ():
         length[job] += max((length[other] for other in routes.awaited.get(job, ())), default=0)

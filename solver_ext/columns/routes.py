@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from shopsched.solver_ext.columns.demands import Demands, own_needs
+from shopsched.solver_ext.columns.locations import Locations
 from shopsched.solver_ext.columns.setups import SetupRules, State, Traits
 from shopsched.solver_ext.columns.staff import Staff
 from shopsched.solver_ext.schema.faults import Path
@@ -175,6 +176,14 @@ class Routes:
         of_job = [job.family or job.id for job in self.request.jobs]
         pairs = zip(self.operation_families, self.operation_job.tolist(), strict=True)
         return np.array([family or of_job[job] for family, job in pairs], object)
+
+    @cached_property
+    def locations(self) -> Locations | None:
+        """None unless some transport takes time."""
+        if self.request.transport is None:
+            return None
+        locations = Locations(self.request.transport, self.machines, self.clock)
+        return locations if locations.table.any() else None
 
     @cached_property
     def setup_rules(self) -> list[SetupRules]:

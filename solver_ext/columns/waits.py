@@ -65,7 +65,7 @@ def too_soon(
         early[lots] = np.maximum(arrives - work.start[other], work.end[one] - needed)
         arc, short = _short_of_lots(routes, work, option, one, other, lot[lots])
         np.maximum.at(early, lots[arc], short)
-    return np.asarray(early + routes.lag[before])
+    return np.asarray(early + arcs.gaps(which, option[before], option[after]))
 
 
 def _done_but_for(routes: Routes, work: Work, rest: Ticks) -> Ticks:

@@ -80,6 +80,11 @@ class Flattening:
         return FixedTimes(*(self.joined(-FAR, each) for each in (fixed.start, fixed.end, passes)))
 
     @cached_property
+    def fixed_option(self) -> np.ndarray:
+        """By operation. That of a free one means nothing."""
+        return self.joined(0, self.fixed.option)
+
+    @cached_property
     def fixed_completion(self) -> Ticks:
         """The last end of each job's fixed work, or -FAR."""
         return np.maximum.reduceat(self.fixed_times.end, self.routes.operation_first[:-1])

@@ -5,7 +5,7 @@ import numpy as np
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.machines import Arrays
 from shopsched.solver_ext.compiling.overlap import latest_feeder_ends, overlap_arrays
-from shopsched.solver_ext.tools.arrays import FAR, firsts, runs
+from shopsched.solver_ext.tools.arrays import FAR, Ticks, firsts, runs
 
 
 def flow_arrays(flat: Flattening) -> Arrays:
@@ -15,7 +15,7 @@ def flow_arrays(flat: Flattening) -> Arrays:
     return {
         "arc_from": number[before[kept]],
         "arc_to": number[after[kept]],
-        "arc_gap": routes.lag[before[kept]],
+        "arc_gap": arcs.least_gap[kept],
         "arc_overlaps": arcs.transfer[kept] > 0,
         "arc_max_gap": arcs.longest[kept],
         "option_first": flat.option_first,
@@ -23,7 +23,34 @@ def flow_arrays(flat: Flattening) -> Arrays:
         **_after_fixed_work(flat),
         **_before_bookings(flat),
         **overlap_arrays(flat),
+        **_transport(flat, kept),
     }
+
+
+def _transport(flat: Flattening, kept: np.ndarray) -> Arrays:
+    """What the choice of options adds to the least gaps."""
+    routes, arcs, ranges = flat.routes, flat.arcs, flat.arcs.trip_ranges
+    if routes.locations is None or not (varies := ranges.least < ranges.most).any():
+        return {}
+    which = np.flatnonzero(varies & routes.is_fixed[arcs.pairs[0]])
+    arc, option = runs(flat.option_first, flat.operation_number[arcs.pairs[1][which]])
+    which = which[arc]
+    gap = arcs.gaps(which, flat.fixed_option[arcs.pairs[0][which]], flat.options[option])
+    ready, arrives = np.full(len(flat.options), -FAR), _sent(flat, which) + gap
+    np.maximum.at(ready, option, np.where(arrives > routes.now, arrives, -FAR))
+    return {
+        "arc_transport": np.where(varies, ranges.least, FAR)[kept],
+        "option_ready": ready,
+        "option_location": routes.locations.of_machine[routes.option_machine[flat.options]],
+        "option_onward": ranges.onward[flat.options],
+        "trip_duration": routes.locations.table.ravel(),
+    }
+
+
+def _sent(flat: Flattening, which: np.ndarray) -> Ticks:
+    """When fixed work passes its first pieces on along these arcs."""
+    before, times = flat.arcs.pairs[0][which], flat.fixed_times
+    return np.where(flat.arcs.transfer[which] > 0, times.passes[before], times.end[before])
 
 
 def _jobs(flat: Flattening) -> Arrays:
@@ -47,8 +74,7 @@ def _after_fixed_work(flat: Flattening) -> Arrays:
     ready = np.maximum(ready, flat.materials.earliest)
     which = np.flatnonzero(routes.is_fixed[arcs.pairs[0]])
     before, after, longest = (each[which] for each in (*arcs.pairs, arcs.longest))
-    done = np.where(arcs.transfer[which] > 0, times.passes[before], times.end[before])
-    np.maximum.at(ready, after, done + routes.lag[before])
+    np.maximum.at(ready, after, _sent(flat, which) + arcs.least_gap[which])
     latest = np.full(len(ready), FAR)
     np.minimum.at(latest, after, np.where(longest < FAR, times.end[before] + longest, FAR))
     return {
@@ -65,7 +91,8 @@ def _before_bookings(flat: Flattening) -> Arrays:
     earliest = np.full(len(start), -FAR)
     np.maximum.at(earliest, before, np.where(longest < FAR, start[after] - longest, -FAR))
     arc, option = runs(flat.option_first, flat.operation_number[before])
-    end = (start[after] - routes.lag[before])[arc]
+    gap = arcs.gaps(which[arc], flat.options[option], flat.fixed_option[after[arc]])
+    end = start[after[arc]] - gap
     if len(lots := np.flatnonzero(arcs.transfer[which][arc])):
         end[lots] = latest_feeder_ends(flat, which[arc[lots]], flat.options[option[lots]])
     # Work that would outlast its machine counts as a miss, or a cheap machine could tempt it.

@@ -11,7 +11,7 @@ from shopsched.solver_ext.columns.waits import (
 )
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.machines import Arrays
-from shopsched.solver_ext.tools.arrays import Reals, Ticks, firsts, grouped, runs
+from shopsched.solver_ext.tools.arrays import FAR, Reals, Ticks, firsts, grouped, runs
 from shopsched.solver_ext.worktime.stretches import Stretches
 
 
@@ -23,18 +23,22 @@ def overlap_arrays(flat: Flattening) -> Arrays:
     stream, option = runs(flat.option_first, flat.operation_number[arcs.pairs[1][which]])
     order = np.argsort(option, kind="stable")
     stream, chosen = stream[order], flat.options[option[order]]
-    lot, quantity = arcs.transfer[which[stream]], quantity_of(routes, chosen)
+    arc, ranges = which[stream], arcs.trip_ranges
+    lot, quantity, feeder = arcs.transfer[arc], quantity_of(routes, chosen), arcs.pairs[0][arc]
+    is_fixed = routes.is_fixed[feeder]
+    trip = np.where(is_fixed, arcs.trips(arc, flat.fixed_option[feeder], chosen), ranges.least[arc])
     sent = routes.transfer[routes.option_operation[flat.options]]
     return {
         "option_handover": (routes.option_duration - flat.option_rest)[flat.options],
         "option_lot_time": _exact_time_of(flat, sent, flat.options),
         "lot_first": firsts(np.bincount(option, minlength=len(flat.options))),
-        "lot_from": flat.operation_number[arcs.pairs[0][which[stream]]],
-        "lot_gap": gap[stream],
+        "lot_from": flat.operation_number[feeder],
+        "lot_gap": np.maximum(gap[stream] + trip, 0),
+        "lot_transport": np.where(~is_fixed & (trip < ranges.most[arc]), trip, FAR),
         "lot_work": routes.option_duration[chosen] - routes.time_of(lot, chosen),
         "lot_count": quantity / lot,
         "lot_all_work": _exact_time_of(flat, quantity, chosen),
-        "lot_since": since[stream],
+        "lot_since": np.maximum(since[stream] + trip, routes.now),
         "lot_interval": interval[stream],
     }
 
@@ -42,7 +46,8 @@ def overlap_arrays(flat: Flattening) -> Arrays:
 def latest_feeder_ends(flat: Flattening, which: np.ndarray, options: np.ndarray) -> Ticks:
     """For options that pass lots along these arcs to a booking: none of the lots may be late."""
     routes, (work, option) = flat.routes, flat.fixed.by_operation()
-    booking, lag = flat.arcs.pairs[1][which], routes.lag[flat.arcs.pairs[0][which]]
+    booking = flat.arcs.pairs[1][which]
+    lag = flat.arcs.gaps(which, options, option[booking])
     work, option, lot = work.only(booking), option[booking], flat.arcs.transfer[which]
     count, end = quantity_of(routes, option) / lot, last_lot_begun(routes, work, option, lot) - lag
     using = np.maximum(_exact_time_of(flat, lot, option), 1e-9)
@@ -71,22 +76,26 @@ def latest_feeder_ends(flat: Flattening, which: np.ndarray, options: np.ndarray)
 
 
 def _streams(flat: Flattening) -> tuple[np.ndarray, Ticks, Ticks, Reals]:
-    """The arc, `lot_gap`, `lot_since` and `lot_interval` of all that free work may wait for."""
+    """The arc, `lot_gap`, `lot_since` and `lot_interval` of all that free work may wait for.
+
+    The transport is still to be added.
+    """
     routes, arcs = flat.routes, flat.arcs
     which = np.flatnonzero((arcs.transfer > 0) & ~routes.is_fixed[arcs.pairs[1]])
     before = arcs.pairs[0][which]
     is_fixed, lag = routes.is_fixed[before], routes.lag[before]
     last = lag + np.where(is_fixed, flat.fixed_times.end[before], routes.now)
     since, interval = last, np.zeros(len(which))
-    if len(fixed := np.flatnonzero(is_fixed & (last > routes.now))):
+    if len(fixed := np.flatnonzero(is_fixed & (last + arcs.trip_ranges.most[which] > routes.now))):
         work, option = flat.fixed.by_operation()
         period, start, _, left = working_periods(routes, work.only(before[fixed]))
         arc = fixed[period]
         lot_time = _exact_time_of(flat, arcs.transfer[which[arc]], option[before[arc]])
         since, last = np.append(since, start + lag[arc]), np.append(last, start + left + lag[arc])
         which, interval = np.append(which, which[arc]), np.append(interval, lot_time)
-    binds = ~routes.is_fixed[arcs.pairs[0][which]] | (last > routes.now)
-    since = np.maximum(since, routes.now)
+    binds = ~routes.is_fixed[arcs.pairs[0][which]] | (
+        last + arcs.trip_ranges.most[which] > routes.now
+    )
     return which[binds], last[binds] - routes.now, since[binds], interval[binds]
 
 

@@ -9,6 +9,7 @@ from shopsched.solver_ext.engine.crews cimport (
     recall_crew,
     start_for,
 )
+from shopsched.solver_ext.shop.gaps cimport trip_between
 from shopsched.solver_ext.shop.slots cimport always_works
 from shopsched.solver_ext.tools.ticks cimport NONE, earlier, later
 
@@ -26,7 +27,7 @@ cdef Time lots_ready(
     ShopView shop, int option, const Crew* crew, const Feeders* feeders
 ) noexcept nogil:
     """The first start from which the option, at this crew's pace, never runs out of pieces."""
-    cdef Time ready = 0, last
+    cdef Time ready = 0, last, trip
     cdef int lot
     cdef Stream stream
     for lot in range(shop.lot_first[option], shop.lot_first[option + 1]):
@@ -35,19 +36,22 @@ cdef Time lots_ready(
             stream = Stream(shop.lot_since[lot], last, last, shop.lot_interval[lot])
             ready = later(ready, _behind_stream(shop, option, lot, crew, stream))
         else:
+            if shop.has_transport:
+                trip = trip_between(shop, feeders.option[shop.lot_from[lot]], option)
+                last += later(0, trip - shop.lot_transport[lot])
+            ready = later(ready, _behind_feeder(shop, option, lot, last, crew, feeders))
             last += feeders.end[shop.lot_from[lot]]
-            ready = later(ready, _behind_feeder(shop, option, lot, crew, feeders))
         ready = later(ready, start_for(shop, crew, last, shop.lot_work[lot]))
     return ready
 
 
 cdef Time _behind_feeder(
-    ShopView shop, int option, int lot, const Crew* crew, const Feeders* feeders
+    ShopView shop, int option, int lot, Time gap, const Crew* crew, const Feeders* feeders
 ) noexcept nogil:
     """Each period in which the feeder works sends one stream."""
     cdef int feeder = shop.lot_from[lot], fed_by = feeders.option[feeder]
     cdef Time after_first = shop.option_duration[fed_by] - shop.option_handover[fed_by]
-    cdef Time gap = shop.lot_gap[lot], ready = 0, rest = 0
+    cdef Time ready = 0, rest = 0
     cdef bint never_stops = always_works(shop, crew.machine) and not crew.varying
     cdef Period period = Period(feeders.end[feeder], feeders.end[feeder])
     cdef Stream stream

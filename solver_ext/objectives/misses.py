@@ -28,6 +28,7 @@ def with_miss_prices(shop: Shop) -> Costs:
 def _longest_span(shop: Shop) -> float:
     """About the latest that a sensible plan could end."""
     work = float(shop.least_duration.sum(dtype=float) + shop.arc_gap.sum(dtype=float))
+    work += float(shop.trip_duration.max(initial=0)) * int((shop.arc_transport < FAR).sum())
     dates = [shop.operation_ready, shop.job_opens, shop.job_deadline]
     dates += [shop.block_end, shop.supply_time]
     return 1 + 4 * work + max(float(each.max(initial=0, where=each < FAR)) for each in dates)

@@ -10,6 +10,7 @@ cimport cython
 from libc.stdint cimport uint8_t
 
 from shopsched.solver_ext.engine.lots cimport lots_ready_by_machines
+from shopsched.solver_ext.shop.gaps cimport gap_between, ready_on
 from shopsched.solver_ext.shop.slots cimport Slot, earliest_slot, finish_time
 from shopsched.solver_ext.shop.view cimport Arc, Plain, Rules, ShopView
 from shopsched.solver_ext.tools.sorting cimport TimeSorter
@@ -65,16 +66,17 @@ cdef inline Time completion(Graph graph, int job) noexcept nogil:
     return later(graph.shop.job_floor[job], graph.end[last_operation(graph, job)])
 
 
-cdef inline Time arc_ready(Graph graph, int arc) noexcept nogil:
-    """When one of the arcs in lets its operation start."""
+cdef inline Time arc_ready(Graph graph, int operation, int arc) noexcept nogil:
+    """When one of its arcs in lets the operation start."""
     cdef Arc into = graph.shop.arc_in[arc]
+    cdef Time gap = gap_between(graph.shop, into, graph.option[into.other], graph.option[operation])
     cdef Time handover
     if graph.shop.has_overlaps and graph.shop.arc_overlaps[into.number]:
         handover = graph.shop.option_handover[graph.option[into.other]]
-        return into.gap + finish_time(
+        return gap + finish_time(
             graph.shop, machine_of(graph, into.other), graph.start[into.other], handover
         )
-    return graph.end[into.other] + into.gap
+    return graph.end[into.other] + gap
 
 
 cdef inline Time ready_time(Graph graph, int operation, Rules* rules) noexcept nogil:
@@ -84,11 +86,11 @@ cdef inline Time ready_time(Graph graph, int operation, Rules* rules) noexcept n
     if Rules is Plain:
         ready = graph.end[graph.route_prev[operation]]
     else:
-        ready = graph.shop.operation_ready[operation]
+        ready = ready_on(graph.shop, operation, graph.option[operation])
         for arc in range(
             graph.shop.arc_in_first[operation], graph.shop.arc_in_first[operation + 1]
         ):
-            ready = later(ready, arc_ready(graph, arc))
+            ready = later(ready, arc_ready(graph, operation, arc))
         if graph.shop.has_overlaps:
             ready = later(ready, lots_ready_by_machines(
                 graph.shop, graph.option[operation], &graph.option[0], &graph.end[0]

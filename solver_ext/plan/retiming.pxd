@@ -172,8 +172,8 @@ cdef inline bint propagate(Transaction edit, double give_up, Rules* rules) noexc
         was = retime(edit, operation, rules)
         end = edit.graph.end[operation]
         moved = end != was
-        if Rules is Ruled and edit.graph.shop.has_overlaps:  # another option hands over otherwise
-            moved |= place <= edit.span.high
+        if Rules is Ruled and (edit.graph.shop.has_overlaps or edit.graph.shop.has_transport):
+            moved |= place <= edit.span.high  # from another option, its pieces arrive otherwise
         reach = mark_followers(edit, operation, moved, rules)
         if edit.graph.shop.job_ended_by[operation] != NONE and end != was:
             book_end(edit, operation, was)

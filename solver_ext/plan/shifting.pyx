@@ -5,6 +5,7 @@ its placement. An operation passes at most `reach` neighbours, which keeps a pas
 """
 
 from shopsched.solver_ext.plan.graph cimport in_zone, is_operation, machine_of, ready_time
+from shopsched.solver_ext.shop.gaps cimport gap_between
 from shopsched.solver_ext.shop.slots cimport (
     Slot,
     earliest_slot,
@@ -113,15 +114,16 @@ cdef inline Time latest_end(Graph graph, int operation) noexcept nogil:
     """Where it overlaps the work that follows, `feeds_in_time` has the last word."""
     cdef int index
     cdef Arc arc
-    cdef Time end = graph.shop.option_latest_end[graph.option[operation]]
+    cdef Time end = graph.shop.option_latest_end[graph.option[operation]], gap
     for index in range(
         graph.shop.arc_out_first[operation], graph.shop.arc_out_first[operation + 1]
     ):
         arc = graph.shop.arc_out[index]
+        gap = gap_between(graph.shop, arc, graph.option[operation], graph.option[arc.other])
         if graph.shop.arc_overlaps[arc.number]:
-            end = earlier(end, graph.end[arc.other] - arc.gap)
+            end = earlier(end, graph.end[arc.other] - gap)
         else:
-            end = earlier(end, graph.start[arc.other] - arc.gap)
+            end = earlier(end, graph.start[arc.other] - gap)
     return end
 
 

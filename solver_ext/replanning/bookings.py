@@ -112,8 +112,8 @@ def fits_its_route(
         if not (early and late) or (late.start < situation.now and second is not step):
             continue
         pin = second.own_pin
-        lag = 0 if pin and pin.end is not None else situation.lag(first)
-        if early.end + lag > late.start and not (
+        gap = situation.gap(first, early.machine, second, late.machine)
+        if early.end + (0 if pin and pin.end is not None else gap) > late.start and not (
             first.passes_pieces_to(second)
             and _overlap_is_as_planned(situation, first, early, second, late)
         ):

@@ -8,7 +8,7 @@ from shopsched.solver_ext.replanning.steps import Slot, Step
 from shopsched.solver_ext.tools.arrays import FAR
 
 
-def arrival(situation: Situation, feeder: Step, slot: Slot, pieces_after: float) -> int:
+def arrival(situation: Situation, feeder: Step, slot: Slot, pieces_after: float, gap: int) -> int:
     """Of the lot that has so many pieces after it. As in a plan, they are counted from the end."""
     time, rest = situation.time, situation.lot_time(feeder, slot, pieces_after)
     if slot.end == FAR:
@@ -16,12 +16,13 @@ def arrival(situation: Situation, feeder: Step, slot: Slot, pieces_after: float)
     else:
         work = time.between(slot.team, slot.start, slot.end)
     made = time.finish(slot.team, slot.start, max(0, work - rest)) if rest else slot.end
-    return min(FAR, made + situation.lag(feeder))
+    return min(FAR, made + gap)
 
 
 def end_behind(situation: Situation, feeder: Step, making: Slot, step: Step, using: Slot) -> int:
     """The soonest that a step can end, if it begins no lot before that arrives."""
-    time, lag, lot = situation.time, situation.lag(feeder), feeder.operation.transfer or 0
+    time, lot = situation.time, feeder.operation.transfer or 0
+    lag = situation.gap(feeder, making.machine, step, using.machine)
     ends = [time.finish(using.team, making.end + lag, situation.lot_time(step, using, lot))]
     # Between the pauses of the two, the lots come and go evenly. So the worst is next to a pause.
     made = time.stretches(making.team, making.start, making.end)
@@ -31,7 +32,7 @@ def end_behind(situation: Situation, feeder: Step, making: Slot, step: Step, usi
         to_go = made.worked_between(edges, np.full_like(edges, making.end)) / lot_time
         _, after = lots_near(np.array([step.job.quantity / lot]), np.zeros_like(edges), to_go)
         for pieces in (np.unique(after) * lot).tolist():
-            ready = arrival(situation, feeder, making, pieces)
+            ready = arrival(situation, feeder, making, pieces, lag)
             ends.append(
                 time.finish(using.team, ready, situation.lot_time(step, using, pieces + lot))
             )

@@ -256,18 +256,19 @@ class Past:
             if pin and pin.is_fact and step.planned.start > follower.planned.start:
                 return True
             return step.is_new and not follower.is_new and step.job is follower.job
+        gap = situation.gap(step, slot.machine, follower, follower.planned.machine)
+        planned_gap = situation.gap(step, step.planned.machine, follower, follower.planned.machine)
         if step.passes_pieces_to(follower):
-            if slot.start <= step.planned.start and not situation.time.stopped(
-                slot.team, slot.start, time
-            ):
+            is_on_time = slot.start <= step.planned.start and gap <= planned_gap
+            if is_on_time and not situation.time.stopped(slot.team, slot.start, time):
                 return True
             rest = step.job.quantity - (step.operation.transfer or 0)
-            return arrival(situation, step, slot, rest) <= time
+            return arrival(situation, step, slot, rest, gap) <= time
         if step in situation.interruptions:
             return False
         if pin and pin.is_fact and slot.end <= step.planned.end and not step.is_new:
             return True  # it was accepted so before
-        return slot.end + situation.lag(step) <= time
+        return slot.end + gap <= time
 
     def _awaiting_pieces(self, step: Step, slot: Slot) -> Slot:
         """Work that overlaps a step waits for each of its lots, however that step has moved."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any
 
+from shopsched.solver_ext.columns.locations import Locations
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.columns.setups import SetupRules, Traits
 from shopsched.solver_ext.columns.staff import Crew, Demand, Staff, needs_of
@@ -36,6 +37,10 @@ class Situation:
         self.time = WorkingTime(old, revised, changes, schedule, limits)
         self.staff = Staff(self.time.shop, self.time.calendars)
         self.machines = {machine.id: machine for machine in self.time.shop.machines or []}
+        self._machine_number = {name: number for number, name in enumerate(self.machines)}
+        self._locations = revised.transport and Locations(
+            revised.transport, list(self.machines.values()), self.clock
+        )
         self.old_machines = {machine.id: machine for machine in old.machines or []}
         self._minds_earliness = bool(revised.objective_weights.get("earliness_tardiness"))
         self._has_new_aim = revised.objective_weights != old.objective_weights
@@ -175,6 +180,13 @@ class Situation:
 
     def lag(self, step: Step) -> int:
         return self.clock.ticks(step.operation.lag)
+
+    def gap(self, step: Step, origin: str, follower: Step, destination: str) -> int:
+        """The lag, and within a job the transport between the machines that the two run on."""
+        if self._locations is None or step.job.id != follower.job.id:
+            return self.lag(step)
+        ends = self._machine_number[origin], self._machine_number[destination]
+        return self.lag(step) + int(self._locations.between(*ends))
 
     def _by_step(self, field: str) -> dict[Step, Any]:
         """A step that is all done has no place to change."""

@@ -48,14 +48,16 @@ def _overtakes(follower: Step, later: Slot, step: Step, slot: Slot) -> bool:
 
 
 def wait_for_removed_lags(situation: Situation, begun: Slots) -> Iterator[str]:
-    """What waited for a removed step keeps any lag that is running. Yields the warnings."""
+    """What waited for a removed step keeps any lag that is running, and a part that is on its way
+    goes on to the planned machine. Yields the warnings."""
     now, clock = situation.now, situation.clock
     staying = {step.job.id for step in situation.kept}
     waits: dict[tuple[str, str], int] = {}
     for step, removed in situation.waited_for:
         slot, until = begun.get(removed), now
         if slot and slot.end <= now and step not in begun:
-            until = max(now, slot.end + situation.lag(removed))
+            gap = situation.gap(removed, slot.machine, step, step.planned.machine)
+            until = max(now, slot.end + gap)
         if until > max(now, situation.release(step)):
             situation.amend(step, release=clock.units(until))
         if removed.job.id not in staying:

@@ -145,7 +145,10 @@ def _with_what_has_gone(old: Request, new: Request, clock: Clock) -> tuple[Reque
     )
     update = {
         "machines": machines
-        + [Machine(id=m.id, capacity=m.capacity, downtime=for_good) for m in gone[0]],
+        + [
+            Machine(id=m.id, capacity=m.capacity, location=m.location, downtime=for_good)
+            for m in gone[0]
+        ],
         "resources": resources
         + [Resource(id=r.id, kind=r.kind, downtime=for_good) for r in gone[1]],
     }

@@ -17,6 +17,7 @@ class Readiness(NamedTuple):
 
     time: Ticks
     awaited: np.ndarray  # NONE where its release came last
+    trip: Ticks  # the transport from that operation
 
 
 class Chains(NamedTuple):
@@ -37,10 +38,12 @@ def readiness(timetable: Timetable) -> Readiness:
     latest = np.argsort(allows, kind="stable")  # the last assignment to an operation stands
     time, awaited = np.full(len(timetable.start), -FAR), np.full(len(timetable.start), NONE)
     time[after[latest]], awaited[after[latest]] = allows[latest], before[latest]
+    trip = np.zeros_like(time)
+    trip[after[latest]] = timetable.trips[latest]
     release = routes.step_release
     # Fixed work that starts before its release has not waited for it.
     counts = (awaited == NONE) | ((release > time) & (release <= timetable.start))
-    return Readiness(np.where(counts, release, time), np.where(counts, NONE, awaited))
+    return Readiness(np.where(counts, release, time), np.where(counts, NONE, awaited), trip)
 
 
 def critical_chains(
@@ -51,7 +54,7 @@ def critical_chains(
     by_end = np.argsort(timetable.end, kind="stable")
     last = np.empty(len(origin), np.int64)
     last[routes.operation_job[by_end]] = by_end
-    start, end, time, awaited, lag, job_of = (
+    start, end, time, awaited, trip, lag, job_of = (
         column.tolist()
         for column in (timetable.start, timetable.end, *ready, routes.lag, routes.operation_job)
     )
@@ -80,7 +83,10 @@ def critical_chains(
             if job_of[other] != job:
                 lumps.append((job, "component", job_of[other], cut - begin))
                 break
-            if (since := max(time[step] - lag[other], begin)) < cut:
+            if (since := max(time[step] - trip[step], begin)) < cut:
+                lumps.append((job, "transport", NONE, cut - since))
+                cut = since
+            if (since := max(time[step] - trip[step] - lag[other], begin)) < cut:
                 lumps.append((job, "lag", NONE, cut - since))
                 cut = since
             step = other

@@ -36,7 +36,7 @@ class EmptyShop:
         flat, routes, arcs = self._flat, self._routes, self._flat.arcs
         arc_first, by_target = arcs.into
         before, after = (each[by_target] for each in arcs.pairs)
-        lot = arcs.transfer[by_target]
+        lot, gap = arcs.transfer[by_target], arcs.least_gap[by_target]
         in_lots = np.flatnonzero(lot)
         which, option = runs(routes.option_first, after[in_lots])
         by_option = np.argsort(option, kind="stable")
@@ -49,11 +49,10 @@ class EmptyShop:
             operations=(
                 np.maximum(routes.step_release, flat.materials.earliest),
                 routes.pausable.astype(np.uint8),
-                routes.lag,
                 arc_first,
                 routes.option_first,
             ),
-            arcs=(before, (lot > 0).astype(np.uint8)),
+            arcs=(before, gap, (lot > 0).astype(np.uint8)),
             options=(
                 routes.option_fits.astype(np.uint8),
                 routes.option_duration,
@@ -61,7 +60,7 @@ class EmptyShop:
                 hours,
                 lot_first,
             ),
-            lots=(before[arc], routes.time_of(lot[arc], option)),
+            lots=(before[arc], gap[arc], routes.time_of(lot[arc], option)),
             hours=(
                 firsts(map(len, laid)),
                 np.concatenate([each.start for each in laid]),

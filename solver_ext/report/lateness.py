@@ -24,6 +24,7 @@ _LOST: dict[CauseName, str] = {
     "off_shift": "outside the shifts of {}",
     "downtime": "to downtime of {}",
     "lag": "to lags",
+    "transport": "to transport",
     "component": "waiting for job {}",
     "resource": "waiting for {}",
     "material": "waiting for {}",

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from shopsched.solver_ext.columns.staff import Crew
+from shopsched.solver_ext.columns.waits import first_lot_done
 from shopsched.solver_ext.objectives.metrics import Outcome, metrics, objective_value, tidy
 from shopsched.solver_ext.report.changes import disturbance, moves
 from shopsched.solver_ext.report.empty_shop import EmptyShop
@@ -17,6 +18,7 @@ from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.report.warnings import (
     warnings_about_attributes,
     warnings_about_fixed_work,
+    warnings_about_locations,
 )
 from shopsched.solver_ext.schema.jobs import EarlierPart
 from shopsched.solver_ext.schema.schedule import (
@@ -64,6 +66,7 @@ def build_schedule(
             *misses.warnings(),
             *supplies.warnings(purchases),
             *warnings_about_attributes(routes),
+            *warnings_about_locations(routes),
             *warnings_about_fixed_work(timetable),
         ],
         metrics=values,
@@ -124,9 +127,29 @@ def _rare_fields(timetable: Timetable) -> Iterator[tuple[str, np.ndarray, Iterab
         yield "setup_resources", steps, map(list, map(taken, setups.crew[steps]))
         yield "setup_end", steps, _units(clock, setups.end[steps])
         yield "setup_end_at", steps, _dates(clock, setups.end[steps])
+    yield from _transport_fields(timetable)
     parts = {step: done for step, done in routes.parts.items() if done}
     yield "parts", indices(parts), ([_part(clock, each) for each in it] for it in parts.values())
     yield "metadata", indices(routes.metadata), routes.metadata.values()
+
+
+def _transport_fields(timetable: Timetable) -> Iterator[tuple[str, np.ndarray, Iterable[object]]]:
+    """Of the parts that travel to an operation, a row tells of the one that is there last."""
+    routes, (before, after) = timetable.routes, timetable.flat.arcs.pairs
+    if routes.locations is None:
+        return
+    arc = np.flatnonzero(timetable.trips)
+    sender, trip = before[arc], timetable.trips[arc]
+    leaves, lot = timetable.end[sender], routes.transfer[sender]
+    if len(lots := np.flatnonzero(lot)):
+        work, option = timetable.work.only(sender[lots]), timetable.option[sender[lots]]
+        leaves[lots] = first_lot_done(routes, work, option, lot[lots])
+    leaves += routes.lag[sender]
+    order = np.argsort(leaves + trip, kind="stable")  # the last assignment to a row stands
+    steps, origin = after[arc[order]], timetable.machine[sender[order]]
+    yield "transport", steps, _units(routes.clock, trip[order])
+    yield "transport_start", steps, _units(routes.clock, leaves[order])
+    yield "transport_from", steps, map(routes.locations.names.__getitem__, origin.tolist())
 
 
 def _taken(crew: Crew) -> list[Taken]:

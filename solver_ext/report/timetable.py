@@ -52,6 +52,12 @@ class Timetable:
         return self.routes.state(machine, self.previous[step])
 
     @cached_property
+    def trips(self) -> Ticks:
+        """The transport along each arc."""
+        arcs = self.flat.arcs
+        return arcs.trips(np.arange(len(arcs.pairs[0])), *(self.option[end] for end in arcs.pairs))
+
+    @cached_property
     def reservations(self) -> Reservations:
         reservations, steps = self._taken_by_open_work.copy(), np.flatnonzero(self.leads)
         over = steps[self._loads.end[steps] <= self.routes.now]

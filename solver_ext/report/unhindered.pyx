@@ -15,14 +15,14 @@ cdef struct Period:
 cdef class _Pass:
     cdef const int[::1] arc_first, before, option_first, lot_first, lot_from, hours, stretch_first
     cdef const unsigned char[::1] in_lots, fits, pausable
-    cdef const Time[::1] lag, release, work, rest, lot_work, opens, closes
+    cdef const Time[::1] gap, release, work, rest, lot_gap, lot_work, opens, closes
     cdef Time[::1] arrival, start, end, passes
 
     def __init__(self, operations, arcs, options, lots, hours, times):
-        self.release, self.pausable, self.lag, self.arc_first, self.option_first = operations
-        self.before, self.in_lots = arcs
+        self.release, self.pausable, self.arc_first, self.option_first = operations
+        self.before, self.gap, self.in_lots = arcs
         self.fits, self.work, self.rest, self.hours, self.lot_first = options
-        self.lot_from, self.lot_work = lots
+        self.lot_from, self.lot_gap, self.lot_work = lots
         self.stretch_first, self.opens, self.closes = hours
         self.arrival, self.start, self.end, self.passes = times
 
@@ -32,7 +32,7 @@ cdef class _Pass:
         for arc in range(self.arc_first[operation], self.arc_first[operation + 1]):
             other = self.before[arc]
             sent = self.passes[other] if self.in_lots[arc] else self.end[other]
-            self.arrival[operation] = later(self.arrival[operation], sent + self.lag[other])
+            self.arrival[operation] = later(self.arrival[operation], sent + self.gap[arc])
 
     cdef void run(self, int operation) noexcept nogil:
         """Each of its times is the soonest on any option."""
@@ -45,7 +45,7 @@ cdef class _Pass:
                 continue
             period = self.worked(option, ready, self.work[option], self.pausable[operation])
             for lot in range(self.lot_first[option], self.lot_first[option + 1]):
-                arrives = self.end[self.lot_from[lot]] + self.lag[self.lot_from[lot]]
+                arrives = self.end[self.lot_from[lot]] + self.lot_gap[lot]
                 period.end = later(
                     period.end, self.worked(option, arrives, self.lot_work[lot], True).end
                 )

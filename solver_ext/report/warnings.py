@@ -43,6 +43,20 @@ def warnings_about_attributes(routes: Routes) -> list[str]:
     ][:_MOST_OF_A_KIND]
 
 
+def warnings_about_locations(routes: Routes) -> list[str]:
+    """A misspelt location would get the default in silence. A table that has them all is sound."""
+    times = routes.request.transport.times if routes.request.transport else []
+    named = dict.fromkeys(name for trip in times for name in (trip.from_, trip.to))
+    exist = dict.fromkeys(machine.location or machine.id for machine in routes.machines)
+    unnamed = Names(name for name in exist if name not in named)
+    return [
+        f"`transport` names the location {quoted(name)}, where no machine is"
+        + (unnamed.hint(name) or ".")
+        for name in named
+        if name not in exist and unnamed.known
+    ][:_MOST_OF_A_KIND]
+
+
 def _cramped(timetable: Timetable) -> Iterator[str]:
     routes = timetable.routes
     for step in np.flatnonzero(timetable.lacks_room).tolist():
@@ -74,5 +88,5 @@ def _out_of_order(timetable: Timetable) -> Iterator[str]:
     before, after = arcs.pairs
     which = np.flatnonzero(routes.is_fact[after])
     early = too_soon(routes, arcs, which, timetable.work, timetable.option)
-    for arc in which[early > routes.lag[before[which]]].tolist():
+    for arc in which[early > routes.lag[before[which]] + timetable.trips[which]].tolist():
         yield f"{routes.describe(after[arc])} began before {routes.describe(before[arc])} was over"

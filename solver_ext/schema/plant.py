@@ -110,6 +110,7 @@ class Machine(Worktime):
     capacity: Stations = Field(1, description="That many stations, each with a queue of its own.")
     batch_size: Size | None = Field(None, gt=0, description="It runs loads of up to this size.")
     mixed_times: Flag = Field(False, description="A load mixes times, and lasts for the longest.")
+    location: Id | None = Field(None, description="For `transport`. By default its id.")
 
     @property
     def stations(self) -> int:
@@ -131,6 +132,21 @@ class Resource(Worktime):
     skills: Many[Id] = Field([], description="Names by which `uses` may ask for it.")
     capacity: Capacity = Field(1, description="For workers, also a number for each calendar.")
     cost_rate: Weight = Field(0, description="For each time unit of work and setup, by the unit.")
+
+
+class Trip(Part):
+    """The transport from one location to another. It serves both ways, unless both are given."""
+
+    from_: Id = Field(alias="from")
+    to: Id
+    duration: Span
+
+
+class Transport(Part):
+    """Elapsed time between a step and each that follows it in its job, on top of the `lag`."""
+
+    default: Span = Field(0, description="Between different locations that `times` leaves out.")
+    times: Many[Trip] = Field([])
 
 
 class Shift(Part):

@@ -9,7 +9,7 @@ from shopsched.solver_ext.schema.jobs import Alternative, Fixed, Job, Operation
 from shopsched.solver_ext.schema.materials import Material
 from shopsched.solver_ext.schema.memory import Memory
 from shopsched.solver_ext.schema.objectives import ObjectiveName
-from shopsched.solver_ext.schema.plant import Calendar, Machine, Resource, Setups
+from shopsched.solver_ext.schema.plant import Calendar, Machine, Resource, Setups, Transport
 from shopsched.solver_ext.schema.schedule import ScheduledOperation
 from shopsched.solver_ext.schema.uses import Assignments
 from shopsched.solver_ext.schema.values import (
@@ -178,6 +178,7 @@ class Request(Part):
     machines: Many[Machine] | None = Field(None, description="If given, it lists every machine.")
     resources: Many[Resource] = Field([], description="The people and tools that `uses` name.")
     materials: Many[Material] = Field([], description="What `consumes` and `produces` name.")
+    transport: Transport | None = Field(None, description="Between the machines' locations.")
     calendars: dict[Id, Calendar] = Field({}, fail_fast=True)
     initial_schedule: Many[PlannedRow] = Field([], description="The search starts from this.")
     minimize_changes: Flag = Field(

@@ -37,6 +37,7 @@ Rule = Literal[
     "forbidden_changeover",
     "deadline",
     "material",
+    "transport",
 ]
 CauseName = Literal[
     "work",
@@ -50,6 +51,7 @@ CauseName = Literal[
     "resource",
     "held",
     "material",
+    "transport",
 ]
 
 
@@ -157,6 +159,9 @@ class ScheduledOperation:
     setup_end_at: str | None = None
     parts: list[ScheduledPart] | None = None
     supplies: list[Supply] | None = None
+    transport: Annotated[Number | None, Field(description="Of the part that comes last.")] = None
+    transport_start: Annotated[Number | None, Field(description="After that step's lag.")] = None
+    transport_from: Annotated[str | None, Field(description="The location of that step.")] = None
     metadata: dict[str, Any] | None = None
 
 
@@ -295,6 +300,9 @@ def _row_document(row: ScheduledOperation) -> dict[str, Any]:
             {name: plain(value) for name, value in asdict(each).items() if value is not None}
             for each in row.supplies
         ]
+    if row.transport is not None:
+        for name in ("transport", "transport_start", "transport_from"):
+            document[name] = plain(getattr(row, name))
     if row.metadata is not None:
         document["metadata"] = row.metadata
     return document

@@ -22,6 +22,7 @@ _SYNONYMS = {
     "id": "name",
     "jobs": "orders work_orders",
     "lag": "delay wait min_lag transport_time",
+    "location": "site hall area building",
     "machine": "work_center work_centre workstation resource",
     "max_lag": "max_wait no_wait",
     "objective": "goal minimize minimise",
@@ -35,6 +36,7 @@ _SYNONYMS = {
     "threads": "workers cores",
     "time_limit": "timeout max_time seconds",
     "transfer": "overlap",
+    "transport": "travel travel_times distances",
     "unit_duration": "cycle_time unit_time time_per_unit",
     "uses": "operator operators worker workers tool tools resource resources skill skills",
 }

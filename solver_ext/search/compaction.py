@@ -138,7 +138,8 @@ def _graph_of(search: ParallelSearch, now: Placement, **changes: np.ndarray) -> 
     shop = search.shop
     if now.staffing is not None and len(shop.need_group):
         before, after = _turns(now, now.staffing.work[: shop.operations])
-        more = {"arc_from": before, "arc_to": after, "arc_max_gap": np.full(len(after), FAR)}
+        more = {"arc_from": before, "arc_to": after}
+        more |= dict.fromkeys(("arc_max_gap", "arc_transport"), np.full(len(after), FAR))
         more |= dict.fromkeys(("arc_gap", "arc_overlaps"), np.zeros_like(after))
         changes |= {name: np.append(getattr(shop, name), each) for name, each in more.items()}
     if not changes:

@@ -12,6 +12,7 @@ from shopsched.solver_ext.shop.shop import Shop
 
 _ENGINE_RULES = frozenset(Rule)
 _LENGTHS = frozenset({Rule.READY_TIMES, Rule.SETUPS})  # each is a fixed length on an arc
+_WITH_TRANSPORT = _LENGTHS | {Rule.TRANSPORT}  # that length depends on the options
 
 _switched_off: set[str] = set()
 
@@ -32,14 +33,14 @@ LIST_ANNEALING = Method("list annealing", _ENGINE_RULES)
 TIE_BREAKS = Method("tie-breaks", _ENGINE_RULES)
 BOTTLENECKS = Method("bottleneck relaxation", _ENGINE_RULES)
 ALLOTTING = Method("allotting", _ENGINE_RULES)
-PACING = Method("paced relaxation", _LENGTHS | {Rule.CALENDARS, Rule.BLOCKS})
+PACING = Method("paced relaxation", _WITH_TRANSPORT | {Rule.CALENDARS, Rule.BLOCKS})
 ANNEALING = Method("annealing", GRAPH_RULES)
 POPULATION = Method("population", _ENGINE_RULES)
-TABU = Method("tabu search", _LENGTHS)
+TABU = Method("tabu search", _WITH_TRANSPORT)
 ITERATED_GREEDY = Method("iterated greedy", _LENGTHS)
-LINES = Method("line annealing", _LENGTHS)
-CONFLICT_REPAIR = Method("conflict repair", _LENGTHS)
-SWEEPS = Method("sweeps", _LENGTHS)
+LINES = Method("line annealing", _WITH_TRANSPORT)
+CONFLICT_REPAIR = Method("conflict repair", _WITH_TRANSPORT)
+SWEEPS = Method("sweeps", _WITH_TRANSPORT)
 EXACT_TIMING = Method("exact timing", _LENGTHS)
 NO_WAIT = Method("no-wait insertion", frozenset({Rule.READY_TIMES, Rule.MAX_LAGS}))
 

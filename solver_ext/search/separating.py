@@ -13,6 +13,7 @@ from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.shop.setups import changeovers
 from shopsched.solver_ext.shop.shop import Placement, Shop
+from shopsched.solver_ext.shop.transport import arc_gaps, ready_times
 from shopsched.solver_ext.tools.arrays import FAR, Indices, owners
 
 _TRIES = 12  # for each changeover
@@ -64,8 +65,8 @@ def _separated(search: ParallelSearch, plan: Plan, changeover: _Changeover) -> I
     shop, now = search.shop, search.evaluator.placement(plan)
     options = changeover.between
     operations = owners(shop.option_first)[options]
-    ready = shop.operation_ready.copy()
-    np.maximum.at(ready, shop.arc_to, now.end[shop.arc_from] + shop.arc_gap)
+    ready = ready_times(shop, now.option)
+    np.maximum.at(ready, shop.arc_to, now.end[shop.arc_from] + arc_gaps(shop, now.option))
     wait = np.maximum(0, ready[operations] - changeover.time)
     completion = shop.completions(now.end)[shop.operation_job[operations]]
     apart = np.abs(now.start[operations] - changeover.time) + completion - now.end[operations]

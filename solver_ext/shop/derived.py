@@ -24,6 +24,7 @@ def without(shop: Shop, rules: Collection[Rule], **changes: Any) -> Shop:
 
 def mirrored(shop: Shop) -> Shop:
     """Arcs and setups turned round, and no rule that names a time."""
+    locations = shop.last_location + 1
     return without(
         shop,
         {Rule.READY_TIMES, Rule.CALENDARS, Rule.BLOCKS, Rule.DEADLINES},
@@ -34,6 +35,9 @@ def mirrored(shop: Shop) -> Shop:
         operation_earliest_end=np.full(shop.operations, -FAR),
         machine_family=np.full(shop.machines, NONE),
         job_floor=np.zeros(shop.jobs),
+        option_ready=np.full(len(shop.option_machine), -FAR),
+        option_onward=np.zeros(len(shop.option_machine)),
+        trip_duration=shop.trip_duration.reshape(locations, locations).T.ravel(),
         **_mirrored_material(shop),
     )
 

@@ -22,10 +22,12 @@ class Rule(Enum):
     LOADS = auto()
     RESOURCES = auto()
     MATERIAL = auto()
+    TRANSPORT = auto()
 
 
 GRAPH_RULES = frozenset(
     {Rule.READY_TIMES, Rule.CALENDARS, Rule.BLOCKS, Rule.SETUPS, Rule.OVERLAP, Rule.DEADLINES}
+    | {Rule.TRANSPORT}
 )
 """Those under which the machines' sequences alone say when each operation can start."""
 

@@ -5,6 +5,7 @@ operations appear. Fixed work has become ready times, blocks and constants, and 
 operation is left out.
 """
 
+import math
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
@@ -120,6 +121,21 @@ class Shop:
     lot_since: Annotated[Ticks, Point("lot", Rule.OVERLAP)]
     lot_interval: Annotated[Reals, Fractional("lot", Rule.OVERLAP)]
 
+    # Transport, where the choice of options makes a difference. An arc's gap, a lot's gap and an
+    # operation's ready time already hold the least that any choice needs. `arc_transport` and
+    # `lot_transport` say how much that is, and are FAR where no choice needs more. The table is
+    # square, row by row and from location to location. Its last row and column serve all further
+    # locations too, and an option whose location is NONE needs no transport.
+    arc_transport: Annotated[Ticks, Span("arc", Rule.TRANSPORT, neutral=FAR)]
+    lot_transport: Annotated[Ticks, Span("lot", Rule.TRANSPORT, neutral=FAR)]
+    option_ready: Annotated[Ticks, Point("option", Rule.TRANSPORT, neutral=-FAR)]  # from fixed work
+    option_location: Annotated[
+        Indices, Array("option", Rule.TRANSPORT, neutral=NONE, is_passive=True)
+    ]
+    trip_duration: Annotated[Ticks, Span("trip", Rule.TRANSPORT, is_passive=True)]
+    # For estimates: what the option adds to the gaps after it, if those steps run nearest to it.
+    option_onward: Annotated[Ticks, Span("option", Rule.TRANSPORT, is_passive=True)]
+
     # What can be missed. Fixed work next on the route gives an operation the three limits.
     setup_forbidden: Annotated[Flags, Flag("setup", Rule.SETUPS)]
     job_deadline: Annotated[Ticks, Point("job", Rule.DEADLINES, neutral=FAR)]
@@ -166,12 +182,15 @@ class Shop:
     need_first: Annotated[Indices, First("demand", Rule.RESOURCES, of="need")]
     need_group: Annotated[Indices, Index("need", Rule.RESOURCES, of="group")]
     need_amount: Annotated[Ticks, Amount("need", Rule.RESOURCES)]
+    need_hands_over: Annotated[Flags, Flag("need", Rule.RESOURCES)]  # to another member
     member_first: Annotated[Indices, First("group", Rule.RESOURCES, of="member")]
     member_resource: Annotated[Indices, Index("member", Rule.RESOURCES, of="resource")]
 
-    # The resources that `initial_schedule` gives an operation, each once.
+    # The resources that `initial_schedule` gives an operation, each once, and who relieves them.
     planned_use_first: Annotated[Indices, First("operation", Rule.RESOURCES, of="planned_use")]
     planned_use_resource: Annotated[Indices, Index("planned_use", Rule.RESOURCES, of="resource")]
+    planned_relief_first: Annotated[Indices, First("operation", Rule.RESOURCES, of="relief")]
+    planned_relief: Annotated[Indices, Index("relief", Rule.RESOURCES, of="resource")]
 
     # Material that may run short. An operation draws at its start, and has its outputs a lag after
     # its end. Supplies are all else that comes, by time; what a booking takes is a negative one.
@@ -267,6 +286,28 @@ class Shop:
         return self.prices_waits or Rule.MAX_LAGS in self.rules
 
     @property
+    def has_transport(self) -> bool:
+        return Rule.TRANSPORT in self.rules
+
+    @property
+    def last_location(self) -> int:
+        """In the table of trips."""
+        return math.isqrt(len(self.trip_duration)) - 1
+
+    @property
+    def has_handovers(self) -> bool:
+        return bool(self.need_hands_over.any())
+
+    @property
+    def short_break(self) -> int:
+        """The longest wait that is no reason to hand work over: an hour, among weekly shifts."""
+        return self.year // (365 * 24) if self.horizon < FAR else 0
+
+    @property
+    def minds_charges_only(self) -> bool:
+        return not any([*self.weights._replace(charges=0.0), *self.can_miss.values()])
+
+    @property
     def materials(self) -> int:
         return len(self.supply_first) - 1
 
@@ -328,13 +369,14 @@ class Shop:
     @cached_property
     def has_fixed_lengths(self) -> bool:
         """Whether work, setups and gaps take the same time whenever they happen, and in turn."""
-        return self.rules <= {Rule.READY_TIMES, Rule.SETUPS, Rule.DEADLINES}
+        return self.rules <= {Rule.READY_TIMES, Rule.SETUPS, Rule.DEADLINES, Rule.TRANSPORT}
 
     @cached_property
     def is_plain(self) -> bool:
         """Whether each operation can start the moment that its machine and one arc let it."""
         return self.has_fixed_lengths and not (
             self.has_setups
+            or self.has_transport
             or self.has_forks
             or self.has_loose_ends
             or self.arc_gap.any()

@@ -77,6 +77,18 @@ cdef class ShopView:
     cdef public const int[::1] need_first, need_group, member_first, member_resource
     cdef public const int[::1] planned_use_first, planned_use_resource
 
+    cdef public bint has_handovers, minds_charges_only
+    cdef public Time short_break
+    cdef public const uint8_t[::1] need_hands_over
+    cdef public const int[::1] planned_relief_first, planned_relief
+    cdef public const Time[::1] planned_end
+
+    cdef public bint has_transport
+    cdef public int last_location
+    cdef public const int[::1] option_location
+    cdef public const Time[::1] arc_transport, lot_transport, trip_duration
+    cdef public const Time[::1] option_ready, option_onward
+
     cdef public int materials
     cdef public bint has_short_bookings
     cdef public const int[::1] draw_first, draw_material, output_first, output_material

@@ -108,6 +108,8 @@ def _order_faults(routes: Routes, arcs: Arcs, fixed: FixedWork) -> Iterator[Find
     early = too_soon(routes, arcs, which, work, option)
     for arc, time in zip(which[early > 0].tolist(), early[early > 0].tolist(), strict=True):
         over = "and its lag are over" if routes.lag[before[arc]] else "is over"
+        if arcs.trip_ranges.least[arc]:
+            over = "is over and its part has arrived"
         over = "can pass on its pieces" if arcs.transfer[arc] else over
         when = routes.clock.spell_point(int(work.start[after[arc]]) + time)
         detail = f"it is fixed to start before {routes.describe(before[arc])} {over}, at {when}"

@@ -12,6 +12,7 @@ from shopsched.solver_ext.validation.materials import material_faults
 from shopsched.solver_ext.validation.paper import beyond_the_ga
 from shopsched.solver_ext.validation.plant import PlantChecks
 from shopsched.solver_ext.validation.times import TimeChecks
+from shopsched.solver_ext.validation.transport import transport_faults
 
 
 def consistency_faults(request: Request, limits: Limits) -> Iterator[Finding]:
@@ -23,6 +24,7 @@ def consistency_faults(request: Request, limits: Limits) -> Iterator[Finding]:
     plant = PlantChecks(request, times, limits)
     yield from plant.faults()
     yield from material_faults(request.materials, times)
+    yield from transport_faults(request, times, plant, limits)
     yield from JobChecks(request, times, plant).faults()
 
 

@@ -24,12 +24,16 @@ def _rules(request: Request) -> Iterator[tuple[Path, str]]:
         yield ("resources",), "resources"
     if request.materials:
         yield ("materials",), "materials"
+    if request.transport is not None:
+        yield ("transport",), "transport"
     for name, calendar in request.calendars.items():
         if calendar.timezone is not None:
             yield ("calendars", name, "timezone"), "a calendar's timezone"
     for number, machine in enumerate(request.machines or ()):
         if machine.stations != 1:
             yield ("machines", number, "capacity"), "a machine's capacity"
+        if machine.location is not None:
+            yield ("machines", number, "location"), "a machine's location"
         if machine.batch_size is not None:
             yield ("machines", number, "batch_size"), "batch_size"
         for position, change in enumerate(machine.setups.changes if machine.setups else ()):

@@ -57,6 +57,8 @@ class PatchedDocument:
             return True
         if path[-1:] == ("mixed_times",) and (*path[:2], "batch_size") in self._patched:
             return True
+        if path[:1] == ("transport",) and any(each[2:] == ("location",) for each in self._patched):
+            return True
         if "follows" in path and path[:2] in self._lost_steps:
             return True
         is_patched = any(path[:length] in self._patched for length in range(len(path) + 1))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from shopsched.solver_ext.columns.arcs import Arcs
 from shopsched.solver_ext.columns.fixed_work import FixedWork
 from shopsched.solver_ext.columns.horizon import Outlook, longest_out_of_service, outlook, shifts_in
 from shopsched.solver_ext.columns.materials import Materials
@@ -103,6 +104,11 @@ def _overflow_faults(routes: Routes, fixed_end: int) -> Iterator[Finding]:
     waits = [int(each.end.max(initial=0)) for each in routes.calendars.downtime.values()]
     settled = max(routes.now, fixed_end, int(routes.step_release.max()), *waits)
     needs = np.where(routes.is_fixed, 0, slowest) + routes.lag
+    if routes.locations is not None:
+        arcs = Arcs(routes)
+        longest = np.zeros_like(needs)
+        np.maximum.at(longest, arcs.pairs[0], arcs.trip_ranges.most)
+        needs += longest
     end = settled + float(needs.sum(dtype=np.float64))
     if routes.request.objective_weights.get("earliness_tardiness"):
         end += max(0, int(routes.opens.max()) - settled)

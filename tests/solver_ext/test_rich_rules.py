@@ -8,7 +8,7 @@ import pytest
 from benchmarks.planted import planted_factory
 from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.solve import solve
-from tests.rich_shops import RULES, rich_shop, with_material, with_mixed_loads
+from tests.rich_shops import RULES, rich_shop, with_material, with_mixed_loads, with_transport
 from tests.small_shops import job, scheduled, shop, step
 from tests.true_optimum import nearest_plan, standing
 
@@ -38,6 +38,13 @@ def test_so_does_one_with_material(seed):
 @pytest.mark.parametrize("seed", range(200, 210))
 def test_so_does_one_whose_loads_mix_times(seed):
     assert_is_solved_exactly(with_mixed_loads(seed))
+
+
+@pytest.mark.parametrize("seed", range(300, 312))
+def test_so_does_one_with_transport(seed):
+    chance = random.Random(seed)
+    rules = [rule for rule in RULES if rule == "alternatives" or chance.random() < 1 / 3]
+    assert_is_solved_exactly(with_transport(rich_shop(seed, rules=rules), seed))
 
 
 def assert_is_solved_exactly(document):

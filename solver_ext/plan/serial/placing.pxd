@@ -5,6 +5,7 @@ from shopsched.solver_ext.engine.gaps cimport first_place, place_nowhere
 from shopsched.solver_ext.engine.staffing cimport Task
 from shopsched.solver_ext.engine.stock cimport in_stock_from
 from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
+from shopsched.solver_ext.shop.gaps cimport gap_between, ready_on
 from shopsched.solver_ext.shop.slots cimport is_forbidden
 from shopsched.solver_ext.shop.view cimport Arc
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
@@ -21,6 +22,8 @@ cdef inline void place_operation(Builder builder, int operation, bint is_tied) n
     if first_place(builder.engine, operation, task, is_tied, FAR, &fits[0]):
         end = fits[0].period.end
         cost = end + <Time>(builder.work_price * task.work) + _setup_cost(builder, &fits[0])
+        if builder.shop.has_transport:
+            cost += _transport_cost(builder, operation, planned)
     if end == FAR or (builder.freedom[operation] and end > builder.patience[operation]):
         any_machine = any_machine or end == FAR
         task.former_count, task.wish_count = task.wish_count, 0
@@ -29,6 +32,11 @@ cdef inline void place_operation(Builder builder, int operation, bint is_tied) n
         ):
             task.work = builder.shop.option_duration[option]
             extra = <Time>(builder.work_price * task.work)
+            if builder.shop.has_transport:
+                task.ready = later(
+                    ready_at(builder, operation, option), builder.least_start[operation]
+                )
+                extra += _transport_cost(builder, operation, option)
             if task.ready + task.work + extra >= cost or not (
                 (any_machine or builder.shop.option_machine[option] == machine)
                 and (option != planned or had_wishes)
@@ -60,19 +68,41 @@ cdef inline Time _setup_cost(Builder builder, const Fit* fit) noexcept nogil:
     return <Time>(builder.setup_price * fit.setup.work)
 
 
-cdef inline Time ready_at(Builder builder, int operation) noexcept nogil:
+cdef inline Time _transport_cost(Builder builder, int operation, int option) noexcept nogil:
+    """The way on from there, and far more if a way to it or from it outlasts a longest wait."""
+    cdef Time onward = builder.shop.option_onward[option]
+    cdef bint is_too_far = False
+    cdef int index
+    cdef Arc arc
+    if not builder.shop.can_overrun:
+        return onward
+    for index in range(
+        builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
+    ):
+        is_too_far |= least_overstay(builder, option, index) > 0
+    for index in range(
+        builder.shop.arc_out_first[operation], builder.shop.arc_out_first[operation + 1]
+    ):
+        arc = builder.shop.arc_out[index]
+        is_too_far |= arc.gap + onward > builder.shop.arc_max_gap[arc.number]
+    is_too_far |= builder.shop.option_ready[option] > builder.shop.operation_latest_start[operation]
+    return onward + is_too_far * (FAR // 8)
+
+
+cdef inline Time ready_at(Builder builder, int operation, int option) noexcept nogil:
     """All that it waits for must have been placed."""
-    cdef Time ready = later(builder.hold[operation], builder.shop.operation_ready[operation])
+    cdef Time ready = later(builder.hold[operation], ready_on(builder.shop, operation, option)), gap
     cdef int index
     cdef Arc arc
     for index in range(
         builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
     ):
         arc = builder.shop.arc_in[index]
+        gap = gap_between(builder.shop, arc, builder.engine.option[arc.other], option)
         if builder.shop.has_overlaps and builder.shop.arc_overlaps[arc.number]:
-            ready = later(ready, builder.engine.handover[arc.other] + arc.gap)
+            ready = later(ready, builder.engine.handover[arc.other] + gap)
         else:
-            ready = later(ready, builder.engine.end[arc.other] + arc.gap)
+            ready = later(ready, builder.engine.end[arc.other] + gap)
     return later(ready, _stocked_at(builder, operation)) if builder.shop.materials else ready
 
 
@@ -92,7 +122,7 @@ cdef inline Task _task(Builder builder, int operation) noexcept nogil:
     cdef int option = builder.option[operation], first
     cdef Task task = Task(
         builder.shop.option_demand[option],
-        later(ready_at(builder, operation), builder.least_start[operation]),
+        later(ready_at(builder, operation, option), builder.least_start[operation]),
         builder.shop.option_duration[option], builder.shop.pausable[operation],
         builder.least_end[operation], option, &builder.engine.feeders, NULL, 0, 0, 0, FAR,
     )
@@ -123,3 +153,10 @@ cdef inline Time overstay(Builder builder, int operation, int arc) noexcept nogi
     cdef Arc into = builder.shop.arc_in[arc]
     cdef Time waited = builder.engine.start[operation] - builder.engine.end[into.other]
     return waited - builder.shop.arc_max_gap[into.number]
+
+
+cdef inline Time least_overstay(Builder builder, int option, int arc) noexcept nogil:
+    """By how much the lag and the transport alone outlast the longest wait."""
+    cdef Arc into = builder.shop.arc_in[arc]
+    cdef Time gap = gap_between(builder.shop, into, builder.engine.option[into.other], option)
+    return later(0, gap - builder.shop.arc_max_gap[into.number])

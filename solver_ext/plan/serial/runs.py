@@ -38,7 +38,7 @@ class Runs:
         before, after = self.of_operation[shop.arc_from], self.of_operation[shop.arc_to]
         apart = before != after
         arcs = {"arc_from": before[apart], "arc_to": after[apart]}
-        blank = ("arc_gap", "arc_overlaps", "arc_max_gap")
+        blank = ("arc_gap", "arc_overlaps", "arc_max_gap", "arc_transport")
         arcs |= dict.fromkeys(blank, np.zeros_like(arcs["arc_to"]))
         self._shop = without(restricted(shop, self.leader), (), **arcs)
         self.view = ShopView(self._shop)
@@ -90,7 +90,12 @@ class Runs:
         direct = (place[shop.arc_to] == place[shop.arc_from] + 1) & (shop.arc_overlaps == 0)
         ties = np.array([(-FAR, FAR)], "i8,i8").repeat(shop.operations)
         ties["f0"][shop.arc_from[direct]] = shop.arc_gap[direct]
-        ties["f1"][shop.arc_from[direct]] = shop.arc_max_gap[direct]
+        # A transport may outlast the longest wait, and no later start would mend that.
+        may_be_far = (shop.arc_transport < FAR) & (
+            shop.arc_gap - shop.arc_transport + shop.trip_duration.max(initial=0) > shop.arc_max_gap
+        )
+        most = np.where(may_be_far, FAR, np.maximum(shop.arc_gap, shop.arc_max_gap))
+        ties["f1"][shop.arc_from[direct]] = most[direct]
         return ties
 
 

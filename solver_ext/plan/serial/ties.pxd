@@ -2,7 +2,12 @@
 
 from shopsched.solver_ext.engine.state cimport free_before
 from shopsched.solver_ext.plan.serial.builder cimport Builder
-from shopsched.solver_ext.plan.serial.placing cimport overstay, place_operation, ready_at
+from shopsched.solver_ext.plan.serial.placing cimport (
+    least_overstay,
+    overstay,
+    place_operation,
+    ready_at,
+)
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
 
 
@@ -62,6 +67,8 @@ cdef inline int _try_tied(
             builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
         ):
             over = overstay(builder, operation, arc)
+            if builder.shop.has_transport:
+                over -= least_overstay(builder, builder.option[operation], arc)
             if over <= builder.tolerance[arc] or tolerates_all:
                 continue
             builder.excess[arc] = earlier(builder.excess[arc], over)
@@ -111,7 +118,8 @@ cdef inline void _skip_busy_machines(Builder builder, int first, int stop) noexc
             return
         builder.cursor[operation] = NONE
     operation = builder.run_operation[first]
-    member, builder.least_start[operation] = first, ready_at(builder, operation)
+    builder.least_start[operation] = ready_at(builder, operation, builder.option[operation])
+    member = first
     while member < stop:
         operation = builder.run_operation[member]
         machine = builder.shop.option_machine[builder.option[operation]]

@@ -191,6 +191,6 @@ cdef inline int blocker(Graph graph, int operation, uint64_t* rng) noexcept nogi
     if graph.shop.is_plain:
         return graph.route_prev[operation]
     for arc in range(graph.shop.arc_in_first[operation], graph.shop.arc_in_first[operation + 1]):
-        if arc_ready(graph, arc) == ready:
+        if arc_ready(graph, operation, arc) == ready:
             return graph.shop.arc_in[arc].other
     return NONE

@@ -6,6 +6,7 @@ cimport cython
 
 from shopsched.solver_ext.plan.graph cimport arc_ready, is_operation, last_operation, machine_of
 from shopsched.solver_ext.search.annealing.edits cimport place_at
+from shopsched.solver_ext.shop.gaps cimport gap_between
 from shopsched.solver_ext.shop.slots cimport block_at, latest_start_for
 from shopsched.solver_ext.shop.view cimport Arc
 from shopsched.solver_ext.tools.ticks cimport earlier, later
@@ -36,7 +37,7 @@ cdef class HoldLowering:
                 self.edit.graph.shop.arc_in_first[operation + 1],
             ):
                 before = self.edit.graph.shop.arc_in[arc].other
-                count = ask(self, count, before, arc_ready(self.edit.graph, arc) - start)
+                count = ask(self, count, before, arc_ready(self.edit.graph, operation, arc) - start)
             before = self.edit.graph.machine_prev[operation]
             if is_operation(self.edit.graph, before):
                 lead = self.edit.graph.end[before] + self.edit.graph.setup[operation] - start
@@ -91,15 +92,18 @@ cdef bint wait_less(Transaction edit, int operation, Time margin, bint moves) no
 
     If it `moves` them, other work on their machines goes first.
     """
-    cdef Time start = edit.graph.start[operation], end
+    cdef Time start = edit.graph.start[operation], end, gap
     cdef int arc = edit.graph.shop.arc_in_first[operation]
     cdef Arc into
     while arc < edit.graph.shop.arc_in_first[operation + 1]:
         into, arc = edit.graph.shop.arc_in[arc], arc + 1
         end = start - edit.graph.shop.arc_max_gap[into.number]
         if edit.graph.end[into.other] < end:
+            gap = gap_between(
+                edit.graph.shop, into, edit.graph.option[into.other], edit.graph.option[operation]
+            )
             operation, arc = into.other, edit.graph.shop.arc_in_first[into.other]
-            end = later(end, earlier(end + margin, start - into.gap))
+            end = later(end, earlier(end + margin, start - gap))
             start = start_to_end_at(edit.graph, operation, end - 1) + 1
             edit.hold(operation, start)
             if moves and not place_at(edit, operation, edit.graph.option[operation], start):

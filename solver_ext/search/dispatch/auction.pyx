@@ -16,6 +16,7 @@ from shopsched.solver_ext.search.dispatch.cost_to_go cimport (
 from shopsched.solver_ext.search.dispatch.simulation cimport (
     SHORTLIST,
     Simulation,
+    arrival,
     is_barred,
     is_open,
     is_taken,
@@ -150,11 +151,13 @@ cdef class Auction(Simulation):
 
     cdef void enqueue(self, int operation) noexcept nogil:
         cdef int option
-        cdef double point = self.point_of(self.ready[operation])
         for option in range(
             self.shop.option_first[operation], self.shop.option_first[operation + 1]
         ):
-            self.join(option, -self.gain(option, point))
+            self.join(option)
+
+    cdef double rank_of(self, int option) noexcept nogil:
+        return -self.gain(option, self.point_of(arrival(self, option)))
 
     cdef void note(self, int operation, bint was_barred) noexcept nogil:
         self.paid += self.costs.penalty * was_barred * self.costs.points + cost_of_ending(
@@ -224,7 +227,7 @@ cdef class Auction(Simulation):
     cdef inline double waste(self, int option) noexcept nogil:
         """The working time that its team would lose before it, weighted."""
         cdef int machine = self.shop.option_machine[option]
-        cdef Time ready = self.ready[self.operation_of[option]]
+        cdef Time ready = arrival(self, option)
         cdef Time idle = working_time(self.shop, machine, self.now, ready, FAR)
         cdef Time start = next_slot(self, option).start
         cdef double waste = self.bidding.idleness * idle

@@ -9,6 +9,7 @@ from shopsched.solver_ext.search.dispatch.releasing cimport drop_taken, pass_on
 from shopsched.solver_ext.search.dispatch.simulation cimport (
     Bid,
     Simulation,
+    arrival,
     is_open,
     is_taken,
     next_setup,
@@ -85,7 +86,7 @@ cdef inline Time _first_open(Simulation self, int queue) noexcept nogil:
 cdef inline int _opener(Simulation self, int winner) noexcept nogil:
     """Where times mix, the longest of the work that would share the winner's load opens it."""
     cdef int machine = self.shop.option_machine[winner], opener = winner, index, option, operation
-    cdef Time start = later(self.now, self.ready[self.operation_of[winner]])
+    cdef Time start = later(self.now, arrival(self, winner))
     cdef Time longest = MOST_STRETCH * self.shop.option_duration[winner]
     cdef int64_t room = self.shop.machine_batch_size[machine]
     if not self.shop.machine_mixes[machine]:
@@ -99,7 +100,7 @@ cdef inline int _opener(Simulation self, int winner) noexcept nogil:
             and self.shop.option_family[option] == self.shop.option_family[winner]
             and self.shop.option_duration[option] <= longest
             and self.shop.operation_size[operation] <= room
-            and self.ready[operation] <= start
+            and arrival(self, option) <= start
             and not is_taken(self, option)
             and is_open(self, option)
         ):
@@ -200,7 +201,7 @@ cdef inline void _fill_load(Simulation self, int leader) noexcept nogil:
             self.shop.option_family[option] != self.shop.option_family[opener]
             or not 0 <= shorter <= (FAR if self.shop.machine_mixes[machine] else 0)
             or self.shop.operation_size[operation] > room
-            or self.ready[operation] > start
+            or arrival(self, option) > start
             or is_taken(self, option)
         ):
             continue

@@ -3,6 +3,7 @@
 cimport cython
 
 from shopsched.solver_ext.shop.view cimport ShopView
+from shopsched.solver_ext.tools.ticks cimport Time
 
 
 @cython.final
@@ -30,6 +31,14 @@ cdef inline double arc_share(ShopView shop, int follower) noexcept nogil:
     return 1.0 / (shop.arc_in_first[follower + 1] - shop.arc_in_first[follower])
 
 
+cdef inline double gap_after(CostToGo costs, int option, int arc) noexcept nogil:
+    """In points, along one of its arcs out, if the next step runs as near as it can."""
+    cdef Time gap = max(0, costs.shop.arc_out[arc].gap)
+    if costs.shop.has_transport:
+        gap += costs.shop.option_onward[option]
+    return costs.gap_pace * gap
+
+
 cdef inline double cost_of_ending(
     CostToGo costs, int operation, int option, double point
 ) noexcept nogil:
@@ -55,7 +64,6 @@ cdef inline double cost_of_starting(
     for arc in range(costs.shop.arc_out_first[operation], costs.shop.arc_out_first[operation + 1]):
         follower = costs.shop.arc_out[arc].other
         total += arc_share(costs.shop, follower) * value_at(
-            &costs.table[follower, 0], costs.points,
-            end + costs.gap_pace * max(0, costs.shop.arc_out[arc].gap),
+            &costs.table[follower, 0], costs.points, end + gap_after(costs, option, arc)
         )
     return total

@@ -97,7 +97,7 @@ cdef void costs_of_starting(CostToGo costs, int operation, int option, float* ro
         follower = costs.shop.arc_out[arc].other
         add_shifted(
             row, &costs.table[follower, 0], costs.points,
-            span + costs.gap_pace * max(0, costs.shop.arc_out[arc].gap),
+            span + gap_after(costs, option, arc),
             arc_share(costs.shop, follower),
         )
 

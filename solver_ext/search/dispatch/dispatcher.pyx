@@ -50,14 +50,18 @@ cdef class Dispatcher(Simulation):
         if self.has_engine:
             for option in range(chosen, stop):
                 if option == chosen or self.queue_of[option] != self.queue_of[option - 1]:
-                    self.join(option, self.rank[operation])
+                    self.join(option)
             return
         for option in range(chosen, stop if stop > chosen + 1 else 0):
             end = next_slot(self, option).end + self.queued_work[self.queue_of[option]]
+            end += self.shop.option_onward[option]
             if end < soonest:
                 soonest, chosen = end, option
         self.queued_work[self.queue_of[chosen]] += self.shop.option_duration[chosen]
-        self.join(chosen, self.rank[operation])
+        self.join(chosen)
+
+    cdef double rank_of(self, int option) noexcept nogil:
+        return self.rank[self.operation_of[option]]
 
     cdef void note(self, int operation, bint was_barred) noexcept nogil:
         cdef int option = self.option[operation]

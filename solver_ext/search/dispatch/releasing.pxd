@@ -7,6 +7,7 @@ from shopsched.solver_ext.search.dispatch.simulation cimport (
     queued,
     shortlisted,
 )
+from shopsched.solver_ext.shop.gaps cimport gap_between
 from shopsched.solver_ext.shop.view cimport Arc
 from shopsched.solver_ext.tools.ticks cimport FAR, Time, earlier, later
 
@@ -14,7 +15,7 @@ from shopsched.solver_ext.tools.ticks cimport FAR, Time, earlier, later
 cdef inline void release(Simulation self, int leader) noexcept nogil:
     """One of the things for which its run waits has been placed."""
     cdef int option
-    cdef Time ready = FAR
+    cdef Time ready = FAR, nearest = FAR
     self.awaited[leader] -= 1
     if self.awaited[leader]:
         return
@@ -22,6 +23,10 @@ cdef inline void release(Simulation self, int leader) noexcept nogil:
         for option in range(self.shop.option_first[leader], self.shop.option_first[leader + 1]):
             ready = earlier(ready, lots_ready(self, option))
         self.ready[leader] = later(self.ready[leader], ready)
+    if self.shop.has_transport:
+        for option in range(self.shop.option_first[leader], self.shop.option_first[leader + 1]):
+            nearest = earlier(nearest, self.arrives[option])
+        self.ready[leader] = later(self.ready[leader], nearest)
     self.events.push(0, self.ready[leader] - self.notice, leader)
     if self.last_chance is not None and self.last_chance[leader] < FAR:
         self.events.push(0, <Time>self.last_chance[leader], self.shop.operations + leader)
@@ -37,10 +42,20 @@ cdef inline void pass_on(Simulation self, int operation, Time handover) noexcept
         if self.shop.has_overlaps and self.shop.arc_overlaps[arc.number]:
             done = handover
         self.ready[arc.other] = later(self.ready[arc.other], done + arc.gap)
+        if self.shop.has_transport:
+            _send(self, arc, self.option[operation], done)
         if not self.has_engine:
             release(self, arc.other)
         elif self.leader_of[arc.other] != self.leader_of[operation]:
             release(self, self.leader_of[arc.other])
+
+
+cdef inline void _send(Simulation self, Arc arc, int origin, Time done) noexcept nogil:
+    cdef int option
+    for option in range(self.shop.option_first[arc.other], self.shop.option_first[arc.other + 1]):
+        self.arrives[option] = later(
+            self.arrives[option], done + gap_between(self.shop, arc, origin, option)
+        )
 
 
 cdef inline void drop_taken(Simulation self, int queue) noexcept nogil:

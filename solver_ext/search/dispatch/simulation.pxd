@@ -39,6 +39,7 @@ cdef class Simulation:
     cdef Builder builder  # None where the machines alone say when work can start
     cdef bint has_engine
     # An operation arrives; or, numbered after them, it is urgent; or, after those, a queue chooses.
+    # Below zero, counted down from -1, an operation arrives at one of its options that is far away.
     cdef Heaps events
     cdef Heaps queues  # of options
     cdef const int[::1] operation_of, queue_of, leader_of, arcs_awaited
@@ -47,6 +48,7 @@ cdef class Simulation:
     cdef int dispatched, shortlist
     cdef int[::1] order, option, awaited, family
     cdef Time[::1] ready, end, free_at, chooses_at
+    cdef Time[::1] arrives  # per option, only with transport; `ready` is the soonest of them
 
     # Only with an engine.
     cdef Time foresight  # how long before its people and tools are free an option may bid
@@ -62,12 +64,13 @@ cdef class Simulation:
     cdef void begin(self, Time notice) noexcept nogil
     cdef void run_until(self, Time until) noexcept nogil
     cdef void copy(self, Simulation other) noexcept nogil
-    cdef void join(self, int option, double rank) noexcept nogil
+    cdef void join(self, int option) noexcept nogil
     cdef void wake(self, int queue, Time time) noexcept nogil
     cdef Time vacancy(self, int demand, Time since, Time work) noexcept nogil
 
     # What a subclass decides, or takes note of.
     cdef void enqueue(self, int operation) noexcept nogil
+    cdef double rank_of(self, int option) noexcept nogil
     cdef void tidy(self, int queue) noexcept nogil
     cdef int favourite(self, int queue, double* bid) noexcept nogil
     cdef void note(self, int operation, bint was_barred) noexcept nogil
@@ -83,6 +86,11 @@ cdef inline int shortlisted(Simulation self, int queue) noexcept nogil:
 
 cdef inline bint is_taken(Simulation self, int option) noexcept nogil:
     return self.option[self.operation_of[option]] != NONE
+
+
+cdef inline Time arrival(Simulation self, int option) noexcept nogil:
+    cdef Time ready = self.ready[self.operation_of[option]]
+    return later(ready, self.arrives[option]) if self.shop.has_transport else ready
 
 
 cdef inline Time next_setup(Simulation self, int option) noexcept nogil:
@@ -126,7 +134,7 @@ cdef inline Time working_from(ShopView shop, int machine, Time time) noexcept no
 cdef inline Slot next_slot(Simulation self, int option) noexcept nogil:
     """When it would run, if its machine took it next. With an engine this is an estimate."""
     cdef int machine = self.shop.option_machine[option], operation = self.operation_of[option]
-    cdef Time start = self.ready[operation], free = self.free_at[machine]
+    cdef Time start = arrival(self, option), free = self.free_at[machine]
     if self.shop.is_plain:
         start = later(start, free)
         return Slot(start, start + self.shop.option_duration[option], 0)

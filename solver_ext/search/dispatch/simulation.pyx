@@ -29,7 +29,9 @@ cdef class Simulation:
         self.operation_of, self.queue_of = queues.operation, queues.of_option
         self.leader_of, self.arcs_awaited = queues.leader, queues.awaited.astype(np.int32)
         self.typical_work, self.typical_setup = queues.typical_work, 1 + queues.typical_setup
-        self.events = Heaps([shop.operations + count + 2 * len(queues.operation) * self.has_engine])
+        self.arrives = np.zeros(len(queues.operation) * shop.has_transport, np.int64)
+        for_options = len(queues.operation) * (2 * self.has_engine + 2 * shop.has_transport)
+        self.events = Heaps([shop.operations + count + for_options])
         self.queues, self.last_chance = Heaps(queues.sizes), None
         self.order, self.option, self.awaited = np.zeros((3, shop.operations), np.int32)
         self.ready, self.end = np.zeros((2, shop.operations), np.int64)
@@ -57,6 +59,8 @@ cdef class Simulation:
         self.events.size[:], self.queues.size[:] = 0, 0
         self.option[:], self.chooses_at[:] = NONE, FAR
         self.free_at[:], self.family[:] = self.shop.machine_ready, self.shop.machine_family
+        if self.shop.has_transport:
+            self.arrives[:] = self.shop.option_ready
         if self.has_engine:
             self.builder.go_to(0)
             self.bids[:], self.vacancies[:] = Bid(0, NONE, 0, NONE, 0), Vacancy(0, 0, NONE)
@@ -82,7 +86,10 @@ cdef class Simulation:
             self.now = later(self.now, time) if self.has_engine else time
             event = self.events.take(0, 0)
             queue = event - 2 * self.shop.operations
-            if event < self.shop.operations:
+            if event < 0:
+                if not is_taken(self, -1 - event):
+                    _enter(self, -1 - event)
+            elif event < self.shop.operations:
                 if self.option[event] == NONE:  # else it has booked ahead
                     self.enqueue(event)
             elif queue < 0:
@@ -107,18 +114,19 @@ cdef class Simulation:
         self.order[:], self.option[:], self.awaited[:] = other.order, other.option, other.awaited
         self.ready[:], self.end[:] = other.ready, other.end
         self.free_at[:], self.family[:] = other.free_at, other.family
-        self.chooses_at[:] = other.chooses_at
+        self.chooses_at[:], self.arrives[:] = other.chooses_at, other.arrives
         if self.has_engine:
             self.builder.copy(other.builder)
             self.bids[:], self.vacancies[:] = other.bids, other.vacancies
             self.deferred_until[:], self.deferrals[:] = other.deferred_until, other.deferrals
 
-    cdef void join(self, int option, double rank) noexcept nogil:
-        cdef int queue = self.queue_of[option]
-        self.queues.push(queue, rank, option)
-        self.wake(queue, self.ready[self.operation_of[option]])
-        if self.has_engine:
-            self.bids[queue].expires = self.bids[queue].witness_expires = 0
+    cdef void join(self, int option) noexcept nogil:
+        """A far machine sees the work only later, so a near one has the first chance of it."""
+        cdef Time time = arrival(self, option)
+        if time > self.ready[self.operation_of[option]]:
+            self.events.push(0, time - self.notice, -1 - option)
+        else:
+            _enter(self, option)
 
     cdef void wake(self, int queue, Time time) noexcept nogil:
         """The queue is to choose as soon as it can from `time` on, unless it will by then."""
@@ -147,6 +155,10 @@ cdef class Simulation:
     cdef void enqueue(self, int operation) noexcept nogil:
         pass
 
+    cdef double rank_of(self, int option) noexcept nogil:
+        """In its queue, where the least is first."""
+        return 0
+
     cdef void tidy(self, int queue) noexcept nogil:
         """Before each choice."""
 
@@ -156,6 +168,14 @@ cdef class Simulation:
 
     cdef void note(self, int operation, bint was_barred) noexcept nogil:
         """The operation has been placed."""
+
+
+cdef inline void _enter(Simulation self, int option) noexcept nogil:
+    cdef int queue = self.queue_of[option]
+    self.queues.push(queue, self.rank_of(option), option)
+    self.wake(queue, arrival(self, option))
+    if self.has_engine:
+        self.bids[queue].expires = self.bids[queue].witness_expires = 0
 
 
 cdef void _choose(Simulation self, int machine) noexcept nogil:

@@ -6,6 +6,7 @@ import numpy as np
 
 from shopsched.solver_ext.shop.setups import changeovers
 from shopsched.solver_ext.shop.shop import Placement, Shop
+from shopsched.solver_ext.shop.transport import arc_gaps, ready_times
 from shopsched.solver_ext.tools.arrays import NONE, Indices, Ticks, firsts, grouped
 
 
@@ -23,8 +24,9 @@ _Part = tuple[np.ndarray, np.ndarray | int, Ticks, Ticks | int, np.ndarray | int
 
 
 def waits_in(shop: Shop, placement: Placement, hold: Ticks) -> Waits:
+    ready = np.maximum(ready_times(shop, placement.option), hold)
     parts = [
-        (np.arange(shop.operations), NONE, np.maximum(shop.operation_ready, hold), 0, NONE),
+        (np.arange(shop.operations), NONE, ready, 0, NONE),
         _for_the_job(shop, placement),
         _for_the_machine(shop, placement),
         *_for_resources(shop, placement),
@@ -43,7 +45,7 @@ def waits_in(shop: Shop, placement: Placement, hold: Ticks) -> Waits:
 
 def _for_the_job(shop: Shop, now: Placement) -> _Part:
     rest = (shop.option_duration - shop.option_handover)[now.option[shop.arc_from]]
-    over = now.end[shop.arc_from] + shop.arc_gap - rest * shop.arc_overlaps
+    over = now.end[shop.arc_from] + arc_gaps(shop, now.option) - rest * shop.arc_overlaps
     return shop.arc_to, shop.arc_from, over, 0, NONE
 
 

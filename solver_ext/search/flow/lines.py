@@ -42,7 +42,7 @@ def stages_of(shop: Shop) -> Indices | None:
 def ways_through(shop: Shop) -> list[bool]:
     """Whether to run backwards, which is not possible where anything is given for the start."""
     has_a_start = Rule.READY_TIMES in shop.rules or (shop.machine_family != NONE).any()
-    return [False] if has_a_start else [False, True]
+    return [False] if has_a_start or (shop.option_ready > 0).any() else [False, True]
 
 
 def line_speed(shop: Shop) -> float:

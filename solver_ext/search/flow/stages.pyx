@@ -13,8 +13,9 @@ cimport cython
 from libc.math cimport exp, log, pow
 from libc.stdint cimport uint64_t
 
+from shopsched.solver_ext.shop.gaps cimport gap_between
 from shopsched.solver_ext.shop.slots cimport setup_time
-from shopsched.solver_ext.shop.view cimport Plain, Ruled, Rules, ShopView
+from shopsched.solver_ext.shop.view cimport Arc, Plain, Ruled, Rules, ShopView
 from shopsched.solver_ext.tools.rng cimport coin, happens, random_below, random_fraction
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
 from shopsched.solver_ext.tools.time_slice cimport TimeSlice, begin_slice, take_step
@@ -160,6 +161,7 @@ cdef inline Time _serve(
     """Returns when its job can go on."""
     cdef int option, machine, best = NONE
     cdef Time free, end, soonest = FAR
+    cdef Time sent = ready
     ready = later(ready, self.shop.operation_ready[operation])
     for option in range(self.shop.option_first[operation], self.shop.option_first[operation + 1]):
         machine = self.shop.option_machine[option]
@@ -168,6 +170,8 @@ cdef inline Time _serve(
             free += setup_time(
                 self.shop, machine, self.family[machine], self.shop.option_family[option]
             )
+            if self.shop.has_transport:
+                free = later(free, _arrival(self, operation, option, sent))
         end = later(ready, free) + self.shop.option_duration[option]
         best = option if end < soonest else best
         soonest = min(soonest, end)
@@ -177,3 +181,12 @@ cdef inline Time _serve(
         self.family[machine] = self.shop.option_family[best]
         soonest += self.shop.route_gap[operation]
     return soonest
+
+
+cdef inline Time _arrival(StageAnnealer self, int operation, int option, Time sent) noexcept nogil:
+    """`sent` counts only the least transport from the stage before."""
+    cdef Arc arc
+    if self.shop.arc_in_first[operation] < self.shop.arc_in_first[operation + 1]:
+        arc = self.shop.arc_in[self.shop.arc_in_first[operation]]
+        sent += gap_between(self.shop, arc, self.option[arc.other], option) - arc.gap
+    return later(sent, self.shop.option_ready[option])

@@ -15,6 +15,7 @@ from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.idle_time.leeway import leeway
 from shopsched.solver_ext.search.idle_time.network import ALL_SLOPES, CURVE, LINK, NODE, Network
 from shopsched.solver_ext.shop.shop import Placement, Shop
+from shopsched.solver_ext.shop.transport import arc_gaps, ready_times, trips_between
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, owners
 
 _MOST_VISITS = 20_000_000  # to nodes: about a second
@@ -114,18 +115,20 @@ def _rings(shop: Shop, now: Placement, ahead: Indices, distance: Ticks) -> NDArr
 def _waits(shop: Shop, now: Placement, last: Indices) -> list[NDArray[Any]]:
     zero, elapsed = shop.operations + shop.machines, now.end - now.start
     overlap = (shop.option_duration - shop.option_handover)[now.option[shop.arc_from]]
-    gap = shop.arc_gap - np.where(shop.arc_overlaps, overlap, 0)
-    released = np.flatnonzero(shop.operation_ready)
+    gap = arc_gaps(shop, now.option) - np.where(shop.arc_overlaps, overlap, 0)
+    released = np.flatnonzero(ready := ready_times(shop, now.option))
     others = np.setdiff1d(shop.final_operations, last)
     ending = last if shop.weights.makespan else last[:0]
 
     lot_option = owners(shop.lot_first)
     lot_to = owners(shop.option_first)[lot_option]
     lot_from = np.where(shop.lot_from == NONE, zero, shop.lot_from)
-    lots = _links(lot_from, lot_to, shop.lot_gap + shop.option_duration[lot_option] - shop.lot_work)
+    trip = trips_between(shop, now.option[shop.lot_from], lot_option)
+    lot_gap = shop.lot_gap + np.maximum(0, trip - shop.lot_transport)
+    lots = _links(lot_from, lot_to, lot_gap + shop.option_duration[lot_option] - shop.lot_work)
     return [
         _links(shop.arc_from, shop.arc_to, gap + elapsed[shop.arc_to]),
-        _links(zero, released, (shop.operation_ready + elapsed)[released]),
+        _links(zero, released, (ready + elapsed)[released]),
         _links(others, last[shop.operation_job[others]], np.zeros_like(others)),
         _links(ending, zero + 1, np.zeros_like(ending)),
         lots[now.option[lot_to] == lot_option],

@@ -12,6 +12,7 @@ from shopsched.solver_ext.tools.arrays import owners
 cimport cython
 from libc.math cimport INFINITY
 
+from shopsched.solver_ext.shop.gaps cimport gap_between, ready_on
 from shopsched.solver_ext.shop.slots cimport (
     Slot,
     always_works,
@@ -34,8 +35,8 @@ cdef struct Place:
 def slotted(ShopView shop, plan, timed, moved, absent, double courtesy):
     """The plan with the `moved` operations put back, each where it has the least end plus
     `courtesy` times the delay to the next. `absent` ones stay behind all the rest."""
-    cdef _Queues queues = _Queues(shop, timed, moved, absent)
-    cdef int[::1] operations = plan.order[moved[plan.order]], option = plan.option.copy()
+    cdef _Queues queues = _Queues(shop, plan.option.copy(), timed, moved, absent)
+    cdef int[::1] operations = plan.order[moved[plan.order]]
     cdef const Time[::1] hold = plan.hold
     cdef int at, operation
     with nogil:
@@ -43,10 +44,10 @@ def slotted(ShopView shop, plan, timed, moved, absent, double courtesy):
             queues.key_by_followers(operations[at])
         for at in range(operations.shape[0]):
             operation = operations[at]
-            option[operation] = queues.put(operation, hold[operation], courtesy)
+            queues.put(operation, hold[operation], courtesy)
     order = order_by(shop, queues.key[:shop.operations])
     pick = np.where(moved[:, None], np.int32(NONE), plan.pick) if plan.pick.size else plan.pick
-    return plan._replace(order=order, option=np.asarray(option), pick=pick)
+    return plan._replace(order=order, option=np.asarray(queues.option), pick=pick)
 
 
 @cython.final
@@ -58,11 +59,12 @@ cdef class _Queues:
 
     cdef ShopView shop
     cdef int first_head
-    cdef int[::1] following, family
+    cdef int[::1] following, family, option
     cdef Time[::1] start, end
     cdef double[::1] key
 
-    def __init__(self, ShopView shop, timed, moved, absent):
+    def __init__(self, ShopView shop, option, timed, moved, absent):
+        self.option = option
         machines, is_out = np.arange(shop.machines), moved | absent
         self.shop, self.first_head = shop, shop.operations + shop.block_start.shape[0]
         start = np.where(is_out, FAR, timed.start)
@@ -89,18 +91,26 @@ cdef class _Queues:
         for arc in range(first, self.shop.arc_out_first[operation + 1]):
             self.key[operation] = min(self.key[operation], self.key[self.shop.arc_out[arc].other])
 
-    cdef int put(self, int operation, Time hold, double courtesy) noexcept nogil:
-        """Returns its option."""
-        cdef Time ready = later(hold, self.shop.operation_ready[operation])
-        cdef double low = -1, high = self.key[operation], margin
-        cdef int index, after, first = self.shop.arc_in_first[operation]
+    cdef Time arrival(self, int operation, int option) noexcept nogil:
+        cdef Time ready = ready_on(self.shop, operation, option), gap
+        cdef int index, first = self.shop.arc_in_first[operation]
         cdef Arc arc
-        cdef Place best
         for index in range(first, self.shop.arc_in_first[operation + 1]):
             arc = self.shop.arc_in[index]
-            ready, low = later(ready, self.end[arc.other] + arc.gap), max(low, self.key[arc.other])
+            gap = gap_between(self.shop, arc, self.option[arc.other], option)
+            ready = later(ready, self.end[arc.other] + gap)
+        return ready
+
+    cdef void put(self, int operation, Time hold, double courtesy) noexcept nogil:
+        cdef Time ready
+        cdef double low = -1, high = self.key[operation], margin
+        cdef int index, after, first = self.shop.arc_in_first[operation]
+        cdef Place best
+        for index in range(first, self.shop.arc_in_first[operation + 1]):
+            low = max(low, self.key[self.shop.arc_in[index].other])
         best.score, first = INFINITY, self.shop.option_first[operation]
         for index in range(first, self.shop.option_first[operation + 1]):
+            ready = later(hold, self.arrival(operation, index))
             self.try_places(operation, index, ready, low, courtesy, &best)
 
         after = self.following[best.behind]
@@ -111,7 +121,7 @@ cdef class _Queues:
         self.start[operation], self.end[operation] = best.slot.start, best.slot.end
         self.family[operation] = self.shop.option_family[best.option]
         self.push(self.shop.option_machine[best.option], operation)
-        return best.option
+        self.option[operation] = best.option
 
     cdef void try_places(
         self, int operation, int option, Time ready, double low, double courtesy, Place* best
@@ -128,7 +138,7 @@ cdef class _Queues:
                 place.slot = slot_in_working_time(
                     self.shop, operation, option, ready, self.end[node], self.family[node]
                 )
-                place.score = place.slot.end
+                place.score = place.slot.end + self.shop.option_onward[option]
                 forbidden = is_forbidden(self.shop, machine, self.family[node], family)
                 if after != NONE:
                     place.score += courtesy * self.delay(machine, place.slot.end, family, after)

@@ -7,6 +7,7 @@ from libc.math cimport exp, log
 
 from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, SAME_MACHINE
 from shopsched.solver_ext.search.serial.current cimport leader
+from shopsched.solver_ext.shop.gaps cimport gap_between, ready_on
 from shopsched.solver_ext.shop.slots cimport block_at, latest_start_for
 from shopsched.solver_ext.shop.view cimport Arc
 from shopsched.solver_ext.tools.rng cimport coin, happens, random_below, random_fraction
@@ -196,12 +197,13 @@ cdef bint _join_load(Mover self, int place, int operation) noexcept nogil:
 
 
 cdef inline Time _arrival(Mover self, int operation) noexcept nogil:
-    cdef Time time = self.shop.operation_ready[operation]
-    cdef int arc
+    cdef int option = self.current.option[operation], arc
+    cdef Time time = ready_on(self.shop, operation, option), gap
     cdef Arc into
     for arc in range(self.shop.arc_in_first[operation], self.shop.arc_in_first[operation + 1]):
         into = self.shop.arc_in[arc]
-        time = later(time, self.current.end[into.other] + into.gap)
+        gap = gap_between(self.shop, into, self.current.option[into.other], option)
+        time = later(time, self.current.end[into.other] + gap)
     return time
 
 

@@ -12,6 +12,7 @@ from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.plan.graph cimport Graph, machine_of
 from shopsched.solver_ext.search.tabu.longest_paths cimport (
+    head_on,
     job_head,
     job_tail,
     machine_tail,
@@ -23,6 +24,7 @@ from shopsched.solver_ext.search.tabu.longest_paths cimport (
     setup_between,
     setup_into,
     setup_of,
+    tail_on,
 )
 from shopsched.solver_ext.shop.view cimport Plain, Ruled, Rules
 from shopsched.solver_ext.tools.rng cimport random_below, random_bits
@@ -200,18 +202,21 @@ cdef inline void _try_another_machine(Sweeper sweeper, int operation, Rules* rul
     cdef int was_before = sweeper.graph.machine_prev[operation]
     cdef int was_after = sweeper.graph.machine_next[operation]
     cdef Time duration = sweeper.graph.shop.option_duration[option]
-    cdef Time tail = job_tail(sweeper.graph, operation, rules)
+    cdef Time head = job_head(sweeper.graph, operation, rules)
+    cdef Time tail = job_tail(sweeper.graph, operation, rules), new_tail = tail
+    if Rules is not Plain:
+        if sweeper.graph.shop.has_transport:
+            head = head_on(sweeper.graph, operation, option)
+            new_tail = tail_on(sweeper.graph, operation, option)
     cdef Time setup_in = setup_behind(sweeper.graph, machine, before, family, rules)
     cdef Time setup_out = setup_before(sweeper.graph, machine, family, after, rules)
     cdef Time closing = setup_before(
         sweeper.graph, machine_of(sweeper.graph, operation), sweeper.graph.family[was_before],
         was_after, rules,
     )
-    cdef Time end = duration + later(
-        job_head(sweeper.graph, operation, rules), sweeper.graph.end[before] + setup_in
-    )
+    cdef Time end = duration + later(head, sweeper.graph.end[before] + setup_in)
     cdef Time new = later(
-        end + later(tail, setup_out + sweeper.graph.tail[after]),
+        end + later(new_tail, setup_out + sweeper.graph.tail[after]),
         sweeper.graph.end[was_before] + closing + sweeper.graph.tail[was_after],
     )
     cdef Time old = later(

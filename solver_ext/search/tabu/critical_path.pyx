@@ -6,9 +6,10 @@ cimport cython
 
 from shopsched.solver_ext.plan.graph cimport in_zone, is_operation
 from shopsched.solver_ext.search.tabu.longest_paths cimport machine_tail
+from shopsched.solver_ext.shop.gaps cimport gap_between, ready_on
 from shopsched.solver_ext.shop.view cimport Arc, Plain, Ruled, Rules
 from shopsched.solver_ext.tools.rng cimport random_below, random_bits
-from shopsched.solver_ext.tools.ticks cimport NONE
+from shopsched.solver_ext.tools.ticks cimport NONE, Time
 
 
 @cython.final
@@ -18,6 +19,8 @@ cdef class CriticalPath:
         self.operations = np.zeros(graph.operations, np.int32)
         waits = np.diff(graph.shop.arc_in_first) > 0
         has_ready_time = np.asarray(graph.shop.operation_ready) > 0
+        is_far = np.asarray(graph.shop.option_ready) > 0
+        has_ready_time |= np.logical_or.reduceat(is_far, graph.shop.option_first[:graph.operations])
         self.entries = np.flatnonzero(has_ready_time | ~waits).astype(np.int32)
 
     cdef void trace(self, uint64_t* rng) noexcept nogil:
@@ -43,7 +46,7 @@ cdef inline void _trace(CriticalPath path, uint64_t* rng, Rules* rules) noexcept
 cdef inline int _next_node(Graph graph, int operation, Time coin, Rules* rules) noexcept nogil:
     """The coin, 0 or 1, settles ties."""
     cdef int chosen = graph.machine_next[operation], index
-    cdef Time longest = machine_tail(graph, operation, rules)
+    cdef Time longest = machine_tail(graph, operation, rules), length
     cdef Arc arc
     if Rules is Plain:
         index = graph.route_next[operation]
@@ -53,8 +56,10 @@ cdef inline int _next_node(Graph graph, int operation, Time coin, Rules* rules) 
             graph.shop.arc_out_first[operation], graph.shop.arc_out_first[operation + 1]
         ):
             arc = graph.shop.arc_out[index]
-            if arc.gap + graph.tail[arc.other] + coin > longest:
-                chosen, longest = arc.other, arc.gap + graph.tail[arc.other]
+            length = gap_between(graph.shop, arc, graph.option[operation], graph.option[arc.other])
+            length += graph.tail[arc.other]
+            if length + coin > longest:
+                chosen, longest = arc.other, length
     return chosen
 
 
@@ -80,7 +85,8 @@ cdef inline int _first_operation(CriticalPath path, uint64_t* rng, Rules* rules)
     for index in range(entries + path.graph.shop.machines):
         if index < entries:
             first = path.entries[index]
-            length = path.graph.shop.operation_ready[first] + path.graph.tail[first]
+            length = ready_on(path.graph.shop, first, path.graph.option[first])
+            length += path.graph.tail[first]
         else:
             sentinel = path.graph.first_machine_node + index - entries
             first = path.graph.machine_next[sentinel]

@@ -4,42 +4,59 @@
 # on. Its `setup` lies on the machine's arc into it. Holds are ignored.
 
 from shopsched.solver_ext.plan.graph cimport Graph, is_operation, machine_of
+from shopsched.solver_ext.shop.gaps cimport gap_between, ready_on
 from shopsched.solver_ext.shop.slots cimport setup_time
-from shopsched.solver_ext.shop.view cimport Plain, Rules
+from shopsched.solver_ext.shop.view cimport Arc, Plain, Rules
 from shopsched.solver_ext.tools.ticks cimport Time, later
+
+
+cdef inline Time head_on(Graph graph, int operation, int option) noexcept nogil:
+    """As `job_head`, if the operation took that option."""
+    cdef Time head = ready_on(graph.shop, operation, option), gap
+    cdef int index
+    cdef Arc arc
+    for index in range(graph.shop.arc_in_first[operation], graph.shop.arc_in_first[operation + 1]):
+        arc = graph.shop.arc_in[index]
+        gap = gap_between(graph.shop, arc, graph.option[arc.other], option)
+        head = later(head, graph.end[arc.other] + gap)
+    return head
+
+
+cdef inline Time tail_on(Graph graph, int operation, int option) noexcept nogil:
+    """Likewise as `job_tail`."""
+    cdef Time tail = graph.tail[graph.route_next[operation]], gap
+    cdef int index
+    cdef Arc arc
+    for index in range(
+        graph.shop.arc_out_first[operation], graph.shop.arc_out_first[operation + 1]
+    ):
+        arc = graph.shop.arc_out[index]
+        gap = gap_between(graph.shop, arc, option, graph.option[arc.other])
+        tail = later(tail, gap + graph.tail[arc.other])
+    return tail
 
 
 cdef inline Time job_head(Graph graph, int operation, Rules* rules) noexcept nogil:
     """When the operation could start on a free machine."""
-    cdef int before = graph.route_prev[operation], arc
-    cdef Time head
+    cdef int before = graph.route_prev[operation]
     if Rules is Plain:
-        head = graph.end[before]
+        return graph.end[before]
     else:
-        head = graph.shop.operation_ready[operation]
-        if not graph.shop.has_forks:
-            return later(head, graph.end[before] + graph.shop.route_gap[before])
-        for arc in range(
-            graph.shop.arc_in_first[operation], graph.shop.arc_in_first[operation + 1]
-        ):
-            head = later(head, graph.end[graph.shop.arc_in[arc].other] + graph.shop.arc_in[arc].gap)
-    return head
+        if graph.shop.has_forks or graph.shop.has_transport:
+            return head_on(graph, operation, graph.option[operation])
+        return later(
+            graph.shop.operation_ready[operation], graph.end[before] + graph.shop.route_gap[before]
+        )
 
 
 cdef inline Time job_tail(Graph graph, int operation, Rules* rules) noexcept nogil:
     """The longest path from its end on that does not begin with its machine's arc."""
-    cdef Time tail = graph.tail[graph.route_next[operation]]
-    cdef int arc
-    if Rules is not Plain:
-        if not graph.shop.has_forks:
-            return tail + graph.shop.route_gap[operation]
-        for arc in range(
-            graph.shop.arc_out_first[operation], graph.shop.arc_out_first[operation + 1]
-        ):
-            tail = later(
-                tail, graph.shop.arc_out[arc].gap + graph.tail[graph.shop.arc_out[arc].other]
-            )
-    return tail
+    if Rules is Plain:
+        return graph.tail[graph.route_next[operation]]
+    else:
+        if graph.shop.has_forks or graph.shop.has_transport:
+            return tail_on(graph, operation, graph.option[operation])
+        return graph.tail[graph.route_next[operation]] + graph.shop.route_gap[operation]
 
 
 cdef inline Time setup_of(Graph graph, int node, Rules* rules) noexcept nogil:

@@ -3,17 +3,19 @@
 from shopsched.solver_ext.plan.graph cimport Graph, is_operation, machine_of
 from shopsched.solver_ext.search.tabu.choice cimport Move, consider
 from shopsched.solver_ext.search.tabu.longest_paths cimport (
+    head_on,
     job_head,
     job_tail,
     setup_before,
     setup_behind,
     setup_in_place,
     setup_of,
+    tail_on,
 )
 from shopsched.solver_ext.search.tabu.neighbourhood cimport Neighbourhood
 from shopsched.solver_ext.search.tabu.tabu_list cimport option_is_tabu
 from shopsched.solver_ext.shop.view cimport Plain, Rules
-from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
+from shopsched.solver_ext.tools.ticks cimport NONE, Time, earlier, later
 
 
 cdef inline void weigh_other_machines(
@@ -33,13 +35,16 @@ cdef inline void weigh_other_machines(
         penalty = <Time>(moves.load_weight * (duration - moves.graph.duration[operation]))
         if Rules is not Plain:
             penalty -= <Time>(moves.setup_weight * saved)
+            if moves.graph.shop.has_transport:
+                head = head_on(moves.graph, operation, option)
+                tail = tail_on(moves.graph, operation, option)
         if option == moves.graph.option[operation] or (
             head + duration + tail + penalty > moves.choice.score
         ):
             continue
         machine = moves.graph.shop.option_machine[option]
         family = moves.graph.shop.option_family[option]
-        after = last_done_by(moves, machine, head)
+        after = last_done_by(moves, machine, earlier(head, moves.graph.end[operation]))
         while True:
             before = moves.graph.machine_next[after]
             setup_in = setup_behind(moves.graph, machine, after, family, rules)

@@ -12,6 +12,7 @@ const CAUSES = {
   off_shift: "Off shift",
   component: "Component",
   material: "Material",
+  transport: "Transport",
   lag: "Lag",
   release: "Release",
   held: "Held",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.staff import Crew
@@ -26,7 +27,13 @@ class Compiled:
         self._supplied, self._routes, self._horizon_scale = supplied, routes, horizon_scale
         flat = Flattening(routes, horizon_scale)
         self._translation, self._empty_shop = Translation(flat, supplied.turn), EmptyShop(flat)
-        self.shop = self._translation.shop
+        self.shop = shop = self._translation.shop
+        if supplied.skip_cost:
+            self.shop = replace(shop, objective_offset=shop.objective_offset + supplied.skip_cost)
+
+    @property
+    def lacks_material(self) -> bool:
+        return len(self._supplied.skipped) > len(self._supplied.skip_costs)
 
     def covers(self, placement: Placement) -> bool:
         """Whether shifts are laid out as far as it reaches. If not, its times may be wrong."""
@@ -50,12 +57,25 @@ class Compiled:
             return Compiled(self._supplied, self._routes, 4 * self._horizon_scale)
 
     def schedule(
-        self, placement: Placement, *, lower_bound: float | None, optimal: bool, final: bool
+        self,
+        placement: Placement,
+        *,
+        lower_bound: float | None,
+        optimal: bool,
+        final: bool,
+        proves: bool = True,
     ) -> Schedule:
-        """The whole schedule, fixed work included. `lower_bound` is an objective value."""
+        """The whole schedule, fixed work included. `lower_bound` is an objective value.
+
+        Unless it `proves`, it calls no miss unavoidable.
+        """
+        if lower_bound is not None:
+            lower_bound -= self._supplied.skip_cost
         with collector_paused():
             timetable = Timetable(self._translation, placement)
-            schedule = build_schedule(timetable, self._empty_shop, lower_bound, optimal, final)
+            schedule = build_schedule(
+                timetable, self._empty_shop, lower_bound, optimal, final, proves
+            )
         return self._supplied.owned_up_to(schedule)
 
     def ways(self, placement: Placement) -> dict[Key, tuple[str, Crew, int]]:

@@ -18,6 +18,7 @@ class Progress:
     evaluations: int
     schedule: Callable[[], Schedule]
     """Builds and checks the best schedule so far. It may be called later, from any thread."""
+    feasible: bool = True  # whether that schedule misses nothing
 
 
 @dataclass(frozen=True, kw_only=True)

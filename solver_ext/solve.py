@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from shopsched.solver_ext.choice_run import run_choosing
 from shopsched.solver_ext.result import Progress, Result, TrialStatistics
-from shopsched.solver_ext.schema.objectives import OBJECTIVES
+from shopsched.solver_ext.schema.choices import has_choices
 from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
-from shopsched.solver_ext.supplied import Supplied
 from shopsched.solver_ext.trial_run import run_trial
 from shopsched.solver_ext.validation.parsing import as_request
 
@@ -29,10 +29,11 @@ def solve(
     `resume_from` is a schedule of the same request to go on from. Replications run one after
     another. Raises `InvalidRequest` for a document with faults.
     """
-    request = open_work(as_request(request))
-    if not (supplied := Supplied.of(request)).request.jobs:
-        return _with_nothing_to_do(supplied)
+    request, run = as_request(request), run_choosing
+    if not has_choices(request):
+        request, run = open_work(request), run_trial
     cancel = cancel or threading.Event()
+    resumed = resume_from.operations if resume_from else []
     plans = request.solver.trials()
     best: Schedule | None = None
     trials: list[TrialStatistics] = []
@@ -45,12 +46,13 @@ def solve(
             state = replace(
                 state,
                 objective=earlier.objective,
+                feasible=True,
                 schedule=lambda: earlier.model_copy(update={"final": False}),
             )
         progress(state)
 
     for settings in plans:
-        schedule, statistics = run_trial(request, settings, report, cancel, resume_from)
+        schedule, statistics = run(request, settings, report, cancel, resumed)
         trials.append(statistics)
         if best is None or _rank(schedule) < _rank(best):
             best = schedule
@@ -60,17 +62,5 @@ def solve(
     return Result(schedule=best, trials=trials)
 
 
-def _with_nothing_to_do(supplied: Supplied) -> Result:
-    nothing = {"objective": 0, "lower_bound": 0, "operations": [], "jobs": []}
-    schedule = Schedule(**nothing, optimal=True, final=True, metrics=dict.fromkeys(OBJECTIVES, 0))
-    trials = [
-        TrialStatistics(
-            seed=each.seed, decoder=None, objective=0, seconds=0, evaluations=0, history=[]
-        )
-        for each in supplied.request.solver.trials()
-    ]
-    return Result(schedule=supplied.owned_up_to(schedule), trials=trials)
-
-
-def _rank(schedule: Schedule) -> tuple[Misses, float]:
-    return Misses.of(schedule.violations), schedule.objective
+def _rank(schedule: Schedule) -> tuple[int, Misses, float]:
+    return schedule.lacking_jobs, Misses.of(schedule.violations), schedule.objective

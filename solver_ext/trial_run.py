@@ -18,6 +18,7 @@ from shopsched.solver_ext.objectives.misses import with_miss_prices
 from shopsched.solver_ext.old_times import with_old_times_booked
 from shopsched.solver_ext.result import MethodStatistics, Progress, TrialStatistics
 from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.schema.objectives import OBJECTIVES
 from shopsched.solver_ext.schema.request import Decoder, Request, Solver
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
 from shopsched.solver_ext.search.annealing.goals import typical_change
@@ -26,6 +27,7 @@ from shopsched.solver_ext.search.hybrid import run_hybrid
 from shopsched.solver_ext.search.trial import Offer, Trial, at_most
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.supplied import Supplied
 from shopsched.solver_ext.tools.threads import usable_cores
 
 log = logging.getLogger(__name__)
@@ -46,11 +48,14 @@ def run_trial(
     settings: Solver,
     progress: Callable[[Progress], None],
     cancel: threading.Event,
-    resume_from: Schedule | None,
+    resumed: Sequence[Row],
+    surcharge: float | None = None,
 ) -> tuple[Schedule, TrialStatistics]:
+    """On open work. If that is one of several decisions, it adds `surcharge` to the objective."""
     started = time.monotonic()
-    known: list[Sequence[Row]] = [request.initial_schedule]
-    known += [resume_from.operations] if resume_from else []
+    if not (supplied := Supplied.of(request)).request.jobs:
+        return _with_nothing_to_do(supplied, settings)
+    known: list[Sequence[Row]] = [request.initial_schedule, resumed]
     too_far: InvalidRequest | None = None
     compiled = compile_request(request)
     is_kept = compiled.shop.keep and settings.algorithm != "ga"
@@ -58,7 +63,7 @@ def run_trial(
         known.append(_around_old_times(request, settings, cancel))
     evaluations = 0
     while True:
-        attempt = _Attempt(request, compiled, settings, started, too_far)
+        attempt = _Attempt(request, compiled, settings, started, too_far, surcharge)
         try:
             return attempt.run(known, evaluations, progress, cancel)
         except _PastHorizon:
@@ -73,6 +78,27 @@ def run_trial(
             too_far = refusal
 
 
+def bound_of(request: Request) -> float:
+    """An objective value that no schedule of the open work can beat."""
+    if not (supplied := Supplied.of(request)).request.jobs:
+        return supplied.skip_cost
+    shop = compile_request(request).shop
+    return shop.objective(lower_bound(shop, ShopView(shop)))
+
+
+def _with_nothing_to_do(supplied: Supplied, settings: Solver) -> tuple[Schedule, TrialStatistics]:
+    nothing = {"objective": 0, "lower_bound": 0, "operations": [], "jobs": []}
+    schedule = Schedule(**nothing, optimal=True, final=True, metrics=dict.fromkeys(OBJECTIVES, 0))
+    return supplied.owned_up_to(schedule), TrialStatistics(
+        seed=settings.seed,
+        decoder=None,
+        objective=supplied.skip_cost,
+        seconds=0,
+        evaluations=0,
+        history=[],
+    )
+
+
 def _has_time_for_old_times(shop: Shop, settings: Solver) -> bool:
     needed = _SLOTTING_SECONDS * (shop.operations - _ALWAYS_SLOTTED)
     return needed < (settings.seconds or math.inf)
@@ -85,7 +111,7 @@ def _around_old_times(request: Request, settings: Solver, cancel: threading.Even
     seconds = settings.seconds and settings.seconds / 4
     quick = Solver(iterations=_SLOTTING_ITERATIONS, time_limit=seconds, threads=1)
     try:
-        return run_trial(booked, quick, lambda _: None, cancel, None)[0].operations
+        return run_trial(booked, quick, lambda _: None, cancel, ())[0].operations
     except InvalidRequest:  # the bookings leave no room before a machine leaves for good
         return []
     except BrokenScheduleError:
@@ -103,7 +129,9 @@ class _Attempt:
         settings: Solver,
         started: float,
         too_far: InvalidRequest | None,
+        surcharge: float | None,
     ) -> None:
+        self._surcharge, self._proves = surcharge or 0, surcharge is None
         self.latest: Progress | None = None
         self._request = request
         self._compiled = compiled
@@ -172,9 +200,10 @@ class _Attempt:
             and gain > typical_change(shop.weights, shop)
         ):
             yield (
-                f"Under `keep: {shop.keep}` the objective is {schedule.objective:,.12g}. "
+                f"Under `keep: {shop.keep}` the objective is "
+                f"{schedule.objective + self._surcharge:,.12g}. "
                 "A plan made afresh, as by `keep: nothing`, "
-                f"reaches {self._objective(trial.afresh):,.12g}."
+                f"reaches {self._objective(trial.afresh) + self._surcharge:,.12g}."
             )
 
     def _offer_if_valid(self, rows: Sequence[Row]) -> None:
@@ -203,6 +232,7 @@ class _Attempt:
             seconds=time.monotonic() - trial.started,
             evaluations=trial.evaluations,
             schedule=partial(self._best_that_passes, trial.offers, final=False),
+            feasible=trial.cost == trial.bare_cost and not self._compiled.lacks_material,
         )
         progress(self.latest)
 
@@ -233,7 +263,11 @@ class _Attempt:
             self._shop.objective(cost), self._shop.objective(self._trial.bound)
         )
         schedule = self._compiled.schedule(
-            placement, lower_bound=self._objective(self._trial.bound), optimal=optimal, final=final
+            placement,
+            lower_bound=self._objective(self._trial.bound),
+            optimal=optimal,
+            final=final,
+            proves=self._proves,
         )
         if schedule.optimal:
             schedule = schedule.model_copy(update={"lower_bound": schedule.objective})

@@ -4,6 +4,7 @@ Each one is valid. Times are whole hours and short, so that every start can be t
 """
 
 import random
+from copy import deepcopy
 from itertools import permutations, product
 
 from tests.random_shops import FAMILIES, OBJECTIVES, WEEK, Dice
@@ -107,6 +108,58 @@ def trip(request, origin, destination):
             if [each["from"], each["to"]] == wanted:
                 return each["duration"]
     return 0 if way[0] == way[1] else transport.get("default", 0)
+
+
+def with_choices(request, seed, most=2):
+    """At most so many jobs get a second route or a `skip_cost`, and some steps share a machine."""
+    chance, jobs = random.Random(f"choices {seed}"), request["jobs"]
+    for job in jobs:
+        steps = job["operations"]
+        if len(steps) > 1 and chance.random() < 0.5:
+            first, second = sorted(chance.sample(range(len(steps)), 2))
+            _share_machine(steps[first], steps[second], str(first + 1))
+    models = [job["operations"] for job in jobs]
+    for job in chance.sample(jobs, min(most, len(jobs))):
+        if chance.random() < 0.6:
+            job["skip_cost"] = chance.randint(0, 12)
+        if "skip_cost" not in job or chance.random() < 0.5:
+            other = deepcopy(chance.choice(models))
+            for step, field in product(
+                other, ("fixed", "after", "transfer", "consumes", "produces")
+            ):
+                step.pop(field, None)
+            routes = [_route("own", job.pop("operations"), chance), _route("other", other, chance)]
+            job["routes"] = chance.sample(routes, 2)
+    optional = set()
+    for job in jobs:  # a job waits only for earlier ones
+        steps = [step for route in job.get("routes", [job]) for step in route["operations"]]
+        if any(optional.intersection(each.get("after", [])) for each in (job, *steps)):
+            job.setdefault("skip_cost", chance.randint(0, 12))
+        optional |= {job["id"]} if "skip_cost" in job else set()
+    return request
+
+
+def _share_machine(earlier, step, name):
+    """The later step takes over the earlier one's ways to run, unless they have one in common."""
+    if "fixed" in step:
+        return
+    booked = earlier.get("fixed", {}).get("machine")
+    if not {way["machine"] for way in ways(step)} >= {booked or ways(earlier)[0]["machine"]}:
+        for field in ("machine", "duration", "unit_duration", "alternatives", "uses", "size"):
+            step.pop(field, None)
+            step |= {field: deepcopy(earlier[field])} if field in earlier else {}
+    step["same_machine_as"] = name
+
+
+def _route(name, steps, chance):
+    steps = deepcopy(steps)
+    for position, step in enumerate(steps, 1):
+        step["id"] = f"{name}.{position}"
+        if "follows" in step:
+            step["follows"] = [f"{name}.{each}" for each in step["follows"]]
+        if "same_machine_as" in step:
+            step["same_machine_as"] = f"{name}.{step['same_machine_as']}"
+    return {"id": name, "operations": steps, "cost": chance.randint(0, 4)}
 
 
 def ways(operation):

@@ -39,12 +39,46 @@ def standing(verdict):
 
 def nearest_plan(request, horizon):
     """The best standing of any plan whose work starts by `horizon`, and that plan's rows."""
+    offers = [job.get("routes", [job]) + [None] * ("skip_cost" in job) for job in request["jobs"]]
+    plans = (_with_routes(request, routes, horizon) for routes in product(*offers))
+    return min(filter(None, plans), key=lambda plan: plan[0])
+
+
+def _with_routes(request, routes, horizon):
+    """Each job takes its route, or with None is left out. None if that has no plan."""
+    pairs = list(zip(request["jobs"], routes, strict=True))
+    jobs = [job | {"operations": route["operations"]} for job, route in pairs if route]
+    made = {job["id"]: job["operations"] for job in jobs}
+    for job, route in pairs:
+        waiting = [
+            s for s in made.get(job["id"], []) if not {"end", "remaining"} & {*s.get("fixed", ())}
+        ]
+        awaited = {
+            name for step in waiting for name in job.get("after", []) + step.get("after", [])
+        }
+        others = [each for each in job.get("routes", [job]) if each is not route]
+        if awaited - made.keys() or any(
+            "fixed" in s for each in others for s in each["operations"]
+        ):
+            return None
+    objective = request["objective"]
+    paid = (
+        objective.get("total_cost", 0) if isinstance(objective, dict) else objective == "total_cost"
+    )
+    extra = sum(paid * route.get("cost", 0) if route else job["skip_cost"] for job, route in pairs)
+    found = _plan(request | {"jobs": jobs}, horizon) if jobs else (Standing(0, 0, 0, 0), [])
+    return found and (found[0]._replace(objective=found[0].objective + extra), found[1])
+
+
+def _plan(request, horizon):
     model = _Model(request, horizon)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 0
     solver.parameters.cp_model_presolve = False
-    assert solver.solve(model.model) == cp_model.OPTIMAL
+    if (status := solver.solve(model.model)) == cp_model.INFEASIBLE:
+        return None
+    assert status == cp_model.OPTIMAL
     *misses, objective = map(solver.value, model.figures)
     return Standing(*misses, objective / WHOLE), [step.row(solver) for step in model.steps]
 
@@ -88,7 +122,11 @@ class Step:
 
     def row(self, solver):
         [way] = [way for way in self.ways if solver.value(way.pick)]
-        row = {"job": self.job["id"], "operation": self.id, "machine": way.machine}
+        row = {
+            "job": self.job["id"],
+            "operation": self.given.get("id", self.id),
+            "machine": way.machine,
+        }
         row |= {"start": way.start, "end": way.end, "station": way.station}
         row["resources"] = [{"id": id, "amount": n} for id, n in way.crew.items()]
         for setup in (setup for setup in self.setups if solver.value(setup.pick)):
@@ -230,6 +268,11 @@ def _change(table, old, new):
     return found[0] if found else {"duration": table.get("default", 0)}
 
 
+def _position(name):
+    """Of a step with its default id, which on a route begins with the route's."""
+    return int(name.split(".")[-1]) - 1
+
+
 def _work(option, quantity):
     return option["duration"] + option.get("unit_duration", 0) * quantity
 
@@ -337,9 +380,11 @@ class _Model:
             return
         route, quantity = self.jobs[step.job["id"]], step.job.get("quantity", 1)
         default = [str(int(step.id) - 1)] if step is not route[0] else []
+        if name := step.given.get("same_machine_as"):
+            self._share_machine(route[_position(name)], step)
         components = step.job.get("after", []) + step.given.get("after", [])
         short = [other.end + other.lag - step.start for id in components for other in self.jobs[id]]
-        for other in (route[int(id) - 1] for id in step.given.get("follows", default)):
+        for other in (route[_position(id)] for id in step.given.get("follows", default)):
             gap = other.lag + self._transport(other, step)
             if (lot := other.given.get("transfer", quantity)) < quantity:
                 rest = quantity - lot
@@ -360,6 +405,15 @@ class _Model:
             self.missed.append(self.greatest(0, *short))
         for each in [] if step.fixed else short:
             self.model.add(each <= 0)
+
+    def _share_machine(self, earlier, step):
+        """A fact binds no step that cannot follow it. Work that takes no time has no station."""
+        for way in earlier.ways:
+            able = [each for each in step.ways if each.machine == way.machine]
+            is_seated = way.end > way.start
+            there = [w for w in able if w.station == way.station or not (is_seated and w.hours)]
+            if able or not earlier.is_fact:
+                self.model.add_bool_or([~way.pick, *(each.pick for each in there)])
 
     def _transport(self, earlier, step):
         request = self.shop.request

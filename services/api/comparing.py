@@ -124,7 +124,7 @@ def compare(
         open_operations=sum(
             (job.id, step.id) in old_steps and not (step.fixed and step.fixed.is_fact)
             for job in request.jobs
-            for step in job.operations
+            for step in job.steps
         ),
         changes=Disturbance(
             counts["reassigned"],

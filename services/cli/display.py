@@ -101,7 +101,8 @@ def exit_if_missed(schedule: Schedule) -> None:
 def show_summary(schedule: Schedule, objective: str) -> None:
     show_misses(schedule)
     if not schedule.jobs:
-        why = "There is material for no job" if schedule.skipped else "All the work is done"
+        why = "Every job is left out" if schedule.skipped else "All the work is done"
+        why = why if schedule.feasible else "There is material for no job"
         say(f"{why}, so there is nothing to plan.")
         return
     if schedule.optimal:

@@ -22,7 +22,10 @@ def show_inspection(inspection: Inspection) -> None:
         start = f", from {inspection.start}" if inspection.start else ""
         say(f"{', '.join(sizes)}; times in {inspection.time_unit}s{start}")
     if job := inspection.model_dump(mode="json")["first_job"]:
-        operations = job.pop("operations")
+        operations = job.pop("operations", [])
+        operations += [
+            step for route in job.pop("routes", None) or () for step in route["operations"]
+        ]
         say(f"First job: {job.pop('id')}{''.join(f'; {field}' for field in _fields(job))}")
         _show_rows([row for operation in operations for row in _operation_rows(operation)])
 

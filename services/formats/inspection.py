@@ -155,7 +155,7 @@ def _column(
 
 
 def _counts(request: Request) -> Counts:
-    operations = [operation for job in request.jobs for operation in job.operations]
+    operations = [operation for job in request.jobs for operation in job.steps]
     used = {each.machine for each in operations if not each.alternatives}
     used |= {choice.machine for each in operations for choice in each.alternatives or ()}
     return Counts(

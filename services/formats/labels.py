@@ -30,7 +30,7 @@ def missed_label(schedule: Schedule) -> str | None:
     """The line that stands above a plan which misses something."""
     if schedule.feasible:
         return None
-    skipped = [each.job for each in schedule.skipped or ()]
+    skipped = [v.job or "" for v in schedule.violations if v.rule == "material" and not v.operation]
     counts = Counter(v.rule for v in schedule.violations if v.rule != "material" or v.operation)
     missed = [
         f"{count} {MISSED.get(rule, 'rule')}{'s' * (count > 1)}" for rule, count in counts.items()

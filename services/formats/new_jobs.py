@@ -56,5 +56,8 @@ def _bare_jobs(files: Sequence[File], options: ReadOptions, limits: Limits) -> D
     whole = opened(files, options, limits, CellBudget(limits)).whole
     document = whole and whole.document
     jobs = document if isinstance(document, list) else [document]
-    are_jobs = all(isinstance(job, dict) and {"id", "operations"} <= job.keys() for job in jobs)
+    are_jobs = all(
+        isinstance(job, dict) and "id" in job and job.keys() & {"operations", "routes"}
+        for job in jobs
+    )
     return Draft({"jobs": jobs}) if are_jobs else None

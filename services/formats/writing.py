@@ -24,6 +24,7 @@ from shopsched.solver_ext.worktime.clock import Clock
 FORMULA_OPENINGS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 # The fields of a row that get a column only where some row has them, with the workbook's headers.
 OPTIONAL = {
+    "route": "Route",
     "station": "Station",
     "load": "Load",
     "resources": "People and tools",

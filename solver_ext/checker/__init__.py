@@ -11,16 +11,17 @@ from operator import attrgetter
 from typing import Any
 
 from shopsched.solver_ext.checker import material_rules, own_rules, resource_rules
+from shopsched.solver_ext.checker.choices import Choices, parted
 from shopsched.solver_ext.checker.claims import ClaimedSchedule, read_claims
 from shopsched.solver_ext.checker.flow_rules import Flow
 from shopsched.solver_ext.checker.machine_rules import Sequence
 from shopsched.solver_ext.checker.matching import Matching
 from shopsched.solver_ext.checker.placed import PlacedRows
 from shopsched.solver_ext.checker.queues import Queues
-from shopsched.solver_ext.checker.scores import Score
+from shopsched.solver_ext.checker.scores import IdleScore, Score
 from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Verdict, Violation, capped
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.open_work import open_work, without_skipped
+from shopsched.solver_ext.schema.open_work import without_skipped
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.tools.collector import collector_paused
@@ -87,19 +88,23 @@ def _findings(
     request: Request, claims: Schedule | ClaimedSchedule
 ) -> tuple[list[Violation], list[Violation], Score | None]:
     """The rules that are broken, the limits that are missed, and the score if it has one."""
-    request = open_work(request)
-    skipped = {each.job for each in claims.skipped or ()} if request.materials else set()
-    lacking = list(material_rules.skipping(request, skipped))
-    request = without_skipped(request, skipped)
+    listed = {each.job for each in claims.skipped or ()}
+    choices = Choices(request, claims.operations, listed)
+    skipped = choices.declined | (listed if request.materials else set())
+    lacking = list(material_rules.skipping(choices.request, skipped, choices.declined))
+    request = without_skipped(choices.request, skipped)
     if not request.jobs:
-        return Matching(request, claims.operations).faults + _hard(lacking), _soft(lacking), None
+        broken = Matching(request, claims.operations).faults + _hard(lacking)
+        idle = IdleScore(choices.skip_cost) if choices.declined else None
+        return broken + (capped(idle.misstated(claims)) if idle else []), _soft(lacking), idle
     plan = PlacedRows(request, claims.operations)
     lacking += material_rules.stocks(plan, claims.purchases)
     flow, queues = Flow(plan), Queues(plan)
     sequence = Sequence(plan, queues)
     broken = [*plan.unplaced, *own_rules.broken(plan), *flow.broken(), *queues.broken()]
     broken += [*sequence.broken(), *resource_rules.broken(plan, queues, sequence)]
-    score = Score(plan, queues, sequence) if plan.is_whole else None
+    broken += [*capped(parted(plan)), *capped(choices.misstated())]
+    score = Score(plan, queues, sequence, choices) if plan.is_whole else None
     broken += capped(score.misstated(claims)) if score else []
     return broken + _hard(lacking), [*_soft(lacking), *sequence.misses(), *flow.misses()], score
 

@@ -40,6 +40,7 @@ class ClaimedRow(BaseModel):
     setup_end: Point | None = None
     setup_end_at: Text | None = None
     parts: Many[EarlierPart] | None = None
+    route: Id | None = None
 
 
 class ClaimedJob(BaseModel):

@@ -19,9 +19,10 @@ _Change = tuple[int, int, int]  # the time, the row that draws or else NONE, and
 _PLENTY = 10**30
 
 
-def skipping(request: Request, skipped: set[str]) -> Iterator[Violation]:
-    """A job that is left out is a miss. It is a broken rule to make what has to wait for one."""
-    for job in request.jobs if skipped else ():
+def skipping(request: Request, skipped: set[str], declined: set[str]) -> Iterator[Violation]:
+    """A job that is left out is a miss, unless its `skip_cost` is paid. It is a broken rule to make
+    what has to wait for one."""
+    for job in (job for job in request.jobs if job.id not in declined) if skipped else ():
         if job.id in skipped:
             detail = f"Job {job.id} is left out for want of material."
             yield Violation(rule="material", job=job.id, amount=0, detail=detail)

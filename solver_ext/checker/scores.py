@@ -5,12 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from shopsched.solver_ext.checker.choices import Choices
 from shopsched.solver_ext.checker.claims import ClaimedSchedule
 from shopsched.solver_ext.checker.crews import Crew
 from shopsched.solver_ext.checker.machine_rules import Sequence
 from shopsched.solver_ext.checker.placed import PlacedRows
 from shopsched.solver_ext.checker.queues import Queues
 from shopsched.solver_ext.checker.verdict import Violation
+from shopsched.solver_ext.schema.objectives import OBJECTIVES
 from shopsched.solver_ext.schema.request import Job
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.schema.values import MILLION, plain
@@ -19,7 +21,9 @@ from shopsched.solver_ext.worktime.clock import Clock
 
 
 class Score:
-    def __init__(self, plan: PlacedRows, queues: Queues, setups: Sequence) -> None:
+    def __init__(
+        self, plan: PlacedRows, queues: Queues, setups: Sequence, choices: Choices
+    ) -> None:
         self._jobs = jobs = plan.request.jobs
         per_unit = plan.clock.per_unit
         completion = plan.latest_by_job(plan.end)
@@ -42,11 +46,13 @@ class Score:
             "tardy_jobs": _rounded(math.fsum(late_weight[late > 0])),
             "total_flow_time": sum((completion - release).tolist()) / per_unit,
             "total_setup_time": sum(setups.setup.tolist()) / per_unit,
-            "total_cost": _rounded(_cost(plan, queues, setups)),
+            "total_cost": _rounded(_cost(plan, queues, setups) + choices.route_cost),
         }
         weights = plan.request.objective_weights
         total = math.fsum(weight * self.metrics[name] for name, weight in weights.items())
         self.objective = total if isinstance(plan.request.objective, str) else _rounded(total)
+        if choices.skip_cost:
+            self.objective = _rounded(self.objective + choices.skip_cost)
 
     def misstated(self, claims: Schedule | ClaimedSchedule) -> Iterator[Violation]:
         if _differs(claims.objective, self.objective):
@@ -75,6 +81,14 @@ class Score:
                 stated, value = getattr(job, field), values[numbers[job.id]]
                 if stated != value and _differs(stated, value):
                     yield _misstated(f"{field} of job {job.id}", value, stated, job.id)
+
+
+class IdleScore(Score):
+    """Of a plan that leaves out all work."""
+
+    def __init__(self, skip_cost: float) -> None:
+        self._jobs, self._by_job = [], {}
+        self.metrics, self.objective = dict.fromkeys(OBJECTIVES, 0), _rounded(skip_cost)
 
 
 def _cost(plan: PlacedRows, queues: Queues, setups: Sequence) -> float:

@@ -179,6 +179,10 @@ class Assigner:
         pins, routes = self._pins, self._routes
         if pins.station[row] != NONE:
             return iter([int(pins.station[row])])
+        for other in pins.partners.get(row, ()):
+            if other in self.assigned or pins.station[other] != NONE:
+                given = self.assigned.get(other)
+                return iter([given.station if given else int(pins.station[other])])
         machine = int(pins.machine[row])
         last, state = self._last[machine], routes.state(machine, pins.operation[row])
         stations = iter(range(routes.stations[machine]))

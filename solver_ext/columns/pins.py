@@ -7,7 +7,7 @@ from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.staff import Crew, crew_of
 from shopsched.solver_ext.schema.faults import Path
 from shopsched.solver_ext.schema.request import Fixed
-from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks, indices
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks, grouped, indices
 
 
 class Pins:
@@ -25,6 +25,10 @@ class Pins:
         self.machine = routes.option_machine[self.first_option]
         stated = indices(pin.station or 0 for pin in pins) - 1
         self.station = np.where(routes.stations[self.machine] > 1, stated, 0)  # from 0, or NONE
+        self.partners = self._partners()
+        for row, others in self.partners.items():
+            if self.station[row] == NONE and not self.is_fact[row]:
+                self.station[row] = self.station[others].max()
         self.start = np.array([clock.point(pin.start) for pin in pins], np.int64)
         self.setup = clock.many_ticks([pin.setup or 0 for pin in pins])
         self.is_settled = np.array([pin.setup is not None for pin in pins], bool)
@@ -70,6 +74,15 @@ class Pins:
                 if point is not None:
                     end[row] = clock.point(point)
         return Work(self.machine, crew, start, end)
+
+    def _partners(self) -> dict[int, list[int]]:
+        """For each row, the rows with which it has to share its station, itself included."""
+        partners: dict[int, list[int]] = {}
+        for group in self.routes.machine_groups:
+            rows = self.operation.searchsorted([s for s in group if self.routes.is_fixed[s]])
+            for _, at in grouped(self.machine[rows]):
+                partners |= dict.fromkeys(rows[at].tolist(), rows[at].tolist())
+        return partners
 
     def _setters(self, row: int, pin: Fixed) -> Crew:
         if not pin.setup:

@@ -16,6 +16,7 @@ from shopsched.solver_ext.columns.staff import Staff
 from shopsched.solver_ext.schema.faults import Path
 from shopsched.solver_ext.schema.precedence import in_order
 from shopsched.solver_ext.schema.request import Alternative, Fixed, Job, Machine, Operation, Request
+from shopsched.solver_ext.schema.same_machine import AtStation, machine_groups
 from shopsched.solver_ext.schema.values import Point, millionths
 from shopsched.solver_ext.tools.arrays import FAR, Reals, Ticks, firsts, indices, owners
 from shopsched.solver_ext.worktime.calendars import Calendars
@@ -100,7 +101,8 @@ class Routes:
         self.last_operation = self.operation_first[1:] - 1
         self.operation_job = owners(self.operation_first)
         fields = "id", "name", "family", "lag", "pausable", "fixed", "alternatives", "uses"
-        read = _columns(self.operations, *fields, *_RARE, "metadata")
+        read = _columns(self.operations, *fields, *_RARE, "metadata", "same_machine_as")
+        self._sharing = _given(read["same_machine_as"])
         self.metadata = _given(read["metadata"])
         self.operation_ids, self.operation_names = read["id"], read["name"]
         self.operation_families, self._uses = read["family"], read["uses"]
@@ -204,7 +206,7 @@ class Routes:
             added = {
                 option: uses
                 for option, uses in _given(self._option_uses).items()
-                if type(self.options[option]) is Alternative
+                if isinstance(self.options[option], Alternative)
             }
             needs = own_needs(self._uses, added, self.option_operation)
         return Demands(self.staff, self.calendars, self.machines, self.option_machine, needs)
@@ -239,6 +241,27 @@ class Routes:
                 is_final = out.end > np.maximum(out.start, self.now) + for_good
                 retires[options] = out.start.min(initial=FAR, where=is_final)
         return retires
+
+    @cached_property
+    def machine_groups(self) -> list[list[int]]:
+        """The operations that `same_machine_as` keeps together."""
+        jobs = np.unique(self.operation_job[list(self._sharing)]).tolist()
+        return [
+            [int(self.operation_first[job]) + at for at in group]
+            for job in jobs
+            for group in machine_groups(self.request.jobs[job].operations)
+        ]
+
+    @cached_property
+    def option_station(self) -> dict[int, int]:
+        """From 0, for the options that may use only one."""
+        if AtStation not in set(map(type, self.options)):
+            return {}
+        bound = ((at, way) for at, way in enumerate(self.options) if isinstance(way, AtStation))
+        return {
+            at: min(way.station, max(1, self.stations[self.option_machine[at]])) - 1
+            for at, way in bound
+        }
 
     @cached_property
     def is_open(self) -> np.ndarray:

@@ -9,6 +9,7 @@ from shopsched.solver_ext.columns.arcs import Arcs
 from shopsched.solver_ext.columns.materials import Materials
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.turns import Turns
+from shopsched.solver_ext.schema.choices import may_be_skipped
 from shopsched.solver_ext.schema.faults import listed
 from shopsched.solver_ext.schema.precedence import cycles
 from shopsched.solver_ext.schema.values import spell_amount
@@ -27,7 +28,9 @@ class Shortages:
         self._ids = list(routes.job_number)
         is_fact, first = routes.is_fact, routes.operation_first[:-1]
         self._is_over = np.logical_and.reduceat(is_fact, first)
-        self._rank = np.argsort(np.lexsort((routes.due, ~np.logical_or.reduceat(is_fact, first))))
+        is_optional = list(map(may_be_skipped, routes.request.jobs))
+        has_begun = np.logical_or.reduceat(is_fact, first)
+        self._rank = np.argsort(np.lexsort((routes.due, is_optional, ~has_begun)))
         self._waiting: dict[int, list[int]] = defaultdict(list)
         for job, others in routes.awaited.items():
             for other in () if self._is_over[job] else others:

@@ -48,9 +48,12 @@ class Flattening:
         machine = routes.option_machine[usable]
         is_queued = (routes.stations[machine] > 0) & (routes.option_duration[usable] > 0)
         first = np.where(is_queued, self.queues.first[machine], NONE)
-        position, self.option_queue = spread(
-            first, np.where(is_queued, self.queues.first[machine + 1], 0)
-        )
+        stop = np.where(is_queued, self.queues.first[machine + 1], 0)
+        if routes.option_station:
+            station = np.array([routes.option_station.get(each, NONE) for each in usable.tolist()])
+            first = np.where(is_queued, first + np.maximum(station, 0), first)
+            stop = np.where(is_queued & (station != NONE), first + 1, stop)
+        position, self.option_queue = spread(first, stop)
         self.options = usable[position]
         self.option_first = firsts(
             np.bincount(routes.option_operation[self.options])[self.operations]

@@ -93,7 +93,10 @@ class Planned:
             row, start = self.rows[step], int(self.start[step])
             state = routes.state(machine, flat.operations[step])
             station = (row.station or 0) - 1
-            if station not in stations:
+            only = routes.option_station.get(int(flat.options[self.option[step]]))
+            if only is not None:
+                station = only
+            elif station not in stations:
                 ranks = [(end > start, is_change(before, state), end) for end, before in last]
                 station = ranks.index(min(ranks))
             work = int(routes.option_duration[flat.options[self.option[step]]])
@@ -101,4 +104,4 @@ class Planned:
                 start + work if row.end is None else routes.clock.closing(row.end),
                 state,
             )
-            self.option[step] += station
+            self.option[step] += station * (only is None)

@@ -84,6 +84,7 @@ def _highest_station_named(routes: Routes) -> np.ndarray:
         ]
         named = [pin.station for pin in routes.pins]
         named += [row.station for row in routes.request.initial_schedule]
+        named += [station + 1 for station in routes.option_station.values()]
         highest = np.maximum(highest, max(filter(None, named), default=0))
     return highest
 

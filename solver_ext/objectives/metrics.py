@@ -70,7 +70,7 @@ def tidy(value: float) -> float:
 
 def _costs(routes: Routes) -> Charges:
     own = np.array([each.cost for each in routes.operations], float)[routes.option_operation]
-    added = [each.cost if type(each) is Alternative else 0 for each in routes.options]
+    added = [each.cost if isinstance(each, Alternative) else 0 for each in routes.options]
     machines = [each.cost_rate for each in routes.machines]
     resources = {each.id: each.cost_rate for each in routes.staff.resources}
     return Charges(own + added, np.array(machines, float), resources)

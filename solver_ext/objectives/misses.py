@@ -12,12 +12,13 @@ def ranking(shop: Shop) -> list[Costs]:
     return [*(Costs(**{name: 1}) for name in MISSES if shop.can_miss[name]), shop.weights]
 
 
-def with_miss_prices(shop: Shop) -> Costs:
+def with_miss_prices(shop: Shop, besides: float = 0) -> Costs:
+    """`besides` is the most that a plan can cost on top of its measures."""
     costs = shop.weights
     if not any(shop.can_miss.values()):
         return costs
     span = _longest_span(shop)
-    price = 1 + _objective_range(shop, span)
+    price = 1 + besides + _objective_range(shop, span)
     for name in reversed(MISSES):
         if shop.can_miss[name]:
             costs = costs._replace(**{name: price})

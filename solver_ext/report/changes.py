@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from shopsched.solver_ext.compiling.planned import Row
+from shopsched.solver_ext.schema.choices import is_settled, may_be_skipped
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Disturbance, Move, ScheduledOperation
 from shopsched.solver_ext.worktime.clock import Clock
@@ -24,8 +25,9 @@ def classify(
     old = {(row.job, row.operation): row for row in old_rows}
     changes: dict[Step, Change] = {}
     queues: dict[tuple[str, int | None], list[tuple[int, int, Step]]] = defaultdict(list)
+    kept = set()
     for row in new_rows:
-        step = row.job, row.operation
+        kept.add(step := (row.job, row.operation))
         if (before := old.get(step)) is None or step in facts:
             continue
         if _is_reassigned(before, row):
@@ -36,6 +38,7 @@ def classify(
             changes[step] = "shifted"
         if row.start < row.end and row.machine not in unlimited:
             queues[row.machine, row.station].append((start, old_start, step))
+    changes |= dict.fromkeys(_given_up(request, old.keys() - kept), "reassigned")
     for queue in queues.values():
         queue.sort()
         for position in _out_of_order([old_start for _, old_start, _ in queue]):
@@ -63,11 +66,24 @@ def moves(request: Request, rows: Iterable[ScheduledOperation]) -> list[Move]:
     return moved
 
 
+def _given_up(request: Request, gone: set[Step]) -> set[Step]:
+    """Of steps that have lost their row, those whose job takes another route or is skipped."""
+    jobs = (job for job in request.jobs if job.routes or may_be_skipped(job)) if gone else ()
+    unsettled = (
+        (job.id, str(step.id))
+        for job in jobs
+        for route in job.routes or [job]
+        if not any(map(is_settled, route.operations))
+        for step in route.operations
+    )
+    return gone.intersection(unsettled)
+
+
 def _facts(request: Request) -> set[tuple[str, str | None]]:
     return {
         (job.id, operation.id)
         for job in request.jobs
-        for operation in job.operations
+        for operation in job.steps
         if operation.fixed and operation.fixed.is_fact
     }
 

@@ -23,6 +23,7 @@ _KINDS: dict[Rule, str] = {
     "max_lag": "max_lag",
     "deadline": "deadline",
 }
+_NOT_PROVED = "That is not proved unavoidable, so a longer search may do better."
 
 
 class _Miss(NamedTuple):
@@ -50,7 +51,7 @@ class MissReport:
         kinds = ([miss for miss in ranked if miss.rule == rule] for rule in _KINDS)
         return [self._violation(miss) for same in kinds for miss in same[:MOST_OF_A_KIND]]
 
-    def warnings(self) -> list[str]:
+    def warnings(self, *, proves: bool) -> list[str]:
         if not self._found:
             return []
         counts = Counter(miss.rule for miss in self._found)
@@ -58,7 +59,7 @@ class MissReport:
         faults = [f"has {bans}"] if (bans := told.pop("forbidden_changeover", None)) else []
         faults += [f"misses {listed(list(told.values()))}"] if told else []
         found = f"This is the nearest plan that was found, and it {' and '.join(faults)}."
-        return [f"{found} {self._verdict()}"]
+        return [f"{found} {(proves and self._proved()) or _NOT_PROVED}"]
 
     def _changeovers(self) -> Iterator[_Miss]:
         for operation in np.flatnonzero(self._table.is_forbidden).tolist():
@@ -130,13 +131,13 @@ class MissReport:
             if table.time(before, own) is None
         )
 
-    def _verdict(self) -> str:
+    def _proved(self) -> str | None:
         if proof := next(filter(None, map(self._proof, self._found)), None):
             subject = "The miss" if len(self._found) == 1 else "At least one miss"
             return f"{subject} is proved unavoidable: {proof}."
         if proof := self._proofs.of_some_deadline():
             return f"Missing some deadline is proved unavoidable: {proof}."
-        return "That is not proved unavoidable, so a longer search may do better."
+        return None
 
     def _proof(self, miss: _Miss) -> str | None:
         match miss.rule:

@@ -39,6 +39,7 @@ def build_schedule(
     lower_bound: float | None,
     optimal: bool,
     final: bool,
+    proves: bool,
 ) -> Schedule:
     routes, request = timetable.routes, timetable.routes.request
     every_job = np.ones(len(timetable.completion), bool)
@@ -63,7 +64,7 @@ def build_schedule(
         feasible=not violations,
         violations=violations,
         warnings=[
-            *misses.warnings(),
+            *misses.warnings(proves=proves),
             *supplies.warnings(purchases),
             *warnings_about_attributes(routes),
             *warnings_about_locations(routes),

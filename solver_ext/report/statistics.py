@@ -139,6 +139,6 @@ def _once_a_load(rows: list[ScheduledOperation]) -> Iterator[ScheduledOperation]
 def _machine_ids(request: Request) -> list[str]:
     if request.machines is not None:
         return [machine.id for machine in request.machines]
-    operations = (operation for job in request.jobs for operation in job.operations)
+    operations = (operation for job in request.jobs for operation in job.steps)
     names = (option.machine for each in operations for option in options_of(each))
     return list(filter(None, dict.fromkeys(names)))

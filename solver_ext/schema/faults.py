@@ -14,6 +14,7 @@ _MOST_COMPARED = 20_000
 _OWNERS = {
     "jobs": "job",
     "add_jobs": "job",
+    "routes": "route",
     "operations": "operation",
     "machines": "machine",
     "resources": "resource",

@@ -1,6 +1,6 @@
 """The part of a request that says what is to be done."""
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from shopsched.solver_ext.schema.materials import Portion
 from shopsched.solver_ext.schema.uses import Assignments, Uses
@@ -95,6 +95,9 @@ class Operation(Part):
     max_lag: Span | None = Field(
         None, description="The most elapsed time from its end to each step that follows it."
     )
+    same_machine_as: Id | None = Field(
+        None, description="An earlier step of its job: both run on one machine and station."
+    )
     parts: Many[EarlierPart] | None = Field(
         None, description="What was done before an interruption. The durations are of the rest."
     )
@@ -103,11 +106,25 @@ class Operation(Part):
     metadata: Metadata = None
 
 
+class Route(Part):
+    """One way to make a job. Its steps' ids are by default `<route>.<position>`."""
+
+    id: Id
+    operations: Many[Operation] = Field(min_length=1)
+    cost: Weight = Field(0, description="Paid for taking it.")
+
+
 class Job(Part):
     """An order: operations that run one after another, unless `follows` says otherwise."""
 
     id: Id
-    operations: Many[Operation] = Field(min_length=1)
+    operations: Many[Operation] = Field(
+        default_factory=list, min_length=1, description="Required, unless it has `routes`."
+    )
+    routes: Many[Route] | None = Field(None, min_length=1, description="The search picks one.")
+    skip_cost: Weight | None = Field(
+        None, description="It may be left out, and this is then added to the objective."
+    )
     release: Point = Field(0, description="No operation starts earlier.")
     due: Point | None = Field(None, description="A bare date stands for that whole day.")
     due_window: tuple[Point, Point] | None = Field(
@@ -123,3 +140,14 @@ class Job(Part):
     family: Id | None = Field(None, description="Decides setups. By default the job's id.")
     attributes: Attributes | None = Field(None, description="They decide setups `by_attribute`.")
     metadata: Metadata = None
+
+    model_config = ConfigDict(
+        json_schema_extra={"if": {"required": ["routes"]}, "else": {"required": ["operations"]}}
+    )
+
+    @property
+    def steps(self) -> list[Operation]:
+        """Its operations, or those of all its routes."""
+        if self.routes is None:
+            return self.operations
+        return [step for route in self.routes for step in route.operations]

@@ -27,3 +27,4 @@ class Memory(Part):
     overtime: dict[Id, Many[tuple[Time, Time]]] = Field({}, description="As it was stated.")
     steps: Many[StepMemory] = Field([])
     stocks: Many[StockMemory] = Field([])
+    skipped: Many[Id] = Field([], description="The jobs that the old plan left out by choice.")

@@ -8,15 +8,18 @@ from itertools import chain
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from shopsched.solver_ext.schema.choices import on_routes, routes_taken, with_jobs, with_steps
 from shopsched.solver_ext.schema.jobs import Alternative, Job, Operation
 from shopsched.solver_ext.schema.materials import scaled
 from shopsched.solver_ext.schema.precedence import awaited_jobs, in_order, steps_followed
 from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.same_machine import regrouped
+from shopsched.solver_ext.schema.schedule import Schedule
 
 Key = tuple[str, str | None]
 """A job's id, and its operation's."""
 
-_COUNTS, _UNCOUNTED = itemgetter("done", "scrap"), (None, None)
+_COUNTS, _UNCOUNTED = itemgetter("done", "scrap", "same_machine_as"), (None, None, None)
 _DUST = 1e-9
 
 
@@ -29,14 +32,22 @@ def open_work(request: Request, under_way: Container[Key] = ()) -> Request:
     """Steps and jobs that are all done are left out, and the rest take the time of their pieces.
 
     A fact states its own time, so its own count changes nothing. The steps that are `under_way`
-    stay like facts, but with the time that their count leaves.
+    stay like facts, but with the time that their count leaves. A job whose route is still
+    open takes its first.
     """
+    request = on_routes(request, routes_taken(request))
     if not _has_counts(chain.from_iterable(job.operations for job in request.jobs)):
         return request
     jobs = [
         _open_job(job, under_way) if _has_counts(job.operations) else job for job in request.jobs
     ]
     return _with_jobs(request, jobs, {job.id for job in jobs if not job.operations})
+
+
+def planned_work(request: Request, schedule: Schedule) -> Request:
+    """The open work that a schedule has rows for."""
+    decided = on_routes(request, routes_taken(request, schedule.operations))
+    return without_skipped(open_work(decided), schedule.skipped_jobs)
 
 
 def without_skipped(request: Request, skipped: set[str]) -> Request:
@@ -54,10 +65,7 @@ def without_skipped(request: Request, skipped: set[str]) -> Request:
 
 
 def _with_jobs(request: Request, jobs: list[Job], over: set[str]) -> Request:
-    jobs = [no_longer_waiting(job, over) for job in jobs if job.operations]
-    steps = {(job.id, each.id) for job in jobs for each in job.operations}
-    rows = [row for row in request.initial_schedule if (row.job, row.operation) in steps]
-    return request.model_copy(update={"jobs": jobs, "initial_schedule": rows})
+    return with_jobs(request, [no_longer_waiting(job, over) for job in jobs if job.operations])
 
 
 def pieces_of(job: Job) -> dict[int, Pieces]:
@@ -80,8 +88,8 @@ def no_longer_waiting(job: Job, gone: set[str]) -> Job:
     def kept(names: list[str]) -> dict[str, list[str]]:
         return {"after": [name for name in names if name not in gone]}
 
-    steps = [s.model_copy(update=kept(s.after)) if s.after else s for s in job.operations]
-    return job.model_copy(update={**kept(job.after), "operations": steps})
+    job = with_steps(job, lambda s: s.model_copy(update=kept(s.after)) if s.after else s)
+    return job.model_copy(update=kept(job.after))
 
 
 def with_times(step: Operation, once: float, each: float, alone: float) -> Operation:
@@ -160,6 +168,7 @@ def _portions(step: Operation, pieces: Pieces, quantity: float) -> dict[str, Any
 def _rejoined(job: Job, rests: dict[int, Operation]) -> list[Operation]:
     """What follows a step that is left out waits for whatever that step waited for."""
     steps, followed = job.operations, steps_followed(job)
+    rests = regrouped(steps, rests)
     follows, after = dict[int, list[int]](), dict[int, list[str]]()
     for at in in_order(len(steps), followed):
         gone = [other for other in followed[at] if other not in rests]

@@ -19,7 +19,7 @@ def steps_followed(job: Job) -> dict[int, list[int]]:
 
 def awaited_jobs(job: Job) -> set[str]:
     """Those that it, or any of its steps, waits for."""
-    return {*job.after, *(other for each in job.operations for other in each.after or ())}
+    return {*job.after, *(other for each in job.steps for other in each.after or ())}
 
 
 def in_order(jobs: int, after: dict[int, list[int]]) -> list[int]:

@@ -38,6 +38,7 @@ Rule = Literal[
     "deadline",
     "material",
     "transport",
+    "same_machine_as",
 ]
 CauseName = Literal[
     "work",
@@ -163,6 +164,7 @@ class ScheduledOperation:
     transport_start: Annotated[Number | None, Field(description="After that step's lag.")] = None
     transport_from: Annotated[str | None, Field(description="The location of that step.")] = None
     metadata: dict[str, Any] | None = None
+    route: Annotated[str | None, Field(description="Where its job has `routes`.")] = None
 
 
 @dataclass(slots=True)
@@ -230,7 +232,7 @@ class Move:
 class Disturbance:
     """How far the open operations are from `initial_schedule`."""
 
-    reassigned: Annotated[int, Field(description="To another machine, station or resource.")]
+    reassigned: Annotated[int, Field(description="To another machine, resource or route, or none.")]
     resequenced: Annotated[int, Field(description="Taken out of their place in a queue.")]
     shifted: Annotated[int, Field(description="Undisturbed, but with another start.")]
     max_delay: Annotated[Number, Field(description="Of any job's completion.")]
@@ -250,11 +252,16 @@ class Schedule(BaseModel):
     moved: list[Move] | None = Field(None, description="With `keep` or `minimize_changes`.")
     changes: Disturbance | None = Field(None, description="With an `initial_schedule`.")
     purchases: list[Purchase] | None = Field(None, description="With `materials`.")
-    skipped: list[Skipped] | None = Field(None, description="With `materials`.")
+    skipped: list[Skipped] | None = Field(None, description="With `materials` or `skip_cost`.")
 
     @property
     def skipped_jobs(self) -> set[str]:
         return {each.job for each in self.skipped or ()}
+
+    @property
+    def lacking_jobs(self) -> int:
+        """How many have to be made, and are left out for want of material."""
+        return sum(each.rule == "material" and not each.amount for each in self.violations)
 
     def document(self) -> dict[str, Any]:
         """The schedule as JSON-ready data, without the optional fields that are absent."""
@@ -282,6 +289,8 @@ def _row_document(row: ScheduledOperation) -> dict[str, Any]:
     for name in ("start_at", "end_at", "setup_start_at", "name", "fixed", "station", "load"):
         if (value := getattr(row, name)) is not None:
             document[name] = value
+    if row.route is not None:
+        document["route"] = row.route
     if row.resources is not None:
         document["resources"] = _taken_document(row.resources)
     if row.setup_resources is not None:

@@ -10,31 +10,34 @@ from shopsched.solver_ext.columns.materials import Materials
 from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.staff import Demand, spell_needs
+from shopsched.solver_ext.columns.variants import Variants
+from shopsched.solver_ext.schema.choices import step_path
 from shopsched.solver_ext.schema.faults import Finding, listed
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.uses import MOST_NEEDS
 from shopsched.solver_ext.schema.values import spell_amount
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.validation.bookings import booking_faults
+from shopsched.solver_ext.validation.choices import shared_machine_faults
 from shopsched.solver_ext.validation.materials import total_faults
 from shopsched.solver_ext.validation.sizes import over_limit
 from shopsched.solver_ext.validation.time_range import fixed_time_range_faults, time_range_faults
 
 
 def feasibility_faults(request: Request, limits: Limits) -> Iterator[Finding]:
-    rest = open_work(request)
+    variants = Variants(request)
+    rest = variants.request
     findings = _open_work_faults(rest, limits) if rest.jobs else ()
     numbers: dict[str, int] = {}
     for path, detail in findings:
         if rest is not request and path[:1] == ("jobs",) and len(path) > 1:
             numbers = numbers or {job.id: number for number, job in enumerate(request.jobs)}
             job = rest.jobs[int(path[1])]
-            path = ("jobs", number := numbers[job.id], *path[2:])
+            stated = variants.by_id[job.id].job
+            path = ("jobs", numbers[stated.id], *path[2:])
             if path[2:3] == ("operations",) and len(path) > 3:
-                steps = [each.id for each in request.jobs[number].operations]
-                path = (*path[:3], steps.index(job.operations[int(path[3])].id), *path[4:])
+                path = (*path[:2], *step_path(stated, job.operations[int(path[3])].id), *path[4:])
         yield path, detail
 
 
@@ -52,6 +55,7 @@ def _open_work_faults(request: Request, limits: Limits) -> Iterator[Finding]:
     if not too_far:
         fixed = FixedWork(pins)
         yield from booking_faults(routes, arcs, fixed)
+        yield from shared_machine_faults(routes, fixed)
         yield from total_faults(materials := Materials(routes, fixed))
         yield from time_range_faults(routes, fixed, materials, limits)
 

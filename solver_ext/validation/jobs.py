@@ -7,9 +7,15 @@ from typing import Any
 
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.columns.staff import needs_of
+from shopsched.solver_ext.schema.choices import on_route, step_path
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
 from shopsched.solver_ext.schema.precedence import cycles, steps_followed
 from shopsched.solver_ext.schema.request import Alternative, Job, Operation, Request
+from shopsched.solver_ext.validation.choices import (
+    route_faults,
+    same_machine_faults,
+    skipping_faults,
+)
 from shopsched.solver_ext.validation.materials import portion_faults
 from shopsched.solver_ext.validation.placements import PlacementChecks
 from shopsched.solver_ext.validation.plant import PlantChecks
@@ -40,6 +46,7 @@ class JobChecks:
         for number, job in enumerate(jobs):
             yield from self._job(("jobs", number), job)
         yield from self._cycles()
+        yield from skipping_faults(jobs)
         yield from self._placed.initial_schedule(self._job_ids)
 
     def _job(self, path: Path, job: Job) -> Iterator[Finding]:
@@ -55,10 +62,20 @@ class JobChecks:
         if job.deadline is not None:
             yield from times.point((*path, "deadline"), job.deadline)
         yield from self._after(path, job.after)
+        if job.routes:
+            yield from route_faults(path, job, job.routes)
+            for number, route in enumerate(job.routes):
+                yield from self._steps((*path, "routes", number), on_route(job, route))
+        elif job.operations:
+            yield from self._steps(path, job)
+        else:
+            yield (*path, "operations"), "operations is missing"
+
+    def _steps(self, path: Path, job: Job) -> Iterator[Finding]:
         for position, first in repeats([operation.id for operation in job.operations]):
             detail = f"the job's operation number {first + 1} has the same id"
             yield (*path, "operations", position, "id"), detail
-        branches = False
+        branches = shares = False
         for position, operation in enumerate(job.operations):
             fields = vars(operation)
             if not self._is_plainly_sound(fields, job.quantity):
@@ -75,6 +92,9 @@ class JobChecks:
                 yield from portion_faults(place, operation, self._materials)
             if fields["fixed"] or fields["parts"]:
                 yield from self._placed.operation((*path, "operations", position), operation)
+            shares |= fields["same_machine_as"] is not None
+        if shares:
+            yield from same_machine_faults(path, job)
         if branches:
             yield from _branch_faults(path, job)
 
@@ -166,10 +186,11 @@ class JobChecks:
             for name in job.after:
                 if name in numbers:
                     places[number].setdefault(numbers[name], ())
-            for position, names in enumerate(map(_AFTER, map(vars, job.operations))):
+            for position, names in enumerate(map(_AFTER, map(vars, job.steps))):
                 for name in names or ():
                     if name in numbers:
-                        places[number].setdefault(numbers[name], ("operations", position))
+                        place = step_path(job, job.steps[position].id)
+                        places[number].setdefault(numbers[name], place)
         for cycle in cycles(len(jobs), {job: list(others) for job, others in places.items()}):
             names = listed([jobs[number].id for number in cycle])
             detail = f"jobs {names} wait for each other in a cycle"

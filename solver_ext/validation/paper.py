@@ -6,7 +6,7 @@ from shopsched.solver_ext.columns.setups import ANY
 from shopsched.solver_ext.schema.faults import Finding, Path
 from shopsched.solver_ext.schema.request import Request
 
-_OF_A_STEP = ("follows", "after", "release", "transfer", "max_lag")
+_OF_A_STEP = ("follows", "after", "release", "transfer", "max_lag", "same_machine_as")
 _COUNTS = ("done", "scrap")
 
 
@@ -49,6 +49,9 @@ def _rules(request: Request) -> Iterator[tuple[Path, str]]:
     for number, job in enumerate(request.jobs):
         if job.deadline is not None:
             yield ("jobs", number, "deadline"), "a deadline"
+        for field in ("routes", "skip_cost"):
+            if getattr(job, field) is not None:
+                yield ("jobs", number, field), field
         has_free_before = not with_free_work.isdisjoint(job.after)
         for position, operation in enumerate(map(vars, job.operations)):
             for field in (*_OF_A_STEP, *filter(operation.get, _COUNTS)):

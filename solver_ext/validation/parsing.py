@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from shopsched.solver_ext.schema.faults import MOST_FAULTS, Finding, refusal
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.request import Job, Request
 from shopsched.solver_ext.tools.collector import collector_paused
 from shopsched.solver_ext.validation.consistency import consistency_faults
 from shopsched.solver_ext.validation.feasibility import feasibility_faults
@@ -80,9 +80,16 @@ def _fill_in(request: Request) -> None:
     """Complete a request that nobody else has seen yet, in place, as copying is slow."""
     vars(request)["machines"] = request.machines or None
     for job in request.jobs:
-        for position, operation in enumerate(job.operations, 1):
+        name_steps(job)
+
+
+def name_steps(job: Job) -> None:
+    """Give each step its id, in place."""
+    lists = [(f"{route.id}.", route.operations) for route in job.routes or ()]
+    for prefix, steps in (("", job.operations), *lists):
+        for position, operation in enumerate(steps, 1):
             if operation.id is None:
-                vars(operation)["id"] = str(position)
+                vars(operation)["id"] = f"{prefix}{position}"
 
 
 def _misshapen_faults(document: object, limits: Limits) -> list[Finding]:

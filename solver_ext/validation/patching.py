@@ -14,6 +14,8 @@ _CALENDAR = {"shifts": [{"days": ["mon"], "from": "00:00", "to": "00:00"}]}
 _STAND_INS: dict[object, object] = {  # for the fields whose absence would be a fault elsewhere
     "start": "2000-01-01",
     "operations": [{}],
+    "routes": [{"id": "-", "operations": [{}]}],
+    "skip_cost": 0,
     "due": 0,
     "due_window": [0, 0],
     "fixed": {"start": 0},
@@ -59,7 +61,7 @@ class PatchedDocument:
             return True
         if path[:1] == ("transport",) and any(each[2:] == ("location",) for each in self._patched):
             return True
-        if "follows" in path and path[:2] in self._lost_steps:
+        if {"follows", "same_machine_as"}.intersection(path) and path[:2] in self._lost_steps:
             return True
         is_patched = any(path[:length] in self._patched for length in range(len(path) + 1))
         return is_patched or path in self._operations
@@ -81,7 +83,7 @@ class PatchedDocument:
                 ("start" as name,)
                 | ("solver", "algorithm" as name)
                 | ("resources", _, "kind" as name)
-                | ("jobs", _, "operations" | "due" | "due_window" as name)
+                | ("jobs", _, "operations" | "routes" | "skip_cost" | "due" | "due_window" as name)
                 | ("jobs", _, "operations", _, "fixed" as name)
             ):
                 parent[name] = _STAND_INS[name]

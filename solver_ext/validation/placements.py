@@ -34,7 +34,7 @@ class PlacementChecks:
         if not rows:
             return
         jobs = self._request.jobs
-        operations = {(job.id, each.id): each for job in jobs for each in job.operations}
+        operations = {(job.id, each.id): each for job in jobs for each in job.steps}
         for number, first in repeats([(row.job, row.operation) for row in rows]):
             yield ("initial_schedule", number), f"row {first + 1} is for the same operation"
         for number, row in enumerate(rows):

@@ -27,7 +27,7 @@ class PlantChecks:
     @cached_property
     def machine_names(self) -> Names:
         """Those that are listed, or with no list, those that operations name."""
-        steps = (operation for job in self._request.jobs for operation in job.operations)
+        steps = (operation for job in self._request.jobs for operation in job.steps)
         named = (option.machine or "" for step in steps for option in options_of(step))
         return Names(self.machines or named)
 
@@ -196,6 +196,6 @@ def _jobs_needing(request: Request, machines: set[str]) -> str:
     jobs = [
         job.id
         for job in (request.jobs if machines else ())
-        if any(option.machine in machines for each in job.operations for option in options_of(each))
+        if any(option.machine in machines for each in job.steps for option in options_of(each))
     ]
     return f" (needed by {listed(jobs)})" if jobs else ""

@@ -18,10 +18,11 @@ def size_faults(document: object, limits: Limits) -> Iterator[Finding]:
     if not isinstance(document, dict):
         return
     jobs = _entries([document], "jobs")
-    operations = _entries(jobs, "operations")
+    routes = _entries(jobs, "routes")
+    operations = _entries(jobs + routes, "operations")
     alternatives = _entries(operations, "alternatives")
     for field, what, count, limit in (
-        ("jobs", "operations", max(len(jobs), len(operations)), limits.operations),
+        ("jobs", "operations", max(map(len, (jobs, routes, operations))), limits.operations),
         ("jobs", "alternatives", len(alternatives), limits.alternatives),
         ("machines", "machines", len(_entries([document], "machines")), limits.machines),
         ("resources", "resources", len(_entries([document], "resources")), limits.resources),
@@ -38,7 +39,7 @@ def size_faults(document: object, limits: Limits) -> Iterator[Finding]:
         + _entries(alternatives, "uses")
     )
     rest = {**document, "jobs": pins}
-    yield from width_faults(rest, limits, chain(jobs, operations, alternatives, listed))
+    yield from width_faults(rest, limits, chain(jobs, routes, operations, alternatives, listed))
 
 
 def width_faults(

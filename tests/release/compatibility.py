@@ -35,6 +35,9 @@ def breaks(old, new):
 
 def _tightened(before, after, sent):
     was, now = (_required(schema) for schema in (before, after))
+    if (instead := _required(after.get("if", {}))).isdisjoint(before.get("properties", ())):
+        # It is left out only beside a new field, which no client of the old document sends.
+        now |= _required(after.get("else", {})) if instead else set()
     for name in now - was if sent else was - now:
         yield f"{name} is now {'required' if sent else 'optional'}"
     for key in _RESTRICTIONS & after.keys() if sent else ():

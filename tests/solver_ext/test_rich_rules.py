@@ -8,7 +8,14 @@ import pytest
 from benchmarks.planted import planted_factory
 from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.solve import solve
-from tests.rich_shops import RULES, rich_shop, with_material, with_mixed_loads, with_transport
+from tests.rich_shops import (
+    RULES,
+    rich_shop,
+    with_choices,
+    with_material,
+    with_mixed_loads,
+    with_transport,
+)
 from tests.small_shops import job, scheduled, shop, step
 from tests.true_optimum import nearest_plan, standing
 
@@ -47,10 +54,16 @@ def test_so_does_one_with_transport(seed):
     assert_is_solved_exactly(with_transport(rich_shop(seed, rules=rules), seed))
 
 
+@pytest.mark.parametrize("seed", [*range(400, 412), 17, 33])
+def test_so_does_one_with_routes_skips_and_shared_machines(seed):
+    document = with_material(rich_shop(seed), seed) if seed % 3 == 0 else rich_shop(seed)
+    assert_is_solved_exactly(with_choices(document, seed))
+
+
 def assert_is_solved_exactly(document):
     schedule, hasty = solved(document, 20_000), solved(document, 1)
 
-    best, rows = nearest_plan(document, max(HORIZON, *(int(r.end) for r in schedule.operations)))
+    best, rows = nearest_plan(document, max([HORIZON, *(int(r.end) for r in schedule.operations)]))
     verdict = check(document, {"operations": rows})
     assert [each.detail for each in verdict.violations if each.amount is None] == []
     assert standing(verdict) == standing(schedule) == best

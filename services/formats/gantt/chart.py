@@ -14,7 +14,7 @@ from shopsched.services.formats.gantt.shapes import Bar, JobRow, Miss, Row, Span
 from shopsched.services.formats.gantt.stops import Stops
 from shopsched.services.formats.gantt.style import INKS, SYMBOLS, job_colours
 from shopsched.services.formats.labels import natural_key
-from shopsched.solver_ext.schema.open_work import open_work, without_skipped
+from shopsched.solver_ext.schema.open_work import planned_work
 from shopsched.solver_ext.schema.request import Point, Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.worktime.clock import Clock
@@ -76,7 +76,7 @@ class Chart:
 
 def chart_of(request: Request, schedule: Schedule, until: float | None = None) -> Chart:
     """With `until`, the axis goes on to that time."""
-    clock, request = Clock.of(request), without_skipped(open_work(request), schedule.skipped_jobs)
+    clock, request = Clock.of(request), planned_work(request, schedule)
     # A load's setup stands on its first bar.
     operations = sorted(schedule.operations, key=lambda row: (row.start, row.end, not row.setup))
     now = clock.units(clock.point(request.now))

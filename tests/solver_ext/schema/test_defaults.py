@@ -31,7 +31,7 @@ def test_null_is_still_refused_where_a_value_is_needed():
     with pytest.raises(InvalidRequest) as refusal:
         parse_request({"jobs": [{"id": "A", "operations": None, "after": [None], "release": None}]})
     pointers = [fault.pointer for fault in refusal.value.faults]
-    assert pointers == ["/jobs/0/operations", "/jobs/0/after/0"]
+    assert pointers == ["/jobs/0/after/0", "/jobs/0/operations"]
 
 
 def test_hybrid_takes_the_fields_of_ga_at_their_defaults_only():

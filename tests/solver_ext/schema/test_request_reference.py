@@ -10,7 +10,7 @@ from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
 
 DOCS = Path(__file__).parents[3] / "docs"
-NAMES = ("request", "resources", "flow", "material", "setups", "schedule")
+NAMES = ("request", "resources", "flow", "material", "setups", "choices", "schedule")
 PAGES = {name: (DOCS / f"{name}.md").read_text("utf-8") for name in NAMES}
 PAGE = "\n".join(PAGES.values())
 

@@ -1,0 +1,79 @@
+"""The steps that `same_machine_as` keeps together, and what is left of that once work has begun."""
+
+from collections.abc import Collection, Sequence
+
+from shopsched.solver_ext.schema.jobs import Alternative, Fixed, Operation
+
+
+class AtStation(Alternative):
+    """An option that may use only one station. No request can state one."""
+
+    station: int
+
+
+def machine_groups(steps: Sequence[Operation]) -> list[list[int]]:
+    """The positions, in order, of the steps that share a machine. Unknown names are passed over."""
+    position, groups = {step.id: at for at, step in enumerate(steps)}, dict[int, set[int]]()
+    for at, step in enumerate(steps):
+        if step.same_machine_as is not None and step.same_machine_as in position:
+            other = position[step.same_machine_as]
+            joined = groups.get(at, {at}) | groups.get(other, {other})
+            groups |= dict.fromkeys(joined, joined)
+    return [sorted(group) for at, group in sorted(groups.items()) if at == min(group)]
+
+
+def machines_listed(step: Operation) -> list[str]:
+    return list(dict.fromkeys(way.machine for way in step.alternatives or [step] if way.machine))
+
+
+def machine_fixed(step: Operation) -> str | None:
+    """Where it is booked or has run, if that is known."""
+    if step.fixed is None:
+        return None
+    return step.fixed.machine or next(iter(machines_listed(step)), None)
+
+
+def confined(step: Operation, machines: Collection[str], station: int | None = None) -> Operation:
+    """The step with only its options on these machines, of which it must have one."""
+    if not step.alternatives and station is None:
+        return step
+    times = {"duration": step.duration, "unit_duration": step.unit_duration}
+    ways = step.alternatives or [Alternative.model_construct(machine=str(step.machine), **times)]
+    ways = [way for way in ways if way.machine in machines]
+    if station is not None:
+        ways = [AtStation.model_construct(**vars(way) | {"station": station}) for way in ways]
+    return step.model_copy(update={"alternatives": ways, "machine": None} | dict.fromkeys(times))
+
+
+def regrouped(stated: Sequence[Operation], rests: dict[int, Operation]) -> dict[int, Operation]:
+    """`rests` are the steps that are not all done. Each then names the first of its group.
+
+    Facts stand. So the last that has run says where the others go, and binds only those that can.
+    """
+    rests = rests.copy()
+    for group in machine_groups(stated):
+        ran = {at: fact for at in group if (fact := _where_it_ran(stated[at], at not in rests))}
+        members = [at for at in group if at in rests]
+        for at in members:
+            rests[at] = rests[at].model_copy(update={"same_machine_as": None})
+        if ran:
+            last, machine = max(ran), str(ran[max(ran)].machine)
+            members = [
+                at
+                for at in members
+                if at == last or (at not in ran and machine in machines_listed(rests[at]))
+            ]
+            for at in members if last not in rests else ():
+                if rests[at].fixed is None:
+                    rests[at] = confined(rests[at], [machine], ran[last].station)
+        for at in members[1:]:
+            rests[at] = rests[at].model_copy(update={"same_machine_as": stated[members[0]].id})
+    return rests
+
+
+def _where_it_ran(step: Operation, is_over: bool) -> Fixed | None:
+    if step.fixed and (step.fixed.is_fact or is_over) and (machine := machine_fixed(step)):
+        return step.fixed.model_copy(update={"machine": machine})
+    if is_over and step.parts:
+        return Fixed(start=0, machine=step.parts[-1].machine)
+    return None

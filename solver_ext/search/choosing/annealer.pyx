@@ -52,8 +52,8 @@ cdef class ChoiceAnnealer:
     def restart(self, start, double hot, double cold, seed):
         self.hot, self.cold, self.moves.random = hot, cold, seed
         self._load(start)
-        self.best_variant, self.best_seat = self.draft.variant.copy(), self.draft.seat.copy()
-        self.best_order, self.best_option = self.draft.order.copy(), self.builder.option.copy()
+        self.best_variant, self.best_seat = np.array(self.draft.variant), np.array(self.draft.seat)
+        self.best_order, self.best_option = np.array(self.draft.order), self.builder.option.copy()
         self.best_hold, self.best_pick = self.builder.hold.copy(), self.builder.pick.copy()
         self.best_cost = INFINITY
         _keep_if_best(self)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from flask import Flask, Response
 
 from shopsched.services.api import (
+    capacity,
     comparing,
     health,
     inspections,
@@ -25,7 +26,7 @@ from shopsched.services.api.problems import register_problems
 from shopsched.services.settings import Settings
 from shopsched.services.web.pages import pages
 
-_PARTS = [metrics, runs, results, inspections, readings, comparing]
+_PARTS = [metrics, runs, results, inspections, readings, comparing, capacity]
 _PARTS += [shops, shop_plans, webhooks, session, health, viewer]
 _DEFAULT_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",

@@ -29,9 +29,10 @@ def server(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def keyed_server(tmp_path_factory):
-    """The same, for the clients alice and bob."""
-    keys = "alice:alice-secret-key,bob:bob-secret-key"
-    with closing(Stack(tmp_path_factory.mktemp("keyed-server"), api_keys=keys)) as stack:
+    """The same, for the clients alice and bob. Alice has a report key and a read key too."""
+    keys = {"api_keys": "alice:alice-secret-key,bob:bob-secret-key"}
+    keys |= {f"{role}_keys": f"alice:alice-{role}-key" for role in ("report", "read")}
+    with closing(Stack(tmp_path_factory.mktemp("keyed-server"), **keys)) as stack:
         stack.serve()
         yield stack
 

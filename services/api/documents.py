@@ -28,6 +28,9 @@ class ListQuery(Input):
     status: Status | None = None
     parent: str | None = Field(None, pattern=f"^{RUN_ID}$", description="Only this run's replans.")
     shop: str | None = Field(None, pattern=f"^{SHOP_NAME}$", description="Only this shop's runs.")
+    kind: Literal["replan", "scenario", "single"] | None = Field(
+        None, description="Only runs of this kind. A `single` one belongs to no shop."
+    )
     limit: int = Field(50, ge=1, le=500)
     cursor: str | None = Field(None, pattern=f"^{RUN_ID}$", description="The last page's `next`.")
 

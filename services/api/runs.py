@@ -14,6 +14,7 @@ from shopsched.services.api.lookup import find_run, find_run_in, load_plan, wait
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer, no_content, run_document
 from shopsched.services.formats.options import ReadOptions
+from shopsched.services.formats.overrides import objective_warnings
 from shopsched.services.formats.reading import read_request
 from shopsched.services.runs import lifecycle, queries, submitting
 from shopsched.services.runs.submitting import Idempotency, Submission
@@ -37,7 +38,8 @@ def submit_run() -> Response:
     upload = inputs.read_upload()
 
     def prepare() -> Submission:
-        return Submission(*read_request(upload.files, upload.options, service().settings.limit))
+        request, warnings = read_request(upload.files, upload.options, service().settings.limit)
+        return Submission(request, warnings + objective_warnings(request))
 
     return queue_run(prepare, inputs.idempotency(upload.identity(), upload.options))
 
@@ -79,6 +81,7 @@ def list_runs() -> Response:
             query.limit + 1,
             parent=query.parent,
             shop=query.shop,
+            kind=query.kind,
         )
     page = [run_document(row) for row in rows[: query.limit]]
     return answer(RunList(runs=page, next=page[-1].id if len(rows) > len(page) else None))

@@ -13,6 +13,7 @@ from shopsched.services.formats.options import ReadOptions
 from shopsched.services.runs import plans
 from shopsched.services.runs.queries import Row
 from shopsched.services.shops import journal
+from shopsched.services.shops.differences import Difference
 from shopsched.services.shops.documents import Event, ShopSettings
 from shopsched.services.shops.editing import Judged
 from shopsched.services.shops.timeline import Timeline
@@ -20,7 +21,7 @@ from shopsched.solver_ext.replanning import Changes, Sync
 from shopsched.solver_ext.schema.values import Number, Point
 
 MOST_EVENTS = 1000  # in one post
-_ROUTES = ("schedule", "events", "changes", "scenarios", "promises", "publish", "plans")
+_ROUTES = ("schedule", "floor", "events", "changes", "scenarios", "promises", "publish", "plans")
 
 
 class StatementOptions(ReadOptions):
@@ -64,6 +65,12 @@ class PageQuery(Input):
     )
 
 
+class DispatchQuery(Input):
+    machine: str | None = Field(None, description="Only the work of this machine.")
+    resource: str | None = Field(None, description="Only work that takes it, or whose setup does.")
+    limit: int = Field(20, ge=1, le=500)
+
+
 class PlanOf(BaseModel):
     run: str
     revision: int = Field(description="It knows all that the shop had been told by then.")
@@ -86,6 +93,7 @@ class Shop(BaseModel):
 class Edited(Shop):
     sync: Sync | None = Field(description="What a statement does to the list of jobs.")
     warnings: list[str]
+    differences: list[Difference] = Field([], description="Of a preview: what it changes in jobs.")
 
 
 class ShopList(BaseModel):

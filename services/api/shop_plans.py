@@ -8,12 +8,20 @@ from werkzeug.exceptions import Conflict, NotFound
 from shopsched.services.api import inputs, results
 from shopsched.services.api.context import service
 from shopsched.services.api.documents import Run
-from shopsched.services.api.lookup import NO_SHOP, find_run, find_shop, schedule_of
+from shopsched.services.api.lookup import (
+    NO_SHOP,
+    find_run,
+    find_shop,
+    find_shop_in,
+    load_plan,
+    schedule_of,
+)
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer
 from shopsched.services.api.runs import queue_run
 from shopsched.services.api.selection import Selection
 from shopsched.services.api.shop_documents import (
+    DispatchQuery,
     Edited,
     PageQuery,
     PlanList,
@@ -28,7 +36,8 @@ from shopsched.services.runs import plans, queries
 from shopsched.services.runs.queries import Row, is_feasible
 from shopsched.services.runs.submitting import Idempotency, Submission
 from shopsched.services.runs.tables import Kind, Status, unpack
-from shopsched.services.shops import editing, promises, store
+from shopsched.services.shops import editing, journal, promises, store
+from shopsched.services.shops.dispatch import Dispatcher, DispatchList
 from shopsched.services.shops.documents import Promise
 from shopsched.services.shops.editing import Judged
 from shopsched.services.shops.floor import Document
@@ -68,6 +77,24 @@ def get_shop_xlsx(name: str) -> Response:
 def get_shop_gantt(name: str) -> Response:
     """Get the plan as a Gantt chart."""
     return _of_the_plan(name, results.get_gantt)
+
+
+@routes.get("/floor")
+@describe({200: DispatchList}, query=DispatchQuery, problems=[409])
+def get_floor(name: str) -> Response:
+    """Get the next work of a machine or a person, and what is down.
+
+    Events show here at once, even before they are planned.
+    """
+    query = inputs.parse_query(DispatchQuery)
+    with service().database.reading() as db:
+        shop = find_shop_in(db, name)
+        events = journal.entries(db, shop, shop.plan_revision, everything=False)
+    dispatcher = Dispatcher(*load_plan(_plan_of(shop)), events)
+    work = dispatcher.tasks(query.machine, query.resource, query.limit)
+    down = dispatcher.breakdowns(Timeline(**shop.clock), journal.now_of(shop))
+    found = DispatchList(revision=shop.revision, work=work, down=down)
+    return answer(found.model_dump(exclude_none=True))  # as a schedule's rows have it
 
 
 @routes.get("/plans")
@@ -142,10 +169,14 @@ def publish_run(name: str) -> Response:
     return edited(shop, None)
 
 
-def _of_the_plan(name: str, view: Callable[[str], Response]) -> Response:
-    if (plan := find_shop(name).plan) is None:
+def _plan_of(shop: Row) -> str:
+    if shop.plan is None:
         raise Conflict("The shop has no plan yet. Wait for it with ?wait=30 on the shop.")
-    response = view(plan)
+    return str(shop.plan)
+
+
+def _of_the_plan(name: str, view: Callable[[str], Response]) -> Response:
+    response = view(plan := _plan_of(find_shop(name)))
     response.headers["Shopsched-Run"] = plan
     return response
 

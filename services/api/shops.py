@@ -40,6 +40,7 @@ from shopsched.services.runs import plans
 from shopsched.services.runs.queries import Row
 from shopsched.services.runs.submitting import Idempotency
 from shopsched.services.shops import editing, journal, store
+from shopsched.services.shops.differences import differences
 from shopsched.services.shops.documents import ShopSettings
 from shopsched.services.shops.editing import Judged
 from shopsched.services.shops.floor import Document
@@ -108,7 +109,9 @@ def put_shop(name: str) -> Response:
         return edit_shop(name, judge, None, may_create=True)
     judged = judge(stored := read_shop(name))
     shop = shop_document(stored.shop) if stored else unborn_shop(name, judged)
-    return tagged(Edited(**dict(shop), sync=judged.sync, warnings=judged.warnings))
+    found = list(differences(*judged.requests)) if judged.requests else []
+    told = {"sync": judged.sync, "warnings": judged.warnings, "differences": found}
+    return tagged(Edited(**dict(shop), **told))
 
 
 @routes.get("/<name>")
@@ -285,6 +288,8 @@ def locked_shop(db: sa.Connection, name: str) -> Row:
 
 def _require_match(shop: Row | None) -> None:
     """A weak tag counts too, since a proxy that compresses makes every tag weak."""
+    if shop is not None and request.headers.get("If-None-Match") == "*":
+        raise PreconditionFailed("There is a shop of this name already.")
     if (header := request.headers.get("If-Match")) is None:
         return
     if shop is None:

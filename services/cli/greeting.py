@@ -1,18 +1,22 @@
-"""What `serve` prints once its parts are up, and the demonstration run."""
+"""What `serve` prints once its parts are up, and the demonstrations."""
 
 import json
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import datetime
 from http.client import HTTPConnection, HTTPException
 from importlib.resources import files
 from typing import TypeVar
+from urllib.parse import quote
 
 import click
 import sqlalchemy as sa
 
 from shopsched.services.api.access import ANONYMOUS
-from shopsched.services.runs import queries, submitting
+from shopsched.services.cli import demo as demo_shop
+from shopsched.services.client import Client, ServiceError
+from shopsched.services.runs import plans, queries, submitting
 from shopsched.services.runs.database import Database, DatabaseDown
 from shopsched.services.runs.queries import Row
 from shopsched.services.runs.submitting import Idempotency, Submission
@@ -33,13 +37,31 @@ def greet(settings: Settings, host: str, port: int, *, demo: bool) -> None:
     _wait_for(lambda: _answers(host, port) and _read(database, queries.count_live_workers))
     click.echo(f"shopsched is at {url}, and its API is described at {url}/docs. Ctrl-C stops it.")
     client = next((key.client for key in settings.keys), ANONYMOUS)
+    is_new = demo and _read(database, _is_empty)
     if demo and (run_id := _demo_run(database, client)):
         click.echo("Demo: the paper's shop, 100 operations of 10 jobs on 10 machines ...")
         outcome = _wait_for(lambda: _outcome(_read(database, queries.find_run, client, run_id)))
         click.echo(f"  {outcome}")
         click.echo(f"  chart     {url}/runs/{run_id}")
         click.echo(f"  schedule  {url}/v1/runs/{run_id}/schedule")
+    if is_new:
+        _open_shop(settings, url)
+    if demo and _read(database, plans.find_shop, client, demo_shop.NAME):
+        click.echo(f"Start here, at the demo shop:  {url}/shops/{quote(demo_shop.NAME)}")
     database.close()
+
+
+def _is_empty(db: sa.Connection) -> bool:
+    return db.scalar(sa.select(runs.c.id).limit(1)) is None
+
+
+def _open_shop(settings: Settings, url: str) -> None:
+    click.echo("Demo: a machine shop with people and material, worked on up to now ...")
+    key = next((key.secret.get_secret_value() for key in settings.keys), None)
+    try:
+        demo_shop.open_demo(Client(url, key).shop(demo_shop.NAME), datetime.now().astimezone())
+    except ServiceError as error:
+        click.echo(f"  {error}")
 
 
 def _demo_run(database: Database, client: str) -> str | None:
@@ -48,7 +70,7 @@ def _demo_run(database: Database, client: str) -> str | None:
     document |= {"name": "The paper's shop", "solver": {"time_limit": _DEMO_SECONDS}}
     submission = Submission(parse_request(document), warnings=[])
     with database.writing() as db:
-        if db.scalar(sa.select(runs.c.id).limit(1)):
+        if not _is_empty(db):
             return submitting.earlier_run(db, client, _DEMO)
         return submitting.submit(db, client, submission, _DEMO, max_unfinished=1)
 

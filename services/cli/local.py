@@ -34,12 +34,13 @@ def solve(files: tuple[Path, ...], outputs: list[Path], as_json: bool, **flags: 
     """
     from shopsched.services.formats.labels import objective_label
     from shopsched.services.formats.options import ReadOptions
+    from shopsched.services.formats.overrides import objective_warnings
     from shopsched.services.formats.reading import File, read_request
 
     contents = [File(*file) for file in read_inputs(files, outputs)]
     with display.faults_reported(*files):
         request, warnings = read_request(contents, ReadOptions(**flags))
-        display.warn(warnings)
+        display.warn(warnings + objective_warnings(request))
         schedule = _search(request).schedule
     display.warn(schedule.warnings)
     if as_json:

@@ -18,7 +18,7 @@ _port = click.option("--port", type=click.IntRange(0, 65535), default=8000, show
     type=click.Path(file_okay=False, path_type=Path),
     help="Where SQLite keeps the runs.  [default: shopsched-data]",
 )
-@click.option("--demo", is_flag=True, help="Solve an example, if the store is empty.")
+@click.option("--demo", is_flag=True, help="Open a demo shop, if the store is empty.")
 def serve(host: str, port: int, data_dir: Path | None, demo: bool) -> None:
     """Run the whole service: migrate, then keep the API and a worker going.
 

@@ -15,7 +15,9 @@ class ReadOptions(BaseModel):
 
     name: str | None = Field(None, description="The run's name.")
     objective: str | None = Field(
-        None, description="A name, or a weighted sum such as total_tardiness=10,makespan=1."
+        None,
+        description="A name, a weighted sum such as total_tardiness=10,makespan=1, or auto, which"
+        " is the file's, or else lateness if jobs have due dates.",
     )
     algorithm: Literal["hybrid", "ga"] | None = Field(None, description="The search to run.")
     time_limit: float | None = Field(None, description="Seconds of wall time per trial.")

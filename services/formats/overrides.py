@@ -16,13 +16,37 @@ REQUEST_OPTIONS = {"name", "start", "timezone", "time_unit"}
 
 def overridden(document: dict[str, object], options: ReadOptions) -> dict[str, object]:
     document = document | options.model_dump(include=REQUEST_OPTIONS, exclude_none=True)
-    if options.objective is not None:
+    if options.objective == "auto":
+        document = with_fitting_objective(document)
+    elif options.objective is not None:
         document["objective"] = _objective(options.objective)
     overrides = options.model_dump(include=set(OF_THE_SOLVER), exclude_none=True)
     solver = document.get("solver") or {}
     if overrides and isinstance(solver, dict):
         document["solver"] = solver | overrides
     return document
+
+
+def with_fitting_objective(document: dict[str, object]) -> dict[str, object]:
+    """Lateness, for a request that has due dates and states no objective."""
+    jobs = document.get("jobs")
+    is_dated = isinstance(jobs, list) and any(
+        isinstance(job, dict) and (job.get("due") is not None or job.get("due_window"))
+        for job in jobs
+    )
+    is_open = is_dated and document.get("objective") is None
+    return document | {"objective": "total_tardiness"} if is_open else document
+
+
+def objective_warnings(request: Request) -> list[str]:
+    """For a run, whose default is the makespan even where jobs have due dates."""
+    is_dated = any(job.due is not None or job.due_window for job in request.jobs)
+    if "objective" in request.model_fields_set or not is_dated:
+        return []
+    return [
+        "Jobs have due dates, but no objective is stated, so the plan is made for the makespan and"
+        " pays them no heed. To plan for them, choose the objective total_tardiness."
+    ]
 
 
 def overridden_changes(changes: Changes, options: ReadOptions, old: Request) -> Changes:

@@ -46,11 +46,14 @@ def list_runs(
     status: Status | None,
     before: str | None,
     limit: int,
+    kind: str | None = None,
     **equal: str | None,
 ) -> Sequence[Row]:
     """`equal` gives the values that columns must have, or None for any."""
     query = _RUNS.where(runs.c.client == client)
     query = query.where(*(runs.c[name] == value for name, value in equal.items() if value))
+    if kind:
+        query = query.where(runs.c.kind.is_(None) if kind == "single" else runs.c.kind == kind)
     if status:
         query = query.where(runs.c.status == status)
     if before:

@@ -5,7 +5,7 @@ from dataclasses import asdict, astuple, dataclass, field, replace
 
 import sqlalchemy as sa
 
-from shopsched.services.formats.overrides import overridden
+from shopsched.services.formats.overrides import overridden, with_fitting_objective
 from shopsched.services.runs import plans, submitting, tables
 from shopsched.services.runs.queries import Row
 from shopsched.services.runs.submitting import Idempotency, KeyReused
@@ -51,6 +51,7 @@ class Judged:
     open_jobs: frozenset[str] = frozenset()  # before it
     warnings: list[str] = field(default_factory=list)
     breakdowns: Breakdowns = field(default_factory=dict)
+    requests: tuple[Request, Request] | None = None  # the shop's, before it and after it
 
     def require_confirmation(self) -> None:
         closed = self.open_jobs.intersection(self.sync.closed if self.sync else ())
@@ -100,10 +101,7 @@ def _judge_first(request: Request, edit: Document, digest: str) -> Judged:
 
 def _with_objective(edit: Document) -> Document:
     """For a shop that has had no jobs to choose one by."""
-    is_dated = any(
-        job.get("due") is not None or job.get("due_window") for job in edit["shop"]["jobs"]
-    )
-    return {"shop": {"objective": "total_tardiness"} | edit["shop"]} if is_dated else edit
+    return {"shop": with_fitting_objective(edit["shop"])}
 
 
 def judge(stored: Stored, replanning: Replanning, posted: Document) -> Judged:
@@ -132,6 +130,7 @@ def judge(stored: Stored, replanning: Replanning, posted: Document) -> Judged:
         open_jobs=_open_jobs(before, stored),
         warnings=replanning.warnings,
         breakdowns=breakdowns,
+        requests=(before, replanning.request),
     )
 
 
@@ -203,7 +202,8 @@ def accept(db: sa.Connection, shop: Row, judged: Judged, idempotency: Idempotenc
         present = journal.read_outline(db, shop)
         jobs = {name: steps for name, steps in present.jobs.items() if name not in named}
         jobs |= {name: steps for name, steps in outline.jobs.items() if name in named}
-        outline = Outline(jobs, present.machines | outline.machines, present.resources)
+        resources = list(dict.fromkeys(present.resources + outline.resources))
+        outline = Outline(jobs, present.machines | outline.machines, resources)
     db.execute(outlines.update().filter_by(shop_id=shop.id).values(body=pack(outline)))
     journal.overrule(db, shop, edits.overruled(edit))
     journal.unpark(db, shop, outline)

@@ -23,6 +23,15 @@ KEEPING = {
     "nothing": Choice("Plan afresh", "The best plan, whatever moves."),
 }
 
+SHOP_PAGES = {
+    "shop": "Plan",
+    "floor": "Floor",
+    "capacity": "Capacity",
+    "what-if": "What if",
+    "promise": "Promise",
+    "update": "Update from export",
+}
+
 OBJECTIVES = {name: offer.title for name, offer in objectives.OBJECTIVES.items()}
 
 

@@ -13,7 +13,7 @@ from shopsched.services.api.lookup import load_plan
 from shopsched.services.formats.gantt.chart import chart_of
 from shopsched.services.formats.gantt.legend import KEYS, swatch_svg
 from shopsched.services.formats.template import template_xlsx
-from shopsched.services.web.form import EXAMPLES, KEEPING, OBJECTIVES, further_options
+from shopsched.services.web.form import EXAMPLES, KEEPING, OBJECTIVES, SHOP_PAGES, further_options
 from shopsched.solver_ext.tools.collector import collector_paused
 
 CONTENT_SECURITY_POLICY = (
@@ -48,24 +48,44 @@ def home() -> str:
 @pages.get("/sign-in")
 @public
 def sign_in() -> str:
-    """Leads on to a run's page or else home, so that no link can send a reader elsewhere."""
+    """Leads on to one of our pages or else home, so that no link can send a reader elsewhere."""
     wanted = request.args.get("next", "")
-    is_run_page = re.fullmatch(r"/runs/[\w-]+(/work-list)?(\?[\w%&=+.*-]*)?", wanted)
-    return render_template("sign-in.html", next_page=wanted if is_run_page else url_for(".home"))
+    is_ours = re.fullmatch(r"/(runs|shops)/[\w%][\w%.@-]*(/[a-z-]+)?(\?[\w%&=+.*-]*)?", wanted)
+    return render_template("sign-in.html", next_page=wanted if is_ours else url_for(".home"))
+
+
+def _with_plan(template: str, **values: object) -> str:
+    """A page that may hold the chart, and the forms that change it."""
+    return render_template(
+        template,
+        legend=[(feature, key.label, swatch_svg(key)) for feature, key in KEYS.items()],
+        keeping=KEEPING,
+        keeping_titles={name: choice.title for name, choice in KEEPING.items()},
+        objectives=OBJECTIVES,
+        options=further_options(),
+        **values,
+    )
+
+
+@pages.get("/shops/<name>", defaults={"page": "shop"})
+@pages.get("/shops/<name>/<page>")
+@public
+def shop(name: str, page: str) -> str:
+    if page not in SHOP_PAGES:
+        abort(404)
+    return _with_plan(f"{page}.html", name=name, page=page, tabs=SHOP_PAGES)
+
+
+@pages.get("/shops/<name>/work-list")
+@public
+def shop_work_list(name: str) -> str:
+    return render_template("work-list.html", name=name)
 
 
 @pages.get("/runs/<run_id>")
 @public
 def run(run_id: str) -> str:
-    legend = [(feature, key.label, swatch_svg(key)) for feature, key in KEYS.items()]
-    return render_template(
-        "run.html",
-        run_id=run_id,
-        legend=legend,
-        keeping=KEEPING,
-        objectives=OBJECTIVES,
-        options=further_options(),
-    )
+    return _with_plan("run.html", run_id=run_id)
 
 
 @pages.get("/runs/<run_id>/work-list")

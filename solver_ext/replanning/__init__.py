@@ -7,6 +7,7 @@ Claims on the floor are settled by rank: the `Past`, then the user's `Bookings`,
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from shopsched.solver_ext.replanning.additions import addition_faults, with_additions
 from shopsched.solver_ext.replanning.changes import Changes, Sync
 from shopsched.solver_ext.replanning.converting import on_clock_of
 from shopsched.solver_ext.replanning.faults import (
@@ -84,6 +85,12 @@ def replan(
             shop, warnings = checked_shop(changes.shop, request, changes, limits)
             changes = changes.model_copy(update={"shop": shop})
             request, schedule = on_clock_of(shop, request, schedule)
+        if changes.add_machines or changes.add_resources:
+            refuse(addition_faults(changes.shop or request, changes), changes)
+            if changes.shop:
+                changes = changes.model_copy(update={"shop": with_additions(changes.shop, changes)})
+            else:
+                request = with_additions(request, changes)
         revision = Revision(request, changes)
         refuse(ChangeChecks(revision, limits).faults(), changes)
         _check_new_routes(revision, limits)

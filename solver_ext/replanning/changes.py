@@ -5,6 +5,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from shopsched.solver_ext.schema.materials import Material
+from shopsched.solver_ext.schema.plant import Resource
 from shopsched.solver_ext.schema.request import Job, Keep, Objective, Operation, Request, Solver
 from shopsched.solver_ext.schema.uses import Assignment
 from shopsched.solver_ext.schema.values import (
@@ -87,6 +88,13 @@ class JobUpdate(Part):
         return values
 
 
+class NewMachine(Part):
+    """One more machine, with the shifts, setups and work of one that the plan has."""
+
+    id: Id
+    like: Id
+
+
 class Sync(BaseModel):
     """What a new `shop` has done to the list of jobs."""
 
@@ -110,6 +118,8 @@ class Changes(Part):
     add_jobs: Many[Job] = Field([], description="They may wait for jobs of the plan.")
     remove_jobs: Many[Id] = Field([], description="Remove and add the same id to replace a job.")
     update_jobs: Many[JobUpdate] = Field([], description="What is done or running stays so.")
+    add_machines: Many[NewMachine] = Field([], max_length=100)
+    add_resources: Many[Resource] = Field([], description="A known id adds to that `capacity`.")
     downtime: dict[Id, Many[tuple[Point, Point]]] = Field(
         {}, fail_fast=True, description="By machine or resource, in addition to what it has."
     )

@@ -37,11 +37,13 @@ class Statistics(NamedTuple):
         }
 
 
-def statistics(request: Request, schedule: Schedule) -> Statistics:
-    """The working time from `now` to the end of the schedule, split by its use."""
-    tally = _Tally(request, schedule)
+def statistics(
+    request: Request, schedule: Schedule, span: tuple[int, int] | None = None
+) -> Statistics:
+    """The working time in a span of ticks, or else from `now` to the end, split by its use."""
+    tally = _Tally(request, schedule, span)
     stations = {machine.id: machine.stations for machine in request.machines or ()}
-    machines = [tally.machine(name, stations.get(name, 1)) for name in _machine_ids(request)]
+    machines = [tally.machine(name, stations.get(name, 1)) for name in machine_ids(request)]
     resources = list(map(tally.resource, request.resources))
     queued = [use for use in machines if stations.get(use.id, 1)]
     return Statistics(machines, resources, bottleneck([*queued, *resources]))
@@ -56,11 +58,11 @@ def bottleneck(uses: list[MachineUse]) -> str | None:
 
 
 class _Tally:
-    def __init__(self, request: Request, schedule: Schedule) -> None:
+    def __init__(self, request: Request, schedule: Schedule, span: tuple[int, int] | None) -> None:
         self._clock = clock = Clock.of(request)
         self._calendars = Calendars(request, clock)
         now = clock.point(request.now)
-        self._span = (
+        self._span = span or (
             now,
             max(now, clock.ticks(max((row.end for row in schedule.operations), default=0))),
         )
@@ -136,7 +138,7 @@ def _once_a_load(rows: list[ScheduledOperation]) -> Iterator[ScheduledOperation]
     yield from loads.values()
 
 
-def _machine_ids(request: Request) -> list[str]:
+def machine_ids(request: Request) -> list[str]:
     if request.machines is not None:
         return [machine.id for machine in request.machines]
     operations = (operation for job in request.jobs for operation in job.steps)

@@ -75,6 +75,12 @@ class Axis:
         year = "" if shown.year == self.year else f" {shown.year}"
         return f"{shown:%a} {shown.day} {shown:%b}{year} {_hours(shown)}"
 
+    def due(self, time: float) -> str:
+        """Due at midnight means due on the day before."""
+        if not (text := self.point(time)).endswith(" 00:00"):
+            return text
+        return self.point(time - 60 / self.unit_seconds).removesuffix(" 23:59")
+
     def span(self, length: float) -> str:
         return f"{number(length)} {self.symbol}"
 

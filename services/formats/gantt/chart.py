@@ -14,9 +14,10 @@ from shopsched.services.formats.gantt.shapes import Bar, JobRow, Miss, Row, Span
 from shopsched.services.formats.gantt.stops import Stops
 from shopsched.services.formats.gantt.style import INKS, SYMBOLS, job_colours
 from shopsched.services.formats.labels import natural_key
+from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.schema.open_work import planned_work
-from shopsched.solver_ext.schema.request import Point, Request
-from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.schema.request import Operation, Point, Request
+from shopsched.solver_ext.schema.schedule import Schedule, Skipped
 from shopsched.solver_ext.worktime.clock import Clock
 
 
@@ -36,6 +37,7 @@ class Chart:
     bars: list[Bar]  # by start
     stints: list[Stint]  # by start
     misses: list[Miss]
+    skipped: list[Skipped]
     off_shifts: list[list[Span]]
 
     def features(self) -> list[str]:
@@ -112,6 +114,7 @@ def chart_of(request: Request, schedule: Schedule, until: float | None = None) -
         bars=bars,
         stints=stints,
         misses=_misses(schedule, jobs, bars, last),
+        skipped=schedule.skipped or [],
         off_shifts=stops.off_shifts,
     )
 
@@ -165,6 +168,7 @@ def _job_rows(request: Request, schedule: Schedule, clock: Clock) -> list[JobRow
                 band=band,
                 text=fill.text,
                 quantity=job.quantity,
+                fixed_times=[s.id or "" for s in job.operations if _has_fixed_time(s)] or None,
                 tardiness_weight=job.tardiness_weight,
                 due=closing(job.due_window[1] if job.due_window else job.due),
                 deadline=closing(job.deadline),
@@ -176,6 +180,10 @@ def _job_rows(request: Request, schedule: Schedule, clock: Clock) -> list[JobRow
             )
         )
     return sorted(rows, key=lambda row: natural_key(row.id))
+
+
+def _has_fixed_time(step: Operation) -> bool:
+    return any(way.duration and not way.unit_duration for way in options_of(step))
 
 
 def _short_ids(ids: list[str]) -> list[list[str]]:

@@ -37,6 +37,7 @@ class JobRow:
     band: str | None
     text: str  # the colour of its labels
     quantity: float
+    fixed_times: list[str] | None  # the steps that take as long whatever the quantity
     tardiness_weight: float
     due: float | None
     deadline: float | None

@@ -98,7 +98,7 @@ def _deadlines(chart: Chart, layout: Layout) -> Iterator[str]:
             left, width = layout.across((min(end, job.deadline), max(end, job.deadline)))
             tie = rect(left, top + 1, width, 2, job.colour)
             flag = symbol("deadline", layout.x(job.deadline), top + 8)
-            yield tag("g", title(job.id, f"Deadline {chart.axis.point(job.deadline)}"), tie, flag)
+            yield tag("g", title(job.id, f"Deadline {chart.axis.due(job.deadline)}"), tie, flag)
 
 
 def _details(chart: Chart, bar: Bar) -> list[str | None]:
@@ -119,7 +119,7 @@ def _details(chart: Chart, bar: Bar) -> list[str | None]:
         f"Setup {axis.span(_length(bar.setup))}" if bar.setup else None,
         f"Set up by {_uses(bar.setup_uses)}" if bar.setup_uses else None,
         _old_place(chart, bar.moved_from) if bar.moved_from else None,
-        None if job.deadline is None else f"Deadline {axis.point(job.deadline)}",
+        None if job.deadline is None else f"Deadline {axis.due(job.deadline)}",
         *lateness,
         *(bar.misses or ()),
     ]

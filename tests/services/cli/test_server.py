@@ -34,6 +34,10 @@ def test_the_demo_is_solved_dead_parts_come_back_and_ctrl_c_stops_all(stack):
     link = wait_until(lambda: re.search(r"(/runs/(\w+))\n.*/schedule\n", serve.output))
     assert stack.api.get(link[1]).status_code == 200
     assert f"makespan  {stack.api.run(link[2])['objective']:g}" in serve.output
+    shop = wait_until(lambda: re.search(r"Start here.*(/shops/\S+)\n", serve.output))[1]
+    assert stack.api.get(shop).status_code == 200
+    assert stack.api.json(f"/v1{shop}/schedule")["feasible"]
+    assert stack.api.json(f"/v1{shop}/floor")["down"][0]["id"] == "Lathe 2"
 
     before = serve.children()
     api, worker = serve.children(recursive=False)

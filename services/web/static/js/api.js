@@ -19,6 +19,20 @@ export class Problem extends Error {
   }
 }
 
+let clockError = 0; // of this device, in milliseconds
+
+/** A tablet's own clock may be far off. */
+export const serverTime = () => Date.now() - clockError;
+
+export const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+
+export const post = (url, body, { method = "POST", headers } = {}) =>
+  call(url, {
+    method,
+    headers: { "Content-Type": "application/json", ...headers },
+    body: JSON.stringify(body),
+  });
+
 export async function call(url, options) {
   const headers = { Accept: "application/json", ...options?.headers };
   let response, text;
@@ -28,6 +42,7 @@ export async function call(url, options) {
   } catch {
     throw new Problem(0);
   }
+  clockError = Date.now() - Date.parse(response.headers.get("Date")) || 0;
   if (response.status === 401 && location.pathname !== SIGN_IN) return goToSignIn();
   const isJson = response.headers.get("Content-Type")?.includes("json");
   const body = isJson && text ? JSON.parse(text) : undefined;

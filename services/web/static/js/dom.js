@@ -39,3 +39,27 @@ export function setMessage(node, text) {
   setText(node, text ?? "");
   node.hidden = !text;
 }
+
+/** While `action` works, the form cannot be sent again. If it fails, the form says why. */
+export function onSubmit(form, action) {
+  const refusal = form.querySelector("[data-refusal]");
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    const buttons = [...form.querySelectorAll("button:not([type])")];
+    setMessage(refusal, null);
+    for (const button of buttons) button.disabled = true;
+    try {
+      await action();
+    } catch (problem) {
+      setMessage(
+        refusal,
+        problem.message.replace(/^./, (first) => first.toUpperCase()),
+      );
+    }
+    for (const button of buttons) button.disabled = false;
+  });
+}
+
+addEventListener("click", ({ target }) =>
+  target.closest?.("[data-close]")?.closest("dialog").close(),
+);

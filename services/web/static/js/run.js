@@ -9,9 +9,18 @@ import { showComparison } from "./run/comparison.js";
 import { showConvergence } from "./run/convergence.js";
 import { loadFamily, offerRivals, showFamily } from "./run/family.js";
 import { GanttPanel } from "./run/gantt-panel.js";
-import { showLateJobs, showMachines, showMisses, showMoves, showTrials } from "./run/reports.js";
+import { offerShop } from "./run/make-shop.js";
+import {
+  showLateJobs,
+  showMachines,
+  showMisses,
+  showMoves,
+  showSkipped,
+  showTrials,
+} from "./run/reports.js";
 import { showMissing, showOutcome, showRun } from "./run/summary.js";
-import { requireSignIn } from "./session.js";
+import { mayPlan, requireSignIn } from "./session.js";
+import { followStanding } from "./shop/standing.js";
 import { isActive } from "./status.js";
 
 const POLL_MILLISECONDS = 400;
@@ -80,11 +89,16 @@ async function loadChart({ isLast }) {
   showRun(run, chart);
   showOutcome(chart);
   showMisses(chart, panel);
-  showComparison(comparison, chart, panel);
+  const isScenario = run.kind === "scenario" && rival === run.parent;
+  showComparison(comparison, chart, panel, isScenario ? "Scenario" : undefined);
   panel.show(chart);
   showLateJobs(chart, panel);
   showMoves(chart, panel);
-  if (isLast) offerReplanning(run, panel.offerTools());
+  showSkipped(chart);
+  // A shop is changed on its own page, so that no change ends up in a run that nobody follows.
+  if (!isLast || run.shop || !mayPlan()) return;
+  offerReplanning(run, panel.offerTools());
+  offerShop(run);
 }
 
 async function loadStatistics() {
@@ -114,7 +128,7 @@ await requireSignIn();
 try {
   await loadRun();
   offerActions(run);
-  await Promise.all([followRun(), meetFamily()]);
+  await Promise.all([followRun(), meetFamily(), run.shop && followStanding(run)]);
 } catch (problem) {
   if (problem.status === 404) showMissing();
   else {

@@ -1,6 +1,6 @@
 // The sign-in page: trades the key for a cookie that scripts cannot read.
 
-import { call } from "./api.js";
+import { post } from "./api.js";
 import { byId, setMessage } from "./dom.js";
 import { get } from "./polling.js";
 
@@ -11,12 +11,7 @@ form.addEventListener("submit", async (event) => {
   event.preventDefault();
   setMessage(byId("refusal"), null);
   try {
-    const body = JSON.stringify({ key: byId("key").value.trim() });
-    await call("/session", {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body,
-    });
+    await post("/session", { key: byId("key").value.trim() });
     goOn();
   } catch (problem) {
     const isWrongKey = problem.status === 401;

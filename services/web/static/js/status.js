@@ -30,3 +30,15 @@ export function splitName(run) {
 
 export const secondsSearched = (run) =>
   (new Date(run.finished_at) - new Date(run.started_at)) / 1000;
+
+export const shopUrl = (name) => `/v1/shops/${encodeURIComponent(name)}`;
+
+export const shopPage = (name, page) =>
+  `/shops/${encodeURIComponent(name)}${page ? `/${page}` : ""}`;
+
+/** The label and the class of a shop's badge. */
+export function shopBadge({ error, pending, proposal }) {
+  if (error) return ["Replan failed", "status failed"];
+  if (pending) return ["Replanning", "status running"];
+  return proposal ? ["Proposal waiting", "status queued"] : ["Up to date", "status succeeded"];
+}

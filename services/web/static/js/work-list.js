@@ -4,15 +4,18 @@ import { byId, element, fill, setMessage } from "./dom.js";
 import { moment, number } from "./format.js";
 import { linkChart, piecesOf, placeName, stepsBefore } from "./gantt/chart.js";
 import { stepName, usesText } from "./gantt/details.js";
-import { get } from "./polling.js";
+import { get, pause, whenVisible } from "./polling.js";
 import { requireSignIn } from "./session.js";
-import { isActive, nameOf } from "./status.js";
+import { followStanding } from "./shop/standing.js";
+import { isActive, nameOf, shopPage, shopUrl } from "./status.js";
 import { table } from "./table.js";
 
 const DAY = 86400;
 const GROUPS = { machine: "Machines", worker: "People", tool: "Tools" };
 
-const urls = document.querySelector("main").dataset;
+const POLL_MILLISECONDS = 3000;
+
+const subject = document.querySelector("main").dataset;
 
 /** By the id of a machine or resource: what it does, each with its pieces of time, in order. */
 function tasksOf({ bars }) {
@@ -91,7 +94,7 @@ function sheet(run, { axis, feasible }, row, day, tasks) {
       kind: "name",
       cell: ({ bar: { job }, isSetup }) => [
         job.id,
-        !isSetup && small(job.due !== undefined && `Due ${axis.point(job.due)}`),
+        !isSetup && small(job.due !== undefined && `Due ${axis.due(job.due)}`),
       ],
     },
     {
@@ -197,18 +200,38 @@ function offer(run, chart) {
       lists.map(([row, list]) => sheet(run, chart, row, day, list)),
     );
     document.title = `${id || "Work lists"}, ${day.label} · shopsched`;
+    const kind = rows.find((row) => row.id === id)?.kind === "machine" ? "machine" : "resource";
+    byId("report-link").hidden = !(run.shop && id);
+    byId("report-link").href =
+      `${shopPage(run.shop, "floor")}?${new URLSearchParams({ [kind]: id })}`;
     history.replaceState(null, "", `?${new URLSearchParams({ for: id, day: day.key })}`);
   };
-  byId("choice").addEventListener("change", show);
-  byId("print").addEventListener("click", () => print());
+  byId("choice").onchange = show;
   byId("choice").hidden = false;
   show();
 }
 
+async function load(id) {
+  const [run, chart] = await Promise.all([get(`/v1/runs/${id}`), get(`/runs/${id}/chart`)]);
+  if (chart.bars.length) offer(run, linkChart(chart));
+  else fill(byId("sheets"), element("p", { class: "idle" }, "No work is planned."));
+  return run;
+}
+
+/** At a shop's own address, the list is always that of the current plan. */
+async function followPlan(name) {
+  for (let shown; ; await pause(POLL_MILLISECONDS), await whenVisible()) {
+    const { plan } = await get(shopUrl(name));
+    if (plan?.run !== shown) await load((shown = plan.run));
+  }
+}
+
+byId("print").addEventListener("click", () => print());
 await requireSignIn();
 try {
-  const [run, chart] = await Promise.all([get(urls.run), get(urls.chart)]);
-  offer(run, linkChart(chart));
+  if (subject.shop) await followPlan(subject.shop);
+  const run = await load(encodeURIComponent(subject.run));
+  if (run.shop) await followStanding(run, "work-list");
 } catch (problem) {
   setMessage(byId("trouble"), problem.message);
   if (!problem.status) throw problem;

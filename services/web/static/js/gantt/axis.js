@@ -25,6 +25,10 @@ class NumberAxis {
     return number(time);
   }
 
+  due(time) {
+    return this.point(time);
+  }
+
   span(length) {
     return `${number(length)} ${this.symbol}`;
   }
@@ -85,6 +89,12 @@ class DateAxis {
   point(time) {
     if (Math.abs(this.#wall(time)) > LAST_DATE) return this.span(time);
     return `${this.day(time)} ${this.hours(time)}`;
+  }
+
+  /** Due at midnight means due on the day before. */
+  due(time) {
+    const isMidnight = Math.round(this.#wall(time)) % DAY === 0 && this.#wall(time) < LAST_DATE;
+    return isMidnight ? this.day(time - 1 / this.unit_seconds) : this.point(time);
   }
 
   day(time) {

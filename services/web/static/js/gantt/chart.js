@@ -56,6 +56,9 @@ export function layBeside(chart, { operations }) {
 
 export const isDisturbed = (bar) => bar.moved_from && bar.moved_from.change !== "shifted";
 
+/** What the API calls a bar's operation. */
+export const namesOf = ({ job, operation }) => ({ job: job.id, operation });
+
 export const findBar = (chart, { job, operation }) =>
   chart.jobsById.get(job)?.route.find((bar) => bar.operation === operation);
 
@@ -122,3 +125,15 @@ export const lengthOf = (pieces) => pieces.reduce((sum, [from, to]) => sum + to 
 export const workOf = (bar) => lengthOf(piecesOf(bar));
 
 export const placeName = ({ id, station }) => (station ? `${id} · ${station}` : id);
+
+/** What is left of some stretches of time when others, which are in order, are cut out. */
+export const without = (stretches, cuts) =>
+  stretches.flatMap(([from, to]) => {
+    const inside = cuts.filter(([start, end]) => start < to && end > from);
+    const left = [];
+    for (const [start, end] of [...inside, [to, to]]) {
+      if (start > from) left.push([from, start]);
+      from = Math.max(from, end);
+    }
+    return left;
+  });

@@ -34,8 +34,8 @@ export function describe(box, shown, axis) {
     setup && ["Setup", axis.span(lengthOf(setup))],
     bar.setup_uses && ["Set up by", usesText(bar.setup_uses)],
     before && ["Was", `${placeName(before.row)}, ${axis.point(before.start)}`],
-    job.due !== undefined && ["Job due", axis.point(job.due)],
-    job.deadline !== undefined && ["Deadline", axis.point(job.deadline)],
+    job.due !== undefined && ["Job due", axis.due(job.due)],
+    job.deadline !== undefined && ["Deadline", axis.due(job.deadline)],
     job.tardiness > 0 && ["Job late by", axis.span(job.tardiness), "late"],
     ...(bar.misses ?? []).map((miss) => ["Missed", miss, "late"]),
   ]);

@@ -1,7 +1,7 @@
 // The interactive Gantt chart: its state, and when to draw it.
 
 import { element } from "../dom.js";
-import { barsBetween, distanceOf } from "./chart.js";
+import { barsBetween, distanceOf, findBar, namesOf } from "./chart.js";
 import { describe, describeDrag, describePool, place } from "./details.js";
 import { listenToGestures } from "./gestures.js";
 import { listenToKeys } from "./keyboard.js";
@@ -67,12 +67,12 @@ export class Gantt extends EventTarget {
     return this.viewport.lane(this.rowOf(bar), this.byJob ? bar.job_share : bar.share);
   }
 
-  /** Shows a chart of the same run, keeping the zoom, the traced job and the cursor. */
+  /** Shows a chart of the same shop, keeping the zoom, the traced job and the cursor. */
   show(chart) {
     const { traced, picked, cursor } = this;
-    const again = (bar) => bar && chart.jobs[bar.job.index].route[(bar.of ?? bar).step];
+    const again = (bar) => (bar && findBar(chart, namesOf(bar.of ?? bar))) ?? null;
     this.chart = chart;
-    this.traced = traced && chart.jobs[traced.index];
+    this.traced = (traced && chart.jobsById.get(traced.id)) ?? null;
     this.picked = again(picked);
     this.#setCursor(again(cursor));
     this.#layOut();
@@ -93,6 +93,11 @@ export class Gantt extends EventTarget {
 
   fit() {
     this.viewport.fit();
+    this.#repaint();
+  }
+
+  frame(from, to) {
+    this.viewport.frame(from, to);
     this.#repaint();
   }
 

@@ -108,6 +108,12 @@ export class Viewport {
     this.#setScale(0, this.#start, this.left + MARGIN);
   }
 
+  /** Fills the width with a stretch of time, or with the whole chart if that is shorter. */
+  frame(from, to) {
+    this.measure();
+    this.#setScale((this.width - this.left - 2 * MARGIN) / (to - from), from, this.left + MARGIN);
+  }
+
   pan(right, down) {
     this.scroller.scrollBy(right, down);
     this.measure();

@@ -1,4 +1,4 @@
-// The runs, newest first, with their live status.
+// The runs that belong to no shop, newest first, with their live status.
 
 import { byId, element, fill } from "../dom.js";
 import { duration, moment, number, words } from "../format.js";
@@ -33,7 +33,7 @@ const COLUMNS = [
     kind: "objective optional quiet",
     cell: (run) => words(run.objective_name),
   },
-  { title: "Best value", kind: "figure", cell: (run) => number(run.objective) },
+  { title: "Score", kind: "figure quiet", cell: (run) => number(run.objective) },
   {
     title: "Took",
     kind: "figure optional",
@@ -51,6 +51,7 @@ export async function followRuns() {
   for (;;) {
     const turned = new Promise((resolve) => (turnPage = resolve));
     const query = new URLSearchParams({
+      kind: "single",
       limit: PAGE,
       ...(cursors.length && { cursor: cursors.at(-1) }),
     });

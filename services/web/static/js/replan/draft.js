@@ -1,20 +1,47 @@
-// The changes that a planner has gathered for one run. The browser keeps them over a reload.
+// The changes that a planner has gathered for one run or shop. The browser keeps them over a reload.
 
+import { findBar } from "../gantt/chart.js";
+import { inStorage, stored } from "../storage.js";
 import { KINDS } from "./kinds.js";
 
 const PREFIX = "shopsched draft ";
 const EMPTY = { entries: [], chosenNow: null, keep: "most", objective: "", isSent: false };
+const TIMES = ["from", "to", "start", "end", "now", "due", "deadline"];
 
 /** An entry is {kind, values}, and once refused has `faults`. Fires "change". */
 export class Draft extends EventTarget {
   isKept = true; // whether the browser could store it
   #name;
 
-  constructor(runId, chart) {
+  constructor(subject, chart) {
     super();
-    [this.#name, this.chart] = [PREFIX + runId, chart];
+    [this.#name, this.chart] = [PREFIX + subject, chart];
     this.#load();
     addEventListener("storage", ({ key }) => key === this.#name && this.#load());
+  }
+
+  /** Goes on with a shop's next plan. */
+  follow(chart) {
+    const clock = this.#clock;
+    this.chart = chart;
+    this.#fit(clock);
+    this.set({});
+  }
+
+  get #clock() {
+    return [this.chart.axis.origin ?? 0, this.chart.axis.unit_seconds];
+  }
+
+  /** An export may have moved time 0, and work may be gone that a change was about. */
+  #fit([origin, unit] = this.#clock) {
+    const [newOrigin, newUnit] = this.#clock;
+    const moved = (time) => (time * unit + origin - newOrigin) / newUnit;
+    this.entries = this.entries.filter((entry) => entry.kind in KINDS && fits(this.chart, entry));
+    if (origin === newOrigin && unit === newUnit) return;
+    for (const { values } of this.entries)
+      for (const name of TIMES)
+        if (Number.isFinite(values[name])) values[name] = moved(values[name]);
+    this.chosenNow = null;
   }
 
   /** As chosen, or else the latest that the plan, the reader's clock and the reports allow. */
@@ -60,26 +87,29 @@ export class Draft extends EventTarget {
   }
 
   #load() {
-    Object.assign(this, EMPTY, stored(this.#name));
-    this.entries = this.entries.filter(({ kind }) => kind in KINDS);
+    const { clock, ...fields } = stored(this.#name) || {};
+    Object.assign(this, EMPTY, fields);
+    this.#fit(clock);
     this.dispatchEvent(new Event("change"));
   }
 
   #store() {
-    const text = JSON.stringify(
-      Object.fromEntries(Object.keys(EMPTY).map((key) => [key, this[key]])),
-    );
+    const fields = Object.fromEntries(Object.keys(EMPTY).map((key) => [key, this[key]]));
     return inStorage(() => {
-      if (text === JSON.stringify(EMPTY)) localStorage.removeItem(this.#name);
-      else localStorage.setItem(this.#name, text);
+      if (JSON.stringify(fields) === JSON.stringify(EMPTY)) localStorage.removeItem(this.#name);
+      else localStorage.setItem(this.#name, JSON.stringify({ ...fields, clock: this.#clock }));
       return true;
     });
   }
 }
 
-export const forgetDraft = (runId) => inStorage(() => localStorage.removeItem(PREFIX + runId));
+function fits(chart, { kind, values }) {
+  if (kind === "hours") return chart.rows.some(({ id }) => id === values.id);
+  if ("operation" in values) return findBar(chart, values);
+  return !("job" in values) || chart.jobsById.has(values.job);
+}
 
-const stored = (name) => inStorage(() => JSON.parse(localStorage.getItem(name)));
+export const forgetDraft = (runId) => inStorage(() => localStorage.removeItem(PREFIX + runId));
 
 /** Makes room. Lists that were sent are kept only so that another answer can be tried. */
 function dropSentDrafts() {
@@ -88,13 +118,4 @@ function dropSentDrafts() {
     for (const name of names) if (stored(name).isSent) localStorage.removeItem(name);
     return true;
   });
-}
-
-/** Storage may be full, or switched off. */
-function inStorage(action) {
-  try {
-    return action();
-  } catch {
-    return false;
-  }
 }

@@ -1,14 +1,15 @@
 // The small form in which a change is made or edited.
 //
-// A field is {name, label, type, options, note, isOptional, isHalf}. Changing one with `redraws`
-// draws the others again. With `resets`, the fields after it, or those that it lists, are also
+// A field is {name, label, type, options, note, isWarning, isOptional, isHalf}. Changing one with
+// `redraws` draws the others again. With `resets`, the fields after it, or those that it lists, are also
 // suggested anew.
 
 import { byId, element, fill, setText } from "../dom.js";
+import { timeAttributes } from "../format.js";
 import { KINDS } from "./kinds.js";
 
 const MOST_SUGGESTIONS = 30;
-const TYPED = ["search", "time"];
+const TYPED = ["search", "time", "number"];
 
 /** Opens the form on the values given, or on an entry that is to be edited. */
 export function openForm(plan, kind, given, edited) {
@@ -94,7 +95,11 @@ function fieldNode(field, value, axis, onChange) {
   })) {
     input[0].setAttribute(key, text);
   }
-  const remark = element("span", { class: "note", id: `${id}-note` }, note || "");
+  const remark = element(
+    "span",
+    { class: `note${field.isWarning ? " late" : ""}`, id: `${id}-note` },
+    note || "",
+  );
   return element("div", { class: kind }, element("label", { for: id }, label), input, remark);
 }
 
@@ -104,18 +109,6 @@ const typed = (attributes, { isOptional, onChange }, read) =>
     ...attributes,
     oninput: ({ target: { value } }) => onChange(value === "" && isOptional ? null : read(value)),
   });
-
-/** The attributes of an input for a point in time. Seconds show only where a time has them. */
-export function timeAttributes(axis, time) {
-  const value = !Number.isFinite(time) ? "" : axis.toField(time);
-  if (!axis.isDated) return { type: "number", step: "any", value };
-  return {
-    type: "datetime-local",
-    max: "9999-12-31T23:59",
-    step: value.length > 16 ? 1 : 60,
-    value,
-  };
-}
 
 const INPUTS = {
   time: (field) => [

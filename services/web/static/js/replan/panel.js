@@ -1,10 +1,11 @@
 // The list of changes beside the chart, and the button that sends them.
 
 import { byId, element, fill, setMessage, setText } from "../dom.js";
-import { count, readable } from "../format.js";
+import { count, readable, timeAttributes } from "../format.js";
 import { stepName } from "../gantt/details.js";
+import { pause } from "../polling.js";
 import { Draft } from "./draft.js";
-import { openForm, timeAttributes } from "./form.js";
+import { openForm } from "./form.js";
 import { KINDS } from "./kinds.js";
 import { readFiles } from "./kinds/files.js";
 import { marked } from "./kinds/hours.js";
@@ -13,16 +14,22 @@ import { replan } from "./sending.js";
 import { acceptDrops, asksFor, onFiles } from "../files.js";
 
 const MOST_FAULTS = 5;
+const IDLE_MILLISECONDS = 200;
 const CLOCK_MILLISECONDS = 20_000;
 
-/** Lets the planner change a run that has ended. */
-export function offerReplanning(run, gantt) {
-  const { chart } = gantt;
-  const draft = new Draft(run.id, chart);
+/**
+ * Lets the planner change a run that has ended, or a `shop` whose plan it is. Such a shop gets a new
+ * chart `whenIdle`, and then has the panel `follow`.
+ */
+export function offerReplanning(run, gantt, shop) {
+  const draft = new Draft(shop ? `shop ${shop.name}` : run.id, gantt.chart);
   const plan = {
     run,
-    chart,
+    shop,
     draft,
+    get chart() {
+      return gantt.chart;
+    },
     get picked() {
       return gantt.picked;
     },
@@ -45,6 +52,15 @@ export function offerReplanning(run, gantt) {
   show();
   showPicked(plan);
   byId("changes").hidden = false;
+  return {
+    async whenIdle() {
+      while (byId("change").open || gantt.drag) await pause(IDLE_MILLISECONDS);
+    },
+    follow(next) {
+      Object.assign(plan, { run: next, request: null });
+      draft.follow(gantt.chart);
+    },
+  };
 }
 
 function listenToChart(plan, gantt) {
@@ -61,14 +77,14 @@ function listenToChart(plan, gantt) {
 }
 
 function listenToControls(plan) {
-  const { draft, chart } = plan;
+  const { draft } = plan;
   const on = (id, type, listener) => byId(id).addEventListener(type, listener);
   for (const button of byId("changes").querySelectorAll("[data-kind]")) {
     const { kind, ...given } = button.dataset;
     button.addEventListener("click", () => openForm(plan, kind, given));
   }
   on("now", "input", ({ target: { value, validity } }) => {
-    if (validity.valid) draft.set({ chosenNow: chart.axis.fromField(value) });
+    if (validity.valid) draft.set({ chosenNow: plan.chart.axis.fromField(value) });
   });
   on("now", "blur", () => showDraft(plan));
   on("now-reset", "click", () => draft.set({ chosenNow: null }));
@@ -77,6 +93,7 @@ function listenToControls(plan) {
   on("clear", "click", () => draft.clear());
   on("change-cancel", "click", () => byId("change").close());
   on("replan", "click", () => send(plan));
+  if (plan.shop) on("try", "click", () => send(plan, { isTrial: true }));
   on("tally", "click", () => byId("list").scrollIntoView({ block: "center" }));
   // Where the button's place is out of sight, it floats while there are changes to send.
   new IntersectionObserver(
@@ -119,12 +136,16 @@ function listenToFiles(plan) {
   acceptDrops(byId("changes"), (files) => take("actuals", files));
 }
 
-async function send(plan) {
+async function send(plan, { isTrial = false } = {}) {
   showTrouble(null);
   byId("now").removeAttribute("aria-invalid");
   byId("replan").disabled = true;
   try {
-    location.assign((await replan(plan)).links.page);
+    const answer = await replan(plan, isTrial);
+    if (!plan.shop || isTrial) return location.assign(answer.links.page);
+    plan.draft.clear();
+    plan.shop.lookAgain();
+    byId("replan").disabled = false;
   } catch (problem) {
     byId("replan").disabled = false;
     const refused = plan.draft.entries.filter((entry) => entry.faults).length;

@@ -1,6 +1,6 @@
 // From the list of changes to the API's body, and from its refusal back to the list.
 
-import { call } from "../api.js";
+import { newKey, post } from "../api.js";
 import { count } from "../format.js";
 import { REPLAN_NOTE, splitName } from "../status.js";
 import { KINDS } from "./kinds.js";
@@ -11,17 +11,22 @@ const LONGEST_NAME = 1000;
 
 let last = {}; // a body that got no answer is sent again under the same key
 
-/** Returns the new run. A refusal is thrown, with `unplaced` faults that belong to no entry. */
-export async function replan(plan) {
-  const { draft, run } = plan;
+/**
+ * Returns the new run, or the shop that was changed. A refusal is thrown, with `unplaced` faults
+ * that belong to no entry.
+ */
+export async function replan(plan, isTrial) {
+  const { draft, run, shop } = plan;
   const { entries } = draft;
   const { body, owners } = await bodyOf(plan);
-  if (last.body !== body)
-    last = { body, key: crypto.getRandomValues(new Uint32Array(4)).join("-") };
-  const headers = { "Content-Type": "application/json", "Idempotency-Key": last.key };
+  const url = shop ? shop.links[isTrial ? "scenarios" : "changes"] : run.links.reschedule;
+  if (!shop || isTrial) body.name = nameOf(plan);
+  const text = url + JSON.stringify(body);
+  if (last.text !== text) last = { text, key: newKey() };
+  const headers = { "Idempotency-Key": last.key };
   for (const entry of entries) delete entry.faults;
   try {
-    const child = await call(run.links.reschedule, { method: "POST", headers, body });
+    const child = await post(url, body, { headers });
     last = {};
     draft.set({ isSent: true });
     return child;
@@ -37,10 +42,10 @@ export async function replan(plan) {
   }
 }
 
-/** The body as JSON, and by JSON pointer, the entry that each of its items comes from. */
+/** The body, and by JSON pointer, the entry that each of its items comes from. */
 async function bodyOf(plan) {
   const { draft, chart } = plan;
-  const body = { now: chart.axis.written(draft.now), keep: draft.keep, name: nameOf(plan) };
+  const body = { now: chart.axis.written(draft.now), keep: draft.keep };
   if (draft.objective) body.objective = draft.objective;
   const parts = [];
   for (const entry of draft.entries) {
@@ -61,7 +66,7 @@ async function bodyOf(plan) {
       owners.set(pointer, entry);
     }
   }
-  return { body: JSON.stringify(body), owners };
+  return { body, owners };
 }
 
 /** A report on an operation corrects what an earlier entry, such as a sheet, said of it. */
@@ -85,12 +90,12 @@ function ownersOf(pointer, owners) {
 
 /** Says what was changed, so that two replans of one run can be told apart. */
 function nameOf(plan) {
-  const { draft, run, chart } = plan;
+  const { draft, run, chart, shop } = plan;
   const [first, ...others] = draft.entries;
   const news = first
     ? KINDS[first.kind].text(plan, first.values)[0]
     : `at ${chart.axis.point(draft.now)}`;
   const note = [news, others.length && count(others.length, "more change"), KEEP_WORDS[draft.keep]];
-  const name = `${splitName(run).title}${REPLAN_NOTE}${note.filter(Boolean).join("; ")}`;
+  const name = (shop ? "" : splitName(run).title + REPLAN_NOTE) + note.filter(Boolean).join("; ");
   return [...name].slice(0, LONGEST_NAME).join("");
 }

@@ -4,12 +4,13 @@ import { byId, element, fill, setMessage, setText } from "../dom.js";
 import { count, money, number } from "../format.js";
 import { lastBar } from "../gantt/chart.js";
 import { table } from "../table.js";
-import { jobButton } from "./route.js";
+import { jobButton, some } from "./route.js";
 
-const MOST_NAMED = 6;
-
-/** `comparison` is the API's; or its refusal, or null where there is nothing to compare with. */
-export function showComparison(comparison, chart, panel) {
+/**
+ * `comparison` is the API's; or its refusal, or null where there is nothing to compare with. A run
+ * that stands beside a shop's plan has a `title`.
+ */
+export function showComparison(comparison, chart, panel, title) {
   const isRefused = comparison instanceof Error;
   setMessage(
     byId("no-comparison"),
@@ -26,36 +27,44 @@ export function showComparison(comparison, chart, panel) {
       remark && element("span", { class: "note" }, remark),
     );
   };
-  byId("rival-link").href = encodeURIComponent(comparison.base);
-  showFigures(comparison, chart.axis);
+  byId("rival-link").href = `/runs/${comparison.base}`;
+  setText(byId("rival-link"), title ? "the plan" : "that run");
+  showFigures(comparison, chart.axis, title);
   showDisturbance(comparison, chart.axis);
   showJobs(comparison, chart, named);
   showPromises(comparison, chart, named);
 }
 
-function showFigures({ before, after, same_objective }, axis) {
-  const [span, point] = [(time) => (time ? axis.span(time) : "0"), (time) => axis.point(time)];
-  const figures = [
-    ["misses", "Rules missed", number, number],
-    ...(same_objective ? [["objective", "Best value", number, number, true]] : []),
-    ["makespan", "All work done", point, span, true],
-    ["late_jobs", "Late jobs", number, number],
-    ["time_late", "Time late, in all", span, span],
-    ["setup_time", "Setups", span, span],
-    ["cost", "Cost", money, money],
-  ].filter(([name, , , , isAlwaysShown]) => isAlwaysShown || before[name] || after[name]);
-  const change = ([name, , , spell]) => {
-    const gain = Number((before[name] - after[name]).toFixed(6));
-    const sign = gain > 0 ? "−" : "+";
-    const kind = gain > 0 ? "good" : "late";
-    return gain ? element("span", { class: kind }, sign + spell(Math.abs(gain))) : "–";
-  };
+const span = (time, axis) => (time ? axis.span(time) : "0");
+const SCORE = { name: "objective", title: "Score", spell: number };
+const FIGURES = [
+  { name: "misses", title: "Rules missed", spell: number },
+  { name: "late_jobs", title: "Late jobs", spell: number },
+  { name: "time_late", title: "Time late, in all", spell: span },
+  { name: "makespan", title: "All work done", spell: (time, axis) => axis.point(time), gap: span },
+  { name: "setup_time", title: "Setups", spell: span },
+  { name: "cost", title: "Cost", spell: money },
+];
+
+/** The figures that any of some runs has. */
+export const figuresOf = (sides) =>
+  FIGURES.filter(({ name }) => name === "makespan" || sides.some((side) => side[name]));
+
+export function changeOf({ name, spell, gap = spell }, before, after, axis) {
+  const gain = Number((before[name] - after[name]).toFixed(6));
+  const [sign, kind] = gain > 0 ? ["−", "good"] : ["+", "late"];
+  return gain ? element("span", { class: kind }, sign + gap(Math.abs(gain), axis)) : null;
+}
+
+function showFigures({ before, after, same_objective }, axis, title) {
+  const value = (side) => (figure) => figure.spell(side[figure.name], axis);
   const columns = [
-    { title: "Figure", kind: "whole", cell: ([, title]) => title },
-    { title: "That run", kind: "figure quiet", cell: ([name, , spell]) => spell(before[name]) },
-    { title: "This run", kind: "figure", cell: ([name, , spell]) => spell(after[name]) },
-    { title: "Change", kind: "figure", cell: change },
+    { title: "Figure", kind: "whole", cell: (figure) => figure.title },
+    { title: title ? "Plan" : "That run", kind: "figure quiet", cell: value(before) },
+    { title: title ?? "This run", kind: "figure", cell: value(after) },
+    { title: "Change", kind: "figure", cell: (each) => changeOf(each, before, after, axis) ?? "–" },
   ];
+  const figures = [...figuresOf([before, after]), ...(same_objective && !title ? [SCORE] : [])];
   fill(byId("side-by-side"), table(columns, figures));
 }
 
@@ -80,23 +89,6 @@ function showDisturbance(
   );
 }
 
-/** The first few of many items, and the rest on request. */
-function some(items, named) {
-  const [first, rest] = [items.slice(0, MOST_NAMED), items.slice(MOST_NAMED)];
-  const showRest = ({ target }) => target.parentNode.replaceWith(...rest.map(named));
-  const more = element(
-    "button",
-    { type: "button", class: "link", onclick: showRest },
-    `${number(rest.length)} more`,
-  );
-  return element(
-    "ul",
-    { class: "jobs" },
-    first.map(named),
-    rest.length > 0 && element("li", {}, more),
-  );
-}
-
 function showJobs({ jobs }, { axis }, named) {
   const of = (change) => jobs.filter((job) => job.change === change);
   const worstFirst = of("became_late").sort(
@@ -109,7 +101,7 @@ function showJobs({ jobs }, { axis }, named) {
       of("became_on_time"),
       ({ before }) => `was ${axis.span(before.tardiness)} late`,
     ],
-    ["Left out for want of material", of("skipped"), () => null],
+    ["Left out", of("skipped"), () => null],
     ["No longer left out", of("unskipped"), ({ after }) => axis.point(after.completion)],
     ["No longer planned", of("removed"), () => null],
   ].filter(([, members]) => members.length > 0);

@@ -1,7 +1,7 @@
 // The run's parent, that parent's other replans, and its own; and the choice of a run to compare with.
 
 import { byId, element, fill } from "../dom.js";
-import { moment, number } from "../format.js";
+import { moment } from "../format.js";
 import { get } from "../polling.js";
 import { isActive, nameOf, splitName, statusLabel } from "../status.js";
 
@@ -16,8 +16,8 @@ const childrenOf = async (parent) => (await listRuns({ parent, limit: MOST_OF_KI
 export async function loadFamily(run) {
   const [parent, siblings, children] = await Promise.all([
     run.parent && get(`/v1/runs/${run.parent}`).catch(() => null),
-    run.parent ? childrenOf(run.parent) : [],
-    childrenOf(run.id),
+    run.parent && !run.shop ? childrenOf(run.parent) : [],
+    run.shop ? [] : childrenOf(run.id),
   ]);
   return { parent, siblings, children };
 }
@@ -32,7 +32,7 @@ export function showFamily(run, { parent, siblings, children }) {
       runs.map((each) => chip(each.id === run.id ? run : each, run, id)),
     );
   const groups = [
-    group("Replanned from", parent ? [parent] : [], "parent"),
+    group("Replanned from", parent && !run.shop ? [parent] : [], "parent"),
     group("Its replans", siblings.length > 1 ? siblings : []),
     group("Replans of this run", children),
   ];
@@ -42,8 +42,7 @@ export function showFamily(run, { parent, siblings, children }) {
 
 function chip(kin, run, id) {
   const { title, note } = splitName(kin);
-  const outcome =
-    isActive(kin) || kin.objective === null ? statusLabel(kin) : number(kin.objective);
+  const isOpen = isActive(kin) || kin.objective === null;
   return element(
     "a",
     {
@@ -54,14 +53,17 @@ function chip(kin, run, id) {
       "data-key": kin.id,
     },
     element("span", {}, note ?? title),
-    element("b", {}, outcome),
+    isOpen && element("b", {}, statusLabel(kin)),
     kin.feasible === false && element("b", { class: "late" }, "misses"),
   );
 }
 
 export async function offerRivals(run, { parent, siblings, children }, chosen) {
   const kin = [parent, ...siblings, ...children].filter(Boolean);
-  const recent = await listRuns({ limit: MOST_OTHERS });
+  const recent = await listRuns({
+    limit: MOST_OTHERS,
+    ...(run.shop ? { shop: run.shop } : { kind: "single" }),
+  });
   const others = recent.filter(({ id }) => !kin.some((each) => each.id === id));
   const option = (each, text) =>
     element(

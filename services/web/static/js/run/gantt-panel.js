@@ -20,6 +20,7 @@ const ONLY_NEAR = [
 ];
 const ONLY_FAR = ["work", "overdue"];
 const LEAST_BARS_TO_PAN = 1000; // in a large shop, a drag is most often meant to look around
+const NEXT_DAYS = 4.75;
 const MOST_JOBS_IN_LEGEND = 40;
 const MOST_SUGGESTIONS = 30;
 
@@ -47,6 +48,13 @@ export class GanttPanel {
     byId("schedule").hidden = false;
     byId("moved-option").hidden = !chart.bars.some((bar) => bar.moved_from);
     this.#gantt.show(chart);
+  }
+
+  /** A shop's past and its far future are a scroll away. */
+  showNextDays() {
+    const { now, axis } = this.#gantt.chart;
+    const day = 86400 / axis.unit_seconds;
+    if (axis.isDated) this.#gantt.frame(now - day / 4, now + NEXT_DAYS * day);
   }
 
   /** Lets drags change the plan, and returns the chart that tells of them. */

@@ -1,7 +1,7 @@
 // The tables under the chart.
 
 import { byId, element, fill, setText } from "../dom.js";
-import { count, duration, number, percent, roughly, words } from "../format.js";
+import { count, duration, number, percent, readable, roughly, words } from "../format.js";
 import { isDisturbed, lastBar, placeName } from "../gantt/chart.js";
 import { stepName } from "../gantt/details.js";
 import { fillTable } from "../table.js";
@@ -21,7 +21,7 @@ export function showLateJobs({ jobs, axis }, panel) {
     .sort((one, other) => other.tardiness - one.tardiness);
   const columns = [
     { title: "Job", cell: (job) => jobButton(job, () => panel.goTo(lastBar(job))) },
-    { title: "Due", kind: "figure", cell: (job) => axis.point(job.due) },
+    { title: "Due", kind: "figure", cell: (job) => axis.due(job.due) },
     { title: "Late by", kind: "figure late", cell: (job) => axis.span(job.tardiness) },
     {
       title: "Why",
@@ -31,6 +31,19 @@ export function showLateJobs({ jobs, axis }, panel) {
   ];
   report("late-jobs", "The latest first", columns, late);
   fill(byId("cause-keys"), causeKeys(late));
+}
+
+export function showSkipped({ skipped }) {
+  const columns = [
+    { title: "Job", kind: "name", cell: ({ job }) => element("strong", {}, job) },
+    { title: "Why", kind: "prose", cell: ({ reason }) => readable(reason) },
+  ];
+  report(
+    "skipped",
+    `${count(skipped.length, "job")} that this plan does not make`,
+    columns,
+    skipped,
+  );
 }
 
 const RULES = {

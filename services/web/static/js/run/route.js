@@ -1,6 +1,7 @@
 // The traced job's route, step by step.
 
 import { byId, element, fill, setText } from "../dom.js";
+import { number } from "../format.js";
 import { placeName, stepsBefore } from "../gantt/chart.js";
 import { stepName, usesText } from "../gantt/details.js";
 import { fillTable } from "../table.js";
@@ -16,6 +17,23 @@ export function jobButton(job, onclick, attributes) {
     { type: "button", class: "job", title: job.id, "data-key": job.id, onclick, ...attributes },
     swatch(job),
     element("span", {}, job.id),
+  );
+}
+
+/** The first few of many items, and the rest on request. */
+export function some(items, named, most = 6) {
+  const [first, rest] = [items.slice(0, most), items.slice(most)];
+  const showRest = ({ target }) => target.parentNode.replaceWith(...rest.map(named));
+  const more = element(
+    "button",
+    { type: "button", class: "link", onclick: showRest },
+    `${number(rest.length)} more`,
+  );
+  return element(
+    "ul",
+    { class: "jobs" },
+    first.map(named),
+    rest.length > 0 && element("li", {}, more),
   );
 }
 
@@ -52,9 +70,9 @@ function outcome(job, axis) {
   const over = job.completion - job.deadline;
   const facts = [
     finish,
-    "due" in job && `due ${axis.point(job.due)} · ${verdict}`,
+    "due" in job && `due ${axis.due(job.due)} · ${verdict}`,
     "deadline" in job &&
-      `deadline ${axis.point(job.deadline)}, ${over > 0 ? `missed by ${axis.span(over)}` : "met"}`,
+      `deadline ${axis.due(job.deadline)}, ${over > 0 ? `missed by ${axis.span(over)}` : "met"}`,
   ];
   return facts.filter(Boolean).join(" · ");
 }

@@ -14,7 +14,7 @@ import {
 export function showRun(run, chart) {
   showHeading(run, chart);
   showFigures(run, chart);
-  showWarnings(run.warnings.map(readable));
+  showWarnings(run);
   showState(chart ? null : stateOf(run));
   setText(byId("error"), run.error ?? "");
   byId("failure").hidden = run.status !== "failed";
@@ -79,10 +79,12 @@ function showFigures(run, chart) {
 const ending = (run) =>
   `${run.status === "succeeded" ? "Ended" : statusLabel(run)} ${moment(run.finished_at)}`;
 
-function gap({ objective, lower_bound: bound }, chart) {
+function gap({ objective, objective_name, lower_bound: bound }, chart) {
   if (objective === null) return "";
   if (chart && !chart.feasible) return "For a plan that misses nothing";
-  if (chart?.optimal) return "Proved optimal";
+  const isLate = chart?.jobs.some((job) => job.tardiness > 0);
+  const isBlind = isLate && !/tard/.test(objective_name);
+  if (chart?.optimal) return isBlind ? "Optimal, but not for due dates" : "Proved optimal";
   if (bound === null || !objective) return "No bound is known";
   if (bound < objective / 2) return "No schedule can score less";
   return `At most ${percent((objective - bound) / objective)} left to gain`;
@@ -101,8 +103,11 @@ export function showOutcome({ jobs, axis, makespan, cost }) {
   const late = dated.filter((job) => job.tardiness > 0);
   const worst = late.reduce((most, job) => Math.max(most, job.tardiness), 0);
   byId("lateness").classList.toggle("late", late.length > 0);
-  if (!dated.length) setFigure("lateness", "–", "No job has a due date");
-  else if (!late.length) setFigure("lateness", "None", "Every due date is met");
+  byId("lateness").hidden = dated.length === 0;
+  byId("time-late").hidden = late.length === 0;
+  const timeLate = late.reduce((sum, job) => sum + job.tardiness, 0);
+  setFigure("time-late", axis.span(timeLate), "The late jobs' delays, added up");
+  if (!late.length) setFigure("lateness", "None", "Every due date is met");
   else
     setFigure(
       "lateness",
@@ -111,7 +116,8 @@ export function showOutcome({ jobs, axis, makespan, cost }) {
     );
 }
 
-function showWarnings(warnings) {
+export function showWarnings(run) {
+  const warnings = run.warnings.map(readable);
   const list = byId("warnings").querySelector("ul");
   byId("warnings").hidden = warnings.length === 0;
   if (list.textContent === warnings.join("")) return;

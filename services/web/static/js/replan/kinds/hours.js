@@ -34,15 +34,16 @@ export function marked({ row, from, to }) {
 export const hours = {
   title: "Working time",
 
-  suggest({ chart, draft, picked }, given) {
+  suggest({ chart, draft, picked, shop }, given) {
     const isStillDown = (row) => row.downtime.some(([, end]) => end > draft.now);
     const row =
       (given.what === "repair" && chart.rows.find(isStillDown)) || picked?.row || chart.rows[0];
-    const isNow = draft.chosenNow === null && draft.present === null && draft.now === chart.now;
+    const isUntimed = draft.chosenNow === null && draft.present === null && draft.now === chart.now;
+    const isNow = isUntimed && !shop; // a shop's time cannot be taken back
     return { id: row.id, from: draft.now, to: null, isNow, interrupts: false, ...given };
   },
 
-  fields({ chart, draft }, values) {
+  fields({ chart, draft, shop }, values) {
     const { what, id, from, isNow } = values;
     const running = caught(chart, values, isNow ? Math.max(from, draft.now) : draft.now);
     const isPerson = rowOf(chart, id).kind === "worker";
@@ -84,7 +85,7 @@ export const hours = {
       },
       what !== "overtime" && {
         name: "isNow",
-        label: "This is happening now: earlier work counts as done",
+        label: `This is happening now: ${shop ? "the shop's time moves on" : "earlier work counts as done"}`,
         type: "checkbox",
         redraws: true,
       },

@@ -13,8 +13,37 @@ const FIELDS = {
   tardiness_weight: { label: "Priority", type: "number", note: "At 2, lateness counts double" },
 };
 
-const orderFields = () =>
-  Object.entries(FIELDS).map(([name, field]) => ({ name, isHalf: true, ...field }));
+/** A field has no way to show the end of a day but as the next day's 00:00, so a note does. */
+function orderFields({ axis }, job, values) {
+  const isDay = (time) => Number.isFinite(time) && axis.due(time) !== axis.point(time);
+  const notes = {
+    due: isDay(values.due) && `That is the end of ${axis.due(values.due)}`,
+    quantity: quantityWarning(job, values),
+  };
+  return Object.entries(FIELDS).map(([name, field]) => ({
+    name,
+    isHalf: true,
+    redraws: name in notes,
+    note: notes[name],
+    isWarning: name === "quantity",
+    ...field,
+  }));
+}
+
+const hasFixedTimes = (job, { quantity }) => quantity !== job.quantity && job.fixed_times;
+
+function quantityWarning(job, values) {
+  if (!hasFixedTimes(job, values) || values.scales) return null;
+  const steps = `step${job.fixed_times.length > 1 ? "s" : ""} ${job.fixed_times.join(", ")}`;
+  return `No time for each piece is known of ${steps}, so that takes as long as for ${number(job.quantity)}.`;
+}
+
+/** In proportion, wherever a time does not follow the quantity by itself. */
+function scaled(step, factor) {
+  const times = (way) =>
+    way.unit_duration || !way.duration ? way : { ...way, duration: way.duration * factor };
+  return step.alternatives ? { ...step, alternatives: step.alternatives.map(times) } : times(step);
+}
 
 const valuesOf = (job) =>
   Object.fromEntries(Object.keys(FIELDS).map((name) => [name, job[name] ?? null]));
@@ -25,8 +54,11 @@ const written = (axis, name, value) =>
 function spell(axis, name, value) {
   const { label, type } = FIELDS[name];
   if (value === null) return name === "due" ? "no due date" : "no deadline";
-  return `${label.toLowerCase()} ${type === "time" ? axis.point(value) : number(value)}`;
+  return `${label.toLowerCase()} ${type === "time" ? axis.due(value) : number(value)}`;
 }
+
+const warned = (facts, job, values) =>
+  [facts.join(", "), quantityWarning(job, values)].filter(Boolean).join(". ");
 
 export const jobField = ({ chart }, label = "Job") => ({
   name: "job",
@@ -62,9 +94,18 @@ export const rush = {
     const note =
       job?.route.some((bar) => bar.after) && "The copy does not wait for its components.";
     const model = { ...jobField(plan, "Copy the route of"), note };
-    return job
-      ? [model, { name: "id", label: "New order", type: "text" }, ...orderFields()]
-      : [model];
+    if (!job) return [model];
+    return [
+      model,
+      { name: "id", label: "New order", type: "text" },
+      ...orderFields(plan.chart, job, values),
+      hasFixedTimes(job, values) && {
+        name: "scales",
+        label: "Scale those times in proportion",
+        type: "checkbox",
+        redraws: true,
+      },
+    ];
   },
 
   check(plan, { job, id }) {
@@ -77,10 +118,13 @@ export const rush = {
     );
   },
 
-  text({ chart: { axis } }, values) {
+  text({ chart: { axis, jobsById } }, values) {
     const given = Object.keys(FIELDS).filter((name) => values[name] !== null);
     const facts = given.map((name) => spell(axis, name, values[name]));
-    return [`${values.id} is added`, [`Like ${values.job}`, ...facts].join(", ")];
+    return [
+      `${values.id} is added`,
+      warned([`Like ${values.job}`, ...facts], jobsById.get(values.job), values),
+    ];
   },
 
   async parts(plan, values) {
@@ -88,6 +132,12 @@ export const rush = {
     const model = plan.request.jobs.find((job) => job.id === values.job);
     const without = (step) =>
       Object.entries(step).filter(([name]) => !OWN_TO_A_STEP.includes(name));
+    const { fixed_times = [], quantity } = plan.chart.jobsById.get(values.job);
+    const copy = (step) => {
+      const factor =
+        values.scales && fixed_times.includes(step.id) ? values.quantity / quantity : 1;
+      return scaled(Object.fromEntries(without(step)), factor);
+    };
     const dates = Object.keys(FIELDS).map((name) => [
       name,
       written(plan.chart.axis, name, values[name]),
@@ -97,7 +147,7 @@ export const rush = {
       family: model.family ?? model.id,
       attributes: model.attributes,
       earliness_weight: model.earliness_weight,
-      operations: model.operations.map((step) => Object.fromEntries(without(step))),
+      operations: model.operations.map(copy),
       ...Object.fromEntries(dates),
     };
     return [["add_jobs", job]];
@@ -117,7 +167,10 @@ export const update = {
     return { job: job?.id ?? "", ...(job && valuesOf(job)), ...given };
   },
 
-  fields: (plan, values) => [jobField(plan), ...(jobIn(plan, values) ? orderFields() : [])],
+  fields(plan, values) {
+    const job = jobIn(plan, values);
+    return [jobField(plan), ...(job ? orderFields(plan.chart, job, values) : [])];
+  },
 
   check: (plan, values) =>
     unknownJob(plan, values.job) ||
@@ -125,9 +178,11 @@ export const update = {
 
   text: (plan, values) => [
     `${values.job} is changed`,
-    `To ${changedFields(plan, values)
-      .map((name) => spell(plan.chart.axis, name, values[name]))
-      .join(", ")}`,
+    `To ${warned(
+      changedFields(plan, values).map((name) => spell(plan.chart.axis, name, values[name])),
+      plan.chart.jobsById.get(values.job),
+      values,
+    )}`,
   ],
 
   parts(plan, values) {

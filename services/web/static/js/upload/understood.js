@@ -30,7 +30,9 @@ export function showUnderstood(inspection, remap) {
   byId("assumed").hidden = warnings.length === 0;
   fill(
     byId("tables"),
-    tables.map((each, index) => tableNode(inspection, each, index, (change) => remap(index, change))),
+    tables.map((each, index) =>
+      tableNode(inspection, each, index, (change) => remap(index, change)),
+    ),
   );
   fill(byId("first-job"), job ? jobNodes(job, inspection.time_unit) : []);
 }
@@ -108,7 +110,10 @@ function wordsNode(values, index, remap) {
     .filter(([role]) => role === "priority" || role.endsWith("status"))
     .flatMap(([role, found]) => Object.entries(found).map((entry) => [role, ...entry]));
   const choice = ([role, word, value]) => {
-    const [label, key] = [`Read the ${words(role).toLowerCase()} ${word} as`, `${index} ${role} ${word}`];
+    const [label, key] = [
+      `Read the ${words(role).toLowerCase()} ${word} as`,
+      `${index} ${role} ${word}`,
+    ];
     const pick = (picked) => remap(withValue(role, word, picked));
     if (role !== "priority")
       return picker(label, key, STATES, value, "Not known", (state) => pick(state || null));

@@ -39,7 +39,7 @@ function placeOf({ pointer, detail }) {
 
 /** A fault may name the option that settles it. Its field then comes out of "More options". */
 function pointToOptions(faults) {
-  for (const field of byId("new-run").querySelectorAll(".option [name]")) {
+  for (const field of byId("upload").querySelectorAll(".option [name]")) {
     if (field.name === "columns" && !byId("understood").hidden) continue; // the lists set it
     if (!faults.some((fault) => asksFor(fault, field))) continue;
     field.setAttribute("aria-invalid", "true");

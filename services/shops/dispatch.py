@@ -1,0 +1,167 @@
+"""The dispatch list: what a machine or a person has to do next, and what is down.
+
+It is the plan with the floor's later events laid over it, so a report shows at once.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, TypeVar
+
+from pydantic import BaseModel, Field
+
+from shopsched.services.shops.floor import Entry, in_order
+from shopsched.services.shops.timeline import Timeline
+from shopsched.solver_ext.schema.open_work import pieces_of
+from shopsched.solver_ext.schema.precedence import steps_followed
+from shopsched.solver_ext.schema.request import Job, Machine, Operation, Request
+from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
+from shopsched.solver_ext.schema.values import Number
+
+State = Literal["running", "open", "finished"]
+Value = TypeVar("Value")
+
+_FOR_GOOD = 365 * 86400  # downtime that ends so many seconds from now has no known end
+
+
+class Task(BaseModel):
+    row: ScheduledOperation = Field(description="Its row in the plan.")
+    state: Literal["running", "open"]
+    machine: str = Field(description="Where it was reported, or else where it is planned.")
+    family: str | None = Field(None, description="Its job's, which in sheets is the product.")
+    quantity: Number = Field(description="The pieces that reach it.")
+    good: Number
+    scrap: Number
+    change_to: dict[str, str] = Field(description="What its setup is for, if it has one.")
+    comes_from: list[str] = Field(description="The machines of unfinished steps that it follows.")
+    metadata: dict[str, object] | None = Field(None, description="Its job's.")
+
+
+class Breakdown(BaseModel):
+    id: str = Field(description="Of the machine or resource.")
+    since: float | str = Field(description="A date-time, where the shop has dates.")
+    until: float | str | None = Field(None, description="Likewise, if an end is known.")
+    reported: bool = Field(description="By the floor, so that `up` ends it.")
+
+
+class DispatchList(BaseModel):
+    revision: int
+    work: list[Task] = Field(description="What is running, and then the rest by its start.")
+    down: list[Breakdown]
+
+
+class Dispatcher:
+    """`events` have to hold all those of each step that has news, and all breakdowns."""
+
+    def __init__(self, request: Request, schedule: Schedule, events: Sequence[Entry]) -> None:
+        self._request, self._events = request, in_order(events)
+        self._rows = {(row.job, row.operation): row for row in schedule.operations}
+        self._steps = {
+            (job.id, step.id or ""): (job, at)
+            for job in request.jobs
+            for at, step in enumerate(job.operations)
+        }
+        self._machines = {machine.id: machine for machine in request.machines or ()}
+        self._reports: dict[tuple[str, str], list[Entry]] = {}
+        for entry in self._events:
+            if "job" in entry.event:
+                key = entry.event["job"], entry.event["operation"]
+                self._reports.setdefault(key, []).append(entry)
+
+    def tasks(self, machine: str | None, resource: str | None, limit: int) -> list[Task]:
+        rows = [
+            row
+            for row in self._rows.values()
+            if self._state(row) != "finished"
+            and machine in (None, self._latest(row, "machine", row.machine))
+            and (resource is None or resource in _crew(row))
+        ]
+        rows.sort(key=lambda row: (self._state(row) != "running", row.start))
+        return list(map(self._task, rows[:limit]))
+
+    def breakdowns(self, line: Timeline, now: float) -> list[Breakdown]:
+        def point(seconds: float) -> float | str:
+            return line.spell(seconds) if line.start else line.point(seconds)
+
+        reported: dict[str, tuple[float, float]] = {}
+        for entry in (e for e in self._events if e.counts and "job" not in e.event):
+            name = entry.event.get("machine") or entry.event["resource"]
+            since, until = reported.get(name, (entry.at, -math.inf))
+            end = entry.at if entry.event["type"] == "up" else entry.until
+            since = since if entry.at < until else entry.at
+            reported[name] = since, math.inf if end is None else end
+        down = {name: window for name, window in reported.items() if now < window[1]}
+        # The plan may still hold a breakdown that is over, or was taken back.
+        told = {(e.event.get("machine") or e.event.get("resource"), e.at) for e in self._events}
+        planned, found = line.of(self._request), dict(down)
+        for part in (*self._machines.values(), *self._request.resources):
+            for begin, end_point in part.downtime:
+                since, until = planned.seconds(begin), planned.seconds(end_point, closing=True)
+                if since <= now < until and (part.id, since) not in told:
+                    found.setdefault(part.id, (since, until))
+        return [
+            Breakdown(
+                id=name,
+                since=point(since),
+                until=point(until) if until - now < _FOR_GOOD else None,
+                reported=name in down,
+            )
+            for name, (since, until) in sorted(found.items())
+        ]
+
+    def _task(self, row: ScheduledOperation) -> Task:
+        job, at = self._steps[row.job, row.operation]
+        step = job.operations[at]
+        earlier = (job.operations[other].id or "" for other in steps_followed(job)[at])
+        before = filter(None, (self._rows.get((job.id, name)) for name in earlier))
+        is_running = self._state(row) == "running"
+        is_set_up = is_running or not row.setup
+        return Task(
+            row=row,
+            state="running" if is_running else "open",
+            machine=self._latest(row, "machine", row.machine),
+            family=job.family,
+            quantity=pieces_of(job)[at].whole,
+            good=self._count(row, "good", step.done),
+            scrap=self._count(row, "scrap", step.scrap),
+            change_to={} if is_set_up else _setup_for(job, step, self._machines.get(row.machine)),
+            comes_from=[each.machine for each in before if self._state(each) != "finished"],
+            metadata=job.metadata,
+        )
+
+    def _state(self, row: ScheduledOperation) -> State:
+        told = self._reports.get((row.job, row.operation), ())
+        if any(entry.is_news for entry in told):
+            kinds = [entry.event["type"] for entry in told if entry.counts]
+            last = next((kind for kind in reversed(kinds) if kind != "progress"), None)
+            return "finished" if last == "finished" else "running" if kinds else "open"
+        job, at = self._steps[row.job, row.operation]
+        fixed = job.operations[at].fixed
+        if fixed is None or not fixed.is_fact:
+            return "open"
+        return "running" if fixed.end is None else "finished"
+
+    def _latest(self, row: ScheduledOperation, field: str, default: Value) -> Value:
+        told = self._reports.get((row.job, row.operation), ())
+        said = (e.event[field] for e in reversed(told) if e.counts and field in e.event)
+        return next(said, default)
+
+    def _count(self, row: ScheduledOperation, field: str, planned: float | None) -> float:
+        """The plan's count may be one that the floor has since taken back."""
+        told = self._reports.get((row.job, row.operation), ())
+        is_void = any(not entry.counts and entry.event.get(field) == planned for entry in told)
+        return self._latest(row, field, 0 if is_void else planned or 0)
+
+
+def _crew(row: ScheduledOperation) -> set[str]:
+    return {each.id for each in (*(row.resources or ()), *(row.setup_resources or ()))}
+
+
+def _setup_for(job: Job, step: Operation, machine: Machine | None) -> dict[str, str]:
+    """The family and the attributes that the machine's setups go by."""
+    if machine is None or (setups := machine.setups) is None:
+        return {}
+    attributes = (job.attributes or {}) | (step.attributes or {})
+    minded = (rules.attribute for rules in setups.by_attribute)
+    family = {"family": step.family or job.family or job.id}
+    by_attribute = {name: attributes[name] for name in minded if attributes.get(name)}
+    return (family if setups.default or setups.changes else {}) | by_attribute

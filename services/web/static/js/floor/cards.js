@@ -1,0 +1,80 @@
+// A piece of work as the operator sees it.
+
+import { element } from "../dom.js";
+import { descriptionOf, number, when } from "../format.js";
+
+export const titleOf = ({ row }) =>
+  `${row.job}, ${row.name ?? `step ${row.operation}`}${row.lot ? `, lot ${row.lot}` : ""}`;
+
+/** The second press of a double tap would land on whatever the first has put there. */
+export const bigButton = (label, kind, act, key = label) =>
+  element(
+    "button",
+    {
+      type: "button",
+      class: `big reporter ${kind}`,
+      "data-key": key,
+      onclick: ({ detail }) => detail < 2 && act(),
+    },
+    label,
+  );
+
+/** `actions` has `start`, `count` and `finish`, each of which gets the task. */
+export function card(task, { isNext, resource }, actions) {
+  const { row, state, good, scrap, quantity, comes_from: before } = task;
+  const isRunning = state === "running";
+  const isSetter = resource && !row.resources?.some(({ id }) => id === resource);
+  const others = (row.resources ?? []).filter(({ id }) => id !== resource).map(({ id }) => id);
+  const counts = [good > 0 && `${number(good)} good`, scrap > 0 && `${number(scrap)} scrap`];
+  const changeTo = Object.entries(task.change_to).map(([name, value]) =>
+    name === "family" ? value : `${name} ${value}`,
+  );
+  const facts = [
+    ["Change over to", changeTo.join(", "), "changeover"],
+    ["Part", [task.family, descriptionOf(task.metadata)].filter(Boolean).join(" · ")],
+    ["Quantity", [number(quantity), ...counts].filter(Boolean).join(" · ")],
+    ["Material", materialsOf(row)],
+    ["Where", (resource || row.station) && task.machine + (row.station ? ` · ${row.station}` : "")],
+    ["Load", row.load && `${row.load}`],
+    ["With", [...new Set(others)].join(", ")],
+    ["Still at", !isRunning && [...new Set(before)].join(", ")],
+  ];
+  const fact = ([term, value, kind]) =>
+    value && element("div", { class: kind }, element("dt", {}, term), element("dd", {}, value));
+  const button = (label, kind, act) =>
+    bigButton(label, kind, () => act(task), `${label} ${titleOf(task)}`);
+  const buttons = isRunning
+    ? [button("Pieces", "", actions.count), button("Done", "success", actions.finish)]
+    : [button("Start", isNext ? "primary" : "", actions.start), button("Done", "", actions.finish)];
+  const standing = isSetter ? "Set up" : isRunning ? "Running" : isNext ? "Next" : "Later";
+  return element(
+    "li",
+    { class: `card task ${state}${isNext ? " next" : ""}`, "aria-label": titleOf(task) },
+    element(
+      "div",
+      {},
+      element("p", { class: "note" }, element("b", {}, standing), ` ${timeOf(task, isSetter)}`),
+      element("h3", {}, titleOf(task)),
+      element("dl", {}, facts.map(fact)),
+    ),
+    !isSetter && element("div", { class: "buttons" }, buttons),
+  );
+}
+
+function timeOf({ row, state }, isSetter) {
+  const at = (field) => when(row[`${field}_at`]?.slice(0, 16) ?? row[field]);
+  if (isSetter) return at("setup_start");
+  if (state === "running") return row.fixed ? `since ${at("start")}` : "";
+  return (
+    at("start") +
+    (row.setup
+      ? `, with its changeover from ${at("setup_start").slice(row.start_at ? -5 : 0)}`
+      : "")
+  );
+}
+
+function materialsOf({ supplies = [] }) {
+  const total = (parts) => parts.reduce((sum, { amount }) => sum + amount, 0);
+  const byMaterial = [...Map.groupBy(supplies, ({ material }) => material)];
+  return byMaterial.map(([name, parts]) => `${name} × ${number(total(parts))}`).join(", ");
+}

@@ -1,0 +1,68 @@
+// The shops, each with how its plan stands.
+
+import { byId, element, fill } from "../dom.js";
+import { ago, count } from "../format.js";
+import { get, pause, whenVisible } from "../polling.js";
+import { shopBadge, shopPage } from "../status.js";
+
+const POLL_MILLISECONDS = 3000;
+
+export async function followShops() {
+  let [outcomes, shown] = [new Map(), null]; // by the id of a plan
+  const show = (shops) => {
+    const tiles = shops.map((shop) => tile(shop, outcomes.get(shop.plan?.run)));
+    const text = tiles.map(({ textContent }) => textContent).join();
+    if (text !== shown) fill(byId("shop-tiles"), tiles);
+    [shown, byId("shops").hidden] = [text, shops.length === 0];
+  };
+  for (; ; await pause(POLL_MILLISECONDS), await whenVisible()) {
+    const { shops } = await get("/v1/shops");
+    if (shown === null) show(shops);
+    const known = outcomes;
+    outcomes = new Map();
+    for (const { run } of shops.flatMap(({ plan }) => plan ?? []))
+      outcomes.set(run, known.get(run) ?? (await outcomeOf(run).catch(() => null)));
+    show(shops);
+  }
+}
+
+async function outcomeOf(id) {
+  const run = await get(`/v1/runs/${id}`);
+  const comparison = await get(`${run.links.comparison}?base=${id}`).catch(() => null);
+  return { run, late: comparison?.after.late_jobs ?? 0 };
+}
+
+function tile(shop, outcome) {
+  const [label, className] = shopBadge(shop);
+  const link = (page, text, kind) =>
+    element(
+      "a",
+      { href: shopPage(shop.name, page), class: kind, "data-key": shop.name + page },
+      text,
+    );
+  const lateness = outcome?.late ? `${count(outcome.late, "job")} late` : "No job is late";
+  return element(
+    "li",
+    { class: "card" },
+    element(
+      "header",
+      {},
+      element("h3", {}, link("", shop.name)),
+      element("span", { class: className }, label),
+    ),
+    element("p", { class: `value ${outcome?.late ? "late" : ""}` }, outcome ? lateness : "–"),
+    element(
+      "p",
+      { class: "note" },
+      outcome ? `Planned ${ago(outcome.run.finished_at)}` : "Loading",
+    ),
+    element(
+      "nav",
+      { "aria-label": shop.name },
+      link("floor", "Floor"),
+      link("capacity", "Capacity"),
+      link("promise", "Promise", "planner"),
+      link("update", "Update from export", "planner"),
+    ),
+  );
+}

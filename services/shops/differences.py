@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from shopsched.solver_ext.schema.choices import on_routes, routes_taken
 from shopsched.solver_ext.schema.open_work import pieces_of
 from shopsched.solver_ext.schema.request import Job, Request
 from shopsched.solver_ext.worktime.clock import Clock
@@ -23,6 +24,7 @@ class Difference(BaseModel):
 
 
 def differences(old: Request, new: Request) -> Iterator[Difference]:
+    old, new = (on_routes(each, routes_taken(each)) for each in (old, new))
     had, clocks = {job.id: job for job in old.jobs}, (Clock.of(old), Clock.of(new))
     for job in (job for job in new.jobs if job.id in had):
         before, after = map(_terms, (had[job.id], job), clocks)

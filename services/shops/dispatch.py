@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 
 from shopsched.services.shops.floor import Entry, in_order
 from shopsched.services.shops.timeline import Timeline
+from shopsched.solver_ext.schema.choices import on_routes, routes_taken
 from shopsched.solver_ext.schema.open_work import pieces_of
 from shopsched.solver_ext.schema.precedence import steps_followed
 from shopsched.solver_ext.schema.request import Job, Machine, Operation, Request
@@ -53,6 +54,7 @@ class Dispatcher:
     """`events` have to hold all those of each step that has news, and all breakdowns."""
 
     def __init__(self, request: Request, schedule: Schedule, events: Sequence[Entry]) -> None:
+        request = on_routes(request, routes_taken(request, schedule.operations))
         self._request, self._events = request, in_order(events)
         self._rows = {(row.job, row.operation): row for row in schedule.operations}
         self._steps = {

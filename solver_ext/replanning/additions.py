@@ -1,12 +1,14 @@
 """More machines and people. They only add to what the plan may use, so it stays valid."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.changes import Changes, NewMachine
 from shopsched.solver_ext.replanning.hours import machines_of
+from shopsched.solver_ext.schema.choices import with_steps
 from shopsched.solver_ext.schema.faults import Finding, Names, quoted
-from shopsched.solver_ext.schema.jobs import Alternative, Job, Operation
+from shopsched.solver_ext.schema.jobs import Alternative, Operation
 from shopsched.solver_ext.schema.plant import Machine, Resource
 from shopsched.solver_ext.schema.request import Request
 
@@ -44,8 +46,9 @@ def with_additions(request: Request, changes: Changes) -> Request:
     machines, jobs = {each.id: each for each in machines_of(request, [])}, request.jobs
     for new in changes.add_machines:
         model = machines[new.like].model_dump(by_alias=True, exclude=_OF_ONE_MACHINE)
-        machines[new.id] = Machine.model_validate(model | {"id": new.id})
-        jobs = [_with_choice(job, new) for job in jobs]
+        place = machines[new.like].location or (new.like if request.transport else None)
+        machines[new.id] = Machine.model_validate(model | {"id": new.id, "location": place})
+        jobs = [with_steps(job, partial(_also_on, new)) for job in jobs]
     resources = {each.id: each for each in request.resources}
     for each in changes.add_resources:
         resources[each.id] = _joined(resources[each.id], each) if each.id in resources else each
@@ -53,11 +56,7 @@ def with_additions(request: Request, changes: Changes) -> Request:
     return request.model_copy(update={"jobs": jobs, **parts})
 
 
-def _with_choice(job: Job, new: NewMachine) -> Job:
-    return job.model_copy(update={"operations": [_also_on(step, new) for step in job.operations]})
-
-
-def _also_on(step: Operation, new: NewMachine) -> Operation:
+def _also_on(new: NewMachine, step: Operation) -> Operation:
     """It may run on the new machine just as on that machine's model."""
     if all(way.machine != new.like for way in options_of(step)):
         return step

@@ -119,7 +119,7 @@ def _groups(request: Request) -> Iterator[tuple[str, GroupKind, list[str]]]:
 def _work_centres(request: Request) -> list[list[str]]:
     """Machines belong together if some step may run on either."""
     centres = {name: frozenset([name]) for name in machine_ids(request)}
-    steps = (step for job in request.jobs for step in job.operations if step.alternatives)
+    steps = (step for job in request.jobs for step in job.steps if step.alternatives)
     for choice in {frozenset(way.machine or "" for way in options_of(step)) for step in steps}:
         joined = frozenset[str]().union(*(centres.get(name, ()) for name in choice))
         centres |= dict.fromkeys(joined, joined)

@@ -7,7 +7,7 @@ from itertools import accumulate
 from pydantic import BaseModel, Field
 
 from shopsched.solver_ext.schema.materials import Material
-from shopsched.solver_ext.schema.open_work import open_work
+from shopsched.solver_ext.schema.open_work import planned_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule, Supply
 from shopsched.solver_ext.schema.values import Number
@@ -82,7 +82,7 @@ def stock_list(request: Request, schedule: Schedule) -> StockList:
 
 def _outputs(request: Request, schedule: Schedule, now: float) -> Iterator[tuple[str, Movement]]:
     """What the steps have yet to produce."""
-    jobs = open_work(request).jobs
+    jobs = planned_work(request, schedule).jobs
     making = {(job.id, s.id): (job, s) for job in jobs for s in job.operations if s.produces}
     for row in schedule.operations if making else ():
         if (row.job, row.operation) in making:

@@ -132,12 +132,9 @@ export const rush = {
     const model = plan.request.jobs.find((job) => job.id === values.job);
     const without = (step) =>
       Object.entries(step).filter(([name]) => !OWN_TO_A_STEP.includes(name));
-    const { fixed_times = [], quantity } = plan.chart.jobsById.get(values.job);
-    const copy = (step) => {
-      const factor =
-        values.scales && fixed_times.includes(step.id) ? values.quantity / quantity : 1;
-      return scaled(Object.fromEntries(without(step)), factor);
-    };
+    const factor = values.scales ? values.quantity / (model.quantity ?? 1) : 1;
+    const copy = (step) =>
+      scaled(Object.fromEntries(without(step)), (step.lot_size ?? model.lot_size) ? 1 : factor);
     const dates = Object.keys(FIELDS).map((name) => [
       name,
       written(plan.chart.axis, name, values[name]),
@@ -147,7 +144,9 @@ export const rush = {
       family: model.family ?? model.id,
       attributes: model.attributes,
       earliness_weight: model.earliness_weight,
-      operations: model.operations.map(copy),
+      lot_size: model.lot_size,
+      operations: model.operations?.map(copy),
+      routes: model.routes?.map((route) => ({ ...route, operations: route.operations.map(copy) })),
       ...Object.fromEntries(dates),
     };
     return [["add_jobs", job]];

@@ -7,6 +7,7 @@ from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.compiled import compile_request
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.jobs import Fixed, Job, Operation
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.precedence import awaited_jobs
 from shopsched.solver_ext.schema.request import Request
@@ -17,7 +18,7 @@ from shopsched.solver_ext.supplied import Supplied
 def with_old_times_booked(request: Request) -> Request | None:
     """None unless there are new jobs, and `initial_schedule` is a sound plan for all the others."""
     request = open_work(request)
-    planned = {(row.job, row.operation) for row in request.initial_schedule}
+    planned = set(map(key_of, request.initial_schedule))
     old = [
         job
         for job in request.jobs
@@ -30,7 +31,7 @@ def with_old_times_booked(request: Request) -> Request | None:
     schedule = _as_planned(request.model_copy(update={"jobs": old, "initial_schedule": rows}))
     if schedule is None:
         return None
-    places = {(row.job, row.operation): row for row in schedule.operations}
+    places = {key_of(row): row for row in schedule.operations}
 
     def booked(job: Job) -> Job:
         steps = [_booked(each, places[job.id, str(each.id)]) for each in job.operations]

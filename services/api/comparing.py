@@ -14,9 +14,11 @@ from shopsched.services.api.lookup import find_run, load_plan
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer
 from shopsched.solver_ext.report.changes import Change, classify
+from shopsched.solver_ext.schema.keys import key_of
+from shopsched.solver_ext.schema.lots import in_lots
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Disturbance, Schedule
-from shopsched.solver_ext.schema.values import Number
+from shopsched.solver_ext.schema.values import Number, is_none
 from shopsched.solver_ext.tools.collector import collector_paused
 from shopsched.solver_ext.worktime.clock import Clock
 
@@ -68,6 +70,7 @@ class OldPlace(BaseModel):
 
     job: str
     operation: str
+    lot: int | None = Field(None, exclude_if=is_none)
     change: Change | Literal["removed"]
     machine: str
     station: int | None
@@ -109,13 +112,14 @@ def compare(
     same_clock = (clock.unit, clock.origin) == (old_clock.unit, old_clock.origin)
     if not same_clock:
         old = _on_clock(old, old_clock, clock)
+    request = in_lots(request)
     changed = classify(request, old.operations, schedule.operations)
     jobs = _changed_jobs(old, schedule)
     counts = Counter(changed.values())
     delays = [
         job.after.completion - job.before.completion for job in jobs if job.before and job.after
     ]
-    old_steps = {(row.job, row.operation) for row in old.operations}
+    old_steps = set(map(key_of, old.operations))
     return Comparison(
         base=base,
         same_objective=same_clock and request.objective_weights == old_request.objective_weights,
@@ -205,10 +209,10 @@ def _old_places(
     old: Schedule, new: Schedule, changed: dict[tuple[str, str], Change]
 ) -> list[OldPlace]:
     """Here, work also counts as shifted if it only ends at another time, or has begun."""
-    rows = {(row.job, row.operation): row for row in new.operations}
+    rows = {key_of(row): row for row in new.operations}
     places = []
     for was in old.operations:
-        step = was.job, was.operation
+        step = key_of(was)
         row = rows.get(step)
         is_same = row and (row.machine, row.start, row.end) == (was.machine, was.start, was.end)
         if step in changed or not is_same:
@@ -216,6 +220,7 @@ def _old_places(
                 OldPlace(
                     job=was.job,
                     operation=was.operation,
+                    lot=was.lot,
                     change=changed.get(step, "shifted") if row else "removed",
                     machine=was.machine,
                     station=was.station,

@@ -38,11 +38,11 @@ class Selection(BaseModel):
             and row.get("setup_start", row["start"]) < end
             and (row["end"] > begin or row["start"] == begin)
         ]
-        steps = {(row["job"], row["operation"]) for row in rows}
+        steps = set(map(_operation, rows))
         jobs = {row["job"] for row in rows}
         part = {"operations": rows, "jobs": [job for job in schedule["jobs"] if job["id"] in jobs]}
         if moved := schedule.get("moved"):
-            part["moved"] = [move for move in moved if (move["job"], move["operation"]) in steps]
+            part["moved"] = [move for move in moved if _operation(move) in steps]
         return schedule | part
 
     def _names(self, row: Document) -> bool:
@@ -54,6 +54,10 @@ class Selection(BaseModel):
             and self.job in (None, row["job"])
             and (self.resource is None or self.resource in taken)
         )
+
+
+def _operation(row: Document) -> tuple[str, str, int | None]:
+    return row["job"], row["operation"], row.get("lot")
 
 
 def _time(name: str, text: str, clock_of_run: Callable[[], Clock]) -> float:

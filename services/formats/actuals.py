@@ -9,6 +9,7 @@ from shopsched.services.formats.sheets.grids.grid import CellBudget
 from shopsched.services.formats.sheets.reader import draft_of_actuals
 from shopsched.solver_ext.replanning.changes import Actual, Changes
 from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Point, Request
 from shopsched.solver_ext.schema.schedule import Schedule
@@ -48,8 +49,10 @@ def with_actuals(
         limits,
         all_begun=not changes.trusts_the_plan,
     )
-    stated = {(actual.job, actual.operation) for actual in changes.actuals}
-    further = [actual for actual in actuals if (actual.job, actual.operation) not in stated]
+    stated = set(map(key_of, changes.actuals))
+    further = [
+        each for each in actuals if stated.isdisjoint((key_of(each), (each.job, each.operation)))
+    ]
     return changes.model_copy(update={"actuals": [*changes.actuals, *further]}), warnings
 
 

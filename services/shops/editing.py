@@ -13,7 +13,7 @@ from shopsched.services.runs.tables import outlines, pack, shops, unpack
 from shopsched.services.shops import edits, journal, store
 from shopsched.services.shops.breakdowns import Breakdowns
 from shopsched.services.shops.documents import OF_THE_PLAN, Event, ShopSettings
-from shopsched.services.shops.floor import Document
+from shopsched.services.shops.floor import Document, key_in, step_of
 from shopsched.services.shops.intake import Outline
 from shopsched.services.shops.replanning import Replanning
 from shopsched.services.shops.store import Stored
@@ -139,12 +139,13 @@ def _open_jobs(request: Request, stored: Stored) -> frozenset[str]:
     ends = (
         each.event for each in stored.events if each.counts and each.event["type"] == "finished"
     )
-    finished = {(event["job"], event["operation"]) for event in ends}
+    finished = set(map(key_in, ends))
     return frozenset(
         job.id
         for job in open_work(request).jobs
         for step in job.operations
-        if (job.id, step.id) not in finished and (step.fixed is None or step.fixed.end is None)
+        if finished.isdisjoint((key := (job.id, step.id or ""), step_of(key)))
+        if (step.fixed is None or step.fixed.end is None)
     )
 
 
@@ -203,7 +204,9 @@ def accept(db: sa.Connection, shop: Row, judged: Judged, idempotency: Idempotenc
         jobs = {name: steps for name, steps in present.jobs.items() if name not in named}
         jobs |= {name: steps for name, steps in outline.jobs.items() if name in named}
         resources = list(dict.fromkeys(present.resources + outline.resources))
-        outline = Outline(jobs, present.machines | outline.machines, resources)
+        lots = {name: steps for name, steps in present.lots.items() if name not in named}
+        lots |= {name: steps for name, steps in outline.lots.items() if name in named}
+        outline = Outline(jobs, present.machines | outline.machines, resources, lots)
     db.execute(outlines.update().filter_by(shop_id=shop.id).values(body=pack(outline)))
     journal.overrule(db, shop, edits.overruled(edit))
     journal.unpark(db, shop, outline)

@@ -5,7 +5,7 @@ A stored edit has no `now`. One whose meaning depends on the time has `at`, in t
 
 from collections.abc import Iterable
 
-from shopsched.services.shops.floor import Document
+from shopsched.services.shops.floor import Document, Key, key_in, step_of
 
 STAYING = ("objective", "solver", "metadata")  # unless a statement states them
 BY_NAME = ("downtime", "uptime", "repaired")
@@ -73,4 +73,9 @@ def overruled(edit: Document) -> set[tuple[str, str | None]]:
     """The steps, or whole jobs, of which an edit says better than the floor's earlier events."""
     named = (*edit.get("actuals", ()), *edit.get("not_started", ()))
     replaced = {job["id"] for job in edit.get("add_jobs", ())} & set(edit.get("remove_jobs", ()))
-    return {(each["job"], each["operation"]) for each in named} | {(job, None) for job in replaced}
+    return {*map(key_in, named), *((job, None) for job in replaced)}
+
+
+def overrules(named: set[tuple[str, str | None]], key: Key) -> bool:
+    """Whether what `overruled` gives takes in that step or lot."""
+    return not named.isdisjoint((key, step_of(key), (key[0], None)))

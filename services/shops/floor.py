@@ -7,17 +7,20 @@ the order nor the batches in which they came can matter.
 import math
 from collections import defaultdict
 from collections.abc import Container, Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from shopsched.services.shops.intake import Outline
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.schema.keys import key_of, named, operation_id, step_and_lot
+from shopsched.solver_ext.schema.lots import in_lots
 from shopsched.solver_ext.schema.request import Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
 from shopsched.solver_ext.worktime.calendars import Calendars
 
 Document = dict[str, Any]
-Key = tuple[str, str]  # a job, and its operation
+Key = tuple[str, str]  # a job, and its step or lot
 
 _RANKS = {"started": 0, "progress": 1, "finished": 2, "down": 3, "up": 4}  # at one instant
 _PLACE = ("machine", "station", "resources")
@@ -34,21 +37,41 @@ class Entry(NamedTuple):
     is_news: bool = True  # the last plan has not heard of it, or of its being voided
 
 
+def key_in(entry: Document) -> Key:
+    """Of an event, or of an entry of the changes."""
+    return entry["job"], operation_id(entry["operation"], entry.get("lot"))
+
+
+def step_of(key: Key) -> Key:
+    return key[0], step_and_lot(key[1])[0]
+
+
+def steps_of(request: Request) -> dict[Key, Operation]:
+    """With their lots as well."""
+    jobs = request.jobs if (split := in_lots(request)) is request else split.jobs + request.jobs
+    return {(job.id, step.id or ""): step for job in jobs for step in job.operations}
+
+
 def in_order(entries: Iterable[Entry]) -> list[Entry]:
     return sorted(entries, key=lambda e: (e.at, _RANKS[e.event["type"]], e.event["id"]))
 
 
 def by_step(entries: Iterable[Entry], planned: Container[Key]) -> dict[Key, list[Entry]]:
-    """The events of each step that has news. All is news of a step that the last plan lacks."""
+    """The events of each step that has news. All is news of a step that the last plan lacks.
+
+    A report on a whole step is shared out among its lots, so it is read again with all of theirs.
+    """
     steps = defaultdict(list)
     for entry in in_order(entries):
         if "job" in entry.event:
-            steps[entry.event["job"], entry.event["operation"]].append(entry)
-    return {
-        key: told
+            steps[key_in(entry.event)].append(entry)
+    news = {
+        key
         for key, told in steps.items()
         if any(entry.is_news or (entry.counts and key not in planned) for entry in told)
     }
+    whole = steps.keys() & set(map(step_of, news))
+    return {key: told for key, told in steps.items() if key in news or step_of(key) in whole}
 
 
 class Reports:
@@ -58,14 +81,18 @@ class Reports:
         self._line, self._now = line, now
         self._outline = Outline.of(request)
         self._calendars = Calendars(request, line.clock)
-        self._steps = {(j.id, step.id): step for j in request.jobs for step in j.operations}
-        self.rows = {(row.job, row.operation): row for row in schedule.operations}
+        self._steps = steps_of(request)
+        self.rows = {key_of(row): row for row in schedule.operations}
         skipped = schedule.skipped_jobs  # the floor may have found material for one after all
         for (job, name), step in self._steps.items() if skipped else ():
             if job in skipped and step.done is not True:
                 machine, time = options_of(step)[0].machine or "", line.point(now)
-                row = ScheduledOperation(job, name or "", machine, time, time)
-                self.rows.setdefault((job, row.operation), row)
+                row = ScheduledOperation(job, name, machine, time, time)
+                self.rows.setdefault((job, name), row)
+        for row in (each for each in schedule.operations if each.lot):  # for reports on a step
+            so_far = self.rows.get((row.job, row.operation), row)
+            start, end = min(so_far.start, row.start), max(so_far.end, row.end)
+            self.rows[row.job, row.operation] = replace(so_far, start=start, end=end)
         self._ends: dict[tuple[str, str], list[float]] = defaultdict(list)
         for key, row in self.rows.items():
             if (fact := self._steps[key].fixed) and fact.end is not None and not fact.provisional:
@@ -76,17 +103,16 @@ class Reports:
             for entry in (e for e in told if e.counts and e.event["type"] == "finished"):
                 self._note_end(key[0], entry.event.get("machine", self.rows[key].machine), entry.at)
         actuals, not_started = [], []
-        for (job, operation), told in steps.items():
-            named = {"job": job, "operation": operation}
-            if actual := self._actual((job, operation), told):
-                actuals.append(named | actual)
-            elif not self._steps[job, operation].parts:
-                not_started.append(named)
+        for key, told in steps.items():
+            if actual := self._actual(key, told):
+                actuals.append(named(key) | actual)
+            elif not self._steps[key].parts:
+                not_started.append(named(key))
         return {"actuals": actuals, "not_started": not_started}
 
     def agree(self, steps: Iterable[Key], replanned: Request) -> bool:
         """Whether these steps are where the plan has them, and end about when it says."""
-        facts = {(job.id, s.id): s.fixed for job in replanned.jobs for s in job.operations}
+        facts = {key: step.fixed for key, step in steps_of(replanned).items()}
         line = self._line
         for key in steps:
             row, fact = self.rows[key], facts.get(key)
@@ -107,7 +133,7 @@ class Reports:
     def is_behind(self, replanned: Request) -> bool:
         """Whether the plan's start of open work, or its end of running work, is well past."""
         past = self._now - _TOLERANCE_SECONDS
-        for job in replanned.jobs:
+        for job in in_lots(replanned).jobs:
             for step in job.operations:
                 row, fact = self.rows.get((job.id, step.id or "")), step.fixed
                 if row and not (fact and fact.end is not None):

@@ -8,8 +8,10 @@ from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.schema.faults import InvalidRequest, listed, quoted
 from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.lots import Lots
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.validation.parsing import parse_part
+from shopsched.solver_ext.validation.placements import unknown_lot
 from shopsched.solver_ext.validation.times import TimeChecks
 
 _STEP = ("job", "operation")
@@ -31,15 +33,21 @@ class Outline(NamedTuple):
     jobs: dict[str, list[str]]  # with their steps
     machines: dict[str, int]  # with their stations
     resources: list[str]
+    lots: dict[str, dict[str, int]] = {}  # noqa: RUF012  the last, by job and step
 
     @classmethod
     def of(cls, request: Request) -> "Outline":
         steps = (step for job in request.jobs for step in job.operations)
         named = {way.machine: 1 for step in steps for way in options_of(step) if way.machine}
+        lots = Lots(request)
         return cls(
             {job.id: [step.id or "" for step in job.operations] for job in request.jobs},
             named | {machine.id: max(1, machine.stations) for machine in request.machines or ()},
             [resource.id for resource in request.resources],
+            {
+                job.id: {s.id or "": max(lots.ranges(job, s), default=0) for s in job.operations}
+                for job in filter(lots.are_in, request.jobs)
+            },
         )
 
 
@@ -89,15 +97,16 @@ class EventChecks:
             yield "at lies in the future by the server's clock, which this shop follows"
 
     def _name_faults(self, event: Event) -> Iterator[str]:
-        jobs, machines, resources = self._outline
-        if event.lot is not None:
-            yield "the step is not made in lots"
+        jobs, machines, resources, lots = self._outline
         if event.job is not None:
             if event.job not in jobs:  # its machine may come with it
                 return
             if event.operation not in jobs[event.job]:
                 unknown, has = quoted(event.operation or ""), listed(jobs[event.job])
                 yield f"job {event.job} has no operation {unknown}; it has {has}"
+            last = lots.get(event.job, {}).get(event.operation or "", 0)
+            if event.lot is not None and event.lot > last:
+                yield unknown_lot(event.operation, event.lot, range(1, last + 1))
         if event.machine is not None:
             if event.machine not in machines:
                 yield f"unknown machine {quoted(event.machine)}"

@@ -13,7 +13,8 @@ from shopsched.services.runs import plans
 from shopsched.services.runs.queries import Row
 from shopsched.services.runs.tables import events, outlines, unpack
 from shopsched.services.shops.documents import Event
-from shopsched.services.shops.floor import Entry
+from shopsched.services.shops.edits import overrules
+from shopsched.services.shops.floor import Entry, key_in
 from shopsched.services.shops.intake import EventChecks, Outline
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.schema.limits import Limits
@@ -168,7 +169,7 @@ def unpark(db: sa.Connection, shop: Row, outline: Outline) -> None:
 def overrule(db: sa.Connection, shop: Row, steps: set[tuple[str, str | None]]) -> None:
     """Void what the floor has said of these steps, or of whole jobs, without making that news."""
     rows = _having(db, shop, events.c.job, {job for job, _ in steps})
-    named = [row for row in rows if steps & {(row.job, None), (row.job, row.body["operation"])}]
+    named = [row for row in rows if overrules(steps, key_in(row.body))]
     _update(db, shop, [row.id for row in named], status="voided")
 
 

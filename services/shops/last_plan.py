@@ -1,14 +1,18 @@
 """The plan that a replan goes on from."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from shopsched.services.shops.breakdowns import Breakdowns
-from shopsched.services.shops.floor import Key
+from shopsched.services.shops.floor import steps_of
 from shopsched.services.shops.intake import Outline
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.schema.jobs import Lot
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.request import Operation, PlannedRow, Request
 from shopsched.solver_ext.schema.schedule import Schedule
+
+_Work = TypeVar("_Work", Operation, Lot)
 
 
 class Plan(NamedTuple):
@@ -17,15 +21,13 @@ class Plan(NamedTuple):
     breakdowns: Breakdowns  # the floor's, as its request has them
 
 
-def steps_of(request: Request) -> dict[Key, Operation]:
-    return {(job.id, step.id or ""): step for job in request.jobs for step in job.operations}
-
-
 def rewound(request: Request, schedule: Schedule, line: Timeline, now: float) -> Request:
     """The plan as of an earlier time, for when the time has gone back past every stored plan."""
 
-    def freed(step: Operation) -> Operation:
+    def freed(step: _Work) -> _Work:
         pin = step.fixed
+        if isinstance(step, Operation) and step.lots:
+            step = step.model_copy(update={"lots": list(map(freed, step.lots))})
         if pin and (pin.is_fact or pin.provisional):
             last = line.seconds(pin.start if pin.end is None else pin.end)
             if last > now or not pin.is_fact:
@@ -44,13 +46,13 @@ def rewound(request: Request, schedule: Schedule, line: Timeline, now: float) ->
 def as_last_planned(request: Request, plan: Plan, shop_line: Timeline) -> list[PlannedRow]:
     """What is to be kept is the plan that the floor has seen, and not a quick one in between."""
     old, new, steps = shop_line.of(plan.request), shop_line.of(request), steps_of(request)
-    planned = {(row.job, row.operation): row for row in plan.schedule.operations}
+    planned = {key_of(row): row for row in plan.schedule.operations}
     stations, resources = (outline := Outline.of(request)).machines, set(outline.resources)
     rows = []
     for row in request.initial_schedule:
-        if (was := planned.get((row.job, row.operation))) is None:
+        if (was := planned.get(key_of(row))) is None:
             continue
-        machines = {option.machine for option in options_of(steps[row.job, row.operation])}
+        machines = {option.machine for option in options_of(steps[key_of(row)])}
         crew = {each.id for each in (*(was.resources or ()), *(was.setup_resources or ()))}
         if (
             was.machine in machines

@@ -8,15 +8,16 @@ from shopsched.services.shops.replanning import Replanning
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.restating import Notes, share_of
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Names, listed, quoted
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.memory import Memory
 from shopsched.solver_ext.schema.open_work import open_work, with_times
 from shopsched.solver_ext.schema.request import Job, Request, Solver
 from shopsched.solver_ext.schema.values import LONGEST_ID
 from shopsched.solver_ext.supplied import Supplied
 
-_OF_THE_JOB = {"operations", "quantity", "family", "attributes"}
+_OF_THE_JOB = {"operations", "quantity", "lot_size", "family", "attributes"}
 _OF_THE_JOB |= {"tardiness_weight", "earliness_weight"}
-_OF_THIS_ORDER = {"fixed", "parts", "done", "scrap", "after", "release", "metadata"}
+_OF_THIS_ORDER = {"fixed", "parts", "done", "scrap", "lots", "after", "release", "metadata"}
 
 
 def promise(replanning: Replanning, wish: Promise, solver: Document) -> tuple[Request, Document]:
@@ -84,7 +85,7 @@ def _job(wish: Promise, request: Request) -> tuple[Document, list[str]]:
         raise InvalidRequest([Fault("/like", "it is long over, so its route is no longer known")])
     model, names = jobs[like], (f"{like[: LONGEST_ID - 20]} copy {n}" for n in count(1))
     job = model.model_dump(by_alias=True, exclude_defaults=True, include=_OF_THE_JOB)
-    notes: Notes = {(each.job, each.operation): each for each in (request.memory or Memory()).steps}
+    notes: Notes = {key_of(each): each for each in (request.memory or Memory()).steps}
     job["operations"] = [  # an interrupted step has only the time of its rest
         with_times(step, *[1 / share_of(notes, (like, step.id))] * 3).model_dump(
             by_alias=True, exclude_defaults=True, exclude=_OF_THIS_ORDER

@@ -12,9 +12,9 @@ from shopsched.services.formats.overrides import overridden_changes
 from shopsched.services.shops import edits
 from shopsched.services.shops.breakdowns import Breakdowns, breakdown_changes, breakdowns_of
 from shopsched.services.shops.documents import ShopSettings
-from shopsched.services.shops.floor import Document, Entry, Key, Reports, by_step
+from shopsched.services.shops.floor import Document, Entry, Key, Reports, by_step, steps_of
 from shopsched.services.shops.intake import Outline
-from shopsched.services.shops.last_plan import Plan, as_last_planned, rewound, steps_of
+from shopsched.services.shops.last_plan import Plan, as_last_planned, rewound
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.replanning import Changes, Sync, replan
 from shopsched.solver_ext.replanning.restating import checked_shop
@@ -102,9 +102,7 @@ class Replanning:
             self._news = replace(self._news, now=max(self._news.now, time))
         overruled = edits.overruled(edit)
         self._unheard = {
-            key: told
-            for key, told in self._unheard.items()
-            if not overruled & {key, (key[0], None)}
+            key: told for key, told in self._unheard.items() if not edits.overrules(overruled, key)
         }
         self.warnings, self.sync = [], None
         self._reschedule(edit, self._news.now, is_new=True)
@@ -176,7 +174,7 @@ class Replanning:
         """Any event that still counts for a step that the edit corrects came later, and waits."""
         waiting, heard = edits.overruled(edit), {}
         for key, told in sorted(self._unheard.items()):
-            if key in reports.rows and not waiting & {key, (key[0], None)}:
+            if key in reports.rows and not edits.overrules(waiting, key):
                 so_far = [entry for entry in told if entry.at <= time or not entry.counts]
                 if len(so_far) == len(told) or time >= self._news.now:
                     del self._unheard[key]

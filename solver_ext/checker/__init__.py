@@ -20,6 +20,7 @@ from shopsched.solver_ext.checker.placed import PlacedRows
 from shopsched.solver_ext.checker.queues import Queues
 from shopsched.solver_ext.checker.scores import IdleScore, Score
 from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Verdict, Violation, capped
+from shopsched.solver_ext.schema.keys import Key, key_of
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.open_work import without_skipped
 from shopsched.solver_ext.schema.request import Request
@@ -117,5 +118,5 @@ def _soft(found: list[Violation]) -> list[Violation]:
     return [each for each in found if each.amount is not None]
 
 
-def _gist(miss: Violation) -> tuple[str, str | None, str | None, float]:
-    return miss.rule, miss.job, miss.operation, round(miss.amount or 0, 6)
+def _gist(miss: Violation) -> tuple[str, Key, float]:
+    return miss.rule, key_of(miss), round(miss.amount or 0, 6)

@@ -7,6 +7,7 @@ from shopsched.solver_ext.checker.matching import Row, violation
 from shopsched.solver_ext.checker.placed import PlacedRows
 from shopsched.solver_ext.checker.verdict import Violation
 from shopsched.solver_ext.schema.choices import may_be_skipped, on_routes, routes_taken
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.same_machine import AtStation
@@ -43,12 +44,12 @@ def parted(plan: PlacedRows) -> Iterator[Violation]:
             says = f"has to run on station {option.station}, like an earlier step"
             yield violation("same_machine_as", row, says)
     for row in rows if groups else ():
-        members = [row, *groups.get((row.job, row.operation), ())]
+        members = [row, *groups.get(key_of(row), ())]
         seated = next((each for each in members if each.station is not None), row)
         for other in members[1:]:
             if other.machine != row.machine:
-                says = f"has to run on machine {row.machine}, like operation {row.operation}"
+                says = f"has to run on machine {row.machine}, like operation {key_of(row)[1]}"
                 yield violation("same_machine_as", other, says)
             elif other.station not in (None, seated.station):
-                says = f"has to run on station {seated.station}, like operation {seated.operation}"
+                says = f"has to run on station {seated.station}, like operation {key_of(seated)[1]}"
                 yield violation("same_machine_as", other, says)

@@ -13,7 +13,7 @@ from shopsched.solver_ext.schema.jobs import EarlierPart
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.uses import Assignment
-from shopsched.solver_ext.schema.values import Id, Many, Point, Real, Sent, Text, whole
+from shopsched.solver_ext.schema.values import Id, LotNumber, Many, Point, Real, Sent, Text, whole
 from shopsched.solver_ext.validation.parsing import parse_part
 from shopsched.solver_ext.validation.times import TimeChecks
 from shopsched.solver_ext.worktime.calendars import Calendars
@@ -25,6 +25,8 @@ class ClaimedRow(BaseModel):
 
     job: Id
     operation: Id
+    lot: LotNumber | None = None
+    quantity: Real | None = None
     machine: Id
     start: Point
     end: Point | None = None

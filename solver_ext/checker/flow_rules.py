@@ -8,6 +8,7 @@ import numpy as np
 from shopsched.solver_ext.checker.matching import violation
 from shopsched.solver_ext.checker.placed import UNSTATED, PlacedRows
 from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Rule, Violation
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.tools.arrays import Ticks
 
 _DUST = 1e-6
@@ -208,7 +209,7 @@ def _steps_that_follow(plan: PlacedRows) -> tuple[np.ndarray, np.ndarray]:
     chained = np.flatnonzero((plan.job[1:] == plan.job[:-1]) & ~plan.mask(branches)[1:])
     if not branches:
         return chained, chained + 1
-    numbers = {(row.job, row.operation): number for number, row in enumerate(plan.rows)}
+    numbers = {key_of(row): number for number, row in enumerate(plan.rows)}
     pairs = [
         (numbers[key], number)
         for number in branches

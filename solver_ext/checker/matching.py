@@ -1,17 +1,16 @@
 """Finds each operation's row, and the alternative that the row stands for."""
 
 from collections.abc import Iterator, Sequence
-from operator import attrgetter
 
 from shopsched.solver_ext.checker.claims import ClaimedRow
 from shopsched.solver_ext.checker.verdict import Rule, Violation, capped
 from shopsched.solver_ext.schema.jobs import Alternative, Operation
+from shopsched.solver_ext.schema.keys import Key, key_of, named
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import ScheduledOperation
 
 Row = ScheduledOperation | ClaimedRow
 Option = Operation | Alternative
-Key = tuple[str, str | None]
 
 
 class Matching:
@@ -32,7 +31,7 @@ class Matching:
             )
 
     def _match(self, keys: list[Key], rows: Sequence[Row]) -> Sequence[Row | None]:
-        row_keys = list(map(attrgetter("job", "operation"), rows))
+        row_keys = list(map(key_of, rows))
         if row_keys == keys:
             return rows
         matched: dict[Key, Row | None] = dict.fromkeys(keys)
@@ -56,10 +55,11 @@ def violation(
         rule=rule,
         job=row.job,
         operation=row.operation,
+        lot=row.lot,
         machine=row.machine,
         resource=resource,
         amount=amount,
-        detail=f"Operation {row.operation} of job {row.job} {says}.",
+        detail=f"Operation {key_of(row)[1]} of job {row.job} {says}.",
     )
 
 
@@ -84,4 +84,4 @@ def _missing(keys: list[Key], rows: Sequence[Row | None]) -> Iterator[Violation]
     for (job, operation), row in zip(keys, rows, strict=True):
         if row is None:
             detail = f"Operation {operation} of job {job} has no row."
-            yield Violation(rule="missing", job=job, operation=operation, detail=detail)
+            yield Violation(rule="missing", **named((job, operation)), detail=detail)

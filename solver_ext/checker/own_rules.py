@@ -1,5 +1,6 @@
 """The rules that an operation keeps by itself."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from operator import attrgetter
@@ -9,6 +10,7 @@ import numpy as np
 from shopsched.solver_ext.checker.placed import UNSTATED, PlacedRows
 from shopsched.solver_ext.checker.verdict import Violation
 from shopsched.solver_ext.schema.jobs import EarlierPart
+from shopsched.solver_ext.schema.pieces import LotOperation
 from shopsched.solver_ext.schema.schedule import ScheduledPart
 from shopsched.solver_ext.tools.arrays import Ticks
 
@@ -19,6 +21,7 @@ def broken(plan: PlacedRows) -> Iterator[Violation]:
     yield from _calendar(plan)
     yield from _ends(plan)
     yield from _parts(plan)
+    yield from _quantities(plan)
     if plan.clock.origin is not None:
         yield from _dates(plan, "start_at", plan.start)
         yield from _dates(plan, "end_at", plan.end)
@@ -109,6 +112,17 @@ def _parts(plan: PlacedRows) -> Iterator[Violation]:
         if row.parts is not None and read(row.parts) != read(plan.operations[number].parts)
     ]
     yield from plan.where(plan.mask(wrong), "misstated", lambda _: "has other `parts`")
+
+
+def _quantities(plan: PlacedRows) -> Iterator[Violation]:
+    wrong = {
+        number: lot.quantity
+        for number, row in enumerate(plan.rows)
+        if row.quantity is not None and isinstance(lot := plan.operations[number], LotOperation)
+        if not math.isclose(row.quantity, lot.quantity)
+    }
+    says = "has {:,.12g} pieces, which its `quantity` does not say".format
+    yield from plan.where(plan.mask(list(wrong)), "misstated", lambda n: says(wrong[n]))
 
 
 def _dates(plan: PlacedRows, field: str, truth: Ticks) -> Iterator[Violation]:

@@ -11,6 +11,7 @@ from shopsched.solver_ext.checker.clocks import NEVER, Clocks
 from shopsched.solver_ext.checker.crews import Crew, Crews, Needs, crew_of, needs_of
 from shopsched.solver_ext.checker.matching import Matching, Option, Row, violation
 from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Rule, Violation
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.plant import Machine
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.values import Point
@@ -81,7 +82,7 @@ class PlacedRows:
             yield violation(rule, self.rows[number], says(number))
 
     def label(self, number: int) -> str:
-        return f"operation {self.rows[number].operation} of job {self.rows[number].job}"
+        return f"operation {key_of(self.rows[number])[1]} of job {self.rows[number].job}"
 
     def machine_label(self, number: int) -> str:
         return f"machine {self.rows[number].machine}"

@@ -14,6 +14,7 @@ from shopsched.solver_ext.columns.locations import Locations
 from shopsched.solver_ext.columns.setups import SetupRules, State, Traits
 from shopsched.solver_ext.columns.staff import Staff
 from shopsched.solver_ext.schema.faults import Path
+from shopsched.solver_ext.schema.pieces import LotOperation
 from shopsched.solver_ext.schema.precedence import in_order
 from shopsched.solver_ext.schema.request import Alternative, Fixed, Job, Machine, Operation, Request
 from shopsched.solver_ext.schema.same_machine import AtStation, machine_groups
@@ -152,6 +153,10 @@ class Routes:
         self._each = np.array([value or 0.0 for value in read["unit_duration"]])
         quantity = self.quantity[self.operation_job[self.option_operation]]
         self.option_duration = self.clock.needs(self._once + self._each * quantity)
+
+    @cached_property
+    def lots(self) -> dict[int, LotOperation]:
+        return {at: each for at, each in enumerate(self.operations) if type(each) is LotOperation}
 
     @cached_property
     def option_piece(self) -> Reals:

@@ -16,6 +16,7 @@ from shopsched.solver_ext.compiling.planned import Planned, Row
 from shopsched.solver_ext.compiling.translation import Translation
 from shopsched.solver_ext.schema.choices import may_be_skipped, on_route, with_jobs
 from shopsched.solver_ext.schema.jobs import Job
+from shopsched.solver_ext.schema.keys import step_and_lot
 from shopsched.solver_ext.schema.open_work import Key, no_longer_waiting, open_work
 from shopsched.solver_ext.schema.precedence import awaited_jobs
 from shopsched.solver_ext.schema.request import PlannedRow, Request
@@ -139,7 +140,8 @@ class Choices:
         for at, step in enumerate(steps.tolist()):
             job, operation = self._keys[step]
             place = routes.machine_ids[machine[at]], units(starts[at]), units(ends[at])
-            row = ScheduledOperation(job, str(operation), *place, station=int(station[at]))
+            name, lot = step_and_lot(operation)
+            row = ScheduledOperation(job, name, *place, station=int(station[at]), lot=lot)
             row.resources = _taken(crews[at])
             if setters[at] and setups[at] > -FAR:
                 row.setup_start, row.setup_resources = units(setups[at]), _taken(setters[at])

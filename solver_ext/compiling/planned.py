@@ -8,6 +8,7 @@ import numpy as np
 from shopsched.solver_ext.columns.setups import is_change
 from shopsched.solver_ext.columns.staff import Crew, crew_of
 from shopsched.solver_ext.compiling.flattening import Flattening
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.request import PlannedRow
 from shopsched.solver_ext.schema.schedule import ScheduledOperation
 from shopsched.solver_ext.tools.arrays import FAR, NONE, grouped, indices
@@ -28,7 +29,7 @@ class Planned:
         self.by_operation = {
             operation: row
             for row in rows
-            if (operation := routes.operation_number.get((row.job, row.operation))) is not None
+            if (operation := routes.operation_number.get(key_of(row))) is not None
         }
         self.rows: dict[int, Row] = {}
         chosen, starts = [], []

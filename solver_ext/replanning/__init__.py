@@ -12,12 +12,14 @@ from shopsched.solver_ext.replanning.changes import Changes, Sync
 from shopsched.solver_ext.replanning.converting import on_clock_of
 from shopsched.solver_ext.replanning.faults import (
     ChangeChecks,
+    lot_faults,
     plan_faults,
     pointed_into,
     refuse,
     schedule_faults,
 )
 from shopsched.solver_ext.replanning.interruptions import Interruptions
+from shopsched.solver_ext.replanning.lots import newly_begun
 from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.restating import checked_shop, sync_of
 from shopsched.solver_ext.replanning.revising import Document, Revision
@@ -29,6 +31,7 @@ from shopsched.solver_ext.replanning.warnings import (
     progress_warnings,
     untidy_warnings,
 )
+from shopsched.solver_ext.replanning.whole_steps import ChangesByLot
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
@@ -91,31 +94,43 @@ def replan(
                 changes = changes.model_copy(update={"shop": with_additions(changes.shop, changes)})
             else:
                 request = with_additions(request, changes)
-        revision = Revision(request, changes)
+        revision = Revision(request, changes, newly_begun(request, schedule, changes, limits))
         refuse(ChangeChecks(revision, limits).faults(), changes)
         _check_new_routes(revision, limits)
-        revised = revision.revised()
-        situation = Situation(revision, revised, schedule, limits)
-        refuse(plan_faults(situation), changes)
+        by_lot = ChangesByLot(revision, schedule)
+        try:
+            return _replanned(revision, by_lot.changes, schedule, limits, warnings)
+        except InvalidRequest as error:
+            raise by_lot.pointed_back(error) from None
 
-        past = Past(situation)
-        warnings += [
-            *revision.counts.warnings,
-            *wait_for_removed_lags(situation, past.slots),
-            *job_warnings(situation, past),
-            *untidy_warnings(situation, past),
-            *past.warnings,
-        ]
-        stops = Interruptions(situation, past)
-        refuse(stops.faults, changes)
-        new, released = new_request(revision, revised, situation, past, stops.parts, limits)
-        warnings += [*stops.warnings, *released]
-        if situation.algorithm == "ga" and changes.keep != "nothing":
-            warnings.append("The algorithm `ga` does not honour `keep`, so open work may move.")
-        if len(warnings) > MOST_WARNINGS:
-            warnings[MOST_WARNINGS:] = [f"And {len(warnings) - MOST_WARNINGS:,} more."]
-        warnings += progress_warnings(situation, past)
-        return Replan(new, warnings, sync_of(request, revision.stated) if changes.shop else None)
+
+def _replanned(
+    revision: Revision, changes: Changes, schedule: Schedule, limits: Limits, warnings: list[str]
+) -> Replan:
+    revised = revision.revised(changes)
+    refuse(lot_faults(revision, revised), changes)
+    situation = Situation(revision, revised, schedule, limits)
+    refuse(plan_faults(situation), changes)
+
+    past = Past(situation)
+    warnings = [
+        *warnings,
+        *revision.counts.warnings,
+        *wait_for_removed_lags(situation, past.slots),
+        *job_warnings(situation, past),
+        *untidy_warnings(situation, past),
+        *past.warnings,
+    ]
+    stops = Interruptions(situation, past)
+    refuse(stops.faults, changes)
+    new, released = new_request(revision, revised, situation, past, stops.parts, limits)
+    warnings += [*stops.warnings, *released]
+    if situation.algorithm == "ga" and changes.keep != "nothing":
+        warnings.append("The algorithm `ga` does not honour `keep`, so open work may move.")
+    if len(warnings) > MOST_WARNINGS:
+        warnings[MOST_WARNINGS:] = [f"And {len(warnings) - MOST_WARNINGS:,} more."]
+    warnings += progress_warnings(situation, past)
+    return Replan(new, warnings, sync_of(revision.old, revision.stated) if changes.shop else None)
 
 
 def _check_new_routes(revision: Revision, limits: Limits) -> None:

@@ -9,6 +9,7 @@ from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Slot, Slots, Step
 from shopsched.solver_ext.schema.faults import Finding, Path
+from shopsched.solver_ext.schema.lots import place_of
 from shopsched.solver_ext.schema.request import Fixed
 from shopsched.solver_ext.tools.arrays import FAR
 
@@ -27,8 +28,9 @@ class Bookings:
             self._book_anew(step, pin, situation.paths["pin", step])
         for step in self.open:
             if step.job.id in added and step.own_pin:
-                position = [each.id for each in step.job.operations].index(step.operation.id)
-                path = "add_jobs", added[step.job.id], "operations", position, "fixed"
+                number = added[step.job.id]
+                place = place_of(step.operation, situation.added[number], ("fixed",))
+                path = "add_jobs", number, *place
                 self._book_anew(step, step.own_pin, path)
         self.insisted = set(self.slots)  # these stay, or the changes are refused
         for step in situation.unpinned:

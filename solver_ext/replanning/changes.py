@@ -11,6 +11,7 @@ from shopsched.solver_ext.schema.uses import Assignment
 from shopsched.solver_ext.schema.values import (
     Count,
     Id,
+    LotNumber,
     Many,
     Metadata,
     Part,
@@ -21,6 +22,9 @@ from shopsched.solver_ext.schema.values import (
     Weight,
 )
 
+NAMING = ("actuals", "not_started", "interrupt", "pin", "unpin")
+"""The fields of the changes whose entries name an operation."""
+
 _DATES = ("due", "due_window", "deadline")
 
 
@@ -29,6 +33,7 @@ class Named(Part):
 
     job: Id
     operation: Id
+    lot: LotNumber | None = Field(None, description="Where the step is made in lots.")
 
 
 class Placed(Named):

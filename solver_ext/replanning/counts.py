@@ -2,7 +2,10 @@
 
 from shopsched.solver_ext.replanning.changes import Actual, Changes
 from shopsched.solver_ext.replanning.restating import Notes, set_share, share_of
-from shopsched.solver_ext.schema.open_work import Key, pieces_of, with_times
+from shopsched.solver_ext.schema.keys import Key, key_of
+from shopsched.solver_ext.schema.lots import Lots, joined
+from shopsched.solver_ext.schema.open_work import with_times
+from shopsched.solver_ext.schema.pieces import LotOperation, pieces_of
 from shopsched.solver_ext.schema.request import Job, Operation
 
 _UNCOUNTED = Operation()
@@ -11,22 +14,25 @@ _UNCOUNTED = Operation()
 class Counts:
     """A report corrects any earlier count, but not one of the same changes' `shop`."""
 
-    def __init__(self, changes: Changes, notes: Notes) -> None:
-        self._notes, self.warnings = notes, list[str]()
+    def __init__(self, changes: Changes, notes: Notes, lots: Lots) -> None:
+        self._notes, self._lots, self.warnings = notes, lots, list[str]()
         self._reports: dict[Key, Actual | None] = {}
-        self._reports |= {(each.job, each.operation): None for each in changes.not_started}
-        self._reports |= {(each.job, each.operation): each for each in changes.actuals}
+        self._reports |= {key_of(each): None for each in changes.not_started}
+        self._reports |= {key_of(each): each for each in changes.actuals}
         self.jobs = {job for job, _ in self._reports}
         self.counted = {key for key, each in self._reports.items() if each and each.has_count}
         exported = [job for job in changes.shop.jobs if job.id in self.jobs] if changes.shop else []
-        self._exported = {(job.id, each.id): each for job in exported for each in job.operations}
+        self._exported = {
+            (job.id, each.id): each for job in map(lots.split, exported) for each in job.operations
+        }
 
-    def written_into(self, job: Job) -> Job:
+    def written_into(self, stated: Job) -> Job:
+        job = self._lots.split(stated)
         job = job.model_copy(update={"operations": (steps := list(job.operations))})
         for at in pieces_of(job):  # so the scrap of earlier steps is known
             if (job.id, steps[at].id) in self._reports:
                 steps[at] = self._counted(job, at)
-        return job
+        return joined(job, stated)
 
     def _counted(self, job: Job, at: int) -> Operation:
         step = job.operations[at]
@@ -44,6 +50,8 @@ class Counts:
         done = max(done or 0, export.done or 0)
         if report and report.end is not None:  # all that is not scrap has moved on
             done, scrap = 0, scrap if report.good is None else self._lost(job, at, done, scrap)
+        elif key in self.counted and isinstance(step, LotOperation):
+            step = step.model_copy(update={"share": 1})
         elif key in self.counted and (share := share_of(self._notes, key)) != 1:
             step = with_times(step, 1 / share, 1 / share, 1 / share)  # as before its interruption
             set_share(self._notes, key, 1)

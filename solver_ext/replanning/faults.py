@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from shopsched.solver_ext.columns.routes import options_of
-from shopsched.solver_ext.replanning.changes import Actual, Changes, Named, Placed
+from shopsched.solver_ext.replanning.changes import NAMING, Actual, Changes, Named, Placed
 from shopsched.solver_ext.replanning.hours import machines_of
 from shopsched.solver_ext.replanning.revising import Document, Revision
 from shopsched.solver_ext.replanning.situation import Situation
@@ -20,18 +20,22 @@ from shopsched.solver_ext.schema.faults import (
     refusal,
     repeats,
 )
+from shopsched.solver_ext.schema.keys import LotId, key_of
 from shopsched.solver_ext.schema.lasting import LastingLimits
 from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.lots import Lots
 from shopsched.solver_ext.schema.open_work import Key, open_work, without_skipped
 from shopsched.solver_ext.schema.request import Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.validation.lots import too_many_lots
 from shopsched.solver_ext.validation.materials import material_faults
+from shopsched.solver_ext.validation.placements import unknown_lot
 from shopsched.solver_ext.validation.times import TimeChecks
 
 
 def schedule_faults(request: Request, schedule: Schedule) -> Iterator[Finding]:
     """Signs that the schedule was made for another request."""
-    rows = {(row.job, row.operation): row for row in schedule.operations}
+    rows = {key_of(row): row for row in schedule.operations}
     machines = {machine.id for machine in machines_of(request, [])}
     resources = {resource.id for resource in request.resources}
     for job in without_skipped(open_work(request), schedule.skipped_jobs).jobs:
@@ -50,7 +54,7 @@ class ChangeChecks:
     def __init__(self, revision: Revision, limits: Limits) -> None:
         self._request, self._changes = request, changes = revision.stated, revision.changes
         self._then, self._may_idle = revision.old.now, isinstance(limits, LastingLimits)
-        self._times = TimeChecks(request, limits)
+        self._times, self._limits, self._lots = TimeChecks(request, limits), limits, revision.lots
         self._listed = {job.id for job in request.jobs}
         # The floor may still report on what the same changes close, or take out of a route.
         self._versions = [
@@ -72,22 +76,22 @@ class ChangeChecks:
         yield from self._update_faults()
         yield from self._worktime_faults()
         yield from material_faults(changes.materials, times)
-        for field in ("actuals", "not_started", "interrupt", "pin", "unpin"):
+        for field in NAMING:
             yield from self._name_faults(field, getattr(changes, field))
         for number, actual in enumerate(changes.actuals):
             yield from self._actual_faults(("actuals", number), actual)
-        reported = {(each.job, each.operation) for each in changes.actuals}
+        reported = set(map(key_of, changes.actuals))
         for number, named in enumerate(changes.not_started):
-            if (named.job, named.operation) in reported:
-                yield ("not_started", number), f"operation {named.operation} is in `actuals` too"
+            if (key := key_of(named)) in reported:
+                yield ("not_started", number), f"operation {key[1]} is in `actuals` too"
         for number, stop in enumerate(changes.interrupt):
             yield from times.span(("interrupt", number, "remaining"), stop.remaining)
         for number, pin in enumerate(changes.pin):
             yield from self._pin_faults(("pin", number), pin)
         for number, named in enumerate(changes.unpin):
             operation = self._operation(named)
-            if operation and (operation.fixed is None or operation.fixed.remaining is not None):
-                yield ("unpin", number), f"operation {operation.id} is not booked"
+            if operation and not _is_booked(operation, named.lot):
+                yield ("unpin", number), f"operation {key_of(named)[1]} is not booked"
 
     def _now_faults(self) -> Iterator[Finding]:
         clock = self._times.clock
@@ -121,6 +125,10 @@ class ChangeChecks:
             elif update.id in self._job_ids.known and update.id not in self._listed:
                 yield (*path, "id"), f"job {update.id} is not in the new `shop`"
             yield from times.work_point((*path, "release"), update.release)
+            if update.quantity and not update.operations and update.id in self._listed:
+                job = self._versions[1][update.id].model_copy(update={"quantity": update.quantity})
+                if excess := too_many_lots([job], self._lots, self._limits):
+                    yield (*path, "quantity"), excess
         for number, first in repeats([update.id for update in updates]):
             yield ("update_jobs", number, "id"), f"the same job is at /update_jobs/{first}"
 
@@ -152,7 +160,7 @@ class ChangeChecks:
                     (*path, "operation"),
                     f"unknown operation {quoted(entry.operation)}; it has {has}",
                 )
-        for number, first in repeats([(each.job, each.operation) for each in entries]):
+        for number, first in repeats(list(map(key_of, entries))):
             yield (field, number), f"the same operation is at /{field}/{first}"
 
     def _operation(self, entry: Named) -> Operation | None:
@@ -201,9 +209,30 @@ class ChangeChecks:
                 yield (*path, "machine"), f"operation {operation.id} runs only on {listed(able)}"
 
 
+def _is_booked(step: Operation, lot: int | None) -> bool:
+    pins = [each.fixed for each in step.lots or () if lot in (None, each.lot)]
+    return any(pin and pin.remaining is None for pin in (step.fixed, *pins))
+
+
 def _unknown(path: Path, what: str, name: str, names: Names) -> Iterator[Finding]:
     if name not in names.known:
         yield path, f"unknown {what} {quoted(name)}{names.hint(name)}"
+
+
+def lot_faults(revision: Revision, revised: Request) -> Iterator[Finding]:
+    """A lot may be one of the old plan or of the new. A step that is long over has lost its own."""
+    entries = [(f, n, each) for f in NAMING for n, each in enumerate(getattr(revision.changes, f))]
+    entries = [entry for entry in entries if entry[2].lot]
+    named, over = {(each.job, each.operation) for *_, each in entries}, set[Key]()
+    known: dict[Key, set[int]] = {step: set() for step in named}
+    for request, lots in ((revision.old, Lots(revision.old)), (revised, revision.lots)):
+        for job in request.jobs if named else ():
+            for step in (each for each in job.operations if (job.id, each.id) in named):
+                known[job.id, step.id].update(lots.ranges(job, step))
+                over |= {(job.id, step.id)} if step.done is True else set()
+    for field, number, each in entries:
+        if each.lot not in known[step_key := (each.job, each.operation)] and step_key not in over:
+            yield (field, number, "lot"), unknown_lot(each.operation, each.lot, known[step_key])
 
 
 def plan_faults(situation: Situation) -> Iterator[Finding]:
@@ -215,16 +244,23 @@ def plan_faults(situation: Situation) -> Iterator[Finding]:
                 detail = f"{machine.id} has no station {entry.station}"
                 yield (*situation.paths[field, step], "station"), detail
     for number, pin in enumerate(situation.changes.pin):
-        if (named := situation.by_key.get((pin.job, pin.operation))) is None or named.is_removed:
-            yield ("pin", number), f"operation {pin.operation} is done, or has left the shop"
+        if (named := situation.by_key.get(key := key_of(pin))) is None or named.is_removed:
+            yield ("pin", number), f"operation {key[1]} is done, or has left the shop"
 
 
 def fixed_steps(error: InvalidRequest, jobs: list[Document]) -> Iterator[Key]:
     """Those whose `fixed` is refused."""
     for fault in error.faults:
         match fault.pointer.split("/")[1:]:
-            case ["jobs", job, "operations", step, "fixed", *_]:
-                yield jobs[int(job)]["id"], jobs[int(job)]["operations"][int(step)]["id"]
+            case ["jobs", job, "operations", step, *rest] if "fixed" in rest[:3]:
+                yield _key_at(jobs[int(job)], step, rest)
+
+
+def _key_at(job: Document, position: str, field: list[str]) -> Key:
+    step = job["operations"][int(position)]
+    if field[:1] == ["lots"] and len(field) > 1:
+        return job["id"], LotId.of(step["id"], step["lots"][int(field[1])]["lot"])
+    return job["id"], step["id"]
 
 
 def refuse(findings: Iterable[Finding], changes: Changes) -> None:
@@ -252,14 +288,16 @@ def _pointer_into(changes: Changes, pointer: str, jobs: list[Document]) -> str:
 
 
 def _pointer_of_job(changes: Changes, job: Document, rest: list[str]) -> str:
+    key = _key_at(job, rest[1], rest[2:]) if len(rest) > 1 and rest[0] == "operations" else None
+    if rest[2:3] == ["lots"]:  # these entries are the replan's own
+        rest = rest[:2] + rest[4:]
     for number, added in enumerate(changes.add_jobs):
         if added.id == job["id"]:
             return "/".join([f"/add_jobs/{number}", *rest])
-    if len(rest) > 1 and rest[0] == "operations":
-        key = job["id"], job["operations"][int(rest[1])]["id"]
+    if key:
         for field in ("pin", "actuals", "interrupt"):
             for number, entry in enumerate(getattr(changes, field)):
-                if (entry.job, entry.operation) == key:
+                if key_of(entry) == key:
                     inner = [name for name in rest[3:4] if name in entry.model_fields_set]
                     return "/".join(["", field, str(number), *inner])
     for number, update in enumerate(changes.update_jobs):

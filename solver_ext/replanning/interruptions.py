@@ -7,6 +7,7 @@ from shopsched.solver_ext.replanning.steps import Slot, Slots, Step
 from shopsched.solver_ext.schema.faults import Finding
 from shopsched.solver_ext.schema.jobs import EarlierPart
 from shopsched.solver_ext.schema.open_work import with_times
+from shopsched.solver_ext.schema.pieces import LotOperation
 from shopsched.solver_ext.tools.arrays import FAR
 
 
@@ -86,7 +87,11 @@ class Interruptions:
         need = situation.need(step, situation.option(step, slot))
         done = EarlierPart(machine=part.machine, start=units(part.start), end=units(part.end))
         parts = [*(stated.parts or ()), *([done] if part.takes_time else [])]
-        if not need:  # it has no time to take a share of
+        if isinstance(stated, LotOperation):
+            step.stated = stated.model_copy(
+                update={"share": stated.share * left / (need or left or 1)}
+            )
+        elif not need:  # it has no time to take a share of
             rest = {"duration": units(left), "unit_duration": None}
             ways = [each.model_copy(update=rest) for each in stated.alternatives or ()]
             situation.amend(step, **({"alternatives": ways} if ways else rest), done=None)

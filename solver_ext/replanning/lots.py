@@ -1,39 +1,57 @@
-"""When the transfer lots of begun work arrive, and what that means for the step that uses them."""
+"""Keeps the progress of lots true while their job changes."""
 
-import numpy as np
-
-from shopsched.solver_ext.columns.waits import lots_near
-from shopsched.solver_ext.replanning.situation import Situation
-from shopsched.solver_ext.replanning.steps import Slot, Step
-from shopsched.solver_ext.tools.arrays import FAR
-
-
-def arrival(situation: Situation, feeder: Step, slot: Slot, pieces_after: float, gap: int) -> int:
-    """Of the lot that has so many pieces after it. As in a plan, they are counted from the end."""
-    time, rest = situation.time, situation.lot_time(feeder, slot, pieces_after)
-    if slot.end == FAR:
-        work = situation.need(feeder, situation.option(feeder, slot))
-    else:
-        work = time.between(slot.team, slot.start, slot.end)
-    made = time.finish(slot.team, slot.start, max(0, work - rest)) if rest else slot.end
-    return min(FAR, made + gap)
+from shopsched.solver_ext.replanning.changes import Changes
+from shopsched.solver_ext.schema.jobs import Job, Lot, Operation
+from shopsched.solver_ext.schema.keys import Key, LotId, key_of
+from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.lots import Lots, has_begun, is_frozen, joined
+from shopsched.solver_ext.schema.pieces import tidy
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.validation.times import TimeChecks
 
 
-def end_behind(situation: Situation, feeder: Step, making: Slot, step: Step, using: Slot) -> int:
-    """The soonest that a step can end, if it begins no lot before that arrives."""
-    time, lot = situation.time, feeder.operation.transfer or 0
-    lag = situation.gap(feeder, making.machine, step, using.machine)
-    ends = [time.finish(using.team, making.end + lag, situation.lot_time(step, using, lot))]
-    # Between the pauses of the two, the lots come and go evenly. So the worst is next to a pause.
-    made = time.stretches(making.team, making.start, making.end)
-    used = time.stretches(using.team, making.start + lag, making.end + lag)
-    edges = np.concatenate((made.start, used.start - lag, used.end - lag))
-    if len(made) and (lot_time := situation.lot_time(feeder, making, lot)):
-        to_go = made.worked_between(edges, np.full_like(edges, making.end)) / lot_time
-        _, after = lots_near(np.array([step.job.quantity / lot]), np.zeros_like(edges), to_go)
-        for pieces in (np.unique(after) * lot).tolist():
-            ready = arrival(situation, feeder, making, pieces, lag)
-            ends.append(
-                time.finish(using.team, ready, situation.lot_time(step, using, pieces + lot))
-            )
-    return max(ends)
+def newly_begun(request: Request, schedule: Schedule, changes: Changes, limits: Limits) -> set[Key]:
+    """What the changes report or the plan implies, in the jobs whose lots may change."""
+    updated, times = {each.id for each in changes.update_jobs}, TimeChecks(request, limits)
+    if not (changes.shop or updated) or any(times.work_point(("now",), changes.now)):
+        return set()
+    begun = set[Key](map(key_of, changes.actuals))
+    if changes.trusts_the_plan:
+        now, denied = times.clock.point(changes.now), set(map(key_of, changes.not_started))
+        for row in schedule.operations:
+            if times.clock.ticks(row.start) < now and (row.job, row.operation) not in denied:
+                begun |= {key_of(row)} - denied
+    return {key for key in begun if changes.shop or key[0] in updated}
+
+
+def thawed(job: Job, lots: Lots) -> Job:
+    """A step that was frozen as a whole is free once it comes to have lots."""
+    steps = [
+        step.model_copy(update={"fixed": None})
+        if is_frozen(step) and lots.size(job, step)
+        else step
+        for step in job.operations
+    ]
+    return job.model_copy(update={"operations": steps})
+
+
+def with_progress_by_lot(job: Job, lots: Lots) -> Job:
+    """A step's count stands for other lots as soon as one more has finished, so it cannot stay."""
+    return joined(lots.split(job), job) if lots.are_in(job) else job
+
+
+def with_begun_lots_sized(job: Job, lots: Lots, begun: set[Key]) -> Job:
+    """A lot that has begun keeps its pieces, so a new quantity or size falls to the others."""
+
+    def sized(step: Operation) -> Operation:
+        said = {each.lot: each for each in step.lots or ()}
+        for number, (first, last) in lots.ranges(job, step).items():
+            lot = said.get(number) or Lot.model_construct(lot=number)
+            if first < last and (has_begun(lot) or (job.id, LotId.of(step.id, number)) in begun):
+                said[number] = lot.model_copy(update={"quantity": tidy(last - first)})
+        return step.model_copy(update={"lots": list(said.values())}) if said else step
+
+    if not lots.are_in(job):
+        return job
+    return job.model_copy(update={"operations": list(map(sized, job.operations))})

@@ -8,6 +8,8 @@ from operator import attrgetter
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.changes import Changes
 from shopsched.solver_ext.replanning.steps import Slot, Step, link, slot_of
+from shopsched.solver_ext.schema.keys import key_of
+from shopsched.solver_ext.schema.lots import in_lots
 from shopsched.solver_ext.schema.open_work import Key, open_work, without_skipped
 from shopsched.solver_ext.schema.precedence import awaited_jobs
 from shopsched.solver_ext.schema.request import Request
@@ -22,16 +24,18 @@ _DATES = attrgetter("due", "due_window", "earliness_weight")
 class Matching:
     """`kept` are the steps of the new request, and `removed` the old plan's others."""
 
-    def __init__(self, old: Request, schedule: Schedule, new: Request, changes: Changes) -> None:
+    def __init__(
+        self, old: Request, schedule: Schedule, new: Request, changes: Changes, whole: set[Key]
+    ) -> None:
         self._clock, self._changes = Clock.of(old), changes
         self._stations = {machine.id: machine.stations or 1 for machine in new.machines or ()}
         self.altered: set[str] = set()  # the jobs whose work is not what it was
         self.redated: set[str] = set()
         self.counted: set[Key] = set()  # the steps whose `done` is new
         skipped = schedule.skipped_jobs
-        reported = {(each.job, each.operation): each for each in changes.actuals}
-        old_routes, routes = _routes(old, set(), skipped), _routes(new, set(reported), set())
-        rows = {(row.job, row.operation): row for row in schedule.operations}
+        reported = {key_of(each): each for each in changes.actuals}
+        old_routes, routes = _routes(old, set(), skipped), _routes(new, {*reported, *whole}, set())
+        rows = {key_of(row): row for row in schedule.operations}
         unmatched = {step.key: step for step in chain(*old_routes)}
         for (job, operation), step in unmatched.items():
             step.planned = slot_of(rows[job, str(operation)], self._clock)
@@ -111,7 +115,8 @@ class Matching:
 
 
 def _routes(request: Request, reported: set[Key], skipped: set[str]) -> list[list[Step]]:
-    stated = {(job.id, each.id): each for job in request.jobs for each in job.operations}
+    jobs = in_lots(request, reported).jobs
+    stated = {(job.id, each.id): each for job in jobs for each in job.operations}
     running = {key for key, s in stated.items() if s.fixed and s.fixed.remaining is not None}
     return [
         [Step(job, each, stated[job.id, each.id], _NOWHERE, is_new=True) for each in job.operations]

@@ -2,9 +2,9 @@
 
 from shopsched.solver_ext.replanning.changes import Actual
 from shopsched.solver_ext.replanning.floor import Floor
-from shopsched.solver_ext.replanning.lots import arrival, end_behind
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
+from shopsched.solver_ext.replanning.transfers import arrival, end_behind
 from shopsched.solver_ext.replanning.undelivered import undelivered
 from shopsched.solver_ext.replanning.waits import wait_for_skipped_steps
 from shopsched.solver_ext.schema.request import Fixed

@@ -4,28 +4,34 @@ The request's `memory` says what the last statement said. Where the new one says
 news stands; where it says something else, it does.
 """
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, TypeVar
 
 from shopsched.solver_ext.replanning.changes import Changes, Sync
 from shopsched.solver_ext.replanning.converting import Conversion
 from shopsched.solver_ext.replanning.hours import Window, Worker, covered, machines_of, without
+from shopsched.solver_ext.replanning.lots import thawed
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, listed
-from shopsched.solver_ext.schema.jobs import Fixed
+from shopsched.solver_ext.schema.jobs import Fixed, Lot
+from shopsched.solver_ext.schema.keys import LotId, key_of, named
 from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.lots import Lots, has_begun, joined
 from shopsched.solver_ext.schema.memory import Memory, StepMemory
 from shopsched.solver_ext.schema.open_work import (
     Key,
     no_longer_waiting,
     open_work,
-    pieces_of,
     with_times,
 )
+from shopsched.solver_ext.schema.pieces import pieces_of
 from shopsched.solver_ext.schema.precedence import awaited_jobs
 from shopsched.solver_ext.schema.request import Job, Operation, Point, Request
 from shopsched.solver_ext.validation.parsing import parse_request
 from shopsched.solver_ext.worktime.clock import Clock, is_moment, read_moment
 
 Notes = dict[Key, StepMemory]
+
+_Work = TypeVar("_Work", Operation, Lot)
 
 _LASTING = ("name", "objective", "solver", "start", "timezone", "metadata")
 _UNSAID = StepMemory(job="-", operation="-")
@@ -70,15 +76,22 @@ def memory_of(request: Request) -> Memory:
         downtime={each.id: numbers(each.downtime) for each in parts if each.downtime},
         overtime={each.id: numbers(each.overtime) for each in parts if each.overtime},
         steps=[
-            _said(job.id, step, clock)
+            _said(key, each, clock)
             for job in request.jobs
-            for step in job.operations
-            if step.release is not None or (step.fixed and not step.fixed.is_fact)
+            for key, each in _steps_and_lots(job)
+            if each.release is not None or (each.fixed and not each.fixed.is_fact)
         ],
     )
 
 
-def restated(old: Request, shop: Request, memory: Memory, notes: Notes) -> Request:
+def _steps_and_lots(job: Job) -> Iterator[tuple[Key, Operation | Lot]]:
+    for step in job.operations:
+        yield (job.id, step.id), step
+        for each in step.lots or ():
+            yield (job.id, LotId.of(step.id, each.lot)), each
+
+
+def restated(old: Request, shop: Request, memory: Memory, notes: Notes, lots: Lots) -> Request:
     """`notes` are those of `memory`, and become those of the new statement."""
     clock, jobs, said = Clock.of(shop), {job.id: job for job in old.jobs}, memory_of(shop)
     earlier = {each.id: each for each in (*(old.machines or ()), *old.resources)}
@@ -98,7 +111,7 @@ def restated(old: Request, shop: Request, memory: Memory, notes: Notes) -> Reque
 
     request = shop.model_copy(
         update={
-            "jobs": [with_progress(job, jobs.get(job.id), notes, clock) for job in shop.jobs],
+            "jobs": [with_progress(job, jobs.get(job.id), notes, clock, lots) for job in shop.jobs],
             "machines": list(map(with_news, machines_of(shop, []))),
             "resources": list(map(with_news, shop.resources)),
             "memory": said,
@@ -106,33 +119,41 @@ def restated(old: Request, shop: Request, memory: Memory, notes: Notes) -> Reque
     )
     shares = {key: note.share for key, note in notes.items() if note.share != 1}
     notes.clear()
-    notes |= {(each.job, each.operation): each for each in said.steps}
+    notes |= {key_of(each): each for each in said.steps}
     for key, share in shares.items():
         set_share(notes, key, share)
     return request
 
 
-def with_progress(job: Job, old: Job | None, notes: Notes, clock: Clock) -> Job:
+def with_progress(job: Job, old: Job | None, notes: Notes, clock: Clock, lots: Lots) -> Job:
     """Steps are matched by id. Of two accounts of a step's progress, the further counts."""
     if old is None:
         return job
     before, steps = {each.id: each for each in old.operations}, []
     for step in job.operations:
         if was := before.get(step.id):
-            step = _with_progress(step, was, (job.id, step.id), notes, clock)
+            new, key = step, (job.id, step.id)
+            step = _with_progress(new, was, key, notes, clock)
+            if was.lots and (
+                lots.size(job, step) or any(has_begun(s) or s.quantity for s in was.lots)
+            ):
+                step = _with_lots(step, new, was.lots, key, notes, clock)
         steps.append(step)
-    # Whoever counts all of a step's pieces says that it is over, whatever is still on the clock.
     job = job.model_copy(update={"operations": steps})
-    for at, pieces in pieces_of(job).items():
+    job = thawed(job, lots) if lots.are_in(job) else job
+    split, before = lots.split(job), {each.id: each for each in lots.split(old).operations}
+    steps = split.operations
+    # Whoever counts all of a step's pieces says that it is over, whatever is still on the clock.
+    for at, pieces in pieces_of(split).items():
         step, was = steps[at], before.get(steps[at].id)
         is_counted = was and step.done and step.done != was.done and step.fixed is was.fixed
         if is_counted and not pieces.left and not _is_finished(step.fixed):
             steps[at] = step.model_copy(update={"fixed": None})
-    return job
+    return joined(split, job)
 
 
 def set_share(notes: Notes, key: Key, share: float) -> None:
-    note = notes.get(key) or StepMemory.model_construct(job=key[0], operation=str(key[1]))
+    note = notes.get(key) or StepMemory.model_construct(**named(key))
     notes[key] = note.model_copy(update={"share": share})
 
 
@@ -164,10 +185,29 @@ def sync_of(old: Request, new: Request) -> Sync:
     )
 
 
-def _with_progress(
-    step: Operation, was: Operation, key: Key, notes: Notes, clock: Clock
+def _with_lots(
+    step: Operation, new: Operation, old: list[Lot], key: Key, notes: Notes, clock: Clock
 ) -> Operation:
-    last, said = notes.get(key, _UNSAID), _said(key[0], step, clock)
+    """`new` is the step as it is stated. Lots that have begun outrank a step that is running."""
+    if _is_finished(step.fixed):
+        return step
+    if step.fixed and step.fixed.is_fact:
+        step = step.model_copy(update={"fixed": None})
+    booked, said = notes.get(key, _UNSAID).start, {each.lot: each for each in step.lots or ()}
+    is_rebooked = booked is not None and not _is_same(_said(key, new, clock).start, booked, clock)
+    for was in old:
+        its_key = key[0], LotId.of(key[1], was.lot)
+        if is_rebooked and _is_same(_said(its_key, was, clock).start, booked, clock):
+            was = was.model_copy(update={"fixed": None})
+        lot = said.get(was.lot) or Lot.model_construct(lot=was.lot)
+        share = lot.share if lot.parts or _count(lot) > _count(was) else was.share
+        update = {"quantity": lot.quantity or was.quantity, "share": share}
+        said[was.lot] = _with_progress(lot, was, its_key, notes, clock).model_copy(update=update)
+    return step.model_copy(update={"lots": list(said.values())})
+
+
+def _with_progress(step: _Work, was: _Work, key: Key, notes: Notes, clock: Clock) -> _Work:
+    last, said = notes.get(key, _UNSAID), _said(key, step, clock)
     is_further = _count(step) > _count(was)
     update: dict[str, Any] = {
         "done": step.done if is_further else was.done,
@@ -181,7 +221,7 @@ def _with_progress(
             update["fixed"] = was.fixed
     elif (was.fixed and was.fixed.is_fact) or _is_same(said.start, last.start, clock):
         update["fixed"] = was.fixed
-    if (share := share_of(notes, key)) != 1:
+    if isinstance(step, Operation) and (share := share_of(notes, key)) != 1:
         if is_further or step.parts:  # a count says more than an interruption did
             set_share(notes, key, 1)
         else:
@@ -189,14 +229,12 @@ def _with_progress(
     return step.model_copy(update=update)
 
 
-def _said(job: str, step: Operation, clock: Clock) -> StepMemory:
+def _said(key: Key, step: Operation | Lot, clock: Clock) -> StepMemory:
     def number(point: Point | None) -> float | None:
         return None if point is None else clock.units(clock.point(point))
 
     start = number(step.fixed.start) if step.fixed and not step.fixed.is_fact else None
-    return StepMemory.model_construct(
-        job=job, operation=str(step.id), start=start, release=number(step.release)
-    )
+    return StepMemory.model_construct(**named(key), start=start, release=number(step.release))
 
 
 def _is_same(one: float | None, other: float | None, clock: Clock) -> bool:
@@ -215,7 +253,7 @@ def _is_same_fact(one: Fixed | None, other: Fixed, clock: Clock) -> bool:
     return len(times) == 1 and other.machine in (None, one.machine)
 
 
-def _count(step: Operation) -> float:
+def _count(step: Operation | Lot) -> float:
     return float("inf") if step.done is True else step.done or 0
 
 

@@ -5,12 +5,15 @@ from typing import Any
 from shopsched.solver_ext.replanning.changes import Changes
 from shopsched.solver_ext.replanning.counts import Counts
 from shopsched.solver_ext.replanning.hours import Worker, machines_of, with_new_hours
+from shopsched.solver_ext.replanning.lots import thawed, with_begun_lots_sized, with_progress_by_lot
 from shopsched.solver_ext.replanning.restating import (
     Notes,
     memory_of,
     restated,
     with_progress,
 )
+from shopsched.solver_ext.schema.keys import key_of, step_and_lot
+from shopsched.solver_ext.schema.lots import Lots
 from shopsched.solver_ext.schema.memory import Memory
 from shopsched.solver_ext.schema.open_work import Key, no_longer_waiting
 from shopsched.solver_ext.schema.request import Job, Operation, Point, Request
@@ -25,14 +28,16 @@ class Revision:
     """`stated` is the old request, or the new `shop` with the old one's progress. `revised` makes
     the rest of the changes to that."""
 
-    def __init__(self, old: Request, changes: Changes) -> None:
-        self.old, self.changes, self._clock = old, changes, Clock.of(old)
+    def __init__(self, old: Request, changes: Changes, begun: set[Key]) -> None:
+        self.changes, self._clock = changes, Clock.of(old)
         # Only a replan sets `minimize_changes` for itself, so any other request is a statement.
         memory = old.memory or (Memory() if old.minimize_changes else memory_of(old))
-        self.notes: Notes = {(each.job, each.operation): each for each in memory.steps}
+        self.notes: Notes = {key_of(each): each for each in memory.steps}
+        self.old = old = self._with_lots_held(old, begun)
+        self.lots = Lots(changes.shop or old, self._whole)
         self.stated = old.model_copy(update={"memory": memory})
         if changes.shop:
-            self.stated = restated(old, changes.shop, memory, self.notes)
+            self.stated = restated(old, changes.shop, memory, self.notes, self.lots)
         self.added = [job.model_copy(update=_route(job.operations)) for job in changes.add_jobs]
         self._updates = {each.id: each.values() for each in changes.update_jobs}
         routes = {each.id: each.operations for each in changes.update_jobs if each.operations}
@@ -42,14 +47,34 @@ class Revision:
             if job.id in routes
         ]
         self.machines = machines_of(self.stated, self.added + self.rerouted)
-        self.counts = Counts(changes, self.notes)
 
-    def revised(self) -> Request:
-        """New jobs come last."""
+    def _with_lots_held(self, old: Request, begun: set[Key]) -> Request:
+        """What has begun stays as it is: a lot keeps its pieces, and a whole step gets no lots."""
+        lots, changes, jobs = Lots(old), self.changes, []
+        changing = {each.id for each in changes.update_jobs}
+        self._whole: set[Key] = set()
+        for job in old.jobs:
+            job = with_progress_by_lot(job, lots)
+            if changes.shop or job.id in changing:
+                job = with_begun_lots_sized(job, lots, begun)
+                steps = (each for each in job.operations if (job.id, each.id) in begun)
+                self._whole |= {(job.id, each.id) for each in steps if not lots.size(job, each)}
+            jobs.append(job)
+        return old.model_copy(update={"jobs": jobs})
+
+    def kept_whole(self, revised: Request) -> set[Key]:
+        """The steps that would now have lots, had they not begun as one."""
+        lots, jobs = Lots(revised), revised.jobs if self._whole else []
+        steps = {(job.id, s.id) for job in jobs for s in job.operations if lots.size(job, s)}
+        return steps & self._whole
+
+    def revised(self, changes: Changes) -> Request:
+        """By the changes once they are checked, and name their lots. New jobs come last."""
+        self.changes, self.counts = changes, Counts(changes, self.notes, self.lots)
         removed = set(self.changes.remove_jobs)
         for key in [key for key in self.notes if key[0] in removed]:
             del self.notes[key]
-        jobs = self._kept_jobs(removed) + self.added
+        jobs = [with_progress_by_lot(j, self.lots) for j in self._kept_jobs(removed) + self.added]
         gone = {job.id for job in self.old.jobs + self.stated.jobs} - {job.id for job in jobs}
         return self.with_jobs([no_longer_waiting(job, gone) for job in jobs])
 
@@ -77,6 +102,7 @@ class Revision:
 
     def memory(self, steps: set[Key]) -> Document:
         memory = self.stated.memory or Memory()
+        steps = steps | {(job, step_and_lot(operation)[0]) for job, operation in steps}
         notes = [note for key, note in self.notes.items() if key in steps]
         notes = [n for n in notes if (n.start, n.release, n.share) != (None, None, 1)]
         return memory.model_copy(update={"steps": notes, "stocks": []}).model_dump(
@@ -87,17 +113,19 @@ class Revision:
         rerouted, jobs = {job.id: job for job in self.rerouted}, []
         for job in (job for job in self.stated.jobs if job.id not in removed):
             if job.id in rerouted:
-                job = with_progress(rerouted[job.id], job, self.notes, self._clock)
+                job = with_progress(rerouted[job.id], job, self.notes, self._clock, self.lots)
             elif job.id in self._updates:
                 job = job.model_copy(update=self._updates[job.id])
+                job = thawed(job, self.lots) if self.lots.are_in(job) else job
             elif job.id not in self.counts.jobs and self._is_long_over(job):
                 route = [Operation.model_construct(id=s.id, done=True) for s in job.operations]
-                job = job.model_copy(update={"operations": route})
+                job = job.model_copy(update={"operations": route, "lot_size": None})
             jobs.append(self.counts.written_into(job) if job.id in self.counts.jobs else job)
         return jobs
 
     def _is_long_over(self, job: Job) -> bool:
         """Then it keeps no more than its ids, so that history does not weigh on every replan."""
+        job = self.lots.split(job) if job.operations[-1].lots else job
         last, solver = job.operations[-1].fixed, self.changes.solver or self.stated.solver
         if last is None or last.provisional or solver.algorithm == "ga":
             return False

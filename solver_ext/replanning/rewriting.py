@@ -1,6 +1,7 @@
 """Writes what stays, and the old plan, into the new request's document."""
 
 from dataclasses import replace
+from operator import itemgetter
 
 from shopsched.solver_ext.columns.setups import Traits
 from shopsched.solver_ext.columns.staff import Crew
@@ -9,6 +10,9 @@ from shopsched.solver_ext.replanning.revising import Document
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.stations import Stations, StationState, last_on_each
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
+from shopsched.solver_ext.schema.keys import Key, named, operation_id, step_and_lot
+from shopsched.solver_ext.schema.pieces import LotOperation
+from shopsched.solver_ext.schema.request import Operation
 from shopsched.solver_ext.schema.values import MILLION
 from shopsched.solver_ext.tools.arrays import FAR
 
@@ -23,12 +27,13 @@ class Rewriting:
     def write_plan(self, document: Document) -> None:
         """Fix the steps that have a slot, free the others, and pass on the old plan."""
         situation, jobs = self._situation, {job["id"]: job for job in document["jobs"]}
-        steps = {
+        steps: dict[Key, Document] = {
             (name, each["id"]): each for name, job in jobs.items() for each in job["operations"]
         }
         current = [step for step in situation.kept if step not in situation.history]
+        lots = _entries_of_lots(steps, [step.key for step in current])
         for step in current:
-            operation = steps[step.key]
+            operation = lots[step.key] if step.key in lots else steps[step.key]
             if step in situation.amended:
                 self._amend(step, operation, jobs[step.job.id])
             pin = operation.pop("fixed", {})
@@ -43,6 +48,9 @@ class Rewriting:
                 operation["fixed"] = self._where(self._slots[step]) | pin
             else:
                 operation["fixed"] = self._fixed(step, self._slots[step], pin)
+        for job, name in {(job, step_and_lot(lot)[0]) for job, lot in lots}:
+            if said := [each for each in steps[job, name].pop("lots") if len(each) > 1]:
+                steps[job, name]["lots"] = sorted(said, key=itemgetter("lot"))
         # History would only weigh on every later replan, but `keep` needs some plan.
         planned = [s for s in current if not s.is_new] or [
             s for s in situation.kept if not s.is_new
@@ -53,8 +61,18 @@ class Rewriting:
         self._list_what_has_gone(document)
 
     def _amend(self, step: Step, operation: Document, job: Document) -> None:
-        operation.clear()
-        operation |= step.stated.model_dump(by_alias=True, exclude_defaults=True)
+        said = step.stated.model_dump(by_alias=True, exclude_defaults=True)
+        if isinstance(step.stated, LotOperation):
+            operation.pop("share", None)
+            operation |= {
+                name: said[name] for name in ("parts", "share", "release") if name in said
+            }
+        else:
+            own = {name: operation[name] for name in ("follows", "lot_size") if name in operation}
+            said.pop("follows", None)
+            operation.clear()
+            operation |= said | own
+        _add_waits(step.stated, job)
         if self._situation.algorithm == "ga":  # it refuses a step's own waits
             job |= {"release": operation.pop("release")} if "release" in operation else {}
             for field in ("follows", "after"):
@@ -65,6 +83,7 @@ class Rewriting:
         if not (gone := self._situation.time.gone):
             return
         steps = [step for job in document["jobs"] for step in job["operations"]]
+        steps += [lot for step in steps for lot in step.get("lots", ())]
         places = [
             each for step in steps for each in (step.get("fixed", {}), *step.get("parts", ()))
         ]
@@ -137,7 +156,7 @@ class Rewriting:
             planned = Slot(0, 0, self._situation.option(step, planned).machine or "")
         elif planned.machine in gone:
             planned = self._past.slots[step].bare()
-        row = {"job": step.job.id, "operation": step.operation.id, **self._where(planned), **times}
+        row = {**named(step.key), **self._where(planned), **times}
         if not gone.isdisjoint(dict(planned.crew)):
             row.pop("resources", None)
         # The search might not fit the setters in again.
@@ -195,6 +214,32 @@ class Rewriting:
         if is_timed or step in self._past.unfinished:
             return {"remaining": self._units(left)}
         return {"end": self._units(slot.end)}
+
+
+def _entries_of_lots(steps: dict[Key, Document], keys: list[Key]) -> dict[Key, Document]:
+    """For those of the keys that are lots: their entries in `lots`, which are added if need be."""
+    entries = {
+        (job, operation_id(name, each["lot"])): each
+        for (job, name), step in steps.items()
+        for each in step.get("lots", ())
+    }
+    for key in (each for each in keys if each not in steps and each not in entries):
+        name, lot = step_and_lot(key[1])
+        entries[key] = {"lot": lot}
+        steps[key[0], name].setdefault("lots", []).append(entries[key])
+    return entries
+
+
+def _add_waits(amended: Operation, job: Document) -> None:
+    """What one lot has come to wait for, its step does. So would a `max_lag` of lots pass to it."""
+    route = {each["id"]: each for each in job["operations"]}
+    step = route[name := step_and_lot(amended.id)[0]]
+    followed = step.get("follows", list(route)[: list(route).index(name)][-1:])
+    for other, lot in map(step_and_lot, amended.follows or ()):
+        if other not in followed and (lot is None or "max_lag" not in route[other]):
+            step["follows"] = followed = [*followed, other]
+    if amended.after:
+        step["after"] = list(dict.fromkeys([*step.get("after", ()), *amended.after]))
 
 
 def _resources(crew: Crew) -> list[Document]:

@@ -4,6 +4,8 @@ Validation says what cannot be fixed where it was, and the engine what could be 
 new rule of theirs holds here too.
 """
 
+from collections.abc import Iterable
+
 from shopsched.solver_ext.replanning.bookings import Bookings
 from shopsched.solver_ext.replanning.faults import fixed_steps, pointed_into, refuse
 from shopsched.solver_ext.replanning.held import Held
@@ -16,6 +18,7 @@ from shopsched.solver_ext.replanning.steps import Slots, Step
 from shopsched.solver_ext.replanning.stock import CarriedStock, held_without_material
 from shopsched.solver_ext.replanning.traps import trapped
 from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.schema.keys import Key, step_and_lot
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.validation.parsing import parse_request, request_document
@@ -48,7 +51,7 @@ def new_request(
         try:
             request = parse_request(document, limits)
         except InvalidRequest as error:
-            refused = {situation.by_key[key] for key in fixed_steps(error, document["jobs"])}
+            refused = _steps(situation, fixed_steps(error, document["jobs"]))
             if not (refused := refused - {*past.slots, *bookings.insisted}):
                 raise pointed_into(changes, error, document) from None
             barred |= refused
@@ -57,7 +60,7 @@ def new_request(
         if request.materials:
             stock = CarriedStock(revision, situation, past.slots | stopped, request)
             request, warnings = stock.request, warnings + stock.warnings
-            if lacking := {situation.by_key[k] for k in held_without_material(request)} - barred:
+            if lacking := _steps(situation, held_without_material(request)) - barred:
                 barred |= lacking
                 continue
         if let_go is None and held.delayed:
@@ -65,3 +68,9 @@ def new_request(
             if let_go != held.delayed.keys():
                 continue
         return request, warnings
+
+
+def _steps(situation: Situation, keys: Iterable[Key]) -> set[Step]:
+    """A step that was to have run as one, but has not, has lots in the new request alone."""
+    known = situation.by_key
+    return {known.get(key) or known[key[0], step_and_lot(key[1])[0]] for key in keys}

@@ -15,6 +15,7 @@ from shopsched.solver_ext.replanning.revising import Revision
 from shopsched.solver_ext.replanning.steps import Slot, Step, by_planned_start
 from shopsched.solver_ext.replanning.working_time import WorkingTime
 from shopsched.solver_ext.schema.faults import Path
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Alternative, Job, Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule
@@ -33,6 +34,7 @@ class Situation:
         old, changes = revision.old, revision.changes
         self.changes, self.clock, self.notes = changes, Clock.of(old), revision.notes
         self.then, self.now = self.clock.point(old.now), self.clock.point(changes.now)
+        self.added = revision.added
         self.algorithm = revised.solver.algorithm
         self.time = WorkingTime(old, revised, changes, schedule, limits)
         self.staff = Staff(self.time.shop, self.time.calendars)
@@ -46,16 +48,16 @@ class Situation:
         self._has_new_aim = revised.objective_weights != old.objective_weights
         self.setup_rules = {name: SetupRules(each) for name, each in self.machines.items()}
         self._stated_jobs = {job.id: job for job in revised.jobs}
-        self._matching = matching = Matching(old, schedule, revised, changes)
+        self._matching = matching = Matching(
+            old, schedule, revised, changes, revision.kept_whole(revised)
+        )
         self.kept, self.removed, self.altered = matching.kept, matching.removed, matching.altered
         self.waited_for, self.counted = (
             matching.waited_for,
             matching.counted | revision.counts.counted,
         )
         self.by_key = {step.key: step for step in chain(self.kept, self.removed)}
-        self.supplies = {
-            (r.job, r.operation): r.supplies for r in schedule.operations if r.supplies
-        }
+        self.supplies = {key_of(r): r.supplies for r in schedule.operations if r.supplies}
         self.materials = {each.id: each for each in revised.materials}
         self.old_materials = {each.id: each for each in old.materials}
         self.amended: set[Step] = set()
@@ -192,7 +194,7 @@ class Situation:
         """A step that is all done has no place to change."""
         entries = {}
         for number, entry in enumerate(getattr(self.changes, field)):
-            if step := self.by_key.get((entry.job, entry.operation)):
+            if step := self.by_key.get(key_of(entry)):
                 entries[step], self.paths[field, step] = entry, (field, number)
         return entries
 

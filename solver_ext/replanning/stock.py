@@ -8,6 +8,7 @@ from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.replanning.revising import Revision
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Slots
+from shopsched.solver_ext.schema.lots import in_lots
 from shopsched.solver_ext.schema.materials import Material, Receipt, comes
 from shopsched.solver_ext.schema.memory import Memory, StockMemory
 from shopsched.solver_ext.schema.open_work import Key, open_work
@@ -39,7 +40,7 @@ class CarriedStock:
             self._fresh |= self._stated_at.keys()
         self._gain: dict[str, int] = defaultdict(int)
         self._in_transit: dict[str, list[Receipt]] = defaultdict(list)
-        self._done = {(j.id, s.id) for j in new.jobs for s in j.operations if s.done}
+        self._done = {(j.id, s.id) for j in in_lots(new).jobs for s in j.operations if s.done}
         self._compare(_flows(last), _flows(new))
         stocks = [
             StockMemory(material=each.id, at=clock.units(self._stated_at[each.id]))

@@ -2,6 +2,7 @@
 
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Slot, Slots, Step
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.schedule import Supply
 
 
@@ -19,7 +20,7 @@ def _is_late(situation: Situation, supply: Supply, time: int, begun: Slots) -> b
     if supply.source == "purchase":  # nobody has entered it as a receipt
         return bool(material.lead_time)
     if supply.source == "job":
-        maker = situation.by_key.get((supply.job or "", supply.operation))
+        maker = situation.by_key.get(key_of(supply))
         if maker is None or maker.planned.start == time:  # then it takes no time
             return False
         return maker not in begun or begun[maker].end + situation.lag(maker) > time

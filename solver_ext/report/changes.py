@@ -7,6 +7,7 @@ from typing import Literal
 
 from shopsched.solver_ext.compiling.planned import Row
 from shopsched.solver_ext.schema.choices import is_settled, may_be_skipped
+from shopsched.solver_ext.schema.keys import key_of, operation_id, step_and_lot
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Disturbance, Move, ScheduledOperation
 from shopsched.solver_ext.worktime.clock import Clock
@@ -22,12 +23,12 @@ def classify(
     """The open operations that have changed. `request` is that of the new rows."""
     clock, facts = Clock.of(request), _facts(request)
     unlimited = {machine.id for machine in request.machines or () if not machine.stations}
-    old = {(row.job, row.operation): row for row in old_rows}
+    old = {key_of(row): row for row in old_rows}
     changes: dict[Step, Change] = {}
     queues: dict[tuple[str, int | None], list[tuple[int, int, Step]]] = defaultdict(list)
     kept = set()
     for row in new_rows:
-        kept.add(step := (row.job, row.operation))
+        kept.add(step := key_of(row))
         if (before := old.get(step)) is None or step in facts:
             continue
         if _is_reassigned(before, row):
@@ -56,35 +57,36 @@ def disturbance(
 
 def moves(request: Request, rows: Iterable[ScheduledOperation]) -> list[Move]:
     """The operations, facts included, whose machine or start is not `initial_schedule`'s."""
-    clock, by_step = Clock.of(request), {(row.job, row.operation): row for row in rows}
+    clock, by_step = Clock.of(request), {key_of(row): row for row in rows}
     moved = []
     for planned in request.initial_schedule:
-        row = by_step[planned.job, planned.operation]
+        row = by_step[key_of(planned)]
         old = planned.machine, clock.units(clock.point(planned.start))
         if old != (row.machine, row.start):
-            moved.append(Move(row.job, row.operation, *old, row.machine, row.start))
+            moved.append(Move(row.job, row.operation, *old, row.machine, row.start, row.lot))
     return moved
 
 
 def _given_up(request: Request, gone: set[Step]) -> set[Step]:
     """Of steps that have lost their row, those whose job takes another route or is skipped."""
     jobs = (job for job in request.jobs if job.routes or may_be_skipped(job)) if gone else ()
-    unsettled = (
-        (job.id, str(step.id))
+    unsettled = {
+        (job.id, step.id)
         for job in jobs
         for route in job.routes or [job]
         if not any(map(is_settled, route.operations))
         for step in route.operations
-    )
-    return gone.intersection(unsettled)
+    }
+    return {(job, name) for job, name in gone if (job, step_and_lot(name)[0]) in unsettled}
 
 
 def _facts(request: Request) -> set[tuple[str, str | None]]:
     return {
-        (job.id, operation.id)
+        (job.id, operation_id(step.id, lot))
         for job in request.jobs
-        for operation in job.steps
-        if operation.fixed and operation.fixed.is_fact
+        for step in job.steps
+        for lot, pin in ((None, step.fixed), *((each.lot, each.fixed) for each in step.lots or ()))
+        if pin and pin.is_fact
     }
 
 
@@ -118,13 +120,13 @@ def _max_delay(
 ) -> float:
     """Among the jobs whose open work was all planned."""
     clock, facts = Clock.of(request), _facts(request)
-    old = {(row.job, row.operation): row for row in old_rows}
+    old = {key_of(row): row for row in old_rows}
     ends: dict[str, tuple[int, int]] = {}
     unplanned = set()
     for row in new_rows:
         end = old_end = clock.ticks(row.end)
-        if (before := old.get((row.job, row.operation))) is None:
-            if (row.job, row.operation) not in facts:
+        if (before := old.get(key_of(row))) is None:
+            if key_of(row) not in facts:
                 unplanned.add(row.job)
         elif before.end is None:
             old_end += clock.point(before.start) - clock.ticks(row.start)

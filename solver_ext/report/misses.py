@@ -13,6 +13,7 @@ from shopsched.solver_ext.report.supplies import Supplies
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.report.wording import capitalised, spoken
 from shopsched.solver_ext.schema.faults import listed
+from shopsched.solver_ext.schema.keys import named
 from shopsched.solver_ext.schema.schedule import MOST_OF_A_KIND, Rule, Violation
 from shopsched.solver_ext.tools.arrays import NONE
 
@@ -114,8 +115,7 @@ class MissReport:
             says = f"{self._ban(step)} on {machine}"
         return Violation(
             rule=miss.rule,
-            job=routes.operation_job_ids[step],
-            operation=routes.operation_ids[step],
+            **named((routes.operation_job_ids[step], routes.operation_ids[step])),
             machine=machine,
             amount=amount,
             detail=f"{capitalised(routes.describe(step))} {says}.",

@@ -21,6 +21,7 @@ from shopsched.solver_ext.report.warnings import (
     warnings_about_locations,
 )
 from shopsched.solver_ext.schema.jobs import EarlierPart
+from shopsched.solver_ext.schema.keys import step_and_lot
 from shopsched.solver_ext.schema.schedule import (
     Schedule,
     ScheduledJob,
@@ -109,6 +110,9 @@ def _operations(timetable: Timetable) -> list[ScheduledOperation]:
     for field, steps, values in _rare_fields(timetable):
         for step, value in zip(steps.tolist(), values, strict=True):
             setattr(rows[step], field, value)
+    for step, lot in routes.lots.items():
+        row = rows[step]
+        (row.operation, row.lot), row.quantity = step_and_lot(lot.id), lot.quantity
     return rows
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from shopsched.solver_ext.columns.materials import Flow
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.schema.faults import listed
+from shopsched.solver_ext.schema.keys import step_and_lot
 from shopsched.solver_ext.schema.schedule import Purchase, Supply
 from shopsched.solver_ext.schema.values import MILLION
 from shopsched.solver_ext.tools.arrays import FAR, NONE
@@ -94,9 +95,12 @@ class Supplies:
             supply = replace(stock, source="receipt", receipt=receipt.id) if receipt else stock
             lots.append((time, amount, supply))
         for step, _, amount, *_ in flows:
-            job, operation = routes.operation_job_ids[step], routes.operation_ids[step]
+            job, operation = (
+                routes.operation_job_ids[step],
+                step_and_lot(routes.operation_ids[step]),
+            )
             time = max(routes.now, int(self._table.end[step] + routes.lag[step]))
-            lots.append((time, amount, Supply(name, 0, "job", 0, None, job, operation)))
+            lots.append((time, amount, Supply(name, 0, "job", 0, None, job, *operation)))
         return deque(sorted((lot for lot in lots if lot[1] > 0), key=lambda lot: lot[0]))
 
     def _draw(self, flow: Flow, start: int, lots: deque[_Lot]) -> int:

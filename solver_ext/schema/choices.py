@@ -6,7 +6,8 @@ from operator import itemgetter
 from typing import Protocol
 
 from shopsched.solver_ext.schema.faults import Path
-from shopsched.solver_ext.schema.jobs import Job, Operation, Route
+from shopsched.solver_ext.schema.jobs import Job, Lot, Operation, Route
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.request import Request
 
 _ROUTES, _CHOICES = itemgetter("routes"), itemgetter("routes", "skip_cost")
@@ -34,7 +35,8 @@ def has_choices(request: Request) -> bool:
 
 def is_settled(step: Operation) -> bool:
     """Whether it has begun or is booked, so that its job has to be made, and by its route."""
-    return bool(step.fixed or step.done or step.scrap or step.parts)
+    accounts: list[Operation | Lot] = [step, *(step.lots or ())]
+    return any(each.fixed or each.done or each.scrap or each.parts for each in accounts)
 
 
 def may_be_skipped(job: Job) -> bool:
@@ -97,5 +99,9 @@ def with_steps(job: Job, changed: Callable[[Operation], Operation]) -> Job:
 def with_jobs(request: Request, jobs: list[Job]) -> Request:
     """The old plan keeps only the rows of these jobs' steps."""
     steps = {(job.id, each.id) for job in jobs for each in job.steps}
-    rows = [row for row in request.initial_schedule if (row.job, row.operation) in steps]
+    rows = [
+        row
+        for row in request.initial_schedule
+        if (row.job, row.operation) in steps or key_of(row) in steps
+    ]
     return request.model_copy(update={"jobs": jobs, "initial_schedule": rows})

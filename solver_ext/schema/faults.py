@@ -75,6 +75,8 @@ def _owners(path: Path, part: Any) -> Iterator[str]:
         elif isinstance(step, int) and isinstance(part, dict):
             if job := _id(part.get("job")):
                 yield f"job {job}"
+            elif field == "lots" and (lot := _id(part.get("lot"))):
+                yield f"lot {lot}"
             elif field in _OWNERS and (field != "resources" or path[0] == field):
                 position = str(step + 1) if field == "operations" else f"number {step + 1}"
                 yield f"{_OWNERS[str(field)]} {_id(part.get('id')) or position}"

@@ -10,6 +10,8 @@ from shopsched.solver_ext.schema.values import (
     Done,
     Flag,
     Id,
+    LotNumber,
+    LotSize,
     Many,
     Metadata,
     Part,
@@ -65,6 +67,19 @@ class EarlierPart(Part):
     end: Point
 
 
+class Lot(Part):
+    """What holds for one lot of a step alone."""
+
+    lot: LotNumber
+    quantity: LotSize | None = Field(None, description="It keeps these, whatever else changes.")
+    fixed: Fixed | None = None
+    release: Point | None = Field(None, description="In place of the step's.")
+    parts: Many[EarlierPart] | None = None
+    share: Real = Field(1, ge=0, le=1e6, description="What interruptions left of its durations.")
+    done: Done | None = None
+    scrap: Count | None = None
+
+
 class Operation(Part):
     """One step of a job: give `machine` and a duration, or `alternatives`."""
 
@@ -103,6 +118,10 @@ class Operation(Part):
     )
     done: Done | None = Field(None, description="The good pieces already made, or true for all.")
     scrap: Count | None = Field(None, description="Pieces spoilt here, and lost to later steps.")
+    lot_size: LotSize | None = Field(
+        None, description="It is made in lots of this many pieces. By default the job's."
+    )
+    lots: Many[Lot] | None = Field(None, description="Bookings and progress of single lots.")
     metadata: Metadata = None
 
 
@@ -137,6 +156,7 @@ class Job(Part):
         default_factory=list, description="Jobs that must be over, lag included, before it starts."
     )
     quantity: Real = Field(1, ge=0, le=1e12, description="Multiplies each `unit_duration`.")
+    lot_size: LotSize | None = Field(None, description="The default of its steps.")
     family: Id | None = Field(None, description="Decides setups. By default the job's id.")
     attributes: Attributes | None = Field(None, description="They decide setups `by_attribute`.")
     metadata: Metadata = None

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from shopsched.solver_ext.schema.values import Id, Many, Part, Real
+from shopsched.solver_ext.schema.values import Id, LotNumber, Many, Part, Real
 
 Time = Annotated[Real, Field(ge=-1e12, le=1e12)]
 
@@ -12,6 +12,7 @@ Time = Annotated[Real, Field(ge=-1e12, le=1e12)]
 class StepMemory(Part):
     job: Id
     operation: Id
+    lot: LotNumber | None = None
     start: Time | None = Field(None, description="Where the shop's statement booked it.")
     release: Time | None = Field(None, description="The release that the statement gave it.")
     share: Real = Field(1, gt=0, le=1e15, description="What interruptions left of its durations.")

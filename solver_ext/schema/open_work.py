@@ -1,4 +1,4 @@
-"""What `done` and `scrap` leave to do, as a request that has neither.
+"""What `done` and `scrap` leave to do, as a request that has neither, with an operation a lot.
 
 Validation, the solver, the checker and replanning all begin here, so none of them counts pieces.
 """
@@ -6,26 +6,20 @@ Validation, the solver, the checker and replanning all begin here, so none of th
 from collections.abc import Container, Iterable
 from itertools import chain
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 from shopsched.solver_ext.schema.choices import on_routes, routes_taken, with_jobs, with_steps
 from shopsched.solver_ext.schema.jobs import Alternative, Job, Operation
+from shopsched.solver_ext.schema.keys import Key as Key
+from shopsched.solver_ext.schema.lots import in_lots
 from shopsched.solver_ext.schema.materials import scaled
+from shopsched.solver_ext.schema.pieces import LotOperation, Pieces, pieces_of
 from shopsched.solver_ext.schema.precedence import awaited_jobs, in_order, steps_followed
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.same_machine import regrouped
 from shopsched.solver_ext.schema.schedule import Schedule
 
-Key = tuple[str, str | None]
-"""A job's id, and its operation's."""
-
 _COUNTS, _UNCOUNTED = itemgetter("done", "scrap", "same_machine_as"), (None, None, None)
-_DUST = 1e-9
-
-
-class Pieces(NamedTuple):
-    whole: float  # those that reach the step
-    left: float
 
 
 def open_work(request: Request, under_way: Container[Key] = ()) -> Request:
@@ -36,12 +30,14 @@ def open_work(request: Request, under_way: Container[Key] = ()) -> Request:
     open takes its first.
     """
     request = on_routes(request, routes_taken(request))
-    if not _has_counts(chain.from_iterable(job.operations for job in request.jobs)):
+    split = in_lots(request, under_way)
+    if split is request and not _has_counts(chain(*(job.operations for job in request.jobs))):
         return request
     jobs = [
-        _open_job(job, under_way) if _has_counts(job.operations) else job for job in request.jobs
+        _open_job(job, under_way) if job is not stated or _has_counts(job.operations) else job
+        for job, stated in zip(split.jobs, request.jobs, strict=True)
     ]
-    return _with_jobs(request, jobs, {job.id for job in jobs if not job.operations})
+    return _with_jobs(split, jobs, {job.id for job in jobs if not job.operations})
 
 
 def planned_work(request: Request, schedule: Schedule) -> Request:
@@ -66,19 +62,6 @@ def without_skipped(request: Request, skipped: set[str]) -> Request:
 
 def _with_jobs(request: Request, jobs: list[Job], over: set[str]) -> Request:
     return with_jobs(request, [no_longer_waiting(job, over) for job in jobs if job.operations])
-
-
-def pieces_of(job: Job) -> dict[int, Pieces]:
-    """By position in the route, each after the steps that it follows."""
-    followed, passed_on, pieces = steps_followed(job), dict[int, float](), {}
-    for at in in_order(len(job.operations), followed):
-        step = job.operations[at]
-        whole = min((passed_on[other] for other in followed[at]), default=job.quantity)
-        sound = max(0, whole - (step.scrap or 0))
-        good = sound if step.done is True else step.done or 0
-        passed_on[at] = min(whole, max(sound, good))  # scrap may have been made good again
-        pieces[at] = Pieces(whole, sound - good if sound - good > _DUST * whole else 0)
-    return pieces
 
 
 def no_longer_waiting(job: Job, gone: set[str]) -> Job:
@@ -139,6 +122,9 @@ def _rest(step: Operation, pieces: Pieces, quantity: float, *, is_counted: bool)
     """Its job keeps the quantity, so each of those pieces stands for a share of a real one."""
     count = pieces.left if is_counted else pieces.whole
     update: dict[str, Any] = {"done": None, "scrap": None}
+    if isinstance(step, LotOperation):
+        update |= {"quantity": pieces.whole, "share": 1}
+        step = step if step.share == 1 else with_times(step, *[step.share] * 3)
     if count == quantity and not is_counted:
         return step.model_copy(update=update)
     share = count / quantity if quantity else 0

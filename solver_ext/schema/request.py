@@ -16,6 +16,7 @@ from shopsched.solver_ext.schema.values import (
     ONE_OR_SEVERAL,
     Flag,
     Id,
+    LotNumber,
     Many,
     Metadata,
     Part,
@@ -70,6 +71,7 @@ GA_FIELDS = (
 _PLANNED = (
     "job",
     "operation",
+    "lot",
     "machine",
     "start",
     "end",
@@ -90,6 +92,7 @@ class PlannedRow(Part):
 
     job: Id
     operation: Id
+    lot: LotNumber | None = Field(None, description="With none, it stands for all the step's lots.")
     machine: Id
     start: Point
     end: Point | None = Field(None, description="Delays are measured from it.")

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from shopsched.solver_ext.schema.jobs import Alternative, Fixed, Operation
+from shopsched.solver_ext.schema.pieces import sharing_pieces
 
 
 class AtStation(Alternative):
@@ -13,13 +14,15 @@ class AtStation(Alternative):
 
 def machine_groups(steps: Sequence[Operation]) -> list[list[int]]:
     """The positions, in order, of the steps that share a machine. Unknown names are passed over."""
-    position, groups = {step.id: at for at, step in enumerate(steps)}, dict[int, set[int]]()
-    for at, step in enumerate(steps):
-        if step.same_machine_as is not None and step.same_machine_as in position:
-            other = position[step.same_machine_as]
-            joined = groups.get(at, {at}) | groups.get(other, {other})
-            groups |= dict.fromkeys(joined, joined)
-    return [sorted(group) for at, group in sorted(groups.items()) if at == min(group)]
+    tied = [(at, step) for at, step in enumerate(steps) if step.same_machine_as is not None]
+    sharing, groups = sharing_pieces(steps if tied else ()), dict[int, set[int]]()
+    for at, step in tied:
+        for other in sharing(step, step.same_machine_as):
+            small, large = sorted((groups.setdefault(n, {n}) for n in (at, other)), key=len)
+            if small is not large:
+                large |= small
+                groups |= dict.fromkeys(small, large)
+    return sorted(map(sorted, {id(group): group for group in groups.values()}.values()))
 
 
 def machines_listed(step: Operation) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field, SkipValidation
 
-from shopsched.solver_ext.schema.values import Number, plain
+from shopsched.solver_ext.schema.values import Number, is_none, plain
 from shopsched.solver_ext.tools.collector import collector_paused
 
 MOST_OF_A_KIND = 1000  # violations
@@ -62,6 +62,7 @@ class Violation(BaseModel):
     rule: SkipValidation[Rule]  # so that a client can read the rules of a later server
     job: str | None = None
     operation: str | None = None
+    lot: int | None = Field(None, exclude_if=is_none)
     machine: str | None = None
     resource: str | None = None
     amount: Number | None = Field(None, description="The time by which it is missed.")
@@ -113,6 +114,7 @@ class Supply:
     receipt: Annotated[str | None, Field(description="Its id, if it has one.")] = None
     job: str | None = None
     operation: str | None = None
+    lot: int | None = None
 
 
 @dataclass(slots=True)
@@ -165,6 +167,8 @@ class ScheduledOperation:
     transport_from: Annotated[str | None, Field(description="The location of that step.")] = None
     metadata: dict[str, Any] | None = None
     route: Annotated[str | None, Field(description="Where its job has `routes`.")] = None
+    lot: Annotated[int | None, Field(description="From 1, where the step has lots.")] = None
+    quantity: Annotated[Number | None, Field(description="The pieces of that lot.")] = None
 
 
 @dataclass(slots=True)
@@ -226,6 +230,7 @@ class Move:
     from_start: Number
     machine: str
     start: Number
+    lot: int | None = None
 
 
 @dataclass(slots=True)
@@ -284,6 +289,8 @@ def _row_document(row: ScheduledOperation) -> dict[str, Any]:
         "end": plain(row.end),
         "setup": plain(row.setup),
     }
+    if row.lot is not None:
+        document["lot"], document["quantity"] = row.lot, plain(row.quantity)
     if row.setup_start is not None:
         document["setup_start"] = plain(row.setup_start)
     for name in ("start_at", "end_at", "setup_start_at", "name", "fixed", "station", "load"):

@@ -170,6 +170,8 @@ Stations = Annotated[
 ]
 
 Count = Annotated[Real, Field(ge=0, le=1e12)]
+LotSize = Annotated[Real, Field(gt=0, le=1e12)]
+LotNumber = Annotated[int, whole(1, 10**9)]
 Done = Annotated[
     bool | float,
     _either(
@@ -206,6 +208,11 @@ Metadata = Annotated[
     Annotated[dict[Any, Any], AfterValidator(_storable)] | None,
     Field(description="Your own data. It changes no result, and survives replans."),
 ]
+
+
+def is_none(value: object) -> bool:
+    return value is None
+
 
 _Item = TypeVar("_Item")
 Many = Annotated[list[_Item], Field(fail_fast=True)]

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from shopsched.solver_ext.schema.faults import Finding, listed, repeats
 from shopsched.solver_ext.schema.lasting import LastingLimits
 from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.lots import Lots
 from shopsched.solver_ext.schema.objectives import OBJECTIVES
 from shopsched.solver_ext.schema.request import GA_FIELDS, Request, Solver
 from shopsched.solver_ext.validation.jobs import JobChecks
+from shopsched.solver_ext.validation.lots import too_many_lots
 from shopsched.solver_ext.validation.materials import material_faults
 from shopsched.solver_ext.validation.paper import beyond_the_ga
 from shopsched.solver_ext.validation.plant import PlantChecks
@@ -25,7 +27,10 @@ def consistency_faults(request: Request, limits: Limits) -> Iterator[Finding]:
     yield from plant.faults()
     yield from material_faults(request.materials, times)
     yield from transport_faults(request, times, plant, limits)
-    yield from JobChecks(request, times, plant).faults()
+    if excess := too_many_lots(request.jobs, Lots(request), limits):
+        yield ("jobs",), excess
+    else:
+        yield from JobChecks(request, times, plant).faults()
 
 
 def _objective_faults(request: Request, limits: Limits) -> Iterator[Finding]:

@@ -11,9 +11,9 @@ from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.staff import Demand, spell_needs
 from shopsched.solver_ext.columns.variants import Variants
-from shopsched.solver_ext.schema.choices import step_path
 from shopsched.solver_ext.schema.faults import Finding, listed
 from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.lots import place_of
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.uses import MOST_NEEDS
 from shopsched.solver_ext.schema.values import spell_amount
@@ -29,15 +29,20 @@ def feasibility_faults(request: Request, limits: Limits) -> Iterator[Finding]:
     variants = Variants(request)
     rest = variants.request
     findings = _open_work_faults(rest, limits) if rest.jobs else ()
-    numbers: dict[str, int] = {}
+    if rest is request:
+        yield from findings
+        return
+    numbers, seen = {job.id: number for number, job in enumerate(request.jobs)}, set()
     for path, detail in findings:
-        if rest is not request and path[:1] == ("jobs",) and len(path) > 1:
-            numbers = numbers or {job.id: number for number, job in enumerate(request.jobs)}
+        if path[:1] == ("jobs",) and len(path) > 1:
             job = rest.jobs[int(path[1])]
             stated = variants.by_id[job.id].job
             path = ("jobs", numbers[stated.id], *path[2:])
             if path[2:3] == ("operations",) and len(path) > 3:
-                path = (*path[:2], *step_path(stated, job.operations[int(path[3])].id), *path[4:])
+                path = (*path[:2], *place_of(job.operations[int(path[3])], stated, path[4:]))
+                if (path, kind := detail.partition(":")[0]) in seen:  # of another lot
+                    continue
+                seen.add((path, kind))
         yield path, detail
 
 
@@ -118,7 +123,9 @@ def _obstacle(routes: Routes, option: int) -> tuple[str, str]:
         operation = routes.option_operation[option]
         size = routes.operations[operation].size or routes.quantity[routes.operation_job[operation]]
         most = spell_amount(routes.batch_size[machine])
-        return "size", f"its size is {size:,.15g}, and {name} takes {most} at most"
+        too_large = f"its size is {size:,.15g}, and {name} takes {most} at most"
+        has_pieces = routes.quantity[routes.operation_job[operation]] > 1
+        return "size", too_large + ", which is less than one piece" * bool(has_pieces)
     if demands.crew(machine, demand) is None:
         return "uses", _unmet(routes, machine, demand)
     need = routes.clock.spell(int(routes.option_duration[option]))

@@ -9,6 +9,7 @@ from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.columns.staff import needs_of
 from shopsched.solver_ext.schema.choices import on_route, step_path
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
+from shopsched.solver_ext.schema.lots import Lots
 from shopsched.solver_ext.schema.precedence import cycles, steps_followed
 from shopsched.solver_ext.schema.request import Alternative, Job, Operation, Request
 from shopsched.solver_ext.validation.choices import (
@@ -16,6 +17,7 @@ from shopsched.solver_ext.validation.choices import (
     same_machine_faults,
     skipping_faults,
 )
+from shopsched.solver_ext.validation.lots import lot_faults
 from shopsched.solver_ext.validation.materials import portion_faults
 from shopsched.solver_ext.validation.placements import PlacementChecks
 from shopsched.solver_ext.validation.plant import PlantChecks
@@ -32,7 +34,7 @@ class JobChecks:
         self._plant = plant
         self._placed = PlacementChecks(request, times, plant)
         self._ovens = {name for name, each in plant.machines.items() if each.batch_size}
-        self._request = request
+        self._request, self._lots = request, Lots(request)
         self._times = times
         self._numbers = {job.id: number for number, job in enumerate(request.jobs)}
         self._job_ids = Names(self._numbers)
@@ -92,6 +94,9 @@ class JobChecks:
                 yield from portion_faults(place, operation, self._materials)
             if fields["fixed"] or fields["parts"]:
                 yield from self._placed.operation((*path, "operations", position), operation)
+            if fields["lots"]:
+                place, numbers = (*path, "operations", position), self._lots.ranges(job, operation)
+                yield from lot_faults(place, operation, numbers, self._placed, self._times)
             shares |= fields["same_machine_as"] is not None
         if shares:
             yield from same_machine_faults(path, job)

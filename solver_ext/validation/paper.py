@@ -6,7 +6,16 @@ from shopsched.solver_ext.columns.setups import ANY
 from shopsched.solver_ext.schema.faults import Finding, Path
 from shopsched.solver_ext.schema.request import Request
 
-_OF_A_STEP = ("follows", "after", "release", "transfer", "max_lag", "same_machine_as")
+_OF_A_STEP = (
+    "follows",
+    "after",
+    "release",
+    "transfer",
+    "max_lag",
+    "same_machine_as",
+    "lot_size",
+    "lots",
+)
 _COUNTS = ("done", "scrap")
 
 
@@ -49,7 +58,7 @@ def _rules(request: Request) -> Iterator[tuple[Path, str]]:
     for number, job in enumerate(request.jobs):
         if job.deadline is not None:
             yield ("jobs", number, "deadline"), "a deadline"
-        for field in ("routes", "skip_cost"):
+        for field in ("routes", "skip_cost", "lot_size"):
             if getattr(job, field) is not None:
                 yield ("jobs", number, field), field
         has_free_before = not with_free_work.isdisjoint(job.after)

@@ -1,12 +1,34 @@
 """Checks the parts of a request that say where and when work runs, or ran, or was planned."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
+from shopsched.solver_ext.schema.keys import Key, key_of
+from shopsched.solver_ext.schema.lots import Lots
 from shopsched.solver_ext.schema.request import Fixed, Operation, Request
 from shopsched.solver_ext.validation.plant import PlantChecks
 from shopsched.solver_ext.validation.times import TimeChecks
+
+
+def unknown_lot(step: str | None, lot: int, known: Collection[int]) -> str:
+    if not known:
+        return f"operation {step} is not made in lots"
+    return f"operation {step} has no lot {lot}; its last is lot {max(known)}"
+
+
+def _lots_named(request: Request) -> dict[Key, dict[int, Operation]]:
+    """Of the steps whose lots `initial_schedule` names: each lot's `fixed`, as the step's."""
+    named = {(row.job, row.operation) for row in request.initial_schedule if row.lot}
+    lots, found = Lots(request), {}
+    for job in request.jobs if named else ():
+        for step in (each for each in job.steps if (job.id, each.id) in named):
+            pins = {each.lot: {"fixed": each.fixed} for each in step.lots or () if each.fixed}
+            found[job.id, step.id] = {
+                number: step.model_copy(update=pins[number]) if number in pins else step
+                for number in lots.ranges(job, step)
+            }
+    return found
 
 
 class PlacementChecks:
@@ -35,7 +57,8 @@ class PlacementChecks:
             return
         jobs = self._request.jobs
         operations = {(job.id, each.id): each for job in jobs for each in job.steps}
-        for number, first in repeats([(row.job, row.operation) for row in rows]):
+        lots = _lots_named(self._request)
+        for number, first in repeats(list(map(key_of, rows))):
             yield ("initial_schedule", number), f"row {first + 1} is for the same operation"
         for number, row in enumerate(rows):
             path = ("initial_schedule", number)
@@ -44,8 +67,15 @@ class PlacementChecks:
                 yield (*path, "job"), f"there is no such job{job_ids.hint(row.job)}"
             elif operation is None:
                 yield (*path, "operation"), f"the job has no operation {quoted(row.operation)}"
-            else:
+            elif row.lot is None:
                 yield from self._machine(path, operation, row.machine)
+            elif (lot := lots[row.job, row.operation].get(row.lot)) is None:
+                yield (
+                    (*path, "lot"),
+                    unknown_lot(row.operation, row.lot, lots[row.job, row.operation]),
+                )
+            else:
+                yield from self._machine(path, lot, row.machine)
             yield from self._times.point((*path, "start"), row.start)
             yield from self._times.point((*path, "end"), row.end)
             if row.setup_resources:

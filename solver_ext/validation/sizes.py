@@ -30,7 +30,7 @@ def size_faults(document: object, limits: Limits) -> Iterator[Finding]:
         if count > limit:
             yield (field,), over_limit(count, what, limit)
     # The jobs' objects are at hand, which spares a walk through all their values.
-    pins = [each["fixed"] for each in operations if "fixed" in each]
+    pins = [each["fixed"] for each in operations if "fixed" in each] + _entries(operations, "lots")
     listed = (
         _entries(operations, "parts")
         + _entries(operations, "uses")

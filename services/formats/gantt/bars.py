@@ -4,6 +4,7 @@ from shopsched.services.formats.gantt.rows import Rows
 from shopsched.services.formats.gantt.shapes import Bar, JobRow, Load, Place, Span
 from shopsched.services.formats.gantt.stops import Stops
 from shopsched.services.formats.labels import supplies_label
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.request import Job, Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
 
@@ -19,7 +20,7 @@ class BarMaker:
             for job in request.jobs
         }
         self._overdue = [_overdue_from(job) for job in jobs]
-        self._moves = {(move.job, move.operation): move for move in schedule.moved or []}
+        self._moves = {key_of(move): move for move in schedule.moved or []}
         self._rooms = {machine.id: machine.batch_size for machine in request.machines or []}
         self._loads: dict[tuple[str, int], Load] = {}
 
@@ -28,8 +29,10 @@ class BarMaker:
 
     def _bar(self, row: ScheduledOperation, place: int) -> Bar:
         job, steps = self._steps[row.job]
-        bar = Bar(self._job_places[row.job], steps[row.operation], place, row)
+        bar = Bar(self._job_places[row.job], steps[key_of(row)[1]], place, row)
         step = job.operations[bar.step]
+        if row.lot is not None:
+            bar.lot, bar.quantity = row.lot, row.quantity
         if row.name:
             bar.name = row.name
         if pieces := self._pieces(row):
@@ -46,7 +49,7 @@ class BarMaker:
             )
         if row.end > (overdue := self._overdue[bar.job]):
             bar.overdue_from = max(overdue, row.start)
-        if self._moves and (move := self._moves.get((row.job, row.operation))):
+        if self._moves and (move := self._moves.get(key_of(row))):
             old_row = (
                 place if move.from_machine == row.machine else self._rows.first[move.from_machine]
             )

@@ -15,6 +15,7 @@ from shopsched.services.formats.gantt.stops import Stops
 from shopsched.services.formats.gantt.style import INKS, SYMBOLS, job_colours
 from shopsched.services.formats.labels import natural_key
 from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.schema.keys import key_of, operation_id
 from shopsched.solver_ext.schema.open_work import planned_work
 from shopsched.solver_ext.schema.request import Operation, Point, Request
 from shopsched.solver_ext.schema.schedule import Schedule, Skipped
@@ -134,12 +135,15 @@ def _misses(
     """Notes each on its bar too. One that names no operation falls to its job's last."""
     if not schedule.violations:
         return []
-    places: dict[tuple[str | None, str | None], int] = {
-        **{(jobs[bar.job].id, bar.operation): index for index, bar in enumerate(bars)},
-        **{(jobs[job].id, None): index for job, index in last.items()},
+    places: dict[tuple[str, str], int] = {
+        **{
+            (jobs[bar.job].id, operation_id(bar.operation, bar.lot)): index
+            for index, bar in enumerate(bars)
+        },
+        **{(jobs[job].id, ""): index for job, index in last.items()},
     }
     misses = [
-        Miss(each.rule, each.amount, each.detail, places.get((each.job, each.operation)), each.job)
+        Miss(each.rule, each.amount, each.detail, places.get(key_of(each)), each.job)
         for each in schedule.violations
     ]
     for miss in misses:

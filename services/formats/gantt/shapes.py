@@ -65,6 +65,8 @@ class Bar:
     """An operation. Few of its marks apply to any one, so it holds only those that are set."""
 
     name: str | None = None
+    lot: int | None = None
+    quantity: float | None = None  # of the lot
     pieces: list[Span] | None = None  # of work that pauses
     setup: list[Span] | None = None
     uses: list[Taken] | None = None

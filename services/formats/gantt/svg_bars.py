@@ -109,6 +109,7 @@ def _details(chart: Chart, bar: Bar) -> list[str | None]:
     return [
         job_id,
         _step(bar),
+        None if bar.quantity is None else f"Quantity {number(bar.quantity)}",
         f"On {_place(chart.rows[bar.row])}",
         _when(chart, (bar.start, bar.end)) + (" (fixed)" if bar.fixed else ""),
         f"Work {axis.span(work)}",
@@ -126,7 +127,8 @@ def _details(chart: Chart, bar: Bar) -> list[str | None]:
 
 
 def _step(bar: Bar) -> str:
-    return f"Step {bar.operation}" + (f" · {bar.name}" if bar.name else "")
+    lot = "" if bar.lot is None else f", lot {bar.lot}"
+    return f"Step {bar.operation}{lot}" + (f" · {bar.name}" if bar.name else "")
 
 
 def _place(row: Row) -> str:

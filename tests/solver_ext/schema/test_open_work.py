@@ -76,14 +76,23 @@ def test_a_shop_that_is_all_done_has_an_empty_plan():
 
 def test_only_the_open_pieces_take_room_in_a_load_and_move_on_in_whole_lots():
     oven = [{"id": "M0", "batch_size": 4}]
-    assert solved(order({"duration": 10, "done": 6}), machines=oven).objective == 4
+    jobs = [
+        order({"duration": 10, "done": 6, "size": 4}),
+        order({"duration": 4, "size": 2}, name="Q"),
+    ]
+    assert (
+        solve(
+            {"jobs": [job | {"family": "x"} for job in jobs], "machines": oven}
+        ).schedule.objective
+        == 4
+    )
     steps = {"unit_duration": 1, "done": 4, "transfer": 2}, {"unit_duration": 1, "done": 4}
     assert spans(solved(order(*steps))) == {"P1": (0, 6), "P2": (2, 8)}
 
 
 def test_a_fault_behind_done_work_keeps_its_place():
     jobs = [order({"done": True, "duration": 1}, name="C")]
-    jobs.append(order({"done": True, "duration": 1}, {"duration": 1, "size": 11}))
+    jobs.append(order({"done": True, "duration": 1}, {"duration": 1, "size": 21}))
 
     with pytest.raises(InvalidRequest) as refusal:
         parse_request({"jobs": jobs, "machines": [{"id": "M0"}, {"id": "M1", "batch_size": 2}]})

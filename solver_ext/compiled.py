@@ -81,11 +81,10 @@ class Compiled:
     def ways(self, placement: Placement) -> dict[Key, tuple[str, Crew, int]]:
         """The machine, crew and end of each free operation, with no schedule built."""
         routes, translation, flat = self._routes, self._translation, self._translation.flat
-        picks = placement.staffing.work[: len(placement.option)] if placement.staffing else None
         keys, machine = list(routes.operation_number), routes.option_machine[flat.options]
         columns = (
             [routes.machine_ids[number] for number in machine[placement.option].tolist()],
-            translation.crews(placement.option, picks).tolist(),
+            translation.crews(placement.option, placement.staffing).tolist(),
             translation.ticks(placement.end).tolist(),
         )
         steps = map(keys.__getitem__, flat.operations.tolist())

@@ -76,6 +76,26 @@ def with_material(request, seed):
     return request | {"materials": [bar, blank]}
 
 
+def with_handovers(seed, **sizes):
+    """W1 works early and W2 late, and most needs for a fitter may be handed over."""
+    chance = random.Random(f"handover {seed}")
+    rules = [rule for rule in RULES if rule in ("workers", "rosters") or chance.random() < 1 / 4]
+    request = rich_shop(seed, rules=set(rules) - {"booking", "pool", "unbroken"}, **sizes)
+    one, other = request["resources"][:2]
+    one["calendar"], other["calendar"] = "early", "late"
+    request["resources"].append({"id": "W3", "kind": "worker", "skills": ["fit"]})
+    request["resources"][-1] |= {"calendar": "long", "cost_rate": chance.randint(0, 3)}
+    steps = [step for job in request["jobs"] for step in job["operations"]]
+    for user in (*request["machines"], *steps):
+        is_handed = chance.random() < 0.9
+        handed = {"resource": "fit", "amount": 1, "handover": is_handed}
+        if user.get("uses"):
+            user["uses"] = [handed if use in ("fit", "W2") else use for use in user["uses"]]
+    for job in request["jobs"]:
+        job["release"] = chance.randint(2, 5)  # near the change of shift
+    return request
+
+
 def with_transport(request, seed):
     """Some machines share a hall, and a longest wait leaves time for the nearest choice."""
     chance, location = random.Random(f"transport {seed}"), {}

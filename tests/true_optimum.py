@@ -5,10 +5,11 @@ to pick one way for each step, an order for each queue, and a way for each setup
 """
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
-from functools import cache
-from itertools import islice, permutations, product
+from functools import cache, reduce
+from itertools import groupby, islice, permutations, product
+from operator import and_
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -98,6 +99,20 @@ class Way:
     standard: int | None = None  # the time that a fact is paid for
     joins: "Step | None" = None  # the step that leads its load
     pick: object = None
+    turns: dict | None = None  # the crew of each of its hours, if it is handed over
+
+    def crew_in(self, hour):
+        return self.turns[hour] if self.turns else self.crew
+
+    def stints(self):
+        if not self.turns:
+            return [{"id": id, "amount": n} for id, n in self.crew.items()]
+        stints = []
+        for id in dict.fromkeys(id for crew in self.turns.values() for id in crew):
+            for n, hours in groupby(self.hours, lambda hour, id=id: self.turns[hour].get(id)):
+                first, *_, last = [*hours] * 2
+                stints += [{"id": id, "amount": n, "start": first, "end": last + 1}] * bool(n)
+        return stints
 
     def when_left(self, work):
         """The first and the last moment at which just this much work is left."""
@@ -128,7 +143,7 @@ class Step:
             "machine": way.machine,
         }
         row |= {"start": way.start, "end": way.end, "station": way.station}
-        row["resources"] = [{"id": id, "amount": n} for id, n in way.crew.items()]
+        row["resources"] = way.stints()
         for setup in (setup for setup in self.setups if solver.value(setup.pick)):
             row |= {"setup": len(setup.hours), "setup_start": setup.start, "setup_end": setup.end}
             row["setup_resources"] = [{"id": id, "amount": n} for id, n in setup.crew.items()]
@@ -192,6 +207,27 @@ class _Shop:
                 len(hours) == work and hours[0] == start and (pausable or hours[-1] < start + work)
             ):
                 yield Way(machine, crew, start, hours[-1] + 1, hours)
+            for turns in self._relays(machine, uses, {start: crew}, work) if work else ():
+                hours = list(turns)
+                is_handed_over = any(each != crew for each in turns.values())
+                if is_handed_over and (pausable or hours[-1] < start + work):
+                    yield Way(machine, crew, start, hours[-1] + 1, hours, turns=turns)
+
+    def _relays(self, machine, uses, turns, work):
+        """Each way to go on after these hours. Another crew may, until the last one could."""
+        lasting = [use for use in uses if isinstance(use, str) or not use.get("handover")]
+        last, crew = max(turns.items())
+        if lasting == uses or self.hours(machine, crew, last, 1) != [last]:
+            return
+        if len(turns) == work:
+            stays = reduce(and_, turns.values())
+            yield from [turns] * any(part <= stays for part in self.crews(lasting))
+            return
+        for hour in range(last + 1, max([last, *self.hours(machine, crew, last + 1, 1)]) + 1):
+            for other in self.crews(uses):
+                pause = range(last + 1, hour + 1)
+                if all(any(self.there(id, h) < crew[id] for h in pause) for id in crew - other):
+                    yield from self._relays(machine, uses, turns | {hour: other}, work)
 
     def ways(self, step):
         given, fixed, quantity = step.given, step.fixed, step.job.get("quantity", 1)
@@ -255,6 +291,9 @@ class _Shop:
 
     def pay(self, way):
         rates = [(way.machine, 1), *way.crew.items()]
+        if way.turns:
+            hours = (replace(way, crew=crew, hours=[0], turns=None) for crew in way.turns.values())
+            return sum(map(self.pay, hours))
         time = len(way.hours) if way.standard is None else way.standard
         return time * sum(self.parts[id].get("cost_rate", 0) * n for id, n in rates)
 
@@ -328,7 +367,7 @@ class _Model:
 
     def _add_ways(self, step, earlier):
         def place(way):
-            return way.machine, way.hours, way.start, way.crew
+            return way.machine, way.hours, way.start, way.crew, way.turns
 
         def is_alike(other, way):
             tables = self.shop.parts[way.machine].get("setups", {}).get("by_attribute", [])
@@ -354,7 +393,12 @@ class _Model:
                         and len(led.hours) > len(way.hours)
                         and (is_unbroken or step.given.get("pausable", True))
                     ):
-                        longer = {"end": led.end, "hours": led.hours, "joins": other}
+                        longer = {
+                            "end": led.end,
+                            "hours": led.hours,
+                            "turns": led.turns,
+                            "joins": other,
+                        }
                         step.ways.append(Way(**vars(way) | longer | {"pick": self.flag()}))
                         self.model.add_implication(step.ways[-1].pick, led.pick)
         self.model.add_exactly_one(way.pick for way in step.ways)
@@ -481,14 +525,19 @@ class _Model:
     def _share(self, resource):
         name, taken, history = resource["id"], defaultdict(list), Counter()
         for step in self.steps:
-            using = [way for way in step.ways + step.setups if name in way.crew and not way.joins]
+            using = [
+                way
+                for way in step.ways + step.setups
+                if not way.joins and any(name in c for c in (way.crew, *(way.turns or {}).values()))
+            ]
             is_tool = resource.get("kind") != "worker"
             for way in using:
                 for hour in range(way.start, way.end) if is_tool else way.hours:
                     if step.is_fact:
                         history[hour] += round(2 * way.crew[name])
                     else:
-                        taken[hour].append(round(2 * way.crew[name]) * way.pick)
+                        amount = (way.crew if is_tool else way.crew_in(hour)).get(name, 0)
+                        taken[hour].append(round(2 * amount) * way.pick)
             if is_tool and using and step.setups:
                 for hour in range(self.shop.now, self.shop.horizon):
                     taken[hour].append(2 * self._is_mounting(step, using, hour))

@@ -447,6 +447,19 @@ def rosters(shop: Draft) -> None:
         resource["calendar"] = _calendar(shop, shop.chance.choice(names))
 
 
+@rule
+def handovers(shop: Draft) -> None:
+    """Hires two who work other hours than the rest, so that there is someone to hand over to."""
+    users = [user for user in shop.machines + shop.steps if "uses" in user]
+    for user in shop.some(users):
+        user["uses"] = [
+            {"resource": use, "handover": True} if use in SKILLS else use for use in user["uses"]
+        ]
+    for name in ("late", "nights") if users else ():
+        worker = {"id": f"Relief {name}", "kind": "worker", "skills": list(SKILLS)}
+        shop.resources.append(worker | {"calendar": _calendar(shop, name)})
+
+
 @plain_rule
 def holidays(shop: Draft) -> None:
     for calendar in shop.request.get("calendars", {}).values():

@@ -34,7 +34,7 @@ class Selection(BaseModel):
         rows = [
             row
             for row in schedule["operations"]
-            if self._names(row)
+            if self._names(row, begin, end)
             and row.get("setup_start", row["start"]) < end
             and (row["end"] > begin or row["start"] == begin)
         ]
@@ -45,9 +45,14 @@ class Selection(BaseModel):
             part["moved"] = [move for move in moved if _operation(move) in steps]
         return schedule | part
 
-    def _names(self, row: Document) -> bool:
+    def _names(self, row: Document, begin: float, end: float) -> bool:
+        """Where work is handed over, a person counts only during their own stint."""
         taken = (
-            each["id"] for key in ("resources", "setup_resources") for each in row.get(key, ())
+            each["id"]
+            for key in ("resources", "setup_resources")
+            for each in row.get(key, ())
+            if each.get("end", math.inf) > begin
+            and (each.get("start", row["start"]) == row["start"] or each["start"] < end)
         )
         return (
             self.machine in (None, row["machine"])

@@ -28,6 +28,7 @@ OPTIONAL = {
     "station": "Station",
     "load": "Load",
     "resources": "People and tools",
+    "handovers": "Taken over by",
     "setup_resources": "Setup by",
     "supplies": "Material",
     "transport": "Transport",
@@ -41,7 +42,7 @@ def schedule_csv(request: Request, schedule: Schedule) -> bytes:
     if request.start is not None:
         fields += ["start_at", "end_at"]
     optional = _optional_fields(schedule)
-    usual, further = attrgetter(*fields), _getter(optional)
+    usual, further = attrgetter(*fields), _getter(request, optional)
     text = io.StringIO()
     writer = csv.writer(text)
     if missed := missed_label(schedule):
@@ -61,9 +62,21 @@ def _optional_fields(schedule: Schedule) -> list[str]:
     return [field for field in OPTIONAL if any(map(attrgetter(field), schedule.operations))]
 
 
-def _getter(fields: Sequence[str]) -> Callable[[ScheduledOperation], list[Value]]:
+def _getter(request: Request, fields: Sequence[str]) -> Callable[[ScheduledOperation], list[Value]]:
+    clock = Clock.of(request)
+
+    def handovers(stints: list[Taken]) -> str | None:
+        times = (_shown(clock, each.start or 0) for each in stints)
+        spelt = (f"{t:%Y-%m-%d %H:%M}" if isinstance(t, datetime) else f"{t:g}" for t in times)
+        return ", ".join(f"{s.id} at {t}" for s, t in zip(stints, spelt, strict=True)) or None
+
+    spellings: dict[str, Callable[..., Value]] = {
+        "supplies": supplies_label,
+        "handovers": handovers,
+    }
+
     def values(row: ScheduledOperation) -> list[Value]:
-        found = [(getattr(row, f), supplies_label if f == "supplies" else _spelt) for f in fields]
+        found = [(getattr(row, field), spellings.get(field, _spelt)) for field in fields]
         return [spell(value) if isinstance(value, list) else value for value, spell in found]
 
     return values
@@ -71,7 +84,14 @@ def _getter(fields: Sequence[str]) -> Callable[[ScheduledOperation], list[Value]
 
 def _spelt(taken: Iterable[Taken]) -> str | None:
     """As a sheet's "Uses" column has them."""
-    return ", ".join(t.id if t.amount == 1 else f"{t.id} × {t.amount:g}" for t in taken) or None
+    names = (t.id if t.amount == 1 else f"{t.id} × {t.amount:g}" for t in taken)
+    return ", ".join(dict.fromkeys(names)) or None
+
+
+def _shown(clock: Clock, time: float) -> Value:
+    if clock.origin is None:
+        return time
+    return _wall_time(clock.many_iso(clock.many_ticks([time]))[0])
 
 
 def schedule_xlsx(request: Request, schedule: Schedule) -> bytes:
@@ -109,7 +129,7 @@ def _dispatch_list(request: Request, schedule: Schedule) -> Listing:
         *map(OPTIONAL.__getitem__, optional),
     ]
     machines = sorted({row.machine for row in schedule.operations}, key=natural_key)
-    place, further = {name: at for at, name in enumerate(machines)}, _getter(optional)
+    place, further = {name: at for at, name in enumerate(machines)}, _getter(request, optional)
     rows: list[list[Value]] = []
     for row in sorted(
         schedule.operations, key=lambda r: (place[r.machine], r.station or 0, r.start, r.end)
@@ -123,6 +143,7 @@ def _dispatch_list(request: Request, schedule: Schedule) -> Listing:
 def _work_lists(request: Request, schedule: Schedule, kind: str, owner: str) -> Listing:
     """Each one's setups and operations in the order of time."""
     unit, dated = UNIT_SYMBOLS[request.time_unit], request.start is not None
+    clock = Clock.of(request)
     lists: dict[str, list[tuple[float, float, list[Value]]]] = {
         resource.id: [] for resource in request.resources if resource.kind == kind
     }
@@ -140,11 +161,14 @@ def _work_lists(request: Request, schedule: Schedule, kind: str, owner: str) -> 
             ("Run", row.resources, work),
         ):
             for each in (each for each in taken or () if each.id in lists):
-                others = _spelt(other for other in taken or () if other is not each)
-                shown = [*map(_wall_time, times[2:])] if dated else times[:2]
+                others = _spelt(x for x in taken or () if x is not each and _meet(x, each))
+                span, shown = times[:2], [*map(_wall_time, times[2:])] if dated else [*times[:2]]
+                if each.start is not None and each.end is not None and row.handovers:
+                    span = each.start, each.end
+                    shown = [_shown(clock, time) for time in span]
                 place = row.machine if row.station is None else f"{row.machine} ({row.station})"
                 names = task, place, row.job, row.operation, row.name
-                lists[each.id].append((*times[:2], [each.id, *shown, *names, each.amount, others]))
+                lists[each.id].append((*span, [each.id, *shown, *names, each.amount, others]))
     ends = ["Starts at", "Ends at"] if dated else [f"Start ({unit})", f"End ({unit})"]
     rows = [
         entry[2]
@@ -153,6 +177,12 @@ def _work_lists(request: Request, schedule: Schedule, kind: str, owner: str) -> 
     ]
     headers = [owner, *ends, "Task", "Machine", "Job", "Operation", "Name", "Amount", "With"]
     return Listing(headers, rows, page_for_each=kind == "worker")
+
+
+def _meet(one: Taken, other: Taken) -> bool:
+    if one.start is None or one.end is None or other.start is None or other.end is None:
+        return True
+    return one.start < other.end and other.start < one.end
 
 
 def _misses(schedule: Schedule, unit: str) -> Listing:

@@ -112,6 +112,8 @@ class EventChecks:
                 yield f"unknown machine {quoted(event.machine)}"
             elif (event.station or 1) > machines[event.machine]:
                 yield f"{event.machine} has no station {event.station}"
+        if any((each.start, each.end) != (None, None) for each in event.resources or ()):
+            yield "an event's resources have no start or end: name those who have the work now"
         for name in (event.resource, *(each.id for each in event.resources or ())):
             if name is not None and name not in resources:
                 yield f"unknown resource {quoted(name)}"

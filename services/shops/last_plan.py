@@ -11,6 +11,8 @@ from shopsched.solver_ext.schema.jobs import Lot
 from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.request import Operation, PlannedRow, Request
 from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.schema.uses import Assigned
+from shopsched.solver_ext.worktime.relays import has_times
 
 _Work = TypeVar("_Work", Operation, Lot)
 
@@ -63,5 +65,13 @@ def as_last_planned(request: Request, plan: Plan, shop_line: Timeline) -> list[P
             times["setup_start"] = was.setup_start if was.setup_resources else None
             update = {k: None if t is None else new.point(old.seconds(t)) for k, t in times.items()}
             row = PlannedRow.model_validate(was).model_copy(update=update)
+            if has_times(row.resources):
+                stints = [_moved(each, old, new) for each in row.resources or ()]
+                row = row.model_copy(update={"resources": stints})
         rows.append(row)
     return rows
+
+
+def _moved(stint: Assigned, old: Timeline, new: Timeline) -> Assigned:
+    times = stint.model_dump(include={"start", "end"}, exclude_none=True)
+    return stint.model_copy(update={name: new.point(old.seconds(t)) for name, t in times.items()})

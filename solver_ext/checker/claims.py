@@ -90,6 +90,8 @@ def _unreadable_times(claims: ClaimedSchedule, times: TimeChecks) -> Iterator[Fi
         for field in fields:
             if (value := getattr(row, field)) is not None:
                 yield from times.point(("operations", number, field), value)
+        for at, stint in enumerate(row.resources or ()):
+            yield from times.stint(("operations", number, "resources", at), stint)
         for at, part in enumerate(row.parts or ()):
             yield from times.point(("operations", number, "parts", at, "start"), part.start)
             yield from times.point(("operations", number, "parts", at, "end"), part.end)
@@ -106,7 +108,11 @@ def _beyond_the_calendars(
     now = clock.point(request.now)
     for number, row in enumerate(claims.operations):
         has_shifts = staffed or row.machine in calendars.weeks
-        if has_shifts and abs(clock.point(row.start) - now) > days * clock.per_day:
+        starts = [row.start, *filter(None, (each.start for each in row.resources or ()))]
+        if (
+            has_shifts
+            and max(abs(clock.point(each) - now) for each in starts) > days * clock.per_day
+        ):
             detail = (
                 f"lies more than {days} days from `now`, which is as far as shifts are followed"
             )

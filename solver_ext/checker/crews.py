@@ -9,6 +9,7 @@ from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Taken
 from shopsched.solver_ext.schema.uses import Assigned, Use
 from shopsched.solver_ext.schema.values import MILLION, millionths
+from shopsched.solver_ext.worktime.relays import Relay, in_turn
 
 Needs = tuple[tuple[str, int], ...]
 """Ids and skills, each with an amount in millionths."""
@@ -27,6 +28,8 @@ def crew_of(stated: Iterable[Taken | Assigned]) -> Crew:
 
 
 def spell(entries: Needs | Crew) -> str:
+    if isinstance(entries, Relay):
+        return ", then ".join(spell(crew) for *_, crew in entries.legs)
     names = [name if n == MILLION else f"{n / MILLION:g} of {name}" for name, n in entries]
     return " and ".join(names) or "nothing"
 
@@ -42,6 +45,8 @@ class Crews:
         self.serves = cache(self._serves)
 
     def known(self, crew: Crew) -> Crew:
+        if isinstance(crew, Relay):
+            return in_turn((since, self.known(each)) for since, _, each in crew.legs)
         return tuple(each for each in crew if each[0] in self.resources)
 
     def _implied(self, needs: Needs) -> Crew:
@@ -51,9 +56,15 @@ class Crews:
 
     def _serves(self, crew: Crew, needs: Needs) -> bool:
         """Whether each need can be given to one of the crew, with nothing left over."""
+        if isinstance(crew, Relay):
+            return all(self.serves(each, needs) for *_, each in crew.legs)
         dust = len(needs)  # three thirds are a millionth short of one
-        if abs(sum(n for _, n in crew) - sum(n for _, n in needs)) > dust:
-            return False
+        is_needed = all(any(id in self._holders[name] for name, _ in needs) for id, _ in crew)
+        spare = sum(n for _, n in crew) - sum(n for _, n in needs)
+        return abs(spare) <= dust and is_needed and self.covers(crew, needs)
+
+    def covers(self, crew: Crew, needs: Needs) -> bool:
+        """Likewise, but some may be left over."""
         names = sorted({name for name, _ in needs})
         # Members are known only by what they can do, so that equals are not tried in every order.
         members = [(tuple(x for x in names if id in self._holders[x]), n) for id, n in crew]
@@ -65,7 +76,7 @@ class Crews:
                 for at, (can, left) in enumerate(state)
                 if name in can and left >= amount
             }
-        return bool(states) and all(can for can, _ in members)
+        return bool(states)
 
 
 @lru_cache(1 << 14)

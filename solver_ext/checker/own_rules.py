@@ -13,6 +13,7 @@ from shopsched.solver_ext.schema.jobs import EarlierPart
 from shopsched.solver_ext.schema.pieces import LotOperation
 from shopsched.solver_ext.schema.schedule import ScheduledPart
 from shopsched.solver_ext.tools.arrays import Ticks
+from shopsched.solver_ext.worktime.relays import everyone_in, legs_of
 
 
 def broken(plan: PlacedRows) -> Iterator[Violation]:
@@ -20,6 +21,7 @@ def broken(plan: PlacedRows) -> Iterator[Violation]:
     yield from _too_early(plan)
     yield from _calendar(plan)
     yield from _ends(plan)
+    yield from _stints(plan)
     yield from _parts(plan)
     yield from _quantities(plan)
     if plan.clock.origin is not None:
@@ -67,7 +69,7 @@ def _too_early(plan: PlacedRows) -> Iterator[Violation]:
 
 def _calendar(plan: PlacedRows) -> Iterator[Violation]:
     def team(number: int) -> str:
-        return " or ".join([plan.machine_label(number), *(id for id, _ in plan.crew[number])])
+        return " or ".join([plan.machine_label(number), *everyone_in(plan.crew[number])])
 
     clocks, is_bound = plan.clocks, ~plan.is_fact & (plan.work > 0)
     in_a_break = clocks.worked(plan.start + 1) == clocks.worked(plan.start)
@@ -98,6 +100,25 @@ def _ends(plan: PlacedRows) -> Iterator[Violation]:
         (stated != UNSTATED) & (stated != plan.end),
         "duration",
         lambda n: f"ends at {plan.time(plan.end[n])}, not at {plan.time(stated[n])}",
+    )
+
+
+def _stints(plan: PlacedRows) -> Iterator[Violation]:
+    """No work goes on between the end of a stint and the start of the next, or the row's end."""
+    found = [
+        (number, plan.clock.closing(each.end))
+        for number, row in enumerate(plan.rows if plan.crews.resources else ())
+        for each in row.resources or ()
+        if each.end is not None and not plan.is_fact[number]
+    ]
+    rows, ends = np.array(found, np.int64).reshape(-1, 2).T
+    changes = [legs_of(plan.crew[number], end - 1)[0][1] for number, end in found]
+    clocks, until = plan.clocks[rows], np.minimum(np.array(changes, np.int64), plan.end[rows])
+    is_short = clocks.worked(np.minimum(ends, until)) < clocks.worked(until)
+    yield from plan.where(
+        plan.mask(rows[is_short]),
+        "misstated",
+        lambda _: "goes on after one of its stints has ended",
     )
 
 

@@ -1,9 +1,9 @@
 """A schedule's rows, joined with the operations that they place."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import compress
+from itertools import chain, compress
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,11 +18,19 @@ from shopsched.solver_ext.schema.values import Point
 from shopsched.solver_ext.tools.arrays import FAR, Ticks, grouped, numbered
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.relays import Relay, crew_from, has_times, legs_of
 
 Mask = np.ndarray
 
 UNSTATED = -FAR
 DAYS_OF_HISTORY = 3650  # shifts are not laid out for facts that are older
+
+
+class Legs(NamedTuple):
+    row: np.ndarray
+    start: Ticks
+    end: Ticks
+    crew: Sequence[Crew]
 
 
 class PlacedRows:
@@ -76,6 +84,22 @@ class PlacedRows:
         own = needs_of(operation.uses) + needs_of(None if option is operation else option.uses)
         return own + self._needs_of_machine[self.rows[number].machine]
 
+    def lasting_needs(self, number: int) -> Needs:
+        """Those that may not be handed over."""
+        operation, option = self.operations[number], self.options[number]
+        uses = [*(operation.uses or ()), *self.machines[self.rows[number].machine].uses]
+        uses += option.uses or [] if option is not operation else []
+        return needs_of([use for use in uses if not use.handover])
+
+    def legs(self, rows: np.ndarray, start: Ticks, end: Ticks) -> Legs:
+        """A span of each of these rows, cut wherever its crew changes."""
+        crews = [self.crew[number] for number in rows.tolist()]
+        if Relay not in map(type, crews):
+            return Legs(rows, start, end, crews)
+        legs = list(map(legs_of, crews, start.tolist(), end.tolist()))
+        since, until, pieces = zip(*chain.from_iterable(legs), strict=True)
+        return Legs(rows.repeat(list(map(len, legs))), np.array(since), np.array(until), pieces)
+
     def where(self, broken: Mask, rule: Rule, says: Callable[[int], str]) -> Iterator[Violation]:
         """A violation for each marked operation; `says` ends the sentence that names it."""
         for number in np.flatnonzero(broken)[:MOST_OF_A_KIND].tolist():
@@ -115,12 +139,13 @@ class PlacedRows:
 
     def _crew(self, number: int, option: Option) -> Crew:
         """What the row says, or else what is fixed, or else what goes without saying."""
-        stated, pin = self.rows[number].resources, self.pins.get(number)
-        if stated is not None:
-            return crew_of(stated)
-        if pin and pin.resources is not None:
-            return crew_of(pin.resources)
-        return self.crews.implied(self.needs(number, option))
+        row, pin = self.rows[number], self.pins.get(number)
+        stated = pin.resources if pin and row.resources is None else row.resources
+        if stated is None:
+            return self.crews.implied(self.needs(number, option))
+        if has_times(stated):
+            return crew_from(stated, row.start, self.clock)
+        return crew_of(stated)
 
     def _likeliest(self, number: int, options: list[Option]) -> Option:
         """Where a machine recurs, the row's resources tell which is meant, and then its end."""

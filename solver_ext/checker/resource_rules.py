@@ -1,7 +1,7 @@
 """Each row has the people and tools that it needs, and together they take no more than there is."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -10,11 +10,12 @@ from shopsched.solver_ext.checker import machine_rules
 from shopsched.solver_ext.checker.clocks import Clocks
 from shopsched.solver_ext.checker.crews import Crew, Needs, crew_of, spell
 from shopsched.solver_ext.checker.matching import violation
-from shopsched.solver_ext.checker.placed import Mask, PlacedRows
+from shopsched.solver_ext.checker.placed import Legs, Mask, PlacedRows
 from shopsched.solver_ext.checker.queues import Queues
 from shopsched.solver_ext.checker.verdict import MOST_OF_A_KIND, Violation, capped
 from shopsched.solver_ext.schema.values import MILLION
-from shopsched.solver_ext.tools.arrays import Ticks, grouped, numbered
+from shopsched.solver_ext.tools.arrays import grouped, numbered
+from shopsched.solver_ext.worktime.relays import Relay, everyone_in, throughout
 
 # Who answers for taking too much. Free work always does, bookings do among themselves, and the
 # rest is history or forced by it.
@@ -26,7 +27,8 @@ def broken(plan: PlacedRows, queues: Queues, setups: machine_rules.Sequence) -> 
         stray = [n for n, row in enumerate(plan.rows) if row.resources or row.setup_resources]
         return list(plan.where(plan.mask(stray), "resource", lambda _: "needs no resources"))
     reservations = _Reservations(plan, queues, setups)
-    return capped(_wrong_crews(plan, setups)) + capped(reservations.overdrawn())
+    faults = _wrong_crews(plan, setups), _wrong_stints(plan, queues), reservations.overdrawn()
+    return [each for kind in faults for each in capped(kind)]
 
 
 def _wrong_crews(plan: PlacedRows, setups: machine_rules.Sequence) -> Iterator[Violation]:
@@ -36,7 +38,7 @@ def _wrong_crews(plan: PlacedRows, setups: machine_rules.Sequence) -> Iterator[V
 
     for number, pin in plan.pins.items():
         pinned = crew_of(pin.resources or ())
-        if plan.crew[number] and not dict(pinned).keys() <= dict(plan.crew[number]).keys():
+        if plan.crew[number] and not dict(pinned).keys() <= _all_who_stay(plan, number):
             says = f"is fixed with {spell(pinned)}, but has {spell(plan.crew[number])}"
             yield violation("fixed", plan.rows[number], says)
     for number in np.flatnonzero(~plan.is_fact & (plan.work > 0)).tolist():
@@ -48,6 +50,41 @@ def _wrong_crews(plan: PlacedRows, setups: machine_rules.Sequence) -> Iterator[V
             yield fault(number, setups.crew[number], needs, " for its setup")
 
 
+def _all_who_stay(plan: PlacedRows, number: int) -> set[str]:
+    """With those whom its `fixed` names for a time at which the work is not under way."""
+    start, end, clock = plan.start[number], plan.end[number], plan.clock
+    needless = {
+        each.id
+        for each in plan.pins[number].resources or ()
+        if (each.start is not None and clock.point(each.start) >= end)
+        or (each.end is not None and clock.closing(each.end) <= start)
+    }
+    return needless.union(everyone_in(plan.crew[number]))
+
+
+def _wrong_stints(plan: PlacedRows, queues: Queues) -> Iterator[Violation]:
+    """Fixed work changes hands whenever it was told to. Other work does so only where a person's
+    working time has ended."""
+    rows = np.flatnonzero([isinstance(crew, Relay) for crew in plan.crew])
+    for number in rows[~plan.is_fact[rows]].tolist():
+        if not plan.crews.covers(throughout(plan.crew[number]), plan.lasting_needs(number)):
+            says = f"has {spell(plan.crew[number])}, but not all of that may be handed over"
+            yield violation("resource", plan.rows[number], says)
+    rows = rows[(plan.is_free & queues.is_free)[rows]]
+    legs = plan.legs(rows, plan.start[rows], plan.end[rows])
+    piece, _, stops = plan.clocks[legs.row].pieces(legs.start, legs.end)
+    stop = legs.start.copy()
+    np.maximum.at(stop, piece, stops)
+    for at in np.flatnonzero(np.diff(legs.row) == 0).tolist():
+        begin, time = int(stop[at]), int(legs.end[at])
+        for name, amount in plan.crews.known(legs.crew[at]):
+            if dict(legs.crew[at + 1]).get(name, 0) < amount and (
+                plan.calendars.stretches(name, begin, time + 1, amount).total > time - begin
+            ):
+                says = f"is handed over at {plan.time(time)}, while {name} is still there"
+                yield violation("resource", plan.rows[legs.row[at]], says, resource=name)
+
+
 class _Reservations:
     """For each resource, the spans in which it is taken, as (row, start, end, amount, blame)."""
 
@@ -55,36 +92,28 @@ class _Reservations:
         self._plan = plan
         self._taken: dict[str, list[np.ndarray]] = defaultdict(list)
         blame = np.where(queues.is_free, FREE, np.where(queues.is_fact, GIVEN, BOOKED))
-        works = queues.is_head & queues.takes_time
-        self._take(plan.crew, works, plan.start, queues.end, blame, plan.clocks)
-        blame = np.where(setups.is_binding, FREE, GIVEN)
-        self._take(setups.crew, setups.is_placed, setups.begin, setups.end, blame, setups.clocks)
-        self._take(plan.crew, setups.is_placed, setups.begin, plan.start, blame, None)
+        rows = np.flatnonzero(queues.is_head & queues.takes_time)
+        self._take(plan.legs(rows, plan.start[rows], queues.end[rows]), blame, plan.clocks)
+        blame, rows = np.where(setups.is_binding, FREE, GIVEN), np.flatnonzero(setups.is_placed)
+        setters = [setups.crew[number] for number in rows.tolist()]
+        self._take(Legs(rows, setups.begin[rows], setups.end[rows], setters), blame, setups.clocks)
+        self._take(plan.legs(rows, setups.begin[rows], plan.start[rows]), blame, None)
 
     def overdrawn(self) -> Iterator[Violation]:
         for name, reservations in self._taken.items():
             yield from self._overdrawn(name, np.concatenate(reservations, axis=1))
 
-    def _take(
-        self,
-        crews: Sequence[Crew],
-        wanted: Mask,
-        start: Ticks,
-        end: Ticks,
-        blame: np.ndarray,
-        clocks: Clocks | None,
-    ) -> None:
+    def _take(self, legs: Legs, blame: np.ndarray, clocks: Clocks | None) -> None:
         """Tools are taken throughout, and workers while the clocks run: with none, not at all."""
-        distinct, crew_of_row = numbered(crews)
+        distinct, crew_of_leg = numbered(legs.crew)
         known = list(map(self._plan.crews.known, distinct))
-        rows = np.flatnonzero(wanted)
-        spans = {"tool": np.stack((rows, start[rows], end[rows]))}
+        spans = {"tool": np.stack((np.arange(len(legs.row)), legs.start, legs.end))}
         if clocks:
-            piece_of, opens, closes = clocks[rows].pieces(start[rows], end[rows])
-            spans["worker"] = np.stack((rows[piece_of], opens, closes))
+            spans["worker"] = np.stack(clocks[legs.row].pieces(legs.start, legs.end))
         for kind, all_spans in spans.items():
-            for number, places in grouped(crew_of_row[all_spans[0]]):
+            for number, places in grouped(crew_of_leg[all_spans[0]]):
                 own = all_spans[:, places]
+                own[0] = legs.row[own[0]]
                 for name, amount in known[number]:
                     if self._plan.crews.resources[name].kind == kind:
                         amounts = np.full(len(places), amount)

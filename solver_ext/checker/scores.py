@@ -1,7 +1,7 @@
 """What a whole plan scores, and where a schedule says otherwise."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.schema.values import MILLION, plain
 from shopsched.solver_ext.tools.arrays import FAR, numbered
 from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.relays import Relay
 
 
 class Score:
@@ -94,18 +95,26 @@ class IdleScore(Score):
 def _cost(plan: PlacedRows, queues: Queues, setups: Sequence) -> float:
     """Work is paid by its standard time, also where a fact took longer, and once for a load."""
 
-    def rates(crews: list[Crew]) -> np.ndarray:
-        distinct, crew = numbered(crews)
+    def rates(crews: Collection[Crew]) -> np.ndarray:
+        distinct, crew = numbered(list(crews))
         resources, known = plan.crews.resources, map(plan.crews.known, distinct)
         paid = [sum(resources[id].cost_rate * n for id, n in each) / MILLION for each in known]
-        return np.asarray(of_machine + np.array(paid)[crew])
+        return np.asarray(np.array(paid)[crew])
 
     of_machine = np.array([machine.cost_rate for machine in plan.machines.values()])[plan.machine]
     mixes = np.array([machine.mixed_times for machine in plan.machines.values()])[plan.machine]
     work = plan.standard_work * queues.is_head
     np.maximum.at(work, queues.head[mixes], plan.standard_work[mixes])
-    by_time = rates(plan.crew) * work
-    by_time += np.where(setups.is_placed, rates(setups.crew), of_machine) * setups.setup
+    of_crew = rates(plan.crew)
+    relays = np.flatnonzero([isinstance(crew, Relay) for crew in plan.crew])
+    if len(relays):  # people who take turns share the standard time as they shared the work
+        legs = plan.legs(relays, plan.start[relays], plan.end[relays])
+        clocks = plan.clocks[legs.row]
+        worked = clocks.worked(legs.end) - clocks.worked(legs.start)
+        paid, whole = (np.bincount(legs.row, worked * x, len(work)) for x in (rates(legs.crew), 1))
+        of_crew = np.where(whole > 0, paid / np.maximum(whole, 1), of_crew)
+    by_time = (of_machine + of_crew) * work
+    by_time += (of_machine + setups.is_placed * rates(setups.crew)) * setups.setup
     pairs = zip(plan.operations, plan.options, strict=True)
     sums = (step.cost + (0 if option is step else option.cost) for step, option in pairs)
     return math.fsum(sums) + math.fsum(by_time) / plan.clock.per_unit

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.solver_ext.columns.handovers import Handovers
 from shopsched.solver_ext.columns.pins import Pins, current_setup_end
 from shopsched.solver_ext.columns.reservations import (
     Reservations,
@@ -25,6 +26,7 @@ from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.tools.arrays import FAR, NONE, grouped
 from shopsched.solver_ext.worktime.hours import Hours
 from shopsched.solver_ext.worktime.profile import Profile
+from shopsched.solver_ext.worktime.relays import Relay, in_turn, legs_of, summed
 from shopsched.solver_ext.worktime.stretches import Stretches
 
 _REASSIGNED = 8  # how many earlier operations may make room for one
@@ -44,12 +46,19 @@ class Assignment(NamedTuple):
 
 
 class Assigner:
-    """`assigned` has the rows whose crew `is_open`, or whose station is."""
+    """`assigned` has the rows whose crew `is_open` or `is_relieved`, or whose station is open."""
 
-    def __init__(self, pins: Pins, option: np.ndarray, work: Work, is_open: np.ndarray) -> None:
+    def __init__(
+        self,
+        pins: Pins,
+        option: np.ndarray,
+        work: Work,
+        is_open: np.ndarray,
+        is_relieved: np.ndarray,
+    ) -> None:
         self._pins, self._routes = pins, pins.routes
         self._option, self._work, self._is_open = option, work, is_open
-        is_loose = (is_open | (pins.station == NONE)) & (work.start < work.end)
+        is_loose = (is_open | is_relieved | (pins.station == NONE)) & (work.start < work.end)
         rows = np.flatnonzero(is_loose & (pins.head == np.arange(len(option))))
         self._rows: list[int] = rows[np.argsort(pins.start[rows], kind="stable")].tolist()
         longest = int((work.end - work.start)[rows].max(initial=0, where=work.end[rows] < FAR))
@@ -120,7 +129,7 @@ class Assigner:
         """`minded` says what it keeps clear of: all work, bookings, only shifts, or nothing."""
         pins, routes = self._pins, self._routes
         machine, start = int(pins.machine[row]), int(pins.start[row])
-        for option, crew in self._crews(row, minded):
+        for option, crew in self._with_reliefs(row, minded):
             working = self._working(routes.calendars.hours(routes.machine_ids[machine], crew))
             work = pins.work(np.array([option]), np.array([row]))
             end = int(working.finish(pins.ready[row : row + 1], work)[0])
@@ -134,17 +143,43 @@ class Assigner:
                     if self._are_free(own, minded):
                         yield Assignment(option, crew, station, end, [*claims, *own])
 
+    def _with_reliefs(self, row: int, minded: str) -> Iterator[tuple[int, Crew]]:
+        """Each crew first with those who would take over from it, and then alone."""
+        pins, routes = self._pins, self._routes
+
+        def is_free(crew: Crew, start: int, end: int) -> bool:
+            workers = [(x, start, end, n) for x, n in crew if x not in routes.staff.tools]
+            return self._are_free(workers, "all" if pins.is_fact[row] else minded)
+
+        for option, crew in self._crews(row, minded):
+            if routes.demands.has_stints[option]:
+                handovers = Handovers(
+                    routes.staff,
+                    routes.calendars,
+                    routes.clock,
+                    routes.machine_ids[pins.machine[row]],
+                    routes.demands.distinct[routes.demands.of_option[option]],
+                    bool(routes.pausable[pins.operation[row]]),
+                    is_free,
+                )
+                work = int(pins.work(np.array([option]), np.array([row]))[0])
+                relayed = handovers.crew(crew, int(pins.ready[row]), work, pins.stated_until(row))
+                if relayed != crew:
+                    yield option, relayed
+            yield option, crew
+
     def _crews(self, row: int, minded: str) -> Iterator[tuple[int, Crew]]:
         if not self._is_open[row]:
             yield int(self._option[row]), self._work.crew[row]
             return
         demands, staff = self._routes.demands, self._routes.staff
-        stated = {each.id for each in self._pins.fixed[row].resources or ()}
+        stints = self._pins.stated_crew(row)
+        stated = set(dict(stints))
         for option in self._pins.options[row]:
             demand = demands.distinct[demands.of_option[option]]
             for crew in staff.crews(demand, partial(self._can_begin, row, minded), stated):
                 if stated <= dict(crew).keys():
-                    yield option, crew
+                    yield option, _completed(stints, crew)
 
     def _can_begin(self, row: int, minded: str, crew: Crew) -> bool:
         routes, start = self._routes, self._pins.start[row : row + 1]
@@ -159,13 +194,16 @@ class Assigner:
     def _claims(
         self, crew: Crew, working: Stretches, start: int, end: int
     ) -> list[tuple[Place, int, int, int]]:
-        _, starts, ends = working.pieces(np.array([start]), np.array([end]))
-        pieces = list(zip(starts.tolist(), ends.tolist(), strict=True))
-        return [
-            (name, begin, until, amount)
-            for name, amount in crew
-            for begin, until in ([(start, end)] if name in self._routes.staff.tools else pieces)
-        ]
+        claims: list[tuple[Place, int, int, int]] = []
+        for since, until, members in legs_of(crew, start, end):
+            worked = working.within(since, until)
+            pieces = list(zip(worked.start.tolist(), worked.end.tolist(), strict=True))
+            claims += [
+                (name, *span, amount)
+                for name, amount in members
+                for span in ([(since, until)] if name in self._routes.staff.tools else pieces)
+            ]
+        return claims
 
     def _are_free(self, claims: Sequence[tuple[Place, int, int, int]], minded: str) -> bool:
         peak = self._peak
@@ -227,3 +265,11 @@ class Assigner:
     def _minded_rows(self, minded: str) -> np.ndarray:
         rows = self._given[self._work.end[self._given] < FAR]
         return rows if minded == "all" else rows[~self._pins.is_fact[rows]]
+
+
+def _completed(stated: Crew, first: Crew) -> Crew:
+    """Stints may name only a part of the crew. Those who complete it at first stay throughout."""
+    if not isinstance(stated, Relay):
+        return first
+    others = [need for need in first if need[0] not in dict(stated)]
+    return in_turn((since, summed([*crew, *others])) for since, _, crew in stated.legs)

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from shopsched.solver_ext.columns.staff import Crew, Demand, Staff, needs_of
+from shopsched.solver_ext.columns.handovers import longest_in_turn
+from shopsched.solver_ext.columns.staff import Crew, Demand, Staff, hands_over, needs_of
 from shopsched.solver_ext.schema.request import Machine
 from shopsched.solver_ext.schema.uses import Use
 from shopsched.solver_ext.tools.arrays import Indices, Ticks, grouped, numbered
@@ -31,13 +32,15 @@ class Demands:
         self._crews: dict[tuple[int, Demand, int], Crew | None] = {}
         self.distinct: list[Demand] = [()]
         self.of_option = np.zeros(len(option_machine), np.int32)
+        self.has_stints = np.zeros(len(option_machine), bool)  # each option with any `handover`
         self.of_setup = [staff.setup_demand(machine) for machine in machines]
         if option_uses is not None:
             own, of_option = option_uses
             shared, of_machine = numbered([needs_of(machine.uses) for machine in machines])
             key = of_option.astype(np.int64) * len(shared) + of_machine[option_machine]
             pairs, number = numbered(key.tolist())
-            written = (own[pair // len(shared)] + shared[pair % len(shared)] for pair in pairs)
+            written = [own[pair // len(shared)] + shared[pair % len(shared)] for pair in pairs]
+            self.has_stints = np.array([any(map(hands_over, each)) for each in written])[number]
             self.distinct, same = numbered([(), *map(staff.demand, written)])
             self.of_option = same[1:][number]
 
@@ -62,6 +65,8 @@ class Demands:
         longest, name = 0, self._machines[machine].id
         while longest < wanted and (crew := self.crew(machine, demand, longest + 1)) is not None:
             longest = self._calendars.ordinary.hours(name, crew).longest_stretch
+        if 0 < longest < wanted and any(map(hands_over, demand)):
+            return max(longest, longest_in_turn(self._staff, self._calendars, name, demand))
         return longest
 
     def can_be_met(self, unbroken: Ticks) -> np.ndarray:

@@ -8,8 +8,9 @@ import numpy as np
 from shopsched.solver_ext.columns.assignment import Assigner
 from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.reservations import Reservations, Work, crew_column
-from shopsched.solver_ext.columns.staff import Crew, crew_of
+from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.tools.arrays import FAR, NONE
+from shopsched.solver_ext.worktime.relays import Relay, during
 
 
 class FixedWork:
@@ -22,8 +23,10 @@ class FixedWork:
         self.crew = crew_column([()] * len(pins.start))
         is_open = self._take_stated_crews()
         self.end = pins.ends(self.option, self.crew)
-        if is_open.any() or (pins.station == NONE).any():
-            for row, given in Assigner(pins, self.option, self.work, is_open).assigned.items():
+        is_relieved = self._find_relieved()
+        if is_open.any() or is_relieved.any() or (pins.station == NONE).any():
+            assigner = Assigner(pins, self.option, self.work, is_open, is_relieved)
+            for row, given in assigner.assigned.items():
                 self.option[row], self.crew[row], self.station[row] = given[:3]
             self.crew = self.crew[pins.head]
             self.end = pins.ends(self.option, self.crew)
@@ -32,6 +35,9 @@ class FixedWork:
                 self.option[row] = self._option_shown(row)
         self.is_stuck = self.end == FAR  # its machine and its crew never meet
         self.end[self.is_stuck] = self.start[self.is_stuck]
+        ends = self.work.as_loads(pins.head).end[pins.head]
+        for row in (row for row, crew in enumerate(self.crew) if isinstance(crew, Relay)):
+            self.crew[row] = during(self.crew[row], int(self.start[row]), int(ends[row]))
 
     @property
     def work(self) -> Work:
@@ -88,10 +94,11 @@ class FixedWork:
             return is_open
         demands, staff, meets = routes.demands, routes.staff, cache(self._meets)
         stated: dict[int, Crew] = {}  # a load has all that any of its members names
-        for head, pin in zip(pins.head.tolist(), pins.fixed, strict=True):
-            if pin.resources is not None:
-                named_so_far = sorted([*stated.get(head, ()), *crew_of(pin.resources)])
-                stated[head] = tuple(dict(named_so_far).items())
+        for row, head in enumerate(pins.head.tolist()):
+            if pins.fixed[row].resources is not None and not isinstance(stated.get(head), Relay):
+                own = pins.stated_crew(row)
+                together = tuple(dict(sorted([*stated.get(head, ()), *own])).items())
+                stated[head] = own if isinstance(own, Relay) else together
         named = cache(lambda demand: staff.named(demands.distinct[demand]))
         for row in np.flatnonzero(pins.takes_time).tolist():
             options, crew = pins.options[row], stated.get(pins.head[row])
@@ -105,6 +112,15 @@ class FixedWork:
         self.crew = self.crew[pins.head]
         return is_open
 
+    def _find_relieved(self) -> np.ndarray:
+        """The rows that may be handed over, and pause after the stints that they state."""
+        pins, demands = self.pins, self._routes.demands
+        pauses = self.end - pins.ready > pins.work(self.option)
+        is_relieved = demands.has_stints[self.option] & pauses
+        for row in np.flatnonzero(is_relieved).tolist():
+            is_relieved[row] = self.end[row] > pins.stated_until(row) + 1
+        return np.asarray(is_relieved)
+
     def _option_shown(self, row: int) -> int:
         """Where a machine recurs, the option that the schedule's row will be read as.
 
@@ -117,7 +133,7 @@ class FixedWork:
             if not duration[option]:
                 return not crew
             demand = routes.demands.distinct[routes.demands.of_option[option]]
-            unshown = routes.staff.named(demand) if stated is None else crew_of(stated)
+            unshown = routes.staff.named(demand) if stated is None else pins.stated_crew(row)
             return routes.staff.meets(crew or unshown, demand)
 
         fitting = list(filter(fits, pins.options[row]))

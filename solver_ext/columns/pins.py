@@ -8,6 +8,7 @@ from shopsched.solver_ext.columns.staff import Crew, crew_of
 from shopsched.solver_ext.schema.faults import Path
 from shopsched.solver_ext.schema.request import Fixed
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks, grouped, indices
+from shopsched.solver_ext.worktime.relays import crew_from
 
 
 class Pins:
@@ -44,6 +45,16 @@ class Pins:
 
     def path(self, row: int, field: str) -> Path:
         return *self.routes.path(self.operation[row]), "fixed", field
+
+    def stated_crew(self, row: int) -> Crew:
+        return crew_from(self.fixed[row].resources or (), self.fixed[row].start, self.routes.clock)
+
+    def stated_until(self, row: int) -> int:
+        """Up to when its `resources` say who has the work. After that it may be handed over."""
+        clock, stints = self.routes.clock, self.fixed[row].resources or ()
+        times = [clock.closing(each.end) - 1 for each in stints if each.end is not None]
+        times += [clock.point(each.start) for each in stints if each.start is not None]
+        return max([int(self.start[row]), *times])
 
     def work(self, option: np.ndarray, rows: np.ndarray | slice = slice(None)) -> Ticks:
         """The working time that lies between `ready` and the end."""

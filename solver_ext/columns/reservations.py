@@ -2,16 +2,18 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.staff import Crew
-from shopsched.solver_ext.tools.arrays import FAR, Ticks, grouped, numbered
+from shopsched.solver_ext.tools.arrays import FAR, Reals, Ticks, grouped, numbered
 from shopsched.solver_ext.worktime.hours import Hours
 from shopsched.solver_ext.worktime.profile import Profile
+from shopsched.solver_ext.worktime.relays import Relay, legs_of
 from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
 
 _DAYS_BACK, _DAYS_AHEAD = 3650, 100_000  # facts may lie further off than shifts can be laid out
@@ -60,6 +62,31 @@ class Work(NamedTuple):
         np.maximum.at(end, head, self.end)
         return self._replace(end=end)
 
+    def legs(self) -> tuple["Work", np.ndarray]:
+        """Cut wherever it is handed over, with the position that each piece comes from."""
+        crews = self.crew.tolist()
+        if Relay not in map(type, crews):
+            return self, np.arange(len(crews))
+        legs = list(map(legs_of, crews, self.start.tolist(), self.end.tolist()))
+        whose = np.repeat(np.arange(len(legs)), list(map(len, legs)))
+        start, end, pieces = zip(*chain.from_iterable(legs), strict=True)
+        return Work(self.machine[whose], crew_column(pieces), np.array(start), np.array(end)), whose
+
+    def rates(self, routes: Routes, rate: Callable[[Crew], float]) -> Reals:
+        """What each crew costs for a time unit. Those who take turns count by what they do."""
+        rates = np.fromiter(map(rate, self.crew), float, len(self.crew))
+        relays = np.flatnonzero([isinstance(crew, Relay) for crew in self.crew])
+        legs, whose = self.only(relays).legs()
+        worked = np.zeros(len(whose))
+        for working, at in legs.by_working_time(routes):
+            worked[at] = working.worked_between(legs.start[at], legs.end[at])
+        paid, whole = (
+            np.bincount(whose, worked * list(map(rate, legs.crew))),
+            np.bincount(whose, worked),
+        )
+        rates[relays[whole > 0]] = paid[whole > 0] / whole[whole > 0]
+        return rates
+
     def by_working_time(self, routes: Routes) -> Iterator[tuple[Stretches, np.ndarray]]:
         span = int(self.start.min(initial=FAR)), int(self.end.max(initial=-FAR))
         for hours, positions in by_hours(routes, self.machine, self.crew.tolist()):
@@ -80,7 +107,8 @@ class Reservations:
     def add(self, work: Work, owner: np.ndarray, *, workers: bool = True) -> None:
         """Tools are taken throughout, and workers only while the work goes on."""
         staffed = np.flatnonzero(work.crew.astype(bool) & (work.start < work.end))
-        work, owner = work.only(staffed), owner[staffed]
+        work, whose = work.only(staffed).legs()
+        owner = owner[staffed[whose]]
         crews, crew = numbered(work.crew.tolist())
         self._note(crews, crew, np.stack((owner, work.start, work.end)), tools=True)
         if workers and len(staffed):

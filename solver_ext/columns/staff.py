@@ -11,32 +11,40 @@ from shopsched.solver_ext.schema.schedule import Taken
 from shopsched.solver_ext.schema.uses import Assigned, Use
 from shopsched.solver_ext.schema.values import MILLION, millionths, spell_amount
 from shopsched.solver_ext.worktime.calendars import Calendars, Need
+from shopsched.solver_ext.worktime.relays import Crew as Crew
+from shopsched.solver_ext.worktime.relays import Relay, legs_of, throughout
+from shopsched.solver_ext.worktime.relays import summed as summed
 
 Demand = tuple[Need, ...]
 """Ids with their amounts added up, and then skills that several have, the scarcest first."""
-Crew = tuple[Need, ...]
-"""Resources in the order of their ids, each once."""
 
+_HANDED_OVER = "\0"  # ends a skill's name in a need with `handover`; no id can hold it
 _MOST_TRIES = 20_000  # members tried in the search for one crew
 
 
 def needs_of(uses: Iterable[Use] | None) -> Demand:
-    return tuple((use.resource, millionths(use.amount)) for use in uses or ())
+    return tuple(
+        (use.resource + _HANDED_OVER * use.handover, millionths(use.amount)) for use in uses or ()
+    )
+
+
+def hands_over(need: Need) -> bool:
+    return need[0].endswith(_HANDED_OVER)
+
+
+def without_handovers(needs: Iterable[Need]) -> Demand:
+    return tuple((name.removesuffix(_HANDED_OVER), amount) for name, amount in needs)
 
 
 def crew_of(assigned: Iterable[Assigned | Taken]) -> Crew:
     return summed((each.id, millionths(each.amount)) for each in assigned)
 
 
-def summed(needs: Iterable[Need]) -> Crew:
-    totals: dict[str, int] = {}
-    for name, amount in needs:
-        totals[name] = totals.get(name, 0) + amount
-    return tuple(sorted(totals.items()))
-
-
 def spell_needs(needs: Iterable[Need]) -> str:
-    names = [name if n == MILLION else f"{spell_amount(n)} of {name}" for name, n in summed(needs)]
+    if isinstance(needs, Relay):
+        return ", then ".join(spell_needs(crew) for *_, crew in needs.legs)
+    totals = summed(without_handovers(needs))
+    names = [name if n == MILLION else f"{spell_amount(n)} of {name}" for name, n in totals]
     return listed(names) or "nothing"
 
 
@@ -55,6 +63,8 @@ class Staff:
         for resource in ranked:
             for name in dict.fromkeys((resource.id, *resource.skills)):
                 self.members[name].append(resource.id)
+        for name in list(self.members):
+            self.members[name + _HANDED_OVER] = self.members[name]
 
     def demand(self, needs: Demand) -> Demand:
         choices = [need for need in needs if len(self.members[need[0]]) > 1]
@@ -63,7 +73,8 @@ class Staff:
 
     def setup_demand(self, machine: Machine) -> Demand:
         uses = machine.setups.uses if machine.setups else None
-        return self.demand(needs_of(uses)) if uses and longest_setup(machine.setups) else ()
+        needs = without_handovers(needs_of(uses))
+        return self.demand(needs) if needs and longest_setup(machine.setups) else ()
 
     def named(self, needs: Demand) -> Crew:
         """The part that leaves no choice."""
@@ -100,16 +111,24 @@ class Staff:
 
     def meets(self, crew: Crew, demand: Demand) -> bool:
         """Whether it is just what is asked for."""
+        if isinstance(crew, Relay):
+            lasting = tuple(need for need in demand if not hands_over(need))
+            is_kept = next(self._parts_of(throughout(crew), lasting), None) is not None
+            return is_kept and all(self.meets(each, demand) for *_, each in legs_of(crew))
+        return crew in self._parts_of(crew, demand)
+
+    def _parts_of(self, crew: Crew, demand: Demand) -> Iterator[Crew]:
+        """Those that meet the demand."""
         amounts = dict(crew)
 
         def is_part(part: Crew) -> bool:
             return all(amount <= amounts.get(name, 0) for name, amount in part)
 
-        return crew in self.crews(demand, is_part, amounts)
+        return self.crews(demand, is_part, amounts)
 
     def shortage(self, demand: Demand) -> Need | None:
         """An id or skill of which more is asked than there ever is, with that amount."""
-        for name, amount in summed(demand):
+        for name, amount in summed(without_handovers(demand)):
             if amount > self.supply(name):
                 return name, amount
         return None

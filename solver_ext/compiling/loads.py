@@ -8,6 +8,7 @@ from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.machines import Arrays
 from shopsched.solver_ext.compiling.resources import Resources
 from shopsched.solver_ext.tools.arrays import NONE, firsts, indices
+from shopsched.solver_ext.worktime.relays import Relay
 
 
 def load_arrays(flat: Flattening, resources: Resources) -> Arrays:
@@ -16,6 +17,8 @@ def load_arrays(flat: Flattening, resources: Resources) -> Arrays:
     room = routes.batch_size[fixed.machine].copy()
     np.subtract.at(room, head, routes.size[fixed.operation])
     is_open = (room > 0) & ~fixed.is_history & (fixed.start >= routes.now)
+    if routes.transfer.any():  # the engine could not time lots by the pace of a booked relay
+        is_open &= np.array([not isinstance(crew, Relay) for crew in fixed.crew], bool)
     rows = rows[(is_open & (head == np.arange(len(head))))[rows]]
 
     # All work on a machine with loads has that machine's demand.

@@ -6,12 +6,13 @@ from functools import cache
 import numpy as np
 
 from shopsched.solver_ext.columns.setups import is_change
-from shopsched.solver_ext.columns.staff import Crew, crew_of
+from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.request import PlannedRow
 from shopsched.solver_ext.schema.schedule import ScheduledOperation
 from shopsched.solver_ext.tools.arrays import FAR, NONE, grouped, indices
+from shopsched.solver_ext.worktime.relays import crew_from
 
 Row = PlannedRow | ScheduledOperation
 
@@ -54,7 +55,7 @@ class Planned:
 
     def crew(self, operation: int) -> Crew:
         row = self.rows.get(operation)
-        return crew_of(row.resources) if row and row.resources else ()
+        return crew_from(row.resources or (), row.start, self._routes.clock) if row else ()
 
     def _option(self, operation: int, row: Row) -> int | None:
         """Where a machine recurs, the row's resources tell which is meant, and then its length."""
@@ -64,7 +65,7 @@ class Planned:
         ]
         if len(options) < 2:
             return options[0] if options else None
-        crew = crew_of(row.resources or ())
+        crew = crew_from(row.resources or (), row.start, routes.clock)
 
         def is_met(option: int) -> bool:
             demand = demands.distinct[demands.of_option[option]]

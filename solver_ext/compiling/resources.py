@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from shopsched.solver_ext.columns.reservations import Reservations, crew_column
-from shopsched.solver_ext.columns.staff import Crew, Demand, summed
+from shopsched.solver_ext.columns.staff import Crew, Demand, hands_over, summed
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.machines import Arrays
 from shopsched.solver_ext.objectives.metrics import kernel_charges
@@ -33,7 +33,7 @@ class Resources:
         self.ids = [name for name in self._staff.number if name not in self.slack]
         self.number = {name: number for number, name in enumerate(self.ids)}
 
-        self._wanted: dict[Wanted, int] = {}
+        self._wanted: dict[tuple[Wanted, tuple[bool, ...]], int] = {}  # with what is handed over
         self._members = cache(self._able_members)
         of_option = np.full(len(routes.option_machine), NONE)
         for machine, demand, options in demands.alike(self._asking) if self.ids else ():
@@ -41,7 +41,7 @@ class Resources:
         self.option_demand = of_option[flat.options]
         self.setup_demand = indices(self._number(*each) for each in enumerate(demands.of_setup))
         self._block_demand = indices(self._tools_of(row) for row in blocks.tolist())
-        self.wanted = list(self._wanted)
+        self.wanted = [needs for needs, _ in self._wanted]
 
     def arrays(self) -> Arrays:
         if not self.wanted:
@@ -66,6 +66,7 @@ class Resources:
             "need_first": firsts(map(len, self.wanted)),
             "need_group": group,
             "need_amount": np.array([amount for _, amount in needs], np.int64),
+            "need_hands_over": np.array([each for _, flags in self._wanted for each in flags]),
             "member_first": firsts(map(len, groups)),
             "member_resource": indices(map(self.number.__getitem__, chain.from_iterable(groups))),
         }
@@ -112,12 +113,17 @@ class Resources:
         return met(0)
 
     def _number(self, machine: int, demand: Demand) -> int:
-        needs = [
-            (self._members(machine, *need), need[1]) for need in demand if need[0] not in self.slack
-        ]
+        binding = [need for need in demand if need[0] not in self.slack]
+        needs = tuple((self._members(machine, *need), need[1]) for need in binding)
         if not needs or not all(members for members, _ in needs):  # no usable option has the latter
             return NONE
-        return self._wanted.setdefault(tuple(needs), len(self._wanted))
+        # Among people who all keep the same hours, there is nobody to hand over to.
+        roster = self._flat.routes.calendars.roster
+        flags = tuple(
+            hands_over(need) and len(set(map(roster, members))) > 1
+            for need, (members, _) in zip(binding, needs, strict=True)
+        )
+        return self._wanted.setdefault((needs, flags), len(self._wanted))
 
     def _able_members(self, machine: int, name: str, amount: int) -> tuple[str, ...]:
         routes = self._flat.routes
@@ -133,7 +139,8 @@ class Resources:
         needs = tuple(
             ((name,), n) for name, n in held if name in self._staff.tools and name not in self.slack
         )
-        return self._wanted.setdefault(needs, len(self._wanted)) if needs else NONE
+        key = needs, (False,) * len(needs)
+        return self._wanted.setdefault(key, len(self._wanted)) if needs else NONE
 
     def _find_slack(self, blocks: np.ndarray) -> set[str]:
         """Whenever one of its machines works, there is enough for all of their stations at once."""

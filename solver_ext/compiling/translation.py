@@ -25,7 +25,8 @@ from shopsched.solver_ext.objectives.metrics import (
 )
 from shopsched.solver_ext.shop.kinds import Array, Fractional, Point, Span
 from shopsched.solver_ext.shop.shop import ARRAYS, Placement, Shop, Staffing
-from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, firsts, indices
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, firsts, grouped, indices
+from shopsched.solver_ext.worktime.relays import Relay, everyone_in, in_turn, legs_of
 
 
 class Translation:
@@ -69,8 +70,25 @@ class Translation:
         is_far = np.abs(points) == FAR
         return np.where(is_far, points, self._routes.now + np.where(is_far, 0, points) * self.step)
 
-    def crews(self, option: Indices, picks: Indices | None) -> np.ndarray:
+    def crews(self, option: Indices, staffing: Staffing | None) -> np.ndarray:
         """Of the free operations."""
+        if staffing is None:
+            return self._crews(option, None)
+        crews = self._crews(option, staffing.work[: len(option)])
+        if not len(staffing.reliefs):
+            return crews
+        step, time, need, resource = staffing.reliefs.T
+        picks = staffing.work[step]
+        for at in range(len(step)):
+            picks[at] = picks[at - 1] if at and step[at - 1] == step[at] else picks[at]
+            picks[at, need[at]] = resource[at]
+        after, since = self._crews(option[step], picks), self.ticks(time)
+        for each, at in grouped(step):
+            turns = {-FAR: crews[each]} | dict(zip(since[at].tolist(), after[at], strict=True))
+            crews[each] = in_turn(turns.items())
+        return crews
+
+    def _crews(self, option: Indices, picks: Indices | None) -> np.ndarray:
         flat, demands = self.flat, self._routes.demands
         chosen = flat.options[option]
         asked = np.where(self._routes.option_duration[chosen] > 0, demands.of_option[chosen], 0)
@@ -93,7 +111,7 @@ class Translation:
         if self.resources.wanted and staffing is None:
             return None
         start -= (start - routes.now) % self.step
-        crews = self.crews(option, staffing.work[: len(option)] if staffing else None)
+        crews = self.crews(option, staffing)
         every = flat.joined(flat.options[option], flat.fixed.option)
         of_load = load_work(routes, every, flat.joined(start, flat.fixed.start), ~routes.is_fact)
         work = np.maximum(routes.option_duration[every], of_load)[flat.operations]
@@ -115,12 +133,16 @@ class Translation:
         shape = len(self.staffed), max(map(len, resources.wanted))
         times = np.full((2, shape[0]), -FAR)
         staffing = Staffing(*np.full((2, *shape), NONE, np.int32), *times)
-        picks_of = cache(resources.picks)
+        picks_of, reliefs = cache(resources.picks), list[tuple[int, int, int, int]]()
         for step, wanted in enumerate(resources.option_demand[planned.option].tolist()):
             if wanted != NONE:
-                if (picks := picks_of(wanted, planned.crew(step))) is None:
-                    return None
-                staffing.work[step, : len(picks)] = picks
+                for since, _, crew in legs_of(planned.crew(step)):
+                    if (picks := picks_of(wanted, crew)) is None:
+                        return None
+                    if since == -FAR:
+                        staffing.work[step, : len(picks)] = picks
+                    else:
+                        reliefs += [(step, since, *each) for each in enumerate(picks)]
         options = np.append(flat.options[planned.option], flat.fixed.option[self._blocks])
         for step, wanted in enumerate(resources.setup_demand[routes.option_machine[options]]):
             row = planned.by_operation.get(self.staffed[step])
@@ -129,22 +151,33 @@ class Translation:
             if picks := picks_of(wanted, crew_of(row.setup_resources)):
                 staffing.setup[step, : len(picks)] = picks
                 staffing.setup_start[step] = routes.clock.point(row.setup_start)
-        return staffing._replace(setup_start=self.points(staffing.setup_start))
+        turns = np.array(reliefs, np.int64).reshape(-1, 4)
+        turns[:, 1] = self.points(turns[:, 1])
+        return staffing._replace(setup_start=self.points(staffing.setup_start), reliefs=turns)
 
     def _planned(self, planned: Planned) -> Arrays:
         arrays: Arrays = {"planned_option": planned.option, "planned_start": planned.start}
         arrays["planned_end"] = planned.end
         if self.resources.wanted and planned.rows:
-            number, crews = self.resources.number, map(planned.crew, range(len(planned.option)))
+            number, crews = self.resources.number, [*map(planned.crew, range(len(planned.option)))]
             uses = [[number[name] for name, _ in crew if name in number] for crew in crews]
             arrays["planned_use_first"] = firsts(map(len, uses))
             arrays["planned_use_resource"] = indices(chain.from_iterable(uses))
+            keeps_order = self._routes.request.keep == "order"
+            reliefs = [
+                [number[name] for name in everyone_in(crew) if name in number]
+                if keeps_order or isinstance(crew, Relay)
+                else []
+                for crew in crews
+            ]
+            arrays["planned_relief_first"] = firsts(map(len, reliefs))
+            arrays["planned_relief"] = indices(chain.from_iterable(reliefs))
         return arrays
 
     def _with_objective(self, arrays: Arrays) -> Shop:
         flat, routes, fixed = self.flat, self._routes, self.flat.fixed
         completion = flat.fixed_completion
-        counted = fixed.option, flat.fixed_setup, fixed.pins.head, fixed.crew, fixed.setups.crew
+        counted = fixed.option, flat.fixed_setup, fixed.pins.head, fixed.work, fixed.setups.crew
         fixed_part = Outcome(routes, completion, ~routes.is_open, *counted)
         tick = routes.clock.units(self.step)
         option_charge, rate, resource_rate = kernel_charges(routes)

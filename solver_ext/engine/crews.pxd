@@ -9,6 +9,13 @@ from shopsched.solver_ext.tools.ticks cimport NONE, Time
 
 cdef enum:
     MOST_NEEDS = 32
+    MOST_RELIEFS = 64
+
+
+cdef struct Relief:
+    # From that time on, a resource takes the place of one of a crew's members.
+    Time time
+    int member, resource
 
 
 cdef struct Crew:
@@ -19,6 +26,8 @@ cdef struct Crew:
     int resource[<int>MOST_NEEDS]
     int64_t amount[<int>MOST_NEEDS]
     int64_t total[<int>MOST_NEEDS]  # with the amounts of the same resource before it
+    int reliefs  # the members above are those who begin
+    Relief relief[<int>MOST_RELIEFS]  # by time
 
 
 cdef struct Period:
@@ -27,7 +36,7 @@ cdef struct Period:
 
 cdef inline void start_crew(Crew* crew, int machine) noexcept nogil:
     crew.machine = machine
-    crew.count = crew.tools = crew.varying = crew.last_level = 0
+    crew.count = crew.tools = crew.varying = crew.last_level = crew.reliefs = 0
 
 
 cdef inline bint varies(ShopView shop, int resource) noexcept nogil:
@@ -71,12 +80,21 @@ cdef inline void recall_crew(
             enlist(shop, crew, picks[crew.count], shop.need_amount[need])
 
 
+cdef inline void recall_reliefs(Crew* crew, const Relief* reliefs, int count) noexcept nogil:
+    cdef int index
+    for index in range(count):
+        crew.relief[index] = reliefs[index]
+    crew.reliefs = count
+
+
 cdef inline void drop_member(ShopView shop, Crew* crew) noexcept nogil:
     crew.count -= 1
     crew.tools -= shop.resource_is_tool[crew.resource[crew.count]]
     crew.varying -= varies(shop, crew.resource[crew.count])
 
 
+cdef Period crew_at(ShopView shop, const Crew* crew, Time time, Crew* present) noexcept nogil
+cdef int64_t spare(ShopView shop, const Crew* crew, int member, Time time) noexcept nogil
 cdef Period next_period(ShopView shop, const Crew* crew, Time time) noexcept nogil
 cdef Period previous_period(ShopView shop, const Crew* crew, Time time) noexcept nogil
 cdef Time work_done_at(ShopView shop, const Crew* crew, Time start, Time work) noexcept nogil

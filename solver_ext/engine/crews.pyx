@@ -5,10 +5,31 @@ from shopsched.solver_ext.shop.slots cimport always_works, stretch_at
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, earlier, later
 
 
+cdef Period crew_at(ShopView shop, const Crew* crew, Time time, Crew* present) noexcept nogil:
+    """Fills in those who have the work at that time. Returns from when to when they have it."""
+    cdef Period span = Period(-FAR, FAR)
+    cdef int resource[<int>MOST_NEEDS]
+    cdef int index
+    for index in range(crew.count):
+        resource[index] = crew.resource[index]
+    for index in range(crew.reliefs):
+        if crew.relief[index].time > time:
+            span.end = crew.relief[index].time
+            break
+        span.start = crew.relief[index].time
+        resource[crew.relief[index].member] = crew.relief[index].resource
+    start_crew(present, crew.machine)
+    for index in range(crew.count):
+        enlist(shop, present, resource[index], crew.amount[index])
+    return span
+
+
 cdef Period next_period(ShopView shop, const Crew* crew, Time time) noexcept nogil:
     """Its first working time from `time` on, up to any change of a capacity; FAR if it has none."""
     cdef Period period = Period(-FAR, FAR)
     cdef int stretch, member, level, stop
+    if crew.reliefs:
+        return _next_in_relay(shop, crew, time)
     while period.start < time < FAR:
         period = Period(time, FAR)
         if crew.machine != NONE and not always_works(shop, crew.machine):
@@ -30,6 +51,8 @@ cdef Period previous_period(ShopView shop, const Crew* crew, Time time) noexcept
     """Likewise its last before `time`; an empty one at 0 if it has none."""
     cdef Period period = Period(0, FAR)
     cdef int stretch, member, level
+    if crew.reliefs:
+        return _previous_in_relay(shop, crew, time)
     while 0 < time < period.end:
         period = Period(0, time)
         if crew.machine != NONE and not always_works(shop, crew.machine):
@@ -45,6 +68,28 @@ cdef Period previous_period(ShopView shop, const Crew* crew, Time time) noexcept
             if shop.level_capacity[level] < crew.total[member]:
                 time = earlier(time, shop.level_time[level])
     return period if time > 0 else Period(0, 0)
+
+
+cdef Period _next_in_relay(ShopView shop, const Crew* crew, Time time) noexcept nogil:
+    cdef Period span, period
+    cdef Crew present
+    while True:
+        span = crew_at(shop, crew, time, &present)
+        period = next_period(shop, &present, time)
+        if period.start < span.end or span.end == FAR:
+            return Period(period.start, earlier(period.end, span.end))
+        time = span.end
+
+
+cdef Period _previous_in_relay(ShopView shop, const Crew* crew, Time time) noexcept nogil:
+    cdef Period span, period
+    cdef Crew present
+    while True:
+        span = crew_at(shop, crew, time - 1, &present)
+        period = previous_period(shop, &present, time)
+        if period.end > span.start:
+            return Period(later(period.start, span.start), period.end)
+        time = span.start
 
 
 cdef Time work_done_at(ShopView shop, const Crew* crew, Time start, Time work) noexcept nogil:
@@ -84,7 +129,7 @@ cdef Period earliest_period(
         ready, stop = period.start, earlier(period.end, period.start + left)
         for member in range(crew.count):
             ready = first_free(
-                usage, crew.resource[member], _spare(shop, crew, member, ready),
+                usage, crew.resource[member], spare(shop, crew, member, ready),
                 ready, stop, work, period.end,
             )
             if ready > period.start:
@@ -118,7 +163,7 @@ cdef Period latest_period(
         for member in range(crew.count):
             time = end if shop.resource_is_tool[crew.resource[member]] else period.end
             busy = earlier(busy, first_busy(
-                usage, crew.resource[member], _spare(shop, crew, member, begin), begin, time
+                usage, crew.resource[member], spare(shop, crew, member, begin), begin, time
             ))
         time, left = (begin, left) if busy == FAR else (busy, work)
     return Period(time, end)
@@ -148,21 +193,26 @@ cdef void take_crew(
     """Tools are taken throughout, and workers only while the work goes on."""
     cdef Period part
     cdef int member
+    cdef Crew present
+    cdef const Crew* team = crew
     for member in range(crew.count if crew.tools else 0):
         if shop.resource_is_tool[crew.resource[member]]:
             usage.take(crew.resource[member], tools_from, period.end, sign * crew.amount[member])
     while crew.tools < crew.count and period.start < period.end:
         part = next_period(shop, crew, period.start)
         period.start = earlier(part.end, period.end)
+        if crew.reliefs:
+            crew_at(shop, crew, part.start, &present)
+            team = &present
         for member in range(crew.count):
             if not shop.resource_is_tool[crew.resource[member]]:
                 usage.take(
-                    crew.resource[member], part.start, period.start, sign * crew.amount[member]
+                    team.resource[member], part.start, period.start, sign * crew.amount[member]
                 )
 
 
-cdef inline int64_t _spare(ShopView shop, const Crew* crew, int member, Time time) noexcept nogil:
-    """How much of the member others may have."""
+cdef int64_t spare(ShopView shop, const Crew* crew, int member, Time time) noexcept nogil:
+    """How much of the member others may have. Below 0, it is not there for the crew."""
     return shop.level_capacity[_level_at(shop, crew, member, time)] - crew.total[member]
 
 

@@ -1,4 +1,4 @@
-from shopsched.solver_ext.engine.crews cimport Crew, start_crew
+from shopsched.solver_ext.engine.crews cimport Crew, Relief, start_crew
 from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport Time
 
@@ -9,6 +9,9 @@ cdef struct Feeders:
     const Time* end
     const int* workers  # `needs` for each operation
     int needs
+    const int* relief_first  # or NULL, where nothing is handed over
+    const int* relief_count
+    const Relief* reliefs
 
 
 cdef Time lots_ready(
@@ -24,7 +27,7 @@ cdef inline Time lots_ready_by_machines(
     ShopView shop, int option, const int* options, const Time* ends
 ) noexcept nogil:
     """As `lots_ready`, where only the machines' calendars count."""
-    cdef Feeders feeders = Feeders(options, ends, NULL, 0)
+    cdef Feeders feeders = Feeders(options, ends, NULL, 0, NULL, NULL, NULL)
     cdef Crew crew
     if not waits_for_lots(shop, option):
         return 0

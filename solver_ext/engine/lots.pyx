@@ -7,6 +7,7 @@ from shopsched.solver_ext.engine.crews cimport (
     next_period,
     previous_period,
     recall_crew,
+    recall_reliefs,
     start_for,
 )
 from shopsched.solver_ext.shop.gaps cimport trip_between
@@ -60,6 +61,10 @@ cdef Time _behind_feeder(
         shop, &its_crew, shop.option_machine[fed_by], shop.option_demand[fed_by],
         feeders.workers + feeder * feeders.needs if feeders.needs else NULL,
     )
+    if feeders.relief_first:
+        recall_reliefs(
+            &its_crew, feeders.reliefs + feeders.relief_first[feeder], feeders.relief_count[feeder]
+        )
     while rest < after_first and period.start > 0:
         period = previous_period(shop, &its_crew, period.start)
         if never_stops and rest == 0 and period.end - period.start >= after_first:

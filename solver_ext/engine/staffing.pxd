@@ -17,6 +17,7 @@ cdef struct Task:
     int wish_count
     int former_count  # where there are no wishes: so many of them still break ties
     Time soon_enough, too_late  # ends that make it needless to look for a quicker crew
+    int operation  # or NONE, for work that is never handed over
 
 
 cdef Period staff(ShopView shop, Usage usage, const Task* task, Crew* crew) noexcept nogil
@@ -31,4 +32,4 @@ cdef inline Task setup_task(
 ) noexcept nogil:
     """Any crew will do that is done by `end`, and no other."""
     cdef int demand = shop.setup_demand[machine]
-    return Task(demand, ready, work, True, 0, NONE, NULL, NULL, 0, 0, end, end + 1)
+    return Task(demand, ready, work, True, 0, NONE, NULL, NULL, 0, 0, end, end + 1, NONE)

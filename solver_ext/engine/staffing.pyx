@@ -3,6 +3,7 @@
 from libc.stdint cimport int64_t
 
 from shopsched.solver_ext.engine.crews cimport (
+    MOST_NEEDS,
     add_member,
     amount_of,
     drop_member,
@@ -11,6 +12,7 @@ from shopsched.solver_ext.engine.crews cimport (
     start_crew,
     start_for,
 )
+from shopsched.solver_ext.engine.handovers cimport may_hand_over, relayed_period
 from shopsched.solver_ext.engine.lots cimport lots_ready, waits_for_lots
 from shopsched.solver_ext.engine.matching cimport match_crew
 from shopsched.solver_ext.engine.usage cimport free_from
@@ -85,10 +87,73 @@ cdef Time earliest_start(ShopView shop, const Task* task, const Crew* crew) noex
 
 
 cdef inline Period _period(
-    ShopView shop, Usage usage, const Task* task, const Crew* crew, Time give_up
+    ShopView shop, Usage usage, const Task* task, Crew* crew, Time give_up
 ) noexcept nogil:
+    crew.reliefs = 0
     cdef Time ready = earliest_start(shop, task, crew)
+    return _period_from(shop, usage, task, crew, ready, give_up)
+
+
+cdef inline Period _period_from(
+    ShopView shop, Usage usage, const Task* task, Crew* crew, Time ready, Time give_up
+) noexcept nogil:
+    crew.reliefs = 0
+    if crew.varying and may_hand_over(shop, task, crew.count):
+        return _period_with_reliefs(shop, usage, task, crew, ready, give_up)
     return earliest_period(shop, usage, crew, ready, task.work, task.pausable, give_up)
+
+
+cdef Period _period_with_reliefs(
+    ShopView shop, Usage usage, const Task* task, Crew* crew, Time ready, Time give_up
+) noexcept nogil:
+    """Work is handed over only if it then ends sooner, and at its old start as it was planned."""
+    cdef bint has_tried = False
+    cdef Period period = _relayed(shop, usage, task, crew, ready, give_up, False, &has_tried), other
+    cdef int operation = task.operation
+    cdef Crew rival
+    if not has_tried:
+        return period
+    rival = crew[0]
+    if period.start == shop.planned_start[operation] and _has_planned_reliefs(shop, task):
+        other = _relayed(
+            shop, usage, task, &rival, period.start,
+            earlier(give_up, shop.planned_end[operation] + 1), True, &has_tried,
+        )
+        if other.start == period.start:
+            crew[0] = rival
+            return other
+    rival.reliefs = 0
+    other = earliest_period(
+        shop, usage, &rival, ready, task.work, task.pausable, earlier(give_up, period.end + 1)
+    )
+    if other.end == FAR:
+        return period
+    crew.reliefs = 0
+    return other
+
+
+cdef inline bint _has_planned_reliefs(ShopView shop, const Task* task) noexcept nogil:
+    return (
+        shop.keeps_plan
+        and shop.planned_option[task.operation] == task.option
+        and shop.planned_relief_first[task.operation]
+        < shop.planned_relief_first[task.operation + 1]
+    )
+
+
+cdef Period _relayed(
+    ShopView shop, Usage usage, const Task* task, Crew* crew, Time ready, Time give_up,
+    bint as_planned, bint* has_tried,
+) noexcept nogil:
+    """Hand-overs quicken the pace, so the work may have to start later still."""
+    cdef Period period
+    while True:
+        period = relayed_period(shop, usage, task, crew, ready, give_up, as_planned, has_tried)
+        if not crew.reliefs:
+            return period
+        ready = earliest_start(shop, task, crew)
+        if ready <= period.start:
+            return period
 
 
 cdef inline Period _staff_before(
@@ -96,13 +161,15 @@ cdef inline Period _staff_before(
 ) noexcept nogil:
     cdef Period matched = Period(FAR, FAR), period
     cdef Crew team
-    if shop.is_matched[task.demand] and not task.wish_count:
-        if match_crew(shop, usage, task, crew, earlier(give_up, task.too_late)) == FAR:
+    cdef bint relays = may_hand_over(shop, task, MOST_NEEDS)  # which a matching does not foresee
+    if shop.is_matched[task.demand] and not task.wish_count and (task.pausable or not relays):
+        if match_crew(shop, usage, task, crew, earlier(give_up, task.too_late)) < FAR:
+            matched = _period(shop, usage, task, crew, give_up)
+            if not crew.varying:  # else they may keep other hours, and get on slowly together
+                return matched
+            team = crew[0]
+        elif not relays:
             return matched
-        matched = _period(shop, usage, task, crew, give_up)
-        if not crew.varying:  # else they may keep other hours, and get on slowly together
-            return matched
-        team = crew[0]
     start_crew(crew, crew.machine)
     period = _staff_from(shop, usage, task, crew, shop.need_first[task.demand], 0, give_up)
     if matched.end < period.end:

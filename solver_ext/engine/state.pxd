@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from shopsched.solver_ext.engine.crews cimport Crew, Period
+from shopsched.solver_ext.engine.crews cimport Crew, Period, Relief
 from shopsched.solver_ext.engine.lots cimport Feeders
 from shopsched.solver_ext.engine.usage cimport Usage
 from shopsched.solver_ext.shop.slots cimport is_forbidden
@@ -62,7 +62,13 @@ cdef class Engine:
     cdef Time[::1] start, end, handover
     cdef Setup[::1] setup
     cdef int[:, ::1] workers, setters
-    cdef Feeders feeders  # those arrays once more
+
+    # Only where work is handed over: a stack in the order of placing, and each operation's part.
+    cdef Relief[::1] reliefs
+    cdef int reliefs_used
+    cdef int[::1] relief_first, relief_count
+
+    cdef Feeders feeders  # the operations' arrays once more
 
     cdef bint put(self, int operation, const Fit* fit) noexcept nogil
     cdef void rewind(self, int placed) noexcept nogil

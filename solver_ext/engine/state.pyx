@@ -7,7 +7,11 @@ from shopsched.solver_ext.tools.arrays import firsts, owners
 cimport cython
 
 from shopsched.solver_ext.engine.crews cimport (
+    MOST_RELIEFS,
+    crew_at,
+    next_period,
     recall_crew,
+    recall_reliefs,
     start_crew,
     start_for,
     take_crew,
@@ -17,9 +21,10 @@ from shopsched.solver_ext.engine.crews cimport (
 from shopsched.solver_ext.engine.staffing cimport Task, setup_task, staff, staff_late
 from shopsched.solver_ext.engine.stock cimport add_stock, move_stock
 from shopsched.solver_ext.shop.slots cimport setup_time
-from shopsched.solver_ext.tools.ticks cimport FAR
+from shopsched.solver_ext.tools.ticks cimport FAR, earlier
 
 _ENTRY = np.dtype("i8,i8,i4,i4", align=True)
+_RELIEF = np.dtype([("time", "i8"), ("need", "i4"), ("resource", "i4")], align=True)
 _SETUP = np.dtype([("work", "i8"), ("period", "i8,i8")], align=True)
 _TOTALS = np.dtype("i8,i8,f8,i4", align=True)
 _PLACING = np.dtype(
@@ -49,7 +54,11 @@ cdef class Engine:
         self.setup = np.zeros(nodes, _SETUP)
         needs = np.diff(shop.need_first).max(initial=1)
         self.workers, self.setters, self.old_setters = np.full((3, nodes, needs), NONE, np.int32)
-        self.feeders = Feeders(&self.option[0], &self.end[0], &self.workers[0, 0], needs)
+        self.feeders = Feeders(
+            &self.option[0], &self.end[0], &self.workers[0, 0], needs, NULL, NULL, NULL
+        )
+        if shop.has_handovers:
+            _make_room_for_reliefs(self, nodes)
         for index in np.argsort(shop.taken_start).tolist():
             self.usage.take(
                 shop.taken_resource[index], shop.taken_start[index],
@@ -97,11 +106,15 @@ cdef class Engine:
         if self.shop.materials:
             move_stock(self.shop, self.usage, operation, fit.period.start, fit.period.end)
         _note_crew(self.workers, operation, &fit.crew)
+        if self.shop.has_handovers:
+            _note_reliefs(self, operation, &fit.crew)
         self.totals.charges += self.shop.option_charge[fit.option]
         self.setup[operation] = fit.setup
         if fit.joins:
             return True
         self.totals.charges += work * (self.shop.machine_rate[machine] + _rate(self, &fit.crew))
+        if fit.crew.reliefs:
+            self.totals.charges += _extra_for_reliefs(self, &fit.crew, fit.period)
         take_crew(self.shop, self.usage, &fit.crew, fit.period, fit.period.start, 1)
         if not self.shop.has_setups:
             return True
@@ -131,6 +144,8 @@ cdef class Engine:
         if placing:
             self.totals = placing.totals
             self.usage.rewind(placing.trail_size)
+            if self.shop.has_handovers:
+                self.reliefs_used = self.relief_first[placing.operation]
 
     cdef void copy(self, Engine other) noexcept nogil:
         """Of the same shop. What has been put so far can then not be taken out."""
@@ -140,6 +155,10 @@ cdef class Engine:
         self.option[:], self.booked[:], self.setup[:] = other.option, other.booked, other.setup
         self.start[:], self.end[:], self.handover[:] = other.start, other.end, other.handover
         self.workers[:, :], self.setters[:, :] = other.workers, other.setters
+        if self.shop.has_handovers:
+            self.relief_first[:], self.relief_count[:] = other.relief_first, other.relief_count
+            self.reliefs_used = other.reliefs_used
+            self.reliefs[:self.reliefs_used] = other.reliefs[:self.reliefs_used]
 
     cdef bint has_forbidden_since(self, int placed, Time near) noexcept nogil:
         """Whether later work has a forbidden changeover before it, or behind it and `near`."""
@@ -168,6 +187,17 @@ cdef class Engine:
             else self.shop.option_demand[self.option[node]]
         )
         recall_crew(self.shop, crew, machine, demand, &self.workers[node, 0])
+        if self.shop.has_handovers:
+            recall_reliefs(crew, &self.reliefs[self.relief_first[node]], self.relief_count[node])
+
+
+cdef _make_room_for_reliefs(Engine engine, int nodes):
+    """For the worst case, of which only the pages that are used take memory."""
+    engine.reliefs = np.empty(engine.shop.operations * <int>MOST_RELIEFS + 1, _RELIEF)
+    engine.relief_first, engine.relief_count = np.zeros((2, nodes), np.int32)
+    engine.feeders.reliefs = &engine.reliefs[0]
+    engine.feeders.relief_first = &engine.relief_first[0]
+    engine.feeders.relief_count = &engine.relief_count[0]
 
 
 cdef _put_blocks(Engine engine, int machine):
@@ -256,6 +286,28 @@ cdef inline double _rate(Engine engine, const Crew* crew) noexcept nogil:
     for member in range(crew.count):
         rate += engine.shop.resource_rate[crew.resource[member]] * crew.amount[member] * UNIT
     return rate
+
+
+cdef double _extra_for_reliefs(Engine engine, const Crew* crew, Period period) noexcept nogil:
+    """What they cost more than those who began would have."""
+    cdef double extra = 0, first_rate = _rate(engine, crew)
+    cdef Period part
+    cdef Crew present
+    while period.start < period.end:
+        part = next_period(engine.shop, crew, period.start)
+        period.start = earlier(part.end, period.end)
+        crew_at(engine.shop, crew, part.start, &present)
+        extra += (period.start - part.start) * (_rate(engine, &present) - first_rate)
+    return extra
+
+
+cdef inline void _note_reliefs(Engine engine, int operation, const Crew* crew) noexcept nogil:
+    cdef int index
+    engine.relief_first[operation] = engine.reliefs_used
+    engine.relief_count[operation] = crew.reliefs
+    for index in range(crew.reliefs):
+        engine.reliefs[engine.reliefs_used + index] = crew.relief[index]
+    engine.reliefs_used += crew.reliefs
 
 
 cdef inline void _note_crew(int[:, ::1] table, int node, const Crew* crew) noexcept nogil:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.solver_ext.columns.reservations import Work
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.schema.request import Alternative, Request
 from shopsched.solver_ext.schema.values import MILLION
@@ -25,7 +26,7 @@ class Outcome:
     option: np.ndarray  # of each operation that counts
     setup: Ticks  # likewise, as are the rest
     head: np.ndarray  # the one that stands for its load, or else itself
-    crew: np.ndarray
+    work: Work
     setters: np.ndarray
 
     @property
@@ -84,7 +85,7 @@ def _total_cost(it: Outcome) -> float:
     paid = [charges.machine[it.routes.option_machine[it.option]] * (work + it.setup)]
     if any(charges.resource.values()):
         rate = cache(lambda crew: sum(charges.resource[name] * n / MILLION for name, n in crew))
-        paid += [work * list(map(rate, it.crew)), it.setup * list(map(rate, it.setters))]
+        paid += [work * it.work.rates(it.routes, rate), it.setup * list(map(rate, it.setters))]
     return tidy(math.fsum(charges.option[it.option]) + it.units(math.fsum(np.concatenate(paid))))
 
 

@@ -12,6 +12,7 @@ from shopsched.solver_ext.schema.faults import Finding, Path
 from shopsched.solver_ext.schema.lots import place_of
 from shopsched.solver_ext.schema.request import Fixed
 from shopsched.solver_ext.tools.arrays import FAR
+from shopsched.solver_ext.worktime.relays import has_times
 
 
 class Bookings:
@@ -79,7 +80,13 @@ class Bookings:
     def _timed(self, step: Step, seat: Slot, pin: Placed | Fixed) -> Slot:
         if isinstance(pin, Fixed) and pin.end is not None:
             return seat._replace(end=self._situation.clock.closing(pin.end))
-        return self._situation.timed(step, seat)
+        situation = self._situation
+        slot = situation.timed(step, seat)
+        is_new = step.is_new or step in situation.pins
+        if is_new and has_times(pin.resources):
+            return slot
+        work = situation.need(step, situation.option(step, slot))
+        return self._floor.relieved(step, slot, slot.start, work)
 
     def _can_run(self, step: Step, slot: Slot, pin: Placed | Fixed) -> bool:
         ignores_hours = isinstance(pin, Fixed) and pin.end is not None

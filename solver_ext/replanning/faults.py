@@ -174,6 +174,7 @@ class ChangeChecks:
             yield from _unknown((*path, "machine"), "machine", entry.machine, self._machines)
         for number, each in enumerate(entry.resources or ()):
             yield from _unknown((*path, "resources", number), "resource", each.id, self._resources)
+            yield from self._times.stint((*path, "resources", number), each)
 
     def _actual_faults(self, path: Path, actual: Actual) -> Iterator[Finding]:
         times = self._times

@@ -2,20 +2,29 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.columns.staff import Crew, crew_of
-from shopsched.solver_ext.replanning.changes import Placed
+from shopsched.solver_ext.columns.handovers import Handovers
+from shopsched.solver_ext.columns.staff import Crew
+from shopsched.solver_ext.replanning.changes import Actual, Placed
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
 from shopsched.solver_ext.schema.request import Fixed
 from shopsched.solver_ext.schema.values import millionths
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.profile import Profile
+from shopsched.solver_ext.worktime.relays import (
+    crew_from,
+    during,
+    everyone_in,
+    has_times,
+    in_turn,
+    legs_of,
+)
 
 _MOST_CREWS = 50  # tried for one step
 
@@ -54,6 +63,7 @@ class Floor:
         self._situation = situation
         self._on: dict[Place | str, _Claims] = defaultdict(_Claims)
         self._upset: set[str] = set()  # the resources of work that is not as planned
+        self._reliefs: dict[tuple[str, int], Crew] = {}  # so that a load's members share them
         for step, slot in slots.items():
             self.take(step, slot)
 
@@ -117,9 +127,9 @@ class Floor:
 
         crews: list[Crew] = []
         if stated.resources is not None:
-            crews.append(crew_of(stated.resources))
+            crews.append(self._stated_crew(step, stated, machine))
         elif machine == planned.machine and planned.takes_time:
-            crews.append(planned.crew)
+            crews.append(during(planned.crew, start, FAR))
         first = crews[0] if crews else planned.crew
         off_shift = chain.from_iterable(
             situation.crews(step, machine, first, accepts)
@@ -134,6 +144,62 @@ class Floor:
             () if crews else [next(off_shift, ())],
         ):
             yield Slot(start, start, machine, station, crew)
+
+    def relieved(self, step: Step, slot: Slot, ready: int, work: int) -> Slot:
+        """With whoever takes over from `ready` on, unless it runs as planned. It has so much work
+        left then."""
+        situation = self._situation
+        if not situation.hands_over(step, slot) or self._is_as_planned(step, slot):
+            return slot
+
+        def is_free(crew: Crew, start: int, end: int) -> bool:
+            stint = Slot(start, end, slot.machine, slot.station, crew)
+            workers = (name for name, _ in crew if name not in situation.staff.tools)
+            return not any(self._is_overtaxed(name, step, stint, load) for name in workers)
+
+        load = {claim.step for claim in self._load(step, slot)}
+        crew = self._reliefs.get((slot.machine, slot.start)) if load else None
+        if crew is None:
+            demand = situation.demand(step, slot.machine, situation.option(step, slot))
+            crew = Handovers(
+                situation.staff,
+                situation.time.calendars,
+                situation.clock,
+                slot.machine,
+                demand,
+                step.operation.pausable,
+                is_free,
+                everyone_in(step.planned.crew),
+            ).crew(slot.crew, ready, work, max(slot.start, ready - 1))
+        self._reliefs[slot.machine, slot.start] = crew
+        return slot._replace(
+            crew=crew, end=situation.time.finish((slot.machine, crew), ready, work)
+        )
+
+    def _stated_crew(self, step: Step, stated: Placed | Fixed, machine: str) -> Crew:
+        """Where work is handed over, names with no times may be all who had it as planned, or those
+        who have taken it over since."""
+        situation, planned, stints = self._situation, step.planned, stated.resources or ()
+        crew, start = (
+            crew_from(stints, stated.start, situation.clock),
+            situation.clock.point(stated.start),
+        )
+        if (
+            has_times(stints)
+            or isinstance(stated, Fixed)
+            or not situation.hands_over(step, planned)
+        ):
+            return crew
+        if dict(crew).keys() == set(everyone_in(planned.crew)):
+            return during(planned.crew, start, FAR)
+        end = stated.end if isinstance(stated, Actual) else None
+        until = situation.now if end is None else situation.clock.closing(end) - 1
+        if start < (arrives := situation.time.first_start((machine, crew), start, 1)) <= until and (
+            situation.time.first_start((machine, planned.crew), start, 1) == start
+        ):
+            before = ((since, each) for since, _, each in legs_of(planned.crew, start, arrives))
+            return in_turn([*before, (arrives, crew)])
+        return crew
 
     def _is_free(self, place: Place, time: int) -> bool:
         return not self._on[place].during(time, time + 1)
@@ -161,8 +227,9 @@ class Floor:
         fits = step.size + sum(claim.step.size for claim in load) <= millionths(room)
         return load if is_alike and fits else []
 
-    def _is_overtaxed(self, name: str, step: Step, slot: Slot) -> bool:
-        others = [c.slot for c in self._on[name].during(slot.opens, slot.end) if c.step is not step]
+    def _is_overtaxed(self, name: str, step: Step, slot: Slot, load: Container[Step] = ()) -> bool:
+        claims = self._on[name].during(slot.opens, slot.end)
+        others = [c.slot for c in claims if c.step is not step and c.step not in load]
         own = list(self._takings(name, slot, slot.opens, slot.end)) if others else []
         if not own:
             return False
@@ -181,10 +248,10 @@ class Floor:
     ) -> Iterator[tuple[int, int, int]]:
         """A tool is taken from the setup to the end, a worker only while the work goes on."""
         is_tool = name in self._situation.staff.tools
-        works = [(slot.crew, slot.opens if is_tool else slot.start, slot.end)]
+        works = legs_of(slot.crew, slot.opens if is_tool else slot.start, slot.end)
         if slot.setup:
-            works.append((slot.setup.crew, slot.setup.start, slot.setup.end))
-        for crew, first, last in works:
+            works.append((slot.setup.start, slot.setup.end, slot.setup.crew))
+        for first, last, crew in works:
             amount, span = dict(crew).get(name), (max(first, begin), min(last, end))
             if amount and is_tool and span[0] < span[1]:
                 yield *span, amount
@@ -195,4 +262,5 @@ class Floor:
 
 
 def _resources(slot: Slot) -> list[str]:
-    return list(dict(slot.crew + (slot.setup.crew if slot.setup else ())))
+    setters = dict(slot.setup.crew if slot.setup else ())
+    return list(dict.fromkeys([*everyone_in(slot.crew), *setters]))

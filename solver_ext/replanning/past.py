@@ -7,8 +7,10 @@ from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
 from shopsched.solver_ext.replanning.transfers import arrival, end_behind
 from shopsched.solver_ext.replanning.undelivered import undelivered
 from shopsched.solver_ext.replanning.waits import wait_for_skipped_steps
+from shopsched.solver_ext.schema.faults import listed
 from shopsched.solver_ext.schema.request import Fixed
 from shopsched.solver_ext.tools.arrays import FAR
+from shopsched.solver_ext.worktime.relays import everyone_in, has_times
 
 
 class Past:
@@ -47,6 +49,7 @@ class Past:
                     if any(other not in self.slots for other in step.before):
                         reported.add(step)  # it has overtaken a new step of its route
             self._follow_queue(step)
+        self._hand_over()
         self._restore_setups()
 
     def is_known_to_have_begun(self, step: Step) -> bool:
@@ -310,6 +313,27 @@ class Past:
         span = f"from {spell(start)}" + (f" to {spell(end)}" if end < FAR else "")
         self._warn(step, f"is taken to run {span}, to fit the actuals")
         return slot._replace(start=start, end=end, left=slot.left if end == slot.end else None)
+
+    def _hand_over(self) -> None:
+        """Running work that is off its plan goes on with whoever is left free by the other running
+        work and by the bookings."""
+        situation, now = self._situation, self._situation.now
+        running = {step: slot for step, slot in self.slots.items() if slot.end > now}
+        handed = [step for step, slot in running.items() if situation.hands_over(step, slot)]
+        if not handed:
+            return
+        booked = {s: s.planned for s in situation.steps if s.own_pin and s not in self.slots}
+        floor = Floor(situation, booked | running)
+        for step in handed:
+            slot, report = running[step], situation.actuals.get(step)
+            if slot.left and not (report and has_times(report.resources)):
+                self.slots[step] = floor.relieved(step, slot, now, slot.left)
+                floor.take(step, self.slots[step])
+                self._warn_of_reliefs(step, slot, self.slots[step])
+
+    def _warn_of_reliefs(self, step: Step, before: Slot, after: Slot) -> None:
+        if others := [x for x in everyone_in(after.crew) if x not in everyone_in(before.crew)]:
+            self._warn(step, f"is running, and will be handed over to {listed(others)}")
 
     def _restore_setups(self) -> None:
         """Give back each planned setup that still has its place."""

@@ -15,6 +15,7 @@ from shopsched.solver_ext.schema.pieces import LotOperation
 from shopsched.solver_ext.schema.request import Operation
 from shopsched.solver_ext.schema.values import MILLION
 from shopsched.solver_ext.tools.arrays import FAR
+from shopsched.solver_ext.worktime.relays import Relay, everyone_in, legs_of, stints_of
 
 _SETUP_FIELDS = ("setup", "setup_start", "setup_end", "setup_resources")
 
@@ -45,7 +46,7 @@ class Rewriting:
                 and step not in situation.actuals
                 and step not in situation.pins
             ):
-                operation["fixed"] = self._where(self._slots[step]) | pin
+                operation["fixed"] = self._where(step, self._slots[step]) | pin
             else:
                 operation["fixed"] = self._fixed(step, self._slots[step], pin)
         for job, name in {(job, step_and_lot(lot)[0]) for job, lot in lots}:
@@ -156,8 +157,8 @@ class Rewriting:
             planned = Slot(0, 0, self._situation.option(step, planned).machine or "")
         elif planned.machine in gone:
             planned = self._past.slots[step].bare()
-        row = {**named(step.key), **self._where(planned), **times}
-        if not gone.isdisjoint(dict(planned.crew)):
+        row = {**named(step.key), **self._where(step, planned), **times}
+        if not gone.isdisjoint(everyone_in(planned.crew)):
             row.pop("resources", None)
         # The search might not fit the setters in again.
         if (setup := planned.setup) and setup.crew and gone.isdisjoint(dict(setup.crew)):
@@ -165,17 +166,25 @@ class Rewriting:
             row["setup_resources"] = _resources(setup.crew)
         return row
 
-    def _where(self, slot: Slot) -> Document:
+    def _where(self, step: Step, slot: Slot) -> Document:
         where: Document = {"machine": slot.machine}
         if slot.takes_time and self._situation.machines[slot.machine].stations > 1:
             where["station"] = slot.station
         if slot.takes_time and slot.crew:
-            where["resources"] = _resources(slot.crew)
+            has_stints = isinstance(slot.crew, Relay) or self._situation.hands_over(step, slot)
+            where["resources"] = self._stints(slot) if has_stints else _resources(slot.crew)
         return where
+
+    def _stints(self, slot: Slot) -> list[Document]:
+        """With their times, so that nobody else is sent to take over."""
+        return [
+            {"id": name, "amount": n / MILLION, "start": self._units(a), "end": self._units(b)}
+            for name, n, a, b in stints_of(legs_of(slot.crew, slot.start, slot.end))
+        ]
 
     def _fixed(self, step: Step, slot: Slot, pin: Document) -> Document:
         situation, past = self._situation, self._past
-        fixed = {"start": self._units(slot.start), **self._where(slot)}
+        fixed = {"start": self._units(slot.start), **self._where(step, slot)}
         if step in past.slots:
             actual, own = situation.actuals.get(step), step.own_pin
             if actual:

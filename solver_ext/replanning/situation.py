@@ -8,7 +8,7 @@ from typing import Any
 from shopsched.solver_ext.columns.locations import Locations
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.columns.setups import SetupRules, Traits
-from shopsched.solver_ext.columns.staff import Crew, Demand, Staff, needs_of
+from shopsched.solver_ext.columns.staff import Crew, Demand, Staff, hands_over, needs_of
 from shopsched.solver_ext.replanning.changes import Actual, Interruption, Pin
 from shopsched.solver_ext.replanning.matching import Matching
 from shopsched.solver_ext.replanning.revising import Revision
@@ -108,6 +108,11 @@ class Situation:
         own = option.uses if isinstance(option, Alternative) else None
         lists = (step.operation.uses, own, self.machines[machine].uses)
         return self.staff.demand(tuple(need for uses in lists for need in needs_of(uses)))
+
+    def hands_over(self, step: Step, slot: Slot) -> bool:
+        if not slot.crew:
+            return False
+        return any(map(hands_over, self.demand(step, slot.machine, self.option(step, slot))))
 
     def option(self, step: Step, slot: Slot) -> Option:
         """The one that a slot stands for. On a machine that the step does not list, that is the

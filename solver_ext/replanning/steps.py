@@ -13,6 +13,7 @@ from shopsched.solver_ext.schema.request import Fixed, Job, Operation
 from shopsched.solver_ext.schema.schedule import ScheduledOperation, Taken
 from shopsched.solver_ext.schema.values import millionths
 from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.relays import crew_from
 
 Place = tuple[str, int]
 """A machine and one of its stations, from 1."""
@@ -113,7 +114,7 @@ def slot_of(row: ScheduledOperation, clock: Clock) -> Slot:
     if row.setup_start is not None:
         end = ticks(row.start if row.setup_end is None else row.setup_end)
         setup = Setup(ticks(row.setup), ticks(row.setup_start), end, _crew(row.setup_resources))
-    crew = _crew(row.resources)
+    crew = crew_from(row.resources, row.start, clock) if row.resources else ()
     return Slot(ticks(row.start), ticks(row.end), row.machine, row.station or 1, crew, setup)
 
 

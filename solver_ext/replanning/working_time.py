@@ -14,6 +14,7 @@ from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.tools.arrays import FAR
 from shopsched.solver_ext.worktime.calendars import Calendars
 from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.relays import everyone_in, legs_of
 from shopsched.solver_ext.worktime.stretches import NEVER, Stretches
 
 Team = tuple[str, Crew]
@@ -68,7 +69,7 @@ class WorkingTime:
 
     def retired(self, team: Team, since: int) -> str:
         """Whose long downtime begins first, of those that are not over."""
-        names = [team[0], *(name for name, _ in team[1])]
+        names = [team[0], *everyone_in(team[1])]
         return min(names, key=lambda name: _first(self.calendars.outages(name), since))
 
     def as_planned(self, team: Team, begin: int, end: int) -> int:
@@ -167,9 +168,10 @@ def _first(stretches: Stretches, since: int) -> int:
 
 
 def _reaching(spans: _Spans, team: Team, begin: int, end: int) -> str | None:
-    for name in (team[0], *(name for name, _ in team[1])) if spans and begin < end else ():
-        starts, ends = spans.get(name, ([], []))
-        number = bisect_right(ends, begin)
-        if number < len(starts) and starts[number] < end:
-            return name
+    for since, until, crew in legs_of(team[1], begin, end) if spans and begin < end else ():
+        for name in (team[0], *dict(crew)):
+            starts, ends = spans.get(name, ([], []))
+            number = bisect_right(ends, since)
+            if number < len(starts) and starts[number] < until:
+                return name
     return None

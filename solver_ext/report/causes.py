@@ -8,7 +8,7 @@ from typing import get_args
 import numpy as np
 
 from shopsched.solver_ext.columns.pins import current_setup_end
-from shopsched.solver_ext.columns.reservations import laid_out, taken_of_peak
+from shopsched.solver_ext.columns.reservations import Work, laid_out, taken_of_peak
 from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.report.chains import Chains
 from shopsched.solver_ext.report.timetable import Timetable
@@ -72,8 +72,15 @@ class _Shares:
         self._table, self._routes = timetable, timetable.routes
         self.found: list[np.ndarray] = []
         waits, done_before = self._without_parts(chains.waits)
-        self._step, self._start, self._end = np.concatenate((waits, chains.runs), axis=1)
-        self._is_wait = np.arange(len(self._step)) < waits.shape[1]
+        step, start, end = np.concatenate((waits, chains.runs), axis=1)
+        legs, whose = Work(timetable.machine[step], timetable.crew[step], start, end).legs()
+        self._step, self._crew, self._start, self._end = (
+            step[whose],
+            legs.crew,
+            legs.start,
+            legs.end,
+        )
+        self._is_wait = whose < waits.shape[1]
         self._left = self._end - self._start
         self._span = int(self._start.min(initial=FAR)) - 1, int(self._end.max(initial=-FAR))
         self._working, self._stoppers = cache(self._laid_out), cache(self._those_that_stop)
@@ -93,7 +100,7 @@ class _Shares:
     def _stops(self, spans: np.ndarray) -> Iterator[tuple[np.ndarray, CauseName, np.ndarray]]:
         """Charges calendars and queues. Yields the waits of unbroken work that a stop ended."""
         table, routes, steps = self._table, self._routes, self._step[spans]
-        crews, crew = numbered(table.crew[steps].tolist())
+        crews, crew = numbered(self._crew[spans].tolist())
         stoppers = list(map(self._stoppers, crews))
         kinds, kind = numbered([tuple(hours for _, hours in each) for each in stoppers])
         machines, machine_kind = numbered(

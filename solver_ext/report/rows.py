@@ -32,6 +32,7 @@ from shopsched.solver_ext.schema.schedule import (
 from shopsched.solver_ext.schema.values import MILLION
 from shopsched.solver_ext.tools.arrays import NONE, Ticks, grouped, indices
 from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.relays import Relay, stints_of
 
 
 def build_schedule(
@@ -44,7 +45,7 @@ def build_schedule(
 ) -> Schedule:
     routes, request = timetable.routes, timetable.routes.request
     every_job = np.ones(len(timetable.completion), bool)
-    crews = timetable.crew, timetable.setups.crew
+    crews = timetable.work, timetable.setups.crew
     counted = timetable.option, timetable.setup, timetable.head, *crews
     values = metrics(Outcome(routes, timetable.completion, every_job, *counted))
     objective = objective_value(request, values)
@@ -128,6 +129,9 @@ def _rare_fields(timetable: Timetable) -> Iterator[tuple[str, np.ndarray, Iterab
     if routes.staff.resources:
         steps, taken = np.flatnonzero(timetable.crew.astype(bool)), cache(_taken)
         yield "resources", steps, map(list, map(taken, timetable.crew[steps]))
+        is_relay = np.array([isinstance(crew, Relay) for crew in timetable.crew[steps]], bool)
+        steps = steps[routes.demands.has_stints[timetable.option[steps]] | is_relay]
+        yield "resources", steps, _stints(timetable, steps)
         steps = np.flatnonzero(setups.crew.astype(bool))
         yield "setup_resources", steps, map(list, map(taken, setups.crew[steps]))
         yield "setup_end", steps, _units(clock, setups.end[steps])
@@ -155,6 +159,22 @@ def _transport_fields(timetable: Timetable) -> Iterator[tuple[str, np.ndarray, I
     yield "transport", steps, _units(routes.clock, trip[order])
     yield "transport_start", steps, _units(routes.clock, leaves[order])
     yield "transport_from", steps, map(routes.locations.names.__getitem__, origin.tolist())
+
+
+def _stints(timetable: Timetable, steps: np.ndarray) -> Iterator[list[Taken]]:
+    """A stint that is handed over ends with the last work in it."""
+    routes, units = timetable.routes, timetable.routes.clock.units
+    legs, whose = timetable.work.only(steps).legs()
+    end, handed = legs.end.copy(), np.flatnonzero(np.diff(whose) == 0)
+    for working, at in legs.only(handed).by_working_time(routes):
+        span, _, stops = working.pieces(legs.start[handed[at]], legs.end[handed[at]])
+        end[handed[at[span]]] = stops
+    pieces = list(zip(legs.start.tolist(), end.tolist(), legs.crew, strict=True))
+    for _, at in grouped(whose):
+        stints = stints_of(pieces[at[0] : at[-1] + 1])
+        yield [
+            Taken(name, n / MILLION, units(since), units(until)) for name, n, since, until in stints
+        ]
 
 
 def _taken(crew: Crew) -> list[Taken]:

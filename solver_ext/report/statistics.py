@@ -18,6 +18,7 @@ from shopsched.solver_ext.schema.schedule import (
 from shopsched.solver_ext.schema.values import MILLION, millionths
 from shopsched.solver_ext.worktime.calendars import Calendars, Need
 from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.relays import Relay, crew_from, legs_of
 from shopsched.solver_ext.worktime.stretches import Stretches
 
 _Spans = dict[tuple[str, tuple[Need, ...]], list[tuple[float, float, float]]]
@@ -74,14 +75,19 @@ class _Tally:
         setups: _Spans = defaultdict(list)
         mounting: _Spans = defaultdict(list)
         for row in _once_a_load(schedule.operations):
-            crew = _crew(row.resources)
-            work[row.machine, crew].append((row.start, row.end, row.end - row.start))
+            crew = crew_from(row.resources, row.start, clock) if row.resources else ()
+            if isinstance(crew, Relay):
+                for *span, each in legs_of(crew, clock.ticks(row.start), clock.ticks(row.end)):
+                    since, until = map(clock.units, span)
+                    work[row.machine, each].append((since, until, until - since))
+            else:
+                work[row.machine, crew].append((row.start, row.end, row.end - row.start))
             if row.setup_start is not None:
                 end = row.start if row.setup_end is None else row.setup_end
                 setters = _crew(row.setup_resources)
                 setups[row.machine, setters].append((row.setup_start, end, row.setup))
                 if crew:
-                    mounting[row.machine, crew].append((row.setup_start, row.start, 0))
+                    mounting[row.machine, tuple(crew)].append((row.setup_start, row.start, 0))
         self._add(work, self._busy)
         self._add(setups, self._setup)
         self._add(mounting, self._setup)

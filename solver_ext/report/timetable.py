@@ -36,8 +36,8 @@ class Timetable:
         self.head = heads_of_loads(self.is_loaded, self.machine, self.start, firmness)
         self.leads = self.head == np.arange(len(self.head))
         staffing = placement.staffing and self._by_operation(placement.staffing)
-        picks = staffing.work[flat.operations] if staffing else None
-        self.crew = flat.joined(translation.crews(placement.option, picks), fixed.crew)[self.head]
+        crews = translation.crews(placement.option, placement.staffing)
+        self.crew = flat.joined(crews, fixed.crew)[self.head]
         if routes.staff.resources:
             self._take_cheaper_twins()
         self.work = Work(self.machine, self.crew, self.start, self.end)
@@ -88,7 +88,7 @@ class Timetable:
     def _by_operation(self, staffing: Staffing) -> Staffing:
         """What the search says of any member of a load holds for them all."""
         steps, columns = self._translation.staffed, []
-        for column in staffing:
+        for column in (staffing.work, staffing.setup, staffing.setup_start, staffing.setup_end):
             merged = np.full((len(self.head), *column.shape[1:]), NONE if column.ndim > 1 else -FAR)
             np.maximum.at(merged, self.head[steps], column)
             columns.append(merged[self.head])

@@ -3,7 +3,7 @@
 from pydantic import ConfigDict, Field
 
 from shopsched.solver_ext.schema.materials import Portion
-from shopsched.solver_ext.schema.uses import Assignments, Uses
+from shopsched.solver_ext.schema.uses import Assignments, Stints, Uses
 from shopsched.solver_ext.schema.values import (
     Attributes,
     Count,
@@ -50,7 +50,7 @@ class Fixed(Part):
     )
     provisional: Flag = Field(False, description="A later rescheduling may release it.")
     station: Station | None = Field(None, description="By default one that is free.")
-    resources: Assignments | None = Field(None, description="By default some that are free.")
+    resources: Stints | None = Field(None, description="By default some that are free.")
     setup_end: Point | None = Field(None, description="When its settled setup ends.")
     setup_resources: Assignments | None = Field(None, description="What that setup takes.")
 

@@ -11,7 +11,7 @@ from shopsched.solver_ext.schema.memory import Memory
 from shopsched.solver_ext.schema.objectives import ObjectiveName
 from shopsched.solver_ext.schema.plant import Calendar, Machine, Resource, Setups, Transport
 from shopsched.solver_ext.schema.schedule import ScheduledOperation
-from shopsched.solver_ext.schema.uses import Assignments
+from shopsched.solver_ext.schema.uses import Assignments, Stints
 from shopsched.solver_ext.schema.values import (
     ONE_OR_SEVERAL,
     Flag,
@@ -97,7 +97,7 @@ class PlannedRow(Part):
     start: Point
     end: Point | None = Field(None, description="Delays are measured from it.")
     station: Station | None = None
-    resources: Assignments | None = None
+    resources: Stints | None = None
     setup_start: Point | None = Field(None, description="It counts with `setup_resources`.")
     setup_resources: Assignments | None = None
 

@@ -92,6 +92,8 @@ class Taken:
 
     id: str
     amount: Number
+    start: Annotated[Number | None, Field(description="Where the work may be handed over.")] = None
+    end: Number | None = None
 
 
 @dataclass(slots=True)
@@ -169,6 +171,11 @@ class ScheduledOperation:
     route: Annotated[str | None, Field(description="Where its job has `routes`.")] = None
     lot: Annotated[int | None, Field(description="From 1, where the step has lots.")] = None
     quantity: Annotated[Number | None, Field(description="The pieces of that lot.")] = None
+
+    @property
+    def handovers(self) -> list[Taken]:
+        """The stints of those who take the work over."""
+        return [e for e in self.resources or () if e.start is not None and e.start > self.start]
 
 
 @dataclass(slots=True)
@@ -325,7 +332,11 @@ def _row_document(row: ScheduledOperation) -> dict[str, Any]:
 
 
 def _taken_document(taken: list[Taken]) -> list[dict[str, Any]]:
-    return [{"id": each.id, "amount": plain(each.amount)} for each in taken]
+    documents = [{"id": each.id, "amount": plain(each.amount)} for each in taken]
+    for each, document in zip(taken, documents, strict=True):
+        if each.start is not None:
+            document |= {"start": plain(each.start), "end": plain(each.end)}
+    return documents
 
 
 class MachineUse(BaseModel):

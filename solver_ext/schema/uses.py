@@ -6,9 +6,10 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, WrapSerializer
 
 from shopsched.solver_ext.schema.schedule import Taken
-from shopsched.solver_ext.schema.values import Amount, Id, Many, Part
+from shopsched.solver_ext.schema.values import Amount, Flag, Id, Many, Part, Point
 
 MOST_NEEDS = 32  # of one operation or setup; the kernels have room for no more
+MOST_RELIEFS = 64  # likewise, of people who take one operation over
 
 
 class Use(Part):
@@ -16,6 +17,9 @@ class Use(Part):
 
     resource: Id = Field(description="Its id, or a skill: the search then picks one that has it.")
     amount: Amount = 1
+    handover: Flag = Field(
+        False, description="When a person's working time ends, another with the skill may go on."
+    )
 
 
 class Assigned(Part):
@@ -23,6 +27,8 @@ class Assigned(Part):
 
     id: Id
     amount: Amount = 1
+    start: Point | None = Field(None, description="Of its stint, where the work is handed over.")
+    end: Point | None = None
 
 
 def _use(entry: object) -> object:
@@ -36,7 +42,7 @@ def _assigned(entry: object) -> object:
 
 
 def _briefly(use: Use, in_full: SerializerFunctionWrapHandler) -> Any:
-    return use.resource if use.amount == 1 else in_full(use)
+    return use.resource if use.amount == 1 and not use.handover else in_full(use)
 
 
 _Entry = Annotated[
@@ -45,3 +51,4 @@ _Entry = Annotated[
 Uses = Annotated[Many[_Entry], Field(max_length=MOST_NEEDS)]
 Assignment = Annotated[Assigned, BeforeValidator(_assigned, json_schema_input_type=Id | Assigned)]
 Assignments = Annotated[Many[Assignment], Field(max_length=MOST_NEEDS)]
+Stints = Annotated[Many[Assignment], Field(max_length=MOST_NEEDS + 2 * MOST_RELIEFS)]

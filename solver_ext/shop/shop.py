@@ -186,7 +186,8 @@ class Shop:
     member_first: Annotated[Indices, First("group", Rule.RESOURCES, of="member")]
     member_resource: Annotated[Indices, Index("member", Rule.RESOURCES, of="resource")]
 
-    # The resources that `initial_schedule` gives an operation, each once, and who relieves them.
+    # The resources that `initial_schedule` gives an operation at its start, each once. Then all to
+    # whom it may be handed over while it runs as planned; with none listed, that is anyone.
     planned_use_first: Annotated[Indices, First("operation", Rule.RESOURCES, of="planned_use")]
     planned_use_resource: Annotated[Indices, Index("planned_use", Rule.RESOURCES, of="resource")]
     planned_relief_first: Annotated[Indices, First("operation", Rule.RESOURCES, of="relief")]
@@ -446,6 +447,8 @@ class Staffing(NamedTuple):
     setup: Indices  # and of its machine's setup demand, where it has a setup that takes any
     setup_start: Ticks  # -FAR where it has no setup, or a block has no room for its own
     setup_end: Ticks
+    # A row for each hand-over, by time within an operation: operation, time, need and resource.
+    reliefs: Ticks = np.empty((0, 4), np.int64)
 
 
 class Placement(NamedTuple):

@@ -9,11 +9,12 @@ from shopsched.solver_ext.columns.arcs import Arcs
 from shopsched.solver_ext.columns.fixed_work import FixedWork
 from shopsched.solver_ext.columns.pins import current_setup_end
 from shopsched.solver_ext.columns.routes import Routes
-from shopsched.solver_ext.columns.staff import spell_needs
+from shopsched.solver_ext.columns.staff import hands_over, spell_needs
 from shopsched.solver_ext.columns.waits import too_soon
 from shopsched.solver_ext.schema.faults import Finding, listed
 from shopsched.solver_ext.schema.values import spell_amount
 from shopsched.solver_ext.tools.arrays import grouped
+from shopsched.solver_ext.worktime.relays import Relay, everyone_in, legs_of
 
 
 def booking_faults(routes: Routes, arcs: Arcs, fixed: FixedWork) -> Iterator[Finding]:
@@ -40,8 +41,10 @@ def _crew_faults(routes: Routes, fixed: FixedWork, booked: np.ndarray) -> Iterat
     for row in booked.tolist() if routes.staff.resources else ():
         crew, demand = fixed.crew[row], demands.distinct[demands.of_option[fixed.option[row]]]
         stated = [each.id for each in fixed.pins.fixed[row].resources or ()]
-        if not (meets(crew, demand) and set(stated) <= dict(crew).keys()):
+        if not (meets(crew, demand) and set(stated) <= set(everyone_in(crew))):
             lack = f"{listed(stated)} cannot be part of that" if stated else "that is never there"
+            if isinstance(crew, Relay) and not any(map(hands_over, demand)):
+                lack = "only a need with `handover` can pass from one person to another"
             path = fixed.pins.path(row, "resources" if stated else "start")
             yield path, f"it needs {spell_needs(demand)}, and {lack}"
 
@@ -69,10 +72,12 @@ def _working_time_faults(routes: Routes, fixed: FixedWork, booked: np.ndarray) -
 
 def _absent(routes: Routes, fixed: FixedWork, row: int, end: int) -> str:
     """The first of its machine and crew that stops between its start and then."""
-    start = int(fixed.start[row])
-    needs = ((routes.machine_ids[fixed.machine[row]], 1), *fixed.crew[row])
-    there = (routes.calendars.stretches(name, start, end, amount).total for name, amount in needs)
-    return str(next(need[0] for need, time in zip(needs, there, strict=True) if time < end - start))
+    return next(
+        name
+        for since, until, crew in legs_of(fixed.crew[row], int(fixed.start[row]), end)
+        for name, amount in ((routes.machine_ids[fixed.machine[row]], 1), *crew)
+        if routes.calendars.stretches(name, since, until, amount).total < until - since
+    )
 
 
 def _load_faults(routes: Routes, fixed: FixedWork, booked: np.ndarray) -> Iterator[Finding]:

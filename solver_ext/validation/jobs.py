@@ -6,7 +6,7 @@ from operator import itemgetter
 from typing import Any
 
 from shopsched.solver_ext.columns.routes import options_of
-from shopsched.solver_ext.columns.staff import needs_of
+from shopsched.solver_ext.columns.staff import needs_of, without_handovers
 from shopsched.solver_ext.schema.choices import on_route, step_path
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
 from shopsched.solver_ext.schema.lots import Lots
@@ -158,7 +158,10 @@ class JobChecks:
             for field in ("machine", "duration", "unit_duration"):
                 if getattr(operation, field) is not None:
                     yield (*path, field), f"with alternatives, {field} belongs inside each of them"
-            ways = [(each.machine, *sorted(needs_of(each.uses))) for each in operation.alternatives]
+            ways = [
+                (each.machine, *sorted(without_handovers(needs_of(each.uses))))
+                for each in operation.alternatives
+            ]
             for position, _ in repeats(ways):
                 name = quoted(operation.alternatives[position].machine)
                 yield (

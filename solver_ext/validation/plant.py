@@ -22,6 +22,8 @@ class PlantChecks:
         self._calendars = Names(request.calendars)
         self._resources = Names(each.id for each in request.resources)
         self._usable = Names(name for each in request.resources for name in (each.id, *each.skills))
+        tools = (each for each in request.resources if each.kind == "tool")
+        self._skills_of_tools = {skill for each in tools for skill in each.skills}
         self.machines = {machine.id: machine for machine in request.machines or ()}
 
     @cached_property
@@ -64,6 +66,10 @@ class PlantChecks:
                     (*path, "uses", position),
                     f"no resource has the id or skill {quoted(name)}{hint}",
                 )
+            elif use.handover and (name in self._resources.known or name in self._skills_of_tools):
+                what = "is no skill" if name in self._resources.known else "is a skill of tools"
+                detail = f"handover is between people with a skill, and {quoted(name)} {what}"
+                yield (*path, "uses", position, "handover"), detail
 
     def assigned(self, path: Path, resources: Iterable[Assigned] | None) -> Iterator[Finding]:
         for position, each in enumerate(resources or ()):
@@ -75,6 +81,7 @@ class PlantChecks:
                     else hint
                 )
                 yield (*path, position), f"unknown resource {quoted(each.id)}{hint}"
+            yield from self._times.stint((*path, position), each)
 
     def station(self, path: Path, machine: str | None, station: int | None) -> Iterator[Finding]:
         stations = self.machines[machine].stations if machine in self.machines else 1

@@ -11,11 +11,12 @@ from shopsched.solver_ext.columns.materials import Materials
 from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.setups import longest_setup
-from shopsched.solver_ext.columns.staff import Crew, crew_of
+from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.schema.faults import Finding, Path
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.validation.sizes import over_limit
 from shopsched.solver_ext.worktime.clock import LAST_MOMENT, MOST_TICKS
+from shopsched.solver_ext.worktime.relays import legs_of
 
 _MOST_IN_A_SUM = 2**62
 
@@ -27,7 +28,7 @@ def fixed_time_range_faults(pins: Pins, limits: Limits) -> Iterator[Finding]:
         return
     work: list[tuple[Path, int, Crew, int, int]] = []
     for row in np.flatnonzero(~pins.has_end).tolist():
-        machine, stated = int(pins.machine[row]), crew_of(pins.fixed[row].resources or ())
+        machine, stated = int(pins.machine[row]), pins.stated_crew(row)
         for option in pins.options[row]:
             crew = stated or demands.crew(machine, demands.distinct[demands.of_option[option]])
             need = int(pins.work(np.array([option]), np.array([row]))[0])
@@ -43,6 +44,7 @@ def fixed_time_range_faults(pins: Pins, limits: Limits) -> Iterator[Finding]:
     ]
     for path, machine, crew, ready, need in work:
         hours = routes.calendars.ordinary.hours(routes.machine_ids[machine], crew)
+        ready = max(ready, legs_of(crew)[-1][0])
         if hours.has_shifts:
             end = ready + need / (hours.working_share or 1)
             if detail := _too_far(routes, ready, limits) or _too_far(routes, end, limits):

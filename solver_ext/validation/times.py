@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from shopsched.solver_ext.schema.faults import Finding, Path, quoted, suggestion
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Point, Request
+from shopsched.solver_ext.schema.uses import Assigned
 from shopsched.solver_ext.worktime.clock import (
     FIRST_MOMENT,
     LAST_MOMENT,
@@ -48,6 +49,15 @@ class TimeChecks:
         yield from faults
         if not faults and point and not self.clock.is_datable(self.clock.point(point)):
             yield path, f"{_name(path)} must lie {_YEARS}"
+
+    def stint(self, path: Path, stint: Assigned) -> Iterator[Finding]:
+        start, end = stint.start, stint.end
+        faults = [*self.work_point((*path, "start"), start), *self.work_point((*path, "end"), end)]
+        yield from faults
+        if faults or end is None or start is None:
+            return
+        if self.clock.closing(end) < self.clock.point(start):
+            yield (*path, "end"), "it ends before it starts"
 
     def window(self, path: Path, window: tuple[Point, Point]) -> Iterator[Finding]:
         faults = [*self.point((*path, 0), window[0]), *self.point((*path, 1), window[1])]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from shopsched.solver_ext.columns.locations import Locations
 from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.schema.choices import on_route, step_path
 from shopsched.solver_ext.schema.faults import Finding, quoted, repeats
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.plant import Machine, Transport
@@ -65,10 +66,13 @@ def _wait_faults(
         names = () if has_begun else (option.machine for option in options_of(step))
         return indices(number[name] for name in names if name in number)
 
-    for at, job in enumerate(request.jobs):
-        steps = job.operations
+    routes = (
+        (at, job, route) for at, job in enumerate(request.jobs) for route in job.routes or [None]
+    )
+    for at, job, route in routes:
+        steps = (route or job).operations
         is_limited = any(step.max_lag is not None for step in steps)
-        for later, followed in steps_followed(job).items() if is_limited else ():
+        for later, followed in steps_followed(on_route(job, route)).items() if is_limited else ():
             for earlier in followed:
                 most, lag = steps[earlier].max_lag, steps[earlier].lag
                 if most is None or not lag <= most <= times.largest:
@@ -80,4 +84,4 @@ def _wait_faults(
                         f"for the transport to operation {steps[later].id}, which takes "
                         f"at least {clock.spell(int(trips.min()))}"
                     )
-                    yield ("jobs", at, "operations", earlier, "max_lag"), detail
+                    yield ("jobs", at, *step_path(job, steps[earlier].id), "max_lag"), detail

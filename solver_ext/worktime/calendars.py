@@ -8,13 +8,12 @@ from shopsched.solver_ext.schema.plant import Resource, Worktime
 from shopsched.solver_ext.schema.request import Point, Request
 from shopsched.solver_ext.schema.values import millionths
 from shopsched.solver_ext.worktime.clock import Clock
-from shopsched.solver_ext.worktime.hours import Hours, Roster
+from shopsched.solver_ext.worktime.hours import Hours, HoursInTurn, Roster
 from shopsched.solver_ext.worktime.profile import Profile
+from shopsched.solver_ext.worktime.relays import Need as Need
+from shopsched.solver_ext.worktime.relays import Relay
 from shopsched.solver_ext.worktime.stretches import NEVER, Stretches
 from shopsched.solver_ext.worktime.weeks import Week
-
-Need = tuple[str, int]
-"""The id of a machine or resource, and the millionths of it that have to be there."""
 
 
 def teams_of(part: Worktime | None) -> dict[str | None, int]:
@@ -70,6 +69,9 @@ class Calendars:
 
     def hours(self, machine: str, needs: Iterable[Need] = ()) -> Hours:
         """When the machine works and each need is met. Those that work alike share one."""
+        if isinstance(needs, Relay):
+            legs = tuple((start, end, self.hours(machine, crew)) for start, end, crew in needs.legs)
+            return self._hours.setdefault(legs, HoursInTurn(legs))
         asked = (machine, 1), *needs
         if asked in self._hours:
             return self._hours[asked]

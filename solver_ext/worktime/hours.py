@@ -1,6 +1,6 @@
 """When a machine or a resource works, and when several of them all do."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 
@@ -103,10 +103,14 @@ class Hours:
     @cached_property
     def longest_stretch(self) -> int:
         """Of an ordinary week."""
-        if self.working_share == 1:
+        return self.longest_within([])
+
+    def longest_within(self, others: Iterable[Stretches]) -> int:
+        """Likewise, of the time that it shares with other ordinary weeks."""
+        shared = reduce(Stretches.shared_with, others, self._ordinary)
+        if working_share(shared) == 1:
             return FAR
-        lengths = self._ordinary.end - self._ordinary.start
-        return int(lengths.max(initial=0)) * self._clock.per_second
+        return int((shared.end - shared.start).max(initial=0)) * self._clock.per_second
 
     @cached_property
     def downtime(self) -> Stretches:
@@ -155,3 +159,27 @@ class Hours:
     def _ordinary(self) -> Stretches:
         parts = (roster.ordinary.at_least(amount) for roster, amount in self._needs)
         return reduce(Stretches.shared_with, parts, ALWAYS)
+
+
+class HoursInTurn(Hours):
+    """Of crews that take over from each other. In the long run, they are those of the last."""
+
+    def __init__(self, legs: Sequence[tuple[int, int, Hours]]) -> None:
+        *self._earlier, (self._since, _, self._last) = legs
+        super().__init__(self._last._clock, self._last._needs)
+        self.never_stops = all(hours.never_stops for *_, hours in legs)
+        self.has_shifts = any(hours.has_shifts for *_, hours in legs)
+
+    def stretches(self, begin: int, end: int) -> Stretches:
+        return self._joined(begin, end, self._last.stretches(begin, end))
+
+    def with_room(self, begin: int, ready: int, work: int) -> Stretches:
+        return self._joined(begin, FAR, self._last.with_room(begin, max(ready, self._since), work))
+
+    def open_ended(self, begin: int, horizon: int) -> Stretches:
+        return self._joined(begin, FAR, self._last.open_ended(begin, horizon))
+
+    def _joined(self, begin: int, end: int, last: Stretches) -> Stretches:
+        spans = ((max(begin, a), min(end, b), hours) for a, b, hours in self._earlier)
+        earlier = [hours.stretches(a, b) for a, b, hours in spans if a < b]
+        return Stretches.union([*earlier, last.within(self._since, FAR)])

@@ -18,7 +18,7 @@ from tests.slow_shop import SlowShop, plan_of, rows_of
 
 CASES = [
     json.loads(line)
-    for name in ("small", "resources", "flow", "changeovers", "choices")
+    for name in ("small", "resources", "flow", "changeovers", "choices", "small-rules")
     for line in (Path(__file__).parents[1] / f"cases/{name}.jsonl").read_text("utf-8").splitlines()
 ]
 THOROUGH = {"iterations": 20_000, "threads": 1}

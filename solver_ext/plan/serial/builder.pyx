@@ -6,6 +6,7 @@ from shopsched.solver_ext.plan.serial.runs import Runs, rigid_options
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import Placement, Staffing
+from shopsched.solver_ext.tools.arrays import spread
 
 cimport cython
 
@@ -99,6 +100,8 @@ cdef class Builder:
         setup_start, setup_end = np.asarray(setups)
         setters[setup_start == -FAR] = NONE
         staffing = Staffing(np.array(engine.workers), setters, setup_start, setup_end)
+        if self.shop.has_handovers:
+            staffing = staffing._replace(reliefs=_reliefs(engine))
         return Placement(*map(np.array, (self.option, engine.start, engine.end)), staffing)
 
     cdef void place_next(self) noexcept nogil:
@@ -189,6 +192,13 @@ cdef bint _is_as_planned(Builder builder, int operation) noexcept nogil:
         else:
             return False
     return builder.shop.planned_option[operation] == builder.option[operation]
+
+
+cdef _reliefs(Engine engine):
+    first, count = np.asarray(engine.relief_first), np.asarray(engine.relief_count)
+    operation, index = spread(first, first + count)
+    found = engine.reliefs.base[index]
+    return np.column_stack((operation, found["time"], found["need"], found["resource"]))
 
 
 cdef Period _setup_period(Engine engine, int machine, int place) noexcept:

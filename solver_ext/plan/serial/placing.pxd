@@ -125,6 +125,7 @@ cdef inline Task _task(Builder builder, int operation) noexcept nogil:
         later(ready_at(builder, operation, option), builder.least_start[operation]),
         builder.shop.option_duration[option], builder.shop.pausable[operation],
         builder.least_end[operation], option, &builder.engine.feeders, NULL, 0, 0, 0, FAR,
+        operation,
     )
     if builder.shop.has_skills:
         first = builder.shop.planned_use_first[operation]

@@ -146,7 +146,9 @@ cdef class Simulation:
         if known.start <= self.now + self.foresight and (
             known.now != self.now or known.dispatched != self.dispatched
         ):
-            task = Task(demand, since, work, True, 0, NONE, NULL, NULL, 0, 0, since + work, FAR)
+            task = Task(
+                demand, since, work, True, 0, NONE, NULL, NULL, 0, 0, since + work, FAR, NONE
+            )
             crew.machine = NONE
             since = staff(self.shop, self.builder.engine.usage, &task, &crew).start
             known[0] = Vacancy(since if since < FAR else 0, self.now, self.dispatched)

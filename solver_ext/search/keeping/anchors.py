@@ -113,14 +113,14 @@ def _as_placed(shop: Shop, timed: Placement, is_kept: np.ndarray) -> tuple[Shop,
 
 
 def _with_named_demands(shop: Shop, demands: Indices, picks: Indices) -> dict[str, np.ndarray]:
-    """Each resource becomes a group of its own, and each crew a demand."""
+    """Each resource becomes a group of its own, and each crew a demand. A need that is handed
+    over keeps its whole group."""
     old, resources = np.arange(len(shop.need_first) - 1), np.arange(len(shop.resource_rate))
     arrays = gathered(shop, "demand", np.append(old, demands))
     is_need = np.arange(picks.shape[1]) < np.diff(shop.need_first)[demands, None]
     groups = arrays["need_group"][len(shop.need_group) :]
-    groups[:] = np.where(
-        picks[is_need] == NONE, groups, len(shop.member_first) - 1 + picks[is_need]
-    )
+    stays_open = (picks[is_need] == NONE) | (arrays["need_hands_over"][len(shop.need_group) :] > 0)
+    groups[:] = np.where(stays_open, groups, len(shop.member_first) - 1 + picks[is_need])
     arrays["member_first"] = np.append(shop.member_first, shop.member_first[-1] + 1 + resources)
     arrays["member_resource"] = np.append(shop.member_resource, resources)
     return arrays

@@ -17,6 +17,7 @@ CENTRE_SIZES = [1, 3, 1, 2, 1, 2, 2, 2]
 MODEL_OPERATIONS = 337  # the size of factory-60.json, for which the spans below hold
 RELEASE_SPAN = 1600
 ALLOWANCE = (100, 1200)
+SHIFTS = ("early", "late")
 TWO_SHIFTS = {
     "shifts": [
         {"days": ["mon", "tue", "wed", "thu", "fri", "sat", "sun"], "from": begin, "to": end}
@@ -135,6 +136,32 @@ def with_named_workers(factory: Document, count: int, seed: int = 0) -> Document
         for number in range(count)
     ]
     return factory | {"machines": machines, "resources": workers}
+
+
+def with_shift_workers(factory: Document, count: int, *, handover: bool) -> Document:
+    """So many named workers for the early shift, and as many for the late one."""
+    shop = with_named_workers(factory, count)
+    calendars = {name: {"shifts": [TWO_SHIFTS["shifts"][at]]} for at, name in enumerate(SHIFTS)}
+    workers = [
+        worker | {"id": f"{worker['id']} {shift}", "calendar": shift}
+        for shift in SHIFTS
+        for worker in shop["resources"]
+    ]
+    machines = [
+        machine | {"uses": [{"resource": machine["uses"][0], "handover": handover}]}
+        for machine in shop["machines"]
+    ]
+    calendars |= shop["calendars"]
+    return shop | {"machines": machines, "resources": workers, "calendars": calendars}
+
+
+def with_halls(factory: Document, trip: int) -> Document:
+    """A work centre's machines stand in different halls, of which there are two."""
+    machines = [
+        machine | {"location": f"Hall {1 + number % 2}"}
+        for number, machine in enumerate(factory["machines"])
+    ]
+    return factory | {"machines": machines, "transport": {"default": trip}}
 
 
 def with_staff(factory: Document) -> Document:

@@ -22,6 +22,7 @@ OWN = "own"
 FAMILIES = {
     "flow": (1.0, True),
     "setups": (0.2, True),
+    "transport": (1.0, False),
     "setups-flexible": (0.2, True),
     "assembly": (0.3, True),
     "just-in-time": (0.0, True),

@@ -7,6 +7,7 @@ since by itself it often finds none.
 import math
 from collections import defaultdict
 from fractions import Fraction
+from itertools import product
 
 from ortools.sat.python import cp_model
 
@@ -18,7 +19,7 @@ Terms = list[tuple[Fraction, cp_model.LinearExprT]]
 
 
 def can_model(problem: Problem) -> bool:
-    """Alternatives, resources, releases, lags and assembly; no breaks, setups or pins."""
+    """Alternatives, resources, releases, lags, transport and assembly; no breaks, setups or pins."""
     plain = not any(
         station.breaks or station.changes or station.default_setup
         for station in problem.stations.values()
@@ -69,6 +70,8 @@ class _Model:
             for before in step.predecessors:
                 start, end = self._starts[step], self._ends[before]
                 self.model.add(start >= end + before.lag)
+                if problem.transport and before.order is step.order:
+                    self._add_transport(before, step)
                 if before.max_lag is not None and before.order is step.order:
                     self.model.add(start <= end + before.max_lag)
         for name, takers in self._takers.items():
@@ -130,6 +133,18 @@ class _Model:
                     model.add_hint(takes, hinted in modes)
                 interval = model.new_optional_interval_var(start, length, end, takes, "")
             self._takers[name].append((interval, amount))
+
+    def _add_transport(self, before: Step, step: Step) -> None:
+        """The shortest holds in any case, and each longer one if its two modes are chosen."""
+        wait = self._starts[step] - self._ends[before] - before.lag
+        pairs = product(before.modes, step.modes)
+        trips = {(a, b): self._problem.transport[a.machine, b.machine] for a, b in pairs}
+        self.model.add(wait >= (least := min(trips.values())))
+        for modes, trip in trips.items():
+            ends = zip((before, step), modes, strict=True)
+            chosen = [self._choices[each][mode] for each, mode in ends if each in self._choices]
+            if trip > least:
+                self.model.add(wait >= trip).only_enforce_if(chosen)
 
     def _add_capacity(self, name: str, takers: list[tuple[cp_model.IntervalVar, int]]) -> None:
         intervals, amounts = zip(*takers, strict=True)
@@ -213,4 +228,5 @@ def _horizon(problem: Problem) -> int:
     waits = [problem.now, *(order.release for order in problem.orders)]
     if "earliness_tardiness" in problem.objective:
         waits += [order.window[0] for order in problem.orders if order.window]
-    return max(waits) + sum(step.longest + step.lag for step in problem.steps)
+    trip = max(problem.transport.values(), default=0)
+    return max(waits) + sum(step.longest + step.lag + trip for step in problem.steps)

@@ -95,6 +95,7 @@ class Problem:
     objective: dict[str, Fraction]
     resources: dict[str, Resource]
     share: Fraction  # of one unit of a resource
+    transport: dict[tuple[str, str], int] = field(default_factory=dict)  # by pair of machines
 
     def schedule(self, plan: Plan) -> Document:
         """The plan in the form that the checker takes."""

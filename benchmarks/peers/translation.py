@@ -10,6 +10,7 @@ from itertools import product
 from pydantic import BaseModel
 
 from benchmarks.peers.problem import Crew, Mode, Order, Problem, Resource, Station, Step
+from shopsched.solver_ext.columns.locations import Locations
 from shopsched.solver_ext.columns.setups import SetupRules
 from shopsched.solver_ext.schema.request import Alternative, Job, Machine, Operation, Request
 from shopsched.solver_ext.schema.uses import Use
@@ -34,6 +35,8 @@ def translate(request: Request, *, for_cp_sat: bool = False) -> Problem:
         not for_cp_sat or any(job.after for job in request.jobs)
     ):
         raise Unsupported("`follows`")
+    if request.transport and not for_cp_sat:
+        raise Unsupported("transport")
     in_ticks = _Translator(request, 1)
     in_ticks.problem()
     return _Translator(request, in_ticks.common_divisor or 1).problem()
@@ -117,7 +120,18 @@ class _Translator:
             },
             resources=self._resources,
             share=SHARE,
+            transport=self._transport(),
         )
+
+    def _transport(self) -> dict[tuple[str, str], int]:
+        if self._request.transport is None:
+            return {}
+        machines = list(self._machines.values())
+        locations = Locations(self._request.transport, machines, self._clock)
+        return {
+            (one.id, other.id): self._time(int(locations.between(origin, destination)))
+            for (origin, one), (destination, other) in product(enumerate(machines), repeat=2)
+        }
 
     def _time(self, ticks: int) -> int:
         self.common_divisor = math.gcd(self.common_divisor, ticks)

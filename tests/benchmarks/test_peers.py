@@ -12,7 +12,7 @@ from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.validation.parsing import parse_request
 from tests.enumeration import optimum
 from tests.random_shops import OBJECTIVES, random_shop, tiny_shop
-from tests.rich_shops import rich_shop
+from tests.rich_shops import rich_shop, with_transport
 from tests.true_optimum import nearest_plan
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -48,6 +48,15 @@ def test_cp_sat_proves_the_optimum_with_resources_and_longest_waits(seed):
     answer = cp_sat.solve(translate(request), 60, 1)
     assert answer.optimal
     assert objective_of(request, answer.schedule) == nearest_plan(shop, 20)[0].objective
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_cp_sat_proves_the_optimum_with_transport(seed):
+    rules = ["alternatives", "after", "lags", "no_time"]
+    shop = with_transport(rich_shop(seed, rules=rules, objectives=["makespan"]), seed)
+    request = parse_request(shop)
+    answer = cp_sat.solve(translate(request, for_cp_sat=True), 60, 1)
+    assert objective_of(request, answer.schedule) == nearest_plan(shop, 30)[0].objective
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -78,6 +78,32 @@ def with_overlap(factory: Document) -> Document:
     return factory | {"jobs": jobs}
 
 
+def by_the_piece(factory: Document) -> Document:
+    """Each job has twelve pieces, and no step has a fixed time."""
+
+    def way(choice: Document, quantity: int) -> Document:
+        each = (choice["duration"] + quantity * choice["unit_duration"]) / 12
+        return {"machine": choice["machine"], "unit_duration": round(each * 4) / 4}
+
+    def timed(job: Document) -> Document:
+        steps = [
+            step | {"alternatives": [way(each, job["quantity"]) for each in step["alternatives"]]}
+            for step in job["operations"]
+        ]
+        return job | {"quantity": 12, "operations": steps}
+
+    first, *others = factory["jobs"]  # the first has fixed work
+    return factory | {"jobs": [first, *map(timed, others)]}
+
+
+def with_lots(factory: Document, size: int, every: int = 1) -> Document:
+    """One step in so many is made in lots of that size."""
+    first, *others = deepcopy(factory["jobs"])
+    for step in [step for job in others for step in job["operations"]][::every]:
+        step["lot_size"] = size
+    return factory | {"jobs": [first, *others]}
+
+
 def with_ample_pool(factory: Document) -> Document:
     """Every machine needs an operator, and there is one for each."""
     machines = [machine | {"uses": ["Operators"]} for machine in factory["machines"]]

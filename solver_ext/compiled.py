@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.compiling.flattening import Flattening
@@ -12,11 +14,14 @@ from shopsched.solver_ext.compiling.translation import Translation
 from shopsched.solver_ext.report.empty_shop import EmptyShop
 from shopsched.solver_ext.report.rows import build_schedule
 from shopsched.solver_ext.report.timetable import Timetable
+from shopsched.solver_ext.schema.keys import key_of, step_and_lot
 from shopsched.solver_ext.schema.open_work import Key, open_work
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.schema.schedule import Schedule
+from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
+from shopsched.solver_ext.search.gathering import LotsOfShop
 from shopsched.solver_ext.shop.shop import Placement
 from shopsched.solver_ext.supplied import Supplied
+from shopsched.solver_ext.tools.arrays import numbered
 from shopsched.solver_ext.tools.collector import collector_paused
 
 
@@ -89,6 +94,34 @@ class Compiled:
         )
         steps = map(keys.__getitem__, flat.operations.tolist())
         return dict(zip(steps, zip(*columns, strict=True), strict=True))
+
+    def lots(self) -> LotsOfShop | None:
+        """None unless some step has several that are free."""
+        routes, flat = self._routes, self._translation.flat
+        if not routes.lots:
+            return None
+        free = flat.operations.tolist()
+        steps, step = numbered([self._step_of(each) for each in free])
+        quantity = np.array([routes.lots[n].quantity if n in routes.lots else 0 for n in free])
+        machine = routes.option_machine[flat.options]
+        return (
+            LotsOfShop(step, quantity, machine, flat.option_queue)
+            if len(steps) < len(free)
+            else None
+        )
+
+    def spread(self, rows: Iterable[ScheduledOperation]) -> Placement | None:
+        """Of rows of which some are whole steps. All lots of those are placed at their start."""
+        routes, known, placed = self._routes, {key_of(row): row for row in rows}, []
+        for operation in self._translation.flat.operations.tolist():
+            key = routes.operation_job_ids[operation], routes.operation_ids[operation]
+            if row := known.get(key) or known.get(self._step_of(operation)):
+                placed.append(replace(row, lot=step_and_lot(key[1])[1], setup_resources=None))
+        return self.placement(placed)
+
+    def _step_of(self, operation: int) -> tuple[str, str]:
+        routes = self._routes
+        return routes.operation_job_ids[operation], step_and_lot(routes.operation_ids[operation])[0]
 
     def placement(self, rows: Iterable[Row]) -> Placement | None:
         """The rows in the shop's terms, if they place all free work. They may break any rule."""

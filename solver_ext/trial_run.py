@@ -5,6 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import cast
 
@@ -16,23 +17,31 @@ from shopsched.solver_ext.compiling.planned import Row
 from shopsched.solver_ext.objectives.bounds import lower_bound
 from shopsched.solver_ext.objectives.misses import with_miss_prices
 from shopsched.solver_ext.old_times import with_old_times_booked
+from shopsched.solver_ext.plan.evaluator import Evaluator, price
+from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.result import MethodStatistics, Progress, TrialStatistics
 from shopsched.solver_ext.schema.faults import InvalidRequest
+from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.objectives import OBJECTIVES
 from shopsched.solver_ext.schema.request import Decoder, Request, Solver
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
+from shopsched.solver_ext.schema.unsplit import unsplit
 from shopsched.solver_ext.search.annealing.goals import typical_change
+from shopsched.solver_ext.search.gathering import LotsOfShop, gather_lots
 from shopsched.solver_ext.search.genetic.ga import run_ga
 from shopsched.solver_ext.search.hybrid import run_hybrid
+from shopsched.solver_ext.search.methods import GATHERING, UNSPLIT
 from shopsched.solver_ext.search.trial import Offer, Trial, at_most
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.supplied import Supplied
 from shopsched.solver_ext.tools.threads import usable_cores
+from shopsched.solver_ext.validation.feasibility import feasibility_faults
 
 log = logging.getLogger(__name__)
 
 _MUCH_BETTER = 0.1  # of the open work's cost
+_UNSPLIT_SHARE, _GATHERING_SHARE = 0.6, 0.08  # of the time, where steps have lots
 _SLOTTING_ITERATIONS = 2000
 _SLOTTING_SECONDS = 3e-4  # for each operation
 _ALWAYS_SLOTTED = 5000  # operations; more have to leave the time for it
@@ -165,7 +174,9 @@ class _Attempt:
         trial.report = lambda _: self._report(progress)
         for rows in filter(None, known):
             self._offer_if_valid(rows)
-        if self._shop.operations:
+        if lots := self._compiled.lots():
+            self._search_with_lots(lots, cancel)
+        elif self._shop.operations:
             search = run_ga if settings.algorithm == "ga" else run_hybrid
             search(self._shop, self._view, settings, settings.threads or usable_cores(), trial)
         else:
@@ -190,6 +201,46 @@ class _Attempt:
                 for name, seconds in trial.ledger.seconds.items()
             ],
         )
+
+    def _search_with_lots(self, lots: LotsOfShop, cancel: threading.Event) -> None:
+        shop, settings, trial = self._shop, self._settings, self._trial
+        if trial.best is None and not shop.keeps_plan and UNSPLIT.may_search(shop):
+            with trial.ledger.running(UNSPLIT.name):
+                self._start_unsplit(cancel)
+        deadline = trial.deadline
+        if settings.seconds:
+            trial.deadline -= _GATHERING_SHARE * settings.seconds
+        run_hybrid(shop, self._view, settings, settings.threads or usable_cores(), trial)
+        trial.deadline = deadline
+        if GATHERING.may_search(shop):
+            with trial.ledger.running(GATHERING.name):
+                gather_lots(shop, self._view, lots, trial)
+
+    def _start_unsplit(self, cancel: threading.Event) -> None:
+        """Whole steps are far easier to plan well, and any plan of theirs is one for the lots."""
+        if (whole := unsplit(self._request)) is None or any(feasibility_faults(whole, Limits())):
+            return
+        trial, settings, evaluator = self._trial, self._settings, Evaluator(self._shop, self._view)
+        before = trial.evaluations
+
+        def offer(schedule: Schedule) -> None:
+            if (placement := self._compiled.spread(schedule.operations)) is not None:
+                measures = evaluator.measures(plan_of(self._view, placement))
+                costs = price(evaluator.costs, measures), price(self._shop.weights, measures)
+                trial.offer(costs[0], evaluator.last_placement(), costs[1])
+
+        def look(state: Progress) -> None:
+            if trial.best is None:  # so that there is a schedule to show
+                offer(state.schedule())
+            trial.evaluations = before + state.evaluations
+            trial.advance(0, _UNSPLIT_SHARE * state.fraction)
+
+        limits = {
+            "time_limit": settings.seconds and max(1e-3, _UNSPLIT_SHARE * trial.seconds_left),
+            "iterations": settings.iterations and math.ceil(_UNSPLIT_SHARE * settings.iterations),
+        }
+        with suppress(InvalidRequest):  # it may reach beyond the calendars
+            offer(run_trial(whole, settings.model_copy(update=limits), look, cancel, ())[0])
 
     def _price_of_keeping(self, schedule: Schedule) -> Iterator[str]:
         shop, trial = self._shop, self._trial

@@ -10,7 +10,7 @@ from benchmarks.compare import targets
 from benchmarks.compare.cases import Case, Folder, generated, read_file
 from benchmarks.compare.runs import Side
 from benchmarks.compare.targets import THREADS, Target, sized
-from benchmarks.factories import factory_shop
+from benchmarks.factories import by_the_piece, factory_shop, with_lots
 from benchmarks.materials import allotted_by_due_date, with_materials
 from benchmarks.planted import planted_factory
 
@@ -68,7 +68,7 @@ def all_suites(folder: Folder) -> dict[str, Suite]:
     own = Suite(OWN, 10, folder.every_case(), [], rules=True, release=1)
     suites = [*_makespan(folder), *_due_dates(folder), *_families(folder), *_factories(folder)]
     suites += [*_cost_of_rules(), _limits(folder), _scaling(), _first_schedule(), _million(), own]
-    suites.append(_material())
+    suites += [_material(), _lots()]
     return {suite.name: suite for suite in suites}
 
 
@@ -285,6 +285,22 @@ def _material() -> Suite:
         cases.append(generated(f"by-due-date-{count}", partial(_by_due_date, count, 0.4)))
         limits.append(targets.at_most_above(cases[-2].name, cases[-1].name, 0))
     return Suite("material", 10, cases, limits, workers=())
+
+
+def _by_the_piece(operations: int, *lots: int) -> shops.Document:
+    factory = by_the_piece(factory_shop(operations))
+    return with_lots(factory, *lots) if lots else factory
+
+
+def _lots() -> Suite:
+    """Steps with no fixed time: whole, all in three lots, and every fifth in twelve."""
+    cases, limits = [], []
+    for size in (340, 1600):
+        cases.append(generated(f"whole-{size}", partial(_by_the_piece, size)))
+        for name, lots in (("thirds", (4,)), ("some-singly", (1, 5))):
+            cases.append(generated(f"{name}-{size}", partial(_by_the_piece, size, *lots)))
+            limits.append(targets.at_most_above(cases[-1].name, f"whole-{size}", 2))
+    return Suite("lots", 10, cases, limits, workers=())
 
 
 def _limits(folder: Folder) -> Suite:

@@ -119,6 +119,23 @@ def with_transport(request, seed):
     return request
 
 
+def with_lots(request, seed):
+    """One job has up to three lots in a step, or two in each. An oven may hold only one piece."""
+    chance = random.Random(f"lots {seed}")
+    job, parts = chance.choice(request["jobs"]), {each["id"]: each for each in request["machines"]}
+    steps = [step for route in job.get("routes", [job]) for step in route["operations"]]
+    quantity = job["quantity"] = job.get("quantity") or chance.randint(2, 3)
+    job |= {"lot_size": quantity - 1} if chance.random() < 0.5 else {}
+    for step in steps:
+        step.pop("transfer", None)
+        step |= {"size": quantity * chance.choice((1, 2, 3))} if "size" in step else {}
+        for way in ways(step):
+            if way["duration"] and "batch_size" not in parts[way["machine"]]:
+                way |= chance.choice(({}, {"duration": 0, "unit_duration": 1}))
+    chance.choice(steps)["lot_size"] = chance.randint(1, 2)
+    return request
+
+
 def trip(request, origin, destination):
     """The transport from one machine to another."""
     location = {each["id"]: each.get("location", each["id"]) for each in request["machines"]}

@@ -5,6 +5,7 @@ to pick one way for each step, an order for each queue, and a way for each setup
 """
 
 from collections import Counter, defaultdict
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import cache, reduce
@@ -71,8 +72,44 @@ def _with_routes(request, routes, horizon):
     return found and (found[0]._replace(objective=found[0].objective + extra), found[1])
 
 
+def _in_lots(job, request):
+    """Each lot as a plain step, which knows its pieces one by one."""
+    rooms = {each["id"]: each.get("batch_size", 1000) for each in request["machines"]}
+    quantity, steps, lots = job.get("quantity", 1), job["operations"], []
+    for position, step in enumerate(steps):
+        piece = step.get("size", quantity) / quantity
+        fit = int(max(rooms[way["machine"]] for way in ways(step)) / piece)
+        size = step.get("lot_size", job.get("lot_size"))
+        size = fit if fit < min(size or quantity, quantity) else size
+        size = None if {"end", "remaining"} & {*step.get("fixed", ())} else size
+        for first in range(0, quantity, size or quantity):
+            pieces = set(range(first, min(quantity, first + (size or quantity))))
+            lot = _lot(step, len(pieces), first // size + 1, piece) if size else dict(step)
+            lots.append(lot | {"id": step.get("id", str(position + 1)), "pieces": pieces})
+    for lot in lots:
+
+        def sharing(names, lot=lot):
+            positions = {steps[_position(name)].get("id", name) for name in names}
+            shared = (o["id"] in positions and o["pieces"] & lot["pieces"] for o in lots)
+            return [str(number) for number, is_shared in enumerate(shared, 1) if is_shared]
+
+        before = _position(lot["id"])
+        lot["follows"] = sharing(lot.get("follows", [str(before)][:before]))
+        lot["partners"] = sharing([lot["same_machine_as"]] if "same_machine_as" in lot else [])
+    return job | {"operations": lots}
+
+
+def _lot(step, count, number, piece):
+    lot = deepcopy(step) | {"lot": number, "size": round(count * piece)}
+    for way in ways(lot):
+        way["duration"] += count * way.pop("unit_duration", 0)
+    for each in lot.get("consumes", []) + lot.get("produces", []):
+        each["amount"] = each.get("amount", 0) + count * each.pop("unit_amount", 0)
+    return {name: value for name, value in lot.items() if name != "fixed" or number == 1}
+
+
 def _plan(request, horizon):
-    model = _Model(request, horizon)
+    model = _Model(request | {"jobs": [_in_lots(job, request) for job in request["jobs"]]}, horizon)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 0
@@ -142,6 +179,7 @@ class Step:
             "operation": self.given.get("id", self.id),
             "machine": way.machine,
         }
+        row["lot"] = self.given.get("lot")
         row |= {"start": way.start, "end": way.end, "station": way.station}
         row["resources"] = way.stints()
         for setup in (setup for setup in self.setups if solver.value(setup.pick)):
@@ -423,12 +461,11 @@ class _Model:
         if step.is_fact:
             return
         route, quantity = self.jobs[step.job["id"]], step.job.get("quantity", 1)
-        default = [str(int(step.id) - 1)] if step is not route[0] else []
-        if name := step.given.get("same_machine_as"):
+        for name in step.given["partners"]:
             self._share_machine(route[_position(name)], step)
         components = step.job.get("after", []) + step.given.get("after", [])
         short = [other.end + other.lag - step.start for id in components for other in self.jobs[id]]
-        for other in (route[_position(id)] for id in step.given.get("follows", default)):
+        for other in (route[_position(id)] for id in step.given["follows"]):
             gap = other.lag + self._transport(other, step)
             if (lot := other.given.get("transfer", quantity)) < quantity:
                 rest = quantity - lot

@@ -14,7 +14,7 @@ from shopsched.solver_ext.schema.objectives import OBJECTIVES
 
 FOR_GOOD = 10**9  # minutes, and so 1,900 years
 TINY_JOB = "Tiny"
-_UNBEGUN = dict.fromkeys(("fixed", "parts", "done", "scrap"))
+_UNBEGUN = dict.fromkeys(("fixed", "parts", "done", "scrap", "lots"))
 
 
 class News:
@@ -42,7 +42,8 @@ class News:
         """A few of those nearest to `now`, which no other change names."""
         fit = [row for row in self.rows if is_fit(row) and _key(row) not in self._named]
         fit.sort(key=lambda row: abs(row["start"] - self.now))
-        rows = self.few(fit[: 2 * len(self.request["machines"])])
+        nearest = self.few(fit[: 2 * len(self.request["machines"])])
+        rows = list({_key(row): row for row in nearest}.values())  # one lot of a step
         self._named.update(map(_key, rows))
         return rows
 
@@ -53,6 +54,18 @@ class News:
         jobs = self.few([job for job in self.request["jobs"] if job["id"] not in named])
         self._named.update((job["id"], "") for job in jobs)
         return jobs
+
+    def pin_of(self, row: Document) -> Document:
+        """The `fixed` of its step or lot, if it has one."""
+        step = self.steps[_key(row)]
+        own = (each for each in step.get("lots", ()) if each["lot"] == row.get("lot"))
+        pin: Document = next(own, {} if "lot" in row else step).get("fixed", {})
+        return pin
+
+    def named(self, row: Document, **fields: object) -> Document:
+        """Now and then without its lot, and so for its whole step."""
+        is_whole = "lot" in row and self.chance.random() < 0.3
+        return _named(row, **fields) | ({"lot": None} if is_whole else {})
 
     def window(self) -> list[int]:
         start = self.now + self.chance.choice((-90, -10, 0, 0, 15, 200))
@@ -90,13 +103,9 @@ def _as_planned(news: News, now: float) -> Document:
     actuals = [
         _named(row, start=row["start"], end=row["end"])
         for row in news.rows
-        if row["start"] < now and (row["end"] >= news.then or _is_assumed(news.steps[_key(row)]))
+        if row["start"] < now and (row["end"] >= news.then or news.pin_of(row).get("provisional"))
     ]
     return {"progress": "reported", "actuals": actuals}
-
-
-def _is_assumed(step: Document) -> bool:
-    return bool(step.get("fixed", {}).get("provisional"))
 
 
 def kind(add: Kind) -> Kind:
@@ -109,7 +118,7 @@ def _key(row: Document) -> tuple[str, str]:
 
 
 def _named(row: Document, **fields: object) -> Document:
-    return {"job": row["job"], "operation": row["operation"], **fields}
+    return {name: row[name] for name in ("job", "operation", "lot") if name in row} | fields
 
 
 def _has_a_way(step: Document) -> bool:
@@ -132,7 +141,7 @@ def actuals(news: News) -> None:
         )
         for count in ("good", "scrap"):
             state |= {count: chance.choice((0, 1, 1, 3, 50))} if chance.random() < 0.2 else {}
-        actual = _named(row, start=start, **state)
+        actual = news.named(row, start=start, **state)
         if chance.random() < 0.15:
             working = [each for each in news.request["machines"] if not _is_retired(each)]
             actual["machine"] = chance.choice(working)["id"]
@@ -142,14 +151,16 @@ def actuals(news: News) -> None:
 @kind
 def not_started(news: News) -> None:
     rows = news.pick_rows(lambda row: row["start"] < news.now)
-    news.changes["not_started"] = [_named(row) for row in rows]
+    news.changes["not_started"] = [news.named(row) for row in rows]
 
 
 @kind
 def interrupt(news: News) -> None:
     rows = news.pick_rows(lambda row: row["start"] < news.now < row["end"])
     rests = [news.chance.choice(({}, {"remaining": news.chance.randint(1, 5)})) for _ in rows]
-    news.changes["interrupt"] = [_named(row, **rest) for row, rest in zip(rows, rests, strict=True)]
+    news.changes["interrupt"] = [
+        news.named(row, **rest) for row, rest in zip(rows, rests, strict=True)
+    ]
 
 
 @kind
@@ -157,13 +168,13 @@ def pin(news: News) -> None:
     for row in news.pick_rows(lambda row: row["start"] >= news.now)[:2]:
         start = max(news.now, row["start"] + news.chance.choice((-30, 0, 0, 45, DAY)))
         machine = news.chance.choice(options(news.steps[_key(row)]))["machine"]
-        news.changes.setdefault("pin", []).append(_named(row, start=start, machine=machine))
+        news.changes.setdefault("pin", []).append(news.named(row, start=start, machine=machine))
 
 
 @kind
 def unpin(news: News) -> None:
     def is_booked(row: Document) -> bool:
-        fixed = news.steps[_key(row)].get("fixed")
+        fixed = news.pin_of(row)
         return bool(fixed) and row["start"] > news.now and "remaining" not in fixed
 
     news.changes["unpin"] = [_named(row) for row in news.pick_rows(is_booked)]

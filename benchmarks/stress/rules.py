@@ -538,3 +538,20 @@ def _is_working_morning(shop: Draft, day: int, parts: list[Document]) -> bool:
     stops = [window for part in parts for window in part.get("downtime", ())]
     is_down = any(begin < (day + 0.5) * DAY and day * DAY < end for begin, end in stops)
     return date.weekday() < 5 and not (is_holiday or is_down)
+
+
+# Lots
+
+
+@plain_rule
+def lots(shop: Draft) -> None:
+    """Of whole jobs and of single steps. Some steps have begun, and some outgrow their ovens."""
+    chance = shop.chance
+    for job in shop.some(shop.jobs, 0.4):
+        steps, quantity = job["operations"], job.setdefault("quantity", chance.randint(2, 4))
+        for part in chance.choice(([job], shop.some(steps), [job, *shop.some(steps)])):
+            part["lot_size"] = max(1, quantity // chance.randint(1, 3)) + chance.choice((0, 0, 0.5))
+        if not any("fixed" in step for step in steps):
+            steps[0] |= chance.choice(({}, {}, {"done": 1}, {"done": 2, "scrap": 1}))
+            for step in (each for each in steps if "size" in each and chance.random() < 0.3):
+                step["size"] = 9 * quantity

@@ -16,6 +16,7 @@ from shopsched.services.formats.labels import (
 )
 from shopsched.services.formats.xlsx_out import Listing, Value, workbook_bytes
 from shopsched.solver_ext.report.statistics import Statistics, statistics
+from shopsched.solver_ext.schema.keys import Naming, key_of
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import MachineUse, Schedule, ScheduledOperation, Taken
 from shopsched.solver_ext.tools.collector import collector_paused
@@ -24,6 +25,8 @@ from shopsched.solver_ext.worktime.clock import Clock
 FORMULA_OPENINGS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 # The fields of a row that get a column only where some row has them, with the workbook's headers.
 OPTIONAL = {
+    "lot": "Lot",
+    "quantity": "Quantity",
     "route": "Route",
     "station": "Station",
     "load": "Load",
@@ -167,7 +170,7 @@ def _work_lists(request: Request, schedule: Schedule, kind: str, owner: str) -> 
                     span = each.start, each.end
                     shown = [_shown(clock, time) for time in span]
                 place = row.machine if row.station is None else f"{row.machine} ({row.station})"
-                names = task, place, row.job, row.operation, row.name
+                names = task, place, row.job, _operation(row), row.name
                 lists[each.id].append((*span, [each.id, *shown, *names, each.amount, others]))
     ends = ["Starts at", "Ends at"] if dated else [f"Start ({unit})", f"End ({unit})"]
     rows = [
@@ -185,10 +188,18 @@ def _meet(one: Taken, other: Taken) -> bool:
     return one.start < other.end and other.start < one.end
 
 
+def _operation(entry: Naming) -> str | None:
+    """With its lot, in a listing that has no column for that."""
+    return entry.operation and f"{key_of(entry)[1]}"
+
+
 def _misses(schedule: Schedule, unit: str) -> Listing:
     return Listing(
         ["Rule", "Job", "Operation", "Machine", f"Missed by ({unit})", "What is missed"],
-        [[v.rule, v.job, v.operation, v.machine, v.amount, v.detail] for v in schedule.violations],
+        [
+            [v.rule, v.job, _operation(v), v.machine, v.amount, v.detail]
+            for v in schedule.violations
+        ],
     )
 
 
@@ -248,7 +259,7 @@ def _moves(request: Request, schedule: Schedule) -> Listing:
 
     times = zip(shown([m.from_start for m in moves]), shown([m.start for m in moves]), strict=True)
     rows: list[list[Value]] = [
-        [m.job, m.operation, m.from_machine, m.machine, *starts, round(m.start - m.from_start, 6)]
+        [m.job, _operation(m), m.from_machine, m.machine, *starts, round(m.start - m.from_start, 6)]
         for m, starts in zip(moves, times, strict=True)
     ]
     starts = [f"{age} start{'' if request.start else f' ({unit})'}" for age in ("Old", "New")]

@@ -1,8 +1,11 @@
 import json
+import re
+from itertools import groupby
 from pathlib import Path
 
 import pytest
 
+from benchmarks.factories import by_the_piece, factory_shop, with_lots
 from shopsched import InvalidRequest, check, parse_request, solve
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.open_work import open_work
@@ -43,6 +46,30 @@ def test_a_case_that_is_worked_out_on_paper(case):
     assert schedule.objective == case["optimum"]
     assert case.get("expect", {}).get("rows") in (None, len(schedule.operations))
     assert check(case["request"], schedule.document()).feasible
+
+
+def test_the_manuals_example_ends_when_it_says():
+    page = (ROOT / "docs/lots.md").read_text("utf-8")
+    schedule = solved(json.loads(re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0]))
+    assert f"six rows and ends at {schedule.objective:g}." in page
+    assert len(schedule.operations) == 6
+
+
+@pytest.mark.parametrize("capacity", [1, 2])
+def test_among_equal_plans_a_steps_lots_stay_together_and_in_order(capacity):
+    work = {"alternatives": [each("A"), each("B")], "lot_size": 4}
+    jobs = [job(work, work | {"lot_size": 3}, quantity=10, due=500) for _ in range(3)]
+    schedule = solved(shop(*jobs, objective="total_tardiness", machines=on(capacity=capacity)))
+    rows = sorted(schedule.operations, key=lambda row: (row.machine, row.station or 1, row.start))
+    runs = groupby(rows, lambda row: (row.job, row.operation, row.machine, row.station))
+    assert (
+        sorted([row.lot for row in run] for _, run in runs) == [[1, 2, 3]] * 3 + [[1, 2, 3, 4]] * 3
+    )
+
+
+def test_lots_with_no_fixed_time_start_from_the_plan_of_the_whole_steps():
+    factory = by_the_piece(factory_shop(150))
+    assert solved(with_lots(factory, 1, 5), 5000).objective <= solved(factory, 3000).objective
 
 
 def test_each_lot_takes_the_duration_cost_and_amount_in_full():

@@ -12,6 +12,7 @@ from tests.rich_shops import (
     RULES,
     rich_shop,
     with_choices,
+    with_lots,
     with_material,
     with_mixed_loads,
     with_transport,
@@ -58,6 +59,18 @@ def test_so_does_one_with_transport(seed):
 def test_so_does_one_with_routes_skips_and_shared_machines(seed):
     document = with_material(rich_shop(seed), seed) if seed % 3 == 0 else rich_shop(seed)
     assert_is_solved_exactly(with_choices(document, seed))
+
+
+@pytest.mark.parametrize("seed", range(500, 510))
+def test_so_does_one_with_lots(seed):
+    assert_is_solved_exactly(shop_with_lots(seed))
+
+
+def shop_with_lots(seed):
+    document = rich_shop(seed, jobs=2, steps=2)
+    document = with_transport(document, seed) if seed % 4 == 1 else document
+    document = with_lots(with_choices(document, seed) if seed % 4 == 2 else document, seed)
+    return with_material(document, seed) if seed % 4 == 3 else document
 
 
 def assert_is_solved_exactly(document):

@@ -19,6 +19,7 @@ from shopsched.solver_ext.schema.request import Point, Request
 from shopsched.solver_ext.schema.schedule import Schedule
 
 OUR_OTHER_COLUMNS = {"name", "setup", "load", "setupresources", "setupstartsat", "setupby"}
+OUR_OTHER_COLUMNS |= {"quantity"}
 
 
 def draft_of_request(
@@ -42,7 +43,10 @@ def draft_of_actuals(
     all_begun: bool,
 ) -> Draft:
     """The document is the part of a replan's body that holds the actuals."""
-    vocabulary, findings = Vocabulary(ACTUALS, parse_choices(options.columns, ACTUALS)), Findings()
+    # Where the plan has no lots, a column of that name holds the shop's own lot numbers.
+    has_lots = any(row.lot for row in plan[1].operations)
+    roles = {role: names for role, names in ACTUALS.items() if has_lots or role != "lot"}
+    vocabulary, findings = Vocabulary(roles, parse_choices(options.columns, roles)), Findings()
     shown = [grid for grid in grids if grid.rows and not grid.hidden]
     wanted = [g for g in shown if name_key(g.name) == name_key(options.sheet or "")] or shown
     if not wanted:

@@ -76,3 +76,26 @@ def test_a_sheet_of_ones_own(plan):
 def test_what_is_unclear_is_refused(plan, sheet, cause):
     with pytest.raises(InvalidRequest, match=cause):
         actuals(plan, sheet.encode())
+
+
+@pytest.fixture(scope="module")
+def plan_in_lots():
+    step = {"machine": "Saw", "unit_duration": 3, "lot_size": 10}
+    request = parse_request({"jobs": [{"id": "A", "quantity": 25, "operations": [step]}]})
+    return request, solve(request).schedule
+
+
+def test_a_plan_in_lots_comes_back_with_their_numbers(plan_in_lots):
+    for write in (schedule_csv, schedule_xlsx):
+        assert read_actuals([File("", write(*plan_in_lots))], *plan_in_lots, 40) == (
+            [],
+            ["No row of the actuals differs from the plan."],
+        )
+    edited = schedule_csv(*plan_in_lots).replace(b"Saw,30,60,0,2,10", b"Saw,33,60,0,2,10")
+    assert actuals(plan_in_lots, edited) == [
+        {"operation": "1", "lot": 2, "machine": "Saw", "start": 33}
+    ]
+
+
+def test_a_lot_number_of_the_shops_own_is_not_read(plan):
+    assert actuals(plan, b"job,operation,lot,start\n=A,1,L-7,5") == [{"operation": "1", "start": 5}]

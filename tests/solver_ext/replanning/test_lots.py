@@ -186,3 +186,19 @@ def test_a_refusal_points_at_the_entry_that_was_sent(plan):
     assert plan.refusal(0, pin=[make(1, start=1), make(2, start=2)]).startswith("/pin/1")
     huge = [{"id": "P", "quantity": 1e11}]
     assert plan.refusal(0, update_jobs=huge).startswith("/update_jobs/0/quantity")
+
+
+@pytest.mark.parametrize("keep", ["order", "most", "nothing"])
+def test_the_lots_of_a_new_job_stay_together(keep):
+    ways = [{"machine": name, "unit_duration": 1} for name in "AB"]
+    job = {
+        "id": "Q",
+        "quantity": 12,
+        "due": 99,
+        "operations": [{"alternatives": ways, "lot_size": 3}],
+    }
+    changes = {"add_jobs": [job], "objective": "total_tardiness", "keep": keep}
+    later = Plan(statement()).after(0, **changes)
+    rows = [row for row in later.schedule.operations if row.job == "Q"]
+    assert len({row.machine for row in rows}) == 1
+    assert [row.start for row in rows] == sorted(row.start for row in rows)

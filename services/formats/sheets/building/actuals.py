@@ -32,7 +32,7 @@ class ActualsReader:
         self._plant = Plant(
             Converter([table], options, findings), Spellings(), {}, budget, findings
         )
-        self._planned = {(row.job, row.operation): row for row in schedule.operations}
+        self._planned = {(row.job, row.operation, row.lot): row for row in schedule.operations}
         self._known = {loose(tidy(resource.id)): resource.id for resource in request.resources}
         self._is_dated = request.start is not None
         self._now = self._ticks(now)
@@ -52,6 +52,7 @@ class ActualsReader:
             role: convert.points(table, role) for role in ("start", "start_at", "end", "end_at")
         }
         others: dict[str, Sequence[object]] = {
+            "lot": convert.amounts(table, "lot"),
             "machine": machines,
             "remaining": convert.spans(table, "remaining"),
             "station": convert.amounts(table, "station"),
@@ -59,10 +60,10 @@ class ActualsReader:
         }
         found: list[Document] = []
         for row, actual in plant.complete(table, job=jobs, operation=steps):
-            planned = self._planned.get((actual["job"], actual["operation"]))
             actual |= {
                 field: values[row] for field, values in others.items() if values[row] is not None
             }
+            planned = self._planned.get((actual["job"], actual["operation"], actual.get("lot")))
             for end in ("start", "end"):
                 spelt = [p for p in (times[end][row], times[f"{end}_at"][row]) if p is not None]
                 actual |= (

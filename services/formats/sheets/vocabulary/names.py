@@ -205,6 +205,7 @@ SETUPS = {
 ACTUALS = {
     "job": _JOB,
     "operation": f"operation, op, 工序, {_STEP}",
+    "lot": "lot, lot no, lot number",
     "machine": _MACHINE,
     "station": "station",
     "resources": "resources, uses, people and tools",

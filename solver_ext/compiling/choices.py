@@ -130,7 +130,7 @@ class Choices:
         assert staffing is not None
         machine, resources = routes.option_machine[flat.options[option]], translation.resources
         station = np.append(flat.queues.station, 0)[flat.option_queue[option]] + 1
-        crews = translation.crews(option, staffing.work[steps])
+        crews = translation.crews(option, staffing._replace(work=staffing.work[steps]))
         setters = resources.crews(
             routes.demands.of_setup, machine, resources.setup_demand[machine], staffing.setup[steps]
         )

@@ -32,6 +32,7 @@ SHOPS: dict[str, Callable[[], shops.Document]] = {
     "line with three machines a stage": partial(shops.flow_shop, 50, 10, stations=3),
     "just-in-time shop": partial(shops.just_in_time_shop, 20, 10),
     "no-wait shop": partial(shops.no_wait_shop, 30, 10),
+    "blocking shop": partial(shops.blocking_shop, 20, 10),
 }
 HOMES = {
     "priority rules": "staffed factory, for makespan",
@@ -50,6 +51,7 @@ HOMES = {
     "sweeps": "job shop, 150 by 50",
     "exact timing": "just-in-time shop",
     "no-wait insertion": "no-wait shop",
+    "blocking insertion": "blocking shop",
 }
 
 

@@ -43,6 +43,11 @@ def no_wait_shop(jobs: int, machines: int) -> Document:
     return shop
 
 
+def blocking_shop(jobs: int, machines: int, seed: int = 0) -> Document:
+    blocking = [{"id": f"M{number}", "blocking": True} for number in range(machines)]
+    return random_shop(jobs, machines, seed) | {"machines": blocking}
+
+
 def just_in_time_shop(jobs: int, machines: int, seed: int = 0) -> Document:
     """Windows up to 60 units wide, which open as fast as fully loaded machines finish jobs."""
     chance = random.Random(f"windows {seed}")

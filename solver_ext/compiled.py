@@ -1,7 +1,7 @@
 """From a request to the arrays that the search works on, and from its answer to a schedule."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.planned import Row
 from shopsched.solver_ext.compiling.translation import Translation
 from shopsched.solver_ext.report.empty_shop import EmptyShop
+from shopsched.solver_ext.report.oversteps import intruders, oversteps
 from shopsched.solver_ext.report.rows import build_schedule
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.schema.keys import key_of, step_and_lot
@@ -122,6 +123,12 @@ class Compiled:
     def _step_of(self, operation: int) -> tuple[str, str]:
         routes = self._routes
         return routes.operation_job_ids[operation], step_and_lot(routes.operation_ids[operation])[0]
+
+    def oversteps(self, placement: Placement) -> Iterator[tuple[Key, set[Key]]]:
+        """Each operation that keeps a tool or a station too long, and the work that needs it."""
+        table, keys = Timetable(self._translation, placement), list(self._routes.operation_number)
+        for each in oversteps(table):
+            yield keys[each.operation], {keys[step] for step in intruders(table, each).tolist()}
 
     def placement(self, rows: Iterable[Row]) -> Placement | None:
         """The rows in the shop's terms, if they place all free work. They may break any rule."""

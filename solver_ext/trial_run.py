@@ -9,8 +9,6 @@ from contextlib import suppress
 from functools import partial
 from typing import cast
 
-import numpy as np
-
 from shopsched.solver_ext.checker import BrokenScheduleError, check, vouched_for
 from shopsched.solver_ext.compiled import Compiled, compile_request
 from shopsched.solver_ext.compiling.planned import Row
@@ -180,8 +178,7 @@ class _Attempt:
             search = run_ga if settings.algorithm == "ga" else run_hybrid
             search(self._shop, self._view, settings, settings.threads or usable_cores(), trial)
         else:
-            ticks = np.empty(0, np.int64)
-            trial.offer(trial.bound, Placement(np.empty(0, np.int32), ticks, ticks))
+            trial.offer(trial.bound, Placement.empty())
         assert trial.best is not None
         if self._too_far and not self._within_horizon(trial.best):
             raise self._too_far
@@ -264,10 +261,12 @@ class _Attempt:
             return
         schedule = self._compiled.schedule(placement, lower_bound=None, optimal=False, final=False)
         if all(each.amount is not None for each in check(self._request, schedule).violations):
-            (forbidden, *times), prices = Misses.of(schedule.violations), with_miss_prices(shop)
-            overrun, overdue = (round(each / shop.tick) for each in times)
+            missed, prices = Misses.of(schedule.violations), with_miss_prices(shop)
             penalty = (
-                forbidden * prices.forbidden + overrun * prices.overrun + overdue * prices.overdue
+                round(missed.time_overstepped / shop.tick) * prices.overstep
+                + missed.forbidden * prices.forbidden
+                + round(missed.time_missed / shop.tick) * prices.overrun
+                + round(missed.time_overdue / shop.tick) * prices.overdue
             )
             cost = shop.cost(schedule.objective)
             self._trial.offer(cost + penalty, placement, cost)

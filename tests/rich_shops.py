@@ -199,6 +199,27 @@ def _route(name, steps, chance):
     return {"id": name, "operations": steps, "cost": chance.randint(0, 4)}
 
 
+def with_kept_tools(request, seed):
+    """Some machines block, and some steps keep a tank or a pallet until a later one."""
+    chance = random.Random(f"kept {seed}")
+    ovens = {machine["id"] for machine in request["machines"] if "batch_size" in machine}
+    for machine in request["machines"] if seed % 3 else []:
+        machine["blocking"] = chance.random() < 0.7
+    tools = [{"id": name, "skills": ["tank"]} for name in ("T1", "T2")[: chance.randint(1, 2)]]
+    request["resources"] += [*tools, {"id": "Pallet", "capacity": chance.randint(1, 2)}]
+    for steps in (job["operations"] for job in request["jobs"] if seed % 3 != 1):
+        for at, step in enumerate(steps[:-1]):
+            last = at
+            while last + 1 < len(steps) and "follows" not in steps[last + 1]:
+                last += 1
+            if last > at and "fixed" not in step and chance.random() < 0.7:
+                use = {"resource": ("tank", "Pallet")[at % 2], "amount": 1}
+                use["until"] = str(chance.randint(at + 1, last) + 1)
+                if ovens.isdisjoint(way["machine"] for way in ways(step)):
+                    step["uses"] = [*step.get("uses", []), use]
+    return request
+
+
 def ways(operation):
     return operation.get("alternatives", [operation])
 

@@ -40,10 +40,13 @@ def standing(verdict):
 
 
 def nearest_plan(request, horizon):
-    """The best standing of any plan whose work starts by `horizon`, and that plan's rows."""
+    """The best standing of any plan whose work starts by `horizon`, and that plan's rows.
+
+    None if every plan oversteps a kept tool or a blocking machine.
+    """
     offers = [job.get("routes", [job]) + [None] * ("skip_cost" in job) for job in request["jobs"]]
     plans = (_with_routes(request, routes, horizon) for routes in product(*offers))
-    return min(filter(None, plans), key=lambda plan: plan[0])
+    return min(filter(None, plans), key=lambda plan: plan[0], default=None)
 
 
 def _with_routes(request, routes, horizon):
@@ -376,6 +379,7 @@ class _Model:
         self._fill_loads()
         for step in self.steps:
             self._add_waits(step)
+            self._add_departure(step)
         self._add_queues()
         for resource in request["resources"]:
             self._share(resource)
@@ -496,6 +500,29 @@ class _Model:
             if able or not earlier.is_fact:
                 self.model.add_bool_or([~way.pick, *(each.pick for each in there)])
 
+    def _add_departure(self, step):
+        """It sets off for the last step that follows it."""
+        step.leaves, route = step.end, self.jobs[step.job["id"]]
+        if any(self.shop.parts[way.machine].get("blocking") for way in step.ways):
+            later = [s for s in route if step.id in s.given.get("follows", [str(int(s.id) - 1)])]
+            sets_off = (s.start - step.lag - self._transport(step, s) for s in later)
+            step.leaves = self.greatest(step.end, *sets_off)
+
+    def _wait_for_departure(self, machine, previous, step, follows):
+        """Of the step before it, and of all in that one's load."""
+        for other in self.steps:
+            joins = [w.pick for w in other.ways if w.joins is previous and w.machine == machine]
+            for condition in [[]] if other is previous else [[pick] for pick in joins]:
+                self.model.add(step.setup_start >= other.leaves).only_enforce_if(
+                    follows, *condition
+                )
+
+    def _is_kept(self, step, using, later, hour):
+        is_kept = self.flag()
+        for way in (way for way in using if way.end <= hour):
+            self.model.add(later.end <= hour).only_enforce_if(way.pick, ~is_kept)
+        return is_kept
+
     def _transport(self, earlier, step):
         request = self.shop.request
         if "transport" not in request:
@@ -539,6 +566,8 @@ class _Model:
         self.model.add(step.setup_start >= ready).only_enforce_if(follows)
         if previous:
             self.model.add(step.setup_start >= previous.end).only_enforce_if(follows)
+        if previous and self.shop.parts[machine].get("blocking"):
+            self._wait_for_departure(machine, previous, step, follows)
         is_cramped = step.fixed and (not previous or previous.fixed)
         if is_cramped and all(w.end > step.fixed["start"] for w in self._setups(machine, setup)):
             self.costs.append(2 * setup * self.shop.parts[machine].get("cost_rate", 0) * follows)
@@ -578,6 +607,11 @@ class _Model:
             if is_tool and using and step.setups:
                 for hour in range(self.shop.now, self.shop.horizon):
                     taken[hour].append(2 * self._is_mounting(step, using, hour))
+            for use in (use for use in step.given.get("uses", []) if "until" in use):
+                if use["resource"] in (name, *resource.get("skills", [])):
+                    later = self.jobs[step.job["id"]][int(use["until"]) - 1]
+                    for hour in range(self.shop.now, self.shop.horizon + 20):
+                        taken[hour].append(2 * self._is_kept(step, using, later, hour))
         for hour, amounts in taken.items():
             if there := self.shop.there(name, hour):
                 self.model.add(sum(amounts) <= max(0, 2 * there - history[hour]))

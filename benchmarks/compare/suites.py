@@ -36,6 +36,7 @@ FAMILIES = {
     "multi-skill": (0.5, False),
     "test-lab": (0.1, False),
     "stock": (1.0, False),
+    "blocking": (4.0, False),
 }
 OPEN_FLEXIBLE = {"behnke13": 225, "behnke16": 399, "behnke17": 398, "behnke20": 396}
 PATIENCE = (1, 3, 10, 20, 60, 300)

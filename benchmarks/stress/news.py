@@ -293,12 +293,17 @@ def _rerouted(job: Document, chance: random.Random) -> list[Document]:
     at, change = chance.randrange(len(steps)), chance.choice(("add", "drop", "shorten"))
     if change == "add":
         steps.insert(at, steps[at] | {"id": f"+{chance.getrandbits(24):x}"})
-    elif change == "drop" and len(steps) > 1 and not any(step.get("follows") for step in steps):
+    elif change == "drop" and len(steps) > 1 and not any(map(_names_a_step, steps)):
         del steps[at]
     else:
         ways = [way | {"duration": 1, "unit_duration": None} for way in options(steps[at])]
         steps[at] = steps[at] | {"alternatives": ways} if "alternatives" in steps[at] else ways[0]
     return steps
+
+
+def _names_a_step(step: Document) -> bool:
+    keeps = any(isinstance(use, dict) and use.get("until") for use in step.get("uses") or ())
+    return keeps or bool(step.get("follows"))
 
 
 @kind

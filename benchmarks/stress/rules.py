@@ -94,11 +94,11 @@ def _calendar(shop: Draft, name: str) -> str:
 
 def _workers(shop: Draft) -> list[Document]:
     """Hires them, if the shop has none. The first two know every skill."""
-    if not any("skills" in each for each in shop.resources):
+    if not any(each["id"] == "W0" for each in shop.resources):
         for number in range(shop.chance.randint(2, len(shop.machines))):
             skills = shop.chance.sample(SKILLS, shop.chance.randint(1, 2) if number > 1 else 3)
             shop.resources.append({"id": f"W{number}", "kind": "worker", "skills": skills})
-    return [each for each in shop.resources if "skills" in each]
+    return [each for each in shop.resources if each["id"].startswith("W")]
 
 
 def _setups(machine: Document) -> Document:
@@ -366,6 +366,29 @@ def tools(shop: Draft) -> None:
 
 
 @rule
+def kept_tools(shop: Draft) -> None:
+    """Tanks, of which the search picks one, and pallets. A job that branches may overstep."""
+    tanks = [f"Tank {number}" for number in range(shop.chance.randint(1, len(shop.machines)))]
+    shop.resources += [{"id": name, "skills": ["tank"]} for name in tanks]
+    shop.resources.append({"id": "Pallet", "capacity": shop.chance.randint(1, 20)})
+    may_use = set(map(id, shop.steps_outside_loads()))
+    for job in shop.some(shop.jobs):
+        for name in ("tank", "Pallet"):
+            steps = job["operations"]
+            first = last = shop.chance.randrange(len(steps))
+            for _ in range(shop.chance.randint(1, 4)):
+                last += last + 1 < len(steps) and "follows" not in steps[last + 1]
+            if last > first and id(steps[first]) in may_use:
+                add_use(steps[first], {"resource": name, "until": str(last + 1)})
+
+
+@rule
+def blocking(shop: Draft) -> None:
+    for machine in shop.some(shop.machines):
+        machine["blocking"] = True
+
+
+@rule
 def pool(shop: Draft) -> None:
     capacity = shop.chance.randint(2, len(shop.machines))
     shop.resources.append({"id": "Pool", "kind": "worker", "capacity": capacity})
@@ -442,7 +465,7 @@ def calendars(shop: Draft) -> None:
 @rule
 def rosters(shop: Draft) -> None:
     for resource in shop.some([each for each in shop.resources if each["id"] != "Shift"]):
-        has_stand_ins = "skills" in resource and resource["id"] not in ("W0", "W1")
+        has_stand_ins = resource["id"].startswith("W") and resource["id"] not in ("W0", "W1")
         names = list(SHIFTS) if has_stand_ins else MORNING_CALENDARS
         resource["calendar"] = _calendar(shop, shop.chance.choice(names))
 

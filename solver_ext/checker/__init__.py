@@ -14,6 +14,7 @@ from shopsched.solver_ext.checker import material_rules, own_rules, resource_rul
 from shopsched.solver_ext.checker.choices import Choices, parted
 from shopsched.solver_ext.checker.claims import ClaimedSchedule, read_claims
 from shopsched.solver_ext.checker.flow_rules import Flow
+from shopsched.solver_ext.checker.kept_rules import Kept
 from shopsched.solver_ext.checker.machine_rules import Sequence
 from shopsched.solver_ext.checker.matching import Matching
 from shopsched.solver_ext.checker.placed import PlacedRows
@@ -103,11 +104,15 @@ def _findings(
     flow, queues = Flow(plan), Queues(plan)
     sequence = Sequence(plan, queues)
     broken = [*plan.unplaced, *own_rules.broken(plan), *flow.broken(), *queues.broken()]
-    broken += [*sequence.broken(), *resource_rules.broken(plan, queues, sequence)]
+    taken = resource_rules.Reservations(plan, queues, sequence) if request.resources else None
+    kept = Kept(plan, queues, sequence, flow)
+    broken += [*sequence.broken(), *resource_rules.broken(plan, queues, sequence, taken)]
+    broken += kept.broken()
     broken += [*capped(parted(plan)), *capped(choices.misstated())]
     score = Score(plan, queues, sequence, choices) if plan.is_whole else None
     broken += capped(score.misstated(claims)) if score else []
-    return broken + _hard(lacking), [*_soft(lacking), *sequence.misses(), *flow.misses()], score
+    misses = [*kept.misses(taken), *_soft(lacking), *sequence.misses(), *flow.misses()]
+    return broken + _hard(lacking), misses, score
 
 
 def _hard(found: list[Violation]) -> list[Violation]:

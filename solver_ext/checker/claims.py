@@ -43,6 +43,7 @@ class ClaimedRow(BaseModel):
     setup_end_at: Text | None = None
     parts: Many[EarlierPart] | None = None
     route: Id | None = None
+    leaves: Point | None = None
 
 
 class ClaimedJob(BaseModel):
@@ -85,7 +86,7 @@ def read_claims(request: Request, document: object, limits: Limits) -> ClaimedSc
 
 def _unreadable_times(claims: ClaimedSchedule, times: TimeChecks) -> Iterator[Finding]:
     points = ("start", "end", "setup_start", "setup_end")
-    fields = (*points, "setup", *(f"{point}_at" for point in points))
+    fields = (*points, "setup", "leaves", *(f"{point}_at" for point in points))
     for number, row in enumerate(claims.operations):
         for field in fields:
             if (value := getattr(row, field)) is not None:

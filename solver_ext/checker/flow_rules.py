@@ -48,6 +48,14 @@ class Flow:
         yield from self._max_lags()
         yield from self._deadlines()
 
+    def setting_off(self) -> Ticks:
+        """When each sets off for the last step that follows it and has not begun before."""
+        plan, times = self._plan, np.full(len(self._plan.rows), UNSTATED)
+        is_awaited = np.array([not each.parts for each in plan.operations], bool)[self._after]
+        before, after = self._before[is_awaited], self._after[is_awaited]
+        np.maximum.at(times, before, plan.start[after] - self._gap(before, after))
+        return times
+
     def _within_jobs(self) -> Iterator[_Waits]:
         plan = self._plan
         transfer = np.array([each.transfer or np.inf for each in plan.operations])

@@ -22,11 +22,15 @@ from shopsched.solver_ext.worktime.relays import Relay, everyone_in, throughout
 GIVEN, BOOKED, FREE = range(3)
 
 
-def broken(plan: PlacedRows, queues: Queues, setups: machine_rules.Sequence) -> list[Violation]:
-    if not plan.crews.resources:
+def broken(
+    plan: PlacedRows,
+    queues: Queues,
+    setups: machine_rules.Sequence,
+    reservations: "Reservations | None",
+) -> list[Violation]:
+    if reservations is None:
         stray = [n for n, row in enumerate(plan.rows) if row.resources or row.setup_resources]
         return list(plan.where(plan.mask(stray), "resource", lambda _: "needs no resources"))
-    reservations = _Reservations(plan, queues, setups)
     faults = _wrong_crews(plan, setups), _wrong_stints(plan, queues), reservations.overdrawn()
     return [each for kind in faults for each in capped(kind)]
 
@@ -85,7 +89,7 @@ def _wrong_stints(plan: PlacedRows, queues: Queues) -> Iterator[Violation]:
                 yield violation("resource", plan.rows[legs.row[at]], says, resource=name)
 
 
-class _Reservations:
+class Reservations:
     """For each resource, the spans in which it is taken, as (row, start, end, amount, blame)."""
 
     def __init__(self, plan: PlacedRows, queues: Queues, setups: machine_rules.Sequence) -> None:
@@ -98,6 +102,10 @@ class _Reservations:
         setters = [setups.crew[number] for number in rows.tolist()]
         self._take(Legs(rows, setups.begin[rows], setups.end[rows], setters), blame, setups.clocks)
         self._take(plan.legs(rows, setups.begin[rows], plan.start[rows]), blame, None)
+
+    def spans(self, name: str) -> np.ndarray:
+        """Three rows: start, end and amount."""
+        return np.concatenate([np.empty((5, 0), np.int64), *self._taken.get(name, ())], axis=1)[1:4]
 
     def overdrawn(self) -> Iterator[Violation]:
         for name, reservations in self._taken.items():

@@ -97,6 +97,13 @@ def crew_column(crews: Sequence[Crew]) -> np.ndarray:
     return np.fromiter(crews, object, len(crews))
 
 
+class KeptSpan(NamedTuple):
+    owner: int
+    since: int
+    until: int
+    amount: int
+
+
 class Reservations:
     """By resource, the spans in which it is taken."""
 
@@ -123,6 +130,10 @@ class Reservations:
         """With the tools of the work that they are for."""
         self.add(setups, owner)
         self.add(work._replace(start=setups.start, end=work.start), owner, workers=False)
+
+    def keep(self, tool: str, span: KeptSpan) -> None:
+        if span.since < span.until:
+            self._spans[tool].append(np.array(span, np.int64)[:, None])
 
     def copy(self) -> "Reservations":
         other = Reservations(self._routes)

@@ -8,6 +8,7 @@ import numpy as np
 from shopsched.solver_ext.columns.arcs import Arcs
 from shopsched.solver_ext.columns.fixed_work import FixedWork
 from shopsched.solver_ext.columns.horizon import horizon
+from shopsched.solver_ext.columns.kept import Kept
 from shopsched.solver_ext.columns.materials import Materials
 from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
@@ -36,6 +37,7 @@ class Flattening:
     def __init__(self, routes: Routes, horizon_scale: int) -> None:
         self.routes, self.arcs, self.queues = routes, Arcs(routes), Queues(routes)
         self.fixed = FixedWork(Pins(routes))
+        self.kept = Kept(routes, self.arcs, self.fixed)
         self.materials = Materials(routes, self.fixed)
         settled = int(self.fixed.end.max(initial=self.materials.settled))
         self.horizon = horizon(routes, settled, horizon_scale)

@@ -10,6 +10,7 @@ import numpy as np
 from shopsched.solver_ext.columns.reservations import Reservations, crew_column
 from shopsched.solver_ext.columns.staff import Crew, Demand, hands_over, summed
 from shopsched.solver_ext.compiling.flattening import Flattening
+from shopsched.solver_ext.compiling.kept import WHOLE_STATION, KeptTools
 from shopsched.solver_ext.compiling.machines import Arrays
 from shopsched.solver_ext.objectives.metrics import kernel_charges
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, firsts, indices, numbered
@@ -27,10 +28,12 @@ class Resources:
         self._flat, self._staff = flat, flat.routes.staff
         routes, demands = flat.routes, flat.routes.demands
         self._open_ended = cache(self._laid_out)
-        self._taken = _fixed_reservations(flat)
+        self._taken, self._kept = _fixed_reservations(flat), KeptTools(flat)
+        self._still_kept, self._stations = self._kept.taken(), set(self._kept.stations.values())
         self._asking = np.unique(flat.options[routes.option_duration[flat.options] > 0])
         self.slack = self._find_slack(blocks)
         self.ids = [name for name in self._staff.number if name not in self.slack]
+        self.ids += self._kept.stations.values()
         self.number = {name: number for number, name in enumerate(self.ids)}
 
         self._wanted: dict[tuple[Wanted, tuple[bool, ...]], int] = {}  # with what is handed over
@@ -41,6 +44,7 @@ class Resources:
         self.option_demand = of_option[flat.options]
         self.setup_demand = indices(self._number(*each) for each in enumerate(demands.of_setup))
         self._block_demand = indices(self._tools_of(row) for row in blocks.tolist())
+        self._add_kept_tools(blocks)
         self.wanted = [needs for needs, _ in self._wanted]
 
     def arrays(self) -> Arrays:
@@ -51,8 +55,10 @@ class Resources:
         levels = [_levels(self._capacity(name), flat.routes.now) for name in self.ids]
         taken = [self._still_taken(name) for name in self.ids]
         start, end, amount = np.concatenate(taken, axis=1)
-        return {
-            "resource_is_tool": np.array([name in self._staff.tools for name in self.ids]),
+        is_station = np.array([name in self._stations for name in self.ids])
+        return self._kept.arrays(self.number) | {
+            "resource_is_station": is_station,
+            "resource_is_tool": is_station | [name in self._staff.tools for name in self.ids],
             "level_first": firsts(len(each.time) for each in levels),
             "level_time": np.concatenate([each.time for each in levels]),
             "level_capacity": np.concatenate([each.level for each in levels]),
@@ -83,6 +89,7 @@ class Resources:
         for demand, number, *members in distinct:
             needs = zip(members, self.wanted[number] if number != NONE else (), strict=False)
             chosen = [(self.ids[member], amount) for member, (_, amount) in needs if member != NONE]
+            chosen = [need for need in chosen if need[0] not in self._stations]
             crews.append(
                 summed([*chosen, *(need for need in asked[demand] if need[0] in self.slack)])
             )
@@ -93,7 +100,7 @@ class Resources:
         needs = self.wanted[wanted]
         if all(len(members) == 1 for members, _ in needs):
             return [self.number[members[0]] for members, _ in needs]
-        left = dict(crew)
+        left = dict(crew) | {name: n for (name, *_), n in needs if name in self._stations}
 
         def met(position: int) -> list[int] | None:
             if position == len(needs):
@@ -111,6 +118,23 @@ class Resources:
             return None
 
         return met(0)
+
+    def _add_kept_tools(self, blocks: np.ndarray) -> None:
+        """Work on a blocking station needs that first. What only fixed work needs is wanted too."""
+        flat, wanted = self._flat, [*self._wanted, ((), ())]
+        block_queue = np.where(flat.fixed.pins.is_settled, NONE, flat.fixed_queue)[blocks]
+        for demand, queue in (
+            (self.option_demand, flat.option_queue),
+            (self._block_demand, block_queue),
+        ):
+            steps = np.flatnonzero(np.isin(queue, list(self._kept.stations)))
+            for at in steps.tolist():
+                needs, flags = wanted[demand[at]]
+                needs = ((self._kept.stations[queue[at]],), WHOLE_STATION), *needs
+                demand[at] = self._wanted.setdefault((needs, (False, *flags)), len(self._wanted))
+        if self._kept.names and not self._wanted:
+            need = (min(self._kept.names),), 1
+            self._wanted[(need,), (False,)] = 0
 
     def _number(self, machine: int, demand: Demand) -> int:
         binding = [need for need in demand if need[0] not in self.slack]
@@ -166,6 +190,7 @@ class Resources:
         chosen = {
             member for name in most if name not in staff.number for member in staff.members[name]
         }
+        chosen |= self._kept.names
         rates = kernel_charges(routes).resource
         return {
             each.id
@@ -189,11 +214,14 @@ class Resources:
         )
 
     def _still_taken(self, name: str) -> np.ndarray:
-        _, start, end, amount = self._taken.spans(name)
+        kept = self._still_kept.get(name, np.empty((3, 0), np.int64))
+        start, end, amount = np.append(self._taken.spans(name)[1:], kept, axis=1)
         now = self._flat.routes.now
         return np.stack((np.maximum(start, now), end, amount))[:, end > now]
 
     def _capacity(self, name: str) -> Profile:
+        if name in self._stations:
+            return Profile(np.array([self._flat.routes.now]), np.array([WHOLE_STATION]))
         return self._open_ended(self._flat.routes.calendars.roster(name))
 
     def _laid_out(self, roster: Roster) -> Profile:

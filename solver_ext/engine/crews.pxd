@@ -8,7 +8,7 @@ from shopsched.solver_ext.shop.view cimport ShopView
 from shopsched.solver_ext.tools.ticks cimport NONE, Time
 
 cdef enum:
-    MOST_NEEDS = 32
+    MOST_NEEDS = 33  # as many as a request may state, and a blocking station
     MOST_RELIEFS = 64
 
 
@@ -108,6 +108,7 @@ cdef Period latest_period(
 cdef Time tools_free_from(
     ShopView shop, Usage usage, const Crew* crew, Period held, const Crew* beside
 ) noexcept nogil
+cdef Time claims_met_from(Usage usage, const Crew* crew, Time end) noexcept nogil
 cdef void take_crew(
     ShopView shop, Usage usage, const Crew* crew, Period period, Time tools_from, int sign
 ) noexcept nogil

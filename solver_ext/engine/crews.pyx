@@ -187,6 +187,21 @@ cdef Time tools_free_from(
     return free
 
 
+cdef Time claims_met_from(Usage usage, const Crew* crew, Time end) noexcept nogil:
+    """`end`, if work that ends then can keep its tools as claimed. Else a start worth a try."""
+    cdef int member, tool
+    cdef int64_t limit
+    cdef Time free = end
+    for member in range(crew.count):
+        tool = crew.resource[member]
+        if usage.claims[tool].until > end:
+            limit = usage.profile[tool].peak - min(crew.total[member], usage.claims[tool].amount)
+            free = later(free, first_free(
+                usage, tool, limit, end, usage.claims[tool].until, 1, FAR
+            ))
+    return free
+
+
 cdef void take_crew(
     ShopView shop, Usage usage, const Crew* crew, Period period, Time tools_from, int sign
 ) noexcept nogil:

@@ -5,6 +5,7 @@ from libc.stdint cimport int64_t
 from shopsched.solver_ext.engine.crews cimport (
     Crew,
     Period,
+    claims_met_from,
     recall_crew,
     start_crew,
     tools_free_from,
@@ -243,6 +244,8 @@ cdef inline bint _is_like(Engine engine, const Task* task, Entry load, Time work
 cdef inline bint _join(Engine engine, const Task* task, Entry load, Fit* fit) noexcept nogil:
     """The fit has the load's crew."""
     if earliest_start(engine.shop, task, &fit.crew) > load.start:
+        return False
+    if engine.usage.has_claims and claims_met_from(engine.usage, &fit.crew, load.end) > load.end:
         return False
     fit.joins, fit.period = True, Period(load.start, load.end)
     fit.setup = Setup(0, Period(-FAR, -FAR))

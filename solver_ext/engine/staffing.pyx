@@ -6,6 +6,7 @@ from shopsched.solver_ext.engine.crews cimport (
     MOST_NEEDS,
     add_member,
     amount_of,
+    claims_met_from,
     drop_member,
     earliest_period,
     latest_period,
@@ -18,6 +19,9 @@ from shopsched.solver_ext.engine.matching cimport match_crew
 from shopsched.solver_ext.engine.usage cimport free_from
 from shopsched.solver_ext.tools.ticks cimport FAR, earlier, later
 
+cdef enum:
+    FORTNIGHTS = 26  # in a year
+
 
 cdef Period staff(ShopView shop, Usage usage, const Task* task, Crew* crew) noexcept nogil:
     """Fill the crew, whose machine is set. The period ends at FAR if no crew can do the task."""
@@ -26,14 +30,30 @@ cdef Period staff(ShopView shop, Usage usage, const Task* task, Crew* crew) noex
     if task.demand == NONE:
         start_crew(crew, crew.machine)
         return _period(shop, usage, task, crew, FAR)
+    if not task.wish_count:
+        return _staff_soon(shop, usage, task, crew)
     period = _staff_before(shop, usage, task, crew, FAR)
-    if period.end <= shop.horizon or (period.end == FAR and not task.wish_count):
+    if period.end <= shop.horizon and period.end < FAR:
         return period
-    # Past the horizon all work at all times, so these people may never really meet.
     unwished = task[0]
     unwished.wish_count = 0
-    period = _staff_before(shop, usage, &unwished, crew, shop.horizon)
-    return period if period.end < FAR else _staff_before(shop, usage, &unwished, crew, FAR)
+    return _staff_soon(shop, usage, &unwished, crew)
+
+
+cdef Period _staff_soon(ShopView shop, Usage usage, const Task* task, Crew* crew) noexcept nogil:
+    """It looks ever further ahead, since each crew that never meets is followed to the limit.
+
+    Past the horizon all work at all times, so a crew that ends there is the last resort.
+    """
+    cdef Time reach = task.work + shop.year // FORTNIGHTS + 1, give_up = 0
+    cdef Period period
+    while give_up < shop.horizon < FAR:
+        give_up = earlier(later(task.ready, task.least_end) + reach, shop.horizon + 1)
+        period = _staff_before(shop, usage, task, crew, give_up)
+        if period.end < give_up or give_up >= task.too_late:
+            return period
+        reach *= 4
+    return _staff_before(shop, usage, task, crew, FAR)
 
 
 cdef Period staff_late(
@@ -97,10 +117,18 @@ cdef inline Period _period(
 cdef inline Period _period_from(
     ShopView shop, Usage usage, const Task* task, Crew* crew, Time ready, Time give_up
 ) noexcept nogil:
-    crew.reliefs = 0
-    if crew.varying and may_hand_over(shop, task, crew.count):
-        return _period_with_reliefs(shop, usage, task, crew, ready, give_up)
-    return earliest_period(shop, usage, crew, ready, task.work, task.pausable, give_up)
+    cdef Period period
+    while True:
+        crew.reliefs = 0
+        if crew.varying and may_hand_over(shop, task, crew.count):
+            period = _period_with_reliefs(shop, usage, task, crew, ready, give_up)
+        else:
+            period = earliest_period(shop, usage, crew, ready, task.work, task.pausable, give_up)
+        if not usage.has_claims or task.option == NONE:
+            return period
+        ready = claims_met_from(usage, crew, period.end)
+        if ready == period.end:
+            return period
 
 
 cdef Period _period_with_reliefs(

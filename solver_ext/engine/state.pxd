@@ -23,7 +23,7 @@ cdef struct Setup:
 
 cdef struct Totals:
     # What the operations placed so far add to the measures.
-    Time setup, overrun
+    Time setup, overrun, overstep
     double charges
     int forbidden
 

@@ -26,7 +26,7 @@ from shopsched.solver_ext.tools.ticks cimport FAR, earlier
 _ENTRY = np.dtype("i8,i8,i4,i4", align=True)
 _RELIEF = np.dtype([("time", "i8"), ("need", "i4"), ("resource", "i4")], align=True)
 _SETUP = np.dtype([("work", "i8"), ("period", "i8,i8")], align=True)
-_TOTALS = np.dtype("i8,i8,f8,i4", align=True)
+_TOTALS = np.dtype("i8,i8,i8,f8,i4", align=True)
 _PLACING = np.dtype(
     [*((name, "i4") for name in "abcde"), ("setup", _SETUP), ("totals", _TOTALS)], align=True
 )
@@ -72,7 +72,7 @@ cdef class Engine:
             _put_blocks(self, machine)
         # The objective's offset has the bookings' setups, but cannot know who does them.
         rates = shop.machine_rate.repeat(np.diff(shop.block_first))
-        self.totals = Totals(0, 0, self.totals.charges - np.dot(rates, shop.block_setup), 0)
+        self.totals = Totals(0, 0, 0, self.totals.charges - np.dot(rates, shop.block_setup), 0)
 
     cdef bint put(self, int operation, const Fit* fit) noexcept nogil:
         """False if the work after it then has no time or crew for its setup: rewind then."""

@@ -22,6 +22,12 @@ cdef struct Change:
     int64_t amount
 
 
+cdef struct Claim:
+    # The work that is being placed would keep so much of a tool, at most, until then.
+    Time until
+    int64_t amount
+
+
 cdef struct Candidate:
     # A resource, while a crew is being matched.
     Time free
@@ -36,6 +42,8 @@ cdef class Usage:
     cdef Profile[::1] profile  # per resource
     cdef Change[::1] trail
     cdef int trail_size
+    cdef Claim[::1] claims  # per resource
+    cdef bint has_claims
     cdef Candidate[::1] candidates
     cdef int64_t searches, first_search  # the latter of this matching
 

@@ -21,6 +21,7 @@ cdef class Usage:
         self.levels = np.zeros(self.levels_used, _LEVEL)
         self.profile = np.zeros(len(peaks), _PROFILE)
         self.trail = np.zeros(FIRST_ROOM, _CHANGE)
+        self.claims = np.zeros(len(peaks), _LEVEL)
         self.candidates = np.zeros(len(peaks), np.dtype("i8,i8,i4", align=True))
         for resource in range(len(peaks)):
             first = FIRST_ROOM * resource

@@ -2,6 +2,7 @@
 
 from shopsched.solver_ext.replanning.changes import Actual
 from shopsched.solver_ext.replanning.floor import Floor
+from shopsched.solver_ext.replanning.kept import Holders
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
 from shopsched.solver_ext.replanning.transfers import arrival, end_behind
@@ -40,7 +41,7 @@ class Past:
                 self._take(step, self._carried_on(step))
         self._over_by = self._find_limits()
         self._held_up: dict[Place, Step] = {}  # the queues whose head has not begun
-        reported = set(self.slots)
+        reported, self._holders = set(self.slots), Holders(situation, self.slots)
         for step in situation.steps:
             if step not in reported:
                 wait_for_skipped_steps(situation, step, self.slots, reported)
@@ -49,6 +50,7 @@ class Past:
                     if any(other not in self.slots for other in step.before):
                         reported.add(step)  # it has overtaken a new step of its route
             self._follow_queue(step)
+            self._holders.judged(step)
         self._hand_over()
         self._restore_setups()
 
@@ -242,6 +244,8 @@ class Past:
         so_far = slot._replace(end=min(slot.end, situation.now + 1))
         if name := self.floor.lacking(step, so_far):
             return f"{name} had other work"
+        if not step.operation.fixed and (name := self._holders.in_the_way(step, slot)):
+            return f"{name} had not been cleared"
         # A floor works down its list. What was booked, or accepted before, is not in doubt.
         head = self._held_up.get(slot.place)
         if (

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from shopsched.solver_ext.replanning.bookings import Bookings
 from shopsched.solver_ext.replanning.faults import fixed_steps, pointed_into, refuse
 from shopsched.solver_ext.replanning.held import Held
+from shopsched.solver_ext.replanning.kept import frozen_into_oversteps
 from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.revising import Revision
 from shopsched.solver_ext.replanning.rewriting import Rewriting
@@ -63,6 +64,9 @@ def new_request(
             if lacking := _steps(situation, held_without_material(request)) - barred:
                 barred |= lacking
                 continue
+        if overstepping := _steps(situation, frozen_into_oversteps(request)) - barred:
+            barred |= overstepping
+            continue
         if let_go is None and held.delayed:
             let_go = trapped(situation, held.delayed, request)
             if let_go != held.delayed.keys():

@@ -214,7 +214,7 @@ class _Shares:
             np.append(table.setups.end[steps], done or now),
         )
         return setups, Stretches.union(
-            [setups, Stretches.covering(table.start[steps], table.end[steps])]
+            [setups, Stretches.covering(table.start[steps], table.leaves[steps])]
         )
 
     def _blocked_spans(self, need: Need) -> Stretches:

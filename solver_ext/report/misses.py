@@ -8,6 +8,7 @@ import numpy as np
 
 from shopsched.solver_ext.columns.waits import too_soon
 from shopsched.solver_ext.report.empty_shop import EmptyShop
+from shopsched.solver_ext.report.oversteps import oversteps
 from shopsched.solver_ext.report.proofs import Proofs
 from shopsched.solver_ext.report.supplies import Supplies
 from shopsched.solver_ext.report.timetable import Timetable
@@ -18,6 +19,7 @@ from shopsched.solver_ext.schema.schedule import MOST_OF_A_KIND, Rule, Violation
 from shopsched.solver_ext.tools.arrays import NONE
 
 _KINDS: dict[Rule, str] = {
+    "capacity": "overstep",
     "forbidden_changeover": "forbidden changeover",
     "order": "booking",
     "material": "material date",
@@ -31,7 +33,7 @@ class _Miss(NamedTuple):
     rule: Rule
     number: int  # of the job for a deadline, and else of the operation
     amount: int
-    other: int  # the operation that it comes after, the material that it lacks, or NONE
+    other: int  # the operation that it comes after, the material or tool at stake, or NONE
 
 
 class MissReport:
@@ -39,6 +41,7 @@ class MissReport:
         self._table, self._routes = timetable, timetable.routes
         self._proofs = Proofs(timetable.flat, empty_shop)
         self._found = [
+            *(_Miss("capacity", *each) for each in oversteps(timetable)),
             *self._changeovers(),
             *self._bookings(),
             *(_Miss("material", step, time, what) for step, what, time in supplies.shortages),
@@ -57,7 +60,11 @@ class MissReport:
             return []
         counts = Counter(miss.rule for miss in self._found)
         told = {rule: f"{n:,} {_KINDS[rule]}{'s' * (n > 1)}" for rule, n in counts.items()}
-        faults = [f"has {bans}"] if (bans := told.pop("forbidden_changeover", None)) else []
+        faults = []
+        if told.pop("capacity", None):
+            times = "once" if counts["capacity"] == 1 else f"{counts['capacity']:,} times"
+            faults.append(f"oversteps a kept tool or a blocked machine {times}")
+        faults += [f"has {bans}"] if (bans := told.pop("forbidden_changeover", None)) else []
         faults += [f"misses {listed(list(told.values()))}"] if told else []
         found = f"This is the nearest plan that was found, and it {' and '.join(faults)}."
         return [f"{found} {(proves and self._proved()) or _NOT_PROVED}"]
@@ -103,7 +110,11 @@ class MissReport:
                 detail=f"Job {job} ends {time} after its deadline.",
             )
         machine = routes.machine_ids[self._table.machine[step]]
-        if miss.rule == "order":
+        tool = None
+        if miss.rule == "capacity":
+            tool = None if miss.other == NONE else routes.request.resources[miss.other].id
+            says = f"still holds {tool or machine} for {time} in which other work needs it"
+        elif miss.rule == "order":
             says = f"is booked, and {routes.describe(miss.other)} is {time} late for it"
         elif miss.rule == "material":
             says = f"is booked, and {routes.request.materials[miss.other].id} is short for {time}"
@@ -117,6 +128,7 @@ class MissReport:
             rule=miss.rule,
             **named((routes.operation_job_ids[step], routes.operation_ids[step])),
             machine=machine,
+            resource=tool,
             amount=amount,
             detail=f"{capitalised(routes.describe(step))} {says}.",
         )
@@ -141,6 +153,8 @@ class MissReport:
 
     def _proof(self, miss: _Miss) -> str | None:
         match miss.rule:
+            case "capacity":
+                return None
             case "forbidden_changeover":
                 return self._proofs.of_changeover(miss.number, self._table.machine[miss.number])
             case "order":

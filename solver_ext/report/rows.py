@@ -1,5 +1,6 @@
 """Turns a timetable into the schedule that a user reads."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
@@ -23,6 +24,7 @@ from shopsched.solver_ext.report.warnings import (
 from shopsched.solver_ext.schema.jobs import EarlierPart
 from shopsched.solver_ext.schema.keys import step_and_lot
 from shopsched.solver_ext.schema.schedule import (
+    Kept,
     Schedule,
     ScheduledJob,
     ScheduledOperation,
@@ -137,6 +139,7 @@ def _rare_fields(timetable: Timetable) -> Iterator[tuple[str, np.ndarray, Iterab
         yield "setup_end", steps, _units(clock, setups.end[steps])
         yield "setup_end_at", steps, _dates(clock, setups.end[steps])
     yield from _transport_fields(timetable)
+    yield from _kept_fields(timetable)
     parts = {step: done for step, done in routes.parts.items() if done}
     yield "parts", indices(parts), ([_part(clock, each) for each in it] for it in parts.values())
     yield "metadata", indices(routes.metadata), routes.metadata.values()
@@ -175,6 +178,19 @@ def _stints(timetable: Timetable, steps: np.ndarray) -> Iterator[list[Taken]]:
         yield [
             Taken(name, n / MILLION, units(since), units(until)) for name, n, since, until in stints
         ]
+
+
+def _kept_fields(timetable: Timetable) -> Iterator[tuple[str, np.ndarray, Iterable[object]]]:
+    clock = timetable.routes.clock
+    steps = np.flatnonzero(timetable.flat.kept.blocks[timetable.machine])
+    yield "leaves", steps, _units(clock, timetable.leaves[steps])
+    yield "leaves_at", steps, _dates(clock, timetable.leaves[steps])
+    kept: dict[int, list[Kept]] = defaultdict(list)
+    dates = _dates(clock, np.array([span.until for _, span in timetable.kept], np.int64))
+    for (tool, span), until_at in zip(timetable.kept, dates, strict=True):
+        since, until = clock.units(span.since), clock.units(span.until)
+        kept[span.owner].append(Kept(tool, span.amount / MILLION, since, until, until_at))
+    yield "kept", indices(kept), kept.values()
 
 
 def _taken(crew: Crew) -> list[Taken]:

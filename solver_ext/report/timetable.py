@@ -1,11 +1,18 @@
 """Every operation's place, crew and setup: the search's answer joined with the fixed work."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from shopsched.solver_ext.columns.pins import heads_of_loads
-from shopsched.solver_ext.columns.reservations import Reservations, Work, by_hours, crew_column
+from shopsched.solver_ext.columns.reservations import (
+    KeptSpan,
+    Reservations,
+    Work,
+    by_hours,
+    crew_column,
+)
 from shopsched.solver_ext.columns.setups import State
 from shopsched.solver_ext.compiling.translation import Translation
 from shopsched.solver_ext.report.setters import Setters
@@ -43,6 +50,8 @@ class Timetable:
         self.work = Work(self.machine, self.crew, self.start, self.end)
         self._loads = self.work.as_loads(self.head)
         self._open = np.flatnonzero(self.leads & (self._loads.end > routes.now))
+        self.leaves = self._departures()
+        self.kept = list(self._kept_tools())
         self._find_setups(staffing)
 
     def state_before(self, step: int) -> State:
@@ -69,7 +78,30 @@ class Timetable:
     def _taken_by_open_work(self) -> Reservations:
         reservations = Reservations(self.routes)
         reservations.add(self._loads.only(self._open), self._open)
+        for tool, span in self.kept:
+            reservations.keep(tool, span)
         return reservations
+
+    def _departures(self) -> Ticks:
+        """When each operation leaves its station."""
+        arcs, kept, leaves = self.flat.arcs, self.flat.kept, self.end.copy()
+        if len(kept.blocking):
+            before, after = (each[kept.blocking] for each in arcs.pairs)
+            gap = arcs.gaps(kept.blocking, self.option[before], self.option[after])
+            np.maximum.at(leaves, before, self.start[after] - gap)
+            blocks = kept.blocks[self.machine] & (self.queue != NONE)
+            leaves = np.maximum(self.end, np.minimum(leaves, kept.displaced_at()))
+            leaves = np.where(blocks, leaves, self.end)
+        return leaves
+
+    def _kept_tools(self) -> Iterator[tuple[str, KeptSpan]]:
+        """One that has no holder stands with the first operation that releases it."""
+        for each in self.flat.kept.tools:
+            step = each.releases[0] if each.holder == NONE else each.holder
+            since = self.routes.now if each.holder == NONE else int(self.end[step])
+            until = max(since, int(self.end[each.releases].max()))
+            for tool, amount in each.among(self.crew[step]):
+                yield tool, KeptSpan(step, since, until, amount)
 
     def _take_cheaper_twins(self) -> None:
         """A row cannot tell apart two options with one machine, time and crew."""

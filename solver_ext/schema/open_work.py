@@ -10,6 +10,7 @@ from typing import Any
 
 from shopsched.solver_ext.schema.choices import on_routes, routes_taken, with_jobs, with_steps
 from shopsched.solver_ext.schema.jobs import Alternative, Job, Operation
+from shopsched.solver_ext.schema.kept import with_tools_left_behind
 from shopsched.solver_ext.schema.keys import Key as Key
 from shopsched.solver_ext.schema.lots import in_lots
 from shopsched.solver_ext.schema.materials import scaled
@@ -32,12 +33,13 @@ def open_work(request: Request, under_way: Container[Key] = ()) -> Request:
     request = on_routes(request, routes_taken(request))
     split = in_lots(request, under_way)
     if split is request and not _has_counts(chain(*(job.operations for job in request.jobs))):
-        return request
+        return with_tools_left_behind(request, request)
     jobs = [
         _open_job(job, under_way) if job is not stated or _has_counts(job.operations) else job
         for job, stated in zip(split.jobs, request.jobs, strict=True)
     ]
-    return _with_jobs(split, jobs, {job.id for job in jobs if not job.operations})
+    rest = _with_jobs(split, jobs, {job.id for job in jobs if not job.operations})
+    return with_tools_left_behind(split, rest)
 
 
 def planned_work(request: Request, schedule: Schedule) -> Request:

@@ -111,6 +111,7 @@ class Machine(Worktime):
     batch_size: Size | None = Field(None, gt=0, description="It runs loads of up to this size.")
     mixed_times: Flag = Field(False, description="A load mixes times, and lasts for the longest.")
     location: Id | None = Field(None, description="For `transport`. By default its id.")
+    blocking: Flag = Field(False, description="Work keeps its station until it moves on.")
 
     @property
     def stations(self) -> int:

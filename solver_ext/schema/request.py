@@ -1,9 +1,9 @@
 """The shape of a request. `parsing.parse_request` also checks what it means."""
 
 from dataclasses import fields
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import ConfigDict, Field, Tag, model_validator
+from pydantic import ConfigDict, Field, PrivateAttr, Tag, model_validator
 
 from shopsched.solver_ext.schema.jobs import Alternative, Fixed, Job, Operation
 from shopsched.solver_ext.schema.materials import Material
@@ -159,6 +159,14 @@ class Solver(Part):
         ]
 
 
+class LeftBehind(NamedTuple):
+    """A tool that a step with no row has filled, and the operations that will empty it."""
+
+    tool: str
+    amount: float
+    releases: list[tuple[str, str | None]]
+
+
 class Request(Part):
     """A shop to schedule."""
 
@@ -192,6 +200,17 @@ class Request(Part):
     )
     metadata: Metadata = None
     memory: Memory | None = Field(None, description="A replan writes it, for later replans.")
+    _left_behind: tuple[LeftBehind, ...] = PrivateAttr(())
+
+    @property
+    def left_behind(self) -> tuple[LeftBehind, ...]:
+        """Only open work has any."""
+        return self._left_behind
+
+    def with_left_behind(self, tools: list[LeftBehind]) -> "Request":
+        other = self.model_copy()
+        other._left_behind = tuple(tools)
+        return other
 
     @property
     def objective_weights(self) -> dict[ObjectiveName, float]:

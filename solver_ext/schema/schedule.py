@@ -72,6 +72,7 @@ class Violation(BaseModel):
 class Misses(NamedTuple):
     """What a schedule misses, the gravest first. This outranks its objective."""
 
+    time_overstepped: float = 0  # on kept tools and blocked stations
     forbidden: float = 0  # changeovers
     time_missed: float = 0  # on longest waits and bookings
     time_overdue: float = 0  # on deadlines
@@ -79,10 +80,13 @@ class Misses(NamedTuple):
     @classmethod
     def of(cls, violations: list[Violation]) -> "Misses":
         """Sums are rounded, so that binary fractions break no tie."""
+
+        def time(*rules: Rule) -> float:
+            return round(sum(each.amount or 0 for each in violations if each.rule in rules), 6)
+
+        forbidden = sum(each.rule == "forbidden_changeover" for each in violations)
         return cls(
-            sum(each.rule == "forbidden_changeover" for each in violations),
-            round(sum(each.amount or 0 for each in violations if each.rule != "deadline"), 6),
-            round(sum(each.amount or 0 for each in violations if each.rule == "deadline"), 6),
+            time("capacity"), forbidden, time("order", "max_lag", "material"), time("deadline")
         )
 
 
@@ -94,6 +98,17 @@ class Taken:
     amount: Number
     start: Annotated[Number | None, Field(description="Where the work may be handed over.")] = None
     end: Number | None = None
+
+
+@dataclass(slots=True)
+class Kept:
+    """A tool that stays taken after its operation, until a later step has ended."""
+
+    id: str
+    amount: Number
+    since: Annotated[Number, Field(description="The row's end, or `now` if a done step left it.")]
+    until: Number
+    until_at: str | None = None
 
 
 @dataclass(slots=True)
@@ -167,6 +182,9 @@ class ScheduledOperation:
     transport: Annotated[Number | None, Field(description="Of the part that comes last.")] = None
     transport_start: Annotated[Number | None, Field(description="After that step's lag.")] = None
     transport_from: Annotated[str | None, Field(description="The location of that step.")] = None
+    kept: Annotated[list[Kept] | None, Field(description="Tools that it keeps, or empties.")] = None
+    leaves: Annotated[Number | None, Field(description="When it frees a blocking machine.")] = None
+    leaves_at: str | None = None
     metadata: dict[str, Any] | None = None
     route: Annotated[str | None, Field(description="Where its job has `routes`.")] = None
     lot: Annotated[int | None, Field(description="From 1, where the step has lots.")] = None
@@ -319,16 +337,23 @@ def _row_document(row: ScheduledOperation) -> dict[str, Any]:
             for part in row.parts
         ]
     if row.supplies is not None:
-        document["supplies"] = [
-            {name: plain(value) for name, value in asdict(each).items() if value is not None}
-            for each in row.supplies
-        ]
+        document["supplies"] = list(map(_entry_document, row.supplies))
     if row.transport is not None:
         for name in ("transport", "transport_start", "transport_from"):
             document[name] = plain(getattr(row, name))
+    if row.kept is not None:
+        document["kept"] = list(map(_entry_document, row.kept))
+    if row.leaves is not None:
+        document["leaves"] = plain(row.leaves)
+    if row.leaves_at is not None:
+        document["leaves_at"] = row.leaves_at
     if row.metadata is not None:
         document["metadata"] = row.metadata
     return document
+
+
+def _entry_document(entry: Supply | Kept) -> dict[str, Any]:
+    return {name: plain(value) for name, value in asdict(entry).items() if value is not None}
 
 
 def _taken_document(taken: list[Taken]) -> list[dict[str, Any]]:

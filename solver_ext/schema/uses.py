@@ -20,6 +20,7 @@ class Use(Part):
     handover: Flag = Field(
         False, description="When a person's working time ends, another with the skill may go on."
     )
+    until: Id | None = Field(None, description="A later step: the tool is kept until that ends.")
 
 
 class Assigned(Part):
@@ -42,7 +43,8 @@ def _assigned(entry: object) -> object:
 
 
 def _briefly(use: Use, in_full: SerializerFunctionWrapHandler) -> Any:
-    return use.resource if use.amount == 1 and not use.handover else in_full(use)
+    is_plain = use.amount == 1 and not use.handover and use.until is None
+    return use.resource if is_plain else in_full(use)
 
 
 _Entry = Annotated[

@@ -11,6 +11,7 @@ from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.schema.request import Solver
 from shopsched.solver_ext.search.allotting.policy import allotted, shares, suits_allotting
 from shopsched.solver_ext.search.annealing.policy import search_by_annealing
+from shopsched.solver_ext.search.blocking.policy import blocking_insertion
 from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.idle_time.policy import (
     search_with_exact_timing,
@@ -18,8 +19,7 @@ from shopsched.solver_ext.search.idle_time.policy import (
 )
 from shopsched.solver_ext.search.keeping.policy import search_keeping, with_stranded_as_new
 from shopsched.solver_ext.search.methods import ALLOTTING
-from shopsched.solver_ext.search.no_wait.policy import rigid_speed, search_rigid
-from shopsched.solver_ext.search.no_wait.rigid_jobs import rigid_jobs
+from shopsched.solver_ext.search.no_wait.policy import no_wait_insertion
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.relaxation.choosing import choose_relaxation
 from shopsched.solver_ext.search.relaxation.search import RelaxedSearch
@@ -83,8 +83,8 @@ def _policy_for(shop: Shop, *, is_fitting: bool) -> tuple[_Policy, float]:
         return search_with_exact_timing, annealing_speed(shop)
     if shop.is_graph:
         return search_by_annealing, annealing_speed(shop)
-    if rigid := rigid_jobs(shop):
-        return partial(search_rigid, rigid), rigid_speed(shop)
+    if insertion := no_wait_insertion(shop) or blocking_insertion(shop):
+        return insertion.search, insertion.speed
     return partial(search_by_lists, is_fitting=is_fitting), annealing_speed(shop)
 
 

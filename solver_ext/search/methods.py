@@ -46,6 +46,9 @@ CONFLICT_REPAIR = Method("conflict repair", _WITH_TRANSPORT)
 SWEEPS = Method("sweeps", _WITH_TRANSPORT)
 EXACT_TIMING = Method("exact timing", _LENGTHS)
 NO_WAIT = Method("no-wait insertion", frozenset({Rule.READY_TIMES, Rule.MAX_LAGS}))
+BLOCKING = Method(
+    "blocking insertion", frozenset({Rule.READY_TIMES, Rule.RESOURCES, Rule.KEPT_TOOLS})
+)
 
 METHODS = {each.name: each for each in list(globals().values()) if isinstance(each, Method)}
 

@@ -23,6 +23,7 @@ class Rule(Enum):
     RESOURCES = auto()
     MATERIAL = auto()
     TRANSPORT = auto()
+    KEPT_TOOLS = auto()
 
 
 GRAPH_RULES = frozenset(

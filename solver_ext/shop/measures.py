@@ -19,9 +19,10 @@ class Costs(NamedTuple):
     disturbed: float = 0.0  # operations off their planned option, or out of their queue's order
 
     # What is missed. These outrank the objective, and each outranks the next.
+    overstep: float = 0.0  # ticks for which a tool or station is kept that has no room
     forbidden: float = 0.0  # changeovers
     overrun: float = 0.0  # ticks by which longest waits and bookings are missed
     overdue: float = 0.0  # ticks past deadlines
 
 
-MISSES = ("forbidden", "overrun", "overdue")
+MISSES = ("overstep", "forbidden", "overrun", "overdue")

@@ -193,6 +193,21 @@ class Shop:
     planned_relief_first: Annotated[Indices, First("operation", Rule.RESOURCES, of="relief")]
     planned_relief: Annotated[Indices, Index("relief", Rule.RESOURCES, of="resource")]
 
+    # Kept tools. A holder keeps those of its crew that are among `kept_tool`, up to `kept_floor`
+    # and until each of its releases has ended. Fixed work is no `kept_holder`: it keeps its one
+    # tool from `kept_floor` on, so that has to be released before other work can count on it.
+    # A blocking station is such a tool too. Work takes all of it, and a holder keeps a millionth,
+    # so that a load's members can share it. It is free `release_gap` before each release starts.
+    resource_is_station: Annotated[Flags, Flag("resource", Rule.RESOURCES)]
+    kept_holder: Annotated[Indices, Index("kept", Rule.KEPT_TOOLS, of="operation")]
+    kept_floor: Annotated[Ticks, Point("kept", Rule.KEPT_TOOLS)]
+    kept_amount: Annotated[Ticks, Amount("kept", Rule.KEPT_TOOLS)]  # of each tool, at most
+    kept_tool_first: Annotated[Indices, First("kept", Rule.KEPT_TOOLS, of="kept_tool")]
+    kept_tool: Annotated[Indices, Index("kept_tool", Rule.KEPT_TOOLS, of="resource")]
+    release_first: Annotated[Indices, First("kept", Rule.KEPT_TOOLS, of="release")]
+    release_operation: Annotated[Indices, Index("release", Rule.KEPT_TOOLS, of="operation")]
+    release_gap: Annotated[Ticks, Span("release", Rule.KEPT_TOOLS)]
+
     # Material that may run short. An operation draws at its start, and has its outputs a lag after
     # its end. Supplies are all else that comes, by time; what a booking takes is a negative one.
     draw_first: Annotated[Indices, First("operation", Rule.MATERIAL, of="draw")]
@@ -309,6 +324,10 @@ class Shop:
         return not any([*self.weights._replace(charges=0.0), *self.can_miss.values()])
 
     @property
+    def keeps_tools(self) -> bool:
+        return len(self.kept_holder) > 0
+
+    @property
     def materials(self) -> int:
         return len(self.supply_first) - 1
 
@@ -328,7 +347,17 @@ class Shop:
         """For each of the measures in `MISSES`."""
         overrun = self.has_max_lags or bool((self.option_latest_end < FAR).any())
         overrun = overrun or self.has_short_bookings
-        return {"forbidden": self.has_forbidden, "overrun": overrun, "overdue": self.has_deadlines}
+        return {
+            "overstep": self.keeps_tools,
+            "forbidden": self.has_forbidden,
+            "overrun": overrun,
+            "overdue": self.has_deadlines,
+        }
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether it takes foresight to miss nothing. The engine alone avoids oversteps."""
+        return self.has_forbidden or self.can_overrun or self.has_deadlines
 
     @property
     def can_overrun(self) -> bool:
@@ -386,7 +415,7 @@ class Shop:
 
     @property
     def minds_makespan_only(self) -> bool:
-        return not any([*self.weights._replace(makespan=0.0), *self.can_miss.values()])
+        return not any([*self.weights._replace(makespan=0.0), self.has_limits])
 
     @cached_property
     def operation_job(self) -> Indices:
@@ -458,3 +487,7 @@ class Placement(NamedTuple):
     start: Ticks
     end: Ticks
     staffing: Staffing | None = None  # unless the shop `is_graph`
+
+    @classmethod
+    def empty(cls) -> "Placement":
+        return cls(np.empty(0, np.int32), np.empty(0, np.int64), np.empty(0, np.int64))

@@ -65,12 +65,12 @@ cdef class ShopView:
     cdef int forbidden_among_blocks
 
     cdef public bint has_skills, can_overrun, keeps_plan, pays_for_setups
-    cdef public Time horizon
+    cdef public Time horizon, year
     cdef public const Time[::1] operation_latest_start, operation_earliest_end, arc_max_gap
     cdef public const Time[::1] machine_batch_size, operation_size
     cdef public const int[::1] load_first, load_family, load_pick_first, load_pick
     cdef public const Time[::1] load_start, load_end, load_work, load_room
-    cdef public const uint8_t[::1] resource_is_tool, is_matched, machine_mixes
+    cdef public const uint8_t[::1] resource_is_tool, resource_is_station, is_matched, machine_mixes
     cdef public const double[::1] resource_rate
     cdef public const Time[::1] level_time, level_capacity, need_amount
     cdef public const int[::1] level_first, option_demand, setup_demand, block_demand

@@ -9,6 +9,7 @@ from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.columns.staff import needs_of, without_handovers
 from shopsched.solver_ext.schema.choices import on_route, step_path
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
+from shopsched.solver_ext.schema.kept import kept_uses
 from shopsched.solver_ext.schema.lots import Lots
 from shopsched.solver_ext.schema.precedence import cycles, steps_followed
 from shopsched.solver_ext.schema.request import Alternative, Job, Operation, Request
@@ -17,6 +18,7 @@ from shopsched.solver_ext.validation.choices import (
     same_machine_faults,
     skipping_faults,
 )
+from shopsched.solver_ext.validation.kept import KeptChecks
 from shopsched.solver_ext.validation.lots import lot_faults
 from shopsched.solver_ext.validation.materials import portion_faults
 from shopsched.solver_ext.validation.placements import PlacementChecks
@@ -31,7 +33,7 @@ _FLOW = itemgetter("follows", "after", "release", "max_lag")
 
 class JobChecks:
     def __init__(self, request: Request, times: TimeChecks, plant: PlantChecks) -> None:
-        self._plant = plant
+        self._plant, self._kept = plant, KeptChecks(request)
         self._placed = PlacementChecks(request, times, plant)
         self._ovens = {name for name, each in plant.machines.items() if each.batch_size}
         self._request, self._lots = request, Lots(request)
@@ -77,7 +79,7 @@ class JobChecks:
         for position, first in repeats([operation.id for operation in job.operations]):
             detail = f"the job's operation number {first + 1} has the same id"
             yield (*path, "operations", position, "id"), detail
-        branches = shares = False
+        branches = shares = keeps_tools = False
         for position, operation in enumerate(job.operations):
             fields = vars(operation)
             if not self._is_plainly_sound(fields, job.quantity):
@@ -86,6 +88,7 @@ class JobChecks:
                 fields["alternatives"] and any(map(_USES, map(vars, fields["alternatives"])))
             ):
                 yield from self._uses((*path, "operations", position), operation)
+                keeps_tools |= bool(kept_uses(operation))
             if _FLOW(fields) != (None, None, None, None):
                 yield from self._flow((*path, "operations", position), operation)
                 branches |= operation.follows is not None
@@ -102,6 +105,8 @@ class JobChecks:
             yield from same_machine_faults(path, job)
         if branches:
             yield from _branch_faults(path, job)
+        if keeps_tools:
+            yield from self._kept.job(path, job)
 
     def _after(self, path: Path, names: list[str]) -> Iterator[Finding]:
         for position, other in enumerate(names):

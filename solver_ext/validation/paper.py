@@ -43,6 +43,8 @@ def _rules(request: Request) -> Iterator[tuple[Path, str]]:
             yield ("machines", number, "capacity"), "a machine's capacity"
         if machine.location is not None:
             yield ("machines", number, "location"), "a machine's location"
+        if machine.blocking:
+            yield ("machines", number, "blocking"), "a blocking machine"
         if machine.batch_size is not None:
             yield ("machines", number, "batch_size"), "batch_size"
         for position, change in enumerate(machine.setups.changes if machine.setups else ()):

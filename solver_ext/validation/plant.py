@@ -10,6 +10,7 @@ from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.plant import AttributeSetups, Machine, Resource, Setups, Worktime
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.uses import Assigned, Use
+from shopsched.solver_ext.validation.kept import misplaced_until
 from shopsched.solver_ext.validation.sizes import over_limit
 from shopsched.solver_ext.validation.times import TimeChecks, zone_faults
 from shopsched.solver_ext.worktime.calendars import teams_of
@@ -126,6 +127,7 @@ class PlantChecks:
     def _machine(self, path: Path, machine: Machine) -> Iterator[Finding]:
         yield from self._worktime(path, machine)
         yield from self.uses(path, machine.uses)
+        yield from misplaced_until(path, machine.uses)
         if machine.setups is not None:
             yield from self._setups((*path, "setups"), machine.setups)
         if machine.current_setup is not None:
@@ -153,6 +155,7 @@ class PlantChecks:
 
     def _setups(self, path: Path, setups: Setups) -> Iterator[Finding]:
         yield from self.uses(path, setups.uses)
+        yield from misplaced_until(path, setups.uses)
         yield from self._changes(path, setups)
         for position, table in enumerate(setups.by_attribute):
             yield from self._changes((*path, "by_attribute", position), table)

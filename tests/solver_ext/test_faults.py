@@ -280,3 +280,15 @@ def test_a_job_with_a_step_that_is_done_is_no_new_job_among_the_old_times():
     booked = with_old_times_booked(shopsched.parse_request(request))
 
     assert booked.jobs[0].operations[-1].fixed.start == 7
+
+
+def test_a_crew_that_meets_soon_is_found_before_one_that_meets_once_in_months():
+    """To follow each such crew to the horizon made a first plan take minutes."""
+    once = {"calendar": "late", "overtime": [[24 * 70, 24 * 70 + 4]]}
+    people = [worker("Ann", "fit", calendar="early"), worker("Bob", "fit", calendar="late")]
+    people += [worker(name, "weld", capacity=2, **once) for name in ("Cy", "Di", "Ed")]
+    document = shop(step(uses=["fit", "weld"]), step("B", release=24 * 200), resources=people)
+
+    row = shopsched.solve(document | {"solver": {"iterations": 1}}).schedule.operations[0]
+
+    assert (row.start, row.resources[0].id) == (8, "Bob")

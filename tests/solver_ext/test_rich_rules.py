@@ -12,6 +12,7 @@ from tests.rich_shops import (
     RULES,
     rich_shop,
     with_choices,
+    with_kept_tools,
     with_lots,
     with_material,
     with_mixed_loads,
@@ -73,10 +74,20 @@ def shop_with_lots(seed):
     return with_material(document, seed) if seed % 4 == 3 else document
 
 
+@pytest.mark.parametrize("seed", range(600, 615))
+def test_so_does_one_with_kept_tools_and_blocking_machines(seed):
+    document = with_kept_tools(rich_shop(seed), seed)
+    assert_is_solved_exactly(with_transport(document, seed) if seed % 5 == 0 else document)
+
+
 def assert_is_solved_exactly(document):
     schedule, hasty = solved(document, 20_000), solved(document, 1)
 
-    best, rows = nearest_plan(document, max([HORIZON, *(int(r.end) for r in schedule.operations)]))
+    found = nearest_plan(document, max([HORIZON, *(int(r.end) for r in schedule.operations)]))
+    assert (found is None) == any(each.rule == "capacity" for each in schedule.violations)
+    if found is None:
+        return
+    best, rows = found
     verdict = check(document, {"operations": rows})
     assert [each.detail for each in verdict.violations if each.amount is None] == []
     assert standing(verdict) == standing(schedule) == best

@@ -1,11 +1,13 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
+from shopsched.solver_ext.engine.kept cimport KeptTools
 from shopsched.solver_ext.engine.state cimport Engine, Totals
 from shopsched.solver_ext.objectives.scoring cimport (
     CHARGES,
     FORBIDDEN,
     OVERRUN,
+    OVERSTEP,
     SETUP,
     Measures,
     Scoring,
@@ -52,6 +54,10 @@ cdef class Builder:
     cdef int[::1] cursor  # into an operation's queue
     cdef Time[::1] excess, tolerance  # per arc
 
+    cdef KeptTools kept  # None if the shop has none
+    cdef uint8_t[::1] stalls  # for each of them: the tries that have gained nothing
+    cdef Time[::1] stalled_at
+
     cdef double[::1] rising
 
     cdef void place_next(self) noexcept nogil
@@ -73,4 +79,5 @@ cdef inline void add_totals(Measures* measures, Totals totals, int sign) noexcep
     measures.of[<int>SETUP] += sign * totals.setup
     measures.of[<int>CHARGES] += sign * totals.charges
     measures.of[<int>OVERRUN] += sign * totals.overrun
+    measures.of[<int>OVERSTEP] += sign * totals.overstep
     measures.of[<int>FORBIDDEN] += sign * totals.forbidden

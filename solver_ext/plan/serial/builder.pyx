@@ -45,6 +45,9 @@ cdef class Builder:
         self.cursor = np.zeros(view.operations, np.int32)
         self.freedom = np.zeros(view.operations, np.uint8)
         self.excess, self.tolerance = np.zeros((2, len(shop.arc_to)), np.int64)
+        self.kept = KeptTools(shop, self.engine) if shop.keeps_tools else None
+        self.stalls = np.zeros(len(shop.kept_holder), np.uint8)
+        self.stalled_at = np.zeros_like(shop.kept_floor)
 
     def load(self, plan, bint any_machine=False):
         """In a plan that names no people, an option stands for any on its machine."""
@@ -105,9 +108,10 @@ cdef class Builder:
         return Placement(*map(np.array, (self.option, engine.start, engine.end)), staffing)
 
     cdef void place_next(self) noexcept nogil:
-        cdef int run = self.order[self.built], first = self.run_first[run], operation
-        if self.run_first[run + 1] == first + 1:
-            operation = self.run_operation[first]
+        cdef int run = self.order[self.built], first = self.run_first[run]
+        cdef int operation = self.run_operation[first]
+        cdef bint keeps_tools = self.kept is not None and self.kept.involves(operation)
+        if self.run_first[run + 1] == first + 1 and not keeps_tools:
             self.least_end[operation] = self.shop.operation_earliest_end[operation]
             place_operation(self, operation, False)
             self.freedom[operation] = AS_PLANNED
@@ -186,6 +190,8 @@ cdef bint _is_as_planned(Builder builder, int operation) noexcept nogil:
     cdef int stop = builder.shop.planned_use_first[operation + 1]
     for need in range(builder.pick.shape[1] if stop > first else 0):
         resource = builder.pick[operation, need]
+        if resource != NONE and builder.shop.resource_is_station[resource]:
+            continue
         for use in range(first, stop):
             if resource == NONE or builder.shop.planned_use_resource[use] == resource:
                 break

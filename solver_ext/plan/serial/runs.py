@@ -1,4 +1,4 @@
-"""A run is the operations that longest waits tie together. It is placed as one piece."""
+"""A run is the operations that longest waits or kept tools tie together, placed as one piece."""
 
 from copy import copy
 
@@ -6,7 +6,9 @@ import numpy as np
 
 from shopsched.solver_ext.columns.turns import Turns
 from shopsched.solver_ext.plan.paths import order_by
+from shopsched.solver_ext.plan.serial.deadlocks import Deadlocks, on_cycles
 from shopsched.solver_ext.shop.derived import mirrored, restricted, without
+from shopsched.solver_ext.shop.kinds import Rule
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Flags, Indices, firsts, owners
@@ -18,29 +20,51 @@ class Runs:
     """`view` is a shop whose operations stand for the runs, and has the arcs between them."""
 
     def __init__(self, shop: Shop, view: ShopView) -> None:
-        self._form(shop, view, shop.arc_max_gap < FAR)
-        if not self._find_turns(shop):  # some run needs material that is made in the midst of it
-            self._form(shop, view, np.zeros(len(shop.arc_to), bool))
-            self._find_turns(shop)
-
-    def _form(self, shop: Shop, view: ShopView, tied: np.ndarray) -> None:
         # Ties lie within jobs. A stretch of a topological order holds all that lies between its
         # ends, so making each tied stretch one run closes no cycle.
         in_order = order_by(view, np.arange(shop.operations, dtype=float))
-        self.operations = in_order[np.argsort(shop.operation_job[in_order], kind="stable")]
-        place, reach = np.argsort(self.operations), np.arange(shop.operations)
-        np.maximum.at(reach, place[shop.arc_from[tied]], place[shop.arc_to[tied]])
-        closes = np.maximum.accumulate(reach) == np.arange(shop.operations)
+        in_order = in_order[np.argsort(shop.operation_job[in_order], kind="stable")]
+        arcs = np.stack((shop.arc_from, shop.arc_to))
+        ties = arcs[:, shop.arc_max_gap < FAR]
+        if shop.keeps_tools:
+            self._form_with_kept_tools(shop, in_order, ties, arcs)
+        else:
+            self._form(shop, in_order, ties, arcs)
+        if not self._find_turns(shop):  # some run needs material that is made in the midst of it
+            self._form(shop, in_order, ties[:, :0], arcs)
+            self._find_turns(shop)
+
+    def _form_with_kept_tools(
+        self, shop: Shop, in_order: Indices, ties: np.ndarray, arcs: np.ndarray
+    ) -> None:
+        """Runs that each wait for a tool that another has to release become one."""
+        deadlocks = Deadlocks(shop)
+        self._group(deadlocks.in_jobs(in_order), np.append(ties, deadlocks.ties, axis=1))
+        arcs = np.append(arcs, deadlocks.priorities, axis=1)
+        is_knotted = on_cycles(len(self.leader), self.of_operation[arcs])[self.of_operation]
+        knot = deadlocks.untangled(self.operations[is_knotted[self.operations]])
+        rest = self.operations[~is_knotted[self.operations]]
+        operations = np.append(knot, rest)
+        leaders = np.append(knot[:1].repeat(len(knot)), self.leader[self.of_operation[rest]])
+        self._form(shop, operations, np.stack((leaders, operations)), arcs)
+
+    def _group(self, operations: Indices, ties: np.ndarray) -> None:
+        self.operations = operations
+        place, reach = np.argsort(operations), np.arange(len(operations))
+        np.maximum.at(reach, place[ties].min(axis=0), place[ties].max(axis=0))
+        closes = np.maximum.accumulate(reach) == np.arange(len(operations))
         self.first = firsts(np.diff(np.flatnonzero(closes), prepend=-1))
         self.of_operation = (np.cumsum(closes) - closes)[place].astype(np.int32)
         self.leader = self.operations[self.first[:-1]]
 
-        before, after = self.of_operation[shop.arc_from], self.of_operation[shop.arc_to]
+    def _form(self, shop: Shop, operations: Indices, ties: np.ndarray, arcs: np.ndarray) -> None:
+        self._group(operations, ties)
+        before, after = self.of_operation[arcs]
         apart = before != after
-        arcs = {"arc_from": before[apart], "arc_to": after[apart]}
+        between = {"arc_from": before[apart], "arc_to": after[apart]}
         blank = ("arc_gap", "arc_overlaps", "arc_max_gap", "arc_transport")
-        arcs |= dict.fromkeys(blank, np.zeros_like(arcs["arc_to"]))
-        self._shop = without(restricted(shop, self.leader), (), **arcs)
+        between |= dict.fromkeys(blank, np.zeros_like(between["arc_to"]))
+        self._shop = without(restricted(shop, self.leader), {Rule.KEPT_TOOLS}, **between)
         self.view = ShopView(self._shop)
 
     def _find_turns(self, shop: Shop) -> bool:

@@ -1,4 +1,4 @@
-# Placing a run of operations that longest waits tie together.
+# Placing a run of operations that longest waits and kept tools tie together.
 
 from shopsched.solver_ext.engine.state cimport free_before
 from shopsched.solver_ext.plan.serial.builder cimport Builder
@@ -14,11 +14,16 @@ from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
 cdef enum:
     TRIES_IN_AN_EMPTY_SHOP = 12  # for each operation of a run; each try passes at least one break
     TRIES_IN_A_CROWD = 3000
+    MOST_STALLS = 12  # tries to keep a tool, in which its holder gains nothing by moving
+    OVERSTEPS = -2
     LONGEST_STRIDE = 256  # times the excess
 
 
 cdef inline void place_tied(Builder builder, int first, int stop) noexcept nogil:
-    """Where no time suits an arc's longest wait, the least excess that was seen is tolerated."""
+    """Where no time suits an arc's longest wait, the least excess that was seen is tolerated.
+
+    Likewise a tool is overstepped where the run itself needs it before it can be released.
+    """
     cdef int member, operation, arc, placed = builder.engine.placed
     cdef Time crowded_until = _crowded_until(builder, first, stop)
     for member in range(first, stop):
@@ -27,15 +32,20 @@ cdef inline void place_tied(Builder builder, int first, int stop) noexcept nogil
             builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
         ):
             builder.tolerance[arc] = 0
+        if builder.kept is not None:
+            _allow_oversteps(builder, operation, False)
     for member in range(2 * (stop - first), -1, -1):
         for arc in range(first, stop):
             builder.least_start[builder.run_operation[arc]] = 0
+            if member == 0 and builder.kept is not None:
+                _allow_oversteps(builder, builder.run_operation[arc], True)
         if member == 2 * (stop - first):
             _skip_busy_machines(builder, first, stop)
         arc = _try_tied(builder, first, stop, crowded_until, member == 0)
         if arc == NONE:
             return
-        builder.tolerance[arc] = builder.excess[arc]
+        if arc != OVERSTEPS:
+            builder.tolerance[arc] = builder.excess[arc]
         builder.engine.rewind(placed)
 
 
@@ -44,7 +54,7 @@ cdef inline int _try_tied(
 ) noexcept nogil:
     """Whenever a wait is too long, the work before it must end later, and is placed again.
 
-    Returns NONE, or the furthest arc that stood in the way.
+    Returns NONE, or the furthest arc that stood in the way, or that it now OVERSTEPS a tool.
     """
     cdef int member, operation, arc, worst = NONE, furthest = first, placed = builder.engine.placed
     cdef int tries = TRIES_IN_AN_EMPTY_SHOP * (stop - first), before, steps = 0
@@ -56,10 +66,15 @@ cdef inline int _try_tied(
             builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
         ):
             builder.excess[arc] = FAR
+        if builder.kept is not None:
+            builder.kept.forget(operation)
     member = first
     while member < stop:
         operation = builder.run_operation[member]
-        place_operation(builder, operation, True)
+        if builder.kept is None:
+            place_operation(builder, operation, True)
+        else:
+            _place_with_claims(builder, member, first, stop)
         if worst != NONE and builder.engine.end[operation] > builder.shop.horizon > crowded_until:
             return worst  # past the horizon all time counts as working time
         member += 1
@@ -90,7 +105,58 @@ cdef inline int _try_tied(
                 member -= 1
             builder.engine.rewind(placed + member - first)
             break
+        else:
+            if builder.kept is not None:
+                steps += 1
+                if not _keep_tools(builder, placed, crowded_until, steps >= TRIES_IN_A_CROWD):
+                    return OVERSTEPS
+                member = first + builder.engine.placed - placed
     return NONE
+
+
+cdef inline void _allow_oversteps(Builder builder, int operation, bint may) noexcept nogil:
+    cdef int index, kept
+    for index in range(
+        builder.kept.released_first[operation], builder.kept.released_first[operation + 1]
+    ):
+        kept = builder.kept.released[index]
+        builder.kept.may_overstep[kept], builder.stalls[kept] = may, 0
+        builder.stalled_at[kept] = NONE
+
+
+cdef inline void _place_with_claims(
+    Builder builder, int member, int first, int stop
+) noexcept nogil:
+    cdef int operation = builder.run_operation[member], other
+    cdef int trail_size = builder.engine.usage.trail_size
+    for other in range(first, stop if member == first else first):
+        builder.kept.reserve_for_fixed_work(builder.run_operation[other])
+    builder.kept.claim(operation, True)
+    place_operation(builder, operation, True)
+    builder.kept.claim(operation, False)
+    builder.engine.placings[builder.engine.placed - 1].trail_size = trail_size
+
+
+cdef inline bint _keep_tools(
+    Builder builder, int placed, Time crowded_until, bint is_weary
+) noexcept nogil:
+    """Where a tool cannot be kept until now, it rewinds to the holder. False if that is no use."""
+    cdef int operation = builder.engine.placings[builder.engine.placed - 1].operation
+    cdef int kept = builder.kept.settle(operation, placed), holder
+    cdef Time start
+    if kept == NONE:
+        return True
+    holder = builder.kept.holder[kept]
+    start = 0 if holder == NONE else builder.engine.start[holder]
+    builder.stalls[kept] += start == builder.stalled_at[kept] or start >= crowded_until
+    builder.stalled_at[kept] = start
+    if builder.stalls[kept] > MOST_STALLS:
+        builder.kept.may_overstep[kept] = True
+        return False
+    if is_weary and holder != NONE:
+        builder.least_start[holder] = later(builder.least_start[holder], crowded_until)
+    builder.engine.rewind(placed if holder == NONE else builder.kept.position[holder])
+    return True
 
 
 cdef inline Time _crowded_until(Builder builder, int first, int stop) noexcept nogil:

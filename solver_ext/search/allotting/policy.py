@@ -86,7 +86,7 @@ def allotted(shop: Shop, view: ShopView, ample: Placement, trial: Trial, seed: i
     key[drawer] = -np.inf
     np.maximum.at(key, drawer[draws], taken_at)
     result = pegged(shop, runs.spelt_out(runs.in_order(order_by(view, key))), end)
-    if shop.has_max_lags:
+    if shop.has_max_lags or shop.keeps_tools:
         theirs = Runs(result, ShopView(result))
         if not np.array_equal(theirs.leader[theirs.of_operation], runs.leader[runs.of_operation]):
             return None

@@ -9,7 +9,7 @@ from shopsched.solver_ext.tools.arrays import FAR
 _FLOW_SLOPE, _TARDINESS_SLOPE = 0.3, 0.05
 _GAPS_A_CHANGE = 2.0  # of one job
 # What the guide pays, in typical changes, for one miss or for one typical duration of it.
-_PENALTIES = {"forbidden": 100, "overrun": 60, "overdue": 20}
+_PENALTIES = {"overstep": 300, "forbidden": 100, "overrun": 60, "overdue": 20}
 _PRICED_WAITS = 0.03  # of that: to mend all of a start's waits at once would wreck it
 _NO_MISSES = dict.fromkeys(MISSES, 0.0)
 
@@ -18,7 +18,7 @@ def with_slopes(costs: Costs, shop: Shop) -> Costs:
     """A maximum or a count is flat under most moves. Related sums show which way is down."""
     if any(costs._replace(**_NO_MISSES)):  # at their true prices, no plan could cross a miss
         unit, duration = typical_change(costs, shop), _typical_duration(shop)
-        scale = {"forbidden": unit, "overrun": unit / duration, "overdue": unit / duration}
+        scale = dict.fromkeys(MISSES, unit / duration) | {"forbidden": unit}
         scale["overrun"] *= _PRICED_WAITS if shop.prices_waits else 1
         costs = costs._replace(
             **{name: _PENALTIES[name] * scale[name] for name in MISSES if getattr(costs, name)}
@@ -48,7 +48,8 @@ def typical_change(costs: Costs, shop: Shop) -> float:
         + 0.1 * late * (costs.tardy_jobs + costs.near_misses)
         + 0.2 * (costs.setup * setup + costs.charges * _typical_charge(shop) + costs.disturbed)
     )
-    return change or duration * (costs.overrun + costs.overdue) + 0.3 * costs.forbidden or 1.0
+    missed = duration * (costs.overstep + costs.overrun + costs.overdue) + 0.3 * costs.forbidden
+    return change or missed or 1.0
 
 
 def fitting_change(costs: Costs, shop: Shop, gap: float) -> float:

@@ -57,7 +57,7 @@ def first_plans(search: ParallelSearch, seconds: float) -> Starts:
             guide = with_slopes(search.evaluator.costs, shop)
             priced = PricedRules(queues, guide, threads, found[-1].plan)
             learners.append(Learner(search, priced, evaluators, BRISK))
-        if priced and suits_beam(shop) and not (shop.is_graph or any(shop.can_miss.values())):
+        if priced and suits_beam(shop) and not (shop.is_graph or shop.has_limits):
             del learners[:-1]  # with people the beam gains so much that only its own rule counts
         if learners:
             found += _learnt(search, _turns(*learners), began, until)

@@ -21,7 +21,7 @@ from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, firsts, owners
 
 _HELD_UP = 2.0  # mean durations: work that the news delays by more is not anchored
 _CROWD = 1000  # times a capacity, which then binds only where fixed work leaves none
-_OF_OTHER_WORK = {Rule.SETUPS, Rule.BLOCKS, Rule.LOADS, Rule.MAX_LAGS}
+_OF_OTHER_WORK = {Rule.SETUPS, Rule.BLOCKS, Rule.LOADS, Rule.MAX_LAGS, Rule.KEPT_TOOLS}
 
 
 class Anchored(NamedTuple):
@@ -135,7 +135,7 @@ def _neighbours(shop: Shop, plan: Plan, timed: Placement, is_kept: np.ndarray) -
     kept = kept[np.lexsort((timed.start[kept], machine[kept]))]
     before, after = pairs = np.stack((kept[:-1], kept[1:]))
     follows = (machine[before] == machine[after]) & (timed.end[before] <= timed.start[after])
-    if shop.has_max_lags or shop.materials:
+    if shop.has_max_lags or shop.keeps_tools or shop.materials:
         position = np.argsort(plan.order)
         follows &= position[before] < position[after]
     return pairs[:, follows & (timed.start[before] < timed.end[before])]

@@ -14,6 +14,7 @@ from shopsched.solver_ext.tools.time_slice cimport TimeSlice, begin_slice, take_
 
 @cython.final
 cdef class RigidAnnealer:
+    cdef object rigid
     cdef Timetable table
     cdef int fewest, most, makespan
     cdef uint64_t rng
@@ -23,7 +24,7 @@ cdef class RigidAnnealer:
 
     def __init__(self, rigid, int fewest, int most):
         """A step takes out from `fewest` to `most` jobs."""
-        self.table = Timetable(rigid)
+        self.rigid, self.table = rigid, Timetable(rigid)
         self.fewest, self.most = min(fewest, self.table.jobs), min(most, self.table.jobs)
         self.order, self.best_start = np.zeros((2, self.table.jobs), np.int32)
         self.accepted = np.array(self.table.distance)
@@ -49,8 +50,10 @@ cdef class RigidAnnealer:
                 self.step(count, self.makespan + 1 + <int>min(tolerance, <double>self.makespan))
         return time_slice.steps
 
-    def best_starts(self):
-        return np.array(self.best_start, np.int64)
+    def best_times(self):
+        """Each operation's option and start."""
+        start = np.asarray(self.best_start)[self.rigid.job] + self.rigid.offset
+        return np.arange(len(start), dtype=np.int32), start
 
     cdef void step(self, int count, int limit) noexcept nogil:
         cdef int slot, other, staying = self.table.jobs - count

@@ -1,16 +1,13 @@
-"""Coolings of the timetable, each from a start of its own."""
+"""The tuned numbers of no-wait insertion."""
 
+from functools import partial
 from typing import NamedTuple
 
-from shopsched.solver_ext.plan.starts import plan_of
-from shopsched.solver_ext.plan.values import Allowance, Plan
+from shopsched.solver_ext.search.job_insertion import JobInsertion
 from shopsched.solver_ext.search.methods import NO_WAIT
 from shopsched.solver_ext.search.no_wait.annealer import RigidAnnealer
-from shopsched.solver_ext.search.no_wait.rigid_jobs import RigidJobs
-from shopsched.solver_ext.search.parallel import ParallelSearch
-from shopsched.solver_ext.search.tabu.searcher import makespan_cost, makespan_within
-from shopsched.solver_ext.shop.shop import Placement, Shop
-from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.search.no_wait.rigid_jobs import rigid_jobs
+from shopsched.solver_ext.shop.shop import Shop
 
 
 class _Tuning(NamedTuple):
@@ -24,42 +21,15 @@ class _Tuning(NamedTuple):
 _TUNING = _Tuning()
 
 
-def rigid_speed(shop: Shop) -> float:
-    return 2e9 / (20 + shop.jobs) ** 3
-
-
-def search_rigid(rigid: RigidJobs, search: ParallelSearch) -> None:
-    shop = search.shop
-    searchers = [_Searcher(shop, search.view, rigid) for _ in range(search.threads)]
-    longest = _TUNING.cooling_steps * shop.jobs**3 / rigid_speed(shop)
-    if search.trial.best is not None:
-        search.offer(plan_of(search.view, search.trial.best))
-    with search.running(NO_WAIT):
-        searchers[0].restart(search.best.plan, search.seed())
-        search.offer(searchers[0].best_plan())
-        while left := search.seconds_left:
-            plans = [search.best.plan] * search.threads
-            search.improve(searchers, plans, left / max(1, left // longest))
-
-
-class _Searcher:
-    def __init__(self, shop: Shop, view: ShopView, rigid: RigidJobs) -> None:
-        self.speed = rigid_speed(shop)
-        self._shop, self._view, self._rigid = shop, view, rigid
-        self._kernel = RigidAnnealer(rigid, _TUNING.fewest, _TUNING.most)
-
-    @property
-    def best_cost(self) -> float:
-        return makespan_cost(self._shop, self._kernel.best_makespan)
-
-    def best_plan(self) -> Plan:
-        start = self._kernel.best_starts()[self._shop.operation_job] + self._rigid.offset
-        return plan_of(self._view, Placement(self._shop.option_first[:-1], start, start))
-
-    def restart(self, plan: Plan, seed: int) -> None:
-        self._kernel.restart(seed)
-
-    def run(self, allowance: Allowance, begin: float, end: float, enough: float) -> int:
-        heat = _TUNING.hot * (_TUNING.cold / _TUNING.hot) ** ((begin + end) / 2)
-        temperature = heat * float(self._rigid.length.mean())
-        return self._kernel.run(allowance, temperature, makespan_within(self._shop, enough))
+def no_wait_insertion(shop: Shop) -> JobInsertion | None:
+    if (rigid := rigid_jobs(shop)) is None:
+        return None
+    length = max(1.0, float(rigid.length.mean()))
+    return JobInsertion(
+        NO_WAIT,
+        partial(RigidAnnealer, rigid, _TUNING.fewest, _TUNING.most),
+        speed=2e9 / (20 + shop.jobs) ** 3,
+        hot=_TUNING.hot * length,
+        cold=_TUNING.cold * length,
+        most_steps=_TUNING.cooling_steps * shop.jobs**3,
+    )

@@ -16,7 +16,8 @@ _MOST_JOBS, _MOST_PAIRS = 200, 2_000_000
 class RigidJobs(NamedTuple):
     """Job b may start from `least` to `most` after job a, in any window of pair a * jobs + b."""
 
-    offset: Ticks  # of each operation, from its job's start
+    job: Indices  # of each operation
+    offset: Ticks  # from its job's start
     release: Indices
     length: Indices
     window_first: Indices
@@ -44,7 +45,7 @@ def rigid_jobs(shop: Shop) -> RigidJobs | None:
         return None
     release = np.maximum.reduceat(ready - offset, first).astype(np.int32)
     length = np.add.reduceat(span, first).astype(np.int32)
-    return RigidJobs(offset, release, length, *_windows(shop, offset))
+    return RigidJobs(shop.operation_job, offset, release, length, *_windows(shop, offset))
 
 
 def _has_only_machines(shop: Shop) -> bool:

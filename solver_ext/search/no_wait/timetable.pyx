@@ -13,7 +13,7 @@ cimport cython
 cdef class Timetable:
     def __init__(self, rigid):
         self.jobs = jobs = len(rigid.length)
-        self.release, self.length, self.window_first, self.least, self.most = rigid[1:]
+        self.release, self.length, self.window_first, self.least, self.most = rigid[2:]
         self.distance, self.path = np.zeros((2, jobs, jobs), np.int32)
         self.job, self.head, self.tail = np.zeros((3, jobs), np.int32)
         self.window, self.best_window, self.into, self.out_of = np.zeros((4, jobs), np.int32)

@@ -14,6 +14,7 @@ from shopsched.solver_ext.objectives.scoring cimport (
     MAKESPAN,
     OVERDUE,
     OVERRUN,
+    OVERSTEP,
     Measures,
     Scoring,
     add_to_sums,
@@ -164,7 +165,7 @@ cdef class ListAnnealer:
         cdef int runs = self.builder.run_count, place, operation, _
         cdef double* of = self.measures.of
         cdef double missed = of[<int>OVERRUN] + of[<int>OVERDUE] + of[<int>FORBIDDEN]
-        if missed > 0 and happens(&self.rng, self.pace.missing_share):
+        if missed + of[<int>OVERSTEP] > 0 and happens(&self.rng, self.pace.missing_share):
             place = random_below(&self.rng, runs)
             for _ in range(runs):
                 place = (place + 1) % runs
@@ -184,10 +185,11 @@ cdef class ListAnnealer:
     cdef bint misses(self, int place) noexcept nogil:
         cdef int run = self.builder.order[place]
         cdef int last = self.builder.run_operation[self.builder.run_first[run + 1] - 1]
-        cdef Totals before = self.current.totals[place - 1] if place else Totals(0, 0, 0, 0)
+        cdef Totals before = self.current.totals[place - 1] if place else Totals(0, 0, 0, 0, 0)
         return (
             self.current.end[last] > self.shop.job_deadline[self.shop.operation_job[last]]
             or self.current.totals[place].overrun > before.overrun
+            or self.current.totals[place].overstep > before.overstep
             or self.current.totals[place].forbidden > before.forbidden
         )
 

@@ -6,7 +6,7 @@ cimport cython
 
 from shopsched.solver_ext.plan.serial.builder cimport AS_PLANNED
 
-_TOTALS = np.dtype("i8,i8,f8,i4", align=True)
+_TOTALS = np.dtype("i8,i8,i8,f8,i4", align=True)
 
 
 @cython.final

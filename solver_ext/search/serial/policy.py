@@ -53,14 +53,15 @@ def search_by_lists(search: ParallelSearch, is_fitting: bool = False) -> None:
     share = _TUNING.least_dispatching if is_fitting else share
     share = share if LIST_ANNEALING.may_search(shop) else 1.0
     until = (1 - share) * search.seconds_left
-    learning = _TUNING.wary_learning if any(shop.can_miss.values()) else _TUNING.learning
+    learning = _TUNING.wary_learning if shop.has_limits else _TUNING.learning
     learning = learning if suits_beam(shop) else 1.0
     starts, beam = first_plans(search, learning * share * search.seconds_left)
     separate_families(search, starts[0])
     if beam and search.seconds_left > until:
         separate_families(search, beam.best(search.seconds_left - until).plan)
     if search.seconds_left and not search.is_too_late and LIST_ANNEALING.may_search(shop):
-        runs = shop.operations - len(np.unique(shop.arc_to[shop.arc_max_gap < FAR]))
+        tied = np.append(shop.arc_to[shop.arc_max_gap < FAR], shop.release_operation)
+        runs = max(1, shop.operations - len(np.unique(tied)))
         heat = sqrt(min(1.0, ease / 5)) * (shop.operations / runs) ** _TUNING.tied
         with search.running(LIST_ANNEALING):
             _anneal(search, _without_holds(search, has_time=ease > 1), starts, _TUNING.hot * heat)
@@ -70,7 +71,7 @@ def _without_holds(search: ParallelSearch, *, has_time: bool) -> Plan:
     """Those of dispatching stand in annealing's way. Unless there is time to make up for it, the
     ones stay that the best plan's times depend on."""
     shop, plan, least = search.shop, search.best.plan, window_holds(search.shop)
-    if has_time and not any(shop.can_miss.values()):
+    if has_time and not shop.has_limits:
         return plan._replace(hold=least)
     return Builder(shop, search.view).loosened(plan, least)
 

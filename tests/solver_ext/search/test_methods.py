@@ -40,6 +40,7 @@ HOMES = [
     ("sweeps", partial(shops.random_shop, 40, 60)),
     ("exact timing", partial(shops.just_in_time_shop, 8, 5)),
     ("no-wait insertion", partial(shops.no_wait_shop, 8, 5)),
+    ("blocking insertion", partial(shops.blocking_shop, 8, 5)),
 ]
 
 

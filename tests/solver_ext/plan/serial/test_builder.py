@@ -121,7 +121,8 @@ def test_any_list_keeps_every_rule_and_is_priced_as_the_checker_prices_it(seed, 
         verdict = check(case.request, schedule)
         assert [each.detail for each in verdict.violations if each.amount is None] == []
         assert shop.objective(price(shop.weights, measures)) == pytest.approx(verdict.objective)
-        forbidden, overrun, overdue = Misses.of(verdict.violations)
+        overstep, forbidden, overrun, overdue = Misses.of(verdict.violations)
+        assert shop.tick * measures.overstep == overstep
         assert (measures.forbidden, shop.tick * measures.overdue) == (forbidden, overdue)
         # The search counts each step that is late for a booking, and the checker only the latest.
         assert shop.tick * measures.overrun >= overrun

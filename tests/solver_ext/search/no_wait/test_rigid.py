@@ -52,7 +52,7 @@ def test_a_timetable_has_no_clash_and_knows_its_makespan(seed):
     annealer.restart(seed)
     annealer.run(Allowance(200, 60.0, False), 1.0, 0)
 
-    starts = annealer.best_starts()
+    starts = annealer.best_times()[1][shop.operation_first[:-1]]
     assert not clash(shop, rigid, starts)
     assert (starts >= rigid.release).all()
     assert (starts + rigid.length).max() == annealer.best_makespan

@@ -1,0 +1,110 @@
+"""In a replan, work does not begin in a tank that is still full, or on a blocked machine."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+
+from shopsched.solver_ext.compiled import compile_request
+from shopsched.solver_ext.plan.evaluator import Evaluator
+from shopsched.solver_ext.replanning.situation import Situation
+from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
+from shopsched.solver_ext.schema.kept import kept_uses
+from shopsched.solver_ext.schema.keys import Key
+from shopsched.solver_ext.schema.open_work import open_work
+from shopsched.solver_ext.schema.pieces import sharing_pieces
+from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.search.keeping.order import old_order
+from shopsched.solver_ext.shop.shop import Placement
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.supplied import Supplied
+from shopsched.solver_ext.tools.arrays import FAR
+
+
+class Holders:
+    """The steps that have begun, by the tools and stations that they keep.
+
+    `begun` grows as the steps are judged, which has to be in the order of their planned starts.
+    """
+
+    def __init__(self, situation: Situation, begun: Slots) -> None:
+        self._situation, self._begun, self._judged = situation, begun, set[Step]()
+        self._jobs = {step.job.id: step.job for step in situation.kept}
+        self._sharing = cache(lambda name: sharing_pieces(self._jobs[name]))
+        self._of: dict[Place | str, dict[Step, list[Step]]] = defaultdict(dict)
+        for step in begun:
+            self.judged(step)
+
+    def judged(self, step: Step) -> None:
+        self._judged.add(step)
+        slot = self._begun.get(step)
+        if slot is None or step.is_removed or not slot.takes_time:
+            return
+        if self._situation.machines[slot.machine].blocking:
+            self._of[slot.place][step] = [each for each in step.after if each.job is step.job]
+        for use in kept_uses(step.operation):
+            later = self._sharing(step.job.id)(step.operation, use.until)
+            keys = ((step.job.id, step.job.operations[at].id) for at in later)
+            releases = list(filter(None, map(self._situation.by_key.get, keys)))
+            for tool in dict(slot.crew).keys() & self._situation.staff.members[use.resource]:
+                self._of[tool][step] = releases
+
+    def in_the_way(self, step: Step, slot: Slot) -> str | None:
+        """The machine or tool that others still kept when the slot began."""
+        if not (slot.takes_time and self._of):
+            return None
+        if self._situation.machines[slot.machine].stations and any(
+            self._begun[holder].start < slot.start and step not in holder.after
+            for holder in self._keeping(slot.place, slot.start)
+        ):
+            return slot.machine
+        for tool, amount in slot.crew:
+            kept = sum(dict(self._begun[s].crew)[tool] for s in self._keeping(tool, slot.start))
+            if kept and kept + amount > self._situation.staff.peak[tool]:
+                return tool
+        return None
+
+    def _keeping(self, place: Place | str, time: int) -> Iterator[Step]:
+        holders = self._of.get(place, {})
+        for holder, releases in list(holders.items()):
+            released = (self._release(holder, each, isinstance(place, str)) for each in releases)
+            if max(released, default=time) > time >= self._begun[holder].start:
+                yield holder
+            elif self._judged.issuperset(releases) and self._begun[holder].start <= time:
+                del holders[holder]
+
+    def _release(self, holder: Step, step: Step, is_tool: bool) -> int:
+        """A step that has yet to be judged is taken to keep to its plan."""
+        if step in self._judged and step not in self._begun:
+            return FAR
+        slot = self._begun.get(step, step.planned)
+        if is_tool:
+            return slot.end
+        origin = self._begun[holder].machine
+        return slot.start - self._situation.gap(holder, origin, step, slot.machine)
+
+
+def frozen_into_oversteps(request: Request) -> set[Key]:
+    """The frozen work for which the old order would overstep a tool or a station."""
+    blocks = any(machine.blocking for machine in request.machines or ())
+    if not (blocks or any(each.kind == "tool" for each in request.resources)):
+        return set()
+    rest = open_work(request)
+    steps = (step for job in rest.jobs for step in job.operations)
+    if not (blocks or rest.left_behind or any(map(kept_uses, steps))):
+        return set()
+    frozen = {
+        (job.id, step.id)
+        for job in rest.jobs
+        for step in job.operations
+        if step.fixed and step.fixed.provisional and not step.fixed.is_fact
+    }
+    if not (frozen and Supplied.of(rest).request.jobs):
+        return set()
+    compiled = compile_request(request)
+    shop, placement = compiled.shop, Placement.empty()
+    if shop.operations:
+        placement = Evaluator(shop, view := ShopView(shop)).timed(old_order(shop, view))
+    found = set[Key]()
+    for holder, intruders in compiled.oversteps(placement):
+        found |= frozen & intruders or frozen & {holder}
+    return found

@@ -1,0 +1,1 @@
+"""Makespan where machines block: whole jobs are taken out, and put back at their best places."""

@@ -23,7 +23,7 @@ from shopsched.solver_ext.search.no_wait.policy import no_wait_insertion
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.relaxation.choosing import choose_relaxation
 from shopsched.solver_ext.search.relaxation.search import RelaxedSearch
-from shopsched.solver_ext.search.relaxation.shops import Relaxation
+from shopsched.solver_ext.search.relaxation.shops import Relaxation, without_handovers
 from shopsched.solver_ext.search.searchers import annealing_speed
 from shopsched.solver_ext.search.serial.policy import search_by_lists
 from shopsched.solver_ext.search.tabu.policy import search_by_tabu, suits_tabu
@@ -36,6 +36,8 @@ from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
 
 _MOST_OPERATIONS_IN_ALL = 2_000_000  # each thread has graphs of its own, so this bounds memory
+_FEW_OPERATIONS = 40  # among more, what hand-overs gain outweighs the odd one that does harm
+_SHARE_WITHOUT_HANDOVERS = 0.25
 
 _Policy = Callable[[ParallelSearch], None]
 
@@ -61,6 +63,8 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         relaxed.pass_on()
         return relaxed.trial.best
 
+    if shop.has_handovers and shop.operations <= _FEW_OPERATIONS and shop.pausable.all():
+        search_instead(without_handovers(shop), _SHARE_WITHOUT_HANDOVERS)
     if suits_allotting(shop):
         with trial.ledger.running(ALLOTTING.name):
             first, then = shares(shop)

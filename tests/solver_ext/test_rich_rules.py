@@ -12,6 +12,7 @@ from tests.rich_shops import (
     RULES,
     rich_shop,
     with_choices,
+    with_handovers,
     with_kept_tools,
     with_lots,
     with_material,
@@ -78,6 +79,12 @@ def shop_with_lots(seed):
 def test_so_does_one_with_kept_tools_and_blocking_machines(seed):
     document = with_kept_tools(rich_shop(seed), seed)
     assert_is_solved_exactly(with_transport(document, seed) if seed % 5 == 0 else document)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 7, 10, 11, 18, 28])
+def test_so_do_these_whose_work_is_handed_over(seed):
+    """Not every one would, since the search does not choose who takes over."""
+    assert_is_solved_exactly(with_handovers(seed))
 
 
 def assert_is_solved_exactly(document):

@@ -103,6 +103,27 @@ def test_a_longest_wait_that_no_transport_meets_is_refused_until_it_is_too_late(
     assert [(each.rule, each.amount) for each in missed.violations] == [("max_lag", 1)]
 
 
+def test_it_is_refused_on_any_route():
+    routes = [{"id": "near", "operations": [step("A")]}]
+    routes.append({"id": "far", "operations": [step("A", max_lag=4), step("C")]})
+
+    assert list(faults({"jobs": [{"id": "P", "routes": routes}], **HALLS})) == [
+        "/jobs/0/routes/1/operations/0/max_lag"
+    ]
+
+
+def test_each_lot_travels_by_itself():
+    route = [{"machine": machine, "unit_duration": 1} for machine in "AC"]
+
+    assert solved(shop(job(*route, quantity=4, lot_size=2), **HALLS)).objective == 2 + 5 + 4
+
+
+def test_the_bound_follows_the_shortest_way_through_the_machines():
+    schedule = solved(shop([step("A"), either(B=7, C=4), either(A=3, C=1)], **HALLS))
+
+    assert (schedule.objective, schedule.optimal) == (12, True)
+
+
 def test_senseless_tables_and_bookings_are_refused():
     times = [("Hall", "C", 1), ("Hall", "C", 2), ("C", "C", 1), ("A", "C", 1)]
     times = [{"from": one, "to": other, "duration": time} for one, other, time in times]

@@ -4,6 +4,7 @@ import numpy as np
 
 cimport cython
 
+from shopsched.solver_ext.shop.gaps cimport gap_between
 from shopsched.solver_ext.shop.slots cimport Slot, block_at, slot_in_working_time
 from shopsched.solver_ext.shop.view cimport Arc, ShopView
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
@@ -29,6 +30,7 @@ def tails_within_jobs(ShopView shop):
 
 cdef _fill_heads(ShopView shop, Time[::1] head, Time[::1] end):
     cdef Time[::1] handover = np.empty(shop.operations, np.int64)
+    cdef Time[::1] option_end = np.empty(shop.option_machine.shape[0], np.int64)
     cdef int operation, index, option, lot
     cdef Time ready, arrives
     cdef Arc arc
@@ -41,14 +43,31 @@ cdef _fill_heads(ShopView shop, Time[::1] head, Time[::1] end):
             ready = later(ready, arrives + arc.gap)
         head[operation] = end[operation] = handover[operation] = FAR
         for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
-            slot = _slot_without_setups(shop, operation, option, ready)
+            arrives = _arrival(shop, operation, option, option_end) if shop.has_transport else 0
+            slot = _slot_without_setups(shop, operation, option, later(ready, arrives))
             for lot in range(shop.lot_first[option], shop.lot_first[option + 1]):
                 arrives = 0 if shop.lot_from[lot] == NONE else end[shop.lot_from[lot]]
                 slot.end = later(slot.end, arrives + _after_lot(shop, option, lot))
+            option_end[option] = slot.end
             head[operation] = earlier(head[operation], slot.start)
             end[operation] = earlier(end[operation], slot.end)
             arrives = slot.start + shop.option_handover[option]
             handover[operation] = earlier(handover[operation], arrives)
+
+
+cdef Time _arrival(ShopView shop, int operation, int option, const Time[::1] option_end) noexcept:
+    """From each step before, by whichever of its options gets the part there first."""
+    cdef Time ready = shop.option_ready[option], soonest
+    cdef int index, origin
+    cdef Arc arc
+    for index in range(shop.arc_in_first[operation], shop.arc_in_first[operation + 1]):
+        arc, soonest = shop.arc_in[index], FAR
+        if shop.arc_transport[arc.number] == FAR or shop.arc_overlaps[arc.number]:
+            continue
+        for origin in range(shop.option_first[arc.other], shop.option_first[arc.other + 1]):
+            soonest = earlier(soonest, option_end[origin] + gap_between(shop, arc, origin, option))
+        ready = later(ready, soonest)
+    return ready
 
 
 cdef Time _after_lot(ShopView shop, int option, int lot) noexcept:

@@ -37,6 +37,8 @@ class RelaxedSearch:
         if self.trial.best is None or self.trial.best is self._seen:
             return
         self._seen, evaluator = self.trial.best, self._evaluator
+        if self._relaxation.is_stricter and self._seen.end.max() <= self.shop.horizon:
+            self._real.offer(self.trial.cost, self._seen, self.trial.bare_cost)
         plan = self._relaxation.true_plan(self._true_shop, self.view, self._seen)
         measures = evaluator.measures(plan)
         cost, bare_cost = price(evaluator.costs, measures), price(self._true_shop.weights, measures)

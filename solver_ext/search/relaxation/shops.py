@@ -18,6 +18,7 @@ class Relaxation(NamedTuple):
     shop: Shop
     option: Indices | None = None  # the true one for each of its own, where they differ
     resource: Indices | None = None  # that each of them stands for, or NONE
+    is_stricter: bool = False  # its schedules are then sound as they are
 
     def true_plan(self, true: Shop, view: ShopView, timed: Placement) -> Plan:
         plan = plan_of(view, timed)
@@ -52,6 +53,12 @@ def paced(shop: Shop, span: float) -> Relaxation:
 def on_machines(shop: Shop) -> Relaxation:
     """With none of the rules that only the engine knows."""
     return Relaxation(without(shop, shop.rules - GRAPH_RULES))
+
+
+def without_handovers(shop: Shop) -> Relaxation:
+    """The engine hands work over whenever that ends it sooner, which may hold up other work."""
+    kept = without(shop, (), need_hands_over=np.zeros_like(shop.need_hands_over))
+    return Relaxation(kept, is_stricter=True)
 
 
 def with_priced_waits(relaxation: Relaxation, shop: Shop) -> Relaxation:

@@ -1,7 +1,8 @@
 """What transport and hand-overs do to a factory: python -m benchmarks.moves [--seconds 10]
 
 A factory in two halls is planned with its transport in view, and also blind to it, with the order
-then kept. One with named workers in two shifts is planned with `handover` on every skill, and without.
+then kept. One with named workers in two shifts is planned with `handover` on every skill, and
+without.
 """
 
 import argparse

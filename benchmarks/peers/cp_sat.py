@@ -19,7 +19,7 @@ Terms = list[tuple[Fraction, cp_model.LinearExprT]]
 
 
 def can_model(problem: Problem) -> bool:
-    """Alternatives, resources, releases, lags, transport and assembly; no breaks, setups or pins."""
+    """Alternatives, resources, releases, lags, transport, assembly; no breaks, setups or pins."""
     plain = not any(
         station.breaks or station.changes or station.default_setup
         for station in problem.stations.values()

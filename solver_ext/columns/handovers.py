@@ -18,6 +18,7 @@ from shopsched.solver_ext.worktime.relays import Crew, Need, during, in_turn, le
 from shopsched.solver_ext.worktime.stretches import Stretches
 
 _MOST_CREWS = 50  # that are compared
+_MOST_PERIODS = 500  # of working time, after which the last crew keeps the work
 _SHORT_BREAK = 3600  # seconds, as `Shop.short_break`
 _DAYS_AHEAD = 14  # in which someone is looked for
 
@@ -68,7 +69,9 @@ class Handovers:
             return so_far
         turns, time = [(start, each) for start, _, each in legs_of(crew)], max(ready, since)
         left = work - self.calendars.hours(self.machine, crew).stretches(ready, time).total
-        while left > 0 and (len(turns) + 1) * len(self.demand) <= MOST_RELIEFS:
+        for _ in range(_MOST_PERIODS):
+            if left <= 0 or (len(turns) + 1) * len(self.demand) > MOST_RELIEFS:
+                break
             start, end = self._next_period(turns[-1][1], time)
             if start > time and (relief := self._relief(turns[-1][1], time, start, left)):
                 turns.append(relief)

@@ -9,7 +9,7 @@ from shopsched.solver_ext.schema.faults import Finding, quoted, repeats
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.plant import Machine, Transport
 from shopsched.solver_ext.schema.precedence import steps_followed
-from shopsched.solver_ext.schema.request import Operation, Request
+from shopsched.solver_ext.schema.request import Job, Operation, Request
 from shopsched.solver_ext.tools.arrays import Indices, indices
 from shopsched.solver_ext.validation.plant import PlantChecks
 from shopsched.solver_ext.validation.sizes import over_limit
@@ -57,31 +57,43 @@ def _misnamed_locations(transport: Transport, plant: PlantChecks) -> Iterator[Fi
 def _wait_faults(
     request: Request, transport: Transport, machines: list[Machine], times: TimeChecks
 ) -> Iterator[Finding]:
-    """Where either step has begun, that is past mending, and at most a miss."""
     number, clock = {machine.id: at for at, machine in enumerate(machines)}, times.clock
     locations = Locations(transport, machines, clock)
 
-    def usable(step: Operation) -> Indices:
-        has_begun = step.done or step.scrap or step.parts or (step.fixed and step.fixed.is_fact)
-        names = () if has_begun else (option.machine for option in options_of(step))
-        return indices(number[name] for name in names if name in number)
+    def machines_of(step: Operation) -> Indices:
+        return indices(number[way.machine] for way in options_of(step) if way.machine in number)
 
-    routes = (
-        (at, job, route) for at, job in enumerate(request.jobs) for route in job.routes or [None]
+    for at, job in enumerate(request.jobs):
+        for step, follower in _limited_pairs(job):
+            most, lag = step.max_lag or 0, step.lag
+            if not lag <= most <= times.largest:  # which is a fault already
+                continue
+            trips = locations.between(machines_of(step)[:, None], machines_of(follower))
+            if trips.size and trips.min() > clock.ticks(most) - clock.ticks(lag):
+                detail = (
+                    f"max_lag ({most:g}) leaves too little time{' after the lag' * bool(lag)} "
+                    f"for the transport to operation {follower.id}, which takes "
+                    f"at least {clock.spell(int(trips.min()))}"
+                )
+                yield ("jobs", at, *step_path(job, step.id), "max_lag"), detail
+
+
+def _limited_pairs(job: Job) -> Iterator[tuple[Operation, Operation]]:
+    """Steps with a `max_lag`, and their followers. Once any of them has begun, a wait that is too
+    long is past mending, and only a miss."""
+    for route in (on_route(job, each) for each in job.routes or [None]):
+        steps = route.operations
+        if all(step.max_lag is None for step in steps):
+            continue
+        pairs = [(one, other) for other, ones in steps_followed(route).items() for one in ones]
+        begun = {one for one, other in pairs if _has_begun(steps[one]) or _has_begun(steps[other])}
+        for one, other in pairs:
+            if steps[one].max_lag is not None and one not in begun:
+                yield steps[one], steps[other]
+
+
+def _has_begun(step: Operation) -> bool:
+    return any(
+        each.done or each.scrap or each.parts or (each.fixed and each.fixed.is_fact)
+        for each in (step, *(step.lots or ()))
     )
-    for at, job, route in routes:
-        steps = (route or job).operations
-        is_limited = any(step.max_lag is not None for step in steps)
-        for later, followed in steps_followed(on_route(job, route)).items() if is_limited else ():
-            for earlier in followed:
-                most, lag = steps[earlier].max_lag, steps[earlier].lag
-                if most is None or not lag <= most <= times.largest:
-                    continue
-                trips = locations.between(usable(steps[earlier])[:, None], usable(steps[later]))
-                if trips.size and trips.min() > clock.ticks(most) - clock.ticks(lag):
-                    detail = (
-                        f"max_lag ({most:g}) leaves too little time{' after the lag' * bool(lag)} "
-                        f"for the transport to operation {steps[later].id}, which takes "
-                        f"at least {clock.spell(int(trips.min()))}"
-                    )
-                    yield ("jobs", at, *step_path(job, steps[earlier].id), "max_lag"), detail

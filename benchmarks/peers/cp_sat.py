@@ -136,15 +136,16 @@ class _Model:
 
     def _add_transport(self, before: Step, step: Step) -> None:
         """The shortest holds in any case, and each longer one if its two modes are chosen."""
-        wait = self._starts[step] - self._ends[before] - before.lag
+        start, end = self._starts[step], self._ends[before]
         pairs = product(before.modes, step.modes)
         trips = {(a, b): self._problem.transport[a.machine, b.machine] for a, b in pairs}
-        self.model.add(wait >= (least := min(trips.values())))
+        least = min(trips.values())
+        self.model.add(start >= end + before.lag + least)
         for modes, trip in trips.items():
             ends = zip((before, step), modes, strict=True)
             chosen = [self._choices[each][mode] for each, mode in ends if each in self._choices]
             if trip > least:
-                self.model.add(wait >= trip).only_enforce_if(chosen)
+                self.model.add(start >= end + before.lag + trip).only_enforce_if(chosen)
 
     def _add_capacity(self, name: str, takers: list[tuple[cp_model.IntervalVar, int]]) -> None:
         intervals, amounts = zip(*takers, strict=True)

@@ -165,7 +165,8 @@ def _work_lists(request: Request, schedule: Schedule, kind: str, owner: str) -> 
         ):
             for each in (each for each in taken or () if each.id in lists):
                 others = _spelt(x for x in taken or () if x is not each and _meet(x, each))
-                span, shown = times[:2], [*map(_wall_time, times[2:])] if dated else [*times[:2]]
+                span = times[:2]
+                shown: list[Value] = [*map(_wall_time, times[2:])] if dated else [*span]
                 if each.start is not None and each.end is not None and row.handovers:
                     span = each.start, each.end
                     shown = [_shown(clock, time) for time in span]

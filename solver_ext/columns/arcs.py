@@ -92,7 +92,8 @@ class Arcs:
     @cached_property
     def trip_ranges(self) -> TripRanges:
         routes, arcs = self._routes, len(self.pairs[0])
-        found = TripRanges(*np.zeros((2, arcs), np.int64), np.zeros_like(routes.option_duration))
+        least, most = np.zeros((2, arcs), np.int64)
+        found = TripRanges(least, most, np.zeros_like(routes.option_duration))
         if routes.locations is not None:
             can_be_taken = routes.option_fits.copy()
             for step, pin in zip(

@@ -199,9 +199,11 @@ class Assigner:
             worked = working.within(since, until)
             pieces = list(zip(worked.start.tolist(), worked.end.tolist(), strict=True))
             claims += [
-                (name, *span, amount)
+                (name, begin, stop, amount)
                 for name, amount in members
-                for span in ([(since, until)] if name in self._routes.staff.tools else pieces)
+                for begin, stop in (
+                    [(since, until)] if name in self._routes.staff.tools else pieces
+                )
             ]
         return claims
 

@@ -50,7 +50,8 @@ def _transport(flat: Flattening, kept: np.ndarray) -> Arrays:
 def _sent(flat: Flattening, which: np.ndarray) -> Ticks:
     """When fixed work passes its first pieces on along these arcs."""
     before, times = flat.arcs.pairs[0][which], flat.fixed_times
-    return np.where(flat.arcs.transfer[which] > 0, times.passes[before], times.end[before])
+    is_in_lots = flat.arcs.transfer[which] > 0
+    return np.asarray(np.where(is_in_lots, times.passes[before], times.end[before]))
 
 
 def _jobs(flat: Flattening) -> Arrays:

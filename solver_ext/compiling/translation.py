@@ -83,8 +83,8 @@ class Translation:
             picks[at] = picks[at - 1] if at and step[at - 1] == step[at] else picks[at]
             picks[at, need[at]] = resource[at]
         after, since = self._crews(option[step], picks), self.ticks(time)
-        for each, at in grouped(step):
-            turns = {-FAR: crews[each]} | dict(zip(since[at].tolist(), after[at], strict=True))
+        for each, own in grouped(step):
+            turns = {-FAR: crews[each]} | dict(zip(since[own].tolist(), after[own], strict=True))
             crews[each] = in_turn(turns.items())
         return crews
 

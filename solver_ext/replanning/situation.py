@@ -40,9 +40,9 @@ class Situation:
         self.staff = Staff(self.time.shop, self.time.calendars)
         self.machines = {machine.id: machine for machine in self.time.shop.machines or []}
         self._machine_number = {name: number for number, name in enumerate(self.machines)}
-        self._locations = revised.transport and Locations(
-            revised.transport, list(self.machines.values()), self.clock
-        )
+        self._locations = None
+        if revised.transport is not None:
+            self._locations = Locations(revised.transport, [*self.machines.values()], self.clock)
         self.old_machines = {machine.id: machine for machine in old.machines or []}
         self._minds_earliness = bool(revised.objective_weights.get("earliness_tardiness"))
         self._has_new_aim = revised.objective_weights != old.objective_weights

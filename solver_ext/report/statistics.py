@@ -77,8 +77,8 @@ class _Tally:
         for row in _once_a_load(schedule.operations):
             crew = crew_from(row.resources, row.start, clock) if row.resources else ()
             if isinstance(crew, Relay):
-                for *span, each in legs_of(crew, clock.ticks(row.start), clock.ticks(row.end)):
-                    since, until = map(clock.units, span)
+                for *edges, each in legs_of(crew, clock.ticks(row.start), clock.ticks(row.end)):
+                    since, until = map(clock.units, edges)
                     work[row.machine, each].append((since, until, until - since))
             else:
                 work[row.machine, crew].append((row.start, row.end, row.end - row.start))

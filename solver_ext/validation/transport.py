@@ -81,7 +81,7 @@ def _wait_faults(
 def _limited_pairs(job: Job) -> Iterator[tuple[Operation, Operation]]:
     """Steps with a `max_lag`, and their followers. Once any of them has begun, a wait that is too
     long is past mending, and only a miss."""
-    for route in (on_route(job, each) for each in job.routes or [None]):
+    for route in [on_route(job, each) for each in job.routes or ()] or [job]:
         steps = route.operations
         if all(step.max_lag is None for step in steps):
             continue

@@ -11,6 +11,7 @@ WELDERS = [
 
 
 def stints(plant):
+    assert list(plant.rows()) == ["A1"]
     [row] = plant.send("GET", "/schedule")["operations"]
     return [(each["id"], each["start"], each["end"]) for each in row["resources"]]
 
@@ -29,6 +30,6 @@ def test_running_work_goes_to_someone_else_when_a_person_goes_down(plant):
     plant.report(event("1", 0, "started", "A1"))
     assert stints(plant) == [("Ann", 0, 60), ("Bob", 60, 100)]
 
-    plant.report({"id": "2", "at": 30, "type": "down", "resource": "Bob", "until": 500})
+    plant.report(event("2", 30, "down", resource="Bob", until=500))
 
     assert stints(plant) == [("Ann", 0, 60), ("Cy", 70, 110)]

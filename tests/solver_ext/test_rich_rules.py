@@ -87,6 +87,18 @@ def test_so_do_these_whose_work_is_handed_over(seed):
     assert_is_solved_exactly(with_handovers(seed))
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_hand_overs_mix_with_the_later_rules(seed, caplog):
+    document = with_transport(with_handovers(seed, jobs=5, steps=3), seed)
+    document = (with_kept_tools, with_lots, with_choices, with_material)[seed % 4](document, seed)
+
+    schedule = solved(document, 300)
+
+    assert standing(check(document, schedule.document())) == standing(schedule)
+    assert standing(solved(document, 1, resume_from=schedule)) <= standing(schedule)
+    assert not caplog.records
+
+
 def assert_is_solved_exactly(document):
     schedule, hasty = solved(document, 20_000), solved(document, 1)
 

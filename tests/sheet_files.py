@@ -10,6 +10,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from shopsched import solve
 from shopsched.services.formats.reading import File, ReadOptions, read_request
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.validation.parsing import request_document
@@ -34,6 +35,10 @@ def read(content, **options):
 
 def warnings(content, **options):
     return "\n".join(_reading(content, options).warnings)
+
+
+def planned(content, **options):
+    return solve(_reading(content, {"iterations": 20, "threads": 1} | options).request).schedule
 
 
 def faults(content, **options):

@@ -15,6 +15,8 @@ class Draft:
     warnings: list[str] = field(default_factory=list)
     explain: Callable[[list[Fault]], list[Fault]] = list
     """Turns the document's faults, if any, into all faults of the file, each at its place there."""
+    objective: str | None = None
+    """For a run whose files and options state none. A shop keeps the one that it has."""
 
 
 def refusal(detail: str, pointer: str = "") -> InvalidRequest:

@@ -19,7 +19,9 @@ from shopsched.services.formats.sheets.vocabulary.mapping import Mapping
 from shopsched.services.formats.sheets.vocabulary.names import (
     DESCRIPTIONS,
     KINDS,
+    OF_A_BILL,
     OF_A_JOB,
+    OF_A_PRODUCT,
     POINTS,
     SPANS,
 )
@@ -31,7 +33,8 @@ from shopsched.solver_ext.schema.request import Job, Request
 EXAMPLES = 3
 LONGEST_EXAMPLE = 60
 MAPPABLE = {kind: [role for role in roles if " " not in role] for kind, roles in KINDS.items()}
-MAPPABLE |= {"orders": ["job", *OF_A_JOB], "products": ["product", "family"]}
+MAPPABLE["orders"] = list(dict.fromkeys(["job", *OF_A_JOB, *OF_A_PRODUCT, *OF_A_BILL]))
+MAPPABLE["products"] = ["product", *OF_A_PRODUCT, "component", "per_parent"]
 
 
 class InspectedFault(BaseModel):

@@ -44,7 +44,9 @@ def read_new_jobs(
         raise InvalidRequest(faults)
     if not jobs:
         raise refusal("The file has no job.")
-    unread = [name for name in ("machines", "resources", "calendars") if document.get(name)]
+    unread = [
+        name for name in ("machines", "resources", "calendars", "materials") if document.get(name)
+    ]
     notes = [f"Its {name} are left out: the plan keeps its own." for name in unread]
     return jobs, draft.warnings + notes
 

@@ -17,6 +17,6 @@ def with_shop(
     if not files:
         return changes, []
     of_the_files = options.model_copy(update=dict.fromkeys(OF_ANY_RUN))
-    shop, warnings = read_request(files, of_the_files, limits, default_name=old.name)
+    shop, warnings = read_request(files, of_the_files, limits, default_name=old.name, is_run=False)
     now = changes.now if "now" in changes.model_fields_set else shop.now
     return changes.model_copy(update={"shop": shop, "now": now}), warnings

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from shopsched.services.formats.draft import Draft
 from shopsched.services.formats.files import File, opened
-from shopsched.services.formats.options import ReadOptions
+from shopsched.services.formats.options import ReadOptions, option
 from shopsched.services.formats.overrides import overridden
 from shopsched.services.formats.sheets.grids.grid import CellBudget
 from shopsched.services.formats.sheets.reader import draft_of_request
@@ -37,6 +37,7 @@ def read_request(
     *,
     default_name: str | None = None,
     findings: Findings | None = None,
+    is_run: bool = True,
 ) -> Reading:
     """Reads JSON, a benchmark file, or the sheets and workbooks of one shop. Raises InvalidRequest.
 
@@ -44,7 +45,7 @@ def read_request(
     """
     files = [File("", files)] if isinstance(files, bytes) else files
     parse = partial(parse_request, limits=limits)
-    return Reading(*read_as(parse, files, options, limits, default_name, findings))
+    return Reading(*read_as(parse, files, options, limits, default_name, findings, is_run=is_run))
 
 
 def read_as(
@@ -54,6 +55,8 @@ def read_as(
     limits: Limits,
     default_name: str | None = None,
     findings: Findings | None = None,
+    *,
+    is_run: bool = False,
 ) -> tuple[T, list[str]]:
     """What `parse` makes of the files' request, and the warnings. Its faults get their cells."""
     with collector_paused():
@@ -61,6 +64,12 @@ def read_as(
         document = draft.document
         if isinstance(document, dict):
             document = overridden(document, options)
+            if is_run and draft.objective and "objective" not in document:
+                document["objective"] = draft.objective
+                draft.warnings.append(
+                    f"The objective is {draft.objective}, since the orders have due dates. "
+                    f"Set {option('objective')} to change that."
+                )
             if (name := default_name or files[0].name) and document.get("name") is None:
                 document["name"] = storable(name)[:LONGEST_ID]
         try:

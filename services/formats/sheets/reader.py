@@ -1,9 +1,12 @@
 """From the grids of a shop to the draft of a request, and from a sheet of actuals to a replan."""
 
+from itertools import chain
+
 from shopsched.services.formats.draft import Draft, listing, refusal
 from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.overrides import overridden
 from shopsched.services.formats.sheets.building.actuals import ActualsReader
+from shopsched.services.formats.sheets.building.plant import Document
 from shopsched.services.formats.sheets.building.settings import with_settings
 from shopsched.services.formats.sheets.building.shop import request_document
 from shopsched.services.formats.sheets.grids.grid import CellBudget, Grid
@@ -19,7 +22,10 @@ from shopsched.solver_ext.schema.request import Point, Request
 from shopsched.solver_ext.schema.schedule import Schedule
 
 OUR_OTHER_COLUMNS = {"name", "setup", "load", "setupresources", "setupstartsat", "setupby"}
-OUR_OTHER_COLUMNS |= {"quantity"}
+OUR_OTHER_COLUMNS |= {"quantity", "route", "supplies", "material", "handovers", "takenoverby"}
+OUR_OTHER_COLUMNS |= {"transport", "transportfrom", "comesfrom", "leaves"}
+NEW_FIELDS = {"materials", "transport", "blocking", "mixed_times", "attributes", "routes"}
+NEW_FIELDS |= {"skip_cost", "lot_size", "same_machine_as"}
 
 
 def draft_of_request(
@@ -31,7 +37,17 @@ def draft_of_request(
         options = with_settings(settings, options, findings)
     document = request_document(shop, options, budget, findings)
     warnings = warnings_of(findings, keeps_spare=bool(options.metadata))
-    return Draft(overridden(document, options), warnings, findings.explain)
+    return Draft(overridden(document, options), warnings, findings.explain, _objective(document))
+
+
+def _objective(document: Document) -> str | None:
+    """Sheets that earlier releases could plan keep the makespan, which they had by default."""
+    jobs, machines = document["jobs"], document.get("machines", ())
+    steps = (step for job in jobs for step in job.get("operations", ()))
+    is_new = any(
+        not NEW_FIELDS.isdisjoint(part) for part in chain([document], machines, jobs, steps)
+    )
+    return "total_tardiness" if is_new and any("due" in job for job in jobs) else None
 
 
 def draft_of_actuals(

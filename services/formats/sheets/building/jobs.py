@@ -1,6 +1,7 @@
 """Builds a request's jobs from a table with one row an operation."""
 
-from collections.abc import Sequence
+from collections import ChainMap
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from itertools import count, filterfalse
 from typing import Any
@@ -8,12 +9,13 @@ from typing import Any
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import ReadOptions, option
 from shopsched.services.formats.sheets.building.links import link_stages, link_steps
-from shopsched.services.formats.sheets.building.plant import Document, Plant
+from shopsched.services.formats.sheets.building.plant import Document, Plant, Route, Way
 from shopsched.services.formats.sheets.building.progress import OF_PROGRESS, Progress
 from shopsched.services.formats.sheets.building.resources import uses_by_row
+from shopsched.services.formats.sheets.building.setups import attributes_by_row
 from shopsched.services.formats.sheets.building.steps import Router, Step, by_position
-from shopsched.services.formats.sheets.building.times import Way
 from shopsched.services.formats.sheets.grids.grid import cell_text
+from shopsched.services.formats.sheets.layouts.unfolding import by_route
 from shopsched.services.formats.sheets.tables.findings import Origin
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.values.spelling import warn_of_lookalikes
@@ -25,6 +27,12 @@ Values = dict[str, Sequence[Any]]
 """The values of each role that the table has, by row."""
 
 FIELDS = {"hard_deadline": "deadline", "step_after": "after", "step_release": "release"}
+# The roles whose values become fields as they are.
+OF_STEP = "lag", "pausable", "max_lag", "size", "step_after", "step_release", "same_machine_as"
+OF_JOB = (
+    *("release", "due", "window", "window_start", "window_end", "tardiness_weight"),
+    *("earliness_weight", "quantity", "after", "parent", "hard_deadline", "skip_cost"),
+)
 
 
 class JobReader:
@@ -45,13 +53,16 @@ class JobReader:
         self._priorities = convert.amounts(table, "priority")
         self._progress = Progress(table, convert, plant.findings)
         self._has_progress = table.has(*OF_PROGRESS)
-        self.ways: list[Way] = []
+        self._variants = {at: name for at, name in enumerate(convert.ids(table, "variant")) if name}
+        self._costs = convert.amounts(table, "route_cost")
+        self._attributes = attributes_by_row(plant, table)
+        self.routes: list[Route] = []
         self.closed: dict[str, str] = {}  # the state of each job that is not open
-        self._extras = self._present(
-            setup=convert.spans(table, "setup"),
-            cost=convert.amounts(table, "cost"),
-            booked=convert.points(table, "booked"),
-        )
+
+        def values(*roles: str) -> Values:
+            return {role: convert.values(table, role) for role in roles if table.has(role)}
+
+        self._extras = values("setup", "cost", "booked")
         self._of_choice = self._present(
             machine=self._machines,
             duration=convert.spans(table, "duration"),
@@ -62,30 +73,12 @@ class JobReader:
                 convert.column(table, "fixed_time", yes_or_no),
                 convert.spans(table, "unit_duration"),
             )
-        self._of_step = self._present(
+        self._of_step = values(*OF_STEP) | self._present(
             family=self._families,
-            lag=convert.spans(table, "lag"),
-            pausable=convert.column(table, "pausable", yes_or_no),
-            max_lag=convert.spans(table, "max_lag"),
             transfer=[lot or None for lot in convert.amounts(table, "transfer")],
-            size=convert.amounts(table, "size"),
             follows=self._with_lists_below(convert.ids(table, "follows")),
-            step_after=convert.ids(table, "step_after"),
-            step_release=convert.points(table, "step_release"),
         )
-        self._of_job = self._present(
-            release=convert.points(table, "release"),
-            due=convert.points(table, "due", closing=True),
-            window=convert.windows(table, "window"),
-            window_start=convert.points(table, "window_start"),
-            window_end=convert.points(table, "window_end", closing=True),
-            tardiness_weight=convert.amounts(table, "tardiness_weight"),
-            earliness_weight=convert.amounts(table, "earliness_weight"),
-            quantity=convert.amounts(table, "quantity"),
-            after=convert.ids(table, "after"),
-            parent=convert.ids(table, "parent"),
-            hard_deadline=convert.points(table, "hard_deadline", closing=True),
-        )
+        self._of_job = values(*OF_JOB)
 
     def jobs(self) -> list[Document]:
         table, repeated = self._table, self._options.repeated_steps
@@ -107,18 +100,19 @@ class JobReader:
             if not steps and not table.grid.may_guess:  # an ERP lists such orders with the others
                 self.closed[name] = "without operations"
                 continue
-            route = self._route(router, name, steps)
-            repeats += sum(len(step.rows) - 1 for step in route)
-            job["operations"] = [
-                self._operation(("jobs", number, "operations", position), job, step)
-                for position, step in enumerate(route)
-            ]
-            if table.has("follows", "step_after"):
-                link_steps(job, rows_of, are_all_stated=not table.grid.may_guess)
-            if table.has("stage") and all(stages := [self._stages[s.rows[0]] or 0 for s in route]):
-                link_stages(job["operations"], stages)
-            if self._has_progress:
-                self._add_progress(job, rows, route)
+            variants = self._open_routes(job, rows, steps)
+            for at, (variant, own) in enumerate(variants.items()):
+                path: Path = ("jobs", number, *(("routes", at) if variant else ()))
+                route = self._route(router, name, own)
+                repeats += sum(len(step.rows) - 1 for step in route)
+                operations = self._operations(path, job, route, rows_of)
+                job["operations"] += operations  # of all its routes, until the job is complete
+                if variant:
+                    cost = next(filter(None, (self._costs[row] for row in own)), 0)
+                    entry = {"id": variant, "operations": operations, "cost": cost}
+                    job.setdefault("routes", []).append(entry)
+                if self._has_progress and len(variants) == 1:
+                    self._add_progress(job, rows, route)
         warn_of_lookalikes(rows_of, self._machines, self._findings)
         self._warn_of_alternatives(repeats)
         self._warn_of_quantities(jobs, rows_of)
@@ -127,6 +121,35 @@ class JobReader:
     def machines(self) -> list[str]:
         """With those that only closed jobs name."""
         return list(filter(None, dict.fromkeys(self._machines)))
+
+    def _open_routes(
+        self, job: Document, rows: list[int], steps: list[int]
+    ) -> dict[str, list[int]]:
+        """The rows of each route. A job that has begun has only the one that it is on."""
+        variants = by_route(steps, self._variants, self._table)
+        if len(variants) == 1 or not self._has_progress:
+            return variants
+        begun = [name for name, own in variants.items() if self._progress.of_step(job, own, False)]
+        if len(begun) != 1 and (begun or self._progress.of_order(job, rows)):
+            begun = (begun or list(variants))[:1]
+            self._findings.doubt(
+                f"Job {quoted(job['id'])} has begun, and was taken to be on route "
+                f"{quoted(begun[0])}. If it is not, leave that route out."
+            )
+        return {name: variants[name] for name in begun} or variants
+
+    def _operations(
+        self, path: Path, job: Document, route: list[Step], jobs: Collection[str]
+    ) -> list[Document]:
+        table = self._table
+        ways = [self._ways((*path, "operations", at), job, step) for at, step in enumerate(route)]
+        self.routes += [ways] if ways else []
+        operations = [step[0].operation for step in ways]
+        if table.has("follows", "step_after", "same_machine_as"):
+            link_steps(job, operations, jobs, are_all_stated=not table.grid.may_guess)
+        if table.has("stage") and all(stages := [self._stages[s.rows[0]] or 0 for s in route]):
+            link_stages(operations, stages)
+        return operations
 
     def _fix_times(self, are_fixed: list[bool | None], times: list[float | None]) -> None:
         """In these rows, the time for a piece is that for the whole order."""
@@ -209,6 +232,8 @@ class JobReader:
         named = (names[row] for names in (self._families, self._products) for row in rows)
         if family := next(filter(None, named), None):
             job["family"] = family
+        if self._attributes:
+            job["attributes"] = dict(ChainMap(*(self._attributes[row] for row in rows)))
         self._join_window(job, path, rows[0])
         return job
 
@@ -231,7 +256,7 @@ class JobReader:
             detail = f"the window of job {quoted(job['id'])} needs one opening and one close."
             self._findings.fault(self._table, row, given[0], detail)
 
-    def _operation(self, path: Path, job: Document, step: Step) -> Document:
+    def _ways(self, path: Path, job: Document, step: Step) -> list[Way]:
         origins, rows = self._findings.origins, step.rows
         if self._table.continued:
             rows = [each for row in rows for each in self._with_those_below(row)]
@@ -242,8 +267,6 @@ class JobReader:
             operation = {"alternatives": list(map(self._choice, rows))}
             for number, row in enumerate(rows):
                 origins[(*path, "alternatives", number)] = Origin(self._table, row, None)
-        choices = zip(operation.get("alternatives", [operation]), rows, strict=True)
-        self.ways += [Way(job, operation, choice, row) for choice, row in choices]
         for row in rows if "booked" in self._extras else ():
             if (start := self._extras["booked"][row]) is not None and "fixed" not in operation:
                 operation["fixed"] = {"start": start, "machine": self._machines[row]}
@@ -257,7 +280,12 @@ class JobReader:
             self._add_shared(operation, path, self._of_step, rows, "this step")
             if operation.get("family") == job.get("family"):
                 operation.pop("family", None)
-        return operation
+        if self._attributes and (
+            own := self._attributes[rows[0]].items() - job["attributes"].items()
+        ):
+            operation["attributes"] = dict(sorted(own))
+        choices = zip(operation.get("alternatives", [operation]), rows, strict=True)
+        return [Way(job, operation, choice, row) for choice, row in choices]
 
     def _with_those_below(self, row: int) -> range:
         """The row with the alternatives that its cells held."""

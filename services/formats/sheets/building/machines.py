@@ -4,14 +4,16 @@ from collections.abc import Iterable, Sequence
 
 from shopsched.services.formats.sheets.building.plant import Plant
 from shopsched.services.formats.sheets.building.resources import uses_by_row
-from shopsched.services.formats.sheets.grids.grid import Cell, cell_text
+from shopsched.services.formats.sheets.grids.grid import Cell, CellError, cell_text, is_number
 from shopsched.services.formats.sheets.layouts.kinds import centres_and_machines
+from shopsched.services.formats.sheets.tables.findings import Origin
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.vocabulary.headers import SHEET_KINDS, Rank
-from shopsched.services.formats.sheets.vocabulary.terms import UNLIMITED
+from shopsched.services.formats.sheets.vocabulary.terms import COMBINING, UNLIMITED, YES_OR_NO
 from shopsched.solver_ext.schema.faults import quoted
 
-ROLE_OF_FIELD = {"capacity": "stations", "default": "default_setup"}
+ROLE_OF_FIELD = {"capacity": "stations"}
+ROLE_OF_SETUP = {"default": "default_setup", "uses": "setup_uses", "combine": "combine"}
 
 
 def read_machines(plant: Plant, tables: list[Table], used: Iterable[str]) -> None:
@@ -31,20 +33,28 @@ def _read(plant: Plant, table: Table) -> None:
         "calendar": convert.ids(table, "calendar"),
         "initial_family": plant.spellings.families(convert.ids(table, "initial_family")),
         "capacity": convert.column(table, "stations", lambda cell: _stations(plant, cell)),
-        "batch_size": [size or None for size in convert.amounts(table, "batch_size")],
+        "batch_size": [
+            (size and size.number) or None for size in convert.measured(table, "batch_size")
+        ],
         "cost_rate": convert.rates(table, "cost_rate"),
         "uses": uses_by_row(plant, table, "uses", "worker"),
+        "mixed_times": [flag or None for flag in convert.values(table, "mixed_times")],
+        "blocking": _blocking(plant, table),
     }
     of_setups: dict[str, Sequence[object]] = {
         "default": convert.spans(table, "default_setup"),
         "uses": uses_by_row(plant, table, "setup_uses"),
+        "combine": convert.column(table, "combine", _combining),
     }
+    vessels = convert.records(table, "volume", "until", "batch_size")
     efficiencies, lists = convert.shares(table, "efficiency"), convert.ids(table, "holidays")
     for row, (names, is_own) in enumerate(_names(plant, table)):
         if efficiency := efficiencies[row]:
             plant.efficiencies |= {
                 n: efficiency for n in names if is_own or n not in plant.efficiencies
             }
+        for name in names:
+            plant.note_vessel(name, vessels[row], Origin(table, row, None))
         if holidays := lists[row]:
             plant.holiday_lists.setdefault(holidays, []).extend(names)
         for path, machine in map(plant.machine, names):
@@ -58,9 +68,7 @@ def _read(plant: Plant, table: Table) -> None:
             for field, values in of_setups.items():
                 if values[row] is not None and (is_own or field not in machine.get("setups", ())):
                     machine.setdefault("setups", {})[field] = values[row]
-                    plant.note(
-                        (*path, "setups", field), table, row, ROLE_OF_FIELD.get(field, "setup_uses")
-                    )
+                    plant.note((*path, "setups", field), table, row, ROLE_OF_SETUP[field])
     _warn_of_stations(plant, table)
 
 
@@ -92,6 +100,21 @@ def _stations(plant: Plant, cell: Cell) -> float | str | None:
     if cell_text(cell).lower() in UNLIMITED:
         return "unlimited"
     return count if (count := plant.convert.number(cell)) != 1 else None
+
+
+def _blocking(plant: Plant, table: Table) -> list[bool | None]:
+    """A plan knows no room after a machine, or room without end."""
+    buffers = plant.convert.column(table, "buffer", lambda cell: cell_text(cell).lower())
+    if any(size and is_number(size) and size not in YES_OR_NO for size in buffers):
+        plant.findings.doubt(f"Any buffer{table.grid.within()} but 0 was read as unlimited.")
+    pairs = zip(plant.convert.values(table, "blocking"), buffers, strict=True)
+    return [flag or size in ("0", "no", "n", "none", "false") or None for flag, size in pairs]
+
+
+def _combining(cell: Cell) -> str:
+    if (rule := COMBINING.get(cell_text(cell).lower())) is None:
+        raise CellError(f'{quoted(cell_text(cell))} is neither "longest" nor "sum".')
+    return rule
 
 
 def _warn_of_stations(plant: Plant, table: Table) -> None:

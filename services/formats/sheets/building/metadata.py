@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from shopsched.services.formats.sheets.building.plant import Document, Plant
-from shopsched.services.formats.sheets.building.times import Way
+from shopsched.services.formats.sheets.building.plant import Document, Plant, Way
 from shopsched.services.formats.sheets.grids.grid import UNCALCULATED, Cell, cell_text
 from shopsched.services.formats.sheets.tables.table import Column, Table
 from shopsched.services.formats.sheets.values.spelling import Matcher
@@ -23,8 +22,7 @@ def add_metadata(ways: list[Way], long: Table, plant: Plant) -> None:
             found = ((jobs.get(find(name) or ""), row) for row, name in enumerate(names))
             _add([(job, row) for job, row in found if job], spare)
         elif table.kind == "machines":
-            origins = ((m, plant.findings.origins.get(path)) for path, m in plant.machines.values())
-            _add([(machine, at.row) for machine, at in origins if at and at.table is table], spare)
+            _add(plant.listed_in(table), spare)
         elif table.kind == "operations" and table.grid is long.grid:
             row_of = {number: row for row, number in enumerate(table.row_numbers)}
             rows = [(way, row_of[long.row_numbers[way.row]]) for way in ways]

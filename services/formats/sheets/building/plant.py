@@ -3,19 +3,33 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from shopsched.services.formats.sheets.grids.grid import CellBudget
 from shopsched.services.formats.sheets.layouts.machine_lists import Centres
 from shopsched.services.formats.sheets.tables.findings import Findings, Origin
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.values.converter import Converter, Point
+from shopsched.services.formats.sheets.values.measures import Amount
 from shopsched.services.formats.sheets.values.spelling import Spellings, loose
-from shopsched.services.formats.sheets.vocabulary.terms import EVERY
+from shopsched.services.formats.sheets.vocabulary.terms import EVERY, YES_OR_NO
 from shopsched.solver_ext.schema.faults import Path, quoted, suggestion
 
 Document = dict[str, Any]
 Entry = tuple[Path, Document]
+
+
+class Way(NamedTuple):
+    """One way to run an operation, with its row of the long table."""
+
+    job: Document
+    operation: Document
+    choice: Document  # the operation itself, if it has no alternatives
+    row: int
+
+
+Route = list[list[Way]]
+"""For each step of a job, or of one of its routes, the ways to run it. Each has at least one."""
 
 
 @dataclass
@@ -31,6 +45,9 @@ class Plant:
     dated_shifts: dict[str, list[list[Point]]] = field(default_factory=dict)  # by calendar
     efficiencies: dict[str, float] = field(default_factory=dict)  # by machine
     holiday_lists: dict[str, list[str]] = field(default_factory=dict)  # the machines of each
+    volumes: dict[str, Amount] = field(default_factory=dict)  # what each machine or tool holds
+    kept_until: dict[str, tuple[str, Origin]] = field(default_factory=dict)  # by machine or tool
+    tanks: set[str] = field(default_factory=set)  # the machines that are kept
     is_listed: bool = False  # whether sheets list the people and tools
 
     def machine(self, name: str) -> Entry:
@@ -79,6 +96,18 @@ class Plant:
 
     def note(self, path: Path, table: Table, row: int, role: str | None = None) -> None:
         self.findings.origins[path] = Origin(table, row, role)
+
+    def listed_in(self, table: Table) -> list[tuple[Document, int]]:
+        """The machines of a sheet, each with its row."""
+        origins = ((m, self.findings.origins.get(path)) for path, m in self.machines.values())
+        return [(machine, at.row) for machine, at in origins if at and at.table is table]
+
+    def note_vessel(self, name: str, record: Document, origin: Origin) -> None:
+        """What a machine or a tool holds, and until when."""
+        if (volume := record.get("batch_size") or record.get("volume")) and volume.number > 0:
+            self.volumes[name] = volume
+        if "until" in record and YES_OR_NO.get(record["until"].lower()) is not False:
+            self.kept_until[name] = record["until"], origin._replace(role="until")
 
     def document(self) -> Document:
         listed = {"machines": self.machines, "resources": self.resources}

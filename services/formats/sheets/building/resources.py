@@ -5,8 +5,9 @@ from functools import partial
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import option
-from shopsched.services.formats.sheets.building.plant import Document, Plant
+from shopsched.services.formats.sheets.building.plant import Document, Plant, Way
 from shopsched.services.formats.sheets.grids.grid import Cell, CellError, cell_text
+from shopsched.services.formats.sheets.tables.findings import Origin
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.values.lists import names_in
 from shopsched.services.formats.sheets.values.spelling import loose
@@ -34,6 +35,7 @@ def read_resources(plant: Plant, table: Table) -> None:
     skills = convert.column(table, "skills", lambda cell: names_in(cell_text(cell)))
     counts = convert.amounts(table, "capacity")
     calendars, rates = convert.ids(table, "calendar"), convert.rates(table, "cost_rate")
+    vessels = convert.records(table, "volume", "until")
     rows_of: dict[str, list[int]] = {}
     for row, values in plant.complete(table, resource=plant.owners(table, "resource")):
         rows_of.setdefault(values["resource"], []).append(row)
@@ -42,6 +44,7 @@ def read_resources(plant: Plant, table: Table) -> None:
             plant.findings.fault(table, rows[0], "resource", f"{quoted(name)} is listed twice.")
         path, resource = plant.resource(name)
         plant.note(path, table, rows[0], "resource")
+        plant.note_vessel(name, vessels[rows[0]], Origin(table, rows[0], None))
         resource["kind"] = kinds[rows[0]] or KIND_OF_SHEET[str(table.kind)]
         if known := list(dict.fromkeys(skill for row in rows for skill in skills[row] or ())):
             resource["skills"] = known
@@ -79,9 +82,7 @@ def uses_by_row(plant: Plant, table: Table, *roles: str) -> list[list[Use] | Non
         found = plant.convert.column(table, role, partial(uses_in, plant, known))
         rows = [[*(old or ()), *new] if new else old for old, new in zip(rows, found, strict=True)]
         if not plant.is_listed or column.meaning.rank is Rank.CHOSEN:
-            names = (
-                u if isinstance(u, str) else u["resource"] for uses in found for u in uses or ()
-            )
+            names = (name_of(use) for uses in found for use in uses or ())
             _add_unlisted(plant, [n for n in dict.fromkeys(names) if loose(n) not in known], role)
     return rows
 
@@ -113,15 +114,41 @@ def _add_unlisted(plant: Plant, names: list[str], role: str) -> None:
         )
 
 
-def warn_of_hand_overs(plant: Plant) -> None:
-    calendars: dict[str, set[str]] = {}
+def name_of(use: Use) -> str:
+    return use if isinstance(use, str) else use["resource"]
+
+
+def with_field(use: Use, **fields: object) -> Document:
+    return ({"resource": use} if isinstance(use, str) else use) | fields
+
+
+def hand_over(plant: Plant, ways: list[Way], long: Table) -> None:
+    """Work goes to a colleague only where that can help: where a skill is on several shifts."""
+    calendars: dict[str, set[str | None]] = {}
     for _, person in plant.resources.values():
-        for skill in person.get("skills", ()) if person.get("calendar") else ():
-            calendars.setdefault(skill, set()).add(person["calendar"])
-    if skills := listing(quoted(skill) for skill, found in calendars.items() if len(found) > 1):
-        plant.findings.doubt(
-            f"People with the skills {skills} work different shifts, but work is not handed over: "
-            "it waits for the person who began it. A pool with a row for each shift hands over."
+        for skill in person.get("skills", ()) if person["kind"] == "worker" else ():
+            calendars.setdefault(skill, set()).add(person.get("calendar"))
+    shared = {skill for skill, found in calendars.items() if len(found) > 1}
+    if not shared:
+        return
+    users = [(way.choice, long, way.row) for way in ways]
+    for path, machine in plant.machines.values():
+        if origin := plant.findings.origins.get((*path, "uses")):
+            users.append((machine, origin.table, origin.row))
+    may = {table: plant.convert.values(table, "handover") for table in {user[1] for user in users}}
+    handed: dict[str, None] = {}
+    for user, table, row in users:
+        skills = shared.intersection(map(name_of, user.get("uses", ())))
+        if skills and may[table][row] is not False:
+            handed |= dict.fromkeys(sorted(skills))
+            user["uses"] = [
+                with_field(use, handover=True) if name_of(use) in skills else use
+                for use in user["uses"]
+            ]
+    if handed and not any(table.has("handover") for table in may):
+        plant.findings.warn(
+            f"At the end of a shift, a colleague takes over {listing(map(quoted, handed))}. Where "
+            'that cannot be, write "no" in a column "Hand over".'
         )
 
 

@@ -10,7 +10,7 @@ from shopsched.services.formats.sheets.tables.findings import Findings, Origin
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.values.dates import Dates
 from shopsched.services.formats.sheets.vocabulary.headers import Vocabulary
-from shopsched.services.formats.sheets.vocabulary.names import SETTING_NAMES
+from shopsched.services.formats.sheets.vocabulary.names import POINTS, SETTING_NAMES
 from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_SECONDS
 from shopsched.solver_ext.schema.faults import quoted
 from shopsched.solver_ext.worktime.clock import SECONDS_IN
@@ -37,15 +37,17 @@ def with_settings(table: Table, options: ReadOptions, findings: Findings) -> Rea
         elif getattr(options, meaning.role) is None:
             findings.origins[(meaning.role,)] = Origin(table, row, "value")
             try:
-                settings[meaning.role] = _value(meaning.role, cell, options)
+                settings[meaning.role] = _value(meaning.role, cell, options, findings)
             except CellError as error:
                 findings.fault(table, row, "value", str(error))
     return options.model_copy(update=settings)
 
 
-def _value(setting: str, cell: Cell, options: ReadOptions) -> str:
+def _value(setting: str, cell: Cell, options: ReadOptions, findings: Findings) -> str:
     if setting == "start":
-        return Dates([], options.date_order).moment(cell).isoformat()
+        dated = (c for t in findings.tables for role, c in t.columns.items() if role in POINTS)
+        others = dict.fromkeys(cell for column in dated for cell in column.cells)
+        return Dates(others, options.date_order).moment(cell).isoformat()
     text = cell_text(cell)
     if setting == "time_unit":
         unit = UNIT_OF_SECONDS.get(UNIT_SECONDS.get(text.lower()))

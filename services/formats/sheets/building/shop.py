@@ -1,6 +1,7 @@
 """Builds the whole request from a shop's tables."""
 
 import re
+from collections import defaultdict
 
 from shopsched.services.formats.options import ReadOptions, option
 from shopsched.services.formats.sheets.building.calendars import (
@@ -11,30 +12,43 @@ from shopsched.services.formats.sheets.building.calendars import (
     shifts_in,
 )
 from shopsched.services.formats.sheets.building.jobs import JobReader
-from shopsched.services.formats.sheets.building.links import link_jobs, tell_steps_from_jobs
+from shopsched.services.formats.sheets.building.links import (
+    link_jobs,
+    name_steps_apart,
+    tell_steps_from_jobs,
+)
+from shopsched.services.formats.sheets.building.lots import OF_A_BATCH
 from shopsched.services.formats.sheets.building.machines import read_machines
+from shopsched.services.formats.sheets.building.materials import read_materials
 from shopsched.services.formats.sheets.building.metadata import add_metadata
 from shopsched.services.formats.sheets.building.plant import Document, Plant
 from shopsched.services.formats.sheets.building.progress import open_jobs, settle_progress
 from shopsched.services.formats.sheets.building.resources import (
     KIND_OF_COLUMN,
     advice_on,
+    hand_over,
     is_asked_for,
     read_resources,
-    warn_of_hand_overs,
 )
 from shopsched.services.formats.sheets.building.settings import default_start
 from shopsched.services.formats.sheets.building.setups import read_setups
-from shopsched.services.formats.sheets.building.times import cycle_role, fit_times
-from shopsched.services.formats.sheets.grids.grid import CellBudget
+from shopsched.services.formats.sheets.building.tanks import keep_tanks
+from shopsched.services.formats.sheets.building.times import IN_DAYS, TIMES, cycle_role, fit_times
+from shopsched.services.formats.sheets.building.transport import read_transport
+from shopsched.services.formats.sheets.grids.grid import Cell, CellBudget
 from shopsched.services.formats.sheets.layouts.arranging import Arranged
 from shopsched.services.formats.sheets.layouts.kinds import SPANS_OF_TIME
+from shopsched.services.formats.sheets.layouts.unfolding import with_unit
 from shopsched.services.formats.sheets.tables.findings import Findings
+from shopsched.services.formats.sheets.tables.roles import NO_TIME
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.values.converter import Converter
 from shopsched.services.formats.sheets.values.spelling import Spellings, loose
-from shopsched.services.formats.sheets.vocabulary.headers import Rank, parse_choices
+from shopsched.services.formats.sheets.vocabulary.headers import Meaning, Rank, parse_choices
+from shopsched.services.formats.sheets.vocabulary.phrases import is_bulk
+from shopsched.services.formats.sheets.vocabulary.terms import NOTHING
 from shopsched.solver_ext.schema.faults import quoted
+from shopsched.solver_ext.worktime.clock import DAY
 
 WHOLE_ORDER = re.compile("(?i)duration|batch|(?<![a-z])lot|order|job|total|fixed|[批总]|固定")
 
@@ -47,6 +61,7 @@ def request_document(
     settle_progress(long, findings)
     _settle_products(shop, findings)
     _settle_pieces(shop, options, findings)
+    _settle_lead_times(long, findings)
     _settle_costs(long, options, findings)
     if long.has("per_cycle") and not cycle_role(long):
         findings.drop("per_cycle", long)
@@ -58,15 +73,27 @@ def request_document(
     _read_resources(plant, shop)
     reader = JobReader(long, plant, options)
     jobs = reader.jobs()
-    link_jobs(jobs, shop.after, findings)
+    ways = [way for route in reader.routes for step in route for way in step]
+    link_jobs(jobs, shop.bills.after if shop.bills else {}, findings)
     document: Document = {"time_unit": convert.time_unit}
-    if further or plant.resources:
+    has_plant = further.keys() - {"stock", "receipts"} or plant.resources or long.has("until")
+    if has_plant:
         _read_plant(plant, further, jobs, reader.machines())
-        document |= plant.document()
-    fit_times(reader.ways, long, plant)
+        document |= read_transport(plant, further)
+    keep_tanks(reader.routes, long, plant, document.get("transport"))
+    fit_times(reader.routes, long, plant)
+    hand_over(plant, ways, long)
+    document |= plant.document() if has_plant else {}
+    if shop.bills:
+        open_routes = [
+            route for route in reader.routes if route[0][0].job["id"] not in reader.closed
+        ]
+        document |= read_materials(shop.bills, open_routes, plant)
     if options.metadata:
-        add_metadata(reader.ways, long, plant)
+        add_metadata(ways, long, plant)
     jobs = document["jobs"] = open_jobs(jobs, reader.closed, findings)
+    for job in (job for job in jobs if "routes" in job):
+        name_steps_apart(job)
     if convert.has_dates and options.start is None:
         document["start"] = default_start(jobs, options.timezone, findings)
     findings.warnings += [*convert.warnings(), *plant.spellings.warnings()]
@@ -123,6 +150,7 @@ def _settle_pieces(shop: Arranged, options: ReadOptions, findings: Findings) -> 
         if base or (shop.has_routings and not (is_whole or WHOLE_ORDER.search(time.header))):
             findings.rename("duration", "unit_duration", long)
             each = f"each {quoted(base.header)}" if base else "each piece"
+            each += ", but for batches and days" if _fix_batches_and_days(long) else ""
             choice = "base_quantity=" if base else f"duration={time.header}"
             findings.warn(
                 f"{quoted(time.header)}{time.grid.within()} was read as the time for {each}. If it "
@@ -131,6 +159,45 @@ def _settle_pieces(shop: Arranged, options: ReadOptions, findings: Findings) -> 
             return
     if base and base.meaning.rank < Rank.MAPPED:
         findings.drop("base_quantity", long)
+
+
+def _fix_batches_and_days(long: Table) -> bool:
+    """Neither the time beside a batch size nor a subcontractor's "3 days" are for each piece."""
+    time, lots = long.columns["unit_duration"], long.columns.get("lot_size")
+    is_batch = lots and (is_bulk(lots.measure) or OF_A_BATCH.search(lots.header))
+    sizes = lots.cells if lots and is_batch else [""] * len(time.cells)
+    are_fixed: list[Cell] = [
+        "yes" if size not in NOTHING or IN_DAYS.fullmatch(str(cell)) else ""
+        for cell, size in zip(time.cells, sizes, strict=True)
+    ]
+    if any(are_fixed):
+        long.columns.setdefault("fixed_time", time._replace(cells=are_fixed, position=-1))
+    return any(are_fixed)
+
+
+def _settle_lead_times(long: Table, findings: Findings) -> None:
+    """They are the durations of the steps that have no other time, as a subcontractor's."""
+    if not (days := long.columns.get("lead_time")):
+        return
+    times = [long.columns[role].cells for role in (*TIMES, "setup") if long.has(role)]
+    rows = [
+        row
+        for row, cell in enumerate(days.cells)
+        if cell not in NOTHING and all(each[row] in NO_TIME for each in times)
+    ]
+    if not rows:
+        findings.drop("lead_time", long)
+        return
+    whole = long.columns.get("duration") or days._replace(cells=[""] * len(days.cells))
+    cells = list(whole.cells)
+    for row in rows:
+        cells[row] = with_unit(days.cells[row], days.meaning.unit_seconds or DAY)
+    meaning = whole.meaning if long.has("duration") else Meaning("duration", Rank.MAPPED)
+    long.columns["duration"] = whole._replace(cells=cells, meaning=meaning)
+    if len(rows) < len(days.cells) - sum(cell in NO_TIME for cell in days.cells):
+        findings.doubt(
+            f"{quoted(days.header)} was read only for the steps that have no other time."
+        )
 
 
 def _settle_costs(long: Table, options: ReadOptions, findings: Findings) -> None:
@@ -176,7 +243,6 @@ def _read_plant(
         for table in shifts:
             read_shifts(plant, table)
         assign_calendars(plant)
-    warn_of_hand_overs(plant)
     for kind, read in (
         ("holidays", read_holidays),
         *((kind, read_spans) for kind in SPANS_OF_TIME),
@@ -189,4 +255,8 @@ def _read_plant(
     families = {job.get("family", job["id"]) for job in jobs}
     families |= {operation.get("family") for operation in operations}
     families |= {machine.get("initial_family") for _, machine in plant.machines.values()}
-    read_setups(plant, further.get("setups", []), families)
+    values: dict[str, set[str]] = defaultdict(set)
+    for part in (*jobs, *operations):
+        for name, value in part.get("attributes", {}).items():
+            values[name].add(value)
+    read_setups(plant, further, families, values)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import option
-from shopsched.services.formats.sheets.building.plant import Document, Plant
+from shopsched.services.formats.sheets.building.lots import make_lots
+from shopsched.services.formats.sheets.building.plant import Document, Plant, Route, Way
 from shopsched.services.formats.sheets.grids.grid import Measure
-from shopsched.services.formats.sheets.tables.table import Table
+from shopsched.services.formats.sheets.tables.table import Column, Table
 from shopsched.services.formats.sheets.vocabulary.headers import Rank
 from shopsched.solver_ext.schema.faults import InvalidRequest, quoted
 from shopsched.solver_ext.schema.plant import Calendar
@@ -20,34 +21,33 @@ TIMES = "duration", "unit_duration"
 IN_DAYS = re.compile(r"(?i)[\d.,]+ ?(d|days?|tage|天|日)")
 
 
-class Way(NamedTuple):
-    """One way to run an operation, with its row of the long table."""
-
-    job: Document
-    operation: Document
-    choice: Document  # the operation itself, if it has no alternatives
-    row: int
-
-
 class Hours(NamedTuple):
     a_day: float  # seconds, on the days on which it works
     unbroken: float  # seconds of its longest stretch
 
 
-def fit_times(ways: list[Way], long: Table, plant: Plant) -> None:
-    ways = [way for way in ways if "machine" in way.choice]
+def fit_times(routes: list[Route], long: Table, plant: Plant) -> None:
+    ways = [way for route in routes for step in route for way in step if "machine" in way.choice]
     machines = {name: machine for name, (_, machine) in plant.machines.items()}
     hours = {name: _hours(calendar) for name, calendar in plant.calendars.items()}
     if long.has("per_cycle"):
         _count_cycles(ways, long, plant)
+    setups = plant.convert.spans(long, "setup")
     if hours:
         by_machine = {name: hours.get(m.get("calendar", "")) for name, m in machines.items()}
-        _count_days(ways, long, plant, by_machine)
+        _count_days(ways, setups, long, plant, by_machine)
+    make_lots(routes, long, plant)
     if long.has("setup"):
-        _add_setups(ways, long, plant, machines)
+        _add_setups(ways, setups, long, plant, machines)
     for way in ways if plant.efficiencies else ():
         _scale(way.choice, 1 / plant.efficiencies.get(way.choice["machine"], 1))
-    if any("batch_size" in machine for machine in machines.values()):
+    ovens = listing(quoted(name) for name, machine in machines.items() if "batch_size" in machine)
+    if ovens and not long.has("family"):
+        plant.findings.warn(
+            f"On {ovens}, a load holds one {'product' if long.has('product') else 'job'} only. To "
+            'mix them, give those steps one "Family".'
+        )
+    if hours or any("downtime" in machine for machine in machines.values()) or plant.resources:
         _keep_loads_whole(ways, plant, machines, hours)
 
 
@@ -87,28 +87,41 @@ def cycle_role(long: Table) -> str | None:
     return "unit_duration" if each and (is_said or not is_by_piece) else None
 
 
-def _count_days(ways: list[Way], long: Table, plant: Plant, hours: dict[str, Hours | None]) -> None:
+def _count_days(
+    ways: list[Way], setups: list[float | None], long: Table, plant: Plant,
+    hours: dict[str, Hours | None],
+) -> None:  # fmt: skip
     """Three days are three of the machine's working days, and not 72 hours of its shifts."""
-    column, unit = long.columns.get("duration"), SECONDS_IN[plant.convert.time_unit]
-    shortened = {}
-    for _, _, choice, row in ways:
-        name, seconds = choice["machine"], choice.get("duration", 0) * unit
-        if not (column and seconds and (own := hours.get(name)) and own.a_day < DAY):
-            continue
-        cell = column.cells[row]
+    unit, shortened = SECONDS_IN[plant.convert.time_unit], {}
+
+    def counted(time: float, name: str, column: Column, row: int) -> float:
+        own, cell = hours.get(name), column.cells[row]
+        if not (own and own.a_day < DAY):
+            return time
         shown = cell.unit_seconds if isinstance(cell, Measure) else column.meaning.unit_seconds
         is_outside = plant.machines[name][1].get("capacity") == "unlimited"
-        if shown == DAY or IN_DAYS.fullmatch(str(cell)) or (is_outside and seconds % DAY == 0):
-            choice["duration"] = round(choice["duration"] * own.a_day / DAY, 9)
+        if shown == DAY or IN_DAYS.fullmatch(str(cell)) or (is_outside and time * unit % DAY == 0):
             shortened[name] = f"{quoted(name)} ({own.a_day / 3600:g} h)"
+            return round(time * own.a_day / DAY, 9)
+        return time
+
+    times = next(long.columns[role] for role in TIMES if long.has(role))
+    for _, _, choice, row in ways:
+        if time := choice.get("duration"):
+            choice["duration"] = counted(time, choice["machine"], times, row)
+        if setup := setups[row]:
+            setups[row] = counted(setup, choice["machine"], long.columns["setup"], row)
     if shortened:
         plant.findings.warn(f"Days were read as working days on {listing(shortened.values())}.")
 
 
-def _add_setups(ways: list[Way], long: Table, plant: Plant, machines: dict[str, Document]) -> None:
+def _add_setups(
+    ways: list[Way], setups: list[float | None], long: Table, plant: Plant,
+    machines: dict[str, Document],
+) -> None:  # fmt: skip
     """A machine's changeovers take the place of the setup times of its operations."""
-    column, setups = long.columns["setup"], plant.convert.spans(long, "setup")
-    own = {name for name, m in machines.items() if m.get("setups", {}).keys() - {"uses"}}
+    column = long.columns["setup"]
+    own = {name for name, m in machines.items() if m.get("setups", {}).keys() - {"uses", "combine"}}
     is_counted, spared = False, dict[str, None]()
     for _, _, choice, row in ways:
         if (setup := setups[row]) is None:
@@ -135,7 +148,7 @@ def _add_setups(ways: list[Way], long: Table, plant: Plant, machines: dict[str, 
 def _keep_loads_whole(
     ways: list[Way], plant: Plant, machines: dict[str, Document], hours: dict[str, Hours | None]
 ) -> None:
-    """An oven is not switched off overnight with its load inside, if a shift can hold the load."""
+    """No oven or kettle is switched off overnight with its load inside, if a shift can hold it."""
     unit = SECONDS_IN[plant.convert.time_unit]
     shortest = min((own.unbroken for own in hours.values() if own), default=math.inf)
     whole: dict[int, bool] = {}
@@ -143,9 +156,11 @@ def _keep_loads_whole(
         machine = machines.get(choice["machine"], {})
         own = hours.get(machine.get("calendar", ""))
         room = shortest if machine.get("uses") else own.unbroken if own else math.inf
-        time = choice.get("duration", 0) + choice.get("unit_duration", 0) * job.get("quantity", 1)
+        pieces = min(job.get("quantity", 1), operation.get("lot_size", math.inf))
+        time = choice.get("duration", 0) + choice.get("unit_duration", 0) * pieces
+        is_batch = "lot_size" in operation and not choice.get("unit_duration")
         may_stop = own or machine.get("downtime") or machine.get("uses")
-        fits = "batch_size" in machine and bool(may_stop) and time * unit <= room
+        fits = ("batch_size" in machine or is_batch) and bool(may_stop) and time * unit <= room
         whole[id(operation)] = whole.get(id(operation), True) and fits
     for way in ways:
         if whole[id(way.operation)]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.sheets.vocabulary.mapping import SheetMapping
-from shopsched.services.formats.sheets.vocabulary.terms import EXCEL_ERROR
+from shopsched.services.formats.sheets.vocabulary.terms import EXCEL_ERROR, MEASURES
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Path, fault_at, quoted
 from shopsched.solver_ext.schema.limits import Limits
 
@@ -37,6 +37,7 @@ FULL_WIDTH |= {ord("－"): "-", ord("．"): ".", ord("＿"): "_"}
 INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u202d\u2060\ufeff"))
 TIDYING = FULL_WIDTH | INVISIBLE
 NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*")
+WITH_UNIT = re.compile(r"(-?\d[\d.,' ]{0,30}?) ?([^\W\d_]{1,9}3?)\.?")
 TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping leading zeros
 
 
@@ -178,3 +179,9 @@ def is_number(cell: Cell) -> bool:
 def column_letters(index: int) -> str:
     before, last = divmod(index, 26)
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def without_measure(cell: Cell) -> tuple[Cell, str | None]:
+    """Takes "3000 kg" apart."""
+    parts = WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
+    return (parts[1], parts[2].lower()) if parts and parts[2].lower() in MEASURES else (cell, None)

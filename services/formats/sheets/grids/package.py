@@ -8,7 +8,6 @@ import zlib
 from collections.abc import Callable, Iterator, Mapping, Sized
 from contextlib import contextmanager, suppress
 from pathlib import PurePosixPath
-from typing import IO
 from xml.parsers import expat
 
 from shopsched.services.formats.draft import refusal
@@ -47,8 +46,8 @@ class Package:
     def read(self, path: str) -> bytes:
         return self._archive.read(self._parts[path.lower()])
 
-    def walk(self, path: str | bytes, visitors: Mapping[str, Visitor]) -> None:
-        """Streams a part, or XML itself, calling the visitor of each element's unprefixed name."""
+    def walk(self, path: str, visitors: Mapping[str, Visitor]) -> None:
+        """Streams a part, calling the visitor of each element's unprefixed name."""
         open_elements: list[dict[str, str]] = []
         text: list[str] = []
 
@@ -65,7 +64,7 @@ class Package:
 
     def parse(
         self,
-        path: str | bytes,
+        path: str,
         start: Callable[[str, dict[str, str]], None],
         end: Callable[[str], None],
         text: Callable[[str], None],
@@ -77,19 +76,12 @@ class Package:
         parser.StartElementHandler, parser.EndElementHandler = start, end
         parser.CharacterDataHandler = text
         parser.StartDoctypeDeclHandler = _refuse_entities
-        with self._stream(path) as stream:
+        with self._archive.open(self._parts[path.lower()]) as stream:
             while chunk := stream.read(CHUNK_BYTES):
                 parser.Parse(chunk)
                 if len(open_elements) > DEEPEST_XML:
                     raise ValueError("nested too deeply")
         parser.Parse(b"", True)
-
-    def _stream(self, path: str | bytes) -> IO[bytes]:
-        return (
-            io.BytesIO(path)
-            if isinstance(path, bytes)
-            else self._archive.open(self._parts[path.lower()])
-        )
 
     def relations(self, path: str) -> dict[str, tuple[str, str]]:
         """The kind and the path of each part that this one refers to, by the reference's id."""

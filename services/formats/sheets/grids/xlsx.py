@@ -16,7 +16,6 @@ from shopsched.services.formats.sheets.grids.grid import (
     CellBudget,
     Grid,
     Row,
-    column_letters,
     put,
     tidy,
 )
@@ -27,11 +26,10 @@ from shopsched.services.formats.sheets.grids.number_formats import (
     number_style,
 )
 from shopsched.services.formats.sheets.grids.package import Package, Visitor
-from shopsched.services.formats.sheets.grids.plain_rows import Attributes, NotPlain, plain_rows
+
+Attributes = dict[str, str]
 
 ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
-PLAIN_OPENING = re.compile(rb"(?i)(<\?xml (?![^>]*encoding=.(?!utf-8))[^>]*>\s*)?<worksheet")
-FIRST_COLUMNS = list(map(column_letters, range(100)))
 AREA = re.compile(r"([A-Z]+)(\d+):[A-Z]+(\d+)")
 
 
@@ -165,29 +163,7 @@ class _SheetReader:
             "row": self._close_row,
             "mergeCell": self._fill_merged,
         }
-        xml = package.read(path)
-        begin, end = xml.find(b"<sheetData>") + len(b"<sheetData>"), xml.rfind(b"</sheetData>")
-        if begin < end and PLAIN_OPENING.match(xml):
-            try:
-                self._read_plain(xml, begin, end)
-                xml = xml[:begin] + xml[end:]
-            except NotPlain:
-                self._book.budget.spend(
-                    -sum(len(row.cells) for row in self._grid.rows), -len(self._grid.rows)
-                )
-                self._grid.rows.clear()
-                self._grid.hidden_rows.clear()
-                self._row_number = 0
-        package.walk(xml, visitors)
-
-    def _read_plain(self, xml: bytes, begin: int, end: int) -> None:
-        for attributes, letters, values in plain_rows(xml, begin, end, self._value):
-            if letters == FIRST_COLUMNS[: len(letters)] and values[-1:] != [""]:
-                self._cells = values
-            else:
-                for column, value in zip(letters, values, strict=True):
-                    self._add(_column_number(column), value)
-            self._close_row(attributes, "")
+        package.walk(path, visitors)
 
     def _note_text(self, _: Attributes, text: str) -> None:
         self._runs.append(text)

@@ -1,7 +1,7 @@
 """From a shop's grids to the long table of its operations, and the tables beside it."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.options import ReadOptions, option
@@ -9,7 +9,7 @@ from shopsched.services.formats.sheets.grids.data_template import without_templa
 from shopsched.services.formats.sheets.grids.grid import CellBudget, Grid
 from shopsched.services.formats.sheets.layouts.changeovers import old_families, unfold_changeovers
 from shopsched.services.formats.sheets.layouts.choosing import operations_layout
-from shopsched.services.formats.sheets.layouts.components import After, with_components
+from shopsched.services.formats.sheets.layouts.components import Bills, bills_within
 from shopsched.services.formats.sheets.layouts.kinds import (
     identified,
     is_beside_the_work,
@@ -28,10 +28,10 @@ from shopsched.services.formats.sheets.layouts.orders import (
     prepare_orders,
     settle_routings,
 )
-from shopsched.services.formats.sheets.layouts.unfolding import key_of
+from shopsched.services.formats.sheets.layouts.unfolding import for_each_job, key_of
 from shopsched.services.formats.sheets.tables.findings import Findings
 from shopsched.services.formats.sheets.tables.matching import parse_mapping, with_mappings
-from shopsched.services.formats.sheets.tables.roles import read_table
+from shopsched.services.formats.sheets.tables.roles import OF_A_LOT, read_table
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.values.converter import Converter
 from shopsched.services.formats.sheets.values.lists import listed
@@ -42,7 +42,7 @@ from shopsched.services.formats.sheets.vocabulary.headers import (
     Vocabulary,
     parse_choices,
 )
-from shopsched.services.formats.sheets.vocabulary.names import OF_A_JOB, OPERATIONS
+from shopsched.services.formats.sheets.vocabulary.names import OF_A_JOB, OF_A_PRODUCT, OPERATIONS
 from shopsched.solver_ext.schema.faults import quoted
 
 BY_MACHINE = "setups", "shifts", "downtime", "overtime"
@@ -53,7 +53,7 @@ class Arranged:
     operations: Table
     further: dict[str, list[Table]]  # by kind
     centres: Centres = field(default_factory=dict)
-    after: After = field(default_factory=dict)
+    bills: Bills | None = None
     has_routings: bool = False  # which the orders of a product share
 
 
@@ -76,16 +76,27 @@ def arranged(
     for table in tables:  # changeovers and shifts may go by a group that no operation names
         if kind_by_name(table.grid, Rank.LOOSE) in BY_MACHINE and table.has("machine"):
             groups |= set(map(loose, table.columns["machine"].texts()))
-    tables[:] = [t if _is_settled(t) else identified(t, named, groups, choices) for t in tables]
+    orders = _customers_orders(tables, long)
+    tables[:] = [
+        t if _is_settled(t) or t is orders else identified(t, named, groups, choices)
+        for t in tables
+    ]
+    spare = _possible_orders(tables)
+    bills = bills_within(tables, [*(t for t in tables if t.kind == "operations"), *spare])
     shop = Arranged(long, _by_kind(tables))
     shop.centres = machines_by_centre(shop.further.get("machines", []))
     machines += [name for members in shop.centres.values() for name in members]
-    for at, table in enumerate(shop.further.get("setups", [])):
-        if not table.has("from", "to") and (labels := old_families(table, is_named=True)):
-            shop.further["setups"][at] = unfold_changeovers(table, labels, machines)
+    for kind, owners in (("setups", machines), ("transport", [])):
+        for at, table in enumerate(shop.further.get(kind, [])):
+            if _is_matrix(table) and (labels := old_families(table, is_named=True)):
+                shop.further[kind][at] = unfold_changeovers(table, labels, owners)
     able = with_alternatives(shop.centres, shop.further.get("machines", []))
     shop.operations = with_a_row_a_machine(long, able, options, budget)
-    _join_orders(shop, _possible_orders(tables), options, budget, findings)
+    if bills := [*shop.further.pop("components", ()), *bills]:
+        supplies = [*shop.further.get("stock", ()), *shop.further.get("receipts", ())]
+        convert = Converter([long, *spare, *bills, *supplies], options, findings)
+        shop.bills = Bills(bills, supplies, convert, budget, findings)
+    _join_orders(shop, spare, options, budget, findings)
     _check_choices(tables, choices)
     return shop
 
@@ -94,21 +105,32 @@ def _is_settled(table: Table) -> bool:
     return bool(table.kind) or (table.grid.hidden and not table.grid.holds)
 
 
+def _is_matrix(table: Table) -> bool:
+    return table.kind in ("setups", "transport") and not table.has("from", "to", "attribute")
+
+
 def _possible_orders(tables: list[Table]) -> list[Table]:
-    """Stock is never a list of orders. Purchase orders may be a customer's, if no others are."""
-    by_kind = [
-        (table, kind_by_name(table.grid, Rank.GUESSED))
+    return [
+        table
         for table in tables
         if not (_is_settled(table) or is_beside_the_work(table.grid))
         and table.grid.holds != "operations"
         # Other operations, which were not picked.
         and not (table.has("machine") and table.has("duration", "unit_duration"))
     ]
-    has_orders = any(
-        kind == "orders" or (kind != "receipts" and table.has("job") and table.has("quantity"))
-        for table, kind in by_kind
-    )
-    return [t for t, kind in by_kind if kind != "stock" and not (kind == "receipts" and has_orders)]
+
+
+def _customers_orders(tables: list[Table], long: Table) -> Table | None:
+    """Purchase orders are those of customers if they name the work, and there are no others."""
+    kinds = {table: kind_by_name(table.grid, Rank.GUESSED) for table in _possible_orders(tables)}
+    listed = [t for t, kind in kinds.items() if kind == "orders"] or [
+        table
+        for table in sorted(kinds, key=lambda table: kinds[table] == "receipts")
+        if kinds[table] == "receipts" or (table.has("job") and table.has("quantity"))
+        if kinds[table] not in ("stock", "components") and link_of(table, long, is_named=False)
+    ]
+    is_theirs = listed and kinds[listed[0]] == "receipts"
+    return listed[0] if is_theirs else None
 
 
 def _operations(tables: list[Table], vocabulary: Vocabulary, wanted: str | None) -> Table:
@@ -131,11 +153,10 @@ def _by_kind(tables: list[Table]) -> dict[str, list[Table]]:
     further: dict[str, list[Table]] = defaultdict(list)
     for table in tables:
         if table.kind not in (None, "operations", "help") and (table.row_numbers or table.flaw):
-            is_matrix = table.kind == "setups" and not table.has("from", "to")
-            if table.flaw or not is_matrix:
+            if table.flaw or not _is_matrix(table):
                 table.check(can_choose=table.kind == "components")
             further[str(table.kind)].append(table)
-    for kind in ("shifts", "holidays", "downtime", "settings", "components"):
+    for kind in ("shifts", "holidays", "downtime", "settings"):
         if len(further.get(kind, ())) > 1:
             both = " and ".join(quoted(table.grid.name) for table in further[kind][:2])
             raise refusal(f"The sheets {both} both give the {kind}. Rename or remove one.")
@@ -157,7 +178,6 @@ def _join_orders(
             linked.append((table, link, is_by_product(table, link, long)))
         elif says_more and is_named and not long.has("job") and table.row_numbers:
             raise table.refusal("no column of these orders names a product that has a routing.")
-    bill = shop.further.pop("components", [None])[0]
     demands = [(t, link) for t, link, by_product in linked if by_product and t.has("job")]
     demands = demands or [(t, link) for t, link, by in linked if by and t.has("quantity", "due")]
     if len(demands) > 1:
@@ -165,14 +185,10 @@ def _join_orders(
         raise refusal(f"Both {both} hold orders. Put them in one table, or remove one.")
     for orders, link in demands:
         orders.kind, orders.layout = "orders", "a row for each order, with its product"
-        prepare_orders(orders, link)
+        prepare_orders(orders, link, has_routes=long.has("variant"))
         settle_routings(orders, long, options.repeated_steps, findings)
-        if bill and not _has_parents(orders):
-            key = key_of(long)
-            convert = Converter([orders, bill], options, findings)
-            orders, shop.after = with_components(
-                orders, bill, key.texts() if key else (), convert, budget
-            )
+        if shop.bills and (key := key_of(long)):
+            orders = shop.bills.explode(orders, key.texts())
         long = shop.operations = join_by_product(orders, long, budget)
         shop.has_routings = True
     if not long.has("job"):
@@ -180,39 +196,34 @@ def _join_orders(
         findings.doubt(f"No orders were found, so each {quoted(products.header)} is one job.")
     for table in spare:
         if not table.kind:
-            _attach(long, table)
-    if bill and _has_parents(long):
-        bill.kind = None
-    elif bill and not demands:
-        convert = Converter([long, bill], options, findings)
-        _, shop.after = with_components(_orders_in(long), bill, (), convert, budget)
+            _attach(long, table, findings)
+    if shop.bills and not demands:
+        shop.bills.explode(_orders_in(long), [])
 
 
-def _attach(long: Table, table: Table) -> None:
+def _attach(long: Table, table: Table, findings: Findings) -> None:
     is_named = kind_by_name(table.grid, Rank.GUESSED) == "orders"
     link = link_of(table, long, is_named=is_named)
+    if table.has("quantity") and OF_A_LOT.search(table.columns["quantity"].header) and not link:
+        table.rename("quantity", "lot_size")
     if (
         link
         and table.grid.holds != "products"
-        and (table.has(*OF_A_JOB) or is_named)
+        and (table.has(*OF_A_JOB, *table.attributes) or is_named)
         and (table.columns.keys() - {"product"} or is_named)
     ):
         table.kind, table.layout = "orders", "a row for each order"
-        attach(long, table, link, "job")
+        attach(long, table, link, "job", findings)
     elif (
         long.has("product")
         and table.has("product")
-        and table.has("family")
+        and table.has(*OF_A_PRODUCT, *table.attributes)
         and not table.has("job")
     ):
         table.kind, table.layout = "products", "a row for each product"
-        attach(long, table, table.columns["product"], "product")
+        attach(long, table, table.columns["product"], "product", findings)
     elif table.grid.holds == "orders":
         raise table.refusal("no column of these orders names a job or a product of the operations.")
-
-
-def _has_parents(table: Table) -> bool:
-    return table.has("parent") and not table.columns["parent"].is_empty
 
 
 def _orders_in(long: Table) -> Table:
@@ -220,8 +231,12 @@ def _orders_in(long: Table) -> Table:
     first: dict[str, int] = {}
     for row, name in enumerate(long.columns["job"].filled_down()):
         first.setdefault(name, row)
-    orders = long.take(list(first.values()))
-    orders.columns.setdefault("product", orders.columns["job"])
+    roles = filter(long.has, ("job", "product", "quantity", "parent", "order_status", "order_done"))
+    orders = replace(long, columns={role: for_each_job(long, role) for role in roles})
+    orders = orders.take(list(first.values()))
+    products = orders.columns.get("product", orders.columns["job"])
+    cells = [own or name for own, name in zip(products.cells, first, strict=True)]
+    orders.columns["product"] = products._replace(cells=cells)
     return orders
 
 

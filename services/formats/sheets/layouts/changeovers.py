@@ -1,4 +1,4 @@
-"""A matrix of changeovers, from the family of each row to that of each column."""
+"""A matrix of changeovers or of transport times, from each row to each column."""
 
 import re
 from collections.abc import Iterable
@@ -38,7 +38,7 @@ def unfold_changeovers(table: Table, labels: Column, machines: Iterable[str]) ->
     unit = labels.meaning.unit_seconds or caption_unit(table)
     table.columns.clear()
     table.rivals.clear()
-    table.layout = f"a matrix: each row is the family to change {ends[0]}"
+    table.layout = f"a matrix: each row has the times {ends[0]} its name"
     claim(table, columns, "duration", unit)
     table.give(ends[0], labels)
     if labels.position and not table.found[0].is_empty:

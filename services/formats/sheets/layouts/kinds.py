@@ -3,7 +3,7 @@
 import re
 
 from shopsched.services.formats.draft import listing
-from shopsched.services.formats.sheets.grids.grid import Grid, cell_text
+from shopsched.services.formats.sheets.grids.grid import Grid, cell_text, is_number
 from shopsched.services.formats.sheets.layouts.changeovers import old_families
 from shopsched.services.formats.sheets.tables.roles import read_table
 from shopsched.services.formats.sheets.tables.table import Column, Table
@@ -24,7 +24,7 @@ OF_THE_WORK = "operations", "orders", "products"
 VOCABULARIES = {
     kind: Vocabulary(columns)
     for kind, columns in names.KINDS.items()
-    if kind not in (*OF_THE_WORK, "components", "nothing")
+    if kind not in (*OF_THE_WORK, "nothing")
 }
 NEEDED: dict[str, list[tuple[str, ...]]] = {
     "machines": [("machine", "centre")],
@@ -33,11 +33,17 @@ NEEDED: dict[str, list[tuple[str, ...]]] = {
     "shifts": [("from",), ("to",)],
     "holidays": [("date",)],
     **{kind: [("machine",), ("from", "date"), ("to", "date")] for kind in SPANS_OF_TIME},
-    "setups": [("from",), ("to",), ("duration",)],
+    "setups": [("from", "attribute"), ("to", "attribute"), ("duration",)],
+    "transport": [("from",), ("to",), ("duration",)],
+    "components": [("parent", "job"), ("component",)],
+    "stock": [("material",), ("stock", "lead_time")],
+    "receipts": [("material",), ("incoming", "outstanding")],
     "settings": [("setting",), ("value",)],
 }
 OF_CHANGEOVERS = re.compile(r"(?i)set.?up|change|clean|换|准备|调整")
-ATTRIBUTE = re.compile(r"(?i)(attribute|characteristic|property|属性|特性)( ?name)?")
+OF_PURCHASES = re.compile(r"(?i)supplier|vendor|^eta$|供应商")
+NO_SUPPLY = re.compile(r"(?i)safety|\bm(in|ax)|target|move|ledger|histor|customer|sales|outbound")
+BY_COLUMNS = "components", "stock", "receipts", "setups", "machines"
 
 
 def kind_by_name(grid: Grid, least: Rank) -> str | None:
@@ -54,13 +60,11 @@ def is_beside_the_work(grid: Grid) -> bool:
     return kind_by_name(grid, Rank.VAGUE) not in (None, *OF_THE_WORK)
 
 
-def is_by_attribute(table: Table) -> bool:
-    """Such changeovers are no rule of the plan, and must not pass for those of families."""
-    return any(ATTRIBUTE.fullmatch(c.header) and not c.is_empty for c in table.found)
-
-
 def is_of_changeovers(table: Table) -> bool:
-    return kind_by_name(table.grid, Rank.GUESSED) == "setups" or bool(old_families(table))
+    named = kind_by_name(table.grid, Rank.GUESSED)
+    is_titled = not table.grid.holds and OF_CHANGEOVERS.search(table.grid.name)
+    has_no_work = not table.has("job", "product")
+    return named == "setups" or bool(old_families(table) or (is_titled and has_no_work))
 
 
 def identified(table: Table, machines: set[str], groups: set[str], choices: Choices) -> Table:
@@ -71,33 +75,31 @@ def identified(table: Table, machines: set[str], groups: set[str], choices: Choi
     grid = table.grid
     sure = kind_by_name(grid, Rank.VAGUE)
     named = kind_by_name(grid, Rank.LOOSE if grid.source == "sheet" else Rank.GUESSED)
-    is_titled = named == "setups" or bool(OF_CHANGEOVERS.search(grid.name))
+    if not named and (guessed := kind_by_name(grid, Rank.GUESSED)) in BY_COLUMNS[:3]:
+        named = None if NO_SUPPLY.search(grid.name) else guessed  # as "Raw material stock" is
+    is_titled = named in ("setups", "transport") or bool(OF_CHANGEOVERS.search(grid.name))
     if sure in ("help", "nothing"):
         table.kind = "help"
         return table
-    if sure in OF_THE_WORK or (is_titled and is_by_attribute(table)):
+    if sure in OF_THE_WORK:
         return table
-    if grid.holds in (None, "setups") and (labels := old_families(table, is_named=is_titled)):
-        # A matrix from machine to machine holds distances.
+    if (not grid.holds or is_titled) and (labels := old_families(table, is_named=is_titled)):
+        # With no title, a matrix from machine to machine may hold distances.
         is_map = not is_titled and not machines.isdisjoint(map(loose, labels.texts()))
-        table.kind = None if is_map else "setups"
+        table.kind = "transport" if named == "transport" else None if is_map else "setups"
         return table
-    for kind in [sure] if sure else [named, "components", "setups", "machines"]:
-        if kind == "components":
-            found = read_table(grid, Vocabulary(names.COMPONENTS, choices))
-            if kind == named and not found.has("component"):
-                _take_material(found)
-            fits = found.has("parent") and found.has("component")
-            fits = fits or bool(sure)
-        elif kind in VOCABULARIES:
-            kind = "people" if kind == "machines" and _lists_resources(grid) else kind
-            found = read_table(grid, VOCABULARIES[kind])
-            fits = all(found.has(*roles) for roles in NEEDED[kind])
-            fits = bool(sure) or (fits and _is_borne_out(found, kind, kind == named, machines))
-        else:
+    for kind in [sure] if sure else [named, *BY_COLUMNS]:
+        if kind not in VOCABULARIES:
             continue
-        if fits:
-            found.kind = kind
+        if kind == "machines" and _lists_resources(grid):
+            kind = "people"
+        elif kind == "tools" and not sure and _lists_machines(table, machines):
+            kind = named = "machines"
+        found = _read_bill(grid, kind == named, choices) if kind == "components" else None
+        found = found or read_table(grid, VOCABULARIES[kind])
+        found.kind = kind
+        fits = all(found.has(*roles) for roles in NEEDED[kind])
+        if sure or (fits and _is_borne_out(found, table, kind == named, machines)):
             if kind == "machines":
                 centre = found.columns.get("centre")
                 named_too = groups & set(map(loose, centre.texts() if centre else ()))
@@ -106,25 +108,51 @@ def identified(table: Table, machines: set[str], groups: set[str], choices: Choi
     return table
 
 
-def _take_material(bill: Table) -> None:
-    """In a bill of materials, a "Material" on the right of the part is its component."""
-    parts = [column for column in bill.found if column.meaning.role == "parent"]
-    if len(parts) == 2 and re.search("(?i)material|物料", parts[1].header):
-        bill.give("parent", parts[0])
-        bill.give("component", parts[1])
+def _read_bill(grid: Grid, is_named: bool, choices: Choices) -> Table:
+    """In a bill of materials, a "Material" on the right of the part or order is its component."""
+    bill = read_table(grid, Vocabulary(names.COMPONENTS, choices))
+    parts = [c for c in bill.found if c.meaning.role in ("parent", "job") and c.meaning.rank]
+    is_bill = is_named or any(
+        c.meaning.role in ("per_parent", "required") and c.meaning.rank >= Rank.USUAL
+        for c in bill.found
+    )
+    if is_bill and not bill.has("component") and len(parts) > 1:
+        materials = [c for c in parts[1:] if re.search("(?i)material|物料", c.header)]
+        if materials or (len(parts) == 2 and parts[0].meaning.role == "job"):
+            bill.give("component", (materials or parts[1:])[0])
+            bill.give(parts[0].meaning.role, parts[0])
+    if not (is_bill or grid.holds):
+        bill.columns.pop("job", None)  # a list of orders may call its products components
+    return bill
 
 
-def _is_borne_out(table: Table, kind: str, is_named: bool, machines: set[str]) -> bool:
-    if kind == "setups":
-        texts = [table.grid.name, *(column.header for column in table.found)]
-        return (is_named or any(map(OF_CHANGEOVERS.search, texts))) and not is_by_attribute(table)
-    if kind == "shifts":
+def _is_borne_out(table: Table, as_work: Table, is_named: bool, machines: set[str]) -> bool:
+    """`as_work` is the same table, read as if it held orders or products."""
+    texts = [table.grid.name, *(column.header for column in table.found)]
+    if table.kind == "setups":
+        return is_named or any(map(OF_CHANGEOVERS.search, texts))
+    if table.kind == "shifts":
         return table.has("days", "date")
-    if kind == "machines":
+    if table.kind == "stock":
+        is_stated = table.has("stock") and table.columns["stock"].meaning.rank >= Rank.VAGUE
+        is_work = as_work.has("job", *names.OF_A_JOB[1:], *names.OF_A_PRODUCT) or as_work.attributes
+        return is_named or (is_stated and not is_work)
+    if table.kind == "receipts":
+        is_orders = kind_by_name(table.grid, Rank.GUESSED) == "orders" and not table.has("receipt")
+        is_bought = table.has("arrival") and any(map(OF_PURCHASES.search, texts))
+        return is_named or (is_bought and not is_orders)
+    if table.kind == "machines":
         centre = table.columns.get("centre")
         is_used = centre and not machines.isdisjoint(map(loose, centre.texts()))
         return is_named or bool(is_used and table.has("machine", "stations"))
     return True
+
+
+def _lists_machines(table: Table, machines: set[str]) -> bool:
+    """Tanks are machines if steps run in them, and otherwise tools."""
+    is_of_tanks = re.search("(?i)tank|silo|vat|罐|仓", table.grid.name)
+    texts = (text for column in table.found for text in column.texts() if not is_number(text))
+    return bool(is_of_tanks) and not machines.isdisjoint(map(loose, texts))
 
 
 def _lists_resources(grid: Grid) -> bool:

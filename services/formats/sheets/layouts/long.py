@@ -131,11 +131,28 @@ def _unfold(table: Table, least: Rank, filled: dict[str, Column]) -> Table:
     take_guesses(table, filled)
     if least is Rank.LOOSE:
         take_guesses(table, guesses(table))
-    table.columns.pop("route", None)
+    if (route := table.columns.pop("route", None)) and _tells_routes_apart(table, route):
+        table.give("variant", route)
     if not table.row_numbers and not table.flaw:
         raise table.refusal("no operations follow the header.")
     _apply_units(table)
     return replace(table, columns=dict(table.columns))
+
+
+def _tells_routes_apart(table: Table, route: Column) -> bool:
+    """A "Routing" may as well be the name of a job's only route, or of a phase of it."""
+    key, steps = key_of(table), table.columns.get("operation")
+    if not key or table.has("variant"):
+        return False
+    owners = key.filled_down()
+    rows = [(owner, cell) for owner, cell in zip(owners, route.cells, strict=True) if cell != ""]
+    if len(set(rows)) == len({owner for owner, _ in rows}):
+        return False
+    if steps:
+        places = set(zip(owners, steps.cells, route.cells, strict=True))
+        if len({place[:2] for place in places}) < len(places):
+            return True  # each route numbers its steps anew
+    return name_key(route.header) == "route" and len(set(rows)) < len(owners)
 
 
 def _apply_units(table: Table) -> None:

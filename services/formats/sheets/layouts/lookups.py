@@ -1,22 +1,23 @@
 """What one table leaves out and another supplies, before any layout is chosen."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import permutations
 
 from shopsched.services.formats.sheets.grids.grid import is_number
 from shopsched.services.formats.sheets.layouts.kinds import (
+    VOCABULARIES,
     is_beside_the_work,
-    is_by_attribute,
     is_of_changeovers,
     kind_by_name,
 )
 from shopsched.services.formats.sheets.layouts.unfolding import key_of
-from shopsched.services.formats.sheets.tables.roles import is_numbered
+from shopsched.services.formats.sheets.tables.roles import is_numbered, read_table
 from shopsched.services.formats.sheets.tables.table import Column, Table
 from shopsched.services.formats.sheets.values.lists import names_in
 from shopsched.services.formats.sheets.values.spelling import loose
-from shopsched.services.formats.sheets.vocabulary.headers import Choices, Rank
+from shopsched.services.formats.sheets.vocabulary.headers import Choices, Meaning, Rank
+from shopsched.services.formats.sheets.vocabulary.names import ATTRIBUTE
 from shopsched.services.formats.sheets.vocabulary.phrases import name_key
 from shopsched.solver_ext.schema.faults import quoted
 
@@ -41,13 +42,55 @@ def complete_from_one_another(tables: list[Table], choices: Choices) -> None:
     for table, other in permutations(rest, 2):
         if table in timed and table.has("machine") and not other.has("machine"):
             _look_up_steps(table, other)
-    changeovers = [table for table in changeovers if not is_by_attribute(table)]
-    if changeovers and "family" not in choices and not any(t.has("family") for t in rest):
-        families = _words(changeovers)
-        keys = (t.columns[role] for t in rest for role in ("job", "product") if t.has(role))
-        if not any(loose(text) in families for key in keys for text in key.texts()):
-            for table in filter(key_of, rest):
-                _give_by_cells(table, "family", families)
+    changeovers = [t for t in changeovers if kind_by_name(t.grid, Rank.GUESSED) != "transport"]
+    _find_what_changes(changeovers, list(filter(key_of, rest)), choices)
+
+
+def _find_what_changes(changeovers: list[Table], work: list[Table], choices: Choices) -> None:
+    """The columns of the work by which changeovers go. If only one is implied, it is the family."""
+    headers = {name_key(column.header) for table in work for column in table.found}
+    keys = (t.columns[role] for t in work for role in ("job", "product", "family") if t.has(role))
+    families = {loose(text) for column in keys for text in column.texts()}
+    named, implied, has_families = list[str](), list[str](), any(t.has("family") for t in work)
+    for table in changeovers:
+        words = _words([table])
+        if column := attributes_of(read_table(table.grid, VOCABULARIES["setups"]), headers):
+            named += column.texts()
+        elif words & families:
+            has_families = True
+        else:
+            found = (_sharing(words, other.unread()) for other in work)
+            implied += [column.header for column in found if column][:1]
+    if len(set(implied)) == 1 and not (named or has_families or "family" in choices):
+        for table in work:
+            _give_by_cells(table, "family", _words(changeovers))
+    elif named or "family" not in choices:
+        wanted = {name_key(name): name for name in reversed([*named, *implied])}
+        for table in work:
+            _give_attributes(table, wanted)
+
+
+def attributes_of(setups: Table, headers: Collection[str]) -> Column | None:
+    """The column that says what changes. Whatever its header, its cells are headers of the work."""
+    column = setups.columns.get("attribute")
+    fitting = (c for c in setups.unread() if all(name_key(text) in headers for text in c.texts()))
+    column = column or next(fitting, None)
+    return column if column and not column.is_empty else None
+
+
+def _give_attributes(table: Table, wanted: dict[str, str]) -> None:
+    for column in (table.set_aside.get(found.position, found) for found in table.found):
+        name = wanted.get(name_key(column.header))
+        if name and column.meaning[:2] != ("", Rank.MAPPED):
+            # It keeps any other role: changeovers may go by the product, too.
+            table.columns[ATTRIBUTE + name] = column._replace(position=-1)
+            table.unfolded.setdefault(column.position, Meaning("attribute"))
+
+
+def _sharing(known: set[str], columns: Iterable[Column]) -> Column | None:
+    """The first column most of whose names are known."""
+    texts = ((column, column.texts()) for column in columns)
+    return next((c for c, own in texts if 2 * sum(loose(t) in known for t in own) > len(own)), None)
 
 
 def _words(tables: Iterable[Table]) -> set[str]:
@@ -60,15 +103,12 @@ def _words(tables: Iterable[Table]) -> set[str]:
 def _give_by_cells(table: Table, role: str, known: set[str]) -> None:
     """As where changeovers go by "Colour", or machines are listed with their "Process"."""
     named = [table.columns[r] for r in ("name", "operation") if role == "machine" and table.has(r)]
-    for column in (*table.unread(), *named):
-        texts = column.texts()
-        if 2 * sum(loose(text) in known for text in texts) > len(texts):
-            table.give(role, column._replace(meaning=column.meaning._replace(rank=Rank.VAGUE)))
-            table.warnings.append(
-                f"{quoted(column.header)}{table.grid.within()} was read as the {role}, since "
-                "another table has the same names."
-            )
-            return
+    if column := _sharing(known, (*table.unread(), *named)):
+        table.give(role, column._replace(meaning=column.meaning._replace(rank=Rank.VAGUE)))
+        table.warnings.append(
+            f"{quoted(column.header)}{table.grid.within()} was read as the {role}, since "
+            "another table has the same names."
+        )
 
 
 def _look_up_jobs(times: Table, other: Table) -> None:

@@ -5,15 +5,21 @@ from collections import Counter
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import option
-from shopsched.services.formats.sheets.grids.grid import Cell, CellBudget, is_number
+from shopsched.services.formats.sheets.grids.grid import Cell, CellBudget, cell_text, is_number
 from shopsched.services.formats.sheets.layouts.long import guesses, take_guesses
-from shopsched.services.formats.sheets.layouts.unfolding import key_of
+from shopsched.services.formats.sheets.layouts.unfolding import by_route, for_each_job, key_of
 from shopsched.services.formats.sheets.tables.findings import Findings
+from shopsched.services.formats.sheets.tables.roles import OF_A_LOT
 from shopsched.services.formats.sheets.tables.table import Column, Table
 from shopsched.services.formats.sheets.values.lists import is_series
 from shopsched.services.formats.sheets.values.spelling import Matcher
 from shopsched.services.formats.sheets.vocabulary.headers import Meaning, Rank
-from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, OF_A_JOB, POINTS
+from shopsched.services.formats.sheets.vocabulary.names import (
+    AMOUNTS,
+    OF_A_JOB,
+    OF_A_PRODUCT,
+    POINTS,
+)
 from shopsched.services.formats.sheets.vocabulary.phrases import name_key
 from shopsched.services.formats.sheets.vocabulary.terms import MACHINE_LABEL, NOTHING
 from shopsched.solver_ext.schema.faults import quoted, suggestion
@@ -69,10 +75,12 @@ def is_by_product(orders: Table, link: Column, operations: Table) -> bool:
     return has_other_ids and len(link.texts()) < len(link.cells)
 
 
-def prepare_orders(orders: Table, link: Column) -> None:
+def prepare_orders(orders: Table, link: Column, *, has_routes: bool) -> None:
     """Gives a table of orders by product its roles, and each order a name of its own."""
     orders.give("product", link)
-    _keep(orders, ["job", *OF_A_JOB])
+    if has_routes and not orders.has("variant"):
+        orders.rename("route", "variant")
+    _keep(orders, ["job", *["variant"] * has_routes, *OF_A_JOB, *OF_A_PRODUCT, *orders.attributes])
     if not orders.has("job"):
         ids = [c for c in orders.unread() if c.meaning.role == "job" or c.position == 0]
         unique = [column for column in ids if len(column.texts()) == len(column.cells)]
@@ -119,12 +127,11 @@ def settle_routings(
     if timed and timed.basis.is_rate and (measure := timed.basis.remark):
         _count_in(measure, orders, timed)
     if orders.has("quantity") and (size := routings.columns.get("quantity")):
-        headers = (routings.columns[r].header for r in ("duration", "quantity") if routings.has(r))
-        if sum("batch" in header.lower() for header in headers) == 2 and not size.meaning.remark:
-            findings.rename("quantity", "per_cycle", routings)
+        if OF_A_LOT.search(size.header) and not routings.has("lot_size"):
+            findings.rename("quantity", "lot_size", routings)
         else:
             findings.drop("quantity", routings)
-    if not routings.has("operation", "name", "stage", "position", "follows"):
+    if not routings.has("operation", "name", "stage", "position", "follows", "variant"):
         _settle_rows(routings, key, repeated, findings)
 
 
@@ -190,19 +197,38 @@ def join_by_product(orders: Table, routings: Table, budget: CellBudget) -> Table
             raise orders.columns["job"].refusal(row, "the order has no name.")
         products.append(product)
     budget.spend(0, rows=sum(len(rows_of[product]) for product in products) - len(key.cells))
-    long = routings.take([row for product in products for row in rows_of[product]])
-    owners = [order for order, product in enumerate(products) for _ in rows_of[product]]
-    long.columns |= orders.take(owners).columns
+    taken = [_on_route(rows_of[name], routings, orders, at) for at, name in enumerate(products)]
+    long = routings.take([row for rows in taken for row in rows])
+    owners = [order for order, rows in enumerate(taken) for _ in rows]
+    own = {role: long.columns[role] for role in OF_A_PRODUCT[1:] if long.has(role)}
+    for role in filter(orders.has, own):
+        orders.warnings.append(_differs(orders.columns[role], own[role]))
+    own |= {"variant": long.columns["variant"]} if long.has("variant") else {}
+    long.columns |= orders.take(owners).columns | own
     long.columns["product"] = long.columns["product"]._replace(
         cells=[products[at] for at in owners]
     )
     return long
 
 
-def attach(long: Table, other: Table, link: Column, by: str) -> None:
+def _on_route(rows: list[int], routings: Table, orders: Table, order: int) -> list[int]:
+    """An order that names one of its product's routes has only that."""
+    chosen = orders.columns.get("variant")
+    if not chosen or chosen.cells[order] in NOTHING:
+        return rows
+    names = routings.columns["variant"].cells
+    variants = {row: cell_text(names[row]) for row in rows if names[row] not in NOTHING}
+    routes = by_route(rows, variants, routings)
+    name = Matcher(variants.values())(cell_text(chosen.cells[order]))
+    if variants and not name:
+        raise chosen.refusal(order, f"its routes are {listing(dict.fromkeys(variants.values()))}.")
+    return routes.get(name or "", rows)
+
+
+def attach(long: Table, other: Table, link: Column, by: str, findings: Findings) -> None:
     """Adds to the long table what the other one says of each job, or of each product."""
     other.give(by, link)
-    _keep(other, [by, *(OF_A_JOB if by == "job" else ["family"])])
+    _keep(other, [by, *(OF_A_JOB if by == "job" else ()), *OF_A_PRODUCT, *other.attributes])
     if by == "job" and long.has("unit_duration") and not long.has("quantity"):
         take_guesses(other, {r: c for r, c in guesses(other).items() if r == "quantity"})
     other.check(can_choose=True)
@@ -211,9 +237,13 @@ def attach(long: Table, other: Table, link: Column, by: str) -> None:
         first = row_of.setdefault(name, row)
         if any(c.cells[row] not in (c.cells[first], "") for c in other.columns.values()):
             raise link.refusal(row, f"{quoted(name)} already has row {link.row_numbers[first]}.")
-    find, names = Matcher(row_of), long.columns[by].filled_down()
+    find, names = Matcher(row_of), list(map(cell_text, for_each_job(long, by).cells))
+    names = long.columns[by].filled_down() if by == "job" else names
     rows_by_name = {name: row_of.get(find(name) or "") for name in set(names)}
     rows = [rows_by_name[name] for name in names]
+    lots, totals = long.columns.get("quantity"), other.columns.get("quantity")
+    if lots and totals and OF_A_LOT.search(lots.header) and _differ(lots, totals, rows):
+        findings.rename("quantity", "lot_size", long)
     for role, column in other.columns.items():
         own = long.columns.get(role)
         if role != by and (own is None or own.is_empty):
@@ -223,16 +253,20 @@ def attach(long: Table, other: Table, link: Column, by: str) -> None:
             ]
             long.columns[role] = taken._replace(cells=cells)
         elif role != by and own and _differ(own, column, rows):
-            other.warnings.append(
-                f"{quoted(column.header)}{other.grid.within()} differs from {quoted(own.header)}"
-                f"{own.grid.within()}, and was not read."
-            )
+            other.warnings.append(_differs(column, own))
     if by == "job":
         used = set(rows)
         if idle := listing(quoted(name) for name, row in row_of.items() if row not in used):
             other.warnings.append(f"These orders have no operations, and were left out: {idle}.")
         if lone := listing(quoted(n) for n in dict.fromkeys(names) if rows_by_name[n] is None):
             other.warnings.append(f"These jobs have no row{other.grid.within()}: {lone}.")
+
+
+def _differs(unread: Column, own: Column) -> str:
+    return (
+        f"{quoted(unread.header)}{unread.grid.within()} differs from {quoted(own.header)}"
+        f"{own.grid.within()}, and was not read."
+    )
 
 
 def _differ(own: Column, other: Column, rows: list[int | None]) -> bool:

@@ -1,7 +1,7 @@
 """What all layouts share that hold several operations, or several machines, in one row."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from shopsched.services.formats.sheets.grids.grid import Cell, Grid, Measure, cell_text, is_number
@@ -10,6 +10,7 @@ from shopsched.services.formats.sheets.vocabulary.headers import Meaning, Rank
 from shopsched.services.formats.sheets.vocabulary.names import SPANS
 from shopsched.services.formats.sheets.vocabulary.phrases import BRACKETS, phrase
 from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_NAMES
+from shopsched.solver_ext.schema.faults import quoted
 
 OF_AN_OPERATION = "machine", "duration", "unit_duration"
 
@@ -117,6 +118,33 @@ def rows_are_operations(table: Table) -> bool:
     key = key_of(table)
     names = key.filled_down() if key else []
     return len(set(names)) < len(names) or table.has("operation")
+
+
+def for_each_job(long: Table, role: str) -> Column:
+    """The column with each job's value in all its rows. It need stand in only one."""
+    jobs, column = long.columns["job"].filled_down(), long.columns[role]
+    rows = list(zip(jobs, column.cells, strict=True))
+    stated = {job: cell for job, cell in reversed(rows) if cell not in NOTHING}
+    return column._replace(cells=[stated.get(j, "") if c in NOTHING else c for j, c in rows])
+
+
+def by_route(rows: list[int], variants: Mapping[int, str], table: Table) -> dict[str, list[int]]:
+    """A step with no route is in all of them, unless each route is named once, above its steps."""
+    stated = [variants[row] for row in rows if row in variants and row not in table.continued]
+    if len(set(stated)) < 2:
+        return {"": rows}
+    names = list(map(variants.get, rows))
+    if None in names:
+        is_heading = bool(names[0]) and len(set(stated)) == len(stated)
+        for at in range(1, len(names)) if is_heading else ():
+            names[at] = names[at] or names[at - 1]
+        column, reading = table.columns["variant"], "the one above" if is_heading else "every route"
+        warning = f"An empty {quoted(column.header)}{column.grid.within()} was read as {reading}."
+        table.warnings += [] if warning in table.warnings else [warning]
+    return {
+        variant: [row for row, name in zip(rows, names, strict=True) if name in (None, variant)]
+        for variant in dict.fromkeys(stated)
+    }
 
 
 def name_jobs(table: Table) -> None:

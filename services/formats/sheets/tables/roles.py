@@ -12,6 +12,7 @@ from shopsched.services.formats.sheets.grids.grid import (
     column_letters,
     is_damaged,
     is_number,
+    without_measure,
 )
 from shopsched.services.formats.sheets.tables.rows import (
     by_column,
@@ -28,8 +29,15 @@ from shopsched.services.formats.sheets.vocabulary.headers import (
     Rank,
     Vocabulary,
 )
-from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, POINTS, SPANS, STEP_OR_NAME
-from shopsched.services.formats.sheets.vocabulary.phrases import name_key, phrase
+from shopsched.services.formats.sheets.vocabulary.names import (
+    AMOUNTS,
+    FLAGS,
+    MEASURED,
+    POINTS,
+    SPANS,
+    STEP_OR_NAME,
+)
+from shopsched.services.formats.sheets.vocabulary.phrases import is_bulk, name_key, phrase
 from shopsched.services.formats.sheets.vocabulary.terms import (
     NOTHING,
     UNIT_NAMES,
@@ -48,6 +56,9 @@ ONLY_NUMBERS |= {"per_cycle"}
 FIRST_WILL_DO = {"name", "product", "route", "unit", "worker", "tool", "cost", "cost_rate"}
 FIRST_WILL_DO |= {"centre", "stations", "resource", "kind", "setup_uses", "calendar"}
 FIRST_WILL_DO |= {"status", "order_status", "done", "left", "priority", "efficiency"}
+FIRST_WILL_DO |= {"material", "receipt", "measure", "location", "unit_size", "consumed_at"}
+OF_A_LOT = re.compile(r"(?i)(lot|batch)[\W_]*size|批量")
+NO_TIME = {0, "0", *NOTHING}
 MOST_UNNAMED_STATIONS = 7  # a "capacity" of 8 or more is as likely to be hours a day
 
 
@@ -143,6 +154,14 @@ def _give_roles(table: Table, vocabulary: Vocabulary) -> None:
             candidates["operation"].append(column._replace(meaning=meaning))
         elif rank > Rank.LOOSE:
             candidates["name"].append(column._replace(meaning=Meaning("name", Rank.VAGUE)))
+    totals = [column for column in candidates["quantity"] if not OF_A_LOT.search(column.header)]
+    if "lot_size" in vocabulary.roles and any(not column.is_empty for column in totals):
+        # Alone, a "Lot size" is the quantity of its order.
+        lots = [
+            c for c in candidates["quantity"] if c not in totals and c.meaning.rank < Rank.MAPPED
+        ]
+        candidates["quantity"] = [column for column in candidates["quantity"] if column not in lots]
+        candidates["lot_size"] += [c._replace(meaning=Meaning("lot_size")) for c in lots]
     for role in sorted(candidates, key=lambda role: role == "operation"):  # it goes by the others
         _assign(table, role, candidates[role])
     _keep_one_time(table)
@@ -161,8 +180,12 @@ def is_plausible(column: Column) -> bool:
         return False
     if role == "cost_rate" and (column.basis.per_piece or re.search("/m|speed", remark or "")):
         return False
-    if role == "batch_size" and remark in ("kg", "t", "lb", "%") and "max" in column.header.lower():
-        return False  # a weight that it can bear, and no count of pieces
+    if role == "batch_size" and remark == "%":
+        return False
+    if role == "unit_size" and not is_bulk(column.measure):
+        return not any(map(is_number, column.texts()))  # then its cells must have the unit
+    if role in FLAGS - {"pausable"}:
+        return all(text.lower() in YES_OR_NO or is_damaged(text) for text in column.texts())
     if role == "unit":
         return holds_units(column)
     return role not in SPANS | POINTS | AMOUNTS | {"stations"} or _cells_fit(column)
@@ -173,7 +196,9 @@ def _cells_fit(column: Column) -> bool:
     role, rank, _, remark, _ = column.meaning
     texts = [text for text in column.texts() if not is_damaged(text)]
     if role in ONLY_NUMBERS:
-        return all(map(is_number, texts))
+        return all(
+            is_number(without_measure(text)[0] if role in MEASURED else text) for text in texts
+        )
     if role in ("done", "left"):  # and not a share or a date
         is_share = rank < Rank.USUAL and any(re.match(r"0[.,]\d*[1-9]", text) for text in texts)
         is_count = all(re.fullmatch(r"-?[\d ,.']+", t) or t.lower() in YES_OR_NO for t in texts)
@@ -181,7 +206,9 @@ def _cells_fit(column: Column) -> bool:
     if role == "stations" and rank < Rank.USUAL:
         few = {str(count) for count in range(1, MOST_UNNAMED_STATIONS + 1)} | UNLIMITED
         return not remark and few.issuperset(map(str.lower, texts))
-    if role in ("setup", "efficiency") or (rank <= Rank.LOOSE and role != "stations"):
+    if role in ("setup", "efficiency", "scrap", "received") or (
+        rank <= Rank.LOOSE and role != "stations"
+    ):
         return not texts or any(re.search(r"\d", text) for text in texts)
     return True
 
@@ -236,12 +263,16 @@ def _is_same_thing(one: Column, other: Column) -> bool:
     return len(pairs) == len(set(one.cells)) == len(set(other.cells))
 
 
+def _is_batch_and_rate(whole: Column, each: Column) -> bool:
+    return "batch" in whole.header.lower() and each.basis.is_rate
+
+
 def _keep_one_time(table: Table) -> None:
     """A "total time" beside a time per piece is their product, and must not count twice."""
     whole, each = table.columns.get("duration"), table.columns.get("unit_duration")
-    if whole and each and "fixed" not in whole.header.lower():
+    if whole and each and not ("fixed" in whole.header.lower() or _is_batch_and_rate(whole, each)):
         rows = zip(whole.cells, each.cells, strict=True)
-        if not whole.is_empty and all(a in NOTHING or b in NOTHING for a, b in rows):
+        if not whole.is_empty and all(a in NO_TIME or b in NO_TIME for a, b in rows):
             return  # some steps have a time, and others a rate
         if each.meaning.rank is Rank.LOOSE < whole.meaning.rank and not whole.is_empty:
             del table.columns["unit_duration"]

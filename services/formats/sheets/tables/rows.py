@@ -7,7 +7,13 @@ from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.grids.grid import Cell, Grid, Row, cell_text, is_number
 from shopsched.services.formats.sheets.vocabulary.headers import MOST_HEADERS
 from shopsched.services.formats.sheets.vocabulary.phrases import name_key
-from shopsched.services.formats.sheets.vocabulary.terms import DITTO, NOTHING, TOTALS, UNIT_SECONDS
+from shopsched.services.formats.sheets.vocabulary.terms import (
+    DITTO,
+    MEASURES,
+    NOTHING,
+    TOTALS,
+    UNIT_SECONDS,
+)
 from shopsched.solver_ext.schema.faults import quoted
 
 
@@ -18,8 +24,12 @@ def unit_row(header: Row, row: Row) -> dict[int, str] | None:
         for index, cell in enumerate(row.cells)
         if cell not in NOTHING and [cell] != header.cells[index : index + 1]
     }
-    units = {index: note for index, note in notes.items() if note in UNIT_SECONDS}
-    return units if set(notes.values()) - {"pcs", "件"} <= UNIT_SECONDS.keys() else None
+    return notes if all(map(_is_unit, notes.values())) else None
+
+
+def _is_unit(note: str) -> bool:
+    """As "h", "kg" and "min/pc" are."""
+    return all(part in UNIT_SECONDS or part in MEASURES for part in note.split("/"))
 
 
 def without_asides(grid: Grid, header: Row, rows: list[Row]) -> tuple[list[Row], list[str]]:

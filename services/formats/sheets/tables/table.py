@@ -1,6 +1,6 @@
 """A table: columns with roles, each of whose cells knows its place in the file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ from shopsched.services.formats.draft import listing
 from shopsched.services.formats.options import option
 from shopsched.services.formats.sheets.grids.grid import Cell, Grid, cell_text
 from shopsched.services.formats.sheets.vocabulary.headers import Meaning, Rank
-from shopsched.services.formats.sheets.vocabulary.phrases import Phrase, phrase
+from shopsched.services.formats.sheets.vocabulary.names import ATTRIBUTE
+from shopsched.services.formats.sheets.vocabulary.phrases import Phrase, measure_in, phrase
 from shopsched.services.formats.sheets.vocabulary.terms import NOTHING
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, quoted
 
@@ -30,6 +31,11 @@ class Column(NamedTuple):
     def basis(self) -> Phrase:
         """What its times are for: a piece, 100 pieces, or an hour's pieces."""
         return phrase(self.meaning.basis or self.header)
+
+    @property
+    def measure(self) -> str | None:
+        """The unit of its amounts."""
+        return measure_in(self.meaning.basis or self.header)
 
     def texts(self) -> list[str]:
         """The different things that it holds."""
@@ -79,6 +85,11 @@ class Table:
     layout: str = "a row for each entry"
     unfolded: dict[int, Meaning] = field(default_factory=dict)
     """By position, the columns that were read though they have no role of their own."""
+
+    @property
+    def attributes(self) -> list[str]:
+        """The roles of the columns by whose values changeovers go."""
+        return [role for role in self.columns if role.startswith(ATTRIBUTE)]
 
     def has(self, *roles: str) -> bool:
         """Whether it has any of the roles."""
@@ -156,3 +167,9 @@ class Table:
             others = listing(quoted(column.header) for column in self.unread())
             detail = f"the header has no column for {' or '.join(map(quoted, missing))}."
             raise self.refusal(detail + (f" Not recognised: {others}." if others else ""))
+
+
+def naming(is_known: Callable[[str], object], columns: Sequence[Column]) -> Column | None:
+    """The first of the columns that has most of the known names, if any has one."""
+    counts = [sum(bool(is_known(text)) for text in column.texts()) for column in columns]
+    return columns[counts.index(max(counts))] if any(counts) else None

@@ -1,10 +1,11 @@
 """Converts whole columns into the values of a request."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from shopsched.services.formats.options import ReadOptions, TimeUnit, option
 from shopsched.services.formats.sheets.grids.grid import (
@@ -13,6 +14,7 @@ from shopsched.services.formats.sheets.grids.grid import (
     Measure,
     OpenQuestion,
     cell_text,
+    without_measure,
 )
 from shopsched.services.formats.sheets.tables.findings import Findings
 from shopsched.services.formats.sheets.tables.table import Column, Table
@@ -22,12 +24,20 @@ from shopsched.services.formats.sheets.values.day_numbers import (
     day_numbers,
     from_day_number,
 )
+from shopsched.services.formats.sheets.values.measures import Amount
 from shopsched.services.formats.sheets.values.numbers import Numbers, plain
-from shopsched.services.formats.sheets.values.words import identifier, undamaged
-from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, POINTS, SPANS
-from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_NAMES
+from shopsched.services.formats.sheets.values.words import identifier, undamaged, yes_or_no
+from shopsched.services.formats.sheets.vocabulary.names import (
+    AMOUNTS,
+    CLOSING,
+    FLAGS,
+    MEASURED,
+    POINTS,
+    SPANS,
+)
+from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, UNIT_NAMES, UNLIMITED
 from shopsched.solver_ext.schema.faults import quoted
-from shopsched.solver_ext.worktime.clock import SECONDS_IN
+from shopsched.solver_ext.worktime.clock import DAY, SECONDS_IN
 
 Value = TypeVar("Value")
 Point = float | str
@@ -45,14 +55,14 @@ class Converter:
 
     def __init__(self, tables: list[Table], options: ReadOptions, findings: Findings) -> None:
         self._options, self._findings = options, findings
-        numeric = _distinct(tables, SPANS | POINTS | AMOUNTS)
+        numeric = (without_measure(c)[0] for c in _distinct(tables, SPANS | POINTS | AMOUNTS))
         self._numbers = Numbers(numeric, options.decimal, tables[0].grid.delimiter)
         self._dates = Dates(_distinct(tables, POINTS), options.date_order)
         self._stated_units = {
             column.meaning.unit_seconds
             for table in tables
             for role, column in table.columns.items()
-            if role in SPANS | POINTS and column.meaning.unit_seconds
+            if role in (SPANS | POINTS) - {"lead_time"} and column.meaning.unit_seconds
         }
         self.time_unit: TimeUnit = options.time_unit or _unit_within(
             min(self._stated_units or {60})
@@ -85,6 +95,41 @@ class Converter:
                 )
                 asked |= is_question
         return list(map(values.get, cells))
+
+    def values(self, table: Table, role: str) -> list[Any]:
+        """Each row's value, of the type that `names.py` gives the role."""
+        if role == "window":
+            return self.column(table, role, lambda cell: self._window(table.columns[role], cell))
+        if role in POINTS:
+            return self.points(table, role, closing=role in CLOSING)
+        if role in FLAGS:
+            return self.column(table, role, yes_or_no)
+        readers = (SPANS, self.spans), (MEASURED, self.measured), (AMOUNTS, self.amounts)
+        return next((read for roles, read in readers if role in roles), self.ids)(table, role)
+
+    def records(self, table: Table, *roles: str) -> list[dict[str, Any]]:
+        """For each row, the values of those of the roles whose cells are filled."""
+        columns = {role: self.values(table, role) for role in roles if table.has(role)}
+        return [
+            {role: values[row] for role, values in columns.items() if values[row] is not None}
+            for row in range(len(table.row_numbers))
+        ]
+
+    def measured(self, table: Table, role: str) -> list[Amount | None]:
+        """The unit may stand in the cell, in a column of units, or in the header."""
+
+        def amount(cell: Cell) -> Amount:
+            if cell_text(cell).lower() in UNLIMITED:
+                return Amount(math.inf)
+            number, unit = without_measure(cell)
+            return Amount(self.number(number), unit)
+
+        stated = table.columns[role].measure if table.has(role) else None
+        pairs = zip(self.column(table, role, amount), self.ids(table, "measure"), strict=True)
+        return [
+            found and Amount(found.number, found.unit or (unit and unit.lower()) or stated)
+            for found, unit in pairs
+        ]
 
     def ids(self, table: Table, role: str) -> list[str | None]:
         return self.column(table, role, identifier)
@@ -134,7 +179,9 @@ class Converter:
         basis = column.basis
         if basis.is_rate:
             period = (basis.unit_seconds or 0) / SECONDS_IN[self.time_unit]
-            return self.column(table, "unit_duration", partial(self._time_at_rate, period))
+            return self.column(
+                table, "unit_duration", partial(self._time_at_rate, period, table.has("duration"))
+            )
         times, bases = self.spans(table, "unit_duration"), self.amounts(table, "base_quantity")
         if basis.pieces == 1 and not any(bases):
             return times
@@ -153,9 +200,6 @@ class Converter:
             )
             points = [point.date() if isinstance(point, datetime) else point for point in points]
         return [None if point is None else _iso(point) for point in points]
-
-    def windows(self, table: Table, role: str) -> list[tuple[Point, ...] | None]:
-        return self.column(table, role, lambda cell: self._window(table.columns[role], cell))
 
     def moment(self, cell: Cell) -> str:
         self.has_dates = True
@@ -177,10 +221,10 @@ class Converter:
             return cell_text(self._numbers.number(cell))
         return identifier(cell)
 
-    def _time_at_rate(self, period: float, cell: Cell) -> float:
-        if (rate := self.number(cell)) <= 0:
+    def _time_at_rate(self, period: float, is_optional: bool, cell: Cell) -> float | None:
+        if (rate := self.number(cell)) < 0 or not (rate or is_optional):
             raise CellError("a rate of pieces must be above 0.")
-        return period / rate
+        return period / rate if rate else None
 
     def _span(self, column: Column, cell: Cell) -> float:
         unit = SECONDS_IN[self.time_unit]
@@ -192,6 +236,9 @@ class Converter:
         number = self._numbers.number(cell)
         if column.meaning.unit_seconds:
             return _rounded(number * column.meaning.unit_seconds / unit)
+        if column.meaning.role == "lead_time":
+            self._findings.warn(f"{quoted(column.header)} was read as calendar days.")
+            return _rounded(number * DAY / unit)
         if column.header not in self._unitless:
             self._note_unitless(column)
         return number

@@ -48,6 +48,8 @@ class Matcher:
 
     @staticmethod
     def _key(name: str) -> str:
+        coded = re.match(r"\[(.+?)] ", name)  # "[P-7] Pump" is P-7
+        name = coded[1] if coded else name
         return re.sub(r"^0+(?=\d+$)|(?<=\d)\.0$", "", loose(name))
 
 

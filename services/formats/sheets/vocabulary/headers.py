@@ -16,10 +16,13 @@ from shopsched.services.formats.sheets.vocabulary.phrases import (
     UNIT_WORDS,
     Phrase,
     guessings,
+    is_bulk,
+    measure_in,
     name_key,
     phrase,
     shortenings,
 )
+from shopsched.services.formats.sheets.vocabulary.terms import MEASURES
 from shopsched.solver_ext.schema.faults import quoted
 
 HEADER_SEARCH_ROWS = 50
@@ -34,10 +37,13 @@ NOT_AFTER = {
     "name": re.compile(""),
     "unit": re.compile(""),
     "status": re.compile("machine|customer|product|part|item|机器|设备|客户|产品"),
+    "arrival": re.compile(r"(order|po|purchase)\W*date|下单"),
     "priority": re.compile("machine|rout|机器|设备"),
     "tardiness_weight": re.compile("product|part|item|total|batch|lot|产品|总"),
     "operation": re.compile("(job|order|lot|batch|machine|工单|订单|工件)(?!.*(step|op|工序))"),
 }
+FOR_EACH = re.compile(r"(?i)^\w+ ?(/|[ _]per[ _]) ?[^\W\d]+$|(weight|volume).*(/|per)")  # kg/case
+END_OF_A_MOVE = re.compile(r"(?i)(from|to)[ _]\D+")  # "From colour", "To site"
 
 Choices = Mapping[str, list[str]]
 """The option `columns`: the headers for each role. With none, no column has that role."""
@@ -120,6 +126,10 @@ class Vocabulary:
         if parts.is_rate:
             is_wanted = "unit_duration" in self.roles and self.chosen.get("unit_duration") != []
             return Meaning("unit_duration", Rank.LOOSE, unit) if is_wanted else self.guess(None)
+        measure = measure_in(header)
+        each = next((role for role in ("unit_size", "per_parent") if role in self.roles), None)
+        if each and is_bulk(measure) and FOR_EACH.search(header) and not parts.unit_seconds:
+            return Meaning(each, Rank.VAGUE)
         bare = phrase(re.sub(r"[(\[（].*", "", header))
         for role, rank in self._candidates(parts):
             if bare.unit_seconds and role in NEVER_TIMED:  # "machine hours", or "Machine D"
@@ -128,9 +138,14 @@ class Vocabulary:
                 remark = None  # a translation
             if role == "duration" and (parts.per_piece or PIECE_WORDS & {*parts.words}):
                 role = "unit_duration"
+            is_limit = role == "batch_size" and is_bulk(measure) and "max" in parts.name
+            if "volume" in self.roles and measure and (is_limit or "capacity" in parts.name):
+                role = role if role == "batch_size" and not is_limit else "volume"
             if self.chosen.get(role) != []:
                 return Meaning(role, rank, unit, remark)
             break
+        if {"from", "duration"} <= {*self.roles} and (end := END_OF_A_MOVE.fullmatch(header)):
+            return Meaning(end[1].lower(), Rank.VAGUE)
         return Meaning("", Rank.GUESSED, unit, remark)
 
     def _candidates(self, parts: Phrase) -> Iterator[tuple[str, Rank]]:
@@ -142,6 +157,9 @@ class Vocabulary:
             return  # a minimum
         timed = [word for word in words if word not in PIECE_WORDS]
         readings = [words, timed]
+        if words[1:] and words[-1] in MEASURES and len(words[-1]) > 1:  # max_load_pcs
+            exact = self._known.get("".join(words[:-1]))
+            yield from [exact[:2]] if exact and exact.role in usual.MEASURED else []
         if parts.unit_seconds:  # "run hours" is a time, though it has no word for one
             readings += [[*timed, "time" if "".join(timed).isascii() else "时间"]]
         for rank, shorten in ((Rank.LOOSE, shortenings), (Rank.GUESSED, guessings)):

@@ -6,8 +6,8 @@ from functools import cached_property
 from pydantic import BaseModel, ConfigDict, Field
 
 from shopsched.services.formats.draft import listing
-from shopsched.services.formats.sheets.vocabulary.names import KINDS
-from shopsched.services.formats.sheets.vocabulary.phrases import name_key, phrase
+from shopsched.services.formats.sheets.vocabulary.names import AMOUNTS, KINDS
+from shopsched.services.formats.sheets.vocabulary.phrases import measure_in, name_key, phrase
 from shopsched.services.formats.sheets.vocabulary.terms import STATES
 from shopsched.solver_ext.schema.faults import Fault, fault_at, quoted, suggestion
 
@@ -86,8 +86,8 @@ def _faults(sheet: SheetMapping) -> dict[tuple[str, ...], str]:
         if role not in known:
             hint = suggestion(role, known) or f". They are {listing(known, most=100)}."
             found[path] = f"{quoted(role)} is not one of its roles{hint}"
-        elif unit and not phrase(unit).unit_seconds:
-            found[path] = f"{quoted(unit)} is no unit, such as (h), (min/100 pcs) or (pcs/h)."
+        elif unit and not (phrase(unit).unit_seconds or (role in AMOUNTS and measure_in(unit))):
+            found[path] = f"{quoted(unit)} is no unit, such as (h), (min/100 pcs), (pcs/h) or (kg)."
     for role, values in sheet.values.items():
         for text, value in values.items():
             if role.endswith("status") and value not in (None, *STATES):

@@ -44,6 +44,14 @@ _TOOLS = "tool, tooling, mould, mold, die, fixture, jig, 模具, 工装, 夹具,
 _WHO = f"""{_MACHINE}, who, person, worker, operator, employee, tool, mould, mold,
     人员, 员工, 姓名, 模具"""
 _COST_RATE = "cost rate, cost per, hourly rate, hourly cost, 费率, 小时费率 | rate, wage"
+_UNTIL = """held until, hold until, kept until, keep until, occupied until, tank until, tool until,
+    tank held until, tool held until, tool kept until, in use until, until step, released after,
+    freed after, free after, emptied by, 占用至, 占用到 | until"""
+_HANDOVER = "handover, can hand over, shift handover, 可交接, 交接班"
+_TANKS = "tank, silo, vat, 储罐, 料仓, 罐"
+_VOLUME = "volume, working volume, tank size, tank capacity, tank volume, 容积, 罐容"
+_MEASURE = "unit, uom, unit of measure, stock uom, base unit, 单位, 计量单位"
+_MATERIAL = f"""material, raw material, component, ingredient, 原料, 原材料, 材料, {_PRODUCT}"""
 
 STEP_OR_NAME = "operation or name"
 """The role of headers under which shops put step numbers, or names such as "Drill"."""
@@ -64,9 +72,14 @@ OPERATIONS = {
         单件加工时间, 单位工时 | 节拍, 每节拍时间
         | cycle, ct, takt, takt time, 节拍时间, 循环时间""",
     "setup": _SETUP,
+    "lead_time": "lead time, outside, outside time, turnaround, subcontract time, 外协周期",
     "unit": "time unit, 时间单位, 工时单位 | unit, uom, 单位",
     "route": """route, routing, machine sequence, machine order, process route, 工艺路线, 加工路线,
         路线, 机器顺序, 设备顺序, 工艺流程 | path, flow, 路径, 工艺""",
+    "variant": """route variant, routing variant, route version, routing version, route option,
+        alternative route, alternative routing, alternate route, alternate routing, alt route,
+        alt routing, routing alternative, production version, 工艺版本, 备选路线, 替代工艺""",
+    "route_cost": "route cost, routing cost, extra cost of route, 路线成本",
     "product": _PRODUCT,
     "quantity": """quantity, qty, order quantity, order qty, lot size, batch size, pieces, pcs,
         数量, 总数量, 订单数量, 计划数量, 生产数量, 工单数量, 批量 | amount, 件数
@@ -75,6 +88,16 @@ OPERATIONS = {
     "base_quantity": "base quantity, base qty, 基本数量, 基准数量, 基础数量",
     "per_cycle": """pieces per cycle, parts per cycle, units per cycle, qty per cycle, cavities,
         output per cycle, pcs per cycle, 每节拍产出数量, 每节拍产量, 模穴数, 穴数""",
+    "lot_size": """batch qty, batch quantity, batch weight, batch volume, lot qty, max batch,
+        max batch size, max lot, max lot size, pieces per batch, units per batch, qty per batch,
+        pieces per lot, split size, lots of, 每批数量, 每批重量, 最大批量, 分批数量""",
+    "split": """can split, split, splittable, may split, can be split, split allowed, allow split,
+        allow splitting, splitting, 可拆分, 可分批""",
+    "least_lot": """min split, min split qty, min split quantity, min split size, min lot,
+        minimum split, minimum split qty, minimum split quantity, min lot size, minimum lot,
+        minimum lot size, min sublot, smallest lot, min run, minimum run, 最小拆分量, 最小批量""",
+    "unit_size": """unit weight, unit volume, unit size, piece weight, weight each, net weight,
+        fill weight, fill volume, net content, pack weight, 单重, 单件重量, 净重, 净含量""",
     "fixed_time": "",
     "status": "status, operation status, op status, step status, 状态, 工序状态 | state",
     "order_status": "order status, job status, work order status, wo status, 订单状态, 工单状态",
@@ -88,6 +111,9 @@ OPERATIONS = {
         qty open, open quantity, outstanding qty, qty outstanding, balance qty, qty left,
         pieces left, remaining pieces, 剩余数量, 未完成数量, 未完工数量""",
     "order_left": "",
+    "skip_cost": """skip cost, cost of skipping, cost to skip, cost if skipped, cost if left out,
+        cost of leaving out, cost if not made, penalty if not made, skip penalty, drop cost,
+        rejection cost, rejection penalty, lost sale cost, 放弃成本, 拒单成本""",
     "priority": "priority, prio, urgency, 优先级, 优先度, 紧急程度",
     "release": """release, release date, release time, earliest start, earliest start date,
         ready time, ready date, arrival, arrival time, available from, not before,
@@ -117,6 +143,7 @@ OPERATIONS = {
         transport time, transfer time, move time, cooling time,
         间隔时间, 转运时间, 运输时间, 冷却时间, 滞后时间 | wait time, wait after, 等待时间""",
     "max_lag": """max lag, maximum lag, max wait, maximum wait, max wait time, longest wait,
+        max hold, max hold time, max holding time, maximum hold time, max storage time, use within,
         最长等待, 最长等待时间, 最大等待时间, 最大间隔""",
     "transfer": """transfer, transfer lot, transfer batch, transfer quantity, transfer qty,
         send ahead, send ahead quantity, overlap quantity, 转移批量, 转运批量, 流转批量""",
@@ -132,23 +159,67 @@ OPERATIONS = {
     "pausable": "pausable, interruptible, can pause, 可中断, 可暂停",
     "uses": "uses, 占用资源",
     "worker": f"| {_WORKERS}",
-    "tool": f"| {_TOOLS}",
+    "tool": f"| {_TOOLS} | {_TANKS}",
+    "until": _UNTIL,
+    "handover": _HANDOVER,
+    "same_machine_as": """same machine as, same machine as step, same machine as op, same machine,
+        same resource as, same line as, 同设备工序, 同机工序""",
     "size": "load size, size in load, 装载量, 占用容量",
     "cost": "operation cost, step cost, 工序成本, 工序费用 | cost, 成本, 费用",
+    **dict.fromkeys(["component", "per_parent", "required", "issued", "consumed_at", "item"], ""),
 }
 COMPONENTS = {
     "parent": f"""parent, assembly, parent product, parent item, parent part, parent sku,
-        parent material, finished good, 父件, 母件, 父项, 父物料, 上级物料, 父产品, 成品, 总成
-        | | {_PRODUCT.replace("|", ",")}""",
+        parent material, finished good, finished product, finished item, end product,
+        父件, 母件, 父项, 父物料, 上级物料, 父产品, 成品, 总成 | | {_PRODUCT.replace("|", ",")}""",
+    "job": _JOB.partition("|")[0],
+    "version": "bom version, bom alternative, alternative bom",
     "component": """component, child, subassembly, child product, child item, child part,
         child sku, child material, component product, component item, component part,
         component sku, 子件, 子项, 子物料, 下级物料, 子产品, 组件, 部件, 零部件
-        | raw material, ingredient""",
+        | raw material, ingredient, input, consumes, packaging, 原料, 原材料, 材料""",
     "per_parent": """quantity per, qty per, per parent, qty per parent, quantity per parent,
-        qty per assembly, usage, 用量, 单位用量, 单台用量, 单耗 | quantity, qty, amount, 数量""",
+        qty per assembly, usage, consumption, 用量, 单位用量, 单台用量, 单耗
+        | quantity, qty, amount, 数量""",
+    "required": "required qty, qty required, required quantity, total qty, 需求数量, 总用量",
+    "issued": "issued, issued qty, qty issued, consumed qty, qty consumed, 已领数量, 已发数量",
+    "base_quantity": f"{OPERATIONS['base_quantity']}, output qty, parent qty, bom qty",
+    "scrap": "scrap, scrap rate, scrap factor, scrap pct, waste, loss, 损耗率",
+    "consumed_at": """consumed at, consumed in, used at, used in, needed at, at step, at op,
+        used at step, used at op, consumed in operation, 投料工序
+        | operation, op, step, op seq, operation sequence, 工序""",
+    "measure": _MEASURE,
+}
+_SUPPLIES = {
+    "material": _MATERIAL,
+    "stock": """on hand, stock, in stock, qty on hand, quantity on hand, on hand qty, stock qty,
+        on hand quantity, stock on hand, stock level, current stock, opening stock, inventory,
+        qty in stock, 库存, 库存数量, 现有库存, 现存量
+        | available, qty available, free stock, balance, unrestricted, 可用量, 结存""",
+    "lead_time": """lead time, supplier lead time, purchase lead time, replenishment time,
+        reorder time, lead, 采购提前期, 提前期, 采购周期""",
+    "receipt": "po, purchase order, 采购订单, 采购单 | order, reference, document, receipt, 单号",
+    "incoming": "on order, qty on order, incoming, incoming qty, in transit, 在途, 在途数量",
+    "received": "received, qty received, received qty, delivered qty, 已到货数量",
+    "outstanding": """open qty, qty open, open quantity, outstanding, outstanding qty, qty due,
+        qty outstanding, remaining qty, qty remaining, 未到货数量""",
+    "arrival": """arrival, arrival date, arrives, eta, expected, expected date, expected arrival,
+        delivery date, receipt date, confirmed date, next delivery, due in, 到货日期, 预计到货
+        | due, due date, delivery, promised date, available from, 交货日期, 交期""",
+    "receipt_status": "",
+    "factor": "conversion factor",
+    "measure": _MEASURE,
+}
+STOCK = _SUPPLIES | {"stock": f"{_SUPPLIES['stock']} | quantity, qty, amount, 数量"}
+RECEIPTS = _SUPPLIES | {
+    "stock": "",
+    "incoming": f"{_SUPPLIES['incoming']}, quantity, qty, 数量, 采购数量 | ordered | amount",
+    "arrival": f"{_SUPPLIES['arrival']} | date, when, 日期",
+    "receipt_status": "status, state, 状态",
 }
 MACHINES = {
-    "machine": f"id, {_MACHINES} | {_MACHINE_NAMES}, name, 名称 | member, mach, device, 成员",
+    "machine": f"""id, {_MACHINES} | {_MACHINE_NAMES}, name, 名称
+        | member, mach, device, 成员, {_TANKS}""",
     "centre": f"""{_CENTRES}, {_GROUPS} | work center name, 工作中心名称
         | group, pool, center, centre, cell, type, department, 组, 类型, 车间""",
     "calendar": _CALENDAR,
@@ -160,6 +231,14 @@ MACHINES = {
         | capacity, count, quantity, qty, units, 数量""",
     "batch_size": """batch size, load size, load capacity, max load, maximum load, max batch size,
         炉容量, 装炉量, 每炉数量""",
+    "volume": _VOLUME,
+    "until": _UNTIL,
+    "mixed_times": "mixed times, mix times, can mix times, mixed loads, mixed cycle times, 可混炉",
+    "blocking": "blocking, blocks, no buffer, no buffer after, no storage, 阻塞, 无缓存",
+    "buffer": "buffer, buffer after, output buffer, buffer size, room after, 缓存",
+    "location": "location, site, hall, building, plant, 位置, 厂区 | area, bay, zone, 区域",
+    "combine": "combine, combine setups, combine changeovers, changeover rule, 换型合并",
+    "handover": _HANDOVER,
     "efficiency": "efficiency, time efficiency, efficiency factor, efficiency pct, 效率",
     "alternatives": "alternatives, alternative machines, backup machine, 替代设备, 备用设备",
     "days": "working days, work days",
@@ -181,6 +260,12 @@ RESOURCES = {
     "calendar": f"shift, 班次, {_CALENDAR}",
     "cost_rate": _COST_RATE,
 }
+TOOLS = RESOURCES | {
+    "resource": f"{_TANKS}, {RESOURCES['resource']}",
+    "skills": f"{RESOURCES['skills']} | group, pool, 组",
+    "volume": _VOLUME,
+    "until": _UNTIL,
+}
 SHIFTS = {
     "calendar": _CALENDAR,
     "machine": _WHO,
@@ -193,7 +278,9 @@ SHIFTS = {
 HOLIDAYS = {"calendar": _CALENDAR, "date": "date, day, 日期 | holiday, 节假日, 假日"}
 DOWNTIME = {"machine": f"{_WHO}, name", "date": "| | date, 日期", "from": _FROM, "to": _TO}
 SETUPS = {
-    "machine": _MACHINE,
+    "machine": f"{_MACHINE}, line",
+    "attribute": """attribute, characteristic, property, criterion, change of, change in,
+        属性, 特性 | change type, changeover type, parameter, feature""",
     "from": """from, from family, previous, 从, 前产品族, 原产品族
         | from job type, from product type, from type, from product,
         from item, from part, from job, product from, 前产品, 原产品, 从产品""",
@@ -201,6 +288,12 @@ SETUPS = {
         | to job type, to product type, to type, to product,
         to item, to part, to job, product to, 后产品, 新产品, 到产品""",
     "duration": f"{_SETUP.partition('|')[0]}, {_DURATION}",
+}
+TRANSPORT = {
+    "from": "from, origin, source, 从, 起点",
+    "to": "to, destination, 到, 至, 终点",
+    "duration": f"""transport time, travel time, transit time, transfer time, move time,
+        运输时间, 转运时间, {_DURATION}""",
 }
 ACTUALS = {
     "job": _JOB,
@@ -235,41 +328,58 @@ SHEETS = {
     "settings": "settings, 设置",
     "help": "help, 帮助",
     "orders": f"| | {_JOB.replace('|', ',')}, demand, 需求",
-    "components": "| | bom, bill of material, component, structure, 物料清单, 产品结构",
+    "components": """| | bom, bill of material, component, structure, material, recipe, ingredient,
+        part list, material requirement, 物料清单, 产品结构, 配方""",
     "people": f"| | people, personnel, {_WORKERS}",
-    "tools": f"| | {_TOOLS}",
-    # The plan has no rules for these two. They are named so that they are not taken for orders.
-    "stock": "| | stock, inventory, on hand, stock level, 库存",
-    "receipts": "| | receipt, delivery, purchase order, purchase, supply, 采购订单, 采购单, 到货",
+    "tools": f"| | {_TOOLS}, {_TANKS}",
+    "stock": "| | stock, inventory, on hand, stock level, stock on hand, stock balance, 库存",
+    "receipts": """| | receipt, delivery, purchase order, purchase, supply, incoming, inbound,
+        goods in, open po, 采购订单, 采购单, 到货, 在途""",
+    "transport": """| | transport, transport time, travel, travel time, transit, transit time,
+        transfer time, move time, 运输, 运输时间, 转运时间""",
 }
 KINDS = {
     **dict.fromkeys(["operations", "orders", "products"], OPERATIONS),
     "components": COMPONENTS,
+    "stock": STOCK,
+    "receipts": RECEIPTS,
     "machines": MACHINES,
-    **dict.fromkeys(["people", "tools"], RESOURCES),
+    "people": RESOURCES,
+    "tools": TOOLS,
     "shifts": SHIFTS,
     "holidays": HOLIDAYS,
     **dict.fromkeys(["downtime", "absences", "overtime"], DOWNTIME),
     "setups": SETUPS,
+    "transport": TRANSPORT,
     "settings": SETTINGS,
     "nothing": {},
 }
 """What a sheet may hold, and the names of its columns. A role with no names needs a mapping."""
 
-# The roles whose cells are lengths of time, points in time, and plain numbers.
+# The roles whose cells are lengths of time, points in time, numbers, or yes and no.
 SPANS = {"duration", "unit_duration", "setup", "lag", "max_lag", "default_setup", "remaining"}
-POINTS = {"release", "due", "hard_deadline", "window", "window_start", "window_end"}
-POINTS |= {"step_release", "booked", "from", "to", "date", "start", "end", "start_at", "end_at"}
+SPANS |= {"lead_time"}
+CLOSING = {"due", "hard_deadline", "window_end"}  # a bare date takes in that whole day
+POINTS = {*CLOSING, "release", "window", "window_start", "step_release", "booked", "arrival"}
+POINTS |= {"from", "to", "date", "start", "end", "start_at", "end_at"}
+MEASURED = {"lot_size", "least_lot", "unit_size", "volume", "per_parent", "required", "issued"}
+MEASURED |= {"stock", "incoming", "received", "outstanding", "batch_size"}  # perhaps in kg
 AMOUNTS = {"quantity", "tardiness_weight", "earliness_weight", "transfer", "size", "cost"}
-AMOUNTS |= {"cost_rate", "batch_size", "per_parent", "base_quantity", "per_cycle", "efficiency"}
-AMOUNTS |= {"done", "order_done", "left", "order_left"}
+AMOUNTS |= {"cost_rate", "base_quantity", "per_cycle", "efficiency", "scrap"}
+AMOUNTS |= {"done", "order_done", "left", "order_left", "skip_cost", "route_cost", "factor"}
+AMOUNTS |= MEASURED
+FLAGS = {"pausable", "split", "handover", "mixed_times", "blocking"}
 
-# The roles that hold for a whole job, and so may stand in a table of orders.
+# The roles that hold for a whole job, and so may stand in a table of orders; and for a product.
 OF_A_JOB = [
     *("product", "quantity", "release", "due", "hard_deadline", "window", "window_start"),
     *("window_end", "tardiness_weight", "earliness_weight", "family", "after", "parent"),
-    *("priority", "order_status", "order_done", "order_left"),
+    *("priority", "order_status", "order_done", "order_left", "skip_cost"),
 ]
+OF_A_PRODUCT = ["family", "unit_size", "lot_size", "split", "least_lot"]
+OF_A_BILL = ["component", "per_parent", "required", "issued", "consumed_at", "item"]
+ATTRIBUTE = "attribute "
+"""Before the name of an attribute, it makes the role of the column that has its values."""
 
 DESCRIPTIONS = {
     "job": "The job or order",
@@ -281,12 +391,20 @@ DESCRIPTIONS = {
     "duration": "Time for the whole order",
     "unit_duration": "Time for each piece",
     "setup": "Setup time, counted with the operation",
+    "lead_time": "The days that a subcontractor takes, for a step with no other time",
     "unit": "The unit of the row's times",
     "route": "The job's whole route",
+    "variant": "Which of the job's routes the step belongs to",
+    "route_cost": "Cost of taking that route",
     "product": "The product, which links an order to its routing",
     "quantity": "Pieces in the order",
     "base_quantity": "Pieces for which the routing's time is",
     "per_cycle": "Pieces that one cycle makes, whose time is given",
+    "lot_size": "The size of the batches in which the step is made",
+    "split": "Whether the step may be split into equal lots",
+    "least_lot": "The smallest lot of such a split",
+    "unit_size": "What one piece weighs or holds, in kg or litres",
+    "skip_cost": "Cost of leaving the order out",
     "fixed_time": "Whether the row's time is for the whole order after all",
     "status": "Whether the step is open, done, held or cancelled",
     "order_status": "Whether the order is open, done, held or cancelled",
@@ -317,8 +435,15 @@ DESCRIPTIONS = {
     "uses": "People, skills and tools that the step needs",
     "worker": "People or skills that the step needs",
     "tool": "Tools that the step needs",
+    "until": "The later step until whose end a tank or tool is kept",
+    "handover": "Whether a colleague with the skill may go on at the end of a shift",
+    "same_machine_as": "An earlier step that runs on the same machine",
     "size": "The room that it takes in an oven's load",
     "cost": "Cost of running the step there",
     "component": "A component of the parent",
     "per_parent": "Components in each parent",
+    "required": "Components for the whole order",
+    "issued": "Components that the order has had already",
+    "consumed_at": "The step that takes the component",
+    "item": "The item that a routing makes, where orders name the routing",
 }

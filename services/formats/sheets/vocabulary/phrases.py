@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from shopsched.services.formats.sheets.vocabulary.terms import UNIT_SECONDS
+from shopsched.services.formats.sheets.vocabulary.terms import MEASURES, UNIT_SECONDS
 
 
 def _words(text: str) -> frozenset[str]:
@@ -52,6 +52,7 @@ MOST_WORDS = 7
 BRACKETS = re.compile(r"[(\[【]([^)\]】]*)[)\]】]")
 _PER, _PIECES = r"(?:/|(?<![a-z])per|每)[\s_]*", r"(?:pieces?|pcs?|units?|parts?|items?|件|个|只)"
 PER_PIECE = re.compile(rf"{_PER}(?:(10{{1,4}})(?!\d)[\s_]*{_PIECES}?|{_PIECES}|ea|each)(?![a-z])")
+PER_BATCH = re.compile(rf"(time|duration|min\w*|h\w*)[\s_]*{_PER}(?:batch|lot|load)(?![a-z])")
 _PER_TIME = rf"{_PER}(?:(?:hour|hr|h|小时|时)|(?P<minute>minute|min|分钟|分))(?![a-z])"
 RATE = re.compile(
     rf"(?<![a-z])(?:(?:{_PIECES}|qty|quantity|output|产量|产能)[\s_(]*{_PER_TIME}"
@@ -108,8 +109,19 @@ def phrase(header: str) -> Phrase:
         measure = rate[1] if rate.re is FLOW else None
         return Phrase("rate", 60 if rate["minute"] else 3600, measure, True, is_rate=True)
     each = PER_PIECE.search(text)
-    name, unit, remark = _name_and_unit(PER_PIECE.sub("", text))
+    name, unit, remark = _name_and_unit(PER_PIECE.sub("", PER_BATCH.sub(r"\1", text)))
     return Phrase(name, unit, remark, bool(each), int(each[1] or 1) if each else 1)
+
+
+def measure_in(header: str) -> str | None:
+    """The unit of an amount, as in "Batch size (kg)" and "litres per case"."""
+    before = re.split(_PER, _folded(header))[0]
+    words = re.findall(r"m3|[^\W\d_]+", " ".join([*BRACKETS.findall(_folded(header)), before]))
+    return next((word for word in words if word in MEASURES), None)
+
+
+def is_bulk(measure: str | None) -> bool:
+    return measure in MEASURES and MEASURES[measure][0] != "pieces"
 
 
 def _name_and_unit(text: str) -> tuple[str, float | None, str | None]:

@@ -11,6 +11,25 @@ UNITS = {
     604_800: "w, wk, week, weeks, 周",
 }
 UNIT_SECONDS = {name: seconds for seconds, names in UNITS.items() for name in names.split(", ")}
+_MEASURES = {
+    ("mass", 1e-3): "g gram grams 克",
+    ("mass", 1): "kg kgs kilo kilos kilogram kilograms 公斤 千克",
+    ("mass", 1e3): "t tonne tonnes 吨",
+    ("mass", 0.45359237): "lb lbs",
+    ("volume", 1e-3): "ml 毫升",
+    ("volume", 1e-2): "cl",
+    ("volume", 1): "l ltr litre litres liter liters 升",
+    ("volume", 1e2): "hl",
+    ("volume", 1e3): "m3",
+    ("volume", 3.785411784): "gal gallon gallons",
+    ("length", 1e-3): "mm 毫米",
+    ("length", 1e-2): "cm",
+    ("length", 1): "m metre metres meter meters 米",
+    ("length", 0.3048): "ft feet",
+    ("pieces", 1): "pc pcs piece pieces unit units ea each nos parts 件 个 只",
+}
+MEASURES = {name: size for size, names in _MEASURES.items() for name in names.split()}
+"""What each unit of an amount measures, and its size."""
 
 _MONTHS = """jan january januar, feb february februar, mar march mär märz, apr april, may mai,
     jun june juni, jul july juli, aug august, sep sept september, oct october okt oktober,
@@ -51,6 +70,10 @@ _STATE_OF: dict[str, str | float] = {w: s for s, ws in _STATES.items() for w in 
 WORDS: dict[str, dict[str, str | float]] = {
     "status": _STATE_OF,
     "order_status": _STATE_OF,
+    "receipt_status": _STATE_OF
+    | dict.fromkeys(["ordered", "on order", "shipped", "in transit", "partly received"], "open")
+    | dict.fromkeys(["received", "arrived", "已到货", "已入库"], "done")
+    | dict.fromkeys(["draft", "rfq"], "held"),
     "priority": {word: weight for weight, words in _WEIGHTS.items() for word in words.split(",")},
 }
 """The roles whose cells are words from a list, and what each stands for unless a mapping says."""
@@ -81,6 +104,10 @@ UNIT_NAMES = {0.001: "ms", 1: "second", 60: "minute", 3600: "hour", 86_400: "day
 CANNOT_RUN = {"x", "×", "✗", "inf", "∞", "na", "no", "不可", "不能"}
 FORBIDDEN = {"forbidden", "never", "not allowed", "禁止", "不允许", *CANNOT_RUN} - {"na", "no"}
 UNLIMITED = {"unlimited", "infinite", "inf", "∞", "无限", "不限"}
+COMBINING = {
+    **dict.fromkeys(["max", "longest", "parallel", "最长"], "max"),
+    **dict.fromkeys(["sum", "add", "add up", "total", "累加"], "sum"),
+}
 RESOURCE_KINDS = {
     **dict.fromkeys(["worker", "person", "people", "operator", "labour", "labor"], "worker"),
     **dict.fromkeys(["人员", "工人", "人"], "worker"),
@@ -116,7 +143,7 @@ SOUNDS_LIKE_A_RULE = re.compile(
     r"|sequence|rout(e|ing)|machine|work ?cent|workstation|resource|operator|worker|skill|crew"
     r"|tool|mou?ld|fixture|tank|stock|on hand|component|required|consum|transport|travel|location"
     r"|subcontr|outsourc|active|enabled|disabled|frozen|locked|\bm(in|ax)\b|per (unit|piece|cycle)"
-    r"|finish|\bend\b|cancel|closed|\bbreaks?\b|allergen|attribute"
+    r"|finish|\bend\b|cancel|closed|\bbreaks?\b|allergen|attribute|buffer|reserved|waste|skip"
     r"|状态|优先|急|班|效率|产能|速度|数量|完成|剩余|时间|工时|交期|批|等待|库存"
     r"|设备|模具|前置|紧前|外协|委外"
 )

@@ -103,17 +103,16 @@ def test_absences_by_name_and_material_by_order():
 def test_what_may_change_the_plan_stands_first_and_apart():
     book = workbook(
         Orders="Order,Product,Qty,Customer\nA,Cap,120,Acme",
-        Routings="Product,Step,Machine,Unit time,Batch size (kg),Can split\nCap,10,Press,1,30,yes",
-        BOM="Part,Material,Qty per\nCap,Resin,2",
+        Routings="Product,Step,Machine,Unit time,Yield,Queue time\nCap,10,Press,1,0.9,30",
         Stock="Item,Qty\nCap,5",
-        Changeovers="Machine,Attribute,From,To,Minutes\nPress,Colour,*,*,45",
+        Rework="Machine,Share\nPress,0.1",
         Notes="Who,What\nAnn,Hello",
         **{"Purchase orders": "PO,Material,Qty,Delivery date\nP1,Resin,9,2027-03-04"},
     )
     first, *others = warnings(book).splitlines()
     assert first == (
-        'Not read, and likely to change the plan: the sheets "BOM", "Stock", "Changeovers", '
-        '"Purchase orders"; "Batch size (kg)", "Can split" in sheet "Routings".'
+        'Not read, and likely to change the plan: the sheets "Stock", "Rework", '
+        '"Purchase orders"; "Yield", "Queue time" in sheet "Routings".'
     )
     assert others[0].startswith('Ignored sheets: "Notes".')
     assert others[1] == 'Ignored columns in sheet "Orders": "Customer".'
@@ -132,7 +131,7 @@ def test_an_empty_list_of_orders_does_not_make_a_job_of_each_product():
 @pytest.mark.parametrize(
     ("sheets", "unread"),
     [
-        ({"Transport": ",Saw,Mill\nSaw,0,4\nMill,4,0"}, 'the sheet "Transport"'),
+        ({"Distances": ",Saw,Mill\nSaw,0,4\nMill,4,0"}, 'the sheet "Distances"'),
         ({"Machines": "Machine,Shift\nSaw,2", "Shifts": "Days,From,To\nMon,6,14"}, '"Shift" in'),
         ({"Orders": "Order,Cancelled,Actual end\nA,yes,3"}, '"Cancelled", "Actual end" in'),
     ],

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.sheet_files import faults, read, refusal, warnings, workbook
+from tests.sheet_files import faults, planned, read, refusal, warnings, workbook
 
 START = "2027-03-01T06:00"
 SHIFTS = "Calendar,Days,From,To\nearly,Mon-Fri,6,14\nlate,Mon-Fri,14,22"
@@ -97,3 +97,30 @@ def test_what_cannot_be_had_is_refused_at_its_row(cell):
 def test_a_pool_needs_a_calendar_for_each_row():
     sheet, people = "Job,Machine,Minutes,Uses\nA,Saw,3,Pool", "Person,Count\nPool,1\nPool,2"
     assert "a calendar of its own" in refusal(workbook(Operations=sheet, People=people))
+
+
+@pytest.mark.parametrize(("cell", "end"), [("", 600), ("no", 1440 + 120)])
+def test_a_colleague_takes_over_unless_the_sheet_says_no(cell, end):
+    book = workbook(
+        Operations="Job,Machine,Minutes\nA,Lathe,600",
+        Machines=f"Machine,Skill,Hand over\nLathe,turning,{cell}",
+        People="Name,Skills,Shift\nAnn,turning,early\nBob,turning,late",
+        Shifts=SHIFTS,
+    )
+    assert planned(book, start=START).objective == end
+
+
+def test_a_skill_on_one_shift_needs_no_hand_over():
+    people = "Name,Skills,Shift\nAnn,turning,early\nBob,turning,early"
+    book = workbook(
+        Ops="Job,Machine,Minutes,Skill\nA,Lathe,9,turning", People=people, Shifts=SHIFTS
+    )
+    assert first_operation(book, start=START)["uses"] == ["turning"]
+
+
+def test_a_load_may_mix_times():
+    book = workbook(
+        Ops="Job,Machine,Minutes,Family\nA,Oven,90,steel\nB,Oven,100,steel",
+        Machines="Machine,Batch size,Mixed times\nOven,10,yes",
+    )
+    assert planned(book).objective == 100

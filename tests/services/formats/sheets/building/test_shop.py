@@ -132,9 +132,10 @@ def test_the_template_solves_as_it_stands():
     request, notes = read_request(template_xlsx())
     assert notes == []
     schedule = solve(request).schedule
-    assert (len(schedule.operations), schedule.objective) == (7, 0)
+    assert (schedule.feasible, schedule.objective) == (True, 0)
+    assert {row.job for row in schedule.operations} == {f"WO-{n}" for n in range(1, 6)}
     taken = {each.id for row in schedule.operations for each in row.resources or ()}
-    assert taken == {"Operators", "Fixture"}
+    assert taken == {"Operators", "Fixture", "Tank (full)"}
 
 
 def test_every_column_of_the_template_is_read():

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.sheet_files import read, routes, warnings, workbook
+from tests.sheet_files import planned, read, routes, warnings, workbook
 
 START = "2027-03-01T06:00"
 DAY_SHIFT = "Days,From,To\nMon-Fri,6,14"
@@ -37,8 +37,7 @@ def test_one_step_has_a_time_and_the_next_a_rate():
 @pytest.mark.parametrize("header", ["Cycle time (min),Cavities", "Batch time (min),Batch size"])
 def test_the_last_cycle_counts_in_full(header):
     routing = f"Product,Machine,{header}\nP,Press,10,4"
-    [job] = read(workbook(Orders="Order,Product,Qty\nA,P,10", Routings=routing))["jobs"]
-    assert job["operations"][0]["unit_duration"] * 10 == 30
+    assert planned(workbook(Orders="Order,Product,Qty\nA,P,10", Routings=routing)).objective == 30
 
 
 @pytest.mark.parametrize(("cell", "stations"), [("3 days", ""), ("4320", "unlimited")])
@@ -52,6 +51,22 @@ def test_three_days_are_three_shifts(cell, stations):
     assert 'working days on "Plater" (8 h)' in warnings(book, start=START)
 
 
+def test_a_subcontractors_days_are_for_the_whole_order_in_any_column():
+    book = workbook(
+        Orders="Order,Product,Qty\nA,Pin,50",
+        Routings="Product,Machine,Setup (min),Time (min)\nPin,Plater,,3 days\nPin,Plater,2880,0",
+        Machines="Machine,Stations\nPlater,unlimited",
+        Shifts=DAY_SHIFT,
+    )
+    assert routes(book, start=START) == {"A": [("Plater", 3 * 480), ("Plater", 2 * 480)]}
+
+
+def test_a_lead_time_is_the_duration_of_a_step_that_has_no_other():
+    sheet = "Job,Qty,Machine,Run (min/pc),Lead time (days)\nA,9,Saw,2,\nA,,Plater,0,3"
+    book = workbook(Ops=sheet, Shifts=DAY_SHIFT)
+    assert routes(book, start=START) == {"A": [("Saw", None), ("Plater", 3 * 480)]}
+
+
 def test_a_load_does_not_pause_if_a_shift_can_hold_it():
     book = workbook(
         Ops="Job,Machine,Minutes\nA,Oven,480\nA,Oven,481\nA,Saw,5",
@@ -60,3 +75,4 @@ def test_a_load_does_not_pause_if_a_shift_can_hold_it():
     )
     steps = read(book, start=START)["jobs"][0]["operations"]
     assert [step.get("pausable") for step in steps] == [False, None, None]
+    assert 'On "Oven", a load holds one job only' in warnings(book, start=START)

@@ -174,7 +174,7 @@ def test_a_unit_in_the_number_format_counts(code):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_the_short_cut_reads_what_the_xml_parser_reads(seed):
+def test_a_comment_in_the_xml_changes_no_cell(seed):
     values = [
         None,
         None,

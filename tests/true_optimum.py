@@ -88,6 +88,9 @@ def _in_lots(job, request):
         for first in range(0, quantity, size or quantity):
             pieces = set(range(first, min(quantity, first + (size or quantity))))
             lot = _lot(step, len(pieces), first // size + 1, piece) if size else dict(step)
+            if "alternatives" in lot:
+                room = lot.get("size", 0)
+                lot["alternatives"] = [way for way in ways(lot) if rooms[way["machine"]] >= room]
             lots.append(lot | {"id": step.get("id", str(position + 1)), "pieces": pieces})
     for lot in lots:
 
@@ -98,6 +101,10 @@ def _in_lots(job, request):
 
         before = _position(lot["id"])
         lot["follows"] = sharing(lot.get("follows", [str(before)][:before]))
+        lot["uses"] = [
+            use | {"until": sharing([use["until"]])} if "until" in use else use
+            for use in lot.get("uses", [])
+        ]
         lot["partners"] = sharing([lot["same_machine_as"]] if "same_machine_as" in lot else [])
     return job | {"operations": lots}
 
@@ -504,7 +511,7 @@ class _Model:
         """It sets off for the last step that follows it."""
         step.leaves, route = step.end, self.jobs[step.job["id"]]
         if any(self.shop.parts[way.machine].get("blocking") for way in step.ways):
-            later = [s for s in route if step.id in s.given.get("follows", [str(int(s.id) - 1)])]
+            later = [s for s in route if step.id in s.given["follows"]]
             sets_off = (s.start - step.lag - self._transport(step, s) for s in later)
             step.leaves = self.greatest(step.end, *sets_off)
 
@@ -517,10 +524,10 @@ class _Model:
                     follows, *condition
                 )
 
-    def _is_kept(self, step, using, later, hour):
+    def _is_kept(self, step, using, until, hour):
         is_kept = self.flag()
         for way in (way for way in using if way.end <= hour):
-            self.model.add(later.end <= hour).only_enforce_if(way.pick, ~is_kept)
+            self.model.add(until <= hour).only_enforce_if(way.pick, ~is_kept)
         return is_kept
 
     def _transport(self, earlier, step):
@@ -609,9 +616,10 @@ class _Model:
                     taken[hour].append(2 * self._is_mounting(step, using, hour))
             for use in (use for use in step.given.get("uses", []) if "until" in use):
                 if use["resource"] in (name, *resource.get("skills", [])):
-                    later = self.jobs[step.job["id"]][int(use["until"]) - 1]
+                    route = self.jobs[step.job["id"]]
+                    last = self.greatest(*(route[int(name) - 1].end for name in use["until"]))
                     for hour in range(self.shop.now, self.shop.horizon + 20):
-                        taken[hour].append(2 * self._is_kept(step, using, later, hour))
+                        taken[hour].append(2 * self._is_kept(step, using, last, hour))
         for hour, amounts in taken.items():
             if there := self.shop.there(name, hour):
                 self.model.add(sum(amounts) <= max(0, 2 * there - history[hour]))

@@ -107,7 +107,9 @@ def _open_job(job: Job, under_way: Container[Key]) -> Job:
         step, is_under_way = steps[at], (job.id, steps[at].id) in under_way
         is_fact = step.fixed is not None and step.fixed.is_fact
         is_over = not pieces.left and (_has_begun(step) or job.quantity > 0)
-        if step.done is not True and (is_fact or is_under_way or not is_over):
+        if isinstance(step, LotOperation) and step.is_scaled:  # it is open work already
+            rests[at] = step
+        elif step.done is not True and (is_fact or is_under_way or not is_over):
             is_counted = _has_begun(step) and (is_under_way or not is_fact)
             rest = _rest(step, pieces, job.quantity, is_counted=is_counted)
             if step.consumes or step.produces:
@@ -125,7 +127,7 @@ def _rest(step: Operation, pieces: Pieces, quantity: float, *, is_counted: bool)
     count = pieces.left if is_counted else pieces.whole
     update: dict[str, Any] = {"done": None, "scrap": None}
     if isinstance(step, LotOperation):
-        update |= {"quantity": pieces.whole, "share": 1}
+        update |= {"quantity": pieces.whole, "share": 1, "is_scaled": True}
         step = step if step.share == 1 else with_times(step, *[step.share] * 3)
     if count == quantity and not is_counted:
         return step.model_copy(update=update)

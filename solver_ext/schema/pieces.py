@@ -20,11 +20,12 @@ _EDGE_DUST = 1e-12  # of a piece's number
 
 
 class LotOperation(Operation):
-    """A lot, in a job that has been split. Its times are still those of the whole step."""
+    """A lot, in a job that has been split. Until it `is_scaled`, it has the whole step's times."""
 
     pieces: Range
     quantity: float
     share: float = 1  # of its times, what interruptions have left
+    is_scaled: bool = False
 
 
 class Pieces(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Container
 from typing import Any
 
 from shopsched.solver_ext.schema.jobs import Job, Operation
+from shopsched.solver_ext.schema.kept import kept_uses
 from shopsched.solver_ext.schema.keys import step_and_lot
 from shopsched.solver_ext.schema.lots import by_step
 from shopsched.solver_ext.schema.pieces import LotOperation
@@ -14,11 +15,22 @@ from shopsched.solver_ext.schema.request import Request
 def unsplit(request: Request) -> Request | None:
     """Its plans are plans of the request, with those lots back to back. None if it is the same."""
     ovens = {machine.id for machine in request.machines or () if machine.batch_size}
-    jobs = [_unsplit(job, ovens) for job in request.jobs]
+    blocking = {machine.id for machine in request.machines or () if machine.blocking}
+    holding = {job for each in request.left_behind for job, _ in each.releases}
+    jobs = [
+        job if job.id in holding or _holds_on(job, blocking) else _unsplit(job, ovens)
+        for job in request.jobs
+    ]
     if all(job is was for job, was in zip(jobs, request.jobs, strict=True)):
         return None
     fresh = {"initial_schedule": [], "keep": None, "minimize_changes": False}
     return request.model_copy(update={"jobs": jobs, **fresh})
+
+
+def _holds_on(job: Job, blocking: Container[str]) -> bool:
+    """Then each lot keeps a tool or a station of its own, for which a whole step leaves no room."""
+    ways = (way for step in job.operations for way in step.alternatives or [step])
+    return any(map(kept_uses, job.operations)) or any(way.machine in blocking for way in ways)
 
 
 def _unsplit(job: Job, ovens: Container[str]) -> Job:

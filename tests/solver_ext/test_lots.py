@@ -105,6 +105,21 @@ def test_a_lot_is_tied_to_the_lots_that_hold_any_of_its_pieces():
     assert sharing(split.operations[0], "2") == [2]
 
 
+def test_lots_share_a_machine_with_those_that_hold_their_pieces():
+    either = {"alternatives": [each("A"), each("B")]}
+    document = shop(job(either, either | {"same_machine_as": "1"}, quantity=4, lot_size=2))
+    machines = [row.machine for row in solved(document).operations]
+    assert machines in (list("ABAB"), list("BABA"))
+    work = open_work(parse_request(document))
+    assert open_work(work) == work
+
+
+def test_a_batch_keeps_its_tank_until_all_its_lots_are_filled():
+    cook = step(uses=[{"resource": "Tank", "until": "2"}], lot_size=10)
+    document = shop(job(cook, each("B", lot_size=5), quantity=20), resources=[{"id": "Tank"}])
+    assert [row.start for row in solved(document).operations] == [0, 12, 2, 7, 14, 19]
+
+
 def test_a_longest_wait_holds_between_the_lots_that_share_pieces():
     route = step(lot_size=10, max_lag=1), each("B", lot_size=5)
     schedule = solved(shop(job(*route, quantity=20)))

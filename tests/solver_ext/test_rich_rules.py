@@ -63,16 +63,20 @@ def test_so_does_one_with_routes_skips_and_shared_machines(seed):
     assert_is_solved_exactly(with_choices(document, seed))
 
 
-@pytest.mark.parametrize("seed", range(500, 510))
+@pytest.mark.parametrize("seed", [*range(500, 510), 558, 634])
 def test_so_does_one_with_lots(seed):
     assert_is_solved_exactly(shop_with_lots(seed))
 
 
 def shop_with_lots(seed):
     document = rich_shop(seed, jobs=2, steps=2)
+    document = with_kept_tools(document, seed) if seed % 8 == 4 else document
     document = with_transport(document, seed) if seed % 4 == 1 else document
     document = with_lots(with_choices(document, seed) if seed % 4 == 2 else document, seed)
-    return with_material(document, seed) if seed % 4 == 3 else document
+    if seed % 4 == 3:  # each lot takes an `amount` in full, so more has to be bought
+        document = with_material(document, seed)
+        document["materials"] = [{"lead_time": 9} | each for each in document["materials"]]
+    return document
 
 
 @pytest.mark.parametrize("seed", range(600, 615))

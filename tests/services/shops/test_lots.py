@@ -1,5 +1,9 @@
 """A shop's events name lots, or the step that is made in them."""
 
+import io
+
+from openpyxl import load_workbook
+
 from tests.support.plant import event, job, workshop
 
 
@@ -58,3 +62,20 @@ def test_a_promise_copies_the_lot_size_and_not_the_progress(plant):
     plant.work()
     rows = [row for row in plant.api.schedule(run["id"])["operations"] if row["job"] == "B"]
     assert [(row["quantity"], "fixed" in row) for row in rows] == [(10, False), (5, False)] * 2
+
+
+def test_every_view_of_a_replanned_run_tells_the_lots_apart(plant):
+    plant.create(order())
+    plant.change(pin=[{"job": "A", "operation": "1", "lot": 2, "start": 50}])
+    run = f"/v1/runs/{plant.run()['id']}"
+    places = plant.api.json(f"{run}/comparison")["operations"]
+    assert {(each["operation"], each["lot"]) for each in places} >= {("1", 2), ("2", 2)}
+    assert ("1", 1) not in {(each["operation"], each["lot"]) for each in places}
+    late = plant.api.json(f"{run}/schedule?machine=saw&from=50")
+    assert [each["lot"] for each in late["operations"] + late["moved"]] == [2, 2]
+    (lateness,) = (each["lateness"] for each in late["jobs"])
+    assert sum(cause["time"] for cause in lateness["causes"]) == 65
+    assert "Step 1, lot 2" in plant.api.call("GET", f"{run}/gantt.svg").text
+    assert "saw,50,60,0,2,10" in plant.api.call("GET", f"{run}/schedule.csv").text
+    book = load_workbook(io.BytesIO(plant.api.call("GET", f"{run}/schedule.xlsx").content))
+    assert "1 (lot 2)" in [row[1] for row in book["Changes"].values]

@@ -77,9 +77,9 @@ class _Tally:
         for row in _once_a_load(schedule.operations):
             crew = crew_from(row.resources, row.start, clock) if row.resources else ()
             if isinstance(crew, Relay):
-                for *edges, each in legs_of(crew, clock.ticks(row.start), clock.ticks(row.end)):
+                for *edges, leg in legs_of(crew, clock.ticks(row.start), clock.ticks(row.end)):
                     since, until = map(clock.units, edges)
-                    work[row.machine, each].append((since, until, until - since))
+                    work[row.machine, leg].append((since, until, until - since))
             else:
                 work[row.machine, crew].append((row.start, row.end, row.end - row.start))
             if row.setup_start is not None:

@@ -43,7 +43,8 @@ def scheduled(document, rows):
     """The request and its checked schedule, given as (job, operation, machine, start)."""
     request = parse_request(document)
     compiled = compile_request(request)
-    planned = [PlannedRow(**dict(zip(PlannedRow.model_fields, row, strict=False))) for row in rows]
+    fields = "job", "operation", "machine", "start", "end"
+    planned = [PlannedRow(**dict(zip(fields, row, strict=False))) for row in rows]
     placement = compiled.placement(planned)
     schedule = compiled.schedule(placement, lower_bound=None, optimal=False, final=True)
     assert check(request, schedule).violations == []
@@ -232,7 +233,7 @@ def test_moves_are_reported_against_the_initial_schedule():
     rows = [("P", "1", "A", 0), ("Q", "1", "A", 1)]
     assert scheduled(document, rows)[1].moved is None
     moved = scheduled(document | {"minimize_changes": True}, rows)[1].moved
-    assert [dataclasses.astuple(move) for move in moved] == [("Q", "1", "A", 5, "A", 1)]
+    assert [dataclasses.astuple(move) for move in moved] == [("Q", "1", "A", 5, "A", 1, None)]
 
 
 def test_each_late_job_says_why():

@@ -327,7 +327,7 @@ class _Run:
 
     def _checked(self, schedule: Schedule, *, final: bool) -> Schedule:
         """The bound counts on jobs that want of material may leave out, and then says nothing."""
-        optimal = schedule.feasible and at_most(schedule.objective, self._bound)
+        optimal = schedule.feasible and at_most(schedule.objective, float(self._bound))
         bound = schedule.objective if optimal else min(schedule.objective, tidy(self._bound))
         update = {
             "lower_bound": None if schedule.lacking_jobs else bound,

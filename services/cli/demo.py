@@ -14,7 +14,7 @@ from shopsched.solver_ext.schema.schedule import ScheduledOperation
 Document = dict[str, Any]
 
 NAME = "Demo plant"
-_SECOND_WAVE = 3  # working days, after which the example's orders come again
+_SECOND_WAVE = 2  # working days, after which the example's orders come again
 _BARS = {  # by family: the metres in stock, and each delivery's working day and metres
     "steel": (100, {4: 60}),
     "stainless": (44, {4: 30, 5: 60}),

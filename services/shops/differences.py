@@ -6,7 +6,9 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from shopsched.solver_ext.schema.choices import on_routes, routes_taken
-from shopsched.solver_ext.schema.open_work import pieces_of
+from shopsched.solver_ext.schema.keys import step_and_lot
+from shopsched.solver_ext.schema.lots import in_lots, is_finished
+from shopsched.solver_ext.schema.pieces import pieces_of, tidy
 from shopsched.solver_ext.schema.request import Job, Request
 from shopsched.solver_ext.worktime.clock import Clock
 
@@ -24,7 +26,7 @@ class Difference(BaseModel):
 
 
 def differences(old: Request, new: Request) -> Iterator[Difference]:
-    old, new = (on_routes(each, routes_taken(each)) for each in (old, new))
+    old, new = (in_lots(on_routes(each, routes_taken(each))) for each in (old, new))
     had, clocks = {job.id: job for job in old.jobs}, (Clock.of(old), Clock.of(new))
     for job in (job for job in new.jobs if job.id in had):
         before, after = map(_terms, (had[job.id], job), clocks)
@@ -32,10 +34,10 @@ def differences(old: Request, new: Request) -> Iterator[Difference]:
             if value != before[field]:
                 yield Difference(job=job.id, field=field, before=before[field], after=value)
         made = _made(had[job.id])
-        for step, (good, is_finished) in _made(job).items():
+        for step, (good, is_over) in _made(job).items():
             was_good, was_finished = made.get(step, (0, False))
-            if not was_finished and (good > was_good or is_finished):
-                counts = {"before": was_good, "after": good, "finished": is_finished}
+            if not was_finished and (good > was_good or is_over):
+                counts = {"before": was_good, "after": good, "finished": is_over}
                 yield Difference(job=job.id, field="done", operation=step, **counts)
 
 
@@ -54,11 +56,13 @@ def _terms(job: Job, clock: Clock) -> dict[Subject, Value]:
     }
 
 
-def _made(job: Job) -> dict[str | None, tuple[float, bool]]:
-    """By step: its good pieces, and whether it is over."""
-    made = {}
+def _made(job: Job) -> dict[str, tuple[float, bool]]:
+    """By step, over all its lots: the good pieces, and whether it is over."""
+    made: dict[str, tuple[float, bool]] = {}
     for at, (whole, left) in pieces_of(job).items():
-        step = job.operations[at]
-        is_over = bool(step.fixed and step.fixed.end is not None) or bool(step.done and not left)
-        made[step.id] = whole - (step.scrap or 0) if is_over else step.done or 0, is_over
+        lot = job.operations[at]
+        is_over = is_finished(lot) or bool(lot.done and not left)
+        good = whole - (lot.scrap or 0) if is_over else lot.done or 0
+        so_far, are_over = made.get(step := step_and_lot(lot.id)[0], (0, True))
+        made[step] = tidy(so_far + good), are_over and is_over
     return made

@@ -4,15 +4,18 @@ It is the plan with the floor's later events laid over it, so a report shows at 
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal, TypeVar
 
 from pydantic import BaseModel, Field
 
-from shopsched.services.shops.floor import Entry, in_order
+from shopsched.services.shops.floor import Entry, in_order, key_in
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.schema.choices import on_routes, routes_taken
-from shopsched.solver_ext.schema.open_work import pieces_of
+from shopsched.solver_ext.schema.keys import key_of
+from shopsched.solver_ext.schema.lots import in_lots
+from shopsched.solver_ext.schema.pieces import pieces_of
 from shopsched.solver_ext.schema.precedence import steps_followed
 from shopsched.solver_ext.schema.request import Job, Machine, Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
@@ -32,6 +35,7 @@ class Task(BaseModel):
     quantity: Number = Field(description="The pieces that reach it.")
     good: Number
     scrap: Number
+    materials: dict[str, Number] = Field(description="The amount that it consumes of each.")
     change_to: dict[str, str] = Field(description="What its setup is for, if it has one.")
     comes_from: list[str] = Field(description="The machines of unfinished steps that it follows.")
     metadata: dict[str, object] | None = Field(None, description="Its job's.")
@@ -54,9 +58,9 @@ class Dispatcher:
     """`events` have to hold all those of each step that has news, and all breakdowns."""
 
     def __init__(self, request: Request, schedule: Schedule, events: Sequence[Entry]) -> None:
-        request = on_routes(request, routes_taken(request, schedule.operations))
+        request = in_lots(on_routes(request, routes_taken(request, schedule.operations)))
         self._request, self._events = request, in_order(events)
-        self._rows = {(row.job, row.operation): row for row in schedule.operations}
+        self._rows = {key_of(row): row for row in schedule.operations}
         self._steps = {
             (job.id, step.id or ""): (job, at)
             for job in request.jobs
@@ -66,8 +70,7 @@ class Dispatcher:
         self._reports: dict[tuple[str, str], list[Entry]] = {}
         for entry in self._events:
             if "job" in entry.event:
-                key = entry.event["job"], entry.event["operation"]
-                self._reports.setdefault(key, []).append(entry)
+                self._reports.setdefault(key_in(entry.event), []).append(entry)
 
     def tasks(self, machine: str | None, resource: str | None, limit: int) -> list[Task]:
         rows = [
@@ -111,10 +114,13 @@ class Dispatcher:
         ]
 
     def _task(self, row: ScheduledOperation) -> Task:
-        job, at = self._steps[row.job, row.operation]
+        job, at = self._steps[key_of(row)]
         step = job.operations[at]
         earlier = (job.operations[other].id or "" for other in steps_followed(job)[at])
         before = filter(None, (self._rows.get((job.id, name)) for name in earlier))
+        quantity, materials = pieces_of(job)[at].whole, defaultdict[str, float](float)
+        for each in step.consumes or ():
+            materials[each.material] += each.of(quantity)
         is_running = self._state(row) == "running"
         is_set_up = is_running or not row.setup
         return Task(
@@ -122,34 +128,35 @@ class Dispatcher:
             state="running" if is_running else "open",
             machine=self._latest(row, "machine", row.machine),
             family=job.family,
-            quantity=pieces_of(job)[at].whole,
+            quantity=quantity,
+            materials={name: round(amount, 6) for name, amount in materials.items()},
             good=self._count(row, "good", step.done),
             scrap=self._count(row, "scrap", step.scrap),
             change_to={} if is_set_up else _setup_for(job, step, self._machines.get(row.machine)),
-            comes_from=[each.machine for each in before if self._state(each) != "finished"],
+            comes_from=sorted({r.machine for r in before if self._state(r) != "finished"}),
             metadata=job.metadata,
         )
 
     def _state(self, row: ScheduledOperation) -> State:
-        told = self._reports.get((row.job, row.operation), ())
+        told = self._reports.get(key_of(row), ())
         if any(entry.is_news for entry in told):
             kinds = [entry.event["type"] for entry in told if entry.counts]
             last = next((kind for kind in reversed(kinds) if kind != "progress"), None)
             return "finished" if last == "finished" else "running" if kinds else "open"
-        job, at = self._steps[row.job, row.operation]
+        job, at = self._steps[key_of(row)]
         fixed = job.operations[at].fixed
         if fixed is None or not fixed.is_fact:
             return "open"
         return "running" if fixed.end is None else "finished"
 
     def _latest(self, row: ScheduledOperation, field: str, default: Value) -> Value:
-        told = self._reports.get((row.job, row.operation), ())
+        told = self._reports.get(key_of(row), ())
         said = (e.event[field] for e in reversed(told) if e.counts and field in e.event)
         return next(said, default)
 
     def _count(self, row: ScheduledOperation, field: str, planned: float | None) -> float:
         """The plan's count may be one that the floor has since taken back."""
-        told = self._reports.get((row.job, row.operation), ())
+        told = self._reports.get(key_of(row), ())
         is_void = any(not entry.counts and entry.event.get(field) == planned for entry in told)
         return self._latest(row, field, 0 if is_void else planned or 0)
 

@@ -98,8 +98,10 @@ def _rows_in(edges: list[int], schedule: Schedule, clock: Clock) -> list[list[Sc
     """For each period, the rows that reach into it."""
     periods: list[list[ScheduledOperation]] = [[] for _ in edges[1:]]
     for row in schedule.operations:
-        begin = clock.ticks(row.start if row.setup_start is None else row.setup_start)
-        first, last = bisect_right(edges, begin) - 1, bisect_left(edges, clock.ticks(row.end))
+        times = [row.start if row.setup_start is None else row.setup_start, row.end]
+        times += (time for each in row.kept or () for time in (each.since, each.until))
+        first = bisect_right(edges, clock.ticks(min(times))) - 1
+        last = bisect_left(edges, clock.ticks(max(times)))
         for rows in periods[max(first, 0) : last]:
             rows.append(row)
     return periods

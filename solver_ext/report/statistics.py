@@ -89,8 +89,9 @@ class _Tally:
                 if crew:
                     mounting[row.machine, tuple(crew)].append((row.setup_start, row.start, 0))
             for each in row.kept or ():
-                span = max(now, clock.ticks(each.since)), max(now, clock.ticks(each.until))
-                self._busy[each.id] += each.amount * self._calendars.stretches(each.id, *span).total
+                working = self._calendars.stretches(each.id, *self._span)
+                held = working.within(clock.ticks(each.since), clock.ticks(each.until))
+                self._busy[each.id] += each.amount * held.total
         self._add(work, self._busy)
         self._add(setups, self._setup)
         self._add(mounting, self._setup)

@@ -6,6 +6,7 @@ from itertools import accumulate
 
 from pydantic import BaseModel, Field
 
+from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.materials import Material
 from shopsched.solver_ext.schema.open_work import planned_work
 from shopsched.solver_ext.schema.request import Request
@@ -85,8 +86,8 @@ def _outputs(request: Request, schedule: Schedule, now: float) -> Iterator[tuple
     jobs = planned_work(request, schedule).jobs
     making = {(job.id, s.id): (job, s) for job in jobs for s in job.operations if s.produces}
     for row in schedule.operations if making else ():
-        if (row.job, row.operation) in making:
-            job, step = making[row.job, row.operation]
+        if key_of(row) in making:
+            job, step = making[key_of(row)]
             is_finished = step.fixed is not None and step.fixed.end is not None
             if (ready := row.end + step.lag) > now or not is_finished:
                 for each in step.produces or ():

@@ -6,7 +6,9 @@ from shopsched.services.formats.gantt.stops import Stops
 from shopsched.services.formats.labels import supplies_label
 from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.request import Job, Operation, Request
-from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
+from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation, Taken
+from shopsched.solver_ext.schema.values import MILLION
+from shopsched.solver_ext.worktime.relays import crew_from, has_times, legs_of
 
 
 class BarMaker:
@@ -41,6 +43,16 @@ class BarMaker:
             bar.setup = self._setup(row)
         if row.resources or row.setup_resources:
             bar.uses, bar.setup_uses = row.resources or None, row.setup_resources or None
+            changes = {use.start for use in row.resources or () if use.start is not None}
+            if handovers := sorted(time for time in changes if time > row.start):
+                bar.handovers = handovers
+        if row.kept:
+            bar.kept = row.kept
+        if row.leaves is not None and row.leaves > row.end:
+            bar.leaves = row.leaves
+        if row.transport and row.transport_start is not None:
+            bar.transport = row.transport_start, row.transport_start + row.transport
+            bar.origin = row.transport_from
         if row.supplies:
             bar.supplies = supplies_label(row.supplies)
         if row.load is not None:
@@ -78,10 +90,25 @@ class BarMaker:
         bar.load.size += size
 
     def _pieces(self, row: ScheduledOperation) -> list[Span] | None:
-        pieces = self._stops.pieces(row.machine, row.resources, row.start, row.end)
+        if has_times(row.resources):
+            pieces = self._relayed_pieces(row)
+        else:
+            pieces = self._stops.pieces(row.machine, row.resources, row.start, row.end)
         # Work reported from the floor may begin or end in non-working time: it did not pause.
         is_paused = len(pieces) > 1 and (pieces[0][0], pieces[-1][1]) == (row.start, row.end)
         return pieces if is_paused else None
+
+    def _relayed_pieces(self, row: ScheduledOperation) -> list[Span]:
+        """Each crew works to its own hours. A hand-over with no wait is no pause."""
+        clock, pieces = self._stops.clock, list[Span]()
+        relay = crew_from(row.resources or (), row.start, clock)
+        for since, until, crew in legs_of(relay, clock.ticks(row.start), clock.ticks(row.end)):
+            uses = [Taken(name, amount / MILLION) for name, amount in crew]
+            leg = clock.units(since), clock.units(until)
+            for start, end in self._stops.pieces(row.machine, uses, *leg):
+                goes_on = pieces and pieces[-1][1] == start
+                pieces.append((pieces.pop()[0] if goes_on else start, end))
+        return pieces
 
     def _setup(self, row: ScheduledOperation) -> list[Span] | None:
         """The first `setup` of working time after `setup_start`."""

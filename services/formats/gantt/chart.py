@@ -17,7 +17,8 @@ from shopsched.services.formats.labels import natural_key
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.schema.keys import key_of, operation_id
 from shopsched.solver_ext.schema.open_work import planned_work
-from shopsched.solver_ext.schema.request import Operation, Point, Request
+from shopsched.solver_ext.schema.pieces import LotOperation
+from shopsched.solver_ext.schema.request import Job, Point, Request
 from shopsched.solver_ext.schema.schedule import Schedule, Skipped
 from shopsched.solver_ext.worktime.clock import Clock
 
@@ -47,6 +48,11 @@ class Chart:
             "setup": any(bar.setup for bar in self.bars),
             "pause": any(bar.pieces for bar in self.bars),
             "load": any(bar.load for bar in self.bars),
+            "lot": any(bar.lot for bar in self.bars),
+            "kept": any(stint.kind == "kept" for stint in self.stints),
+            "blocked": any(stint.kind == "blocked" for stint in self.stints),
+            "handover": any(bar.handovers for bar in self.bars),
+            "transport": any(bar.transport for bar in self.bars),
             "fixed": any(bar.fixed for bar in self.bars),
             "pin": any(bar.pinned for bar in self.bars),
             "part": any(stint.kind == "part" for stint in self.stints),
@@ -160,6 +166,7 @@ def _job_rows(request: Request, schedule: Schedule, clock: Clock) -> list[JobRow
 
     outcomes = {job.id: job for job in schedule.jobs}
     missing = {violation.job for violation in schedule.violations}
+    routes = {row.job: row.route for row in schedule.operations if row.route}
     short_ids = _short_ids([job.id for job in request.jobs])
     rows = []
     for index, job in enumerate(request.jobs):
@@ -172,7 +179,8 @@ def _job_rows(request: Request, schedule: Schedule, clock: Clock) -> list[JobRow
                 band=band,
                 text=fill.text,
                 quantity=job.quantity,
-                fixed_times=[s.id or "" for s in job.operations if _has_fixed_time(s)] or None,
+                route_id=routes.get(job.id),
+                fixed_times=_fixed_times(job),
                 tardiness_weight=job.tardiness_weight,
                 due=closing(job.due_window[1] if job.due_window else job.due),
                 deadline=closing(job.deadline),
@@ -186,8 +194,15 @@ def _job_rows(request: Request, schedule: Schedule, clock: Clock) -> list[JobRow
     return sorted(rows, key=lambda row: natural_key(row.id))
 
 
-def _has_fixed_time(step: Operation) -> bool:
-    return any(way.duration and not way.unit_duration for way in options_of(step))
+def _fixed_times(job: Job) -> list[str] | bool:
+    """A step in lots takes longer with each lot that it gains."""
+    steps = [
+        step.id or ""
+        for step in job.operations
+        if not isinstance(step, LotOperation)
+        and any(way.duration and not way.unit_duration for way in options_of(step))
+    ]
+    return len(steps) == len(job.operations) or steps or False
 
 
 def _short_ids(ids: list[str]) -> list[list[str]]:

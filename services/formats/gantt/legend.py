@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from shopsched.services.formats.gantt.markup import rect, tag
+from shopsched.services.formats.gantt.markup import rect, tag, text
 from shopsched.services.formats.gantt.style import FILLS, INKS, SYMBOLS
 
 SWATCH_WIDTH, SWATCH_HEIGHT = 24, 16
@@ -16,15 +16,16 @@ def hatching(name: str, ground: str, stripe: str) -> str:
 
 SETUP_PATTERN = hatching("setup", INKS["setup"], INKS["paper"])
 DOWNTIME_PATTERN = hatching("downtime", INKS["downtime"], INKS["downtime_stripe"])
+BLOCKED_PATTERN = hatching("blocked", "none", INKS["text"])
 
 
-def symbol(name: str, x: float, y: float) -> str:
+def symbol(name: str, x: float, y: float, fill: str | None = None) -> str:
     path, colour = SYMBOLS[name]
     return tag(
         "path",
         d=path,
         transform=f"translate({x:.1f} {y:.1f})",
-        fill=colour,
+        fill=fill or colour,
         stroke=INKS["paper"],
         stroke_width=2.5,
         stroke_linejoin="round",
@@ -48,12 +49,22 @@ def load_frame(x: float, y: float, width: float, height: float) -> str:
     return rect(x - 0.5, y - 1.5, width, height + 3, "none", stroke=INKS["muted"])
 
 
+def hold(x: float, y: float, width: float, height: float, colour: str, *, blocks: bool) -> str:
+    """A finished part that keeps its tank, or its machine: pale, and hatched where it blocks."""
+    stripes = rect(x, y, width, height, "url(#blocked)") if blocks else ""
+    return tag("g", rect(x, y, width, height, colour), stripes, opacity=0.4)
+
+
+def trip(x: float, y: float, width: float, colour: str) -> str:
+    return rect(x, y - 1, width, 2, colour) + symbol("transport", x + width, y, colour)
+
+
 class Key(NamedTuple):
     label: str
     swatch: str
 
 
-_BAR = FILLS[6].colour
+_BAR, _DARK = FILLS[6].colour, FILLS[0].colour
 
 KEYS = {
     "setup": Key("Setup", SETUP_PATTERN + rect(0, 4, 24, 8, "url(#setup)")),
@@ -62,6 +73,14 @@ KEYS = {
         "One load",
         rect(2, 3, 20, 5, _BAR) + rect(2, 9, 20, 5, FILLS[1].colour) + load_frame(2, 3, 21, 11),
     ),
+    "lot": Key("Lot number", rect(0, 1, 24, 14, _BAR) + text("/2", 7, 12, font_size=11)),
+    "kept": Key("Tool kept", rect(0, 2, 7, 12, _DARK) + hold(8, 2, 16, 12, _DARK, blocks=False)),
+    "blocked": Key(
+        "Machine blocked",
+        BLOCKED_PATTERN + rect(0, 2, 7, 12, _DARK) + hold(8, 2, 16, 12, _DARK, blocks=True),
+    ),
+    "handover": Key("Handed over", rect(0, 1, 24, 12, _BAR) + symbol("handover", 12, 13)),
+    "transport": Key("Transport", trip(0, 8, 22, _DARK)),
     "fixed": Key("Fixed", rect(0, 1, 24, 14, _BAR) + fixed_frame(0, 1, 24, 14)),
     "pin": Key("Pinned", symbol("pin", 16, 8)),
     "part": Key("Interrupted", rect(0, 3, 18, 12, _BAR) + symbol("part", 18, 6)),

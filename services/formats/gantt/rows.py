@@ -10,12 +10,12 @@ from typing import Literal
 import numpy as np
 
 from shopsched.services.formats.gantt.axis import number
-from shopsched.services.formats.gantt.shapes import Bar, Pool, Row, Share, Span, Stint
+from shopsched.services.formats.gantt.shapes import Bar, Pool, Row, Share, Span, Stint, StintKind
 from shopsched.services.formats.gantt.stops import Stops
 from shopsched.services.formats.labels import natural_key
 from shopsched.solver_ext.schema.plant import Machine, Resource
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
+from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation, Taken
 from shopsched.solver_ext.schema.values import MILLION, millionths
 from shopsched.solver_ext.worktime.profile import Profile
 
@@ -23,7 +23,7 @@ MOST_IDLE_STATIONS = 12  # beyond these, only stations with work get a row
 MOST_ROWS_WITH_NO_QUEUE = 4
 
 Timed = Bar | Stint | ScheduledOperation
-Claim = tuple[Span, float, Literal["work", "setup"]]
+Claim = tuple[Span, float, StintKind]
 
 
 class Rows:
@@ -61,6 +61,11 @@ class Rows:
             for index, operation in enumerate(operations)
             for part in operation.parts or ()
         ]
+        stints += (
+            Stint(index, bar.row, bar.end, bar.leaves, "blocked")
+            for index, bar in enumerate(bars)
+            if bar.leaves is not None
+        )
         pools: dict[str, list[Claim]] = {
             name: []
             for name, resource in self._resources.items()
@@ -70,7 +75,7 @@ class Rows:
             for name, claim in self._claims(bar):
                 if name not in pools:
                     stints.append(Stint(index, self.first[name], *claim[0], claim[2]))
-                elif bar.opens_load or not bar.load or claim[2] == "setup":
+                elif bar.opens_load or not bar.load or claim[2] != "work":
                     pools[name].append(claim)
         for name, claims in pools.items():
             self._fill_pool(self._resources[name], claims)
@@ -112,6 +117,9 @@ class Rows:
 
     def _claims(self, bar: Bar) -> Iterator[tuple[str, Claim]]:
         """A worker is taken while work goes on, and a tool through setups and pauses too."""
+        for each in bar.kept or ():
+            if each.since < each.until:
+                yield each.id, ((each.since, each.until), each.amount, "kept")
         if bar.start == bar.end:
             return
         setup = bar.setup or []
@@ -119,7 +127,7 @@ class Rows:
             is_tool = self._resources[use.id].kind == "tool"
             if is_tool and setup and setup[0][0] < bar.start:
                 yield use.id, ((setup[0][0], bar.start), use.amount, "setup")
-            for span in [(bar.start, bar.end)] if is_tool else bar.work:
+            for span in [(bar.start, bar.end)] if is_tool else _within(bar.work, use):
                 yield use.id, (span, use.amount, "work")
         for use in bar.setup_uses or ():
             is_tool = self._resources[use.id].kind == "tool"
@@ -138,6 +146,14 @@ class Rows:
         peak = float(there.max(initial=0))
         row.pool = Pool(list(levels), max(peak, float(in_use.max(initial=0))) or 1)
         row.label = f"{resource.id} × {number(peak)}"
+
+
+def _within(pieces: list[Span], use: Taken) -> list[Span]:
+    """Where work is handed over, each person has only their own stint."""
+    if use.start is None or use.end is None:
+        return pieces
+    own = ((max(start, use.start), min(end, use.end)) for start, end in pieces)
+    return [(start, end) for start, end in own if start < end]
 
 
 def _machine_ids(request: Request, schedule: Schedule) -> list[str]:

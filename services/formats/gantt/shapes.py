@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from shopsched.solver_ext.schema.schedule import Cause, ScheduledOperation, Taken
+from shopsched.solver_ext.schema.schedule import Cause, Kept, ScheduledOperation, Taken
 
 Span = tuple[float, float]
+StintKind = Literal["work", "setup", "part", "kept", "blocked"]
 Share = tuple[int, int]
 """Bars that overlap divide their row's height. This is which part, from 0, and of how many."""
 
@@ -37,7 +38,8 @@ class JobRow:
     band: str | None
     text: str  # the colour of its labels
     quantity: float
-    fixed_times: list[str] | None  # the steps that take as long whatever the quantity
+    route_id: str | None
+    fixed_times: list[str] | bool  # the steps that take as long whatever the quantity, or all
     tardiness_weight: float
     due: float | None
     deadline: float | None
@@ -71,6 +73,11 @@ class Bar:
     setup: list[Span] | None = None
     uses: list[Taken] | None = None
     setup_uses: list[Taken] | None = None
+    handovers: list[float] | None = None  # when someone else takes it over
+    kept: list[Kept] | None = None
+    leaves: float | None = None  # if it blocks its machine after its end
+    transport: Span | None = None  # of its part, before it
+    origin: str | None = None  # where that comes from
     supplies: str | None = None
     machines: list[str] | None = None  # that could do it, if it has alternatives
     follows: list[int] | None = None  # steps, unless it is just the one before
@@ -99,13 +106,14 @@ class Bar:
 
 @dataclass
 class Stint:
-    """A stretch of an operation on another row: a resource's, or where it was interrupted."""
+    """An operation's time beside its bar: on a resource, before an interruption, or after its end
+    for as long as its part stays in a tool or on its machine."""
 
     bar: int
     row: int
     start: float
     end: float
-    kind: Literal["work", "setup", "part"]
+    kind: StintKind
     share: Share | None = None
 
 

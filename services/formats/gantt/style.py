@@ -69,6 +69,8 @@ SYMBOLS = {
         "M0 7L-3.4 0A4 4 0 1 1 3.4 0zM-1.5 -2a1.5 1.5 0 0 0 3 0a1.5 1.5 0 0 0 -3 0", INKS["text"]
     ),
     "part": Symbol("M-4 -4H-1V4H-4zM1 -4H4V4H1z", INKS["text"]),
+    "handover": Symbol("M0 -5L4 1.5H-4z", INKS["text"]),
+    "transport": Symbol("M0 0L-6 -3.5V3.5z", INKS["muted"]),
     "deadline": Symbol("M-1 -7H1V7H-1zM-1 -7V0L-7 -3.5z", INKS["text"]),
     "worker": Symbol(
         "M-2.6 -3a2.6 2.6 0 0 0 5.2 0a2.6 2.6 0 0 0 -5.2 0M-5 5.5a5 5 0 0 1 10 0z", INKS["faint"]

@@ -22,6 +22,7 @@ from shopsched.services.formats.gantt.svg_layout import (
     banner_height,
 )
 from shopsched.services.formats.labels import objective_label
+from shopsched.solver_ext.schema.faults import listed
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 
@@ -37,12 +38,13 @@ def gantt_svg(request: Request, schedule: Schedule) -> str:
     name = request.name or "Schedule"
     legend, legend_bottom = _legend(chart, layout)
     width, height = layout.right + MARGIN, legend_bottom + MARGIN / 2
+    summary = shortened(_summary(request, schedule, chart), 13, width - 2 * MARGIN)
     return tag(
         "svg",
         title(name),
         rect(0, 0, width, height, INKS["paper"]),
         text(shortened(name, 19, width - 2 * MARGIN), MARGIN, 36, font_size=19, font_weight=600),
-        text(_summary(request, schedule, chart), MARGIN, 58, font_size=13, fill=INKS["muted"]),
+        text(summary, MARGIN, 58, font_size=13, fill=INKS["muted"]),
         *_misses(chart, layout),
         *_non_working_time(chart, layout),
         *_axis(chart, layout),
@@ -63,16 +65,18 @@ def gantt_svg(request: Request, schedule: Schedule) -> str:
 
 
 def _summary(request: Request, schedule: Schedule, chart: Chart) -> str:
-    objective = objective_label(request).replace("_", " ").capitalize()
+    objective = objective_label(request).replace("_", " ")
     late = sum(job.tardiness > 0 for job in chart.jobs)
     facts = [
-        f"{objective}: {number(schedule.objective)}" + (" (optimal)" if schedule.optimal else ""),
-        f"all work done at {chart.axis.point(chart.makespan)}",
         f"late jobs: {late:,}" if late else None,
+        f"left out: {listed([each.job for each in chart.skipped])}" if chart.skipped else None,
+        f"all work done at {chart.axis.point(chart.makespan)}",
+        f"{objective}: {number(schedule.objective)}" + (" (optimal)" if schedule.optimal else ""),
         f"cost: {chart.cost:,.2f}" if chart.cost and request.objective != "total_cost" else None,
         chart.axis.caption if chart.axis.wall_clocks else f"times in {chart.axis.caption}",
     ]
-    return " · ".join(filter(None, facts))
+    summary = " · ".join(filter(None, facts))
+    return summary[0].upper() + summary[1:]
 
 
 def _misses(chart: Chart, layout: Layout) -> Iterator[str]:
@@ -174,8 +178,8 @@ def _legend(chart: Chart, layout: Layout) -> tuple[list[str], float]:
         for feature in chart.features()
         if feature not in ONLY_ON_THE_PAGE
     ]
-    listed = chart.jobs if len(chart.jobs) <= MOST_JOBS_IN_LEGEND else []
-    jobs = [(shortened(job.id, 12, 240), _job_swatch(job), 13) for job in listed]
+    keyed = chart.jobs if len(chart.jobs) <= MOST_JOBS_IN_LEGEND else []
+    jobs = [(shortened(job.id, 12, 240), _job_swatch(job), 13) for job in keyed]
     parts, y = [], layout.bottom
     for keys in (features, jobs):
         x = layout.right

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 
 from shopsched.services.formats.gantt.axis import number
 from shopsched.services.formats.gantt.chart import Chart, last_bars
-from shopsched.services.formats.gantt.legend import fixed_frame, load_frame, pause, symbol
+from shopsched.services.formats.gantt.legend import (
+    fixed_frame,
+    hold,
+    load_frame,
+    pause,
+    symbol,
+    trip,
+)
 from shopsched.services.formats.gantt.markup import rect, short, tag, text, text_width, title
 from shopsched.services.formats.gantt.shapes import Bar, JobRow, Place, Row, Span, Stint
 from shopsched.services.formats.gantt.style import INKS
@@ -14,6 +21,14 @@ from shopsched.solver_ext.schema.schedule import Taken
 
 MOST_DETAILED_BARS = 20_000  # viewers crawl on more elements than these make
 TEXT_SIZE = 11
+
+_STINTS = {
+    "work": "On",
+    "setup": "Setup on",
+    "part": "Interrupted on",
+    "kept": "Kept after its work on",
+    "blocked": "Finished, and blocks",
+}
 
 Lane = tuple[float, float]
 
@@ -42,7 +57,11 @@ def _bar(chart: Chart, layout: Layout, bar: Bar) -> str:
     if bar.pieces:
         parts.append(pause(layout.x(bar.start), layout.x(bar.end), own[0] + own[1] / 2))
     for piece in bar.work:
-        parts += _piece(layout, chart.jobs[bar.job], bar.name, piece, own, is_fixed=bar.fixed)
+        parts += _piece(layout, chart.jobs[bar.job], bar, piece, own, is_fixed=bar.fixed)
+    parts += (symbol("handover", layout.x(time), top + height) for time in bar.handovers or ())
+    if bar.transport:
+        left, width = layout.across(bar.transport)
+        parts.append(trip(left, top - 2.5, width, chart.jobs[bar.job].colour))
     if bar.opens_load:
         left, width = layout.across((bar.start, bar.end))
         parts.append(load_frame(left, top, width, height))
@@ -58,12 +77,14 @@ def _stint(chart: Chart, layout: Layout, stint: Stint) -> str:
     bar, span = chart.bars[stint.bar], (stint.start, stint.end)
     job, lane = chart.jobs[bar.job], layout.lane(stint.row, stint.share)
     machine = chart.rows[stint.row if stint.kind == "part" else bar.row].id
-    what = {"work": "On", "setup": "Setup on", "part": "Interrupted on"}[stint.kind]
-    details = title(job.id, _step(bar), f"{what} {machine}", _when(chart, span))
+    details = title(job.id, _step(bar), f"{_STINTS[stint.kind]} {machine}", _when(chart, span))
+    if stint.kind in ("kept", "blocked"):
+        (left, width), blocks = layout.across(span), stint.kind == "blocked"
+        return tag("g", details, hold(left, lane[0], width, lane[1], job.colour, blocks=blocks))
     if stint.kind == "setup":
         return tag("g", details, _setup(layout, span, lane))
     flag = symbol("part", layout.x(stint.end) - 1, lane[0] + 1) if stint.kind == "part" else ""
-    return tag("g", details, *_piece(layout, job, bar.name, span, lane), flag)
+    return tag("g", details, *_piece(layout, job, bar, span, lane), flag)
 
 
 def _setup(layout: Layout, span: Span, lane: Lane) -> str:
@@ -72,7 +93,7 @@ def _setup(layout: Layout, span: Span, lane: Lane) -> str:
 
 
 def _piece(
-    layout: Layout, job: JobRow, name: str | None, span: Span, lane: Lane, *, is_fixed: bool = False
+    layout: Layout, job: JobRow, bar: Bar, span: Span, lane: Lane, *, is_fixed: bool = False
 ) -> Iterator[str]:
     """An unbroken stretch of work, with the longest of its labels that fits."""
     (left, whole), (top, height) = layout.across(span), lane
@@ -82,7 +103,9 @@ def _piece(
         yield rect(left, top, width, height / 6, job.band)
     if is_fixed:
         yield fixed_frame(left, top, width, height)
-    labels = [name and f"{job.id} · {name}", job.id, *job.short_ids] if height >= TEXT_SIZE else []
+    ids = [job.id, *job.short_ids]
+    ids = [f"{each}/{bar.lot}" for each in ids if bar.lot] + ids
+    labels = [bar.name and f"{ids[0]} · {bar.name}", *ids] if height >= TEXT_SIZE else []
     for label in filter(None, labels):
         if text_width(label, TEXT_SIZE) <= whole - 4:
             yield text(label, left + (whole - 1) / 2, top + height / 2 + 4.5, fill=job.text)
@@ -110,11 +133,20 @@ def _details(chart: Chart, bar: Bar) -> list[str | None]:
         job_id,
         _step(bar),
         None if bar.quantity is None else f"Quantity {number(bar.quantity)}",
+        f"By route {job.route_id}" if job.route_id else None,
+        bar.transport and f"Transport {axis.span(_length([bar.transport]))} from {bar.origin}",
         f"On {_place(chart.rows[bar.row])}",
         _when(chart, (bar.start, bar.end)) + (" (fixed)" if bar.fixed else ""),
         f"Work {axis.span(work)}",
         f"Paused {axis.span(bar.end - bar.start - work)}" if bar.pieces else None,
         f"With {_uses(bar.uses)}" if bar.uses else None,
+        *(
+            f"Handed to {use.id} at {axis.point(use.start)}"
+            for use in bar.uses or ()
+            if use.start is not None and use.start > bar.start
+        ),
+        *(f"Keeps {each.id} until {axis.point(each.until)}" for each in bar.kept or ()),
+        None if bar.leaves is None else f"Blocks its machine until {axis.point(bar.leaves)}",
         f"Takes {bar.supplies}" if bar.supplies else None,
         f"Load {load.number}, filled to {filled}" if load else None,
         f"Setup {axis.span(_length(bar.setup))}" if bar.setup else None,
@@ -140,7 +172,8 @@ def _when(chart: Chart, span: Span) -> str:
 
 
 def _uses(uses: list[Taken]) -> str:
-    return ", ".join(use.id + f" × {number(use.amount)}" * (use.amount != 1) for use in uses)
+    names = (use.id + f" × {number(use.amount)}" * (use.amount != 1) for use in uses)
+    return ", ".join(dict.fromkeys(names))
 
 
 def _old_place(chart: Chart, place: Place) -> str:

@@ -56,10 +56,25 @@ def test_a_task_says_what_to_make_from_what_and_what_to_change_over_to(plant):
         "quantity": 30,
         "good": 0,
         "scrap": 0,
+        "materials": {"Jar": 30},
         "change_to": {"allergen": "peanut"},
         "comes_from": ["kettle"],
         "metadata": {"for": "Kim"},
     }
+
+
+def test_each_lot_has_its_own_line_and_a_preview_counts_them_together(plant):
+    order = job("A", {"machine": "saw", "unit_duration": 1}, quantity=25, lot_size=10)
+    plant.create({"jobs": [order], "solver": QUICK})
+    plant.report(event("1", 0, "started", "A1", lot=3), event("2", 9, "finished", "A1", lot=1))
+    for _ in ("before the replan", "after it"):
+        tasks = plant.send("GET", "/floor")["work"]
+        found = [(task["row"]["lot"], task["state"], task["quantity"]) for task in tasks]
+        assert found == [(3, "running", 5), (2, "open", 10)]
+        plant.work()
+    order["operations"][0]["done"] = 12
+    [found] = plant.send("PUT", "?preview=true", {"jobs": [order], "now": 9})["differences"]
+    assert (found["operation"], found["before"], found["after"]) == ("1", 10, 12)
 
 
 def test_what_is_down_follows_the_floor_and_the_planner(plant):

@@ -45,8 +45,8 @@ function report(task, type, text, state, counts) {
   const { job, operation, lot, station, resources } = task.row;
   const event = { type, at: timeOfTap(), job, operation, lot, ...counts };
   if (task.state === "open") {
-    const atTheStart = resources?.filter(({ start = -Infinity }) => start <= task.row.start);
-    const crew = atTheStart?.map(({ id, amount }) => ({ id, amount }));
+    // Who has work that may be handed over depends on the hour, which the plan knows best.
+    const crew = resources?.some((each) => "start" in each) ? undefined : resources;
     Object.assign(event, { machine: task.machine, station, resources: crew });
   }
   const after = { ...task, ...counts, state, change_to: {} };
@@ -88,10 +88,13 @@ function show() {
   if (!floor) return;
   const { tasks, down } = withTaps();
   const next = tasks.find(({ state }) => state === "open");
+  const isFree = tasks[0] === next;
   const resource = kind === "resource" && place;
   fill(
     byId("tasks"),
-    tasks.slice(0, SHOWN).map((task) => card(task, { isNext: task === next, resource }, actions)),
+    tasks
+      .slice(0, SHOWN)
+      .map((task) => card(task, { isNext: task === next, isFree, resource }, actions)),
   );
   byId("idle").hidden = tasks.length > 0;
   showDown(down);

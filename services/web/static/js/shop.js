@@ -39,9 +39,9 @@ async function onPlan(run, shop) {
   byId("schedule").hidden = chart.bars.length === 0;
   if (chart.bars.length === 0) return;
   panel.show(chart);
-  if (isNewClock) panel.showNextDays();
   if (replanning) replanning.follow(run);
   else if (mayPlan()) replanning = offerReplanning(run, panel.offerTools(), { ...shop, lookAgain });
+  if (isNewClock) panel.showNextDays();
 }
 
 async function onShop(shop) {

@@ -25,7 +25,12 @@ function tasksOf({ bars }) {
     const ids = (uses = []) => [bar.row, ...uses].map(({ id }) => id);
     if (bar.setup)
       for (const id of ids(bar.setup_uses)) add(id, { bar, pieces: bar.setup, isSetup: true });
-    for (const id of ids(bar.uses)) add(id, { bar, pieces: piecesOf(bar) });
+    for (const { id, start = -Infinity, end = Infinity } of [bar.row, ...(bar.uses ?? [])]) {
+      // Where work is handed over, each person has only their own stint.
+      const own = piecesOf(bar).filter(([from, to]) => from < end && to > start);
+      const pieces = own.map(([from, to]) => [Math.max(from, start), Math.min(to, end)]);
+      if (pieces.length) add(id, { bar, pieces });
+    }
   }
   for (const list of tasks.values())
     list.sort((one, other) => one.pieces[0][0] - other.pieces[0][0]);
@@ -108,7 +113,7 @@ function sheet(run, { axis, feasible }, row, day, tasks) {
     hasWork && {
       title: "Qty",
       kind: "figure",
-      cell: ({ bar, isSetup }) => !isSetup && number(bar.job.quantity),
+      cell: ({ bar, isSetup }) => !isSetup && number(bar.quantity ?? bar.job.quantity),
     },
     (row.kind !== "machine" || row.station) && {
       title: "Where",
@@ -124,11 +129,7 @@ function sheet(run, { axis, feasible }, row, day, tasks) {
       title: "Then to",
       kind: "place",
       cell: (task) =>
-        !task.isSetup &&
-        (next(task)
-          .map((bar) => bar.row.id)
-          .join(", ") ||
-          "–"),
+        !task.isSetup && ([...new Set(next(task).map((bar) => bar.row.id))].join(", ") || "–"),
     },
     { title: "Done", kind: "blank", cell: () => element("span", { class: "tick" }) },
   ];

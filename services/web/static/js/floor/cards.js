@@ -20,7 +20,7 @@ export const bigButton = (label, kind, act, key = label) =>
   );
 
 /** `actions` has `start`, `count` and `finish`, each of which gets the task. */
-export function card(task, { isNext, resource }, actions) {
+export function card(task, { isNext, isFree, resource }, actions) {
   const { row, state, good, scrap, quantity, comes_from: before } = task;
   const isRunning = state === "running";
   const isSetter = resource && !row.resources?.some(({ id }) => id === resource);
@@ -29,15 +29,18 @@ export function card(task, { isNext, resource }, actions) {
   const changeTo = Object.entries(task.change_to).map(([name, value]) =>
     name === "family" ? value : `${name} ${value}`,
   );
+  const materials = Object.entries(task.materials).map(
+    ([id, amount]) => `${id} × ${number(amount)}`,
+  );
   const facts = [
     ["Change over to", changeTo.join(", "), "changeover"],
     ["Part", [task.family, descriptionOf(task.metadata)].filter(Boolean).join(" · ")],
     ["Quantity", [number(quantity), ...counts].filter(Boolean).join(" · ")],
-    ["Material", materialsOf(row)],
+    ["Material", materials.join(", ")],
     ["Where", (resource || row.station) && task.machine + (row.station ? ` · ${row.station}` : "")],
     ["Load", row.load && `${row.load}`],
     ["With", [...new Set(others)].join(", ")],
-    ["Still at", !isRunning && [...new Set(before)].join(", ")],
+    ["Still at", !isRunning && before.join(", ")],
   ];
   const fact = ([term, value, kind]) =>
     value && element("div", { class: kind }, element("dt", {}, term), element("dd", {}, value));
@@ -45,7 +48,10 @@ export function card(task, { isNext, resource }, actions) {
     bigButton(label, kind, () => act(task), `${label} ${titleOf(task)}`);
   const buttons = isRunning
     ? [button("Pieces", "", actions.count), button("Done", "success", actions.finish)]
-    : [button("Start", isNext ? "primary" : "", actions.start), button("Done", "", actions.finish)];
+    : [
+        button("Start", isNext && isFree ? "primary" : "", actions.start),
+        button("Done", "", actions.finish),
+      ];
   const standing = isSetter ? "Set up" : isRunning ? "Running" : isNext ? "Next" : "Later";
   return element(
     "li",
@@ -71,10 +77,4 @@ function timeOf({ row, state }, isSetter) {
       ? `, with its changeover from ${at("setup_start").slice(row.start_at ? -5 : 0)}`
       : "")
   );
-}
-
-function materialsOf({ supplies = [] }) {
-  const total = (parts) => parts.reduce((sum, { amount }) => sum + amount, 0);
-  const byMaterial = [...Map.groupBy(supplies, ({ material }) => material)];
-  return byMaterial.map(([name, parts]) => `${name} × ${number(total(parts))}`).join(", ");
 }

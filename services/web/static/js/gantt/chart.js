@@ -18,11 +18,16 @@ export function linkChart(description) {
   }
   for (const stint of stints) {
     const of = bars[stint.bar];
-    Object.assign(stint, { of, job: of.job, name: of.name, row: rows[stint.row] });
+    Object.assign(stint, { of, job: of.job, name: of.name, lot: of.lot, row: rows[stint.row] });
     stint.row.bars.push(stint);
   }
   for (const row of new Set(stints.map((stint) => stint.row))) row.bars.sort(byStart);
   for (const row of [...rows, ...jobs]) row.reach = reach(row.bars);
+  const arriving = bars.filter((bar) => bar.transport);
+  for (const [row, its] of Map.groupBy(arriving, (bar) => bar.row)) {
+    const trips = its.map((of) => ({ of, start: of.transport[0], end: of.transport[1] }));
+    row.trips = { bars: trips.sort(byStart), reach: reach(trips) };
+  }
   for (const list of [rows, jobs]) list.forEach((row, index) => (row.index = index));
   const jobsById = new Map(jobs.map((job) => [job.id, job]));
   const deadlines = jobs.filter((job) => "deadline" in job).map(lastBar); // the bars that must meet one
@@ -56,11 +61,22 @@ export function layBeside(chart, { operations }) {
 
 export const isDisturbed = (bar) => bar.moved_from && bar.moved_from.change !== "shifted";
 
-/** What the API calls a bar's operation. */
-export const namesOf = ({ job, operation }) => ({ job: job.id, operation });
+/** The ids of the jobs, with those that are left out. */
+export const allJobs = ({ jobsById, skipped }) => [
+  ...new Set([...jobsById.keys(), ...skipped.map(({ job }) => job)]),
+];
 
-export const findBar = (chart, { job, operation }) =>
-  chart.jobsById.get(job)?.route.find((bar) => bar.operation === operation);
+/** What the API calls a bar's operation. */
+export const namesOf = ({ job, operation, lot }) => ({ job: job.id, operation, lot });
+
+/** With no `lot`, a step's first. A form gives the lot as text. */
+export const findBar = (chart, { job, operation, lot }) =>
+  chart.jobsById
+    .get(job)
+    ?.route.find((bar) => bar.operation === operation && (!lot || bar.lot === Number(lot)));
+
+/** Whether something on a row is only the time for which a finished part stays there. */
+export const isHold = ({ kind }) => kind === "kept" || kind === "blocked";
 
 /** The steps of its own job that a bar directly follows. */
 export const stepsBefore = ({ job, step, follows }) =>

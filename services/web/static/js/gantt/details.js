@@ -6,11 +6,15 @@ import { firstWhere, lengthOf, placeName, workOf } from "./chart.js";
 import { clamp } from "./viewport.js";
 
 const GAP = 8;
+const MOST_HANDOVERS = 4;
 
-export const stepName = (bar) => (bar.name ? `${bar.operation} · ${bar.name}` : bar.operation);
+export const stepName = ({ operation, name, lot }) =>
+  `${operation}${name ? ` · ${name}` : ""}${lot ? `, lot ${lot}` : ""}`;
 
-export const usesText = (uses) =>
-  uses.map(({ id, amount }) => (amount === 1 ? id : `${id} × ${number(amount)}`)).join(", ");
+export function usesText(uses) {
+  const names = uses.map(({ id, amount }) => (amount === 1 ? id : `${id} × ${number(amount)}`));
+  return [...new Set(names)].join(", ");
+}
 
 export function describe(box, shown, axis) {
   const bar = shown.of ?? shown;
@@ -23,12 +27,21 @@ export function describe(box, shown, axis) {
       "Interrupted",
       `${shown.row.id}, ${axis.range(shown.start, shown.end)}`,
     ],
+    job.route_id && ["Route", job.route_id],
+    bar.lot && ["Quantity", number(bar.quantity)],
+    bar.transport && ["Transport", `${axis.span(lengthOf([bar.transport]))} from ${bar.origin}`],
     ["Machine", placeName(row)],
     ["Start", axis.point(bar.start) + hold],
     ["End", axis.point(bar.end)],
     ["Work", axis.span(work)],
     pieces && ["Paused", axis.span(bar.end - bar.start - work)],
     bar.uses && ["With", usesText(bar.uses)],
+    ...(bar.uses ?? [])
+      .filter(({ start }) => start > bar.start)
+      .slice(0, MOST_HANDOVERS)
+      .map(({ id, start }) => ["Handed to", `${id}, ${axis.point(start)}`]),
+    ...(bar.kept ?? []).map(({ id, until }) => ["Keeps", `${id} until ${axis.point(until)}`]),
+    bar.leaves !== undefined && ["Blocks it until", axis.point(bar.leaves)],
     bar.supplies && ["Takes", bar.supplies],
     load && ["Load", `${load.number}, filled to ${number(load.size)} of ${number(load.room)}`],
     setup && ["Setup", axis.span(lengthOf(setup))],

@@ -1,6 +1,6 @@
 // The changes that a planner has gathered for one run or shop. The browser keeps them over a reload.
 
-import { findBar } from "../gantt/chart.js";
+import { allJobs, findBar } from "../gantt/chart.js";
 import { inStorage, stored } from "../storage.js";
 import { KINDS } from "./kinds.js";
 
@@ -105,6 +105,8 @@ export class Draft extends EventTarget {
 
 function fits(chart, { kind, values }) {
   if (kind === "hours") return chart.rows.some(({ id }) => id === values.id);
+  if (kind === "cancel") return allJobs(chart).includes(values.job);
+  if (kind === "unpin") return findBar(chart, JSON.parse(values.step));
   if ("operation" in values) return findBar(chart, values);
   return !("job" in values) || chart.jobsById.has(values.job);
 }

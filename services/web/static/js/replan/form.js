@@ -42,7 +42,7 @@ export function openForm(plan, kind, given, edited) {
     for (const input of box.querySelectorAll("[name]")) input.setCustomValidity("");
     values[field.name] = value;
     if (field.resets === true) {
-      const names = fields(plan, values).map(({ name }) => name);
+      const names = fields(plan, values).map((each) => each?.name);
       const known = names.slice(0, names.indexOf(field.name) + 1);
       start(Object.fromEntries(known.map((name) => [name, values[name]])));
     } else for (const name of field.resets ?? []) delete values[name];

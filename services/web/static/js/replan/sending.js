@@ -72,7 +72,8 @@ async function bodyOf(plan) {
 /** A report on an operation corrects what an earlier entry, such as a sheet, said of it. */
 function withLatestReports(parts) {
   const step = ([, field, item]) =>
-    Object.hasOwn(SUBJECTS, field) && JSON.stringify([SUBJECTS[field], item.job, item.operation]);
+    Object.hasOwn(SUBJECTS, field) &&
+    JSON.stringify([SUBJECTS[field], item.job, item.operation, item.lot]);
   const latest = new Map(parts.map((part) => [step(part), part[0]]));
   return parts.filter((part) => !step(part) || latest.get(step(part)) === part[0]);
 }

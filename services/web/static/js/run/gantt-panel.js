@@ -5,7 +5,17 @@ import { Gantt } from "../gantt/gantt.js";
 import { isOverview } from "../gantt/paint/overview.js";
 import { jobButton, showRoute } from "./route.js";
 
-const OF_MACHINES = ["setup", "off_shift", "downtime", "load", "pool", "part"];
+const OF_MACHINES = [
+  "setup",
+  "off_shift",
+  "downtime",
+  "load",
+  "pool",
+  "part",
+  "kept",
+  "blocked",
+  "transport",
+];
 const ONLY_NEAR = [
   "setup",
   "pause",
@@ -17,10 +27,15 @@ const ONLY_NEAR = [
   "miss",
   "load",
   "part",
+  "lot",
+  "kept",
+  "blocked",
+  "handover",
+  "transport",
 ];
 const ONLY_FAR = ["work", "overdue"];
 const LEAST_BARS_TO_PAN = 1000; // in a large shop, a drag is most often meant to look around
-const NEXT_DAYS = 4.75;
+const NEXT_DAYS = 3.7;
 const MOST_JOBS_IN_LEGEND = 40;
 const MOST_SUGGESTIONS = 30;
 
@@ -52,9 +67,10 @@ export class GanttPanel {
 
   /** A shop's past and its far future are a scroll away. */
   showNextDays() {
-    const { now, axis } = this.#gantt.chart;
+    const { now, axis, bars } = this.#gantt.chart;
+    const resumes = bars.find(({ start }) => start >= now)?.start ?? now;
     const day = 86400 / axis.unit_seconds;
-    if (axis.isDated) this.#gantt.frame(now - day / 4, now + NEXT_DAYS * day);
+    if (axis.isDated) this.#gantt.frame(now - day / 4, resumes + NEXT_DAYS * day);
   }
 
   /** Lets drags change the plan, and returns the chart that tells of them. */

@@ -80,7 +80,7 @@ export function showMoves({ bars, axis, is_rescheduled, hasOutlines }, panel) {
   ];
   const place = ({ row, start }) => `${placeName(row)}, ${axis.point(start)}`;
   const job = (bar) =>
-    jobButton(bar.job, () => panel.goTo(bar), { "data-key": `${bar.job.index} ${bar.operation}` });
+    jobButton(bar.job, () => panel.goTo(bar), { "data-key": `${bar.job.index} ${bar.step}` });
   const columns = [
     { title: "Job", cell: job },
     { title: "Step", kind: "name", cell: stepName },

@@ -49,11 +49,16 @@ export function showRoute(job, axis) {
   };
   const follows = (bar) =>
     stepsBefore(bar)
-      .map(({ operation }) => operation)
+      .map(({ operation, lot }) => (lot ? `${operation}/${lot}` : operation))
       .join(", ") || "–";
   const has = (field) => job.route.some((bar) => bar[field]);
   const columns = [
     { title: "Step", kind: "name", cell: stepName },
+    has("lot") && {
+      title: "Quantity",
+      kind: "figure",
+      cell: (step) => number(step.quantity ?? job.quantity),
+    },
     { title: "Machine", cell: (step) => placeName(step.row) },
     has("uses") && { title: "With", cell: (step) => usesText(step.uses ?? []) },
     has("follows") && { title: "Follows", cell: follows },
@@ -69,6 +74,7 @@ function outcome(job, axis) {
   const verdict = job.tardiness > 0 ? `${axis.span(job.tardiness)} late` : "not late";
   const over = job.completion - job.deadline;
   const facts = [
+    job.route_id && `By route ${job.route_id}`,
     finish,
     "due" in job && `due ${axis.due(job.due)} · ${verdict}`,
     "deadline" in job &&

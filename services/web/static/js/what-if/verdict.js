@@ -68,6 +68,7 @@ function isUnused({ rows, axis, now }, base) {
   });
   const hasWork = ([row, [from, to]]) =>
     barsBetween(row, from, to)
+      .filter((shown) => shown.kind !== "blocked")
       .flatMap(piecesOf)
       .some(([start, end]) => start < to && end > from);
   return additions.length > 0 && !additions.some(hasWork);

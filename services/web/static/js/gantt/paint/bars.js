@@ -1,8 +1,9 @@
 // The operations: their setups, pieces, pauses, labels and symbols.
 
-import { barsBetween, isDisturbed, outside, piecesOf } from "../chart.js";
+import { barsBetween, isDisturbed, isHold, outside, piecesOf } from "../chart.js";
 
 const DIMMED = 0.16;
+const HELD = 0.4;
 const DETAILED = 5; // a narrower bar is a plain sliver
 const LABELLED = 14;
 const LABEL_PERIOD = 500;
@@ -16,6 +17,7 @@ export function paintBars(part) {
   for (const row of rows) {
     const bars = barsBetween(row, ...times);
     if (row.outlines) paintOutlines(part, row);
+    if (row.trips) paintTrips(part, row);
     if (standsOut) {
       pen.opacity = DIMMED;
       paintRow(part, row, bars, { hasLabels: false });
@@ -42,6 +44,8 @@ function paintRow(part, row, bars, { hasLabels }) {
         ...thinner(viewport.lane(row, bar.share)),
         setupPaint(part),
       );
+    } else if (isHold(bar)) {
+      paintHold(part, viewport.lane(row, bar.share), bar);
     } else if (isSliver) {
       paintedTo = Math.max(right, left + 1);
       pen.box(left, lane.top, paintedTo - left, lane.height, bar.job.colour);
@@ -77,6 +81,26 @@ function paintPieces({ pen, chart: { inks } }, { top, height }, bar) {
     pen.box(left, top, width, height, colour);
     if (band) pen.box(left, top, width, Math.round(height / 6), band);
     if (bar.fixed) pen.outline(left + 0.5, top, width - 1, height, inks.text, FRAME);
+  }
+}
+
+/** A finished part that keeps its tank, or its machine: pale, and hatched where it blocks. */
+function paintHold({ pen, chart: { inks } }, { top, height }, { kind, start, end, job }) {
+  const { globalAlpha } = pen.context;
+  const paint = kind === "kept" ? job.colour : pen.hatching(job.colour, inks.text);
+  const left = pen.x(start);
+  pen.opacity = globalAlpha * HELD;
+  pen.box(left, top, Math.max(1, pen.x(end) - left - 1), height, paint);
+  pen.opacity = globalAlpha;
+}
+
+/** Above the bars, while a part is on its way to this machine. */
+function paintTrips({ pen, viewport, times, standsOut, chart: { symbols, inks } }, row) {
+  const y = viewport.lane(row).top - 2;
+  for (const { of, start, end } of barsBetween(row.trips, ...times)) {
+    if ((end - start) * viewport.scale < 2 || (standsOut && !standsOut(of))) continue;
+    pen.stretch([start, end], y - 1, 2, of.job.colour);
+    pen.symbol({ ...symbols.transport, colour: of.job.colour }, pen.x(end), y, inks.paper, 0.8);
   }
 }
 
@@ -124,7 +148,9 @@ function paintLabel({ pen, viewport, byJob }, { top, height }, bar, [from, to]) 
   if (width < LABELLED || height < LEAST_LABELLED_HEIGHT) return;
   const period = width / Math.ceil(width / LABEL_PERIOD);
   const { id, short_ids = [] } = byJob ? bar.row : bar.job;
-  const labels = [bar.name && `${id} · ${bar.name}`, id, ...short_ids];
+  const ids = [id, ...short_ids];
+  const ofLot = bar.lot ? ids.map((each) => `${each}/${bar.lot}`) : [];
+  const labels = [bar.name && `${ofLot[0] ?? id} · ${bar.name}`, ...ofLot, ...ids];
   const label = labels.find((text) => text && pen.widthOf(text) <= period - (bar.fixed ? 6 : 3));
   if (!label) return;
   const [left, y] = [viewport.x(from), top + height / 2 + 1.5];
@@ -136,7 +162,7 @@ function paintLabel({ pen, viewport, byJob }, { top, height }, bar, [from, to]) 
 }
 
 /** Last, so that no neighbour covers them. */
-function paintSymbols({ pen, chart: { symbols, inks } }, { top, height }, bars) {
+function paintSymbols({ pen, viewport, chart: { symbols, inks } }, { top, height }, bars) {
   const size = height < 20 ? 0.8 : 1;
   for (const bar of bars) {
     const first = bar.pinned ? symbols.pin : isDisturbed(bar) && symbols.moved;
@@ -145,6 +171,9 @@ function paintSymbols({ pen, chart: { symbols, inks } }, { top, height }, bars) 
       : bar.ends_late
         ? symbols.late
         : bar.kind === "part" && symbols.part;
+    if (bar.handovers && (bar.end - bar.start) * viewport.scale >= LABELLED)
+      for (const time of bar.handovers)
+        pen.symbol(symbols.handover, pen.x(time), top + height - 1, inks.paper, size);
     if (first) pen.symbol(first, pen.x(bar.start) + 2, top + 1, inks.paper, size);
     if (last) pen.symbol(last, pen.x(bar.end) - 1, top + 1, inks.paper, size);
   }

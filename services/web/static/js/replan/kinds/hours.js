@@ -1,6 +1,6 @@
 // When a machine or a person works: breakdowns, absences, overtime and early repairs.
 
-import { barsBetween, stretchAt } from "../../gantt/chart.js";
+import { barsBetween, isHold, namesOf, stretchAt } from "../../gantt/chart.js";
 
 const HOUR = 3600;
 const FOR_GOOD = { date: "9999-12-31", seconds: 10 * 365 * 24 * HOUR };
@@ -14,7 +14,7 @@ function caught({ rows }, { what, id, from, to }, time) {
   const running = rows
     .filter((row) => row.id === id)
     .flatMap((row) => barsBetween(row, time, time))
-    .filter(({ kind }) => kind !== "part")
+    .filter((shown) => shown.kind !== "part" && !isHold(shown))
     .map((shown) => shown.of ?? shown)
     .filter(({ start, end }) => start < time && time < end);
   return [...new Set(running)];
@@ -120,7 +120,7 @@ export const hours = {
     if (what === "repair") return [["repaired", axis.written(from), id]];
     const forGood = axis.isDated ? FOR_GOOD.date : from + FOR_GOOD.seconds / axis.unit_seconds;
     const window = [axis.written(from), to === null ? forGood : axis.written(to)];
-    const stop = ({ job, operation }) => ["interrupt", { job: job.id, operation }];
+    const stop = (bar) => ["interrupt", namesOf(bar)];
     return [
       [what === "down" ? "downtime" : "uptime", window, id],
       ...interrupted(plan, values).map(stop),

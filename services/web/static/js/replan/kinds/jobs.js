@@ -1,10 +1,11 @@
 // Changes to the order book: a rush order, new dates and quantities, and cancelling.
 
 import { call } from "../../api.js";
+import { allJobs } from "../../gantt/chart.js";
 import { number } from "../../format.js";
 
 // What a copy takes from each step of its model. The rest is the model's own history and dates.
-const OWN_TO_A_STEP = ["fixed", "after", "release", "done", "scrap", "parts", "metadata"];
+const OWN_TO_A_STEP = ["fixed", "after", "release", "done", "scrap", "parts", "lots", "metadata"];
 
 const FIELDS = {
   due: { label: "Due", type: "time", isOptional: true },
@@ -34,7 +35,8 @@ const hasFixedTimes = (job, { quantity }) => quantity !== job.quantity && job.fi
 
 function quantityWarning(job, values) {
   if (!hasFixedTimes(job, values) || values.scales) return null;
-  const steps = `step${job.fixed_times.length > 1 ? "s" : ""} ${job.fixed_times.join(", ")}`;
+  const { fixed_times: ids } = job;
+  const steps = ids === true ? "any step" : `step${ids.length > 1 ? "s" : ""} ${ids.join(", ")}`;
   return `No time for each piece is known of ${steps}, so that takes as long as for ${number(job.quantity)}.`;
 }
 
@@ -82,7 +84,7 @@ export const rush = {
   suggest(plan, given) {
     const job = jobIn(plan, given);
     if (!job) return { job: "", ...given };
-    const isTaken = (id) => plan.chart.jobsById.has(id) || newIds(plan).includes(id);
+    const isTaken = (id) => allJobs(plan.chart).includes(id) || newIds(plan).includes(id);
     let nth = 1;
     while (isTaken(`RUSH-${nth}`)) nth++;
     const id = `RUSH-${nth}`;
@@ -198,18 +200,20 @@ export const cancel = {
 
   suggest: (plan, given) => ({ job: plan.traced?.id ?? "", ...given }),
 
-  fields: (plan) => [jobField(plan)],
+  fields: (plan) => [{ ...jobField(plan), options: allJobs(plan.chart) }],
 
-  check: (plan, { job }) => unknownJob(plan, job),
+  check: (plan, { job }) => !allJobs(plan.chart).includes(job) && unknownJob(plan, job),
 
   text: ({ chart, draft }, { job }) => [
     `${job} is cancelled`,
-    chart.jobsById.get(job).bars[0].start < draft.now ? "Work on it has begun" : "It has not begun",
+    chart.jobsById.get(job)?.bars[0].start < draft.now
+      ? "Work on it has begun"
+      : "It has not begun",
   ],
 
   parts: (_, { job }) => [["remove_jobs", job]],
 
   topic: update.topic,
 
-  sketch: ({ chart }, { job }) => ({ struck: chart.jobsById.get(job).bars }),
+  sketch: ({ chart }, { job }) => ({ struck: chart.jobsById.get(job)?.bars }),
 };

@@ -1,12 +1,12 @@
 // Changes to one operation: its progress, an interruption, and pins.
 
-import { findBar, placeName, workOf } from "../../gantt/chart.js";
+import { findBar, namesOf, placeName, workOf } from "../../gantt/chart.js";
 import { stepName } from "../../gantt/details.js";
 import { jobField, unknownJob } from "./jobs.js";
 
-const named = ({ job, operation }) => ({ job, operation });
-const label = ({ job, operation }) => `${job}, step ${operation}`;
-const topicOf = (subject) => (values) => JSON.stringify([subject, values.job, values.operation]);
+const named = ({ job, operation, lot }) => ({ job, operation, lot: lot && Number(lot) });
+const label = ({ job, operation, lot }) => `${job}, step ${stepName({ operation, lot })}`;
+const topicOf = (subject) => (values) => JSON.stringify([subject, named(values)]);
 const machinesOf = (bar) => bar.machines ?? [bar.row.id];
 const NOW = { name: "now", label: "Now", type: "time", isHalf: true };
 
@@ -21,7 +21,7 @@ function suggesting(suggest) {
       (picked?.job === job
         ? picked
         : (job.route.find(({ end }) => end > draft.now) ?? job.route[0]));
-    return { job: job.id, operation: bar.operation, ...suggest(plan, bar), ...given };
+    return { ...suggest(plan, bar), ...given, ...namesOf(bar) };
   };
 }
 
@@ -30,12 +30,15 @@ function asking(fields) {
   return (plan, values) => {
     const bar = findBar(plan.chart, values);
     if (!bar) return [jobField(plan)];
-    const options = bar.job.route.map((each) => [
-      each.operation,
-      `${stepName(each)}, on ${each.row.id}`,
+    const steps = Map.groupBy(bar.job.route, ({ operation }) => operation);
+    const options = [...steps].map(([operation, [{ name, lot, row }]]) => [
+      operation,
+      `${stepName({ operation, name })}, ${lot ? "in lots" : `on ${row.id}`}`,
     ]);
+    const lots = steps.get(bar.operation).map(({ lot, row }) => [lot, `${lot}, on ${row.id}`]);
+    const lot = { name: "lot", label: "Lot", type: "select", options: lots, resets: true };
     const step = { name: "operation", label: "Step", type: "select", options, resets: true };
-    return [jobField(plan), step, ...fields(plan, values, bar)];
+    return [jobField(plan), step, bar.lot && lot, ...fields(plan, values, bar)];
   };
 }
 
@@ -145,8 +148,7 @@ export const interrupt = {
 
 /** The values of a pin that was made by dragging. */
 export const dropped = ({ bar, row, start }) => ({
-  job: bar.job.id,
-  operation: bar.operation,
+  ...namesOf(bar),
   machine: row.id,
   station: row.station,
   start,
@@ -198,12 +200,9 @@ export const pin = {
 export const liftablePins = ({ chart, draft }) =>
   chart.bars.filter((bar) => bar.pinned && bar.start >= draft.now);
 
-const keyOf = (bar) => JSON.stringify([bar.job.id, bar.operation]);
+const keyOf = (bar) => JSON.stringify(namesOf(bar));
 
-function stepOf({ step }) {
-  const [job, operation] = JSON.parse(step);
-  return { job, operation };
-}
+const stepOf = ({ step }) => JSON.parse(step);
 
 export const unpin = {
   title: "Lift a pin",

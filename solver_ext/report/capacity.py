@@ -119,8 +119,9 @@ def _groups(request: Request) -> Iterator[tuple[str, GroupKind, list[str]]]:
 
 
 def _work_centres(request: Request) -> list[list[str]]:
-    """Machines belong together if some step may run on either."""
-    centres = {name: frozenset([name]) for name in machine_ids(request)}
+    """Machines belong together if some step may run on either. Unlimited ones have no capacity."""
+    unlimited = {machine.id for machine in request.machines or () if not machine.stations}
+    centres = {name: frozenset([name]) for name in machine_ids(request) if name not in unlimited}
     steps = (step for job in request.jobs for step in job.steps if step.alternatives)
     for choice in {frozenset(way.machine or "" for way in options_of(step)) for step in steps}:
         joined = frozenset[str]().union(*(centres.get(name, ()) for name in choice))

@@ -24,7 +24,7 @@ def scenario_row(page, title):
 def test_load_is_shown_by_day_and_week_and_a_delivery_is_moved(page, shop):
     shop.open("/capacity")
     lathe = page.locator("#centres tr", has_text=LATHE).locator("td.period")
-    expect(lathe).to_have_text(["100%8/8 h", "", "", "25%2/8 h", "0%0/8 h"])
+    expect(lathe).to_have_text(["100%8/8 h", "25%2/8 h", "0%0/8 h"])
     expect(page.locator("#skills td.group")).to_have_text("turningAnn")
     page.get_by_text("By week").click()
     expect(lathe).to_have_text(["100%8/8 h", "5%2/40 h"])

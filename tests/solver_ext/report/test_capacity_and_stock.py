@@ -16,6 +16,7 @@ SHOP = {
     "machines": [
         {"id": "Lathe 1", "calendar": "days", "initial_family": "-", "setups": {"default": 1}},
         {"id": "Oven"},
+        {"id": "Plater", "capacity": "unlimited"},
         {"id": "Lathe 2", "calendar": "days"},
     ],
     "resources": [{"id": "Ann", "kind": "worker", "skills": ["turning"], "calendar": "days"}],

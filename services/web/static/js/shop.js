@@ -29,6 +29,8 @@ async function onPlan(run, shop) {
   await replanning?.whenIdle();
   const isNewClock = next.axis.origin !== chart?.axis.origin;
   chart = next;
+  // Most work shifts a little in each replan, so only a change of machine gets a mark.
+  for (const { moved_from: old, row } of chart.bars) if (old?.row === row) old.change = "shifted";
   byId("content").hidden = false;
   showOutcome(chart);
   showWarnings(run);

@@ -36,6 +36,7 @@ export function showLoad({ periods, groups }, length, axis) {
       ),
     );
   };
+  const open = [...periods.entries()].filter(([at]) => groups.some((each) => each.capacity[at]));
   const name = ({ id, kind, members }) => [
     id,
     kind === "skill" && element("small", {}, members.join(", ")),
@@ -49,7 +50,7 @@ export function showLoad({ periods, groups }, length, axis) {
     const columns = [
       { title, kind: "group", cell: name },
       { title: "Load", kind: "figure quiet", cell: total },
-      ...periods.map((period, index) => ({
+      ...open.map(([index, period]) => ({
         title: heading(period, index),
         kind: "period",
         cell: cell(index),

@@ -59,7 +59,8 @@ class News:
         """The `fixed` of its step or lot, if it has one."""
         step = self.steps[_key(row)]
         own = (each for each in step.get("lots", ()) if each["lot"] == row.get("lot"))
-        pin: Document = next(own, {} if "lot" in row else step).get("fixed", {})
+        owner: Document = next(own, {} if "lot" in row else step)
+        pin: Document = owner.get("fixed", {})
         return pin
 
     def named(self, row: Document, **fields: object) -> Document:

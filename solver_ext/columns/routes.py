@@ -14,6 +14,7 @@ from shopsched.solver_ext.columns.locations import Locations
 from shopsched.solver_ext.columns.setups import SetupRules, State, Traits
 from shopsched.solver_ext.columns.staff import Staff
 from shopsched.solver_ext.schema.faults import Path
+from shopsched.solver_ext.schema.jobs import options_of as options_of
 from shopsched.solver_ext.schema.pieces import LotOperation
 from shopsched.solver_ext.schema.precedence import in_order
 from shopsched.solver_ext.schema.request import Alternative, Fixed, Job, Machine, Operation, Request
@@ -28,10 +29,6 @@ Option = Operation | Alternative
 _HUGE = 2e9  # above any `batch_size`
 _RETIRED_DAYS = 36_525
 _RARE = "follows", "after", "release", "transfer", "max_lag", "size", "parts"  # of an operation
-
-
-def options_of(operation: Operation) -> Sequence[Option]:
-    return operation.alternatives or (operation,)
 
 
 def _with_its_machine(fact: Operation) -> Sequence[Option]:

@@ -227,7 +227,7 @@ class Rewriting:
 
 def _entries_of_lots(steps: dict[Key, Document], keys: list[Key]) -> dict[Key, Document]:
     """For those of the keys that are lots: their entries in `lots`, which are added if need be."""
-    entries = {
+    entries: dict[Key, Document] = {
         (job, operation_id(name, each["lot"])): each
         for (job, name), step in steps.items()
         for each in step.get("lots", ())

@@ -67,7 +67,7 @@ class ChangesByLot:
         for field, number, each in given:
             if key_of(each) not in self._lots:
                 entries[field][key_of(each)] = number, each
-        self._own = {key: each for key, (_, each) in entries["actuals"].items()}
+        self._own = {key_of(each): each for each in self._given.actuals}
         self._denied = set(entries["not_started"])
         for field, number, each in given:
             lots = self._lots.get(key_of(each))
@@ -121,9 +121,14 @@ class ChangesByLot:
             return
         counts = _filled(report, rest, max(0, good), max(0, scrap))
         current, shares, left = self._progress(report, rest, counts)
-        edges = self._edges(report, [lot for lot in lots if lot not in rest], shares)
+        edges = self._edges(report, _outside(lots, rest), shares)
         for at, lot in enumerate(rest[: current + 1]):
-            fields = {"start": edges[at], "end": edges[at + 1], "remaining": None, **counts[at]}
+            fields: dict[str, object] = {
+                "start": edges[at],
+                "end": edges[at + 1],
+                "remaining": None,
+                **counts[at],
+            }
             if at == current:
                 fields |= {"end": report.end, "remaining": left}
             yield "actuals", lot.named_by(report, **fields)
@@ -133,11 +138,11 @@ class ChangesByLot:
 
     def _beyond(self, report: Actual, lots: list[_Lot], rest: list[_Lot]) -> tuple[float, float]:
         """The report's good and spoilt pieces, less those of the lots outside `rest`."""
-        good, scrap, inside = report.good or 0, report.scrap or 0, {lot.key for lot in rest}
-        for lot in (each for each in lots if each.key not in inside):
+        good, scrap = report.good or 0, report.scrap or 0
+        for lot in _outside(lots, rest):
             own, step = self._own.get(lot.key), lot.operation
             made, spoilt, is_over = step.done or 0, step.scrap or 0, lot.is_over
-            if isinstance(own, Actual):
+            if own:
                 made = made if own.good is None else own.good
                 spoilt = spoilt if own.scrap is None else own.scrap
                 is_over = own.end is not None and own.good is None
@@ -169,7 +174,7 @@ class ChangesByLot:
         clock = self._clock
         end = self._now if report.end is None else clock.closing(report.end)
         pins = (self._own.get(lot.key) or lot.operation.fixed for lot in others)
-        ends = [clock.closing(p.end) for p in pins if p and getattr(p, "end", None) is not None]
+        ends = [clock.closing(p.end) for p in pins if p and p.end is not None]
         start = max([clock.point(report.start), *(each for each in ends if each <= end)])
         grain, total = clock.per_unit // 1000, sum(shares) or 1
         sums = accumulate(shares, initial=0)
@@ -180,6 +185,11 @@ class ChangesByLot:
         machine = machine or (row.machine if row else None)
         way = next((each for each in ways if each.machine == machine), ways[0])
         return self._clock.need(way.duration, way.unit_duration, lot.pieces.whole)
+
+
+def _outside(lots: list[_Lot], rest: list[_Lot]) -> list[_Lot]:
+    inside = {lot.key for lot in rest}
+    return [lot for lot in lots if lot.key not in inside]
 
 
 def _filled(

@@ -1,5 +1,7 @@
 """The part of a request that says what is to be done."""
 
+from collections.abc import Sequence
+
 from pydantic import ConfigDict, Field
 
 from shopsched.solver_ext.schema.materials import Portion
@@ -123,6 +125,10 @@ class Operation(Part):
     )
     lots: Many[Lot] | None = Field(None, description="Bookings and progress of single lots.")
     metadata: Metadata = None
+
+
+def options_of(operation: Operation) -> Sequence[Operation | Alternative]:
+    return operation.alternatives or (operation,)
 
 
 class Route(Part):

@@ -8,7 +8,7 @@ from typing import Any
 
 from shopsched.solver_ext.schema.choices import step_path
 from shopsched.solver_ext.schema.faults import Path
-from shopsched.solver_ext.schema.jobs import Job, Lot, Operation
+from shopsched.solver_ext.schema.jobs import Job, Lot, Operation, options_of
 from shopsched.solver_ext.schema.keys import Key, LotId, step_and_lot
 from shopsched.solver_ext.schema.pieces import (
     DUST,
@@ -96,9 +96,7 @@ class Lots:
 
     def _fitting(self, job: Job, step: Operation) -> float | None:
         """The pieces that fill its largest load, if it has more and only loads will do."""
-        rooms = [
-            self._rooms.get(way.machine or "", math.inf) for way in step.alternatives or [step]
-        ]
+        rooms = [self._rooms.get(way.machine or "", math.inf) for way in options_of(step)]
         size = job.quantity if step.size is None else step.size
         if size <= max(rooms) * (1 + 1e-12):
             return None
@@ -171,8 +169,8 @@ def _lots_of(step: Operation, ranges: dict[int, Range]) -> Iterator[Operation]:
         yield step.model_copy(update={"lot_size": None, "lots": None})
         return
     said = {each.lot: each for each in step.lots or ()}
-    unset = dict.fromkeys(("lot_size", "lots", *_PROGRESS))
-    model = LotOperation.model_construct(**vars(step) | unset, pieces=(0, 0), quantity=0)
+    fields: dict[str, Any] = vars(step) | dict.fromkeys(("lot_size", "lots", *_PROGRESS))
+    model = LotOperation.model_construct(**fields, pieces=(0, 0), quantity=0)
     for number, (first, last) in ranges.items():
         update: dict[str, Any] = {"id": LotId.of(step.id, number), "pieces": (first, last)}
         update["quantity"] = tidy(last - first)

@@ -3,7 +3,7 @@
 from collections.abc import Container
 from typing import Any
 
-from shopsched.solver_ext.schema.jobs import Job, Operation
+from shopsched.solver_ext.schema.jobs import Job, Operation, options_of
 from shopsched.solver_ext.schema.kept import kept_uses
 from shopsched.solver_ext.schema.keys import step_and_lot
 from shopsched.solver_ext.schema.lots import by_step
@@ -23,13 +23,13 @@ def unsplit(request: Request) -> Request | None:
     ]
     if all(job is was for job, was in zip(jobs, request.jobs, strict=True)):
         return None
-    fresh = {"initial_schedule": [], "keep": None, "minimize_changes": False}
+    fresh: dict[str, Any] = {"initial_schedule": [], "keep": None, "minimize_changes": False}
     return request.model_copy(update={"jobs": jobs, **fresh})
 
 
 def _holds_on(job: Job, blocking: Container[str]) -> bool:
     """Then each lot keeps a tool or a station of its own, for which a whole step leaves no room."""
-    ways = (way for step in job.operations for way in step.alternatives or [step])
+    ways = (way for step in job.operations for way in options_of(step))
     return any(map(kept_uses, job.operations)) or any(way.machine in blocking for way in ways)
 
 
@@ -45,7 +45,7 @@ def _unsplit(job: Job, ovens: Container[str]) -> Job:
         each.id: name
         for name, lots in groups.items()
         if len(lots) > 1 and all(_is_plain(lot, ovens) and lot.id not in hurried for lot in lots)
-        if len({tuple(way.machine for way in lot.alternatives or [lot]) for lot in lots}) == 1
+        if len({tuple(way.machine for way in options_of(lot)) for lot in lots}) == 1
         for each in lots
     }
     if not whole:
@@ -66,12 +66,13 @@ def _unsplit(job: Job, ovens: Container[str]) -> Job:
 
 def _is_plain(lot: Operation, ovens: Container[str]) -> bool:
     """Whether it is free, and all that it takes goes by the piece."""
-    ways, portions = lot.alternatives or [lot], [*(lot.consumes or ()), *(lot.produces or ())]
+    ways, portions = options_of(lot), [*(lot.consumes or ()), *(lot.produces or ())]
     return not (
         lot.fixed
         or lot.parts
         or lot.max_lag is not None
-        or any(way.duration or way.cost or way.machine in ovens for way in (lot, *ways))
+        or lot.cost
+        or any(way.duration or way.cost or way.machine in ovens for way in ways)
         or any(each.amount for each in portions)
     )
 

@@ -5,7 +5,7 @@ from shopsched.solver_ext.replanning.restating import Notes, set_share, share_of
 from shopsched.solver_ext.schema.keys import Key, key_of
 from shopsched.solver_ext.schema.lots import Lots, joined
 from shopsched.solver_ext.schema.open_work import with_times
-from shopsched.solver_ext.schema.pieces import LotOperation, pieces_of
+from shopsched.solver_ext.schema.pieces import LotOperation, pieces_of, sharing_pieces
 from shopsched.solver_ext.schema.request import Job, Operation
 
 _UNCOUNTED = Operation()
@@ -29,12 +29,17 @@ class Counts:
     def written_into(self, stated: Job) -> Job:
         job = self._lots.split(stated)
         job = job.model_copy(update={"operations": (steps := list(job.operations))})
-        for at in pieces_of(job):  # so the scrap of earlier steps is known
-            if (job.id, steps[at].id) in self._reports:
-                steps[at] = self._counted(job, at)
+        sharing, pieces = sharing_pieces(job), pieces_of(job)
+        for position in pieces_of(stated):  # so the scrap of earlier steps is known
+            step = stated.operations[position]
+            reported = [n for n in sharing(step, step.id) if (job.id, steps[n].id) in self._reports]
+            if any((job.id, steps[at].id) in self.counted for at in reported):
+                pieces = pieces_of(job)
+            for at in reported:
+                steps[at] = self._counted(job, at, pieces[at].whole)
         return joined(job, stated)
 
-    def _counted(self, job: Job, at: int) -> Operation:
+    def _counted(self, job: Job, at: int, whole: float) -> Operation:
         step = job.operations[at]
         report, export = (
             self._reports[key := (job.id, step.id)],
@@ -49,7 +54,7 @@ class Counts:
             return step.model_copy(update={"done": True, "scrap": scrap or None})
         done = max(done or 0, export.done or 0)
         if report and report.end is not None:  # all that is not scrap has moved on
-            done, scrap = 0, scrap if report.good is None else self._lost(job, at, done, scrap)
+            done, scrap = 0, scrap if report.good is None else self._lost(key, whole, done, scrap)
         elif key in self.counted and isinstance(step, LotOperation):
             step = step.model_copy(update={"share": 1})
         elif key in self.counted and (share := share_of(self._notes, key)) != 1:
@@ -57,13 +62,12 @@ class Counts:
             set_share(self._notes, key, 1)
         return step.model_copy(update={"done": done or None, "scrap": scrap or None})
 
-    def _lost(self, job: Job, at: int, good: float, scrap: float) -> float:
+    def _lost(self, key: Key, whole: float, good: float, scrap: float) -> float:
         """Only the good pieces of a finished step reach the next."""
-        whole = pieces_of(job)[at].whole
         if (short := whole - good - scrap) > 1e-9 * whole or not good:
             fate = f"the other {short:,.12g} count as scrap" if good else "later steps have no work"
             self.warnings.append(
-                f"Job {job.id}, operation {job.operations[at].id} is finished with {good:,.12g} "
+                f"Job {key[0]}, operation {key[1]} is finished with {good:,.12g} "
                 f"good and {scrap:,.12g} scrapped of {whole:,.12g} pieces; {fate}."
             )
         return max(0, whole - good)

@@ -5,7 +5,7 @@ It is the plan with the floor's later events laid over it, so a report shows at 
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, TypeVar
 
 from pydantic import BaseModel, Field
@@ -37,7 +37,9 @@ class Task(BaseModel):
     scrap: Number
     materials: dict[str, Number] = Field(description="The amount that it consumes of each.")
     change_to: dict[str, str] = Field(description="What its setup is for, if it has one.")
-    comes_from: list[str] = Field(description="The machines of unfinished steps that it follows.")
+    comes_from: list[str] = Field(description="The machines of the steps that it follows.")
+    ready: bool = Field(description="Whether those are finished.")
+    goes_to: list[str] = Field(description="The machines of the steps that follow it.")
     metadata: dict[str, object] | None = Field(None, description="Its job's.")
 
 
@@ -116,8 +118,9 @@ class Dispatcher:
     def _task(self, row: ScheduledOperation) -> Task:
         job, at = self._steps[key_of(row)]
         step = job.operations[at]
-        earlier = (job.operations[other].id or "" for other in steps_followed(job)[at])
-        before = filter(None, (self._rows.get((job.id, name)) for name in earlier))
+        followed = steps_followed(job)
+        before = self._rows_at(job, followed[at])
+        after = self._rows_at(job, (n for n in range(len(job.operations)) if at in followed[n]))
         quantity, materials = pieces_of(job)[at].whole, defaultdict[str, float](float)
         for each in step.consumes or ():
             materials[each.material] += each.of(quantity)
@@ -133,9 +136,15 @@ class Dispatcher:
             good=self._count(row, "good", step.done),
             scrap=self._count(row, "scrap", step.scrap),
             change_to={} if is_set_up else _setup_for(job, step, self._machines.get(row.machine)),
-            comes_from=sorted({r.machine for r in before if self._state(r) != "finished"}),
+            comes_from=sorted({self._latest(each, "machine", each.machine) for each in before}),
+            ready=all(self._state(each) == "finished" for each in before),
+            goes_to=sorted({each.machine for each in after}),
             metadata=job.metadata,
         )
+
+    def _rows_at(self, job: Job, positions: Iterable[int]) -> list[ScheduledOperation]:
+        keys = ((job.id, job.operations[at].id or "") for at in positions)
+        return [self._rows[key] for key in keys if key in self._rows]
 
     def _state(self, row: ScheduledOperation) -> State:
         told = self._reports.get(key_of(row), ())

@@ -6,6 +6,7 @@ from functools import partial
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.changes import Changes, NewMachine
 from shopsched.solver_ext.replanning.hours import machines_of
+from shopsched.solver_ext.report.vessels import vessels
 from shopsched.solver_ext.schema.choices import with_steps
 from shopsched.solver_ext.schema.faults import Finding, Names, quoted
 from shopsched.solver_ext.schema.jobs import Alternative, Operation
@@ -44,30 +45,43 @@ def addition_faults(request: Request, changes: Changes) -> Iterator[Finding]:
 
 def with_additions(request: Request, changes: Changes) -> Request:
     machines, jobs = {each.id: each for each in machines_of(request, [])}, request.jobs
+    resources = {each.id: each for each in request.resources}
+    tool_of = {machine: tool for tool, machine in vessels(request).items()}
     for new in changes.add_machines:
         model = machines[new.like].model_dump(by_alias=True, exclude=_OF_ONE_MACHINE)
         place = machines[new.like].location or (new.like if request.transport else None)
         machines[new.id] = Machine.model_validate(model | {"id": new.id, "location": place})
-        jobs = [with_steps(job, partial(_also_on, new)) for job in jobs]
-    resources = {each.id: each for each in request.resources}
+        own = {}
+        if tool := tool_of.get(new.like):
+            own[tool] = tool_of[new.id] = f"{new.id} (full)"
+            resources[own[tool]] = resources[tool].model_copy(update={"id": own[tool]})
+        jobs = [with_steps(job, partial(_also_on, new, own)) for job in jobs]
     for each in changes.add_resources:
         resources[each.id] = _joined(resources[each.id], each) if each.id in resources else each
     parts = {"machines": list(machines.values()), "resources": list(resources.values())}
     return request.model_copy(update={"jobs": jobs, **parts})
 
 
-def _also_on(new: NewMachine, step: Operation) -> Operation:
-    """It may run on the new machine just as on that machine's model."""
+def _also_on(new: NewMachine, own_tools: dict[str, str], step: Operation) -> Operation:
+    """It may run on the new machine just as on that machine's model, but with its own tank."""
     if all(way.machine != new.like for way in options_of(step)):
         return step
-    own = {"machine": step.machine, "duration": step.duration, "unit_duration": step.unit_duration}
-    ways = step.alternatives or [Alternative.model_validate(own)]
-    copies = [way.model_copy(update={"machine": new.id}) for way in ways if way.machine == new.like]
+
+    def copy(way: Alternative) -> Alternative:
+        uses = way.uses and [
+            use.model_copy(update={"resource": own_tools.get(use.resource, use.resource)})
+            for use in way.uses
+        ]
+        return way.model_copy(update={"machine": new.id, "uses": uses})
+
+    moved = () if step.alternatives else ("machine", "duration", "unit_duration", "uses")
+    ways = step.alternatives or [Alternative(**{name: getattr(step, name) for name in moved})]
     fixed = step.fixed and step.fixed.model_copy(
         update={"machine": step.fixed.machine or ways[0].machine}
     )
+    copies = [copy(way) for way in ways if way.machine == new.like]
     update = {"alternatives": ways + copies, "fixed": fixed}
-    return step.model_copy(update=dict.fromkeys(own) | update)
+    return step.model_copy(update=dict.fromkeys(moved) | update)
 
 
 def _joined(pool: Resource, more: Resource) -> Resource:

@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.report.statistics import machine_ids, statistics
+from shopsched.solver_ext.report.vessels import vessels
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import MachineUse, Schedule, ScheduledOperation
 from shopsched.solver_ext.schema.values import Number
@@ -56,6 +57,8 @@ def capacity_load(request: Request, schedule: Schedule, length: Length) -> Capac
         tally = statistics(request, part, (max(begin, now), close))
         for use in (*tally.machines, *tally.resources):
             uses[use.id].append(use)
+    tanks = vessels(request)
+    uses |= {machine: uses[tool] for tool, machine in tanks.items()}
 
     def load(name: str, kind: GroupKind, members: list[str]) -> GroupLoad:
         def summed(*parts: str) -> list[float]:
@@ -75,7 +78,7 @@ def capacity_load(request: Request, schedule: Schedule, length: Length) -> Capac
         )
         for begin, close in pairwise(edges)
     ]
-    groups = [load(*group) for group in _groups(request)]
+    groups = [load(*group) for group in _groups(request) if group[0] not in tanks]
     return CapacityLoad(time_unit=request.time_unit, periods=periods, groups=groups)
 
 

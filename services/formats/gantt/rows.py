@@ -1,7 +1,7 @@
 """The chart's rows: machines and their stations, then people, then tools."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import heappop, heappush
 from operator import attrgetter
@@ -13,7 +13,7 @@ from shopsched.services.formats.gantt.axis import number
 from shopsched.services.formats.gantt.shapes import Bar, Pool, Row, Share, Span, Stint, StintKind
 from shopsched.services.formats.gantt.stops import Stops
 from shopsched.services.formats.labels import natural_key
-from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.report.vessels import vessels
 from shopsched.solver_ext.schema.plant import Machine, Resource
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation, Taken
@@ -44,7 +44,7 @@ class Rows:
         """The row of each operation."""
         self._stops = stops
         self._resources = {resource.id: resource for resource in request.resources}
-        self._vessels = _vessels(request)
+        self._vessels = vessels(request)
         machines = {machine.id: machine for machine in request.machines or []}
         work: dict[str, list[int]] = {name: [] for name in _machine_ids(request, schedule)}
         for index, operation in enumerate(operations):
@@ -153,27 +153,6 @@ class Rows:
         peak = float(there.max(initial=0))
         row.pool = Pool(list(levels), max(peak, float(in_use.max(initial=0))) or 1)
         row.label = f"{resource.id} × {number(peak)}"
-
-
-def _vessels(request: Request) -> dict[str, str]:
-    """By tool, the one machine whose work it is kept from. A tank that is filled as a machine and
-    stays full as a tool is one thing to its planner, and so gets one row."""
-    plain = {
-        each.id
-        for each in request.resources
-        if (each.kind, each.capacity) == ("tool", 1) and not (each.calendar or each.downtime)
-    }
-    machines = {each.id: each for each in request.machines or ()}
-    homes: dict[str, set[str | None]] = defaultdict(set)
-    for step in (step for job in request.jobs for step in job.operations) if plain else ():
-        for way in options_of(step):
-            machine = machines.get(way.machine or "")
-            is_single = machine is not None and machine.stations == 1 and not machine.batch_size
-            for use in (*(step.uses or ()), *(way.uses or ())):
-                homes[use.resource].add(way.machine if use.until and is_single else None)
-    found = {tool: home for tool in plain if len(homes[tool]) == 1 and (home := homes[tool].pop())}
-    tools_at = Counter(found.values())
-    return {tool: home for tool, home in found.items() if tools_at[home] == 1}
 
 
 def _within(pieces: list[Span], use: Taken) -> list[Span]:

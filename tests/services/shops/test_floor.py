@@ -59,6 +59,8 @@ def test_a_task_says_what_to_make_from_what_and_what_to_change_over_to(plant):
         "materials": {"Jar": 30},
         "change_to": {"allergen": "peanut"},
         "comes_from": ["kettle"],
+        "ready": False,
+        "goes_to": [],
         "metadata": {"for": "Kim"},
     }
 

@@ -54,3 +54,16 @@ def test_nonsense_is_refused_by_its_place(changes, pointer):
     with pytest.raises(InvalidRequest) as refusal:
         replanned(**changes)
     assert refusal.value.faults[0].pointer == pointer
+
+
+def test_a_second_tank_is_kept_apart_from_the_first():
+    holding = {"machine": "Tank", "duration": 1, "uses": [{"resource": "Full", "until": "2"}]}
+    jobs = [{"id": n, "operations": [holding, {"machine": n, "duration": 9}]} for n in "AB"]
+    machines = [{"id": name} for name in ("Tank", "A", "B")]
+    shop = SHOP | {"jobs": jobs, "machines": machines, "resources": [{"id": "Full"}]}
+    plan = solve(shop).schedule
+    changes = {"now": 0, "add_machines": [{"id": "Tank 2", "like": "Tank"}]}
+    assert (plan.objective, solve(reschedule(shop, plan, changes)[0]).schedule.objective) == (
+        20,
+        10,
+    )

@@ -65,6 +65,7 @@ export function timeAttributes(axis, time) {
 export const readable = (sentence) =>
   sentence
     .replaceAll(/(\d{4}-\d\d-\d\d)T(\d\d:\d\d):00(?:[+-]\d\d:\d\d|Z)/g, "$1 $2")
+    .replaceAll(/ \(--[a-z-]+\)/g, "")
     .replaceAll(/`([a-z_]+)`/g, "“$1”");
 
 /** "total_tardiness" becomes "Total tardiness". */

@@ -75,7 +75,7 @@ function showPreview({ sync, differences, warnings }) {
     );
   fill(byId("differences"), Object.entries(groups).map(group));
   const assumed = byId("assumed").textContent;
-  const news = warnings.filter((warning) => !assumed.includes(warning));
+  const news = warnings.filter((warning) => !assumed.includes(readable(warning)));
   fill(
     byId("consequences").firstElementChild,
     news.map((each) => element("li", {}, readable(each))),
@@ -90,14 +90,12 @@ function changeText({ field, before, after }) {
 }
 
 function progressText(steps) {
-  const finished = steps.filter((step) => step.finished).map(({ operation }) => operation);
-  const begun = steps.filter((step) => !step.finished);
-  return [
-    finished.length && `step${finished.length > 1 ? "s" : ""} ${finished.join(", ")} finished`,
-    ...begun.map(({ operation, after }) => `${count(after, "piece")} of step ${operation}`),
-  ]
-    .filter(Boolean)
-    .join("; ");
+  const outcomes = Map.groupBy(steps, ({ finished, after }) => (finished ? null : after));
+  const text = ([pieces, alike]) => {
+    const named = `step${alike.length > 1 ? "s" : ""} ${alike.map(({ operation }) => operation).join(", ")}`;
+    return pieces === null ? `${named} finished` : `${count(pieces, "piece")} of ${named}`;
+  };
+  return [...outcomes].map(text).join("; ");
 }
 
 /** A refusal to close most of the jobs is shown, and the next press goes ahead. */

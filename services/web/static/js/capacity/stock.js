@@ -2,6 +2,7 @@
 
 import { byId, element, fill, svgElement } from "../dom.js";
 import { number, roughly } from "../format.js";
+import { awaitedMaterial } from "../run/causes.js";
 import { table } from "../table.js";
 import { changeDelivery } from "./delivery.js";
 
@@ -13,9 +14,7 @@ export function showStock(materials, chart) {
   const wanted = byId("material-search").value.trim().toLowerCase();
   const isTight = ({ levels, purchases }) =>
     purchases.length > 0 || levels.some(([, level]) => level <= 0);
-  const waited = new Set(
-    chart.jobs.flatMap(({ causes = [] }) => causes.map(({ material }) => material)),
-  );
+  const waited = new Set(chart.jobs.map(awaitedMaterial));
   const urgency = (each) => 2 * waited.has(each.id) + isTight(each);
   const found = materials
     .filter(({ id }) => id.toLowerCase().includes(wanted))
@@ -32,8 +31,8 @@ function materialNode(material, chart) {
   const { id, on_hand, receipts, purchases } = material;
   const { axis, jobsById } = chart;
   const job = (name) => {
-    const { tardiness, causes = [] } = jobsById.get(name) ?? {};
-    const isHeld = causes.some((cause) => cause.material === id);
+    const { tardiness, causes } = jobsById.get(name) ?? {};
+    const isHeld = awaitedMaterial({ tardiness, causes }) === id;
     return element(
       "span",
       { class: isHeld && "late" },
@@ -94,9 +93,9 @@ function plot({ id, levels, receipts }, { axis, now, makespan }) {
   const steps = shown.map(([time, level]) => `H${x(time)}V${y(level)}`).join("");
   const text = (kind, left, top, words) =>
     svgElement("text", { class: kind, x: left, y: top }, words);
-  const tick = ({ time, label }) => [
+  const tick = ({ time, label, heading }) => [
     svgElement("path", { class: "grid", d: `M${x(time)} ${TOP}V${y(least) + 4}` }),
-    text("time", x(time), HEIGHT - 6, label),
+    text("time", x(time), HEIGHT - 6, label === "00:00" ? heading.slice(0, -4) : label),
   ];
   const dot = ({ at }) =>
     at <= end &&

@@ -40,7 +40,11 @@ export function card(task, { isNext, isFree, resource }, actions) {
     ["Where", (resource || row.station) && task.machine + (row.station ? ` · ${row.station}` : "")],
     ["Load", row.load && `${row.load}`],
     ["With", [...new Set(others)].join(", ")],
-    ["Comes from", !isRunning && before.join(", ")],
+    [
+      "Comes from",
+      !isRunning && before.join(", ") + (isNext && !task.ready ? ", not yet done" : ""),
+    ],
+    ["Goes to", (isNext || isRunning) && task.goes_to.join(", ")],
   ];
   const fact = ([term, value, kind]) =>
     value && element("div", { class: kind }, element("dt", {}, term), element("dd", {}, value));

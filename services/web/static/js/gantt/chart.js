@@ -18,7 +18,13 @@ export function linkChart(description) {
   }
   for (const stint of stints) {
     const of = bars[stint.bar];
-    Object.assign(stint, { of, job: of.job, name: of.name, lot: of.lot, row: rows[stint.row] });
+    Object.assign(stint, {
+      of,
+      job: of.job,
+      name: isHold(stint) ? undefined : of.name,
+      lot: of.lot,
+      row: rows[stint.row],
+    });
     stint.row.bars.push(stint);
   }
   for (const row of new Set(stints.map((stint) => stint.row))) row.bars.sort(byStart);

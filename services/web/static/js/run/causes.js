@@ -45,3 +45,7 @@ export function causeKeys(jobs) {
     met.has(name) && element("li", {}, element("span", { class: name }), label);
   return Object.entries(CAUSES).map(key);
 }
+
+/** The material that a job has waited for, if that explains a good part of its lateness. */
+export const awaitedMaterial = ({ causes = [], tardiness }) =>
+  causes.find(({ material, time }) => material && time >= tardiness / 4)?.material;

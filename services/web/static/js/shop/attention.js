@@ -3,6 +3,7 @@
 import { byId, element, fill } from "../dom.js";
 import { number, when } from "../format.js";
 import { lastBar } from "../gantt/chart.js";
+import { awaitedMaterial } from "../run/causes.js";
 import { jobButton, some } from "../run/route.js";
 import { presentOf } from "./following.js";
 
@@ -31,10 +32,9 @@ export function showAttention({ shop, chart, floor, stock }, panel) {
           job(miss.job),
           miss.bar === undefined ? "is left out" : "is booked too soon",
         ]),
-      ...late.flatMap(({ id, causes = [] }) => {
-        const wait = causes.find(({ cause }) => cause === "material");
-        return wait ? [[job(id), `waits for ${wait.material}`]] : [];
-      }),
+      ...late
+        .filter(awaitedMaterial)
+        .map((each) => [job(each.id), `waits for ${awaitedMaterial(each)}`]),
       ...stock
         .filter(({ purchases }) => purchases.length > 0)
         .map(({ id, purchases }) => {

@@ -1,7 +1,7 @@
 // What the service makes of the chosen files, before anything is scheduled.
 
 import { byId, element, fill, setText } from "../dom.js";
-import { count, number, words } from "../format.js";
+import { count, number, readable, words } from "../format.js";
 import { table } from "../table.js";
 import { saveMapping, withKind, withRole, withValue } from "./mapping.js";
 
@@ -25,7 +25,7 @@ export function showUnderstood(inspection, remap) {
   );
   fill(
     byId("assumed").firstElementChild,
-    warnings.map((warning) => element("li", {}, warning)),
+    warnings.map((warning) => element("li", {}, readable(warning))),
   );
   byId("assumed").hidden = warnings.length === 0;
   fill(

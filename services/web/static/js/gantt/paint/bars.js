@@ -45,7 +45,9 @@ function paintRow(part, row, bars, { hasLabels }) {
         setupPaint(part),
       );
     } else if (isHold(bar)) {
-      paintHold(part, viewport.lane(row, bar.share), bar);
+      const own = viewport.lane(row, bar.share);
+      paintHold(part, own, bar);
+      if (hasLabels && bar.kind === "kept") paintLabel(part, own, bar, [bar.start, bar.end]);
     } else if (isSliver) {
       paintedTo = Math.max(right, left + 1);
       pen.box(left, lane.top, paintedTo - left, lane.height, bar.job.colour);
@@ -143,7 +145,7 @@ function paintOverdue({ pen, chart }, { top, height }, bar) {
 }
 
 /** The longest label that fits. A long piece repeats it, so that one is always in view. */
-function paintLabel({ pen, viewport, byJob }, { top, height }, bar, [from, to]) {
+function paintLabel({ pen, viewport, byJob, chart }, { top, height }, bar, [from, to]) {
   const width = (to - from) * viewport.scale;
   if (width < LABELLED || height < LEAST_LABELLED_HEIGHT) return;
   const period = width / Math.ceil(width / LABEL_PERIOD);
@@ -154,10 +156,11 @@ function paintLabel({ pen, viewport, byJob }, { top, height }, bar, [from, to]) 
   const label = labels.find((text) => text && pen.widthOf(text) <= period - (bar.fixed ? 6 : 3));
   if (!label) return;
   const [left, y] = [viewport.x(from), top + height / 2 + 1.5];
+  const ink = isHold(bar) ? chart.inks.text : bar.job.text;
   const skipped = Math.max(0, Math.floor(-left / period));
   const end = Math.min(left + width, viewport.width + period);
   for (let x = left + (skipped + 0.5) * period; x < end; x += period) {
-    pen.text(label, viewport.snap(x - 0.5), y, bar.job.text, "center");
+    pen.text(label, viewport.snap(x - 0.5), y, ink, "center");
   }
 }
 
@@ -173,7 +176,7 @@ function paintSymbols({ pen, viewport, chart: { symbols, inks } }, { top, height
         : bar.kind === "part" && symbols.part;
     if (bar.handovers && (bar.end - bar.start) * viewport.scale >= LABELLED)
       for (const time of bar.handovers)
-        pen.symbol(symbols.handover, pen.x(time), top + height - 1, inks.paper, size);
+        pen.symbol(symbols.handover, pen.x(time), top + height + 1, inks.paper, size);
     if (first) pen.symbol(first, pen.x(bar.start) + 2, top + 1, inks.paper, size);
     if (last) pen.symbol(last, pen.x(bar.end) - 1, top + 1, inks.paper, size);
   }

@@ -20,6 +20,7 @@ from shopsched.solver_ext.schema.precedence import steps_followed
 from shopsched.solver_ext.schema.request import Job, Machine, Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
 from shopsched.solver_ext.schema.values import Number
+from shopsched.solver_ext.worktime.clock import Clock
 
 State = Literal["running", "open", "finished"]
 Value = TypeVar("Value")
@@ -31,6 +32,8 @@ class Task(BaseModel):
     row: ScheduledOperation = Field(description="Its row in the plan.")
     state: Literal["running", "open"]
     machine: str = Field(description="Where it was reported, or else where it is planned.")
+    takes_over: Number | None = Field(None, description="When it is handed to the `resource`.")
+    takes_over_at: str | None = None
     family: str | None = Field(None, description="Its job's, which in sheets is the product.")
     quantity: Number = Field(description="The pieces that reach it.")
     good: Number
@@ -82,8 +85,8 @@ class Dispatcher:
             and machine in (None, self._latest(row, "machine", row.machine))
             and (resource is None or resource in _crew(row))
         ]
-        rows.sort(key=lambda row: (self._state(row) != "running", row.start))
-        return list(map(self._task, rows[:limit]))
+        rows.sort(key=lambda row: (self._state(row) != "running", _turn_of(resource, row)))
+        return [self._task(row, _turn_of(resource, row)) for row in rows[:limit]]
 
     def breakdowns(self, line: Timeline, now: float) -> list[Breakdown]:
         def point(seconds: float) -> float | str:
@@ -115,7 +118,8 @@ class Dispatcher:
             for name, (since, until) in sorted(found.items())
         ]
 
-    def _task(self, row: ScheduledOperation) -> Task:
+    def _task(self, row: ScheduledOperation, turn: float) -> Task:
+        clock, is_handed = Clock.of(self._request), turn > row.start
         job, at = self._steps[key_of(row)]
         step = job.operations[at]
         followed = steps_followed(job)
@@ -130,6 +134,8 @@ class Dispatcher:
             row=row,
             state="running" if is_running else "open",
             machine=self._latest(row, "machine", row.machine),
+            takes_over=turn if is_handed else None,
+            takes_over_at=clock.iso(clock.ticks(turn)) if is_handed and row.start_at else None,
             family=job.family,
             quantity=quantity,
             materials={name: round(amount, 6) for name, amount in materials.items()},
@@ -172,6 +178,12 @@ class Dispatcher:
 
 def _crew(row: ScheduledOperation) -> set[str]:
     return {each.id for each in (*(row.resources or ()), *(row.setup_resources or ()))}
+
+
+def _turn_of(resource: str | None, row: ScheduledOperation) -> float:
+    """When the work first comes to that person."""
+    starts = (each.start for each in row.resources or () if each.id == resource)
+    return min((start for start in starts if start is not None), default=row.start)
 
 
 def _setup_for(job: Job, step: Operation, machine: Machine | None) -> dict[str, str]:

@@ -55,19 +55,24 @@ def test_a_shift_a_machine_and_a_person_are_compared_and_one_is_adopted(page, sh
         expect(page.get_by_role("button", name="Adopt")).to_have_count(count)
     idle = "It gains nothing: no work uses it. The late jobs wait longest for"
     expect(scenario_row(page, "Verdict")).to_contain_text(
-        ["It gains nothing", idle, "It saves 1 d 10 h of lateness."]
+        [
+            "More search alone gains nothing.",
+            "It gains nothing",
+            idle,
+            "It saves 1 d 10 h of lateness.",
+        ]
     )
-    expect(scenario_row(page, "Time late")).to_have_text(["1 d 20 h", "1 d 20 h", "10 h −1 d 10 h"])
+    expect(scenario_row(page, "Time late")).to_have_text(["1 d 20 h"] * 3 + ["10 h −1 d 10 h"])
     assert_fits_and_shows_names_as_text(page)
     assert shop.settled()["revision"] == 1
 
     page.get_by_role("button", name="Discard Saw 2").click()
-    expect(scenario_row(page, "Verdict")).to_have_count(2)
+    expect(scenario_row(page, "Verdict")).to_have_count(3)
     page.get_by_role("button", name="Adopt Shift on Sat 6 Mar").click()
     expect(page.locator("#lateness .value")).to_have_text("1 of 3")
     page.get_by_role("link", name="What if").click()
     page.locator("#add-person button").click()
-    expect(scenario_row(page, "Verdict").first).to_contain_text("a delivery of <u>Brass</u>")
+    expect(scenario_row(page, "Verdict").nth(1)).to_contain_text("a delivery of <u>Brass</u>")
 
 
 def test_a_product_and_a_quantity_give_a_date_that_can_be_accepted(page, shop, refusals):
@@ -89,3 +94,21 @@ def test_a_product_and_a_quantity_give_a_date_that_can_be_accepted(page, shop, r
     expect(page.locator("#accepted")).to_be_visible()
     added = shop.request()["jobs"][-1]
     assert (added["id"], added["quantity"], added["deadline"]) == ("<i>D</i>", 20, 102)
+
+
+def test_what_more_search_would_gain_too_is_not_credited_to_a_change(page, server):
+    def job(name, due):
+        return {"id": name, "due": due, "operations": [{"machine": "M", "duration": 10}]}
+
+    rows = [{"job": "A", "operation": "1", "machine": "M", "start": 0}]
+    rows += [rows[0] | {"job": "B", "start": 10}]
+    spare = {"id": "C", "operations": [{"machine": "Idle", "duration": 1}] * 2}
+    request = {"jobs": [job("A", 20), job("B", 5)], "initial_schedule": rows, "keep": "order"}
+    request["jobs"].append(spare)
+    shop = ShopPages(page, server.api, request | {"solver": {"iterations": 300, "threads": 1}})
+    shop.open("/what-if")
+    page.locator("#add-machine").get_by_label("Like").select_option("Idle")
+    page.locator("#add-machine button").click()
+    expect(scenario_row(page, "Verdict")).to_contain_text(
+        ["More search alone saves 10 min of lateness.", "It gains nothing"]
+    )

@@ -30,7 +30,11 @@ function withTaps() {
   }
   const rank = ({ state }) => (state === "running" ? 0 : 1);
   const tasks = [...work.values()].filter(({ state }) => state !== "finished");
-  tasks.sort((one, other) => rank(one) - rank(other) || one.row.start - other.row.start);
+  tasks.sort(
+    (one, other) =>
+      rank(one) - rank(other) ||
+      (one.takes_over ?? one.row.start) - (other.takes_over ?? other.row.start),
+  );
   return { tasks, down };
 }
 
@@ -59,14 +63,17 @@ const actions = {
   count(task) {
     const form = byId("count-form");
     const { good, scrap } = form.elements;
-    [good.value, scrap.value] = [task.good, task.scrap];
+    [good.value, scrap.value] = [task.good || "", task.scrap || ""];
     setText(byId("count-title"), titleOf(task));
     setText(byId("count-of"), `Count all pieces so far, of ${number(task.quantity)}.`);
     form.onsubmit = ({ submitter }) => {
-      const counts = { good: good.valueAsNumber, scrap: scrap.valueAsNumber };
-      const text = `${number(counts.good)} good, ${number(counts.scrap)} scrap`;
+      // An empty field says nothing, so that scrap alone does not report that no piece is good.
+      const filled = [good, scrap].filter(({ value }) => value);
+      const counts = Object.fromEntries(filled.map((each) => [each.name, each.valueAsNumber]));
+      const text =
+        filled.map((each) => `${number(each.valueAsNumber)} ${each.name}`).join(", ") || "No count";
       if (submitter.value === "finished")
-        report(task, "finished", `Done with ${text}`, "finished", counts);
+        report(task, "finished", `Done, ${text}`, "finished", counts);
       else report(task, "progress", text, "running", counts);
     };
     byId("count").showModal();

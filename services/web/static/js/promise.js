@@ -93,14 +93,18 @@ function showAnswer(what, { completion, completion_at }, run, comparison) {
     byId("price"),
     run.feasible
       ? `No other job becomes late, or later than it is.${price}`
-      : "Take care: no plan was found that keeps all the other dates as well.",
+      : "Do not promise this: no plan was found that fits it in and keeps all rules and dates.",
   );
   byId("price").className = run.feasible ? "note" : "notice error";
   // The rest are about the plan, and not about this order.
   const cautions = run.warnings.filter((each) => /^(No time for each piece|Order )/.test(each));
   setMessage(byId("cautions"), cautions.map(readable).join(" "));
   setText(byId("accept"), `Accept as ${promised.id}`);
-  [byId("accept").hidden, byId("accepted").hidden, byId("answer").hidden] = [false, true, false];
+  [byId("accept").hidden, byId("accepted").hidden, byId("answer").hidden] = [
+    !run.feasible,
+    true,
+    false,
+  ];
 }
 
 onSubmit(form, ask);

@@ -1,11 +1,10 @@
 // The what-if page: try more hours, machines or people, and compare the outcomes.
 
-import { post } from "./api.js";
 import { byId, onSubmit } from "./dom.js";
 import { get } from "./polling.js";
-import { followShop, loadChart, url } from "./shop/following.js";
+import { followShop, loadChart } from "./shop/following.js";
 import { fillForms, QUESTIONS } from "./what-if/forms.js";
-import { followScenarios, showScenariosAgain } from "./what-if/scenarios.js";
+import { followScenarios, showScenariosAgain, tryScenario } from "./what-if/scenarios.js";
 
 const plant = {};
 let parts = null; // the machines and people that the forms offer
@@ -28,8 +27,7 @@ async function onPlan(run, { name }) {
 
 for (const [form, bodyOf] of QUESTIONS) {
   onSubmit(form, async () => {
-    await post(`${url}/scenarios`, bodyOf(plant));
-    showScenariosAgain();
+    await tryScenario(plant, bodyOf(plant));
     byId("scenarios").hidden = false;
     byId("scenarios").scrollIntoView({ block: "nearest" });
   });

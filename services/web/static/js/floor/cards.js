@@ -39,7 +39,10 @@ export function card(task, { isNext, isFree, resource }, actions) {
     ["Material", materials.join(", ")],
     ["Where", (resource || row.station) && task.machine + (row.station ? ` · ${row.station}` : "")],
     ["Load", row.load && `${row.load}`],
-    ["With", [...new Set(others)].join(", ")],
+    [
+      row.resources?.some((each) => "start" in each) ? "In turn with" : "With",
+      [...new Set(others)].join(", "),
+    ],
     [
       "Comes from",
       !isRunning && before.join(", ") + (isNext && !task.ready ? ", not yet done" : ""),
@@ -71,9 +74,10 @@ export function card(task, { isNext, isFree, resource }, actions) {
   );
 }
 
-function timeOf({ row, state }, isSetter) {
+function timeOf({ row, state, takes_over, takes_over_at }, isSetter) {
   const at = (field) => when(row[`${field}_at`]?.slice(0, 16) ?? row[field]);
   if (isSetter) return at("setup_start");
+  if (takes_over !== undefined) return `take it over ${when(takes_over_at ?? takes_over)}`;
   if (state === "running") return row.fixed ? `since ${at("start")}` : "";
   return (
     at("start") +

@@ -14,10 +14,10 @@ export function hideUnderstood() {
 
 /** `remap` gets the position of a table, and a change to what the mapping says of it. */
 export function showUnderstood(inspection, remap) {
-  const { readable, counts, warnings, tables, mapping, first_job: job } = inspection;
+  const { counts, warnings, tables, mapping, first_job: job } = inspection;
   byId("mapping-actions").hidden = !mapping;
   byId("save-mapping").onclick = () => saveMapping(mapping);
-  byId("understood").hidden = !readable && tables.length === 0;
+  byId("understood").hidden = !inspection.readable && tables.length === 0;
   byId("understood").setAttribute("aria-busy", false);
   setText(
     byId("shop-facts"),

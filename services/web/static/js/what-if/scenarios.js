@@ -8,9 +8,10 @@ import { changeOf, figuresOf } from "../run/comparison.js";
 import { loadChart, url } from "../shop/following.js";
 import { isActive, nameOf, shopPage, statusBadge } from "../status.js";
 import { table } from "../table.js";
-import { verdictOf } from "./verdict.js";
+import { isUnused, verdictOf, whatBinds } from "./verdict.js";
 
-const SHOWN = 5;
+const CONTROL = "No change";
+const SHOWN = 4;
 const STORED = 30;
 const POLL_MILLISECONDS = { active: 500, idle: 5000 };
 
@@ -19,17 +20,38 @@ let wake = () => {};
 
 export const showScenariosAgain = () => wake();
 
+const isControl = (run) => run.name === CONTROL;
+const isSameStart = (one, other) => one.parent === other.parent && one.revision === other.revision;
+
+async function listScenarios({ name }) {
+  const query = new URLSearchParams({ shop: name, kind: "scenario", limit: STORED });
+  const { runs } = await get(`/v1/runs?${query}`);
+  return runs.filter((run) => !nameOf(run).startsWith("Promise for "));
+}
+
+/** A scenario searches anew, and so may gain by that alone. A control with no change tells. */
+export async function tryScenario(plant, changes) {
+  const run = await post(`${url}/scenarios`, changes);
+  const controls = (await listScenarios(plant)).filter(isControl);
+  if (!controls.some((each) => isSameStart(each, run)))
+    await post(`${url}/scenarios`, { name: CONTROL });
+  wake();
+}
+
 /** `plant` has the shop's `name`, and its plan's `run` and `chart`. */
 export async function followScenarios(plant) {
-  const query = new URLSearchParams({ shop: plant.name, kind: "scenario", limit: STORED });
   for (let shown = null; ; await whenVisible()) {
     const woken = new Promise((resolve) => (wake = resolve));
-    const { runs } = await get(`/v1/runs?${query}`);
-    const scenarios = runs.filter((run) => !nameOf(run).startsWith("Promise for ")).slice(0, SHOWN);
+    const runs = await listScenarios(plant);
+    const changed = runs.filter((run) => !isControl(run)).slice(0, SHOWN);
+    const controls = runs.filter(
+      (run) => isControl(run) && changed.some((each) => isSameStart(each, run)),
+    );
+    const scenarios = [...controls, ...changed];
     for (const run of scenarios.filter((each) => !isActive(each) && !outcomes.has(each.id)))
       outcomes.set(run.id, await outcomeOf(run, plant).catch((problem) => ({ problem })));
     const state = JSON.stringify([plant.run.id, scenarios]);
-    if (state !== shown) await show(scenarios, plant);
+    if (state !== shown) await show([...controls.slice(0, 1), ...changed], controls, plant);
     shown = state;
     await Promise.race([woken, pause(POLL_MILLISECONDS[runs.some(isActive) ? "active" : "idle"])]);
   }
@@ -50,11 +72,13 @@ async function outcomeOf(run, plant) {
     after,
     moved,
     axis: chart.axis,
-    ...verdictOf(comparison, chart, base, bottleneck),
+    now: chart.now,
+    isIdle: isUnused(chart, base),
+    limit: whatBinds(chart, bottleneck),
   };
 }
 
-async function show(scenarios, plant) {
+async function show(scenarios, controls, plant) {
   byId("scenarios").hidden = scenarios.length === 0;
   if (scenarios.length === 0) return;
   const { id, links } = plant.run;
@@ -72,14 +96,14 @@ async function show(scenarios, plant) {
       ],
   });
   const rows = [
-    { title: "Verdict", cell: verdict },
+    { title: "Verdict", cell: (run, outcome) => verdict(run, outcome, controls) },
     ...figures.map(figureRow),
     { title: "Work moved", cell: (_, { moved }) => moved },
     {
       title: "Tried",
       cell: (run) => `${ago(run.created_at)}${run.parent === id ? "" : ", on an earlier plan"}`,
     },
-    { title: "", cell: (run, outcome) => buttons(run, outcome, plant) },
+    { title: "", cell: (run, outcome) => !isControl(run) && buttons(run, outcome, plant) },
   ];
   const column = (run) => ({
     title: element("a", { href: run.links.page }, nameOf(run)),
@@ -94,9 +118,15 @@ async function show(scenarios, plant) {
   fill(byId("scenario-table"), table(columns, rows));
 }
 
-function verdict(run, { isGain, text, problem }) {
-  if (isActive(run)) return statusBadge(run);
-  return element("strong", { class: isGain && "good" }, text ?? problem.message);
+/** It waits for the control, since it may come out otherwise beside that. */
+function verdict(run, outcome, controls) {
+  const control = controls.find((each) => isSameStart(each, run));
+  const busy = [run, control].find((each) => each && isActive(each));
+  if (busy) return statusBadge(busy);
+  if (outcome.problem) return outcome.problem.message;
+  const yardstick = outcomes.get(control?.id);
+  const { isGain, text } = verdictOf(outcome, yardstick?.after && yardstick);
+  return element("strong", { class: isGain && "good" }, text);
 }
 
 function buttons(run, { after }, plant) {

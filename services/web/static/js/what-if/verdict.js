@@ -3,7 +3,7 @@
 import { count } from "../format.js";
 import { barsBetween, piecesOf, without } from "../gantt/chart.js";
 
-const LEAST_GAIN = 0.01; // two searches differ by that much through chance
+const LEAST_GAIN = 0.05; // two searches easily differ by that much through chance
 
 const LIMITS = {
   material: ({ material }) => `a delivery of ${material}`,
@@ -14,29 +14,41 @@ const LIMITS = {
   component: ({ job }) => job,
 };
 
-/** Returns {isGain, text}. `base` is the chart of the plan that the scenario began from. */
-export function verdictOf({ before, after }, chart, base, bottleneck) {
-  const { axis } = chart;
+/**
+ * Returns {isGain, text}. An outcome has the figures `before` and `after`, and `isIdle` and `limit`
+ * from the functions below. What the `control` gains with no change is not the change's doing.
+ */
+export function verdictOf(outcome, control) {
+  const { before, after, axis, now, isIdle, limit } = outcome;
   if (after.misses > before.misses)
     return { text: `It misses ${count(after.misses, "rule")}, such as deadlines.` };
   const isLate = before.time_late > 0 || after.time_late > 0;
-  const [was, is] = [before, after].map((each) =>
-    isLate ? each.time_late : each.makespan - chart.now,
-  );
-  const isIdle = isUnused(chart, base);
-  if (!isIdle && (is < was * (1 - LEAST_GAIN) || after.misses < before.misses)) {
-    const gain = is < was ? axis.span(was - is) : null;
-    const text = isLate ? `It saves ${gain} of lateness.` : `All work is done ${gain} sooner.`;
-    return { isGain: true, text: gain ? text : "It misses fewer rules." };
-  }
-  const loss = is > was * (1 + LEAST_GAIN) && !isIdle && isLate;
-  const outcome = loss
-    ? `It adds ${axis.span(is - was)} of lateness.`
-    : `It gains nothing${isIdle ? ": no work uses it" : ""}.`;
-  return { text: `${outcome} ${whatBinds(chart, bottleneck)}` };
+  const measure = (figures) => (isLate ? figures.time_late : figures.makespan - now);
+  const saving = (time) =>
+    isLate ? `saves ${axis.span(time)} of lateness` : `finishes ${axis.span(time)} sooner`;
+  const [planned, is] = [measure(before), measure(after)];
+  if (outcome === control)
+    return {
+      text:
+        is < planned
+          ? `More search alone ${saving(planned - is)}.`
+          : "More search alone gains nothing.",
+    };
+  const was = Math.min(planned, measure(control?.after ?? before));
+  if (!isIdle && was - is > LEAST_GAIN * planned)
+    return {
+      isGain: true,
+      text: `It ${saving(was - is)}${was < planned ? ", beyond more search" : ""}.`,
+    };
+  if (after.misses < Math.min(before.misses, control?.after.misses ?? Infinity))
+    return { isGain: true, text: "It misses fewer rules." };
+  if (isLate && !isIdle && is - planned > LEAST_GAIN * planned)
+    return { text: `It adds ${axis.span(is - planned)} of lateness. ${limit}` };
+  const why = isIdle ? ": no work uses it" : is < planned ? " that more search would not" : "";
+  return { text: `It gains nothing${why}. ${limit}` };
 }
 
-function whatBinds({ jobs }, bottleneck) {
+export function whatBinds({ jobs }, bottleneck) {
   const late = jobs.filter(({ tardiness }) => tardiness > 0);
   if (late.length === 0)
     return `No job is late${bottleneck ? `, and the busiest is ${bottleneck}` : ""}.`;
@@ -54,7 +66,7 @@ function whatBinds({ jobs }, bottleneck) {
 }
 
 /** Whether it adds rows or hours, and has no work in any of them. A gain is then the search's. */
-function isUnused({ rows, axis, now }, base) {
+export function isUnused({ rows, axis, now }, base) {
   if (axis.origin !== base.axis.origin) return false;
   const old = new Map(base.rows.map((row) => [row.id, row]));
   const additions = rows.flatMap((row) => {

@@ -40,6 +40,12 @@ function quantityWarning(job, values) {
   return `No time for each piece is known of ${steps}, so that takes as long as for ${number(job.quantity)}.`;
 }
 
+/** A larger order fills more tanks, which the step has to empty one by one. */
+function batchFor({ id }, route) {
+  const uses = (step) => [step, ...(step.alternatives ?? [])].flatMap((way) => way.uses ?? []);
+  return route.find((step) => uses(step).some(({ until }) => until === id))?.lot_size;
+}
+
 /** In proportion, wherever a time does not follow the quantity by itself. */
 function scaled(step, factor) {
   const times = (way) =>
@@ -135,8 +141,12 @@ export const rush = {
     const without = (step) =>
       Object.entries(step).filter(([name]) => !OWN_TO_A_STEP.includes(name));
     const factor = values.scales ? values.quantity / (model.quantity ?? 1) : 1;
-    const copy = (step) =>
-      scaled(Object.fromEntries(without(step)), (step.lot_size ?? model.lot_size) ? 1 : factor);
+    const copy = (step, _, route) => {
+      const isLarger = values.quantity > (model.quantity ?? 1);
+      const lot_size = step.lot_size ?? (isLarger ? batchFor(step, route) : undefined);
+      const fields = { ...Object.fromEntries(without(step)), lot_size };
+      return scaled(fields, (lot_size ?? model.lot_size) ? 1 : factor);
+    };
     const dates = Object.keys(FIELDS).map((name) => [
       name,
       written(plan.chart.axis, name, values[name]),

@@ -11,6 +11,7 @@ from statistics import fmean
 from benchmarks import shops
 from benchmarks.compare.rows import excess
 from benchmarks.factories import factory_shop, limited_by, with_shifts, with_staff
+from benchmarks.make_and_pack import make_and_pack
 from shopsched.solver_ext.search.methods import switched_off
 from shopsched.solver_ext.solve import solve
 
@@ -32,6 +33,7 @@ SHOPS: dict[str, Callable[[], shops.Document]] = {
     "line with three machines a stage": partial(shops.flow_shop, 50, 10, stations=3),
     "just-in-time shop": partial(shops.just_in_time_shop, 20, 10),
     "no-wait shop": partial(shops.no_wait_shop, 30, 10),
+    "make-and-pack plant": lambda: make_and_pack(1000)[0],
     "blocking shop": partial(shops.blocking_shop, 20, 10),
 }
 HOMES = {
@@ -51,6 +53,7 @@ HOMES = {
     "sweeps": "job shop, 150 by 50",
     "exact timing": "just-in-time shop",
     "no-wait insertion": "no-wait shop",
+    "job sequencing": "make-and-pack plant",
     "blocking insertion": "blocking shop",
 }
 

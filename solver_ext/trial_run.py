@@ -29,6 +29,7 @@ from shopsched.solver_ext.search.gathering import LotsOfShop, gather_lots
 from shopsched.solver_ext.search.genetic.ga import run_ga
 from shopsched.solver_ext.search.hybrid import run_hybrid
 from shopsched.solver_ext.search.methods import GATHERING, UNSPLIT
+from shopsched.solver_ext.search.sequencing.policy import suits_sequencing
 from shopsched.solver_ext.search.trial import Offer, Trial, at_most
 from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.shop.view import ShopView
@@ -201,7 +202,8 @@ class _Attempt:
 
     def _search_with_lots(self, lots: LotsOfShop, cancel: threading.Event) -> None:
         shop, settings, trial = self._shop, self._settings, self._trial
-        if trial.best is None and not shop.keeps_plan and UNSPLIT.may_search(shop):
+        is_fresh = trial.best is None and not shop.keeps_plan
+        if is_fresh and UNSPLIT.may_search(shop) and not suits_sequencing(shop):
             with trial.ledger.running(UNSPLIT.name):
                 self._start_unsplit(cancel)
         deadline = trial.deadline

@@ -11,6 +11,7 @@ from benchmarks.compare.cases import Case, Folder, generated, read_file
 from benchmarks.compare.runs import Side
 from benchmarks.compare.targets import THREADS, Target, sized
 from benchmarks.factories import by_the_piece, factory_shop, with_lots
+from benchmarks.make_and_pack import make_and_pack
 from benchmarks.materials import allotted_by_due_date, with_materials
 from benchmarks.planted import planted_factory
 
@@ -45,6 +46,7 @@ OTHER_OBJECTIVES = (
 )
 LIMITS = ("machines", "pools", "skills", "jigs")
 PLANTED_SIZES = (300, 600, 1000, 2000)
+MAKE_AND_PACK_COSTS = {0: 13_225, 1: 14_385, 2: 13_795}  # by seed
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ def all_suites(folder: Folder) -> dict[str, Suite]:
     suites = [*_makespan(folder), *_due_dates(folder), *_families(folder), *_factories(folder)]
     suites += [*_cost_of_rules(), _limits(folder), _scaling(), _first_schedule(), _million(), own]
     suites += [_material(), _lots()]
+    suites.append(_make_and_pack())
     return {suite.name: suite for suite in suites}
 
 
@@ -302,6 +305,18 @@ def _lots() -> Suite:
             cases.append(generated(f"{name}-{size}", partial(_by_the_piece, size, *lots)))
             limits.append(targets.at_most_above(cases[-1].name, f"whole-{size}", 2))
     return Suite("lots", 10, cases, limits, workers=())
+
+
+def _make_and_pack() -> Suite:
+    """The best known cost of each plant is that of the plan that it is built around."""
+
+    def plant(seed: int) -> shops.Document:
+        return make_and_pack(2000, seed)[0]
+
+    costs = MAKE_AND_PACK_COSTS.items()
+    cases = [generated(f"plant-{seed}", partial(plant, seed), cost) for seed, cost in costs]
+    limits = [targets.without_a_miss(100), *(targets.gap_of(case.name, 0) for case in cases)]
+    return Suite("make-and-pack", 10, cases, limits, workers=())
 
 
 def _limits(folder: Folder) -> Suite:

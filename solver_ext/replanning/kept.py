@@ -31,6 +31,7 @@ class Holders:
         self._jobs = {step.job.id: step.job for step in situation.kept}
         self._sharing = cache(lambda name: sharing_pieces(self._jobs[name]))
         self._of: dict[Place | str, dict[Step, list[Step]]] = defaultdict(dict)
+        self._last_start: dict[Place, int] = {}
         for step in begun:
             self.judged(step)
 
@@ -40,13 +41,20 @@ class Holders:
         if slot is None or step.is_removed or not slot.takes_time:
             return
         if self._situation.machines[slot.machine].blocking:
-            self._of[slot.place][step] = [each for each in step.after if each.job is step.job]
+            self._arrive(step, slot)
         for use in kept_uses(step.operation):
             later = self._sharing(step.job.id)(step.operation, use.until)
             keys = ((step.job.id, step.job.operations[at].id) for at in later)
             releases = list(filter(None, map(self._situation.by_key.get, keys)))
             for tool in dict(slot.crew).keys() & self._situation.staff.members[use.resource]:
                 self._of[tool][step] = releases
+
+    def _arrive(self, step: Step, slot: Slot) -> None:
+        """What began there before has left, whatever else is known of it."""
+        if slot.start > self._last_start.get(slot.place, -FAR):
+            self._last_start[slot.place], self._of[slot.place] = slot.start, {}
+        if slot.start == self._last_start[slot.place]:
+            self._of[slot.place][step] = [each for each in step.after if each.job is step.job]
 
     def in_the_way(self, step: Step, slot: Slot) -> str | None:
         """The machine or tool that others still kept when the slot began."""

@@ -267,11 +267,20 @@ def test_a_blocking_shop_that_runs_to_plan_is_never_delayed_by_a_replan(seed):
         assert plan.schedule.objective <= makespan
 
 
-def test_the_make_and_pack_plant_has_a_sound_plan_and_gets_one():
-    document, rows = make_and_pack(200)
+def test_a_fact_that_another_has_displaced_holds_nothing_up_in_a_replan():
+    jobs = [booked(0, end=1), step("B", release=9)], [booked(1, end=2), step(release=4)]
+    plan = Plan(parse_request(shop(*jobs, now=2, **blocking("A"))))
 
-    assert check(document, {"operations": rows}).violations == []
-    assert solved(document, 2000).feasible
+    assert plan.then(now=5).span("Q2") == (4, 6)
+
+
+def test_the_make_and_pack_plant_gets_a_plan_below_the_one_it_is_built_around():
+    document, rows = make_and_pack(400)
+
+    known, schedule = check(document, {"operations": rows}), solved(document, 30_000)
+
+    assert known.violations == schedule.violations == []
+    assert schedule.objective < known.objective
 
 
 def test_the_example_is_that_plant():

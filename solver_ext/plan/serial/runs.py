@@ -61,6 +61,7 @@ class Runs:
         self._group(operations, ties)
         before, after = self.of_operation[arcs]
         apart = before != after
+        self.arcs = np.stack((before[apart], after[apart]))
         between = {"arc_from": before[apart], "arc_to": after[apart]}
         blank = ("arc_gap", "arc_overlaps", "arc_max_gap", "arc_transport")
         between |= dict.fromkeys(blank, np.zeros_like(between["arc_to"]))

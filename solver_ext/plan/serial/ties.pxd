@@ -148,7 +148,8 @@ cdef inline bint _keep_tools(
         return True
     holder = builder.kept.holder[kept]
     start = 0 if holder == NONE else builder.engine.start[holder]
-    builder.stalls[kept] += start == builder.stalled_at[kept] or start >= crowded_until
+    builder.stalls[kept] += 1
+    builder.stalls[kept] *= start == builder.stalled_at[kept] or start >= crowded_until
     builder.stalled_at[kept] = start
     if builder.stalls[kept] > MOST_STALLS:
         builder.kept.may_overstep[kept] = True

@@ -17,6 +17,7 @@ from shopsched.solver_ext.search.methods import LIST_ANNEALING
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.searchers import AnnealingSearcher, annealing_speed
 from shopsched.solver_ext.search.separating import separate_families
+from shopsched.solver_ext.search.sequencing.policy import sequence_jobs, suits_sequencing
 from shopsched.solver_ext.search.serial.breeding import breed, suits_breeding
 from shopsched.solver_ext.tools.arrays import FAR
 
@@ -55,8 +56,11 @@ def search_by_lists(search: ParallelSearch, is_fitting: bool = False) -> None:
     until = (1 - share) * search.seconds_left
     learning = _TUNING.wary_learning if shop.has_limits else _TUNING.learning
     learning = learning if suits_beam(shop) else 1.0
+    learning = _TUNING.learning if suits_sequencing(shop) else learning
     starts, beam = first_plans(search, learning * share * search.seconds_left)
     separate_families(search, starts[0])
+    if suits_sequencing(shop) and not is_fitting:
+        sequence_jobs(search, until)
     if beam and search.seconds_left > until:
         separate_families(search, beam.best(search.seconds_left - until).plan)
     if search.seconds_left and not search.is_too_late and LIST_ANNEALING.may_search(shop):

@@ -7,6 +7,7 @@ import pytest
 import shopsched
 from benchmarks import shops
 from benchmarks.factories import factory_shop, limited_by, with_staff
+from benchmarks.make_and_pack import make_and_pack
 from benchmarks.materials import with_materials
 from shopsched.solver_ext.search.methods import METHODS, switched_off
 
@@ -40,6 +41,7 @@ HOMES = [
     ("sweeps", partial(shops.random_shop, 40, 60)),
     ("exact timing", partial(shops.just_in_time_shop, 8, 5)),
     ("no-wait insertion", partial(shops.no_wait_shop, 8, 5)),
+    ("job sequencing", lambda: make_and_pack(100)[0]),
     ("blocking insertion", partial(shops.blocking_shop, 8, 5)),
 ]
 

@@ -42,10 +42,16 @@ class _Tuning(NamedTuple):
 
     obvious: float = 0.03  # for each such decision
     rounds: tuple[tuple[float, float], ...] = ((0.08, 0.1), (0.08, 0.52), (0.04, 1))
-    line_rounds: tuple[tuple[float, float], ...] = ((0.22, 0.08), (0.22, 0.08), (0.22, 1))
+    line_rounds: tuple[tuple[float, float], ...] = (
+        (0.15, 0.02),
+        (0.26, 0.02),
+        (0.25, 0.02),
+        (0.22, 1),
+    )
     one_step_rounds: tuple[tuple[float, float], ...] = ((0.45, 0.01), (0.45, 1))
     kept: float = 0.45  # for the old plan's decision
     kept_rounds: tuple[tuple[float, float], ...] = ((0.08, 1),)
+    whole: int = 1
     few: int = 16  # decisions, all of which a small shop tries
     small: int = 40  # operations
 
@@ -167,14 +173,15 @@ class _Run:
         rounds = _TUNING.kept_rounds if shop.keeps_plan else _TUNING.rounds
         if search.is_line:
             rounds = _TUNING.line_rounds if shop.operations > shop.jobs else _TUNING.one_step_rounds
-        for choosing, scheduling in rounds:
+        for number, (choosing, scheduling) in enumerate(rounds):
+            whole_jobs = search.is_line and (number < _TUNING.whole or shop.operations == shop.jobs)
             decision, rows = self._best.decision, self._best.schedule.operations
             if CHOOSING.may_search(shop) and not self._is_over:
-                decision, rows = self._choose(search, self._best, choosing)
+                decision, rows = self._choose(search, self._best, choosing, whole_jobs)
             self._solve(decision, scheduling, rows)
 
     def _choose(
-        self, search: ChoiceSearch, best: _Found, share: float
+        self, search: ChoiceSearch, best: _Found, share: float, whole_jobs: bool
     ) -> tuple[Decision, Sequence[Row]]:
         began, before, evaluations = time.monotonic(), self._done, self._evaluations
 
@@ -191,7 +198,9 @@ class _Run:
             report=report,
         )
         timed = self._choices.placement(best.schedule.operations)
-        proposal = search.improve(best.decision, timed, trial, share * self._seconds)
+        proposal = search.improve(
+            best.decision, timed, trial, share * self._seconds, whole_jobs=whole_jobs
+        )
         self._method_seconds[CHOOSING.name] += time.monotonic() - began
         if self._choices.shop.keeps_plan and proposal.decision == best.decision:
             return best.decision, best.schedule.operations

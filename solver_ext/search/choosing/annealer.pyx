@@ -45,7 +45,7 @@ cdef class ChoiceAnnealer:
         self.timer = Timer(shop, self.builder, self.scoring, pieces, settings.appends)
         self.draft = Draft(shop, self.builder, menu, pieces)
         piece = np.searchsorted(pieces.run_first, runs.of_operation, "right").astype(np.int32) - 1
-        self.moves = Moves(shop, self.draft, menu, piece, settings.reordering)
+        self.moves = Moves(shop, self.draft, menu, piece, settings)
         self.leader = runs.leader[np.delete(pieces.run_first, -1)]
         self.shortage_price = settings.shortage_price
 

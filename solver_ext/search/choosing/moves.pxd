@@ -12,6 +12,7 @@ cdef class Moves:
     cdef Draft draft
     cdef uint64_t random
     cdef double reordering  # the share of the moves that change no choice
+    cdef bint passes  # in a line: whether a job may overtake another halfway
     cdef const int[::1] open_choices  # those with several variants or seats
     cdef const int[::1] skip  # by choice: that variant, or NONE
     cdef const int[::1] dependent_first, dependent  # by choice: the variants that need it

@@ -22,15 +22,17 @@ cdef enum:
 
 
 cdef struct Spot:
-    # Where a job's pieces go: beside those that the `model` job had, or all at one `key`.
+    # Where a job's pieces go: beside those that the `model` job had, or all at one `key`. From
+    # the share `passes_at` of them on, they go to the model's other side.
     int model
-    double key
+    double key, passes_at
 
 
 @cython.final
 cdef class Moves:
-    def __init__(self, shop, Draft draft, menu, operation_piece, double reordering):
-        self.shop, self.draft, self.reordering = draft.shop, draft, reordering
+    def __init__(self, shop, Draft draft, menu, operation_piece, settings):
+        self.shop, self.draft, self.reordering = draft.shop, draft, settings.reordering
+        self.passes = settings.appends and draft.piece_job.shape[0] > shop.jobs
         self.variant_kind, self.operation_piece = menu.variant_kind, operation_piece
         self.seat_first, self.seat_place = menu.seat_first, menu.seat_place
         is_open = np.diff(menu.variant_first) > 1
@@ -119,13 +121,25 @@ cdef int _position_for(Moves moves, int variant) noexcept nogil:
 
 
 cdef Spot _spot_for(Moves moves, int variant) noexcept nogil:
-    cdef int own = _kept_job(moves, moves.draft.variant_choice[variant]), position
-    if own != NONE and happens(&moves.random, 0.3):
-        return Spot(own, -0.5)
+    cdef int own = _kept_job(moves, moves.draft.variant_choice[variant]), position, model, kind, _
+    if own != NONE and happens(&moves.random, 0.2):
+        return _in_place_of(own)
     position = _position_for(moves, variant)
-    if position == moves.draft.kept_count or coin(&moves.random):
-        return Spot(NONE, position - 0.5)
-    return Spot(_job_at(moves, position), -0.5)
+    if position == moves.draft.kept_count or (not moves.passes and coin(&moves.random)):
+        return Spot(NONE, position - 0.5, 1)
+    if not moves.passes:
+        return _in_place_of(_job_at(moves, position))
+    for _ in range(TRIES):  # it can only pass a job that shares its machines
+        model = _job_at(moves, position)
+        kind = moves.variant_kind[moves.draft.job_variant[model]]
+        if model != own and kind == moves.variant_kind[variant]:
+            break
+        position = _position_for(moves, variant)
+    return Spot(model, coin(&moves.random) - 0.5, 2 * random_fraction(&moves.random))
+
+
+cdef inline Spot _in_place_of(int job) noexcept nogil:
+    return Spot(job, -0.5, 1)
 
 
 cdef bint _take(Moves moves, int variant, Spot spot) noexcept nogil:
@@ -164,7 +178,7 @@ cdef bint _give_way(Moves moves, int variant, int skipped) noexcept nogil:
             ):
                 break
         else:
-            return _take(moves, other, Spot(_kept_job(moves, choice), -0.5))
+            return _take(moves, other, _in_place_of(_kept_job(moves, choice)))
     return False
 
 
@@ -177,7 +191,7 @@ cdef void _put(Moves moves, int job, Spot spot) noexcept nogil:
         model = moves.draft.piece_first[spot.model]
         its_count = moves.draft.piece_first[spot.model + 1] - model
     for piece in range(first, first + count):
-        key = spot.key
+        key = spot.key if piece - first < spot.passes_at * count or piece == first else -spot.key
         if its_count:
             key += moves.draft.kept_key[model + (piece - first) * its_count // count]
         for arc in range(moves.draft.before_first[piece], moves.draft.before_first[piece + 1]):
@@ -211,11 +225,11 @@ cdef bint _exchange(Moves moves, int one, int other) noexcept nogil:
     if one == other or not (moves.reordering or first != moves.draft.variant[one]):
         return False
     if own == NONE and moves.draft.variant_job[second] != NONE:  # the other cannot be skipped
-        return _take(moves, first, Spot(_kept_job(moves, other), -0.5))
+        return _take(moves, first, _in_place_of(_kept_job(moves, other)))
     return (
-        _take(moves, first, Spot(_kept_job(moves, other), -0.5))
+        _take(moves, first, _in_place_of(_kept_job(moves, other)))
         and moves.draft.variant[other] == moves.draft.kept_variant[other]
-        and _take(moves, second, Spot(own, -0.5))
+        and _take(moves, second, _in_place_of(own))
     )
 
 
@@ -263,9 +277,9 @@ cdef bint _reorder(Moves moves) noexcept nogil:
     cdef double kind = random_fraction(&moves.random)
     if kind < 0.25 and moves.draft.has_details:
         return _change_detail(moves, variant)
-    if kind < 0.4:
+    if kind < (0.75 if moves.passes else 0.4):
         return _take(moves, variant, _spot_for(moves, variant))
-    if kind < 0.6:
+    if kind < (0.95 if moves.passes else 0.6):
         return _exchange(moves, _choice_at(moves, position), _choice_at(moves, _near(moves, position)))
     return _shift_block(moves, position)
 

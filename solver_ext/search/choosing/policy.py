@@ -35,6 +35,8 @@ class _Tuning(NamedTuple):
     small_heats: tuple[float, ...] = (2.0, 0.5)
     heats: tuple[float, ...] = (0.05, 0.01)
     cold: float = 0.005
+    skips_a_change: float = 0.4  # a typical change is at most so much of the mean `skip_cost`
+    passing_heats: tuple[float, ...] = (0.25, 0.15)
     small: int = 100  # operations
     reordering: float = 0.5  # of the moves, in a line or a small shop
     large_reordering: float = 0.0
@@ -72,6 +74,8 @@ class ChoiceSearch:
             np.random.default_rng(seed % 2**64),
             typical_change(shop.weights, shop),
         )
+        if (prices := menu.variant_price[menu.variant_kind == SKIP]).any():
+            self._unit = min(self._unit, _TUNING.skips_a_change * float(prices.mean()))
         rank = np.arange(len(menu.variant_job)) - menu.variant_first[menu.variant_choice]
         preference = _TUNING.preference * self._unit * (rank + (menu.variant_kind == SKIP))
         self._menu = menu.with_prices(variant=preference)
@@ -79,15 +83,26 @@ class ChoiceSearch:
         self.is_line = not self._keeps and flows_one_way(shop)
 
     def improve(
-        self, decision: Decision, timed: Placement, trial: Trial, seconds: float
+        self,
+        decision: Decision,
+        timed: Placement,
+        trial: Trial,
+        seconds: float,
+        *,
+        whole_jobs: bool,
     ) -> Proposal:
         """One cooling on each thread, from that decision and the order of those times."""
-        shop, runs, pieces = self._shop, self._runs, self._pieces
+        shop, runs = self._shop, self._runs
+        pieces = Pieces.of(shop, runs, whole_jobs=whole_jobs)
+        kernels = self._kernels(pieces)
         start = list_of(shop, runs, pieces, self._menu, decision, timed)
         heats, cold = _TUNING.small_heats if self._is_small else _TUNING.heats, _TUNING.cold
         if self.is_line:
-            heats, cold = _TUNING.line_heats, _TUNING.line_cold
-        for kernel, hot in zip(self._kernels, cycle(heats)):
+            heats, cold = (
+                _TUNING.line_heats if whole_jobs else _TUNING.passing_heats,
+                _TUNING.line_cold,
+            )
+        for kernel, hot in zip(kernels, cycle(heats)):
             kernel.restart(
                 start, hot * self._unit, cold * self._unit, int(self._rng.integers(2**63))
             )
@@ -105,8 +120,8 @@ class ChoiceSearch:
                 threads=self._threads,
                 reserve=0.0,
             )
-            search.run([_Stepper(each, speed) for each in self._kernels], search.budget.seconds)
-        best, placement = min(self._kernels, key=lambda kernel: kernel.best_cost).best(start)
+            search.run([_Stepper(each, speed) for each in kernels], search.budget.seconds)
+        best, placement = min(kernels, key=lambda kernel: kernel.best_cost).best(start)
         return Proposal(best.decision(self._menu), placement)
 
     @cached_property
@@ -118,12 +133,7 @@ class ChoiceSearch:
         """All routes together may have no order in which their material lasts."""
         return Runs(without(self._shop, {Rule.MATERIAL}), self._view)
 
-    @cached_property
-    def _pieces(self) -> Pieces:
-        return Pieces.of(self._shop, self._runs, whole_jobs=self.is_line)
-
-    @cached_property
-    def _kernels(self) -> list[ChoiceAnnealer]:
+    def _kernels(self, pieces: Pieces) -> list[ChoiceAnnealer]:
         shop, menu = self._shop, self._menu
         costs = with_miss_prices(shop, abs(menu.variant_price).sum() + menu.seat_price.sum())
         # A slope would reward every skip, since it counts only the jobs that are made.
@@ -135,6 +145,6 @@ class ChoiceSearch:
         dearest = max(*costs, abs(menu.variant_price).sum(), self._unit * shop.operations)
         settings = Settings(self.is_line, 0 if self._keeps else reordering, 1000 * dearest)
         return [
-            ChoiceAnnealer(shop, self._view, self._runs, menu, self._pieces, goal, settings)
+            ChoiceAnnealer(shop, self._view, self._runs, menu, pieces, goal, settings)
             for _ in range(self._threads)
         ]

@@ -8,7 +8,8 @@ import math
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,10 +28,12 @@ from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request, Solver
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
+from shopsched.solver_ext.search.choosing.appraisal import appraised
+from shopsched.solver_ext.search.choosing.stages import Stage, stages_for
 from shopsched.solver_ext.search.choosing.fees import disturbance_fees, with_fees
 from shopsched.solver_ext.search.choosing.lists import as_planned, obvious_decisions
 from shopsched.solver_ext.search.choosing.policy import ChoiceSearch
-from shopsched.solver_ext.search.methods import CHOOSING
+from shopsched.solver_ext.search.methods import APPRAISAL, CHOOSING, Method
 from shopsched.solver_ext.search.trial import HISTORY_POINTS, Trial, at_most
 from shopsched.solver_ext.shop.menu import SKIP, Decision
 from shopsched.solver_ext.tools.threads import usable_cores
@@ -38,20 +41,8 @@ from shopsched.solver_ext.trial_run import bound_of, run_trial
 
 
 class _Tuning(NamedTuple):
-    """Shares are of the whole time. A round is a share for choosing and one for scheduling."""
-
-    obvious: float = 0.03  # for each such decision
-    rounds: tuple[tuple[float, float], ...] = ((0.08, 0.1), (0.08, 0.52), (0.04, 1))
-    line_rounds: tuple[tuple[float, float], ...] = (
-        (0.15, 0.02),
-        (0.26, 0.02),
-        (0.25, 0.02),
-        (0.22, 1),
-    )
-    one_step_rounds: tuple[tuple[float, float], ...] = ((0.45, 0.01), (0.45, 1))
-    kept: float = 0.45  # for the old plan's decision
-    kept_rounds: tuple[tuple[float, float], ...] = ((0.08, 1),)
-    whole: int = 1
+    obvious: float = 0.02  # of the time, for each such decision
+    kept: float = 0.45  # for that of the old plan
     few: int = 16  # decisions, all of which a small shop tries
     small: int = 40  # operations
 
@@ -170,19 +161,29 @@ class _Run:
             return
         menu, threads = with_fees(shop, self._choices.menu, self._fees), settings.threads
         search = ChoiceSearch(shop, menu, threads or usable_cores(), settings.seed)
-        rounds = _TUNING.kept_rounds if shop.keeps_plan else _TUNING.rounds
-        if search.is_line:
-            rounds = _TUNING.line_rounds if shop.operations > shop.jobs else _TUNING.one_step_rounds
-        for number, (choosing, scheduling) in enumerate(rounds):
-            whole_jobs = search.is_line and (number < _TUNING.whole or shop.operations == shop.jobs)
+        for stage in stages_for(shop, menu):
             decision, rows = self._best.decision, self._best.schedule.operations
-            if CHOOSING.may_search(shop) and not self._is_over:
-                decision, rows = self._choose(search, self._best, choosing, whole_jobs)
-            self._solve(decision, scheduling, rows)
+            if stage.chooser.may_search(shop) and not self._is_over:
+                with self._share_of_trial(stage.chooser, stage.choosing) as trial:
+                    decision, rows = self._chosen(search, stage, self._best, trial)
+            self._solve(decision, stage.scheduling, rows)
 
-    def _choose(
-        self, search: ChoiceSearch, best: _Found, share: float, whole_jobs: bool
+    def _chosen(
+        self, search: ChoiceSearch, stage: Stage, best: _Found, trial: Trial
     ) -> tuple[Decision, Sequence[Row]]:
+        """With the rows to go on from."""
+        choices, seconds = self._choices, stage.choosing * self._seconds
+        rows: Sequence[Row] = best.schedule.operations
+        if stage.chooser is APPRAISAL:
+            decision = appraised(choices.shop, choices.menu, best.decision, trial, seconds)
+            return decision, rows if decision == best.decision else ()
+        timed = choices.placement(rows)
+        proposal = search.improve(best.decision, timed, trial, seconds, stage)
+        is_kept = choices.shop.keeps_plan and proposal.decision == best.decision
+        return proposal.decision, rows if is_kept else choices.rows(*proposal)
+
+    @contextmanager
+    def _share_of_trial(self, method: Method, share: float) -> Iterator[Trial]:
         began, before, evaluations = time.monotonic(), self._done, self._evaluations
 
         def report(trial: Trial) -> None:
@@ -191,20 +192,13 @@ class _Run:
             self._report()
 
         settings = self._share_of_settings(share)
-        trial = Trial(
+        yield Trial(
             deadline=began + (settings.time_limit or math.inf),
             iterations=settings.iterations,
             cancelled=self._cancel.is_set,
             report=report,
         )
-        timed = self._choices.placement(best.schedule.operations)
-        proposal = search.improve(
-            best.decision, timed, trial, share * self._seconds, whole_jobs=whole_jobs
-        )
-        self._method_seconds[CHOOSING.name] += time.monotonic() - began
-        if self._choices.shop.keeps_plan and proposal.decision == best.decision:
-            return best.decision, best.schedule.operations
-        return proposal.decision, self._choices.rows(*proposal)
+        self._method_seconds[method.name] += time.monotonic() - began
 
     def _solve(
         self, decision: Decision, share: float, rows: Sequence[Row], *, is_small: bool = False

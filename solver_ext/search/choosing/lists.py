@@ -13,6 +13,8 @@ from shopsched.solver_ext.shop.shop import Placement, Shop
 from shopsched.solver_ext.tools.arrays import NONE, Flags, Indices, Reals, Ticks, indices
 
 _SAME_MACHINE, _ANY_MACHINE = 1, 2  # as the builder's `Freedom`
+_BALANCING_TURNS = 24
+_CONGESTION = 2  # the power of its load by which a machine's time is priced
 _WORK_COUNTS = 3  # times as much as the load that a seat has already
 
 
@@ -89,24 +91,50 @@ def as_planned(shop: Shop, menu: Menu, option: Indices, skipped: Flags) -> Decis
 
 
 def obvious_decisions(shop: Shop, menu: Menu) -> list[Decision]:
-    """The first routes, the quickest and the cheapest with every job made, and the most skipped."""
+    """With every job made: the first routes, the quickest, the best balanced and the cheapest.
+    Lastly the decision that skips the most."""
     work = np.append(np.bincount(shop.operation_job, shop.least_duration), 0)[menu.variant_job]
     least_charge = np.minimum.reduceat(shop.option_charge, shop.option_first[:-1])
     charges = np.append(np.bincount(shop.operation_job, least_charge), 0)[menu.variant_job]
     is_skip, unplanned = menu.variant_kind == SKIP, np.full(shop.operations, NONE, np.int32)
-    ranks = [0 * work, work]
+    ranks = [0 * work, work, _balancing(shop, menu)]
     ranks += [menu.variant_price + shop.weights.charges * charges] * bool(shop.weights.charges)
     ranks = [np.where(is_skip, np.inf, rank) for rank in ranks] + [-1.0 * is_skip]
     return list(dict.fromkeys(_cheapest(shop, menu, rank, unplanned) for rank in ranks))
 
 
+def _balancing(shop: Shop, menu: Menu) -> Reals:
+    """A rank that spreads the work. In turns, some jobs take the routes whose machines are least
+    loaded, where each operation counts for an equal share on all of its machines."""
+    options = np.diff(shop.option_first)
+    job, work = shop.operation_job.repeat(options), shop.option_duration / options.repeat(options)
+    is_skip, choices = menu.variant_kind == SKIP, len(menu.variant_first) - 1
+    taken, turns = menu.variant_first[:-1].copy(), min(choices, _BALANCING_TURNS)
+    for turn in (
+        range(3 * turns)
+        if (np.diff(menu.variant_first) > 1 + is_skip[menu.variant_first[1:] - 1]).any()
+        else ()
+    ):
+        moves = np.arange(choices) % turns == turn % turns
+        stays = np.zeros(shop.jobs + 1)
+        stays[menu.variant_job[taken[~moves]]] = 1
+        load = np.bincount(shop.option_machine, work * stays[job], shop.machines)
+        added = work * (load[shop.option_machine] + work) ** _CONGESTION
+        rank = np.where(is_skip, np.inf, np.append(np.bincount(job, added), 0)[menu.variant_job])
+        taken[moves] = least(menu, rank)[moves]
+    return np.asarray(~np.isin(np.arange(len(is_skip)), taken), float)
+
+
+def least(menu: Menu, rank: Reals) -> np.ndarray:
+    """Each choice's variant of the least rank."""
+    return np.lexsort((rank, menu.variant_choice))[menu.variant_first[:-1]]
+
+
 def _cheapest(shop: Shop, menu: Menu, rank: Reals, planned: Indices) -> Decision:
-    first = np.lexsort((rank, menu.variant_choice))[menu.variant_first[:-1]]
-    variants = menu.with_needs_met(first)
-    return Decision(tuple(variants), _seats(shop, menu, variants, planned))
+    return with_seats(shop, menu, menu.with_needs_met(least(menu, rank)), planned)
 
 
-def _seats(shop: Shop, menu: Menu, variants: list[int], planned: Indices) -> tuple[int, ...]:
+def with_seats(shop: Shop, menu: Menu, variants: list[int], planned: Indices) -> Decision:
     """Each group sits where most of it was planned, or else where it adds least to the peak."""
     is_taken = np.isin(shop.operation_job, menu.variant_job[variants])
     is_taken[menu.member_operation] = False
@@ -128,4 +156,4 @@ def _seats(shop: Shop, menu: Menu, variants: list[int], planned: Indices) -> tup
         np.add.at(
             load, shop.option_machine[menu.options(seat)], shop.option_duration[menu.options(seat)]
         )
-    return tuple(seats)
+    return Decision(tuple(variants), tuple(seats))

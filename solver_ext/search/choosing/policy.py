@@ -17,6 +17,7 @@ from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.choosing.annealer import ChoiceAnnealer
 from shopsched.solver_ext.search.choosing.lists import Settings, list_of
 from shopsched.solver_ext.search.choosing.pieces import Pieces, flows_one_way
+from shopsched.solver_ext.search.choosing.stages import SMALL, Stage
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.trial import Trial
 from shopsched.solver_ext.shop.derived import without
@@ -37,9 +38,7 @@ class _Tuning(NamedTuple):
     cold: float = 0.005
     skips_a_change: float = 0.4  # a typical change is at most so much of the mean `skip_cost`
     passing_heats: tuple[float, ...] = (0.25, 0.15)
-    small: int = 100  # operations
     reordering: float = 0.5  # of the moves, in a line or a small shop
-    large_reordering: float = 0.0
     preference: float = 1e-4  # for an earlier route, and for making a job
 
 
@@ -79,8 +78,8 @@ class ChoiceSearch:
         rank = np.arange(len(menu.variant_job)) - menu.variant_first[menu.variant_choice]
         preference = _TUNING.preference * self._unit * (rank + (menu.variant_kind == SKIP))
         self._menu = menu.with_prices(variant=preference)
-        self._is_small = shop.operations <= _TUNING.small
-        self.is_line = not self._keeps and flows_one_way(shop)
+        self._is_small = shop.operations <= SMALL
+        self._is_line = not self._keeps and flows_one_way(shop)
 
     def improve(
         self,
@@ -93,21 +92,19 @@ class ChoiceSearch:
     ) -> Proposal:
         """One cooling on each thread, from that decision and the order of those times."""
         shop, runs = self._shop, self._runs
-        pieces = Pieces.of(shop, runs, whole_jobs=whole_jobs)
+        pieces = Pieces.of(shop, runs, whole_jobs=stage.whole_jobs)
         kernels = self._kernels(pieces)
         start = list_of(shop, runs, pieces, self._menu, decision, timed)
         heats, cold = _TUNING.small_heats if self._is_small else _TUNING.heats, _TUNING.cold
-        if self.is_line:
-            heats, cold = (
-                _TUNING.line_heats if whole_jobs else _TUNING.passing_heats,
-                _TUNING.line_cold,
-            )
+        if stage.whole_jobs or stage.is_hot:
+            heats = _TUNING.line_heats if stage.whole_jobs else _TUNING.passing_heats
+            cold = _TUNING.line_cold
         for kernel, hot in zip(kernels, cycle(heats)):
             kernel.restart(
                 start, hot * self._unit, cold * self._unit, int(self._rng.integers(2**63))
             )
         work = np.isin(shop.operation_job, self._menu.variant_job[start.variant]).sum()
-        speed = 1e8 / (100 + work) if self.is_line else 6e6 / (10 + work)
+        speed = 1e8 / (100 + work) if self._is_line else 6e6 / (10 + work)
         with ThreadPoolExecutor(self._threads) as pool:
             search = ParallelSearch(
                 shop=shop,
@@ -139,11 +136,9 @@ class ChoiceSearch:
         # A slope would reward every skip, since it counts only the jobs that are made.
         guide = shop.weights if menu.has_skips else with_slopes(shop.weights, shop)
         goal = Goal(costs, guide._replace(**{name: getattr(costs, name) for name in MISSES}))
-        reordering = (
-            _TUNING.reordering if self.is_line or self._is_small else _TUNING.large_reordering
-        )
+        reordering = _TUNING.reordering if self._is_line or self._is_small else 0
         dearest = max(*costs, abs(menu.variant_price).sum(), self._unit * shop.operations)
-        settings = Settings(self.is_line, 0 if self._keeps else reordering, 1000 * dearest)
+        settings = Settings(self._is_line, 0 if self._keeps else reordering, 1000 * dearest)
         return [
             ChoiceAnnealer(shop, self._view, self._runs, menu, pieces, goal, settings)
             for _ in range(self._threads)

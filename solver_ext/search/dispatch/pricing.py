@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.solver_ext.objectives.bounds.relaxations import times_alone
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.objectives.scoring import Scoring
 from shopsched.solver_ext.plan.evaluator import Evaluator
@@ -170,6 +171,36 @@ class PricedRules:
         seen = np.mean([self._prices_in(each, _TUNING.blur) for each in timed], 0)
         self._updates += 1
         self._prices += max(_TUNING.least_update, 1 / (1 + self._updates)) * (seen - self._prices)
+
+    def values_in(self, other: Queues) -> Reals:
+        """What each job of another shop with these machines would cost, its time at these prices."""
+        shop, grid, sums = other.shop, self._grid, self._sums
+        capacities, scoring = Capacities(other, grid), Scoring(other.view)
+        scoring.aim(Goal(sums, sums))
+        own = self._capacities.number[np.flatnonzero(capacities.number != NONE)]
+        prices = np.vstack((self._prices, np.zeros(grid.steps)))[own]
+        head, end, _ = times_alone(other.view)
+        times = grid.time_of(np.arange(grid.steps + 1.0))
+        job_cost = job_costs(scoring, shop.completions(end), 0, times)
+        span = (shop.option_duration + _TUNING.setup_share * other.typical_setup) * capacities.pace
+        rate = shop.machine_rate[shop.option_machine]
+        charge = sums.charges * (shop.option_charge + rate * shop.option_duration)
+        costs = CostToGo(
+            other.view, job_cost, capacities, span, charge, grid.steps / grid.times[-1]
+        )
+        latest = latest_ends(shop)
+        limit = np.where(latest < grid.times[-1], grid.point_of(latest), np.inf)
+        table = costs.solve(prices, capacities.of_teams(prices), limit, self._penalty)
+
+        job = shop.operation_job
+        first = np.setdiff1d(
+            np.arange(shop.operations), shop.arc_to[job[shop.arc_from] == job[shop.arc_to]]
+        )
+        to_go = table[first, np.rint(grid.point_of(head[first])).astype(int)]
+        at_once = shop.job_tardiness_weight * (
+            sums.tardiness * np.maximum(0, -shop.job_due) + sums.tardy_jobs * (shop.job_due < 0)
+        ) + sums.earliness * shop.job_earliness_weight * np.maximum(0, shop.job_opens)
+        return np.asarray(np.bincount(job[first], to_go) + at_once)
 
     def _job_costs_in(self, timed: Placement) -> np.ndarray:
         times = self._grid.time_of(np.arange(self._grid.steps + 1.0))

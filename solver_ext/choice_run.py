@@ -29,10 +29,10 @@ from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request, Solver
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
 from shopsched.solver_ext.search.choosing.appraisal import appraised
-from shopsched.solver_ext.search.choosing.stages import Stage, stages_for
 from shopsched.solver_ext.search.choosing.fees import disturbance_fees, with_fees
 from shopsched.solver_ext.search.choosing.lists import as_planned, obvious_decisions
 from shopsched.solver_ext.search.choosing.policy import ChoiceSearch
+from shopsched.solver_ext.search.choosing.stages import Stage, stages_for
 from shopsched.solver_ext.search.methods import APPRAISAL, CHOOSING, Method
 from shopsched.solver_ext.search.trial import HISTORY_POINTS, Trial, at_most
 from shopsched.solver_ext.shop.menu import SKIP, Decision

@@ -29,6 +29,7 @@ JobChange = Literal[
     "removed",
     "skipped",
     "unskipped",
+    "rerouted",
     "became_late",
     "became_on_time",
     "later",
@@ -56,6 +57,7 @@ class Figures(BaseModel):
 class Outcome(BaseModel):
     completion: Number
     tardiness: Number
+    route: str | None = Field(None, exclude_if=lambda route: route is None)
 
 
 class ChangedJob(BaseModel):
@@ -175,10 +177,7 @@ def _figures(schedule: Schedule, clock: Clock) -> Figures:
 
 
 def _changed_jobs(old: Schedule, new: Schedule) -> list[ChangedJob]:
-    before, after = (
-        {job.id: Outcome(completion=job.completion, tardiness=job.tardiness) for job in each.jobs}
-        for each in (old, new)
-    )
+    before, after = _outcomes(old), _outcomes(new)
     was_out, is_out = old.skipped_jobs, new.skipped_jobs
     before = {name: outcome for name, outcome in before.items() if name not in was_out}
     after = {name: outcome for name, outcome in after.items() if name not in is_out}
@@ -195,9 +194,21 @@ def _changed_jobs(old: Schedule, new: Schedule) -> list[ChangedJob]:
     ]
 
 
+def _outcomes(schedule: Schedule) -> dict[str, Outcome]:
+    routes = {row.job: row.route for row in schedule.operations}
+    return {
+        job.id: Outcome(
+            completion=job.completion, tardiness=job.tardiness, route=routes.get(job.id)
+        )
+        for job in schedule.jobs
+    }
+
+
 def _job_change(before: Outcome | None, after: Outcome | None) -> JobChange:
     if before is None or after is None:
         return "added" if before is None else "removed"
+    if before.route != after.route:
+        return "rerouted"
     if (before.tardiness > 0) != (after.tardiness > 0):
         return "became_late" if after.tardiness else "became_on_time"
     if before.completion == after.completion:

@@ -26,7 +26,8 @@ def subjects(edit: Document) -> set[tuple[str, object]]:
             if not isinstance(entry, dict):
                 found.add(("job", entry))
                 continue
-            waiting = (entry, *(entry.get("operations") or ()))
+            routes = (entry, *(entry.get("routes") or ()))
+            waiting = (entry, *(step for each in routes for step in each.get("operations") or ()))
             names = [other for part in waiting for other in part.get("after") or ()]
             found.update(("job", name) for name in (entry.get("job") or entry["id"], *names))
     return found | ({("floor", None)} if edit.get("pin") else set())  # two bookings may clash

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from shopsched.services.shops.intake import Outline
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.schema.choices import on_routes, route_by_route, routes_taken
 from shopsched.solver_ext.schema.keys import key_of, named, operation_id, step_and_lot
 from shopsched.solver_ext.schema.lots import in_lots
 from shopsched.solver_ext.schema.request import Operation, Request
@@ -48,6 +49,7 @@ def step_of(key: Key) -> Key:
 
 def steps_of(request: Request) -> dict[Key, Operation]:
     """With their lots as well."""
+    request = request.model_copy(update={"jobs": route_by_route(request)})
     jobs = request.jobs if (split := in_lots(request)) is request else split.jobs + request.jobs
     return {(job.id, step.id or ""): step for job in jobs for step in job.operations}
 
@@ -83,9 +85,14 @@ class Reports:
         self._calendars = Calendars(request, line.clock)
         self._steps = steps_of(request)
         self.rows = {key_of(row): row for row in schedule.operations}
-        skipped = schedule.skipped_jobs  # the floor may have found material for one after all
-        for (job, name), step in self._steps.items() if skipped else ():
-            if job in skipped and step.done is not True:
+        # The floor may make a job that was left out after all, or take another route.
+        self._unplanned = set[Key]()
+        skipped, taken = schedule.skipped_jobs, routes_taken(request, schedule.operations)
+        on_plan = {(job, step.id) for job, route in taken.items() for step in route.operations}
+        for (job, name), step in self._steps.items() if skipped or taken else ():
+            is_aside = job in taken and step_of((job, name)) not in on_plan
+            if (job in skipped or is_aside) and step.done is not True:
+                self._unplanned |= set() if (job, name) in self.rows else {(job, name)}
                 machine, time = options_of(step)[0].machine or "", line.point(now)
                 row = ScheduledOperation(job, name, machine, time, time)
                 self.rows.setdefault((job, name), row)
@@ -116,6 +123,8 @@ class Reports:
         line = self._line
         for key in steps:
             row, fact = self.rows[key], facts.get(key)
+            if key in self._unplanned:
+                return False
             if fact is None or not fact.is_fact or fact.machine not in (None, row.machine):
                 return False
             start, end = line.seconds(row.start), line.seconds(row.end)
@@ -133,7 +142,9 @@ class Reports:
     def is_behind(self, replanned: Request) -> bool:
         """Whether the plan's start of open work, or its end of running work, is well past."""
         past = self._now - _TOLERANCE_SECONDS
-        for job in in_lots(replanned).jobs:
+        for job in in_lots(
+            on_routes(replanned, routes_taken(replanned, replanned.initial_schedule))
+        ).jobs:
             for step in job.operations:
                 row, fact = self.rows.get((job.id, step.id or "")), step.fixed
                 if row and not (fact and fact.end is not None):

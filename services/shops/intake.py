@@ -37,16 +37,17 @@ class Outline(NamedTuple):
 
     @classmethod
     def of(cls, request: Request) -> "Outline":
-        steps = (step for job in request.jobs for step in job.operations)
+        steps = (step for job in request.jobs for step in job.steps)
         named = {way.machine: 1 for step in steps for way in options_of(step) if way.machine}
         lots = Lots(request)
         return cls(
-            {job.id: [step.id or "" for step in job.operations] for job in request.jobs},
+            {job.id: [step.id or "" for step in job.steps] for job in request.jobs},
             named | {machine.id: max(1, machine.stations) for machine in request.machines or ()},
             [resource.id for resource in request.resources],
             {
-                job.id: {s.id or "": max(lots.ranges(job, s), default=0) for s in job.operations}
-                for job in filter(lots.are_in, request.jobs)
+                job.id: {s.id or "": max(lots.ranges(job, s), default=0) for s in job.steps}
+                for job in request.jobs
+                if job.routes or lots.are_in(job)
             },
         )
 

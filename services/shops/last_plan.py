@@ -7,6 +7,7 @@ from shopsched.services.shops.floor import steps_of
 from shopsched.services.shops.intake import Outline
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.columns.routes import options_of
+from shopsched.solver_ext.schema.choices import with_steps
 from shopsched.solver_ext.schema.jobs import Lot
 from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.request import Operation, PlannedRow, Request
@@ -36,9 +37,7 @@ def rewound(request: Request, schedule: Schedule, line: Timeline, now: float) ->
                 return step.model_copy(update={"fixed": None})
         return step
 
-    jobs = [
-        j.model_copy(update={"operations": list(map(freed, j.operations))}) for j in request.jobs
-    ]
+    jobs = [with_steps(j, freed) for j in request.jobs]
     rows = [PlannedRow.model_validate(row) for row in schedule.operations]
     return request.model_copy(
         update={"now": line.point(now), "jobs": jobs, "initial_schedule": rows, "keep": "order"}

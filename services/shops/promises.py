@@ -1,5 +1,6 @@
 """Promises: how soon a new job can be done, if it is to make no other job late or later."""
 
+from collections.abc import Iterator
 from itertools import count
 
 from shopsched.services.shops.documents import Promise
@@ -7,15 +8,16 @@ from shopsched.services.shops.floor import Document
 from shopsched.services.shops.replanning import Replanning
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.restating import Notes, share_of
+from shopsched.solver_ext.schema.choices import may_be_skipped, on_routes, routes_taken, with_steps
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Names, listed, quoted
 from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.memory import Memory
 from shopsched.solver_ext.schema.open_work import open_work, with_times
-from shopsched.solver_ext.schema.request import Job, Request, Solver
+from shopsched.solver_ext.schema.request import Job, Operation, Request, Solver
 from shopsched.solver_ext.schema.values import LONGEST_ID
 from shopsched.solver_ext.supplied import Supplied
 
-_OF_THE_JOB = {"operations", "quantity", "lot_size", "family", "attributes"}
+_OF_THE_JOB = {"operations", "routes", "quantity", "lot_size", "family", "attributes"}
 _OF_THE_JOB |= {"tardiness_weight", "earliness_weight"}
 _OF_THIS_ORDER = {"fixed", "parts", "done", "scrap", "lots", "after", "release", "metadata"}
 
@@ -45,9 +47,14 @@ def promise(replanning: Replanning, wish: Promise, solver: Document) -> tuple[Re
             return each.model_copy(update=dates | {"tardiness_weight": 1})
         points = (each.due_window[1] if each.due_window else each.due, each.deadline)
         dues = [clock.closing(point) for point in points if point is not None]
-        end = ends.get(each.id)
+        end, skip_cost = (
+            ends.get(each.id),
+            0 if each.id in skipped and may_be_skipped(each) else None,
+        )
         limit = clock.units(max(min(dues), end)) if dues and end is not None else each.deadline
-        return each.model_copy(update={"deadline": limit, "tardiness_weight": 0})
+        return each.model_copy(
+            update={"deadline": limit, "tardiness_weight": 0, "skip_cost": skip_cost}
+        )
 
     search = request.solver if request.solver.algorithm == "hybrid" else Solver()
     update = {
@@ -58,10 +65,18 @@ def promise(replanning: Replanning, wish: Promise, solver: Document) -> tuple[Re
         "keep": request.keep and "nothing",  # whose ties go to the plan that disturbs least
     }
     request = request.model_copy(update=update)
-    if any(each.job not in skipped for each in Supplied.of(open_work(request)).skipped):
+    if all(lacking - skipped for lacking in _without_material(request, job["id"])):
         detail = "there will never be enough material for it, beside the jobs that are planned"
         raise InvalidRequest([Fault(place, detail)])
     return request, job
+
+
+def _without_material(request: Request, new: str) -> Iterator[set[str]]:
+    """The jobs that are left out, for each route of the new one."""
+    taken = routes_taken(request, request.initial_schedule)
+    for route in next(job.routes for job in request.jobs if job.id == new) or [None]:
+        decided = on_routes(request, taken | ({new: route} if route else {}))
+        yield {each.job for each in Supplied.of(open_work(decided)).skipped}
 
 
 def as_promised(job: Document, completion: float | None) -> Document:
@@ -75,27 +90,31 @@ def _job(wish: Promise, request: Request) -> tuple[Document, list[str]]:
         raise InvalidRequest([Fault("", "Give either a `job`, or `like` with a job's id.")])
     stated = wish.model_dump(include={"id", "quantity"}, exclude_none=True)
     if wish.job:
-        return wish.job.model_dump(by_alias=True, exclude_defaults=True) | stated, []
+        return wish.job.model_dump(
+            by_alias=True, exclude_defaults=True, exclude={"skip_cost"}
+        ) | stated, []
     jobs, like = {job.id: job for job in request.jobs}, wish.like or ""
     if like not in jobs:
         raise InvalidRequest(
             [Fault("/like", f"unknown job {quoted(like)}{Names(jobs).hint(like)}")]
         )
-    if not all(step.machine or step.alternatives for step in jobs[like].operations):
+    if not all(step.machine or step.alternatives for step in jobs[like].steps):
         raise InvalidRequest([Fault("/like", "it is long over, so its route is no longer known")])
     model, names = jobs[like], (f"{like[: LONGEST_ID - 20]} copy {n}" for n in count(1))
-    job = model.model_dump(by_alias=True, exclude_defaults=True, include=_OF_THE_JOB)
     notes: Notes = {key_of(each): each for each in (request.memory or Memory()).steps}
-    job["operations"] = [  # an interrupted step has only the time of its rest
-        with_times(step, *[1 / share_of(notes, (like, step.id))] * 3).model_dump(
-            by_alias=True, exclude_defaults=True, exclude=_OF_THIS_ORDER
-        )
-        for step in model.operations
-    ]
+
+    def afresh(step: Operation) -> Operation:
+        """An interrupted step has only the time of its rest."""
+        whole = with_times(step, *[1 / share_of(notes, (like, step.id))] * 3)
+        return whole.model_copy(update=dict.fromkeys(_OF_THIS_ORDER))
+
+    job = with_steps(model, afresh).model_dump(
+        by_alias=True, exclude_defaults=True, include=_OF_THE_JOB
+    )
     job = {"id": next(name for name in names if name not in jobs), "family": like} | job | stated
     unscaled = [
         step.id or ""
-        for step in model.operations
+        for step in model.steps
         if wish.quantity not in (None, model.quantity)
         and not any(option.unit_duration for option in options_of(step))
     ]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from shopsched.solver_ext.replanning.additions import addition_faults, with_additions
 from shopsched.solver_ext.replanning.changes import Changes, Sync
+from shopsched.solver_ext.replanning.choices import Decided, involves_choices
 from shopsched.solver_ext.replanning.converting import on_clock_of
 from shopsched.solver_ext.replanning.faults import (
     ChangeChecks,
@@ -34,6 +35,8 @@ from shopsched.solver_ext.replanning.warnings import (
 from shopsched.solver_ext.replanning.whole_steps import ChangesByLot
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.limits import Limits
+from shopsched.solver_ext.schema.open_work import no_longer_waiting
+from shopsched.solver_ext.schema.precedence import awaited_jobs
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.tools.collector import collector_paused
@@ -43,6 +46,7 @@ from shopsched.solver_ext.validation.parsing import (
     parse_request,
     request_document,
 )
+from shopsched.solver_ext.validation.times import TimeChecks
 
 __all__ = ["Changes", "Sync", "replan", "reschedule"]
 
@@ -94,14 +98,39 @@ def replan(
                 changes = changes.model_copy(update={"shop": with_additions(changes.shop, changes)})
             else:
                 request = with_additions(request, changes)
-        revision = Revision(request, changes, newly_begun(request, schedule, changes, limits))
-        refuse(ChangeChecks(revision, limits).faults(), changes)
-        _check_new_routes(revision, limits)
-        by_lot = ChangesByLot(revision, schedule)
+        if not involves_choices(request, changes):
+            return _revised(request, schedule, changes, limits, warnings)
+        decided = Decided(request, schedule, changes, TimeChecks(request, limits))
+        refuse(decided.faults, changes)
         try:
-            return _replanned(revision, by_lot.changes, schedule, limits, warnings)
+            new, warnings, sync = _revised(
+                decided.request, schedule, decided.changes, limits, warnings, decided
+            )
+            sync = sync and decided.completed(sync)
+            new = _parsed(request_document(decided.restored(new, sync)), decided.changes, limits)
         except InvalidRequest as error:
-            raise by_lot.pointed_back(error) from None
+            raise decided.pointed_back(error) from None
+        return Replan(new, warnings, sync)
+
+
+def _revised(
+    request: Request,
+    schedule: Schedule,
+    changes: Changes,
+    limits: Limits,
+    warnings: list[str],
+    decided: Decided | None = None,
+) -> Replan:
+    revision = Revision(request, changes, newly_begun(request, schedule, changes, limits))
+    refuse(
+        ChangeChecks(revision, limits, decided.jobs.values() if decided else ()).faults(), changes
+    )
+    _check_new_routes(revision, limits, decided)
+    by_lot = ChangesByLot(revision, schedule)
+    try:
+        return _replanned(revision, by_lot.changes, schedule, limits, warnings)
+    except InvalidRequest as error:
+        raise by_lot.pointed_back(error) from None
 
 
 def _replanned(
@@ -133,14 +162,16 @@ def _replanned(
     return Replan(new, warnings, sync_of(revision.old, revision.stated) if changes.shop else None)
 
 
-def _check_new_routes(revision: Revision, limits: Limits) -> None:
+def _check_new_routes(revision: Revision, limits: Limits, decided: Decided | None) -> None:
     """As a shop of their own, since the old work has no place yet."""
     if jobs := revision.rerouted + revision.added:
-        alone = revision.with_jobs(jobs)
-        document: Document = request_document(alone) | {"objective": "makespan"}
-        for waiting in (each for job in document["jobs"] for each in (job, *job["operations"])):
-            waiting.pop("after", None)
-        try:
-            parse_request(document, limits)
-        except InvalidRequest as error:
-            raise pointed_into(revision.changes, error, document) from None
+        jobs = [decided.as_stated(job) for job in jobs] if decided else jobs
+        alone = revision.with_jobs([no_longer_waiting(job, awaited_jobs(job)) for job in jobs])
+        _parsed(request_document(alone) | {"objective": "makespan"}, revision.changes, limits)
+
+
+def _parsed(document: Document, changes: Changes, limits: Limits) -> Request:
+    try:
+        return parse_request(document, limits)
+    except InvalidRequest as error:
+        raise pointed_into(changes, error, document) from None

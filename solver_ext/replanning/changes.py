@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from shopsched.solver_ext.schema.jobs import Route
 from shopsched.solver_ext.schema.materials import Material
 from shopsched.solver_ext.schema.plant import Resource
 from shopsched.solver_ext.schema.request import Job, Keep, Objective, Operation, Request, Solver
@@ -25,7 +26,7 @@ from shopsched.solver_ext.schema.values import (
 NAMING = ("actuals", "not_started", "interrupt", "pin", "unpin")
 """The fields of the changes whose entries name an operation."""
 
-_DATES = ("due", "due_window", "deadline")
+_REMOVABLE = ("due", "due_window", "deadline", "skip_cost")
 
 
 class Named(Part):
@@ -82,12 +83,14 @@ class JobUpdate(Part):
     operations: Many[Operation] | None = Field(
         None, min_length=1, description="Its new route. Steps keep their progress, by id."
     )
+    routes: Many[Route] | None = Field(None, min_length=1, description="Likewise, all of them.")
+    skip_cost: Weight | None = Field(None, description="With null, the job has to be made.")
     metadata: Metadata = None
 
     def values(self) -> dict[str, object]:
         """By field of the job. It has a `due` or a `due_window`, so a new one replaces both."""
         given = {name: getattr(self, name) for name in self.model_fields_set - {"id"}}
-        values = {k: v for k, v in given.items() if v is not None or k in _DATES}
+        values = {k: v for k, v in given.items() if v is not None or k in _REMOVABLE}
         if self.due is not None or self.due_window is not None:
             values |= {"due": self.due, "due_window": self.due_window}
         return values

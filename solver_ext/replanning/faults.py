@@ -24,8 +24,8 @@ from shopsched.solver_ext.schema.keys import LotId, key_of
 from shopsched.solver_ext.schema.lasting import LastingLimits
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.lots import Lots
-from shopsched.solver_ext.schema.open_work import Key, open_work, without_skipped
-from shopsched.solver_ext.schema.request import Operation, Request
+from shopsched.solver_ext.schema.open_work import Key, planned_work
+from shopsched.solver_ext.schema.request import Job, Operation, Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.validation.lots import too_many_lots
 from shopsched.solver_ext.validation.materials import material_faults
@@ -38,7 +38,7 @@ def schedule_faults(request: Request, schedule: Schedule) -> Iterator[Finding]:
     rows = {key_of(row): row for row in schedule.operations}
     machines = {machine.id for machine in machines_of(request, [])}
     resources = {resource.id for resource in request.resources}
-    for job in without_skipped(open_work(request), schedule.skipped_jobs).jobs:
+    for job in planned_work(request, schedule).jobs:
         for operation in job.operations:
             row = rows.get((job.id, operation.id or ""))
             taken = [*(row.resources or ()), *(row.setup_resources or ())] if row else []
@@ -51,7 +51,7 @@ def schedule_faults(request: Request, schedule: Schedule) -> Iterator[Finding]:
 class ChangeChecks:
     """Finds all but the faults inside new jobs, which are found as a request's are."""
 
-    def __init__(self, revision: Revision, limits: Limits) -> None:
+    def __init__(self, revision: Revision, limits: Limits, routed: Iterable[Job] = ()) -> None:
         self._request, self._changes = request, changes = revision.stated, revision.changes
         self._then, self._may_idle = revision.old.now, isinstance(limits, LastingLimits)
         self._times, self._limits, self._lots = TimeChecks(request, limits), limits, revision.lots
@@ -59,9 +59,9 @@ class ChangeChecks:
         # The floor may still report on what the same changes close, or take out of a route.
         self._versions = [
             {job.id: job for job in jobs}
-            for jobs in (revision.old.jobs, request.jobs, revision.rerouted)
+            for jobs in (routed, revision.old.jobs, request.jobs, revision.rerouted)
         ]
-        self._job_ids = Names([*self._versions[0], *self._versions[1]])
+        self._job_ids = Names([*self._versions[1], *self._versions[2]])
         self._removed, self._added = set(changes.remove_jobs), {j.id for j in changes.add_jobs}
         self._machines = Names(each.id for each in revision.machines)
         self._resources = Names(each.id for each in request.resources)
@@ -166,7 +166,7 @@ class ChangeChecks:
     def _operation(self, entry: Named) -> Operation | None:
         if entry.job not in self._routes:
             jobs = [version[entry.job] for version in self._versions if entry.job in version]
-            self._routes[entry.job] = {s.id or "": s for job in jobs for s in job.operations}
+            self._routes[entry.job] = {s.id or "": s for job in jobs for s in job.steps}
         return self._routes[entry.job].get(entry.operation)
 
     def _place_faults(self, path: Path, entry: Placed) -> Iterator[Finding]:
@@ -303,10 +303,12 @@ def _pointer_of_job(changes: Changes, job: Document, rest: list[str]) -> str:
                     return "/".join(["", field, str(number), *inner])
     for number, update in enumerate(changes.update_jobs):
         if update.id == job["id"]:
-            if update.operations and rest[:1] == ["operations"]:
+            if update.operations and rest[:1] in (["operations"], ["routes"]):
                 return "/".join([f"/update_jobs/{number}", *rest])
             field = rest[0] if rest and rest[0] != "operations" else "quantity"
-            return f"/update_jobs/{number}" + f"/{field}" * (field in update.model_fields_set)
+            return f"/update_jobs/{number}" + f"/{field}" * (
+                field in {*update.model_fields_set, "skip_cost"}
+            )
     for number, stated in enumerate(changes.shop.jobs if changes.shop else ()):
         if stated.id == job["id"]:
             return "/".join([f"/shop/jobs/{number}", *rest])

@@ -17,7 +17,7 @@ def machines_of(request: Request, new_jobs: list[Job]) -> list[Machine]:
     """The request's machines, or where it lists none, all that old and new jobs name."""
     if request.machines:
         return request.machines
-    operations = (each for job in request.jobs + new_jobs for each in job.operations)
+    operations = (each for job in request.jobs + new_jobs for each in job.steps)
     names = dict.fromkeys(option.machine for each in operations for option in options_of(each))
     return [Machine(id=name) for name in names if name]
 

@@ -35,8 +35,12 @@ def has_choices(request: Request) -> bool:
 
 def is_settled(step: Operation) -> bool:
     """Whether it has begun or is booked, so that its job has to be made, and by its route."""
-    accounts: list[Operation | Lot] = [step, *(step.lots or ())]
-    return any(each.fixed or each.done or each.scrap or each.parts for each in accounts)
+    return any(each.fixed or each.done or each.scrap or each.parts for each in accounts_of(step))
+
+
+def accounts_of(step: Operation) -> list[Operation | Lot]:
+    """All that may say how far it is."""
+    return [step, *(step.lots or ())]
 
 
 def may_be_skipped(job: Job) -> bool:
@@ -67,6 +71,11 @@ def on_route(job: Job, route: Route | None) -> Job:
     if route is None:
         return job
     return job.model_copy(update={"operations": route.operations, "routes": None})
+
+
+def route_by_route(request: Request) -> list[Job]:
+    """The jobs, each once for every route that it has."""
+    return [on_route(job, route) for job in request.jobs for route in job.routes or [None]]
 
 
 def routes_taken(request: Request, rows: Iterable[NamedStep] = ()) -> dict[str, Route]:

@@ -81,7 +81,8 @@ def shared_machine_faults(routes: Routes, fixed: FixedWork) -> Iterator[Finding]
     row_of = {operation: row for row, operation in enumerate(fixed.operation.tolist())}
     for group in routes.machine_groups:
         rows = sorted(
-            (row_of[s] for s in group if s in row_of), key=lambda r: ~fixed.pins.is_fact[r]
+            (row_of[s] for s in group if s in row_of),
+            key=lambda row: (not fixed.pins.is_fact[row], fixed.pins.fixed[row].provisional),
         )
         faults = [each for row in rows[1:] for each in _parted(routes, fixed, rows[0], row)]
         yield from faults

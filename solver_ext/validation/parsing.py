@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from shopsched.solver_ext.schema.faults import MOST_FAULTS, Finding, refusal
+from shopsched.solver_ext.schema.jobs import Operation, Route
 from shopsched.solver_ext.schema.limits import Limits
-from shopsched.solver_ext.schema.request import Job, Request
+from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.tools.collector import collector_paused
 from shopsched.solver_ext.validation.consistency import consistency_faults
 from shopsched.solver_ext.validation.feasibility import feasibility_faults
@@ -17,6 +18,16 @@ from shopsched.solver_ext.validation.shapes import shape_faults
 from shopsched.solver_ext.validation.sizes import size_faults, width_faults
 
 Model = TypeVar("Model", bound=BaseModel)
+
+
+class Routed(Protocol):
+    """A job, or an update of one."""
+
+    @property
+    def operations(self) -> list[Operation] | None: ...
+
+    @property
+    def routes(self) -> list[Route] | None: ...
 
 
 def parse_request(document: object, limits: Limits = Limits()) -> Request:
@@ -83,10 +94,10 @@ def _fill_in(request: Request) -> None:
         name_steps(job)
 
 
-def name_steps(job: Job) -> None:
+def name_steps(job: Routed) -> None:
     """Give each step its id, in place."""
     lists = [(f"{route.id}.", route.operations) for route in job.routes or ()]
-    for prefix, steps in (("", job.operations), *lists):
+    for prefix, steps in (("", job.operations or []), *lists):
         for position, operation in enumerate(steps, 1):
             if operation.id is None:
                 vars(operation)["id"] = f"{prefix}{position}"

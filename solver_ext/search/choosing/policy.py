@@ -87,8 +87,7 @@ class ChoiceSearch:
         timed: Placement,
         trial: Trial,
         seconds: float,
-        *,
-        whole_jobs: bool,
+        stage: Stage,
     ) -> Proposal:
         """One cooling on each thread, from that decision and the order of those times."""
         shop, runs = self._shop, self._runs

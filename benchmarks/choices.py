@@ -1,8 +1,8 @@
 """Factories in which some jobs have a choice, and the ways to decide them by hand."""
 
 import random
-from collections.abc import Callable
 from copy import deepcopy
+from functools import partial
 
 from benchmarks.factories import centre_of
 from benchmarks.shops import Document
@@ -40,15 +40,28 @@ def with_return_visits(factory: Document, share: float = 0.3, seed: int = 0) -> 
     return factory
 
 
-def by_first_route(factory: Document) -> Document:
-    return _decided(factory, lambda job: job.get("routes", [job])[0])
-
-
 def by_quickest_route(factory: Document) -> Document:
-    def quickest(job: Document) -> Document:
-        return min(job.get("routes", [job]), key=lambda route: _work(job, route))
+    factory = deepcopy(factory)
+    for job in (job for job in factory["jobs"] if "routes" in job):
+        routes = [route["operations"] for route in job.pop("routes")]
+        job["operations"] = min(routes, key=partial(_work, job))
+    return factory
 
-    return _decided(factory, quickest)
+
+def by_cheapest_skips(factory: Document, share: float = 0.4) -> Document:
+    """That share of the optional jobs is left out, the cheapest for their work first.
+
+    They get a deadline that they cannot meet, so that their `skip_cost` still counts.
+    """
+    factory = deepcopy(factory)
+    optional = [job for job in factory["jobs"] if "skip_cost" in job]
+    optional.sort(key=lambda job: job["skip_cost"] / _work(job, job["operations"]))
+    for place, job in enumerate(optional):
+        if place < share * len(optional) and not any("fixed" in s for s in job["operations"]):
+            job["deadline"] = 0
+        else:
+            del job["skip_cost"]
+    return factory
 
 
 def with_machines_in_turn(factory: Document) -> Document:
@@ -63,18 +76,8 @@ def with_machines_in_turn(factory: Document) -> Document:
     return factory
 
 
-def _decided(factory: Document, pick: Callable[[Document], Document]) -> Document:
-    """Every job is made."""
-    jobs = [
-        {name: value for name, value in job.items() if name not in ("routes", "skip_cost")}
-        | {"operations": pick(job)["operations"]}
-        for job in factory["jobs"]
-    ]
-    return factory | {"jobs": jobs}
-
-
-def _work(job: Document, route: Document) -> float:
+def _work(job: Document, steps: list[Document]) -> float:
     def time(way: Document) -> float:
         return float(way.get("duration", 0) + way.get("unit_duration", 0) * job.get("quantity", 1))
 
-    return sum(min(map(time, step.get("alternatives", [step]))) for step in route["operations"])
+    return sum(min(map(time, step.get("alternatives", [step]))) for step in steps)

@@ -13,13 +13,14 @@ from benchmarks.compare.isolation import Failure, isolated
 from benchmarks.compare.runs import Run
 from benchmarks.compare.scaling import limited, probe
 from benchmarks.compare.targets import THREADS
-from benchmarks.peers import cp_sat, py_job_shop
+from benchmarks.peers import cp_sat, cp_sat_choices, py_job_shop
 from benchmarks.peers.dispatch import dispatch
 from benchmarks.peers.problem import Answer, Problem
 from benchmarks.peers.rules import RULES
 from benchmarks.peers.translation import Unsupported, translate
 from benchmarks.shops import random_shop
 from shopsched.solver_ext.checker import check
+from shopsched.solver_ext.schema.choices import has_choices
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.solve import solve
 from shopsched.solver_ext.validation.parsing import request_document
@@ -62,6 +63,9 @@ class Contest:
         return translate(self._request)
 
     def _peer(self, seconds: float, workers: int) -> Outcome:
+        if has_choices(self._request):
+            run = partial(cp_sat_choices.Model(self._request).solve, seconds, workers)
+            return self._race("CP-SAT", run, seconds)
         if cp_sat.can_model(problem := translate(self._request, for_cp_sat=True)):
             return self._race("CP-SAT", partial(cp_sat.solve, problem, seconds, workers), seconds)
         if py_job_shop.can_model(self._problem):

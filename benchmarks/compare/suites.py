@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 
-from benchmarks import factories, shops
+from benchmarks import choices, factories, shops
 from benchmarks.compare import targets
 from benchmarks.compare.cases import Case, Folder, generated, read_file
 from benchmarks.compare.runs import Side
@@ -38,6 +38,8 @@ FAMILIES = {
     "test-lab": (0.1, False),
     "stock": (1.0, False),
     "blocking": (4.0, False),
+    "lines": (1.0, False),
+    "order-acceptance": (3.0, False),
 }
 OPEN_FLEXIBLE = {"behnke13": 225, "behnke16": 399, "behnke17": 398, "behnke20": 396}
 PATIENCE = (1, 3, 10, 20, 60, 300)
@@ -71,7 +73,7 @@ def all_suites(folder: Folder) -> dict[str, Suite]:
     own = Suite(OWN, 10, folder.every_case(), [], rules=True, release=1)
     suites = [*_makespan(folder), *_due_dates(folder), *_families(folder), *_factories(folder)]
     suites += [*_cost_of_rules(), _limits(folder), _scaling(), _first_schedule(), _million(), own]
-    suites += [_material(), _lots()]
+    suites += [_material(), _choices(), _lots()]
     suites.append(_make_and_pack())
     return {suite.name: suite for suite in suites}
 
@@ -317,6 +319,24 @@ def _make_and_pack() -> Suite:
     cases = [generated(f"plant-{seed}", partial(plant, seed), cost) for seed, cost in costs]
     limits = [targets.without_a_miss(100), *(targets.gap_of(case.name, 0) for case in cases)]
     return Suite("make-and-pack", 10, cases, limits, workers=())
+
+
+def _changed_factory(*changes: Callable[[shops.Document], shops.Document]) -> shops.Document:
+    return reduce(lambda factory, change: change(factory), changes, factory_shop(1600))
+
+
+def _choices() -> Suite:
+    """Each kind of choice beside the same factory as a rule of thumb decides it."""
+    cases, limits = [], []
+    for name, choice, by_hand in (
+        ("routes", choices.with_routes, choices.by_quickest_route),
+        ("skips", choices.with_skip_costs, choices.by_cheapest_skips),
+        ("visits", choices.with_return_visits, choices.with_machines_in_turn),
+    ):
+        cases.append(generated(name, partial(_changed_factory, choice)))
+        cases.append(generated(f"{name}-by-hand", partial(_changed_factory, choice, by_hand)))
+        limits.append(targets.at_most_above(name, f"{name}-by-hand", 1))
+    return Suite("choices", 10, cases, limits, workers=())
 
 
 def _limits(folder: Folder) -> Suite:

@@ -6,6 +6,7 @@ since by itself it often finds none.
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import product
 
@@ -14,6 +15,7 @@ from ortools.sat.python import cp_model
 from benchmarks.peers.dispatch import dispatch
 from benchmarks.peers.problem import Answer, Mode, Order, Plan, Problem, Slot, Step
 from benchmarks.peers.rules import RULES
+from benchmarks.shops import Document
 
 Terms = list[tuple[Fraction, cp_model.LinearExprT]]
 
@@ -29,16 +31,28 @@ def can_model(problem: Problem) -> bool:
 
 def solve(problem: Problem, seconds: float, workers: int) -> Answer:
     shop = _Model(problem)
+    return answer_of(
+        shop.model, shop.scale, lambda solver: problem.schedule(shop.plan(solver)), seconds, workers
+    )
+
+
+def answer_of(
+    model: cp_model.CpModel,
+    scale: int,
+    schedule_of: Callable[[cp_model.CpSolver], Document],
+    seconds: float,
+    workers: int,
+) -> Answer:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = workers
-    history = _History(shop.scale)
-    status = solver.solve(shop.model, history)
+    history = _History(scale)
+    status = solver.solve(model, history)
     if status == cp_model.UNKNOWN:
         return Answer(None, solver.wall_time)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise ValueError(f"CP-SAT answered {solver.status_name(status)}")
-    schedule = problem.schedule(shop.plan(solver))
+    schedule = schedule_of(solver)
     return Answer(schedule, solver.wall_time, status == cp_model.OPTIMAL, history=history.points)
 
 

@@ -47,9 +47,9 @@ def _refuse_what_is_not_modelled(request: Request) -> None:
     machines = request.machines or []
     changes = [change for each in machines if each.setups for change in each.setups.changes]
     fields: list[tuple[Sequence[BaseModel], str]] = [
-        (request.jobs, "deadline"),
+        (request.jobs, "deadline routes skip_cost"),
         (steps, "consumes produces"),
-        (steps, "after release transfer parts"),
+        (steps, "after release transfer parts same_machine_as"),
         (machines, "batch_size current_setup station_setups"),
         (changes, "forbidden"),
         (request.resources, "calendar downtime"),

@@ -18,10 +18,16 @@ _UNBEGUN = dict.fromkeys(("fixed", "parts", "done", "scrap", "lots"))
 
 
 class News:
-    """A plan at some later time, and the changes that are being made up for it."""
+    """A plan at some later time, and the changes that are being made up for it.
+
+    In `request`, each job has the operations of its route. `routed` are such jobs as they were.
+    """
 
     def __init__(self, request: Document, plan: Document, chance: random.Random) -> None:
-        self.request, self.chance, self.rows = request, chance, plan["operations"]
+        self.chance, self.rows = chance, plan["operations"]
+        self.routed = {job["id"]: job for job in request["jobs"] if "routes" in job}
+        self.taken = {row["job"]: row.get("route") for row in self.rows}
+        self.request = request = request | {"jobs": list(map(self._on_its_route, request["jobs"]))}
         self.then: float = request.get("now", 0)
         starts = sorted(row["start"] for row in self.rows if row["start"] >= self.then)
         soon = starts[: math.ceil(len(starts) * chance.choice((0.05, 0.3, 0.6)))] or [self.then]
@@ -34,6 +40,13 @@ class News:
             for position, step in enumerate(job["operations"], 1)
         }
         self._named: set[tuple[str, str]] = set()
+
+    def _on_its_route(self, job: Document) -> Document:
+        if "routes" not in job:
+            return job
+        routes = [each for each in job["routes"] if each["id"] == self.taken.get(job["id"])]
+        rest = {name: value for name, value in job.items() if name != "routes"}
+        return rest | {"operations": (routes or job["routes"])[0]["operations"]}
 
     def few(self, items: list[Document]) -> list[Document]:
         return self.chance.sample(items, min(len(items), self.chance.choice((1, 1, 2, 5))))
@@ -351,3 +364,35 @@ def sold_machine(news: News) -> None:
         shop["machines"].remove(machine)
         for step in (each for each in steps if "alternatives" in each):
             step["alternatives"] = [way for way in options(step) if way["machine"] != machine["id"]]
+
+
+@kind
+def other_routes(news: News) -> None:
+    """The floor begins a job on a route that was not planned."""
+    begun = {row["job"] for row in news.rows if row["start"] < news.now + 60 or row.get("fixed")}
+    for job in news.pick_jobs() if "shop" not in news.changes else ():
+        routes = news.routed.get(job["id"], {}).get("routes", [])
+        steps = [step for route in routes for step in route["operations"]]
+        if routes and job["id"] not in begun and not any(map(_is_begun, steps)):
+            step = news.chance.choice(routes)["operations"][0]
+            actual = {"job": job["id"], "operation": step["id"], "start": news.now, "remaining": 0}
+            news.changes.setdefault("actuals", []).append(actual)
+
+
+@kind
+def restated_routes(news: News) -> None:
+    """The new shop has the other routes too, as far as their machines are still there."""
+    shop = news.changes.get("shop") or {"jobs": [], "machines": []}
+    machines = {machine["id"] for machine in shop["machines"]}
+    for job in (job for job in shop["jobs"] if job["id"] in news.routed):
+        ids, own = {step["id"] for step in job["operations"]}, job.pop("operations")
+        job["routes"] = [{"id": "as planned", "operations": own}]
+        for route in news.routed[job["id"]]["routes"]:
+            steps = [step | _UNBEGUN for step in route["operations"]]
+            named = {way.get("machine") for step in steps for way in options(step)}
+            if named <= machines and ids.isdisjoint(step["id"] for step in steps):
+                job["routes"].append(route | {"id": route["id"] + "'", "operations": steps})
+
+
+def _is_begun(step: Document) -> bool:
+    return any(map(step.get, (*_UNBEGUN, "lots")))

@@ -7,6 +7,7 @@ applied in the order of this file, so each sees what those above it have done.
 import math
 import random
 from collections.abc import Callable, Collection, Sequence
+from copy import deepcopy
 from datetime import datetime, timedelta
 from itertools import permutations
 
@@ -578,3 +579,44 @@ def lots(shop: Draft) -> None:
             steps[0] |= chance.choice(({}, {}, {"done": 1}, {"done": 2, "scrap": 1}))
             for step in (each for each in steps if "size" in each and chance.random() < 0.3):
                 step["size"] = 9 * quantity
+
+
+# Choices come last, since a job with routes has no `operations` for other rules to change.
+
+
+@rule
+def same_machines(shop: Draft) -> None:
+    """A job's last step becomes a second visit to the machines of an earlier one."""
+    for job in shop.some([job for job in shop.jobs if len(job["operations"]) > 1]):
+        steps = job["operations"]
+        at = shop.chance.randrange(len(steps) - 1)
+        if "fixed" not in steps[-1]:
+            for field in ("machine", "duration", "unit_duration", "alternatives", "uses", "size"):
+                steps[-1].pop(field, None)
+                steps[-1] |= {field: deepcopy(steps[at][field])} if field in steps[at] else {}
+            steps[-1]["same_machine_as"] = str(at + 1)
+
+
+@rule
+def skip_costs(shop: Draft) -> None:
+    chosen, optional = {job["id"] for job in shop.some(shop.jobs)}, set[str]()
+    for job in shop.jobs:  # each waits only for earlier ones
+        awaited = {name for each in (job, *job["operations"]) for name in each.get("after", ())}
+        if job["id"] in chosen or awaited & optional:
+            job["skip_cost"] = shop.chance.choice((0, 20, 300, 5000, 10**6))
+            optional.add(job["id"])
+
+
+@rule
+def routes(shop: Draft) -> None:
+    """A second route runs on the machines of another job. Its steps take no material."""
+    kept = "machine", "duration", "unit_duration", "alternatives", "uses", "size", "lag", "family"
+    models = [job["operations"] for job in shop.jobs]
+    for job in shop.some(shop.jobs):
+        own = [{"id": str(at)} | step for at, step in enumerate(job.pop("operations"), 1)]
+        other = [{f: deepcopy(s[f]) for f in kept if f in s} for s in shop.chance.choice(models)]
+        cost = shop.chance.choice((0, 0, 50))
+        job["routes"] = [
+            {"id": "A", "operations": own},
+            {"id": "B", "operations": other, "cost": cost},
+        ]

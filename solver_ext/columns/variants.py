@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.solver_ext.columns.horizon import outlook
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.schema.choices import has_routes, on_route, open_routes, route_of
 from shopsched.solver_ext.schema.jobs import Job, Operation, Route
@@ -17,6 +18,7 @@ from shopsched.solver_ext.schema.same_machine import (
     machine_groups,
     machines_listed,
 )
+from shopsched.solver_ext.tools.arrays import FAR
 
 
 class Variant(NamedTuple):
@@ -88,8 +90,13 @@ def _as_a_job(variant: Variant, ids: dict[str, list[str]]) -> Job:
 
 
 def _never_finished(request: Request) -> set[str]:
+    """A machine that retires before all work can be over is not to be counted on."""
     routes = Routes(request)
-    in_service = (routes.option_retires > routes.now) | (routes.option_duration == 0)
+    needed_until = routes.now
+    if (routes.option_retires < FAR).any():
+        expected = outlook(routes, routes.now)
+        needed_until = int(min(expected.settled + expected.length, FAR - 1))
+    in_service = (routes.option_retires > needed_until) | (routes.option_duration == 0)
     can_run = np.logical_or.reduceat(routes.option_fits & in_service, routes.option_first[:-1])
     return {routes.operation_job_ids[step] for step in np.flatnonzero(~can_run).tolist()}
 

@@ -1,4 +1,4 @@
-"""A replan sees each job on one route and with no `skip_cost`. Its choices are put back afterwards."""
+"""A replan sees each job on one route and with no `skip_cost`, and then puts its choices back."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -37,7 +37,7 @@ def involves_choices(old: Request, changes: Changes) -> bool:
 
 
 class Decided:
-    """`request` and `changes` have no choices left. `jobs` are as the news leaves them, with theirs."""
+    """`request` and `changes` have no choices left. `jobs` have theirs, after the news."""
 
     def __init__(
         self, old: Request, schedule: Schedule, changes: Changes, times: TimeChecks
@@ -156,7 +156,7 @@ class Decided:
         yield from changes.add_jobs
 
     def _route(self, job: Job) -> Route:
-        """Counts and reports decide, then a plan that is trusted, and last bookings and the plan."""
+        """Counts and reports decide, then a plan that is trusted, then bookings, then the plan."""
         assert job.routes
         old = None if job.id in self._given.remove_jobs else self._old.get(job.id)
         steps = old.steps if old else []
@@ -195,7 +195,7 @@ class Decided:
         return clock.ticks(row.start) < clock.point(changes.now) and not is_denied
 
     def _without_choices(self, changes: Changes) -> Changes:
-        """A job that leaves its planned route gets the other as an update, and has not begun the old."""
+        """A job that leaves its planned route has not begun that, and gets an update."""
         taken, update = self._taken, dict[str, object]()
         if shop := changes.shop:
             jobs = [_firm(job, self._stated_route(job)) for job in shop.jobs]

@@ -10,6 +10,7 @@ from shopsched.solver_ext.replanning.bookings import Bookings
 from shopsched.solver_ext.replanning.faults import fixed_steps, pointed_into, refuse
 from shopsched.solver_ext.replanning.held import Held
 from shopsched.solver_ext.replanning.kept import frozen_into_oversteps
+from shopsched.solver_ext.replanning.parting import part_from_retired_machines
 from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.revising import Revision
 from shopsched.solver_ext.replanning.rewriting import Rewriting
@@ -47,6 +48,7 @@ def new_request(
         )
         rewriting.write_plan(document)
         rewriting.write_setups(document, stations)
+        parted = part_from_retired_machines(document, situation, past.slots)
         if memory := revision.memory({step.key for step in situation.kept}):
             document["memory"] = memory
         try:
@@ -57,7 +59,7 @@ def new_request(
                 raise pointed_into(changes, error, document) from None
             barred |= refused
             continue
-        warnings = list(held.warnings())
+        warnings = [*held.warnings(), *parted]
         if request.materials:
             stock = CarriedStock(revision, situation, past.slots | stopped, request)
             request, warnings = stock.request, warnings + stock.warnings

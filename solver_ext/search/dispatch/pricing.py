@@ -173,7 +173,7 @@ class PricedRules:
         self._prices += max(_TUNING.least_update, 1 / (1 + self._updates)) * (seen - self._prices)
 
     def values_in(self, other: Queues) -> Reals:
-        """What each job of another shop with these machines would cost, its time at these prices."""
+        """What each job of another shop with these machines would cost at these prices."""
         shop, grid, sums = other.shop, self._grid, self._sums
         capacities, scoring = Capacities(other, grid), Scoring(other.view)
         scoring.aim(Goal(sums, sums))

@@ -101,6 +101,7 @@ function showJobs({ jobs }, { axis }, named) {
       of("became_on_time"),
       ({ before }) => `was ${axis.span(before.tardiness)} late`,
     ],
+    ["On another route", of("rerouted"), ({ after }) => after.route ?? null],
     ["Left out", of("skipped"), () => null],
     ["No longer left out", of("unskipped"), ({ after }) => axis.point(after.completion)],
     ["No longer planned", of("removed"), () => null],

@@ -95,9 +95,8 @@ class _Run:
         self._request, self._choices, self._settings = request, choices, settings
         self._started, self._progress, self._cancel = started, progress, cancel
         shop = choices.shop
-        self._bound = choices.constant + shop.tick * least_cost(
-            shop, choices.whole_menu, choices.idle_end
-        )
+        least = least_cost(shop, choices.whole_menu, choices.idle_end)
+        self._bound = round(float(choices.constant + shop.tick * least), 9)
         self._fees = np.zeros(shop.operations)
         checking = min(time.monotonic() - started, 2e-5 * shop.operations)
         self._deadline = started + (settings.seconds or math.inf) - checking
@@ -153,7 +152,7 @@ class _Run:
                 least = max(least, self._solve(decision, share, rows, is_small=True))
             bounds.append(least)
         if self._choices.menu.size == self._choices.whole_menu.size:
-            self._bound = max(self._bound, min(bounds))
+            self._bound = max(self._bound, round(float(min(bounds)), 9))
 
     def _improve(self) -> None:
         shop, settings = self._choices.shop, self._settings

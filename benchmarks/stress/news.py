@@ -317,7 +317,7 @@ def _rerouted(job: Document, chance: random.Random) -> list[Document]:
 
 def _names_a_step(step: Document) -> bool:
     keeps = any(isinstance(use, dict) and use.get("until") for use in step.get("uses") or ())
-    return keeps or bool(step.get("follows"))
+    return keeps or bool(step.get("follows") or step.get("same_machine_as"))
 
 
 @kind

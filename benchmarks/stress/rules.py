@@ -4,6 +4,7 @@ To add a rule, write a function that puts it on a `Draft`, and mark it with `@ru
 applied in the order of this file, so each sees what those above it have done.
 """
 
+import json
 import math
 import random
 from collections.abc import Callable, Collection, Sequence
@@ -590,7 +591,7 @@ def same_machines(shop: Draft) -> None:
     for job in shop.some([job for job in shop.jobs if len(job["operations"]) > 1]):
         steps = job["operations"]
         at = shop.chance.randrange(len(steps) - 1)
-        if "fixed" not in steps[-1]:
+        if not (steps[-1].keys() & {"fixed", "lots"} or "until" in json.dumps(steps[at])):
             for field in ("machine", "duration", "unit_duration", "alternatives", "uses", "size"):
                 steps[-1].pop(field, None)
                 steps[-1] |= {field: deepcopy(steps[at][field])} if field in steps[at] else {}
@@ -614,7 +615,14 @@ def routes(shop: Draft) -> None:
     models = [job["operations"] for job in shop.jobs]
     for job in shop.some(shop.jobs):
         own = [{"id": str(at)} | step for at, step in enumerate(job.pop("operations"), 1)]
-        other = [{f: deepcopy(s[f]) for f in kept if f in s} for s in shop.chance.choice(models)]
+        free = [
+            steps
+            for steps in shop.chance.sample(models, min(5, len(models)))
+            if "until" not in json.dumps(steps)
+        ]
+        other = [
+            {f: deepcopy(s[f]) for f in kept if f in s} for s in (free or [[shop.option()]])[0]
+        ]
         cost = shop.chance.choice((0, 0, 50))
         job["routes"] = [
             {"id": "A", "operations": own},

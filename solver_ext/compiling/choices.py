@@ -26,6 +26,8 @@ from shopsched.solver_ext.schema.values import MILLION
 from shopsched.solver_ext.shop.menu import SKIP, Decision, Menu
 from shopsched.solver_ext.shop.shop import Placement, Staffing
 from shopsched.solver_ext.tools.arrays import FAR, NONE, firsts, indices, numbered
+from shopsched.solver_ext.worktime.clock import Clock
+from shopsched.solver_ext.worktime.relays import Relay
 
 Place = tuple[int, int]
 """A machine, and its station from 0 or else NONE."""
@@ -130,7 +132,7 @@ class Choices:
         assert staffing is not None
         machine, resources = routes.option_machine[flat.options[option]], translation.resources
         station = np.append(flat.queues.station, 0)[flat.option_queue[option]] + 1
-        crews = translation.crews(option, staffing._replace(work=staffing.work[steps]))
+        crews = translation.crews(placement.option, staffing)[steps]
         setters = resources.crews(
             routes.demands.of_setup, machine, resources.setup_demand[machine], staffing.setup[steps]
         )
@@ -142,9 +144,12 @@ class Choices:
             place = routes.machine_ids[machine[at]], units(starts[at]), units(ends[at])
             name, lot = step_and_lot(operation)
             row = ScheduledOperation(job, name, *place, station=int(station[at]), lot=lot)
-            row.resources = _taken(crews[at])
+            row.resources = _taken(crews[at], routes.clock, starts[at], ends[at])
             if setters[at] and setups[at] > -FAR:
-                row.setup_start, row.setup_resources = units(setups[at]), _taken(setters[at])
+                row.setup_start, row.setup_resources = (
+                    units(setups[at]),
+                    _taken(setters[at], routes.clock, 0, 0),
+                )
             rows.append(row)
         return rows
 
@@ -273,5 +278,13 @@ class Choices:
         return weight * routes.clock.units(routes.now - routes.release[routes.job_number[variant]])
 
 
-def _taken(crew: Crew) -> list[Taken] | None:
+def _taken(crew: Crew, clock: Clock, start: int, end: int) -> list[Taken] | None:
+    if isinstance(crew, Relay):
+        return [
+            Taken(
+                name, amount / MILLION, clock.units(max(since, start)), clock.units(min(until, end))
+            )
+            for since, until, members in crew.legs
+            for name, amount in members
+        ]
     return [Taken(name, amount / MILLION) for name, amount in crew] or None

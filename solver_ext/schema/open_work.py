@@ -20,7 +20,8 @@ from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.same_machine import regrouped
 from shopsched.solver_ext.schema.schedule import Schedule
 
-_COUNTS, _UNCOUNTED = itemgetter("done", "scrap", "same_machine_as"), (None, None, None)
+_COUNTS, _UNCOUNTED = itemgetter("done", "scrap"), (None, None)
+_SAME_MACHINE = itemgetter("same_machine_as")
 
 
 def open_work(request: Request, under_way: Container[Key] = ()) -> Request:
@@ -32,10 +33,13 @@ def open_work(request: Request, under_way: Container[Key] = ()) -> Request:
     """
     request = on_routes(request, routes_taken(request))
     split = in_lots(request, under_way)
-    if split is request and not _has_counts(chain(*(job.operations for job in request.jobs))):
+    steps = list(chain.from_iterable(job.operations for job in request.jobs))
+    if split is request and not (_has_counts(steps) or _share_machines(steps)):
         return with_tools_left_behind(request, request)
     jobs = [
-        _open_job(job, under_way) if job is not stated or _has_counts(job.operations) else job
+        _open_job(job, under_way)
+        if job is not stated or _has_counts(job.operations)
+        else _regrouped(job)
         for job, stated in zip(split.jobs, request.jobs, strict=True)
     ]
     rest = _with_jobs(split, jobs, {job.id for job in jobs if not job.operations})
@@ -96,6 +100,18 @@ def with_times(step: Operation, once: float, each: float, alone: float) -> Opera
 
 def _has_counts(steps: Iterable[Operation]) -> bool:
     return any(map(_UNCOUNTED.__ne__, map(_COUNTS, map(vars, steps))))
+
+
+def _share_machines(steps: Iterable[Operation]) -> bool:
+    return any(map(_SAME_MACHINE, map(vars, steps)))
+
+
+def _regrouped(job: Job) -> Job:
+    if not _share_machines(steps := job.operations):
+        return job
+    return job.model_copy(
+        update={"operations": [*regrouped(steps, dict(enumerate(steps))).values()]}
+    )
 
 
 def _open_job(job: Job, under_way: Container[Key]) -> Job:

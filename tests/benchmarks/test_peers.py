@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.peers import cp_sat, py_job_shop
+from benchmarks.peers import cp_sat, cp_sat_choices, py_job_shop
 from benchmarks.peers.dispatch import dispatch
 from benchmarks.peers.floor import retimed
 from benchmarks.peers.rules import RULES
@@ -12,7 +12,7 @@ from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.validation.parsing import parse_request
 from tests.enumeration import optimum
 from tests.random_shops import OBJECTIVES, random_shop, tiny_shop
-from tests.rich_shops import rich_shop, with_transport
+from tests.rich_shops import rich_shop, with_choices, with_transport
 from tests.true_optimum import nearest_plan
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -123,3 +123,16 @@ def test_the_best_rule_is_no_straw_man():
     assert (
         min(dispatched(request, rule) for rule in RULES) < 1.02 * 47_327
     )  # known from other rules
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cp_sat_reaches_the_true_optimum_with_choices(seed):
+    rules, objectives = (
+        ["alternatives", "releases", "lags", "setups"],
+        ["makespan", "total_tardiness"],
+    )
+    shop = rich_shop(seed, rules=rules, objectives=objectives)
+    shop = with_choices(shop, seed)
+    request = parse_request(shop)
+    answer = cp_sat_choices.Model(request).solve(60, 1)
+    assert objective_of(request, answer.schedule) == nearest_plan(shop, 30)[0].objective

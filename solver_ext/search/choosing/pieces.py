@@ -29,8 +29,8 @@ class Pieces(NamedTuple):
         run_job = shop.operation_job[runs.leader]
         piece = run_job if whole_jobs else np.arange(len(run_job), dtype=np.int32)
         run_first = firsts(np.bincount(piece))
-        job, of_operation = run_job[run_first[:-1]], piece[runs.of_operation]
-        before, after = np.unique(of_operation[np.stack((shop.arc_from, shop.arc_to))], axis=1)
+        job = run_job[run_first[:-1]]
+        before, after = np.unique(piece[runs.arcs], axis=1)
         before, after = before[before != after], after[before != after]
         return cls(
             run_first,

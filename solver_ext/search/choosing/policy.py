@@ -68,6 +68,12 @@ class ChoiceSearch:
     def __init__(self, shop: Shop, menu: Menu, threads: int, seed: int) -> None:
         self._keeps = shop.keeps_plan
         self._shop = shop = without(shop, (), keep=None)
+        self._runs = _runs_of(shop)
+        if (np.diff(shop.operation_job[self._runs.operations]) < 0).any() or (
+            shop.operation_job[self._runs.leader][self._runs.of_operation] != shop.operation_job
+        ).any():  # begun jobs wait for each other's tools, so that none can be moved alone
+            self._shop = shop = without(shop, {Rule.KEPT_TOOLS})
+            self._runs = _runs_of(shop)
         self._view, self._threads = ShopView(shop), threads
         self._rng, self._unit = (
             np.random.default_rng(seed % 2**64),
@@ -124,11 +130,6 @@ class ChoiceSearch:
     def _evaluator(self) -> Evaluator:
         return Evaluator(self._shop, self._view)
 
-    @cached_property
-    def _runs(self) -> Runs:
-        """All routes together may have no order in which their material lasts."""
-        return Runs(without(self._shop, {Rule.MATERIAL}), self._view)
-
     def _kernels(self, pieces: Pieces) -> list[ChoiceAnnealer]:
         shop, menu = self._shop, self._menu
         costs = with_miss_prices(shop, abs(menu.variant_price).sum() + menu.seat_price.sum())
@@ -142,3 +143,8 @@ class ChoiceSearch:
             ChoiceAnnealer(shop, self._view, self._runs, menu, pieces, goal, settings)
             for _ in range(self._threads)
         ]
+
+
+def _runs_of(shop: Shop) -> Runs:
+    """All routes together may have no order in which their material lasts."""
+    return Runs(ample := without(shop, {Rule.MATERIAL}), ShopView(ample))

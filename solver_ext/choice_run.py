@@ -1,13 +1,12 @@
 """A trial on a request with routes, jobs that may be skipped, or steps that share a machine.
 
 Each decision leaves an ordinary request, which gets an ordinary trial for a share of the time. The
-decisions come from the old plan, from rules of thumb, and from an annealer that moves whole jobs.
+decisions come from the old plan, from rules of thumb, from prices, and from annealing.
 """
 
 import math
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,52 +15,42 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.solver_ext.checker import vouched_for
+from shopsched.solver_ext.choice_record import Found, Record
 from shopsched.solver_ext.columns.variants import Variants
 from shopsched.solver_ext.compiling.choices import Choices
 from shopsched.solver_ext.compiling.planned import Row
-from shopsched.solver_ext.objectives.bounds.choices import least_cost
 from shopsched.solver_ext.objectives.metrics import tidy
-from shopsched.solver_ext.report.changes import classify
 from shopsched.solver_ext.report.choices import with_choices
-from shopsched.solver_ext.result import MethodStatistics, Progress, TrialStatistics
+from shopsched.solver_ext.result import Progress, TrialStatistics
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.request import Request, Solver
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
 from shopsched.solver_ext.search.choosing.appraisal import appraised
-from shopsched.solver_ext.search.choosing.fees import disturbance_fees, with_fees
+from shopsched.solver_ext.search.choosing.fees import with_fees
 from shopsched.solver_ext.search.choosing.lists import as_planned, obvious_decisions
 from shopsched.solver_ext.search.choosing.policy import ChoiceSearch
 from shopsched.solver_ext.search.choosing.stages import Stage, stages_for
-from shopsched.solver_ext.search.methods import APPRAISAL, CHOOSING, Method
-from shopsched.solver_ext.search.trial import HISTORY_POINTS, Trial, at_most
-from shopsched.solver_ext.shop.menu import SKIP, Decision
+from shopsched.solver_ext.search.methods import APPRAISAL, Method
+from shopsched.solver_ext.search.trial import Trial, at_most
+from shopsched.solver_ext.shop.menu import Decision
 from shopsched.solver_ext.tools.threads import usable_cores
-from shopsched.solver_ext.trial_run import bound_of, run_trial
+from shopsched.solver_ext.trial_run import MUCH_BETTER, bound_of, keeping_warning, run_trial
 
 
 class _Tuning(NamedTuple):
-    obvious: float = 0.02  # of the time, for each such decision
-    kept: float = 0.45  # for that of the old plan
+    """Shares are of the whole time."""
+
+    obvious: float = 0.02  # for each such decision
+    all_obvious: float = 0.3  # after which no more are tried, as happens in a huge shop
+    kept: float = 0.45  # for the old plan's decision
+    glance: float = 0.05  # at a fresh plan, under `keep: order`
+    glance_iterations: int = 1000  # with fewer, nobody wants more than a quick plan
     few: int = 16  # decisions, all of which a small shop tries
     small: int = 40  # operations
 
 
 _TUNING = _Tuning()
-
-
-class _Rank(NamedTuple):
-    lacking: int  # jobs that have to be made, and have no material
-    misses: Misses
-    value: float  # the objective, with the price of any disturbance
-    skipped: int
-    detours: int  # how far its routes are down their jobs' lists
-
-
-class _Found(NamedTuple):
-    rank: _Rank
-    decision: Decision
-    schedule: Schedule
 
 
 def run_choosing(
@@ -77,9 +66,10 @@ def run_choosing(
         whole = with_choices(request, schedule)
         whole = vouched_for(request, whole.model_copy(update={"lower_bound": whole.objective}))
         return whole, replace(statistics, objective=whole.objective)
-    return _Run(request, Choices(request, variants), settings, started, progress, cancel).run(
-        resumed
-    )
+    choices = Choices(request, variants)
+    record = Record(request, choices, started, progress)
+    schedule = _Run(request, choices, record, settings, started, cancel).run(resumed)
+    return schedule, record.statistics(settings.seed, schedule.objective)
 
 
 class _Run:
@@ -87,50 +77,37 @@ class _Run:
         self,
         request: Request,
         choices: Choices,
+        record: Record,
         settings: Solver,
         started: float,
-        progress: Callable[[Progress], None],
         cancel: threading.Event,
     ) -> None:
-        self._request, self._choices, self._settings = request, choices, settings
-        self._started, self._progress, self._cancel = started, progress, cancel
-        shop = choices.shop
-        least = least_cost(shop, choices.whole_menu, choices.idle_end)
-        self._bound = round(float(choices.constant + shop.tick * least), 9)
-        self._fees = np.zeros(shop.operations)
-        checking = min(time.monotonic() - started, 2e-5 * shop.operations)
+        self._request, self._choices, self._record = request, choices, record
+        self._settings, self._started, self._cancel = settings, started, cancel
+        operations = choices.shop.operations
+        checking = min(time.monotonic() - started, 2e-5 * operations)
         self._deadline = started + (settings.seconds or math.inf) - checking
-        self._seconds = min(self._deadline - started, 1 + (shop.operations / 15) ** 4)
-        self._best: _Found | None = None
+        self._seconds = min(self._deadline - started, 1 + (operations / 15) ** 4)  # of use
+        self._least_seconds = math.inf  # that a trial has taken
+        self._has_annealed = False
         self._refusal: InvalidRequest | None = None
-        self._evaluations, self._done = 0, 0.0
-        self._history: list[tuple[float, float]] = []
-        self._method_seconds, self._gains = Counter[str](), Counter[str]()
 
-    def run(self, resumed: Sequence[Row]) -> tuple[Schedule, TrialStatistics]:
-        shop, menu, plans = (
-            self._choices.shop,
-            self._choices.menu,
-            (resumed, self._request.initial_schedule),
-        )
-        starts = {self._decision_of(rows, rows is resumed): rows for rows in plans[::-1] if rows}
+    def run(self, resumed: Sequence[Row]) -> Schedule:
+        shop, menu = self._choices.shop, self._choices.menu
+        plans = self._request.initial_schedule, resumed
+        starts = {self._decision_of(rows, rows is resumed): rows for rows in plans if rows}
         if not shop.keeps_plan:
             starts |= {each: starts.get(each, ()) for each in obvious_decisions(shop, menu)}
         if menu.size == 1 or (menu.size <= _TUNING.few and shop.operations <= _TUNING.small):
             self._try_all(starts | {each: starts.get(each, ()) for each in menu.decisions()})
         else:
-            for decision, rows in starts.items():
-                self._solve(
-                    decision,
-                    _TUNING.kept / len(starts) if shop.keeps_plan else _TUNING.obvious,
-                    rows,
-                )
+            self._try_briefly(starts)
             self._improve()
-        if self._best is None:
+        if (best := self._record.best) is None:
             assert self._refusal is not None
             raise self._refusal
-        schedule = self._checked(self._best.schedule, final=True)
-        return schedule, self._statistics(schedule.objective)
+        schedule = self._record.checked(best.schedule, final=True)
+        return self._with_price_of_order(schedule) if shop.keep == "order" else schedule
 
     def _decision_of(self, rows: Sequence[Row], is_whole: bool) -> Decision:
         """A whole plan has left out the jobs for which it has no rows."""
@@ -140,217 +117,146 @@ class _Run:
 
     def _try_all(self, decisions: dict[Decision, Sequence[Row]]) -> None:
         """The least of their bounds is one for the request."""
-        bounds = []
+        choices, record, bounds = self._choices, self._record, []
         for done, (decision, rows) in enumerate(decisions.items()):
             if self._is_over:
                 return
-            least = self._choices.surcharge(decision)
-            least += bound_of(self._choices.request(decision)) if len(decisions) > 1 else -math.inf
-            hope = _Rank(0, Misses(), round(least, 9), *self._preference(decision))
-            if self._best is None or hope < self._best.rank:
-                share = (1 - self._done) / (len(decisions) - done)
-                least = max(least, self._solve(decision, share, rows, is_small=True))
+            least = -math.inf
+            if len(decisions) > 1:
+                least = bound_of(choices.request(decision)) + choices.surcharge(decision)
+            if record.best is None or record.rank_at_best(decision, least) < record.best.rank:
+                share = (1 - record.done) / (len(decisions) - done)
+                least = max(least, self._solve(decision, share, rows, stretches=True))
             bounds.append(least)
-        if self._choices.menu.size == self._choices.whole_menu.size:
-            self._bound = max(self._bound, round(float(min(bounds)), 9))
+        if choices.menu.size == choices.whole_menu.size:
+            record.bound = max(record.bound, round(float(min(bounds)), 9))
+
+    def _try_briefly(self, starts: dict[Decision, Sequence[Row]]) -> None:
+        share = _TUNING.kept / len(starts) if self._choices.shop.keeps_plan else _TUNING.obvious
+        until = self._started + _TUNING.all_obvious * (self._deadline - self._started)
+        for decision, rows in starts.items():
+            if rows or self._record.best is None or time.monotonic() < until:
+                self._solve(decision, share, rows)
 
     def _improve(self) -> None:
-        shop, settings = self._choices.shop, self._settings
-        if self._best is None or self._is_over:
+        shop, settings, record = self._choices.shop, self._settings, self._record
+        if record.best is None or self._is_over:
             return
-        menu, threads = with_fees(shop, self._choices.menu, self._fees), settings.threads
-        search = ChoiceSearch(shop, menu, threads or usable_cores(), settings.seed)
+        menu = with_fees(shop, self._choices.menu, record.fees)
+        search = ChoiceSearch(shop, menu, settings.threads or usable_cores(), settings.seed)
         for stage in stages_for(shop, menu):
-            decision, rows = self._best.decision, self._best.schedule.operations
+            decision = record.best.decision
+            rows: Sequence[Row] = record.best.schedule.operations
             if stage.chooser.may_search(shop) and not self._is_over:
                 with self._share_of_trial(stage.chooser, stage.choosing) as trial:
-                    decision, rows = self._chosen(search, stage, self._best, trial)
-            self._solve(decision, stage.scheduling, rows)
+                    decision, rows = self._chosen(search, stage, record.best, trial)
+            self._solve(decision, stage.scheduling, rows, stretches=stage.scheduling == 1)
+            self._has_annealed |= stage.chooser is not APPRAISAL
 
     def _chosen(
-        self, search: ChoiceSearch, stage: Stage, best: _Found, trial: Trial
+        self, search: ChoiceSearch, stage: Stage, best: Found, trial: Trial
     ) -> tuple[Decision, Sequence[Row]]:
         """With the rows to go on from."""
         choices, seconds = self._choices, stage.choosing * self._seconds
-        rows: Sequence[Row] = best.schedule.operations
+        rows = best.schedule.operations
         if stage.chooser is APPRAISAL:
             decision = appraised(choices.shop, choices.menu, best.decision, trial, seconds)
             return decision, rows if decision == best.decision else ()
-        timed = choices.placement(rows)
-        proposal = search.improve(best.decision, timed, trial, seconds, stage)
+        proposal = search.improve(best.decision, choices.placement(rows), trial, seconds, stage)
         is_kept = choices.shop.keeps_plan and proposal.decision == best.decision
         return proposal.decision, rows if is_kept else choices.rows(*proposal)
 
+    def _solve(
+        self, decision: Decision, share: float, rows: Sequence[Row], *, stretches: bool = False
+    ) -> float:
+        """Returns a bound for that decision."""
+        if self._is_over:
+            return -math.inf
+        choices, record, began = self._choices, self._record, time.monotonic()
+        done, evaluations = record.done, record.evaluations
+        surcharge, share = choices.surcharge(decision), min(share, 1 - done)
+        request, settings = choices.request(decision), self._share_of_settings(share, stretches)
+        if settings.target is not None:
+            settings = settings.model_copy(update={"target": settings.target - surcharge})
+
+        def report(state: Progress) -> None:
+            record.done = done + share * state.fraction
+            record.evaluations = evaluations + state.evaluations
+            record.report(replace(state, objective=tidy(state.objective + surcharge)))
+
+        among_others = surcharge if choices.whole_menu.size > 1 else None
+        try:
+            found, trial = run_trial(request, settings, report, self._cancel, rows, among_others)
+        except InvalidRequest as refusal:  # this decision would take the work beyond the calendars
+            self._refusal = refusal
+            return -math.inf
+        record.done, record.evaluations = done + share, evaluations + trial.evaluations
+        record.offer(decision, found, trial)
+        if not choices.shop.keeps_plan:  # there the first trial is a long one
+            self._least_seconds = min(self._least_seconds, time.monotonic() - began)
+        return (found.lower_bound or 0) + surcharge
+
+    def _with_price_of_order(self, schedule: Schedule) -> Schedule:
+        """Each trial has only looked at what a new order could gain for the same decision."""
+        choices, few = self._choices, _TUNING.glance_iterations
+        is_hurried = (self._settings.iterations or few) < few or self._is_out_of_time
+        if is_hurried or choices.menu.size == choices.whole_menu.size:
+            return schedule
+        free = self._request.model_copy(update={"keep": None, "minimize_changes": False})
+        self._record.done = 0
+        settings = self._share_of_settings(_TUNING.glance, stretches=False)
+        fresh, _ = run_choosing(free, settings, lambda _: None, self._cancel, schedule.operations)
+        if Misses.of(fresh.violations) > Misses.of(
+            schedule.violations
+        ) or schedule.objective - fresh.objective <= MUCH_BETTER * abs(schedule.objective):
+            return schedule
+        warning = keeping_warning("order", schedule.objective, fresh.objective)
+        others = [each for each in schedule.warnings if not each.startswith("Under `keep")]
+        return schedule.model_copy(update={"warnings": [*others, warning]})
+
+    @property
+    def _is_over(self) -> bool:
+        """At the bound, it looks once more for a plan with fewer skips and detours."""
+        if (best := self._record.best) is None:
+            return False
+        enough = -math.inf if self._settings.target is None else self._settings.target
+        if self._has_annealed or not best.rank.detours:
+            enough = max(enough, self._record.bound)
+        return self._is_out_of_time or (best.schedule.feasible and at_most(best.rank.value, enough))
+
+    @property
+    def _is_out_of_time(self) -> bool:
+        """For one more trial."""
+        needed = 0 if self._least_seconds == math.inf else self._least_seconds / 2
+        return self._cancel.is_set() or time.monotonic() + needed >= self._deadline
+
     @contextmanager
     def _share_of_trial(self, method: Method, share: float) -> Iterator[Trial]:
-        began, before, evaluations = time.monotonic(), self._done, self._evaluations
+        record, began = self._record, time.monotonic()
+        done, evaluations = record.done, record.evaluations
 
         def report(trial: Trial) -> None:
-            self._done = before + share * trial.fraction
-            self._evaluations = evaluations + trial.evaluations
-            self._report()
+            record.done = done + share * trial.fraction
+            record.evaluations = evaluations + trial.evaluations
+            record.report()
 
-        settings = self._share_of_settings(share)
+        settings = self._share_of_settings(share, stretches=False)
         yield Trial(
             deadline=began + (settings.time_limit or math.inf),
             iterations=settings.iterations,
             cancelled=self._cancel.is_set,
             report=report,
         )
-        self._method_seconds[method.name] += time.monotonic() - began
+        record.seconds[method.name] += time.monotonic() - began
 
-    def _solve(
-        self, decision: Decision, share: float, rows: Sequence[Row], *, is_small: bool = False
-    ) -> float:
-        """Returns a bound for that decision."""
-        if self._is_over:
-            return -math.inf
-        choices, before, evaluations = self._choices, self._done, self._evaluations
-        surcharge, share = choices.surcharge(decision), min(share, 1 - before)
-        settings = self._share_of_settings(share, is_small or before + share >= 1)
-        if settings.target is not None:
-            settings = settings.model_copy(update={"target": settings.target - surcharge})
-
-        def report(state: Progress) -> None:
-            self._done = before + share * state.fraction
-            self._evaluations = evaluations + state.evaluations
-            self._report(replace(state, objective=tidy(state.objective + surcharge)), decision)
-
-        rivalry = surcharge if choices.whole_menu.size > 1 else None
-        try:
-            found, trial = run_trial(
-                choices.request(decision), settings, report, self._cancel, rows, rivalry
-            )
-        except InvalidRequest as refusal:  # this decision would take the work beyond the calendars
-            self._refusal = refusal
-            return -math.inf
-        self._done, self._evaluations = before + share, evaluations + trial.evaluations
-        self._take(decision, with_choices(self._request, found), trial)
-        return (found.lower_bound or 0) + surcharge
-
-    def _take(self, decision: Decision, schedule: Schedule, trial: TrialStatistics) -> None:
-        self._method_seconds.update({each.name: each.seconds for each in trial.methods})
-        earlier, shop = self._best, self._choices.shop
-        if earlier is None:
-            self._fees = disturbance_fees(shop, (schedule.objective - self._bound) / shop.tick)
-        self._best = found = _Found(self._rank(decision, schedule), decision, schedule)
-        if earlier and earlier.rank < found.rank:
-            self._best = earlier
-            return
-        gains = {each.name: each.gain for each in trial.methods}
-        if earlier:  # of what a new decision gains, only what lies below the old one's best counts
-            gain = max(0, earlier.schedule.objective - schedule.objective)
-            scale = min(1, gain / (sum(gains.values()) or 1))
-            gains = {name: scale * each for name, each in gains.items()}
-            gains[CHOOSING.name] = gain - sum(gains.values())
-        self._gains.update(gains)
-        self._report()
-
-    def _rank(self, decision: Decision, schedule: Schedule) -> _Rank:
-        value = schedule.objective + (self._price_of_changes(schedule) if self._fees.any() else 0)
-        return _Rank(
-            schedule.lacking_jobs,
-            Misses.of(schedule.violations),
-            round(value, 9),
-            *self._preference(decision),
-        )
-
-    def _price_of_changes(self, schedule: Schedule) -> float:
-        request, number = self._request, self._choices.operation_number
-        changes = classify(request, request.initial_schedule, schedule.operations)
-        moved = [
-            number[key] for key, kind in changes.items() if kind != "shifted" and key in number
-        ]
-        return float(self._choices.shop.tick * self._fees[moved].sum())
-
-    def _preference(self, decision: Decision) -> tuple[int, int]:
-        menu, variants = self._choices.menu, list(decision.variant)
-        return int((menu.variant_kind[variants] == SKIP).sum()), sum(variants)
-
-    @property
-    def _is_over(self) -> bool:
-        if (best := self._best) is None:
-            return False
-        target = -math.inf if self._settings.target is None else self._settings.target
-        is_enough = best.schedule.feasible and at_most(best.rank.value, max(self._bound, target))
-        return is_enough or self._cancel.is_set() or time.monotonic() >= self._deadline
-
-    def _share_of_settings(self, share: float, stretches: bool = False) -> Solver:
-        """One that `stretches` gets its share of all the time that is left, and ends by itself."""
-        settings, left = self._settings, max(1e-3, self._deadline - time.monotonic())
-        if settings.iterations:
-            limits = max(1, int(share * settings.iterations)), left if left < math.inf else None
-        else:
-            of_the_rest = left * min(1, share / max(1e-9, 1 - self._done))
-            limits = (
-                None,
-                max(1e-3, of_the_rest if stretches else min(of_the_rest, share * self._seconds)),
-            )
-        return settings.model_copy(
-            update=dict(zip(("iterations", "time_limit"), limits, strict=True))
-        )
-
-    def _report(self, running: Progress | None = None, decision: Decision | None = None) -> None:
-        """A running trial's schedule is shown if it is sure to be taken."""
-        best, state = self._best, None
-        if best:
-            schedule = best.schedule
-            state = schedule.objective, schedule.feasible, lambda: schedule
-        if running and (
-            best is None
-            or (
-                running.feasible
-                and running.objective < best.schedule.objective
-                and not self._choices.shop.keeps_plan
-            )
-        ):
-            state = (
-                running.objective,
-                running.feasible,
-                lambda: with_choices(self._request, running.schedule()),
-            )
-        if state is None:
-            return
-        (objective, feasible, built), seconds = state, time.monotonic() - self._started
-        if not self._history or objective != self._history[-1][1]:
-            thinned = self._history[:: 1 + (len(self._history) == HISTORY_POINTS)]
-            self._history = [*thinned, (round(seconds, 4), objective)]
-        self._progress(
-            Progress(
-                objective=objective,
-                lower_bound=min(objective, tidy(self._bound)),
-                fraction=min(1, self._done),
-                seconds=seconds,
-                evaluations=self._evaluations,
-                schedule=lambda: self._checked(built(), final=False),
-                feasible=feasible,
-            )
-        )
-
-    def _checked(self, schedule: Schedule, *, final: bool) -> Schedule:
-        """The bound counts on jobs that want of material may leave out, and then says nothing."""
-        optimal = schedule.feasible and at_most(schedule.objective, float(self._bound))
-        bound = schedule.objective if optimal else min(schedule.objective, tidy(self._bound))
-        update = {
-            "lower_bound": None if schedule.lacking_jobs else bound,
-            "optimal": optimal,
-            "final": final,
+    def _share_of_settings(self, share: float, stretches: bool) -> Solver:
+        """One that `stretches` may outlast the time that is of use, since it ends by itself."""
+        settings, seconds = self._settings, self._deadline - time.monotonic()
+        if settings.iterations is None:
+            seconds *= min(1, share / max(1e-9, 1 - self._record.done))
+            seconds = seconds if stretches else min(seconds, share * self._seconds)
+        limits = {
+            "iterations": settings.iterations and max(1, int(share * settings.iterations)),
+            "time_limit": max(1e-3, seconds) if seconds < math.inf else None,
         }
-        return vouched_for(self._request, schedule.model_copy(update=update))
-
-    def _statistics(self, objective: float) -> TrialStatistics:
-        names = self._method_seconds.keys() | self._gains.keys()
-        return TrialStatistics(
-            seed=self._settings.seed,
-            decoder=None,
-            objective=objective,
-            seconds=time.monotonic() - self._started,
-            evaluations=self._evaluations,
-            history=self._history,
-            methods=[
-                MethodStatistics(
-                    name=name, seconds=self._method_seconds[name], gain=self._gains[name]
-                )
-                for name in sorted(names)
-            ],
-        )
+        return settings.model_copy(update=limits)

@@ -39,7 +39,7 @@ from shopsched.solver_ext.validation.feasibility import feasibility_faults
 
 log = logging.getLogger(__name__)
 
-_MUCH_BETTER = 0.1  # of the open work's cost
+MUCH_BETTER = 0.1  # of the open work's cost
 _UNSPLIT_SHARE, _GATHERING_SHARE = 0.6, 0.08  # of the time, where steps have lots
 _SLOTTING_ITERATIONS = 2000
 _SLOTTING_SECONDS = 3e-4  # for each operation
@@ -92,6 +92,13 @@ def bound_of(request: Request) -> float:
         return supplied.skip_cost
     shop = compile_request(request).shop
     return shop.objective(lower_bound(shop, ShopView(shop)))
+
+
+def keeping_warning(keep: str | None, objective: float, afresh: float) -> str:
+    return (
+        f"Under `keep: {keep}` the objective is {objective:,.12g}. "
+        f"A plan made afresh, as by `keep: nothing`, reaches {afresh:,.12g}."
+    )
 
 
 def _with_nothing_to_do(supplied: Supplied, settings: Solver) -> tuple[Schedule, TrialStatistics]:
@@ -246,15 +253,11 @@ class _Attempt:
         gain = trial.bare_cost - trial.afresh
         if (
             shop.keeps_plan
-            and gain > _MUCH_BETTER * trial.bare_cost
+            and gain > MUCH_BETTER * trial.bare_cost
             and gain > typical_change(shop.weights, shop)
         ):
-            yield (
-                f"Under `keep: {shop.keep}` the objective is "
-                f"{schedule.objective + self._surcharge:,.12g}. "
-                "A plan made afresh, as by `keep: nothing`, "
-                f"reaches {self._objective(trial.afresh) + self._surcharge:,.12g}."
-            )
+            kept, afresh = schedule.objective, self._objective(trial.afresh)
+            yield keeping_warning(shop.keep, kept + self._surcharge, afresh + self._surcharge)
 
     def _offer_if_valid(self, rows: Sequence[Row]) -> None:
         """They may miss something, at the price that the search puts on that."""

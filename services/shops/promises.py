@@ -8,7 +8,13 @@ from shopsched.services.shops.floor import Document
 from shopsched.services.shops.replanning import Replanning
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.restating import Notes, share_of
-from shopsched.solver_ext.schema.choices import may_be_skipped, on_routes, routes_taken, with_steps
+from shopsched.solver_ext.schema.choices import (
+    all_routes,
+    may_be_skipped,
+    on_routes,
+    routes_taken,
+    with_steps,
+)
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Names, listed, quoted
 from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.memory import Memory
@@ -74,7 +80,7 @@ def promise(replanning: Replanning, wish: Promise, solver: Document) -> tuple[Re
 def _without_material(request: Request, new: str) -> Iterator[set[str]]:
     """The jobs that are left out, for each route of the new one."""
     taken = routes_taken(request, request.initial_schedule)
-    for route in next(job.routes for job in request.jobs if job.id == new) or [None]:
+    for route in all_routes(next(job for job in request.jobs if job.id == new)):
         decided = on_routes(request, taken | ({new: route} if route else {}))
         yield {each.job for each in Supplied.of(open_work(decided)).skipped}
 

@@ -28,7 +28,7 @@ class Shortages:
         self._ids = list(routes.job_number)
         is_fact, first = routes.is_fact, routes.operation_first[:-1]
         self._is_over = np.logical_and.reduceat(is_fact, first)
-        is_optional = list(map(may_be_skipped, routes.request.jobs))
+        is_optional = np.fromiter(map(may_be_skipped, routes.request.jobs), bool)
         has_begun = np.logical_or.reduceat(is_fact, first)
         self._rank = np.argsort(np.lexsort((routes.due, is_optional, ~has_begun)))
         self._waiting: dict[int, list[int]] = defaultdict(list)

@@ -188,35 +188,43 @@ class Choices:
         for row in fixed.operation.searchsorted([s for s in operations if routes.is_fixed[s]]):
             machine, station = int(fixed.machine[row]), int(fixed.station[row])
             is_queued = fixed.pins.takes_time[row] and routes.stations[machine] > 0
-            stations = (station, NONE) if is_queued else [each for _, each in offered]
-            offered &= {(machine, each) for each in stations}
+            allowed = [station, NONE] if is_queued else [each for _, each in offered]
+            offered &= {(machine, each) for each in allowed}
         seats = {}
         for machine, station in sorted(offered):
-            options = [way.get((machine, station), way.get((machine, NONE), NONE)) for way in ways]
-            if NONE not in options:
-                seats[machine, station] = options
+            there = [way.get((machine, station), way.get((machine, NONE), NONE)) for way in ways]
+            if NONE not in there:
+                seats[machine, station] = there
         return _Group(members, seats) if seats else None
 
     def _keep_to_the_plan(self) -> None:
-        planned, skipped = self.shop.planned_option, self._request.memory
+        planned = self.shop.planned_option
         has_rows = set(self.shop.operation_job[planned != NONE].tolist())
         for ways in self._offers.values():
             if kept := [way for way in ways if way and self._shop_job.get(way.id) in has_rows]:
                 ways[:] = kept[:1]
-        for name in skipped.skipped if skipped else ():
-            needed = any(
-                name in awaited_jobs(job)
-                for job in self._request.jobs
-                if job.id not in skipped.skipped
-            )
-            if None in self._offers.get(name, ()) and not needed:
-                self._offers[name] = [None]
+        for name in self._staying_out():
+            self._offers[name] = [None]
         for group in chain(*self._groups.values()):
             for place, options in list(group.seats.items()):
                 if self._is_planned(group.members, options):
                     group.seats.clear()
                     group.seats[place] = options
                     break
+
+    def _staying_out(self) -> set[str]:
+        """The jobs that the old plan has skipped, unless some other may have to wait for them."""
+        memory, jobs = self._request.memory, {job.id: job for job in self._request.jobs}
+        out = {
+            name
+            for name in (memory.skipped if memory else ())
+            if None in self._offers.get(name, ())
+        }
+        others = list(jobs.keys() - out) if out else []
+        for name in others:
+            others += (awaited := awaited_jobs(jobs[name]) & out)
+            out -= awaited
+        return out
 
     def _is_planned(self, members: Sequence[int], options: Sequence[int]) -> bool:
         planned, machine = self.shop.planned_option[list(members)], self.shop.option_machine

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from shopsched.solver_ext.replanning.changes import Changes, JobUpdate, Named, Sync
 from shopsched.solver_ext.replanning.converting import Conversion
@@ -93,7 +93,9 @@ class Decided:
         ids = {job.id for job in new.jobs}
         jobs = list(map(self._with_choices, new.jobs))
         jobs = [no_longer_waiting(job, awaited_jobs(job) & self._old.keys() - ids) for job in jobs]
-        touched = {each.id for each in (*self._given.update_jobs, *self._given.add_jobs)}
+        touched = {job.id for job in self._given.update_jobs} | {
+            job.id for job in self._given.add_jobs
+        }
         out = self._schedule.skipped_jobs - touched.union(sync.changed if sync else ())
         skipped = [job.id for job in jobs if job.id in out and may_be_skipped(job)]
         memory = (new.memory or Memory()).model_copy(update={"skipped": skipped})
@@ -167,7 +169,7 @@ class Decided:
         begun += [entry.operation for field, _, entry in reports if field == "actuals"]
         begun += [row.operation for row in rows if self._is_taken_as_begun(row)]
         booked = [entry.operation for field, _, entry in reports if field == "pin"]
-        booked += [step.id for step in own if any(each.fixed for each in accounts_of(step))]
+        booked += [str(step.id) for step in own if any(each.fixed for each in accounts_of(step))]
         named = (*begun, *booked, *(row.operation for row in rows))
         taken = next(filter(None, (route_of(job, step) for step in named)), job.routes[0])
         for field, number, entry in reports:
@@ -247,10 +249,11 @@ def _firm(job: Job, route: Route | None) -> Job:
 
 
 def _firm_update(update: JobUpdate, route: Route | None) -> JobUpdate:
-    fields = {
-        name: getattr(update, name) for name in update.model_fields_set - {"routes", "skip_cost"}
-    }
-    return JobUpdate.model_construct(**fields | ({"operations": route.operations} if route else {}))
+    stated = update.model_fields_set - {"routes", "skip_cost"}
+    fields: dict[str, Any] = {name: getattr(update, name) for name in stated}
+    if route:
+        fields["operations"] = route.operations
+    return JobUpdate.model_construct(**fields)
 
 
 def _unsettled(route: Route) -> Route:

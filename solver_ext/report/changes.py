@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from shopsched.solver_ext.compiling.planned import Row
-from shopsched.solver_ext.schema.choices import is_settled, may_be_skipped
+from shopsched.solver_ext.schema.choices import all_routes, is_settled, may_be_skipped
 from shopsched.solver_ext.schema.keys import key_of, operation_id, step_and_lot
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Disturbance, Move, ScheduledOperation
@@ -73,9 +73,9 @@ def _given_up(request: Request, gone: set[Step]) -> set[Step]:
     unsettled = {
         (job.id, step.id)
         for job in jobs
-        for route in job.routes or [job]
-        if not any(map(is_settled, route.operations))
-        for step in route.operations
+        for steps in ((route or job).operations for route in all_routes(job))
+        if not any(map(is_settled, steps))
+        for step in steps
     }
     return {(job, name) for job, name in gone if (job, step_and_lot(name)[0]) in unsettled}
 

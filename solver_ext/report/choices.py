@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from shopsched.solver_ext.objectives.metrics import objective_value, tidy
 from shopsched.solver_ext.report.changes import disturbance
-from shopsched.solver_ext.schema.choices import may_be_skipped, on_route, routes_taken
+from shopsched.solver_ext.schema.choices import all_routes, may_be_skipped, on_route, routes_taken
 from shopsched.solver_ext.schema.faults import listed
 from shopsched.solver_ext.schema.jobs import Job
 from shopsched.solver_ext.schema.precedence import awaited_jobs
@@ -37,7 +37,7 @@ def with_choices(request: Request, decided: Schedule) -> Schedule:
 
 def _skipped(job: Job, out: set[str]) -> Skipped:
     cost = f"{job.skip_cost:,.12g}"
-    awaited = [awaited_jobs(on_route(job, route)) & out for route in job.routes or [None]]
+    awaited = [awaited_jobs(on_route(job, route)) & out for route in all_routes(job)]
     if all(awaited):
         why = f"it comes after {listed(sorted(awaited[0]))}, which is left out. That costs {cost}"
     elif job.deadline is None:

@@ -51,9 +51,14 @@ def settled_route(job: Job) -> Route | None:
     return next((each for each in job.routes or () if any(map(is_settled, each.operations))), None)
 
 
+def all_routes(job: Job) -> list[Route | None]:
+    """None stands for the `operations` of a job that has no routes."""
+    return list(job.routes) if job.routes else [None]
+
+
 def open_routes(job: Job) -> list[Route | None]:
-    """Those that it may take. None stands for the `operations` of a job that has no routes."""
-    return [settled] if (settled := settled_route(job)) else [*(job.routes or [None])]
+    """Those that it may still take."""
+    return [settled] if (settled := settled_route(job)) else all_routes(job)
 
 
 def route_of(job: Job, step: str | None) -> Route | None:
@@ -75,7 +80,7 @@ def on_route(job: Job, route: Route | None) -> Job:
 
 def route_by_route(request: Request) -> list[Job]:
     """The jobs, each once for every route that it has."""
-    return [on_route(job, route) for job in request.jobs for route in job.routes or [None]]
+    return [on_route(job, route) for job in request.jobs for route in all_routes(job)]
 
 
 def routes_taken(request: Request, rows: Iterable[NamedStep] = ()) -> dict[str, Route]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from shopsched.solver_ext.columns.fixed_work import FixedWork
 from shopsched.solver_ext.columns.routes import Routes
-from shopsched.solver_ext.schema.choices import is_settled, on_route
+from shopsched.solver_ext.schema.choices import all_routes, is_settled, on_route
 from shopsched.solver_ext.schema.faults import Finding, Names, Path, listed, quoted, repeats
 from shopsched.solver_ext.schema.jobs import Job, Route
 from shopsched.solver_ext.schema.precedence import awaited_jobs, steps_followed
@@ -28,8 +28,8 @@ def route_faults(path: Path, job: Job, routes: list[Route]) -> Iterator[Finding]
                 yield place, f"route {other.id} has a step with the same id"
     settled = [n for n, route in enumerate(routes) if any(map(is_settled, route.operations))]
     for number in settled[1:]:
-        other = routes[settled[0]].id
-        detail = f"route {other} has work that has begun or is booked too, and a job takes only one"
+        name = routes[settled[0]].id
+        detail = f"route {name} has work that has begun or is booked too, and a job takes only one"
         yield (*path, "routes", number), detail
 
 
@@ -38,9 +38,7 @@ def skipping_faults(jobs: list[Job]) -> Iterator[Finding]:
     optional = {job.id for job in jobs if job.skip_cost is not None}
     for number, job in enumerate(jobs) if optional else ():
         if job.skip_cost is None:
-            risks = [
-                awaited_jobs(on_route(job, route)) & optional for route in job.routes or [None]
-            ]
+            risks = [awaited_jobs(on_route(job, route)) & optional for route in all_routes(job)]
             if all(risks):
                 detail = (
                     f"it comes after {listed(sorted(risks[0]))}, which may be left out, "

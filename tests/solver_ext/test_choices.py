@@ -154,6 +154,16 @@ def test_of_equal_plans_the_first_route_wins_and_the_job_is_made():
     assert (routes_of(schedule), schedule.optimal) == ({"P": "cell"}, True)
 
 
+def test_so_it_is_among_many_decisions():
+    jobs = [job(f"S{n}", step(), due=8, skip_cost=0) for n in range(6)]
+    jobs += [routed(f"R{n}", TWO_WAYS, due=18) for n in range(4)]
+
+    schedule = solved(*jobs, objective="total_tardiness", iterations=20_000)
+
+    assert (schedule.objective, len(schedule.skipped)) == (0, 2)
+    assert list(routes_of(schedule).values()).count("old") == 1
+
+
 @pytest.mark.parametrize("objective", ["makespan", "total_flow_time", {"makespan": 2}])
 def test_a_plan_may_leave_out_all_work(objective):
     jobs = job("P", step(), skip_cost=0.5), job("Q", step(), skip_cost=1, after=["P"])

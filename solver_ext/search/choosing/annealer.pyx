@@ -130,13 +130,14 @@ cdef inline bint _eject(ChoiceAnnealer search, int piece) noexcept nogil:
     one job in and another out."""
     cdef int variant = search.draft.job_variant[search.draft.piece_job[piece]], position
     cdef int choice = search.draft.variant_choice[variant], skip = search.moves.skip[choice]
-    cdef Tally* tally = &search.timer.tally[search.timer.placed]
-    if skip == NONE or search.moves.dependent_first[choice] < search.moves.dependent_first[choice + 1]:
+    cdef Tally* tally = &search.timer.tally[search.timer.placed - 1]
+    cdef const int* dependents = &search.moves.dependent_first[choice]
+    cdef double own
+    if skip == NONE or dependents[0] < dependents[1]:
         return False
-    if (
-        guide_value(search.scoring, &tally.measures) - guide_value(search.scoring, &(tally - 1).measures)
-        <= search.draft.variant_price[skip] - search.draft.variant_price[variant]
-    ):
+    own = guide_value(search.scoring, &tally[1].measures)
+    own -= guide_value(search.scoring, &tally[0].measures)
+    if own + search.draft.variant_price[variant] <= search.draft.variant_price[skip]:
         return False
     search.draft.take(skip)
     position = search.draft.first_change
@@ -148,9 +149,8 @@ cdef inline bint _eject(ChoiceAnnealer search, int piece) noexcept nogil:
 
 
 cdef inline double _prices(ChoiceAnnealer search) noexcept nogil:
-    return (
-        search.draft.price + search.shortage_price * search.timer.tally[search.timer.placed].shortages
-    )
+    cdef int shortages = search.timer.tally[search.timer.placed].shortages
+    return search.draft.price + search.shortage_price * shortages
 
 
 cdef inline double _so_far(ChoiceAnnealer search) noexcept nogil:

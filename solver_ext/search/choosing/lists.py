@@ -83,7 +83,7 @@ def _in_order(runs: Runs, pieces: Pieces, key: Reals) -> Indices:
     return indices(sorted(order, key=key.__getitem__))
 
 
-def as_planned(shop: Shop, menu: Menu, option: Indices, skipped: Flags) -> Decision:
+def as_planned(shop: Shop, menu: Menu, option: Indices, skipped: np.ndarray) -> Decision:
     """`option` is NONE for work with no row. Other jobs take their first route unless `skipped`."""
     has_rows = np.isin(menu.variant_job, shop.operation_job[option != NONE])
     is_skip = menu.variant_kind == SKIP

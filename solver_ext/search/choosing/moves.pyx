@@ -69,6 +69,10 @@ cdef class Moves:
         return _take(self, variant, _spot_for(self, variant))
 
 
+cdef inline int _between(Moves moves, int first, int stop) noexcept nogil:
+    return first + random_below(&moves.random, stop - first)
+
+
 cdef inline int _variants(Moves moves, int choice) noexcept nogil:
     return moves.draft.variant_first[choice + 1] - moves.draft.variant_first[choice]
 
@@ -245,14 +249,13 @@ cdef int _like(Moves moves, int choice, int model) noexcept nogil:
 
 
 cdef inline int _any_seat(Moves moves, int group) noexcept nogil:
-    cdef int first = moves.seat_first[group]
-    return first + random_below(&moves.random, moves.seat_first[group + 1] - first)
+    return _between(moves, moves.seat_first[group], moves.seat_first[group + 1])
 
 
 cdef bint _change_seat(Moves moves, int variant) noexcept nogil:
     """Half of the time a group that is near it in the list, and sits there, takes its old seat."""
     cdef int first = moves.draft.group_first[variant], _, other, seat
-    cdef int group = first + random_below(&moves.random, moves.draft.group_first[variant + 1] - first)
+    cdef int group = _between(moves, first, moves.draft.group_first[variant + 1])
     cdef int old = moves.draft.seat[group], new = _any_seat(moves, group)
     cdef int leader = moves.draft.member_operation[moves.draft.member_first[group]]
     cdef int position = <int>moves.draft.kept_key[moves.operation_piece[leader]]
@@ -262,7 +265,8 @@ cdef bint _change_seat(Moves moves, int variant) noexcept nogil:
     for _ in range(TRIES * coin(&moves.random)):
         variant = moves.draft.job_variant[_job_at(moves, _near(moves, position))]
         for other in range(moves.draft.group_first[variant], moves.draft.group_first[variant + 1]):
-            if other != group and moves.seat_place[moves.draft.seat[other]] == moves.seat_place[new]:
+            seat = moves.draft.seat[other]
+            if other != group and moves.seat_place[seat] == moves.seat_place[new]:
                 for seat in range(moves.seat_first[other], moves.seat_first[other + 1]):
                     if moves.seat_place[seat] == moves.seat_place[old]:
                         moves.draft.take_seat(other, seat)
@@ -280,7 +284,9 @@ cdef bint _reorder(Moves moves) noexcept nogil:
     if kind < (0.75 if moves.passes else 0.4):
         return _take(moves, variant, _spot_for(moves, variant))
     if kind < (0.95 if moves.passes else 0.6):
-        return _exchange(moves, _choice_at(moves, position), _choice_at(moves, _near(moves, position)))
+        return _exchange(
+            moves, _choice_at(moves, position), _choice_at(moves, _near(moves, position))
+        )
     return _shift_block(moves, position)
 
 
@@ -300,7 +306,7 @@ cdef bint _shift_block(Moves moves, int first) noexcept nogil:
 cdef bint _change_detail(Moves moves, int variant) noexcept nogil:
     """One operation takes another option and other people, or starts or stops waiting."""
     cdef int job = moves.draft.variant_job[variant], first = moves.shop.operation_first[job]
-    cdef int operation = first + random_below(&moves.random, moves.shop.operation_first[job + 1] - first)
+    cdef int operation = _between(moves, first, moves.shop.operation_first[job + 1])
     cdef int option = moves.shop.option_first[operation]
     moves.draft.touch(variant)
     moves.draft.first_change = <int>moves.draft.key[moves.operation_piece[operation]]
@@ -310,7 +316,7 @@ cdef bint _change_detail(Moves moves, int variant) noexcept nogil:
             &moves.random, 1 + <int>min(2 * moves.shop.option_duration[option], 1 << 30)
         )
     elif moves.operation_group[operation] == NONE:
-        moves.draft.builder.option[operation] = option + random_below(
-            &moves.random, moves.shop.option_first[operation + 1] - option
+        moves.draft.builder.option[operation] = _between(
+            moves, option, moves.shop.option_first[operation + 1]
         )
     return True

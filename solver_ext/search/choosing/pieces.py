@@ -43,6 +43,12 @@ class Pieces(NamedTuple):
         )
 
 
+def goes_job_by_job(shop: Shop, runs: Runs) -> bool:
+    """Whether each run lies within one job, and the runs are numbered in the order of the jobs."""
+    job = shop.operation_job[runs.leader]
+    return bool((np.diff(job) >= 0).all() and (job[runs.of_operation] == shop.operation_job).all())
+
+
 def flows_one_way(shop: Shop) -> bool:
     """Whether an order of whole jobs loses little if each goes behind all that came before."""
     if not shop.rules <= _LINE_RULES:

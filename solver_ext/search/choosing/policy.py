@@ -1,6 +1,7 @@
 """Runs the annealer of choices on each thread, and says what the best of them has decided."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import cycle
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from shopsched.solver_ext.search.annealing.goals import typical_change, with_slo
 from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.choosing.annealer import ChoiceAnnealer
 from shopsched.solver_ext.search.choosing.lists import Settings, list_of
-from shopsched.solver_ext.search.choosing.pieces import Pieces, flows_one_way
+from shopsched.solver_ext.search.choosing.pieces import Pieces, flows_one_way, goes_job_by_job
 from shopsched.solver_ext.search.choosing.stages import SMALL, Stage
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.trial import Trial
@@ -39,6 +40,7 @@ class _Tuning(NamedTuple):
     skips_a_change: float = 0.4  # a typical change is at most so much of the mean `skip_cost`
     passing_heats: tuple[float, ...] = (0.25, 0.15)
     reordering: float = 0.5  # of the moves, in a line or a small shop
+    quench: float = 0.08  # of the time, in which the best list is rid of needless detours
     preference: float = 1e-4  # for an earlier route, and for making a job
 
 
@@ -50,7 +52,8 @@ class Proposal(NamedTuple):
     placement: Placement  # it means nothing for the variants that are not taken
 
 
-class _Stepper(NamedTuple):
+@dataclass
+class _Stepper:
     kernel: ChoiceAnnealer
     speed: float
 
@@ -69,16 +72,12 @@ class ChoiceSearch:
         self._keeps = shop.keeps_plan
         self._shop = shop = without(shop, (), keep=None)
         self._runs = _runs_of(shop)
-        if (np.diff(shop.operation_job[self._runs.operations]) < 0).any() or (
-            shop.operation_job[self._runs.leader][self._runs.of_operation] != shop.operation_job
-        ).any():  # begun jobs wait for each other's tools, so that none can be moved alone
+        if not goes_job_by_job(shop, self._runs):  # begun jobs wait for each other's tools
             self._shop = shop = without(shop, {Rule.KEPT_TOOLS})
             self._runs = _runs_of(shop)
         self._view, self._threads = ShopView(shop), threads
-        self._rng, self._unit = (
-            np.random.default_rng(seed % 2**64),
-            typical_change(shop.weights, shop),
-        )
+        self._rng = np.random.default_rng(seed % 2**64)
+        self._unit = typical_change(shop.weights, shop)
         if (prices := menu.variant_price[menu.variant_kind == SKIP]).any():
             self._unit = min(self._unit, _TUNING.skips_a_change * float(prices.mean()))
         rank = np.arange(len(menu.variant_job)) - menu.variant_first[menu.variant_choice]
@@ -122,7 +121,12 @@ class ChoiceSearch:
                 threads=self._threads,
                 reserve=0.0,
             )
-            search.run([_Stepper(each, speed) for each in kernels], search.budget.seconds)
+            steppers, seconds = [_Stepper(each, speed) for each in kernels], search.budget.seconds
+            search.run(steppers, (1 - _TUNING.quench) * seconds)
+            for kernel in kernels:
+                frozen = _TUNING.preference * self._unit / 10
+                kernel.restart(kernel.best(start)[0], frozen, frozen, search.seed())
+            search.run(steppers, search.budget.left)
         best, placement = min(kernels, key=lambda kernel: kernel.best_cost).best(start)
         return Proposal(best.decision(self._menu), placement)
 

@@ -29,6 +29,10 @@ def test_order_keeps_a_route_and_most_changes_it_as_a_disturbance():
 
     assert (routes_of(kept.schedule), kept.disturbed) == ({"P": "cell"}, (0, 0))
     assert (routes_of(changed.schedule), changed.disturbed) == ({"P": "old"}, (1, 0))
+    assert kept.schedule.warnings == [
+        "Under `keep: order` the objective is 106. "
+        "A plan made afresh, as by `keep: nothing`, reaches 14."
+    ]
 
 
 def test_a_gain_that_is_less_than_the_disturbance_changes_no_route():

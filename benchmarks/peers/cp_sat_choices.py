@@ -116,7 +116,8 @@ class Model:
         )
         if not (station.changes or station.default_setup):
             return
-        arcs = [(0, 0, is_idle := model.new_bool_var(""))]
+        is_idle = model.new_bool_var("")
+        arcs: list[tuple[int, int, cp_model.LiteralT]] = [(0, 0, is_idle)]
         for node, (step, _, is_taken) in enumerate(ways, 1):
             is_first, is_last = model.new_bool_var(""), model.new_bool_var("")
             arcs += [(node, node, ~is_taken), (0, node, is_first), (node, 0, is_last)]

@@ -1,6 +1,7 @@
 """The steps that `same_machine_as` keeps together, and what is left of that once work has begun."""
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from shopsched.solver_ext.schema.jobs import Alternative, Fixed, Operation
 from shopsched.solver_ext.schema.pieces import sharing_pieces
@@ -26,7 +27,9 @@ def machine_groups(steps: Sequence[Operation]) -> list[list[int]]:
 
 
 def machines_listed(step: Operation) -> list[str]:
-    return list(dict.fromkeys(way.machine for way in step.alternatives or [step] if way.machine))
+    if step.alternatives:
+        return list(dict.fromkeys(way.machine for way in step.alternatives))
+    return [step.machine] if step.machine else []
 
 
 def machine_fixed(step: Operation) -> str | None:
@@ -40,11 +43,13 @@ def confined(step: Operation, machines: Collection[str], station: int | None = N
     """The step with only its options on these machines, of which it must have one."""
     if not step.alternatives and station is None:
         return step
-    times = {"duration": step.duration, "unit_duration": step.unit_duration}
+    times: dict[str, Any] = {"duration": step.duration, "unit_duration": step.unit_duration}
     ways = step.alternatives or [Alternative.model_construct(machine=str(step.machine), **times)]
     ways = [way for way in ways if way.machine in machines]
     if station is not None:
-        ways = [AtStation.model_construct(**vars(way) | {"station": station}) for way in ways]
+        ways = [
+            AtStation.model_construct(**dict[str, Any](vars(way), station=station)) for way in ways
+        ]
     return step.model_copy(update={"alternatives": ways, "machine": None} | dict.fromkeys(times))
 
 

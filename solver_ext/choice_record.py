@@ -17,7 +17,6 @@ from shopsched.solver_ext.result import MethodStatistics, Progress, TrialStatist
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Misses, Schedule
 from shopsched.solver_ext.search.choosing.fees import disturbance_fees
-from shopsched.solver_ext.search.methods import CHOOSING
 from shopsched.solver_ext.search.trial import HISTORY_POINTS, at_most
 from shopsched.solver_ext.shop.menu import SKIP, Decision
 
@@ -55,6 +54,7 @@ class Record:
         self.done, self.evaluations = 0.0, 0
         self.seconds: dict[str, float] = defaultdict(float)  # by method, as are the gains
         self._gains: dict[str, float] = defaultdict(float)
+        self.proposer = "obvious decisions"  # the method that the next decision comes from
         self._history: list[tuple[float, float]] = []
 
     def rank_at_best(self, decision: Decision, value: float) -> Rank:
@@ -128,7 +128,7 @@ class Record:
         for method in trial.methods:
             self._gains[method.name] += share * method.gain
         if gain is not None:
-            self._gains[CHOOSING.name] += gain - share * claimed
+            self._gains[self.proposer] += gain - share * claimed
 
     def _tell(self, objective: float, feasible: bool, build: Callable[[], Schedule]) -> None:
         seconds = time.monotonic() - self._started

@@ -247,6 +247,7 @@ class _Run:
             cancelled=self._cancel.is_set,
             report=report,
         )
+        record.proposer = method.name
         record.seconds[method.name] += time.monotonic() - began
 
     def _share_of_settings(self, share: float, stretches: bool) -> Solver:

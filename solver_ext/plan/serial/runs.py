@@ -90,11 +90,6 @@ class Runs:
                 return True
         return False
 
-    @property
-    def arcs(self) -> np.ndarray:
-        """Two rows: each run that is waited for, and the one that waits."""
-        return np.stack((self._shop.arc_from, self._shop.arc_to))
-
     def mirrored(self) -> "Runs":
         """The same runs for the mirrored shop."""
         other, run = copy(self), self.of_operation[self.operations]

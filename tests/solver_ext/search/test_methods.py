@@ -6,6 +6,7 @@ import pytest
 
 import shopsched
 from benchmarks import shops
+from benchmarks.choices import with_routes, with_skip_costs
 from benchmarks.factories import factory_shop, limited_by, with_staff
 from benchmarks.make_and_pack import make_and_pack
 from benchmarks.materials import with_materials
@@ -32,6 +33,8 @@ HOMES = [
     ("bottleneck relaxation", partial(limited_by, "skills", 200)),
     ("paced relaxation", partial(factory, "makespan")),
     ("allotting", lambda: with_materials(factory_shop(90), 5, 0.4)),
+    ("appraisal", lambda: with_skip_costs(factory_shop(120))),
+    ("choosing", lambda: with_routes(factory_shop(90))),
     ("annealing", factory),
     ("population", partial(shops.random_shop, 10, 10)),
     ("tabu search", partial(shops.random_shop, 10, 10)),

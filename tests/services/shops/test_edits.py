@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from tests.sheet_files import CASES
 from tests.support.plant import QUICK, Plant, event, job, workshop
 
 
@@ -250,3 +251,15 @@ def test_shops_are_limited_named_with_care_and_their_clients_own(stack):
     plant.send("PUT", body=workshop(), headers=bob, expect=201)
     assert "limit" in plant.send("PUT", "2", workshop(), headers=bob, expect=409)["detail"]
     plant.send("PUT", "%00", workshop(), headers=bob, expect=422)
+
+
+@pytest.mark.parametrize(("name", "added", "closed"), [("food", 4, 2), ("jobshop", 5, 3)])
+def test_tuesdays_workbook_updates_mondays(plant, name, added, closed):
+    for day, status in ((1, 201), (2, 200)):
+        files = {"file": ("export.xlsx", (CASES / "plants" / f"{name}_day{day}.xlsx").read_bytes())}
+        options = QUICK | ({"objective": "max_tardiness"} if day == 1 else {})
+        plant.send("PUT", files=files, data=options, expect=status)
+        run = plant.run()
+        assert plant.send("GET", "/schedule")["feasible"]
+    assert (len(run["sync"]["added"]), len(run["sync"]["closed"])) == (added, closed)
+    assert plant.request()["objective"] == "max_tardiness"

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from shopsched.services.formats.draft import listing
@@ -48,7 +49,10 @@ def fit_times(routes: list[Route], long: Table, plant: Plant) -> None:
             'mix them, give those steps one "Family".'
         )
     if hours or any("downtime" in machine for machine in machines.values()) or plant.resources:
-        _keep_loads_whole(ways, plant, machines, hours)
+        # A batch that may wait only so long for a step may not stand in it over a weekend.
+        pairs = ((a[0].operation, b[0].operation) for route in routes for a, b in pairwise(route))
+        urgent = {id(step) for before, step in pairs if {"lot_size", "max_lag"} <= before.keys()}
+        _keep_loads_whole(ways, urgent, plant, hours)
 
 
 def _hours(document: Document) -> Hours | None:
@@ -146,20 +150,22 @@ def _add_setups(
 
 
 def _keep_loads_whole(
-    ways: list[Way], plant: Plant, machines: dict[str, Document], hours: dict[str, Hours | None]
+    ways: list[Way], urgent: set[int], plant: Plant, hours: dict[str, Hours | None]
 ) -> None:
     """No oven or kettle is switched off overnight with its load inside, if a shift can hold it."""
     unit = SECONDS_IN[plant.convert.time_unit]
     shortest = min((own.unbroken for own in hours.values() if own), default=math.inf)
     whole: dict[int, bool] = {}
     for job, operation, choice, _ in ways:
-        machine = machines.get(choice["machine"], {})
+        _, machine = plant.machines.get(choice["machine"], ((), {}))
         own = hours.get(machine.get("calendar", ""))
-        room = shortest if machine.get("uses") else own.unbroken if own else math.inf
+        uses = machine.get("uses") or choice.get("uses")
+        room = shortest if uses else own.unbroken if own else math.inf
         pieces = min(job.get("quantity", 1), operation.get("lot_size", math.inf))
         time = choice.get("duration", 0) + choice.get("unit_duration", 0) * pieces
         is_batch = "lot_size" in operation and not choice.get("unit_duration")
-        may_stop = own or machine.get("downtime") or machine.get("uses")
+        is_batch = is_batch or id(operation) in urgent
+        may_stop = own or machine.get("downtime") or uses
         fits = ("batch_size" in machine or is_batch) and bool(may_stop) and time * unit <= room
         whole[id(operation)] = whole.get(id(operation), True) and fits
     for way in ways:

@@ -83,6 +83,9 @@ def arranged(
     ]
     spare = _possible_orders(tables)
     bills = bills_within(tables, [*(t for t in tables if t.kind == "operations"), *spare])
+    if not any(map(_has_batches, (long, *tables))):  # a weight alone changes no plan
+        for table in (long, *tables):
+            table.columns.pop("unit_size", None)
     shop = Arranged(long, _by_kind(tables))
     shop.centres = machines_by_centre(shop.further.get("machines", []))
     machines += [name for members in shop.centres.values() for name in members]
@@ -103,6 +106,11 @@ def arranged(
 
 def _is_settled(table: Table) -> bool:
     return bool(table.kind) or (table.grid.hidden and not table.grid.holds)
+
+
+def _has_batches(table: Table) -> bool:
+    is_of_lots = table.has("quantity") and OF_A_LOT.search(table.columns["quantity"].header)
+    return bool(is_of_lots) or table.has("lot_size", "least_lot", "volume", "batch_size")
 
 
 def _is_matrix(table: Table) -> bool:

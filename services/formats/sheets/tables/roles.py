@@ -39,6 +39,7 @@ from shopsched.services.formats.sheets.vocabulary.names import (
 )
 from shopsched.services.formats.sheets.vocabulary.phrases import is_bulk, name_key, phrase
 from shopsched.services.formats.sheets.vocabulary.terms import (
+    COMBINING,
     NOTHING,
     UNIT_NAMES,
     UNIT_SECONDS,
@@ -51,7 +52,7 @@ STEP_NUMBER = re.compile(
     r"((?:op|o|s|step|工序|工步|第|#)\W*)?(\d{1,15})([.,]\d{1,15})?([a-z道序]?)", re.I
 )
 ONLY_NUMBERS = {"cost", "cost_rate", "transfer", "size", "batch_size", "base_quantity"}
-ONLY_NUMBERS |= {"per_cycle"}
+ONLY_NUMBERS |= {"per_cycle", "volume", "least_lot", "skip_cost", "route_cost"}
 # Roles for which two columns are no cause to ask: the second is reported as ignored.
 FIRST_WILL_DO = {"name", "product", "route", "unit", "worker", "tool", "cost", "cost_rate"}
 FIRST_WILL_DO |= {"centre", "stations", "resource", "kind", "setup_uses", "calendar"}
@@ -186,6 +187,10 @@ def is_plausible(column: Column) -> bool:
         return not any(map(is_number, column.texts()))  # then its cells must have the unit
     if role in FLAGS - {"pausable"}:
         return all(text.lower() in YES_OR_NO or is_damaged(text) for text in column.texts())
+    if role == "until":  # a step, and not a day
+        return not any(re.match(r"\d+[-/.]\d+[-/.]\d", text) for text in column.texts())
+    if role == "combine":
+        return COMBINING.keys() >= {text.lower() for text in column.texts()}
     if role == "unit":
         return holds_units(column)
     return role not in SPANS | POINTS | AMOUNTS | {"stations"} or _cells_fit(column)

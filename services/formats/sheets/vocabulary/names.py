@@ -194,7 +194,7 @@ _SUPPLIES = {
     "material": _MATERIAL,
     "stock": """on hand, stock, in stock, qty on hand, quantity on hand, on hand qty, stock qty,
         on hand quantity, stock on hand, stock level, current stock, opening stock, inventory,
-        qty in stock, 库存, 库存数量, 现有库存, 现存量
+        qty in stock, actual qty, balance qty, 库存, 库存数量, 现有库存, 现存量
         | available, qty available, free stock, balance, unrestricted, 可用量, 结存""",
     "lead_time": """lead time, supplier lead time, purchase lead time, replenishment time,
         reorder time, lead, 采购提前期, 提前期, 采购周期""",

@@ -68,6 +68,7 @@ def test_each_batch_of_sauce_keeps_a_tank_until_it_is_filled():
             fill = rows[job, "30", lot]
             assert rows[job, "10", lot].end == hold.start
             assert 0 <= fill.start - hold.end <= 480
+            assert fill.start_at[:10] == fill.end_at[:10]
             stays.append((hold.machine, hold.start, fill.end))
     assert all(a[0] != b[0] or a[2] <= b[1] for a, b in pairwise(sorted(stays)))
 

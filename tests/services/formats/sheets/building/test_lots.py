@@ -91,3 +91,9 @@ def test_a_capacity_that_cannot_be_used_is_reported():
     )
     assert warnings(book).startswith('What "Oven" can hold was not read')
     assert read(book)["machines"] == [{"id": "Oven"}]
+
+
+def test_columns_that_only_sound_like_these_rules_change_nothing():
+    sheet = "Job,Machine,Minutes,Net weight (kg),Hold until,Split\nA,Saw,5,#N/A,2027-03-04,60/40\n"
+    assert read(sheet) == read("Job,Machine,Minutes\nA,Saw,5\n")
+    assert 'change the plan: "Hold until", "Split"' in warnings(sheet)

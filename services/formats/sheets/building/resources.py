@@ -12,7 +12,7 @@ from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.values.lists import names_in
 from shopsched.services.formats.sheets.values.spelling import loose
 from shopsched.services.formats.sheets.vocabulary.headers import Rank
-from shopsched.services.formats.sheets.vocabulary.terms import RESOURCE_KINDS
+from shopsched.services.formats.sheets.vocabulary.terms import OF_TANKS, RESOURCE_KINDS
 from shopsched.solver_ext.schema.faults import quoted
 
 Use = str | Document
@@ -36,6 +36,9 @@ def read_resources(plant: Plant, table: Table) -> None:
     counts = convert.amounts(table, "capacity")
     calendars, rates = convert.ids(table, "calendar"), convert.rates(table, "cost_rate")
     vessels = convert.records(table, "volume", "until")
+    if OF_TANKS.search(table.grid.name):  # a step may ask for any, and keeps it until the next
+        skills = skills if table.has("skills") else [[table.grid.name]] * len(skills)
+        vessels = vessels if table.has("until") else [v | {"until": "next"} for v in vessels]
     rows_of: dict[str, list[int]] = {}
     for row, values in plant.complete(table, resource=plant.owners(table, "resource")):
         rows_of.setdefault(values["resource"], []).append(row)

@@ -14,7 +14,7 @@ from shopsched.services.formats.sheets.tables.findings import Origin
 from shopsched.services.formats.sheets.tables.table import Table
 from shopsched.services.formats.sheets.vocabulary.headers import Meaning
 from shopsched.services.formats.sheets.vocabulary.names import ATTRIBUTE
-from shopsched.services.formats.sheets.vocabulary.phrases import name_key
+from shopsched.services.formats.sheets.vocabulary.phrases import attribute_key, name_key
 from shopsched.services.formats.sheets.vocabulary.terms import FORBIDDEN, NOTHING
 from shopsched.solver_ext.schema.faults import quoted
 
@@ -97,7 +97,7 @@ def _changes(
             return {"forbidden": True}
         return {"duration": plant.convert.span(table, "duration", cell)}
 
-    known = {name_key(name): name for name in values}
+    known = {attribute_key(name): name for name in values}
     if column := attributes_of(table, known):
         table.give("attribute", column)
     table.require(["from", "attribute"], ["to", "attribute"], ["duration"])
@@ -115,7 +115,7 @@ def _changes(
             pair == (None, None) or not families.isdisjoint(filter(None, pair))
         )
         name = stated[row] or (None if is_of_families else above)
-        above = name = name and known.get(name_key(name), name)
+        above = name = name and known.get(attribute_key(name), name)
         if name and values:
             pair = old_values[row], new_values[row]
         elif not name and pair.count(None) == 1 and any(map(named, pair)):
@@ -162,9 +162,9 @@ def _add(plant: Plant, entry: Entry, change: Change) -> None:
 
 def _read_initial_attributes(plant: Plant, table: Table, values: Values) -> None:
     """From columns such as "Current colour"."""
-    known = {name_key(name): name for name in values}
+    known = {attribute_key(name): name for name in values}
     for column in table.unread():
-        key = name_key(column.header)
+        key = attribute_key(column.header)
         if AT_THE_OUTSET.match(key) and (name := known.get(AT_THE_OUTSET.sub("", key))):
             table.unfolded[column.position] = Meaning("attribute")
             cells = _values(plant, replace(table, columns={name: column}), name)

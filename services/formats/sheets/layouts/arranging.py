@@ -7,7 +7,12 @@ from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.options import ReadOptions, option
 from shopsched.services.formats.sheets.grids.data_template import without_template
 from shopsched.services.formats.sheets.grids.grid import CellBudget, Grid
-from shopsched.services.formats.sheets.layouts.changeovers import old_families, unfold_changeovers
+from shopsched.services.formats.sheets.layouts.changeovers import (
+    old_families,
+    times_by_attribute,
+    unfold_attributes,
+    unfold_changeovers,
+)
 from shopsched.services.formats.sheets.layouts.choosing import operations_layout
 from shopsched.services.formats.sheets.layouts.components import Bills, bills_within
 from shopsched.services.formats.sheets.layouts.kinds import (
@@ -43,6 +48,7 @@ from shopsched.services.formats.sheets.vocabulary.headers import (
     parse_choices,
 )
 from shopsched.services.formats.sheets.vocabulary.names import OF_A_JOB, OF_A_PRODUCT, OPERATIONS
+from shopsched.services.formats.sheets.vocabulary.phrases import attribute_key
 from shopsched.solver_ext.schema.faults import quoted
 
 BY_MACHINE = "setups", "shifts", "downtime", "overtime"
@@ -93,6 +99,7 @@ def arranged(
         for at, table in enumerate(shop.further.get(kind, [])):
             if _is_matrix(table) and (labels := old_families(table, is_named=True)):
                 shop.further[kind][at] = unfold_changeovers(table, labels, owners)
+    _add_times_by_attribute(shop.further, [long, *spare])
     able = with_alternatives(shop.centres, shop.further.get("machines", []))
     shop.operations = with_a_row_a_machine(long, able, options, budget)
     if bills := [*shop.further.pop("components", ()), *bills]:
@@ -106,6 +113,15 @@ def arranged(
 
 def _is_settled(table: Table) -> bool:
     return bool(table.kind) or (table.grid.hidden and not table.grid.holds)
+
+
+def _add_times_by_attribute(further: dict[str, list[Table]], work: list[Table]) -> None:
+    """From the tables of machines or changeovers that have a column for each attribute."""
+    keys = {attribute_key(t.columns[role].header) for t in work for role in t.attributes}
+    for table in [*further.get("machines", ()), *filter(_is_matrix, further.get("setups", ()))]:
+        if columns := times_by_attribute(table, keys, is_titled=table.kind == "setups"):
+            others = [other for other in further.get("setups", ()) if other is not table]
+            further["setups"] = [*others, unfold_attributes(table, columns)]
 
 
 def _has_batches(table: Table) -> bool:

@@ -1,7 +1,8 @@
 """A matrix of changeovers or of transport times, from each row to each column."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from shopsched.services.formats.sheets.grids.grid import cell_text, is_number
 from shopsched.services.formats.sheets.layouts.unfolding import (
@@ -14,7 +15,7 @@ from shopsched.services.formats.sheets.layouts.unfolding import (
 from shopsched.services.formats.sheets.tables.table import Column, Table
 from shopsched.services.formats.sheets.values.spelling import loose
 from shopsched.services.formats.sheets.vocabulary.headers import Meaning
-from shopsched.services.formats.sheets.vocabulary.phrases import name_key
+from shopsched.services.formats.sheets.vocabulary.phrases import attribute_key, name_key, phrase
 from shopsched.services.formats.sheets.vocabulary.terms import NOTHING
 
 TO_BY_FROM = re.compile(r"(?i)(to|next|到)\W*[\\/]\W*(from|prev|从).*|to|next|到")
@@ -57,6 +58,30 @@ def unfold_changeovers(table: Table, labels: Column, machines: Iterable[str]) ->
         )
     ]
     return unfolded(table, picks, unit) if picks else table.take([])
+
+
+def times_by_attribute(table: Table, keys: Collection[str], *, is_titled: bool) -> list[Column]:
+    """Columns such as "Colour change (min)". Among changeovers, a mere "Colour" will do."""
+    return [
+        column
+        for column in table.unread()
+        if (key := attribute_key(column.header)) in keys
+        and (is_titled or key != name_key(phrase(column.header).name).replace("colour", "color"))
+        and all(text[0].isdigit() for text in column.texts())
+    ]
+
+
+def unfold_attributes(table: Table, columns: list[Column]) -> Table:
+    claim(table, columns, "duration", caption_unit(table))
+    picks = [
+        Pick(row, False, {"attribute": (c, c.header), "duration": (c, c.cells[row])})
+        for row in range(len(table.row_numbers))
+        for c in columns
+        if c.cells[row] not in NOTHING
+    ]
+    long = unfolded(table, picks, caption_unit(table))
+    roles = filter(long.has, ("machine", "attribute", "duration"))
+    return replace(long, columns={role: long.columns[role] for role in roles})
 
 
 def _named_in(title: str, machines: Iterable[str]) -> str | None:

@@ -23,7 +23,7 @@ from shopsched.services.formats.sheets.vocabulary.phrases import name_key
 from shopsched.solver_ext.schema.faults import quoted
 
 READ = "component", "per_parent", "required", "issued", "base_quantity", "consumed_at"
-MERE_AMOUNTS = "qty", "quantity", "amount", "数量"
+MERE_AMOUNTS = "qty", "quantity", "amount", "materialqty", "数量"
 
 
 class Need(NamedTuple):

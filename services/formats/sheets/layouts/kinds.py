@@ -4,6 +4,7 @@ import re
 
 from shopsched.services.formats.draft import listing
 from shopsched.services.formats.sheets.grids.grid import Grid, cell_text, is_number
+from shopsched.services.formats.sheets.layouts.bills import read_bill
 from shopsched.services.formats.sheets.layouts.changeovers import old_families
 from shopsched.services.formats.sheets.tables.roles import read_table
 from shopsched.services.formats.sheets.tables.table import Column, Table
@@ -16,7 +17,8 @@ from shopsched.services.formats.sheets.vocabulary.headers import (
     Rank,
     Vocabulary,
 )
-from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, RESOURCE_KINDS
+from shopsched.services.formats.sheets.vocabulary.phrases import name_key
+from shopsched.services.formats.sheets.vocabulary.terms import NOTHING, OF_TANKS, RESOURCE_KINDS
 from shopsched.solver_ext.schema.faults import quoted
 
 SPANS_OF_TIME = "downtime", "absences", "overtime"
@@ -95,9 +97,12 @@ def identified(table: Table, machines: set[str], groups: set[str], choices: Choi
             kind = "people"
         elif kind == "tools" and not sure and _lists_machines(table, machines):
             kind = named = "machines"
-        found = _read_bill(grid, kind == named, choices) if kind == "components" else None
+        found = read_bill(grid, kind == named, choices) if kind == "components" else None
         found = found or read_table(grid, VOCABULARIES[kind])
         found.kind = kind
+        for roles in NEEDED[kind] if kind == named == "transport" else ():
+            if guessed := [c for c in found.unread() if c.meaning.role in roles]:
+                found.columns.setdefault(roles[0], guessed[0])  # as "Driving time" is
         fits = all(found.has(*roles) for roles in NEEDED[kind])
         if sure or (fits and _is_borne_out(found, table, kind == named, machines)):
             if kind == "machines":
@@ -106,24 +111,6 @@ def identified(table: Table, machines: set[str], groups: set[str], choices: Choi
                 _settle_centres(found, machines | named_too)
             return found
     return table
-
-
-def _read_bill(grid: Grid, is_named: bool, choices: Choices) -> Table:
-    """In a bill of materials, a "Material" on the right of the part or order is its component."""
-    bill = read_table(grid, Vocabulary(names.COMPONENTS, choices))
-    parts = [c for c in bill.found if c.meaning.role in ("parent", "job") and c.meaning.rank]
-    is_bill = is_named or any(
-        c.meaning.role in ("per_parent", "required") and c.meaning.rank >= Rank.USUAL
-        for c in bill.found
-    )
-    if is_bill and not bill.has("component") and len(parts) > 1:
-        materials = [c for c in parts[1:] if re.search("(?i)material|物料", c.header)]
-        if materials or (len(parts) == 2 and parts[0].meaning.role == "job"):
-            bill.give("component", (materials or parts[1:])[0])
-            bill.give(parts[0].meaning.role, parts[0])
-    if not (is_bill or grid.holds):
-        bill.columns.pop("job", None)  # a list of orders may call its products components
-    return bill
 
 
 def _is_borne_out(table: Table, as_work: Table, is_named: bool, machines: set[str]) -> bool:
@@ -136,7 +123,8 @@ def _is_borne_out(table: Table, as_work: Table, is_named: bool, machines: set[st
     if table.kind == "stock":
         is_stated = table.has("stock") and table.columns["stock"].meaning.rank >= Rank.VAGUE
         is_work = as_work.has("job", *names.OF_A_JOB[1:], *names.OF_A_PRODUCT) or as_work.attributes
-        return is_named or (is_stated and not is_work)
+        is_list = name_key(table.grid.name) == "materials" and len(table.found) < 4
+        return is_named or is_list or (is_stated and not is_work)
     if table.kind == "receipts":
         is_orders = kind_by_name(table.grid, Rank.GUESSED) == "orders" and not table.has("receipt")
         is_bought = table.has("arrival") and any(map(OF_PURCHASES.search, texts))
@@ -150,7 +138,7 @@ def _is_borne_out(table: Table, as_work: Table, is_named: bool, machines: set[st
 
 def _lists_machines(table: Table, machines: set[str]) -> bool:
     """Tanks are machines if steps run in them, and otherwise tools."""
-    is_of_tanks = re.search("(?i)tank|silo|vat|罐|仓", table.grid.name)
+    is_of_tanks = OF_TANKS.search(table.grid.name)
     texts = (text for column in table.found for text in column.texts() if not is_number(text))
     return bool(is_of_tanks) and not machines.isdisjoint(map(loose, texts))
 

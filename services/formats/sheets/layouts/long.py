@@ -131,8 +131,10 @@ def _unfold(table: Table, least: Rank, filled: dict[str, Column]) -> Table:
     take_guesses(table, filled)
     if least is Rank.LOOSE:
         take_guesses(table, guesses(table))
-    if (route := table.columns.pop("route", None)) and _tells_routes_apart(table, route):
-        table.give("variant", route)
+    versions = [c for c in table.unread() if name_key(c.header) in ("version", "variant", "版本")]
+    for route in filter(None, [table.columns.pop("route", None), *versions]):
+        if _tells_routes_apart(table, route):
+            table.give("variant", route)
     if not table.row_numbers and not table.flaw:
         raise table.refusal("no operations follow the header.")
     _apply_units(table)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from itertools import permutations
 
 from shopsched.services.formats.sheets.grids.grid import is_number
+from shopsched.services.formats.sheets.layouts.changeovers import old_families, times_by_attribute
 from shopsched.services.formats.sheets.layouts.kinds import (
     VOCABULARIES,
     is_beside_the_work,
@@ -18,7 +19,7 @@ from shopsched.services.formats.sheets.values.lists import names_in
 from shopsched.services.formats.sheets.values.spelling import loose
 from shopsched.services.formats.sheets.vocabulary.headers import Choices, Meaning, Rank
 from shopsched.services.formats.sheets.vocabulary.names import ATTRIBUTE
-from shopsched.services.formats.sheets.vocabulary.phrases import name_key
+from shopsched.services.formats.sheets.vocabulary.phrases import attribute_key, name_key
 from shopsched.solver_ext.schema.faults import quoted
 
 SEQUENCE = re.compile("(?i)seq|step|顺序")
@@ -43,19 +44,26 @@ def complete_from_one_another(tables: list[Table], choices: Choices) -> None:
         if table in timed and table.has("machine") and not other.has("machine"):
             _look_up_steps(table, other)
     changeovers = [t for t in changeovers if kind_by_name(t.grid, Rank.GUESSED) != "transport"]
-    _find_what_changes(changeovers, list(filter(key_of, rest)), choices)
+    _find_what_changes(changeovers, machines, list(filter(key_of, rest)), choices)
 
 
-def _find_what_changes(changeovers: list[Table], work: list[Table], choices: Choices) -> None:
+def _find_what_changes(
+    changeovers: list[Table], machines: list[Table], work: list[Table], choices: Choices
+) -> None:
     """The columns of the work by which changeovers go. If only one is implied, it is the family."""
-    headers = {name_key(column.header) for table in work for column in table.found}
+    headers = {attribute_key(column.header) for table in work for column in table.found}
     keys = (t.columns[role] for t in work for role in ("job", "product", "family") if t.has(role))
     families = {loose(text) for column in keys for text in column.texts()}
     named, implied, has_families = list[str](), list[str](), any(t.has("family") for t in work)
+    for table in machines:
+        named += [column.header for column in times_by_attribute(table, headers, is_titled=False)]
     for table in changeovers:
-        words = _words([table])
-        if column := attributes_of(read_table(table.grid, VOCABULARIES["setups"]), headers):
+        words, setups = _words([table]), read_table(table.grid, VOCABULARIES["setups"])
+        is_wide = not (setups.has("from", "to") or old_families(table, is_named=True))
+        if column := attributes_of(setups, headers):
             named += column.texts()
+        elif is_wide:
+            named += [c.header for c in times_by_attribute(setups, headers, is_titled=True)]
         elif words & families:
             has_families = True
         else:
@@ -65,7 +73,7 @@ def _find_what_changes(changeovers: list[Table], work: list[Table], choices: Cho
         for table in work:
             _give_by_cells(table, "family", _words(changeovers))
     elif named or "family" not in choices:
-        wanted = {name_key(name): name for name in reversed([*named, *implied])}
+        wanted = set(map(attribute_key, [*named, *implied]))
         for table in work:
             _give_attributes(table, wanted)
 
@@ -73,17 +81,18 @@ def _find_what_changes(changeovers: list[Table], work: list[Table], choices: Cho
 def attributes_of(setups: Table, headers: Collection[str]) -> Column | None:
     """The column that says what changes. Whatever its header, its cells are headers of the work."""
     column = setups.columns.get("attribute")
-    fitting = (c for c in setups.unread() if all(name_key(text) in headers for text in c.texts()))
+    fitting = (
+        c for c in setups.unread() if all(attribute_key(text) in headers for text in c.texts())
+    )
     column = column or next(fitting, None)
     return column if column and not column.is_empty else None
 
 
-def _give_attributes(table: Table, wanted: dict[str, str]) -> None:
+def _give_attributes(table: Table, wanted: set[str]) -> None:
     for column in (table.set_aside.get(found.position, found) for found in table.found):
-        name = wanted.get(name_key(column.header))
-        if name and column.meaning[:2] != ("", Rank.MAPPED):
+        if attribute_key(column.header) in wanted and column.meaning[:2] != ("", Rank.MAPPED):
             # It keeps any other role: changeovers may go by the product, too.
-            table.columns[ATTRIBUTE + name] = column._replace(position=-1)
+            table.columns[ATTRIBUTE + column.header] = column._replace(position=-1)
             table.unfolded.setdefault(column.position, Meaning("attribute"))
 
 

@@ -246,7 +246,7 @@ def attach(long: Table, other: Table, link: Column, by: str, findings: Findings)
         findings.rename("quantity", "lot_size", long)
     for role, column in other.columns.items():
         own = long.columns.get(role)
-        if role != by and (own is None or own.is_empty):
+        if role != by and row_of and (own is None or own.is_empty):
             taken = column.take([row or 0 for row in rows])
             cells = [
                 cell if row is not None else "" for cell, row in zip(taken.cells, rows, strict=True)

@@ -43,6 +43,9 @@ NOT_AFTER = {
     "operation": re.compile("(job|order|lot|batch|machine|工单|订单|工件)(?!.*(step|op|工序))"),
 }
 FOR_EACH = re.compile(r"(?i)^\w+ ?(/|[ _]per[ _]) ?[^\W\d]+$|(weight|volume).*(/|per)")  # kg/case
+OF_SKIPPING = re.compile(
+    r"(?=.*(cost|penalty)).*(skip|drop|rejection|declin|not made|left out|leaving out|lost sale)"
+)
 END_OF_A_MOVE = re.compile(r"(?i)(from|to)[ _]\D+")  # "From colour", "To site"
 
 Choices = Mapping[str, list[str]]
@@ -130,6 +133,12 @@ class Vocabulary:
         each = next((role for role in ("unit_size", "per_parent") if role in self.roles), None)
         if each and is_bulk(measure) and FOR_EACH.search(header) and not parts.unit_seconds:
             return Meaning(each, Rank.VAGUE)
+        if (
+            "skip_cost" in self.roles
+            and OF_SKIPPING.match(" ".join(parts.words))
+            and not parts.per_piece
+        ):
+            return Meaning("skip_cost", Rank.VAGUE)
         bare = phrase(re.sub(r"[(\[（].*", "", header))
         for role, rank in self._candidates(parts):
             if bare.unit_seconds and role in NEVER_TIMED:  # "machine hours", or "Machine D"

@@ -50,7 +50,7 @@ _UNTIL = """held until, hold until, kept until, keep until, occupied until, tank
 _HANDOVER = "handover, can hand over, shift handover, 可交接, 交接班"
 _TANKS = "tank, silo, vat, 储罐, 料仓, 罐"
 _VOLUME = "volume, working volume, tank size, tank capacity, tank volume, 容积, 罐容"
-_MEASURE = "unit, uom, unit of measure, stock uom, base unit, 单位, 计量单位"
+_MEASURE = "unit, uom, unit of measure, stock uom, component unit, 单位, 计量单位"
 _MATERIAL = f"""material, raw material, component, ingredient, 原料, 原材料, 材料, {_PRODUCT}"""
 
 STEP_OR_NAME = "operation or name"
@@ -111,9 +111,7 @@ OPERATIONS = {
         qty open, open quantity, outstanding qty, qty outstanding, balance qty, qty left,
         pieces left, remaining pieces, 剩余数量, 未完成数量, 未完工数量""",
     "order_left": "",
-    "skip_cost": """skip cost, cost of skipping, cost to skip, cost if skipped, cost if left out,
-        cost of leaving out, cost if not made, penalty if not made, skip penalty, drop cost,
-        rejection cost, rejection penalty, lost sale cost, 放弃成本, 拒单成本""",
+    "skip_cost": "skip cost, 放弃成本, 拒单成本",
     "priority": "priority, prio, urgency, 优先级, 优先度, 紧急程度",
     "release": """release, release date, release time, earliest start, earliest start date,
         ready time, ready date, arrival, arrival time, available from, not before,
@@ -180,7 +178,8 @@ COMPONENTS = {
         | raw material, ingredient, input, consumes, packaging, 原料, 原材料, 材料""",
     "per_parent": """quantity per, qty per, per parent, qty per parent, quantity per parent,
         qty per assembly, usage, consumption, 用量, 单位用量, 单台用量, 单耗
-        | quantity, qty, amount, 数量""",
+        | quantity, qty, amount, component qty, component quantity, material qty, 数量""",
+    "level": "level, bom level, lvl, 层级",
     "required": "required qty, qty required, required quantity, total qty, 需求数量, 总用量",
     "issued": "issued, issued qty, qty issued, consumed qty, qty consumed, 已领数量, 已发数量",
     "base_quantity": f"{OPERATIONS['base_quantity']}, output qty, parent qty, bom qty",
@@ -205,7 +204,7 @@ _SUPPLIES = {
         qty outstanding, remaining qty, qty remaining, 未到货数量""",
     "arrival": """arrival, arrival date, arrives, eta, expected, expected date, expected arrival,
         delivery date, receipt date, confirmed date, next delivery, due in, 到货日期, 预计到货
-        | due, due date, delivery, promised date, available from, 交货日期, 交期""",
+        | due, due date, delivery, promised date, promise date, available from, 交货日期, 交期""",
     "receipt_status": "",
     "factor": "conversion factor",
     "measure": _MEASURE,
@@ -280,7 +279,7 @@ DOWNTIME = {"machine": f"{_WHO}, name", "date": "| | date, 日期", "from": _FRO
 SETUPS = {
     "machine": f"{_MACHINE}, line",
     "attribute": """attribute, characteristic, property, criterion, change of, change in,
-        属性, 特性 | change type, changeover type, parameter, feature""",
+        属性, 特性 | change, change type, changeover type, parameter, feature""",
     "from": """from, from family, previous, 从, 前产品族, 原产品族
         | from job type, from product type, from type, from product,
         from item, from part, from job, product from, 前产品, 原产品, 从产品""",
@@ -336,7 +335,7 @@ SHEETS = {
     "receipts": """| | receipt, delivery, purchase order, purchase, supply, incoming, inbound,
         goods in, open po, 采购订单, 采购单, 到货, 在途""",
     "transport": """| | transport, transport time, travel, travel time, transit, transit time,
-        transfer time, move time, 运输, 运输时间, 转运时间""",
+        transfer, transfer time, move, move time, 运输, 运输时间, 转运时间""",
 }
 KINDS = {
     **dict.fromkeys(["operations", "orders", "products"], OPERATIONS),

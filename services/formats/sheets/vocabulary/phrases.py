@@ -113,6 +113,12 @@ def phrase(header: str) -> Phrase:
     return Phrase(name, unit, remark, bool(each), int(each[1] or 1) if each else 1)
 
 
+def attribute_key(text: str) -> str:
+    """What "Color", "Colour change (min)" and "colour" have in common."""
+    name = name_key(BRACKETS.sub("", _folded(text))).replace("colour", "color")
+    return re.sub("(change(over)?|cleaning|切换)(time)?(mins?|minutes|h|hours)?$", "", name) or name
+
+
 def measure_in(header: str) -> str | None:
     """The unit of an amount, as in "Batch size (kg)" and "litres per case"."""
     before = re.split(_PER, _folded(header))[0]

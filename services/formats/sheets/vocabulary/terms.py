@@ -97,7 +97,7 @@ NOTHING = {
 }
 EXCEL_ERROR = re.compile(r"#(N/[ABD]|NV|N\.A\.|Н/Д|SAKNAS|I/T|[¡¿]?[^\W\d_][\w/]{2,11}[!?]|##+)")
 DITTO = {"同上", "〃"}
-EVERY = {"*", "all", "any", "全部", "所有"}
+EVERY = {"*", "all", "any", "any other", "anything", "全部", "所有"}
 TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "合计", "总计", "小计"}
 
 UNIT_NAMES = {0.001: "ms", 1: "second", 60: "minute", 3600: "hour", 86_400: "day", 604_800: "week"}
@@ -131,6 +131,7 @@ NO_MACHINE = re.compile(
     r"total|\bsum\b|priorit|price|profit|revenue|cost|value|weight|^(no|id|index|#)\.?$|customer"
     r"|note|remark|comment|unnamed|合计|总|优先|价|成本|序号|客户|备注"
 )
+OF_TANKS = re.compile(r"(?i)tank|silo|\bvats?\b|罐|料仓")
 OF_TIMES = re.compile(r"time|dur|hours|minutes|时间|工时|时长|耗时")
 OF_MACHINES = re.compile(r"mach|seq|rout|order|resource|station|机器|设备|机床|机台|顺序|路线")
 
@@ -144,6 +145,7 @@ SOUNDS_LIKE_A_RULE = re.compile(
     r"|tool|mou?ld|fixture|tank|stock|on hand|component|required|consum|transport|travel|location"
     r"|subcontr|outsourc|active|enabled|disabled|frozen|locked|\bm(in|ax)\b|per (unit|piece|cycle)"
     r"|finish|\bend\b|cancel|closed|\bbreaks?\b|allergen|attribute|buffer|reserved|waste|skip"
+    r"|promise|allocat|penalt|optional"
     r"|状态|优先|急|班|效率|产能|速度|数量|完成|剩余|时间|工时|交期|批|等待|库存"
     r"|设备|模具|前置|紧前|外协|委外"
 )

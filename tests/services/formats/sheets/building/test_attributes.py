@@ -58,6 +58,22 @@ def test_changeovers_may_add_up_and_begin_from_a_known_state():
     assert planned(book).objective == 37
 
 
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Machines": "Machine,Color change (min),Width change (h)\nCoater,20,0.5"},
+        {"Changeovers (min)": "Machine,Colour,Width\nCoater,20,30"},
+        {"Changeovers": "Change,Time (min)\nColour change,20\nWidth,30"},
+    ],
+)
+def test_one_time_for_each_attribute(sheets):
+    book = workbook(Ops="Job,Machine,Minutes,Colour,Width (mm)\nA,Coater,10,red,30", **sheets)
+    assert read(book)["machines"][0]["setups"]["by_attribute"] == [
+        {"attribute": "Colour", "default": 20},
+        {"attribute": "Width (mm)", "default": 30},
+    ]
+
+
 def test_a_step_may_have_a_value_of_its_own():
     book = workbook(
         Ops="Job,Machine,Minutes,Ink\nA,Press,1,red\nA,Press,1,\nA,Press,1,blue",
@@ -72,6 +88,11 @@ def test_what_no_changeover_or_no_product_names_is_reported():
     first, second = warnings(workbook(**SHOP, Changeovers=changes)).splitlines()[1:3]
     assert first == 'Setups go by "Format", but no order or product has such a column.'
     assert second == 'No setup by "Colour" names "dark", so they need none.'
+
+
+def test_a_sheet_of_products_may_be_empty():
+    book = workbook(**SHOP | {"Products": "Product,Colour"}, Setups="Attribute,Minutes\nColour,9")
+    assert warnings(book).startswith('Setups go by "Colour", but no order or product')
 
 
 def test_a_family_may_change_to_any_other():

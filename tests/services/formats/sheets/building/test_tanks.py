@@ -46,6 +46,11 @@ def test_a_tank_may_be_a_tool_of_the_step_that_fills_it():
     assert {each.id for row in schedule.operations for each in row.resources or ()} == {"V1"}
 
 
+def test_any_tank_of_its_sheet_is_kept_until_the_next_step():
+    book = workbook(Ops="Job,Machine,Minutes,Tank\nA,Pan,3,Tanks\nA,Filler,4", Tanks="Tank\nT1\nT2")
+    assert read(book)["jobs"][0]["operations"][0]["uses"] == [{"resource": "Tanks", "until": "2"}]
+
+
 def test_a_step_that_is_not_there_is_refused_at_its_cell():
     sheet = "Job,Step,Machine,Minutes,Uses,Held until\nA,1,Saw,3,Pallet,9\nA,2,Mill,3,,\n"
     assert refusal(sheet) == 'Row 2, column "Held until": job "A" has no later step "9".'

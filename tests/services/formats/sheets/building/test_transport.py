@@ -11,6 +11,7 @@ MACHINES = "Machine,Group,Site\nSaw,,North\nMill 1,Mills,South\nMill 2,Mills,sou
     [
         ({"Transport": "From,To,Minutes\nSouth,North,30"}, 33),
         ({"Travel times (h)": ",North,South\nNorth,0,2\nSouth,1,0"}, 123),
+        ({"Moves": "From site,To site,Driving time (h)\nNorth,South,1"}, 63),
         ({"Transport": "From,To,Minutes\n*,*,7"}, 10),
         ({"Transit": "From machine,To machine,Transit time\nSaw,Mill 1,5\nMill 1,*,2"}, 10),
     ],

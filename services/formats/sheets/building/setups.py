@@ -169,5 +169,5 @@ def _read_initial_attributes(plant: Plant, table: Table, values: Values) -> None
             table.unfolded[column.position] = Meaning("attribute")
             cells = _values(plant, replace(table, columns={name: column}), name)
             for machine, row in plant.listed_in(table):
-                if cells[row]:
+                if cells[row] and column.cells[row] not in NOTHING - {"None", "无"}:
                     machine.setdefault("initial_attributes", {})[name] = cells[row]

@@ -88,7 +88,7 @@ def arranged(
         for t in tables
     ]
     spare = _possible_orders(tables)
-    bills = bills_within(tables, [*(t for t in tables if t.kind == "operations"), *spare])
+    bills = bills_within(tables, [*(t for t in tables if t.kind == "operations"), *spare], findings)
     if not any(map(_has_batches, (long, *tables))):  # a weight alone changes no plan
         for table in (long, *tables):
             table.columns.pop("unit_size", None)

@@ -21,11 +21,13 @@ def read_bill(grid: Grid, is_named: bool, choices: Choices) -> Table:
     parts = parts[:1] + [c for c in parts[1:] if c.meaning.role == "parent"]
     parts = parts[:1] + [c for c in parts[1:] if not re.search("(?i)name|名称", c.header)]
     if not bill.has("component") and len(parts) > 1:
-        # A "Material" on the right of the part or order is its component.
-        materials = [c for c in parts[1:] if re.search("(?i)material|物料", c.header)]
+        # Beside a part or an order, a "Material" is its component. Otherwise the second item is.
+        materials = [c for c in parts if re.search("(?i)material|物料", c.header)]
         if materials or (len(parts) == 2 and is_named):
-            bill.give("component", (materials or parts[1:])[0])
-            bill.give(parts[0].meaning.role, parts[0])
+            component = (materials or parts)[-1]
+            parent = next(column for column in parts if column is not component)
+            bill.give("component", component)
+            bill.give(parent.meaning.role, parent)
     if bill.has("level") and bill.has("parent") != bill.has("component"):
         _find_parents(bill)
     elif bill.columns.keys() == {"parent"} and is_named:

@@ -42,7 +42,7 @@ class Order(NamedTuple):
     row: int  # in the table of orders; for an order that was added, that of its parent
 
 
-def bills_within(tables: list[Table], work: list[Table]) -> list[Table]:
+def bills_within(tables: list[Table], work: list[Table], findings: Findings) -> list[Table]:
     """The components that stand in tables of the work. With no bill at all, stock is not read."""
     supplies = [table for table in tables if table.kind in ("stock", "receipts")]
     listed = (table.columns["material"] for table in supplies if table.has("material"))
@@ -56,6 +56,10 @@ def bills_within(tables: list[Table], work: list[Table]) -> list[Table]:
             bills.append(_bill_in(table))
     for table in supplies if not (has_bill or bills) else ():
         table.kind = None
+        if table.row_numbers:
+            findings.warn(
+                "Stock and deliveries count only with a bill of materials, in a sheet BOM."
+            )
     return bills
 
 
@@ -148,7 +152,8 @@ class Bills:
                 self.after[order.name] += [] if name in self.supplies else [added[-1].name]
         for name in self.supplies.keys() & self._makers.keys():
             self.makes |= {order.name: name for order in made[self._makers[name]]}
-        self._report(added, unlimited, [p for p in queues if len(made[p]) > 1], made)
+        shared = {p: made[p][0].name for p in queues if len(made[p]) > 1}
+        self._report(added, unlimited, shared, is_pegged=is_pegged)
         return _extended(orders, added) if added else orders
 
     def _orders(self, orders: Table, find: Matcher) -> dict[str, list[Order]]:
@@ -264,21 +269,26 @@ class Bills:
             ) from None
 
     def _report(
-        self, added: list[Order], unlimited: Iterable[str], shared: list[str],
-        made: dict[str, list[Order]],
-    ) -> None:  # fmt: skip
+        self,
+        added: list[Order],
+        unlimited: Iterable[str],
+        shared: dict[str, str],
+        *,
+        is_pegged: bool,
+    ) -> None:
+        """`shared` has the first order of each product that has several."""
         warn = self._findings.warn
         if names := listing(map(quoted, unlimited)):
             tell = self._findings.doubt if self.supplies else warn
             tell(f"Components with no routing, stock or delivery are unlimited: {names}.")
-        if not (self.after or self.needs or unlimited or self._makers):
+        if not (self.after or self.needs or unlimited or is_pegged):
             self._findings.doubt(
                 f"The bill of materials{self._tables[0].grid.within()} is for none of the orders."
             )
         if names := listing(quoted(order.name) for order in added):
             warn(f"Jobs were added for components that have no order: {names}.")
         waited_for = {name for names in self.after.values() for name in names}
-        if products := listing(quoted(p) for p in shared if made[p][0].name in waited_for):
+        if products := listing(quoted(p) for p, first in shared.items() if first in waited_for):
             warn(
                 f"The orders for {products} serve their parents by quantity, in the order of the "
                 'rows. To choose, give each order a "parent order".'

@@ -201,9 +201,8 @@ def _cells_fit(column: Column) -> bool:
     role, rank, _, remark, _ = column.meaning
     texts = [text for text in column.texts() if not is_damaged(text)]
     if role in ONLY_NUMBERS:
-        return all(
-            is_number(without_measure(text)[0] if role in MEASURED else text) for text in texts
-        )
+        bare = (str(without_measure(text)[0]) if role in MEASURED else text for text in texts)
+        return all(is_number(re.sub(r"[ '](?=\d{3})", "", text)) for text in bare)
     if role in ("done", "left"):  # and not a share or a date
         is_share = rank < Rank.USUAL and any(re.match(r"0[.,]\d*[1-9]", text) for text in texts)
         is_count = all(re.fullmatch(r"-?[\d ,.']+", t) or t.lower() in YES_OR_NO for t in texts)

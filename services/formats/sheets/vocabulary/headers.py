@@ -166,7 +166,7 @@ class Vocabulary:
             return  # a minimum
         timed = [word for word in words if word not in PIECE_WORDS]
         readings = [words, timed]
-        if words[1:] and words[-1] in MEASURES and len(words[-1]) > 1:  # max_load_pcs
+        if words[1:] and words[-1] in MEASURES:  # max_load_pcs
             exact = self._known.get("".join(words[:-1]))
             yield from [exact[:2]] if exact and exact.role in usual.MEASURED else []
         if parts.unit_seconds:  # "run hours" is a time, though it has no word for one

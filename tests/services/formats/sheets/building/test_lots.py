@@ -67,7 +67,8 @@ def test_kilograms_need_a_weight_or_are_taken_for_the_quantity():
 
 
 @pytest.mark.parametrize(
-    ("cells", "size"), [("yes,300", 334), ("yes,", 500), ("yes,501", None), ("no,100", None)]
+    ("cells", "size"),
+    [("yes,300", 334), ("yes,1 000", None), ("yes,", 500), ("yes,501", None), ("no,100", None)],
 )
 def test_a_split_is_into_equal_lots(cells, size):
     routings = f"Product,Machine,Duration,Can split,Min split qty\nJam,F1|F2,100,{cells}"

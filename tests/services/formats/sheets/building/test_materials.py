@@ -43,6 +43,7 @@ def test_a_component_that_nothing_lists_is_unlimited_and_no_field():
         ("Product,Base qty,Component,Qty\nPump,8,Nut,1\n,,Bolt,4", "10", 0.5),
         ("Product,Component,Qty per,Scrap %\nPump,Bolt,4,5", "10", 4.2),
         ("Product,Component,Qty per\nPump,Kit,2\nKit,Bolt,3\nPump,Bolt,1", "10", 7),
+        ("Qty per,Material,Part\n4,Bolt,Pump", "10", 4),
         ("Product,Item,Qty\nPump,Bolt,4", "10", 4),
         ("Material,Component,Component quantity,Base quantity\nPump,Bolt,400,100", "10", 4),
         ("Product,Nut,Bolt\nShaft,1,\nPump,0,4", "10", 4),
@@ -71,6 +72,11 @@ def test_a_job_with_no_product_does_not_take_that_above():
     sheet = "Job,Product,Machine,Minutes\nA,,Saw,1\n,Pump,Mill,1\nB,,Saw,1"
     request = read(workbook(Ops=sheet, BOM=BOM, Stock="Item,Qty\nBolt,9"))
     assert consumed(request) == {("A", "1", "Bolt"): 4}
+
+
+def test_a_bill_that_fits_no_order_is_reported_first():
+    content = book(BOM="Parent,Component\nBolt,Pump", Stock="Item,Qty\nBolt,9")
+    assert warnings(content).startswith('The bill of materials in sheet "BOM" is for none of the')
 
 
 def test_units_are_converted_or_refused():

@@ -11,7 +11,8 @@ ORDERS = "Order,Product,Qty\nP,Gear,1\nQ,Gear,1"
         "Product,Version,Step,Machine,Duration\nGear,cell,10,Cell,6\n"
         "Gear,old,10,Lathe,4\nGear,old,20,Mill,5",
         "Product,Route,Machine,Duration\nGear,cell,Cell,6\n,old,Lathe,4\n,,Mill,5",
-        "Item,Routing version,Op,Machine,Duration\nGear,1,10,Cell,6\nGear,2,20,Lathe,4\nGear,2,30,Mill,5",
+        "Item,Routing version,Op,Machine,Duration\n"
+        "Gear,1,10,Cell,6\nGear,2,20,Lathe,4\nGear,2,30,Mill,5",
     ],
 )
 def test_the_second_order_takes_the_other_route(routings):

@@ -232,8 +232,8 @@ class JobReader:
         named = (names[row] for names in (self._families, self._products) for row in rows)
         if family := next(filter(None, named), None):
             job["family"] = family
-        if self._attributes:
-            job["attributes"] = dict(ChainMap(*(self._attributes[row] for row in rows)))
+        if self._attributes and (own := ChainMap(*(self._attributes[row] for row in rows))):
+            job["attributes"] = dict(own)
         self._join_window(job, path, rows[0])
         return job
 
@@ -281,7 +281,7 @@ class JobReader:
             if operation.get("family") == job.get("family"):
                 operation.pop("family", None)
         if self._attributes and (
-            own := self._attributes[rows[0]].items() - job["attributes"].items()
+            own := self._attributes[rows[0]].items() - job.get("attributes", {}).items()
         ):
             operation["attributes"] = dict(sorted(own))
         choices = zip(operation.get("alternatives", [operation]), rows, strict=True)

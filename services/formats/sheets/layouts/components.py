@@ -55,11 +55,9 @@ def bills_within(tables: list[Table], work: list[Table], findings: Findings) -> 
         if table.has("component"):
             bills.append(_bill_in(table))
     for table in supplies if not (has_bill or bills) else ():
-        table.kind = None
         if table.row_numbers:
-            findings.warn(
-                "Stock and deliveries count only with a bill of materials, in a sheet BOM."
-            )
+            table.kind = None
+            findings.warn("Stock and deliveries count only with a bill of materials.")
     return bills
 
 

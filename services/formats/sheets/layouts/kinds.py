@@ -101,8 +101,8 @@ def identified(table: Table, machines: set[str], groups: set[str], choices: Choi
         found = found or read_table(grid, VOCABULARIES[kind])
         found.kind = kind
         for roles in NEEDED[kind] if kind == named == "transport" else ():
-            if guessed := [c for c in found.unread() if c.meaning.role in roles]:
-                found.columns.setdefault(roles[0], guessed[0])  # as "Driving time" is
+            if likely := [c for c in found.unread() if c.meaning.role in roles]:
+                found.columns.setdefault(roles[0], likely[0])  # as "Driving time" is
         fits = all(found.has(*roles) for roles in NEEDED[kind])
         if sure or (fits and _is_borne_out(found, table, kind == named, machines)):
             if kind == "machines":

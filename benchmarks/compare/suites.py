@@ -302,10 +302,10 @@ def _lots() -> Suite:
     """Steps with no fixed time: whole, all in three lots, and every fifth in twelve."""
     cases, limits = [], []
     for size in (340, 1600):
-        cases.append(generated(f"whole-{size}", partial(_by_the_piece, size)))
         for name, lots in (("thirds", (4,)), ("some-singly", (1, 5))):
             cases.append(generated(f"{name}-{size}", partial(_by_the_piece, size, *lots)))
             limits.append(targets.at_most_above(cases[-1].name, f"whole-{size}", 2))
+        cases.append(generated(f"whole-{size}", partial(_by_the_piece, size)))
     return Suite("lots", 10, cases, limits, workers=())
 
 

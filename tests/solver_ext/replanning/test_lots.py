@@ -202,3 +202,20 @@ def test_the_lots_of_a_new_job_stay_together(keep):
     rows = [row for row in later.schedule.operations if row.job == "Q"]
     assert len({row.machine for row in rows}) == 1
     assert [row.start for row in rows] == sorted(row.start for row in rows)
+
+
+@pytest.mark.parametrize("report", [{"lot": 1, "end": 10}, {"good": 10}])
+def test_a_job_keeps_the_route_on_which_a_lot_has_begun(report):
+    routes = [
+        {"id": name, "operations": [{"id": name, "machine": name, "unit_duration": time}]}
+        for name, time in (("make", 1), ("buy", 2))
+    ]
+    shop = {
+        "jobs": [{"id": "P", "quantity": 25, "lot_size": 10, "routes": routes}],
+        "solver": QUICK,
+    }
+    stop = {"make": [[10, 500]]}
+    later = Plan(shop).after(10, actuals=[make(start=0, **report)], downtime=stop)
+    assert (later.times()[1], later.schedule.objective) == ((0, 10), 515)
+    shop["jobs"][0]["quantity"] = 32
+    assert later.after(10, shop=shop).pieces() == {1: 10, 2: 10, 3: 10, 4: 2}

@@ -86,10 +86,12 @@ cdef inline int _try_tied(
                 over -= least_overstay(builder, builder.option[operation], arc)
             if over <= builder.tolerance[arc] or tolerates_all:
                 continue
+            before = builder.shop.arc_in[arc].other
+            if builder.run_of[before] != builder.run_of[operation]:
+                continue  # material has parted the two
             builder.excess[arc] = earlier(builder.excess[arc], over)
             if member >= furthest:
                 worst, furthest = arc, member
-            before = builder.shop.arc_in[arc].other
             tries -= builder.engine.start[before] >= crowded_until
             if tries <= 0:
                 return worst

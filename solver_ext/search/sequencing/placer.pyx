@@ -23,6 +23,7 @@ cdef class Placer:
         self.first_lot, self.lots = first_lot, np.bincount(first_lot).astype(np.int32)
         tails = zip(shop.machine_ready, range(shop.machines), shop.machine_family, strict=True)
         self.tail, self.old_tail = np.array(list(tails), _TAIL), np.zeros(shop.operations, _TAIL)
+        np.asarray(builder.option)[:] = shop.option_first[:shop.operations]
         self.expected_end = np.zeros(shop.operations, np.int64)
 
     cdef void place(self, int run, Time since, double setup_price, bint spreads) noexcept nogil:

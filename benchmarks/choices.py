@@ -32,8 +32,7 @@ def with_skip_costs(factory: Document, share: float = 0.3, seed: int = 0) -> Doc
 def with_return_visits(factory: Document, share: float = 0.3, seed: int = 0) -> Document:
     """That share of the jobs ends with a second visit to the first machine that it could choose."""
     chance, factory = random.Random(f"visits {seed}"), deepcopy(factory)
-    for job in factory["jobs"]:
-        steps = job["operations"]
+    for steps in (job["operations"] for job in factory["jobs"] if "operations" in job):
         flexible = [at for at, s in enumerate(steps[:-1]) if len(s.get("alternatives", ())) > 1]
         if flexible and "fixed" not in steps[0] and chance.random() < share:
             steps[-1] = deepcopy(steps[flexible[0]]) | {"same_machine_as": str(flexible[0] + 1)}

@@ -150,7 +150,8 @@ class _Run:
             if stage.chooser.may_search(shop) and not self._is_over:
                 with self._share_of_trial(stage.chooser, stage.choosing) as trial:
                     decision, rows = self._chosen(search, stage, record.best, trial)
-            self._solve(decision, stage.scheduling, rows, stretches=stage.scheduling == 1)
+            share = stage.scheduling * max(0, 1 - record.done)
+            self._solve(decision, share, rows, stretches=stage.scheduling == 1)
             self._has_annealed |= stage.chooser is not APPRAISAL
 
     def _chosen(

@@ -5,7 +5,6 @@ plan say what its machines' time is worth to all other jobs, and so what each va
 """
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +29,12 @@ from shopsched.solver_ext.tools.arrays import NONE, Indices, Reals
 
 class _Tuning(NamedTuple):
     rounds: int = 40
-    plans: int = 5  # from which a round learns its prices
+    patience: int = 7  # rounds with no better plan
+    plans: int = 4  # from which a round learns its prices
     update: float = 0.5  # the weight of new values against the old
-    first_share: float = 0.3  # of the choices that could gain, which change in a round
-    last_share: float = 0.08
+    first_share: float = 0.4  # of the choices that could gain, which change in a round
+    last_share: float = 0.1
+    fading: float = 0.88  # of that share, from round to round
     nominal_seconds: float = 1.5e-5  # of a round, for each operation
     nominal_steps: int = 200
 
@@ -55,33 +56,28 @@ def appraised(shop: Shop, menu: Menu, start: Decision, trial: Trial, seconds: fl
     budget = Budget(trial, speed=_TUNING.nominal_steps / each, threads=1, useful=seconds)
     whole, taken = Queues(shop, ShopView(shop)), np.array(start.variant)
     work = np.append(np.bincount(shop.operation_job, shop.least_duration), 0)[menu.variant_job]
-    best, values = (math.inf, start), None
-    for done in _rounds(budget, each):
+    best, values, last_gain = (math.inf, start), None, 0
+    for number in range(_TUNING.rounds):
+        if budget.left < each / 2 or number - last_gain > _TUNING.patience:
+            break
         if (priced := _priced(whole, menu.variant_job[taken])) is None:
             break
+        budget.charge(each, _TUNING.nominal_steps)
         cost = priced.cost + menu.variant_price[taken].sum()
         if cost < best[0]:
             best = cost, with_seats(shop, menu, taken.tolist(), priced.option)
+            last_gain = number
         seen = np.append(priced.values, 0)[menu.variant_job] + menu.variant_price
         values = seen if values is None else values + _TUNING.update * (seen - values)
         wanted = least(menu, values)
         gain = (values[taken] - values[wanted]) / (1 + np.maximum(work[taken], work[wanted]))
-        share = _TUNING.first_share + done * (_TUNING.last_share - _TUNING.first_share)
+        share = max(_TUNING.last_share, _TUNING.first_share * _TUNING.fading**number)
         changing = np.argsort(-gain, kind="stable")[: math.ceil(share * (gain > 0).sum())]
         if not len(changing):
             break
         taken[changing] = wanted[changing]
         taken = np.array(menu.with_needs_met(taken))
     return best[1]
-
-
-def _rounds(budget: Budget, seconds: float) -> Iterator[float]:
-    """Yields the fraction that is done."""
-    for number in range(_TUNING.rounds):
-        if budget.left < seconds / 2:
-            return
-        yield max(number / _TUNING.rounds, budget.spent / budget.seconds)
-        budget.charge(seconds, _TUNING.nominal_steps)
 
 
 def _priced(whole: Queues, jobs: Indices) -> _Priced | None:

@@ -10,7 +10,7 @@ from shopsched.solver_ext.shop.shop import Shop
 
 
 class Stage(NamedTuple):
-    """Shares are of the whole time. The last stage takes what is left."""
+    """`choosing` is the most of the whole time, and `scheduling` a share of what is left then."""
 
     choosing: float
     scheduling: float = 1
@@ -20,16 +20,17 @@ class Stage(NamedTuple):
 
 
 _KEEPING = (Stage(0.08),)
-_ONE_STEP = Stage(0.45, 0.01, whole_jobs=True), Stage(0.42, whole_jobs=True)
+_ONE_STEP = Stage(0.45, 0.02, whole_jobs=True), Stage(0.45, whole_jobs=True)
 _SHORT_LINE = (
-    Stage(0.15, 0.02, whole_jobs=True),
-    *[Stage(0.25, 0.02, is_hot=True)] * 2,
+    Stage(0.2, 0.02, whole_jobs=True),
+    Stage(0.24, 0.04, is_hot=True),
+    Stage(0.24, 0.07, is_hot=True),
     Stage(0.18, is_hot=True),
 )
-_LONG_LINE = Stage(0.55, 0.05, whole_jobs=True), Stage(0.1)
-_PRICED = Stage(0.1, 0.66, APPRAISAL), Stage(0.05)
-_PRICED_WITH_SEATS = Stage(0.08, 0.08, APPRAISAL), Stage(0.08, 0.55), Stage(0.05)
-_ANY_OTHER = Stage(0.12, 0.1), Stage(0.12, 0.42), Stage(0.05)
+_LONG_LINE = Stage(0.55, 0.12, whole_jobs=True), Stage(0.1)
+_PRICED = Stage(0.25, 0.87, APPRAISAL), Stage(0.04)
+_PRICED_WITH_SEATS = Stage(0.2, 0.1, APPRAISAL), Stage(0.08, 0.85), Stage(0.04)
+_ANY_OTHER = Stage(0.12, 0.12), Stage(0.12, 0.75), Stage(0.04)
 
 SMALL = 100  # operations
 _SHORT = 40  # jobs in a line, beyond which there is no time to let them pass each other

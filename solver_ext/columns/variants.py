@@ -26,12 +26,13 @@ class Variant(NamedTuple):
 
     job: Job
     route: Route | None
+    id: str
 
-    @property
-    def id(self) -> str:
-        """The job's own where there is no other way. No request can have an id with a NUL."""
-        has_rivals = self.route and len(open_routes(self.job)) > 1
-        return f"{self.job.id}\0{self.route.id}" if self.route and has_rivals else self.job.id
+
+def _variants_of(job: Job) -> list[Variant]:
+    """One with no rival has the job's own id. No request can have an id with a NUL."""
+    routes = open_routes(job)
+    return [Variant(job, r, f"{job.id}\0{r.id}" if r and routes[1:] else job.id) for r in routes]
 
 
 class Variants:
@@ -43,17 +44,19 @@ class Variants:
     def __init__(self, request: Request) -> None:
         self._stated = request
         if not has_routes(request):
-            self.by_id = {job.id: Variant(job, None) for job in request.jobs}
+            self.by_id = {job.id: Variant(job, None, job.id) for job in request.jobs}
             self.request = _on_common_machines(open_work(request))
             return
-        every = [Variant(job, route) for job in request.jobs for route in open_routes(job)]
+        every = [each for job in request.jobs for each in _variants_of(job)]
         self._lay_out(every)
         if self.request.jobs and (stuck := _never_finished(self.request)):
             able = {each.job.id for each in every if each.id not in stuck}
             self._lay_out([v for v in every if v.id not in stuck or v.job.id not in able])
 
     def id_of(self, job: Job, step: str) -> str:
-        return Variant(job, route_of(job, step)).id
+        """That of the variant which has the step."""
+        rival = f"{job.id}\0{route.id}" if (route := route_of(job, step)) else job.id
+        return rival if rival in self.by_id else job.id
 
     def _lay_out(self, variants: list[Variant]) -> None:
         self.by_id, ids = {each.id: each for each in variants}, defaultdict(list)

@@ -11,6 +11,7 @@ from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.request import Request
 
 _ROUTES, _CHOICES = itemgetter("routes"), itemgetter("routes", "skip_cost")
+_PROGRESS = itemgetter("fixed", "done", "scrap", "parts")
 _SAME_MACHINE = itemgetter("same_machine_as")
 
 
@@ -35,7 +36,8 @@ def has_choices(request: Request) -> bool:
 
 def is_settled(step: Operation) -> bool:
     """Whether it has begun or is booked, so that its job has to be made, and by its route."""
-    return any(each.fixed or each.done or each.scrap or each.parts for each in accounts_of(step))
+    fields = vars(step)
+    return any(_PROGRESS(fields)) or any(any(_PROGRESS(vars(lot))) for lot in fields["lots"] or ())
 
 
 def accounts_of(step: Operation) -> list[Operation | Lot]:

@@ -61,9 +61,7 @@ def regrouped(stated: Sequence[Operation], rests: dict[int, Operation]) -> dict[
     rests = rests.copy()
     for group in machine_groups(stated):
         ran = {at: fact for at in group if (fact := _where_it_ran(stated[at], at not in rests))}
-        members = [at for at in group if at in rests]
-        for at in members:
-            rests[at] = rests[at].model_copy(update={"same_machine_as": None})
+        members = open_steps = [at for at in group if at in rests]
         if ran:
             last, machine = max(ran), str(ran[max(ran)].machine)
             members = [
@@ -74,8 +72,9 @@ def regrouped(stated: Sequence[Operation], rests: dict[int, Operation]) -> dict[
             for at in members if last not in rests else ():
                 if rests[at].fixed is None:
                     rests[at] = confined(rests[at], [machine], ran[last].station)
-        for at in members[1:]:
-            rests[at] = rests[at].model_copy(update={"same_machine_as": stated[members[0]].id})
+        named = {at: stated[members[0]].id for at in members[1:]}
+        for at in (at for at in open_steps if rests[at].same_machine_as != named.get(at)):
+            rests[at] = rests[at].model_copy(update={"same_machine_as": named.get(at)})
     return rests
 
 

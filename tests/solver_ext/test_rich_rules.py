@@ -60,6 +60,8 @@ def test_so_does_one_with_transport(seed):
 @pytest.mark.parametrize("seed", [*range(400, 412), 17, 33])
 def test_so_does_one_with_routes_skips_and_shared_machines(seed):
     document = with_material(rich_shop(seed), seed) if seed % 3 == 0 else rich_shop(seed)
+    document = with_kept_tools(document, seed) if seed % 6 == 2 else document
+    document = with_transport(document, seed) if seed % 6 == 4 else document
     assert_is_solved_exactly(with_choices(document, seed))
 
 

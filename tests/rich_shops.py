@@ -185,6 +185,7 @@ def _share_machine(earlier, step, name):
         for field in ("machine", "duration", "unit_duration", "alternatives", "uses", "size"):
             step.pop(field, None)
             step |= {field: deepcopy(earlier[field])} if field in earlier else {}
+        step["uses"] = [use for use in step.get("uses", []) if "until" not in use]
     step["same_machine_as"] = name
 
 
@@ -196,6 +197,9 @@ def _route(name, steps, chance):
             step["follows"] = [f"{name}.{each}" for each in step["follows"]]
         if "same_machine_as" in step:
             step["same_machine_as"] = f"{name}.{step['same_machine_as']}"
+        for use in step.get("uses", []):
+            if "until" in use:
+                use["until"] = f"{name}.{use['until']}"
     return {"id": name, "operations": steps, "cost": chance.randint(0, 4)}
 
 

@@ -116,6 +116,8 @@ def show_summary(schedule: Schedule, objective: str) -> None:
         f"{count(len(schedule.jobs), 'job')}, {count(len(schedule.operations), 'operation')}, "
         f"{count(machines, 'machine')}; all done at {end}"
     )
+    if skipped := len(schedule.skipped_jobs) - schedule.lacking_jobs:
+        say(f"{count(skipped, 'job')} with a skip_cost left out.")
     late = [job for job in schedule.jobs if job.tardiness > 0]
     if late or not any(violation.rule == "deadline" for violation in schedule.violations):
         _show_late_jobs(late)

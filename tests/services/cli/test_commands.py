@@ -67,6 +67,12 @@ def test_the_summary_names_the_late_jobs(solving):
     assert lines[3].startswith("  Job B [2J is 30 minutes late: ")
 
 
+def test_the_summary_counts_the_jobs_that_are_left_out_by_choice(solving):
+    sheet = "job,machine,duration,skip_cost\nA,M,30,\nB,M,30,5\n"
+    result = run(*solving, "-", "--iterations", 100, input=sheet)
+    assert "1 job with a skip_cost left out." in result.stdout
+
+
 def test_a_plan_that_misses_a_deadline_says_so_first_and_exits_with_3(solving):
     sheet = "job,machine,duration,hard deadline\nA,M,30,20\n"
     solving = [*solving, "--iterations", 100]

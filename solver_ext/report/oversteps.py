@@ -31,7 +31,7 @@ def intruders(table: Timetable, overstep: Overstep) -> np.ndarray:
         tool = table.routes.request.resources[overstep.tool].id
         others = np.unique(table.reservations.spans(tool)[0])
         _, since, until, _ = next(s for name, s in table.kept if (name, s.owner) == (tool, step))
-    return others[(table.setups.start[others] < until) & (table.end[others] > since)]
+    return np.asarray(others[(table.setups.start[others] < until) & (table.end[others] > since)])
 
 
 def _of_tools(table: Timetable) -> Iterator[Overstep]:

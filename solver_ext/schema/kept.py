@@ -1,9 +1,9 @@
 """Tools that are kept `until` a later step, and those that steps which are done have left full."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from shopsched.solver_ext.schema.jobs import Operation
+from shopsched.solver_ext.schema.jobs import Alternative, Operation
 from shopsched.solver_ext.schema.keys import Key
 from shopsched.solver_ext.schema.pieces import sharing_pieces
 from shopsched.solver_ext.schema.request import LeftBehind, Request
@@ -58,7 +58,8 @@ def _still_kept(whole: Request, rest: Request) -> Iterator[tuple[Operation, Use,
 
 
 def _needs_time(step: Operation) -> bool:
-    return any(way.duration or way.unit_duration for way in step.alternatives or [step])
+    ways: Sequence[Operation | Alternative] = step.alternatives or (step,)
+    return any(way.duration or way.unit_duration for way in ways)
 
 
 def _is_over(step: Operation) -> bool:

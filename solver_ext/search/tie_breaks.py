@@ -20,7 +20,7 @@ def reserve_for_tie_breaks(shop: Shop, seconds: float) -> float:
 
 
 def short_pass(shop: Shop) -> float:
-    return min(2.0, 0.03 + 3e-4 * shop.operations)
+    return min(2.0, 0.03 + (3e-4 if shop.is_graph else 8e-3) * shop.operations)
 
 
 def break_ties(search: ParallelSearch) -> None:

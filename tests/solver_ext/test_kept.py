@@ -287,3 +287,18 @@ def test_the_example_is_that_plant():
     example = files("shopsched.examples").joinpath("make-and-pack.json").read_text("utf-8")
 
     assert json.loads(example) == make_and_pack(60)[0]
+
+
+def test_material_that_is_made_amid_a_run_unties_only_the_jobs_that_make_any():
+    def making(made, **fields):
+        return {"produces": [{"material": made, "amount": 1}], **fields}
+
+    def taking(*names):
+        return [{"material": name, "amount": 1} for name in names]
+
+    lender = [cook("tank", max_lag=50, **making("X")), step("B", consumes=taking("Y"))]
+    other = [step("C", consumes=taking("X"), **making("Y"))]
+    batch = [cook("tank"), step("D", 20)]
+    document = shop(lender, other, batch, batch, materials=[{"id": "X"}, {"id": "Y"}], **TANKS)
+
+    assert solved(document).feasible

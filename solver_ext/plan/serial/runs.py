@@ -25,28 +25,20 @@ class Runs:
         in_order = order_by(view, np.arange(shop.operations, dtype=float))
         in_order = in_order[np.argsort(shop.operation_job[in_order], kind="stable")]
         arcs = np.stack((shop.arc_from, shop.arc_to))
-        ties = arcs[:, shop.arc_max_gap < FAR]
-        if shop.keeps_tools:
-            self._form_with_kept_tools(shop, in_order, ties, arcs)
-        else:
-            self._form(shop, in_order, ties, arcs)
-        if not self._find_turns(shop):  # some run needs material that is made in the midst of it
-            self._form(shop, in_order, ties[:, :0], arcs)
-            self._find_turns(shop)
-
-    def _form_with_kept_tools(
-        self, shop: Shop, in_order: Indices, ties: np.ndarray, arcs: np.ndarray
-    ) -> None:
-        """Runs that each wait for a tool that another has to release become one."""
-        deadlocks = Deadlocks(shop)
-        self._group(deadlocks.in_jobs(in_order), np.append(ties, deadlocks.ties, axis=1))
-        arcs = np.append(arcs, deadlocks.priorities, axis=1)
-        is_knotted = on_cycles(len(self.leader), self.of_operation[arcs])[self.of_operation]
-        knot = deadlocks.untangled(self.operations[is_knotted[self.operations]])
-        rest = self.operations[~is_knotted[self.operations]]
-        operations = np.append(knot, rest)
-        leaders = np.append(knot[:1].repeat(len(knot)), self.leader[self.of_operation[rest]])
-        self._form(shop, operations, np.stack((leaders, operations)), arcs)
+        ties, priorities = arcs[:, shop.arc_max_gap < FAR], arcs[:, :0]
+        if deadlocks := Deadlocks(shop) if shop.keeps_tools else None:
+            in_order, priorities = deadlocks.in_jobs(in_order), deadlocks.priorities
+            ties = np.append(ties, deadlocks.ties, axis=1)
+        # A run may need material that is made in the midst of it. Then ties have to go.
+        job, makers = shop.operation_job, owners(shop.output_first)
+        for kept in (ties, ties[:, ~np.isin(job[ties[0]], job[makers])]):
+            self._group(in_order, kept)
+            self._form(shop, np.append(arcs, priorities, axis=1), deadlocks)
+            if self._find_turns(shop):
+                return
+        self._group(in_order, ties[:, :0])
+        self._form(shop, arcs, None)
+        self._find_turns(shop)
 
     def _group(self, operations: Indices, ties: np.ndarray) -> None:
         self.operations = operations
@@ -57,8 +49,18 @@ class Runs:
         self.of_operation = (np.cumsum(closes) - closes)[place].astype(np.int32)
         self.leader = self.operations[self.first[:-1]]
 
-    def _form(self, shop: Shop, operations: Indices, ties: np.ndarray, arcs: np.ndarray) -> None:
-        self._group(operations, ties)
+    def _untangle(self, arcs: np.ndarray, deadlocks: Deadlocks) -> None:
+        """Runs that each wait for a tool that another has to release become one."""
+        is_knotted = on_cycles(len(self.leader), self.of_operation[arcs])[self.of_operation]
+        knot = deadlocks.untangled(self.operations[is_knotted[self.operations]])
+        rest = self.operations[~is_knotted[self.operations]]
+        operations = np.append(knot, rest)
+        leaders = np.append(knot[:1].repeat(len(knot)), self.leader[self.of_operation[rest]])
+        self._group(operations, np.stack((leaders, operations)))
+
+    def _form(self, shop: Shop, arcs: np.ndarray, deadlocks: Deadlocks | None) -> None:
+        if deadlocks:
+            self._untangle(arcs, deadlocks)
         before, after = self.of_operation[arcs]
         apart = before != after
         self.arcs = np.stack((before[apart], after[apart]))

@@ -101,14 +101,15 @@ def get_comparison(run_id: str) -> Response:
     if base is None:
         raise Conflict("The run has no parent. Name a run to compare it with, as `base`.")
     with collector_paused():
-        return answer(compare(*load_plan(run_id), base, *load_plan(base)))
+        plan = load_plan(run_id)
+        return answer(compare(*plan, base, *(plan if base == run_id else load_plan(base))))
 
 
 def compare(
     request: Request, schedule: Schedule, base: str, old_request: Request, old: Schedule
 ) -> Comparison:
     new_jobs, old_jobs = ({job.id for job in s.jobs} | s.skipped_jobs for s in (schedule, old))
-    if new_jobs.isdisjoint(old_jobs):
+    if schedule is not old and new_jobs.isdisjoint(old_jobs):
         raise Conflict("The two runs have no job in common.")
     clock, old_clock = Clock.of(request), Clock.of(old_request)
     same_clock = (clock.unit, clock.origin) == (old_clock.unit, old_clock.origin)

@@ -81,9 +81,9 @@ class Dispatcher:
         rows = [
             row
             for row in self._rows.values()
-            if self._state(row) != "finished"
+            if (resource is None or resource in _crew(row))
             and machine in (None, self._latest(row, "machine", row.machine))
-            and (resource is None or resource in _crew(row))
+            and self._state(row) != "finished"
         ]
         rows.sort(key=lambda row: (self._state(row) != "running", _turn_of(resource, row)))
         return [self._task(row, _turn_of(resource, row)) for row in rows[:limit]]

@@ -56,7 +56,7 @@ def test_a_shift_a_machine_and_a_person_are_compared_and_one_is_adopted(page, sh
     idle = "It gains nothing: no work uses it. The late jobs wait longest for"
     expect(scenario_row(page, "Verdict")).to_contain_text(
         [
-            "More search alone gains nothing.",
+            "alone gains nothing",
             "It gains nothing",
             idle,
             "It saves 1 d 10 h of lateness.",

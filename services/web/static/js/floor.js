@@ -160,7 +160,11 @@ async function offerPlaces(run) {
 }
 
 async function loadWork(latest) {
+  // Another tablet's report can wait for its replan, which spares the service half of the calls.
+  const isOwnNews = taps.all.some(({ revision }) => revision > floor?.revision);
+  const canWait = floor && latest.pending && latest.plan.run === shop.plan.run && !isOwnNews;
   shop = latest;
+  if (canWait) return;
   if (shop.plan)
     floor = await get(`${url}/floor?${new URLSearchParams({ [kind]: place, limit: LOADED })}`);
   show();

@@ -16,7 +16,7 @@ async function onPlan(run, { name }) {
     get(`${run.links.self}/capacity?period=week`),
   ]);
   const centres = groups.filter(({ kind }) => kind === "work_centre");
-  Object.assign(plant, { name, run, chart, request, centres, figures: null });
+  Object.assign(plant, { name, run, chart, request, centres });
   if (parts === null) followScenarios(plant);
   // The floor brings a new plan every few minutes, which must not wipe a half-filled form.
   const offered = JSON.stringify(groups.flatMap(({ members }) => members).sort());

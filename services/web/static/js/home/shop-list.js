@@ -28,8 +28,8 @@ export async function followShops() {
 
 async function outcomeOf(id) {
   const run = await get(`/v1/runs/${id}`);
-  const comparison = await get(`${run.links.comparison}?base=${id}`).catch(() => null);
-  return { run, late: comparison?.after.late_jobs ?? 0 };
+  const comparison = await get(`${run.links.comparison}?base=${id}`);
+  return { run, late: comparison.after.late_jobs };
 }
 
 function tile(shop, outcome) {
@@ -40,7 +40,9 @@ function tile(shop, outcome) {
       { href: shopPage(shop.name, page), class: kind, "data-key": shop.name + page },
       text,
     );
+  const hasMisses = outcome?.run.feasible === false;
   const lateness = outcome?.late ? `${count(outcome.late, "job")} late` : "No job is late";
+  const verdict = lateness + (hasMisses ? "; the plan misses a rule" : "");
   return element(
     "li",
     { class: "card" },
@@ -50,7 +52,11 @@ function tile(shop, outcome) {
       element("h3", {}, link("", shop.name)),
       element("span", { class: className }, label),
     ),
-    element("p", { class: `value ${outcome?.late ? "late" : ""}` }, outcome ? lateness : "–"),
+    element(
+      "p",
+      { class: `value ${outcome?.late || hasMisses ? "late" : ""}` },
+      outcome ? verdict : "–",
+    ),
     element(
       "p",
       { class: "note" },

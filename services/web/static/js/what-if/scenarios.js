@@ -82,12 +82,12 @@ async function show(scenarios, controls, plant) {
   byId("scenarios").hidden = scenarios.length === 0;
   if (scenarios.length === 0) return;
   const { id, links } = plant.run;
-  plant.figures ??= (await get(`${links.comparison}?base=${id}`).catch(() => null))?.after;
+  const planned = (await get(`${links.comparison}?base=${id}`)).after;
   const ended = scenarios.map((run) => outcomes.get(run.id)?.after);
-  const figures = figuresOf([plant.figures, ...ended].filter(Boolean));
+  const figures = figuresOf([planned, ...ended].filter(Boolean));
   const figureRow = (figure) => ({
     title: figure.title,
-    plan: plant.figures && figure.spell(plant.figures[figure.name], plant.chart.axis),
+    plan: figure.spell(planned[figure.name], plant.chart.axis),
     cell: (_, { before, after, axis }) =>
       after && [
         figure.spell(after[figure.name], axis),

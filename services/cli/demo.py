@@ -36,7 +36,7 @@ def statement(now: datetime) -> Document:
     """It begins on the working day before today, on the clock of `now`."""
     example = json.loads((files("shopsched.examples") / "machine-shop.json").read_bytes())
     monday = date.fromisoformat(example["start"][:10])
-    first: date = np.busday_offset(now.date(), -1, roll="forward").item()
+    first = date.fromisoformat(str(np.busday_offset(now.date(), -1, roll="forward")))
 
     def on(day: int, hours: str) -> str:
         return f"{np.busday_offset(first, day)}T{hours}"
@@ -49,7 +49,9 @@ def statement(now: datetime) -> Document:
             return f"WO-{int(name[3:7]) + 100 * wave}"
 
         days, metal = wave * _SECOND_WAVE, job.get("family")
-        dates = {name: moved(job[name], days) for name in ("due", "release") if name in job}
+        dates: Document = {
+            name: moved(job[name], days) for name in ("due", "release") if name in job
+        }
         steps = [{"family": metal} | step for step in job["operations"]]
         if metal in _BARS:
             steps[0]["consumes"] = [{"material": _bar(metal), "unit_amount": _METRES_A_PIECE}]

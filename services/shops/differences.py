@@ -43,10 +43,9 @@ def differences(old: Request, new: Request) -> Iterator[Difference]:
 
 def _terms(job: Job, clock: Clock) -> dict[Subject, Value]:
     def closing(point: float | str | None) -> Value:
-        if point is None:
-            return None
-        ticks = clock.closing(point)
-        return clock.units(ticks) if clock.origin is None else clock.spell_point(ticks)
+        if point is None or not clock.is_datable(ticks := clock.closing(point)):
+            return None  # ERPs write the year 9999 for no date
+        return clock.units(ticks) if clock.origin is None else clock.iso(ticks)
 
     return {
         "quantity": job.quantity,

@@ -112,7 +112,11 @@ def _job(wish: Promise, request: Request) -> tuple[Document, list[str]]:
     def afresh(step: Operation) -> Operation:
         """An interrupted step has only the time of its rest."""
         whole = with_times(step, *[1 / share_of(notes, (like, step.id))] * 3)
-        return whole.model_copy(update=dict.fromkeys(_OF_THIS_ORDER))
+        return whole.model_copy(update=dict.fromkeys(_OF_THIS_ORDER) | {"lot_size": lots(step)})
+
+    def lots(step: Operation) -> float | None:
+        is_larger = (wish.quantity or 0) > model.quantity
+        return step.lot_size or (_batch_for(step, model) if is_larger else None)
 
     job = with_steps(model, afresh).model_dump(
         by_alias=True, exclude_defaults=True, include=_OF_THE_JOB
@@ -122,7 +126,17 @@ def _job(wish: Promise, request: Request) -> tuple[Document, list[str]]:
         step.id or ""
         for step in model.steps
         if wish.quantity not in (None, model.quantity)
+        and not (lots(step) or model.lot_size)
         and not any(option.unit_duration for option in options_of(step))
     ]
     says = f"No time for each piece is known of operations {listed(unscaled)}, so they take as long"
     return job, [f"{says} as for the {model.quantity:g} of {like}."] if unscaled else []
+
+
+def _batch_for(step: Operation, job: Job) -> float | None:
+    """A larger order fills more tanks, which the step has to empty one by one."""
+    for earlier in job.steps:
+        uses = (use for way in (earlier, *(earlier.alternatives or ())) for use in way.uses or ())
+        if any(use.until == step.id for use in uses):
+            return earlier.lot_size
+    return None

@@ -93,13 +93,13 @@ def test_what_is_down_follows_the_floor_and_the_planner(plant):
 
 
 def test_a_preview_tells_what_differs_in_the_jobs_that_stay(plant):
-    def export(start, **of_a):
+    def export(start, of_b, **of_a):
         steps = [{"machine": name, "unit_duration": 1} for name in ("saw", "drill", "pack")]
-        jobs = [job("A", *steps, **of_a), job("B", ("saw", 5), due="2027-03-03T12:00")]
+        jobs = [job("A", *steps, **of_a), job("B", ("saw", 5), due=of_b)]
         return {"start": start, "jobs": jobs, "solver": QUICK}
 
-    plant.create(export("2027-03-01", quantity=10, due="2027-03-05"))
-    later = export("2027-03-02", quantity=12, due="2027-03-04")
+    plant.create(export("2027-03-01", None, quantity=10, due="2027-03-05"))
+    later = export("2027-03-02", "9999-12-31", quantity=12, due="2027-03-04")
     later["jobs"][0]["operations"][0]["done"] = True
     later["jobs"][0]["operations"][1]["done"] = 5
     found = plant.send("PUT", "?preview=true", later)["differences"]
@@ -141,3 +141,15 @@ def test_a_run_warns_that_it_ignores_due_dates_unless_an_objective_is_chosen(pla
     assert run(workshop(), objective="auto") == ("total_tardiness", False)
     assert run(workshop(objective="makespan"), objective="auto") == ("makespan", False)
     assert run(undated, objective="auto") == run(undated) == ("makespan", False)
+
+
+def test_a_larger_copy_empties_its_tank_batch_by_batch(plant):
+    cooking = {"machine": "kettle", "duration": 5, "lot_size": 10}
+    cooking["uses"] = [{"resource": "tank", "until": "2"}]
+    order = job("A", cooking, {"machine": "filler", "unit_duration": 1}, quantity=8)
+    plant.create({"jobs": [order], "resources": [{"id": "tank"}], "solver": QUICK})
+    made = plant.send("POST", "/promises", {"like": "A", "quantity": 30}, expect=202)
+    plant.work()
+    schedule = plant.api.json(f"{made['links']['schedule']}?job=A copy 1&machine=filler")
+    assert (plant.api.run(made["id"])["warnings"], schedule["feasible"]) == ([], True)
+    assert [row["quantity"] for row in schedule["operations"]] == [10, 10, 10]

@@ -109,7 +109,7 @@ export const QUESTIONS = new Map([
       const windows = REPEATS[repeat.value].map((days) =>
         [from, to].map(({ value }) => axis.fromField(later(value, days))),
       );
-      const hours = (id) => without(windows, rows.find((row) => row.id === id).downtime);
+      const hours = (id) => without(windows, rows.find((row) => row.id === id)?.downtime ?? []);
       const uptime = [...machines, ...ticked("person")].map((id) => [
         id,
         hours(id).map((window) => window.map((time) => axis.written(time))),

@@ -18,7 +18,7 @@ Movement = tuple[float, float]  # a time, and the amount that comes then, or goe
 Draw = tuple[str, Supply]  # a job, and what it takes
 
 
-class Delivery(BaseModel):
+class Arrival(BaseModel):
     id: str | None
     at: Number = Field(description="One that is overdue is expected at `now`.")
     expected_at: str | None = Field(description="The same as a date-time.")
@@ -30,8 +30,8 @@ class Stock(BaseModel):
     id: str
     on_hand: Number
     levels: list[tuple[Number, Number]] = Field(description="From each time on, the amount.")
-    receipts: list[Delivery] = Field(description="In the order of the request.")
-    purchases: list[Delivery] = Field(description="What has yet to be ordered.")
+    receipts: list[Arrival] = Field(description="In the order of the request.")
+    purchases: list[Arrival] = Field(description="What has yet to be ordered.")
 
 
 class StockList(BaseModel):
@@ -50,10 +50,10 @@ def stock_list(request: Request, schedule: Schedule) -> StockList:
     for name, output in _outputs(request, schedule, now):
         movements[name].append(output)
 
-    def delivery(name: str | None, at: float, amount: float, jobs: list[str]) -> Delivery:
+    def delivery(name: str | None, at: float, amount: float, jobs: list[str]) -> Arrival:
         date = None if clock.origin is None else clock.many_iso(clock.many_ticks([at]))[0]
         jobs = list(dict.fromkeys(jobs))
-        return Delivery(id=name, at=at, expected_at=date, amount=amount, jobs=jobs)
+        return Arrival(id=name, at=at, expected_at=date, amount=amount, jobs=jobs)
 
     def stock(material: Material) -> Stock:
         takers = defaultdict(list)

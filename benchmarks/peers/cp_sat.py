@@ -21,7 +21,7 @@ Terms = list[tuple[Fraction, cp_model.LinearExprT]]
 
 
 def can_model(problem: Problem) -> bool:
-    """Alternatives, resources, releases, lags, transport, assembly; no breaks, setups or pins."""
+    """It knows no breaks, setups or pins."""
     plain = not any(
         station.breaks or station.changes or station.default_setup
         for station in problem.stations.values()
@@ -73,6 +73,7 @@ class _Model:
         self._horizon = _horizon(problem)
         self._starts: dict[Step, cp_model.IntVar] = {}
         self._ends: dict[Step, cp_model.LinearExprT] = {}
+        self._intervals: dict[Step, cp_model.IntervalVar] = {}  # of those with one mode
         self._choices: dict[Step, dict[Mode, cp_model.IntVar]] = {}
         self._takers: dict[str, list[tuple[cp_model.IntervalVar, int]]] = defaultdict(list)
         self._hint: Plan = {}
@@ -88,6 +89,7 @@ class _Model:
                     self._add_transport(before, step)
                 if before.max_lag is not None and before.order is step.order:
                     self.model.add(start <= end + before.max_lag)
+        self._add_blocking()
         for name, takers in self._takers.items():
             self._add_capacity(name, takers)
         self.scale = self._minimize()
@@ -112,6 +114,7 @@ class _Model:
         [mode] = step.modes
         self._ends[step] = start + mode.duration
         interval = self.model.new_fixed_size_interval_var(start, mode.duration, "")
+        self._intervals[step] = interval
         for name, amount in _taken(mode):
             self._takers[name].append((interval, amount))
 
@@ -147,6 +150,20 @@ class _Model:
                     model.add_hint(takes, hinted in modes)
                 interval = model.new_optional_interval_var(start, length, end, takes, "")
             self._takers[name].append((interval, amount))
+
+    def _add_blocking(self) -> None:
+        """A step on a blocking machine has one interval there, up to its follower's start."""
+        for step in self._problem.steps:
+            for before in (each for each in step.predecessors if each.order is step.order):
+                mode = before.modes[0]
+                if mode.duration and self._problem.stations[mode.machine].blocks:
+                    start, leaves = self._starts[before], self._starts[step] - before.lag
+                    size = self.model.new_int_var(mode.duration, self._horizon, "")
+                    stay = self.model.new_interval_var(start, size, leaves, "")
+                    takers = self._takers[mode.machine]
+                    takers[:] = [
+                        (stay if i is self._intervals[before] else i, n) for i, n in takers
+                    ]
 
     def _add_transport(self, before: Step, step: Step) -> None:
         """The shortest holds in any case, and each longer one if its two modes are chosen."""

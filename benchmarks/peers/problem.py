@@ -75,6 +75,7 @@ class Station:
     setters: list[Crew]  # any one of which can do a setup
     is_unlimited: bool
     capacity: int = 1
+    blocks: bool = False
 
     def setup(self, before: str | None, after: str) -> int:
         if before is None:

@@ -37,6 +37,11 @@ def translate(request: Request, *, for_cp_sat: bool = False) -> Problem:
         raise Unsupported("`follows`")
     if request.transport and not for_cp_sat:
         raise Unsupported("transport")
+    if any(machine.blocking for machine in request.machines or ()):
+        steps = (step for job in request.jobs for step in job.operations)
+        is_chain = all(len(s.alternatives or ()) < 2 and s.follows is None for s in steps)
+        if not (for_cp_sat and is_chain) or request.transport or request.resources:
+            raise Unsupported("blocking, but in a plain job shop")
     in_ticks = _Translator(request, 1)
     in_ticks.problem()
     return _Translator(request, in_ticks.common_divisor or 1).problem()
@@ -51,6 +56,9 @@ def _refuse_what_is_not_modelled(request: Request) -> None:
         (steps, "consumes produces"),
         (steps, "after release transfer parts same_machine_as"),
         (machines, "batch_size current_setup station_setups"),
+        (steps, "lot_size"),
+        (request.jobs, "lot_size"),
+        ([use for step in steps for use in step.uses or ()], "until handover"),
         (changes, "forbidden"),
         (request.resources, "calendar downtime"),
     ]
@@ -221,6 +229,7 @@ class _Translator:
             setters=self._crews(tuple(machine.setups.uses if machine.setups else ())),
             is_unlimited=machine.stations == 0,
             capacity=machine.stations,
+            blocks=machine.blocking,
         )
 
     def _breaks(self, machine: str, ready: int, work: int) -> list[tuple[int, int]]:

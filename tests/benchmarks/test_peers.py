@@ -8,7 +8,9 @@ from benchmarks.peers.dispatch import dispatch
 from benchmarks.peers.floor import retimed
 from benchmarks.peers.rules import RULES
 from benchmarks.peers.translation import Unsupported, translate
+from benchmarks.shops import blocking_shop
 from shopsched.solver_ext.checker import check
+from shopsched.solver_ext.solve import solve
 from shopsched.solver_ext.validation.parsing import parse_request
 from tests.enumeration import optimum
 from tests.random_shops import OBJECTIVES, random_shop, tiny_shop
@@ -57,6 +59,14 @@ def test_cp_sat_proves_the_optimum_with_transport(seed):
     request = parse_request(shop)
     answer = cp_sat.solve(translate(request, for_cp_sat=True), 60, 1)
     assert objective_of(request, answer.schedule) == nearest_plan(shop, 30)[0].objective
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_cp_sat_proves_the_optimum_that_we_find_with_blocking(seed):
+    request = parse_request(blocking_shop(6, 4, seed) | {"solver": {"iterations": 3000}})
+    answer = cp_sat.solve(translate(request, for_cp_sat=True), 60, 1)
+    assert answer.optimal
+    assert objective_of(request, answer.schedule) == solve(request).schedule.objective
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -5,8 +5,10 @@ RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-de
 RUN python3 -m venv /opt/shopsched
 WORKDIR /source
 COPY . .
-# As a variable, the pins reach the isolated environment in which Cython compiles the kernels.
-RUN PIP_CONSTRAINT=/source/requirements.txt /opt/shopsched/bin/pip install --no-cache-dir .
+# The pins must reach the isolated environment in which Cython compiles the kernels. Older pips
+# pass the first variable on to it, and from 26.2 only the second.
+ENV PIP_CONSTRAINT=/source/requirements.txt PIP_BUILD_CONSTRAINT=/source/requirements.txt
+RUN /opt/shopsched/bin/pip install --no-cache-dir .
 
 FROM ${PYTHON_IMAGE}
 RUN useradd --uid 10001 --create-home shopsched

@@ -2,6 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --compile --constraint requirements.txt
 KERNELS := $(shell find solver_ext -name '*.pyx' -o -name '*.pxd')
+PINS := $(abspath requirements.txt)
+GIT_URL := git+file://$(CURDIR)
+NEWEST := build/newest-python/bin/python
+REPAIR = PATH="$(abspath $(BIN)):$$PATH" auditwheel repair
+FROM_CONDA_FORGE = micromamba create --quiet --yes --prefix $(abspath $@) --channel conda-forge
 WITHOUT_KERNELS := checker compiling report schema validation worktime
 
 # Without cached bytecode, each server that the tests start takes seconds longer.
@@ -9,7 +14,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # So that the wheel, which is built in another folder, does not translate the kernels again.
 export CYTHON_CACHE_DIR := $(abspath build/cython-cache)
 
-.PHONY: build run test test-checked test-stack test-wheel lint types
+.PHONY: build run wheel test test-checked test-installs test-stack test-wheel lint types
 
 build: build/compiled
 
@@ -37,9 +42,13 @@ test: build .venv/tools-installed
 
 # The oldest SQLite that is supported, RHEL 8's. Its test skips until this has been made.
 build/old-sqlite:
-	micromamba create --quiet --yes --no-deps --prefix $(abspath $@) --channel conda-forge sqlite=3.26
+	$(FROM_CONDA_FORGE) --no-deps sqlite=3.26
+
+build/compose:
+	$(FROM_CONDA_FORGE) docker-compose=2
 
 # The Dockerfile and the compose file under a Docker engine, on stand-ins for the base images.
+# COMPOSE names another Compose than the installed one, by its full path.
 test-stack: .venv/tools-installed
 	$(BIN)/pytest --verbose tests/docker
 
@@ -49,12 +58,30 @@ test-checked: .venv/tools-installed
 	$(BIN)/pytest --numprocesses 2 -o pythonpath='build/checked/lib .' tests/solver_ext \
 		$(addprefix --ignore=tests/solver_ext/,$(WITHOUT_KERNELS))
 
-# `build` makes the sdist, and the wheel from that.
-test-wheel: .venv/tools-installed
-	rm -rf build/dist
+# Leaves the sdist in dist/, and a manylinux wheel that was made from it.
+wheel: .venv/tools-installed
+	rm -rf build/dist dist
 	$(BIN)/python -m build --no-isolation --outdir build/dist >build/dist.log 2>&1 || \
 		{ cat build/dist.log; false; }
-	.ci/check-package build/dist/*.whl
+	$(REPAIR) --wheel-dir dist build/dist/*.whl
+	mv build/dist/*.tar.gz dist
+
+test-wheel: wheel
+	PIP_CONSTRAINT=$(PINS) .ci/check-package $(PYTHON) dist/*.whl
+
+build/newest-python:
+	$(FROM_CONDA_FORGE) python pip
+
+# The last commit from its git URL, and on the newest Python a wheel as well. There, only the build
+# is pinned: the newest NumPy that Python 3.11 can have has no wheel for it.
+test-installs: export PIP_BUILD_CONSTRAINT = $(PINS)
+test-installs: .venv/tools-installed build/newest-python
+	PIP_CONSTRAINT=$(PINS) .ci/check-package $(PYTHON) $(GIT_URL)
+	.ci/check-package $(NEWEST) $(GIT_URL)
+	rm -rf build/newest-dist
+	$(NEWEST) -m pip wheel --quiet --no-deps --wheel-dir build/newest-dist $(GIT_URL)
+	$(REPAIR) --wheel-dir build/newest-dist/repaired build/newest-dist/*.whl
+	.ci/check-package $(NEWEST) build/newest-dist/repaired/*.whl
 
 lint: .venv/tools-installed
 	$(BIN)/ruff check .

@@ -1,6 +1,8 @@
 """Docker and Compose, through their command lines."""
 
 import json
+import os
+import shlex
 import subprocess
 from functools import cache
 
@@ -36,6 +38,9 @@ def docker(*arguments, **options):
 
 @cache
 def compose_command():
+    """The command in the variable COMPOSE, or else the one that is installed."""
+    if chosen := os.environ.get("COMPOSE"):
+        return shlex.split(chosen)
     has_plugin = subprocess.run(["docker", "compose", "version"], capture_output=True).returncode
     return ["docker", "compose"] if has_plugin == 0 else ["docker-compose"]
 

@@ -13,7 +13,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
 from http.client import HTTPConnection
 from pathlib import Path
@@ -48,6 +48,18 @@ class Connection:
         if response.status >= 300:
             raise RuntimeError(f"{path}: {response.status} {content[:500]!r}")
         return time.perf_counter() - started, content
+
+
+@contextmanager
+def own_stack(embedded: bool) -> Iterator[Stack]:
+    """With none of our processes started yet. Unless it is embedded, PostgreSQL and Redis run."""
+    with ExitStack() as running:
+        folder = Path(running.enter_context(tempfile.TemporaryDirectory()))
+        servers = []
+        if not embedded:
+            servers.append(running.enter_context(closing(Postgres(durable=True))))
+            servers.append(running.enter_context(closing(Redis(folder))))
+        yield running.enter_context(closing(Stack(folder, *servers)))
 
 
 def copy_id(number: int) -> str:
@@ -149,13 +161,7 @@ def main() -> None:
     parser.add_argument("--posts", type=int, default=300)
     options = parser.parse_args()
 
-    with ExitStack() as running:
-        folder = Path(running.enter_context(tempfile.TemporaryDirectory()))
-        servers = []
-        if not options.embedded:
-            servers.append(running.enter_context(closing(Postgres(durable=True))))
-            servers.append(running.enter_context(closing(Redis(folder))))
-        stack = running.enter_context(closing(Stack(folder, *servers)))
+    with own_stack(options.embedded) as stack:
         stack.serve()
         fill_store(stack, options.runs)
 

@@ -8,19 +8,15 @@ same cores as the service. Replans have the default time limit, of 10 s.
 
 import argparse
 import json
-import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
 from datetime import datetime
 from itertools import count, cycle, islice
-from pathlib import Path
 
 from benchmarks.factories import factory_shop
-from benchmarks.service import Connection, Row, percentiles
+from benchmarks.service import Connection, Row, own_stack, percentiles
 from benchmarks.shops import Document
 from shopsched.solver_ext.tools.threads import usable_cores
-from tests.support.servers import Postgres, Redis
 from tests.support.shops import endless
 from tests.support.stack import Stack
 
@@ -125,13 +121,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10, help="of posting events")
     options = parser.parse_args()
 
-    with ExitStack() as running:
-        folder = Path(running.enter_context(tempfile.TemporaryDirectory()))
-        servers = []
-        if not options.embedded:
-            servers.append(running.enter_context(closing(Postgres(durable=True))))
-            servers.append(running.enter_context(closing(Redis(folder))))
-        stack = running.enter_context(closing(Stack(folder, *servers)))
+    with own_stack(options.embedded) as stack:
         stack.migrate()
         stack.start_worker()
         stack.start_api()

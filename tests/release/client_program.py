@@ -15,6 +15,8 @@ client = Client(sys.argv[1])
 def read(run):
     run = client.wait(run, timeout=60)
     schedule = client.schedule(run)
+    if hasattr(client, "request"):  # since 0.2.0. It refuses a field that it does not know
+        client.request(run)
     return {
         "run": client.cancel(run).model_dump(mode="json"),
         "schedule": schedule.document(),

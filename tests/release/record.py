@@ -1,4 +1,4 @@
-"""Stores what a release promises: its OpenAPI document, its client, and a database of each kind.
+"""Stores what a release promises: its OpenAPI document, client and library, and two databases.
 
     python -m tests.release.record
 
@@ -12,10 +12,16 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
+import tomllib
 import zipfile
 from contextlib import closing
+from importlib.metadata import version
 from pathlib import Path
 
+from tests.release.lasting import BOTTLING, leave_news, open_shop
+from tests.release.library import surface
+from tests.support.manual import DOCS, blocks
+from tests.support.receiver import Receiver
 from tests.support.servers import Postgres, find_program
 from tests.support.shops import endless, paper, tiny
 from tests.support.stack import Stack
@@ -52,17 +58,23 @@ STAFFED = {
 
 _CLIENT_SOURCES = """
 import json, pathlib, sys, shopsched.services.client
+
+def source(module):
+    if module.__file__.endswith(".py"):
+        return pathlib.Path(module.__file__).read_text("utf-8")
+    return "".join(f"{name} = None\\n" for name in dir(module) if not name.startswith("_"))
+
 print(json.dumps({
     name.replace(".", "/") + ("/__init__.py" if hasattr(module, "__path__") else ".py"):
-        pathlib.Path(module.__file__).read_text("utf-8")
+        source(module)
     for name, module in sys.modules.items() if name.partition(".")[0] == "shopsched"
 }))
 """
 
 
-def populate(stack, program):
+def populate(stack, receiver):
     """Leaves runs and replans that ended, are running with no worker, and are queued."""
-    api, options = stack.api, {"program": [program], "settings": {"lease_seconds": 5}}
+    api, options = stack.api, {"settings": {"lease_seconds": 5, "webhook_hosts": "127.0.0.1"}}
     stack.start("migrate", **options).popen.wait()
     stack.start_api(**options)
     worker = stack.start_worker(concurrency=2, **options)
@@ -83,6 +95,11 @@ def populate(stack, program):
     stop = {"job": first["job"], "operation": "1"}
     api.ended(replan(staffed, json={"now": 1, "interrupt": [stop], "downtime": {"jig": [[1, 5]]}}))
     api.solve(tiny(solver={"algorithm": "ga", "replications": 2, "generations": 2}))
+    api.ended(replan(api.solve(BOTTLING), json={"now": 5}))
+
+    receiver.script["/plans"] = [204, *[503] * 100]  # so that a message is still to be sent
+    receiver.subscribe(api, "/plans", types=["shop.planned"])
+    open_shop(api)
 
     outage = {"now": 100, "freeze": 30, "downtime": {"M3": [[110, 200]]}}
     outage["solver"] = endless()["solver"]
@@ -92,6 +109,7 @@ def populate(stack, program):
     api.submit(tiny())
     replan(rushed, json={"now": 6, "freeze": 2})
     worker.kill()
+    leave_news(api)
     with stack.database.writing() as db:
         db.exec_driver_sql("DELETE FROM workers")  # whose names are this machine's
     return api.json("/openapi.json")
@@ -101,41 +119,51 @@ def output_of(*command):
     return subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
 
 
-def record_sqlite(release, program):
+def record_sqlite(release, receiver):
     with tempfile.TemporaryDirectory() as folder, closing(Stack(folder)) as stack:
-        document = populate(stack, program)
+        document = populate(stack, receiver)
         with closing(sqlite3.connect(stack.settings.data_dir / "shopsched.db")) as db:
             (release / "database.sql").write_text("\n".join(db.iterdump()) + "\n", "utf-8")
     (release / "openapi.json").write_text(json.dumps(document, indent=1) + "\n")
 
 
-def record_postgresql(release, program):
+def record_postgresql(release, receiver):
     with (
         tempfile.TemporaryDirectory() as folder,
         closing(Postgres()) as postgres,
         closing(Stack(folder, postgres)) as stack,
     ):
-        populate(stack, program)
+        populate(stack, receiver)
         dump = output_of(find_program("pg_dump"), "--inserts", "--no-owner", stack.database_url)
     only_statements = re.sub(r"^(--.*|\\.*|)\n", "", dump, flags=re.MULTILINE)
     (release / "postgresql.sql").write_text(only_statements, "utf-8")
 
 
-def record_client(release, python):
-    """All the modules that the client imports, unchanged. None of them is compiled."""
-    sources = json.loads(output_of(python, "-I", "-c", _CLIENT_SOURCES))
+def record_client(release):
+    """All the modules that the client imports, unchanged. It calls no kernel, so those are hollow."""
+    sources = json.loads(output_of(sys.executable, "-I", "-c", _CLIENT_SOURCES))
     with zipfile.ZipFile(release / "client.zip", "w") as archive:
         for name, source in sorted(sources.items()):
             archive.writestr(zipfile.ZipInfo(name), source, zipfile.ZIP_DEFLATED)
 
 
+def record_library(release):
+    examples = (block for page in sorted(DOCS.rglob("*.md")) for block in blocks(page, "python"))
+    library = {"surface": surface(), "programs": [each for each in examples if "solve(" in each]}
+    (release / "library.json").write_text(json.dumps(library, indent=1) + "\n")
+
+
 def main():
-    commands = Path(sys.prefix, "bin")
-    release = Path(__file__).parent / output_of(commands / "shopsched", "--version").split()[-1]
+    name = tomllib.loads((DOCS.parent / "pyproject.toml").read_text())["project"]["version"]
+    if version("shopsched") != name:
+        sys.exit(f"The installed package is not {name}. Run `make build` first.")
+    release = Path(__file__).with_name(name)
     release.mkdir(exist_ok=True)
-    record_sqlite(release, commands / "shopsched")
-    record_postgresql(release, commands / "shopsched")
-    record_client(release, commands / "python")
+    with closing(Receiver()) as receiver:
+        record_sqlite(release, receiver)
+        record_postgresql(release, receiver)
+    record_client(release)
+    record_library(release)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Today's code opens the databases that each release wrote, and goes on with their runs."""
+"""Today's code opens the databases that each release wrote, and goes on with their work."""
 
 import sqlite3
 from contextlib import closing
@@ -6,9 +6,19 @@ from contextlib import closing
 import psycopg
 import pytest
 
-from shopsched.services.runs.tables import unpack
+from shopsched.services.runs.tables import unpack, webhooks
+from tests.release.lasting import (
+    BOTTLING,
+    EVENTS,
+    LAST_EVENT,
+    OVERHAUL,
+    SHOP,
+    accepted,
+    settled,
+)
 from tests.release.record import BREAKDOWN, RELEASES, WEEK
 from tests.support.processes import wait_until
+from tests.support.receiver import Receiver
 from tests.support.runs import assert_ends_well
 from tests.support.shops import tiny
 from tests.support.stack import Stack
@@ -40,12 +50,12 @@ def restored(request, release, tmp_path):
 
 def stored_in(stack):
     with stack.database.reading() as db:
-        runs = db.exec_driver_sql("SELECT id, name, status, parent, objective FROM runs").all()
+        runs = db.exec_driver_sql("SELECT * FROM runs ORDER BY id").all()
         requests, schedules = (
             dict(db.exec_driver_sql(f"SELECT run_id, body FROM {table}").all())
             for table in ("requests", "schedules")
         )
-    return sorted(runs), requests, schedules
+    return [run for run in runs if not getattr(run, "shop", None)], requests, schedules
 
 
 def test_the_releases_runs_can_be_read_finished_retried_and_rescheduled(restored):
@@ -59,7 +69,8 @@ def test_the_releases_runs_can_be_read_finished_retried_and_rescheduled(restored
     for old in runs:
         run = api.ended(old.id)
         assert (run["name"], run["parent"]) == (old.name, old.parent)
-        assert api.json(run["links"]["request"]) == unpack(requests[old.id])
+        stated = {key: each for key, each in unpack(requests[old.id]).items() if key != "memory"}
+        assert api.json(run["links"]["request"]) == stated
         if old.status == "cancelled":
             assert run["status"] == "cancelled"
             continue
@@ -79,4 +90,44 @@ def test_the_releases_runs_can_be_read_finished_retried_and_rescheduled(restored
     assert [week["id"], repaired["id"]] == [run.id for run in runs[:2]]
     assert api.call("PUT", "/v1/shops/plant", json=tiny()).status_code == 201
     assert_ends_well(restored, wait_until(lambda: api.json("/v1/shops/plant")["plan"])["run"])
+    assert restored.errors() == []
+
+
+@pytest.mark.parametrize("release", RELEASES[2:], ids=lambda path: path.name)
+def test_the_releases_shop_plans_its_last_news_and_calls_its_webhook(restored):
+    api = restored.api
+    with restored.database.reading() as db:
+        stored = db.exec_driver_sql("SELECT revision, plan, proposal FROM shops").one()
+        secret = db.exec_driver_sql("SELECT secret FROM webhooks").scalar_one()
+    _, _, schedules = stored_in(restored)
+    assert restored.start("migrate").popen.wait() == 0
+    restored.start_api()
+
+    shop, told = api.json(SHOP), [*EVENTS, LAST_EVENT]
+    assert (shop["revision"], shop["plan"]["run"], shop["proposal"]["run"]) == stored
+    assert shop["pending"] and shop["settings"]["publish"] == "manual"
+    assert unpack(schedules[stored.plan]).items() <= api.json(f"{SHOP}/schedule").items()
+    listed = api.json(f"{SHOP}/events")["events"]
+    assert [each["id"] for each in reversed(listed)] == [each["id"] for each in told]
+    again = accepted(api.post(f"{SHOP}/events", json={"events": told}))
+    assert {each["status"] for each in again["results"]} == {"duplicate"}
+    assert accepted(api.post(f"{SHOP}/changes", **OVERHAUL))["revision"] == stored.revision
+
+    with closing(Receiver()) as receiver:
+        receiver.secrets["/plans"] = secret
+        with restored.database.writing() as db:
+            db.execute(webhooks.update().values(url=f"{receiver.url}/plans"))
+        restored.start_worker(settings={"limit_time_limit": 0.2, "webhook_hosts": "127.0.0.1"})
+        pear = BOTTLING["jobs"][1] | {"id": "pear"}
+        accepted(api.post(f"{SHOP}/changes", json={"add_jobs": [pear]}))
+        run_id = settled(api)["proposal"]["run"]
+        accepted(api.post(f"{SHOP}/publish", json={"run": run_id}))
+        wait_until(lambda: run_id in [each["run"] for each in receiver.heard("/plans")])
+
+    rows = {(row["job"], row["operation"]): row for row in api.schedule(run_id)["operations"]}
+    assert rows["lime", "2"]["start"] == LAST_EVENT["at"]
+    assert rows["pear", "1"]["start"] == 4  # by the event that was parked
+    machines = {each["id"]: each for each in api.json(f"/v1/runs/{run_id}/request")["machines"]}
+    downtime = {name: each["downtime"] for name, each in machines.items() if each.get("downtime")}
+    assert downtime == {"oven": [[4, 40]], "dryer": [[50, 70]]}
     assert restored.errors() == []

@@ -140,7 +140,7 @@ def record_postgresql(release, receiver):
 
 
 def record_client(release):
-    """All the modules that the client imports, unchanged. It calls no kernel, so those are hollow."""
+    """The modules that the client imports, unchanged but for kernels, which it never calls."""
     sources = json.loads(output_of(sys.executable, "-I", "-c", _CLIENT_SOURCES))
     with zipfile.ZipFile(release / "client.zip", "w") as archive:
         for name, source in sorted(sources.items()):

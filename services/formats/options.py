@@ -21,7 +21,9 @@ class ReadOptions(BaseModel):
     )
     algorithm: Literal["hybrid", "ga"] | None = Field(None, description="The search to run.")
     time_limit: float | None = Field(None, description="Seconds of wall time per trial.")
-    iterations: int | None = Field(None, description="A repeatable limit on work.")
+    iterations: int | None = Field(
+        None, description="A limit on work, which makes a run repeatable."
+    )
     seed: int | None = Field(None, description="The first trial's seed.")
     threads: int | None = Field(None, description="Threads per trial.")
 
@@ -36,10 +38,10 @@ class ReadOptions(BaseModel):
         None, description="What a sheet's headers mean, such as job=Auftrag,machine=Anlage."
     )
     mapping: str | None = Field(
-        None, description="What sheets, columns and words mean, as JSON. An inspection writes one."
+        None, description="A mapping of sheets, columns and words, as JSON. The flag takes a file."
     )
     metadata: bool | None = Field(
-        None, description="Whether columns that are not read are kept as metadata."
+        None, description="Whether the columns that are not read are kept as metadata."
     )
     sheet: str | None = Field(None, description="The workbook's sheet of operations.")
     decimal: Literal["point", "comma"] | None = Field(

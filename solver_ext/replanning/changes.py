@@ -34,21 +34,27 @@ class Named(Part):
 
     job: Id
     operation: Id
-    lot: LotNumber | None = Field(None, description="Where the step is made in lots.")
+    lot: LotNumber | None = Field(None, description="Without it, the whole step is meant.")
 
 
 class Placed(Named):
-    machine: Id | None = Field(None, description="By default the planned one.")
+    machine: Id | None = Field(None, description="By default, the planned machine.")
     start: Point
-    station: Station | None = Field(None, description="By default the planned one, if it is free.")
-    resources: Many[Assignment] | None = Field(None, description="Likewise.")
+    station: Station | None = Field(
+        None, description="By default, the planned station if it is free."
+    )
+    resources: Many[Assignment] | None = Field(
+        None, description="By default, the planned people and tools if they are free."
+    )
 
 
 class Actual(Placed):
     """A report from the floor. With no `end`, `remaining` or count it takes its usual time."""
 
     end: Point | None = None
-    remaining: Span | None = Field(None, description="It is running, and needs this from `now`.")
+    remaining: Span | None = Field(
+        None, description="It is running, and needs this working time from `now`."
+    )
     good: Count | None = Field(None, description="The good pieces so far.")
     scrap: Count | None = Field(None, description="The spoilt pieces so far.")
 
@@ -61,7 +67,7 @@ class Interruption(Named):
     """Running work stops at `now`, and its rest is planned anew."""
 
     remaining: Span | None = Field(
-        None, description="Working time left on its machine; by default what the plan says."
+        None, description="The working time left on its machine. By default, what the plan says."
     )
 
 
@@ -83,7 +89,9 @@ class JobUpdate(Part):
     operations: Many[Operation] | None = Field(
         None, min_length=1, description="Its new route. Steps keep their progress, by id."
     )
-    routes: Many[Route] | None = Field(None, min_length=1, description="Likewise, all of them.")
+    routes: Many[Route] | None = Field(
+        None, min_length=1, description="They replace all of its routes."
+    )
     skip_cost: Weight | None = Field(None, description="With null, the job has to be made.")
     metadata: Metadata = None
 
@@ -100,7 +108,7 @@ class NewMachine(Part):
     """One more machine, with the shifts, setups and work of one that the plan has."""
 
     id: Id
-    like: Id
+    like: Id = Field(description="The machine to copy. Its downtime and overtime are not copied.")
 
 
 class Sync(BaseModel):
@@ -118,36 +126,60 @@ def _with_optional_now(schema: dict[str, Any]) -> None:
 class Changes(Part):
     """What has changed since the plan was made."""
 
-    now: Point = Field(description="Required, but with a `shop`: by default its `now`.")
-    shop: Request | None = Field(None, description="The whole shop, as it is known now.")
+    now: Point = Field(description="The present time. It is required, unless a `shop` gives it.")
+    shop: Request | None = Field(None, description="The whole shop, as the ERP knows it now.")
     progress: Literal["planned", "reported"] | None = Field(
-        None, description="Whether the plan counts as done, or only reports, as with a `shop`."
+        None,
+        description="What counts as done. The default is `planned`, or `reported` with a `shop`.",
     )
-    add_jobs: Many[Job] = Field([], description="They may wait for jobs of the plan.")
-    remove_jobs: Many[Id] = Field([], description="Remove and add the same id to replace a job.")
-    update_jobs: Many[JobUpdate] = Field([], description="What is done or running stays so.")
-    add_machines: Many[NewMachine] = Field([], max_length=100)
-    add_resources: Many[Resource] = Field([], description="A known id adds to that `capacity`.")
+    add_jobs: Many[Job] = Field([], description="New jobs. They may wait for jobs of the plan.")
+    remove_jobs: Many[Id] = Field(
+        [], description="The jobs to cancel. To replace a job, remove it and add it again."
+    )
+    update_jobs: Many[JobUpdate] = Field(
+        [], description="New values for jobs. Finished work stays as it was."
+    )
+    add_machines: Many[NewMachine] = Field(
+        [], max_length=100, description="Copies of existing machines."
+    )
+    add_resources: Many[Resource] = Field(
+        [], description="New people and tools. A known id adds its `capacity` to that pool."
+    )
     downtime: dict[Id, Many[tuple[Point, Point]]] = Field(
-        {}, fail_fast=True, description="By machine or resource, in addition to what it has."
+        {},
+        fail_fast=True,
+        description="Further downtime, by machine or resource. It may begin before `now`.",
     )
     uptime: dict[Id, Many[tuple[Point, Point]]] = Field(
-        {}, fail_fast=True, description="It works then, whatever its calendar and downtime said."
+        {},
+        fail_fast=True,
+        description="Periods in which it works, whatever its calendar and earlier downtime say.",
     )
     repaired: dict[Id, Point] = Field(
-        {}, fail_fast=True, description="Its downtime ends then, and its calendar holds again."
+        {},
+        fail_fast=True,
+        description="When its present downtime ends. Its calendar then holds again.",
     )
-    materials: Many[Material] = Field([], description="They replace those of the same id.")
-    actuals: Many[Actual] = Field([], description="They override the plan.")
-    not_started: Many[Named] = Field([], description="It has not begun, whatever the plan says.")
-    interrupt: Many[Interruption] = Field([], description="Running work that stops at `now`.")
-    pin: Many[Pin] = Field([], description="Operations to book.")
+    materials: Many[Material] = Field(
+        [], description="They replace those of the same id, and state the stock at `now`."
+    )
+    actuals: Many[Actual] = Field(
+        [], description="Reports from the floor. Report an operation again to correct it."
+    )
+    not_started: Many[Named] = Field(
+        [],
+        description="Operations that have not begun, whatever the plan or an earlier report says.",
+    )
+    interrupt: Many[Interruption] = Field([], description="Running operations that stop at `now`.")
+    pin: Many[Pin] = Field([], description="Operations to book at a given start.")
     unpin: Many[Named] = Field([], description="Booked operations to set free.")
-    freeze: Span = Field(0, description="Work that is planned to begin this soon does not move.")
+    freeze: Span = Field(
+        0, description="Work that begins this soon after `now` keeps its machine, people and start."
+    )
     keep: Keep = Field("most", description="How much of the old plan to keep.")
-    name: Text | None = Field(None, description="Replaces the request's.")
-    objective: Objective | None = Field(None, description="Replaces the request's.")
-    solver: Solver | None = Field(None, description="Replaces the request's.")
+    name: Text | None = Field(None, description="It replaces the request's name.")
+    objective: Objective | None = Field(None, description="It replaces the request's objective.")
+    solver: Solver | None = Field(None, description="It replaces all the settings of the search.")
 
     model_config = ConfigDict(json_schema_extra=_with_optional_now)
 

@@ -18,16 +18,18 @@ from shopsched.solver_ext.schema.values import (
 class Receipt(Part):
     """A delivery that is expected."""
 
-    id: Id | None = Field(None, description="Such as the number of the purchase order.")
-    at: Point = Field(description="A bare date is that day's beginning.")
+    id: Id | None = Field(None, description="A label, such as the purchase order's number.")
+    at: Point = Field(description="When it comes. A bare date is that day's beginning.")
     amount: Count
 
 
 class Material(Part):
     id: Id
-    stock: Count = Field(0, description="On hand at `now`. Work that has begun has had its share.")
-    receipts: Many[Receipt] = Field([])
-    lead_time: Span | None = Field(None, description="Any more can be had this long after `now`.")
+    stock: Count = Field(0, description="What is on hand at `now`.")
+    receipts: Many[Receipt] = Field([], description="The deliveries that are expected.")
+    lead_time: Span | None = Field(
+        None, description="Any further amount can be bought, and arrives this long after `now`."
+    )
     metadata: Metadata = None
 
 
@@ -35,8 +37,8 @@ class Portion(Part):
     """How much of a material an operation consumes, or produces."""
 
     material: Id
-    amount: Count | None = Field(None, description="Whatever the quantity.")
-    unit_amount: Count | None = Field(None, description="For each of the quantity.")
+    amount: Count | None = Field(None, description="The amount whatever the quantity.")
+    unit_amount: Count | None = Field(None, description="The further amount for each piece.")
 
     def of(self, quantity: float) -> float:
         return (self.amount or 0) + (self.unit_amount or 0) * quantity

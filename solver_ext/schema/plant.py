@@ -41,8 +41,8 @@ class Change(Part):
 
     from_: Id = Field(alias="from")
     to: Id
-    duration: Span = Field(description="A forbidden change has 0, and may leave it out.")
-    forbidden: Flag = Field(False, description="In place of a duration: it may not follow.")
+    duration: Span = Field(description="The time of the setup. A forbidden change needs none.")
+    forbidden: Flag = Field(False, description="If true, `to` may not directly follow `from`.")
 
     @model_validator(mode="before")
     @classmethod
@@ -61,17 +61,23 @@ class ValueChange(Change):
 
 class AttributeSetups(Part):
     attribute: Id
-    default: Span = Field(0, description="Between different values that `changes` leaves out.")
-    changes: Many[ValueChange] = Field([])
+    default: Span = Field(
+        0, description="The setup between different values that `changes` does not list."
+    )
+    changes: Many[ValueChange] = Field([], description="The setups between particular values.")
 
 
 class Setups(Part):
-    default: Span = Field(0, description="Between different families that `changes` leaves out.")
-    changes: Many[Change] = Field([], description="They need not obey the triangle inequality.")
-    uses: Uses = Field([], description="What each setup needs, and only while it goes on.")
-    by_attribute: Many[AttributeSetups] = Field([], max_length=20)
+    default: Span = Field(
+        0, description="The setup between different families that `changes` does not list."
+    )
+    changes: Many[Change] = Field([], description="The setups between particular families.")
+    uses: Uses = Field([], description="The people and tools that each setup needs.")
+    by_attribute: Many[AttributeSetups] = Field(
+        [], max_length=20, description="Further setups, one entry for each attribute."
+    )
     combine: Literal["max", "sum"] = Field(
-        "max", description="Of the family's setup and those of the attributes."
+        "max", description="Whether the longest of these setups counts, or their sum."
     )
 
 
@@ -79,7 +85,7 @@ class CurrentSetup(Part):
     """What a machine is set up for at `now`, whatever it did before."""
 
     family: Id
-    remaining: Span = Field(0, description="Working time until that setup is done.")
+    remaining: Span = Field(0, description="The working time until that setup is done.")
     attributes: Attributes | None = Field(None, description="They override `initial_attributes`.")
 
 
@@ -91,27 +97,41 @@ class Worktime(Part):
     """What works to a calendar: its shifts and overtime, less its downtime."""
 
     id: Id
-    calendar: Id | None = Field(None, description="A key of `calendars`. With none it never stops.")
-    downtime: Many[tuple[Point, Point]] = Field([], description="Half-open; they may overlap.")
-    overtime: Many[tuple[Point, Point]] = Field([], description="It works then, unless it is down.")
+    calendar: Id | None = Field(
+        None, description="A key of `calendars`. Without one, it works round the clock."
+    )
+    downtime: Many[tuple[Point, Point]] = Field(
+        [], description="It stops at each first point, and works again at the second."
+    )
+    overtime: Many[tuple[Point, Point]] = Field(
+        [], description="It also works in these periods, unless it is down."
+    )
     metadata: Metadata = None
 
 
 class Machine(Worktime):
-    setups: Setups | None = None
-    initial_family: Id | None = Field(None, description="What it is set up for at the outset.")
-    initial_attributes: Attributes | None = Field(
-        None, description="Likewise. One that is left out needs no first setup."
+    setups: Setups | None = Field(None, description="Its changeovers.")
+    initial_family: Id | None = Field(
+        None, description="What it is set up for at first. Without this, it needs no first setup."
     )
-    current_setup: CurrentSetup | None = None
-    station_setups: Many[StationSetup] = Field([], description="`current_setup`, by station.")
-    uses: Uses = Field([], description="What each operation, or each load, needs here.")
-    cost_rate: Weight = Field(0, description="For each time unit of work and setup.")
-    capacity: Stations = Field(1, description="That many stations, each with a queue of its own.")
-    batch_size: Size | None = Field(None, gt=0, description="It runs loads of up to this size.")
-    mixed_times: Flag = Field(False, description="A load mixes times, and lasts for the longest.")
-    location: Id | None = Field(None, description="For `transport`. By default its id.")
-    blocking: Flag = Field(False, description="Work keeps its station until it moves on.")
+    initial_attributes: Attributes | None = Field(
+        None, description="The attributes that it is set up for at first."
+    )
+    current_setup: CurrentSetup | None = Field(
+        None, description="What it is set up for at `now`. A replan writes this."
+    )
+    station_setups: Many[StationSetup] = Field(
+        [], description="The `current_setup` of single stations."
+    )
+    uses: Uses = Field([], description="The people and tools that all work here needs.")
+    cost_rate: Weight = Field(0, description="The cost of one time unit of work or setup.")
+    capacity: Stations = Field(1, description="Its number of identical stations.")
+    batch_size: Size | None = Field(
+        None, gt=0, description="It runs loads of up to this size, as an oven does."
+    )
+    mixed_times: Flag = Field(False, description="Work of different lengths may share a load.")
+    location: Id | None = Field(None, description="Where it stands. By default, its id.")
+    blocking: Flag = Field(False, description="A part stays on it until the part can move on.")
 
     @property
     def stations(self) -> int:
@@ -128,11 +148,15 @@ class Resource(Worktime):
     """A person, a pool of people, or a tool."""
 
     kind: Literal["tool", "worker"] = Field(
-        "tool", description="A tool stays taken through the setup and through pauses."
+        "tool", description="A tool stays taken during setups and pauses, and a worker does not."
     )
-    skills: Many[Id] = Field([], description="Names by which `uses` may ask for it.")
-    capacity: Capacity = Field(1, description="For workers, also a number for each calendar.")
-    cost_rate: Weight = Field(0, description="For each time unit of work and setup, by the unit.")
+    skills: Many[Id] = Field(
+        [], description="The names by which `uses` may ask for it. None may be an id."
+    )
+    capacity: Capacity = Field(
+        1, description="How many there are. Workers may have a number for each calendar."
+    )
+    cost_rate: Weight = Field(0, description="What one of them costs for one time unit.")
 
 
 class Trip(Part):
@@ -146,8 +170,8 @@ class Trip(Part):
 class Transport(Part):
     """Elapsed time between a step and each that follows it in its job, on top of the `lag`."""
 
-    default: Span = Field(0, description="Between different locations that `times` leaves out.")
-    times: Many[Trip] = Field([])
+    default: Span = Field(0, description="The time between locations that `times` does not list.")
+    times: Many[Trip] = Field([], description="The times between particular locations.")
 
 
 class Shift(Part):
@@ -155,12 +179,14 @@ class Shift(Part):
 
     days: Many[Weekday] = Field(max_length=50)
     from_: TimeOfDay = Field(alias="from", examples=["22:00"])
-    to: TimeOfDay = Field(description="On the next day unless after `from`.", examples=["06:00"])
+    to: TimeOfDay = Field(
+        description="Unless it is after `from`, it is on the next day.", examples=["06:00"]
+    )
 
 
 class Calendar(Part):
     shifts: Many[Shift] = Field(max_length=200)
-    holidays: Many[Text] = Field([], description="Dates on which no shift begins.")
+    holidays: Many[Text] = Field([], description="The dates on which no shift begins.")
     timezone: Text | None = Field(
-        None, description="The clock of its shifts and holidays. By default the request's."
+        None, description="The zone of its shifts and holidays. By default, the request's."
     )

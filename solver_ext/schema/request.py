@@ -92,13 +92,17 @@ class PlannedRow(Part):
 
     job: Id
     operation: Id
-    lot: LotNumber | None = Field(None, description="With none, it stands for all the step's lots.")
+    lot: LotNumber | None = Field(
+        None, description="Without it, the row stands for all lots of the step."
+    )
     machine: Id
     start: Point
     end: Point | None = Field(None, description="Delays are measured from it.")
     station: Station | None = None
     resources: Stints | None = None
-    setup_start: Point | None = Field(None, description="It counts with `setup_resources`.")
+    setup_start: Point | None = Field(
+        None, description="It is used only together with `setup_resources`."
+    )
     setup_resources: Assignments | None = None
 
     model_config = ConfigDict(json_schema_extra=_allow_rest_of_row)
@@ -116,31 +120,41 @@ class PlannedRow(Part):
 class Solver(Part):
     """How to search. `decoder` and the fields after it belong to `ga`."""
 
-    algorithm: Literal["hybrid", "ga"] = "hybrid"
+    algorithm: Literal["hybrid", "ga"] = Field(
+        "hybrid", description="The default search, or the paper's genetic algorithm."
+    )
     time_limit: Real | None = Field(
-        None, gt=0, description="Seconds for each trial, set-up included; 10 under `hybrid`."
+        None,
+        gt=0,
+        description="Seconds for each trial, preparation included. `hybrid` takes 10 by default.",
     )
     iterations: Annotated[int, whole(1)] | None = Field(
-        None, description="A limit on work in place of time, which makes a run repeatable."
+        None,
+        description="A limit on work, in place of the default time limit. It makes a run"
+        " repeatable.",
     )
-    target: Real | None = Field(None, description="Stop at this objective value.")
-    seed: Annotated[int, whole(0)] = 0
+    target: Real | None = Field(None, description="The search stops at this objective value.")
+    seed: Annotated[int, whole(0)] = Field(0, description="The random seed of the first trial.")
     threads: Annotated[int, whole(1)] | None = Field(
-        None, description="By default all that a trial is given."
+        None, description="By default, a trial uses all the cores that it is given."
     )
     replications: Annotated[int, whole(1)] = Field(
-        1, description="Trials, with seeds counting up from `seed`."
+        1, description="The number of trials. Their seeds count up from `seed`."
     )
-    decoder: Decoders = Field("full_active", description="Each one gets all the replications.")
-    population_size: Annotated[int, whole(2)] = 200
+    decoder: Decoders = Field(
+        "full_active", description="With a list, each decoder gets all the replications."
+    )
+    population_size: Annotated[int, whole(2)] = Field(
+        200, description="The chromosomes in a generation."
+    )
     generations: Annotated[int, whole(0, 10**9)] = 50
-    crossover_rate: Share = 0.8
+    crossover_rate: Share = Field(0.8, description="The chance that two parents are crossed.")
     crossover_repeats: Annotated[int, whole(1, 1000)] = Field(
-        20, description="Crossings of each pair."
+        20, description="How many times they are then crossed."
     )
-    mutation_rate: Share = 0.01
+    mutation_rate: Share = Field(0.01, description="The chance that a child mutates.")
     tournament_probability: Share = Field(0.8, description="How often the better of two wins.")
-    elites: Annotated[int, whole(0)] = Field(2, description="The best that go on unchanged.")
+    elites: Annotated[int, whole(0)] = Field(2, description="How many of the best go on unchanged.")
 
     @property
     def seconds(self) -> float | None:
@@ -170,28 +184,42 @@ class LeftBehind(NamedTuple):
 class Request(Part):
     """A shop to schedule."""
 
-    name: Text | None = None
-    jobs: Many[Job] = Field(description="At least one, unless the request is a shop's.")
-    objective: Objective = Field("makespan", description="A name, or a weight for each of several.")
-    solver: Solver = Field(default_factory=Solver)
+    name: Text | None = Field(None, description="A label for the run.")
+    jobs: Many[Job] = Field(description="The orders. Only a shop's statement may have none.")
+    objective: Objective = Field(
+        "makespan", description="What to minimise: one name, or a weight for each of several names."
+    )
+    solver: Solver = Field(default_factory=Solver, description="How to search.")
     start: Text | None = Field(
         None,
-        description="The date-time of time 0. With it, any point in time may be a date-time.",
+        description="The date and time of time 0. Dates and calendars need it.",
         examples=["2027-03-01T06:00"],
     )
     timezone: Text | None = Field(
         None,
-        description="For shifts and date-times with no offset; by default the offset of `start`.",
+        description="The IANA zone of shifts and dates. By default the offset of `start`, or UTC.",
         examples=["Europe/Berlin"],
     )
-    time_unit: Literal["second", "minute", "hour", "day"] = "minute"
-    now: Point = Field(0, description="Nothing that is not fixed starts earlier, nor any setup.")
-    machines: Many[Machine] | None = Field(None, description="If given, it lists every machine.")
-    resources: Many[Resource] = Field([], description="The people and tools that `uses` name.")
-    materials: Many[Material] = Field([], description="What `consumes` and `produces` name.")
-    transport: Transport | None = Field(None, description="Between the machines' locations.")
-    calendars: dict[Id, Calendar] = Field({}, fail_fast=True)
-    initial_schedule: Many[PlannedRow] = Field([], description="The search starts from this.")
+    time_unit: Literal["second", "minute", "hour", "day"] = Field(
+        "minute", description="The unit of every number that is a time."
+    )
+    now: Point = Field(
+        0, description="The earliest start of any setup, and of any operation that is not fixed."
+    )
+    machines: Many[Machine] | None = Field(
+        None, description="If you give this list, operations may name no other machine."
+    )
+    resources: Many[Resource] = Field([], description="The people and tools that `uses` can name.")
+    materials: Many[Material] = Field([], description="What operations can consume and produce.")
+    transport: Transport | None = Field(
+        None, description="The travel times between the machines' locations."
+    )
+    calendars: dict[Id, Calendar] = Field(
+        {}, fail_fast=True, description="The weekly calendars, by name."
+    )
+    initial_schedule: Many[PlannedRow] = Field(
+        [], description="A plan to start from. If it is complete and valid, the result is no worse."
+    )
     minimize_changes: Flag = Field(
         False, description="Of equally good schedules, prefer the nearest to `initial_schedule`."
     )
@@ -199,7 +227,9 @@ class Request(Part):
         None, description="How much of `initial_schedule` to keep. It overrides `minimize_changes`."
     )
     metadata: Metadata = None
-    memory: Memory | None = Field(None, description="A replan writes it, for later replans.")
+    memory: Memory | None = Field(
+        None, description="Notes that a replan writes for later replans. Pass them on unchanged."
+    )
     _left_behind: tuple[LeftBehind, ...] = PrivateAttr(())
 
     @property

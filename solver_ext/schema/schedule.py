@@ -65,7 +65,7 @@ class Violation(BaseModel):
     lot: int | None = Field(None, exclude_if=is_none)
     machine: str | None = None
     resource: str | None = None
-    amount: Number | None = Field(None, description="The time by which it is missed.")
+    amount: Number | None = Field(None, description="The time by which a limit is missed.")
     detail: str
 
 
@@ -96,7 +96,7 @@ class Taken:
 
     id: str
     amount: Number
-    start: Annotated[Number | None, Field(description="Where the work may be handed over.")] = None
+    start: Annotated[Number | None, Field(description="When this person takes the work.")] = None
     end: Number | None = None
 
 
@@ -127,8 +127,8 @@ class Supply:
     material: str
     amount: Number
     source: Literal["stock", "receipt", "job", "purchase"]
-    at: Annotated[Number, Field(description="When it is there.")]
-    receipt: Annotated[str | None, Field(description="Its id, if it has one.")] = None
+    at: Annotated[Number, Field(description="When it is available.")]
+    receipt: Annotated[str | None, Field(description="The receipt's id, if it has one.")] = None
     job: str | None = None
     operation: str | None = None
     lot: int | None = None
@@ -164,30 +164,32 @@ class ScheduledOperation:
     machine: str
     start: Number
     end: Number
-    setup: Annotated[Number, Field(description="Working time of the setup before it.")] = 0
+    setup: Annotated[Number, Field(description="The working time of its setup.")] = 0
     setup_start: Number | None = None
     start_at: str | None = None
     end_at: str | None = None
     setup_start_at: str | None = None
     name: str | None = None
     fixed: bool | None = None
-    station: Annotated[int | None, Field(description="From 1, where there are several.")] = None
-    load: Annotated[int | None, Field(description="From 1 on each machine with loads.")] = None
+    station: Annotated[int | None, Field(description="Its station, counted from 1.")] = None
+    load: Annotated[int | None, Field(description="Its load, counted on each machine.")] = None
     resources: list[Taken] | None = None
     setup_resources: list[Taken] | None = None
-    setup_end: Annotated[Number | None, Field(description="Where the setup uses any.")] = None
+    setup_end: Annotated[Number | None, Field(description="Given if the setup uses resources.")] = (
+        None
+    )
     setup_end_at: str | None = None
     parts: list[ScheduledPart] | None = None
     supplies: list[Supply] | None = None
-    transport: Annotated[Number | None, Field(description="Of the part that comes last.")] = None
-    transport_start: Annotated[Number | None, Field(description="After that step's lag.")] = None
-    transport_from: Annotated[str | None, Field(description="The location of that step.")] = None
-    kept: Annotated[list[Kept] | None, Field(description="Tools that it keeps, or empties.")] = None
+    transport: Annotated[Number | None, Field(description="The travel time to this step.")] = None
+    transport_start: Annotated[Number | None, Field(description="When that trip begins.")] = None
+    transport_from: Annotated[str | None, Field(description="Where that trip begins.")] = None
+    kept: Annotated[list[Kept] | None, Field(description="The tools that stay taken.")] = None
     leaves: Annotated[Number | None, Field(description="When it frees a blocking machine.")] = None
     leaves_at: str | None = None
     metadata: dict[str, Any] | None = None
-    route: Annotated[str | None, Field(description="Where its job has `routes`.")] = None
-    lot: Annotated[int | None, Field(description="From 1, where the step has lots.")] = None
+    route: Annotated[str | None, Field(description="The route that its job takes.")] = None
+    lot: Annotated[int | None, Field(description="Its lot, counted from 1.")] = None
     quantity: Annotated[Number | None, Field(description="The pieces of that lot.")] = None
 
     @property
@@ -221,14 +223,14 @@ class Lateness:
     """Why a job is late."""
 
     cause: Literal["late_in_empty_shop", "waiting"]
-    earliest_completion: Annotated[Number, Field(description="With the shop to itself.")]
-    waits: Annotated[list[Wait], Field(description="The three longest, longest first.")]
+    earliest_completion: Annotated[Number, Field(description="Its end in an otherwise empty shop.")]
+    waits: Annotated[list[Wait], Field(description="The three machines it waited longest at.")]
     explanation: str
     held_by: Annotated[str | None, Field(description="The job in `after` that it waited for.")] = (
         None
     )
     causes: Annotated[
-        list[Cause], Field(description="Largest first. They add up to the completion.")
+        list[Cause], Field(description="Where its time went, the largest share first.")
     ] = field(default_factory=list)
 
 
@@ -260,29 +262,37 @@ class Move:
 
 @dataclass(slots=True)
 class Disturbance:
-    """How far the open operations are from `initial_schedule`."""
+    """How many open operations differ from `initial_schedule`. Each is counted once."""
 
-    reassigned: Annotated[int, Field(description="To another machine, resource or route, or none.")]
+    reassigned: Annotated[int, Field(description="Given another machine, resource or route.")]
     resequenced: Annotated[int, Field(description="Taken out of their place in a queue.")]
-    shifted: Annotated[int, Field(description="Undisturbed, but with another start.")]
-    max_delay: Annotated[Number, Field(description="Of any job's completion.")]
+    shifted: Annotated[int, Field(description="Moved only in time.")]
+    max_delay: Annotated[Number, Field(description="The longest delay of any job.")]
 
 
 class Schedule(BaseModel):
-    objective: Number
+    objective: Number = Field(description="The value of the request's objective.")
     lower_bound: Number | None = Field(description="No schedule has a lower objective.")
-    optimal: bool = Field(description="True only when proved.")
+    optimal: bool = Field(description="True only if that is proved.")
     final: bool = Field(description="False while the search goes on.")
-    feasible: bool = Field(True, description="False if it misses something: see `violations`.")
-    violations: list[Violation] = Field([], description="What this nearest plan misses.")
+    feasible: bool = Field(True, description="False if the plan misses a hard limit.")
+    violations: list[Violation] = Field(
+        [], description="Up to 1,000 misses of each kind, the largest first."
+    )
     warnings: list[str] = []
     metrics: dict[str, Number] = Field(description="The value of every objective, by name.")
-    operations: list[ScheduledOperation]
+    operations: list[ScheduledOperation] = Field(
+        description="One row for each operation, or lot, that is not all done."
+    )
     jobs: list[ScheduledJob]
-    moved: list[Move] | None = Field(None, description="With `keep` or `minimize_changes`.")
-    changes: Disturbance | None = Field(None, description="With an `initial_schedule`.")
-    purchases: list[Purchase] | None = Field(None, description="With `materials`.")
-    skipped: list[Skipped] | None = Field(None, description="With `materials` or `skip_cost`.")
+    moved: list[Move] | None = Field(
+        None, description="Under `keep` or `minimize_changes`, what has a new machine or start."
+    )
+    changes: Disturbance | None = Field(None, description="How far it is from `initial_schedule`.")
+    purchases: list[Purchase] | None = Field(
+        None, description="The material that has to be bought."
+    )
+    skipped: list[Skipped] | None = Field(None, description="The jobs that are left out, and why.")
 
     @property
     def skipped_jobs(self) -> set[str]:

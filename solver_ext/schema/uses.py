@@ -15,12 +15,14 @@ MOST_RELIEFS = 64  # likewise, of people who take one operation over
 class Use(Part):
     """A need for a resource."""
 
-    resource: Id = Field(description="Its id, or a skill: the search then picks one that has it.")
-    amount: Amount = 1
-    handover: Flag = Field(
-        False, description="When a person's working time ends, another with the skill may go on."
+    resource: Id = Field(
+        description="An id, or a skill: the search then picks a resource that has it."
     )
-    until: Id | None = Field(None, description="A later step: the tool is kept until that ends.")
+    amount: Amount = Field(1, description="How much of it is taken. It may be a fraction.")
+    handover: Flag = Field(
+        False, description="When a person's shift ends, a colleague with the skill may go on."
+    )
+    until: Id | None = Field(None, description="The tool is kept until this later step has ended.")
 
 
 class Assigned(Part):
@@ -28,7 +30,7 @@ class Assigned(Part):
 
     id: Id
     amount: Amount = 1
-    start: Point | None = Field(None, description="Of its stint, where the work is handed over.")
+    start: Point | None = Field(None, description="When this person takes the work.")
     end: Point | None = None
 
 

@@ -112,7 +112,7 @@ def test_the_manual_has_every_setting():
 
 
 def test_the_manual_has_the_right_limits():
-    table = (DOCS / "request.md").read_text("utf-8").partition("\n## Limits\n")[2]
+    table = (DOCS / "rules.md").read_text("utf-8").partition("\n## Limits\n")[2]
     stated = dict(re.findall(r"^\| `([a-z_]+)` \| (.+?) \|", table, re.M))
     assert stated == {name: f"{value:,.0f}" for name, value in asdict(Limits()).items()}
 

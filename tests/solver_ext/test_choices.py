@@ -2,10 +2,8 @@
 
 import json
 import random
-import re
 import threading
 from itertools import permutations, product
-from pathlib import Path
 
 import pytest
 
@@ -15,6 +13,7 @@ from shopsched import InvalidRequest, check, parse_request, solve
 from shopsched.services.formats.writing import schedule_csv
 from shopsched.solver_ext.validation.parsing import request_document
 from tests.rich_shops import rich_shop, with_choices, with_material
+from tests.support.manual import block_with
 from tests.true_optimum import standing
 
 
@@ -52,8 +51,7 @@ TWO_WAYS = {"cell": [step("Cell", 6)], "old": [step("Lathe", 4), step("Mill", 5)
 
 
 def test_the_example_of_the_manual_is_decided_as_it_says():
-    page = (Path(__file__).parents[2] / "docs/choices.md").read_text("utf-8")
-    request = parse_request(json.loads(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1]))
+    request = parse_request(json.loads(block_with("skip_cost", "rules.md", "json")))
 
     schedule = solve(request).schedule
 

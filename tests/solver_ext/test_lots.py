@@ -1,5 +1,4 @@
 import json
-import re
 from itertools import groupby
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.open_work import open_work
 from shopsched.solver_ext.schema.pieces import sharing_pieces
 from tests.small_shops import job, on, shop, step
+from tests.support.manual import block_with
 
 ROOT = Path(__file__).parents[2]
 CASES = list(map(json.loads, (ROOT / "tests/cases/lots.jsonl").read_text().splitlines()))
@@ -49,9 +49,9 @@ def test_a_case_that_is_worked_out_on_paper(case):
 
 
 def test_the_manuals_example_ends_when_it_says():
-    page = (ROOT / "docs/lots.md").read_text("utf-8")
-    schedule = solved(json.loads(re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0]))
-    assert f"six rows and ends at {schedule.objective:g}." in page
+    page = (ROOT / "docs/rules.md").read_text("utf-8")
+    schedule = solved(json.loads(block_with("Filler 2", "rules.md", "json")))
+    assert f"ends at {schedule.objective:g}, and has six rows." in page
     assert len(schedule.operations) == 6
 
 

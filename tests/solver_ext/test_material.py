@@ -2,7 +2,6 @@
 
 import json
 import random
-import re
 from itertools import permutations
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from shopsched.solver_ext.search.allotting.pegging import pegged
 from shopsched.solver_ext.shop.view import ShopView
 from tests.rich_shops import BASIC, rich_shop, with_material
 from tests.small_shops import job, rows_of, shop, step
+from tests.support.manual import block_with
 
 ROOT = Path(__file__).parents[2]
 CASES = list(map(json.loads, (ROOT / "tests/cases/material.jsonl").read_text().splitlines()))
@@ -60,8 +60,9 @@ def test_a_case_that_is_worked_out_on_paper(case):
 
 
 def test_the_manuals_example_buys_what_it_says():
-    page = (ROOT / "docs/material.md").read_text("utf-8")
-    request, purchase = map(json.loads, re.findall(r"```json\n(.*?)```", page, re.DOTALL))
+    request, purchase = (
+        json.loads(block_with(word, "rules.md", "json")) for word in ("receipts", "needed_by")
+    )
     assert solved(request).document()["purchases"] == [purchase]
 
 

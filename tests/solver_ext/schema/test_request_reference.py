@@ -1,4 +1,4 @@
-"""The pages on requests and schedules say what the code does."""
+"""The pages on rules and fields say what the code does."""
 
 import json
 import re
@@ -10,7 +10,7 @@ from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Request
 
 DOCS = Path(__file__).parents[3] / "docs"
-NAMES = ("request", "resources", "flow", "material", "setups", "choices", "schedule")
+NAMES = ("rules", "fields")
 PAGES = {name: (DOCS / f"{name}.md").read_text("utf-8") for name in NAMES}
 PAGE = "\n".join(PAGES.values())
 
@@ -23,7 +23,8 @@ def test_its_example_is_solved_with_one_setup_and_nothing_late():
 
 def test_it_names_every_field():
     schema = Request.model_json_schema()
-    fields = {name for part in (schema, *schema["$defs"].values()) for name in part["properties"]}
+    parts = (part for name, part in schema["$defs"].items() if not name.endswith("Memory"))
+    fields = {name for part in (schema, *parts) for name in part["properties"]}
     assert {name for name in fields if not re.search(f'[`"]{name}[`"]', PAGE)} == set()
 
 

@@ -25,7 +25,6 @@ fields. `null` is the same as leaving a field out. An id is an integer, or a tex
 characters.
 """
 DOCUMENTS = (Request, Changes, Schedule, ReadOptions)
-PRIVATE = {"Memory"}  # only replans read and write it
 
 
 def page() -> str:
@@ -49,8 +48,8 @@ def page() -> str:
 def _parts(schema: object) -> Iterator[str]:
     """The models that a schema refers to."""
     if isinstance(schema, dict):
-        if "$ref" in schema and (name := schema["$ref"].rpartition("/")[2]) not in PRIVATE:
-            yield name
+        if "$ref" in schema:
+            yield schema["$ref"].rpartition("/")[2]
         schema = list(schema.values())
     if isinstance(schema, list):
         for each in schema:

@@ -24,6 +24,8 @@ class StockMemory(Part):
 
 
 class Memory(Part):
+    """What the last export said, so that the next one can be told from later news."""
+
     downtime: dict[Id, Many[tuple[Time, Time]]] = Field({}, description="As it was stated.")
     overtime: dict[Id, Many[tuple[Time, Time]]] = Field({}, description="As it was stated.")
     steps: Many[StepMemory] = Field([])

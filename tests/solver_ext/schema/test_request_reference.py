@@ -23,8 +23,7 @@ def test_its_example_is_solved_with_one_setup_and_nothing_late():
 
 def test_it_names_every_field():
     schema = Request.model_json_schema()
-    parts = (part for name, part in schema["$defs"].items() if not name.endswith("Memory"))
-    fields = {name for part in (schema, *parts) for name in part["properties"]}
+    fields = {name for part in (schema, *schema["$defs"].values()) for name in part["properties"]}
     assert {name for name in fields if not re.search(f'[`"]{name}[`"]', PAGE)} == set()
 
 

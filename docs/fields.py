@@ -20,7 +20,7 @@ INTRODUCTION = """\
 
 This page lists the fields of a [request](#request), of a replan's [changes](#changes) and of a
 [schedule](#schedule), and the [options for reading files](#readoptions). [The rules](rules.md)
-explain how they work together. A field in **bold** is required, and a link leads to a field's own
+explain how they work together. A field in **bold** must be there, and a link leads to a field's own
 fields. `null` is the same as leaving a field out. An id is an integer, or a text of up to 200
 characters.
 """
@@ -57,10 +57,10 @@ def _parts(schema: object) -> Iterator[str]:
 
 
 def _section(name: str, model: Schema) -> str:
-    """Fields whose names say it all are listed in one sentence, and the others in a table."""
+    """Fields whose names say it all are only listed, after the table of the others."""
     plain, rows = [], []
     for key, field in model["properties"].items():
-        if field.get("description") == "Ignored.":
+        if field.get("description") == "Ignored.":  # the rest of a schedule's row
             continue
         label = f"**`{key}`**" if key in model.get("required", ()) else f"`{key}`"
         if part := next(_parts(field), None):
@@ -69,21 +69,22 @@ def _section(name: str, model: Schema) -> str:
             rows.append(f"| {label} | {meaning} |")
         else:
             plain.append(label)
-    lines = [f"## {name}", ""]
-    summary = [model.get("description", "").replace("\n", " ")]
-    if plain:
-        summary.append(f"Its fields are {', '.join(plain)}{' and the following.' if rows else '.'}")
-    if any(summary):
-        lines += [" ".join(summary).strip(), ""]
+    paragraphs = [f"## {name}", model.get("description", "").replace("\n", " ")]
     if rows:
-        lines += ["| field | meaning |", "|---|---|", *rows, ""]
-    return "\n".join(lines)
+        paragraphs.append("\n".join(["| field | meaning |", "|---|---|", *rows]))
+    if plain:
+        listed = " and ".join(filter(None, (", ".join(plain[:-1]), plain[-1])))
+        paragraphs.append(f"It {'also ' if rows else ''}has {listed}.")
+    return "\n\n".join(filter(None, paragraphs)) + "\n"
 
 
 def _meaning(field: Schema) -> str:
     sentences = [field.get("description", "")]
-    if values := [value for each in field.get("anyOf", [field]) for value in each.get("enum", ())]:
+    forms = field.get("anyOf", [field.get("items", field)])
+    if values := [value for form in forms for value in form.get("enum", ())]:
         sentences.append(f"Values: {', '.join(f'`{value}`' for value in values)}.")
+    if examples := field.get("examples") if "pattern" in field else None:
+        sentences.append(f"Example: `{examples[0]}`.")
     if default := field.get("default"):
         text = default if isinstance(default, str) else json.dumps(default)
         sentences.append(f"Default: `{text}`.")

@@ -11,7 +11,9 @@ import pytest
 
 import shopsched
 from docs import fields
+from shopsched import ReadOptions
 from shopsched.services.formats.reading import read_request
+from tests.sheet_files import zipped
 from tests.support.manual import DOCS, block_with, blocks
 
 ROOT = DOCS.parent
@@ -115,3 +117,16 @@ def test_the_replan_does_what_it_asserts():
     (example,) = blocks("replanning.md", "python")
 
     exec(example, {})
+
+
+def test_the_mapping_reads_the_sheets_that_it_describes():
+    (mapping,) = blocks("files.md", "json")
+    files = {
+        "Aufträge.csv": "Nr,Teil,Menge,Stand,Kunde\n7,Welle,30,frei,Ost\n8,Welle,5,storniert,Ost",
+        "Pläne.csv": "Teil,Folge,Platz,Leistung\nWelle,10,Säge,20",
+    }
+
+    request = read_request(zipped(files), ReadOptions(mapping=mapping)).request
+
+    assert [(job.id, job.quantity) for job in request.jobs] == [("7", 30)]
+    assert request.jobs[0].operations[0].machine == "Säge"

@@ -148,17 +148,18 @@ class Changes(Part):
     downtime: dict[Id, Many[tuple[Point, Point]]] = Field(
         {},
         fail_fast=True,
-        description="Further downtime, by machine or resource. It may begin before `now`.",
+        description="Further downtime, as `{id: [[from, to], ...]}`. It may begin before `now`.",
     )
     uptime: dict[Id, Many[tuple[Point, Point]]] = Field(
         {},
         fail_fast=True,
-        description="Periods in which it works, whatever its calendar and earlier downtime say.",
+        description="Periods, in the same form, in which it works despite calendar and downtime.",
     )
     repaired: dict[Id, Point] = Field(
         {},
         fail_fast=True,
-        description="When its present downtime ends. Its calendar then holds again.",
+        description="The end of its present downtime, as `{id: time}`. Its calendar then holds"
+        " again.",
     )
     materials: Many[Material] = Field(
         [], description="They replace those of the same id, and state the stock at `now`."

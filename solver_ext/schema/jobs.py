@@ -84,7 +84,7 @@ class EarlierPart(Part):
 
 
 class Lot(Part):
-    """What holds for one lot of a step. Fields with no description are as an operation's."""
+    """The booking and progress of one lot, stated as they are for a whole step."""
 
     lot: LotNumber = Field(description="The lot's number, from 1.")
     quantity: LotSize | None = Field(
@@ -195,8 +195,7 @@ class Job(Part):
     )
     due_window: tuple[Point, Point] | None = Field(
         None,
-        description="In place of `due`: it is early before the first point, and late after the"
-        " second.",
+        description="`[opens, closes]`, in place of `due`. Within it, the job is on time.",
     )
     deadline: Point | None = Field(
         None, description="When it must be complete. This outranks the objective."

@@ -101,10 +101,10 @@ class Worktime(Part):
         None, description="A key of `calendars`. Without one, it works round the clock."
     )
     downtime: Many[tuple[Point, Point]] = Field(
-        [], description="It stops at each first point, and works again at the second."
+        [], description="The periods in which it stands still, each as `[from, to]`."
     )
     overtime: Many[tuple[Point, Point]] = Field(
-        [], description="It also works in these periods, unless it is down."
+        [], description="Further periods in which it works, unless it is down."
     )
     metadata: Metadata = None
 
@@ -180,7 +180,8 @@ class Shift(Part):
     days: Many[Weekday] = Field(max_length=50)
     from_: TimeOfDay = Field(alias="from", examples=["22:00"])
     to: TimeOfDay = Field(
-        description="Unless it is after `from`, it is on the next day.", examples=["06:00"]
+        description="If it is not after `from`, it is on the next day.",
+        examples=["06:00"],
     )
 
 

@@ -220,7 +220,7 @@ class Cause:
 
 @dataclass(slots=True)
 class Lateness:
-    """Why a job is late."""
+    """Why a job is late. If it would be late even with the shop to itself, `cause` says so."""
 
     cause: Literal["late_in_empty_shop", "waiting"]
     earliest_completion: Annotated[Number, Field(description="Its end in an otherwise empty shop.")]

@@ -42,8 +42,9 @@ class ShopStatus(BaseModel):
     pending: bool
     replan: str | None = None
     error: str | None = None
-    sync: dict[str, list[str]] | None = None  # these two are of the write that gave this answer
+    sync: dict[str, list[str]] | None = None  # these three are of the write that gave this answer
     warnings: list[str] = []
+    differences: list[dict[str, Any]] = []  # of a preview
 
 
 class Shop:

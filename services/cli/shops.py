@@ -69,7 +69,10 @@ def put(
     contents, options = read_inputs(files, outputs), ReadOptions(**flags)
     with display.faults_reported(*files):
         state = client.shop(shop_name).put(contents, options, confirm=confirm, preview=preview)
-    _report(client, state, wait and not preview, [] if preview else outputs, as_json)
+    if preview and not as_json:
+        _show_preview(state)
+    else:
+        _report(client, state, wait and not preview, [] if preview else outputs, as_json)
 
 
 @shop.command()
@@ -148,12 +151,14 @@ def promise(
     display.warn(run.warnings)
     if run.objective is None:
         raise click.ClickException(f"There is no date: {run.error or run.status}")
-    for each in client.schedule(run).jobs:
+    schedule = client.schedule(run)
+    display.show_misses(schedule)
+    says = "It can be done by" if schedule.feasible else "With those misses, it would be done by"
+    for each in schedule.jobs:
         if each.id == job_id:
-            display.say(
-                f"It can be done by {each.completion_at or display.number(each.completion)}."
-            )
+            display.say(f"{says} {each.completion_at or display.number(each.completion)}.")
     display.say(f"To take it on: shopsched shop publish {shlex.quote(shop_name)} {run.id}")
+    display.exit_if_missed(schedule)
 
 
 @shop.command()
@@ -204,6 +209,23 @@ def _json_in(file: Path, kinds: type | tuple[type, ...]) -> Any:
     return body
 
 
+def _show_preview(state: ShopStatus) -> None:
+    from shopsched.solver_ext.schema.faults import listed
+
+    display.warn(state.warnings)
+    for what, jobs in (state.sync or {}).items():
+        display.say(f"{len(jobs):,} {what}{': ' + listed(jobs) if jobs else ''}")
+    for each in state.differences:
+        step = f", operation {each['operation']}" if each.get("operation") else ""
+        before, after = _stated(each["before"]), _stated(each["after"])
+        display.say(f"  Job {each['job']}{step}: {each['field']} from {before} to {after}")
+    display.say("This is a preview, and nothing was stored.")
+
+
+def _stated(value: float | str | None) -> str:
+    return display.number(value) if isinstance(value, float | int) else value or "none"
+
+
 def _report(
     client: Client, state: ShopStatus, wait: bool, outputs: list[Path], as_json: bool
 ) -> None:
@@ -222,8 +244,10 @@ def _show(client: Client, state: ShopStatus, outputs: list[Path], as_json: bool)
         click.echo(state.model_dump_json().encode())
     else:
         display.say(_headline(state))
-    if state.plan and not (as_json or state.pending):
-        run = client.status(state.plan.run)
+    if (latest := state.proposal or state.plan) and not (as_json or state.pending):
+        if state.proposal:
+            display.say("If the proposal is published:")
+        run = client.status(latest.run)
         display.warn(run.warnings)
         display.show_summary(client.schedule(run), run.objective_name)
     write_outputs(outputs, client.shop(state.name).download)

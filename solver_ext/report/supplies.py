@@ -65,7 +65,7 @@ class Supplies:
             what = listed([f"{amount:,.12g} of {name}" for name, amount in urgent.items()])
             yield f"Order {what} at once. Until a purchase is a receipt, it slips with `now`."
         if overdue := [
-            f"{receipt.id or 'a receipt'} of {material.id}"
+            f"{f'receipt {receipt.id}' if receipt.id else 'a receipt'} of {material.id}"
             for material in routes.request.materials
             for receipt in material.receipts
             if clock.closing(receipt.at) < routes.now

@@ -91,7 +91,7 @@ def test_an_overdue_receipt_is_expected_now_and_work_that_has_begun_has_its_shar
     schedule = solved(shop(takes(5), running, counted, now=3, materials=bar(0, (1, 5))))
 
     assert [row.start for row in schedule.operations] == [3, 0, 3]
-    assert schedule.warnings == ["Overdue, and expected at `now`: PO-1 of Bar."]
+    assert schedule.warnings == ["Overdue, and expected at `now`: receipt PO-1 of Bar."]
 
 
 def test_scrap_is_neither_packed_nor_produced():

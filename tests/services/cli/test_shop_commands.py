@@ -35,7 +35,8 @@ def test_a_day_on_the_command_line(shop):
     events = [event("1", 10, "started", "A1"), event("2", 10, "started", "A9")]
     said = shop("report", "Hall 2", "-", document=events, status=2)
     assert "1 applied, 1 rejected" in said and "2: job A has no operation" in said
-    assert "proposal" in shop("change", "Hall 2", "-", "--wait", document={"remove_jobs": ["B"]})
+    said = shop("change", "Hall 2", "-", "--wait", document={"remove_jobs": ["B"]})
+    assert "If the proposal is published:" in said and "1 job late" in said
     assert "1 job late" in shop("publish", "Hall 2")
     assert "no proposal" in shop("publish", "Hall 2", status=1)
 
@@ -47,6 +48,24 @@ def test_a_day_on_the_command_line(shop):
     assert "Hall 2: revision" in shop("list")
     shop("delete", "Hall 2", "--yes")
     assert "Hall 2" not in shop("list")
+
+
+def test_a_preview_shows_what_differs_and_a_promise_what_it_misses(shop):
+    shop("put", "Hall 3", "-", "--wait", document=workshop())
+    export = workshop()
+    export["jobs"][0]["due"], before = 999, export["jobs"][0]["due"]
+    assert shop("put", "Hall 3", "-", "--preview", document=export).splitlines() == [
+        "0 added",
+        "1 changed: A",
+        "0 closed",
+        f"  Job A: due from {before} to 999",
+        "This is a preview, and nothing was stored.",
+    ]
+
+    hopeless = job("C", ("saw", 5)) | {"deadline": 2}
+    said = shop("promise", "Hall 3", "--job", "-", document=hopeless, status=3)
+    assert "after its deadline" in said and "can be done" not in said
+    shop("delete", "Hall 3", "--yes")
 
 
 def test_the_client_puts_a_request_and_honours_a_revision(server):

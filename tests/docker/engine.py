@@ -41,8 +41,11 @@ def compose_command():
     """The command in the variable COMPOSE, or else the one that is installed."""
     if chosen := os.environ.get("COMPOSE"):
         return shlex.split(chosen)
-    has_plugin = subprocess.run(["docker", "compose", "version"], capture_output=True).returncode
-    return ["docker", "compose"] if has_plugin == 0 else ["docker-compose"]
+    return ["docker", "compose"] if has_plugin("compose") else ["docker-compose"]
+
+
+def has_plugin(name):
+    return subprocess.run(["docker", name, "version"], capture_output=True).returncode == 0
 
 
 class Container:

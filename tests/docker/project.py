@@ -4,7 +4,14 @@ import re
 import shlex
 import shutil
 
-from tests.docker.engine import BUILD_SECONDS, Container, compose_command, eventually, run
+from tests.docker.engine import (
+    BUILD_SECONDS,
+    Container,
+    compose_command,
+    eventually,
+    has_plugin,
+    run,
+)
 from tests.docker.images import ROOT
 from tests.support.api import Api
 from tests.support.processes import PATIENCE_SECONDS, free_port
@@ -29,6 +36,9 @@ class Project:
         # On a free port and under a name of its own, so that it meets no stack of the user's.
         address = f"127.0.0.1:{free_port()}"
         self._variables = {"COMPOSE_PROJECT_NAME": self.name, "PUBLISH_ON": address}
+        if not has_plugin("buildx"):
+            # Or Compose 2 and `docker build` would use two builders, and each compile the kernels.
+            self.set(DOCKER_BUILDKIT="0")
         self.api = Api(f"http://{address}")
 
     def shell(self, script):

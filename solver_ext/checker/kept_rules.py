@@ -62,7 +62,7 @@ class Kept:
             facts = rows[self._queues.is_fact[self._queues.head[rows]]]
             starts = np.unique(plan.start[facts])
             following = starts.searchsorted(plan.start[facts], "right")
-            sets_off[facts] = np.minimum(sets_off[facts], np.append(starts, -UNSTATED)[following])
+            sets_off[facts] = np.minimum(sets_off[facts], np.append(starts, [-UNSTATED])[following])
             leaves[rows] = np.maximum(plan.end[rows], sets_off[rows])
         return leaves
 

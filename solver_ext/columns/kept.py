@@ -50,7 +50,7 @@ class Kept:
                 loads = fixed.start[rows[on[at]]]
                 members = np.flatnonzero(np.isin(fixed.pins.head, rows[on[at]]))
                 following = loads.searchsorted(fixed.start[members], "right")
-                time[fixed.operation[members]] = np.append(loads, FAR)[following]
+                time[fixed.operation[members]] = np.append(loads, [FAR])[following]
         return time
 
     def _of_operations(self) -> Iterator[Keeping]:

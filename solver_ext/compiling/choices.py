@@ -131,7 +131,7 @@ class Choices:
         option, staffing = placement.option[steps], placement.staffing
         assert staffing is not None
         machine, resources = routes.option_machine[flat.options[option]], translation.resources
-        station = np.append(flat.queues.station, 0)[flat.option_queue[option]] + 1
+        station = np.append(flat.queues.station, [0])[flat.option_queue[option]] + 1
         crews = translation.crews(placement.option, staffing)[steps]
         setters = resources.crews(
             routes.demands.of_setup, machine, resources.setup_demand[machine], staffing.setup[steps]
@@ -181,7 +181,7 @@ class Choices:
         for member in members:
             options = np.arange(*flat.option_first[member : member + 2])[::-1]
             machines = routes.option_machine[flat.options[options]]
-            stations = np.append(flat.queues.station, NONE)[flat.option_queue[options]]
+            stations = np.append(flat.queues.station, [NONE])[flat.option_queue[options]]
             places = zip(machines.tolist(), stations.tolist(), strict=True)
             ways.append(dict(zip(places, options.tolist(), strict=True)))
         offered = set(chain(*ways))

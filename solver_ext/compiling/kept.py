@@ -51,7 +51,7 @@ class KeptTools:
         if not self._open:
             return {}
         holder, tools, amount, _, floor, releases = zip(*self._open, strict=True)
-        number = np.append(self._flat.operation_number, NONE)
+        number = np.append(self._flat.operation_number, [NONE])
         release, gap = np.array(list(chain(*releases)), np.int64).reshape(-1, 2).T
         return {
             "kept_holder": number[list(holder)],

@@ -33,7 +33,7 @@ class Timetable:
         self.start = flat.joined(translation.ticks(placement.start), fixed.start)
         self.end = flat.joined(translation.ticks(placement.end), fixed.end)
         self.completion = np.maximum.reduceat(self.end, routes.operation_first[:-1])
-        station = np.append(queues.station, 0)[flat.option_queue[placement.option]]
+        station = np.append(queues.station, [0])[flat.option_queue[placement.option]]
         self.station = flat.joined(station, fixed.station)
         self.queue = np.where(self.start < self.end, queues.of(self.machine, self.station), NONE)
 

@@ -48,7 +48,7 @@ def behind_bookings(shop: Shop, option: np.ndarray) -> Ticks:
     kept = np.flatnonzero(option == shop.planned_option)
     if shop.keeps_plan and len(shop.block_start):
         for machine, at in grouped(shop.option_machine[option[kept]]):
-            ends = np.append(0, shop.block_end[slice(*shop.block_first[machine : machine + 2])])
+            ends = np.append([0], shop.block_end[slice(*shop.block_first[machine : machine + 2])])
             hold[kept[at]] = ends[ends[1:].searchsorted(shop.planned_start[kept[at]], "right")]
     return hold
 
@@ -158,7 +158,7 @@ def _turns(now: Placement, crews: Indices) -> tuple[np.ndarray, np.ndarray]:
         queue = users[at][np.argsort(now.start[users[at]])]
         start, end = now.start[queue], now.end[queue]
         first = start.searchsorted(end)
-        first_end = np.minimum.accumulate(np.append(end, FAR)[::-1])[::-1][first]
+        first_end = np.minimum.accumulate(np.append(end, [FAR])[::-1])[::-1][first]
         one, other = spread(first, np.minimum(start.searchsorted(first_end), first + _MOST_TURNS))
         before.append(queue[one])
         after.append(queue[other])

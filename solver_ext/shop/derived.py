@@ -74,11 +74,11 @@ def restricted(shop: Shop, operations: Indices) -> Shop:
             kept[kind.per] = kept.get(kind.per, True) & np.append(kept[kind.of], True)[array]
 
     left = {item: np.flatnonzero(mask).astype(np.int32) for item, mask in kept.items()}
-    before = {item: np.append(0, mask.cumsum()) for item, mask in kept.items()}
+    before = {item: np.append([0], mask.cumsum()) for item, mask in kept.items()}
     arrays = {}
     for name, kind in ARRAYS.items():
         if kind.per in kept:
-            rows = np.append(left[kind.per], -1) if isinstance(kind, First) else left[kind.per]
+            rows = np.append(left[kind.per], [-1]) if isinstance(kind, First) else left[kind.per]
             array = getattr(shop, name)[rows]
             if isinstance(kind, First | Index) and kind.of in kept:
                 array = np.where(array == NONE, NONE, before[kind.of][array])
@@ -94,7 +94,7 @@ def gathered(shop: Shop, per: str, items: np.ndarray) -> dict[str, np.ndarray]:
             continue
         array = getattr(shop, name)
         if isinstance(kind, First):
-            sizes = np.append(np.diff(array), 0)[items]
+            sizes = np.append(np.diff(array), [0])[items]
             arrays |= gathered(shop, kind.of, spread(array[items], array[items] + sizes)[1])
             arrays[name] = firsts(sizes)
         else:

@@ -31,7 +31,7 @@ def indices(values: Iterable[int]) -> Indices:
 def firsts(sizes: Iterable[int] | np.ndarray) -> Indices:
     """Where each of several consecutive groups begins, and where the last one ends."""
     counts = sizes if isinstance(sizes, np.ndarray) else indices(sizes)
-    return np.append(0, np.cumsum(counts)).astype(np.int32)
+    return np.append([0], np.cumsum(counts)).astype(np.int32)
 
 
 def owners(first: Indices) -> Indices:

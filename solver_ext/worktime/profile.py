@@ -36,7 +36,7 @@ class Profile(NamedTuple):
         )
 
     def at(self, time: Ticks) -> Ticks:
-        return np.asarray(np.append(0, self.level)[np.searchsorted(self.time, time, "right")])
+        return np.asarray(np.append([0], self.level)[np.searchsorted(self.time, time, "right")])
 
     def at_least(self, amount: int) -> Stretches:
         """When the level reaches an amount above 0."""

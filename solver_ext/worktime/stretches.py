@@ -65,7 +65,7 @@ class Stretches:
     def contains(self, start: Ticks, end: Ticks) -> np.ndarray:
         """Whether each span lies inside one stretch."""
         stretch = np.searchsorted(self.start, start, "right")
-        return np.asarray(end <= np.append(-FAR, self.end)[stretch])
+        return np.asarray(end <= np.append([-FAR], self.end)[stretch])
 
     def worked(self, time: Ticks) -> Ticks:
         """The working time that lies before each time."""
@@ -98,7 +98,9 @@ class Stretches:
     def gaps(self) -> "Stretches":
         if not len(self):
             return ALWAYS
-        return Stretches(np.append(-FAR, self.end), np.append(self.start, FAR)).within(-FAR, FAR)
+        return Stretches(np.append([-FAR], self.end), np.append(self.start, [FAR])).within(
+            -FAR, FAR
+        )
 
     @cached_property
     def _worked_by_end(self) -> Ticks:

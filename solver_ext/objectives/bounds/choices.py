@@ -26,7 +26,7 @@ def least_cost(shop: Shop, menu: Menu, idle_end: float) -> float:
     shop = without(shop, {Rule.MATERIAL, Rule.SETUPS, *[Rule.BLOCKS] * bool(len(shop.load_start))})
     jobs, weights = menu.variant_job, shop.weights
     sure = np.flatnonzero(np.isin(shop.operation_job, jobs[is_certain])).astype(np.int32)
-    sums, makespan, worst = (np.append(each, 0)[jobs] for each in _alone(shop, sure))
+    sums, makespan, worst = (np.append(each, [0])[jobs] for each in _alone(shop, sure))
 
     makespan[jobs == NONE] = idle_end
 

@@ -55,7 +55,7 @@ def appraised(shop: Shop, menu: Menu, start: Decision, trial: Trial, seconds: fl
     each = _TUNING.nominal_seconds * slowness * shop.operations
     budget = Budget(trial, speed=_TUNING.nominal_steps / each, threads=1, useful=seconds)
     whole, taken = Queues(shop, ShopView(shop)), np.array(start.variant)
-    work = np.append(np.bincount(shop.operation_job, shop.least_duration), 0)[menu.variant_job]
+    work = np.append(np.bincount(shop.operation_job, shop.least_duration), [0])[menu.variant_job]
     best, values, last_gain = (math.inf, start), None, 0
     for number in range(_TUNING.rounds):
         if budget.left < each / 2 or number - last_gain > _TUNING.patience:
@@ -67,7 +67,7 @@ def appraised(shop: Shop, menu: Menu, start: Decision, trial: Trial, seconds: fl
         if cost < best[0]:
             best = cost, with_seats(shop, menu, taken.tolist(), priced.option)
             last_gain = number
-        seen = np.append(priced.values, 0)[menu.variant_job] + menu.variant_price
+        seen = np.append(priced.values, [0])[menu.variant_job] + menu.variant_price
         values = seen if values is None else values + _TUNING.update * (seen - values)
         wanted = least(menu, values)
         gain = (values[taken] - values[wanted]) / (1 + np.maximum(work[taken], work[wanted]))

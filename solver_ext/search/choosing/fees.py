@@ -18,7 +18,7 @@ def disturbance_fees(shop: Shop, gap: float) -> Reals:
 
 def with_fees(shop: Shop, menu: Menu, fees: Reals) -> Menu:
     """A variant pays for all planned work of its choice that it does not keep."""
-    own = np.append(np.bincount(shop.operation_job, fees), 0)[menu.variant_job]
+    own = np.append(np.bincount(shop.operation_job, fees), [0])[menu.variant_job]
     seat = np.zeros(len(menu.seat_price))
     for group in range(len(menu.group_variant)) if fees.any() else ():
         members = menu.members(group)

@@ -93,9 +93,9 @@ def as_planned(shop: Shop, menu: Menu, option: Indices, skipped: np.ndarray) -> 
 def obvious_decisions(shop: Shop, menu: Menu) -> list[Decision]:
     """With every job made: the first routes, the quickest, the best balanced and the cheapest.
     Lastly the decision that skips the most."""
-    work = np.append(np.bincount(shop.operation_job, shop.least_duration), 0)[menu.variant_job]
+    work = np.append(np.bincount(shop.operation_job, shop.least_duration), [0])[menu.variant_job]
     least_charge = np.minimum.reduceat(shop.option_charge, shop.option_first[:-1])
-    charges = np.append(np.bincount(shop.operation_job, least_charge), 0)[menu.variant_job]
+    charges = np.append(np.bincount(shop.operation_job, least_charge), [0])[menu.variant_job]
     is_skip, unplanned = menu.variant_kind == SKIP, np.full(shop.operations, NONE, np.int32)
     ranks = [0 * work, work, _balancing(shop, menu)]
     ranks += [menu.variant_price + shop.weights.charges * charges] * bool(shop.weights.charges)
@@ -120,7 +120,7 @@ def _balancing(shop: Shop, menu: Menu) -> Reals:
         stays[menu.variant_job[taken[~moves]]] = 1
         load = np.bincount(shop.option_machine, work * stays[job], shop.machines)
         added = work * (load[shop.option_machine] + work) ** _CONGESTION
-        rank = np.where(is_skip, np.inf, np.append(np.bincount(job, added), 0)[menu.variant_job])
+        rank = np.where(is_skip, np.inf, np.append(np.bincount(job, added), [0])[menu.variant_job])
         taken[moves] = least(menu, rank)[moves]
     return np.asarray(~np.isin(np.arange(len(is_skip)), taken), float)
 

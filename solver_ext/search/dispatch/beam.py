@@ -125,7 +125,7 @@ class Beam:
         starts = np.sort(self._search.evaluator.last_placement().start)
         self._rules.learn([finished.plan])
         self._rules.reprice(self._x)
-        return finished, np.append(starts + 1, FAR)
+        return finished, np.append(starts + 1, [FAR])
 
     def _children(self, nodes: list[Auction], horizon: int, seconds: float) -> list[_Child]:
         """The best come first. Two with the same outlook are taken to be the same."""

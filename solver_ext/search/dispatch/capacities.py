@@ -76,7 +76,7 @@ class Capacities:
         """How many there are of each while there are any, and what share of the time that is."""
         shop = self._shop
         begin = shop.level_time.clip(0, grid.times[-1])
-        end = np.append(begin[1:], 0)
+        end = np.append(begin[1:], [0])
         end[shop.level_first[1:] - 1] = grid.times[-1]
         resource, there = owners(shop.level_first), (end - begin) * (shop.level_capacity > 0)
         time = np.bincount(resource, there)

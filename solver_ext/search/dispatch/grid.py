@@ -17,7 +17,7 @@ class Grid:
         self.times = np.unique(np.clip(edges, 0, horizon)).astype(float)
         working, totals = _working_machines(shop, self.times)
         worked = np.cumsum(np.diff(self.times) * np.maximum(_LEAST_SHARE, working / shop.machines))
-        self.points = np.append(0, steps * worked / worked[-1])
+        self.points = np.append([0], steps * worked / worked[-1])
         self.pace = steps / np.maximum(_LEAST_SHARE * horizon, totals)
         """The points that pass during a tick of each machine's work."""
 

@@ -69,8 +69,8 @@ def _for_resources(shop: Shop, now: Placement) -> list[_Part]:
     for resource, at in grouped(now.staffing.work[users, needs]):
         by_start, by_end = (at[np.argsort(time[users[at]])] for time in (now.start, now.end))
         starts, ends = now.start[users[by_start]], now.end[users[by_end]]
-        taken = np.append(0, amounts[by_start].cumsum())[starts.searchsorted(ends)]
-        taken -= np.append(0, amounts[by_end].cumsum())[ends.searchsorted(ends)]
+        taken = np.append([0], amounts[by_start].cumsum())[starts.searchsorted(ends)]
+        taken -= np.append([0], amounts[by_end].cumsum())[ends.searchsorted(ends)]
         levels = slice(*shop.level_first[resource : resource + 2])
         there = shop.level_capacity[levels][shop.level_time[levels].searchsorted(ends) - 1]
         freeing = users[by_end[taken + amounts[at].max() > there]]

@@ -39,7 +39,7 @@ def without_stranded(shop: Shop, end: Ticks) -> Shop | None:
     return replace(
         shop,
         planned_option=np.where(stranded, NONE, shop.planned_option).astype(np.int32),
-        planned_use_first=np.append(0, np.cumsum(uses)).astype(np.int32),
+        planned_use_first=np.append([0], np.cumsum(uses)).astype(np.int32),
         planned_use_resource=shop.planned_use_resource[stays],
     )
 

@@ -71,7 +71,7 @@ def _windows(shop: Shop, offset: Ticks) -> tuple[Indices, Indices, Indices]:
     order = np.lexsort((low, pair))
     pair, low, high = pair[order], low[order], high[order]
     apart = 4 * UNBOUNDED * pair
-    cleared = np.append(-UNBOUNDED, np.maximum.accumulate(apart + high)[:-1]) - apart
+    cleared = np.append([-UNBOUNDED], np.maximum.accumulate(apart + high)[:-1]) - apart
     cleared = np.maximum(cleared, -UNBOUNDED)
     is_free = cleared <= low
     least, most = cleared[is_free].astype(np.int32), low[is_free].astype(np.int32)

@@ -57,7 +57,7 @@ def _bound_by_resources(shop: Shop) -> tuple[np.ndarray, np.ndarray, Ticks]:
     could meet that need, and the amount."""
     loads = Loads(shop)
     by_load = np.lexsort((loads.of_group[shop.need_group], owners(shop.need_first)))
-    need = np.append(by_load[shop.need_first[1:] - 1], NONE)[shop.option_demand]
+    need = np.append(by_load[shop.need_first[1:] - 1], [NONE])[shop.option_demand]
     is_tighter = loads.of_group[shop.need_group[need]] > loads.of_machine[shop.option_machine]
     options = np.flatnonzero((need != NONE) & is_tighter)
     which, member = runs(shop.member_first, shop.need_group[need[options]])

@@ -37,7 +37,7 @@ def paced(shop: Shop, span: float) -> Relaxation:
     Orders carry over exactly if all machines keep the same shifts and all work may pause.
     """
     worked = np.clip(shop.stretch_end, 0, span) - np.clip(shop.stretch_start, 0, span)
-    share = np.append(np.bincount(owners(shop.stretch_first), worked) / span, 1.0)
+    share = np.append(np.bincount(owners(shop.stretch_first), worked) / span, [1.0])
     slowness = 1 / np.maximum(0.05, share[shop.machine_calendar])
     steady = without(
         shop,

@@ -72,7 +72,7 @@ def regrouped(stated: Sequence[Operation], rests: dict[int, Operation]) -> dict[
             for at in members if last not in rests else ():
                 if rests[at].fixed is None:
                     rests[at] = confined(rests[at], [machine], ran[last].station)
-        named = dict.fromkeys(members[1:], stated[members[0]].id)
+        named = dict.fromkeys(members[1:], stated[members[0]].id) if members else {}
         for at in (at for at in open_steps if rests[at].same_machine_as != named.get(at)):
             rests[at] = rests[at].model_copy(update={"same_machine_as": named.get(at)})
     return rests

@@ -17,7 +17,7 @@ from benchmarks.peers import cp_sat, cp_sat_choices, py_job_shop
 from benchmarks.peers.dispatch import dispatch
 from benchmarks.peers.problem import Answer, Problem
 from benchmarks.peers.rules import RULES
-from benchmarks.peers.translation import Unsupported, translate
+from benchmarks.peers.translation import Unsupported, refuse_what_needs_cp_sat, translate
 from benchmarks.shops import random_shop
 from shopsched.solver_ext.checker import check
 from shopsched.solver_ext.schema.choices import has_choices
@@ -68,8 +68,9 @@ class Contest:
             return self._race("CP-SAT", run, seconds)
         if cp_sat.can_model(problem := translate(self._request, for_cp_sat=True)):
             return self._race("CP-SAT", partial(cp_sat.solve, problem, seconds, workers), seconds)
-        if py_job_shop.can_model(self._problem):
-            run = partial(py_job_shop.solve, self._problem, seconds, workers)
+        refuse_what_needs_cp_sat(self._request)
+        if py_job_shop.can_model(problem):
+            run = partial(py_job_shop.solve, problem, seconds, workers)
             return self._race("PyJobShop", run, seconds)
         raise Unsupported("this objective with these rules")
 

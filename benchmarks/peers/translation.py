@@ -29,22 +29,38 @@ class Unsupported(Exception):
 def translate(request: Request, *, for_cp_sat: bool = False) -> Problem:
     """In the coarsest unit that keeps every time whole, since CP-SAT slows with finer ones."""
     _refuse_what_is_not_modelled(request)
-    if any(machine.stations > 1 for machine in request.machines or ()) and not for_cp_sat:
-        raise Unsupported("stations")
-    if any(step.follows is not None for job in request.jobs for step in job.operations) and (
-        not for_cp_sat or any(job.after for job in request.jobs)
-    ):
+    if not for_cp_sat:
+        refuse_what_needs_cp_sat(request)
+    if _has_follows(request) and any(job.after for job in request.jobs):
         raise Unsupported("`follows`")
-    if request.transport and not for_cp_sat:
-        raise Unsupported("transport")
-    if any(machine.blocking for machine in request.machines or ()):
+    if _blocks(request):
         steps = (step for job in request.jobs for step in job.operations)
         is_chain = all(len(s.alternatives or ()) < 2 and s.follows is None for s in steps)
-        if not (for_cp_sat and is_chain) or request.transport or request.resources:
+        if not is_chain or request.transport or request.resources:
             raise Unsupported("blocking, but in a plain job shop")
     in_ticks = _Translator(request, 1)
     in_ticks.problem()
     return _Translator(request, in_ticks.common_divisor or 1).problem()
+
+
+def refuse_what_needs_cp_sat(request: Request) -> None:
+    """Neither PyJobShop's model nor the dispatch rules know these."""
+    if any(machine.stations > 1 for machine in request.machines or ()):
+        raise Unsupported("stations")
+    if _has_follows(request):
+        raise Unsupported("`follows`")
+    if request.transport:
+        raise Unsupported("transport")
+    if _blocks(request):
+        raise Unsupported("blocking, but in a plain job shop")
+
+
+def _has_follows(request: Request) -> bool:
+    return any(step.follows is not None for job in request.jobs for step in job.operations)
+
+
+def _blocks(request: Request) -> bool:
+    return any(machine.blocking for machine in request.machines or ())
 
 
 def _refuse_what_is_not_modelled(request: Request) -> None:

@@ -20,10 +20,11 @@ from shopsched.solver_ext.objectives.scoring cimport (
     ticks_late,
 )
 from shopsched.solver_ext.plan.graph cimport Graph, completion, current_slot, machine_of
+from shopsched.solver_ext.plan.overruns cimport overrun
 from shopsched.solver_ext.plan.transaction cimport Decision, Share, Timing, Transaction
 from shopsched.solver_ext.shop.slots cimport Slot, block_at, is_forbidden
-from shopsched.solver_ext.shop.view cimport Arc, Plain, Ruled, Rules
-from shopsched.solver_ext.tools.ticks cimport NONE, Time, later
+from shopsched.solver_ext.shop.view cimport Plain, Ruled, Rules
+from shopsched.solver_ext.tools.ticks cimport NONE, Time
 
 cdef extern from *:
     int lowest_bit "__builtin_ctzll"(uint64_t word) nogil
@@ -48,18 +49,14 @@ cdef inline int forbidden_changes(Graph graph, int operation) noexcept nogil:
     return count
 
 
-cdef inline Time overstay(Graph graph, int operation, Arc into) noexcept nogil:
-    return graph.start[operation] - graph.end[into.other] - graph.shop.arc_max_gap[into.number]
-
-
 cdef inline Share share_of(Graph graph, int operation) noexcept nogil:
-    cdef int option = graph.option[operation], arc
-    cdef Time overrun = later(0, graph.end[operation] - graph.shop.option_latest_end[option])
-    for arc in range(graph.shop.arc_in_first[operation], graph.shop.arc_in_first[operation + 1]):
-        overrun += later(0, overstay(graph, operation, graph.shop.arc_in[arc]))
+    cdef int option = graph.option[operation]
+    cdef Time missed = 0
+    if graph.shop.can_overrun:
+        missed = overrun(graph.shop, operation, option, graph.start[operation], &graph.end[0])
     return Share(
         charge(graph.shop, option, graph.duration[operation] + graph.setup[operation]),
-        overrun,
+        missed,
         forbidden_changes(graph, operation) if graph.shop.has_forbidden else 0,
     )
 

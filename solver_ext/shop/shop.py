@@ -391,6 +391,12 @@ class Shop:
     def is_graph(self) -> bool:
         return self.rules <= GRAPH_RULES
 
+    @property
+    def has_plain_routes(self) -> bool:
+        """Whether each job is one chain of steps, and waits for no other."""
+        joins_jobs = self.operation_job[self.arc_from] != self.operation_job[self.arc_to]
+        return not (self.has_forks or self.has_loose_ends or joins_jobs.any())
+
     @cached_property
     def has_forks(self) -> bool:
         """Whether any operation has more than one arc in, or out."""

@@ -4,6 +4,7 @@ from shopsched.solver_ext.engine.state cimport Fit, family_before
 from shopsched.solver_ext.engine.gaps cimport first_place, place_nowhere
 from shopsched.solver_ext.engine.staffing cimport Task
 from shopsched.solver_ext.engine.stock cimport in_stock_from
+from shopsched.solver_ext.plan.overruns cimport overrun
 from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
 from shopsched.solver_ext.shop.gaps cimport gap_between, ready_on
 from shopsched.solver_ext.shop.slots cimport is_forbidden
@@ -139,21 +140,10 @@ cdef inline Task _task(Builder builder, int operation) noexcept nogil:
 
 
 cdef inline Time _overrun(Builder builder, int operation) noexcept nogil:
-    cdef Time start = builder.engine.start[operation], end = builder.engine.end[operation]
-    cdef Time total = later(0, start - builder.shop.operation_latest_start[operation])
-    cdef int arc
-    total += later(0, end - builder.shop.option_latest_end[builder.option[operation]])
-    for arc in range(
-        builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
-    ):
-        total += later(0, overstay(builder, operation, arc))
-    return total
-
-
-cdef inline Time overstay(Builder builder, int operation, int arc) noexcept nogil:
-    cdef Arc into = builder.shop.arc_in[arc]
-    cdef Time waited = builder.engine.start[operation] - builder.engine.end[into.other]
-    return waited - builder.shop.arc_max_gap[into.number]
+    cdef Time start = builder.engine.start[operation]
+    return later(0, start - builder.shop.operation_latest_start[operation]) + overrun(
+        builder.shop, operation, builder.option[operation], start, &builder.engine.end[0]
+    )
 
 
 cdef inline Time least_overstay(Builder builder, int option, int arc) noexcept nogil:

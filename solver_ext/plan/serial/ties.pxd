@@ -1,13 +1,9 @@
 # Placing a run of operations that longest waits and kept tools tie together.
 
 from shopsched.solver_ext.engine.state cimport free_before
+from shopsched.solver_ext.plan.overruns cimport overstay
 from shopsched.solver_ext.plan.serial.builder cimport Builder
-from shopsched.solver_ext.plan.serial.placing cimport (
-    least_overstay,
-    overstay,
-    place_operation,
-    ready_at,
-)
+from shopsched.solver_ext.plan.serial.placing cimport least_overstay, place_operation, ready_at
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
 
 
@@ -81,7 +77,9 @@ cdef inline int _try_tied(
         for arc in range(
             builder.shop.arc_in_first[operation], builder.shop.arc_in_first[operation + 1]
         ):
-            over = overstay(builder, operation, arc)
+            over = overstay(
+                builder.shop, arc, builder.engine.start[operation], &builder.engine.end[0]
+            )
             if builder.shop.has_transport:
                 over -= least_overstay(builder, builder.option[operation], arc)
             if over <= builder.tolerance[arc] or tolerates_all:

@@ -92,34 +92,43 @@ def search_by_annealing(search: ParallelSearch) -> None:
         return
     with search.running(ANNEALING):
         learnt, annealing = search.best.cost, _Annealing(search)
-        cooled = _rounds(search, annealing, beam, learnt) if operations > _TUNING.tiny else []
+        cooled: list[Candidate] = []
+        if operations > _TUNING.tiny:
+            cooled = (
+                _after_beam(search, annealing, beam, learnt) if beam else _rounds(search, annealing)
+            )
         if search.seconds_left and POPULATION.may_search(search.shop):
             annealing.breed(starts, cooled)
         while search.seconds_left:
             annealing.cool(search.best.plan, _TUNING.hot)
 
 
-def _rounds(
-    search: ParallelSearch, annealing: "_Annealing", beam: Beam | None, learnt: float
+def _after_beam(
+    search: ParallelSearch, annealing: "_Annealing", beam: Beam, learnt: float
 ) -> list[Candidate]:
-    """`learnt` is the cost that a beam has to beat."""
-    start = _best_beam(search, beam) if beam and search.seconds_left else search.best
+    """Cool the beam's plan, and then polish it. `learnt` is the cost that the beam has to beat."""
+    start = _best_beam(search, beam) if search.seconds_left else search.best
     if start.cost >= learnt:  # as where the client has given a good plan
         start = search.best
     if not search.seconds_left:
         return []
-    began = search.seconds_left
-    annealing.cool(start.plan, _TUNING.warm if beam else _TUNING.hot)
-    cooled, left = [search.best], search.seconds_left
-    if search.shop.operations <= _TUNING.small:
-        return cooled
-    further = _TUNING.further_rounds * left / max(1e-9, began - left)
-    for _ in range(_TUNING.most_rounds if beam else min(_TUNING.most_rounds, int(further))):
-        if search.seconds_left and beam:
+    annealing.cool(start.plan, _TUNING.warm)
+    for _ in range(_TUNING.most_rounds if search.shop.operations > _TUNING.small else 0):
+        if search.seconds_left:
             annealing.cool(search.best.plan, _TUNING.polishing)
-        elif search.seconds_left:
-            cooled.append(annealing.cool(cooled[0].plan, _TUNING.hot))
-    return [search.best, *cooled[1:]]
+    return [search.best]
+
+
+def _rounds(search: ParallelSearch, annealing: "_Annealing") -> list[Candidate]:
+    """Cool the best plan, and then the outcome several times over, each time from hot."""
+    if not (began := search.seconds_left):
+        return []
+    annealing.cool(search.best.plan, _TUNING.hot)
+    first, left = search.best.plan, search.seconds_left
+    further = int(_TUNING.further_rounds * left / max(1e-9, began - left))
+    count = min(_TUNING.most_rounds, further) if search.shop.operations > _TUNING.small else 0
+    others = [annealing.cool(first, _TUNING.hot) for _ in range(count) if search.seconds_left]
+    return [search.best, *others]
 
 
 def _best_beam(search: ParallelSearch, beam: Beam) -> Candidate:

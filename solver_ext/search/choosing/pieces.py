@@ -49,7 +49,7 @@ def goes_job_by_job(shop: Shop, runs: Runs) -> bool:
     return bool((np.diff(job) >= 0).all() and (job[runs.of_operation] == shop.operation_job).all())
 
 
-def flows_one_way(shop: Shop) -> bool:
+def forms_a_line(shop: Shop) -> bool:
     """Whether an order of whole jobs loses little if each goes behind all that came before."""
     if not shop.rules <= _LINE_RULES:
         return False

@@ -17,7 +17,7 @@ from shopsched.solver_ext.search.annealing.goals import typical_change, with_slo
 from shopsched.solver_ext.search.budget import Budget
 from shopsched.solver_ext.search.choosing.annealer import ChoiceAnnealer
 from shopsched.solver_ext.search.choosing.lists import Settings, list_of
-from shopsched.solver_ext.search.choosing.pieces import Pieces, flows_one_way, goes_job_by_job
+from shopsched.solver_ext.search.choosing.pieces import Pieces, forms_a_line, goes_job_by_job
 from shopsched.solver_ext.search.choosing.stages import SMALL, Stage
 from shopsched.solver_ext.search.parallel import ParallelSearch
 from shopsched.solver_ext.search.trial import Trial
@@ -84,7 +84,7 @@ class ChoiceSearch:
         preference = _TUNING.preference * self._unit * (rank + (menu.variant_kind == SKIP))
         self._menu = menu.with_prices(variant=preference)
         self._is_small = shop.operations <= SMALL
-        self._is_line = not self._keeps and flows_one_way(shop)
+        self._is_line = not self._keeps and forms_a_line(shop)
 
     def improve(
         self,

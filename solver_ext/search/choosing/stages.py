@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from shopsched.solver_ext.search.choosing.pieces import flows_one_way
+from shopsched.solver_ext.search.choosing.pieces import forms_a_line
 from shopsched.solver_ext.search.dispatch.rules import weighs_jobs
 from shopsched.solver_ext.search.methods import APPRAISAL, CHOOSING, Method
 from shopsched.solver_ext.shop.menu import Menu
@@ -42,7 +42,7 @@ def stages_for(shop: Shop, menu: Menu) -> tuple[Stage, ...]:
         return _KEEPING
     jobs, is_one_step = len(menu.variant_first) - 1, shop.operations == shop.jobs
     is_priced = weighs_jobs(shop) and shop.operations > SMALL
-    if flows_one_way(shop):
+    if forms_a_line(shop):
         if is_one_step and jobs <= _LONG:
             return _ONE_STEP
         if jobs <= _SHORT:

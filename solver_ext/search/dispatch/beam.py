@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.plan.evaluator import price
+from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.plan.values import Allowance, Candidate
 from shopsched.solver_ext.search.dispatch.auction import Auction
 from shopsched.solver_ext.search.dispatch.learning import ENGINE_SLOWNESS
@@ -63,9 +63,11 @@ def suits_beam(shop: Shop) -> bool:
 
 
 class Beam:
-    def __init__(self, search: ParallelSearch, rules: PricedRules, x: Reals) -> None:
-        """`x` is the one of the rules by which all nodes bid."""
-        self._search, self._rules, self._x = search, rules, x
+    def __init__(
+        self, search: ParallelSearch, rules: PricedRules, x: Reals, judge: Evaluator
+    ) -> None:
+        """`x` is the one of the rules by which all nodes bid. `judge` prices finished plans."""
+        self._search, self._rules, self._x, self._judge = search, rules, x, judge
         self._slowness = 1 if search.shop.is_graph else ENGINE_SLOWNESS
         sight = _TUNING.sight if search.shop.is_graph else _TUNING.engine_sight
         self._sight = min(search.shop.operations / 3, sight * rules.servers)
@@ -122,7 +124,7 @@ class Beam:
         With the plan come the times by which each number of its operations has begun.
         """
         finished = self._finished(node)
-        starts = np.sort(self._search.evaluator.last_placement().start)
+        starts = np.sort(self._judge.last_placement().start)
         self._rules.learn([finished.plan])
         self._rules.reprice(self._x)
         return finished, np.append(starts + 1, [FAR])
@@ -140,11 +142,8 @@ class Beam:
     def _finished(self, node: Auction) -> Candidate:
         auction = self._expanders[0].auction
         auction.follow(node, FAR)
-        found = self._search.offer(auction.plan())
-        if self._search.shop.prices_waits:  # it is blind to them, and leaves them to annealing
-            evaluator = self._search.evaluator
-            costs = evaluator.costs._replace(overrun=0.0)
-            return found._replace(cost=price(costs, evaluator.measures(found.plan)))
+        found = self._judge.candidate(auction.plan())
+        self._search.consider([found])
         return found
 
 

@@ -62,7 +62,7 @@ def first_plans(search: ParallelSearch, seconds: float) -> Starts:
         if learners:
             found += _learnt(search, _turns(*learners), began, until)
         if priced and suits_beam(shop):
-            beam = Beam(search, priced, learners[-1].mean)
+            beam = Beam(search, priced, learners[-1].mean, evaluators[0])
     return Starts([each.plan for each in _best(found)], beam)
 
 

@@ -25,9 +25,9 @@ _TUNING = _Tuning()
 
 def stages_of(shop: Shop) -> Indices | None:
     """Of each operation, if each machine serves one stage and each route leads downstream."""
-    operation, job = owners(shop.option_first), shop.operation_job
-    if shop.has_forks or shop.has_loose_ends or (job[shop.arc_from] != job[shop.arc_to]).any():
+    if not shop.has_plain_routes:
         return None
+    operation = owners(shop.option_first)
     stage, of_machine = np.zeros(shop.operations, np.int32), np.zeros(shop.machines, np.int32)
     while stage.max() < _TUNING.most_stages:
         np.maximum.at(of_machine, shop.option_machine, stage[operation])

@@ -25,10 +25,9 @@ _TUNING = _Tuning()
 
 def flows_one_way(shop: Shop, plan: Plan) -> bool:
     """Whether each job is a route of its own, and nearly all pass the machines in one order."""
-    job = shop.operation_job
-    if shop.has_forks or shop.has_loose_ends or (job[shop.arc_from] != job[shop.arc_to]).any():
+    if not shop.has_plain_routes:
         return False
-    routes = _routes(shop, plan)
+    job, routes = shop.operation_job, _routes(shop, plan)
     machine = shop.option_machine[plan.option]
     progress = (np.argsort(routes) - shop.operation_first[job] + 0.5) / np.bincount(job)[job]
     stage = np.bincount(machine, progress)[machine] / np.bincount(machine)[machine]

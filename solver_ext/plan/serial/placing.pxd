@@ -5,7 +5,7 @@ from shopsched.solver_ext.engine.gaps cimport first_place, place_nowhere
 from shopsched.solver_ext.engine.staffing cimport Task
 from shopsched.solver_ext.engine.stock cimport in_stock_from
 from shopsched.solver_ext.plan.overruns cimport overrun
-from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, Builder
+from shopsched.solver_ext.plan.serial.builder cimport ANY_MACHINE, SAME_MACHINE, Builder
 from shopsched.solver_ext.shop.gaps cimport gap_between, ready_on
 from shopsched.solver_ext.shop.slots cimport is_forbidden
 from shopsched.solver_ext.shop.view cimport Arc
@@ -129,11 +129,14 @@ cdef inline Task _task(Builder builder, int operation) noexcept nogil:
         operation,
     )
     if builder.shop.has_skills:
-        first = builder.shop.planned_use_first[operation]
         task.wishes = &builder.pick[operation, 0]
         while task.wish_count < builder.pick.shape[1] and task.wishes[task.wish_count] != NONE:
             task.wish_count += 1
-        if task.wish_count == 0 and builder.shop.planned_use_first[operation + 1] > first:
+        # An initial schedule is loaded with its people. Unless it is kept, they bind no dispatch.
+        if task.wish_count == 0 and (
+            builder.shop.keeps_plan or builder.freedom[operation] == SAME_MACHINE
+        ):
+            first = builder.shop.planned_use_first[operation]
             task.wishes = &builder.shop.planned_use_resource[first]
             task.wish_count = builder.shop.planned_use_first[operation + 1] - first
     return task

@@ -68,6 +68,19 @@ def test_it_leaves_a_bad_old_order_and_reports_on_the_way():
     assert (len(set(seen)) > 3, seen[-1]) == (True, result.schedule.objective)
 
 
+@pytest.mark.parametrize("keep", [None, "nothing"])
+def test_the_people_of_an_old_plan_do_not_bind_a_search_that_keeps_nothing(keep):
+    document = json.loads(KEEP_MOST.read_text()) | {"solver": {"iterations": 8000, "threads": 1}}
+    document |= {"keep": keep, "minimize_changes": keep is not None}
+
+    with_old_plan = solve(document).schedule
+    with_none = solve(
+        document | {"initial_schedule": None, "keep": None, "minimize_changes": False}
+    )
+
+    assert with_old_plan.objective < 1.5 * with_none.schedule.objective
+
+
 @pytest.mark.parametrize(("staff", "iterations"), [(lambda shop: shop, 60_000), (with_staff, 3000)])
 def test_small_news_leaves_the_next_shift_alone(staff, iterations):
     request, old = planned(staff(factory_shop(400)), {"iterations": iterations, "threads": 1})

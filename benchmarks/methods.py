@@ -4,12 +4,14 @@ python -m benchmarks.methods [--seconds 3] [--seeds 3] [METHOD]...
 """
 
 import argparse
+import json
 from collections.abc import Callable
 from functools import cache, partial
 from statistics import fmean
 
 from benchmarks import shops
 from benchmarks.compare.rows import excess
+from benchmarks.compare.suites import BOOKED_JOB_SHOP
 from benchmarks.factories import factory_shop, limited_by, with_shifts, with_staff
 from benchmarks.make_and_pack import make_and_pack
 from shopsched.solver_ext.search.methods import switched_off
@@ -24,6 +26,7 @@ SHOPS: dict[str, Callable[[], shops.Document]] = {
         with_staff(factory_shop(1700)) | {"objective": "makespan"}
     ),
     "small staffed factory": lambda: with_staff(factory_shop(100)),
+    "job shop with bookings": lambda: json.loads(BOOKED_JOB_SHOP.read_text()),
     "job shop, 30 by 20": partial(shops.random_shop, 30, 20),
     "job shop with due dates": lambda: shops.with_tight_due_dates(shops.random_shop(15, 10)),
     "job shop, 100 by 100": partial(shops.random_shop, 100, 100),
@@ -42,6 +45,7 @@ HOMES = {
     "prices": "staffed factory",
     "beam": "staffed factory",
     "list annealing": "small staffed factory",
+    "melting": "job shop with bookings",
     "bottleneck relaxation": "factory limited by skills",
     "paced relaxation": "job shop with shifts",
     "annealing": "factory",

@@ -42,6 +42,17 @@ def planted_factory(operations: int, seed: int = 0) -> tuple[Document, list[Docu
     return shop, [row for route in rows for row in route]
 
 
+def booked_factory(operations: int, seed: int = 0) -> Document:
+    """The middle step of every fourth job is booked too, where the known plan has it."""
+    shop, rows = planted_factory(operations, seed)
+    row_of = {(row["job"], row["operation"]): row for row in rows}
+    for job in shop["jobs"][::4]:
+        middle = len(job["operations"]) // 2
+        row = row_of[job["id"], str(middle + 1)]
+        job["operations"][middle]["fixed"] = {"start": row["start"], "machine": row["machine"]}
+    return shop
+
+
 def _staff(shop: Document) -> None:
     machines = shop["machines"]
     operators = round(OPERATORS_A_MACHINE * len(machines))

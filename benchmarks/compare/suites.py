@@ -13,9 +13,10 @@ from benchmarks.compare.targets import THREADS, Target, sized
 from benchmarks.factories import by_the_piece, factory_shop, with_lots
 from benchmarks.make_and_pack import make_and_pack
 from benchmarks.materials import allotted_by_due_date, with_materials
-from benchmarks.planted import planted_factory
+from benchmarks.planted import booked_factory, planted_factory
 
 FACTORY_60 = Path(__file__).parents[2] / "tests/cases/factory-60.json"
+BOOKED_JOB_SHOP = FACTORY_60.parent / "faults/bookings-poor-plan.json"
 CLASSICS = "ft10 la29 abz7 yn1 swv06 ta11 ta21 ta31 ta41 ta51 ta71 dmu16 dmu41"
 LARGE = "tai_100_100_1 dct-short-1000-10000-1 dct-long-100-10000-1"
 OWN = "own"
@@ -74,7 +75,7 @@ def all_suites(folder: Folder) -> dict[str, Suite]:
     suites = [*_makespan(folder), *_due_dates(folder), *_families(folder), *_factories(folder)]
     suites += [*_cost_of_rules(), _limits(folder), _scaling(), _first_schedule(), _million(), own]
     suites += [_material(), _choices(), _lots()]
-    suites.append(_make_and_pack())
+    suites += [_make_and_pack(), _bookings()]
     return {suite.name: suite for suite in suites}
 
 
@@ -337,6 +338,14 @@ def _choices() -> Suite:
         cases.append(generated(f"{name}-by-hand", partial(_changed_factory, choice, by_hand)))
         limits.append(targets.at_most_above(name, f"{name}-by-hand", 1))
     return Suite("choices", 10, cases, limits, workers=())
+
+
+def _bookings() -> Suite:
+    """Bookings in mid-route. The first shop also has short shifts, one setter and holidays."""
+    cases = [Case("booked-job-shop", partial(read_file, BOOKED_JOB_SHOP))]
+    cases += [generated(f"booked-{size}", partial(booked_factory, size)) for size in (220, 600)]
+    limits = [targets.without_a_miss(100), targets.cost_on_every_seed(cases[0].name, 72_000)]
+    return Suite("bookings", 10, cases, limits, 5, workers=())
 
 
 def _limits(folder: Folder) -> Suite:

@@ -55,6 +55,13 @@ def cost_of(name: str, limit: float) -> Target:
     return Target(f"mean cost of {name}", lambda row: row.ours, max, limit, where=named(name))
 
 
+def cost_on_every_seed(name: str, limit: float) -> Target:
+    def worst(row: Row) -> float:
+        return max(row.seeds, default=math.nan)
+
+    return Target(f"highest cost of {name}", worst, max, limit, where=named(name))
+
+
 def share_of_peer_gap(name: str) -> Target:
     def share(row: Row) -> float:
         return 0.0 if row.our_gap <= 0 else 1 + excess(row.our_gap, max(row.peer_gap, 0)) / 100

@@ -7,6 +7,7 @@ from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.graph import Graph
 from shopsched.solver_ext.plan.values import Allowance, Plan
 from shopsched.solver_ext.search.annealing.annealer import Annealer
+from shopsched.solver_ext.search.serial.annealer import ListAnnealer
 from shopsched.solver_ext.search.serial.settings import list_annealer
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
@@ -48,6 +49,11 @@ class AnnealingSearcher:
     @property
     def on_graph(self) -> Annealer:
         assert isinstance(self.kernel, Annealer)
+        return self.kernel
+
+    @property
+    def on_list(self) -> ListAnnealer:
+        assert isinstance(self.kernel, ListAnnealer)
         return self.kernel
 
     @property

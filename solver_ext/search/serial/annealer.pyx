@@ -22,7 +22,14 @@ from shopsched.solver_ext.objectives.scoring cimport (
     guide_value,
 )
 from shopsched.solver_ext.plan.graph cimport Span
-from shopsched.solver_ext.plan.serial.builder cimport AS_PLANNED, SAME_MACHINE, Builder, add_totals
+from shopsched.solver_ext.plan.serial.builder cimport (
+    ANY_MACHINE,
+    AS_PLANNED,
+    SAME_MACHINE,
+    Builder,
+    Freedom,
+    add_totals,
+)
 from shopsched.solver_ext.search.serial.current cimport Current, leader
 from shopsched.solver_ext.search.serial.moves cimport Mover
 from shopsched.solver_ext.search.serial.reordering cimport ListSorter
@@ -60,6 +67,7 @@ cdef class ListAnnealer:
     cdef Mover mover
     cdef ListSorter sorter
     cdef Pace pace
+    cdef Freedom delayed  # of the work that a move delays
     cdef uint64_t rng
     cdef double hot, cold
     cdef int cursor, steps_until_justified
@@ -81,11 +89,16 @@ cdef class ListAnnealer:
         self.current, self.scoring = Current(builder), Scoring(builder.shop)
         self.mover = Mover(self.current, self.scoring, shares)
         self.sorter, self.weight = ListSorter(builder, mirror), weight
+        self.delayed = SAME_MACHINE if self.pace.adapts else AS_PLANNED
         builder.work_price = builder.setup_price = 1
         self.tail, self.best_hold = np.zeros((2, self.shop.operations), np.int64)
         self.pressure = np.zeros(builder.run_count + 1)
         self.best_order, self.best_option = np.array(builder.order), np.array(builder.option)
         self.best_pick = np.array(builder.pick)
+
+    def loosen(self):
+        """From now on, work that a move delays may change machines, and moved work is not held."""
+        self.delayed, self.mover.drops_holds = ANY_MACHINE, True
 
     def restart(self, plan, goal, double hot, double cold, uint64_t seed):
         """Forget everything and go on from `plan`. Its cost is infinite above a ceiling."""
@@ -215,10 +228,10 @@ cdef class ListAnnealer:
         self.tried = self.measures
         for place in range(span.low, self.builder.run_count):
             run = self.builder.order[place]
-            if self.pace.adapts and changed:
+            if changed and self.delayed != AS_PLANNED:
                 operation = leader(self.builder, run)
                 if self.builder.freedom[operation] == AS_PLANNED:
-                    self.builder.freedom[operation] = SAME_MACHINE
+                    self.builder.freedom[operation] = self.delayed
                     self.builder.patience[operation] = self.current.end[operation]
             self.builder.place_next()
             if self.builder.short_at <= place:

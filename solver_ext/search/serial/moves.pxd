@@ -24,6 +24,7 @@ cdef class Mover:
     cdef Shares shares
     cdef uint64_t rng
     cdef Time typical_duration
+    cdef bint drops_holds  # of the runs that it shifts
     cdef Span span  # the positions that the last move has changed
     cdef uint8_t[::1] marked
     cdef int[::1] carried

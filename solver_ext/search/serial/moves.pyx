@@ -115,6 +115,8 @@ cdef int _shift(Mover self, int place, int target) noexcept nogil:
     for index in range(count):
         self.marked[self.carried[index]] = False
         self.builder.order[kept + step * index] = self.carried[index]
+        if self.drops_holds:
+            self.builder.hold[leader(self.builder, self.carried[index])] = 0
     return count if count <= self.span.high - self.span.low else 0
 
 
@@ -192,8 +194,10 @@ cdef bint _join_load(Mover self, int place, int operation) noexcept nogil:
         self.current.start[_member_on(self, opener, machine)] == self.current.start[other]
     ):
         target, opener = opener, _on_machine(self, opener, operation, step, NONE)
-    self.builder.hold[operation] = self.current.start[other] if step > 0 and coin(&self.rng) else 0
-    return _shift(self, place, target) > 0
+    cdef Time hold = self.current.start[other] if step > 0 and coin(&self.rng) else 0
+    cdef bint has_moved = _shift(self, place, target) > 0
+    self.builder.hold[operation] = hold
+    return has_moved
 
 
 cdef inline Time _arrival(Mover self, int operation) noexcept nogil:

@@ -19,6 +19,7 @@ from shopsched.solver_ext.search.searchers import AnnealingSearcher, annealing_s
 from shopsched.solver_ext.search.separating import separate_families
 from shopsched.solver_ext.search.sequencing.policy import sequence_jobs, suits_sequencing
 from shopsched.solver_ext.search.serial.breeding import breed, suits_breeding
+from shopsched.solver_ext.search.serial.melting import is_poor_start, melt, suits_melting
 from shopsched.solver_ext.tools.arrays import FAR
 
 
@@ -84,18 +85,29 @@ def _anneal(search: ParallelSearch, plan: Plan, others: list[Plan], heat: float)
     shop, costs = search.shop, search.evaluator.costs
     goal = Goal(costs, with_slopes(costs, shop))
     searchers = [AnnealingSearcher(shop, search.view, goal, 0, 0) for _ in range(search.threads)]
-    if suits_breeding(search):
-        unit = fitting_change(goal.guide, shop, search.best.cost - search.trial.bound)
-        least = window_holds(shop)
-        starts = [plan, *(other._replace(hold=least) for other in others)]
-        breed(search, searchers, starts, heat * unit)
+
+    def warm_up() -> float:
+        """Give the searchers the usual temperatures, and return the first."""
+        hot = heat * fitting_change(goal.guide, shop, search.best.cost - search.trial.bound)
+        for searcher in searchers:
+            searcher.hot, searcher.cold = hot, _TUNING.cold * hot
+        return hot
+
+    breeds, least = suits_breeding(search), window_holds(shop)
+    others = [other._replace(hold=least) for other in others]
+    if suits_melting(search):
+        warm_up()
+        if is_poor_start(search, searchers, plan):
+            others = melt(search, searchers, warm_up())
+            plan = search.best.plan
+    if breeds and search.seconds_left:
+        breed(search, searchers, [plan, *others], warm_up())
         return
     for done in range(_TUNING.rounds):
         if not search.seconds_left:
             return
-        hot = heat * fitting_change(goal.guide, shop, search.best.cost - search.trial.bound)
+        warm_up()
         for searcher in searchers:
-            searcher.hot, searcher.cold = hot, _TUNING.cold * hot
             searcher.restart(plan, search.seed())
         seconds = search.seconds_left / (_TUNING.rounds - done)
         search.advance(searchers, seconds, done / _TUNING.rounds, (done + 1) / _TUNING.rounds)

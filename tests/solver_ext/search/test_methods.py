@@ -1,5 +1,6 @@
 """Each method runs where it should, can be switched off, and accounts for its time and gain."""
 
+import json
 from functools import partial
 
 import pytest
@@ -7,7 +8,8 @@ import pytest
 import shopsched
 from benchmarks import shops
 from benchmarks.choices import with_routes, with_skip_costs
-from benchmarks.factories import factory_shop, limited_by, with_staff
+from benchmarks.compare.suites import BOOKED_JOB_SHOP
+from benchmarks.factories import by_the_piece, factory_shop, limited_by, with_lots, with_staff
 from benchmarks.make_and_pack import make_and_pack
 from benchmarks.materials import with_materials
 from shopsched.solver_ext.search.methods import METHODS, switched_off
@@ -21,6 +23,11 @@ def staffed():
     return with_staff(factory())
 
 
+def booked():
+    return json.loads(BOOKED_JOB_SHOP.read_text())
+
+
+ITERATIONS = {"melting": 100_000}  # where a few are too few
 HOMES = [
     ("priority rules", staffed),
     ("campaigns", partial(factory, "total_setup_time")),
@@ -29,10 +36,13 @@ HOMES = [
     ("beam", factory),
     ("beam", staffed),
     ("list annealing", staffed),
+    ("melting", booked),
     ("tie-breaks", staffed),
     ("bottleneck relaxation", partial(limited_by, "skills", 200)),
     ("paced relaxation", partial(factory, "makespan")),
     ("allotting", lambda: with_materials(factory_shop(90), 5, 0.4)),
+    ("unsplit steps", lambda: with_lots(by_the_piece(factory_shop(60)), 4)),
+    ("gathering lots", lambda: with_lots(by_the_piece(factory_shop(60)), 4)),
     ("appraisal", lambda: with_skip_costs(factory_shop(120))),
     ("choosing", lambda: with_routes(factory_shop(90))),
     ("annealing", factory),
@@ -49,8 +59,9 @@ HOMES = [
 ]
 
 
-def trial_of(document):
-    [trial] = shopsched.solve(document | {"solver": {"iterations": 4000, "threads": 1}}).trials
+def trial_of(document, method=None):
+    solver = {"iterations": ITERATIONS.get(method, 4000), "threads": 1}
+    [trial] = shopsched.solve(document | {"solver": solver}).trials
     return trial
 
 
@@ -65,10 +76,14 @@ def test_every_method_has_a_home():
 @pytest.mark.parametrize(("name", "shop"), HOMES)
 def test_a_method_runs_in_its_kind_of_shop_unless_it_is_switched_off(name, shop):
     with switched_off(name):
-        without = trial_of(shop())
+        without = trial_of(shop(), name)
 
-    assert name in names(trial_of(shop()))
+    assert name in names(trial_of(shop(), name))
     assert (name in names(without)) == (name == "priority rules")  # they make the first plan
+
+
+def test_a_plan_with_a_sound_outline_is_not_melted():
+    assert "melting" not in names(trial_of(staffed(), "melting"))
 
 
 def test_the_graph_s_methods_keep_out_of_a_shop_with_a_rule_that_they_do_not_list():

@@ -28,6 +28,8 @@ def test_the_annealer_knows_what_its_best_plan_costs(seed):
     heat = typical_change(goal.guide, case.shop)
     searcher = AnnealingSearcher(case.shop, case.view, goal, heat, 0.1 * heat)
 
+    if seed % 2:
+        searcher.on_list.loosen()
     searcher.restart(start.plan, seed)
     searcher.run(Allowance(500, 60.0, False), 0.0, 1.0, -np.inf)
 

@@ -160,10 +160,8 @@ class _Model:
                     start, leaves = self._starts[before], self._starts[step] - before.lag
                     size = self.model.new_int_var(mode.duration, self._horizon, "")
                     stay = self.model.new_interval_var(start, size, leaves, "")
-                    takers = self._takers[mode.machine]
-                    takers[:] = [
-                        (stay if i is self._intervals[before] else i, n) for i, n in takers
-                    ]
+                    takers, work = self._takers[mode.machine], self._intervals[before]
+                    takers[:] = [(stay if each is work else each, n) for each, n in takers]
 
     def _add_transport(self, before: Step, step: Step) -> None:
         """The shortest holds in any case, and each longer one if its two modes are chosen."""

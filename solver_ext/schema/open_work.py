@@ -8,7 +8,13 @@ from itertools import chain
 from operator import itemgetter
 from typing import Any
 
-from shopsched.solver_ext.schema.choices import on_routes, routes_taken, with_jobs, with_steps
+from shopsched.solver_ext.schema.choices import (
+    may_be_skipped,
+    on_routes,
+    routes_taken,
+    with_jobs,
+    with_steps,
+)
 from shopsched.solver_ext.schema.jobs import Alternative, Job, Operation
 from shopsched.solver_ext.schema.kept import with_tools_left_behind
 from shopsched.solver_ext.schema.keys import Key as Key
@@ -37,7 +43,7 @@ def open_work(request: Request, under_way: Container[Key] = ()) -> Request:
     if split is request and not (_has_counts(steps) or _share_machines(steps)):
         return with_tools_left_behind(request, request)
     jobs = [
-        _open_job(job, under_way)
+        _open_job(job, under_way, may_be_skipped(stated))
         if job is not stated or _has_counts(job.operations)
         else _regrouped(job)
         for job, stated in zip(split.jobs, request.jobs, strict=True)
@@ -114,7 +120,8 @@ def _regrouped(job: Job) -> Job:
     )
 
 
-def _open_job(job: Job, under_way: Container[Key]) -> Job:
+def _open_job(job: Job, under_way: Container[Key], is_skippable: bool) -> Job:
+    """The counts go, so `skip_cost` has to go too where they alone say that the job has begun."""
     steps = job.operations
     if all(step.done is True for step in steps):
         return job.model_copy(update={"operations": []})
@@ -131,7 +138,8 @@ def _open_job(job: Job, under_way: Container[Key]) -> Job:
             if step.consumes or step.produces:
                 rest = rest.model_copy(update=_portions(step, pieces, job.quantity or 1))
             rests[at] = rest
-    return job.model_copy(update={"operations": _rejoined(job, rests)})
+    skip_cost = job.skip_cost if is_skippable else None
+    return job.model_copy(update={"operations": _rejoined(job, rests), "skip_cost": skip_cost})
 
 
 def _has_begun(step: Operation) -> bool:

@@ -327,3 +327,19 @@ def test_progress_only_improves_and_a_cancel_leaves_a_checked_plan():
     objectives = [each.objective for each in seen]
     assert objectives == sorted(objectives, reverse=True)
     assert check(factory, seen[0].schedule()).objective == objectives[0] > schedule.objective
+
+
+def test_a_job_that_has_begun_is_missed_and_not_declined_when_its_material_lacks():
+    steps = [step(done=True), step(consumes=[{"material": "Bar", "amount": 1}])]
+
+    schedule = solved(
+        job("begun", *steps, skip_cost=5), job("other", step()), materials=[{"id": "Bar"}]
+    )
+
+    assert [(each.rule, each.job) for each in schedule.violations] == [("material", "begun")]
+
+
+def test_steps_that_shared_a_machine_may_all_be_over():
+    steps = [step(id="1", done=True), step(id="2", done=True, same_machine_as="1"), step("B")]
+
+    assert [row.machine for row in solved(job("J", *steps)).operations] == ["B"]

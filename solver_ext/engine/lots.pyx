@@ -67,7 +67,7 @@ cdef Time _behind_feeder(
         )
     while rest < after_first and period.start > 0:
         period = previous_period(shop, &its_crew, period.start)
-        if never_stops and rest == 0 and period.end - period.start >= after_first:
+        if never_stops and rest == 0 and period.end - period.start > after_first:
             break  # at two even paces, the first lot or the last decides
         stream = Stream(
             period.start + gap, period.end + gap, period.end + rest + gap,

@@ -129,3 +129,13 @@ def test_a_billion_lots_are_not_walked_through():
     follower = shopsched.solve(request).schedule.operations[1]
 
     assert follower.start == pytest.approx(900_000 - 7000, abs=0.002)
+
+
+def test_the_second_lot_decides_when_the_feeder_stops_right_after_its_first():
+    steps = [{"machine": "A", "duration": 30, "transfer": 1}, {"machine": "B", "duration": 72}]
+    machines = [{"id": "A", "downtime": [[5, 100]]}, {"id": "B"}]
+    jobs = [{"id": "P", "quantity": 6, "operations": steps}]
+
+    schedule = shopsched.solve({"machines": machines, "jobs": jobs, "solver": SOLVER}).schedule
+
+    assert [(row.start, row.end) for row in schedule.operations] == [(0, 125), (93, 165)]

@@ -26,11 +26,18 @@ cdef Period crew_at(ShopView shop, const Crew* crew, Time time, Crew* present) n
 
 cdef Period next_period(ShopView shop, const Crew* crew, Time time) noexcept nogil:
     """Its first working time from `time` on, up to any change of a capacity; FAR if it has none."""
+    return _next_before(shop, crew, time, FAR)
+
+
+cdef inline Period _next_before(
+    ShopView shop, const Crew* crew, Time time, Time give_up
+) noexcept nogil:
+    """Without `give_up`, members whose shifts never meet are followed to the horizon."""
     cdef Period period = Period(-FAR, FAR)
     cdef int stretch, member, level, stop
     if crew.reliefs:
         return _next_in_relay(shop, crew, time)
-    while period.start < time < FAR:
+    while period.start < time < give_up:
         period = Period(time, FAR)
         if crew.machine != NONE and not always_works(shop, crew.machine):
             stretch = stretch_at(shop, crew.machine, time)
@@ -44,7 +51,7 @@ cdef Period next_period(ShopView shop, const Crew* crew, Time time) noexcept nog
             time = later(time, shop.level_time[level]) if level < stop else FAR
             if level + 1 < stop:
                 period.end = earlier(period.end, shop.level_time[level + 1])
-    return period if time < FAR else Period(FAR, FAR)
+    return period if time < give_up else Period(FAR, FAR)
 
 
 cdef Period previous_period(ShopView shop, const Crew* crew, Time time) noexcept nogil:
@@ -121,7 +128,10 @@ cdef Period earliest_period(
     cdef Period period = Period(ready, ready)
     cdef int member
     while left:
-        period = Period(ready, period.end) if ready < period.end else next_period(shop, crew, ready)
+        if ready < period.end:
+            period.start = ready
+        else:
+            period = _next_before(shop, crew, ready, give_up)
         if left == work or (period.start > ready and not pausable):
             start, left = period.start, work
         if period.start + left >= give_up:

@@ -20,7 +20,7 @@ from shopsched.solver_ext.engine.usage cimport free_from
 from shopsched.solver_ext.tools.ticks cimport FAR, earlier, later
 
 cdef enum:
-    FORTNIGHTS = 26  # in a year
+    DAYS = 365  # in a year
 
 
 cdef Period staff(ShopView shop, Usage usage, const Task* task, Crew* crew) noexcept nogil:
@@ -45,7 +45,7 @@ cdef Period _staff_soon(ShopView shop, Usage usage, const Task* task, Crew* crew
 
     Past the horizon all work at all times, so a crew that ends there is the last resort.
     """
-    cdef Time reach = task.work + shop.year // FORTNIGHTS + 1, give_up = 0
+    cdef Time reach = task.work + shop.year // DAYS + 1, give_up = 0
     cdef Period period
     while give_up < shop.horizon < FAR:
         give_up = earlier(later(task.ready, task.least_end) + reach, shop.horizon + 1)

@@ -57,6 +57,7 @@ cdef class Simulation:
     cdef int[::1] bidders
     cdef int bidder_count
     cdef Vacancy[::1] vacancies
+    cdef int questions  # that the engine has been asked about them
     cdef Time[::1] deferred_until  # per option
     cdef uint8_t[::1] deferrals  # per operation
     cdef const double[::1] last_chance  # likewise, or None

@@ -14,6 +14,7 @@ from shopsched.solver_ext.tools.ticks cimport FAR
 
 cdef enum:
     BETWEEN_LOOKS = 12_000  # operations, before it asks whether to go on
+    QUESTIONS = 25  # about vacancies, for each operation
 
 _BID = np.dtype("f8,i4,i8,i4,i8", align=True)
 _VACANCY = np.dtype("i8,i8,i4", align=True)
@@ -55,7 +56,7 @@ cdef class Simulation:
     cdef void begin(self, Time notice) noexcept nogil:
         """An operation joins the queues `notice` ticks before it arrives."""
         cdef int operation
-        self.dispatched, self.now, self.notice = 0, 0, notice
+        self.dispatched, self.now, self.notice, self.questions = 0, 0, notice, 0
         self.events.size[:], self.queues.size[:] = 0, 0
         self.option[:], self.chooses_at[:] = NONE, FAR
         self.free_at[:], self.family[:] = self.shop.machine_ready, self.shop.machine_family
@@ -117,6 +118,7 @@ cdef class Simulation:
         self.chooses_at[:], self.arrives[:] = other.chooses_at, other.arrives
         if self.has_engine:
             self.builder.copy(other.builder)
+            self.questions = other.questions
             self.bids[:], self.vacancies[:] = other.bids, other.vacancies
             self.deferred_until[:], self.deferrals[:] = other.deferred_until, other.deferrals
 
@@ -139,13 +141,18 @@ cdef class Simulation:
             self.events.push(0, time, 2 * self.shop.operations + queue)
 
     cdef Time vacancy(self, int demand, Time since, Time work) noexcept nogil:
-        """When the demand could next be met for so much work, on a machine that never stops."""
+        """When the demand could next be met for so much work, on a machine that never stops.
+
+        With thousands of demands it cannot ask about each at every event. A stale answer only
+        makes the engine try work that has to wait.
+        """
         cdef Vacancy* known = &self.vacancies[demand]
         cdef Task task
         cdef Crew crew
         if known.start <= self.now + self.foresight and (
             known.now != self.now or known.dispatched != self.dispatched
-        ):
+        ) and self.questions < QUESTIONS * (self.dispatched + self.shop.machines):
+            self.questions += 1
             task = Task(
                 demand, since, work, True, 0, NONE, NULL, NULL, 0, 0, since + work, FAR, NONE
             )

@@ -148,6 +148,8 @@ class Sequence:
         plan = self._plan
         self.needs: dict[int, Needs] = {}
         self.crew: list[Crew] = [()] * len(plan.rows)
+        # A setup between fixed work that has a start but no setters is one that none had time for.
+        self._lacks_setters = np.zeros(len(plan.rows), bool)
         if not plan.crews.resources:
             return
         of_machine = {
@@ -158,6 +160,8 @@ class Sequence:
             needs = self.needs[number] = of_machine[row.machine]
             stated = row.setup_resources or (pin.setup_resources if pin else None)
             self.crew[number] = crew_of(stated) if stated else plan.crews.implied(needs)
+            self._lacks_setters[number] = bool(needs) and not stated and row.setup_start is not None
+        self._lacks_setters &= ~self.is_binding & ~self._is_settled
 
     def _place_setups(self) -> None:
         """Each lies where its row says, or else as late as it can."""
@@ -170,7 +174,7 @@ class Sequence:
         opens, closes = clocks.worked(ready), clocks.worked(plan.start)
         room = np.maximum(closes - opens, 0)
         self._room = room + np.minimum(self._under_way, left)
-        self._fits = self._room >= self._demanded + self._under_way
+        self._fits = (self._room >= self._demanded + self._under_way) & ~self._lacks_setters
 
         due = np.where(self._fits, self._demanded, 0)
         begin, end = plan.stated("setup_start"), plan.stated("setup_end")

@@ -292,3 +292,20 @@ def test_a_crew_that_meets_soon_is_found_before_one_that_meets_once_in_months():
     row = shopsched.solve(document | {"solver": {"iterations": 1}}).schedule.operations[0]
 
     assert (row.start, row.resources[0].id) == (8, "Bob")
+
+
+def test_a_booking_s_setup_takes_no_setter_where_other_bookings_leave_him_no_time():
+    machines = [
+        {"id": name, "initial_family": "old", "setups": {"default": time, "uses": ["Crane"]}}
+        for name, time in (("A", 6), ("B", 2))
+    ]
+    jobs = [
+        job(step("A", 1, fixed={"start": 10}), id="Booked", family="new"),
+        job(step("C", 5, uses=["Crane"], fixed={"start": 5}), id="Lift"),
+        job(step("B", 20), id="Free", family="new"),
+    ]
+    machines.append({"id": "C"})
+
+    schedule = solved({"machines": machines, "resources": [{"id": "Crane"}], "jobs": jobs})
+
+    assert schedule.objective == 22

@@ -43,6 +43,13 @@ def run_commands(script, folder):
     subprocess.run(command, cwd=folder, env=os.environ | {"PATH": path}, check=True)
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page))
+
+    assert [link for link in links if not leads_somewhere(link, page)] == []
+
+
 def test_the_code_names_only_pages_that_exist():
     folders = ("solver_ext", "services", "worker", "shopsched")
     sources = [path for name in folders for path in (ROOT / name).rglob("*")]

@@ -59,7 +59,7 @@ def _still_kept(whole: Request, rest: Request) -> Iterator[tuple[Operation, Use,
 
 def _needs_time(step: Operation) -> bool:
     ways: Sequence[Operation | Alternative] = step.alternatives or (step,)
-    return any(way.duration or way.unit_duration for way in ways)
+    return all(way.duration or way.unit_duration for way in ways)
 
 
 def _is_over(step: Operation) -> bool:

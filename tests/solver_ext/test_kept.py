@@ -302,3 +302,11 @@ def test_material_that_is_made_amid_a_run_unties_only_the_jobs_that_make_any():
     document = shop(lender, other, batch, batch, materials=[{"id": "X"}, {"id": "Y"}], **TANKS)
 
     assert solved(document).feasible
+
+
+def test_a_fact_that_took_no_time_by_an_option_that_needs_none_has_kept_nothing():
+    first = {"alternatives": [step("A", 0), step("C", 5)], "fixed": {"start": 0, "end": 0}}
+    first["fixed"]["machine"], first["uses"] = "A", [{"resource": "Tank", "until": "2"}]
+    other = job(step("D", 3, uses=["Tank"]), id="Q")
+
+    assert starts(shop(job(first, step("B", 4)), other, **TANK)) == [0, 0, 0]

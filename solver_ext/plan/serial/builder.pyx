@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopsched.solver_ext.plan.serial.runs import Runs, rigid_options
+from shopsched.solver_ext.plan.serial.runs import rigid_options, runs_of
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import Placement, Staffing
@@ -30,7 +30,7 @@ from shopsched.solver_ext.tools.ticks cimport FAR, NONE
 @cython.final
 cdef class Builder:
     def __init__(self, shop, ShopView view, runs=None):
-        self.shop, self.engine, self.runs = view, Engine(shop, view), runs or Runs(shop, view)
+        self.shop, self.engine, self.runs = view, Engine(shop, view), runs or runs_of(shop, view)
         self.run_view, self.run_count = self.runs.view, self.runs.view.operations
         self.run_first, self.run_operation = self.runs.first, self.runs.operations
         self.run_of = self.runs.of_operation

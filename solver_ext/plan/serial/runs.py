@@ -1,6 +1,7 @@
 """A run is the operations that longest waits or kept tools tie together, placed as one piece."""
 
 from copy import copy
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -124,6 +125,16 @@ class Runs:
         most = np.where(may_be_far, FAR, np.maximum(shop.arc_gap, shop.arc_max_gap))
         ties["f1"][shop.arc_from[direct]] = most[direct]
         return ties
+
+
+_KNOWN: WeakKeyDictionary[Shop, Runs] = WeakKeyDictionary()
+
+
+def runs_of(shop: Shop, view: ShopView) -> Runs:
+    """Every builder of a shop needs them, and with kept tools they are slow to find."""
+    if shop not in _KNOWN:
+        _KNOWN[shop] = Runs(shop, view)
+    return _KNOWN[shop]
 
 
 def rigid_options(shop: Shop) -> Flags:

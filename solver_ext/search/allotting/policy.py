@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.solver_ext.plan.paths import order_by
-from shopsched.solver_ext.plan.serial.runs import Runs
+from shopsched.solver_ext.plan.serial.runs import runs_of
 from shopsched.solver_ext.search.allotting.annealer import Allotter
 from shopsched.solver_ext.search.allotting.pegging import free_supplies, pegged
 from shopsched.solver_ext.search.dispatch.rules import Work
@@ -82,12 +82,12 @@ def allotted(shop: Shop, view: ShopView, ample: Placement, trial: Trial, seed: i
     by_need = np.maximum(claims.completion, np.minimum(claims.due, end.max()))
     taken_at = allotter.anneal(jobs[np.argsort(by_need[jobs])], steps, hot, seed % 2**64)
 
-    key, runs = start.astype(float), Runs(shop, view)
+    key, runs = start.astype(float), runs_of(shop, view)
     key[drawer] = -np.inf
     np.maximum.at(key, drawer[draws], taken_at)
     result = pegged(shop, runs.spelt_out(runs.in_order(order_by(view, key))), end)
     if shop.has_max_lags or shop.keeps_tools:
-        theirs = Runs(result, ShopView(result))
+        theirs = runs_of(result, ShopView(result))
         if not np.array_equal(theirs.leader[theirs.of_operation], runs.leader[runs.of_operation]):
             return None
     return result

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from shopsched.solver_ext.plan.serial.builder import Builder
-from shopsched.solver_ext.plan.serial.runs import Runs
+from shopsched.solver_ext.plan.serial.runs import runs_of
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import NONE, owners
@@ -24,7 +24,7 @@ class Queues:
     def __init__(self, shop: Shop, view: ShopView) -> None:
         self.shop, self.view = shop, view
         self.is_too_late: Callable[[], bool] = lambda: False  # a long dispatch asks now and then
-        self.runs = None if shop.is_graph else Runs(shop, view)
+        self.runs = None if shop.is_graph else runs_of(shop, view)
         self.operation = owners(shop.option_first)  # of each option
         self.is_shared = np.bincount(shop.option_machine, minlength=shop.machines) > 1
         self.of_option = shop.option_machine.copy()

@@ -8,7 +8,7 @@ import numpy as np
 
 from shopsched.solver_ext.objectives.goal import Goal
 from shopsched.solver_ext.plan.serial.builder import Builder
-from shopsched.solver_ext.plan.serial.runs import Runs
+from shopsched.solver_ext.plan.serial.runs import Runs, runs_of
 from shopsched.solver_ext.plan.starts import window_holds
 from shopsched.solver_ext.plan.values import Allowance
 from shopsched.solver_ext.search.annealing.goals import fitting_change, with_slopes
@@ -51,7 +51,7 @@ def sequence_jobs(search: ParallelSearch, until: float) -> None:
     """It has the time `until` so many seconds are left, as far as it beats the best plan so far."""
     if not search.seconds_left or search.is_too_late:
         return
-    runs = Runs(search.shop, search.view)
+    runs = runs_of(search.shop, search.view)
     if (pieces := Pieces.of(search.shop, runs)) is None or len(pieces.completes) < 2:
         return
     with search.running(SEQUENCING):

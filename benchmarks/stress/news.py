@@ -394,5 +394,17 @@ def restated_routes(news: News) -> None:
                 job["routes"].append(route | {"id": route["id"] + "'", "operations": steps})
 
 
+@kind
+def more_machines_and_people(news: News) -> None:
+    tag = f"{news.chance.getrandbits(24):x}"
+    staying = {each["id"] for each in news.changes.get("shop", news.request)["machines"]}
+    working = [m for m in news.request["machines"] if m["id"] in staying and not _is_retired(m)]
+    for model in news.few(working)[:1]:
+        news.changes["add_machines"] = [{"id": f"Copy {tag}", "like": model["id"]}]
+    people = [each for each in news.request.get("resources", []) if each.get("kind") == "worker"]
+    hired = news.chance.choice(people) if people else {"kind": "worker"}
+    news.changes["add_resources"] = [hired | {"id": f"Hired {tag}"}]
+
+
 def _is_begun(step: Document) -> bool:
     return any(map(step.get, (*_UNBEGUN, "lots")))

@@ -18,6 +18,7 @@ from shopsched.solver_ext.tools.arrays import NONE, Indices, Reals, grouped, own
 
 _MOST_PLACES = 6  # that are tried for a step
 _MOST_TIMED = 20_000_000  # operations, in all the tries together
+_LEAST_TRIES, _ITERATIONS_A_TRY = 30, 5  # where the search is limited by work
 
 
 class LotsOfShop(NamedTuple):
@@ -49,6 +50,8 @@ class _Gathering:
         self._criteria += [DISTURBED] if shop.keep else []
         self._evaluator, self._eager = Evaluator(shop, view), window_holds(shop)
         self._tries = _MOST_TIMED // (shop.operations + 1000)
+        if trial.iterations:
+            self._tries = min(self._tries, _LEAST_TRIES + trial.iterations // _ITERATIONS_A_TRY)
         self._rank = self._rank_of(plan_of(view, trial.offers[-1].placement))
         self._now = self._evaluator.last_placement()
         self._untidiness = self._measure(self._now)

@@ -55,8 +55,13 @@ def parse_request(document: object, limits: Limits = Limits()) -> Request:
 
 
 def as_request(request: Request | Mapping[str, Any], limits: Limits = Limits()) -> Request:
-    """A `Request` stands as it is: it has been judged already, perhaps by wider limits."""
-    return request if isinstance(request, Request) else parse_request(request, limits)
+    """A `Request` stands as it is: it has been judged already, perhaps by wider limits.
+
+    One that was built by hand may still lack the ids of its steps.
+    """
+    if isinstance(request, Request) and all(s.id for job in request.jobs for s in job.steps):
+        return request
+    return parse_request(request, limits)
 
 
 def parse_part(model: type[Model], document: object) -> Model:

@@ -14,6 +14,7 @@ CROSS_SITE = [
     {"Sec-Fetch-Site": "same-site"},
 ]
 SHELLS = {"/", "/sign-in", "/session", "/runs/<run_id>", "/runs/<run_id>/work-list"}  # no data
+SHELLS |= {"/shops/<name>", "/shops/<name>/work-list", "/shops/<name>/<page>"}
 
 
 def calls(client, run_id):

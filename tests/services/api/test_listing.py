@@ -74,6 +74,6 @@ def test_the_trial_that_misses_least_speaks_for_the_run(app_client, stack):
 
 
 def test_misses_are_summed_by_rank():
-    amounts = {"forbidden_changeover": 0, "max_lag": 2, "order": 3, "deadline": 7}
+    amounts = {"forbidden_changeover": 0, "max_lag": 2, "order": 3, "deadline": 7, "capacity": 4}
     violations = [Violation(rule=rule, amount=time, detail="") for rule, time in amounts.items()]
-    assert Misses.of(2 * violations) == (2, 10, 14)
+    assert Misses.of(2 * violations) == (8, 2, 10, 14)

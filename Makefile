@@ -38,7 +38,7 @@ run: build
 	exec $(BIN)/shopsched serve --demo
 
 test: build .venv/tools-installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 # The oldest SQLite that is supported, RHEL 8's. Its test skips until this has been made.
 build/old-sqlite:

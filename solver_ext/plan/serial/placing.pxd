@@ -137,8 +137,9 @@ cdef inline Task _task(Builder builder, int operation) noexcept nogil:
             builder.shop.keeps_plan or builder.freedom[operation] == SAME_MACHINE
         ):
             first = builder.shop.planned_use_first[operation]
-            task.wishes = &builder.shop.planned_use_resource[first]
             task.wish_count = builder.shop.planned_use_first[operation + 1] - first
+            if task.wish_count:
+                task.wishes = &builder.shop.planned_use_resource[first]
     return task
 
 

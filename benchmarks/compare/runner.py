@@ -12,6 +12,7 @@ from benchmarks.compare.contenders import Contest
 from benchmarks.compare.isolation import MEMORY
 from benchmarks.compare.runs import Journal, Run, Side
 from benchmarks.compare.suites import Suite
+from shopsched.solver_ext.schema.open_work import open_work
 
 Entry = tuple[Side, int]
 """A side, and its seed or number of workers."""
@@ -43,7 +44,7 @@ def run_case(suite: Suite, case: Case, sides: set[Side], journal: Journal) -> It
         planned = Run(
             suite=suite.name,
             case=case.name,
-            operations=sum(len(job.operations) for job in request.jobs),
+            operations=sum(len(job.operations) for job in open_work(request).jobs),
             best_known=case.best_known,
             side=entry[0],
             variant=entry[1],

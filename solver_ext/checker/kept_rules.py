@@ -106,6 +106,6 @@ class Kept:
                 ids = [job.operations[at].id for at in sharing(plan.job[number])(step, later)]
                 if rows := [numbers()[job.id, id] for id in ids if (job.id, id) in numbers()]:
                     yield tool, number, plan.end[number], plan.end[rows].max(), amount
-        for tool, units, releases in plan.request.left_behind:
+        for _, tool, units, releases in plan.request.left_behind:
             if rows := [numbers()[key] for key in releases if key in numbers()]:
                 yield tool, rows[0], plan.now, plan.end[rows].max(), millionths(units)

@@ -9,8 +9,9 @@ from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
 from shopsched.solver_ext.schema.kept import kept_uses
-from shopsched.solver_ext.schema.keys import Key
-from shopsched.solver_ext.schema.open_work import open_work
+from shopsched.solver_ext.schema.keys import Key, key_of, named
+from shopsched.solver_ext.schema.memory import ToolMemory
+from shopsched.solver_ext.schema.open_work import open_work, planned_work
 from shopsched.solver_ext.schema.pieces import sharing_pieces
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.search.keeping.order import old_order
@@ -89,6 +90,20 @@ class Holders:
             return slot.end
         origin = self._begun[holder].machine
         return slot.start - self._situation.gap(holder, origin, step, slot.machine)
+
+
+def tools_of_done_steps(old: Request, situation: Situation) -> list[ToolMemory]:
+    """Those that the old plan gave to steps which have no row in the new one."""
+    schedule = situation.schedule
+    if not any(row.kept for row in schedule.operations):
+        return []
+    held = [(each.holder, each.tool) for each in planned_work(old, schedule).left_behind]
+    held += [(key_of(row), each.id) for row in schedule.operations for each in row.kept or ()]
+    return [
+        ToolMemory(**named(step), tool=tool)
+        for step, tool in held
+        if step not in situation.by_key or situation.by_key[step].is_removed
+    ]
 
 
 def frozen_into_oversteps(request: Request) -> set[Key]:

@@ -14,7 +14,7 @@ from shopsched.solver_ext.replanning.restating import (
 )
 from shopsched.solver_ext.schema.keys import key_of, step_and_lot
 from shopsched.solver_ext.schema.lots import Lots
-from shopsched.solver_ext.schema.memory import Memory
+from shopsched.solver_ext.schema.memory import Memory, ToolMemory
 from shopsched.solver_ext.schema.open_work import Key, no_longer_waiting
 from shopsched.solver_ext.schema.request import Job, Operation, Point, Request
 from shopsched.solver_ext.worktime.clock import Clock
@@ -100,14 +100,13 @@ class Revision:
         }
         return stated.model_copy(update=update)
 
-    def memory(self, steps: set[Key]) -> Document:
+    def memory(self, steps: set[Key], tools: list[ToolMemory]) -> Document:
         memory = self.stated.memory or Memory()
         steps = steps | {(job, step_and_lot(operation)[0]) for job, operation in steps}
         notes = [note for key, note in self.notes.items() if key in steps]
         notes = [n for n in notes if (n.start, n.release, n.share) != (None, None, 1)]
-        return memory.model_copy(update={"steps": notes, "stocks": []}).model_dump(
-            exclude_defaults=True
-        )
+        update = {"steps": notes, "stocks": [], "tools": tools}
+        return memory.model_copy(update=update).model_dump(exclude_defaults=True)
 
     def _kept_jobs(self, removed: set[str]) -> list[Job]:
         rerouted, jobs = {job.id: job for job in self.rerouted}, []

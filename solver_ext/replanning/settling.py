@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from shopsched.solver_ext.replanning.bookings import Bookings
 from shopsched.solver_ext.replanning.faults import fixed_steps, pointed_into, refuse
 from shopsched.solver_ext.replanning.held import Held
-from shopsched.solver_ext.replanning.kept import frozen_into_oversteps
+from shopsched.solver_ext.replanning.kept import frozen_into_oversteps, tools_of_done_steps
 from shopsched.solver_ext.replanning.parting import part_from_retired_machines
 from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.revising import Revision
@@ -38,6 +38,7 @@ def new_request(
     changes, stations = situation.changes, Stations(situation, past.slots | stopped)
     barred: set[Step] = set()
     let_go: set[Step] | None = None
+    tools = tools_of_done_steps(revision.old, situation)
     while True:
         bookings = Bookings(situation, past, barred)
         refuse(bookings.faults, changes)
@@ -49,7 +50,7 @@ def new_request(
         rewriting.write_plan(document)
         rewriting.write_setups(document, stations)
         parted = part_from_retired_machines(document, situation, past.slots)
-        if memory := revision.memory({step.key for step in situation.kept}):
+        if memory := revision.memory({step.key for step in situation.kept}, tools):
             document["memory"] = memory
         try:
             request = parse_request(document, limits)

@@ -34,7 +34,7 @@ class Situation:
         old, changes = revision.old, revision.changes
         self.changes, self.clock, self.notes = changes, Clock.of(old), revision.notes
         self.then, self.now = self.clock.point(old.now), self.clock.point(changes.now)
-        self.added = revision.added
+        self.schedule, self.added = schedule, revision.added
         self.algorithm = revised.solver.algorithm
         self.time = WorkingTime(old, revised, changes, schedule, limits)
         self.staff = Staff(self.time.shop, self.time.calendars)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from shopsched.solver_ext.schema.jobs import Alternative, Operation
-from shopsched.solver_ext.schema.keys import Key
+from shopsched.solver_ext.schema.keys import Key, key_of
 from shopsched.solver_ext.schema.pieces import sharing_pieces
 from shopsched.solver_ext.schema.request import LeftBehind, Request
 from shopsched.solver_ext.schema.uses import Use
@@ -19,29 +19,34 @@ def kept_uses(step: Operation) -> list[Use]:
 def with_tools_left_behind(whole: Request, rest: Request) -> Request:
     """`rest` is the open work of `whole`, which has been split into lots.
 
-    Nothing says which of several tanks is full. So it is one that no fact keeps, and of those the
-    one that the old plan fills last.
+    No statement says which of several tanks is full. So it is one that no fact keeps: the one that
+    the old plan took to be, or else the one that it fills last.
     """
     if rest.left_behind or not any(each.kind == "tool" for each in rest.resources):
         return rest
     room = {r.id: r.capacity for r in rest.resources if isinstance(r.capacity, float | int)}
     unnamed, found = [], []
-    for step, use, releases in _still_kept(whole, rest):
+    for job, step, use, releases in _still_kept(whole, rest):
         if step.fixed and step.fixed.is_fact and step.fixed.end != step.fixed.start:
             for each in step.fixed.resources or () if use is kept_uses(step)[0] else ():
                 room[each.id] = room.get(each.id, 0) - each.amount
         elif use in (step.uses or ()) and _needs_time(step):
-            unnamed.append((use, releases))
+            unnamed.append(((job, step.id), use, releases))
     wanted_from = _first_uses(rest) if unnamed else {}
-    for use, releases in unnamed:
-        able = (each.id for each in rest.resources if use.resource in (each.id, *each.skills))
-        tool = max(able, key=lambda id: (room[id] >= use.amount, wanted_from.get(id, math.inf)))
+    remembered = {(key_of(each), each.tool) for each in rest.memory.tools} if rest.memory else set()
+    known = {holder for holder, _ in remembered}
+    for holder, use, releases in sorted(unnamed, key=lambda each: each[0] not in known):
+        fitness = {
+            id: (room[id] >= use.amount, (holder, id) in remembered, wanted_from.get(id, math.inf))
+            for id in (r.id for r in rest.resources if use.resource in (r.id, *r.skills))
+        }
+        tool = max(fitness, key=fitness.__getitem__)
         room[tool] -= use.amount
-        found.append(LeftBehind(tool, use.amount, releases))
+        found.append(LeftBehind(holder, tool, use.amount, releases))
     return rest.with_left_behind(found) if found else rest
 
 
-def _still_kept(whole: Request, rest: Request) -> Iterator[tuple[Operation, Use, list[Key]]]:
+def _still_kept(whole: Request, rest: Request) -> Iterator[tuple[str, Operation, Use, list[Key]]]:
     """By steps that are done or are facts, with the operations that have yet to release it."""
     open_jobs = {job.id: job for job in rest.jobs}
     for job in whole.jobs:
@@ -54,7 +59,7 @@ def _still_kept(whole: Request, rest: Request) -> Iterator[tuple[Operation, Use,
             for use in kept_uses(stated):
                 later = (job.operations[at].id for at in sharing(step, use.until))
                 if releases := [(job.id, n) for n in later if n in left and not _is_over(left[n])]:
-                    yield stated, use, releases
+                    yield job.id, stated, use, releases
 
 
 def _needs_time(step: Operation) -> bool:

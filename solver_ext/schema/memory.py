@@ -23,6 +23,13 @@ class StockMemory(Part):
     at: Time = Field(description="When its stock was last stated.")
 
 
+class ToolMemory(Part):
+    job: Id
+    operation: Id
+    lot: LotNumber | None = None
+    tool: Id
+
+
 class Memory(Part):
     """What the last export said, so that the next one can be told from later news."""
 
@@ -31,3 +38,4 @@ class Memory(Part):
     steps: Many[StepMemory] = Field([])
     stocks: Many[StockMemory] = Field([])
     skipped: Many[Id] = Field([], description="The jobs that the old plan left out by choice.")
+    tools: Many[ToolMemory] = Field([], description="What done steps keep, as the old plan had it.")

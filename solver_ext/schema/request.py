@@ -176,6 +176,7 @@ class Solver(Part):
 class LeftBehind(NamedTuple):
     """A tool that a step with no row has filled, and the operations that will empty it."""
 
+    holder: tuple[str, str | None]
     tool: str
     amount: float
     releases: list[tuple[str, str | None]]

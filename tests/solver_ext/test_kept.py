@@ -267,6 +267,31 @@ def test_a_blocking_shop_that_runs_to_plan_is_never_delayed_by_a_replan(seed):
         assert plan.schedule.objective <= makespan
 
 
+def test_a_replan_takes_the_tank_to_be_full_that_the_plan_did():
+    full = job(cook("tank", done=True), step("B", 9))
+    fresh = job(cook("tank", until=None), step("C"), release=20)
+    plan = Plan.solved(shop(full, fresh)["jobs"], **TANKS)
+    assert plan.rows["P2"].kept[0].id == plan.crew("Q1")[0]
+
+    later = plan.then(now=1).then(now=2)
+
+    assert later.rows["P2"].kept[0].id == plan.rows["P2"].kept[0].id
+
+
+def test_a_batch_that_an_export_calls_done_is_in_the_tank_that_was_planned_for_it():
+    def export(**done):
+        jobs = [cook("tank", **done), step("B", 9)], [cook("tank", release=30), step("C")]
+        return shop(*jobs, **TANKS)
+
+    document = export()
+    plan = Plan.solved(document.pop("jobs"), **document)
+    assert plan.crew("P1") == plan.crew("Q1")
+
+    later = plan.then(now=2, shop=export(done=True))
+
+    assert [each.id for each in later.rows["P2"].kept] == plan.crew("P1")
+
+
 def test_a_fact_that_another_has_displaced_holds_nothing_up_in_a_replan():
     jobs = [booked(0, end=1), step("B", release=9)], [booked(1, end=2), step(release=4)]
     plan = Plan(parse_request(shop(*jobs, now=2, **blocking("A"))))

@@ -10,10 +10,19 @@ from functools import cache, partial
 from statistics import fmean
 
 from benchmarks import shops
+from benchmarks.choices import with_routes, with_skip_costs
 from benchmarks.compare.rows import excess
 from benchmarks.compare.suites import BOOKED_JOB_SHOP
-from benchmarks.factories import factory_shop, limited_by, with_shifts, with_staff
+from benchmarks.factories import (
+    by_the_piece,
+    factory_shop,
+    limited_by,
+    with_lots,
+    with_shifts,
+    with_staff,
+)
 from benchmarks.make_and_pack import make_and_pack
+from benchmarks.materials import with_materials
 from shopsched.solver_ext.search.methods import switched_off
 from shopsched.solver_ext.solve import solve
 
@@ -38,6 +47,10 @@ SHOPS: dict[str, Callable[[], shops.Document]] = {
     "no-wait shop": partial(shops.no_wait_shop, 30, 10),
     "make-and-pack plant": lambda: make_and_pack(1000)[0],
     "blocking shop": partial(shops.blocking_shop, 20, 10),
+    "factory with lots": lambda: with_lots(by_the_piece(factory_shop(700)), 4),
+    "factory short of material": lambda: with_materials(factory_shop(700), 20, 0.4),
+    "factory with routes": lambda: with_routes(factory_shop(700)),
+    "small factory with optional jobs": lambda: with_skip_costs(factory_shop(150)),
 }
 HOMES = {
     "priority rules": "staffed factory, for makespan",
@@ -59,6 +72,10 @@ HOMES = {
     "no-wait insertion": "no-wait shop",
     "job sequencing": "make-and-pack plant",
     "blocking insertion": "blocking shop",
+    "unsplit steps": "factory with lots",
+    "allotting": "factory short of material",
+    "appraisal": "factory with routes",
+    "choosing": "small factory with optional jobs",
 }
 
 

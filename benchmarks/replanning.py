@@ -89,7 +89,9 @@ def _starts(schedule: Schedule) -> dict[tuple[str, str], float]:
     return {(row.job, row.operation): row.start for row in schedule.operations if not row.fixed}
 
 
-def _read(path: Path) -> Document:
+def _read(path: Path | None) -> Document:
+    if path is None:
+        return factory_shop(1600)
     return request_document(read_request(path.read_bytes()).request)
 
 
@@ -199,8 +201,9 @@ def main() -> None:
     commands = parser.add_subparsers(required=True)
     news = commands.add_parser("news", help="one plan of a factory, under four kinds of news")
     request = commands.add_parser("request", help="a replanned request, under each `keep`")
+    news.add_argument("file", type=Path, nargs="?", help="by default, a generated factory")
+    request.add_argument("file", type=Path)
     for command in news, request:
-        command.add_argument("file", type=Path)
         command.add_argument("--seconds", type=float, default=10)
         command.add_argument("--iterations", type=int, help="in place of the seconds")
         command.add_argument("--seed", type=int, default=0)

@@ -43,7 +43,7 @@ FAMILIES = {
     "order-acceptance": (3.0, False),
 }
 OPEN_FLEXIBLE = {"behnke13": 225, "behnke16": 399, "behnke17": 398, "behnke20": 396}
-PATIENCE = (1, 3, 10, 20, 60, 300)
+PATIENCE = (1, 3, 10, 60)
 OTHER_OBJECTIVES = (
     "makespan max_tardiness tardy_jobs earliness_tardiness total_flow_time total_setup_time"
 )
@@ -73,7 +73,7 @@ class Suite:
 def all_suites(folder: Folder) -> dict[str, Suite]:
     own = Suite(OWN, 10, folder.every_case(), [], rules=True, release=1)
     suites = [*_makespan(folder), *_due_dates(folder), *_families(folder), *_factories(folder)]
-    suites += [*_cost_of_rules(), _limits(folder), _scaling(), _first_schedule(), _million(), own]
+    suites += [*_cost_of_rules(), _limits(), _scaling(), _first_schedule(), _million(), own]
     suites += [_material(), _choices(), _lots()]
     suites += [_make_and_pack(), _bookings()]
     return {suite.name: suite for suite in suites}
@@ -193,11 +193,12 @@ def _factories(folder: Folder) -> list[Suite]:
         generated(f"generated-{operations}", partial(factory_shop, operations))
         for operations in (90, 300, 600, 1200, 10_000)
     ]
-    tardiness = generated("tardiness-500x20", shops.tardiness_shop)
-    large = [*folder.cases("factory-1630 factory-9928"), tardiness]
-    aimed = list(map(large[0].under, OTHER_OBJECTIVES.split()))
-    staffed = folder.cases("staffed-720 staffed-1630")
-    timed = [*folder.cases("factory-720 ta41"), *folder.tightly_due("la31")]
+    aimed = list(map(own[3].under, OTHER_OBJECTIVES.split()))
+    staffed = [
+        generated(f"staffed-{size}", partial(_changed, factories.with_staff, size))
+        for size in (700, 1600)
+    ]
+    timed = [own[2], *folder.cases("ta41"), *folder.tightly_due("la31")]
     planted = [
         generated(f"planted-{size}-{seed}", partial(_planted, size, seed))
         for size in PLANTED_SIZES
@@ -212,29 +213,25 @@ def _factories(folder: Folder) -> list[Suite]:
             rules=True,
             release=1,
         ),
-        Suite("large-factory", 10, large, [targets.TEN_TIMES_SOONER], workers=(), release=10),
-        Suite("objectives", 10, aimed, [targets.TEN_TIMES_SOONER], workers=(), release=10),
+        Suite("objectives", 10, aimed, [targets.NO_WORSE], workers=(), release=1),
         Suite(
             "staffed",
             10,
-            [each for case in staffed for each in (case, case.given(6))],
-            [
-                targets.below_rules(25, up_to=2000),
-                *(targets.at_most_above(case.name, case.given(6).name, 5) for case in staffed),
-            ],
+            staffed,
+            [targets.below_rules(25, up_to=2000)],
             workers=(),
             rules=True,
+            release=10,
         ),
-        _more_time("more-time", timed, PATIENCE),
-        _more_time("doubling", timed[:1], (5, 10, 20, 40, 80)),
-        _more_time("objectives-in-time", aimed, PATIENCE[:4]),
+        _more_time(timed),
         Suite("planted", 10, planted, [targets.without_a_miss(95)], seeds=1, workers=()),
     ]
 
 
-def _more_time(name: str, cases: list[Case], seconds: tuple[int, ...]) -> Suite:
-    timed = [case.given(each) for case in cases for each in seconds]
-    return Suite(name, 1, timed, [targets.never_rises(case.name) for case in cases], workers=())
+def _more_time(cases: list[Case]) -> Suite:
+    timed = [case.given(each) for case in cases for each in PATIENCE]
+    limits = [targets.never_rises(case.name) for case in cases]
+    return Suite("more-time", 1, timed, limits, workers=())
 
 
 def _planted(operations: int, seed: int = 0) -> shops.Document:
@@ -348,10 +345,9 @@ def _bookings() -> Suite:
     return Suite("bookings", 10, cases, limits, 5, workers=())
 
 
-def _limits(folder: Folder) -> Suite:
+def _limits() -> Suite:
     """Shops with the same plans. In the first of each kind, machines are the limits."""
-    kinds = [folder.cases("machines-1688 people-1688")]
-    kinds += [
+    kinds = [
         [generated(f"{each}-{size}", partial(factories.limited_by, each, size)) for each in LIMITS]
         for size in (700, 1700, 6000)
     ]

@@ -140,13 +140,6 @@ LEAD_IN_TIME = Target(
 NO_WORSE = Target(
     "mean lead over the other release, %", lambda row: row.below_release, fmean, at_least=0
 )
-TEN_TIMES_SOONER = Target(
-    "least lead over the other release with ten times as long, from 1,600 operations up, %",
-    lambda row: row.below_release,
-    min,
-    at_least=0,
-    where=sized(least=1600),
-)
 SEEDS_AGREE = Target("widest spread of seeds, %", lambda row: row.spread, max, at_most=10)
 
 

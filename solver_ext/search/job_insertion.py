@@ -5,28 +5,20 @@ its own.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from shopsched.solver_ext.plan.starts import plan_of
 from shopsched.solver_ext.plan.values import Allowance, Plan
 from shopsched.solver_ext.search.methods import Method
 from shopsched.solver_ext.search.parallel import ParallelSearch
+from shopsched.solver_ext.search.reinsertion import Reinsertion
 from shopsched.solver_ext.search.tabu.searcher import makespan_cost, makespan_within
 from shopsched.solver_ext.shop.shop import Placement
-from shopsched.solver_ext.tools.arrays import Indices, Ticks
-
-
-class Kernel(Protocol):
-    best_makespan: int
-
-    def restart(self, seed: int) -> None: ...
-    def run(self, allowance: Allowance, temperature: float, enough: int) -> int: ...
-    def best_times(self) -> tuple[Indices, Ticks]: ...
 
 
 class JobInsertion(NamedTuple):
     method: Method
-    new_kernel: Callable[[], Kernel]
+    new_kernel: Callable[[], Reinsertion]
     speed: float
     hot: float  # in ticks
     cold: float

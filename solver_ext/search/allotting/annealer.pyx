@@ -6,6 +6,7 @@ cimport cython
 from libc.math cimport exp, log
 from libc.stdint cimport int64_t, uint64_t
 
+from shopsched.solver_ext.tools.cooling cimport tolerated
 from shopsched.solver_ext.tools.rng cimport coin, random_below, random_fraction
 
 
@@ -39,7 +40,7 @@ cdef class Allotter:
                 target = max(0, min(count - 1, place + (target if coin(&seed) else -target)))
                 self.move(place, target)
                 tried = self.cost()
-                if tried <= cost - hot * (steps - step) / steps * log(1 - random_fraction(&seed)):
+                if tried <= cost + tolerated(&seed, hot * (steps - step) / steps):
                     cost = tried
                 else:
                     self.move(target, place)

@@ -6,7 +6,7 @@ from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.annealing.shares import shares_for
 
 cimport cython
-from libc.math cimport INFINITY, log, pow
+from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.objectives.scoring cimport Scoring, cost_value, guide_value
@@ -14,14 +14,10 @@ from shopsched.solver_ext.plan.graph cimport Graph, Span
 from shopsched.solver_ext.plan.transaction cimport Transaction
 from shopsched.solver_ext.search.annealing.justification cimport Justifier
 from shopsched.solver_ext.search.annealing.proposals cimport Proposer, Shares
-from shopsched.solver_ext.tools.rng cimport random_bits, random_fraction
+from shopsched.solver_ext.tools.cooling cimport quenched, share_done, tolerated
+from shopsched.solver_ext.tools.rng cimport random_bits
 from shopsched.solver_ext.tools.ticks cimport Time
-from shopsched.solver_ext.tools.time_slice cimport (
-    TimeSlice,
-    begin_slice,
-    monotonic_seconds,
-    take_step,
-)
+from shopsched.solver_ext.tools.time_slice cimport TimeSlice, begin_slice, take_step
 
 cdef enum:
     PROPOSALS_PER_STEP = 16  # a step ends with the first that can be made
@@ -99,10 +95,7 @@ cdef class Annealer:
         with nogil:
             while self.best_cost > enough and take_step(&time_slice):
                 if time_slice.steps % STEPS_PER_TEMPERATURE == 0:
-                    if timed:
-                        done = 1 - (time_slice.deadline - monotonic_seconds()) / seconds
-                    else:
-                        done = <double>time_slice.steps / time_slice.step_limit
+                    done = share_done(&time_slice, seconds, timed)
                     temperature = self.temperature(begin + done * (end - begin))
                 self.step(temperature)
                 self.justify_when_due()
@@ -125,8 +118,7 @@ cdef class Annealer:
         return <int>(shares.justified_every + shares.justified_by_size * size)
 
     cpdef double temperature(self, double done) noexcept nogil:
-        """Geometric from `hot` to `cold`, and in the last part on down to nothing."""
-        return self.hot * pow(self.cold / self.hot, done) * min(1, max(0, (1 - done) / QUENCH))
+        return quenched(self.hot, self.cold, done, QUENCH)
 
     cdef bint propose(self) noexcept nogil:
         cdef int _
@@ -143,7 +135,7 @@ cdef class Annealer:
 
     cdef void step(self, double temperature) noexcept nogil:
         # Drawing the threshold first lets the transaction give up on a bad move half way.
-        cdef double limit = self.value - temperature * log(1 - random_fraction(&self.rng))
+        cdef double limit = self.value + tolerated(&self.rng, temperature)
         cdef double value
         if not self.propose():
             return

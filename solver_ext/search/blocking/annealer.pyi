@@ -1,10 +1,9 @@
-from shopsched.solver_ext.plan.values import Allowance
 from shopsched.solver_ext.search.blocking.policy import BlockingRoutes, Singles
+from shopsched.solver_ext.search.reinsertion import Reinsertion
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.tools.arrays import Indices, Ticks
 
-class BlockingAnnealer:
-    best_makespan: int
+class BlockingAnnealer(Reinsertion):
     def __init__(
         self,
         shop: Shop,
@@ -14,6 +13,4 @@ class BlockingAnnealer:
         most: int,
         branches: int,
     ) -> None: ...
-    def restart(self, seed: int) -> None: ...
-    def run(self, allowance: Allowance, temperature: float, enough: int) -> int: ...
     def best_times(self) -> tuple[Indices, Ticks]: ...

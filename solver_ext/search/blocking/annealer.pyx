@@ -4,13 +4,12 @@ shortest (after Gröflin and Klinkert). That place is found by branch and bound 
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, log
-from libc.stdint cimport uint64_t
+from libc.math cimport INFINITY
 
 from shopsched.solver_ext.search.blocking.sequences cimport Exit, Sequences, exit_of
-from shopsched.solver_ext.tools.rng cimport random_below, random_fraction
+from shopsched.solver_ext.search.reinsertion cimport Reinsertion
+from shopsched.solver_ext.tools.rng cimport random_below
 from shopsched.solver_ext.tools.ticks cimport NONE, Time
-from shopsched.solver_ext.tools.time_slice cimport TimeSlice, begin_slice, take_step
 
 
 cdef struct Choice:
@@ -24,54 +23,29 @@ _CHOICE = np.dtype("i4,i4,i4,i4,f4,f4,f4")
 
 
 @cython.final
-cdef class BlockingAnnealer:
+cdef class BlockingAnnealer(Reinsertion):
     cdef Sequences plan, accepted, best
     cdef const float[::1] rest  # the least time from each operation's end to its job's
     cdef Choice[::1] tried, chosen
-    cdef int[::1] order
-    cdef int fewest, most, branches, branches_left, first, stop
-    cdef float bound, makespan, longest_ring
-    cdef uint64_t rng
-    cdef readonly Time best_makespan
+    cdef int branches, branches_left, first, stop
+    cdef float bound, longest_ring
 
     def __init__(self, shop, routes, rest, int fewest, int most, int branches):
-        """A step takes out from `fewest` to `most` jobs, and tries so many branches for each."""
+        """A step tries so many branches for each job that it inserts."""
+        Reinsertion.__init__(self, shop.jobs, fewest, most, shop.operations ** 2)
         self.plan, self.rest, self.branches = Sequences(shop, routes, True), rest, branches
         self.accepted, self.best = Sequences(shop, routes, False), Sequences(shop, routes, False)
-        self.fewest, self.most = min(fewest, shop.jobs), min(most, shop.jobs)
         self.tried, self.chosen = np.zeros((2, shop.operations), _CHOICE)
-        self.order = np.zeros(shop.jobs, np.int32)
         # With lags, or steps of no time, a cycle of length 0 need not be a trade of places.
         may_trade = shop.option_duration.all() and not shop.arc_gap.any()
         self.longest_ring = 0 if may_trade else -INFINITY
-
-    def restart(self, uint64_t seed):
-        """Begin by inserting all jobs, in a random order."""
-        self.rng, self.best_makespan = seed, 2**62
-        np.asarray(self.order)[:] = np.arange(self.plan.jobs)
-        with nogil:
-            self.step(self.plan.jobs, INFINITY)
-
-    def run(self, allowance, double temperature, Time enough):
-        """Search on for one time slice, or to a makespan of `enough`. Returns the steps."""
-        cdef TimeSlice time_slice = begin_slice(
-            allowance.steps, allowance.seconds, self.plan.operations ** 2
-        )
-        cdef int count
-        cdef double tolerance
-        with nogil:
-            while self.best_makespan > enough and take_step(&time_slice):
-                count = self.fewest + random_below(&self.rng, 1 + self.most - self.fewest)
-                tolerance = -temperature * log(1 - random_fraction(&self.rng))
-                self.step(count, self.makespan + 1 + <int>tolerance)
-        return time_slice.steps
 
     def best_times(self):
         """Each operation's option and start."""
         self.best.time()
         return np.array(self.best.option), np.array(self.best.head).astype(np.int64)
 
-    cdef void step(self, int count, float limit) noexcept nogil:
+    cdef void step(self, int count, double limit) noexcept nogil:
         cdef int slot, other
         for slot in range(count):
             other = slot + random_below(&self.rng, self.plan.jobs - slot)
@@ -83,9 +57,9 @@ cdef class BlockingAnnealer:
                 self.plan.copy(self.accepted)
                 return
         self.accepted.copy(self.plan)
-        self.makespan = self.plan.makespan
+        self.makespan = <Time>self.plan.makespan
         if self.makespan < self.best_makespan:
-            self.best_makespan = <Time>self.makespan
+            self.best_makespan = self.makespan
             self.best.copy(self.plan)
 
     cdef bint insert(self, int job, float limit) noexcept nogil:

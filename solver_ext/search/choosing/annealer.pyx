@@ -3,7 +3,7 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, log, pow
+from libc.math cimport INFINITY
 
 from shopsched.solver_ext.engine.stock cimport time_short
 from shopsched.solver_ext.objectives.scoring cimport (
@@ -18,7 +18,8 @@ from shopsched.solver_ext.search.choosing.draft cimport Draft
 from shopsched.solver_ext.search.choosing.moves cimport Moves
 from shopsched.solver_ext.search.choosing.timer cimport Tally, Timer
 from shopsched.solver_ext.shop.view cimport ShopView
-from shopsched.solver_ext.tools.rng cimport coin, random_fraction
+from shopsched.solver_ext.tools.cooling cimport cooled, tolerated
+from shopsched.solver_ext.tools.rng cimport coin
 from shopsched.solver_ext.tools.ticks cimport NONE, Time
 from shopsched.solver_ext.tools.time_slice cimport TimeSlice, begin_slice, take_step
 
@@ -62,10 +63,10 @@ cdef class ChoiceAnnealer:
         cdef TimeSlice time_slice = begin_slice(
             allowance.steps, allowance.seconds, self.builder.shop.operations
         )
-        cdef double temperature = self.hot * pow(self.cold / self.hot, (begin + end) / 2)
+        cdef double temperature = cooled(self.hot, self.cold, (begin + end) / 2)
         with nogil:
             while self.best_cost > enough and take_step(&time_slice):
-                _step(self, self.value - temperature * log(1 - random_fraction(&self.moves.random)))
+                _step(self, self.value + tolerated(&self.moves.random, temperature))
         return time_slice.steps
 
     def best(self, start):

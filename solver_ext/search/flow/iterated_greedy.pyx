@@ -4,11 +4,11 @@ and go on moving single jobs for as long as that gains. A step is one insertion.
 import numpy as np
 
 cimport cython
-from libc.math cimport log
 from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.search.flow.job_order cimport JobOrder
-from shopsched.solver_ext.tools.rng cimport random_below, random_fraction
+from shopsched.solver_ext.tools.cooling cimport tolerated
+from shopsched.solver_ext.tools.rng cimport random_below
 from shopsched.solver_ext.tools.ticks cimport FAR, Time
 from shopsched.solver_ext.tools.time_slice cimport TimeSlice, begin_slice, take_step
 
@@ -91,8 +91,7 @@ cdef class IteratedGreedy:
             self.best[:] = self.order.jobs
 
     cdef void accept_or_return(self) noexcept nogil:
-        cdef double tolerance = -self.temperature * log(1 - random_fraction(&self.rng))
-        if self.makespan - self.accepted_makespan <= tolerance:
+        if self.makespan - self.accepted_makespan <= tolerated(&self.rng, self.temperature):
             self.accepted_makespan = self.makespan
             self.accepted[:] = self.order.jobs
         else:

@@ -10,12 +10,13 @@ import numpy as np
 from shopsched.solver_ext.plan.values import Plan
 
 cimport cython
-from libc.math cimport exp, log, pow
+from libc.math cimport exp, log
 from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.shop.gaps cimport gap_between
 from shopsched.solver_ext.shop.slots cimport setup_time
 from shopsched.solver_ext.shop.view cimport Arc, Plain, Ruled, Rules, ShopView
+from shopsched.solver_ext.tools.cooling cimport cooled, tolerated
 from shopsched.solver_ext.tools.rng cimport coin, happens, random_below, random_fraction
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, later
 from shopsched.solver_ext.tools.time_slice cimport TimeSlice, begin_slice, take_step
@@ -63,13 +64,13 @@ cdef class StageAnnealer:
     def run(self, allowance, double begin, double end, Time enough):
         """Go through the cooling from the fraction `begin` to `end`. Returns the steps taken."""
         cdef double done = (begin + end) / 2, limit
-        cdef double temperature = self.hot * pow(self.cold / self.hot, done)
+        cdef double temperature = cooled(self.hot, self.cold, done)
         cdef TimeSlice time_slice = begin_slice(
             allowance.steps, allowance.seconds, self.shop.operations
         )
         with nogil:
             while self.best_makespan > enough and take_step(&time_slice):
-                limit = self.makespan - temperature * log(1 - random_fraction(&self.rng))
+                limit = self.makespan + tolerated(&self.rng, temperature)
                 if self.step.shape[0] > 1 and happens(&self.rng, NUDGES * done):
                     self.try_nudge(limit)
                 else:

@@ -6,7 +6,6 @@ Only a link that carries force stands in the way of a lower cost, so moves begin
 import numpy as np
 
 cimport cython
-from libc.math cimport log, pow
 from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.search.idle_time.network cimport IN, OUT, Network, slack
@@ -17,20 +16,10 @@ from shopsched.solver_ext.search.idle_time.reordering cimport (
     take_route_along,
 )
 from shopsched.solver_ext.shop.view cimport ShopView
-from shopsched.solver_ext.tools.rng cimport (
-    coin,
-    happens,
-    random_below,
-    random_bits,
-    random_fraction,
-)
+from shopsched.solver_ext.tools.cooling cimport cooled, share_done, tolerated
+from shopsched.solver_ext.tools.rng cimport coin, happens, random_below, random_bits
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time
-from shopsched.solver_ext.tools.time_slice cimport (
-    TimeSlice,
-    begin_slice,
-    monotonic_seconds,
-    take_step,
-)
+from shopsched.solver_ext.tools.time_slice cimport TimeSlice, begin_slice, take_step
 
 cdef enum:
     DRAWS = 30  # to find a link that carries force, and to find a move that is worth a try
@@ -75,14 +64,12 @@ cdef class ExactAnnealer:
         cdef TimeSlice time_slice = begin_slice(
             allowance.steps, allowance.seconds, 10 * self.shop.operations
         )
-        cdef double seconds = allowance.seconds if allowance.timed else 0, temperature = first, done
+        cdef double seconds = allowance.seconds, temperature = first
+        cdef bint timed = allowance.timed
         with nogil:
             while self.best_change > enough and take_step(&time_slice):
                 if time_slice.steps % COOLING_PERIOD == 0:
-                    done = time_slice.steps / <double>time_slice.step_limit
-                    if seconds:
-                        done = 1 - (time_slice.deadline - monotonic_seconds()) / seconds
-                    temperature = first * pow(last / first, done)
+                    temperature = cooled(first, last, share_done(&time_slice, seconds, timed))
                 self.step(temperature)
         return time_slice.steps
 
@@ -98,7 +85,7 @@ cdef class ExactAnnealer:
         cdef int _
         for _ in range(DRAWS):
             move = self.draw()
-            tolerance = -temperature * log(1 - random_fraction(&self.rng))
+            tolerance = tolerated(&self.rng, temperature)
             remembered = &self.memory[_slot(move)]
             if remembered[0] <= tolerance:
                 break

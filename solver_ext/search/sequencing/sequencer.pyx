@@ -23,6 +23,7 @@ from shopsched.solver_ext.objectives.scoring cimport (
 )
 from shopsched.solver_ext.plan.serial.builder cimport Builder, add_totals, job_end
 from shopsched.solver_ext.search.sequencing.placer cimport Placer
+from shopsched.solver_ext.tools.cooling cimport tolerated
 from shopsched.solver_ext.tools.rng cimport coin, happens, random_below, random_fraction
 from shopsched.solver_ext.tools.ticks cimport NONE, Time, earlier
 from shopsched.solver_ext.tools.time_slice cimport (
@@ -129,7 +130,7 @@ cdef class Sequencer:
         self.rearrange(first, last)
         if self.keeps_arcs(first, last):
             value = self.window_value()
-        if value <= self.value - self.temperature * log(1 - random_fraction(&self.rng)):
+        if value <= self.value + tolerated(&self.rng, self.temperature):
             self.value = value
         else:
             self.go_to(min(first, self.built))

@@ -5,7 +5,7 @@ import numpy as np
 from shopsched.solver_ext.plan.values import Plan
 
 cimport cython
-from libc.math cimport INFINITY, log, pow
+from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from shopsched.solver_ext.engine.state cimport Totals
@@ -34,20 +34,10 @@ from shopsched.solver_ext.search.serial.current cimport Current, leader
 from shopsched.solver_ext.search.serial.moves cimport Mover
 from shopsched.solver_ext.search.serial.reordering cimport ListSorter
 from shopsched.solver_ext.shop.view cimport ShopView
-from shopsched.solver_ext.tools.rng cimport (
-    coin,
-    happens,
-    random_below,
-    random_bits,
-    random_fraction,
-)
+from shopsched.solver_ext.tools.cooling cimport quenched, share_done, tolerated
+from shopsched.solver_ext.tools.rng cimport coin, happens, random_below, random_bits
 from shopsched.solver_ext.tools.ticks cimport NONE, Time
-from shopsched.solver_ext.tools.time_slice cimport (
-    TimeSlice,
-    begin_slice,
-    monotonic_seconds,
-    take_step,
-)
+from shopsched.solver_ext.tools.time_slice cimport TimeSlice, begin_slice, take_step
 
 
 cdef struct Pace:
@@ -124,12 +114,9 @@ cdef class ListAnnealer:
         with nogil:
             while self.best_cost > enough and take_step(&time_slice):
                 if time_slice.steps % 16 == 0:
-                    if timed:
-                        done = 1 - (time_slice.deadline - monotonic_seconds()) / seconds
-                    else:
-                        done = <double>time_slice.steps / time_slice.step_limit
+                    done = share_done(&time_slice, seconds, timed)
                     temperature = self.temperature(begin + done * (end - begin))
-                self.step(self.value - temperature * log(1 - random_fraction(&self.rng)))
+                self.step(self.value + tolerated(&self.rng, temperature))
                 total += self.value
         self.mean_value = total / (time_slice.steps + 1)
         return time_slice.steps
@@ -144,8 +131,7 @@ cdef class ListAnnealer:
         )
 
     cdef double temperature(self, double done) noexcept nogil:
-        cdef double quenched = min(1, max(0, (1 - done) / self.pace.quench))
-        return self.hot * pow(self.cold / self.hot, done) * quenched
+        return quenched(self.hot, self.cold, done, self.pace.quench)
 
     cdef void step(self, double limit) noexcept nogil:
         cdef int place = self.next_place()

@@ -15,11 +15,13 @@ import numpy as np
 from shopsched.solver_ext.columns.handovers import Handovers
 from shopsched.solver_ext.columns.pins import Pins, current_setup_end
 from shopsched.solver_ext.columns.reservations import (
+    Claim,
+    Place,
     Reservations,
     Tally,
     Work,
+    claims_of,
     laid_out,
-    taken_of_peak,
 )
 from shopsched.solver_ext.columns.setups import State, is_change
 from shopsched.solver_ext.columns.staff import Crew
@@ -33,16 +35,13 @@ _REASSIGNED = 8  # how many earlier operations may make room for one
 _TRIES_EACH, _TRIES_IN_ALL = 500, 10_000  # assignments tried while making room
 _STATIONS_RANKED = 64
 
-Place = str | tuple[int, int]
-"""A resource's id, or a machine and its station."""
-
 
 class Assignment(NamedTuple):
     option: int
     crew: Crew
     station: int
     end: int
-    claims: list[tuple[Place, int, int, int]]  # start, end and amount
+    claims: list[Claim]
 
 
 class Assigner:
@@ -70,7 +69,6 @@ class Assigner:
         self._on_station = cache(self._rows_by_station)
         self._working = cache(self._laid_out)
         self._last: dict[int, dict[int, tuple[int, State]]] = defaultdict(dict)
-        self._peak: dict[Place, int] = dict(pins.routes.staff.peak.items())
         self._tries = _TRIES_IN_ALL
         self.assigned: dict[int, Assignment] = {}
         for position, row in enumerate(self._rows):
@@ -191,26 +189,17 @@ class Assigner:
         hours = (routes.calendars.hours(need[0], [need]) for need in crew)
         return all(self._working(each).contains(start, start + 1)[0] for each in hours)
 
-    def _claims(
-        self, crew: Crew, working: Stretches, start: int, end: int
-    ) -> list[tuple[Place, int, int, int]]:
-        claims: list[tuple[Place, int, int, int]] = []
+    def _claims(self, crew: Crew, working: Stretches, start: int, end: int) -> list[Claim]:
+        claims: list[Claim] = []
         for since, until, members in legs_of(crew, start, end):
             worked = working.within(since, until)
             pieces = list(zip(worked.start.tolist(), worked.end.tolist(), strict=True))
-            claims += [
-                (name, begin, stop, amount)
-                for name, amount in members
-                for begin, stop in (
-                    [(since, until)] if name in self._routes.staff.tools else pieces
-                )
-            ]
+            claims += claims_of(self._routes, members, (since, until), pieces)
         return claims
 
-    def _are_free(self, claims: Sequence[tuple[Place, int, int, int]], minded: str) -> bool:
-        peak = self._peak
+    def _are_free(self, claims: Sequence[Claim], minded: str) -> bool:
         return minded in ("shifts", "nothing") or all(
-            self._tally(place, minded).last_above(start, end, peak.get(place, 1) - amount) == FAR
+            self._tally(place, minded).last_clash(start, end, amount) == FAR
             for place, start, end, amount in claims
         )
 
@@ -239,12 +228,10 @@ class Assigner:
 
     def _new_tally(self, place: Place, minded: str) -> Tally:
         if isinstance(place, str):
-            return Tally(
-                taken_of_peak(self._routes, self._reservations(minded), place, *self._span)
-            )
+            return Tally.of(self._routes, self._reservations(minded), place, self._span)
         rows = self._on_station(minded).get(place, np.empty(0, int))
         start, end = self._work.start[rows], self._work.end[rows]
-        tally = Tally(Profile.piled(start, end, np.ones(len(rows))))
+        tally = Tally(Profile.piled(start, end, np.ones(len(rows))), 1)
         if (done := current_setup_end(self._routes, *place)) is not None:
             tally.add(self._routes.now, done, 1)
         return tally

@@ -30,7 +30,7 @@ class Kept:
     """`blocking` has the arcs along which work may have to wait on its machine."""
 
     def __init__(self, routes: Routes, arcs: Arcs, fixed: FixedWork) -> None:
-        self._routes, self._arcs, self._fixed = routes, arcs, fixed
+        self._routes, self._fixed = routes, fixed
         self.tools = [*self._of_operations(), *self._left_behind()] if routes.staff.tools else []
         self.blocks = np.array([machine.blocking for machine in routes.machines], bool)
         self.blocking = indices(())

@@ -18,6 +18,10 @@ from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
 
 _DAYS_BACK, _DAYS_AHEAD = 3650, 100_000  # facts may lie further off than shifts can be laid out
 
+Span = tuple[int, int]
+Place = str | tuple[int, int]  # a resource's id, or a machine and its station
+Claim = tuple[Place, int, int, int]  # with start, end and amount
+
 
 def by_hours(
     routes: Routes, machine: np.ndarray, crews: Sequence[Crew]
@@ -157,20 +161,31 @@ class Reservations:
                     self._spans[name].append(np.vstack((spans[:, at], np.full(len(at), amount))))
 
 
-class Tally:
-    """A profile that takes single changes quickly."""
+def claims_of(routes: Routes, crew: Crew, span: Span, worked: list[Span]) -> list[Claim]:
+    """What `Reservations.add` notes of one piece of work, which goes on in the `worked` parts."""
+    tools = routes.staff.tools
+    return [(x, *each, n) for x, n in crew for each in ([span] if x in tools else worked)]
 
-    def __init__(self, profile: Profile) -> None:
+
+class Tally:
+    """What is taken of a place's `peak`. It takes single changes quickly."""
+
+    def __init__(self, profile: Profile, peak: int) -> None:
+        self._peak = peak
         self._time: list[int] = [-FAR, *profile.time.tolist()]
         self._level: list[int] = [0, *profile.level.tolist()]
+
+    @classmethod
+    def of(cls, routes: Routes, taken: Reservations, resource: str, span: Span) -> "Tally":
+        return cls(taken_of_peak(routes, taken, resource, *span), routes.staff.peak[resource])
 
     def add(self, start: int, end: int, amount: int) -> None:
         for step in range(self._split(start), self._split(end)):
             self._level[step] += amount
 
-    def last_above(self, start: int, end: int, level: int) -> int:
-        """Where the last step of a span begins in which the level is exceeded, or else FAR."""
-        first = bisect_right(self._time, start) - 1
+    def last_clash(self, start: int, end: int, amount: int) -> int:
+        """Where the last step of a span begins that has no room for the amount, or else FAR."""
+        first, level = bisect_right(self._time, start) - 1, self._peak - amount
         for step in range(bisect_left(self._time, end) - 1, first - 1, -1):
             if self._level[step] > level:
                 return self._time[step]

@@ -6,11 +6,13 @@ from functools import cache, partial
 import numpy as np
 
 from shopsched.solver_ext.columns.reservations import (
+    Claim,
     Reservations,
+    Span,
     Tally,
     Work,
     by_hours,
-    taken_of_peak,
+    claims_of,
 )
 from shopsched.solver_ext.columns.staff import Crew
 from shopsched.solver_ext.compiling.flattening import Flattening
@@ -18,8 +20,6 @@ from shopsched.solver_ext.tools.arrays import FAR, Ticks
 from shopsched.solver_ext.worktime.hours import Hours
 
 _PASSES = 4  # one setup that moves can make room for another
-
-_Pieces = list[tuple[int, int]]
 
 
 class Setters:
@@ -33,11 +33,11 @@ class Setters:
         length: Ticks,
         deadline: Ticks,
     ) -> None:
-        self._flat, self._routes, self._reservations = flat, flat.routes, reservations
+        self._flat, self._routes = flat, flat.routes
         self._setups, self._length, self._deadline = setups, length, deadline
-        self._reach = int(deadline.max())
-        self._as_lists = cache(self._lists)
-        self._tally, self._working = cache(self._new_tally), cache(self._laid_out)
+        self._as_lists, self._working = cache(self._lists), cache(self._laid_out)
+        span = flat.routes.now, int(deadline.max())
+        self._tally = cache(partial(Tally.of, flat.routes, reservations, span=span))
 
     def put_off(self, steps: np.ndarray) -> None:
         """Setups that have a place keep their crew, and move only later."""
@@ -66,20 +66,19 @@ class Setters:
             return True
         return False
 
-    def _latest(self, step: int, crew: Crew, earliest: int) -> _Pieces:
+    def _latest(self, step: int, crew: Crew, earliest: int) -> list[Span]:
         """Empty if there is no room."""
         end = int(self._deadline[step])
         while (pieces := self._pieces(step, crew, end)) and pieces[0][0] >= earliest:
             clashes = (
-                self._tally(name).last_above(*span, self._routes.staff.peak[name] - amount)
-                for name, amount in crew
-                for span in self._claimed(name, pieces)
+                self._tally(name).last_clash(start, stop, amount)
+                for name, start, stop, amount in self._claims(crew, pieces)
             )
             if (end := min(clashes, default=FAR)) == FAR:
                 return pieces
         return []
 
-    def _pieces(self, step: int, crew: Crew, end: int) -> _Pieces:
+    def _pieces(self, step: int, crew: Crew, end: int) -> list[Span]:
         """The working time of a setup that is done by `end` and no sooner than it must be."""
         starts, ends = self._working(int(self._setups.machine[step]), crew)
         work, pieces = int(self._length[step]), []
@@ -90,23 +89,17 @@ class Setters:
                 return pieces[::-1]
         return []
 
-    def _claimed(self, name: str, pieces: _Pieces) -> _Pieces:
-        return [(pieces[0][0], pieces[-1][1])] if name in self._routes.staff.tools else pieces
+    def _claims(self, crew: Crew, pieces: list[Span]) -> list[Claim]:
+        return claims_of(self._routes, crew, (pieces[0][0], pieces[-1][1]), pieces)
 
-    def _take(self, step: int, crew: Crew, pieces: _Pieces) -> None:
+    def _take(self, step: int, crew: Crew, pieces: list[Span]) -> None:
         self._count(crew, pieces, 1)
         self._setups.crew[step] = crew
         self._setups.start[step], self._setups.end[step] = pieces[0][0], pieces[-1][1]
 
-    def _count(self, crew: Crew, pieces: _Pieces, sign: int) -> None:
-        for name, amount in crew:
-            for span in self._claimed(name, pieces):
-                self._tally(name).add(*span, sign * amount)
-
-    def _new_tally(self, name: str) -> Tally:
-        return Tally(
-            taken_of_peak(self._routes, self._reservations, name, self._routes.now, self._reach)
-        )
+    def _count(self, crew: Crew, pieces: list[Span], sign: int) -> None:
+        for name, start, end, amount in self._claims(crew, pieces):
+            self._tally(name).add(start, end, sign * amount)
 
     def _laid_out(self, machine: int, crew: Crew) -> tuple[list[int], list[int]]:
         return self._as_lists(self._routes.calendars.hours(self._routes.machine_ids[machine], crew))

@@ -30,6 +30,7 @@ from shopsched.solver_ext.tools.ticks cimport FAR, NONE
 @cython.final
 cdef class Builder:
     def __init__(self, shop, ShopView view, runs=None):
+        """`runs` stand in for the shop's own, as a mirrored shop borrows its original's."""
         self.shop, self.engine, self.runs = view, Engine(shop, view), runs or runs_of(shop, view)
         self.run_view, self.run_count = self.runs.view, self.runs.view.operations
         self.run_first, self.run_operation = self.runs.first, self.runs.operations

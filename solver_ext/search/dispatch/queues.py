@@ -45,4 +45,4 @@ class Queues:
 
     def new_builder(self) -> Builder | None:
         """None where each machine's last operation says when the next can start."""
-        return Builder(self.shop, self.view, self.runs) if self.runs else None
+        return Builder(self.shop, self.view) if self.runs else None

@@ -70,7 +70,7 @@ class _JobSequence:
     def __init__(self, search: ParallelSearch, runs: Runs, pieces: Pieces) -> None:
         self._search, shop, costs = search, search.shop, search.evaluator.costs
         self._goal = goal = Goal(costs, with_slopes(costs, shop))
-        builders = (Builder(shop, search.view, runs) for _ in range(search.threads))
+        builders = (Builder(shop, search.view) for _ in range(search.threads))
         self._passes = [
             _Pass(shop, Sequencer(shop, each, pieces, window_holds(shop), goal, _MOVES))
             for each in builders

@@ -255,3 +255,13 @@ def test_shops_that_leave_no_choice(objective, jobs, steps, duration):
     schedule = solve(with_solver(shop | {"objective": objective}, threads=7, **ENDLESS)).schedule
 
     assert (schedule.objective, schedule.optimal) == (steps * duration, True)
+
+
+def test_a_request_built_by_hand_is_named_and_judged():
+    job = {"id": "A", "operations": [{"machine": "M", "duration": 2}]}
+
+    [row] = solve(shopsched.Request(jobs=[job])).schedule.operations
+
+    assert (row.operation, row.end) == ("1", 2)
+    with pytest.raises(shopsched.InvalidRequest, match="/jobs/0/after"):
+        solve(shopsched.Request(jobs=[job | {"after": ["B"]}]))

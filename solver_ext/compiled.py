@@ -31,8 +31,8 @@ class Compiled:
 
     def __init__(self, supplied: Supplied, routes: Routes, horizon_scale: int) -> None:
         self._supplied, self._routes, self._horizon_scale = supplied, routes, horizon_scale
-        flat = Flattening(routes, horizon_scale)
-        self._translation, self._empty_shop = Translation(flat, supplied.turn), EmptyShop(flat)
+        self._translation = Translation(Flattening(routes, horizon_scale), supplied.turn)
+        self._empty_shop = EmptyShop(self._translation)
         self.shop = shop = self._translation.shop
         if supplied.skip_cost:
             self.shop = replace(shop, objective_offset=shop.objective_offset + supplied.skip_cost)

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from shopsched.solver_ext.plan.values import Allowance
-from shopsched.solver_ext.shop.setups import changeovers
 from tests.compiled_shops import CompiledShop, plain_shop
 from tests.random_shops import random_shop
 from tests.rich_shops import rich_shop
@@ -33,10 +32,21 @@ def setup_time(shop, machine, before, after):
     if before < 0:
         return 0
     if shop.attribute_first[machine] < shop.attribute_first[machine + 1]:
-        return int(changeovers(shop, machine, [before], [after])[0][0])
+        attributes = range(*shop.attribute_first[machine : machine + 2])
+        parts = [_attribute_setup(shop, machine, each, before, after) for each in attributes]
+        return sum(parts) if shop.adds_setups[machine] else max(parts)
     if max(before, after) < named:
         return int(shop.setup_duration[shop.setup_first[machine] + before * named + after])
     return 0 if before == after else int(shop.setup_default[machine])
+
+
+def _attribute_setup(shop, machine, attribute, *families):
+    named = shop.named_values[attribute]
+    before, after = shop.family_value[shop.value_first[attribute] :][list(families)]
+    if min(before, after) < 0 or before == after >= named:
+        return 0
+    table = shop.setup_duration[shop.setup_first[machine] + shop.attribute_table[attribute] :]
+    return int(table[min(before, named) * (named + 1) + min(after, named)])
 
 
 def waits(shop, plan):

@@ -130,5 +130,10 @@ class Flattening:
             rest[options] = routes.time_of(quantity - lot[options], options)
         return rest
 
+    @property
+    def option_handover(self) -> Ticks:
+        """For each option of the shop, the work that is done by then."""
+        return np.asarray((self.routes.option_duration - self.option_rest)[self.options])
+
     def _open_ended(self, hours: Hours) -> Stretches:
         return hours.open_ended(self.routes.now, self.horizon)

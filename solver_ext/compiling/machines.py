@@ -41,9 +41,12 @@ def _calendars(flat: Flattening) -> Arrays:
             number[position] = calendars.setdefault(key, (len(calendars), each))[0]
     calendar, own = number[of_machine], flat.options[flat.unqueued]
     its_own = np.where(routes.option_duration[own] > 0, calendar[routes.option_machine[own]], NONE)
-    stretches = [each for _, each in calendars.values()]
+    of_machines = {"machine_calendar": flat.by_machine(calendar[flat.queues.machine], its_own)}
+    return of_machines | calendar_arrays([each for _, each in calendars.values()])
+
+
+def calendar_arrays(stretches: list[Stretches]) -> Arrays:
     return {
-        "machine_calendar": flat.by_machine(calendar[flat.queues.machine], its_own),
         "stretch_first": firsts(map(len, stretches)),
         "stretch_start": np.concatenate([each.start for each in (NEVER, *stretches)]),
         "stretch_end": np.concatenate([each.end for each in (NEVER, *stretches)]),

@@ -29,7 +29,7 @@ def overlap_arrays(flat: Flattening) -> Arrays:
     trip = np.where(is_fixed, arcs.trips(arc, flat.fixed_option[feeder], chosen), ranges.least[arc])
     sent = routes.transfer[routes.option_operation[flat.options]]
     return {
-        "option_handover": (routes.option_duration - flat.option_rest)[flat.options],
+        "option_handover": flat.option_handover,
         "option_lot_time": _exact_time_of(flat, sent, flat.options),
         "lot_first": firsts(np.bincount(option, minlength=len(flat.options))),
         "lot_from": flat.operation_number[feeder],

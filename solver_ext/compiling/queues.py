@@ -7,7 +7,7 @@ import numpy as np
 from shopsched.solver_ext.columns.pins import current_setup_end
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.compiling.setups import SetupTables
-from shopsched.solver_ext.shop.setups import changeovers
+from shopsched.solver_ext.shop.lookups import changeovers
 from shopsched.solver_ext.tools.arrays import NONE, Ticks, firsts, owners
 
 
@@ -70,7 +70,7 @@ class Queues:
         found.free_from[steps] = np.where(
             is_first, self.ready[its_queue], np.maximum(end[before], routes.now)
         )
-        setup, is_forbidden = changeovers(self.setups.shop, machine, *pair)
+        setup, is_forbidden = changeovers(self.setups.view, machine, *pair)
         found.setup[steps] = setup * is_due
         found.is_forbidden[steps] = is_forbidden & ~is_fact[steps]
         return found

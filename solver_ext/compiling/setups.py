@@ -11,6 +11,7 @@ from shopsched.solver_ext.shop.derived import gathered
 from shopsched.solver_ext.shop.kinds import Rule
 from shopsched.solver_ext.shop.measures import Costs
 from shopsched.solver_ext.shop.shop import ARRAYS, Shop
+from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, firsts, grouped, indices, numbered
 
 _FORBIDDEN = np.nan
@@ -35,6 +36,7 @@ class SetupTables:
         self.first_family = indices(self._first(*place) for place in places)
         self.initial_family = indices(self._first(m, None) for m in range(len(self._rules)))
         self.shop = self._laid_out()
+        self.view = ShopView(self.shop)
 
     def arrays(self, machines: np.ndarray) -> dict[str, np.ndarray]:
         """For these machines, of which NONE has no setups."""

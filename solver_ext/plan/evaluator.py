@@ -27,7 +27,7 @@ class Evaluator:
     def __init__(self, shop: Shop, view: ShopView) -> None:
         self.costs = with_miss_prices(shop)
         self.graph = Graph(view)  # after `placement`, it holds those times as far as it can
-        self._view, self._scoring = view, Scoring(view)
+        self.view, self._scoring = view, Scoring(view)
         wanted = self.costs._replace(disturbed=float((shop.planned_option != NONE).any()))
         self._scoring.aim(Goal(wanted, wanted))
         self._transaction = Transaction(self.graph, self._scoring)
@@ -55,7 +55,7 @@ class Evaluator:
     def placement(self, plan: Plan) -> Placement:
         placement = self.timed(plan)
         if self._builder:
-            self.graph.load(plan_of(self._view, placement))
+            self.graph.load(plan_of(self.view, placement))
         return placement
 
     def last_placement(self) -> Placement:

@@ -6,25 +6,33 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.solver_ext.columns.staff import Demand
-from shopsched.solver_ext.compiling.flattening import Flattening
-from shopsched.solver_ext.report.unhindered import earliest_times
-from shopsched.solver_ext.tools.arrays import Indices, Ticks, firsts, indices, numbered, runs
+from shopsched.solver_ext.compiling.machines import calendar_arrays
+from shopsched.solver_ext.compiling.translation import Translation
+from shopsched.solver_ext.objectives.bounds.relaxations import times_alone
+from shopsched.solver_ext.shop.derived import without
+from shopsched.solver_ext.shop.kinds import Rule
+from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
+from shopsched.solver_ext.tools.arrays import FAR, Ticks, numbered
 from shopsched.solver_ext.worktime.calendars import Need
 from shopsched.solver_ext.worktime.hours import Hours
-from shopsched.solver_ext.worktime.stretches import Stretches
+from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
+
+_OF_JOBS = {Rule.READY_TIMES, Rule.OVERLAP, Rule.TRANSPORT}
 
 
 class Earliest(NamedTuple):
     """No schedule has an operation sooner. Fixed work is where it is."""
 
-    arrival: Ticks  # when all that it waits for lets it start
     start: Ticks
     end: Ticks
+    passes: Ticks  # when its first lot is done
 
 
 class EmptyShop:
-    def __init__(self, flat: Flattening) -> None:
-        self._flat, self._routes = flat, flat.routes
+    def __init__(self, translation: Translation) -> None:
+        self._translation, self._flat = translation, translation.flat
+        self._routes = translation.flat.routes
 
     @cached_property
     def completions(self) -> list[int]:
@@ -33,50 +41,46 @@ class EmptyShop:
 
     @cached_property
     def earliest(self) -> Earliest:
-        flat, routes, arcs = self._flat, self._routes, self._flat.arcs
-        arc_first, by_target = arcs.into
-        before, after = (each[by_target] for each in arcs.pairs)
-        lot, gap = arcs.transfer[by_target], arcs.least_gap[by_target]
-        in_lots = np.flatnonzero(lot)
-        which, option = runs(routes.option_first, after[in_lots])
-        by_option = np.argsort(option, kind="stable")
-        arc, option = in_lots[which[by_option]], option[by_option]
-        lot_first = firsts(np.bincount(option, minlength=len(routes.options)))
-        laid, hours = self._working()
-        times = earliest_times(
-            indices(arcs.order),
-            flat.fixed_times,
-            operations=(
-                np.maximum(routes.step_release, flat.materials.earliest),
-                routes.pausable.astype(np.uint8),
-                arc_first,
-                routes.option_first,
-            ),
-            arcs=(before, gap, (lot > 0).astype(np.uint8)),
-            options=(
-                routes.option_fits.astype(np.uint8),
-                routes.option_duration,
-                flat.option_rest,
-                hours,
-                lot_first,
-            ),
-            lots=(before[arc], gap[arc], routes.time_of(lot[arc], option)),
-            hours=(
-                firsts(map(len, laid)),
-                np.concatenate([each.start for each in laid]),
-                np.concatenate([each.end for each in laid]),
-            ),
-        )
-        return Earliest(*times)
+        flat, ticks = self._flat, self._translation.ticks
+        times = zip(times_alone(ShopView(self._shop())), flat.fixed_times, strict=True)
+        return Earliest(*(flat.joined(ticks(free), at[flat.fixed.operation]) for free, at in times))
 
-    def _working(self) -> tuple[list[Stretches], Indices]:
+    def arrival(self, step: int) -> int:
+        """When all that it waits for lets it start."""
+        arcs, (_, end, passes) = self._flat.arcs, self.earliest
+        first, by_target = arcs.into
+        which = by_target[first[step] : first[step + 1]]
+        before = arcs.pairs[0][which]
+        sent = np.where(arcs.transfer[which] > 0, passes[before], end[before])
+        return int((sent + arcs.least_gap[which]).max(initial=-FAR))
+
+    def _shop(self) -> Shop:
+        """It has only what the jobs ask, and an idle machine for each set of working hours."""
+        translation, flat, (laid, hours) = self._translation, self._flat, self._hours()
+        shop, points = translation.shop, translation.points
+        in_steps = [Stretches.covering(points(each.start), points(each.end)) for each in laid]
+        return without(
+            shop,
+            set(Rule) - _OF_JOBS,
+            pausable=shop.pausable,
+            # The shop leaves this out where lots go only to bookings.
+            option_handover=flat.option_handover // translation.step,
+            option_machine=np.where(shop.option_duration > 0, hours, len(laid)),
+            machine_ready=np.zeros(len(laid) + 1),
+            machine_rate=np.zeros(len(laid) + 1),
+            machine_calendar=np.arange(len(laid) + 1),
+            **calendar_arrays([*in_steps, ALWAYS]),
+        )
+
+    def _hours(self) -> tuple[list[Stretches], np.ndarray]:
         """For each option, when its machine works and each of its needs could be met by someone."""
         team, kinds = np.empty(len(self._routes.options), np.int64), []
         for number, (machine, demand, options) in enumerate(self._routes.demands.teams()):
             team[options] = number
             kinds.append(self._kind(machine, demand))
         distinct, kind = numbered(kinds)
-        return [self._laid_out(*each) for each in distinct], kind[team]
+        used, hours = np.unique(kind[team[self._flat.options]], return_inverse=True)
+        return [self._laid_out(*distinct[each]) for each in used.tolist()], hours
 
     def _kind(self, machine: int, demand: Demand) -> tuple[Hours, frozenset[Need]]:
         """The hours that leave no choice, and the needs that do."""

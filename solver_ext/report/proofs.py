@@ -23,7 +23,7 @@ class Proofs:
         return f"even in an empty shop, job {name} could not meet its deadline"
 
     def of_booking(self, step: int) -> str | None:
-        if self._empty.earliest.arrival[step] <= self._empty.earliest.start[step]:
+        if self._empty.arrival(step) <= self._empty.earliest.start[step]:
             return None
         booking = self._routes.describe(step)
         return f"even in an empty shop, the work before {booking} could not be done in time"

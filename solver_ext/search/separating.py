@@ -11,9 +11,9 @@ import numpy as np
 from shopsched.solver_ext.plan.paths import order_by
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.parallel import ParallelSearch
-from shopsched.solver_ext.shop.setups import changeovers
+from shopsched.solver_ext.shop.lookups import arc_gaps, changeovers, ready_times
 from shopsched.solver_ext.shop.shop import Placement, Shop
-from shopsched.solver_ext.shop.transport import arc_gaps, ready_times
+from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import FAR, Indices, owners
 
 _TRIES = 12  # for each changeover
@@ -34,7 +34,7 @@ def separate_families(search: ParallelSearch, plan: Plan) -> None:
     best = search.offer(plan)
     while shop.has_forbidden and best.cost < before and not search.is_too_late:
         before = best.cost
-        for changeover in _forbidden(shop, search.evaluator.placement(best.plan)):
+        for changeover in _forbidden(shop, search.view, search.evaluator.placement(best.plan)):
             for tried in _separated(search, best.plan, changeover):
                 if search.seconds_left <= until:
                     return
@@ -42,7 +42,7 @@ def separate_families(search: ParallelSearch, plan: Plan) -> None:
                 search.budget.charge(_NOMINAL_SECONDS * shop.operations, 0)
 
 
-def _forbidden(shop: Shop, now: Placement) -> Iterator[_Changeover]:
+def _forbidden(shop: Shop, view: ShopView, now: Placement) -> Iterator[_Changeover]:
     machine_of = shop.option_machine[now.option]
     for machine in np.unique(owners(shop.setup_first)[shop.setup_forbidden > 0]).tolist():
         free, blocks = machine_of == machine, slice(*shop.block_first[machine : machine + 2])
@@ -54,9 +54,9 @@ def _forbidden(shop: Shop, now: Placement) -> Iterator[_Changeover]:
         bookings = np.r_[np.full(free.sum(), FAR), shop.block_start[blocks]][order]
         options = np.flatnonzero(shop.option_machine == machine)
         third = shop.option_family[options]
-        for place in np.flatnonzero(changeovers(shop, machine, family[:-1], family[1:])[1]):
-            allowed = ~changeovers(shop, machine, family[place], third)[1]
-            allowed &= ~changeovers(shop, machine, third, family[place + 1])[1]
+        for place in np.flatnonzero(changeovers(view, machine, family[:-1], family[1:])[1]):
+            allowed = ~changeovers(view, machine, family[place], third)[1]
+            allowed &= ~changeovers(view, machine, third, family[place + 1])[1]
             yield _Changeover(machine, ends[place], bookings[place] - ends[place], options[allowed])
 
 
@@ -65,8 +65,8 @@ def _separated(search: ParallelSearch, plan: Plan, changeover: _Changeover) -> I
     shop, now = search.shop, search.evaluator.placement(plan)
     options = changeover.between
     operations = owners(shop.option_first)[options]
-    ready = ready_times(shop, now.option)
-    np.maximum.at(ready, shop.arc_to, now.end[shop.arc_from] + arc_gaps(shop, now.option))
+    ready = ready_times(search.view, now.option)
+    np.maximum.at(ready, shop.arc_to, now.end[shop.arc_from] + arc_gaps(search.view, now.option))
     wait = np.maximum(0, ready[operations] - changeover.time)
     completion = shop.completions(now.end)[shop.operation_job[operations]]
     apart = np.abs(now.start[operations] - changeover.time) + completion - now.end[operations]

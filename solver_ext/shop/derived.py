@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from shopsched.solver_ext.shop.kinds import First, Index, Rule
-from shopsched.solver_ext.shop.setups import reversed_setups
 from shopsched.solver_ext.shop.shop import ARRAYS, Shop
-from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, firsts, spread
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, firsts, owners, spread
 
 
 def without(shop: Shop, rules: Collection[Rule], **changes: Any) -> Shop:
@@ -30,7 +29,7 @@ def mirrored(shop: Shop) -> Shop:
         {Rule.READY_TIMES, Rule.CALENDARS, Rule.BLOCKS, Rule.DEADLINES},
         arc_from=shop.arc_to,
         arc_to=shop.arc_from,
-        setup_duration=reversed_setups(shop),
+        setup_duration=_reversed_setups(shop),
         operation_latest_start=np.full(shop.operations, FAR),
         operation_earliest_end=np.full(shop.operations, -FAR),
         machine_family=np.full(shop.machines, NONE),
@@ -40,6 +39,18 @@ def mirrored(shop: Shop) -> Shop:
         trip_duration=shop.trip_duration.reshape(locations, locations).T.ravel(),
         **_mirrored_material(shop),
     )
+
+
+def _reversed_setups(shop: Shop) -> Ticks:
+    """`setup_duration` with each change turned round."""
+    setups, plain = shop.setup_duration.copy(), np.flatnonzero(shop.named_families)
+    by_attribute = shop.setup_first[owners(shop.attribute_first)] + shop.attribute_table
+    begins = np.append(shop.setup_first[plain], by_attribute)
+    sides = np.append(shop.named_families[plain], shop.named_values + 1)
+    for begin, side in zip(begins.tolist(), sides.tolist(), strict=True):
+        table = setups[begin : begin + side * side].reshape(side, side)
+        table[:] = table.T.copy()
+    return setups
 
 
 def _mirrored_material(shop: Shop) -> dict[str, np.ndarray]:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from shopsched.solver_ext.shop.setups import forbidden_among_blocks
 from shopsched.solver_ext.tools.arrays import firsts
 
 cimport cython
 
+from shopsched.solver_ext.shop.slots cimport is_forbidden
 from shopsched.solver_ext.tools.ticks cimport NONE
 
 _ARC = np.dtype("i8,i4,i4", align=True)
@@ -25,7 +25,7 @@ cdef class ShopView:
         self.job_ended_by = ended = np.full(shop.operations, NONE, np.int32)
         ended[final] = shop.operation_job[final]
         _link_routes(self, shop)
-        self.forbidden_among_blocks = forbidden_among_blocks(shop)
+        self.forbidden_among_blocks = _forbidden_among_blocks(self)
         self.bucket_first, self.bucket_shift, self.bucket_stretch = _stretch_index(shop)
 
 
@@ -79,6 +79,17 @@ cdef _close_rings(int[::1] before, int[::1] after, int first_sentinel, int stop)
         while after[last] != NONE:
             last = after[last]
         after[last], before[sentinel] = sentinel, last
+
+
+cdef int _forbidden_among_blocks(ShopView shop):
+    """With no free work between them."""
+    cdef int machine, block, family, count = 0
+    for machine in range(shop.machines):
+        family = shop.machine_family[machine]
+        for block in range(shop.block_first[machine], shop.block_first[machine + 1]):
+            count += is_forbidden(shop, machine, family, shop.block_family[block])
+            family = shop.block_family[block]
+    return count
 
 
 def _stretch_index(shop):

@@ -10,7 +10,7 @@ from shopsched import InvalidRequest, check, parse_request, solve
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.compiled import compile_request
 from shopsched.solver_ext.compiling.setups import SetupTables
-from shopsched.solver_ext.shop.setups import changeovers
+from shopsched.solver_ext.shop.lookups import changeovers
 from tests.rich_shops import rich_shop
 from tests.small_shops import booked, job, on, rows_of, scheduled, shop, step
 from tests.support.replans import Plan
@@ -78,7 +78,7 @@ def test_the_tables_say_what_the_rules_do(seed):
     for machine, its in enumerate(routes.setup_rules):
         options = np.flatnonzero(routes.option_machine == machine)
         pairs = np.array(list(product(options, repeat=2)))
-        found = zip(*changeovers(tables.shop, machine, *tables.option_family[pairs].T), strict=True)
+        found = zip(*changeovers(tables.view, machine, *tables.option_family[pairs].T), strict=True)
         for pair, (setup, is_forbidden) in zip(routes.option_operation[pairs], found, strict=True):
             states = (routes.state(machine, operation) for operation in pair)
             assert its.ticks(routes.clock, *states) == (None if is_forbidden else setup)

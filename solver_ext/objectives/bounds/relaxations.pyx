@@ -5,34 +5,19 @@ import numpy as np
 cimport cython
 
 from shopsched.solver_ext.shop.gaps cimport gap_between
-from shopsched.solver_ext.shop.slots cimport Slot, block_at, slot_in_working_time
+from shopsched.solver_ext.shop.slots cimport Slot, block_at, finish_time, slot_in_working_time
 from shopsched.solver_ext.shop.view cimport Arc, ShopView
 from shopsched.solver_ext.tools.ticks cimport FAR, NONE, Time, earlier, later
 
 
 def times_alone(ShopView shop):
-    """Each operation's head, end and tail if no job had to share a machine or wait for a setup.
-
-    The tail is the least time from an operation's end to the end of all that must follow it.
-    """
-    head, end, tail = np.empty((3, shop.operations), np.int64)
-    _fill_heads(shop, head, end)
-    _fill_tails(shop, tail, True)
-    return head, end, tail
-
-
-def tails_within_jobs(ShopView shop):
-    """The least time from each operation's end to its own job's completion."""
-    tail = np.empty(shop.operations, np.int64)
-    _fill_tails(shop, tail, False)
-    return tail
-
-
-cdef _fill_heads(ShopView shop, Time[::1] head, Time[::1] end):
-    cdef Time[::1] handover = np.empty(shop.operations, np.int64)
+    """When each operation could start, end and pass its first lot on, if no job had to share a
+    machine or wait for a setup."""
+    cdef Time[::1] head, end, handover
+    head, end, handover = times = np.empty((3, shop.operations), np.int64)
     cdef Time[::1] option_end = np.empty(shop.option_machine.shape[0], np.int64)
-    cdef int operation, index, option, lot
-    cdef Time ready, arrives
+    cdef int operation, index, option, machine, lot
+    cdef Time ready, arrives, rest
     cdef Arc arc
     cdef Slot slot
     for operation in shop.in_arc_order:
@@ -43,16 +28,22 @@ cdef _fill_heads(ShopView shop, Time[::1] head, Time[::1] end):
             ready = later(ready, arrives + arc.gap)
         head[operation] = end[operation] = handover[operation] = FAR
         for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
+            machine = shop.option_machine[option]
             arrives = _arrival(shop, operation, option, option_end) if shop.has_transport else 0
             slot = _slot_without_setups(shop, operation, option, later(ready, arrives))
             for lot in range(shop.lot_first[option], shop.lot_first[option + 1]):
                 arrives = 0 if shop.lot_from[lot] == NONE else end[shop.lot_from[lot]]
-                slot.end = later(slot.end, arrives + _after_lot(shop, option, lot))
+                arrives += shop.lot_gap[lot]
+                rest = shop.option_duration[option] - shop.lot_work[lot]
+                slot.end = later(slot.end, finish_time(shop, machine, arrives, rest))
             option_end[option] = slot.end
             head[operation] = earlier(head[operation], slot.start)
             end[operation] = earlier(end[operation], slot.end)
-            arrives = slot.start + shop.option_handover[option]
+            arrives = slot.end
+            if shop.option_handover[option] < shop.option_duration[option]:
+                arrives = finish_time(shop, machine, slot.start, shop.option_handover[option])
             handover[operation] = earlier(handover[operation], arrives)
+    return tuple(times)
 
 
 cdef Time _arrival(ShopView shop, int operation, int option, const Time[::1] option_end) noexcept:
@@ -70,11 +61,6 @@ cdef Time _arrival(ShopView shop, int operation, int option, const Time[::1] opt
     return ready
 
 
-cdef Time _after_lot(ShopView shop, int option, int lot) noexcept:
-    """The least time from the end of the step that sends a last lot to the option's end."""
-    return shop.lot_gap[lot] + shop.option_duration[option] - shop.lot_work[lot]
-
-
 cdef Slot _slot_without_setups(ShopView shop, int operation, int option, Time ready) noexcept:
     # No setup is certain, not even next to fixed work: a detour through a third family may be free.
     cdef int machine = shop.option_machine[option]
@@ -89,29 +75,32 @@ cdef Slot _slot_without_setups(ShopView shop, int operation, int option, Time re
         block += 1
 
 
-cdef _fill_tails(ShopView shop, Time[::1] tail, bint across_jobs):
+def tails(ShopView shop, *, bint across_jobs):
+    """The least time from each operation's end to the end of all that must follow it."""
+    cdef Time[::1] tail = np.zeros(shop.operations, np.int64)
     cdef int place, operation, index
     cdef Arc arc
     for place in reversed(range(shop.operations)):
         operation = shop.in_arc_order[place]
-        tail[operation] = 0
         for index in range(shop.arc_out_first[operation], shop.arc_out_first[operation + 1]):
             arc = shop.arc_out[index]
             if across_jobs or shop.operation_job[arc.other] == shop.operation_job[operation]:
                 tail[operation] = later(
                     tail[operation], _end_to_end(shop, operation, arc) + tail[arc.other]
                 )
+    return np.asarray(tail)
 
 
 cdef Time _end_to_end(ShopView shop, int operation, Arc arc) noexcept:
     """The least time from an operation's end to the end of the one that an arc leads to."""
-    cdef Time least = FAR, time
+    cdef Time least = FAR, time, rest
     cdef int option, lot
     for option in range(shop.option_first[arc.other], shop.option_first[arc.other + 1]):
         time = 0 if shop.arc_overlaps[arc.number] else arc.gap + shop.option_duration[option]
         for lot in range(shop.lot_first[option], shop.lot_first[option + 1]):
             if shop.lot_from[lot] == operation:
-                time = later(time, _after_lot(shop, option, lot))
+                rest = shop.option_duration[option] - shop.lot_work[lot]
+                time = later(time, shop.lot_gap[lot] + rest)
         least = earlier(least, time)
     return least
 

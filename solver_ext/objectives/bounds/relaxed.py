@@ -6,11 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from shopsched.solver_ext.objectives.bounds.capacity import Group, Selection, capacity_of
-from shopsched.solver_ext.objectives.bounds.relaxations import (
-    components,
-    tails_within_jobs,
-    times_alone,
-)
+from shopsched.solver_ext.objectives.bounds.relaxations import components, tails, times_alone
 from shopsched.solver_ext.objectives.bounds.resources import Needs
 from shopsched.solver_ext.objectives.bounds.setups import Changeovers
 from shopsched.solver_ext.shop.shop import Shop
@@ -26,7 +22,8 @@ class RelaxedShop:
     def __init__(self, shop: Shop, view: ShopView) -> None:
         self.shop = shop
         self._view = view
-        self.head, self.end, self.tail = times_alone(view)
+        self.head, self.end, _ = times_alone(view)
+        self.tail = tails(view, across_jobs=True)
         self.completion = shop.completions(self.end)
         # In a load, an operation answers for only its share of the time.
         room = shop.machine_batch_size[shop.option_machine]
@@ -42,11 +39,11 @@ class RelaxedShop:
 
     @cached_property
     def tail_within_job(self) -> Ticks:
-        return tails_within_jobs(self._view)
+        return tails(self._view, across_jobs=False)
 
     @cached_property
     def changeovers(self) -> Changeovers:
-        return Changeovers(self.shop)
+        return Changeovers(self.shop, self._view)
 
     @cached_property
     def groups(self) -> list[Group]:

@@ -4,8 +4,9 @@ import numpy as np
 
 from shopsched.solver_ext.objectives.bounds.capacity import Selection
 from shopsched.solver_ext.objectives.bounds.relaxations import components
-from shopsched.solver_ext.shop.setups import changeovers
+from shopsched.solver_ext.shop.lookups import changeovers
 from shopsched.solver_ext.shop.shop import Shop
+from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks
 
 _MOST_PAIRS = 250_000  # of states that go by attribute. With more, their setups count as nothing
@@ -17,8 +18,8 @@ class Changeovers:
     Only the cheapest way in is charged, so setups need not obey the triangle inequality.
     """
 
-    def __init__(self, shop: Shop) -> None:
-        self._shop = shop
+    def __init__(self, shop: Shop, view: ShopView) -> None:
+        self._shop, self._view = shop, view
         self._families = shop.named_families.copy()
         np.maximum.at(self._families, shop.option_machine, shop.option_family + 1)
         block_machine = np.arange(shop.machines).repeat(np.diff(shop.block_first))
@@ -65,6 +66,6 @@ class Changeovers:
             for machine in by_attribute[self._families[by_attribute] > 1].tolist():
                 count = self._families[machine]
                 after, before = np.nonzero(~np.eye(count, dtype=bool))
-                setups = changeovers(shop, machine, before, after)[0].reshape(count, -1)
+                setups = changeovers(self._view, machine, before, after)[0].reshape(count, -1)
                 entry[self._state_first[machine] :][:count] = setups.min(axis=1)
         return entry

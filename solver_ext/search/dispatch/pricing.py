@@ -213,7 +213,7 @@ class PricedRules:
         shop, grid, capacities = self._shop, self._grid, self._capacities
         own = np.zeros(shop.operations)
         own[shop.last_operation] = self._slopes(grid.point_of(shop.completions(timed.end)))
-        waits = waits_in(shop, timed, self._hold)
+        waits = waits_in(shop, self._view, timed, self._hold)
         order = np.lexsort((timed.end, timed.start)).astype(np.int32)
         softness = _TUNING.softness * self._duration
         worth, handed = delay_costs(self._view, timed, order, waits, own, softness)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.solver_ext.shop.setups import changeovers
+from shopsched.solver_ext.shop.lookups import arc_gaps, changeovers, ready_times
 from shopsched.solver_ext.shop.shop import Placement, Shop
-from shopsched.solver_ext.shop.transport import arc_gaps, ready_times
+from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import NONE, Indices, Ticks, firsts, grouped
 
 
@@ -23,12 +23,12 @@ class Waits(NamedTuple):
 _Part = tuple[np.ndarray, np.ndarray | int, Ticks, Ticks | int, np.ndarray | int]
 
 
-def waits_in(shop: Shop, placement: Placement, hold: Ticks) -> Waits:
-    ready = np.maximum(ready_times(shop, placement.option), hold)
+def waits_in(shop: Shop, view: ShopView, placement: Placement, hold: Ticks) -> Waits:
+    ready = np.maximum(ready_times(view, placement.option), hold)
     parts = [
         (np.arange(shop.operations), NONE, ready, 0, NONE),
-        _for_the_job(shop, placement),
-        _for_the_machine(shop, placement),
+        _for_the_job(shop, view, placement),
+        _for_the_machine(shop, view, placement),
         *_for_resources(shop, placement),
     ]
     rows = [np.stack(np.broadcast_arrays(*part)) for part in parts]
@@ -43,19 +43,19 @@ def waits_in(shop: Shop, placement: Placement, hold: Ticks) -> Waits:
     )
 
 
-def _for_the_job(shop: Shop, now: Placement) -> _Part:
+def _for_the_job(shop: Shop, view: ShopView, now: Placement) -> _Part:
     rest = (shop.option_duration - shop.option_handover)[now.option[shop.arc_from]]
-    over = now.end[shop.arc_from] + arc_gaps(shop, now.option) - rest * shop.arc_overlaps
+    over = now.end[shop.arc_from] + arc_gaps(view, now.option) - rest * shop.arc_overlaps
     return shop.arc_to, shop.arc_from, over, 0, NONE
 
 
-def _for_the_machine(shop: Shop, now: Placement) -> _Part:
+def _for_the_machine(shop: Shop, view: ShopView, now: Placement) -> _Part:
     order = np.lexsort((now.start, shop.option_machine[now.option]))
     machine, family = shop.option_machine[now.option[order]], shop.option_family[now.option[order]]
     is_first, before = np.diff(machine, prepend=NONE) != 0, np.roll(order, 1)
     over = np.where(is_first, shop.machine_ready[machine], now.end[before])
     set_up_for = np.where(is_first, shop.machine_family[machine], np.roll(family, 1))
-    setup = changeovers(shop, machine, set_up_for, family)[0]
+    setup = changeovers(view, machine, set_up_for, family)[0]
     return order, np.where(is_first, NONE, before), over, setup, machine
 
 

@@ -51,7 +51,7 @@ class ExactSearcher:
 
     def restart(self, plan: Plan, seed: int) -> None:
         self._evaluator.graph.load(plan)
-        network = network_of(self._shop, self._evaluator.graph)
+        network = network_of(self._shop, self._evaluator)
         network.optimize(ENDLESS)
         self._kernel = ExactAnnealer(self._view, network, _MOVES, seed)
         self._best = self._judged()

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopsched.solver_ext.plan.evaluator import Evaluator
-from shopsched.solver_ext.plan.graph import Graph
 from shopsched.solver_ext.plan.values import Plan
 from shopsched.solver_ext.search.idle_time.leeway import leeway
 from shopsched.solver_ext.search.idle_time.network import ALL_SLOPES, CURVE, LINK, NODE, Network
+from shopsched.solver_ext.shop.lookups import arc_gaps, ready_times, trips_between
 from shopsched.solver_ext.shop.shop import Placement, Shop
-from shopsched.solver_ext.shop.transport import arc_gaps, ready_times, trips_between
+from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Indices, Ticks, owners
 
 _MOST_VISITS = 20_000_000  # to nodes: about a second
@@ -24,7 +24,7 @@ _MOST_VISITS = 20_000_000  # to nodes: about a second
 def exactly_timed(shop: Shop, evaluator: Evaluator, plan: Plan) -> Plan:
     """It sees no resources, and under calendars not every break in a setup: judge it again."""
     evaluator.placement(plan)
-    now, network = evaluator.graph.placement(), network_of(shop, evaluator.graph)
+    now, network = evaluator.graph.placement(), network_of(shop, evaluator)
     network.optimize(_MOST_VISITS)
     start = network.times()[: shop.operations] - (now.end - now.start)
     waits = _last_operations(shop, now)[shop.job_awaited > -FAR]
@@ -45,10 +45,10 @@ def force_of_a_cost(shop: Shop) -> float:
     )
 
 
-def network_of(shop: Shop, graph: Graph) -> Network:
+def network_of(shop: Shop, evaluator: Evaluator) -> Network:
     """Its nodes are the ends of the operations, the machines' ready times, 0, and the makespan."""
-    now = graph.placement()
-    low, high, ahead, distance = leeway(graph)
+    now = evaluator.graph.placement()
+    low, high, ahead, distance = leeway(evaluator.graph)
     last = _last_operations(shop, now)
     makespan = max(int(now.end.max()), shop.makespan_floor)
     time = np.concatenate([now.end, shop.machine_ready, [0, makespan]])
@@ -64,7 +64,7 @@ def network_of(shop: Shop, graph: Graph) -> Network:
     nodes["time"], nodes["option"][: shop.operations] = time, now.option
     rings = _rings(shop, now, ahead, distance)
     nodes["next"][rings["ends"][:, 1]] = rings["ends"][:, 0]
-    links = np.concatenate([rings, *_waits(shop, now, last)])
+    links = np.concatenate([rings, *_waits(shop, evaluator.view, now, last)])
     head, tail = links["ends"].T
     links["length"] = np.minimum(links["length"], time[head] - time[tail])  # breaks bend overlaps
     return Network(curves, nodes, links)
@@ -112,18 +112,18 @@ def _rings(shop: Shop, now: Placement, ahead: Indices, distance: Ticks) -> NDArr
     return rings
 
 
-def _waits(shop: Shop, now: Placement, last: Indices) -> list[NDArray[Any]]:
+def _waits(shop: Shop, view: ShopView, now: Placement, last: Indices) -> list[NDArray[Any]]:
     zero, elapsed = shop.operations + shop.machines, now.end - now.start
     overlap = (shop.option_duration - shop.option_handover)[now.option[shop.arc_from]]
-    gap = arc_gaps(shop, now.option) - np.where(shop.arc_overlaps, overlap, 0)
-    released = np.flatnonzero(ready := ready_times(shop, now.option))
+    gap = arc_gaps(view, now.option) - np.where(shop.arc_overlaps, overlap, 0)
+    released = np.flatnonzero(ready := ready_times(view, now.option))
     others = np.setdiff1d(shop.final_operations, last)
     ending = last if shop.weights.makespan else last[:0]
 
     lot_option = owners(shop.lot_first)
     lot_to = owners(shop.option_first)[lot_option]
     lot_from = np.where(shop.lot_from == NONE, zero, shop.lot_from)
-    trip = trips_between(shop, now.option[shop.lot_from], lot_option)
+    trip = trips_between(view, now.option[shop.lot_from], lot_option)
     lot_gap = shop.lot_gap + np.maximum(0, trip - shop.lot_transport)
     lots = _links(lot_from, lot_to, lot_gap + shop.option_duration[lot_option] - shop.lot_work)
     return [

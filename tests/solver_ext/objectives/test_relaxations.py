@@ -10,6 +10,7 @@ from shopsched.solver_ext.objectives.bounds.relaxations import (
     components,
     fewest_late,
     preemptive_ends,
+    tails,
     times_alone,
 )
 from tests.compiled_shops import CompiledShop
@@ -74,5 +75,7 @@ def test_times_alone_follow_links_lags_and_downtime():
     document["jobs"][0]["operations"][0]["lag"] = 7
     document["jobs"][1]["operations"][1]["lag"] = 1
     document["machines"] = [{"id": "M1"}, {"id": "M2", "downtime": [[2, 5]]}]
-    head, end, tail = (times.tolist() for times in times_alone(CompiledShop(document).view))
+    view = CompiledShop(document).view
+    head, end, _ = (times.tolist() for times in times_alone(view))
+    tail = tails(view, across_jobs=True).tolist()
     assert (head, end, tail) == ([10, 0, 5], [12, 3, 9], [0, 7, 3])

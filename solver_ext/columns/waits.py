@@ -10,8 +10,20 @@ from shopsched.solver_ext.tools.arrays import Reals, Ticks
 _DUST = 1e-6
 
 
-def first_lot_done(routes: Routes, work: Work, option: np.ndarray, lot: Reals) -> Ticks:
-    return _done_but_for(routes, work, routes.time_of(quantity_of(routes, option) - lot, option))
+def first_lot_done(routes: Routes, work: Work, option: np.ndarray) -> Ticks:
+    """The end, where all pieces move on together."""
+    done, rest = work.end.copy(), after_first_lot(routes, option)
+    if len(lots := np.flatnonzero(routes.transfer[routes.option_operation[option]])):
+        done[lots] = _done_but_for(routes, work.only(lots), rest[lots])
+    return done
+
+
+def after_first_lot(routes: Routes, option: np.ndarray) -> Ticks:
+    """The work that is left when an option's first lot moves on."""
+    rest, lot = np.zeros(len(option), np.int64), routes.transfer[routes.option_operation[option]]
+    if len(lots := np.flatnonzero(lot)):
+        rest[lots] = routes.time_of(quantity_of(routes, option[lots]) - lot[lots], option[lots])
+    return rest
 
 
 def last_lot_begun(routes: Routes, work: Work, option: np.ndarray, lot: Reals) -> Ticks:
@@ -60,7 +72,7 @@ def too_soon(
     early = work.end[before] - work.start[after]
     if len(lots := np.flatnonzero(lot)):
         one, other = before[lots], after[lots]
-        arrives = first_lot_done(routes, work.only(one), option[one], lot[lots])
+        arrives = first_lot_done(routes, work.only(one), option[one])
         needed = last_lot_begun(routes, work.only(other), option[other], lot[lots])
         early[lots] = np.maximum(arrives - work.start[other], work.end[one] - needed)
         arc, short = _short_of_lots(routes, work, option, one, other, lot[lots])

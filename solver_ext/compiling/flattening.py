@@ -12,19 +12,24 @@ from shopsched.solver_ext.columns.kept import Kept
 from shopsched.solver_ext.columns.materials import Materials
 from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
-from shopsched.solver_ext.columns.waits import first_lot_done
+from shopsched.solver_ext.columns.waits import after_first_lot, first_lot_done
 from shopsched.solver_ext.compiling.queues import Changeovers, Queues
 from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks, firsts, spread
 from shopsched.solver_ext.worktime.hours import Hours
 from shopsched.solver_ext.worktime.stretches import Stretches
 
 
-class FixedTimes(NamedTuple):
-    """By operation, and -FAR for free ones."""
+class Times(NamedTuple):
+    """By operation."""
 
     start: Ticks
     end: Ticks
     passes: Ticks  # when its first lot is done
+
+    def sent(self, arcs: Arcs, which: np.ndarray) -> Ticks:
+        """When the first pieces are passed on along these arcs."""
+        before, is_in_lots = arcs.pairs[0][which], arcs.transfer[which] > 0
+        return np.asarray(np.where(is_in_lots, self.passes[before], self.end[before]))
 
 
 class Flattening:
@@ -77,12 +82,11 @@ class Flattening:
         return self.open_ended(self.routes.calendars.hours(self.routes.machine_ids[machine]))
 
     @cached_property
-    def fixed_times(self) -> FixedTimes:
-        routes, fixed = self.routes, self.fixed
-        passes, lot = fixed.end.copy(), routes.transfer[fixed.operation]
-        rows = np.flatnonzero(lot)
-        passes[rows] = first_lot_done(routes, fixed.work.only(rows), fixed.option[rows], lot[rows])
-        return FixedTimes(*(self.joined(-FAR, each) for each in (fixed.start, fixed.end, passes)))
+    def fixed_times(self) -> Times:
+        """-FAR for free operations."""
+        fixed = self.fixed
+        passes = first_lot_done(self.routes, fixed.work, fixed.option)
+        return Times(*(self.joined(-FAR, each) for each in (fixed.start, fixed.end, passes)))
 
     @cached_property
     def fixed_option(self) -> np.ndarray:
@@ -120,20 +124,11 @@ class Flattening:
         pins = self.fixed.pins
         return np.where(pins.is_settled, pins.setup, self.fixed_changeovers.setup[pins.operation])
 
-    @cached_property
-    def option_rest(self) -> Ticks:
-        """For each option of `routes`, the work that is left when its first lot moves on."""
-        routes = self.routes
-        rest, lot = np.zeros_like(routes.option_duration), routes.transfer[routes.option_operation]
-        if len(options := np.flatnonzero(lot)):
-            quantity = routes.quantity[routes.operation_job[routes.option_operation[options]]]
-            rest[options] = routes.time_of(quantity - lot[options], options)
-        return rest
-
     @property
     def option_handover(self) -> Ticks:
-        """For each option of the shop, the work that is done by then."""
-        return np.asarray((self.routes.option_duration - self.option_rest)[self.options])
+        """For each option of the shop, the work that is done when its first lot moves on."""
+        routes, options = self.routes, self.options
+        return np.asarray(routes.option_duration[options] - after_first_lot(routes, options))
 
     def _open_ended(self, hours: Hours) -> Stretches:
         return hours.open_ended(self.routes.now, self.horizon)

@@ -5,7 +5,7 @@ import numpy as np
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.machines import Arrays
 from shopsched.solver_ext.compiling.overlap import latest_feeder_ends, overlap_arrays
-from shopsched.solver_ext.tools.arrays import FAR, Ticks, firsts, runs
+from shopsched.solver_ext.tools.arrays import FAR, firsts, runs
 
 
 def flow_arrays(flat: Flattening) -> Arrays:
@@ -36,7 +36,7 @@ def _transport(flat: Flattening, kept: np.ndarray) -> Arrays:
     arc, option = runs(flat.option_first, flat.operation_number[arcs.pairs[1][which]])
     which = which[arc]
     gap = arcs.gaps(which, flat.fixed_option[arcs.pairs[0][which]], flat.options[option])
-    ready, arrives = np.full(len(flat.options), -FAR), _sent(flat, which) + gap
+    ready, arrives = np.full(len(flat.options), -FAR), flat.fixed_times.sent(arcs, which) + gap
     np.maximum.at(ready, option, np.where(arrives > routes.now, arrives, -FAR))
     return {
         "arc_transport": np.where(varies, ranges.least, FAR)[kept],
@@ -45,13 +45,6 @@ def _transport(flat: Flattening, kept: np.ndarray) -> Arrays:
         "option_onward": ranges.onward[flat.options],
         "trip_duration": routes.locations.table.ravel(),
     }
-
-
-def _sent(flat: Flattening, which: np.ndarray) -> Ticks:
-    """When fixed work passes its first pieces on along these arcs."""
-    before, times = flat.arcs.pairs[0][which], flat.fixed_times
-    is_in_lots = flat.arcs.transfer[which] > 0
-    return np.asarray(np.where(is_in_lots, times.passes[before], times.end[before]))
 
 
 def _jobs(flat: Flattening) -> Arrays:
@@ -75,7 +68,7 @@ def _after_fixed_work(flat: Flattening) -> Arrays:
     ready = np.maximum(ready, flat.materials.earliest)
     which = np.flatnonzero(routes.is_fixed[arcs.pairs[0]])
     before, after, longest = (each[which] for each in (*arcs.pairs, arcs.longest))
-    np.maximum.at(ready, after, _sent(flat, which) + arcs.least_gap[which])
+    np.maximum.at(ready, after, times.sent(arcs, which) + arcs.least_gap[which])
     latest = np.full(len(ready), FAR)
     np.minimum.at(latest, after, np.where(longest < FAR, times.end[before] + longest, FAR))
     return {

@@ -3,6 +3,7 @@
 import numpy as np
 
 from shopsched.solver_ext.columns.waits import (
+    after_first_lot,
     going_on_with,
     last_lot_begun,
     lots_near,
@@ -66,7 +67,7 @@ def latest_feeder_ends(flat: Flattening, which: np.ndarray, options: np.ndarray)
             routes, work.only(arc), routes.time_of((after + 1) * lot[arc], option[arc])
         )
         to_make = np.append(
-            routes.time_of(after * lot[arc], options[arc]), flat.option_rest[options[at]]
+            routes.time_of(after * lot[arc], options[arc]), after_first_lot(routes, options[at])
         )
         arc = np.append(arc, at)
         needed = np.append(needed, work.start[at]) - lag[arc]

@@ -1,11 +1,11 @@
 """How soon work could be done with no setups and no other job in the way."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from shopsched.solver_ext.columns.staff import Demand
+from shopsched.solver_ext.compiling.flattening import Times
 from shopsched.solver_ext.compiling.machines import calendar_arrays
 from shopsched.solver_ext.compiling.translation import Translation
 from shopsched.solver_ext.objectives.bounds.relaxations import times_alone
@@ -13,20 +13,12 @@ from shopsched.solver_ext.shop.derived import without
 from shopsched.solver_ext.shop.kinds import Rule
 from shopsched.solver_ext.shop.shop import Shop
 from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.tools.arrays import FAR, Ticks, numbered
+from shopsched.solver_ext.tools.arrays import FAR, numbered
 from shopsched.solver_ext.worktime.calendars import Need
 from shopsched.solver_ext.worktime.hours import Hours
 from shopsched.solver_ext.worktime.stretches import ALWAYS, Stretches
 
 _OF_JOBS = {Rule.READY_TIMES, Rule.OVERLAP, Rule.TRANSPORT}
-
-
-class Earliest(NamedTuple):
-    """No schedule has an operation sooner. Fixed work is where it is."""
-
-    start: Ticks
-    end: Ticks
-    passes: Ticks  # when its first lot is done
 
 
 class EmptyShop:
@@ -40,19 +32,18 @@ class EmptyShop:
         return list(np.maximum.reduceat(self.earliest.end, first).tolist())
 
     @cached_property
-    def earliest(self) -> Earliest:
+    def earliest(self) -> Times:
+        """No schedule has an operation sooner. Fixed work is where it is."""
         flat, ticks = self._flat, self._translation.ticks
         times = zip(times_alone(ShopView(self._shop())), flat.fixed_times, strict=True)
-        return Earliest(*(flat.joined(ticks(free), at[flat.fixed.operation]) for free, at in times))
+        return Times(*(flat.joined(ticks(free), at[flat.fixed.operation]) for free, at in times))
 
     def arrival(self, step: int) -> int:
         """When all that it waits for lets it start."""
-        arcs, (_, end, passes) = self._flat.arcs, self.earliest
+        arcs = self._flat.arcs
         first, by_target = arcs.into
         which = by_target[first[step] : first[step + 1]]
-        before = arcs.pairs[0][which]
-        sent = np.where(arcs.transfer[which] > 0, passes[before], end[before])
-        return int((sent + arcs.least_gap[which]).max(initial=-FAR))
+        return int((self.earliest.sent(arcs, which) + arcs.least_gap[which]).max(initial=-FAR))
 
     def _shop(self) -> Shop:
         """It has only what the jobs ask, and an idle machine for each set of working hours."""

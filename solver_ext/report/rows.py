@@ -152,11 +152,8 @@ def _transport_fields(timetable: Timetable) -> Iterator[tuple[str, np.ndarray, I
         return
     arc = np.flatnonzero(timetable.trips)
     sender, trip = before[arc], timetable.trips[arc]
-    leaves, lot = timetable.end[sender], routes.transfer[sender]
-    if len(lots := np.flatnonzero(lot)):
-        work, option = timetable.work.only(sender[lots]), timetable.option[sender[lots]]
-        leaves[lots] = first_lot_done(routes, work, option, lot[lots])
-    leaves += routes.lag[sender]
+    done = first_lot_done(routes, timetable.work.only(sender), timetable.option[sender])
+    leaves = done + routes.lag[sender]
     order = np.argsort(leaves + trip, kind="stable")  # the last assignment to a row stands
     steps, origin = after[arc[order]], timetable.machine[sender[order]]
     yield "transport", steps, _units(routes.clock, trip[order])

@@ -311,6 +311,11 @@ class Shop:
         return math.isqrt(len(self.trip_duration)) - 1
 
     @property
+    def has_rosters(self) -> bool:
+        """Whether the capacity of any resource changes."""
+        return len(self.level_time) > len(self.resource_rate)
+
+    @property
     def has_handovers(self) -> bool:
         return bool(self.need_hands_over.any())
 

@@ -129,7 +129,7 @@ class _Tokens:
     """One run through some operations: of those that can have their tools, the first goes."""
 
     def __init__(self, all_work: Deadlocks, wanted: list[int], kept: list[int]) -> None:
-        self._all, self._shop, self._wanted = all_work, all_work.shop, wanted
+        self._all, self._shop = all_work, all_work.shop
         self._rank = {operation: rank for rank, operation in enumerate(wanted)}
         self._kept: dict[int, Counter[int]] = {  # by each, the amounts of its tools
             each: Counter({self._tools(each)[0]: self._shop.kept_amount[each]}) for each in kept

@@ -140,6 +140,5 @@ def runs_of(shop: Shop, view: ShopView) -> Runs:
 def rigid_options(shop: Shop) -> Flags:
     """Those that share their machine with no other, and that no calendar can pause."""
     is_steady = (shop.machine_calendar == NONE) & (shop.machine_batch_size == 0)
-    has_rosters = len(shop.level_time) > len(shop.resource_rate)
-    may_pause = has_rosters & (shop.option_demand != NONE)
+    may_pause = shop.has_rosters & (shop.option_demand != NONE)
     return np.asarray(is_steady[shop.option_machine] & ~may_pause, np.uint8)

@@ -152,7 +152,7 @@ cdef bint _take(Moves moves, int variant, Spot spot) noexcept nogil:
     moves.draft.take(variant)
     if variant == moves.skip[choice]:
         for index in range(moves.dependent_first[choice], moves.dependent_first[choice + 1]):
-            if not _give_way(moves, moves.dependent[index], choice):
+            if not _give_way(moves, moves.dependent[index]):
                 return False
         return True
     for index in range(moves.draft.need_first[variant], moves.draft.need_first[variant + 1]):
@@ -168,8 +168,8 @@ cdef bint _take(Moves moves, int variant, Spot spot) noexcept nogil:
     return True
 
 
-cdef bint _give_way(Moves moves, int variant, int skipped) noexcept nogil:
-    """A variant that needs the skipped choice gives way to any other that does not."""
+cdef bint _give_way(Moves moves, int variant) noexcept nogil:
+    """A variant that needs a skipped choice gives way to any other that needs none."""
     cdef int choice = moves.draft.variant_choice[variant], other, need, turn
     cdef int count = _variants(moves, choice), offset = random_below(&moves.random, count)
     if moves.draft.variant[choice] != variant:

@@ -65,7 +65,6 @@ def list_annealer(shop: Shop, view: ShopView) -> ListAnnealer:
 
 
 def _can_run_backwards(shop: Shop) -> bool:
-    has_rosters = len(shop.level_time) > len(shop.resource_rate)
     has_fixed_work = len(shop.block_start) or len(shop.load_start) or len(shop.taken_start)
     is_one_way = shop.has_overlaps or shop.keeps_tools
-    return not (len(shop.stretch_start) or has_rosters or has_fixed_work or is_one_way)
+    return not (len(shop.stretch_start) or shop.has_rosters or has_fixed_work or is_one_way)

@@ -1,7 +1,9 @@
 """Each method runs where it should, can be switched off, and accounts for its time and gain."""
 
 import json
+import re
 from functools import partial
+from pathlib import Path
 
 import pytest
 
@@ -99,3 +101,11 @@ def test_the_gains_add_up_to_the_fall_of_the_objective(shop):
     gains, seconds = zip(*((each.gain, each.seconds) for each in trial.methods), strict=True)
     assert sum(gains) == pytest.approx(trial.history[0][1] - trial.objective)
     assert 0 < sum(seconds) < trial.seconds
+
+
+def test_the_manual_has_every_method_in_its_table():
+    page = (Path(__file__).parents[3] / "docs/hybrid.md").read_text("utf-8")
+
+    cells = re.findall(r"\| (`[^|]+`) \|$", page, re.MULTILINE)
+
+    assert set(re.findall(r"`(.+?)`", " ".join(cells))) == set(METHODS)

@@ -131,14 +131,17 @@ class Floor:
         elif machine == planned.machine and planned.takes_time:
             crews.append(during(planned.crew, start, FAR))
         first = crews[0] if crews else planned.crew
+        lasts = isinstance(stated, Actual | Fixed) and (
+            bool(stated.remaining) or stated.end not in (None, stated.start)
+        )
         off_shift = chain.from_iterable(
-            situation.crews(step, machine, first, accepts)
+            situation.crews(step, machine, first, accepts, lasts)
             for accepts in (ever_works, lambda _: True)
         )
         for crew in chain(
             crews,
             islice(
-                situation.crews(step, machine, first, is_there),
+                situation.crews(step, machine, first, is_there, lasts),
                 _MOST_CREWS if any_crew or stated.resources is None else 0,
             ),
             () if crews else [next(off_shift, ())],

@@ -149,12 +149,13 @@ class Situation:
         return min(self.need(step, option), self.clock.need(None, piece, pieces))
 
     def crews(
-        self, step: Step, machine: str, first: Crew, accepts: Callable[[Crew], bool]
+        self, step: Step, machine: str, first: Crew, accepts: Callable[[Crew], bool], lasts: bool
     ) -> Iterator[Crew]:
-        """Who could do the step there, beginning with those in `first`."""
+        """Who could do the step there, beginning with those in `first`. A step that needs no time
+        needs nobody, unless the floor says that it `lasts`."""
         options: list[Option | None] = [*self.options(step, machine)] or [None]
         for option in options:
-            if option is None or self.need(step, option):
+            if lasts or option is None or self.need(step, option):
                 yield from self.staff.crews(
                     self.demand(step, machine, option), accepts, dict(first)
                 )

@@ -29,6 +29,15 @@ def test_running_work_keeps_its_people_and_waits_for_them(fitting):
     assert "wait for Ann" in new.warnings[0]
 
 
+def test_a_step_of_no_time_that_is_reported_as_running_takes_its_people():
+    jobs = [job("P", ("A", 0, FIT)), job("Q", ("B", 4, FIT), release=2)]
+    plan = Plan.solved(jobs, resources=FITTERS[:1])
+
+    new = plan.then(now=1, freeze=10, actuals=[actual("P1", 0, remaining=5)])
+
+    assert (new.crew("P1"), new.span("P1"), new.span("Q1")) == (["Ann"], (0, 6), (6, 10))
+
+
 def test_interrupted_work_goes_to_somebody_else(fitting):
     new = fitting.then(now=4, downtime={"Ann": [[4, 300]]}, interrupt=[named("P1")])
 

@@ -92,15 +92,19 @@ def _as_a_job(variant: Variant, ids: dict[str, list[str]]) -> Job:
     return job.model_copy(update={**after(job.after), "operations": steps})
 
 
-def _never_finished(request: Request) -> set[str]:
-    """A machine that retires before all work can be over is not to be counted on."""
-    routes = Routes(request)
+def in_service(routes: Routes) -> np.ndarray:
+    """By option. A machine that retires before all work can be over is not to be counted on."""
     needed_until = routes.now
     if (routes.option_retires < FAR).any():
         expected = outlook(routes, routes.now)
         needed_until = int(min(expected.settled + expected.length, FAR - 1))
-    in_service = (routes.option_retires > needed_until) | (routes.option_duration == 0)
-    can_run = np.logical_or.reduceat(routes.option_fits & in_service, routes.option_first[:-1])
+    return np.asarray((routes.option_retires > needed_until) | (routes.option_duration == 0))
+
+
+def _never_finished(request: Request) -> set[str]:
+    routes = Routes(request)
+    is_usable = routes.option_fits & in_service(routes)
+    can_run = np.logical_or.reduceat(is_usable, routes.option_first[:-1])
     return {routes.operation_job_ids[step] for step in np.flatnonzero(~can_run).tolist()}
 
 

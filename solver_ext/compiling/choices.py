@@ -10,7 +10,7 @@ import numpy as np
 
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.staff import Crew
-from shopsched.solver_ext.columns.variants import Variant, Variants
+from shopsched.solver_ext.columns.variants import Variant, Variants, in_service
 from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.planned import Planned, Row
 from shopsched.solver_ext.compiling.translation import Translation
@@ -195,7 +195,13 @@ class Choices:
             there = [way.get((machine, station), way.get((machine, NONE), NONE)) for way in ways]
             if NONE not in there:
                 seats[machine, station] = there
-        return _Group(members, seats) if seats else None
+        lasting = {at: ways for at, ways in seats.items() if self._in_service[ways].all()}
+        return _Group(members, lasting or seats) if seats else None
+
+    @cached_property
+    def _in_service(self) -> np.ndarray:
+        """By the shop's options."""
+        return np.asarray(in_service(self._routes)[self._flat.options])
 
     def _keep_to_the_plan(self) -> None:
         planned = self.shop.planned_option

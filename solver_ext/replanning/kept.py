@@ -15,6 +15,7 @@ from shopsched.solver_ext.schema.open_work import open_work, planned_work
 from shopsched.solver_ext.schema.pieces import sharing_pieces
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.search.keeping.order import old_order
+from shopsched.solver_ext.search.keeping.policy import with_stranded_as_new
 from shopsched.solver_ext.shop.shop import Placement
 from shopsched.solver_ext.shop.view import ShopView
 from shopsched.solver_ext.supplied import Supplied
@@ -55,7 +56,9 @@ class Holders:
         if slot.start > self._last_start.get(slot.place, -FAR):
             self._last_start[slot.place], self._of[slot.place] = slot.start, {}
         if slot.start == self._last_start[slot.place]:
-            self._of[slot.place][step] = [each for each in step.after if each.job is step.job]
+            due = (each for each in step.after if each.job is step.job)
+            # One that was interrupted has had the part already.
+            self._of[slot.place][step] = [each for each in due if not each.stated.parts]
 
     def in_the_way(self, step: Step, slot: Slot) -> str | None:
         """The machine or tool that others still kept when the slot began."""
@@ -126,7 +129,8 @@ def frozen_into_oversteps(request: Request) -> set[Key]:
     compiled = compile_request(request)
     shop, placement = compiled.shop, Placement.empty()
     if shop.operations:
-        placement = Evaluator(shop, view := ShopView(shop)).timed(old_order(shop, view))
+        shop, view = with_stranded_as_new(shop, ShopView(shop))
+        placement = Evaluator(shop, view).timed(old_order(shop, view))
     found = set[Key]()
     for holder, intruders in compiled.oversteps(placement):
         found |= frozen & intruders or frozen & {holder}

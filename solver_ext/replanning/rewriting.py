@@ -21,8 +21,8 @@ _SETUP_FIELDS = ("setup", "setup_start", "setup_end", "setup_resources")
 
 
 class Rewriting:
-    def __init__(self, situation: Situation, past: Past, slots: Slots, stopped: Slots) -> None:
-        self._situation, self._past, self._slots, self._stopped = situation, past, slots, stopped
+    def __init__(self, situation: Situation, past: Past, slots: Slots) -> None:
+        self._situation, self._past, self._slots = situation, past, slots
         self._units = situation.clock.units
 
     def write_plan(self, document: Document) -> None:

@@ -43,10 +43,7 @@ def new_request(
         bookings = Bookings(situation, past, barred)
         refuse(bookings.faults, changes)
         held = Held(situation, past, bookings, stations, stopped, barred, let_go)
-        document, rewriting = (
-            request_document(revised),
-            Rewriting(situation, past, held.slots, stopped),
-        )
+        document, rewriting = request_document(revised), Rewriting(situation, past, held.slots)
         rewriting.write_plan(document)
         rewriting.write_setups(document, stations)
         parted = part_from_retired_machines(document, situation, past.slots)

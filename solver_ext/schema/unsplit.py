@@ -45,7 +45,7 @@ def _unsplit(job: Job, ovens: Container[str]) -> Job:
         each.id: name
         for name, lots in groups.items()
         if len(lots) > 1 and all(_is_plain(lot, ovens) and lot.id not in hurried for lot in lots)
-        if len({tuple(way.machine for way in options_of(lot)) for lot in lots}) == 1
+        if len(set(map(_places, lots))) == 1
         for each in lots
     }
     if not whole:
@@ -62,6 +62,10 @@ def _unsplit(job: Job, ovens: Container[str]) -> Job:
             ties |= {"same_machine_as": None} if partner == name else {}
             route.append(step.model_copy(update=ties))
     return job.model_copy(update={"operations": route})
+
+
+def _places(lot: Operation) -> tuple[tuple[str | None, int | None], ...]:
+    return tuple((way.machine, getattr(way, "station", None)) for way in options_of(lot))
 
 
 def _is_plain(lot: Operation, ovens: Container[str]) -> bool:

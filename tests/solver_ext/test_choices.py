@@ -343,3 +343,18 @@ def test_steps_that_shared_a_machine_may_all_be_over():
     steps = [step(id="1", done=True), step(id="2", done=True, same_machine_as="1"), step("B")]
 
     assert [row.machine for row in solved(job("J", *steps)).operations] == ["B"]
+
+
+def test_lots_that_each_return_to_their_own_station_are_not_planned_as_one_step():
+    first = {"machine": "A", "unit_duration": 5}
+    back = first | {"same_machine_as": "1"}
+    route = [first, {"machine": "B", "duration": 1, "max_lag": 0}, back]
+    document = {
+        "jobs": [{"id": "P", "quantity": 2, "lot_size": 1, "operations": route}],
+        "machines": [{"id": "A", "capacity": 2}, {"id": "B"}],
+        "solver": {"iterations": 500, "threads": 1},
+    }
+
+    schedule = solve(document).schedule
+
+    assert schedule.objective == 12

@@ -335,3 +335,13 @@ def test_a_fact_that_took_no_time_by_an_option_that_needs_none_has_kept_nothing(
     other = job(step("D", 3, uses=["Tank"]), id="Q")
 
     assert starts(shop(job(first, step("B", 4)), other, **TANK)) == [0, 0, 0]
+
+
+def test_a_part_whose_next_step_was_interrupted_has_left_its_blocking_machine():
+    begun = step("B", 5, release=20, parts=[{"machine": "B", "start": 2, "end": 3}])
+    document = shop([booked(0, end=2), begun], [step("A", 4)], now=3, **blocking("A"))
+    plan = Plan.solved(document.pop("jobs"), **document)
+
+    later = plan.then(now=5)
+
+    assert (later.span("Q1"), later.warnings) == ((3, 7), [])

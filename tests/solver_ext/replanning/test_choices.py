@@ -1,8 +1,10 @@
 """Replans of jobs with routes, a `skip_cost`, or steps that share a machine."""
 
+import threading
+
 import pytest
 
-from shopsched import InvalidRequest, reschedule
+from shopsched import InvalidRequest, reschedule, solve
 from shopsched.solver_ext.replanning import replan
 from tests.solver_ext.test_choices import TWO_WAYS, either, job, routed, routes_of, step
 from tests.support.replans import Plan
@@ -143,3 +145,16 @@ def test_a_step_follows_a_report_to_its_machine_and_is_parted_from_one_that_reti
     parted = moved.then(now=5, downtime={"B": [[5, 10**9]]})
     assert parted.rows["P2"].machine == "A"
     assert "loses its `same_machine_as`" in parted.warnings[-1]
+
+
+def test_steps_that_share_a_machine_leave_one_that_retires_before_any_search():
+    steps = either(A=2, B=3) | {"lag": 10}, either(A=2, B=3) | {"same_machine_as": "1"}
+    plan = Plan.solved([job("P", *steps)])
+    changes = {"now": 0, "downtime": {"A": [[5, 10**9]]}}
+    request, _ = reschedule(plan.request, plan.schedule, changes)
+    cancel = threading.Event()
+    cancel.set()
+
+    rows = solve(request, cancel=cancel).schedule.operations
+
+    assert [row.machine for row in rows] == ["B", "B"]

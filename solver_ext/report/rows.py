@@ -20,6 +20,7 @@ from shopsched.solver_ext.report.warnings import (
     warnings_about_attributes,
     warnings_about_fixed_work,
     warnings_about_locations,
+    warnings_about_transfers,
 )
 from shopsched.solver_ext.schema.jobs import EarlierPart
 from shopsched.solver_ext.schema.keys import step_and_lot
@@ -72,6 +73,7 @@ def build_schedule(
             *supplies.warnings(purchases),
             *warnings_about_attributes(routes),
             *warnings_about_locations(routes),
+            *warnings_about_transfers(timetable),
             *warnings_about_fixed_work(timetable),
         ],
         metrics=values,

@@ -57,6 +57,19 @@ def warnings_about_locations(routes: Routes) -> list[str]:
     ][:_MOST_OF_A_KIND]
 
 
+def warnings_about_transfers(timetable: Timetable) -> list[str]:
+    """A load takes all its pieces at its start and gives them at its end, so it cannot overlap."""
+    routes, arcs = timetable.routes, timetable.flat.arcs
+    before, after = (ends[arcs.transfer > 0] for ends in arcs.pairs)
+    in_load = routes.batch_size[timetable.machine] > 0
+    overlaps = (in_load[before] | in_load[after]) & (timetable.start[after] < timetable.end[before])
+    return [
+        f"By its `transfer`, {routes.describe(step)} overlaps the next step, although one of them "
+        "runs in a load. Leave out `transfer`, unless pieces can join or leave that load."
+        for step in np.unique(before[overlaps])[:_MOST_OF_A_KIND].tolist()
+    ]
+
+
 def _cramped(timetable: Timetable) -> Iterator[str]:
     routes = timetable.routes
     for step in np.flatnonzero(timetable.lacks_room).tolist():

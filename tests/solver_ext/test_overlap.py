@@ -139,3 +139,17 @@ def test_the_second_lot_decides_when_the_feeder_stops_right_after_its_first():
     schedule = shopsched.solve({"machines": machines, "jobs": jobs, "solver": SOLVER}).schedule
 
     assert [(row.start, row.end) for row in schedule.operations] == [(0, 125), (93, 165)]
+
+
+@pytest.mark.parametrize(("oven", "warned"), [("A", 1), ("B", 1), ("C", 0)])
+def test_an_overlap_with_a_load_gets_a_warning(oven, warned):
+    route = [{"machine": name, "unit_duration": 1} for name in "ABC"]
+    route[0]["transfer"] = 10
+    machines = [{"id": name} | ({"batch_size": 50} if name == oven else {}) for name in "ABC"]
+    jobs = [{"id": "P", "quantity": 50, "operations": route}]
+
+    schedule = shopsched.solve({"jobs": jobs, "machines": machines, "solver": SOLVER}).schedule
+
+    assert ["operation 1 of job P overlaps" in each for each in schedule.warnings] == [
+        True
+    ] * warned

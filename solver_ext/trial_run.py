@@ -209,7 +209,7 @@ class _Attempt:
 
     def _search_with_lots(self, lots: LotsOfShop, cancel: threading.Event) -> None:
         shop, settings, trial = self._shop, self._settings, self._trial
-        is_fresh = trial.best is None and not shop.keeps_plan
+        is_fresh = trial.best is None and not (shop.keeps_plan or trial.interrupted)
         if is_fresh and UNSPLIT.may_search(shop) and not suits_sequencing(shop):
             with trial.ledger.running(UNSPLIT.name):
                 self._start_unsplit(cancel)

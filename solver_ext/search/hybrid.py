@@ -63,6 +63,9 @@ def run_hybrid(shop: Shop, view: ShopView, settings: Solver, threads: int, trial
         relaxed.pass_on()
         return relaxed.trial.best
 
+    if trial.interrupted and not shop.is_graph:  # a relaxation would only delay the first plan
+        _run(shop, view, trial, *_policy_for(shop, is_fitting=False), settings.seed, threads)
+        return
     if shop.has_handovers and shop.operations <= _FEW_OPERATIONS and shop.pausable.all():
         search_instead(without_handovers(shop), _SHARE_WITHOUT_HANDOVERS)
     if suits_allotting(shop):

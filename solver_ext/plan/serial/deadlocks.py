@@ -6,7 +6,7 @@ They are found with no clock, by passing the tools round as tokens.
 import random
 from bisect import insort
 from collections import Counter, defaultdict
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -28,9 +28,13 @@ class _Outcome(NamedTuple):
     order: list[int]
 
 
+_Need = tuple[list[int], int]  # the resources that could meet it, and the amount
+
+
 class Deadlocks:
     def __init__(self, shop: Shop) -> None:
         self.shop, self._known = shop, _known.setdefault(shop, {})
+        self.ways, self.tools, self._needs = cache(self._ways), cache(self._tools), cache(self._of)
         self._kept = owners(shop.release_first)  # of each release
         self._holder = shop.kept_holder[self._kept]
 
@@ -99,7 +103,34 @@ class Deadlocks:
 
     @cached_property
     def peak(self) -> list[int]:
-        return list(np.maximum.reduceat(self.shop.level_capacity, self.shop.level_first[:-1]))
+        peaks = np.maximum.reduceat(self.shop.level_capacity, self.shop.level_first[:-1])
+        return list(peaks.tolist())
+
+    @cached_property
+    def is_station(self) -> list[bool]:
+        """For each thing that is kept."""
+        shop = self.shop
+        return list(shop.resource_is_station[shop.kept_tool[shop.kept_tool_first[:-1]]].tolist())
+
+    def _tools(self, kept: int) -> list[int]:
+        first = self.shop.kept_tool_first
+        return list(self.shop.kept_tool[first[kept] : first[kept + 1]].tolist())
+
+    def _ways(self, operation: int) -> list[list[_Need]]:
+        """What its options need, the planned one first."""
+        shop = self.shop
+        options = range(*shop.option_first[operation : operation + 2])
+        ranked = sorted(options, key=lambda option: option != shop.planned_option[operation])
+        return [self._needs(int(shop.option_demand[option])) for option in ranked]
+
+    def _of(self, demand: int) -> list[_Need]:
+        shop = self.shop
+        needs = range(*shop.need_first[demand : demand + 2]) if demand != NONE else ()
+        groups = ((shop.need_group[need], int(shop.need_amount[need])) for need in needs)
+        return [
+            (shop.member_resource[slice(*shop.member_first[group : group + 2])].tolist(), amount)
+            for group, amount in groups
+        ]
 
     def _depth_first(self, operations: list[int]) -> list[int]:
         """Each comes only when something needs it."""
@@ -131,9 +162,10 @@ class _Tokens:
     def __init__(self, all_work: Deadlocks, wanted: list[int], kept: list[int]) -> None:
         self._all, self._shop = all_work, all_work.shop
         self._rank = {operation: rank for rank, operation in enumerate(wanted)}
-        self._kept: dict[int, Counter[int]] = {  # by each, the amounts of its tools
-            each: Counter({self._tools(each)[0]: self._shop.kept_amount[each]}) for each in kept
-        }
+        self._kept: dict[int, dict[int, int]] = {}  # by each, the amounts of its tools
+        self._taken: dict[int, int] = {}  # their sums
+        for each in kept:
+            self._keep(each, {all_work.tools(each)[0]: int(self._shop.kept_amount[each])})
         self._order: list[int] = []
         self._to_release = Counter(kept for each in wanted for kept in all_work.released[each])
         self._awaited, self._after = Counter[int](), defaultdict[int, list[int]](list)
@@ -155,47 +187,36 @@ class _Tokens:
                 oversteps += not is_swap
                 swaps += is_swap and self._shop.has_setups
                 for operation in ring:
-                    self._go(operation, self._crew(operation, by_force=True) or Counter())
+                    self._go(operation, self._crew(operation, by_force=True) or {})
         return _Outcome(oversteps, swaps, self._order)
 
-    def _tools(self, kept: int) -> list[int]:
-        first = self._shop.kept_tool_first
-        return list(self._shop.kept_tool[first[kept] : first[kept + 1]])
-
-    def _needs(self, option: int) -> list[tuple[list[int], int]]:
-        shop, demand = self._shop, self._shop.option_demand[option]
-        needs = range(*shop.need_first[demand : demand + 2]) if demand != NONE else ()
-        groups = ((shop.need_group[need], shop.need_amount[need]) for need in needs)
-        return [
-            (list(shop.member_resource[slice(*shop.member_first[group : group + 2])]), amount)
-            for group, amount in groups
-        ]
-
-    def _options(self, operation: int) -> list[int]:
-        options = range(*self._shop.option_first[operation : operation + 2])
-        return sorted(options, key=lambda option: option != self._shop.planned_option[operation])
-
-    def _is_station(self, kept: int) -> bool:
-        return bool(self._shop.resource_is_station[self._tools(kept)[0]])
-
-    def _crew(self, operation: int, *, by_force: bool = False) -> Counter[int] | None:
+    def _crew(self, operation: int, *, by_force: bool = False) -> dict[int, int] | None:
         """A station that it is the last to leave is free for it."""
-        taken = Counter[int]()
-        for kept, tools in () if by_force else self._kept.items():
-            is_last = self._to_release[kept] == 1 and kept in self._all.released[operation]
-            taken.update({} if is_last and self._is_station(kept) else tools)
-        for option in self._options(operation):
-            crew = Counter[int]()
-            for members, amount in self._needs(option):
-                free = (m for m in members if taken[m] + crew[m] + amount <= self._all.peak[m])
+        work = self._all
+        left = [k for k in work.released[operation] if work.is_station[k] and self._is_last(k)]
+        taken, peak = {} if by_force else self._taken, work.peak
+        for kept in () if by_force else filter(self._kept.__contains__, left):
+            taken = taken | {tool: taken[tool] - n for tool, n in self._kept[kept].items()}
+        for needs in work.ways(operation):
+            crew: dict[int, int] = {}
+            for members, amount in needs:
+                free = (m for m in members if taken.get(m, 0) + crew.get(m, 0) + amount <= peak[m])
                 if (member := next(free, None)) is None:
                     break
-                crew[member] += amount
+                crew[member] = crew.get(member, 0) + amount
             else:
                 return crew
         return None
 
-    def _go(self, operation: int, crew: Counter[int]) -> None:
+    def _is_last(self, kept: int) -> bool:
+        return self._to_release[kept] == 1
+
+    def _keep(self, kept: int, tools: dict[int, int]) -> None:
+        self._kept[kept] = tools
+        for tool, amount in tools.items():
+            self._taken[tool] = self._taken.get(tool, 0) + amount
+
+    def _go(self, operation: int, crew: dict[int, int]) -> None:
         self._order.append(operation)
         self._ready.remove(operation)
         for other in self._after[operation]:
@@ -205,10 +226,11 @@ class _Tokens:
         for kept in self._all.released[operation]:
             self._to_release[kept] -= 1
             if not self._to_release[kept]:
-                self._kept.pop(kept, None)
+                for tool, amount in self._kept.pop(kept, {}).items():
+                    self._taken[tool] -= amount
         for kept in filter(self._to_release.__getitem__, self._all.held[operation]):
-            most = self._shop.kept_amount[kept]
-            self._kept[kept] = Counter({tool: min(crew[tool], most) for tool in self._tools(kept)})
+            most, tools = int(self._shop.kept_amount[kept]), self._all.tools(kept)
+            self._keep(kept, {tool: min(crew[tool], most) for tool in tools if tool in crew})
 
     def _ring(self) -> tuple[list[int], bool]:
         """Operations that can trade their stations. Or else one that has to overstep."""
@@ -216,14 +238,14 @@ class _Tokens:
             tool: operation
             for operation in self._ready
             for kept in self._all.released[operation]
-            if kept in self._kept and self._to_release[kept] == 1 and self._is_station(kept)
-            for tool in +self._kept[kept]
+            if kept in self._kept and self._is_last(kept) and self._all.is_station[kept]
+            for tool in self._kept[kept]
         }
         for operation in self._ready:
             ring: list[int] = []
             while operation != NONE and operation not in ring:
                 ring.append(operation)
-                needs = chain.from_iterable(map(self._needs, self._options(operation)))
+                needs = chain.from_iterable(self._all.ways(operation))
                 stations = (leaving.get(members[0], operation) for members, _ in needs)
                 operation = next((other for other in stations if other != operation), NONE)
             if operation != NONE:

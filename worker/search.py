@@ -116,10 +116,20 @@ class Search:
             schedule.objective,
             schedule.lower_bound,
             pack(schedule.document()),
-            pack(statistics(self._request, schedule).document()),
+            pack(statistics(self._request, schedule).document() | _outcome(self._request, schedule)),
             Misses.of(schedule.violations),
             list(map(storable, schedule.warnings)),
         )
+
+
+def _outcome(request: Request, schedule: Schedule) -> dict[str, object]:
+    """Kept with the statistics, so that a list of runs need not load their schedules."""
+    has_dues = any(job.due is not None or job.due_window for job in request.jobs)
+    last = max(schedule.jobs, key=lambda job: job.completion, default=None)
+    return {
+        "late_jobs": sum(job.tardiness > 0 for job in schedule.jobs) if has_dues else None,
+        "end_at": last.completion_at if last else None,
+    }
 
 
 def _resumable(solver: Solver) -> bool:

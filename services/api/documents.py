@@ -127,6 +127,8 @@ class Statistics(BaseModel):
     machines: list[MachineUse] = []
     resources: list[ResourceUse] = []
     bottleneck: str | None = Field(None, description="A machine or a resource.")
+    late_jobs: int | None = Field(None, description="Null if no job has a due date.")
+    end_at: str | None = Field(None, description="When all work is done, if the plan has dates.")
 
 
 class Health(BaseModel):

@@ -68,3 +68,20 @@ def test_no_objective_is_cut_off(page, server):
         }"""
     )
     assert shown >= needed
+
+
+def test_the_list_of_runs_says_what_came_of_each(page, server):
+    start = {"start": "2027-03-01T06:00", "time_unit": "hour"}
+    results = {
+        "Overdue": (start, {"due": 1}, "1 job lateAll done Mon 1 Mar 08:00"),
+        "In time": ({}, {"due": 2}, "No job is late"),
+        "Dated": (start, {}, "All done Mon 1 Mar 08:00"),
+        "Bare": ({}, {}, "Score 2"),
+    }
+    for name, (clock, due, _) in results.items():
+        job = {"id": "A", "operations": [{"machine": "Saw", "duration": 2}], **due}
+        server.api.solve({"name": name, "jobs": [job], **clock})
+    page.goto(server.url)
+    for name, (_, _, result) in results.items():
+        row = page.locator("#runs tr", has=page.get_by_role("link", name=name, exact=True))
+        expect(row.locator("td.result")).to_have_text(result)

@@ -1,4 +1,5 @@
 import { element } from "./dom.js";
+import { count } from "./format.js";
 
 const LABELS = {
   queued: "Waiting",
@@ -17,6 +18,8 @@ export const statusClass = (run) => `status ${isMissing(run) ? "failed" : run.st
 const isMissing = (run) => run.feasible === false && !isActive(run);
 
 export const statusBadge = (run) => element("span", { class: statusClass(run) }, statusLabel(run));
+
+export const lateness = (jobs) => (jobs ? `${count(jobs, "job")} late` : "No job is late");
 
 export const nameOf = (run) => run.name || `Run ${run.id.slice(-6)}`;
 

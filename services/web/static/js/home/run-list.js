@@ -1,9 +1,9 @@
 // The runs that belong to no shop, newest first, with their live status.
 
 import { byId, element, fill } from "../dom.js";
-import { duration, moment, number, words } from "../format.js";
+import { duration, moment, number, when, words } from "../format.js";
 import { get, pause, whenVisible } from "../polling.js";
-import { isActive, secondsSearched, splitName, statusBadge } from "../status.js";
+import { isActive, lateness, secondsSearched, splitName, statusBadge } from "../status.js";
 import { table } from "../table.js";
 
 const PAGE = 15;
@@ -33,7 +33,7 @@ const COLUMNS = [
     kind: "objective optional quiet",
     cell: (run) => words(run.objective_name),
   },
-  { title: "Score", kind: "figure quiet", cell: (run) => number(run.objective) },
+  { title: "Result", kind: "result", cell: result },
   {
     title: "Took",
     kind: "figure optional",
@@ -41,6 +41,21 @@ const COLUMNS = [
   },
   { title: "Created", kind: "figure quiet", cell: (run) => moment(run.created_at) },
 ];
+
+/** The score is the last resort: it means something only beside the objective. */
+function result({ objective, outcome: { late_jobs: late = null, end_at: end } }) {
+  const done = end && `All done ${when(end)}`;
+  if (late === null) return done || (objective === null ? "–" : `Score ${number(objective)}`);
+  return [lateness(late), done && element("p", { class: "note" }, done)];
+}
+
+/** A run's outcome is fetched again only when the run has found a better schedule. */
+async function withOutcome(run, earlier = []) {
+  const same = earlier.find(({ id, objective }) => id === run.id && objective === run.objective);
+  if (same || run.objective === null) return { ...run, outcome: same?.outcome ?? {} };
+  const { late_jobs, end_at } = await get(run.links.statistics).catch(() => ({})); // if deleted
+  return { ...run, outcome: { late_jobs, end_at } };
+}
 
 export async function followRuns() {
   const cursors = []; // of the pages that lead to the one shown
@@ -56,6 +71,7 @@ export async function followRuns() {
       ...(cursors.length && { cursor: cursors.at(-1) }),
     });
     const page = await get(`/v1/runs?${query}`);
+    page.runs = await Promise.all(page.runs.map((run) => withOutcome(run, shown?.runs)));
     if (JSON.stringify(page) !== JSON.stringify(shown)) show(page, cursors.length === 0);
     shown = page;
     await Promise.race([

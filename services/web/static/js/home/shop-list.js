@@ -1,9 +1,9 @@
 // The shops, each with how its plan stands.
 
 import { byId, element, fill } from "../dom.js";
-import { ago, count } from "../format.js";
+import { ago } from "../format.js";
 import { get, pause, whenVisible } from "../polling.js";
-import { shopBadge, shopPage } from "../status.js";
+import { lateness, shopBadge, shopPage } from "../status.js";
 
 const POLL_MILLISECONDS = 3000;
 
@@ -28,8 +28,7 @@ export async function followShops() {
 
 async function outcomeOf(id) {
   const run = await get(`/v1/runs/${id}`);
-  const comparison = await get(`${run.links.comparison}?base=${id}`);
-  return { run, late: comparison.after.late_jobs };
+  return { run, late: (await get(run.links.statistics)).late_jobs };
 }
 
 function tile(shop, outcome) {
@@ -41,8 +40,8 @@ function tile(shop, outcome) {
       text,
     );
   const hasMisses = outcome?.run.feasible === false;
-  const lateness = outcome?.late ? `${count(outcome.late, "job")} late` : "No job is late";
-  const verdict = lateness + (hasMisses ? "; the plan misses a rule" : "");
+  const timing = outcome?.late === null ? "It has a plan" : lateness(outcome?.late);
+  const verdict = timing + (hasMisses ? "; the plan misses a rule" : "");
   return element(
     "li",
     { class: "card" },

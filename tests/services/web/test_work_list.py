@@ -1,4 +1,5 @@
 import re
+from datetime import UTC, datetime
 
 from playwright.sync_api import expect
 
@@ -41,3 +42,12 @@ def test_a_days_work_prints_on_a4_a_page_for_each_machine(page, server):
     page.get_by_label("For").select_option("")
     sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)", page.pdf(prefer_css_page_size=True))
     assert [tuple(round(float(side)) for side in size) for size in sizes] == [A4_POINTS, A4_POINTS]
+
+
+def test_the_list_opens_on_the_day_of_the_next_work(page, server):
+    page.clock.set_fixed_time(datetime(2027, 3, 1, 12, tzinfo=UTC))
+    jobs = [job("Done", 2, "Saw"), job("Next", 2, "Saw") | {"release": 50}]
+    run = server.api.solve({"start": "2027-03-01T06:00", "time_unit": "hour", "jobs": jobs})
+    visit(page, server, run)
+    page.get_by_role("link", name="Work lists").click()
+    expect(page.locator(".sheet header")).to_have_text("SawWed 3 Mar")

@@ -64,6 +64,15 @@ function daysOf(axis, tasks) {
   return [...days.values()].sort((one, other) => one.from - other.from);
 }
 
+/** When there is next some work, by the plan's time or by the clock if that is within the plan. */
+function nextWork({ axis, now, makespan }, tasks) {
+  const from = Math.max(now, axis.present < makespan ? axis.present : 0);
+  return tasks
+    .flatMap(({ pieces }) => pieces)
+    .filter(([, end]) => end > from)
+    .reduce((first, [start]) => Math.min(first, Math.max(start, from)), makespan);
+}
+
 /** The tasks' parts that lie in the day. */
 function within(tasks, { from, to }) {
   return tasks.flatMap((task) => {
@@ -158,7 +167,8 @@ function sheet(run, { axis, feasible }, row, day, tasks) {
 function offer(run, chart) {
   const tasks = tasksOf(chart);
   const rows = chart.rows.filter((row) => row.label && !(row.station > 1));
-  const days = daysOf(chart.axis, [...tasks.values()].flat());
+  const all = [...tasks.values()].flat();
+  const days = daysOf(chart.axis, all);
   const option = (value, text) => element("option", { value }, text);
   const group = ([kind, label]) => {
     const members = rows.filter((row) => row.kind === kind).map(({ id }) => option(id, id));
@@ -175,20 +185,12 @@ function offer(run, chart) {
   );
 
   const asked = new URLSearchParams(location.search);
-  const { present = NaN } = chart.axis;
-  const today = days.find(({ from, to }) => from <= present && present < to);
   const choose = (id, ...wishes) =>
     (byId(id).value = wishes.find((wish) =>
       [...byId(id).options].some(({ value }) => value === wish),
     ));
   choose("for", asked.get("for"), rows[0].id);
-  choose(
-    "day",
-    asked.get("day"),
-    today?.key,
-    days.find(({ to }) => to > chart.now)?.key,
-    days[0].key,
-  );
+  choose("day", asked.get("day"), dayAt(chart.axis, nextWork(chart, all)).key, days.at(-1).key);
 
   const show = () => {
     const [id, day] = [byId("for").value, days[byId("day").selectedIndex]];

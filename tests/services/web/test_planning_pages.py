@@ -112,3 +112,10 @@ def test_what_more_search_would_gain_too_is_not_credited_to_a_change(page, serve
     expect(scenario_row(page, "Verdict")).to_contain_text(
         ["More search alone saves 10 min of lateness.", "It gains nothing"]
     )
+
+
+def test_capacity_counts_parts_of_an_hour(page, server):
+    request = statement()
+    request["calendars"]["days"]["shifts"][0]["to"] = "16:30"
+    ShopPages(page, server.api, request).open("/capacity")
+    expect(page.locator("#centres .load").first).to_have_text("100%8.5/8.5 h")

@@ -28,11 +28,7 @@ export function showLoad({ periods, groups }, length, axis) {
         "span",
         {},
         element("b", {}, `${Math.round(100 * share)}%`),
-        element(
-          "small",
-          {},
-          `${Math.round(((work + setup) * axis.unit_seconds) / 3600)}/${Math.round((capacity * axis.unit_seconds) / 3600)} h`,
-        ),
+        element("small", {}, `${hours(work + setup)}/${hours(capacity)} h`),
       ),
     );
   };

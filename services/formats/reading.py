@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import PurePosixPath
 from typing import NamedTuple, TypeVar
 
 from shopsched.services.formats.draft import Draft
@@ -41,7 +42,7 @@ def read_request(
 ) -> Reading:
     """Reads JSON, a benchmark file, or the sheets and workbooks of one shop. Raises InvalidRequest.
 
-    `default_name`, or else the first file's, names a request that neither file nor options name.
+    `default_name`, or else a file's, names a request that neither file nor options name.
     """
     files = [File("", files)] if isinstance(files, bytes) else files
     parse = partial(parse_request, limits=limits)
@@ -59,8 +60,9 @@ def read_as(
     is_run: bool = False,
 ) -> tuple[T, list[str]]:
     """What `parse` makes of the files' request, and the warnings. Its faults get their cells."""
+    findings = findings or Findings()
     with collector_paused():
-        draft = draft_of(files, options, limits, findings or Findings())
+        draft = draft_of(files, options, limits, findings)
         document = draft.document
         if isinstance(document, dict):
             document = overridden(document, options)
@@ -70,7 +72,7 @@ def read_as(
                     f"The objective is {draft.objective}, since the orders have due dates. "
                     f"Set {option('objective')} to change that."
                 )
-            if (name := default_name or files[0].name) and document.get("name") is None:
+            if (name := default_name or _main_file(files, findings).name) and document.get("name") is None:
                 document["name"] = storable(name)[:LONGEST_ID]
         try:
             parsed = parse(document)
@@ -79,6 +81,18 @@ def read_as(
     if faults := draft.explain([]):
         raise InvalidRequest(faults)
     return parsed, list(map(storable, draft.warnings))
+
+
+def _main_file(files: Sequence[File], findings: Findings) -> File:
+    """That of the orders, or else that of the operations, or else the first."""
+    by_stem = {PurePosixPath(file.name).stem: file for file in files}
+    found = (
+        by_stem.get(table.grid.name)
+        for kind in ("orders", "operations")
+        for table in findings.tables
+        if table.kind == kind
+    )
+    return next(filter(None, found), files[0])
 
 
 def draft_of(

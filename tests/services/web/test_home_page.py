@@ -85,3 +85,19 @@ def test_the_list_of_runs_says_what_came_of_each(page, server):
     for name, (_, _, result) in results.items():
         row = page.locator("#runs tr", has=page.get_by_role("link", name=name, exact=True))
         expect(row.locator("td.result")).to_have_text(result)
+
+
+def test_several_files_are_described_each_by_its_kind_and_named_after_the_orders(page, server):
+    page.goto(server.url)
+    files = {
+        "BOM.csv": "product,component,qty per\nShaft,Bar,1\n",
+        "Routings.csv": "product,machine,minutes per piece\nShaft,Saw,2\n",
+        "Week 9.csv": "order,product,quantity\nWO-1,Shaft,10\n",
+    }
+    page.get_by_label("File of jobs").set_input_files([file(*each) for each in files.items()])
+    bill, routings, _ = (page.locator("#tables .rows").nth(at) for at in range(3))
+    expect(routings).to_contain_text("links an order to its routing")
+    expect(bill.locator("h3 .note")).to_have_text("1 row")
+    expect(bill).not_to_contain_text("The order that this one goes into")
+    page.get_by_role("button", name="Schedule").click()
+    expect(page.locator("#name")).to_have_text("Week 9.csv")

@@ -7,6 +7,8 @@ import { saveMapping, withKind, withRole, withValue } from "./mapping.js";
 
 const MOST_STEPS = 12;
 const STATES = ["open", "done", "held", "cancelled"];
+// In other sheets, a role such as `parent` or `unit` means something else than its description says.
+const DESCRIBED = ["operations", "orders", "products"];
 
 export function hideUnderstood() {
   byId("understood").hidden = true;
@@ -68,10 +70,11 @@ function tableNode(inspection, sheet, index, remap) {
     picker(`Read ${header} as`, `${index} ${header}`, roles, role, "Not read", (picked) =>
       remap(withRole(header, picked)),
     );
+  const isDescribed = DESCRIBED.includes(holds ?? "operations");
   const remark = ({ role, unit, may_matter }) =>
     may_matter
       ? element("strong", {}, "May change the plan")
-      : [inspection.roles[role], unit && `in ${unit}s`].filter(Boolean).join(", ");
+      : [isDescribed && inspection.roles[role], unit && `in ${unit}s`].filter(Boolean).join(", ");
   const kind = picker(
     `What ${name || "the file"} holds`,
     `${index}`,
@@ -80,7 +83,11 @@ function tableNode(inspection, sheet, index, remap) {
     "Not read",
     (picked) => remap(withKind(picked || "nothing")),
   );
-  const heading = [count(rows, "row"), holds && layout, sheet.may_matter && "may change the plan"];
+  const heading = [
+    count(rows, "row"),
+    holds && layout !== "a row for each entry" && layout,
+    sheet.may_matter && "may change the plan",
+  ];
   return element(
     "div",
     { class: "rows" },
@@ -96,7 +103,7 @@ function tableNode(inspection, sheet, index, remap) {
         { title: "Column", kind: "header", cell: ({ header }) => header },
         { title: "Holds", kind: "examples-of quiet", cell: ({ examples }) => examples.join(" · ") },
         { title: "Read as", kind: "role", cell: choice },
-        { title: "Which is", kind: "optional note", cell: remark },
+        { title: columns.some(remark) ? "Which is" : "", kind: "optional note", cell: remark },
       ],
       columns,
     ),

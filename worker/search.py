@@ -116,7 +116,9 @@ class Search:
             schedule.objective,
             schedule.lower_bound,
             pack(schedule.document()),
-            pack(statistics(self._request, schedule).document() | _outcome(self._request, schedule)),
+            pack(
+                statistics(self._request, schedule).document() | _outcome(self._request, schedule)
+            ),
             Misses.of(schedule.violations),
             list(map(storable, schedule.warnings)),
         )

@@ -65,8 +65,11 @@ def _invalid(error: InvalidRequest) -> Response:
     faults = error.faults
     if request.is_json and isinstance(error.__context__, JSONDecodeError):
         return problem(400, faults[0].detail)
-    more = f" And {len(faults) - 1} more: see errors." if len(faults) > 1 else ""
-    return problem(422, faults[0].detail + more, faults)
+    detail = faults[0].detail
+    if len(faults) > 1:
+        stop = "" if detail.endswith((".", "?")) else "."
+        detail += f"{stop} And {len(faults) - 1} more: see errors."
+    return problem(422, detail, faults)
 
 
 def _key_reused(_error: KeyReused) -> Response:

@@ -73,7 +73,7 @@ def get_gantt(run_id: str) -> Response:
 @routes.get("/runs/<run_id>/statistics")
 @describe({200: Statistics})
 def get_statistics(run_id: str) -> Response:
-    """Get the trials, their summary by decoder, and the best schedule's outcome and use of time."""
+    """Get the trials, their summary by decoder, and the best schedule's figures."""
     find_run(run_id)
     with service().database.reading() as db:
         trials = [

@@ -72,7 +72,9 @@ def read_as(
                     f"The objective is {draft.objective}, since the orders have due dates. "
                     f"Set {option('objective')} to change that."
                 )
-            if (name := default_name or _main_file(files, findings).name) and document.get("name") is None:
+            if (name := default_name or _main_file(files, findings).name) and document.get(
+                "name"
+            ) is None:
                 document["name"] = storable(name)[:LONGEST_ID]
         try:
             parsed = parse(document)

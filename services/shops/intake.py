@@ -6,7 +6,7 @@ from typing import NamedTuple
 from shopsched.services.shops.documents import Event
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.columns.routes import options_of
-from shopsched.solver_ext.schema.faults import InvalidRequest, listed, quoted
+from shopsched.solver_ext.schema.faults import InvalidRequest, Names, listed, quoted
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.lots import Lots
 from shopsched.solver_ext.schema.request import Request
@@ -79,6 +79,7 @@ class EventChecks:
     def __init__(self, outline: Outline, line: Timeline, latest: float, limits: Limits) -> None:
         self._outline, self._line, self._latest = outline, line, latest
         self._times = TimeChecks(line.request, limits)
+        self._machines, self._resources = Names(outline.machines), Names(outline.resources)
 
     def fault(self, event: Event) -> str | None:
         return next(self._time_faults(event), None) or next(self._name_faults(event), None)
@@ -110,11 +111,11 @@ class EventChecks:
                 yield unknown_lot(event.operation, event.lot, range(1, last + 1))
         if event.machine is not None:
             if event.machine not in machines:
-                yield f"unknown machine {quoted(event.machine)}"
+                yield f"unknown machine {quoted(event.machine)}{self._machines.hint(event.machine)}"
             elif (event.station or 1) > machines[event.machine]:
                 yield f"{event.machine} has no station {event.station}"
         if any((each.start, each.end) != (None, None) for each in event.resources or ()):
             yield "an event's resources have no start or end: name those who have the work now"
         for name in (event.resource, *(each.id for each in event.resources or ())):
             if name is not None and name not in resources:
-                yield f"unknown resource {quoted(name)}"
+                yield f"unknown resource {quoted(name)}{self._resources.hint(name)}"

@@ -20,6 +20,7 @@ from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.memory import Memory
 from shopsched.solver_ext.schema.open_work import open_work, with_times
 from shopsched.solver_ext.schema.request import Job, Operation, Request, Solver
+from shopsched.solver_ext.schema.schedule import Skipped
 from shopsched.solver_ext.schema.values import LONGEST_ID
 from shopsched.solver_ext.supplied import Supplied
 
@@ -71,18 +72,22 @@ def promise(replanning: Replanning, wish: Promise, solver: Document) -> tuple[Re
         "keep": request.keep and "nothing",  # whose ties go to the plan that disturbs least
     }
     request = request.model_copy(update=update)
-    if all(lacking - skipped for lacking in _without_material(request, job["id"])):
+    losses = [
+        [each.reason for each in left_out if each.job not in skipped]
+        for left_out in _without_material(request, job["id"])
+    ]
+    if all(losses):
         detail = "there will never be enough material for it, beside the jobs that are planned"
-        raise InvalidRequest([Fault(place, detail)])
+        raise InvalidRequest([Fault(place, f"{detail}. {losses[0][0]}")])
     return request, job
 
 
-def _without_material(request: Request, new: str) -> Iterator[set[str]]:
+def _without_material(request: Request, new: str) -> Iterator[list[Skipped]]:
     """The jobs that are left out, for each route of the new one."""
     taken = routes_taken(request, request.initial_schedule)
     for route in all_routes(next(job for job in request.jobs if job.id == new)):
         decided = on_routes(request, taken | ({new: route} if route else {}))
-        yield {each.job for each in Supplied.of(open_work(decided)).skipped}
+        yield Supplied.of(open_work(decided)).skipped
 
 
 def as_promised(job: Document, completion: float | None) -> Document:

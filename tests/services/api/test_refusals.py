@@ -83,3 +83,8 @@ def test_unknown_runs_routes_methods_and_queries(client):
     assert "POST" in response.headers["Allow"]
     for name, value in [("status", "done"), ("limit", "0"), ("cursor", "x")]:
         assert refusal(client.get(f"/v1/runs?{name}={value}"), 422) == [f"/{name}"]
+
+
+def test_the_first_of_several_faults_ends_its_sentence(client):
+    detail = client.post("/v1/checks", json={}).json["detail"]
+    assert detail == "request is missing. And 1 more: see errors."

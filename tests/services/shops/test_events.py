@@ -24,6 +24,7 @@ def test_each_event_gets_its_own_result(either_plant):
     bad = {
         "has no operation": event("e2", 0, "started", "A7"),
         "unknown machine": event("e3", 0, "down", machine="mill"),
+        'did you mean "saw"': event("e3", 0, "down", machine="Saw"),
         "unknown resource": event("e3", 0, "started", "A1", resources=["Ann"]),
         "no station": event("e3", 0, "started", "A1", machine="saw", station=2),
         "needs job": event("e4", 0, "finished"),

@@ -8,6 +8,7 @@ from tests.support.shop_pages import (
     TABLET,
     ShopPages,
     assert_fits_and_shows_names_as_text,
+    statement,
 )
 
 
@@ -85,6 +86,7 @@ def test_a_product_and_a_quantity_give_a_date_that_can_be_accepted(page, shop, r
     page.get_by_label("Quantity").fill("500")
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("never be enough material")
+    expect(page.get_by_role("alert")).to_contain_text("500 of <u>Brass</u>")
     page.get_by_label("Quantity").fill("20")
     page.get_by_label("Order number").fill("<i>D</i>")
     page.keyboard.press("Enter")

@@ -64,7 +64,7 @@ export function timeAttributes(axis, time) {
 /** One of the API's sentences, with its date-times and its names of fields made easier to read. */
 export const readable = (sentence) =>
   sentence
-    .replaceAll(/(\d{4}-\d\d-\d\d)T(\d\d:\d\d):00(?:[+-]\d\d:\d\d|Z)/g, "$1 $2")
+    .replaceAll(/(\d{4}-\d\d-\d\d)T(\d\d:\d\d):\d\d(?:[+-]\d\d:\d\d|Z)/g, "$1 $2")
     .replaceAll(/ \(--[a-z-]+\)/g, "")
     .replaceAll(/`([a-z_]+)`/g, "“$1”");
 

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from shopsched.services.formats.overrides import has_due_dates
 from shopsched.services.runs.leases import Best, Effort
 from shopsched.services.runs.tables import pack, unpack
 from shopsched.solver_ext.report.statistics import statistics
@@ -126,10 +127,10 @@ class Search:
 
 def _outcome(request: Request, schedule: Schedule) -> dict[str, object]:
     """Kept with the statistics, so that a list of runs need not load their schedules."""
-    has_dues = any(job.due is not None or job.due_window for job in request.jobs)
+    late = sum(job.tardiness > 0 for job in schedule.jobs)
     last = max(schedule.jobs, key=lambda job: job.completion, default=None)
     return {
-        "late_jobs": sum(job.tardiness > 0 for job in schedule.jobs) if has_dues else None,
+        "late_jobs": late if has_due_dates(request) else None,
         "end_at": last.completion_at if last else None,
     }
 

@@ -2,8 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
@@ -22,7 +21,7 @@ from shopsched.services.formats.overrides import overridden_changes
 from shopsched.services.formats.text import decode_text
 from shopsched.services.runs.submitting import Idempotency
 from shopsched.solver_ext.replanning import Changes
-from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, fault_at, quoted, storable
+from shopsched.solver_ext.schema.faults import InvalidRequest, fault_at, quoted, storable
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.schedule import Schedule
 from shopsched.solver_ext.validation.parsing import parse_part
@@ -186,15 +185,6 @@ def idempotency(content: bytes, details: BaseModel) -> Idempotency | None:
     digest = hashlib.sha256(details.model_dump_json(exclude_defaults=True).encode())
     digest.update(content)
     return Idempotency(key, digest.hexdigest())
-
-
-@contextmanager
-def faults_under(pointer: str) -> Iterator[None]:
-    try:
-        yield
-    except InvalidRequest as error:
-        faults = (Fault(pointer + fault.pointer, fault.detail) for fault in error.faults)
-        raise InvalidRequest(faults) from None
 
 
 def _raw_body() -> bytes:

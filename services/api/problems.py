@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from shopsched.services.api.context import service
 from shopsched.services.api.documents import FaultDocument, ProblemDocument
 from shopsched.services.api.outputs import DISK_FULL
+from shopsched.services.formats.draft import refusal
 from shopsched.services.runs.database import DatabaseDown, DiskFull
 from shopsched.services.runs.submitting import KeyReused, QueueFull
 from shopsched.services.shops.editing import Refused
@@ -74,7 +75,7 @@ def _invalid(error: InvalidRequest) -> Response:
 
 def _key_reused(_error: KeyReused) -> Response:
     detail = "This Idempotency-Key was first sent with another body. Use a new key."
-    return _invalid(InvalidRequest([Fault("", detail)]))
+    return _invalid(refusal(detail))
 
 
 def _queue_full(_error: QueueFull) -> Response:

@@ -12,6 +12,7 @@ from shopsched.services.api.lookup import find_run, load_plan, request_of, sched
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer
 from shopsched.services.api.selection import Selection
+from shopsched.services.formats.draft import faults_moved
 from shopsched.services.formats.gantt import gantt_svg
 from shopsched.services.formats.writing import schedule_csv, schedule_xlsx
 from shopsched.services.runs import queries
@@ -91,9 +92,9 @@ def get_statistics(run_id: str) -> Response:
 def check_schedule() -> Response:
     """Check and score a schedule, whoever made it."""
     body = inputs.parse_body(Check)
-    with inputs.faults_under("/request"):
+    with faults_moved("", "/request"):
         request = parse_request(body.request, service().settings.limit)
-    with inputs.faults_under("/schedule"):
+    with faults_moved("", "/schedule"):
         return answer(check(request, body.schedule, service().settings.limit))
 
 

@@ -34,6 +34,7 @@ from shopsched.services.api.shop_documents import (
     tagged,
     unborn_shop,
 )
+from shopsched.services.formats.draft import refusal
 from shopsched.services.formats.options import OF_ANY_RUN, ReadOptions
 from shopsched.services.formats.reading import read_as
 from shopsched.services.runs import plans
@@ -47,7 +48,7 @@ from shopsched.services.shops.floor import Document
 from shopsched.services.shops.intake import read_event
 from shopsched.services.shops.replanning import Replanning
 from shopsched.services.shops.store import Stored
-from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, storable
+from shopsched.solver_ext.schema.faults import storable
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.values import LONGEST_ID
 
@@ -84,7 +85,7 @@ def put_shop(name: str) -> Response:
     """
     if not re.fullmatch(SHOP_NAME, name):
         detail = "A shop's name has 1 to 100 letters, digits, blanks and _ . @ - characters."
-        raise InvalidRequest([Fault("", f"{detail} It begins with a letter or a digit.")])
+        raise refusal(f"{detail} It begins with a letter or a digit.")
     files, wishes = inputs.read_files(StatementOptions)
     given = wishes.model_dump(include=set(ReadOptions.model_fields), exclude_none=True)
     kept = {option: value for option, value in given.items() if option not in _OF_ONE_EXPORT}

@@ -15,11 +15,11 @@ from shopsched.services.api.context import service
 from shopsched.services.api.documents import Input
 from shopsched.services.api.openapi import describe
 from shopsched.services.api.outputs import answer, no_content
+from shopsched.services.formats.draft import refusal
 from shopsched.services.receivers import receiver_at
 from shopsched.services.runs import outbox, submitting
 from shopsched.services.runs.outbox import MessageType
 from shopsched.services.runs.queries import Row
-from shopsched.solver_ext.schema.faults import Fault, InvalidRequest
 
 routes = Blueprint("webhooks", __name__, url_prefix="/v1/webhooks")
 
@@ -65,12 +65,12 @@ def add_webhook() -> Response:
     try:
         receiver_at(wish.url, service().settings.webhook_hosts)
     except ValueError as error:
-        raise InvalidRequest([Fault("/url", f"This URL cannot be called: {error}.")]) from None
+        raise refusal(f"This URL cannot be called: {error}.", "/url") from None
     with service().database.writing() as db:
         submitting.take_turns(db, client)
         if len(outbox.list_webhooks(db, client)) >= MOST_WEBHOOKS:
             detail = f"You have {MOST_WEBHOOKS} webhooks, which is the limit. Delete one first."
-            raise InvalidRequest([Fault("", detail)])
+            raise refusal(detail)
         row = _find(db, outbox.add_webhook(db, client, wish.url, sorted(set(wish.types))))
     response = answer(NewWebhook(**row._mapping, deliveries=[]), 201)
     response.location = f"{routes.url_prefix}/{row.id}"

@@ -8,7 +8,6 @@ from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.sheets.grids.grid import CellBudget
 from shopsched.services.formats.sheets.reader import draft_of_actuals
 from shopsched.solver_ext.replanning.changes import Actual, Changes
-from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Point, Request
@@ -78,10 +77,5 @@ def read_actuals(
             "The file is no table of actuals, with a job, an operation and a start a row."
         )
     draft = draft_of_actuals(found.grids, (request, schedule), now, options, budget, all_begun)
-    try:
-        actuals = parse_part(_Actuals, draft.document).actuals
-    except InvalidRequest as error:
-        raise InvalidRequest(draft.explain(error.faults)) from None
-    if faults := draft.explain([]):
-        raise InvalidRequest(faults)
+    actuals = draft.parsed(lambda: parse_part(_Actuals, draft.document)).actuals
     return actuals, found.warnings + draft.warnings

@@ -1,10 +1,14 @@
 """What every reader produces, and how it refuses."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import TypeVar
 
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -18,9 +22,31 @@ class Draft:
     objective: str | None = None
     """For a run whose files and options state none. A shop keeps the one that it has."""
 
+    def parsed(self, parse: Callable[[], T]) -> T:
+        """What `parse` makes of the document. All faults are raised at their places in the file."""
+        try:
+            result = parse()
+        except InvalidRequest as error:
+            raise InvalidRequest(self.explain(error.faults)) from None
+        if faults := self.explain([]):
+            raise InvalidRequest(faults)
+        return result
+
 
 def refusal(detail: str, pointer: str = "") -> InvalidRequest:
     return InvalidRequest([Fault(pointer, detail)])
+
+
+@contextmanager
+def faults_moved(old: str, new: str) -> Iterator[None]:
+    """Faults at or under the pointer `old` are raised under `new`."""
+    try:
+        yield
+    except InvalidRequest as error:
+        raise InvalidRequest(
+            Fault(new + at.removeprefix(old) if at.startswith(old) else at, detail)
+            for at, detail in error.faults
+        ) from None
 
 
 def listing(items: Iterable[object], most: int = 20) -> str:

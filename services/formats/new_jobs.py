@@ -8,7 +8,6 @@ from shopsched.services.formats.options import ReadOptions
 from shopsched.services.formats.reading import draft_of
 from shopsched.services.formats.sheets.grids.grid import CellBudget
 from shopsched.services.formats.sheets.tables.findings import Findings
-from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.request import Job, Request
 from shopsched.solver_ext.schema.values import Many, Part
@@ -36,12 +35,7 @@ def read_new_jobs(
         if (stated := document.get(name)) not in (None, own):
             plan = "none" if own is None else own
             raise refusal(f"The file's `{name}` is {stated}, but the plan's is {plan}.", f"/{name}")
-    try:
-        jobs = parse_part(_Jobs, {"jobs": document.get("jobs")}).jobs
-    except InvalidRequest as error:
-        raise InvalidRequest(draft.explain(error.faults)) from None
-    if faults := draft.explain([]):
-        raise InvalidRequest(faults)
+    jobs = draft.parsed(lambda: parse_part(_Jobs, {"jobs": document.get("jobs")})).jobs
     if not jobs:
         raise refusal("The file has no job.")
     unread = [

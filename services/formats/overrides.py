@@ -38,10 +38,13 @@ def with_fitting_objective(document: dict[str, object]) -> dict[str, object]:
     return document | {"objective": "total_tardiness"} if is_open else document
 
 
+def has_due_dates(request: Request) -> bool:
+    return any(job.due is not None or job.due_window for job in request.jobs)
+
+
 def objective_warnings(request: Request) -> list[str]:
     """For a run, whose default is the makespan even where jobs have due dates."""
-    is_dated = any(job.due is not None or job.due_window for job in request.jobs)
-    if "objective" in request.model_fields_set or not is_dated:
+    if "objective" in request.model_fields_set or not has_due_dates(request):
         return []
     return [
         "Jobs have due dates, but no objective is stated, so the plan is made for the makespan and"

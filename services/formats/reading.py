@@ -76,13 +76,7 @@ def read_as(
                 "name"
             ) is None:
                 document["name"] = storable(name)[:LONGEST_ID]
-        try:
-            parsed = parse(document)
-        except InvalidRequest as error:
-            raise InvalidRequest(draft.explain(error.faults)) from None
-    if faults := draft.explain([]):
-        raise InvalidRequest(faults)
-    return parsed, list(map(storable, draft.warnings))
+        return draft.parsed(lambda: parse(document)), list(map(storable, draft.warnings))
 
 
 def _main_file(files: Sequence[File], findings: Findings) -> File:

@@ -5,6 +5,7 @@ from dataclasses import asdict, astuple, dataclass, field, replace
 
 import sqlalchemy as sa
 
+from shopsched.services.formats.draft import faults_moved, refusal
 from shopsched.services.formats.overrides import overridden, with_fitting_objective
 from shopsched.services.runs import plans, submitting, tables
 from shopsched.services.runs.queries import Row
@@ -19,7 +20,6 @@ from shopsched.services.shops.replanning import Replanning
 from shopsched.services.shops.store import Stored
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.replanning import Sync
-from shopsched.solver_ext.schema.faults import Fault, InvalidRequest
 from shopsched.solver_ext.schema.lasting import LastingLimits
 from shopsched.solver_ext.schema.limits import Limits
 from shopsched.solver_ext.schema.open_work import open_work
@@ -76,11 +76,8 @@ def judge_statement(stored: Stored | None, document: object, limits: Limits) -> 
     replanning = stored.replanning(limits)
     if not replanning.request.jobs and replanning.request.objective == "makespan":
         edit = _with_objective(edit)
-    try:
+    with faults_moved("/shop", ""):
         return replace(judge(stored, replanning, edit), digest=digest)
-    except InvalidRequest as error:
-        faults = (Fault(f.pointer.removeprefix("/shop"), f.detail) for f in error.faults)
-        raise InvalidRequest(faults) from None
 
 
 def _judge_first(request: Request, edit: Document, digest: str) -> Judged:
@@ -233,7 +230,7 @@ def accept(db: sa.Connection, shop: Row, judged: Judged, idempotency: Idempotenc
 def check_settings(shop: Row, settings: ShopSettings, limits: Limits) -> None:
     """Refuse now what would fail every later replan. Raises InvalidRequest."""
     if settings.clock == "wall" and shop.clock["anchor"] is None:
-        raise InvalidRequest([Fault("/clock", "To follow the server's clock, state a `start`.")])
+        raise refusal("To follow the server's clock, state a `start`.", "/clock")
     job = {"id": "-", "due": 1, "operations": [{"machine": "-", "duration": 1}]}
     parse_request(overridden({"jobs": [job]}, settings), limits)
 

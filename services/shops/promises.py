@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import count
 
+from shopsched.services.formats.draft import faults_moved, refusal
 from shopsched.services.shops.documents import Promise
 from shopsched.services.shops.floor import Document
 from shopsched.services.shops.replanning import Replanning
@@ -15,7 +16,7 @@ from shopsched.solver_ext.schema.choices import (
     routes_taken,
     with_steps,
 )
-from shopsched.solver_ext.schema.faults import Fault, InvalidRequest, Names, listed, quoted
+from shopsched.solver_ext.schema.faults import Names, listed, quoted
 from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.memory import Memory
 from shopsched.solver_ext.schema.open_work import open_work, with_times
@@ -40,11 +41,8 @@ def promise(replanning: Replanning, wish: Promise, solver: Document) -> tuple[Re
     clock = replanning.line.clock
     ends = {each.id: clock.point(each.completion) for each in replanning.schedule.jobs}
     skipped, place = replanning.schedule.skipped_jobs, "/job" if wish.job else "/like"
-    try:
+    with faults_moved("/add_jobs/0", place):
         replanning.add({"add_jobs": [job], **solver})
-    except InvalidRequest as error:
-        faults = (Fault(f.pointer.replace("/add_jobs/0", place), f.detail) for f in error.faults)
-        raise InvalidRequest(faults) from None
     replanning.warnings += warnings
     request = replanning.request
 
@@ -78,7 +76,7 @@ def promise(replanning: Replanning, wish: Promise, solver: Document) -> tuple[Re
     ]
     if all(losses):
         detail = "there will never be enough material for it, beside the jobs that are planned"
-        raise InvalidRequest([Fault(place, f"{detail}. {losses[0][0]}")])
+        raise refusal(f"{detail}. {losses[0][0]}", place)
     return request, job
 
 
@@ -98,7 +96,7 @@ def as_promised(job: Document, completion: float | None) -> Document:
 
 def _job(wish: Promise, request: Request) -> tuple[Document, list[str]]:
     if (wish.job is None) == (wish.like is None):
-        raise InvalidRequest([Fault("", "Give either a `job`, or `like` with a job's id.")])
+        raise refusal("Give either a `job`, or `like` with a job's id.")
     stated = wish.model_dump(include={"id", "quantity"}, exclude_none=True)
     if wish.job:
         return wish.job.model_dump(
@@ -106,11 +104,9 @@ def _job(wish: Promise, request: Request) -> tuple[Document, list[str]]:
         ) | stated, []
     jobs, like = {job.id: job for job in request.jobs}, wish.like or ""
     if like not in jobs:
-        raise InvalidRequest(
-            [Fault("/like", f"unknown job {quoted(like)}{Names(jobs).hint(like)}")]
-        )
+        raise refusal(f"unknown job {quoted(like)}{Names(jobs).hint(like)}", "/like")
     if not all(step.machine or step.alternatives for step in jobs[like].steps):
-        raise InvalidRequest([Fault("/like", "it is long over, so its route is no longer known")])
+        raise refusal("it is long over, so its route is no longer known", "/like")
     model, names = jobs[like], (f"{like[: LONGEST_ID - 20]} copy {n}" for n in count(1))
     notes: Notes = {key_of(each): each for each in (request.memory or Memory()).steps}
 

@@ -1,8 +1,9 @@
 """The client's calls: their bodies, retries and refusals."""
 
 import os
+import time
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
@@ -82,6 +83,32 @@ class Connection:
     def create(self, path: str, body: bytes, content_type: str, key: str | None) -> Run:
         headers = {"Content-Type": content_type, "Idempotency-Key": key or str(uuid.uuid4())}
         return self.read(Run, self.send("POST", path, body, headers))
+
+    def get(self, model: type[Answer], path: str) -> Answer:
+        return self.read(model, self.send("GET", path))
+
+    def poll(
+        self, model: type[Answer], path: str, timeout: float | None, longest: float = LONGEST_POLL
+    ) -> Iterator[Answer]:
+        """One answer after another, at least one, until the time is up.
+
+        A run or a shop outlives an outage of the server, so once it has been seen, so does this.
+        """
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        state: Answer | None = None
+        while True:
+            asked = time.monotonic()
+            span = max(0, min(longest, deadline - asked))
+            try:
+                state = self.get(model, f"{path}?wait={span:.3f}")
+            except ServiceError as error:
+                if state is None or error.status not in (None, 502, 503, 504):
+                    raise
+            yield state
+            if time.monotonic() >= deadline:
+                return
+            # A busy server answers a long poll early.
+            time.sleep(max(0, asked + min(span, 1) - time.monotonic()))
 
     def send(
         self, method: str, path: str, body: bytes | None = None, headers: Mapping[str, str] = {}

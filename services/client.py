@@ -1,7 +1,6 @@
 """A typed client for the HTTP API."""
 
 import json
-import time
 from collections.abc import Callable, Mapping
 from typing import Any, Literal
 from urllib.parse import quote, urlencode
@@ -96,7 +95,7 @@ class Client:
         return self._server.create(path, *form_body(fields, actuals, *parts), idempotency_key)
 
     def status(self, run: Run | str) -> Run:
-        return self._server.read(Run, self._server.send("GET", _path(run)))
+        return self._server.get(Run, _path(run))
 
     def wait(
         self,
@@ -108,36 +107,22 @@ class Client:
         """The run once it has ended, however it ended. TimeoutError leaves it running.
 
         Look at its `status`, and at `feasible`: a run succeeds even if its plan misses a deadline.
-        A run outlives an outage of the server, so once it has been seen, so does the wait.
         """
-        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
-        state: Run | None = None
-        while True:
-            asked = time.monotonic()
-            span = max(0, min(POLL_WITH_PROGRESS if progress else LONGEST_POLL, deadline - asked))
-            try:
-                state = self._server.read(
-                    Run, self._server.send("GET", _path(run, f"?wait={span:.3f}"))
-                )
-            except ServiceError as error:
-                if state is None or error.status not in (None, 502, 503, 504):
-                    raise
+        longest = POLL_WITH_PROGRESS if progress else LONGEST_POLL
+        for state in self._server.poll(Run, _path(run), timeout, longest):
             if progress:
                 progress(state)
             if state.ended:
                 return state
-            if time.monotonic() >= deadline:
-                raise TimeoutError(f"Run {state.id} is still {state.status} after {timeout} s.")
-            # A busy server answers a long poll early.
-            time.sleep(max(0, asked + min(span, 1) - time.monotonic()))
+        raise TimeoutError(f"Run {state.id} is still {state.status} after {timeout} s.")
 
     def request(self, run: Run | str) -> Request:
         """The run's request as the server understood it, or as rescheduling wrote it."""
-        return self._server.read(Request, self._server.send("GET", _path(run, "/request")))
+        return self._server.get(Request, _path(run, "/request"))
 
     def schedule(self, run: Run | str) -> Schedule:
         """The best schedule so far. While there is none, ServiceError has the status 409."""
-        return self._server.read(Schedule, self._server.send("GET", _path(run, "/schedule")))
+        return self._server.get(Schedule, _path(run, "/schedule"))
 
     def statistics(self, run: Run | str) -> dict[str, Any]:
         return dict(json.loads(self._server.send("GET", _path(run, "/statistics"))))

@@ -1,7 +1,6 @@
 """The client's side of one shop."""
 
 import json
-import time
 import uuid
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
@@ -11,7 +10,6 @@ from pydantic import BaseModel
 
 from shopsched.services.calls import (
     JSON,
-    LONGEST_POLL,
     Connection,
     Files,
     Run,
@@ -110,27 +108,19 @@ class Shop:
         return self._write("POST", "/publish", body, JSON, if_revision)
 
     def status(self) -> ShopStatus:
-        return self._server.read(ShopStatus, self._server.send("GET", self._path))
+        return self._server.get(ShopStatus, self._path)
 
     def wait(self, *, timeout: float | None = None) -> ShopStatus:
         """The shop once nothing is pending, or a replan has failed: look at its `error`."""
-        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
-        while True:
-            asked = time.monotonic()
-            span = max(0, min(LONGEST_POLL, deadline - asked))
-            content = self._server.send("GET", f"{self._path}?wait={span:.3f}")
-            status = self._server.read(ShopStatus, content)
+        for status in self._server.poll(ShopStatus, self._path, timeout):
             if not (status.pending and status.replan):
                 return status
-            if time.monotonic() >= deadline:
-                raise TimeoutError(f"The shop {self.name} is still pending after {timeout} s.")
-            time.sleep(max(0, asked + min(span, 1) - time.monotonic()))
+        raise TimeoutError(f"The shop {self.name} is still pending after {timeout} s.")
 
     def schedule(self, **only: object) -> Schedule:
         """The plan's. `machine`, `job`, `resource`, `from_` and `to` select rows."""
         query = urlencode({name.rstrip("_"): v for name, v in only.items() if v is not None})
-        content = self._server.send("GET", f"{self._path}/schedule?{query}")
-        return self._server.read(Schedule, content)
+        return self._server.get(Schedule, f"{self._path}/schedule?{query}")
 
     def download(self, kind: Literal["json", "csv", "xlsx", "svg"]) -> bytes:
         return self._server.send("GET", f"{self._path}/{file_name(kind)}")

@@ -2,6 +2,7 @@ import json
 import threading
 from datetime import datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from unittest.mock import Mock
 
 import pytest
 
@@ -153,6 +154,18 @@ def test_a_wait_outlasts_an_outage(stack):
     run = client.wait(client.submit(endless()), progress=interfere, timeout=120)
     assert run.status == "cancelled"
     assert seen[1] is seen[0]  # nothing could be heard in between
+
+
+def test_a_shops_wait_outlasts_an_outage_too(monkeypatch):
+    def state(is_pending):
+        shop = {"name": "plant", "revision": 1, "now": 0, "pending": is_pending, "replan": "1"}
+        return json.dumps(shop).encode()
+
+    client = Client()
+    answers = Mock(side_effect=[state(True), ServiceError("It is away."), state(False)])
+    monkeypatch.setattr(client._server, "send", answers)
+    monkeypatch.setattr("shopsched.services.calls.time.sleep", lambda _: None)
+    assert not client.shop("plant").wait().pending
 
 
 def test_what_a_later_server_adds_is_passed_over(server):

@@ -34,6 +34,12 @@ def warn(warnings: Iterable[str]) -> None:
         say(f"Warning: {warning}", err=True)
 
 
+def show_sync(sync: dict[str, list[str]] | None) -> None:
+    if sync:
+        counts = (f"{len(jobs):,} {what}" for what, jobs in sync.items())
+        say(f"Jobs: {', '.join(counts)}.", err=True)
+
+
 @contextmanager
 def faults_reported(*sources: object) -> Iterator[None]:
     """Lists the faults of bad input, and exits with its status."""

@@ -1,4 +1,4 @@
-"""The flags that `solve` and `submit` share. Those about the file mirror ReadOptions."""
+"""The flags that several commands share. Those about the file mirror ReadOptions."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -54,7 +54,7 @@ output_flags = _together(
     click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else."),
 )
 
-run_flags = _together(
+reading_flags = _together(
     click.option(
         "--objective",
         metavar="NAME",
@@ -68,18 +68,6 @@ run_flags = _together(
     click.option("--seed", type=int, metavar="N", help="Default: 0."),
     click.option("--threads", type=int, metavar="N", help="Default: every core."),
     click.option("--name", help="The run's name. Default: the file's."),
-)
-
-sheet_flags = _together(
-    click.option("--columns", metavar="MAP", help="Other headers: job=Auftrag,machine=Anlage."),
-    click.option("--sheet", metavar="NAME", help="The workbook's sheet of operations."),
-    click.option("--encoding", metavar="NAME", help="A text file's code page, such as cp1250."),
-    _choice("--decimal", "point comma", "The decimal mark; settles 1,250."),
-    _choice("--date-order", "dmy mdy ymd", "Settles 03/04/2027."),
-)
-
-reading_flags = _together(
-    run_flags,
     click.option("--start", metavar="DATETIME", help="Time 0, such as 2027-03-01T06:00."),
     click.option("--timezone", metavar="ZONE", help="Such as Asia/Shanghai. Default: UTC."),
     _choice("--time-unit", "second minute hour day", "Of times whose header states no unit."),
@@ -92,7 +80,11 @@ reading_flags = _together(
     click.option(
         "--metadata", is_flag=True, default=None, help="Keep the columns that are not read."
     ),
-    sheet_flags,
+    click.option("--columns", metavar="MAP", help="Other headers: job=Auftrag,machine=Anlage."),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet of operations."),
+    click.option("--encoding", metavar="NAME", help="A text file's code page, such as cp1250."),
+    _choice("--decimal", "point comma", "The decimal mark; settles 1,250."),
+    _choice("--date-order", "dmy mdy ymd", "Settles 03/04/2027."),
     _choice("--repeated-steps", "alternatives sequence", "What rows with one job and step are."),
     _choice("--conflicts", "first last min max", "Which holds if a job has, say, two due dates."),
     _choice("--machine-lists", "split names", "Whether Cut/Weld is two machines, or one."),

@@ -143,9 +143,7 @@ def reschedule(
             body["now"] = float(now) if re.fullmatch(r"-?\d+(\.\d+)?", now) else now
         sheet, options = files.pop(0) if actuals else None, ReadOptions(**flags)
         run = client.reschedule(run_id, body, actuals=sheet, shop=files or None, options=options)
-        if run.sync:
-            counts = (f"{len(jobs):,} {what}" for what, jobs in run.sync.items())
-            display.say(f"Jobs: {', '.join(counts)}.", err=True)
+        display.show_sync(run.sync)
         see_through(client, run, wait, outputs, as_json)
 
 

@@ -231,9 +231,7 @@ def _report(
 ) -> None:
     """The answer to a write, and if that is asked for the plan that comes of it."""
     display.warn(state.warnings)
-    if state.sync:
-        counts = (f"{len(jobs):,} {what}" for what, jobs in state.sync.items())
-        display.say(f"Jobs: {', '.join(counts)}.", err=True)
+    display.show_sync(state.sync)
     if wait or outputs:
         state = client.shop(state.name).wait().model_copy(update={"sync": state.sync})
     _show(client, state, outputs, as_json)

@@ -3,7 +3,7 @@
 const SIGN_IN = "/sign-in";
 
 /** A refusal by the service, or with status 0, no answer at all. */
-export class Problem extends Error {
+class Problem extends Error {
   constructor(status, { title, detail, errors } = {}) {
     super(
       detail ??

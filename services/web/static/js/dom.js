@@ -1,5 +1,7 @@
 // Builds the page's elements. Strings become text nodes, so users' names never become markup.
 
+const MOST_SUGGESTIONS = 30;
+
 export const byId = (id) => document.getElementById(id);
 
 export const element = (tag, attributes, ...children) =>
@@ -7,6 +9,12 @@ export const element = (tag, attributes, ...children) =>
 
 export const svgElement = (tag, attributes, ...children) =>
   furnish(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+export const button = (label, onclick, attributes) =>
+  element("button", { type: "button", onclick, ...attributes }, label);
+
+export const option = (value, text = value, selected = false) =>
+  element("option", { value, selected }, text);
 
 /** Sets attributes and children, leaving out those that are null, undefined or false. */
 function furnish(node, attributes, children) {
@@ -29,6 +37,19 @@ export function fill(node, ...children) {
   if (key) node.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }
 
+export function fillList(node, lines) {
+  const item = (line) => element("li", {}, line);
+  fill(node, lines.map(item));
+}
+
+/** A datalist gets only the first matches of what has been typed, since a shop may have very many. */
+export function offerMatches(list, names, typed) {
+  const wanted = typed.trim().toLowerCase();
+  const matches = names.filter((name) => name.toLowerCase().includes(wanted));
+  const offer = (name) => option(name, null);
+  fill(list, matches.slice(0, MOST_SUGGESTIONS).map(offer));
+}
+
 /** Leaves unchanged text alone, so that screen readers do not repeat it at every poll. */
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
@@ -47,7 +68,7 @@ export function onSubmit(form, action) {
     event.preventDefault();
     const buttons = [...form.querySelectorAll("button:not([type])")];
     setMessage(refusal, null);
-    for (const button of buttons) button.disabled = true;
+    for (const each of buttons) each.disabled = true;
     try {
       await action();
     } catch (problem) {
@@ -56,7 +77,7 @@ export function onSubmit(form, action) {
         problem.message.replace(/^./, (first) => first.toUpperCase()),
       );
     }
-    for (const button of buttons) button.disabled = false;
+    for (const each of buttons) each.disabled = false;
   });
 }
 

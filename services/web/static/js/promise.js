@@ -1,7 +1,7 @@
 // The promise page: a product and a quantity in, and a date out.
 
 import { call, post } from "./api.js";
-import { byId, element, fill, onSubmit, setMessage, setText } from "./dom.js";
+import { byId, fill, onSubmit, option, setMessage, setText } from "./dom.js";
 import { count, descriptionOf, number, readable, when } from "./format.js";
 import { get, pause } from "./polling.js";
 import { followShop, lookAgain, url } from "./shop/following.js";
@@ -29,7 +29,7 @@ async function onPlan(run) {
   if (`${names}` === `${[...product.options].map(({ value }) => value)}`) return;
   fill(
     product,
-    names.map((name) => element("option", { value: name, selected: name === chosen }, name)),
+    names.map((name) => option(name, name, name === chosen)),
   );
 }
 

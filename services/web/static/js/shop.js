@@ -4,6 +4,7 @@ import { byId, element, fill } from "./dom.js";
 import { moment } from "./format.js";
 import { get } from "./polling.js";
 import { offerReplanning } from "./replan/panel.js";
+import { offerDeleting } from "./run/actions.js";
 import { GanttPanel } from "./run/gantt-panel.js";
 import { showLateJobs, showMisses, showSkipped } from "./run/reports.js";
 import { showOutcome, showWarnings } from "./run/summary.js";
@@ -64,4 +65,5 @@ function showEarlierPlans(plans) {
 }
 
 offerSettings();
+offerDeleting(url, `shop ${document.querySelector("main").dataset.shop}`);
 await followShop({ onPlan, onShop });

@@ -1,10 +1,11 @@
-import { element, fill } from "./dom.js";
+import { button, element, fill } from "./dom.js";
 import { number } from "./format.js";
 
 const PAGE = 100;
 
-/** A table of `items`. A column is {title, cell(item), kind}, where `kind` is a CSS class. */
-export function table(columns, items) {
+/** A column is {title, cell(item), kind}, where `kind` is a CSS class; or false, for none. */
+export function table(possible, items) {
+  const columns = possible.filter(Boolean);
   const heading = ({ title, kind }) => element("th", { scope: "col", class: kind }, title);
   const cell = (column, item) => element("td", { class: column.kind }, column.cell(item));
   const row = (item) =>
@@ -28,10 +29,7 @@ export function fillTable(node, columns, items) {
     node.dataset.shown = shown + PAGE;
     fillTable(node, columns, items);
   };
-  const more = element(
-    "button",
-    { type: "button", class: "more", "data-key": "more", onclick: showMore },
-    `Show more (${number(items.length - shown)} left)`,
-  );
+  const label = `Show more (${number(items.length - shown)} left)`;
+  const more = button(label, showMore, { class: "more", "data-key": "more" });
   fill(node, table(columns, items.slice(0, shown)), items.length > shown && more);
 }

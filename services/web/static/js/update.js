@@ -3,8 +3,9 @@
 import { call, post } from "./api.js";
 import { byId, element, fill, onSubmit, setMessage, setText } from "./dom.js";
 import { count, dueWhen, number, readable } from "./format.js";
+import { plainName, some } from "./jobs.js";
+import { showNotices } from "./notices.js";
 import { get } from "./polling.js";
-import { some } from "./run/route.js";
 import { followShop, url } from "./shop/following.js";
 import { shopPage } from "./status.js";
 import { showFaults } from "./upload/faults.js";
@@ -59,28 +60,17 @@ function showPreview({ sync, differences, warnings }) {
     Closed: sync.closed.map((id) => [id]),
     Done: done.map(([id, steps]) => [id, progressText(steps)]),
   };
-  const item = ([id, remark]) =>
-    element(
-      "li",
-      {},
-      element("strong", {}, id),
-      remark && element("span", { class: "note" }, remark),
-    );
   const group = ([title, entries]) =>
     element(
       "div",
       { role: "group", "aria-label": title },
       element("h3", {}, title, element("b", {}, number(entries.length))),
-      some(entries, item, MOST_NAMED),
+      some(entries, plainName, MOST_NAMED),
     );
   fill(byId("differences"), Object.entries(groups).map(group));
   const assumed = byId("assumed").textContent;
   const news = warnings.filter((warning) => !assumed.includes(readable(warning)));
-  fill(
-    byId("consequences").firstElementChild,
-    news.map((each) => element("li", {}, readable(each))),
-  );
-  byId("consequences").hidden = news.length === 0;
+  showNotices(byId("consequences"), news);
   byId("preview").hidden = false;
 }
 

@@ -1,6 +1,6 @@
 // A work list: what one machine or person has to do on one day, fit to print.
 
-import { byId, element, fill, setMessage } from "./dom.js";
+import { byId, element, fill, option, setMessage } from "./dom.js";
 import { moment, number } from "./format.js";
 import { linkChart, piecesOf, placeName, stepsBefore } from "./gantt/chart.js";
 import { stepName, usesText } from "./gantt/details.js";
@@ -142,7 +142,7 @@ function sheet(run, { axis, feasible }, row, day, tasks) {
     },
     { title: "Done", kind: "blank", cell: () => element("span", { class: "tick" }) },
   ];
-  const list = table(columns.filter(Boolean), tasks);
+  const list = table(columns, tasks);
   tasks.forEach(({ isSetup }, index) =>
     list.tBodies[0].rows[index].classList.toggle("setup", hasWork && Boolean(isSetup)),
   );
@@ -169,9 +169,8 @@ function offer(run, chart) {
   const rows = chart.rows.filter((row) => row.label && !(row.station > 1));
   const all = [...tasks.values()].flat();
   const days = daysOf(chart.axis, all);
-  const option = (value, text) => element("option", { value }, text);
   const group = ([kind, label]) => {
-    const members = rows.filter((row) => row.kind === kind).map(({ id }) => option(id, id));
+    const members = rows.filter((row) => row.kind === kind).map(({ id }) => option(id));
     return members.length > 0 && element("optgroup", { label }, members);
   };
   fill(

@@ -1,6 +1,6 @@
 // The stock of each material over time, and who waits for which delivery.
 
-import { byId, element, fill, svgElement } from "../dom.js";
+import { button, byId, element, fill, svgElement } from "../dom.js";
 import { number, roughly } from "../format.js";
 import { awaitedMaterial } from "../run/causes.js";
 import { table } from "../table.js";
@@ -41,16 +41,10 @@ function materialNode(material, chart) {
   };
   const change = (delivery) =>
     receipts.includes(delivery) &&
-    element(
-      "button",
-      {
-        type: "button",
-        class: "planner",
-        "aria-label": `Change ${delivery.id ?? "this delivery"} of ${id}`,
-        onclick: () => changeDelivery(material, delivery, axis),
-      },
-      "Change",
-    );
+    button("Change", () => changeDelivery(material, delivery, axis), {
+      class: "planner",
+      "aria-label": `Change ${delivery.id ?? "this delivery"} of ${id}`,
+    });
   const columns = [
     {
       title: "Delivery",

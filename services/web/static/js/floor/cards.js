@@ -1,6 +1,6 @@
 // A piece of work as the operator sees it.
 
-import { element } from "../dom.js";
+import { button, element } from "../dom.js";
 import { descriptionOf, number, when } from "../format.js";
 
 export const titleOf = ({ row }) =>
@@ -8,16 +8,10 @@ export const titleOf = ({ row }) =>
 
 /** The second press of a double tap would land on whatever the first has put there. */
 export const bigButton = (label, kind, act, key = label) =>
-  element(
-    "button",
-    {
-      type: "button",
-      class: `big reporter ${kind}`,
-      "data-key": key,
-      onclick: ({ detail }) => detail < 2 && act(),
-    },
-    label,
-  );
+  button(label, ({ detail }) => detail < 2 && act(), {
+    class: `big reporter ${kind}`,
+    "data-key": key,
+  });
 
 /** `actions` has `start`, `count` and `finish`, each of which gets the task. */
 export function card(task, { isNext, isFree, resource }, actions) {
@@ -51,13 +45,13 @@ export function card(task, { isNext, isFree, resource }, actions) {
   ];
   const fact = ([term, value, kind]) =>
     value && element("div", { class: kind }, element("dt", {}, term), element("dd", {}, value));
-  const button = (label, kind, act) =>
+  const action = (label, kind, act) =>
     bigButton(label, kind, () => act(task), `${label} ${titleOf(task)}`);
   const buttons = isRunning
-    ? [button("Pieces", "", actions.count), button("Done", "success", actions.finish)]
+    ? [action("Pieces", "", actions.count), action("Done", "success", actions.finish)]
     : [
-        button("Start", isNext && isFree ? "primary" : "", actions.start),
-        button("Done", "", actions.finish),
+        action("Start", isNext && isFree ? "primary" : "", actions.start),
+        action("Done", "", actions.finish),
       ];
   const standing = isSetter ? "Set up" : isRunning ? "Running" : isNext ? "Next" : "Later";
   return element(

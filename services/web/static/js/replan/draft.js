@@ -111,7 +111,7 @@ function fits(chart, { kind, values }) {
   return !("job" in values) || chart.jobsById.has(values.job);
 }
 
-export const forgetDraft = (runId) => inStorage(() => localStorage.removeItem(PREFIX + runId));
+export const forgetDraft = (subject) => inStorage(() => localStorage.removeItem(PREFIX + subject));
 
 /** Makes room. Lists that were sent are kept only so that another answer can be tried. */
 function dropSentDrafts() {

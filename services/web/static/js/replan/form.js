@@ -4,11 +4,10 @@
 // `redraws` draws the others again. With `resets`, the fields after it, or those that it lists, are also
 // suggested anew.
 
-import { byId, element, fill, setText } from "../dom.js";
+import { byId, element, fill, offerMatches, option, setText } from "../dom.js";
 import { timeAttributes } from "../format.js";
 import { KINDS } from "./kinds.js";
 
-const MOST_SUGGESTIONS = 30;
 const TYPED = ["search", "time", "number"];
 
 /** Opens the form on the values given, or on an entry that is to be edited. */
@@ -131,30 +130,22 @@ const INPUTS = {
 
   /** An option is [value, text, group]. Groups show only where there are several. */
   select({ options, value, onChange }) {
-    const option = ([each, text]) =>
-      element("option", { value: each, selected: each === value }, text);
+    const choice = ([each, text]) => option(each, text, each === value);
     const groups = [...new Set(options.map(([, , group]) => group))];
     const group = (label) =>
-      element("optgroup", { label }, options.filter(([, , each]) => each === label).map(option));
+      element("optgroup", { label }, options.filter(([, , each]) => each === label).map(choice));
     const onchange = ({ target }) => onChange(target.value);
     return [
-      element("select", { onchange }, groups.length > 1 ? groups.map(group) : options.map(option)),
+      element("select", { onchange }, groups.length > 1 ? groups.map(group) : options.map(choice)),
     ];
   },
 
   search(field) {
     const list = element("datalist", { id: `${field.name}-options` });
-    const suggest = (text) => {
-      const matches = field.options.filter((id) => id.toLowerCase().includes(text.toLowerCase()));
-      fill(
-        list,
-        matches.slice(0, MOST_SUGGESTIONS).map((id) => element("option", { value: id })),
-      );
+    const read = (text) => {
+      offerMatches(list, field.options, text);
       return text;
     };
-    return [
-      typed({ type: "search", list: list.id, value: suggest(field.value) }, field, suggest),
-      list,
-    ];
+    return [typed({ type: "search", list: list.id, value: read(field.value) }, field, read), list];
   },
 };

@@ -1,6 +1,6 @@
 // The list of changes beside the chart, and the button that sends them.
 
-import { byId, element, fill, setMessage, setText } from "../dom.js";
+import { button, byId, element, fill, setMessage, setText } from "../dom.js";
 import { count, readable, timeAttributes } from "../format.js";
 import { stepName } from "../gantt/details.js";
 import { pause } from "../polling.js";
@@ -79,9 +79,9 @@ function listenToChart(plan, gantt) {
 function listenToControls(plan) {
   const { draft } = plan;
   const on = (id, type, listener) => byId(id).addEventListener(type, listener);
-  for (const button of byId("changes").querySelectorAll("[data-kind]")) {
-    const { kind, ...given } = button.dataset;
-    button.addEventListener("click", () => openForm(plan, kind, given));
+  for (const opener of byId("changes").querySelectorAll("[data-kind]")) {
+    const { kind, ...given } = opener.dataset;
+    opener.addEventListener("click", () => openForm(plan, kind, given));
   }
   on("now", "input", ({ target: { value, validity } }) => {
     if (validity.valid) draft.set({ chosenNow: plan.chart.axis.fromField(value) });
@@ -208,18 +208,12 @@ function showDraft(plan) {
 function entryNode(plan, entry, index) {
   const { kind, values, faults } = entry;
   const [what, details] = KINDS[kind].text(plan, values);
-  const button = (label, onclick) =>
-    element(
-      "button",
-      {
-        type: "button",
-        class: "link",
-        "aria-label": `${label}: ${what}`,
-        "data-key": `${label} ${index}`,
-        onclick,
-      },
-      label,
-    );
+  const action = (label, onclick) =>
+    button(label, onclick, {
+      class: "link",
+      "aria-label": `${label}: ${what}`,
+      "data-key": `${label} ${index}`,
+    });
   return element(
     "li",
     { class: faults && "refused" },
@@ -227,8 +221,8 @@ function entryNode(plan, entry, index) {
     element(
       "span",
       { class: "buttons" },
-      KINDS[kind].fields && button("Edit", () => openForm(plan, kind, { ...values }, entry)),
-      button("Undo", () => plan.draft.remove(entry)),
+      KINDS[kind].fields && action("Edit", () => openForm(plan, kind, { ...values }, entry)),
+      action("Undo", () => plan.draft.remove(entry)),
     ),
     element("p", { class: "note" }, details),
     faultLines(faults ?? []),

@@ -1,27 +1,28 @@
-// Stopping and deleting the run.
+// Stopping a run, and deleting a run or a shop.
 
 import { call } from "../api.js";
-import { byId, setMessage } from "../dom.js";
+import { byId, onSubmit, setMessage } from "../dom.js";
 import { forgetDraft } from "../replan/draft.js";
 
-export function offerActions({ id, links: { self: url } }) {
-  act(byId("stop"), "The run was not stopped.", () => call(`${url}/cancel`, { method: "POST" }));
-  byId("delete").addEventListener("click", () => byId("confirm-delete").showModal());
-  act(byId("delete-for-good"), "The run was not deleted.", async () => {
-    await call(url, { method: "DELETE" });
-    forgetDraft(id);
-    location.assign("/");
-  });
-}
-
-function act(button, failure, action) {
-  button.addEventListener("click", async () => {
+export function offerActions({ id, links }) {
+  byId("stop").addEventListener("click", async () => {
     setMessage(byId("trouble"), null);
     try {
-      await action();
-      button.disabled = true;
+      await call(links.cancel, { method: "POST" });
+      byId("stop").disabled = true;
     } catch (problem) {
-      setMessage(byId("trouble"), `${failure} ${problem.message}`);
+      setMessage(byId("trouble"), `The run was not stopped. ${problem.message}`);
     }
+  });
+  offerDeleting(links.self, id);
+}
+
+/** `subject` names its draft. */
+export function offerDeleting(url, subject) {
+  byId("delete").addEventListener("click", () => byId("confirm-delete").showModal());
+  onSubmit(byId("delete-form"), async () => {
+    await call(url, { method: "DELETE" });
+    forgetDraft(subject);
+    location.assign("/");
   });
 }

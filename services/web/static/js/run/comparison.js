@@ -1,10 +1,9 @@
 // This run beside another: the figures, the jobs that gain and lose, and new orders' promises.
 
-import { byId, element, fill, setMessage, setText } from "../dom.js";
+import { byId, element, fill, fillList, setMessage, setText } from "../dom.js";
 import { count, money, number } from "../format.js";
-import { lastBar } from "../gantt/chart.js";
+import { namesIn, some } from "../jobs.js";
 import { table } from "../table.js";
-import { jobButton, some } from "./route.js";
 
 /**
  * `comparison` is the API's; or its refusal, or null where there is nothing to compare with. A run
@@ -18,15 +17,7 @@ export function showComparison(comparison, chart, panel, title) {
   );
   byId("comparison").hidden = !comparison || isRefused;
   if (byId("comparison").hidden) return;
-  const named = (id, remark) => {
-    const job = chart.jobsById.get(id);
-    return element(
-      "li",
-      {},
-      job ? jobButton(job, () => panel.goTo(lastBar(job))) : element("strong", {}, id),
-      remark && element("span", { class: "note" }, remark),
-    );
-  };
+  const named = namesIn(chart, panel);
   byId("rival-link").href = `/runs/${comparison.base}`;
   setText(byId("rival-link"), title ? "the plan" : "that run");
   showFigures(comparison, chart.axis, title);
@@ -83,10 +74,7 @@ function showDisturbance(
     shifted && `${number(shifted)} only shifted in time`,
     max_delay > 0 ? `Jobs end up to ${axis.span(max_delay)} later` : "No job ends later",
   ];
-  fill(
-    byId("disturbance"),
-    lines.filter(Boolean).map((line) => element("li", {}, line)),
-  );
+  fillList(byId("disturbance"), lines.filter(Boolean));
 }
 
 function showJobs({ jobs }, { axis }, named) {
@@ -106,13 +94,11 @@ function showJobs({ jobs }, { axis }, named) {
     ["No longer left out", of("unskipped"), ({ after }) => axis.point(after.completion)],
     ["No longer planned", of("removed"), () => null],
   ].filter(([, members]) => members.length > 0);
-  const group = ([title, members, remark]) =>
-    element(
-      "div",
-      { role: "group", "aria-label": title },
-      element("h3", {}, title),
-      some(members, (job) => named(job.id, remark(job))),
-    );
+  const group = ([title, members, remark]) => {
+    const entries = members.map((job) => [job.id, remark(job)]);
+    const label = { role: "group", "aria-label": title };
+    return element("div", label, element("h3", {}, title), some(entries, named));
+  };
   const calm = [
     element("h3", {}, "Due dates"),
     element("p", { class: "note" }, "No job became late, or on time."),
@@ -132,20 +118,17 @@ function showPromises({ jobs }, chart, named) {
         : due === undefined
           ? ""
           : ", on time";
-    const item = named(id);
     const words = feasible ? "can be promised for" : "would be done, in this plan with misses, by";
-    item.append(
-      element("span", {}, `${words} `, element("strong", {}, axis.point(completion)), verdict),
-    );
-    return item;
+    const date = element("strong", {}, axis.point(completion));
+    return [id, element("span", {}, `${words} `, date, verdict)];
   };
   const delay = ({ before, after }) => (before && after ? after.completion - before.completion : 0);
   const isHurt = (job) => job.after.tardiness > 0;
   const delayed = jobs
     .filter((job) => delay(job) > 0)
     .sort((one, other) => isHurt(other) - isHurt(one) || delay(other) - delay(one));
-  const remark = (job) => `+${axis.span(delay(job))}${isHurt(job) ? ", late" : ""}`;
-  fill(byId("promised"), some(added, promise));
+  const entry = (job) => [job.id, `+${axis.span(delay(job))}${isHurt(job) ? ", late" : ""}`];
+  fill(byId("promised"), some(added.map(promise), named));
   fill(
     byId("delayed"),
     element(
@@ -153,6 +136,6 @@ function showPromises({ jobs }, chart, named) {
       { class: "note" },
       delayed.length ? "This plan delays" : "This plan delays no other job.",
     ),
-    some(delayed, (job) => named(job.id, remark(job))),
+    some(delayed.map(entry), named),
   );
 }

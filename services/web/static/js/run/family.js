@@ -1,6 +1,6 @@
 // The run's parent, that parent's other replans, and its own; and the choice of a run to compare with.
 
-import { byId, element, fill } from "../dom.js";
+import { byId, element, fill, option } from "../dom.js";
 import { moment } from "../format.js";
 import { get } from "../polling.js";
 import { isActive, nameOf, splitName, statusLabel } from "../status.js";
@@ -65,22 +65,12 @@ export async function offerRivals(run, { parent, siblings, children }, chosen) {
     ...(run.shop ? { shop: run.shop } : { kind: "single" }),
   });
   const others = recent.filter(({ id }) => !kin.some((each) => each.id === id));
-  const option = (each, text) =>
-    element(
-      "option",
-      { value: each.id },
-      `${each.id === chosen ? "Beside: " : ""}${text}, ${moment(each.created_at)}`,
-    );
+  const choice = ({ id, created_at }, text) =>
+    option(id, `${id === chosen ? "Beside: " : ""}${text}, ${moment(created_at)}`);
   const group = (label, runs, name) => {
     const planned = runs.filter(({ id, objective }) => id !== run.id && objective !== null);
-    return (
-      planned.length > 0 &&
-      element(
-        "optgroup",
-        { label },
-        planned.map((each) => option(each, name(each))),
-      )
-    );
+    const choices = planned.map((each) => choice(each, name(each)));
+    return choices.length > 0 && element("optgroup", { label }, choices);
   };
   const groups = [
     group("This plan's family", kin, (each) => splitName(each).note ?? nameOf(each)),
@@ -90,8 +80,8 @@ export async function offerRivals(run, { parent, siblings, children }, chosen) {
   const isUnlisted = chosen && ![...kin, ...others].some(({ id }) => id === chosen);
   fill(
     select,
-    element("option", { value: "" }, chosen ? "Do not compare" : "Compare with…"),
-    isUnlisted && element("option", { value: chosen }, "Beside: an older run"),
+    option("", chosen ? "Do not compare" : "Compare with…"),
+    isUnlisted && option(chosen, "Beside: an older run"),
     groups,
   );
   select.value = chosen ?? "";

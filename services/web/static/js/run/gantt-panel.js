@@ -1,9 +1,10 @@
 // The chart with its controls, its legend and the traced job's route.
 
-import { byId, element, fill } from "../dom.js";
+import { byId, fill, offerMatches } from "../dom.js";
 import { Gantt } from "../gantt/gantt.js";
 import { isOverview } from "../gantt/paint/overview.js";
-import { jobButton, showRoute } from "./route.js";
+import { jobButton } from "../jobs.js";
+import { showRoute } from "./route.js";
 
 const OF_MACHINES = [
   "setup",
@@ -37,7 +38,6 @@ const ONLY_FAR = ["work", "overdue"];
 const LEAST_BARS_TO_PAN = 1000; // in a large shop, a drag is most often meant to look around
 const NEXT_DAYS = 3.7;
 const MOST_JOBS_IN_LEGEND = 40;
-const MOST_SUGGESTIONS = 30;
 
 export class GanttPanel {
   #gantt = new Gantt(byId("gantt"), byId("details"));
@@ -123,12 +123,7 @@ export class GanttPanel {
   }
 
   #suggest(text) {
-    const wanted = text.trim().toLowerCase();
-    const matches = this.#gantt.chart.jobs.filter(({ id }) => id.toLowerCase().includes(wanted));
-    fill(
-      byId("job-ids"),
-      matches.slice(0, MOST_SUGGESTIONS).map(({ id }) => element("option", { value: id })),
-    );
+    offerMatches(byId("job-ids"), [...this.#gantt.chart.jobsById.keys()], text);
   }
 
   #showTraced() {

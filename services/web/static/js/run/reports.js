@@ -4,9 +4,9 @@ import { byId, element, fill, setText } from "../dom.js";
 import { count, duration, number, percent, readable, roughly, words } from "../format.js";
 import { isDisturbed, lastBar, placeName } from "../gantt/chart.js";
 import { stepName } from "../gantt/details.js";
+import { jobButton, lateJobs, plainName } from "../jobs.js";
 import { fillTable } from "../table.js";
 import { causeKeys, causeMeter } from "./causes.js";
-import { jobButton } from "./route.js";
 
 function report(id, note, columns, items) {
   const card = byId(id);
@@ -15,10 +15,8 @@ function report(id, note, columns, items) {
   fillTable(card.querySelector(".rows"), columns, items);
 }
 
-export function showLateJobs({ jobs, axis }, panel) {
-  const late = jobs
-    .filter((job) => job.tardiness > 0)
-    .sort((one, other) => other.tardiness - one.tardiness);
+export function showLateJobs(chart, panel) {
+  const [{ axis }, late] = [chart, lateJobs(chart)];
   const columns = [
     { title: "Job", cell: (job) => jobButton(job, () => panel.goTo(lastBar(job))) },
     { title: "Due", kind: "figure", cell: (job) => axis.due(job.due) },
@@ -35,7 +33,7 @@ export function showLateJobs({ jobs, axis }, panel) {
 
 export function showSkipped({ skipped }) {
   const columns = [
-    { title: "Job", kind: "name", cell: ({ job }) => element("strong", {}, job) },
+    { title: "Job", kind: "name", cell: ({ job }) => plainName(job) },
     { title: "Why", kind: "prose", cell: ({ reason }) => readable(reason) },
   ];
   report(
@@ -132,7 +130,7 @@ function showUse(card, title, uses, bottleneck) {
   ];
   const load = (use) => share(use, "busy") + share(use, "setup");
   const busiestFirst = uses.toSorted((one, other) => load(other) - load(one));
-  report(card, "The busiest first", columns.filter(Boolean), busiestFirst);
+  report(card, "The busiest first", columns, busiestFirst);
 }
 
 const share = (use, part) => use[part] / (use.busy + use.setup + use.idle || 1);

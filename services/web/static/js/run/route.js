@@ -1,41 +1,11 @@
 // The traced job's route, step by step.
 
-import { byId, element, fill, setText } from "../dom.js";
+import { byId, fill, setText } from "../dom.js";
 import { number } from "../format.js";
 import { placeName, stepsBefore } from "../gantt/chart.js";
 import { stepName, usesText } from "../gantt/details.js";
+import { swatch } from "../jobs.js";
 import { fillTable } from "../table.js";
-
-function swatch({ colour, band }) {
-  const style = { backgroundColor: colour, borderTopColor: band ?? colour };
-  return element("span", { class: "swatch", style });
-}
-
-export function jobButton(job, onclick, attributes) {
-  return element(
-    "button",
-    { type: "button", class: "job", title: job.id, "data-key": job.id, onclick, ...attributes },
-    swatch(job),
-    element("span", {}, job.id),
-  );
-}
-
-/** The first few of many items, and the rest on request. */
-export function some(items, named, most = 6) {
-  const [first, rest] = [items.slice(0, most), items.slice(most)];
-  const showRest = ({ target }) => target.parentNode.replaceWith(...rest.map(named));
-  const more = element(
-    "button",
-    { type: "button", class: "link", onclick: showRest },
-    `${number(rest.length)} more`,
-  );
-  return element(
-    "ul",
-    { class: "jobs" },
-    first.map(named),
-    rest.length > 0 && element("li", {}, more),
-  );
-}
 
 export function showRoute(job, axis) {
   byId("route").hidden = !job;
@@ -66,7 +36,7 @@ export function showRoute(job, axis) {
     { title: "Start", kind: "figure", cell: (step) => axis.point(step.start) },
     { title: "End", kind: "figure", cell: (step) => axis.point(step.end) },
   ];
-  fillTable(byId("route-steps"), columns.filter(Boolean), job.route);
+  fillTable(byId("route-steps"), columns, job.route);
 }
 
 function outcome(job, axis) {

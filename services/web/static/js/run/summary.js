@@ -1,7 +1,8 @@
 // The run's heading, its figures, and what the page says while it has no chart.
 
-import { byId, element, fill, setText } from "../dom.js";
-import { count, duration, moment, money, number, percent, readable, words } from "../format.js";
+import { byId, setText } from "../dom.js";
+import { count, duration, moment, money, number, percent, words } from "../format.js";
+import { showNotices } from "../notices.js";
 import {
   isActive,
   nameOf,
@@ -116,13 +117,4 @@ export function showOutcome({ jobs, axis, makespan, cost }) {
     );
 }
 
-export function showWarnings(run) {
-  const warnings = run.warnings.map(readable);
-  const list = byId("warnings").querySelector("ul");
-  byId("warnings").hidden = warnings.length === 0;
-  if (list.textContent === warnings.join("")) return;
-  fill(
-    list,
-    warnings.map((warning) => element("li", {}, warning)),
-  );
-}
+export const showWarnings = (run) => showNotices(byId("warnings"), run.warnings);

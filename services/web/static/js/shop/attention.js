@@ -2,54 +2,36 @@
 
 import { byId, element, fill } from "../dom.js";
 import { number, when } from "../format.js";
-import { lastBar } from "../gantt/chart.js";
+import { lateJobs, namesIn, plainName, some } from "../jobs.js";
 import { awaitedMaterial } from "../run/causes.js";
-import { jobButton, some } from "../run/route.js";
 import { presentOf } from "./following.js";
 
 const MOST_NAMED = 4;
 
 export function showAttention({ shop, chart, floor, stock }, panel) {
-  const { axis, jobsById } = chart;
-  const item = (name, remark) =>
-    element("li", {}, name, element("span", { class: "note" }, remark));
-  const strong = (text) => element("strong", {}, text);
-  const job = (id) => {
-    const found = jobsById.get(id);
-    return found ? jobButton(found, () => panel.goTo(lastBar(found))) : strong(id);
-  };
-  const late = chart.jobs
-    .filter(({ tardiness }) => tardiness > 0)
-    .sort((one, other) => other.tardiness - one.tardiness);
+  const { axis } = chart;
+  const late = lateJobs(chart);
   const present = presentOf(shop);
   const now = Math.max(chart.now, present ? axis.read(new Date(present).toISOString()) : shop.now);
   const groups = {
-    Late: late.map(({ id, tardiness }) => [job(id), `by ${axis.span(tardiness)}`]),
+    Late: late.map(({ id, tardiness }) => [id, `by ${axis.span(tardiness)}`]),
     "Short of material": [
       ...chart.misses
         .filter(({ rule }) => rule === "material")
-        .map((miss) => [
-          job(miss.job),
-          miss.bar === undefined ? "is left out" : "is booked too soon",
-        ]),
-      ...late
-        .filter(awaitedMaterial)
-        .map((each) => [job(each.id), `waits for ${awaitedMaterial(each)}`]),
+        .map(({ job, bar }) => [job, bar === undefined ? "is left out" : "is booked too soon"]),
+      ...late.filter(awaitedMaterial).map((job) => [job.id, `waits for ${awaitedMaterial(job)}`]),
       ...stock
         .filter(({ purchases }) => purchases.length > 0)
         .map(({ id, purchases }) => {
           const amount = purchases.reduce((sum, each) => sum + each.amount, 0);
-          return [
-            strong(id),
-            `order ${number(amount)}, needed from ${axis.point(purchases[0].at)}`,
-          ];
+          return [plainName(id), `order ${number(amount)}, needed from ${axis.point(purchases[0].at)}`];
         }),
     ],
     "Running over": floor.work
       .filter(({ state, row }) => state === "running" && row.fixed && row.end <= now)
-      .map(({ row, machine }) => [job(row.job), `on ${machine} since ${axis.point(row.start)}`]),
+      .map(({ row, machine }) => [row.job, `on ${machine} since ${axis.point(row.start)}`]),
     "Down or absent": floor.down.map(({ id, since, until }) => [
-      strong(id),
+      plainName(id),
       until === undefined ? `since ${when(since)}` : `until ${when(until)}`,
     ]),
   };
@@ -59,7 +41,7 @@ export function showAttention({ shop, chart, floor, stock }, panel) {
       { role: "group", "aria-label": title, class: entries.length > 0 && "pressing" },
       element("h3", {}, title, entries.length > 0 && element("b", {}, number(entries.length))),
       entries.length
-        ? some(entries, (entry) => item(...entry), MOST_NAMED)
+        ? some(entries, namesIn(chart, panel), MOST_NAMED)
         : element("p", { class: "note" }, "Nothing"),
     );
   fill(byId("attention"), Object.entries(groups).map(group));

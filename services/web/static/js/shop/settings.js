@@ -1,4 +1,4 @@
-// The shop's settings, and deleting it.
+// The shop's settings.
 
 import { call, post } from "../api.js";
 import { byId, onSubmit } from "../dom.js";
@@ -15,10 +15,5 @@ export function offerSettings() {
     await post(url, Object.fromEntries(new FormData(form)), { method: "PATCH" });
     dialog.close();
     lookAgain();
-  });
-  byId("delete").addEventListener("click", () => byId("confirm-delete").showModal());
-  onSubmit(byId("delete-form"), async () => {
-    await call(url, { method: "DELETE" });
-    location.assign("/");
   });
 }

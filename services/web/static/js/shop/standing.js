@@ -1,7 +1,7 @@
 // What a run is to its shop, said at the top of its pages so that nobody works to a wrong plan.
 
 import { post } from "../api.js";
-import { byId, element, fill, setMessage } from "../dom.js";
+import { button, byId, element, fill, setMessage } from "../dom.js";
 import { get, pause, whenVisible } from "../polling.js";
 import { shopPage, shopUrl } from "../status.js";
 
@@ -41,7 +41,7 @@ function show(run, standing, page) {
     byId("standing"),
     element("span", {}, `${words} `, element("strong", {}, run.shop), "."),
     element("a", { href: shopPage(run.shop, page) }, invitation),
-    action && element("button", { type: "button", class: "planner", onclick: publish }, action),
+    action && button(action, publish, { class: "planner" }),
   );
   Object.assign(byId("standing"), { className: `notice ${kind}`, hidden: false });
 }

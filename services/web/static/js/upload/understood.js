@@ -1,7 +1,8 @@
 // What the service makes of the chosen files, before anything is scheduled.
 
-import { byId, element, fill, setText } from "../dom.js";
-import { count, number, readable, words } from "../format.js";
+import { byId, element, fill, option, setText } from "../dom.js";
+import { count, number, words } from "../format.js";
+import { showNotices } from "../notices.js";
 import { table } from "../table.js";
 import { saveMapping, withKind, withRole, withValue } from "./mapping.js";
 
@@ -25,11 +26,7 @@ export function showUnderstood(inspection, remap) {
     byId("shop-facts"),
     counts ? facts(inspection) : "Say what the columns are, or correct the file.",
   );
-  fill(
-    byId("assumed").firstElementChild,
-    warnings.map((warning) => element("li", {}, readable(warning))),
-  );
-  byId("assumed").hidden = warnings.length === 0;
+  showNotices(byId("assumed"), warnings);
   fill(
     byId("tables"),
     tables.map((each, index) =>
@@ -48,19 +45,14 @@ function facts({ counts, time_unit, start }) {
 }
 
 function picker(label, key, choices, chosen, nothing, pick) {
-  const option = (value) =>
-    element(
-      "option",
-      { value: value ?? "", selected: value === chosen },
-      value ? words(value) : nothing,
-    );
+  const choice = (value) => option(value ?? "", value ? words(value) : nothing, value === chosen);
   const attributes = {
     "aria-label": label,
     "data-key": key,
     class: !chosen && "quiet",
     onchange: ({ target }) => pick(target.value),
   };
-  return element("select", attributes, [...new Set([null, ...choices, chosen])].map(option));
+  return element("select", attributes, [...new Set([null, ...choices, chosen])].map(choice));
 }
 
 function tableNode(inspection, sheet, index, remap) {

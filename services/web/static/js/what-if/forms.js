@@ -1,6 +1,6 @@
 // The three questions: one more shift, one more machine, and one more person.
 
-import { byId, element, fill } from "../dom.js";
+import { byId, element, fill, option } from "../dom.js";
 import { timeAttributes } from "../format.js";
 import { piecesOf, lengthOf, without } from "../gantt/chart.js";
 
@@ -10,7 +10,7 @@ const REPEATS = { once: [0], days: [0, 1, 2, 3, 4], weeks: [0, 7, 14, 21] };
 const MOST_NAMED = 3;
 
 const [shift, machine, person] = ["shift", "machine", "person"].map((id) => byId(`add-${id}`));
-const option = (id) => element("option", { value: id }, id);
+const offer = (list, ids) => fill(list, ids.map((id) => option(id)));
 const ticked = (name) =>
   [...shift.querySelectorAll(`[name=${name}]:checked`)].map(({ value }) => value);
 const checkbox = (name, value, text) =>
@@ -40,12 +40,9 @@ export function fillForms(plant) {
     const crew = crewFor(plant.chart, ticked("centre").flatMap(JSON.parse));
     for (const box of shift.querySelectorAll("[name=person]")) box.checked = crew.has(box.value);
   };
-  fill(machine.elements.like, centres.flatMap(({ members }) => members).map(option));
-  fill(
-    person.elements.like,
-    people.map(({ id }) => option(id)),
-  );
-  fill(person.elements.calendar, Object.keys(calendars).map(option));
+  offer(machine.elements.like, centres.flatMap(({ members }) => members));
+  offer(person.elements.like, people.map(({ id }) => id));
+  offer(person.elements.calendar, Object.keys(calendars));
   person.elements.calendar.closest(".field").hidden = person.elements.calendar.length === 0;
   person.hidden = people.length === 0;
   person.elements.like.onchange = () => suggestShift(modelOf(plant));

@@ -1,7 +1,7 @@
 // The latest scenarios side by side, each beside the plan that it began from.
 
 import { call, post } from "../api.js";
-import { byId, element, fill, setMessage } from "../dom.js";
+import { button, byId, element, fill, setMessage } from "../dom.js";
 import { ago } from "../format.js";
 import { get, pause, whenVisible } from "../polling.js";
 import { changeOf, figuresOf } from "../run/comparison.js";
@@ -130,24 +130,18 @@ function verdict(run, outcome, controls) {
 }
 
 function buttons(run, { after }, plant) {
-  const button = (label, act) =>
-    element(
-      "button",
-      {
-        type: "button",
-        "aria-label": `${label} ${nameOf(run)}`,
-        "data-key": label + run.id,
-        onclick: () => act().catch((problem) => setMessage(byId("trouble"), problem.message)),
-      },
-      label,
-    );
+  const action = (label, act) =>
+    button(label, () => act().catch((problem) => setMessage(byId("trouble"), problem.message)), {
+      "aria-label": `${label} ${nameOf(run)}`,
+      "data-key": label + run.id,
+    });
   const adopt = () =>
     post(`${url}/publish`, { run: run.id }).then(() => location.assign(shopPage(plant.name)));
   const discard = () => call(run.links.self, { method: "DELETE" }).then(wake);
   return element(
     "span",
     { class: "actions planner" },
-    after && button("Adopt", adopt),
-    button("Discard", discard),
+    after && action("Adopt", adopt),
+    action("Discard", discard),
   );
 }

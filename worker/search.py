@@ -117,19 +117,17 @@ class Search:
             schedule.objective,
             schedule.lower_bound,
             pack(schedule.document()),
-            pack(
-                statistics(self._request, schedule).document() | _outcome(self._request, schedule)
-            ),
+            pack(_figures(self._request, schedule)),
             Misses.of(schedule.violations),
             list(map(storable, schedule.warnings)),
         )
 
 
-def _outcome(request: Request, schedule: Schedule) -> dict[str, object]:
-    """Kept with the statistics, so that a list of runs need not load their schedules."""
+def _figures(request: Request, schedule: Schedule) -> dict[str, object]:
+    """Kept apart, so that statistics and lists of runs need not load the schedule."""
     late = sum(job.tardiness > 0 for job in schedule.jobs)
     last = max(schedule.jobs, key=lambda job: job.completion, default=None)
-    return {
+    return statistics(request, schedule).document() | {
         "late_jobs": late if has_due_dates(request) else None,
         "end_at": last.completion_at if last else None,
     }

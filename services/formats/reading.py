@@ -72,9 +72,8 @@ def read_as(
                     f"The objective is {draft.objective}, since the orders have due dates. "
                     f"Set {option('objective')} to change that."
                 )
-            if (name := default_name or _main_file(files, findings).name) and document.get(
-                "name"
-            ) is None:
+            name = default_name or _main_file(files, findings).name
+            if name and document.get("name") is None:
                 document["name"] = storable(name)[:LONGEST_ID]
         return draft.parsed(lambda: parse(document)), list(map(storable, draft.warnings))
 

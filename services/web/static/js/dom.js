@@ -42,7 +42,7 @@ export function fillList(node, lines) {
   fill(node, lines.map(item));
 }
 
-/** A datalist gets only the first matches of what has been typed, since a shop may have very many. */
+/** A datalist gets only the first matches of what is typed, since a shop may have very many. */
 export function offerMatches(list, names, typed) {
   const wanted = typed.trim().toLowerCase();
   const matches = names.filter((name) => name.toLowerCase().includes(wanted));

@@ -24,7 +24,8 @@ export function showAttention({ shop, chart, floor, stock }, panel) {
         .filter(({ purchases }) => purchases.length > 0)
         .map(({ id, purchases }) => {
           const amount = purchases.reduce((sum, each) => sum + each.amount, 0);
-          return [plainName(id), `order ${number(amount)}, needed from ${axis.point(purchases[0].at)}`];
+          const from = axis.point(purchases[0].at);
+          return [plainName(id), `order ${number(amount)}, needed from ${from}`];
         }),
     ],
     "Running over": floor.work

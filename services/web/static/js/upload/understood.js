@@ -8,7 +8,7 @@ import { saveMapping, withKind, withRole, withValue } from "./mapping.js";
 
 const MOST_STEPS = 12;
 const STATES = ["open", "done", "held", "cancelled"];
-// In other sheets, a role such as `parent` or `unit` means something else than its description says.
+// In other sheets, a role such as `parent` or `unit` does not mean what its description says.
 const DESCRIBED = ["operations", "orders", "products"];
 
 export function hideUnderstood() {

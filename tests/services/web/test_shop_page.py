@@ -53,6 +53,13 @@ def test_the_home_page_leads_to_the_plan_which_follows_the_floor(page, server, s
     assert_fits_and_shows_names_as_text(page)
 
 
+def test_a_tile_counts_the_late_jobs_of_a_plan_that_was_saved_without_them(page, server, shop):
+    page.route("**/statistics", lambda route: route.fulfill(json={"late_jobs": None}))
+    page.goto(server.url)
+    tile = page.locator("#shop-tiles li", has=page.get_by_text(shop.name, exact=True))
+    expect(tile).to_contain_text("2 jobs late")
+
+
 def test_a_change_is_proposed_and_published_and_the_old_plan_says_that_it_is_old(page, shop):
     old = f"{shop.api.url}/runs/{shop.settled()['plan']['run']}"
     shop.open()

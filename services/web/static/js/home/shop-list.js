@@ -28,7 +28,9 @@ export async function followShops() {
 
 async function outcomeOf(id) {
   const run = await get(`/v1/runs/${id}`);
-  return { run, late: (await get(run.links.statistics)).late_jobs };
+  const { late_jobs } = await get(run.links.statistics); // null too if an earlier release saved it
+  const late = late_jobs ?? (await get(`${run.links.comparison}?base=${id}`)).after.late_jobs;
+  return { run, late };
 }
 
 function tile(shop, outcome) {
@@ -40,8 +42,7 @@ function tile(shop, outcome) {
       text,
     );
   const hasMisses = outcome?.run.feasible === false;
-  const timing = outcome?.late === null ? "It has a plan" : lateness(outcome?.late);
-  const verdict = timing + (hasMisses ? "; the plan misses a rule" : "");
+  const verdict = lateness(outcome?.late) + (hasMisses ? "; the plan misses a rule" : "");
   return element(
     "li",
     { class: "card" },

@@ -41,8 +41,8 @@ def readiness(timetable: Timetable) -> Readiness:
     trip = np.zeros_like(time)
     trip[after[latest]] = timetable.trips[latest]
     release = routes.step_release
-    # Fixed work that starts before its release has not waited for it.
-    counts = (awaited == NONE) | ((release > time) & (release <= timetable.start))
+    # Fixed work that starts before its release has not waited for it, and 0 is no release at all.
+    counts = (awaited == NONE) | ((release > time) & (release <= timetable.start) & (release != 0))
     return Readiness(np.where(counts, release, time), np.where(counts, NONE, awaited), trip)
 
 

@@ -80,3 +80,11 @@ def test_the_sentence_names_the_largest_and_does_not_count_the_release_as_lost()
         "Job P is 3 hours late: it lost 4 hours in the queue at A; "
         "its release came only after 3 hours."
     )
+
+
+def test_a_job_that_began_before_time_0_has_not_waited_for_a_release():
+    document = shop(job(step(fixed={"start": -9, "end": -7}), step("B"), due=1))
+
+    causes = scheduled(document, P=[-9, 0]).jobs[0].lateness.causes
+
+    assert sorted((each.cause, each.time) for each in causes) == [("held", 7), ("work", 4)]

@@ -49,6 +49,12 @@ class CarriedStock:
         memory = (new.memory or Memory()).model_copy(update={"stocks": stocks})
         materials = [m if m.id in self._fresh else self._carried(m) for m in new.materials]
         self.request = new.model_copy(update={"materials": materials, "memory": memory})
+        stocked = {each.id for each in last.materials if each.stock}
+        self.warnings += [
+            f"The new entry for {each.id} states no `stock`, so its stock is now 0."
+            for each in changes.materials
+            if each.id in stocked and "stock" not in each.model_fields_set
+        ]
 
     def _compare(self, old: _Flows, new: _Flows) -> None:
         removed = set(self._situation.changes.remove_jobs)

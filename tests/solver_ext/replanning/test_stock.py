@@ -109,3 +109,12 @@ def test_a_new_shop_states_the_stock_of_its_own_time_and_on_its_own_clock():
 def test_a_fault_points_into_the_changes():
     with pytest.raises(InvalidRequest, match="/materials/0/receipts/0/at: Material Bar"):
         two_orders().then(now=1, materials=bar(0, "soon"))
+
+
+@pytest.mark.parametrize(("stated", "warned"), [({}, True), ({"stock": 0}, False)])
+def test_an_entry_that_moves_a_delivery_and_forgets_the_stock_gets_a_warning(stated, warned):
+    moved = {"id": "Bar", "receipts": [{"at": 25, "amount": 30}]}
+
+    plan = two_orders().then(now=0, materials=[moved | stated])
+
+    assert ["states no `stock`" in each for each in plan.warnings] == [True] * warned

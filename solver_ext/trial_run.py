@@ -41,6 +41,7 @@ log = logging.getLogger(__name__)
 
 MUCH_BETTER = 0.1  # of the open work's cost
 _UNSPLIT_SHARE, _GATHERING_SHARE = 0.6, 0.08  # of the time, where steps have lots
+_TOO_LATE_TO_GATHER = 1.0  # seconds past the limit
 _SLOTTING_ITERATIONS = 2000
 _SLOTTING_SECONDS = 3e-4  # for each operation
 _ALWAYS_SLOTTED = 5000  # operations; more have to leave the time for it
@@ -218,7 +219,7 @@ class _Attempt:
             trial.deadline -= _GATHERING_SHARE * settings.seconds
         run_hybrid(shop, self._view, settings, settings.threads or usable_cores(), trial)
         trial.deadline = deadline
-        if GATHERING.may_search(shop):
+        if GATHERING.may_search(shop) and trial.seconds_left > -_TOO_LATE_TO_GATHER:
             with trial.ledger.running(GATHERING.name):
                 gather_lots(shop, self._view, lots, trial)
 

@@ -34,6 +34,13 @@ def test_no_shop_and_no_replan_fails(seed, settings):
     assert len(outcomes) > settings.replans
 
 
+def test_begun_jobs_that_all_wait_for_each_others_tools_get_a_plan():
+    """They form one run of 390 operations, with too many clashes to try one by one."""
+    shop = mixed_shop(762, 2748) | {"solver": {"time_limit": 0.01, "threads": 1}}
+
+    assert not solve(shop).schedule.feasible
+
+
 @pytest.mark.parametrize("name", RULES)
 def test_each_rule_leaves_its_mark(name):
     earlier = list(RULES)[: list(RULES).index(name)]  # the later ones would draw other numbers

@@ -13,14 +13,18 @@ cdef enum:
     MOST_STALLS = 12  # tries to keep a tool, in which its holder gains nothing by moving
     OVERSTEPS = -2
     LONGEST_STRIDE = 256  # times the excess
+    MOST_EFFORT = 10_000_000  # a run's length times its placings, after which it tolerates all
 
 
 cdef inline void place_tied(Builder builder, int first, int stop) noexcept nogil:
     """Where no time suits an arc's longest wait, the least excess that was seen is tolerated.
 
-    Likewise a tool is overstepped where the run itself needs it before it can be released.
+    Likewise a tool is overstepped where the run itself needs it before it can be released. Begun
+    jobs can form one run of hundreds of operations, whose clashes are too many to try one by one.
     """
     cdef int member, operation, arc, placed = builder.engine.placed
+    cdef int placings_left = MOST_EFFORT // (stop - first)
+    cdef bint is_last
     cdef Time crowded_until = _crowded_until(builder, first, stop)
     for member in range(first, stop):
         operation = builder.run_operation[member]
@@ -31,13 +35,14 @@ cdef inline void place_tied(Builder builder, int first, int stop) noexcept nogil
         if builder.kept is not None:
             _allow_oversteps(builder, operation, False)
     for member in range(2 * (stop - first), -1, -1):
+        is_last = member == 0 or placings_left < 0
         for arc in range(first, stop):
             builder.least_start[builder.run_operation[arc]] = 0
-            if member == 0 and builder.kept is not None:
+            if is_last and builder.kept is not None:
                 _allow_oversteps(builder, builder.run_operation[arc], True)
         if member == 2 * (stop - first):
             _skip_busy_machines(builder, first, stop)
-        arc = _try_tied(builder, first, stop, crowded_until, member == 0)
+        arc = _try_tied(builder, first, stop, crowded_until, is_last, &placings_left)
         if arc == NONE:
             return
         if arc != OVERSTEPS:
@@ -46,7 +51,7 @@ cdef inline void place_tied(Builder builder, int first, int stop) noexcept nogil
 
 
 cdef inline int _try_tied(
-    Builder builder, int first, int stop, Time crowded_until, bint tolerates_all
+    Builder builder, int first, int stop, Time crowded_until, bint tolerates_all, int* placings_left
 ) noexcept nogil:
     """Whenever a wait is too long, the work before it must end later, and is placed again.
 
@@ -67,6 +72,7 @@ cdef inline int _try_tied(
     member = first
     while member < stop:
         operation = builder.run_operation[member]
+        placings_left[0] -= 1
         if builder.kept is None:
             place_operation(builder, operation, True)
         else:

@@ -1,5 +1,6 @@
 """What has not begun, is not booked, and stays all the same: set up for, or frozen."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from shopsched.solver_ext.columns.staff import spell_needs
@@ -64,6 +65,19 @@ class Held:
                 yield f"{step.label} is being set up, but downtime delays its start {place}."
             elif slot.crew != planned.crew and not step.is_new:
                 yield f"{step.label} stays fixed {place}, but now with {spell_needs(slot.crew)}."
+
+    def cut_short(self) -> set[Step]:
+        """Those held in a load of mixed times without the member that makes it so long."""
+        situation, loads = self._situation, defaultdict(list)
+        for step in (step for step in self._in_line if step in self.slots):
+            if situation.machines[step.planned.machine].mixed_times:
+                loads[step.planned.place, step.planned.start].append(step)
+        return {
+            step
+            for load in loads.values()
+            if not any(situation.sets_length_of_load(each) or each in self._booked for each in load)
+            for step in load
+        }
 
     def _find_neighbours(self) -> dict[Step, Step | None]:
         """For each step in a queue, the open step that is planned before it there."""

@@ -43,6 +43,9 @@ def new_request(
         bookings = Bookings(situation, past, barred)
         refuse(bookings.faults, changes)
         held = Held(situation, past, bookings, stations, stopped, barred, let_go)
+        if cut_short := held.cut_short() - barred:
+            barred |= cut_short
+            continue
         document, rewriting = request_document(revised), Rewriting(situation, past, held.slots)
         rewriting.write_plan(document)
         rewriting.write_setups(document, stations)

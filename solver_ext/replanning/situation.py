@@ -126,8 +126,14 @@ class Situation:
 
     def need(self, step: Step, option: Option) -> int:
         """In its planned load, that of the longest member."""
-        own = self.clock.need(option.duration, option.unit_duration, step.job.quantity)
-        return max(own, self._of_load.get((step, option.machine), 0))
+        return max(self._own_need(step, option), self._of_load.get((step, option.machine), 0))
+
+    def sets_length_of_load(self, step: Step) -> bool:
+        option = self.option(step, step.planned)
+        return self._own_need(step, option) == self.need(step, option)
+
+    def _own_need(self, step: Step, option: Option) -> int:
+        return self.clock.need(option.duration, option.unit_duration, step.job.quantity)
 
     def _needs_of_mixed_loads(self) -> Iterator[tuple[tuple[Step, str], int]]:
         loads = defaultdict(list)

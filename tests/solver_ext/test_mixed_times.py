@@ -64,3 +64,15 @@ def test_a_load_stays_whole_when_it_is_frozen_or_reported():
 def test_only_a_machine_with_loads_can_mix_times():
     with pytest.raises(InvalidRequest, match="/machines/0/mixed_times: Machine A"):
         parse_request({"jobs": jobs(1), "machines": [{"id": "A", "mixed_times": True}]})
+
+
+def test_a_member_is_not_held_without_the_one_that_makes_its_load_so_long():
+    """B is being set up for P's second step, which would hold the first one too."""
+    routes = {"P": [("A", 2), ("B", 1)], "Q": [("A", 7)]}
+    orders = [job(name, *route, family="steel", release=2) for name, route in routes.items()]
+    machines = [FURNACE, {"id": "B", "initial_family": "brass", "setups": {"default": 9}}]
+    plan = Plan.of(orders, [2, 9, 2], machines=machines)
+
+    later = plan.then(now=1, keep="order")
+
+    assert [later.span(name) for name in ("P1", "P2", "Q1")] == [(2, 9), (9, 10), (2, 9)]

@@ -23,7 +23,7 @@ cdef enum:
     HINDSIGHT = 2  # typical durations: how far back the engine looks for a gap
     MOST_DEFERRALS = 3  # of work that would have to wait
     MOST_DETOURS = 40  # of work that waits for another family to come between
-    LONG_RUN = 100  # operations, which take too long to place to be tried more than once
+    MOST_REPLACED = 160  # operations, in all the times that one run is put off
     MOST_STRETCH = 2  # times its own work: for how long a load may keep the winner
     WIDE_GAP = 4  # typical durations, in which one is sure to
 
@@ -113,8 +113,7 @@ cdef inline int _opener(Simulation self, int winner) noexcept nogil:
 
 cdef inline void _attempt(Simulation self, int option) noexcept nogil:
     """Work that would have to wait long is put off, but only so often: then it books ahead."""
-    cdef int leader = self.operation_of[option]
-    cdef int deferrals = MOST_DETOURS if _is_long(self, leader) else self.deferrals[leader]
+    cdef int leader = self.operation_of[option], deferrals = self.deferrals[leader]
     cdef int first = option, stop = option + 1
     cdef Time until
     if self.engine_picks_option:
@@ -124,8 +123,10 @@ cdef inline void _attempt(Simulation self, int option) noexcept nogil:
         self.now - HINDSIGHT * self.typical_work,
     )
     until -= self.notice + next_setup(self, self.builder.option[leader])
-    if until <= self.now + self.typical_work // 2 or deferrals >= MOST_DEFERRALS:
-        if not (self.shop.has_forbidden and deferrals < MOST_DETOURS and _is_forbidden(self)):
+    if until <= self.now + self.typical_work // 2 or deferrals >= min(
+        <int>MOST_DEFERRALS, _most_retries(self, leader)
+    ):
+        if not _takes_detour(self, leader):
             _commit(self, leader)
             _fill_load(self, leader)
             return
@@ -140,12 +141,7 @@ cdef inline void book_ahead(Simulation self, int leader) noexcept nogil:
     if self.option[leader] != NONE:
         return
     _try(self, leader, NONE, self.now - HINDSIGHT * self.typical_work)
-    if (
-        self.shop.has_forbidden
-        and self.deferrals[leader] < MOST_DETOURS
-        and not _is_long(self, leader)
-        and _is_forbidden(self)
-    ):
+    if _takes_detour(self, leader):
         self.builder.go_to(self.builder.built - 1)
         self.deferrals[leader] += 1
         self.events.push(0, self.now + 1 + self.typical_work // 2, self.shop.operations + leader)
@@ -170,14 +166,20 @@ cdef inline Time _try(Simulation self, int leader, int option, Time since) noexc
     return self.builder.engine.start[leader]
 
 
-cdef inline bint _is_long(Simulation self, int leader) noexcept nogil:
+cdef inline int _most_retries(Simulation self, int leader) noexcept nogil:
     cdef int run = self.builder.run_of[leader]
-    return self.builder.run_first[run + 1] - self.builder.run_first[run] > LONG_RUN
+    cdef int length = self.builder.run_first[run + 1] - self.builder.run_first[run]
+    return min(<int>MOST_DETOURS, MOST_REPLACED // length)
 
 
-cdef inline bint _is_forbidden(Simulation self) noexcept nogil:
-    return self.builder.engine.has_forbidden_since(
-        self.builder.placed_before[self.builder.built - 1], WIDE_GAP * self.typical_work
+cdef inline bint _takes_detour(Simulation self, int leader) noexcept nogil:
+    """For the run that was placed last."""
+    return (
+        self.shop.has_forbidden
+        and self.deferrals[leader] < _most_retries(self, leader)
+        and self.builder.engine.has_forbidden_since(
+            self.builder.placed_before[self.builder.built - 1], WIDE_GAP * self.typical_work
+        )
     )
 
 
@@ -215,7 +217,7 @@ cdef inline void _fill_load(Simulation self, int leader) noexcept nogil:
             or self.shop.operation_size[operation] > room
             or arrival(self, option) > start
             or is_taken(self, option)
-            or _is_long(self, operation)
+            or not _most_retries(self, operation)
         ):
             continue
         if _try(self, operation, option, start) == start:

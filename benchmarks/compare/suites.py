@@ -194,10 +194,7 @@ def _factories(folder: Folder) -> list[Suite]:
         for operations in (90, 300, 600, 1200, 10_000)
     ]
     aimed = list(map(own[3].under, OTHER_OBJECTIVES.split()))
-    staffed = [
-        generated(f"staffed-{size}", partial(_changed, factories.with_staff, size))
-        for size in (700, 1600)
-    ]
+    staffed = [generated(f"staffed-{size}", partial(_staffed, size)) for size in (700, 1600)]
     timed = [own[2], *folder.cases("ta41"), *folder.tightly_due("la31")]
     planted = [
         generated(f"planted-{size}-{seed}", partial(_planted, size, seed))
@@ -232,6 +229,13 @@ def _more_time(cases: list[Case]) -> Suite:
     timed = [case.given(each) for case in cases for each in PATIENCE]
     limits = [targets.never_rises(case.name) for case in cases]
     return Suite("more-time", 1, timed, limits, workers=())
+
+
+def _staffed(operations: int) -> shops.Document:
+    """Without its one booking, which the dispatch rules cannot staff."""
+    factory = factories.with_staff(factory_shop(operations))
+    del factory["jobs"][0]["operations"][0]["fixed"]
+    return factory
 
 
 def _planted(operations: int, seed: int = 0) -> shops.Document:

@@ -12,13 +12,13 @@ from shopsched.solver_ext.compiling.flattening import Flattening
 from shopsched.solver_ext.compiling.planned import Row
 from shopsched.solver_ext.compiling.translation import Translation
 from shopsched.solver_ext.report.empty_shop import EmptyShop
-from shopsched.solver_ext.report.oversteps import intruders, oversteps
+from shopsched.solver_ext.report.parties import parties
 from shopsched.solver_ext.report.rows import build_schedule
 from shopsched.solver_ext.report.timetable import Timetable
 from shopsched.solver_ext.schema.keys import key_of, step_and_lot
 from shopsched.solver_ext.schema.open_work import Key, open_work
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.schema.schedule import Schedule, ScheduledOperation
+from shopsched.solver_ext.schema.schedule import Rule, Schedule, ScheduledOperation
 from shopsched.solver_ext.search.gathering import LotsOfShop
 from shopsched.solver_ext.shop.shop import Placement
 from shopsched.solver_ext.supplied import Supplied
@@ -124,11 +124,11 @@ class Compiled:
         routes = self._routes
         return routes.operation_job_ids[operation], step_and_lot(routes.operation_ids[operation])[0]
 
-    def oversteps(self, placement: Placement) -> Iterator[tuple[Key, set[Key]]]:
-        """Each operation that keeps a tool or a station too long, and the work that needs it."""
+    def parties(self, placement: Placement) -> Iterator[tuple[Rule, Key, int, list[list[Key]]]]:
+        """The `Parties` to its misses, with each operation by its key."""
         table, keys = Timetable(self._translation, placement), list(self._routes.operation_number)
-        for each in oversteps(table):
-            yield keys[each.operation], {keys[step] for step in intruders(table, each).tolist()}
+        for rule, operation, amount, groups in parties(table):
+            yield rule, keys[operation], amount, [[keys[n] for n in group] for group in groups]
 
     def placement(self, rows: Iterable[Row]) -> Placement | None:
         """The rows in the shop's terms, if they place all free work. They may break any rule."""
@@ -138,5 +138,9 @@ class Compiled:
 def compile_request(request: Request) -> Compiled:
     """Compile a request that `parse_request` has accepted, and that leaves some work."""
     with collector_paused():
-        supplied = Supplied.of(open_work(request))
+        return compile_supplied(Supplied.of(open_work(request)))
+
+
+def compile_supplied(supplied: Supplied) -> Compiled:
+    with collector_paused():
         return Compiled(supplied, Routes(supplied.request), horizon_scale=1)

@@ -4,7 +4,7 @@ The search cannot always find those times again: its plans do not say when a set
 """
 
 from shopsched.solver_ext.checker import check
-from shopsched.solver_ext.compiled import compile_request
+from shopsched.solver_ext.compiled import compile_supplied
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.jobs import Fixed, Job, Operation
 from shopsched.solver_ext.schema.keys import key_of
@@ -42,9 +42,9 @@ def with_old_times_booked(request: Request) -> Request | None:
 
 
 def _as_planned(request: Request) -> Schedule | None:
-    if Supplied.of(request).skipped:
+    if (supplied := Supplied.of(request)).skipped:
         return None
-    compiled = compile_request(request)
+    compiled = compile_supplied(supplied)
     while (placement := compiled.placement(request.initial_schedule)) is not None:
         if compiled.covers(placement):
             schedule = compiled.schedule(placement, lower_bound=None, optimal=False, final=False)

@@ -10,7 +10,7 @@ from functools import partial
 from typing import cast
 
 from shopsched.solver_ext.checker import BrokenScheduleError, check, vouched_for
-from shopsched.solver_ext.compiled import Compiled, compile_request
+from shopsched.solver_ext.compiled import Compiled, compile_supplied
 from shopsched.solver_ext.compiling.planned import Row
 from shopsched.solver_ext.objectives.bounds import lower_bound
 from shopsched.solver_ext.objectives.misses import with_miss_prices
@@ -66,7 +66,7 @@ def run_trial(
         return _with_nothing_to_do(supplied, settings)
     known: list[Sequence[Row]] = [request.initial_schedule, resumed]
     too_far: InvalidRequest | None = None
-    compiled = compile_request(request)
+    compiled = compile_supplied(supplied)
     is_kept = compiled.shop.keep and settings.algorithm != "ga"
     if is_kept and _has_time_for_old_times(compiled.shop, settings):
         known.append(_around_old_times(request, settings, cancel))
@@ -91,7 +91,7 @@ def bound_of(request: Request) -> float:
     """An objective value that no schedule of the open work can beat."""
     if not (supplied := Supplied.of(request)).request.jobs:
         return supplied.skip_cost
-    shop = compile_request(request).shop
+    shop = compile_supplied(supplied).shop
     return shop.objective(lower_bound(shop, ShopView(shop)))
 
 

@@ -173,9 +173,7 @@ class Held:
             return None
         if slot.end == FAR or slot.takes_time != planned.takes_time:
             return None
-        if not fits_its_route(situation, step, slot, slots) or not self._keeps_max_lags(
-            step, slot, slots
-        ):
+        if not fits_its_route(situation, step, slot, slots):
             return None
         found = (
             self._with_setup(step, slot, floor)
@@ -183,29 +181,6 @@ class Held:
             else slot
         )
         return None if found is None or floor.lacking(step, found) else found
-
-    def _keeps_max_lags(self, step: Step, slot: Slot, slots: Slots) -> bool:
-        """Holding a step must not make it wait too long, or a step that is tied to it."""
-        situation = self._situation
-        if slot.start != step.planned.start and any(
-            o.operation.max_lag is not None for o in step.before
-        ):
-            return False
-        tied, seen = [step], {step}
-        for each in tied:
-            for other in each.after if each.operation.max_lag is not None else ():
-                if other.job is each.job and other not in seen:
-                    seen.add(other)
-                    tied.append(other)
-        return len(tied) == 1 or (
-            slot.end == step.planned.end
-            and not any(
-                situation.time.stopped(other.planned.team, other.planned.opens, other.planned.end)
-                or self._stations[other.planned.place].free_at > other.planned.start
-                for other in tied[1:]
-                if other not in slots
-            )
-        )
 
     def _with_setup(self, step: Step, slot: Slot, floor: Floor) -> Slot | None:
         """The slot with its setup, if there is room for that and for a booking's after it.

@@ -4,21 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
-from shopsched.solver_ext.compiled import compile_request
-from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Place, Slot, Slots, Step
 from shopsched.solver_ext.schema.kept import kept_uses
-from shopsched.solver_ext.schema.keys import Key, key_of, named
+from shopsched.solver_ext.schema.keys import key_of, named
 from shopsched.solver_ext.schema.memory import ToolMemory
-from shopsched.solver_ext.schema.open_work import open_work, planned_work
+from shopsched.solver_ext.schema.open_work import planned_work
 from shopsched.solver_ext.schema.pieces import sharing_pieces
 from shopsched.solver_ext.schema.request import Request
-from shopsched.solver_ext.search.keeping.order import old_order
-from shopsched.solver_ext.search.keeping.policy import with_stranded_as_new
-from shopsched.solver_ext.shop.shop import Placement
-from shopsched.solver_ext.shop.view import ShopView
-from shopsched.solver_ext.supplied import Supplied
 from shopsched.solver_ext.tools.arrays import FAR
 
 
@@ -107,31 +100,3 @@ def tools_of_done_steps(old: Request, situation: Situation) -> list[ToolMemory]:
         for step, tool in held
         if step not in situation.by_key or situation.by_key[step].is_removed
     ]
-
-
-def frozen_into_oversteps(request: Request) -> set[Key]:
-    """The frozen work for which the old order would overstep a tool or a station."""
-    blocks = any(machine.blocking for machine in request.machines or ())
-    if not (blocks or any(each.kind == "tool" for each in request.resources)):
-        return set()
-    rest = open_work(request)
-    steps = (step for job in rest.jobs for step in job.operations)
-    if not (blocks or rest.left_behind or any(map(kept_uses, steps))):
-        return set()
-    frozen = {
-        (job.id, step.id)
-        for job in rest.jobs
-        for step in job.operations
-        if step.fixed and step.fixed.provisional and not step.fixed.is_fact
-    }
-    if not (frozen and Supplied.of(rest).request.jobs):
-        return set()
-    compiled = compile_request(request)
-    shop, placement = compiled.shop, Placement.empty()
-    if shop.operations:
-        shop, view = with_stranded_as_new(shop, ShopView(shop))
-        placement = Evaluator(shop, view).timed(old_order(shop, view))
-    found = set[Key]()
-    for holder, intruders in compiled.oversteps(placement):
-        found |= frozen & intruders or frozen & {holder}
-    return found

@@ -1,15 +1,16 @@
 """Settles what stays of the work that has not begun, by putting drafts of the request to the test.
 
-Validation says what cannot be fixed where it was, and the engine what could be done sooner. So a
-new rule of theirs holds here too.
+Validation says what cannot be fixed where it was, and the engine what would miss a hard limit or
+could be done sooner. So a new rule of theirs holds here too.
 """
 
 from collections.abc import Iterable
 
 from shopsched.solver_ext.replanning.bookings import Bookings
 from shopsched.solver_ext.replanning.faults import fixed_steps, pointed_into, refuse
+from shopsched.solver_ext.replanning.frozen import frozen_into_misses
 from shopsched.solver_ext.replanning.held import Held
-from shopsched.solver_ext.replanning.kept import frozen_into_oversteps, tools_of_done_steps
+from shopsched.solver_ext.replanning.kept import tools_of_done_steps
 from shopsched.solver_ext.replanning.parting import part_from_retired_machines
 from shopsched.solver_ext.replanning.past import Past
 from shopsched.solver_ext.replanning.revising import Revision
@@ -17,7 +18,7 @@ from shopsched.solver_ext.replanning.rewriting import Rewriting
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.stations import Stations
 from shopsched.solver_ext.replanning.steps import Slots, Step
-from shopsched.solver_ext.replanning.stock import CarriedStock, held_without_material
+from shopsched.solver_ext.replanning.stock import CarriedStock
 from shopsched.solver_ext.replanning.traps import trapped
 from shopsched.solver_ext.schema.faults import InvalidRequest
 from shopsched.solver_ext.schema.keys import Key, step_and_lot
@@ -64,11 +65,8 @@ def new_request(
         if request.materials:
             stock = CarriedStock(revision, situation, past.slots | stopped, request)
             request, warnings = stock.request, warnings + stock.warnings
-            if lacking := _steps(situation, held_without_material(request)) - barred:
-                barred |= lacking
-                continue
-        if overstepping := _steps(situation, frozen_into_oversteps(request)) - barred:
-            barred |= overstepping
+        if missing := _steps(situation, frozen_into_misses(situation, request)) - barred:
+            barred |= missing
             continue
         if let_go is None and held.delayed:
             let_go = trapped(situation, held.delayed, request)

@@ -1,7 +1,6 @@
-"""Carries each stock forward to `now`, and finds the frozen work that is left without material."""
+"""Carries each stock forward to `now`."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 from shopsched.solver_ext.columns.materials import Flow, Materials
 from shopsched.solver_ext.columns.routes import Routes
@@ -14,7 +13,6 @@ from shopsched.solver_ext.schema.memory import Memory, StockMemory
 from shopsched.solver_ext.schema.open_work import Key, open_work
 from shopsched.solver_ext.schema.request import Request
 from shopsched.solver_ext.schema.values import MILLION, spell_amount
-from shopsched.solver_ext.tools.arrays import FAR
 
 _Flows = dict[tuple[Key, str, bool], Flow]  # by step, material, and whether it is an output
 
@@ -118,26 +116,3 @@ def _flows(request: Request) -> _Flows:
     return {
         (keys[f.operation], materials.ids[f.material], f.amount > 0): f for f in materials.flows
     }
-
-
-def held_without_material(request: Request) -> Iterator[Key]:
-    """Of the work that a replan holds in place, what nothing that is fixed supplies in time."""
-    request = open_work(request)
-    if not request.jobs:
-        return
-    materials = Materials(routes := Routes(request))
-    keys, changes = list(routes.operation_number), defaultdict(list)
-    for operation, material, amount, time, _ in materials.ahead:
-        if time is not None:
-            changes[material].append((time, amount < 0, amount, operation))
-    for material, own in changes.items():
-        coming = [(each.time, False, each.amount, FAR) for each in materials.deliveries[material]]
-        level, held = 0, []
-        for time, is_draw, amount, operation in sorted(own + coming, key=lambda each: each[:2]):
-            level += amount
-            if is_draw and (pin := routes.operations[operation].fixed) and pin.provisional:
-                held.append((operation, amount))
-            while level < 0 and held and time < materials.bought_at[material]:
-                last, its_amount = held.pop()
-                level -= its_amount
-                yield keys[last]

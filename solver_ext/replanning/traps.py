@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopsched.solver_ext.compiled import compile_request
+from shopsched.solver_ext.compiled import compile_supplied
 from shopsched.solver_ext.plan.serial.builder import Builder
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.replanning.steps import Slots, Step
@@ -19,9 +19,9 @@ def trapped(situation: Situation, delayed: Slots, request: Request) -> set[Step]
 
     The engine places the free work in its old order, each wherever it is done soonest.
     """
-    if not Supplied.of(open_work(request)).request.jobs:
+    if not (supplied := Supplied.of(open_work(request))).request.jobs:
         return set()
-    compiled = compile_request(request)
+    compiled = compile_supplied(supplied)
     if not compiled.shop.operations:
         return set()
     plan = old_order(compiled.shop, ShopView(compiled.shop))

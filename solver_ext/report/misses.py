@@ -36,6 +36,13 @@ class _Miss(NamedTuple):
     other: int  # the operation that it comes after, the material or tool at stake, or NONE
 
 
+def overlong_waits(table: Timetable) -> Iterator[tuple[int, int, int]]:
+    """Each operation that starts later than a `max_lag` allows, by how much, and after which."""
+    before, after = table.flat.arcs.pairs
+    over = table.start[after] - table.end[before] - table.flat.arcs.longest
+    return zip(*(each[over > 0].tolist() for each in (after, over, before)), strict=True)
+
+
 class MissReport:
     def __init__(self, timetable: Timetable, empty_shop: EmptyShop, supplies: Supplies) -> None:
         self._table, self._routes = timetable, timetable.routes
@@ -45,7 +52,7 @@ class MissReport:
             *self._changeovers(),
             *self._bookings(),
             *(_Miss("material", step, time, what) for step, what, time in supplies.shortages),
-            *self._max_lags(),
+            *(_Miss("max_lag", *each) for each in overlong_waits(timetable)),
             *self._deadlines(),
         ]
 
@@ -85,13 +92,6 @@ class MissReport:
             if amount > 0
         }
         yield from worst.values()
-
-    def _max_lags(self) -> Iterator[_Miss]:
-        table, arcs = self._table, self._table.flat.arcs
-        before, after = arcs.pairs
-        over = table.start[after] - table.end[before] - arcs.longest
-        for arc in np.flatnonzero(over > 0).tolist():
-            yield _Miss("max_lag", int(after[arc]), int(over[arc]), int(before[arc]))
 
     def _deadlines(self) -> Iterator[_Miss]:
         late = self._table.completion - self._routes.deadline

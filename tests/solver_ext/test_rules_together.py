@@ -429,6 +429,13 @@ def test_frozen_heating_is_put_off_when_the_mould_for_the_next_step_is_away():
     assert (new.spans("P1", "P2"), new.disturbed) == ([(7, 9), (9, 12)], (0, 0))
 
 
+def test_frozen_heating_is_put_off_when_a_booking_takes_the_press_two_steps_later():
+    steps = op("A", 2, max_lag=0), op("B", 1, max_lag=0), op("C", 3)
+    plan = solved([job("P", *steps, release=2), job("Q", op("C", 6), release=20)], "ABC", [])
+    new = plan.then(now=1, freeze=2, pin=[{"job": "Q", "operation": "1", "start": 4}])
+    assert (new.spans("P1", "P3"), new.schedule.feasible) == ([(7, 9), (10, 13)], True)
+
+
 def test_overtime_for_a_worker_gets_running_work_to_the_subcontractor_today():
     # 6-14 and 30-32 becomes 6-16; the subcontractor's 5 h follow at once.
     jobs = [job("P", op("A", 10, uses=["Ann"]), op("Sub", 5))]

@@ -196,6 +196,14 @@ def test_frozen_work_that_cannot_stay_is_released_with_what_follows_it(line):
     assert sorted(new.warned) == ["Q1", "Q2", "R1"]
 
 
+def test_frozen_work_stays_with_a_miss_that_the_old_plan_had_too():
+    order = job("P", ("A", 2, {"max_lag": 0, "fixed": {"start": 0, "end": 2}}), ("B", 3))
+    plan = Plan.solved([order], now=2, machines=[{"id": "A"}, {"id": "B", "downtime": [[0, 7]]}])
+    new = plan.then(now=3, freeze=5)
+    assert [(each.rule, each.amount) for each in new.schedule.violations] == [("max_lag", 5)]
+    assert (list(new.pins), new.warnings) == (["P1", "P2"], [])
+
+
 def test_frozen_work_gives_way_to_new_fixed_work(line):
     new = line.then(now=5, freeze=100, add_jobs=[job("X", ("A", 1, {"fixed": {"start": 25}}))])
 

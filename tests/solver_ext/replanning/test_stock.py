@@ -66,6 +66,26 @@ def test_a_delivery_that_slips_takes_its_work_along(now, freeze):
     assert (plan.rows["Q1"].start, plan.schedule.feasible) == (50, True)
 
 
+def test_frozen_work_stays_where_free_work_makes_its_material_in_time():
+    maker = order("M", field="produces", machine="B", release=12)
+    jobs = [maker, order("P", release=20)]
+    machines = [{"id": "A", "setups": {"default": 15}, "initial_family": "X"}, {"id": "B"}]
+    plan = Plan.of(jobs, [12, 20], materials=bar(0), machines=machines).then(now=8)
+    assert (list(plan.pins), plan.warnings, plan.schedule.feasible) == (["P1"], [], True)
+
+
+def test_frozen_work_leaves_its_material_to_a_later_booking():
+    jobs = [order("P", release=5), order("Q", machine="B", fixed={"start": 20})]
+    plan = Plan.of(jobs, [5, 20], materials=bar(20)).then(now=1, freeze=8, materials=bar(10, 50))
+    assert (plan.rows["P1"].start, plan.warned, plan.schedule.feasible) == (50, ["P1"], True)
+
+
+def test_frozen_work_of_a_job_that_is_left_out_is_released():
+    jobs = [order("P", amount=20, release=5), order("Q", release=30)]
+    plan = Plan.of(jobs, [5, 30], materials=bar(30)).then(now=1, freeze=8, materials=bar(10))
+    assert (plan.pins, list(plan.rows), plan.warned) == ({}, ["Q1"], ["P1"])
+
+
 def test_a_booking_stays_when_its_delivery_slips_and_misses():
     plan = two_orders().then(now=10, pin=named("Q", start=20)).then(now=11, materials=bar(0, 50))
     assert [(each.rule, each.amount) for each in plan.schedule.violations] == [("material", 30)]

@@ -127,6 +127,7 @@ def _revised(
     )
     _check_new_routes(revision, limits, decided)
     by_lot = ChangesByLot(revision, schedule)
+    warnings = [*warnings, *by_lot.warnings()]
     try:
         return _replanned(revision, by_lot.changes, schedule, limits, warnings)
     except InvalidRequest as error:

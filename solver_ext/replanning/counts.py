@@ -1,14 +1,24 @@
 """Writes the pieces that the floor reports into the steps' `done` and `scrap`."""
 
+from collections.abc import Iterator
+
 from shopsched.solver_ext.replanning.changes import Actual, Changes
 from shopsched.solver_ext.replanning.restating import Notes, set_share, share_of
 from shopsched.solver_ext.schema.keys import Key, key_of
 from shopsched.solver_ext.schema.lots import Lots, joined
 from shopsched.solver_ext.schema.open_work import with_times
-from shopsched.solver_ext.schema.pieces import LotOperation, pieces_of, sharing_pieces
+from shopsched.solver_ext.schema.pieces import DUST, LotOperation, pieces_of, sharing_pieces
 from shopsched.solver_ext.schema.request import Job, Operation
 
 _UNCOUNTED = Operation()
+
+
+def surplus_warnings(key: Key, reported: float, whole: float) -> Iterator[str]:
+    if reported > whole * (1 + DUST):
+        yield (
+            f"Job {key[0]}, operation {key[1]} is reported with {reported:,.12g} pieces, "
+            f"but has only {whole:,.12g}; if that is a slip, report its count again."
+        )
 
 
 class Counts:
@@ -53,6 +63,8 @@ class Counts:
         if done is True or export.done is True:
             return step.model_copy(update={"done": True, "scrap": scrap or None})
         done = max(done or 0, export.done or 0)
+        if key in self.counted:
+            self.warnings += surplus_warnings(key, done + scrap, whole)
         if report and report.end is not None:  # all that is not scrap has moved on
             done, scrap = 0, scrap if report.good is None else self._lost(key, whole, done, scrap)
         elif key in self.counted and isinstance(step, LotOperation):

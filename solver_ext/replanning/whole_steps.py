@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from shopsched.solver_ext.columns.routes import options_of
 from shopsched.solver_ext.replanning.changes import NAMING, Actual, Changes, Named
+from shopsched.solver_ext.replanning.counts import surplus_warnings
 from shopsched.solver_ext.replanning.revising import Revision
 from shopsched.solver_ext.schema.faults import Fault, InvalidRequest
 from shopsched.solver_ext.schema.keys import Key, key_of, step_and_lot
@@ -48,6 +49,15 @@ class ChangesByLot:
         self._rows = {key_of(row): row for row in schedule.operations} if self._lots else {}
         self._entries: dict[str, dict[Key, tuple[int, Named]]] = {field: {} for field in NAMING}
         self.changes = self._by_lot() if self._lots else given
+
+    def warnings(self) -> Iterator[str]:
+        """A step's count is cut down to what its lots hold, so `Counts` would not see a slip."""
+        for each in self._given.actuals:
+            if lots := self._lots.get(key_of(each)):
+                whole = sum(lot.pieces.whole for lot in lots)
+                yield from surplus_warnings(
+                    key_of(each), (each.good or 0) + (each.scrap or 0), whole
+                )
 
     def pointed_back(self, error: InvalidRequest) -> InvalidRequest:
         """A refusal of `changes`, as one of those that were given."""

@@ -90,6 +90,19 @@ def test_counts_last_and_later_ones_correct_them(lot):
     assert reported(plan, 12, update_jobs=[{"id": "P", "quantity": 12}]).span("P2") == (28, 83)
 
 
+@pytest.mark.parametrize("end", [{}, {"end": 12}])
+@pytest.mark.parametrize("lot_size", [None, 4])
+def test_more_pieces_than_the_job_has_get_a_warning(end, lot_size):
+    steps = [{"machine": "A", "unit_duration": 2}, {"machine": "B", "unit_duration": 5}]
+    plan = Plan.solved([{"id": "P", "quantity": 10, "lot_size": lot_size, "operations": steps}])
+
+    def slips(**counts):
+        warnings = reported(plan, 12, actual("P1", 0, **counts, **end)).warnings
+        return sum("if that is a slip" in each for each in warnings)
+
+    assert (slips(good=100), slips(good=9, scrap=2), slips(good=9, scrap=1)) == (1, 1, 0)
+
+
 def test_only_the_good_pieces_of_a_finished_step_move_on(lot):
     short = lot.then(now=24, actuals=[actual("P1", 0, end=24, good=7, scrap=1)])
     assert short.span("P2") == (24, 59)

@@ -5,7 +5,7 @@ from copy import deepcopy
 from functools import partial
 
 from benchmarks.factories import centre_of
-from benchmarks.shops import Document
+from benchmarks.shops import Document, flow_shop
 
 
 def with_routes(factory: Document, share: float = 0.3, seed: int = 0) -> Document:
@@ -37,6 +37,24 @@ def with_return_visits(factory: Document, share: float = 0.3, seed: int = 0) -> 
         if flexible and "fixed" not in steps[0] and chance.random() < share:
             steps[-1] = deepcopy(steps[flexible[0]]) | {"same_machine_as": str(flexible[0] + 1)}
     return factory
+
+
+def twin_lines(jobs: int, stages: int) -> Document:
+    """A flow shop that has been built twice. Each job goes through one of the two lines."""
+    routed = [
+        {
+            "id": job["id"],
+            "routes": [
+                {
+                    "id": line,
+                    "operations": [s | {"machine": line + s["machine"]} for s in job["operations"]],
+                }
+                for line in "AB"
+            ],
+        }
+        for job in flow_shop(jobs, stages)["jobs"]
+    ]
+    return {"jobs": routed}
 
 
 def by_quickest_route(factory: Document) -> Document:

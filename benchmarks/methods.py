@@ -10,7 +10,7 @@ from functools import cache, partial
 from statistics import fmean
 
 from benchmarks import shops
-from benchmarks.choices import with_routes, with_skip_costs
+from benchmarks.choices import twin_lines, with_routes
 from benchmarks.compare.rows import excess
 from benchmarks.compare.suites import BOOKED_JOB_SHOP
 from benchmarks.factories import (
@@ -37,7 +37,7 @@ SHOPS: dict[str, Callable[[], shops.Document]] = {
     "small staffed factory": lambda: with_staff(factory_shop(100)),
     "job shop with bookings": lambda: json.loads(BOOKED_JOB_SHOP.read_text()),
     "job shop, 30 by 20": partial(shops.random_shop, 30, 20),
-    "job shop with due dates": lambda: shops.with_tight_due_dates(shops.random_shop(15, 10)),
+    "job shop, 20 by 20": partial(shops.random_shop, 20, 20),
     "job shop, 100 by 100": partial(shops.random_shop, 100, 100),
     "job shop with shifts": lambda: with_shifts(shops.random_shop(30, 15)),
     "job shop, 150 by 50": partial(shops.random_shop, 150, 50),
@@ -47,10 +47,10 @@ SHOPS: dict[str, Callable[[], shops.Document]] = {
     "no-wait shop": partial(shops.no_wait_shop, 30, 10),
     "make-and-pack plant": lambda: make_and_pack(1000)[0],
     "blocking shop": partial(shops.blocking_shop, 20, 10),
-    "factory with lots": lambda: with_lots(by_the_piece(factory_shop(700)), 4),
+    "factory with lots": lambda: with_lots(by_the_piece(factory_shop(1600)), 4),
     "factory short of material": lambda: with_materials(factory_shop(700), 20, 0.4),
     "factory with routes": lambda: with_routes(factory_shop(700)),
-    "small factory with optional jobs": lambda: with_skip_costs(factory_shop(150)),
+    "two lines": partial(twin_lines, 20, 10),
 }
 HOMES = {
     "priority rules": "staffed factory, for makespan",
@@ -62,7 +62,7 @@ HOMES = {
     "bottleneck relaxation": "factory limited by skills",
     "paced relaxation": "job shop with shifts",
     "annealing": "factory",
-    "population": "job shop with due dates",
+    "population": "job shop, 20 by 20",
     "tabu search": "job shop, 30 by 20",
     "iterated greedy": "flow shop",
     "line annealing": "line with three machines a stage",
@@ -75,7 +75,7 @@ HOMES = {
     "unsplit steps": "factory with lots",
     "allotting": "factory short of material",
     "appraisal": "factory with routes",
-    "choosing": "small factory with optional jobs",
+    "choosing": "two lines",
 }
 
 

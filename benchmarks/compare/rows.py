@@ -83,7 +83,8 @@ class Row:
 
     @property
     def below_rule(self) -> float:
-        return 0 - excess(self.ours, self.rule)
+        """Where the rules cannot model a shop, there is nothing to lead."""
+        return math.nan if math.isinf(self.rule) else 0 - excess(self.ours, self.rule)
 
     @property
     def spread(self) -> float:

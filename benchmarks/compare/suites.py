@@ -189,13 +189,13 @@ def _families(folder: Folder) -> list[Suite]:
 
 
 def _factories(folder: Folder) -> list[Suite]:
-    own = [
-        generated(f"generated-{operations}", partial(factory_shop, operations))
+    by_size = {
+        operations: generated(f"generated-{operations}", partial(factory_shop, operations))
         for operations in (90, 300, 600, 1200, 10_000)
-    ]
-    aimed = list(map(own[3].under, OTHER_OBJECTIVES.split()))
+    }
+    aimed = list(map(by_size[1200].under, OTHER_OBJECTIVES.split()))
     staffed = [generated(f"staffed-{size}", partial(_staffed, size)) for size in (700, 1600)]
-    timed = [own[2], *folder.cases("ta41"), *folder.tightly_due("la31")]
+    timed = [by_size[600], *folder.cases("ta41"), *folder.tightly_due("la31")]
     planted = [
         generated(f"planted-{size}-{seed}", partial(_planted, size, seed))
         for size in PLANTED_SIZES
@@ -205,7 +205,7 @@ def _factories(folder: Folder) -> list[Suite]:
         Suite(
             "factory",
             10,
-            [Case("factory-60", partial(read_file, FACTORY_60)), *own],
+            [Case("factory-60", partial(read_file, FACTORY_60)), *by_size.values()],
             [targets.below_rules(25, up_to=1200), targets.behind_on_none("PyJobShop")],
             rules=True,
             release=1,

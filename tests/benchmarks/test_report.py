@@ -95,6 +95,8 @@ def test_what_was_not_measured_is_not_judged():
     assert targets_table([gap], ROWS, judged=True).endswith("| ≤ 5 | 2 | met |")
     assert targets_table([gap], ROWS, judged=False).endswith("| not judged |")
     assert targets_table([never_behind], [row("a", [1])], judged=True).endswith("| not judged |")
+    unmodelled, lead = [row("a", [1], rules=[None])], targets.below_rules(25, up_to=300)
+    assert targets_table([lead], unmodelled, judged=True).endswith("| not judged |")
 
 
 def test_the_plot_waits_until_every_instance_has_a_schedule():

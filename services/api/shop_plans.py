@@ -37,7 +37,7 @@ from shopsched.services.runs.queries import Row, is_feasible
 from shopsched.services.runs.submitting import Idempotency, Submission
 from shopsched.services.runs.tables import Kind, Status, unpack
 from shopsched.services.shops import editing, journal, promises, store
-from shopsched.services.shops.dispatch import Dispatcher, DispatchList
+from shopsched.services.shops.dispatch import Dispatcher, DispatchList, unknown_places
 from shopsched.services.shops.documents import Promise
 from shopsched.services.shops.editing import Judged
 from shopsched.services.shops.floor import Document
@@ -90,10 +90,12 @@ def get_floor(name: str) -> Response:
     with service().database.reading() as db:
         shop = find_shop_in(db, name)
         events = journal.entries(db, shop, shop.plan_revision, everything=False)
+        outline = journal.read_outline(db, shop)
     dispatcher = Dispatcher(*load_plan(_plan_of(shop)), events)
     work = dispatcher.tasks(query.machine, query.resource, query.limit)
     down = dispatcher.breakdowns(Timeline(**shop.clock), journal.now_of(shop))
-    found = DispatchList(revision=shop.revision, work=work, down=down)
+    warnings = unknown_places(outline, query.machine, query.resource)
+    found = DispatchList(revision=shop.revision, work=work, down=down, warnings=warnings)
     return answer(found.model_dump(exclude_none=True))  # as a schedule's rows have it
 
 

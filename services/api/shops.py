@@ -41,7 +41,7 @@ from shopsched.services.runs import plans
 from shopsched.services.runs.queries import Row
 from shopsched.services.runs.submitting import Idempotency
 from shopsched.services.shops import editing, journal, store
-from shopsched.services.shops.differences import differences
+from shopsched.services.shops.differences import differences, moved_deliveries
 from shopsched.services.shops.documents import ShopSettings
 from shopsched.services.shops.editing import Judged
 from shopsched.services.shops.floor import Document
@@ -111,7 +111,8 @@ def put_shop(name: str) -> Response:
     judged = judge(stored := read_shop(name))
     shop = shop_document(stored.shop) if stored else unborn_shop(name, judged)
     found = list(differences(*judged.requests)) if judged.requests else []
-    told = {"sync": judged.sync, "warnings": judged.warnings, "differences": found}
+    moved = list(moved_deliveries(*judged.requests)) if judged.requests else []
+    told = {"sync": judged.sync, "warnings": judged.warnings + moved, "differences": found}
     return tagged(Edited(**dict(shop), **told))
 
 

@@ -1,11 +1,13 @@
-"""What a statement says anew of the jobs that stay, for a planner to look over."""
+"""What a statement says anew of the jobs and deliveries that stay, for a planner to look over."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Literal
 
 from pydantic import BaseModel, Field
 
 from shopsched.solver_ext.schema.choices import on_routes, routes_taken
+from shopsched.solver_ext.schema.faults import listed
 from shopsched.solver_ext.schema.keys import step_and_lot
 from shopsched.solver_ext.schema.lots import in_lots, is_finished
 from shopsched.solver_ext.schema.pieces import pieces_of, tidy
@@ -39,6 +41,25 @@ def differences(old: Request, new: Request) -> Iterator[Difference]:
             if not was_finished and (good > was_good or is_over):
                 counts = {"before": was_good, "after": good, "finished": is_over}
                 yield Difference(job=job.id, field="done", operation=step, **counts)
+
+
+def moved_deliveries(old: Request, new: Request) -> Iterator[str]:
+    """An export overwrites the date that a planner has given a delivery, so they should see it."""
+    before, after = _deliveries(old), _deliveries(new)
+    for (material, receipt), dates in after.items():
+        had = before.get((material, receipt), dates)
+        gone, come = ([x for x in a if x not in b] for a, b in ((had, dates), (dates, had)))
+        if gone and come:
+            yield f"Receipt {receipt} of {material} moves from {listed(gone)} to {listed(come)}."
+
+
+def _deliveries(request: Request) -> dict[tuple[str, str], list[str]]:
+    """The dates of the lines of each purchase order."""
+    clock, dates = Clock.of(request), defaultdict(list)
+    for material in request.materials:
+        for receipt in (each for each in material.receipts if each.id):
+            dates[material.id, str(receipt.id)].append(clock.spell_point(clock.point(receipt.at)))
+    return dates
 
 
 def _terms(job: Job, clock: Clock) -> dict[Subject, Value]:

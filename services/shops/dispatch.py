@@ -11,8 +11,10 @@ from typing import Literal, TypeVar
 from pydantic import BaseModel, Field
 
 from shopsched.services.shops.floor import Entry, in_order, key_in
+from shopsched.services.shops.intake import Outline
 from shopsched.services.shops.timeline import Timeline
 from shopsched.solver_ext.schema.choices import on_routes, routes_taken
+from shopsched.solver_ext.schema.faults import Names, quoted
 from shopsched.solver_ext.schema.keys import key_of
 from shopsched.solver_ext.schema.lots import in_lots
 from shopsched.solver_ext.schema.pieces import pieces_of
@@ -57,6 +59,17 @@ class DispatchList(BaseModel):
     revision: int
     work: list[Task] = Field(description="What is running, and then the rest by its start.")
     down: list[Breakdown]
+    warnings: list[str] = Field([], description="About a name that the shop does not know.")
+
+
+def unknown_places(outline: Outline, machine: str | None, resource: str | None) -> list[str]:
+    """They are not refused, as a machine that no `machines` list comes and goes with its work."""
+    asked = ("machine", machine, outline.machines), ("resource", resource, outline.resources)
+    return [
+        f"The shop has no {kind} {quoted(name)}{Names(known).hint(name) or '.'}"
+        for kind, name, known in asked
+        if name is not None and name not in known
+    ]
 
 
 class Dispatcher:

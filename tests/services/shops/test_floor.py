@@ -112,6 +112,29 @@ def test_a_preview_tells_what_differs_in_the_jobs_that_stay(plant):
     ]
 
 
+def test_a_preview_tells_of_a_delivery_that_the_export_moves_back(plant):
+    def bar(at):
+        receipts = [{"id": "PO-7", "at": each, "amount": 5} for each in (at, 90)]
+        return {"materials": [{"id": "Bar", "stock": 1, "receipts": receipts}]}
+
+    def preview():
+        return plant.send("PUT", "?preview=true", workshop() | bar(20))["warnings"]
+
+    plant.create(workshop() | bar(20))
+    assert preview() == []
+    plant.change(**bar(50))
+    assert preview() == ["Receipt PO-7 of Bar moves from 50 to 20."]
+
+
+def test_a_misspelt_machine_does_not_pass_for_an_idle_one(plant):
+    plant.create()
+    assert plant.send("GET", "/floor?machine=saw")["warnings"] == []
+    assert plant.send("GET", "/floor?machine=dril&resource=Zoe")["warnings"] == [
+        'The shop has no machine "dril"; did you mean "drill"?',
+        'The shop has no resource "Zoe".',
+    ]
+
+
 def test_a_shop_can_be_made_only_if_its_name_is_free_and_its_runs_are_listed_apart(plant):
     only_new = {"If-None-Match": "*"}
     plant.send("PUT", body=workshop(), expect=201, headers=only_new)

@@ -84,6 +84,8 @@ def test_a_read_key_sees_a_persons_work_but_no_buttons(page, keyed_server):
     sign_in(page, shop, "read", "/floor?resource=Ann")
     expect(page.locator(".task")).to_contain_text([f"Where{LATHE}", MARKUP])
     expect(page.locator("main button:visible")).to_have_count(0)
+    shop.open("/floor?resource=Anne")
+    expect(page.locator("#idle")).to_contain_text("did you mean")
 
 
 def test_taps_outlast_the_network_and_a_reload_and_keep_their_time(page, server, refusals):

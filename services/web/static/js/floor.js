@@ -104,6 +104,7 @@ function show() {
       .map((task) => card(task, { isNext: task === next, isFree, resource }, actions)),
   );
   byId("idle").hidden = tasks.length > 0;
+  setText(byId("idle"), ["No work is planned here.", ...floor.warnings].join(" "));
   showDown(down);
   showTaps();
   byId("place").hidden = false;

@@ -273,6 +273,10 @@ def update_jobs(news: News) -> None:
     ]
     jobs = news.pick_jobs()
     news.changes["update_jobs"] = [{"id": job["id"]} | news.chance.choice(updates) for job in jobs]
+    for job, update in zip(jobs, news.changes["update_jobs"], strict=True):
+        # A step's `size` is that of all its pieces, so fewer might each be too large for a load.
+        if "quantity" in update and any("size" in step for step in job["operations"]):
+            update["quantity"] = max(update["quantity"], job.get("quantity", 1))
 
 
 @kind

@@ -14,7 +14,7 @@ from shopsched.solver_ext.columns.pins import Pins
 from shopsched.solver_ext.columns.routes import Routes
 from shopsched.solver_ext.columns.waits import after_first_lot, first_lot_done
 from shopsched.solver_ext.compiling.queues import Changeovers, Queues
-from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks, firsts, spread
+from shopsched.solver_ext.tools.arrays import FAR, NONE, Ticks, firsts, indices, spread
 from shopsched.solver_ext.worktime.hours import Hours
 from shopsched.solver_ext.worktime.stretches import Stretches
 
@@ -57,7 +57,7 @@ class Flattening:
         first = np.where(is_queued, self.queues.first[machine], NONE)
         stop = np.where(is_queued, self.queues.first[machine + 1], 0)
         if routes.option_station:
-            station = np.array([routes.option_station.get(each, NONE) for each in usable.tolist()])
+            station = indices(routes.option_station.get(each, NONE) for each in usable.tolist())
             first = np.where(is_queued, first + np.maximum(station, 0), first)
             stop = np.where(is_queued & (station != NONE), first + 1, stop)
         position, self.option_queue = spread(first, stop)

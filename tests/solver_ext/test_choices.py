@@ -345,6 +345,20 @@ def test_steps_that_shared_a_machine_may_all_be_over():
     assert [row.machine for row in solved(job("J", *steps)).operations] == ["B"]
 
 
+def test_a_plan_that_is_tied_to_a_station_is_kept_beside_a_new_job_that_lacks_material():
+    done = step(done=True, fixed={"start": -2, "end": 0, "station": 2})
+    new = job("Q", step(consumes=[{"material": "Bar", "amount": 1}]))
+    schedule = solved(
+        job("P", done, step(same_machine_as="1")),
+        new,
+        machines=[{"id": "A", "capacity": 2}],
+        materials=[{"id": "Bar"}],
+        initial_schedule=[{"job": "P", "operation": "2", "machine": "A", "station": 2, "start": 0}],
+        keep="order",
+    )
+    assert [(row.job, row.station, row.start) for row in schedule.operations] == [("P", 2, 0)]
+
+
 def test_lots_that_each_return_to_their_own_station_are_not_planned_as_one_step():
     first = {"machine": "A", "unit_duration": 5}
     back = first | {"same_machine_as": "1"}

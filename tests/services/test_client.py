@@ -140,7 +140,7 @@ def test_the_key_comes_from_the_environment(keyed_server, monkeypatch):
 
 
 def test_a_wait_outlasts_an_outage(stack):
-    servers, seen = [stack.serve()], []
+    servers, seen = [stack.serve(settings={"lease_seconds": 3})], []
     client = Client(stack.url, retries=0)
 
     def interfere(run):

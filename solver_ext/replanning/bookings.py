@@ -74,7 +74,8 @@ class Bookings:
         for seat in self._floor.seats(step, pin, any_crew=True):
             slot = self._timed(step, seat, pin)
             if self._can_run(step, slot, pin):
-                return slot if fits_its_route(self._situation, step, slot, stays) else None
+                fits = fits_its_route(self._situation, self._past, step, slot, stays)
+                return slot if fits else None
         return None
 
     def _timed(self, step: Step, seat: Slot, pin: Placed | Fixed) -> Slot:
@@ -111,14 +112,14 @@ def first_start(situation: Situation, step: Step, slot: Slot) -> int:
 
 
 def fits_its_route(
-    situation: Situation, step: Step, slot: Slot, stays: Mapping[Step, Slot]
+    situation: Situation, past: Past, step: Step, slot: Slot, stays: Mapping[Step, Slot]
 ) -> bool:
-    """Whether it is in order with the steps before and after it that stay."""
+    """Whether it is in order with the steps that stay, but for any that have overtaken it."""
     pairs: list[tuple[Step, Slot | None, Step, Slot | None]]
     pairs = [(other, stays.get(other), step, slot) for other in step.before]
     pairs += [(step, slot, other, stays.get(other)) for other in step.after]
     for first, early, second, late in pairs:
-        if not (early and late) or (late.start < situation.now and second is not step):
+        if not (early and late) or second in past.slots:
             continue
         pin = second.own_pin
         gap = situation.gap(first, early.machine, second, late.machine)

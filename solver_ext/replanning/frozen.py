@@ -5,8 +5,9 @@ from shopsched.solver_ext.plan.evaluator import Evaluator
 from shopsched.solver_ext.replanning.situation import Situation
 from shopsched.solver_ext.schema.keys import Key, key_of
 from shopsched.solver_ext.schema.lots import is_frozen
-from shopsched.solver_ext.schema.open_work import open_work
+from shopsched.solver_ext.schema.open_work import open_work, without_skipped
 from shopsched.solver_ext.schema.request import Request
+from shopsched.solver_ext.schema.schedule import Rule
 from shopsched.solver_ext.search.keeping.order import old_order
 from shopsched.solver_ext.search.keeping.policy import with_stranded_as_new
 from shopsched.solver_ext.shop.shop import Placement
@@ -20,7 +21,8 @@ def frozen_into_misses(situation: Situation, request: Request) -> set[Key]:
     frozen = {(job.id, step.id) for job in rest.jobs for step in job.operations if is_frozen(step)}
     if not frozen:
         return set()
-    supplied = Supplied.of(rest)
+    # What the old plan left out is no part of its order, and may well be left out again.
+    supplied = Supplied.of(without_skipped(rest, situation.schedule.skipped_jobs))
     left_out = {each.job for each in supplied.skipped}
     if lacking := {key for key in frozen if key[0] in left_out}:
         return lacking
@@ -29,9 +31,9 @@ def frozen_into_misses(situation: Situation, request: Request) -> set[Key]:
     if shop.operations:
         shop, view = with_stranded_as_new(shop, ShopView(shop))
         placement = Evaluator(shop, view).timed(old_order(shop, view))
-    missed_before = {
+    missed_before: dict[tuple[Rule, Key], int] = {
         (each.rule, key_of(each)): situation.clock.ticks(each.amount or 0)
-        for each in situation.schedule.violations
+        for each in reversed(situation.schedule.violations)  # so that the largest stands
     }
     found = set[Key]()
     for rule, key, amount, groups in compiled.parties(placement):

@@ -173,7 +173,7 @@ class Held:
             return None
         if slot.end == FAR or slot.takes_time != planned.takes_time:
             return None
-        if not fits_its_route(situation, step, slot, slots):
+        if not fits_its_route(situation, self._past, step, slot, slots):
             return None
         found = (
             self._with_setup(step, slot, floor)

@@ -36,6 +36,20 @@ def test_no_shop_and_no_replan_fails(seed, settings):
     assert len(outcomes) > settings.replans
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_freeze_of_the_whole_plan_keeps_every_start(seed):
+    old = run(Case("shop", mixed_shop(seed, 40) | QUICK))
+    changes = {"now": old.request.get("now", 0), "freeze": 10**6}
+    new = run(Case("frozen", old.request, old.plan, changes))
+
+    def starts(outcome):
+        rows = outcome.plan["operations"]
+        return {(r["job"], r["operation"], r.get("lot"), r["machine"], r["start"]) for r in rows}
+
+    assert new.failures == []
+    assert starts(old) <= starts(new)
+
+
 def test_begun_jobs_that_all_wait_for_each_others_tools_get_a_plan():
     """They form one run of 390 operations, with too many clashes to try one by one."""
     shop = mixed_shop(762, 2748) | {"solver": {"time_limit": 0.01, "threads": 1}}

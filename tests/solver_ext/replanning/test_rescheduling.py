@@ -204,6 +204,12 @@ def test_frozen_work_stays_with_a_miss_that_the_old_plan_had_too():
     assert (list(new.pins), new.warnings) == (["P1", "P2"], [])
 
 
+def test_frozen_work_stays_though_a_later_step_has_overtaken_it_just_now():
+    plan = Plan.of([job("P", ("A", 2), ("B", 3), release=5)], [5, 7])
+    new = plan.then(now=1, freeze=5, actuals=[actual("P2", 1)], not_started=[named("P1")])
+    assert new.pins["P1"].start == 5
+
+
 def test_frozen_work_gives_way_to_new_fixed_work(line):
     new = line.then(now=5, freeze=100, add_jobs=[job("X", ("A", 1, {"fixed": {"start": 25}}))])
 

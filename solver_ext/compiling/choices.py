@@ -20,7 +20,7 @@ from shopsched.solver_ext.schema.keys import step_and_lot
 from shopsched.solver_ext.schema.open_work import Key, no_longer_waiting, open_work
 from shopsched.solver_ext.schema.precedence import awaited_jobs
 from shopsched.solver_ext.schema.request import PlannedRow, Request
-from shopsched.solver_ext.schema.same_machine import confined
+from shopsched.solver_ext.schema.same_machine import AtStation, confined, machine_groups
 from shopsched.solver_ext.schema.schedule import ScheduledOperation, Taken
 from shopsched.solver_ext.schema.values import MILLION
 from shopsched.solver_ext.shop.menu import SKIP, Decision, Menu
@@ -171,6 +171,14 @@ class Choices:
                 has_stations = station != NONE and self._routes.stations[machine] > 1
                 name = self._routes.machine_ids[machine]
                 steps[at] = confined(step, [name], station + 1 if has_stations else None)
+        # With other jobs left out, fixed work that names no station might be given another.
+        for group in machine_groups(steps):
+            ways = [way for at in group for way in steps[at].alternatives or ()]
+            seat = next((way.station for way in ways if isinstance(way, AtStation)), None)
+            for at in group if seat else ():
+                if (pin := steps[at].fixed) and pin.station is None:
+                    seated = pin.model_copy(update={"station": seat})
+                    steps[at] = steps[at].model_copy(update={"fixed": seated})
         return job.model_copy(update={"operations": steps})
 
     def _group(self, operations: list[int]) -> _Group | None:

@@ -345,6 +345,14 @@ def test_steps_that_shared_a_machine_may_all_be_over():
     assert [row.machine for row in solved(job("J", *steps)).operations] == ["B"]
 
 
+def test_a_step_follows_its_booking_to_a_station_that_a_left_out_job_has_freed():
+    lacking = step(fixed={"start": 0}, duration=9, consumes=[{"material": "Bar", "amount": 1}])
+    jobs = job("P", lacking), job("Q", step(fixed={"start": 1}), step(same_machine_as="1"))
+    schedule = solved(*jobs, machines=[{"id": "A", "capacity": 2}], materials=[{"id": "Bar"}])
+    first, second = schedule.operations
+    assert (first.station, second.start) == (second.station, 3)
+
+
 def test_a_plan_that_is_tied_to_a_station_is_kept_beside_a_new_job_that_lacks_material():
     done = step(done=True, fixed={"start": -2, "end": 0, "station": 2})
     new = job("Q", step(consumes=[{"material": "Bar", "amount": 1}]))

@@ -17,12 +17,12 @@ from shopsched.solver_ext.supplied import Supplied
 
 def frozen_into_misses(situation: Situation, request: Request) -> set[Key]:
     """The engine times the free work around it. What the old plan missed as well does not count."""
-    rest = open_work(request)
+    # What the old plan left out is no part of its order, and may well be left out again.
+    rest = without_skipped(open_work(request), situation.schedule.skipped_jobs)
     frozen = {(job.id, step.id) for job in rest.jobs for step in job.operations if is_frozen(step)}
     if not frozen:
         return set()
-    # What the old plan left out is no part of its order, and may well be left out again.
-    supplied = Supplied.of(without_skipped(rest, situation.schedule.skipped_jobs))
+    supplied = Supplied.of(rest)
     left_out = {each.job for each in supplied.skipped}
     if lacking := {key for key in frozen if key[0] in left_out}:
         return lacking
